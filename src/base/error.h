@@ -1,0 +1,19 @@
+/* Writing error messages. */
+#ifndef BASE_ERROR_H
+#define BASE_ERROR_H
+
+#include <imlab/error.h>
+#include <stdbool.h>
+
+void error_write(imlab_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void error_append(imlab_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* `return FAIL(error, ...)` sets the message and returns false. */
+#define FAIL(error, ...) (error_write(error, __VA_ARGS__), false)
+#define FAIL_CANCELLED(error) FAIL(error, "interrupted")
+
+/* The name in a NULL-terminated list that `typed` is most likely a typo of, or NULL. */
+const char *nearest_name(const char *typed, const char *const *names);
+
+#endif

@@ -1,0 +1,54 @@
+#include "base/fft.h"
+
+#include <fftw3.h>
+#include <pthread.h>
+#include <stdlib.h>
+
+struct fft {
+    cplx *buffer;
+    fftw_plan forward, backward;
+};
+
+/* FFTW's planner is not thread-safe. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+fft *fft_open(int size, imlab_error *error) {
+    fft *plan = malloc(sizeof *plan);
+    cplx *buffer = fftw_alloc_complex((size_t)size);
+    if (!plan || !buffer) {
+        free(plan);
+        fftw_free(buffer);
+        error_write(error, "not enough memory for an FFT of %d points", size);
+        return NULL;
+    }
+    plan->buffer = buffer;
+    /* FFTW_ESTIMATE times nothing, so the plan and its rounding are the same on every run. */
+    pthread_mutex_lock(&planner);
+    plan->forward = fftw_plan_dft_1d(size, buffer, buffer, FFTW_FORWARD, FFTW_ESTIMATE);
+    plan->backward = fftw_plan_dft_1d(size, buffer, buffer, FFTW_BACKWARD, FFTW_ESTIMATE);
+    pthread_mutex_unlock(&planner);
+    return plan;
+}
+
+void fft_close(fft *plan) {
+    if (!plan)
+        return;
+    pthread_mutex_lock(&planner);
+    fftw_destroy_plan(plan->forward);
+    fftw_destroy_plan(plan->backward);
+    pthread_mutex_unlock(&planner);
+    fftw_free(plan->buffer);
+    free(plan);
+}
+
+cplx *fft_buffer(fft *plan) {
+    return plan->buffer;
+}
+
+void fft_forward(fft *plan) {
+    fftw_execute(plan->forward);
+}
+
+void fft_backward(fft *plan) {
+    fftw_execute(plan->backward);
+}

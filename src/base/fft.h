@@ -1,0 +1,18 @@
+/* Unscaled discrete Fourier transforms of one size, on FFTW. */
+#ifndef BASE_FFT_H
+#define BASE_FFT_H
+
+#include "base/common.h"
+#include "base/error.h"
+
+typedef struct fft fft;
+
+fft *fft_open(int size, imlab_error *error);
+void fft_close(fft *plan);
+
+/* Both work in place on the plan's own buffer. */
+cplx *fft_buffer(fft *plan);
+void fft_forward(fft *plan);
+void fft_backward(fft *plan);
+
+#endif

@@ -1,0 +1,28 @@
+/* Dense complex linear algebra on LAPACKE. Matrices are stored row by row. */
+#ifndef BASE_LINALG_H
+#define BASE_LINALG_H
+
+#include "base/common.h"
+#include "base/error.h"
+
+/* c[rows][columns] = a[rows][inner] b[inner][columns] */
+void linalg_multiply(const cplx *a, const cplx *b, cplx *c, int rows, int inner, int columns);
+
+/* out[columns][rows] = a^H */
+void linalg_adjoint(const cplx *a, cplx *out, int rows, int columns);
+
+/* Inverts a Hermitian positive definite matrix, which it overwrites. Allocates nothing.
+ * Returns false when the matrix is not positive definite in double precision. */
+bool linalg_invert_hermitian(cplx *a, cplx *inverse, int size);
+
+/* Replaces b[size][columns] by a^-1 b. */
+bool linalg_solve(const cplx *a, cplx *b, int size, int columns, imlab_error *error);
+
+/* a = q[rows][m] r[m][columns], with m = min(rows, columns). */
+bool linalg_qr(const cplx *a, cplx *q, cplx *r, int rows, int columns, imlab_error *error);
+
+/* a = u[rows][m] diag(s[m]) vh[m][columns], with m = min(rows, columns) and s descending. */
+bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int columns,
+                imlab_error *error);
+
+#endif

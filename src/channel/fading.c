@@ -1,0 +1,106 @@
+#include "channel/fading.h"
+
+/* The largest Doppler phase between two instants. A straight line then errs by 0.05^2 / 8 at most,
+ * which is -70 dB. */
+static const double radians_per_instant = 0.05;
+
+static double radians_per_symbol(const imlab_link *link) {
+    return 2 * M_PI * link->doppler / link->spacing * (link->nfft + link->cp) / link->nfft;
+}
+
+int fading_instants_per_symbol(const imlab_link *link) {
+    if (link->doppler == 0)
+        return 0;
+    return (int)fmax(1, ceil(radians_per_symbol(link) / radians_per_instant));
+}
+
+int fading_instants(const imlab_link *link) {
+    return fading_instants_per_symbol(link) * link_frame_symbols(link) + 1;
+}
+
+bool fading_is_shaped(const imlab_link *link) {
+    return link->channel == CHANNEL_AWGN || link->rician_k > 0 || link->corr_tx > 0 ||
+           link->corr_rx > 0;
+}
+
+double fading_mean(const imlab_link *link, int r, int t) {
+    return link->channel == CHANNEL_AWGN ? r == t : sqrt(link->rician_k / (link->rician_k + 1));
+}
+
+double fading_scattered_power(const imlab_link *link) {
+    return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->rician_k + 1);
+}
+
+int fading_direct_path(const imlab_link *link) {
+    int first = 0;
+    for (int path = 1; path < link->profile.count; path++)
+        if (link->profile.delay[path] < link->profile.delay[first])
+            first = path;
+    return first;
+}
+
+/* Gives independent values the correlation rho^|i - j|: this recursion is its Cholesky factor. */
+static void correlate(cplx *values, int count, int stride, double rho) {
+    double fresh = sqrt(1 - rho * rho);
+    for (int i = 1; rho > 0 && i < count; i++)
+        values[i * stride] = rho * values[(i - 1) * stride] + fresh * values[i * stride];
+}
+
+/* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. */
+static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double power,
+                         bool direct) {
+    for (int r = 0; r < link->rx; r++)
+        correlate(gains + r * link->tx * stride, link->tx, stride, link->corr_tx);
+    for (int t = 0; t < link->tx; t++)
+        correlate(gains + t * stride, link->rx, link->tx * stride, link->corr_rx);
+    double amplitude = sqrt(power * fading_scattered_power(link));
+    for (int pair = 0; pair < link->rx * link->tx; pair++) {
+        gains[pair * stride] *= amplitude;
+        if (direct)
+            gains[pair * stride] += fading_mean(link, pair / link->tx, pair % link->tx);
+    }
+}
+
+/* Jakes fading as M spectral lines at fd cos(pi (m + 1/2) / M), each with a Gaussian amplitude.
+ * The gain is then exactly Gaussian, and its autocorrelation is the M-point Gauss-Chebyshev rule
+ * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
+static int doppler_lines(const imlab_link *link) {
+    double x = radians_per_symbol(link) * link_frame_symbols(link);
+    return link->doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
+}
+
+static void add_line(const imlab_link *link, frame_id frame, int line, cplx *taps) {
+    int count = link->rx * link->tx * link->profile.count, instants = fading_instants(link);
+    int lines = doppler_lines(link);
+    double radians = radians_per_symbol(link) / MAX(1, fading_instants_per_symbol(link));
+    cplx turn = cexp(complex_of(0, radians * cos(M_PI * (line + 0.5) / lines)));
+    for (int first = 0; first < count; first += 2) {
+        cplx pair[2];
+        random_normal_pair(random_words(frame, DRAW_TAPS, first / 2, line), pair);
+        for (int i = first; i < MIN(first + 2, count); i++) {
+            cplx value = pair[i - first] / sqrt(lines);
+            for (int instant = 0; instant < instants; instant++, value *= turn)
+                taps[instant * count + i] += value;
+        }
+    }
+}
+
+void fading_draw_taps(const imlab_link *link, frame_id frame, cplx *taps) {
+    int paths = link->profile.count, count = link->rx * link->tx * paths;
+    int direct = fading_direct_path(link), instants = fading_instants(link);
+    ZERO(taps, instants * count);
+    for (int line = doppler_lines(link) - 1; line >= 0; line--)
+        add_line(link, frame, line, taps);
+    for (int instant = 0; instant < instants; instant++)
+        for (int path = 0; path < paths; path++)
+            shape_matrix(link, taps + instant * count + path, paths, link->profile.power[path],
+                         path == direct);
+}
+
+void fading_draw_iid(const imlab_link *link, frame_id frame, cplx *response) {
+    int pairs = link->rx * link->tx;
+    for (int k = 0; k < link->nfft; k++) {
+        random_normals(frame, DRAW_FADING, k, response + k * pairs, pairs);
+        shape_matrix(link, response + k * pairs, 1, 1, true);
+    }
+}

@@ -1,0 +1,41 @@
+/* Drawing a frame's channel: path gains and the frequency response. */
+#ifndef CHANNEL_FADING_H
+#define CHANNEL_FADING_H
+
+#include "base/random.h"
+#include "link/link.h"
+
+/* With Doppler the gains are drawn at evenly spaced instants, this many to an OFDM symbol, and are
+ * linear in between. 0 for a static channel. */
+int fading_instants_per_symbol(const imlab_link *link);
+
+/* Instants over the whole frame, both ends included. 1 for a static channel. */
+int fading_instants(const imlab_link *link);
+
+/* Where a sample of the frame lies, counted in instants. */
+static inline double fading_instants_per_sample(const imlab_link *link) {
+    return (double)fading_instants_per_symbol(link) / (link->nfft + link->cp);
+}
+
+/* Whether gains are more than independent normals scaled by the profile. */
+bool fading_is_shaped(const imlab_link *link);
+
+/* The mean of H[r][t], which is the same on every subcarrier, and the power around it. */
+double fading_mean(const imlab_link *link, int r, int t);
+double fading_scattered_power(const imlab_link *link);
+
+/* The path that carries the mean: the one that arrives first. */
+int fading_direct_path(const imlab_link *link);
+
+/* taps[instant][r][t][path] */
+void fading_draw_taps(const imlab_link *link, frame_id frame, cplx *taps);
+
+/* response[k][r][t] of the iid channel */
+void fading_draw_iid(const imlab_link *link, frame_id frame, cplx *response);
+
+/* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
+static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {
+    return phasor(-link->profile.delay[path] * link_frequency(link, subcarrier) / link->nfft);
+}
+
+#endif

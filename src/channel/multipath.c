@@ -1,0 +1,166 @@
+#include "channel/multipath.h"
+
+#include "channel/fading.h"
+#include "channel/ofdm.h"
+
+static int symbol_length(const imlab_link *link) {
+    return link->nfft + link->cp;
+}
+
+static int frame_length(const imlab_link *link) {
+    return link_frame_symbols(link) * symbol_length(link);
+}
+
+bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, arena *memory,
+                       imlab_error *error) {
+    int paths = link->profile.count, symbols = 1 + link_frame_symbols(link);
+    *m = (multipath){.link = link, .plan = plan};
+    m->steering = TAKE(memory, cplx, paths * link->nfft);
+    m->advance = TAKE(memory, cplx, paths * link->nfft);
+    m->stream = TAKE(memory, cplx, symbols * symbol_length(link));
+    m->shifted = TAKE(memory, cplx, symbols * symbol_length(link));
+    m->spectra = TAKE(memory, cplx, MAX(symbols, link->tx) * link->nfft);
+    m->symbol = TAKE(memory, cplx, symbol_length(link));
+    m->mean_taps = TAKE(memory, cplx, link->rx * link->tx * paths);
+    if (!arena_check(memory, error))
+        return false;
+    for (int path = 0; path < paths; path++) {
+        double excess = ceil(link->profile.delay[path]) - link->profile.delay[path];
+        for (int k = 0; k < link->nfft; k++) {
+            m->steering[path * link->nfft + k] = fading_steering(link, path, k);
+            if (excess > 0)
+                m->advance[path * link->nfft + k] =
+                    phasor(excess * link_frequency(link, k) / link->nfft);
+        }
+    }
+    return true;
+}
+
+static void transform_taps(const multipath *m, const cplx *taps, cplx *response) {
+    int pairs = m->link->rx * m->link->tx, paths = m->link->profile.count, nfft = m->link->nfft;
+    for (int k = 0; k < nfft && !cancelled(m->cancel); k++)
+        for (int pair = 0; pair < pairs; pair++) {
+            cplx sum = 0;
+            for (int path = 0; path < paths; path++)
+                sum += taps[pair * paths + path] * m->steering[path * nfft + k];
+            response[k * pairs + pair] = sum;
+        }
+}
+
+/* The mean of the piecewise linear gains over one symbol's FFT window. */
+static void average_taps(const multipath *m, const cplx *taps, int symbol) {
+    const imlab_link *link = m->link;
+    int count = link->rx * link->tx * link->profile.count, end = (symbol + 1) * symbol_length(link);
+    double rate = fading_instants_per_sample(link);
+    ZERO(m->mean_taps, count);
+    for (int sample = end - link->nfft; sample < end;) {
+        int instant = (int)(sample * rate);
+        double weight[2] = {0, 0};
+        for (; sample < end && (int)(sample * rate) == instant; sample++) {
+            weight[0] += instant + 1 - sample * rate;
+            weight[1] += sample * rate - instant;
+        }
+        const cplx *now = taps + instant * count;
+        for (int i = 0; i < count; i++)
+            m->mean_taps[i] += (weight[0] * now[i] + weight[1] * now[count + i]) / link->nfft;
+    }
+}
+
+void multipath_response(const multipath *m, const cplx *taps, cplx *response) {
+    const imlab_link *link = m->link;
+    if (link->doppler == 0) {
+        transform_taps(m, taps, response);
+        return;
+    }
+    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+        average_taps(m, taps, symbol);
+        transform_taps(m, m->mean_taps, response + symbol * link->nfft * link->rx * link->tx);
+    }
+}
+
+/* Within one OFDM symbol the waveform is a sum of known sinusoids, so it can be read exactly
+ * between samples by a phase ramp. No interpolation filter widens the channel or tilts the band. */
+static const cplx *advance_stream(const multipath *m, int path) {
+    const imlab_link *link = m->link;
+    int length = symbol_length(link), nfft = link->nfft;
+    if (link->profile.delay[path] == ceil(link->profile.delay[path]))
+        return m->stream;
+    for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++) {
+        const cplx *original = m->stream + symbol * length;
+        cplx *out = m->shifted + symbol * length;
+        for (int k = 0; k < nfft; k++)
+            m->symbol[k] = m->spectra[symbol * nfft + k] * m->advance[path * nfft + k];
+        ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
+        ofdm_add_prefix(link, m->symbol, out);
+        /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
+        for (int i = 0; i < link->cp; i++)
+            out[i] += original[i] - original[i + nfft];
+    }
+    return m->shifted;
+}
+
+/* out[i] += gain(i) in[i], where the gain's instants lie `stride` apart. */
+static void add_path(const imlab_link *link, const cplx *gain, int stride, const cplx *in,
+                     cplx *out) {
+    int length = frame_length(link);
+    double rate = fading_instants_per_sample(link);
+    if (rate == 0) {
+        for (int i = 0; i < length; i++)
+            out[i] += *gain * in[i];
+        return;
+    }
+    for (int i = 0; i < length; i++) {
+        int instant = (int)(i * rate);
+        const cplx *now = gain + instant * stride;
+        out[i] += (now[0] + (i * rate - instant) * (now[stride] - now[0])) * in[i];
+    }
+}
+
+static void load_stream(const multipath *m, const cplx *earlier, const cplx *sent) {
+    const imlab_link *link = m->link;
+    int length = symbol_length(link);
+    COPY(m->stream, earlier, length);
+    COPY(m->stream + length, sent, frame_length(link));
+    if (profile_is_sample_spaced(&link->profile))
+        return;
+    for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++)
+        ofdm_demodulate(link, m->plan, m->stream + symbol * length + link->cp,
+                        m->spectra + symbol * link->nfft, 1);
+}
+
+void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
+                        cplx *faded) {
+    const imlab_link *link = m->link;
+    int paths = link->profile.count, length = frame_length(link);
+    ZERO(faded, link->rx * length);
+    for (int t = 0; t < link->tx; t++) {
+        load_stream(m, earlier + t * symbol_length(link), sent + t * length);
+        for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
+            int lag = (int)ceil(link->profile.delay[path]);
+            const cplx *delayed = advance_stream(m, path) + (symbol_length(link) - lag);
+            for (int r = 0; r < link->rx; r++)
+                add_path(link, taps + (r * link->tx + t) * paths + path,
+                         link->rx * link->tx * paths, delayed, faded + r * length);
+        }
+    }
+}
+
+void multipath_filter(const multipath *m, const cplx *response, const cplx *sent, cplx *faded) {
+    const imlab_link *link = m->link;
+    int nfft = link->nfft, length = frame_length(link), tx = link->tx, rx = link->rx;
+    for (int start = 0; start < length; start += symbol_length(link)) {
+        for (int t = 0; t < tx; t++)
+            ofdm_demodulate(link, m->plan, sent + t * length + start + link->cp,
+                            m->spectra + t * nfft, 1);
+        for (int r = 0; r < rx; r++) {
+            ZERO(m->symbol, nfft);
+            for (int k = 0; k < nfft; k++)
+                for (int t = 0; t < tx; t++)
+                    m->symbol[k] += response[(k * rx + r) * tx + t] * m->spectra[t * nfft + k];
+            ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
+            ofdm_add_prefix(link, m->symbol, faded + r * length + start);
+        }
+        if (link->doppler > 0)
+            response += nfft * rx * tx;
+    }
+}

@@ -1,0 +1,110 @@
+/* From one antenna's symbol likelihoods to its pattern, symbols and bit LLRs. */
+#include "detect/parts.h"
+
+/* One antenna's evidence, summed over each subcarrier's symbols. */
+typedef struct {
+    const imlab_link *link;
+    const double *lambda;                  /* [n] */
+    bit_odds label[MAX_N][MAX_LABEL_BITS]; /* given that the subcarrier is active */
+    bit_odds index[64];                    /* over the patterns added so far */
+    logsum carrier[MAX_N * MAX_N];         /* [k][n]: symbol k lies on subcarrier n */
+    double weakest;                        /* the lowest sum among those patterns */
+} evidence;
+
+static void add_pattern(evidence *e, uint64_t index, uint64_t pattern) {
+    double sum = pattern_sum(pattern, e->lambda);
+    e->weakest = fmin(e->weakest, sum);
+    odds_add(e->index, e->link->p1, index, sum);
+    for (int k = 0; pattern; k++)
+        logsum_add(&e->carrier[k * e->link->n + pattern_pop(&pattern)], sum);
+}
+
+/* With too many patterns to list, nearly all the probability lies one swap from the best. */
+static void add_neighbourhood(evidence *e) {
+    const mapping *m = &e->link->mapping;
+    uint64_t index = mapping_best(m, e->lambda), best = mapping_pattern(m, index);
+    add_pattern(e, index, best);
+    for (int off = 0; off < m->n; off++)
+        for (int on = 0; pattern_has(best, off) && on < m->n; on++) {
+            uint64_t other = best ^ UINT64_C(1) << off ^ UINT64_C(1) << on;
+            if (!pattern_has(best, on) && pattern_rank(other) < m->count)
+                add_pattern(e, pattern_rank(other), other);
+        }
+}
+
+static double index_bit_llr(const evidence *e, int bit) {
+    bit_odds odds = e->index[bit];
+    for (int value = 0; value < 2; value++)
+        if (odds.value[value].sum == 0) /* no neighbour disagrees: as unlikely as the weakest */
+            logsum_add(&odds.value[value], e->weakest);
+    return odds_llr(odds);
+}
+
+/* Which subcarrier carries symbol k depends on the pattern, so its bits are a mixture. */
+static double symbol_bit_llr(const evidence *e, int k, int bit) {
+    bit_odds odds = {0};
+    for (int n = 0; n < e->link->n; n++) {
+        logsum here = e->carrier[k * e->link->n + n];
+        for (int value = 0; here.sum > 0 && value < 2; value++)
+            logsum_add(&odds.value[value], logsum_value(here) - e->lambda[n] +
+                                               logsum_value(e->label[n][bit].value[value]));
+    }
+    return odds_llr(odds);
+}
+
+static void write_bit_llrs(const detector *d, const double *lambda, double *bit_llr) {
+    const imlab_link *link = d->link;
+    int size = link->constellation.size, width = link->constellation.bits;
+    evidence e; /* large, so only the part in use is cleared */
+    e.link = link;
+    e.lambda = lambda;
+    e.weakest = INFINITY;
+    ZERO(e.label, link->n);
+    ZERO(e.index, link->p1);
+    ZERO(e.carrier, link->k * link->n);
+    for (int n = 0; n < link->n; n++)
+        for (int s = 0; s < size; s++)
+            odds_add(e.label[n], width, (uint64_t)s, d->likelihood[n * size + s]);
+    if (soft_output_is_exhaustive(&link->mapping))
+        for (uint64_t index = 0; index < link->mapping.count; index++)
+            add_pattern(&e, index, link->mapping.rows[index]);
+    else
+        add_neighbourhood(&e);
+    for (int bit = 0; bit < link->p1; bit++)
+        bit_llr[bit] = index_bit_llr(&e, bit);
+    for (int bit = 0; bit < link->p2; bit++)
+        bit_llr[link->p1 + bit] = symbol_bit_llr(&e, bit / width, bit % width);
+}
+
+static uint64_t choose_pattern(const imlab_link *link, const double *score, uint64_t *index) {
+    if (link->illegal == ILLEGAL_TRUNCATE) {
+        uint64_t pattern = pattern_of_largest(score, link->n, link->k);
+        *index = pattern_rank(pattern) % link->mapping.count;
+        return pattern;
+    }
+    *index = mapping_best(&link->mapping, score);
+    return mapping_pattern(&link->mapping, *index);
+}
+
+void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cplx *x) {
+    const imlab_link *link = d->link;
+    int size = link->constellation.size, label[MAX_N] = {0};
+    double *score = d->llr + t * link->n, lambda[MAX_N];
+    for (int n = 0; n < link->n; n++) {
+        const double *likelihood = d->likelihood + n * size;
+        logsum total = {0};
+        for (int s = 0; s < size; s++) {
+            logsum_add(&total, likelihood[s]);
+            if (likelihood[s] > likelihood[label[n]])
+                label[n] = s;
+        }
+        lambda[n] = logsum_value(total);
+        score[n] = rule == ALL_SYMBOLS ? lambda[n] : likelihood[label[n]];
+    }
+    uint64_t index = 0, pattern = choose_pattern(link, score, &index);
+    subblock_write(link, index, pattern, label, out->bits + t * link->p);
+    for (int n = 0; x && n < link->n; n++)
+        x[n] = pattern_has(pattern, n) ? link->constellation.points[label[n]] : 0;
+    if (out->bit_llr)
+        write_bit_llrs(d, lambda, out->bit_llr + t * link->p);
+}

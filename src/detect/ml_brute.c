@@ -1,0 +1,63 @@
+/* ml-brute (Section III-A): the joint search over all (C M^K)^T subblocks, as the paper writes it.
+ */
+#include "detect/parts.h"
+
+/* The limit on a search keeps all antennas' bits together below this. */
+enum { MAX_BITS = 25 };
+
+typedef struct {
+    double metric;
+    uint64_t word; /* the bits of all antennas */
+} candidate;
+
+/* The sum over subcarriers of |y - H x|^2, for x[t][n]. */
+static double metric_of(const imlab_subblock *in, const cplx *x) {
+    double metric = 0;
+    for (int n = 0; n < in->n; n++)
+        for (int r = 0; r < in->rx; r++) {
+            cplx residual = in->y[n * in->rx + r];
+            for (int t = 0; t < in->tx; t++)
+                residual -= in->h[(n * in->rx + r) * in->tx + t] * x[t * in->n + n];
+            metric += energy(residual);
+        }
+    return metric;
+}
+
+static void expose_candidates(const imlab_link *link, const candidate *best, int count,
+                              const imlab_decision *out) {
+    int width = link->tx * link->p;
+    double metrics[SHOWN_CANDIDATES], bits[SHOWN_CANDIDATES * MAX_BITS];
+    for (int i = 0; i < count; i++) {
+        metrics[i] = best[i].metric;
+        for (int bit = 0; bit < width; bit++)
+            bits[i * width + bit] = (double)((best[i].word >> (width - 1 - bit)) & 1);
+    }
+    expose_reals(out, "metrics", metrics, count, 0, 0);
+    expose_reals(out, "candidates", bits, count, link->tx, link->p);
+}
+
+static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
+    const imlab_link *link = d->link;
+    int width = in->tx * link->p, count = 0;
+    candidate best[SHOWN_CANDIDATES] = {{0}};
+    bit_odds odds[MAX_BITS] = {0};
+    cplx x[MAX_TX * MAX_N];
+    for (uint64_t word = 0; word >> width == 0; word++) {
+        if (cancelled(d->cancel))
+            return FAIL_CANCELLED(error);
+        bits_write(out->bits, width, word);
+        for (int t = 0; t < in->tx; t++)
+            subblock_map(link, out->bits + t * link->p, x + t * in->n);
+        candidate tried = {metric_of(in, x), word};
+        shortlist_offer(best, &count, SHOWN_CANDIDATES, sizeof tried, &tried);
+        if (out->bit_llr)
+            odds_add(odds, width, word, -tried.metric / in->n0);
+    }
+    bits_write(out->bits, width, best[0].word);
+    for (int bit = 0; out->bit_llr && bit < width; bit++)
+        out->bit_llr[bit] = odds_llr(odds[bit]);
+    expose_candidates(link, best, count, out);
+    return true;
+}
+
+const detector_kind brute_force_detector = {.detect = detect};

@@ -1,0 +1,75 @@
+/* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again. */
+#include "detect/parts.h"
+
+typedef struct {
+    cplx *h;         /* [n][r][t], with the columns of cancelled antennas zeroed */
+    cplx *residual;  /* [round][n][r]: y before each round, and after the last */
+    filter *filters; /* [n] */
+} osic;
+
+static void *prepare(const imlab_link *link, arena *memory) {
+    osic *o = TAKE(memory, osic, 1);
+    int cells = link->n * link->heard;
+    osic made = {TAKE(memory, cplx, cells * link->tx), TAKE(memory, cplx, cells * (link->tx + 1)),
+                 TAKE(memory, filter, link->n)};
+    cplx *rows = TAKE(memory, cplx, cells * link->tx);
+    if (memory->failed)
+        return NULL;
+    for (int n = 0; n < link->n; n++)
+        made.filters[n].w = rows + n * link->tx * link->heard;
+    *o = made;
+    return o;
+}
+
+/* The antenna with the least gamma_t = max over n of |row t of G^+|^2, which is A_tt. */
+static int safest_antenna(const osic *o, const imlab_subblock *in, const bool *done) {
+    int best = -1;
+    double least = INFINITY;
+    for (int t = 0; t < in->tx; t++) {
+        double gamma = 0;
+        for (int n = 0; n < in->n; n++)
+            gamma = fmax(gamma, o->filters[n].spread[t]);
+        if (!done[t] && (best < 0 || gamma < least)) {
+            best = t;
+            least = gamma;
+        }
+    }
+    return best;
+}
+
+static void cancel_antenna(osic *o, const imlab_subblock *in, int t, const cplx *x, cplx *y) {
+    int cells = in->n * in->rx;
+    for (int cell = 0; cell < cells; cell++) {
+        y[cells + cell] = y[cell] - o->h[cell * in->tx + t] * x[cell / in->rx];
+        o->h[cell * in->tx + t] = 0;
+    }
+}
+
+static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
+    osic *o = d->own;
+    int cells = in->n * in->rx;
+    bool done[MAX_TX] = {0};
+    double order[MAX_TX];
+    COPY(o->h, in->h, cells * in->tx);
+    COPY(o->residual, in->y, cells);
+    for (int round = 0; round < in->tx; round++) {
+        cplx *y = o->residual + round * cells, x[MAX_N];
+        for (int n = 0; n < in->n; n++)
+            if (!filter_design(d->link, o->h + n * in->rx * in->tx, in->n0, &o->filters[n], error))
+                return false;
+        int t = safest_antenna(o, in, done);
+        for (int n = 0; n < in->n; n++)
+            filter_apply(d, &o->filters[n], y + n * in->rx, t, n);
+        filter_likelihoods(d, t);
+        decide_antenna(d, t, ALL_SYMBOLS, out, x);
+        cancel_antenna(o, in, t, x, y);
+        done[t] = true;
+        order[round] = t + 1;
+    }
+    filter_expose(d, out);
+    expose_reals(out, "order", order, in->tx, 0, 0);
+    expose_complexes(out, "residual", o->residual + cells, in->tx, in->n, in->rx);
+    return true;
+}
+
+const detector_kind osic_detector = {prepare, detect};

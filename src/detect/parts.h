@@ -1,0 +1,67 @@
+/* What the built-in detectors share. */
+#ifndef DETECT_PARTS_H
+#define DETECT_PARTS_H
+
+#include "detect/detect.h"
+#include "detect/logsum.h"
+#include "link/subblock.h"
+
+struct detector {
+    const imlab_link *link;
+    cancel_flag cancel;
+    /* [n][m]: for one antenna, ln of how much likelier each symbol is than an empty subcarrier */
+    double *likelihood;
+    /* What a detector exposes, each [t][n] */
+    cplx *estimate;
+    double *gain, *variance, *llr;
+    cplx *filters; /* [n][t][heard] */
+    void *own;     /* whatever the detector's prepare function made */
+    arena memory;
+};
+
+typedef struct {
+    void *(*prepare)(const imlab_link *link, arena *memory); /* may be NULL */
+    bool (*detect)(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error);
+} detector_kind;
+
+extern const detector_kind linear_detector, osic_detector, ml_detector, near_ml_detector,
+    brute_force_detector;
+
+/* How a subcarrier's symbols add up to the score that chooses the pattern. */
+typedef enum { BEST_SYMBOL, ALL_SYMBOLS } score_rule;
+
+/* Decides antenna t from d->likelihood: writes its bits, bit LLRs, d->llr, and its symbols x[n]. */
+void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cplx *x);
+
+/* The linear filter of one subcarrier. Of an antenna's estimate, the mean is gain times its symbol,
+ * and the variance is the paper's C_n. */
+typedef struct {
+    cplx *w; /* [t][heard] */
+    double gain[MAX_TX], variance[MAX_TX];
+    double spread[MAX_TX]; /* A_tt of A = (H^H H + I/rho)^-1 */
+} filter;
+
+bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f, imlab_error *error);
+
+/* Filters y[heard] for antenna t on subcarrier n, and stores what d exposes of it. */
+void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n);
+
+/* Fills d->likelihood from antenna t's filtered values. */
+void filter_likelihoods(detector *d, int t);
+
+void filter_expose(const detector *d, const imlab_decision *out);
+
+/* Visits every vector that one subcarrier can carry, with |y - H x|^2. choice[t] is a label, or the
+ * constellation's size for an inactive antenna. Returns false when cancelled. */
+typedef void vector_visitor(void *context, const int *choice, double distance);
+bool visit_vectors(const detector *d, const imlab_subblock *in, int n, vector_visitor *visit,
+                   void *context);
+
+/* ML detectors expose this many of their best candidates. */
+enum { SHOWN_CANDIDATES = 5 };
+
+/* Puts an item that begins with a double, its cost, into a list sorted by cost that holds up to
+ * `capacity`. Among equals the earlier stays first. */
+void shortlist_offer(void *list, int *count, int capacity, size_t item_size, const void *item);
+
+#endif

@@ -1,0 +1,205 @@
+/* Checks parameters against each other, and derives the rest of a link from them. */
+#include "link/label.h"
+#include "link/params.h"
+#include <stdio.h>
+
+/* At this size one subblock takes about a second on the reference engine. */
+static const double largest_search = 0x1p25;
+
+imlab_link *link_begin(imlab_error *error) {
+    arena memory = {0};
+    imlab_link *link = TAKE(&memory, imlab_link, 1);
+    if (!arena_check(&memory, error))
+        return NULL;
+    link->memory = memory;
+    for (const param *p = params; p->key; p++)
+        if (!p->optional)
+            param_parse(link, p, p->initial, error);
+    return link;
+}
+
+static bool resolve_sizes(imlab_link *link, imlab_error *error) {
+    if (link->scheme != SCHEME_IM)
+        link->n = link->k = 1;
+    link->slots = link->scheme == SCHEME_ALAMOUTI ? 2 : 1;
+    link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
+    if (!link->used)
+        link->used = link->nfft;
+    if (!link->symbols)
+        link->symbols = link->training ? 4 * link->training : link->slots;
+    if (link->k > link->n)
+        return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
+    if (link->used > link->nfft)
+        return FAIL(error, "used = %d is not allowed; use at most nfft = %d", link->used,
+                    link->nfft);
+    if (link->used % link->n)
+        return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d", link->n,
+                    link->used, MAX(1, link->used / link->n) * link->n);
+    if (link->slots == 2 && link->tx != 2)
+        return FAIL(error, "tx = %d is not allowed; scheme \"alamouti\" needs tx = 2", link->tx);
+    if (link->symbols % link->slots)
+        return FAIL(error, "symbols = %d is not allowed; scheme \"alamouti\" needs an even number",
+                    link->symbols);
+    link->groups = link->used / link->n;
+    link->subblocks = link->groups * link->symbols / link->slots;
+    link->heard = link->rx * link->slots;
+    return true;
+}
+
+static bool resolve_mapping(imlab_link *link, imlab_error *error) {
+    mapping *m = &link->mapping;
+    if (link->lut == CUSTOM && (m->n != link->n || m->k != link->k))
+        return FAIL(error,
+                    "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them "
+                    "to match, or set lut = \"auto\"",
+                    m->n, m->k, link->n, link->k);
+    bool have_table =
+        link->lut == CUSTOM || (link->lut == LUT_AUTO && mapping_from_paper(m, link->n, link->k));
+    if (have_table && link->illegal == ILLEGAL_TRUNCATE)
+        return FAIL(error, "illegal = \"truncate\" needs lut = \"combinatorial\"; this link has a "
+                           "table, so use \"repair\"");
+    return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
+}
+
+static bool resolve_bits(imlab_link *link, imlab_error *error) {
+    constellation *c = &link->constellation;
+    if (link->mod != CUSTOM)
+        constellation_standard(c, link->mod);
+    for (int i = 0; link->k < link->n && i < c->size; i++)
+        if (cabs(c->points[i]) < 1e-4)
+            return FAIL(error,
+                        "mod has point %d at zero, which looks like an inactive subcarrier; move "
+                        "it, or set k = n",
+                        i + 1);
+    link->p1 = link->mapping.p1;
+    link->p2 = link->k * c->bits;
+    link->p = link->p1 + link->p2;
+    link->channel_bits = link->message_bits = link->tx * link->subblocks * link->p;
+    if (link->code == CODE_NONE)
+        return true;
+    if (!code_design(&link->coding, link->code, link->channel_bits, &link->memory, error))
+        return false;
+    link->message_bits = link->coding.message_bits;
+    return true;
+}
+
+static bool check_fading(const imlab_link *link, imlab_error *error) {
+    bool shaped = link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0;
+    if (link->channel == CHANNEL_AWGN && link->tx != link->rx)
+        return FAIL(error, "channel \"awgn\" is H = I and needs tx = rx, not tx = %d, rx = %d",
+                    link->tx, link->rx);
+    if (link->channel == CHANNEL_AWGN && shaped)
+        return FAIL(error,
+                    "channel \"awgn\" does not fade; rician_k, corr_tx and corr_rx must be 0");
+    if (link->doppler > 0 && (link->channel == CHANNEL_AWGN || link->channel == CHANNEL_IID))
+        return FAIL(error, "doppler = %g needs a channel of fading taps, not \"%s\"", link->doppler,
+                    channel_names[link->channel]);
+    if (link->doppler > link->spacing / 2)
+        return FAIL(error, "doppler = %g is not allowed; use at most half the spacing, %g",
+                    link->doppler, link->spacing / 2);
+    if (link->csi_q > 0 && link->estimator != ESTIMATOR_PERFECT)
+        return FAIL(error,
+                    "csi_q = %g stands in for an estimator; set csi_q = false, or "
+                    "estimator = \"perfect\"",
+                    link->csi_q);
+    return true;
+}
+
+static bool resolve_channel(imlab_link *link, imlab_error *error) {
+    double sample_rate = link->nfft * link->spacing;
+    if (link->channel == CUSTOM) {
+        for (int i = 0; link->delays_in_seconds && i < link->profile.count; i++)
+            link->profile.delay[i] *= sample_rate;
+        profile_normalise(&link->profile);
+    } else {
+        profile_standard(&link->profile, link->channel, link->taps, sample_rate);
+    }
+    if (profile_span(&link->profile) > link->nfft + link->cp)
+        return FAIL(error,
+                    "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
+                    "nfft + cp = %d",
+                    profile_span(&link->profile), link->nfft + link->cp);
+    return check_fading(link, error);
+}
+
+double link_search_size(const imlab_link *link, int detector) {
+    double m = link->constellation.size, patterns = (double)link->mapping.count;
+    double vectors = link->n * pow(m + (link->k < link->n), link->tx);
+    switch (detector) {
+    case DETECTOR_ML_BRUTE: return link->n * pow(patterns * pow(m, link->k), link->tx);
+    case DETECTOR_ML: return vectors + link->n * pow(patterns, link->tx);
+    case DETECTOR_NEAR_ML: return vectors;
+    default: return 0;
+    }
+}
+
+static bool check_detector(const imlab_link *link, imlab_error *error) {
+    if (link->detector == DETECTOR_ZF && link->heard < link->tx)
+        return FAIL(error, "detector \"zf\" needs rx >= tx, not tx = %d, rx = %d; use \"mmse\"",
+                    link->tx, link->rx);
+    double size = link_search_size(link, link->detector);
+    if (size <= largest_search)
+        return true;
+    int other = link_search_size(link, DETECTOR_ML) <= largest_search        ? DETECTOR_ML
+                : link_search_size(link, DETECTOR_NEAR_ML) <= largest_search ? DETECTOR_NEAR_ML
+                                                                             : DETECTOR_OSIC;
+    return FAIL(error,
+                "detector \"%s\" would search %s%.2g terms a subblock on this link, and the limit "
+                "is %.2g; use \"%s\"",
+                detector_names[link->detector], isinf(size) ? "over " : "", fmin(size, 1e308),
+                largest_search, detector_names[other]);
+}
+
+bool link_finish(imlab_link *link, imlab_error *error) {
+    if (!resolve_sizes(link, error) || !resolve_mapping(link, error) ||
+        !resolve_bits(link, error) || !resolve_channel(link, error) || !check_detector(link, error))
+        return false;
+    if (!link->label[0])
+        link_make_label(link);
+    return true;
+}
+
+bool link_check_snr(double snr, imlab_error *error) {
+    return (snr >= MIN_SNR && snr <= MAX_SNR) ||
+           FAIL(error, "snr = %g is not allowed; use %d to %d dB", snr, MIN_SNR, MAX_SNR);
+}
+
+static bool apply_setting(imlab_link *link, const char *setting, imlab_error *error) {
+    const char *equals = strchr(setting, '=');
+    if (!equals)
+        return FAIL(error, "the setting \"%.60s\" is not of the form key=value", setting);
+    char key[64];
+    snprintf(key, sizeof key, "%.*s", (int)(equals - setting), setting);
+    const param *p = param_find(key, error);
+    return p && param_parse(link, p, equals + 1, error);
+}
+
+imlab_link *imlab_link_open(const char *const *settings, imlab_error *error) {
+    imlab_link *link = link_begin(error);
+    bool ok = link != NULL;
+    for (; ok && settings && *settings; settings++)
+        ok = apply_setting(link, *settings, error);
+    if (ok && link_finish(link, error))
+        return link;
+    imlab_link_close(link);
+    return NULL;
+}
+
+void imlab_link_close(imlab_link *link) {
+    if (link)
+        arena_free(&link->memory);
+}
+
+const char *imlab_link_label(const imlab_link *link) {
+    return link->label;
+}
+
+double imlab_link_efficiency(const imlab_link *link) {
+    return link->message_bits / ((double)link_frame_symbols(link) * (link->nfft + link->cp));
+}
+
+/* All the energy of a frame, prefixes and training included, over its information bits. */
+double imlab_link_n0(const imlab_link *link, double snr) {
+    double power = link_activity(link) * link->tx * link->used / link->nfft;
+    return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
+}

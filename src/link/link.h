@@ -1,0 +1,106 @@
+/* The link behind the public handle, and how one is built. */
+#ifndef LINK_LINK_H
+#define LINK_LINK_H
+
+#include "link/code.h"
+#include "link/constellation.h"
+#include "link/mapping.h"
+#include "link/profile.h"
+#include <imlab/detector.h>
+
+enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_LABEL = 200, MIN_SNR = -100, MAX_SNR = 300 };
+enum { MAX_HEARD = 2 * MAX_RX, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
+
+/* The value of a choice that was given as data and not by name. */
+enum { CUSTOM = -1 };
+
+enum { SCHEME_IM, SCHEME_VBLAST, SCHEME_ALAMOUTI };
+enum { LUT_AUTO, LUT_COMBINATORIAL };
+enum { ILLEGAL_REPAIR, ILLEGAL_TRUNCATE };
+enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
+enum {
+    DETECTOR_MMSE_LLR,
+    DETECTOR_MMSE,
+    DETECTOR_OSIC,
+    DETECTOR_ZF,
+    DETECTOR_ML,
+    DETECTOR_NEAR_ML,
+    DETECTOR_ML_BRUTE,
+    DETECTOR_COUNT
+};
+
+extern const char *const detector_names[];
+
+/* A detector from outside the library. Whoever sets it keeps it alive as long as the link. */
+typedef struct {
+    const char *name;
+    bool (*detect)(void *context, const imlab_subblock *, imlab_decision *, imlab_error *);
+    void *context;
+    bool single_threaded; /* it may run only on the thread that made it */
+} user_detector;
+
+struct imlab_link {
+    /* The parameters, which params.c describes. */
+    int scheme, tx, rx, n, k, mod, lut, detector, illegal;
+    int nfft, used, cp, symbols, interleave;
+    int channel, taps, estimator, code;
+    double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
+    char label[MAX_LABEL + 1];
+
+    /* What they resolve to. The caller fills those whose parameter is CUSTOM. */
+    constellation constellation;
+    mapping mapping;
+    delay_profile profile;
+    bool delays_in_seconds;
+    user_detector user;
+    channel_code coding;
+
+    int p1, p2, p;
+    int groups;       /* G: subblocks in one OFDM symbol */
+    int slots;        /* OFDM symbols that a subblock spans: 2 for Alamouti, else 1 */
+    int subblocks;    /* of one antenna, in the whole frame */
+    int heard;        /* values received for one subcarrier of a subblock: rx * slots */
+    int training;     /* OFDM symbols before the data */
+    int channel_bits; /* in a frame, over all antennas */
+    int message_bits; /* the information among them */
+    arena memory;
+};
+
+/* A link with default parameters. Change them with param_set, then call link_finish. */
+imlab_link *link_begin(imlab_error *error);
+bool link_finish(imlab_link *link, imlab_error *error);
+
+/* Distances that a search computes for one subblock; 0 for a detector that does not search. */
+double link_search_size(const imlab_link *link, int detector);
+
+bool link_check_snr(double snr, imlab_error *error);
+
+/* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */
+static inline bool link_prefix_is_short(const imlab_link *link) {
+    return profile_span(&link->profile) > link->cp;
+}
+
+/* Mean energy of a subcarrier: the paper's sigma_x^2 = K/N. */
+static inline double link_activity(const imlab_link *link) {
+    return (double)link->k / link->n;
+}
+
+static inline int link_frame_symbols(const imlab_link *link) {
+    return link->training + link->symbols;
+}
+
+static inline int link_first_used(const imlab_link *link) {
+    return (link->nfft - link->used) / 2;
+}
+
+/* The subcarrier that carries element n of subblock g, for g below G. */
+static inline int link_subcarrier(const imlab_link *link, int g, int n) {
+    return link_first_used(link) + (link->interleave ? n * link->groups + g : g * link->n + n);
+}
+
+/* Subcarriers run from the lowest frequency to the highest, in units of the spacing. */
+static inline int link_frequency(const imlab_link *link, int subcarrier) {
+    return subcarrier - link->nfft / 2;
+}
+
+#endif

@@ -1,0 +1,187 @@
+#include "link/params.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+
+static const char *const scheme_names[] = {"ofdm-im", "vblast", "alamouti", NULL};
+static const char *const lut_names[] = {"auto", "combinatorial", NULL};
+static const char *const illegal_names[] = {"repair", "truncate", NULL};
+static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
+const char *const detector_names[] = {"mmse-llr", "mmse",    "mmse-llr-osic", "zf",
+                                      "ml",       "near-ml", "ml-brute",      NULL};
+
+#define FIELD(name, type) .key = #name, .offset = offsetof(imlab_link, name), .kind = (type)
+#define INTEGER(name, least, most) FIELD(name, PARAM_INTEGER), .min = (least), .max = (most)
+#define NUMBER(name, least, most) FIELD(name, PARAM_NUMBER), .min = (least), .max = (most)
+#define CHOICE(name, names) FIELD(name, PARAM_CHOICE), .choices = (names)
+
+const param params[] = {
+    {CHOICE(scheme, scheme_names), .initial = "ofdm-im",
+     .help = "Index modulation, or a classical baseline, which has n = k = 1."},
+    {INTEGER(tx, 1, MAX_TX), .initial = "2", .help = "Transmit antennas, the paper's T."},
+    {INTEGER(rx, 1, MAX_RX), .initial = "2", .help = "Receive antennas, the paper's R."},
+    {INTEGER(n, 1, MAX_N), .initial = "4", .help = "Subcarriers in a subblock, the paper's N."},
+    {INTEGER(k, 1, MAX_N), .initial = "2",
+     .help = "Active subcarriers in a subblock, the paper's K. At most n."},
+    {CHOICE(mod, constellation_names), .initial = "bpsk", .also = "an im.constellation",
+     .help = "The constellation on active subcarriers."},
+    {CHOICE(lut, lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
+     .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
+             "(4,2) and (4,3), and combinatorial otherwise."},
+    {CHOICE(detector, detector_names), .initial = "mmse-llr", .also = "an im.detector",
+     .help = "How the receiver decides on a subblock."},
+    {CHOICE(illegal, illegal_names), .initial = "repair",
+     .help = "What combinatorial mapping does when the k likeliest subcarriers form no legal "
+             "pattern: take the best legal one, or keep them and drop the index's top bit."},
+    {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .help = "FFT size."},
+    {INTEGER(used, 1, MAX_NFFT), .optional = true, .initial = "nfft",
+     .help = "Subcarriers in use, in the middle of the band. A multiple of n."},
+    {INTEGER(cp, 0, MAX_NFFT), .initial = "36", .help = "Cyclic prefix, in samples."},
+    {NUMBER(spacing, 1, 1e9), .initial = "15000",
+     .help = "Subcarrier spacing in Hz. The sampling rate is nfft times this."},
+    {FIELD(interleave, PARAM_FLAG), .initial = "true",
+     .help = "Spread each subblock across the band."},
+    {INTEGER(symbols, 1, 64), .optional = true, .initial = "1; 2 for Alamouti; 4 tx with training",
+     .help = "OFDM symbols of data in a frame. They share one channel draw and one codeword."},
+    {CHOICE(channel, channel_names), .initial = "rayleigh", .also = "an im.channel",
+     .help = "The fading model, drawn anew for each frame and antenna pair."},
+    {INTEGER(taps, 1, MAX_PATHS), .initial = "10",
+     .help = "Equal-power taps of the \"rayleigh\" channel."},
+    {NUMBER(rician_k, 0, 1e6), .initial = "0",
+     .help = "Line-of-sight power over scattered power, as a ratio and not in dB."},
+    {NUMBER(corr_tx, 0, 1), .initial = "0",
+     .help = "Correlation of neighbouring transmit antennas (Kronecker, exponential)."},
+    {NUMBER(corr_rx, 0, 1), .initial = "0",
+     .help = "Correlation of neighbouring receive antennas (Kronecker, exponential)."},
+    {NUMBER(doppler, 0, 1e9), .initial = "0",
+     .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
+             "from sample to sample."},
+    {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none",
+     .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
+    {CHOICE(estimator, estimator_names), .initial = "perfect",
+     .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols."},
+    {CHOICE(code, code_names), .initial = "none",
+     .help = "The 802.11 convolutional code, with soft Viterbi decoding."},
+    {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
+     .help = "The name in tables and legends."},
+    {0},
+};
+
+static void suggest(const char *typed, const char *const *names, imlab_error *error) {
+    const char *nearest = nearest_name(typed, names);
+    if (nearest)
+        error_append(error, " (did you mean \"%s\"?)", nearest);
+}
+
+const param *param_find(const char *key, imlab_error *error) {
+    const char *keys[LENGTH(params)] = {0};
+    for (int i = 0; params[i].key; i++) {
+        if (strcmp(key, params[i].key) == 0)
+            return &params[i];
+        keys[i] = params[i].key;
+    }
+    error_write(error, "a link has no parameter \"%.60s\"", key);
+    suggest(key, keys, error);
+    for (int i = 0; keys[i]; i++)
+        error_append(error, "%s%s", i ? ", " : "; it has ", keys[i]);
+    return NULL;
+}
+
+void param_describe(const param *p, imlab_error *text) {
+    switch (p->kind) {
+    case PARAM_INTEGER: error_append(text, "a whole number from %g to %g", p->min, p->max); break;
+    case PARAM_NUMBER: error_append(text, "a number from %g to %g", p->min, p->max); break;
+    case PARAM_FLAG: error_append(text, "true or false"); break;
+    case PARAM_TEXT: error_append(text, "a string of up to %d bytes", MAX_LABEL); break;
+    case PARAM_CHOICE:
+        for (int i = 0; p->choices[i]; i++) {
+            const char *separator = p->choices[i + 1] || p->also ? ", " : " or ";
+            error_append(text, "%s\"%s\"", i ? separator : "", p->choices[i]);
+        }
+        if (p->also)
+            error_append(text, ", or %s", p->also);
+    }
+}
+
+static bool refuse(const param *p, param_value value, imlab_error *error) {
+    error_write(error, "%s = ", p->key);
+    switch (value.type) {
+    case GIVEN_NUMBER: error_append(error, "%.14g", value.number); break;
+    case GIVEN_FLAG: error_append(error, "%s", value.number != 0 ? "true" : "false"); break;
+    case GIVEN_STRING: error_append(error, "\"%.60s\"", value.text); break;
+    case GIVEN_OTHER: error_append(error, "%s", value.text); break;
+    }
+    error_append(error, " is not allowed");
+    if (value.type == GIVEN_STRING && p->choices)
+        suggest(value.text, p->choices, error);
+    error_append(error, "; use ");
+    param_describe(p, error);
+    return false;
+}
+
+/* Names match whatever their case and punctuation: "16-QAM" is "16qam". */
+static bool same_name(const char *a, const char *b) {
+    for (;; a++, b++) {
+        a += strspn(a, "-_ ");
+        b += strspn(b, "-_ ");
+        if (tolower((unsigned char)*a) != *b)
+            return false;
+        if (!*a)
+            return true;
+    }
+}
+
+static bool store_choice(int *field, const char *const *choices, const char *name) {
+    if (same_name(name, "4qam") || same_name(name, "4psk"))
+        name = "qpsk";
+    for (int i = 0; choices[i]; i++)
+        if (same_name(name, choices[i])) {
+            *field = i;
+            return true;
+        }
+    return false;
+}
+
+static bool store(void *field, const param *p, param_value value) {
+    bool in_range = value.type == GIVEN_NUMBER && value.number >= p->min && value.number <= p->max;
+    bool is_string = value.type == GIVEN_STRING;
+    if (p->kind == PARAM_CHOICE)
+        return is_string && store_choice(field, p->choices, value.text);
+    if (p->kind == PARAM_NUMBER && in_range)
+        *(double *)field = value.number;
+    else if (p->kind == PARAM_TEXT && is_string && strlen(value.text) <= MAX_LABEL)
+        memcpy(field, value.text, strlen(value.text) + 1);
+    else if ((p->kind == PARAM_INTEGER && in_range && value.number == floor(value.number)) ||
+             (p->kind == PARAM_FLAG && value.type == GIVEN_FLAG))
+        *(int *)field = (int)value.number;
+    else
+        return false;
+    return true;
+}
+
+bool param_set(imlab_link *link, const param *p, param_value value, imlab_error *error) {
+    return store((char *)link + p->offset, p, value) || refuse(p, value, error);
+}
+
+bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error *error) {
+    char *end = NULL;
+    param_value value = {GIVEN_STRING, strtod(text, &end), text};
+    if (p->kind == PARAM_FLAG && (!strcmp(text, "true") || !strcmp(text, "false")))
+        value = (param_value){.type = GIVEN_FLAG, .number = *text == 't'};
+    else if (p->kind != PARAM_TEXT && end != text && !*end)
+        value.type = GIVEN_NUMBER;
+    return param_set(link, p, value, error);
+}
+
+param_value param_get(const imlab_link *link, const param *p) {
+    const void *field = (const char *)link + p->offset;
+    if (p->kind == PARAM_TEXT)
+        return (param_value){.type = GIVEN_STRING, .text = field};
+    double number = p->kind == PARAM_NUMBER ? *(const double *)field : *(const int *)field;
+    if (p->kind == PARAM_CHOICE && number != CUSTOM)
+        return (param_value){.type = GIVEN_STRING, .text = p->choices[(int)number]};
+    if (p->kind == PARAM_CHOICE || (p->optional && number == 0))
+        return (param_value){.type = GIVEN_OTHER, .text = "none"};
+    return (param_value){.type = p->kind == PARAM_FLAG ? GIVEN_FLAG : GIVEN_NUMBER,
+                         .number = number};
+}

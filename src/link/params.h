@@ -1,0 +1,41 @@
+/* The table of link parameters. It drives parsing, checks, printing, completion, help and saving.
+ */
+#ifndef LINK_PARAMS_H
+#define LINK_PARAMS_H
+
+#include "link/link.h"
+
+typedef enum { PARAM_INTEGER, PARAM_NUMBER, PARAM_FLAG, PARAM_CHOICE, PARAM_TEXT } param_kind;
+
+typedef struct {
+    const char *key;
+    size_t offset;
+    param_kind kind;
+    bool optional;              /* zero until set: `initial` then only describes the default */
+    const char *initial;        /* the default, as text */
+    double min, max;            /* of numbers */
+    const char *const *choices; /* of a choice */
+    const char *also;           /* what else Lua may pass */
+    const char *help;
+} param;
+
+/* Ends with a NULL key. */
+extern const param params[];
+
+typedef struct {
+    enum { GIVEN_NUMBER, GIVEN_FLAG, GIVEN_STRING, GIVEN_OTHER } type;
+    double number;    /* also 0 or 1 for a flag */
+    const char *text; /* the string, or what the other thing is, such as "a table" */
+} param_value;
+
+const param *param_find(const char *key, imlab_error *error);
+bool param_set(imlab_link *link, const param *p, param_value value, imlab_error *error);
+bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error *error);
+
+/* GIVEN_OTHER for a CUSTOM choice and for an optional parameter that is unset. */
+param_value param_get(const imlab_link *link, const param *p);
+
+/* Appends what the parameter allows, such as "a whole number from 1 to 16". */
+void param_describe(const param *p, imlab_error *text);
+
+#endif
