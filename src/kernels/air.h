@@ -1,0 +1,188 @@
+/* The channel in lanes: H summed straight from its few paths, then y = Hx + w. */
+#ifndef KERNELS_AIR_H
+#define KERNELS_AIR_H
+
+#include "channel/fading.h"
+#include "kernels/draws.h"
+#include "kernels/state.h"
+
+/* Complex numbers, in one thread's table of steering values. */
+enum { LARGEST_STEERING_TABLE = 1 << 20 };
+
+/* Lanes past the last subblock repeat it. */
+INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
+    vi g = batch * LANES + lane_numbers();
+    g = (vi)choose_u(g < link->groups, (vu)g, splat_u((uint32_t)link->groups - 1));
+    return link_subcarrier(link, 0, n) + g * (link->interleave ? 1 : link->n);
+}
+
+/* Subcarriers a quarter of the band apart differ by (-j)^delay on each path. Where a subblock holds
+ * such quadruples, one sum over the paths and a four-point DFT give all four. */
+static bool comes_in_quadruples(const imlab_link *link) {
+    for (int path = 0; path < link->profile.count; path++)
+        if (fmod(link->profile.delay[path], 4) != path % 4)
+            return false;
+    return link->interleave && link->used == link->nfft && link->n % 4 == 0;
+}
+
+/* steering[path]. It carries the path's amplitude, unless the gains already do. */
+static void steer(const fast_engine *e, int batch, int n, vc *steering) {
+    const imlab_link *link = e->link;
+    vi subcarrier = subcarriers_of(link, batch, n);
+    for (int path = 0; path < link->profile.count; path++) {
+        vf angle = {0};
+        for (int lane = 0; lane < LANES; lane++) {
+            double turns =
+                -link->profile.delay[path] * link_frequency(link, subcarrier[lane]) / link->nfft;
+            angle[lane] = (float)(2 * (turns - floor(turns + 0.5)));
+        }
+        float amplitude = e->channel.shaped ? 1 : (float)sqrt(link->profile.power[path]);
+        steering[path] = scale(half_turns(angle), splat(amplitude));
+    }
+}
+
+static void prepare_channel(fast_engine *e) {
+    const imlab_link *link = e->link;
+    channel_lanes *c = &e->channel;
+    int paths = link->profile.count, gains = link->rx * link->tx * paths;
+    c->distinct = comes_in_quadruples(link) ? link->n / 4 : link->n;
+    c->kept = (double)paths * link->groups * c->distinct <= LARGEST_STEERING_TABLE;
+    c->gains = TAKE(&e->memory, vf, 2 * gains / LANES + 4);
+    c->shaped = fading_is_shaped(link) ? TAKE(&e->memory, cplx, gains) : NULL;
+    int rows = c->kept ? e->batches * c->distinct : 1;
+    c->steering = TAKE(&e->memory, vc, rows * paths);
+    for (int row = 0; c->kept && !e->memory.failed && row < rows; row++)
+        steer(e, row / c->distinct, row % c->distinct, c->steering + row * paths);
+}
+
+static void draw_gains(fast_engine *e, frame_id frame) {
+    const imlab_link *link = e->link;
+    int count = link->rx * link->tx * link->profile.count;
+    vf *out = e->channel.gains;
+    if (e->channel.shaped) {
+        fading_draw_taps(link, frame, e->channel.shaped);
+        for (int i = 0; i < 2 * count; i++)
+            ((float *)out)[i] = (float)((const double *)e->channel.shaped)[i];
+        return;
+    }
+    for (int first = 0; 2 * first < count; first += LANES, out += 4) {
+        vc pair[2];
+        draw_normals(frame, DRAW_TAPS, first + lane_numbers(), pair, 2);
+        vc low = {ZIP_LOW(pair[0].re, pair[1].re), ZIP_LOW(pair[0].im, pair[1].im)};
+        vc high = {ZIP_HIGH(pair[0].re, pair[1].re), ZIP_HIGH(pair[0].im, pair[1].im)};
+        out[0] = ZIP_LOW(low.re, low.im);
+        out[1] = ZIP_HIGH(low.re, low.im);
+        out[2] = ZIP_LOW(high.re, high.im);
+        out[3] = ZIP_HIGH(high.re, high.im);
+    }
+}
+
+INLINE vc path_term(const float *gains, const vc *steering, int path) {
+    return mul(splat_c(gains[2 * path], gains[2 * path + 1]), steering[path]);
+}
+
+/* part[i]: the sum over the paths numbered i modulo 4. */
+INLINE void sum_paths(const float *gains, const vc *steering, int paths, vc part[4]) {
+    UNROLL
+    for (int i = 0; i < 4; i++)
+        part[i] = i < paths ? path_term(gains, steering, i) : (vc){0};
+    for (int first = 4; first < paths; first += 4) {
+        UNROLL
+        for (int i = 0; i < 4; i++)
+            if (first + i < paths)
+                part[i] = add(part[i], path_term(gains, steering, first + i));
+    }
+}
+
+static void respond(fast_engine *e, int batch, int n) {
+    const imlab_link *link = e->link;
+    const channel_lanes *c = &e->channel;
+    int paths = link->profile.count, pairs = link->rx * link->tx;
+    int quarter = c->distinct < link->n ? c->distinct * pairs : 0;
+    vc *steering = c->steering + (c->kept ? (batch * c->distinct + n) * paths : 0);
+    const float *gains = (const float *)c->gains;
+    if (!c->kept)
+        steer(e, batch, n, steering);
+    vc *h = e->h + n * link->heard * link->tx;
+    for (int pair = 0; pair < pairs; pair++, gains += 2 * paths) {
+        vc part[4];
+        sum_paths(gains, steering, paths, part);
+        vc even = add(part[0], part[2]), odd = add(part[1], part[3]);
+        h[pair] = add(even, odd);
+        if (!quarter)
+            continue;
+        vc a = sub(part[0], part[2]), b = sub(part[1], part[3]);
+        h[pair + quarter] = (vc){a.re + b.im, a.im - b.re};
+        h[pair + 2 * quarter] = sub(even, odd);
+        h[pair + 3 * quarter] = (vc){a.re - b.im, a.im + b.re};
+    }
+}
+
+/* The second slot's half of Alamouti's equivalent channel, as alamouti_fold makes it. */
+static void complete_alamouti(vc *h, int rx) {
+    for (int r = 0; r < rx; r++) {
+        h[2 * (rx + r)] = conjugate(h[2 * r + 1]);
+        h[2 * (rx + r) + 1] = (vc){-h[2 * r].re, h[2 * r].im};
+    }
+}
+
+/* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
+static void add_to_channel(fast_engine *e, frame_id frame, draw_purpose purpose, int batch,
+                           float deviation) {
+    const imlab_link *link = e->link;
+    int pairs = link->rx * link->tx;
+    for (int n = 0; n < link->n; n++) {
+        draw_normals(frame, purpose, subcarriers_of(link, batch, n), e->normals, pairs);
+        for (int i = 0; i < pairs; i++)
+            e->h[n * pairs + i] = add(e->h[n * pairs + i], scale(e->normals[i], splat(deviation)));
+    }
+    if (link->slots == 2)
+        complete_alamouti(e->h, link->rx);
+}
+
+static void make_channel(fast_engine *e, frame_id frame, int batch) {
+    const imlab_link *link = e->link;
+    if (link->channel == CHANNEL_IID) {
+        ZERO(e->h, link->n * link->heard * link->tx);
+        add_to_channel(e, frame, DRAW_FADING, batch, 1);
+        return;
+    }
+    for (int n = 0; n < e->channel.distinct; n++)
+        respond(e, batch, n);
+    if (link->slots == 2)
+        complete_alamouti(e->h, link->rx);
+}
+
+static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
+    const imlab_link *link = e->link;
+    for (int n = 0; n < link->n; n++)
+        for (int slot = 0; slot < link->slots; slot++) {
+            vi position = (symbol + slot) * link->nfft + subcarriers_of(link, batch, n);
+            vc *noise = e->y + n * link->heard + slot * link->rx;
+            draw_normals(frame, DRAW_NOISE, position, noise, link->rx);
+            for (int r = 0; slot == 1 && r < link->rx; r++)
+                noise[r] = conjugate(noise[r]);
+        }
+}
+
+/* e->y and e->h, as the receiver has them, from e->x. */
+static void cross_channel(fast_engine *e, const fast_frame *frame, int symbol, int batch) {
+    const imlab_link *link = e->link;
+    const int tx = link->tx, heard = link->heard;
+    vf deviation = splat((float)sqrt(frame->n0));
+    make_channel(e, frame->id, batch);
+    make_noise(e, frame->id, symbol, batch);
+    const vc *h = e->h, *x = e->x;
+    vc *y = e->y;
+    for (int n = link->n; n > 0; n--, x += tx)
+        for (int r = 0; r < heard; r++) {
+            vc sum = scale(*y, deviation);
+            for (int t = 0; t < tx; t++)
+                sum = add(sum, mul(*h++, x[t]));
+            *y++ = sum;
+        }
+    if (link->csi_q > 0)
+        add_to_channel(e, frame->id, DRAW_CSI_ERROR, batch, (float)sqrt(frame->n0 / link->csi_q));
+}
+
+#endif

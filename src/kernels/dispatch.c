@@ -1,0 +1,39 @@
+/* Choosing the instruction set at run time. */
+#include "channel/fading.h"
+#include "detect/detect.h"
+#include "kernels/kernels.h"
+
+extern const kernel_set kernels_baseline, kernels_avx2, kernels_avx512;
+
+const char *const isa_names[] = {"baseline", "avx2", "avx512", NULL};
+
+static const kernel_set *if_supported(int level) {
+#ifdef __x86_64__
+    if (level == 1 && __builtin_cpu_supports("avx2"))
+        return &kernels_avx2;
+    if (level == 2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+        return &kernels_avx512;
+#endif
+    return level == 0 ? &kernels_baseline : NULL;
+}
+
+const kernel_set *kernels_find(const char *name, imlab_error *error) {
+    for (int level = LENGTH(isa_names) - 2; level >= 0; level--)
+        if (if_supported(level) && (!name || strcmp(name, isa_names[level]) == 0))
+            return if_supported(level);
+    error_write(error, "isa = \"%.40s\" is not available; this processor runs", name);
+    for (int level = 0; isa_names[level] && if_supported(level); level++)
+        error_append(error, "%s %s", level ? "," : "", isa_names[level]);
+    return NULL;
+}
+
+bool kernels_draw_channel(const imlab_link *link) {
+    return !link_prefix_is_short(link) && link->doppler == 0 && !link->training &&
+           !(link->channel == CHANNEL_IID && fading_is_shaped(link));
+}
+
+bool kernels_have_detector(const imlab_link *link, bool soft) {
+    if (link->detector == CUSTOM || link->detector == DETECTOR_ML_BRUTE)
+        return false;
+    return !soft || link->detector == DETECTOR_ML || soft_output_is_exhaustive(&link->mapping);
+}

@@ -1,0 +1,69 @@
+/* base/random.h, one position to each lane. */
+#ifndef KERNELS_DRAWS_H
+#define KERNELS_DRAWS_H
+
+#include "base/random.h"
+#include "kernels/lanes.h"
+#include <Random123/threefry.h>
+
+typedef struct {
+    vu word[4];
+} lane_block;
+
+INLINE void mix(vu *a, vu *b, int rotation) {
+    *a += *b;
+    *b = (*b << rotation | *b >> (32 - rotation)) ^ *a;
+}
+
+/* Threefry-4x32 with Random123's constants. The library has no vector form of it. */
+INLINE lane_block draw_words(frame_id frame, draw_purpose purpose, vi position, int group) {
+    static const int rotations[8][2] = {{R_32x4_0_0, R_32x4_0_1}, {R_32x4_1_0, R_32x4_1_1},
+                                        {R_32x4_2_0, R_32x4_2_1}, {R_32x4_3_0, R_32x4_3_1},
+                                        {R_32x4_4_0, R_32x4_4_1}, {R_32x4_5_0, R_32x4_5_1},
+                                        {R_32x4_6_0, R_32x4_6_1}, {R_32x4_7_0, R_32x4_7_1}};
+    uint32_t key[5] = {(uint32_t)frame.seed, (uint32_t)(frame.seed >> 32), purpose, 0};
+    key[4] = SKEIN_KS_PARITY32 ^ key[0] ^ key[1] ^ key[2];
+    vu a = (vu)position + key[0], b = splat_u((uint32_t)group + key[1]);
+    vu c = splat_u((uint32_t)frame.index + key[2]), d = splat_u((uint32_t)(frame.index >> 32));
+    UNROLL
+    for (int cycle = 1; cycle <= THREEFRY_ROUNDS / 4; cycle++) {
+        UNROLL
+        for (int round = 0; round < 4; round++) {
+            const int *rotation = rotations[(4 * (cycle - 1) + round) % 8];
+            mix(&a, round % 2 ? &d : &b, rotation[0]);
+            mix(&c, round % 2 ? &b : &d, rotation[1]);
+        }
+        a += key[cycle % 5];
+        b += key[(cycle + 1) % 5];
+        c += key[(cycle + 2) % 5];
+        d += key[(cycle + 3) % 5] + (uint32_t)cycle;
+    }
+    return (lane_block){{a, b, c, d}};
+}
+
+INLINE vf uniform(vu word) {
+    return (to_float((vi)(word >> 1)) + 0.5F) * 0x1p-31F;
+}
+
+/* Box-Muller. Close to 1, u has too few digits left for -ln u, and the deepest fades would round
+ * to nothing; there the series in 1 - u takes over. */
+INLINE vc normal(vu magnitude_word, vu phase_word) {
+    vf rest = uniform(~magnitude_word);
+    vf power =
+        choose(rest < 0x1p-8F, rest + 0.5F * rest * rest, -logarithm(uniform(magnitude_word)));
+    return scale(half_turns(to_float((vi)phase_word) * 0x1p-31F), root(power));
+}
+
+/* `out` has room for an even count. The words are all drawn first, so that the processor can
+ * overlap the long dependency chains of each pass. */
+static void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
+    for (int i = 0; i < count; i += 2) {
+        lane_block block = draw_words(frame, purpose, position, i / 2);
+        out[i] = (vc){(vf)block.word[0], (vf)block.word[1]};
+        out[i + 1] = (vc){(vf)block.word[2], (vf)block.word[3]};
+    }
+    for (int i = 0; i < count; i++)
+        out[i] = normal((vu)out[i].re, (vu)out[i].im);
+}
+
+#endif

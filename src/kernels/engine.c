@@ -1,0 +1,275 @@
+/* The fast engine's loop: bits, mapping, channel, detection and counting, a batch at a time. */
+#include "kernels/air.h"
+#include "kernels/ml.h"
+#include "kernels/mmse.h"
+#include "kernels/viterbi.h"
+
+/* Below this N0F the detectors' decisions no longer change, and LLRs would near overflow. */
+static const double least_n0 = 1e-18;
+
+static bool is_search(const imlab_link *link) {
+    return link->detector == DETECTOR_ML || link->detector == DETECTOR_NEAR_ML;
+}
+
+static void prepare_batch(fast_engine *e) {
+    const imlab_link *link = e->link;
+    arena *memory = &e->memory;
+    int cells = link->n * link->heard, width = link->tx * link->p;
+    e->batches = (link->groups + LANES - 1) / LANES;
+    e->words = (width + 31) / 32;
+    e->index_mask = TAKE(memory, uint32_t, e->words);
+    e->sent = TAKE(memory, vu, e->words + 3);
+    e->decided = TAKE(memory, vu, e->words);
+    e->bit_llr = TAKE(memory, vf, width);
+    e->x = TAKE(memory, vc, link->n * link->tx);
+    e->h = TAKE(memory, vc, cells * link->tx);
+    e->y = TAKE(memory, vc, cells + 1);
+    e->normals = TAKE(memory, vc, link->rx * link->tx + 1);
+    e->exact_y = TAKE(memory, cplx, cells);
+    e->exact_h = TAKE(memory, cplx, cells * link->tx);
+    e->evidence = (evidence){
+        .score = TAKE(memory, vf, link->n),
+        .label = TAKE(memory, vu, link->n),
+        .lambda = TAKE(memory, vf, link->n),
+        .odds = TAKE(memory, vf, 2 * link->n * link->constellation.bits),
+        .share = TAKE(memory, vf, MAX(link->k * link->n, link->constellation.size)),
+    };
+    for (int bit = 0; !memory->failed && bit < width; bit++)
+        if (bit % link->p < link->p1)
+            e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
+}
+
+static void close_engine(fast_engine *e) {
+    if (!e)
+        return;
+    detector_close(e->exact);
+    arena_free(&e->memory);
+}
+
+static fast_engine *open_engine(const imlab_link *link, bool soft, cancel_flag cancel,
+                                imlab_error *error) {
+    arena memory = {0};
+    fast_engine *e = TAKE(&memory, fast_engine, 1);
+    if (!arena_check(&memory, error))
+        return NULL;
+    *e = (fast_engine){.link = link,
+                       .soft = soft || link->code,
+                       .wants_doubt = soft,
+                       .cancel = cancel,
+                       .memory = memory};
+    e->vectorised = kernels_have_detector(link, e->soft);
+    prepare_alphabet(e);
+    prepare_batch(e);
+    if (kernels_draw_channel(link))
+        prepare_channel(e);
+    if (e->vectorised)
+        (is_search(link) ? prepare_search : prepare_filter)(e);
+    if (link->code)
+        prepare_code(e);
+    if (arena_check(&e->memory, error))
+        e->exact = detector_open(link, cancel, error);
+    if (e->exact)
+        return e;
+    close_engine(e);
+    return NULL;
+}
+
+/* e->decided, e->bit_llr and e->doubtful from e->y and e->h. */
+static void detect_batch(fast_engine *e) {
+    ZERO(e->decided, e->words);
+    e->doubtful = e->vectorised ? (vi){0} : ~(vi){0};
+    if (!e->vectorised)
+        return;
+    switch (e->link->detector) {
+    case DETECTOR_OSIC: detect_osic(e); break;
+    case DETECTOR_ML: detect_ml(e); break;
+    case DETECTOR_NEAR_ML: detect_near_ml(e); break;
+    default: detect_linear(e);
+    }
+}
+
+/* Fills the lanes from `count` subblocks. The spare lanes repeat the last. */
+static void load_batch(fast_engine *e, const cplx *y, const cplx *h, int count) {
+    int cells = e->link->n * e->link->heard, entries = cells * e->link->tx;
+    for (int lane = 0; lane < LANES; lane++) {
+        int g = MIN(lane, count - 1);
+        for (int i = 0; i < cells; i++)
+            lane_set(&e->y[i], lane, y[g * cells + i]);
+        for (int i = 0; i < entries; i++)
+            lane_set(&e->h[i], lane, h[g * entries + i]);
+    }
+}
+
+/* Detects one lane, which is subblock g, again in double precision. */
+static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
+                      imlab_error *error) {
+    const imlab_link *link = e->link;
+    int cells = link->n * link->heard, entries = cells * link->tx;
+    uint8_t bits[MAX_TX * MAX_SUBBLOCK_BITS];
+    double llr[MAX_TX * MAX_SUBBLOCK_BITS];
+    imlab_decision out = {.bits = bits, .bit_llr = e->soft ? llr : NULL};
+    for (int i = 0; i < cells; i++)
+        e->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&e->y[i], lane);
+    for (int i = 0; i < entries; i++)
+        e->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&e->h[i], lane);
+    if (!detector_run(e->exact, e->exact_y, e->exact_h, frame->n0, &out, error)) {
+        detector_blame(link, frame->id.index, g, error);
+        return false;
+    }
+    for (int word = 0; word < e->words; word++)
+        e->decided[word][lane] = 0;
+    for (int bit = 0; bit < link->tx * link->p; bit++) {
+        e->decided[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
+        if (e->soft)
+            e->bit_llr[bit][lane] = (float)saturate_llr(llr[bit]);
+    }
+    return true;
+}
+
+/* A batch's place in its frame. */
+typedef struct {
+    int block; /* OFDM symbol, or Alamouti pair of them */
+    int batch;
+    int first, count; /* its subblocks */
+    int coded;        /* its offset in code.sent and code.llr */
+} batch_place;
+
+static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
+    if (e->link->code) {
+        ZERO(e->sent, e->words);
+        for (int bit = 0; bit < e->link->tx * e->link->p; bit++)
+            field_put(e->sent, bit, 1, e->code.sent[at.coded + bit]);
+        return;
+    }
+    for (int word = 0; word < e->words; word += 4)
+        COPY(e->sent + word, draw_words(frame, DRAW_BITS, at.first + lane_numbers(), word / 4).word,
+             4);
+}
+
+static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
+    int width = e->link->tx * e->link->p;
+    for (int word = 0; word < e->words; word++) {
+        uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
+        vu wrong = (e->sent[word] ^ e->decided[word]) & (vu)in_use & bits;
+        if (!any(wrong != 0))
+            continue;
+        tally->index_errors += sum_lanes(count_ones(wrong & e->index_mask[word]));
+        tally->symbol_errors += sum_lanes(count_ones(wrong & ~e->index_mask[word]));
+    }
+}
+
+static double doubt_of_batch(const fast_engine *e, int count) {
+    vf nats = {0};
+    for (int bit = 0; bit < e->link->tx * e->link->p; bit++) {
+        vf against = choose(field_get(e->sent, bit, 1) != 0, e->bit_llr[bit], -e->bit_llr[bit]);
+        nats += logarithm(1 + exponential(against));
+    }
+    double sum = 0;
+    for (int lane = 0; lane < count; lane++)
+        sum += nats[lane];
+    return sum * M_LOG2E;
+}
+
+static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place at,
+                           frame_tally *tally, imlab_error *error) {
+    const imlab_link *link = e->link;
+    int skipped = at.first * link->n * link->heard;
+    source_bits(e, frame->id, at);
+    if (frame->y) {
+        load_batch(e, frame->y + skipped, frame->h + skipped * link->tx, at.count);
+    } else {
+        map_batch(e);
+        cross_channel(e, frame, at.block * link->slots, at.batch);
+    }
+    detect_batch(e);
+    for (int lane = 0; any(e->doubtful) && lane < at.count; lane++)
+        if (e->doubtful[lane] && !redo_lane(e, frame, at.first + lane, lane, error))
+            return false;
+    count_errors(e, lane_numbers() < at.count, tally);
+    if (e->wants_doubt)
+        tally->doubt += doubt_of_batch(e, at.count);
+    if (link->code)
+        COPY(e->code.llr + at.coded, e->bit_llr, link->tx * link->p);
+    return !cancelled(e->cancel) || FAIL_CANCELLED(error);
+}
+
+static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally,
+                     imlab_error *error) {
+    const imlab_link *link = e->link;
+    unsigned mode = flush_subnormals();
+    bool ok = true;
+    *tally = (frame_tally){0};
+    e->n0 = (float)fmax(frame->n0, least_n0);
+    if (link->code)
+        encode_frame(e, frame->id);
+    if (!frame->y && link->channel != CHANNEL_IID)
+        draw_gains(e, frame->id);
+    for (int i = 0; ok && i < link->symbols / link->slots * e->batches; i++) {
+        int block = i / e->batches, batch = i % e->batches;
+        batch_place at = {block, batch, block * link->groups + batch * LANES,
+                          MIN(LANES, link->groups - batch * LANES), i * link->tx * link->p};
+        ok = simulate_batch(e, frame, at, tally, error);
+    }
+    tally->errors = ok && link->code ? decode_frame(e) : tally->index_errors + tally->symbol_errors;
+    restore_subnormals(mode);
+    return ok;
+}
+
+/* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
+static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
+    bool fits = n0 >= 1e-12 && n0 <= 1e4;
+    for (int i = 0; i < link->n * link->heard; i++)
+        fits &= energy(y[i]) < 1e8;
+    for (int column = 0; column < link->n * link->tx; column++) {
+        double total = 0;
+        for (int r = 0; r < link->heard; r++)
+            total +=
+                energy(h[(column / link->tx * link->heard + r) * link->tx + column % link->tx]);
+        fits &= total > 1e-3 * n0 && total < 1e8;
+    }
+    return fits;
+}
+
+/* Exposes lane 0 of the filter's values, as [t][n]. */
+static void expose_filter(const fast_engine *e, const imlab_decision *out) {
+    const imlab_link *link = e->link;
+    cplx estimate[MAX_TX * MAX_N];
+    double gain[MAX_TX * MAX_N], variance[MAX_TX * MAX_N], llr[MAX_TX * MAX_N];
+    for (int i = 0; i < link->tx * link->n; i++) {
+        int cell = i % link->n * link->tx + i / link->n;
+        estimate[i] = lane_get(&e->filter.estimate[cell], 0);
+        gain[i] = gain_of(e, e->filter.spread[cell])[0];
+        variance[i] = gain[i] * e->n0 * e->filter.spread[cell][0];
+        llr[i] = e->filter.llr[cell][0];
+    }
+    expose_complexes(out, "estimate", estimate, link->tx, link->n, 0);
+    expose_reals(out, "gain", gain, link->tx, link->n, 0);
+    expose_reals(out, "variance", variance, link->tx, link->n, 0);
+    expose_reals(out, "llr", llr, link->tx, link->n, 0);
+}
+
+static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imlab_decision *out,
+                   imlab_error *error) {
+    const imlab_link *link = e->link;
+    if (!fits_single_precision(link, y, h, n0))
+        return detector_run(e->exact, y, h, n0, out, error);
+    e->n0 = (float)n0;
+    e->exact_llrs = true;
+    load_batch(e, y, h, 1);
+    detect_batch(e);
+    bool doubtful = e->doubtful[0] || cancelled(e->cancel);
+    for (int bit = 0; bit < link->tx * link->p; bit++) {
+        out->bits[bit] = (uint8_t)field_get(e->decided, bit, 1)[0];
+        if (out->bit_llr) {
+            out->bit_llr[bit] = e->bit_llr[bit][0];
+            doubtful |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
+        }
+    }
+    if (doubtful)
+        return detector_run(e->exact, y, h, n0, out, error);
+    if (!is_search(link))
+        expose_filter(e, out);
+    return true;
+}
+
+const kernel_set KERNEL_SET = {ISA_NAME, open_engine, close_engine, simulate, detect};

@@ -1,0 +1,46 @@
+/* The fast engine: single precision, one subblock to each vector lane.
+ *
+ * engine.c, with the headers that it includes, is built once for each instruction set. All builds
+ * round alike (no fused multiply-add, and SLEEF's deterministic functions), so they count alike. */
+#ifndef KERNELS_KERNELS_H
+#define KERNELS_KERNELS_H
+
+#include "base/random.h"
+#include "chain/tally.h"
+#include "link/link.h"
+
+/* One thread's working space for one link. */
+typedef struct fast_engine fast_engine;
+
+typedef struct {
+    frame_id id;
+    double n0;
+    /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
+    const cplx *y, *h;
+} fast_frame;
+
+typedef struct {
+    const char *name;
+    /* With `soft`, the engine computes bit LLRs, and tallies include their doubt. */
+    fast_engine *(*open)(const imlab_link *link, bool soft, cancel_flag cancel, imlab_error *error);
+    void (*close)(fast_engine *e);
+    bool (*simulate)(fast_engine *e, const fast_frame *frame, frame_tally *tally,
+                     imlab_error *error);
+    /* As detector_run. Only a soft engine fills decision->bit_llr. */
+    bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
+                   imlab_decision *decision, imlab_error *error);
+} kernel_set;
+
+extern const char *const isa_names[];
+
+/* The set of that name, or with NULL the widest that this processor runs. */
+const kernel_set *kernels_find(const char *name, imlab_error *error);
+
+/* Whether Y = HX + W on each subcarrier, with H as the engine draws it, is the whole story.
+ * Other links need y and h from the time-domain chain. */
+bool kernels_draw_channel(const imlab_link *link);
+
+/* Whether the link's detector has a vector form. Others run lane by lane in double precision. */
+bool kernels_have_detector(const imlab_link *link, bool soft);
+
+#endif

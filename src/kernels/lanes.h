@@ -1,0 +1,247 @@
+/* Vector types and their arithmetic. Only this file knows the instruction set. */
+#ifndef KERNELS_LANES_H
+#define KERNELS_LANES_H
+
+#include "base/common.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#include <sleef.h>
+#endif
+
+#if defined(ISA_avx512)
+#define LANES 16
+#define X86(operation) _mm512_##operation
+#define SLEEF(function) Sleef_cinz_##function##f16_u35avx512fnofma
+#define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2), ZIP_4((i) + 4), ZIP_4((i) + 6)
+#elif defined(ISA_avx2)
+#define LANES 8
+#define X86(operation) _mm256_##operation
+#define SLEEF(function) Sleef_cinz_##function##f8_u35avx
+#define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2)
+#else
+#define LANES 4
+#ifdef __x86_64__
+#define SLEEF(function) Sleef_cinz_##function##f4_u35sse2
+#endif
+#define ZIP_FROM(i) ZIP_4(i)
+#endif
+
+/* The first and the second half of a0 b0 a1 b1 ... */
+#define ZIP_4(i) (i), LANES + (i), (i) + 1, LANES + (i) + 1
+#define ZIP_LOW(a, b) __builtin_shufflevector(a, b, ZIP_FROM(0))
+#define ZIP_HIGH(a, b) __builtin_shufflevector(a, b, ZIP_FROM(LANES / 2))
+
+/* A function that is inlined with constant sizes, and its loops that should then disappear. */
+#if defined(__OPTIMIZE__) && !defined(SANITIZED)
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 4")
+#else
+#define INLINE static inline
+#define UNROLL
+#endif
+
+typedef float vf __attribute__((vector_size(4 * LANES), may_alias));
+typedef uint32_t vu __attribute__((vector_size(4 * LANES), may_alias));
+/* Also the result of a comparison: all ones where it holds. */
+typedef int32_t vi __attribute__((vector_size(4 * LANES), may_alias));
+
+typedef struct {
+    vf re, im;
+} vc;
+
+INLINE vf splat(float x) {
+    return x - (vf){0};
+}
+
+INLINE vu splat_u(uint32_t x) {
+    return x + (vu){0};
+}
+
+INLINE vi lane_numbers(void) {
+    vi numbers = {0};
+    for (int lane = 0; lane < LANES; lane++)
+        numbers[lane] = lane;
+    return numbers;
+}
+
+INLINE vf to_float(vi x) {
+    return __builtin_convertvector(x, vf);
+}
+
+INLINE vu choose_u(vi mask, vu yes, vu no) {
+#if defined(ISA_avx2)
+    return (vu)_mm256_blendv_ps((vf)no, (vf)yes, (vf)mask);
+#else
+    return ((yes ^ no) & (vu)mask) ^ no;
+#endif
+}
+
+INLINE vf choose(vi mask, vf yes, vf no) {
+    return (vf)choose_u(mask, (vu)yes, (vu)no);
+}
+
+/* x where the mask holds, else 0 */
+INLINE vf where(vi mask, vf x) {
+    return (vf)(mask & (vi)x);
+}
+
+INLINE bool any(vi mask) {
+#if defined(ISA_avx512)
+    return _mm512_test_epi32_mask((__m512i)mask, (__m512i)mask) != 0;
+#elif defined(ISA_avx2)
+    return !_mm256_testz_si256((__m256i)mask, (__m256i)mask);
+#else
+    return ((mask[0] | mask[1]) | (mask[2] | mask[3])) != 0;
+#endif
+}
+
+/* Both give b when a is NaN. */
+INLINE vf smaller(vf a, vf b) {
+#ifdef X86
+    return X86(min_ps)(a, b);
+#else
+    return choose(a < b, a, b);
+#endif
+}
+
+INLINE vf larger(vf a, vf b) {
+#ifdef X86
+    return X86(max_ps)(a, b);
+#else
+    return choose(a > b, a, b);
+#endif
+}
+
+INLINE vf magnitude(vf x) {
+    return (vf)((vu)x & 0x7fffffffU);
+}
+
+INLINE vf root(vf x) {
+#ifdef X86
+    return X86(sqrt_ps)(x);
+#else
+    for (int lane = 0; lane < LANES; lane++)
+        x[lane] = sqrtf(x[lane]);
+    return x;
+#endif
+}
+
+INLINE vf exponential(vf x) {
+#ifdef SLEEF
+    return SLEEF(exp2)(x * (float)M_LOG2E);
+#else
+    for (int lane = 0; lane < LANES; lane++)
+        x[lane] = expf(x[lane]);
+    return x;
+#endif
+}
+
+INLINE vf logarithm(vf x) {
+#ifdef SLEEF
+    return SLEEF(log2)(x) * (float)M_LN2;
+#else
+    for (int lane = 0; lane < LANES; lane++)
+        x[lane] = logf(x[lane]);
+    return x;
+#endif
+}
+
+/* exp(j pi x) */
+INLINE vc half_turns(vf x) {
+#ifdef SLEEF
+    __auto_type both = SLEEF(sincospi)(x);
+    return (vc){both.y, both.x};
+#else
+    vc z;
+    for (int lane = 0; lane < LANES; lane++) {
+        z.re[lane] = cosf((float)M_PI * x[lane]);
+        z.im[lane] = sinf((float)M_PI * x[lane]);
+    }
+    return z;
+#endif
+}
+
+INLINE vu count_ones(vu x) {
+    x -= (x >> 1) & 0x55555555U;
+    x = (x & 0x33333333U) + ((x >> 2) & 0x33333333U);
+    return (((x + (x >> 4)) & 0x0f0f0f0fU) * 0x01010101U) >> 24;
+}
+
+INLINE int sum_lanes(vu x) {
+    uint32_t sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        sum += x[lane];
+    return (int)sum;
+}
+
+/* Subnormal numbers are a hundred times slower on some processors, and mean nothing here. */
+static inline unsigned flush_subnormals(void) {
+#ifdef __x86_64__
+    unsigned before = _mm_getcsr();
+    _mm_setcsr(before | _MM_FLUSH_ZERO_ON);
+    return before;
+#else
+    return 0;
+#endif
+}
+
+static inline void restore_subnormals(unsigned before) {
+#ifdef __x86_64__
+    _mm_setcsr(before);
+#else
+    (void)before;
+#endif
+}
+
+INLINE vc splat_c(float re, float im) {
+    return (vc){splat(re), splat(im)};
+}
+
+INLINE vc add(vc a, vc b) {
+    return (vc){a.re + b.re, a.im + b.im};
+}
+
+INLINE vc sub(vc a, vc b) {
+    return (vc){a.re - b.re, a.im - b.im};
+}
+
+INLINE vc mul(vc a, vc b) {
+    return (vc){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* a* b */
+INLINE vc conj_mul(vc a, vc b) {
+    return (vc){a.re * b.re + a.im * b.im, a.re * b.im - a.im * b.re};
+}
+
+INLINE vc conjugate(vc a) {
+    return (vc){a.re, -a.im};
+}
+
+INLINE vc scale(vc a, vf factor) {
+    return (vc){a.re * factor, a.im * factor};
+}
+
+INLINE vf squared(vc a) {
+    return a.re * a.re + a.im * a.im;
+}
+
+INLINE vc choose_c(vi mask, vc yes, vc no) {
+    return (vc){choose(mask, yes.re, no.re), choose(mask, yes.im, no.im)};
+}
+
+INLINE vc where_c(vi mask, vc x) {
+    return (vc){where(mask, x.re), where(mask, x.im)};
+}
+
+INLINE cplx lane_get(const vc *z, int lane) {
+    return complex_of(z->re[lane], z->im[lane]);
+}
+
+INLINE void lane_set(vc *z, int lane, cplx value) {
+    z->re[lane] = (float)creal(value);
+    z->im[lane] = (float)cimag(value);
+}
+
+#endif

@@ -1,0 +1,166 @@
+/* The evidence in one filtered subcarrier, in lanes.
+ *
+ * Against an empty subcarrier, symbol s has the log-likelihood l(s) = 2 Re(u s*) - w |s|^2, where
+ * u = estimate Q/C and w = Q^2/C. For rectangular QAM that is a sum over the two axes. */
+#ifndef KERNELS_LIKELIHOOD_H
+#define KERNELS_LIKELIHOOD_H
+
+#include "kernels/patterns.h"
+
+typedef struct {
+    vc u;
+    vf w;
+} observation;
+
+INLINE vf axis_likelihood(vf u, vf w, vf amplitude) {
+    return amplitude * (u + u - w * amplitude);
+}
+
+INLINE vf point_likelihood(observation o, vc s) {
+    return axis_likelihood(o.u.re, o.w, s.re) + axis_likelihood(o.u.im, o.w, s.im);
+}
+
+INLINE vf axis_of(vc z, int axis) {
+    return axis ? z.im : z.re;
+}
+
+/* The best symbol and its l(s). */
+typedef struct {
+    vf likelihood;
+    vu label;
+    vi level[2]; /* of a RECTANGLE */
+} peak;
+
+INLINE peak find_peak(const alphabet *a, symbol_form form, observation o) {
+    peak best = {.likelihood = splat(-INFINITY)};
+    if (form == BINARY_AXES) {
+        best.likelihood =
+            (magnitude(o.u.re) * (2 * a->unit[0]) + magnitude(o.u.im) * (2 * a->unit[1])) - o.w;
+        best.label = label_of_signs(a, o.u);
+    } else if (form == RECTANGLE) {
+        vc z = scale(o.u, 1 / larger(o.w, splat(1e-30F)));
+        vi i = best.level[0] = nearest_level(a, 0, z.re),
+           q = best.level[1] = nearest_level(a, 1, z.im);
+        best.likelihood =
+            point_likelihood(o, (vc){level_amplitude(a, 0, i), level_amplitude(a, 1, q)});
+        best.label = label_of_levels(a, i, q);
+    } else {
+        for (int s = 0; s < a->size; s++) {
+            vf likelihood = point_likelihood(o, point_numbered(a, s));
+            best.label = choose_u(likelihood > best.likelihood, splat_u((uint32_t)s), best.label);
+            best.likelihood = larger(likelihood, best.likelihood);
+        }
+    }
+    return best;
+}
+
+/* The weight of the wrong sign against the right one, on an axis of two levels. */
+INLINE vf wrong_sign_weight(const alphabet *a, int axis, observation o) {
+    return weight_of(magnitude(axis_of(o.u, axis)) * (-4 * a->unit[axis]));
+}
+
+/* The sum of exp(l - peak) over one axis. Outward from the peak, each ratio of neighbouring terms
+ * is the last one times `decay`, so two exponentials serve any number of levels. */
+INLINE vf axis_total(const alphabet *a, int axis, observation o, vi level, vf decay) {
+    float step = 2 * a->unit[axis];
+    int last = (1 << a->axis_bits[axis]) - 1;
+    vf slope = 2 * step * (axis_of(o.u, axis) - o.w * level_amplitude(a, axis, level));
+    vf bend = o.w * (step * step);
+    vf up_ratio = weight_of(smaller(slope - bend, splat(0)));
+    vf down_ratio = weight_of(smaller(-slope - bend, splat(0)));
+    vf up = splat(1), down = splat(1), total = splat(1);
+    for (int away = 1; away <= last; away++) {
+        up = where(level >= away, up * up_ratio);
+        down = where(level <= last - away, down * down_ratio);
+        total += up + down;
+        up_ratio *= decay;
+        down_ratio *= decay;
+    }
+    return total;
+}
+
+/* The paper's lambda: ln of the sum of exp l(s) over all symbols. */
+static vf sum_likelihoods(const alphabet *a, observation o) {
+    peak best = find_peak(a, a->form, o);
+    vf total = {0};
+    if (a->form == BINARY_AXES) {
+        total = 1 + wrong_sign_weight(a, 0, o);
+        if (a->bits == 2)
+            total *= 1 + wrong_sign_weight(a, 1, o);
+    } else if (a->form == RECTANGLE) {
+        vf decay = weight_of(o.w * (-8 * a->unit[0] * a->unit[0]));
+        total =
+            axis_total(a, 0, o, best.level[0], decay) * axis_total(a, 1, o, best.level[1], decay);
+    } else {
+        for (int s = 0; s < a->size; s++)
+            total += weight_of(point_likelihood(o, point_numbered(a, s)) - best.likelihood);
+    }
+    return best.likelihood + logarithm(total);
+}
+
+/* Fills odds[bit][2] for one axis, and returns its sum of exp(l - peak). */
+INLINE vf axis_odds(const alphabet *a, int axis, observation o, const peak *best, vf *weight,
+                    vf *odds) {
+    int width = a->axis_bits[axis];
+    vf u = axis_of(o.u, axis);
+    if (width == 1) {
+        vf wrong = wrong_sign_weight(a, axis, o), total = 1 + wrong, right = 1 / total;
+        odds[0] = choose(u < 0, wrong * right, right);
+        odds[1] = choose(u < 0, right, wrong * right);
+        return total;
+    }
+    vf top = axis_likelihood(u, o.w, level_amplitude(a, axis, best->level[axis]));
+    for (int level = 0; level < 1 << width; level++) {
+        vf amplitude = level_amplitude(a, axis, level + (vi){0});
+        weight[gray_code(level)] =
+            weight_of(smaller(axis_likelihood(u, o.w, amplitude) - top, splat(0)));
+    }
+    return odds_of_labels(weight, width, odds);
+}
+
+/* Fills odds[bit][2], and returns lambda. `weight` is working space, one value a symbol. */
+static vf weigh_symbols(const alphabet *a, observation o, vf *weight, vf *odds) {
+    peak best = find_peak(a, a->form, o);
+    if (a->form == ANY_POINTS) {
+        for (int s = 0; s < a->size; s++)
+            weight[s] = weight_of(point_likelihood(o, point_numbered(a, s)) - best.likelihood);
+        return best.likelihood + logarithm(odds_of_labels(weight, a->bits, odds));
+    }
+    vf total = axis_odds(a, 0, o, &best, weight, odds);
+    if (a->axis_bits[1])
+        total *= axis_odds(a, 1, o, &best, weight, odds + 2 * a->axis_bits[0]);
+    return best.likelihood + logarithm(total);
+}
+
+INLINE void find_peaks(const fast_engine *e, symbol_form form, const observation *o) {
+    const alphabet a = e->alphabet;
+    for (int n = 0; n < e->link->n; n++) {
+        peak best = find_peak(&a, form, o[n]);
+        e->evidence.score[n] = best.likelihood;
+        e->evidence.label[n] = best.label;
+    }
+}
+
+/* e->evidence from one antenna's o[n]. */
+static void weigh_observations(fast_engine *e, const observation *o) {
+    const imlab_link *link = e->link;
+    const alphabet *a = &e->alphabet;
+    const evidence *v = &e->evidence;
+    bool sums = link->detector == DETECTOR_MMSE_LLR || link->detector == DETECTOR_OSIC;
+    switch (a->form) {
+    case BINARY_AXES: find_peaks(e, BINARY_AXES, o); break;
+    case RECTANGLE: find_peaks(e, RECTANGLE, o); break;
+    case ANY_POINTS: find_peaks(e, ANY_POINTS, o); break;
+    }
+    if (e->soft) {
+        for (int n = 0; n < link->n; n++)
+            v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
+        if (sums)
+            COPY(v->score, v->lambda, link->n);
+    } else if (sums && (link->p1 > 0 || e->exact_llrs)) {
+        for (int n = 0; n < link->n; n++)
+            v->score[n] = sum_likelihoods(a, o[n]);
+    }
+}
+
+#endif

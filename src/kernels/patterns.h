@@ -1,0 +1,152 @@
+/* From one antenna's evidence to its pattern and its bit LLRs, in lanes. */
+#ifndef KERNELS_PATTERNS_H
+#define KERNELS_PATTERNS_H
+
+#include "kernels/fields.h"
+
+/* Hypotheses this many nats behind the best get no weight. LLRs are accurate up to TRUSTED_LLR,
+ * and saturate at LLR_LIMIT. */
+enum { CUTOFF = 32, TRUSTED_LLR = 20 };
+
+/* exp(x) for x <= 0. The cut is made in each lane, so skipping a vector changes no result. */
+INLINE vf weight_of(vf x) {
+    vi counts = x > -(float)CUTOFF;
+    return any(counts) ? where(counts, exponential(x)) : (vf){0};
+}
+
+INLINE vf log_odds(const vf weight[2]) {
+    vf least = (weight[0] + weight[1]) * expf(-LLR_LIMIT) + 1e-30F;
+    return logarithm((weight[0] + least) / (weight[1] + least));
+}
+
+INLINE vf sum_over(uint64_t pattern, const vf *score) {
+    vf sum = score[pattern_pop(&pattern)];
+    while (pattern)
+        sum += score[pattern_pop(&pattern)];
+    return sum;
+}
+
+INLINE void best_row(const mapping *m, const vf *score, choice *c) {
+    vf best = sum_over(m->rows[0], score);
+    vu index = {0};
+    for (uint32_t row = 1; row < m->count; row++) {
+        vf sum = sum_over(m->rows[row], score);
+        index = choose_u(sum > best, splat_u(row), index);
+        best = larger(sum, best);
+    }
+    c->index = (wide){{index}};
+    c->pattern = pattern_of(m, c->index);
+}
+
+/* The k subcarriers that the fewest others beat. */
+INLINE wide largest_scores(const mapping *m, const vf *score) {
+    vi beaten[MAX_N];
+    for (int n = 0; n < m->n; n++) {
+        vi own = {0};
+        for (int other = 0; other < n; other++) {
+            vi wins = score[n] > score[other];
+            beaten[other] -= wins;
+            own += wins;
+        }
+        beaten[n] = own + n;
+    }
+    wide pattern = {0};
+    for (int n = 0; n < m->n; n++)
+        pattern.half[n / 32] |= (vu)(beaten[n] < m->k) & 1U << (n % 32);
+    return pattern;
+}
+
+static void best_combination(const imlab_link *link, const vf *score, choice *c) {
+    const mapping *m = &link->mapping;
+    c->pattern = largest_scores(m, score);
+    for (int lane = 0; lane < LANES; lane++) {
+        uint64_t index = pattern_rank(wide_get(&c->pattern, lane));
+        if (index >= m->count && link->illegal == ILLEGAL_REPAIR) {
+            double scores[MAX_N];
+            for (int n = 0; n < m->n; n++)
+                scores[n] = score[n][lane];
+            index = mapping_best(m, scores);
+            wide_set(&c->pattern, lane, mapping_pattern(m, index));
+        }
+        wide_set(&c->index, lane, index & (m->count - 1));
+    }
+}
+
+static void choose_subblock(const fast_engine *e, choice *c) {
+    const imlab_link *link = e->link;
+    const mapping *m = &link->mapping;
+    if (m->combinatorial && (m->count > SHORT_TABLE || link->illegal == ILLEGAL_TRUNCATE))
+        best_combination(link, e->evidence.score, c);
+    else
+        best_row(m, e->evidence.score, c);
+    gather_symbols(link, e->evidence.label, c);
+}
+
+/* Adds a weight to odds[bit][value] for each of the `width` bits of a field. */
+INLINE void add_to_odds(vf *odds, int width, uint64_t field, vf weight) {
+    for (int bit = 0; bit < width; bit++)
+        odds[2 * bit + (int)((field >> (width - 1 - bit)) & 1)] += weight;
+}
+
+/* odds[bit][2] as probabilities, from weight[label]. Returns the total weight. */
+static vf odds_of_labels(const vf *weight, int width, vf *odds) {
+    ZERO(odds, 2 * width);
+    for (int label = 0; label < 1 << width; label++)
+        add_to_odds(odds, width, (uint64_t)label, weight[label]);
+    vf total = odds[0] + odds[1] + 1e-30F, share = 1 / total;
+    for (int i = 0; i < 2 * width; i++)
+        odds[i] *= share;
+    return total;
+}
+
+/* Weighs every pattern into index_odds[p1][2] and into share[k][n]: symbol k lies on subcarrier n.
+ */
+static void weigh_patterns(const fast_engine *e, vf *index_odds) {
+    const mapping *m = &e->link->mapping;
+    const evidence *v = &e->evidence;
+    vf best = splat(-INFINITY);
+    for (uint64_t row = 0; row < m->count; row++)
+        best = larger(sum_over(m->rows[row], v->lambda), best);
+    ZERO(index_odds, 2 * m->p1);
+    ZERO(v->share, m->k * m->n);
+    for (uint64_t row = 0; row < m->count; row++) {
+        uint64_t pattern = m->rows[row];
+        vf weight = weight_of(sum_over(pattern, v->lambda) - best);
+        if (!any(weight > 0))
+            continue;
+        add_to_odds(index_odds, m->p1, row, weight);
+        for (vf *share = v->share; pattern; share += m->n)
+            share[pattern_pop(&pattern)] += weight;
+    }
+}
+
+/* llr[p], as detect/decide.c computes them. */
+static void soft_bits(const fast_engine *e, vf *llr) {
+    const imlab_link *link = e->link;
+    const evidence *v = &e->evidence;
+    int width = e->alphabet.bits;
+    vf index_odds[2 * 16];
+    _Static_assert(MAX_TABLE_ROWS == 1 << 16, "index_odds holds a table's index bits");
+    weigh_patterns(e, index_odds);
+    for (int bit = 0; bit < link->p1; bit++)
+        *llr++ = log_odds(index_odds + 2 * bit);
+    for (int k = 0; k < link->k; k++)
+        for (int bit = 0; bit < width; bit++) {
+            vf odds[2] = {{0}, {0}};
+            for (int n = k; n <= k + link->n - link->k; n++) {
+                odds[0] += v->share[k * link->n + n] * v->odds[2 * (n * width + bit)];
+                odds[1] += v->share[k * link->n + n] * v->odds[2 * (n * width + bit) + 1];
+            }
+            *llr++ = log_odds(odds);
+        }
+}
+
+/* Decides antenna t, in all lanes, from e->evidence. */
+static void decide_antenna(fast_engine *e, int t, choice *c) {
+    choose_subblock(e, c);
+    emit_choice(e, t, ~(vi){0}, c);
+    if (e->soft)
+        soft_bits(e, e->bit_llr + t * e->link->p);
+}
+
+#endif

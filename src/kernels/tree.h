@@ -1,0 +1,197 @@
+/* All the vectors of one subcarrier as a tree, in lanes.
+ *
+ * With H = QR and z = Q^H y, |y - Hx|^2 is |z - Rx|^2 plus a constant, and grows one antenna at a
+ * time from the last to the first. Unlike the expansion in H^H H it cancels nothing, so it holds at
+ * any SNR and for any rank. A state is the set of silent antennas, as in detect/joint.h. */
+#ifndef KERNELS_TREE_H
+#define KERNELS_TREE_H
+
+#include "detect/joint.h"
+#include "kernels/patterns.h"
+
+typedef struct {
+    const fast_engine *engine;
+    alphabet alphabet;
+    int tx, choices; /* a choice is a label, or alphabet.size for silence */
+    const vc *steps; /* [t][choice][t] */
+    vc z[MAX_TX];
+    vf gain, inverse_gain; /* R_00 */
+    /* For the least distances, each [state]: */
+    vf *best;
+    vu *labels;
+    /* For the weights: */
+    const vf *reference; /* [state] */
+    vf horizon;          /* no vector further than this has any weight */
+    vf *weights;         /* [state][t][choice] */
+    int state_stride;    /* 0 to add all states together */
+    int path[MAX_TX];
+} tree;
+
+INLINE int choice_count(const imlab_link *link) {
+    return link->constellation.size + (link->k < link->n);
+}
+
+/* One step of modified Gram-Schmidt: row t of R, with z_t after its end. */
+static void orthogonalise(vc *columns, int t, int tx, int rx, vc *row) {
+    vc *own = columns + t * rx;
+    vf energy = {0};
+    for (int r = 0; r < rx; r++)
+        energy += squared(own[r]);
+    row[t] = (vc){root(energy), {0}};
+    vf inverse = where(energy > 1e-30F, 1 / row[t].re);
+    for (int r = 0; r < rx; r++)
+        own[r] = scale(own[r], inverse);
+    for (int j = t + 1; j <= tx; j++) {
+        vc *other = columns + j * rx, along = {0};
+        for (int r = 0; r < rx; r++)
+            along = add(along, conj_mul(own[r], other[r]));
+        for (int r = 0; r < rx; r++)
+            other[r] = sub(other[r], mul(along, own[r]));
+        row[j] = along;
+    }
+}
+
+static void plant_tree(const fast_engine *e, int n, tree *w) {
+    const int tx = e->link->tx, rx = e->link->heard, choices = choice_count(e->link);
+    const search_lanes *s = &e->search;
+    w->engine = e;
+    w->alphabet = e->alphabet;
+    w->tx = tx;
+    w->choices = choices;
+    w->steps = s->steps;
+    w->best = s->best + n * joint_states(e->link);
+    w->labels = s->labels + n * joint_states(e->link);
+    for (int r = 0; r < rx; r++) {
+        for (int t = 0; t < tx; t++)
+            s->columns[t * rx + r] = e->h[(n * rx + r) * tx + t];
+        s->columns[tx * rx + r] = e->y[n * rx + r];
+    }
+    for (int i = 0; i < tx; i++) {
+        vc row[MAX_TX + 1];
+        orthogonalise(s->columns, i, tx, rx, row);
+        w->z[i] = row[tx];
+        for (int t = i; t < tx; t++)
+            for (int label = 0; label < w->alphabet.size; label++)
+                s->steps[(t * choices + label) * tx + i] =
+                    mul(row[t], point_numbered(&w->alphabet, label));
+        if (i == 0)
+            w->gain = row[0].re;
+    }
+    w->inverse_gain = 1 / larger(w->gain, splat(1e-15F));
+}
+
+INLINE void offer(vf *best, vu *labels, vf distance, vu candidate) {
+    *labels = choose_u(distance < *best, candidate, *labels);
+    *best = smaller(distance, *best);
+}
+
+/* Tries choices [from, to) of antenna 1, which share a state. Antenna 0 needs no search: it is
+ * either silent or sliced. */
+INLINE void finish_branches(tree *w, symbol_form form, const vc *residual, vf distance, int state,
+                            uint32_t labels, int from, int to) {
+    const alphabet a = w->alphabet;
+    const bool may_be_silent = w->choices > a.size;
+    const int silent = state + may_be_silent;
+    vf best[2] = {w->best[state], w->best[silent]};
+    vu found[2] = {w->labels[state], w->labels[silent]};
+    for (int s = from; s < to; s++) {
+        vc rest = residual[0];
+        vf so_far = distance;
+        if (w->tx > 1) {
+            const vc *step = w->steps + (w->choices + s) * w->tx;
+            rest = sub(rest, step[0]);
+            so_far += squared(sub(residual[1], step[1]));
+        }
+        vu upper = splat_u(labels | (uint32_t)(s & (a.size - 1)) << a.bits);
+        slice last = slice_symbol(&a, form, rest, w->gain, w->inverse_gain);
+        offer(&best[0], &found[0], so_far + last.distance, upper | last.label);
+        if (may_be_silent)
+            offer(&best[1], &found[1], so_far + squared(rest), upper);
+    }
+    w->best[silent] = best[1];
+    w->labels[silent] = found[1];
+    w->best[state] = best[0];
+    w->labels[state] = found[0];
+}
+
+INLINE void finish_node(tree *w, symbol_form form, const vc *residual, vf distance, int state,
+                        uint32_t labels) {
+    int size = w->alphabet.size;
+    finish_branches(w, form, residual, distance, state, labels, 0, w->tx > 1 ? size : 1);
+    if (w->tx > 1 && w->choices > size)
+        finish_branches(w, form, residual, distance, state | 2, labels, size, size + 1);
+}
+
+/* Takes antenna t's choice s off residual[0..t], and returns what it adds to the distance. */
+INLINE vf take_branch(const tree *w, int t, int s, const vc *residual, vc *rest) {
+    const vc *step = w->steps + (t * w->choices + s) * w->tx;
+    for (int i = 0; i < t; i++)
+        rest[i] = sub(residual[i], step[i]);
+    return squared(sub(residual[t], step[t]));
+}
+
+static void minimise_below(tree *w, int t, const vc *residual, vf distance, int state,
+                           uint32_t labels) {
+    if (t <= 1) {
+        switch (w->alphabet.form) {
+        case BINARY_AXES: finish_node(w, BINARY_AXES, residual, distance, state, labels); break;
+        case RECTANGLE: finish_node(w, RECTANGLE, residual, distance, state, labels); break;
+        case ANY_POINTS: finish_node(w, ANY_POINTS, residual, distance, state, labels); break;
+        }
+        return;
+    }
+    for (int s = 0; s < w->choices && !cancelled(w->engine->cancel); s++) {
+        vc rest[MAX_TX];
+        vf further = distance + take_branch(w, t, s, residual, rest);
+        if (s == w->alphabet.size)
+            minimise_below(w, t - 1, rest, further, state | 1 << t, labels);
+        else
+            minimise_below(w, t - 1, rest, further, state,
+                           labels | (uint32_t)s << (t * w->alphabet.bits));
+    }
+}
+
+/* Fills w->best and w->labels. */
+static void minimise_tree(tree *w) {
+    for (int state = 0; state < joint_states(w->engine->link); state++)
+        w->best[state] = splat(INFINITY);
+    minimise_below(w, w->tx - 1, w->z, splat(0), 0, 0);
+}
+
+static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state) {
+    const float precision = 1 / w->engine->n0;
+    for (int s = 0; s < w->choices && !cancelled(w->engine->cancel); s++) {
+        vc rest[MAX_TX];
+        vf further = distance + take_branch(w, t, s, residual, rest);
+        int reached = state | (s == w->alphabet.size) << t;
+        w->path[t] = s;
+        if (!any(further <= w->horizon))
+            continue;
+        if (t > 0) {
+            weigh_below(w, t - 1, rest, further, reached);
+            continue;
+        }
+        vf exponent = smaller((w->reference[reached] - further) * precision, splat(0));
+        vf weight = where(further <= w->horizon, weight_of(exponent));
+        vf *weights = w->weights + reached * w->state_stride;
+        for (int antenna = 0; antenna < w->tx; antenna++)
+            weights[antenna * w->choices + w->path[antenna]] += weight;
+    }
+}
+
+/* Adds exp((reference[state] - distance) / N0F) of every vector to the weights of its choices. */
+static void weigh_tree(tree *w, const vf *reference, vf *weights, bool by_state) {
+    int states = joint_states(w->engine->link), cells = w->tx * w->choices;
+    w->reference = reference;
+    w->weights = weights;
+    w->state_stride = by_state ? cells : 0;
+    w->horizon = reference[0];
+    for (int state = 1; state < states; state++)
+        w->horizon = larger(reference[state], w->horizon);
+    /* The margin covers the slicer, whose distances round otherwise than these. */
+    w->horizon = w->horizon * 1.01F + (CUTOFF * w->engine->n0 + 1e-10F);
+    ZERO(weights, by_state ? states * cells : cells);
+    weigh_below(w, w->tx - 1, w->z, splat(0), 0);
+}
+
+#endif

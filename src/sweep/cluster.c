@@ -1,0 +1,214 @@
+#include "sweep/cluster.h"
+
+#include <stdlib.h>
+
+#ifndef HAVE_MPI
+
+const cluster *cluster_start(void) {
+    return NULL;
+}
+
+#else
+
+#include "base/clock.h"
+#include "sweep/crew.h"
+#include <mpi.h>
+#include <pthread.h>
+#include <unistd.h>
+
+/* MPI's own waits spin, which would take a core from the workers. */
+static const double poll_seconds = 0.0002;
+
+typedef struct {
+    enum { ASK, ASK_PINNED, RESULT, GOODBYE } kind;
+    task task;
+} request;
+
+typedef struct {
+    take_result result;
+    task task;
+} reply;
+
+static cluster job;
+
+/* The sweep in hand. Only one thread is inside MPI at a time: the server on rank 0, and whoever
+ * holds the lock on the others. */
+static struct {
+    task_source *schedule;
+    pthread_t server;
+    atomic_int closing;
+    pthread_mutex_t lock;
+    bool asked[2]; /* whether a reply is on its way, for free and for pinned curves */
+} current = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static void receive(void *bytes, int size, int source, int tag, MPI_Status *status) {
+    for (int arrived = 0;; clock_sleep(poll_seconds)) {
+        /* The first probe may only move a message in; the second then sees it. */
+        for (int attempt = 0; attempt < 2 && !arrived; attempt++)
+            MPI_Iprobe(source, tag, MPI_COMM_WORLD, &arrived, status);
+        if (arrived)
+            break;
+    }
+    MPI_Recv(bytes, size, MPI_BYTE, status->MPI_SOURCE, tag, MPI_COMM_WORLD, status);
+}
+
+static void *serve(void *unused) {
+    task_source *schedule = current.schedule;
+    for (int present = job.ranks - 1; present > 0;) {
+        request in;
+        MPI_Status from;
+        receive(&in, sizeof in, MPI_ANY_SOURCE, 0, &from);
+        if (in.kind == GOODBYE) {
+            present--;
+        } else if (in.kind == RESULT) {
+            schedule->give(schedule, &in.task);
+        } else {
+            reply out = {.result = TASK_NONE_LEFT};
+            if (!cancelled(&current.closing))
+                out.result = schedule->take(schedule, in.kind == ASK_PINNED, &out.task);
+            MPI_Send(&out, sizeof out, MPI_BYTE, from.MPI_SOURCE, (int)in.kind, MPI_COMM_WORLD);
+        }
+    }
+    return unused;
+}
+
+static void send_request(request out) {
+    MPI_Send(&out, sizeof out, MPI_BYTE, 0, 0, MPI_COMM_WORLD);
+}
+
+static reply await_reply(bool pinned) {
+    reply in;
+    MPI_Status status;
+    receive(&in, sizeof in, 0, pinned ? ASK_PINNED : ASK, &status);
+    current.asked[pinned] = false;
+    return in;
+}
+
+static void ask(bool pinned) {
+    if (!current.asked[pinned])
+        send_request((request){.kind = pinned ? ASK_PINNED : ASK});
+    current.asked[pinned] = true;
+}
+
+/* Asks for the next task before this one is begun, so that no worker waits for the network. */
+static take_result take_remote(task_source *source, bool pinned, task *t) {
+    (void)source;
+    pthread_mutex_lock(&current.lock);
+    ask(pinned);
+    reply in = await_reply(pinned);
+    if (in.result == TASK_TAKEN) {
+        *t = in.task;
+        ask(pinned);
+    }
+    pthread_mutex_unlock(&current.lock);
+    return in.result;
+}
+
+static void give_remote(task_source *source, const task *t) {
+    (void)source;
+    pthread_mutex_lock(&current.lock);
+    send_request((request){RESULT, *t});
+    pthread_mutex_unlock(&current.lock);
+}
+
+static void broadcast(void *bytes, size_t size) {
+    MPI_Request pending;
+    MPI_Ibcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
+    for (int done = 0; !done;) {
+        MPI_Test(&pending, &done, MPI_STATUS_IGNORE);
+        if (!done)
+            clock_sleep(poll_seconds);
+    }
+}
+
+/* Whether this rank has come to the same place in the script as rank 0. */
+static bool agrees(double place, imlab_error *error) {
+    double leader = place;
+    broadcast(&leader, sizeof leader);
+    return leader == place ||
+           FAIL(error,
+                "rank %d has left rank 0's path; all ranks must run the same sweeps and "
+                "saves, so seed math.random if the script uses it",
+                job.rank);
+}
+
+static bool await_leader(imlab_error *error) {
+    return agrees(-1, error);
+}
+
+static double fingerprint(const sweep_plan *plan) {
+    double sum = (double)(plan->seed % 1000003);
+    for (int i = 0; i < plan->curves * plan->points; i++) {
+        const imlab_link *link = plan->links[i / plan->points];
+        sum = sum * 0.99 + plan->snr[i % plan->points] + 7.1 * link->message_bits +
+              0.37 * link->rx + 0.011 * link->detector + 0.0013 * link->channel + 0.7 * link->cp;
+    }
+    return sum;
+}
+
+static task_source *join(const sweep_plan *plan, task_source *schedule, imlab_error *error) {
+    static task_source remote = {take_remote, give_remote};
+    if (current.schedule) {
+        error_write(error, "under MPI only one sweep can run at a time");
+        return NULL;
+    }
+    if (!agrees(fingerprint(plan), error))
+        return NULL;
+    current.schedule = schedule;
+    atomic_store(&current.closing, 0);
+    if (job.rank > 0)
+        return &remote;
+    if (pthread_create(&current.server, NULL, serve, NULL) != 0)
+        _exit(1);
+    return schedule;
+}
+
+static void leave(void) {
+    if (job.rank == 0) {
+        atomic_store(&current.closing, 1);
+        pthread_join(current.server, NULL);
+    } else {
+        for (int pinned = 0; pinned < 2; pinned++)
+            if (current.asked[pinned])
+                await_reply(pinned);
+        send_request((request){.kind = GOODBYE});
+    }
+    current.schedule = NULL;
+}
+
+static bool finish(imlab_error *error) {
+    if (current.schedule)
+        return FAIL(error, "the script ended in the middle of a sweep");
+    if (!agrees(-2, error))
+        return false;
+    MPI_Finalize();
+    return true;
+}
+
+static int share_of_machine(void) {
+    MPI_Comm machine;
+    int neighbours = 1;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &neighbours);
+    MPI_Comm_free(&machine);
+    int even_share = (int)sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
+    return MAX(1, MIN(usable_cores(), even_share));
+}
+
+const cluster *cluster_start(void) {
+    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
+        return NULL;
+    int provided = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
+    job = (cluster){.threads = share_of_machine(),
+                    .join = join,
+                    .leave = leave,
+                    .broadcast = broadcast,
+                    .await_leader = await_leader,
+                    .finish = finish};
+    MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &job.ranks);
+    return &job;
+}
+
+#endif

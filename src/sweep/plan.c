@@ -1,0 +1,99 @@
+#include "sweep/plan.h"
+
+const char *const stop_names[] = {"running",   "frames",     "errors", "frame_errors",
+                                  "precision", "max_frames", "seconds"};
+
+/* Fewer frames than this say too little about their own variance to end a point. */
+enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
+
+/* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. */
+static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
+    double search = link_search_size(link, link->detector) / (link->tx * link->p);
+    double bit = 1 + search / 50;
+    if (link->detector == CUSTOM && link->user.single_threaded)
+        bit = 1000;
+    else if (!plan->kernels || !kernels_have_detector(link, plan->soft || link->code))
+        bit = 100 + 2 * search;
+    else if (!kernels_draw_channel(link))
+        bit += 30;
+    return bit * MAX(link->channel_bits, 16 * link->tx * link->p);
+}
+
+stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
+    stop_rule rule = plan->rule;
+    if (rule.frames)
+        return (stop_rule){
+            .frames = rule.frames, .max_frames = rule.frames, .min_ber = rule.min_ber};
+    bool has_goal = rule.errors || rule.frame_errors || rule.precision > 0;
+    bool has_budget = rule.max_frames || rule.seconds > 0;
+    if (!has_goal) {
+        rule.frame_errors = 100;
+        rule.precision = 0.1;
+    }
+    if (!has_budget) { /* a few seconds of one core, or enough to see min_ber */
+        double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->message_bits : 0;
+        rule.max_frames =
+            (int64_t)fmin(1e15, fmax(fmax(256, to_see), 0x1p30 / frame_cost(plan, link)));
+    }
+    if (!has_goal && !has_budget && rule.min_ber == 0)
+        rule.min_ber = fmin(1e-4, 100 / ((double)rule.max_frames * link->message_bits));
+    return rule;
+}
+
+static int64_t power_of_two_within(double wish, int64_t most) {
+    int64_t size = SMALLEST_BATCH;
+    while (size < most && (double)(2 * size) <= wish)
+        size *= 2;
+    return size;
+}
+
+int64_t largest_batch(const sweep_plan *plan, const imlab_link *link) {
+    return power_of_two_within(0x1p22 / frame_cost(plan, link), LARGEST_BATCH);
+}
+
+int64_t batch_end(int64_t frames, int64_t largest) {
+    int64_t size = power_of_two_within((double)frames / 4, largest);
+    return (frames / size + 1) * size;
+}
+
+typedef struct {
+    stop_reason reason;
+    double progress;
+} verdict;
+
+static void consider(verdict *v, bool applies, stop_reason reason, double progress, bool slowest) {
+    if (applies && (slowest ? progress < v->progress : progress > v->progress))
+        *v = (verdict){reason, progress};
+}
+
+/* The goal that is furthest from being met. */
+static verdict judge_goals(const counts *c, const stop_rule *rule, const imlab_link *link) {
+    verdict v = {STOP_NOT_YET, INFINITY};
+    interval ber = counts_ber(c, link->message_bits);
+    double sharpness = 2 * ber.value * rule->precision / (ber.high - ber.low);
+    consider(&v, rule->errors > 0, STOP_ERRORS, (double)c->errors / (double)MAX(1, rule->errors),
+             true);
+    consider(&v, rule->frame_errors > 0, STOP_FRAME_ERRORS,
+             (double)c->frame_errors / (double)MAX(1, rule->frame_errors), true);
+    consider(&v, rule->precision > 0, STOP_PRECISION, sharpness * sharpness, true);
+    v.progress = v.reason ? fmin(v.progress, (double)c->frames / LEAST_FRAMES) : 0;
+    return v;
+}
+
+void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
+                 int64_t largest) {
+    const counts *c = &point->counts;
+    if (c->frames == 0)
+        return;
+    verdict v = judge_goals(c, rule, link);
+    /* A budget can cut a batch short. A longer run would not have judged its goals there. */
+    if (batch_end(c->frames - 1, largest) != c->frames)
+        v.progress = fmin(v.progress, 0.99);
+    if (v.progress < 1) {
+        consider(&v, rule->max_frames > 0, rule->frames ? STOP_FRAMES : STOP_MAX_FRAMES,
+                 (double)c->frames / (double)MAX(1, rule->max_frames), false);
+        consider(&v, rule->seconds > 0, STOP_SECONDS, c->seconds / rule->seconds, false);
+    }
+    point->stop = v.progress >= 1 ? v.reason : STOP_NOT_YET;
+    point->progress = fmin(v.progress, 1);
+}

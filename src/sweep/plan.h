@@ -1,0 +1,61 @@
+/* What a sweep is asked to do, and how each of its points stands. */
+#ifndef SWEEP_PLAN_H
+#define SWEEP_PLAN_H
+
+#include "kernels/kernels.h"
+#include "sweep/counts.h"
+
+enum { MAX_THREADS = 256, MAX_SNR_POINTS = 1000, MAX_CURVES = 64 };
+
+/* 0 leaves a field out. A point ends when it has met every goal, or has spent any budget. */
+typedef struct {
+    int64_t errors, frame_errors; /* goals */
+    double precision;
+    int64_t frames, max_frames; /* budgets */
+    double seconds;
+    double min_ber; /* a curve ends with its first point below this */
+} stop_rule;
+
+typedef enum {
+    STOP_NOT_YET,
+    STOP_FRAMES,
+    STOP_ERRORS,
+    STOP_FRAME_ERRORS,
+    STOP_PRECISION,
+    STOP_MAX_FRAMES,
+    STOP_SECONDS,
+} stop_reason;
+
+extern const char *const stop_names[];
+
+typedef struct {
+    counts counts;
+    stop_reason stop;
+    bool wanted;     /* not past the end of its curve */
+    double progress; /* from 0 to 1, by the counts so far */
+} sweep_point;
+
+typedef struct {
+    const imlab_link *links[MAX_CURVES];
+    double snr[MAX_SNR_POINTS];
+    int curves, points;
+    uint64_t seed;
+    stop_rule rule;
+    int threads;
+    const kernel_set *kernels; /* NULL for the reference engine */
+    bool soft;                 /* also measure the doubt that bit LLRs leave */
+} sweep_plan;
+
+/* The plan's rule for one link, with defaults for what it leaves out. */
+stop_rule rule_for(const sweep_plan *plan, const imlab_link *link);
+
+/* Frames are simulated and judged in batches whose ends depend on the link and the engine alone.
+ * So a point's counts are the same on any threads or ranks, and after a restart. */
+int64_t largest_batch(const sweep_plan *plan, const imlab_link *link);
+int64_t batch_end(int64_t frames, int64_t largest);
+
+/* Sets the point's stop and progress from its counts. */
+void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
+                 int64_t largest);
+
+#endif

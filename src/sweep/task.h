@@ -1,0 +1,25 @@
+/* A batch of frames for one point, and where workers get them. */
+#ifndef SWEEP_TASK_H
+#define SWEEP_TASK_H
+
+#include "sweep/plan.h"
+
+typedef struct {
+    int curve, point;
+    int64_t from, to; /* frames from + 1 to `to` */
+    counts counts;    /* of those done so far */
+} task;
+
+typedef enum { TASK_TAKEN, TASK_LATER, TASK_NONE_LEFT } take_result;
+
+/* Any thread may call both. `pinned` asks for the curves that only the sweep's caller may run. */
+typedef struct task_source {
+    take_result (*take)(struct task_source *source, bool pinned, task *t);
+    void (*give)(struct task_source *source, const task *t);
+} task_source;
+
+static inline bool link_is_pinned(const imlab_link *link) {
+    return link->detector == CUSTOM && link->user.single_threaded;
+}
+
+#endif

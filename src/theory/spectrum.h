@@ -1,0 +1,25 @@
+/* The distance spectrum: all ordered pairs of subblocks, grouped by their N squared distances. */
+#ifndef THEORY_SPECTRUM_H
+#define THEORY_SPECTRUM_H
+
+#include "link/link.h"
+
+typedef struct {
+    int n, count;
+    /* [count][n], in units of SPECTRUM_UNIT, so that equal distances compare equal */
+    int64_t *distance;
+    /* [count], each as a mean over the subblocks sent */
+    double *pairs, *bit_errors;
+    int capacity, *slots; /* a hash table over the entries */
+    arena memory;
+} spectrum;
+
+#define SPECTRUM_UNIT 0x1p-32
+
+/* The spectrum of `antennas` antennas together, each entry's distances in ascending order.
+ * It includes the pairs of a subblock with itself. Free it also after a failure. */
+bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, cancel_flag cancel,
+                    imlab_error *error);
+void spectrum_free(spectrum *s);
+
+#endif

@@ -1,0 +1,66 @@
+/* Which formula fits which link. */
+#include "theory/theory.h"
+
+const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
+
+static const char *broken_assumption(const imlab_link *link) {
+    if (link->code)
+        return "it is for uncoded bits; set code = \"none\"";
+    if (link->csi_q > 0 || link->training)
+        return "it assumes perfect channel knowledge; remove csi_q or the estimator";
+    if (link->doppler > 0 || link_prefix_is_short(link))
+        return "it assumes that subcarriers do not interfere; remove doppler or lengthen cp";
+    if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
+        return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
+    return NULL;
+}
+
+static const char *against_closed_form(const imlab_link *link) {
+    if (link->k < link->n)
+        return "index modulation has no closed form; use \"ml-bound\" or \"mmse-bound\"";
+    if (!link->constellation.rectangular)
+        return "the closed forms are for BPSK, QPSK and rectangular QAM";
+    if (link->detector == CUSTOM)
+        return "the closed forms are for the built-in detectors";
+    if (link->channel != CHANNEL_AWGN && link->tx > 1 && link->scheme != SCHEME_ALAMOUTI &&
+        link->detector != DETECTOR_ZF)
+        return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
+    return NULL;
+}
+
+static const char *against_bound(const imlab_link *link, int kind) {
+    if (link->channel == CHANNEL_AWGN)
+        return "it averages over Rayleigh fading, and the channel is \"awgn\"";
+    if (link->scheme == SCHEME_ALAMOUTI)
+        return "it is for one stream an antenna; Alamouti has \"exact\"";
+    if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
+        return "it inverts H, which needs rx >= tx; \"mmse-semi\" does not";
+    return NULL;
+}
+
+static double closed_form(const imlab_link *link, double snr) {
+    double symbol_snr = 1 / imlab_link_n0(link, snr);
+    if (link->channel == CHANNEL_AWGN)
+        return qam_ber(&link->constellation, link->slots * symbol_snr, 0);
+    int branches = link->scheme == SCHEME_ALAMOUTI ? 2 * link->rx : link->rx - link->tx + 1;
+    return qam_ber(&link->constellation, symbol_snr, branches);
+}
+
+bool theory_curve(int kind, const theory_request *request, double *ber, imlab_error *error) {
+    const imlab_link *link = request->link;
+    const char *reason = broken_assumption(link);
+    if (!reason)
+        reason = kind == THEORY_EXACT ? against_closed_form(link) : against_bound(link, kind);
+    if (reason)
+        return FAIL(error, "\"%s\" does not apply to %s: %s", theory_names[kind], link->label,
+                    reason);
+    switch (kind) {
+    case THEORY_ML_BOUND: return union_bound(request, link->tx, link->rx, ber, error);
+    case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, ber, error);
+    case THEORY_MMSE_SEMI: return semi_analytic(request, ber, error);
+    default:
+        for (int i = 0; i < request->count; i++)
+            ber[i] = closed_form(link, request->snr[i]);
+        return true;
+    }
+}

@@ -1,0 +1,36 @@
+/* Bit error rates from formulas: the paper's bounds, and closed forms. */
+#ifndef THEORY_THEORY_H
+#define THEORY_THEORY_H
+
+#include "link/link.h"
+
+enum { THEORY_ML_BOUND, THEORY_MMSE_BOUND, THEORY_MMSE_SEMI, THEORY_EXACT };
+
+extern const char *const theory_names[];
+
+typedef struct {
+    const imlab_link *link;
+    const double *snr; /* [count], in dB */
+    int count;
+    int64_t samples; /* of mmse-semi */
+    uint64_t seed;
+    cancel_flag cancel;
+} theory_request;
+
+/* Fills ber[count], or says why this kind does not apply to the link. */
+bool theory_curve(int kind, const theory_request *request, double *ber, imlab_error *error);
+
+/* What theory_curve chooses among. They take the link's fitness for granted. */
+bool union_bound(const theory_request *request, int antennas, int order, double *ber,
+                 imlab_error *error);
+bool semi_analytic(const theory_request *request, double *ber, imlab_error *error);
+
+/* Gray rectangular QAM at a mean symbol SNR of `snr` on each of `branches` Rayleigh branches,
+ * or with branches = 0 at exactly that SNR. */
+double qam_ber(const constellation *c, double snr, int branches);
+
+static inline double q_function(double x) {
+    return 0.5 * erfc(x * M_SQRT1_2);
+}
+
+#endif
