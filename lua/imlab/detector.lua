@@ -1,0 +1,125 @@
+-- Users' detectors, in Lua or in a shared object.
+local native = require "imlab.native"
+local check = require "imlab.check"
+local traceback = require "imlab.traceback"
+local value = require "imlab.value"
+
+local Detector = value.class("detector")
+value.expose(Detector, { "name" })
+
+--- The detectors that links can ask for by name.
+---@type table<string, Detector>
+Detector.named = {}
+
+for _, parameter in ipairs(native.parameters) do
+  if parameter.key == "detector" then Detector.built_in = parameter.choices end
+end
+
+--- FNV-1a. A saved sweep keeps it, so that it is not resumed with a detector that has changed.
+---@param bytes string
+---@return string
+local function fingerprint(bytes)
+  local hash = 0xcbf29ce484222325
+  for i = 1, #bytes do hash = (hash ~ bytes:byte(i)) * 0x100000001b3 end
+  return ("%016x"):format(hash)
+end
+
+--- A function's code and the plain values that it has captured.
+---@param code function
+---@param seen table<function, boolean>
+---@return string
+local function identity_of(code, seen)
+  if seen[code] or debug.getinfo(code, "S").what == "C" then return "" end
+  seen[code] = true
+  -- After 33 bytes of header come two line numbers, which moving the function would change.
+  local parts = { (string.dump(code, true):gsub("^(" .. ("."):rep(33) .. ")[%z\1-\127]*[\128-\255][%z\1-\127]*[\128-\255]", "%1")) }
+  for i = 1, debug.getinfo(code, "u").nups do
+    local _, captured = debug.getupvalue(code, i)
+    if type(captured) == "function" then
+      parts[#parts + 1] = identity_of(captured, seen)
+    elseif type(captured) == "number" or type(captured) == "string" or type(captured) == "boolean" then
+      parts[#parts + 1] = tostring(captured)
+    end
+  end
+  return table.concat(parts, "\0")
+end
+
+---@param name any
+---@return string
+local function check_name(name)
+  if type(name) ~= "string" or not name:find("^[%w][%w_.+-]*$") or #name > 40 then
+    check.refuse("the detector's name", name, "up to 40 letters, digits and _ . + -")
+  end
+  for _, taken in ipairs(Detector.built_in) do
+    if name:lower():gsub("[-_]", "") == taken:gsub("-", "") then
+      check.fail('"%s" is a built-in detector; choose another name', name)
+    end
+  end
+  return name
+end
+
+---@param name string
+---@param code function|string
+---@return Detector
+function Detector.make(name, code)
+  local state = { name = check_name(name) }
+  if type(code) == "function" then
+    state.code, state.fingerprint = code, fingerprint(identity_of(code, {}))
+  elseif type(code) == "string" then
+    local path = code:find("/") and code or "./" .. code
+    state.fingerprint = fingerprint(native.read(path, 64))
+    state.plugin = native.plugin(path)
+  else
+    check.refuse("the detector", code, "a function(y, h, n0, link), or the path of a shared object")
+  end
+  Detector.named[name] = Detector.new(state)
+  return Detector.named[name]
+end
+
+--- The detector that a saved file names. If it is not defined here, one that says so when run.
+---@param name string
+---@param saved_fingerprint string
+---@return Detector
+function Detector.saved(name, saved_fingerprint)
+  local known = Detector.named[check_name(name)]
+  if known and Detector.state(known).fingerprint == saved_fingerprint then return known end
+  return Detector.new { name = name, fingerprint = saved_fingerprint, code = function()
+    check.fail('its code is not in the file; define it with im.detector, then use link:with{detector="%s"}', name)
+  end }
+end
+
+--- What native.link takes. `holder.link` must be the link by the time that it detects.
+---@param detector Detector
+---@param holder {link: Link}
+---@return table
+function Detector.binding(detector, holder)
+  local state = Detector.state(detector)
+  ---@param problem any
+  ---@return string
+  local function with_traceback(problem)
+    return traceback.report(problem, true)
+  end
+  ---@param y Array
+  ---@param h Array
+  ---@param n0 number
+  ---@return table
+  local function adapter(y, h, n0)
+    local ok, answer = xpcall(state.code, with_traceback, y, h, n0, holder.link)
+    if not ok then error(answer, 0) end
+    if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
+      local source = debug.getinfo(state.code, "S")
+      check.fail("it returned %s; expected a table with x[t][n], or with bits\nstack traceback:\n  %s:%d: in the detector",
+        check.is_plain(answer) and "neither x nor bits" or check.describe(answer), source.short_src, source.linedefined)
+    end
+    return answer
+  end
+  return { name = state.name, plugin = state.plugin, adapter = adapter }
+end
+
+---@param state table
+---@return string
+function Detector.show(state)
+  return ('detector "%s", written in %s'):format(state.name, state.plugin and "C" or "Lua")
+end
+
+return Detector

@@ -1,0 +1,115 @@
+-- Saving and loading, by a file's extension.
+local native = require "imlab.native"
+local Frame = require "imlab.frame"
+local check = require "imlab.check"
+local document = require "imlab.files.document"
+local result = require "imlab.result"
+local results = require "imlab.files.results"
+local settings = require "imlab.settings"
+
+local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
+
+local TEXT_MEBIBYTES, ARRAY_MEBIBYTES = 32, 257
+
+---@param variables table<string, any>
+---@return string
+local function encode_variables(variables)
+  local list = {}
+  for name, content in pairs(variables) do
+    if type(name) ~= "string" or not name:find("^%a[%w_]*$") or #name > 63 then
+      check.refuse("the variable name", name, "a letter, then up to 62 letters, digits or _")
+    end
+    content = type(content) == "string" and check.text(name, content) or native.array(content, nil, name)
+    list[#list + 1] = { name, type(content) == "number" and native.array { content } or content }
+  end
+  if #list == 0 then check.fail("there is nothing to save; give named arrays, as in {y=y, h=h}") end
+  table.sort(list, function(a, b) return a[1] < b[1] end)
+  return native.encode_mat(list)
+end
+
+---@param frame Frame
+---@return table<string, any>
+local function signals_so_far(frame)
+  local variables = { n0 = frame.n0, snr = frame.snr }
+  for _, name in ipairs(Frame.signal_names) do
+    if select(2, Frame.stage_of(Frame.state(frame), name)) then variables[name] = frame[name] end
+  end
+  return variables
+end
+
+---@param path string
+---@param content any
+---@return string
+local function encode(path, content)
+  if getmetatable(content) == "curve" then content = result.new { content, seed = content[1] and content[1].seed } end
+  if getmetatable(content) == "result" then
+    return results[check.extension(path, files.RESULT_FORMATS)](document.from_result(content))
+  elseif Frame.is(content) then
+    if check.extension(path, { "lua", "mat" }) == "mat" then return encode_variables(signals_so_far(content)) end
+    return require("imlab.files.script")(content)
+  elseif check.is_plain(content) and content[1] == nil then
+    check.extension(path, { "mat" })
+    return encode_variables(content)
+  end
+  if check.extension(path, { "npy", "mat" }) == "mat" then return encode_variables { data = content } end
+  return native.encode_npy(content)
+end
+
+---@param path string
+---@param content any
+function files.write(path, content)
+  native.write(path, encode(path, content))
+end
+
+---@param path string
+---@param content Result|Curve|Frame|Array|table
+function files.save(path, content)
+  if settings.leader then files.write(path, content) end
+  native.await_leader()
+end
+
+--- A text file as UTF-8, whatever Unicode form it was saved in.
+---@param path string
+---@return string
+function files.read_text(path)
+  if type(path) ~= "string" then check.refuse("file", path, "a file name") end
+  return check.within("cannot read " .. path, native.decode_text, native.read(path, TEXT_MEBIBYTES))
+end
+
+---@param path string
+---@return Result|table<string, Array>
+local function load_mat(path)
+  local variables = native.read_mat(path)
+  if type(variables.imlab_json) == "string" then return document.to_result(native.decode_json(variables.imlab_json)) end
+  if next(variables) == nil then check.fail("it has no numeric array; take them out of structs and cells first") end
+  return variables
+end
+
+---@param path string
+---@return Result|Array|table<string, Array>
+function files.load(path)
+  local extension, context = check.extension(path, { "json", "csv", "tsv", "txt", "dat", "mat", "npy" }), "cannot load " .. path
+  if extension == "npy" then return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES)) end
+  if extension == "mat" then return check.within(context, load_mat, path) end
+  local content = files.read_text(path)
+  return check.within(context, function()
+    if extension == "json" then return document.to_result(native.decode_json(content)) end
+    local sheet = require("imlab.files.sheet").parse(content)
+    if results.is_saved_csv(sheet) then return document.to_result(results.from_csv(sheet)) end
+    return require("imlab.files.typed").curves(sheet, path:match("([^/]*)%.%w+$"))
+  end)
+end
+
+--- Reads a table that someone typed, and makes something of it.
+---@param path string
+---@param interpret fun(sheet: Sheet, options: table): any
+---@param options table
+---@return any
+function files.load_typed(path, interpret, options)
+  local content = files.read_text(path)
+  return check.within("cannot load " .. path, function()
+    return interpret(require("imlab.files.sheet").parse(content), options)
+  end)
+end
+
+return files

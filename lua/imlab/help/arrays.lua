@@ -1,0 +1,61 @@
+-- Help on arrays and files. help.lua describes the format.
+return [[
+== im.array(lists, dimensions)
+An array of up to four dimensions, from nested lists. Given `dimensions`, the lists below that
+depth are {re, im} pairs. a[i] is an element, or a view of a row; both can be assigned. #a is the
+first size and a.shape all of them. a.re and a.im are real arrays.
+
++, -, / and ^ work element by element, also with a number. * is the matrix product, or scales by a
+number. The methods, which complex numbers share:
+
+  conj  abs  abs2  arg  exp   element by element
+  times(b)                    the element-wise product
+  sum  max  norm  dot(b)      dot conjugates the first
+  adjoint  transpose  column(j)  reshape(sizes...)
+  copy  table                 table gives nested lists
+  save(path)                  .npy, or .mat as the variable "data"
+>> h = im.array({{{1, 1}, 0}, {2, {0, -1}}}, 2)
+print(h:adjoint() * h)
+== im.complex(re, im)
+A complex number, with re, im and the operators and methods of arrays.
+>> print(im.complex(3, 4):abs())
+== im.zeros(size, ...)
+A complex array of zeros.
+>> a = im.zeros(2, 3)
+a[1][2] = {0, 1}
+== im.eye(size)
+The identity matrix.
+>> print(2 * im.eye(2))
+== im.solve(a, b)
+The x with a x = b, for a square matrix and a vector or a matrix. A plain list of two-element
+lists counts as a vector of {re, im}.
+>> print(im.solve({{2, 0}, {1, 1}}, {2, 3}))
+== im.inverse(a)
+The inverse of a square matrix.
+>> print(im.inverse{{2, 0}, {1, 1}})
+== im.qr(a)
+q and r, of the smaller size, with a = q r.
+>> q, r = im.qr{{3, 1}, {4, 2}}
+== im.svd(a)
+u, the falling singular values s, and v, with a = u diag(s) v^H.
+>> u, s, v = im.svd{{3, 0}, {0, 4}}
+== im.fft(x)
+The unscaled Fourier transform along the last dimension.
+>> print(im.fft{1, 0, 0, 0})
+== im.ifft(x)
+Its inverse, which divides by the length.
+>> print(im.ifft{1, 1, 1, 1})
+== im.save(path, value)
+Saves a result, a curve, a frame or an array as their own methods do, or a table of named arrays as
+a .mat file. A failure leaves the old file as it was.
+>> im.save("mine.mat", {h=im.eye(2), n0=0.1})
+== im.load(path)
+By the file's extension:
+
+  .json                  a result
+  .csv .tsv .txt .dat    a result: a saved one, or columns of SNR and BER
+  .npy                   an array
+  .mat                   a saved result, or a table of the file's arrays
+>> im.eye(2):save("eye.npy")
+print(im.load("eye.npy"))
+]]

@@ -1,0 +1,25 @@
+-- What the named choices of link parameters mean.
+return {
+  scheme = [[
+  ofdm-im    k of n subcarriers are active, and which ones carries bits
+  vblast     classical MIMO-OFDM: one stream an antenna, every subcarrier
+  alamouti   two antennas, coded over two OFDM symbols]],
+  detector = [[
+  mmse-llr       MMSE filter, then the legal pattern with the largest LLR sum
+  mmse           MMSE filter, then the likeliest subblock
+  mmse-llr-osic  mmse-llr on the safest antenna, cancel it, and repeat
+  zf             mmse with the zero-forcing filter; needs rx >= tx
+  ml             exact maximum likelihood, in two cheap stages
+  near-ml        each antenna's likeliest subblock by its marginals
+  ml-brute       the same decisions as ml, by trying everything]],
+  channel = [[
+  rayleigh    `taps` taps of equal power, one sample apart
+  iid         an independent gain on each subcarrier, as the bounds assume
+  awgn        H = I; needs tx = rx
+  epa-paper   the four taps of the paper's Table V
+  epa ...     the six 3GPP profiles, at their exact delays]],
+  estimator = [[
+  perfect   the true H; with Doppler, its mean over each OFDM symbol
+  ls        least squares on each subcarrier
+  lmmse     ls, smoothed across the band by the known delay profile]],
+}

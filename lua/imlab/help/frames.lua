@@ -1,0 +1,73 @@
+-- Help on frames. help.lua describes the format.
+return [[
+== link:frame{snr=, seed=1, index=1}
+One frame on the reference engine, before its first stage. It is the very frame that a sweep with
+this seed simulates as number `index`. It has the fields link, snr, n0, seed, index, stage, stages
+and done, and each signal by name.
+
+Once it is done it also has errors, index_errors, symbol_errors, and mistakes: a list of the wrong
+subblocks, each with antenna, subblock and in_index.
+>> frame = im.link{}:frame{snr=5}:run()
+print(frame.errors)
+== frame:step(count)
+Runs the next stage, or the next `count`. Like the other methods that move, it returns the frame.
+>> print(im.link{}:frame{snr=5}:step())
+== frame:back(count)
+Undoes the last stage, or the last `count`.
+>> print(im.link{}:frame{snr=5}:run():back().stage)
+== frame:run(stage)
+Runs to the end, or forward or back to this stage: "start", "bits", "encode", "map", "interleave",
+"ifft", "prefix", "channel", "noise", "unprefix", "fft", "estimate", "deinterleave", "detect",
+"demap" or "decode". A link has "encode", "estimate" and "decode" only if it needs them.
+>> print(im.link{}:frame{snr=5}:run("channel").taps)
+== frame:next()
+Becomes the next frame, at the same stage, and forgets what was overwritten.
+>> print(im.link{}:frame{snr=5}:next().index)
+== frame:next_error()
+Becomes the next frame that has an error, run to its end.
+>> print(im.link{}:frame{snr=25}:next_error().index)
+== frame:copy()
+An independent copy, at the same stage.
+>> frame = im.link{}:frame{snr=5}:run()
+print(frame:copy():set{detector="ml"}.errors, frame.errors)
+== frame:set{snr=, detector=, signal=, ...}
+Changes the SNR or the detector, or overwrites signals, and redoes the stages on the same draws.
+frame.name = value does the same for one. A number fills a whole signal, and false gives it back to
+the chain. The arrays that a frame hands out are read-only: change a :copy() and assign that.
+
+Overwritten bits, taps, response and noise stay through later changes. Any other overwritten
+signal is given back when something before it changes. An overwritten response acts on each OFDM
+symbol cyclically. estimate, gain, variance and llr cannot be set, since no stage reads them.
+>> frame = im.link{}:frame{snr=5}:run()
+frame.noise = 0
+print(frame.errors)
+== frame:inspect(subblock)
+All that the detector worked out for one subblock: what link:detect returns with soft=true, y and
+h, and pattern_sums[t][row], the LLR sum of each row of a table of up to 4096.
+>> show(im.link{}:frame{snr=5}:inspect(1).pattern_sums)
+== frame:explain(antenna, subblock)
+A few lines of text: what was sent, what was decided, by what margin, and whether the index or a
+symbol was wrong. By default it takes the first error. Like inspect and plot, it looks ahead
+without moving the frame.
+>> print(im.link{}:frame{snr=5}:explain())
+== frame:plot(kind, {file=, mode=, title=, ...})
+Draws "constellation", "llr", "histogram", "bit_llr", "grid", "channel", "waveform", "spectrum" or
+"papr". A window follows the frame as it changes.
+
+  file       a .png, .svg or .pdf to write, in place of showing the plot
+  mode       "window" or "text"; by default a window if there is a display
+  antenna    the transmit antenna; rx is the receive antenna
+  subblock   for "llr"
+  value      for "llr" and "histogram": any [t][n] value of the detector
+>> im.link{}:frame{snr=5}:plot("constellation", {file="cloud.png"})
+== frame:save(path)
+Writes the signals so far to a .mat file, or a .lua script that restores the link and the frame.
+>> im.link{}:frame{snr=5}:run():save("frame.mat")
+== im.compare(link_a, link_b, {snr=, frames=20, seed=1})
+Runs two links that carry the same bits on the same frames, and counts the subblocks that are wrong
+in only_a, only_b and both. The first that only one has wrong is at antenna and subblock of the
+frames a and b. Printing the comparison explains it from both sides, and names the first value on
+which the detectors differ.
+>> link = im.link{}
+print(im.compare(link, link:with{detector="ml"}, {snr=10, frames=2}))
+]]

@@ -1,0 +1,105 @@
+-- Help on links and their parts. help.lua describes the format.
+return [[
+== im.link{key=value, ...}
+An immutable, checked set of link parameters, which read back as fields. Two links are equal when
+all but their labels are. It also has:
+
+  p1, p2           index bits and symbol bits in a subblock
+  subblocks        subblocks of one antenna in a frame
+  bits_per_frame   information bits, over all antennas
+  efficiency       bit/s/Hz, with prefix, guard band, training and code
+  points           the constellation, by label + 1
+  table            the look-up table in use, as an im.lut
+>> link = im.link{tx=4, rx=4, n=4, k=3, mod="qpsk"}
+print(link.efficiency)
+== link:with{key=value, ...}
+A changed copy. false unsets used, symbols, csi_q or label.
+>> print(im.link{}:with{scheme="vblast", detector="ml"})
+== link:n0(snr)
+The noise variance N0F on a subcarrier, at this Eb/N0 in dB.
+>> print(im.link{}:n0(10))
+== link:best_pattern(scores)
+The active subcarriers of the legal pattern with the largest sum of scores[n].
+>> show(im.link{}:best_pattern{0.1, 3, -2, 5})
+== link:detect{y=, h=, n0=, soft=false, engine="reference"}
+Detects one subblock from y[n][r] and h[n][r][t]. Alamouti takes y[2][r], for its two slots, and
+h[1][r][t]. It returns a table:
+
+  bits        a string of 0 and 1 for each antenna
+  bit_llr     [t][bit]: ln P(0)/P(1), with soft=true
+  estimate    [t][n]: the filter's output          (linear detectors, OSIC)
+  gain        [t][n]: Q_n
+  variance    [t][n]: C_n
+  llr         [t][n]: lambda, or for mmse, zf and near-ml its largest term
+  filter      [n][t][r]: W
+  order       the antennas as they were detected   (OSIC)
+  residual    [round][n][r]: y after each cancellation
+  posterior   [t][n][label + 1], inactive last     (near-ml)
+  candidates  [i][t][bit]: the five best           (ml, ml-brute)
+  metrics     [i]: their squared distances
+
+The fast engine gives the first six.
+>> link = im.link{scheme="vblast", tx=1, rx=1}
+show(link:detect{y={{0.5}}, h={{{1}}}, n0=1, soft=true})
+== im.constellation{point, ...}
+A constellation for `mod`, from its points in the order of their labels: a power of two of them,
+up to 1024. It is scaled to unit mean energy. Given a name, it is that standard constellation.
+>> set{mod=im.constellation{{1, 0}, {0, 1}, {0, -1}, {-1, 0}}}
+== im.channel{powers=, delays=}
+A delay profile for `channel`. Each path fades independently, and the total power is scaled to 1.
+Give the strengths as powers, powers_db or amplitudes, and the delays as delays (in samples, not
+only whole ones) or delays_ns. Without delays the paths are one sample apart.
+>> set{channel=im.channel{delays_ns={0, 200, 800}, powers_db={0, -3, -10}}}
+== im.channel.load(path, {delay=, power=})
+Reads a table of delay and power. The units come from its header, or from the options: delay is
+"samples", "ns", "us", "ms" or "s", and power is "db", "linear" or "amplitude".
+>> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
+print(im.channel.load("room.csv"))
+== im.lut{row, ..., n=}
+A look-up table for `lut`. Row i lists the active subcarriers for the index value i - 1. There
+must be a power of two of rows, all different. n defaults to the largest index. A link that is
+given a table takes its n and k, and keeps a copy of its rows.
+
+lut[i] reads a row, lut[i] = {...} changes it, and lut:swap(i, j) exchanges two. The fields are
+n, k, size, p1, min_distance (Hamming), use (how many rows use each subcarrier) and imbalance (the
+largest use less the smallest).
+>> lut = im.lut{{1, 3}, {2, 4}, {1, 4}, {2, 3}}
+lut[4] = {1, 2}
+print(lut)
+== im.lut.paper(n, k)
+The paper's Table I, for (4,2), or Table II, for (4,3).
+>> print(im.lut.paper(4, 2))
+== im.lut.combinatorial(n, k, size)
+The first `size` patterns of the combinatorial number system: by default, as many as a link uses.
+>> print(im.lut.combinatorial(8, 4, 8))
+== im.lut.lexicographic(n, k, size)
+The same in dictionary order.
+>> print(im.lut.lexicographic(5, 2))
+== im.lut.design{n=, k=, size=, seed=1}
+Searches for a table of up to 4096 rows. It seeks a large minimum distance first, then even use of
+the subcarriers, then labels that differ in few bits between near patterns.
+>> print(im.lut.design{n=8, k=4, size=8})
+== im.lut.load(path, {n=, base=})
+Reads a table with one row of indices for each pattern. A file that has an index 0 counts from 0,
+as IMToolkit's do. base=0 or base=1 settles it otherwise.
+>> io.open("table.txt", "w"):write("0 1\n2 3\n0 2\n1 3\n"):close()
+print(im.lut.load("table.txt"))
+== im.detector(name, function(y, h, n0, link) ... end)
+Defines a detector, which links then take by its name or as this value. It gets one subblock,
+y[n][r] and h[n][r][t], and returns a table with either x[t][n], the decided subblocks with 0 on
+inactive subcarriers, or bits, as link:detect does.
+
+It may add bit_llr[t][bit]; without that, its bits count as LLRs of 4 or -4. Every other field must
+be a number or an array, and shows in explain. Those of shape [t][n] can be plotted, and estimate,
+gain, variance and llr become signals of the frame. With Alamouti, y and h are those of the
+equivalent channel, with twice the receive antennas.
+
+A Lua detector runs on one thread. In place of the function, the path of a shared object built
+against <imlab/detector.h> gives a detector that runs on all.
+>> im.detector("inverse", function(y, h)
+  local x = im.solve(h[1], y[1])
+  return {x = {{x[1]}, {x[2]}}}
+end)
+set{scheme="vblast", detector="inverse"}
+run()
+]]

@@ -1,0 +1,102 @@
+-- Help on sweeps, results and theory. help.lua describes the format.
+return [[
+== im.sweep{link, ..., snr=}
+Measures the BER of each link at each Eb/N0 in snr, with a live table and live curves, and returns
+a result. Ctrl-C ends it early, with the points so far.
+
+  seed      1. One seed gives the same counts on any threads or ranks.
+  threads   all usable cores
+  engine    "fast" or "reference"
+  plot      false, "window", "text", or the options of result:plot
+  save      a .json, .csv or .mat file to keep up to date and to resume from
+
+A point ends when it has met all the goals that are given, or has spent any budget:
+
+  errors         goal: bit errors
+  frame_errors   goal: frames in error
+  precision      goal: the 95 % interval's half-width, over the BER
+  max_frames     budget
+  seconds        budget: the point's share of the sweep's time
+  frames         exactly this many, in place of all the above
+  min_ber        a curve ends with its first point below this
+
+With no goal, the goals are frame_errors=100 and precision=0.1. With no budget, max_frames is a few
+seconds' work (2^30 bits on a linear detector), or 200/min_ber bits if that is more. With none of
+these options at all, a curve ends where that budget finds fewer than 100 errors.
+>> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
+r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
+== im.range(from, to, step)
+The numbers from `from` to `to`, both included. The step defaults to 1.
+>> show(im.range(0, 10, 2.5))
+== result
+result[i] is a curve, with label, link and kind, and result[i][j] is a point. A point that was not
+simulated is absent. The result also has seed, engine, snr and stop. A point has:
+
+  snr                           Eb/N0 in dB
+  ber, ber_low, ber_high        the BER and its 95 % interval
+  fer, fer_low, fer_high        the same for frames
+  errors, bits                  information bits wrong, and sent
+  frame_errors, frames          frames wrong, and sent
+  index_errors, symbol_errors   bit errors by kind, before any decoder
+  seconds                       its share of the sweep's time
+  stop                          the option that ended it, or "interrupted"
+  failing                       the numbers of its first 8 frames in error
+>> r = im.sweep{im.link{}, snr={0, 10}}
+print(r[1][2].ber_high)
+== result:save(path)
+Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
+>> im.sweep{im.link{}, snr=0}:save("run.csv")
+== result:plot{curve, ..., file=, title=, mode=, metric=, min_ber=}
+Draws the curves, and any others that are listed. file is a .png, .svg or .pdf. metric is "ber" or
+"fer". min_ber is the foot of the axis. A triangle, or in text a v, is the upper limit of a point
+without errors. A curve has this method too.
+>> link = im.link{detector="ml"}
+r = im.sweep{link, snr={0, 5, 10}, plot=false}
+r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}
+== point:frame(i)
+Opens the point's i-th failing frame, by default the first, run to its end.
+>> point = im.sweep{im.link{}, snr=20}[1][1]
+print(point:frame():explain())
+== curve:snr_at(ber)
+The Eb/N0 at which the curve falls to this BER, interpolated in log BER, or nil if it does not.
+>> print(im.sweep{im.link{}, snr={0, 10, 20}}[1]:snr_at(1e-2))
+== curve:diversity(from, to)
+The curve's slope in decades for 10 dB, by least squares between two SNRs: by default, over its
+last 5 dB.
+>> print(im.theory(im.link{}, "ml-bound", {30, 40}):diversity())
+== im.gain(curve_a, curve_b, ber)
+How many dB less curve_a needs than curve_b at this BER, then the two ends of its 95 % interval.
+The interval covers the counts' noise, not the interpolation between points.
+>> link = im.link{}
+r = im.sweep{link, link:with{scheme="vblast"}, snr=im.range(10, 25, 5)}
+print(im.gain(r[1], r[2], 1e-3))
+== im.theory(link, kind, snr, {samples=1e6, seed=1, label=})
+A curve from a formula. A kind that does not apply to the link says why.
+
+  ml-bound     the union bound on ML detection
+  mmse-bound   the union bound on the simple MMSE detector; rx >= tx
+  mmse-semi    its estimate from `samples` draws of the filtered SNR
+  exact        rectangular QAM without index modulation: on AWGN, and on
+               Rayleigh fading for tx = 1, for zf, and for Alamouti
+>> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
+== im.rate(link, snr, {frames=200, seed=, threads=, engine=})
+The rate that a code could reach over the detector's bit LLRs, as a curve whose points have `rate`
+in bit/s/Hz. It rises to the link's uncoded efficiency.
+>> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
+== im.spectrum(link)
+The distance spectrum of ML detection: a list with distance (squared), subcarriers (on how many
+the two differ), diversity, and as means for one subblock sent, pairs and bit_errors.
+>> print(im.spectrum(im.link{tx=1}))
+== im.complexity(link)
+The complex multiplications for one subcarrier that the paper's Table IV gives, by detector.
+>> print(im.complexity(im.link{tx=4, rx=4, k=3, mod="qpsk"}))
+== im.plot{...}
+Draws curves and results together, with the options of result:plot. Or draws numbers: im.plot(y),
+im.plot(x, y, options), or im.plot{series, ..., options}. A series has x, y, label and style
+("line", "points", "both" or "bars"). The options are title, xlabel, ylabel, logy, file and mode.
+>> im.plot{{y={1, 4, 9}, label="squares"}, {y={1, 8, 27}, label="cubes"}, logy=true}
+== im.rank
+This process's number in an MPI job, from 0, and im.ranks their count. Only rank 0 prints, plots
+and saves, so a script needs these only for files that it writes itself. im.version is the release.
+>> if im.rank == 0 then print(im.ranks, im.version) end
+]]

@@ -1,0 +1,90 @@
+-- Help on the bare words. help.lua describes the format.
+return [[
+== set{key=value, ...}
+Changes the current link and prints it. Besides the link parameters it takes snr (Eb/N0 in dB),
+seed, and index (the frame's number). The frame is redone up to the stage that it had reached.
+
+set(link) makes a link current. set(frame) makes a frame current, with its link.
+>> set{tx=4, rx=4, n=4, k=3, mod="qpsk", snr=12}
+== show(value)
+Prints the current link, a signal of the current frame by its name, or any value.
+>> run()
+show("llr")
+== current
+What the bare words work on: current.link, current.frame, current.snr, current.seed,
+current.index, and current.result, which is the last sweep.
+>> print(current.link.efficiency)
+== step(count)
+Runs the next stage of the current frame, or the next `count`, and prints what each did.
+>> step()
+== back(count)
+Undoes the last stage, or the last `count`.
+>> step(3)
+back()
+== run(stage)
+Runs the current frame to its end, or forward or back to the stage of this name.
+>> run("fft")
+== next_frame()
+Goes to the next frame, at the same stage.
+>> next_frame()
+== next_error()
+Goes to the next frame that has an error, and runs it. Gives up after three seconds.
+>> next_error()
+== explain(antenna, subblock)
+Prints frame:explain for the current frame: by default, its first error.
+>> explain()
+== sweep{...}
+im.sweep, with the current link and seed as defaults. Without snr it goes from 0 dB in steps of
+2.5 until the BER is below 1e-5, or to 50 dB.
+>> r = sweep{snr=im.range(0, 20, 5)}
+== save(path)
+Saves the last sweep as .json, .csv or .mat, or the current link and frame as a .lua script.
+>> save("sitting.lua")
+== plot(x, y, options)
+The same as im.plot. The functions plot.NAME{...} draw the current frame; see frame:plot for
+their options. Their windows follow as you step and change parameters.
+>> plot({1, 2, 3}, {1, 4, 9}, {title="squares"})
+== plot.constellation{antenna=, rx=}
+The received values beside the equalised ones, without their MMSE bias. Inactive subcarriers,
+errors and the ideal points are marked.
+>> plot.constellation()
+== plot.llr{antenna=, subblock=, value=}
+The LLRs of one subblock as bars: by default, the first wrong one.
+>> plot.llr{antenna=1, subblock=5}
+== plot.histogram{antenna=, value=}
+The LLRs of active subcarriers against those of inactive ones. Their overlap makes index errors.
+>> plot.histogram()
+== plot.bit_llr{antenna=}
+One antenna's bit LLRs, with the wrong signs marked.
+>> plot.bit_llr()
+== plot.grid{antenna=}
+Which subcarriers are active in each subblock, with the errors marked.
+>> plot.grid()
+== plot.channel{antenna=, rx=}
+One antenna pair's response and taps, and the receiver's estimate if it has one.
+>> plot.channel{antenna=2, rx=1}
+== plot.waveform{antenna=, rx=}
+The latest time-domain signal that the frame has reached.
+>> run("prefix")
+plot.waveform()
+== plot.spectrum{antenna=, rx=}
+The power density of that signal.
+>> set{used=400}
+plot.spectrum()
+== plot.papr{frames=}
+The share of OFDM symbols whose peak-to-average power, at the sampling rate, passes each level.
+>> plot.papr{frames=100}
+== plot.ber{...}
+result:plot for the last sweep.
+>> sweep{snr={0, 5, 10}}
+plot.ber{title="My link"}
+== plot.xy{x=, y=, ...}
+The same as im.plot.
+>> plot.xy{y={3, 1, 2}, style="bars"}
+== tui()
+Opens the full-screen view of the same link, frame and result. ? lists its keys, and q leaves.
+>> -- tui()
+== help(topic)
+Explains a name, a parameter, a function or a value.
+>> help("detector")
+]]

@@ -1,0 +1,102 @@
+-- The public module. help/ describes every name here.
+local native = require "imlab.native"
+local Channel = require "imlab.channel"
+local Constellation = require "imlab.constellation"
+local Detector = require "imlab.detector"
+local Link = require "imlab.link"
+local Lut = require "imlab.lut"
+local array = require "imlab.array"
+local check = require "imlab.check"
+local value = require "imlab.value"
+
+--- A function of a module that is loaded when first called, which keeps the start quick.
+---@param module string
+---@param name string
+---@param arguments integer
+---@return function
+local function later(module, name, arguments)
+  return function(...) return require(module)[name](table.unpack({ ... }, 1, arguments)) end
+end
+
+---@param kind string
+---@return fun(path: string, options: table?): any
+local function typed_loader(kind)
+  return function(path, options)
+    local typed = require "imlab.files.typed"
+    options = check.options("im." .. kind .. ".load", options, typed[kind .. "_keys"])
+    return require("imlab.files").load_typed(path, typed[kind], options)
+  end
+end
+
+local im = {
+  version = native.version,
+  rank = native.rank,
+  ranks = native.ranks,
+
+  link = Link.make,
+  constellation = Constellation.make,
+  detector = Detector.make,
+  channel = value.callable({ load = typed_loader("channel") }, Channel.make),
+  lut = value.callable({ paper = Lut.paper, combinatorial = Lut.combinatorial, lexicographic = Lut.lexicographic,
+    design = Lut.design, load = typed_loader("lut") }, Lut.make),
+
+  sweep = later("imlab.sweep", "run", 1),
+  rate = later("imlab.sweep", "rate", 3),
+  compare = later("imlab.compare", "run", 3),
+  theory = later("imlab.theory", "curve", 4),
+  spectrum = later("imlab.theory", "spectrum", 1),
+  complexity = later("imlab.theory", "complexity", 1),
+  gain = later("imlab.analysis", "gain", 3),
+  plot = later("imlab.plot", "anything", 3),
+  save = later("imlab.files", "save", 2),
+  load = later("imlab.files", "load", 1),
+
+  complex = array.complex,
+  zeros = native.zeros,
+  eye = array.eye,
+  solve = native.solve,
+  inverse = array.inverse,
+  qr = native.qr,
+  svd = native.svd,
+}
+
+---@param values table|Array
+---@param dimensions integer?
+---@return Array
+function im.array(values, dimensions)
+  return native.array(values, dimensions)
+end
+
+---@param signal table|Array
+---@return Array
+function im.fft(signal)
+  return native.fft(signal, false)
+end
+
+---@param spectrum table|Array
+---@return Array
+function im.ifft(spectrum)
+  return native.fft(spectrum, true)
+end
+
+local LONGEST_RANGE = 100000
+
+---@param from number
+---@param to number
+---@param step number?
+---@return number[]
+function im.range(from, to, step)
+  check.number("from", from, -1e15, 1e15)
+  check.number("to", to, -1e15, 1e15)
+  step = check.number("step", step or (to < from and -1 or 1), -1e15, 1e15)
+  if step == 0 or (to - from) * step < 0 then check.refuse("step", step, ("one that leads from %g to %g"):format(from, to)) end
+  local steps, list = (to - from) / step + 1e-9, {}
+  if steps >= LONGEST_RANGE then check.fail("this range has %.4g values; the limit is %d", steps + 1, LONGEST_RANGE) end
+  for i = 0, math.floor(steps) do
+    local rounded = tonumber(("%.12g"):format(from + i * step + 0.0)) -- 0.3, not 0.30000000000000004
+    list[i + 1] = math.abs(rounded) < 1e-9 * math.abs(step) and 0 or rounded
+  end
+  return list
+end
+
+return im

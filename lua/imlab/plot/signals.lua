@@ -1,0 +1,346 @@
+-- Figures of a frame's signals.
+local native = require "imlab.native"
+local Frame = require "imlab.frame"
+local Link = require "imlab.link"
+local check = require "imlab.check"
+local explain = require "imlab.explain"
+local stages = require "imlab.stages"
+local text = require "imlab.text"
+
+local signals = { keys = { "file", "title", "mode", "antenna", "rx", "subblock", "value", "frames" } }
+
+local BLUE, ORANGE, GREEN, RED = 1, 2, 3, 4
+local MOST_POINTS, FLOOR_DB = 4096, -60
+
+---@param label string?
+---@param style string
+---@param colour integer
+---@return Series
+local function new_series(label, style, colour)
+  return { label = label, style = style, colour = colour, x = {}, y = {} }
+end
+
+---@param series Series
+---@param x number
+---@param y number
+local function add(series, x, y)
+  local n = #series.x + 1
+  series.x[n], series.y[n] = x, y
+end
+
+---@param power number
+---@return number
+local function decibels(power)
+  return math.max(FLOOR_DB, 10 * math.log(power, 10))
+end
+
+--- Calls visit(i, active, wrong) for the subcarriers of one antenna or all, by flat position.
+---@param frame Frame
+---@param antenna integer?
+---@param visit fun(i: integer, active: boolean, wrong: boolean)
+local function each_subcarrier(frame, antenna, visit)
+  local sent, missed = native.parts(frame.x:abs2()), native.parts((frame.x - frame.decided):abs2())
+  local each = #sent // frame.link.tx
+  local first, last = antenna and (antenna - 1) * each + 1 or 1, antenna and antenna * each or #sent
+  for i = first, last do visit(i, sent[i] > 0 or frame.link.k == frame.link.n, missed[i] > 1e-18) end
+end
+
+--- The frame, or where its detector does not show this signal, the same frame under mmse-llr.
+---@param frame Frame
+---@param name string
+---@return Frame
+---@return string
+local function having(frame, name)
+  if frame[name] then return frame, "" end
+  return frame:copy():set { detector = "mmse-llr" }, " (by mmse-llr)"
+end
+
+--- A square range that holds nearly all of a cloud.
+---@param re number[]
+---@param im number[]
+---@param least number
+---@return number[]
+local function extent(re, im, least)
+  local sizes = {}
+  for i = 1, #re, #re // 256 + 1 do sizes[#sizes + 1] = math.max(math.abs(re[i]), math.abs(im[i])) end
+  table.sort(sizes)
+  local size = math.max(least, math.ceil(2.4 * sizes[math.ceil(0.9 * #sizes)]) / 2)
+  return { -size, size }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+local function received_cloud(frame, options)
+  local cloud, re, im = new_series("received", "dots", BLUE), native.parts(frame.y)
+  local heard = frame.y.shape[3]
+  for i = options.rx, math.min(#re, MOST_POINTS * heard), heard do add(cloud, re[i], im[i]) end
+  local range = extent(cloud.x, cloud.y, 1.5)
+  return { title = ("Before equalising, rx %d"):format(options.rx), xlabel = "I", ylabel = "Q", square = true,
+    xrange = range, yrange = range, series = { cloud } }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+local function equalised_cloud(frame, options)
+  local source, note = having(frame, "estimate")
+  local re, im = native.parts(source.gain and source.estimate / (source.gain + 1e-30) or source.estimate)
+  local on, off = new_series("active", "dots", BLUE), new_series("inactive", "faint", ORANGE)
+  local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", GREEN)
+  local reach = math.ceil(2 * frame.link.points:abs():max() + 1) / 2
+  each_subcarrier(frame, options.antenna, function(i, active, missed)
+    local series = missed and wrong or active and on or off
+    if #series.x < MOST_POINTS then add(series, re[i], im[i]) end
+  end)
+  for _, point in ipairs(frame.link.points) do add(ideal, point.re, point.im) end
+  return { title = ("After equalising, %s%s"):format(options.antenna and "tx " .. options.antenna or "all tx", note),
+    xlabel = "I", ylabel = "Q", square = true, xrange = { -reach, reach }, yrange = { -reach, reach },
+    series = frame.link.k < frame.link.n and { on, off, wrong, ideal } or { on, wrong, ideal } }
+end
+
+---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
+local KINDS = {}
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.constellation(frame, options)
+  return { panels = { received_cloud(frame, options), equalised_cloud(frame, options) } }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.llr(frame, options)
+  local t, g = explain.place(frame, options.antenna, options.subblock)
+  local name, source, note = options.value or "llr", having(frame, options.value and "x" or "llr")
+  local inside = source:inspect(g)
+  check.choice("value", name, (explain.value_names(frame.link, inside)))
+  local on, off = new_series("sent active", "bars", BLUE), new_series("sent inactive", "bars", ORANGE)
+  local wrong = new_series("decided wrongly", "errors", RED)
+  for n, height in ipairs(inside[name][t]) do
+    height = type(height) == "number" and height or height:abs()
+    add(frame.x[t][g][n]:abs() > 0 and on or off, n, height)
+    if (frame.x[t][g][n] - frame.decided[t][g][n]):abs() > 1e-9 then add(wrong, n, height) end
+  end
+  return { title = ("Antenna %d, subblock %d%s"):format(t, g, note), xlabel = "Subcarrier in the subblock", whole_x = true,
+    ylabel = name == "llr" and "LLR (active : inactive)" or name, xrange = { 0.4, frame.link.n + 0.6 }, series = { on, off, wrong } }
+end
+
+--- Two outlines over the same bins. The far tails go into the end bins.
+---@param groups number[][]
+---@param labels string[]
+---@param xlabel string
+---@return Figure
+local function histogram(groups, labels, xlabel)
+  local BINS, all, series = 60, text.append(text.append({}, groups[1]), groups[2]), {}
+  table.sort(all)
+  local low, high = all[math.ceil(0.01 * #all)], all[math.ceil(0.99 * #all)]
+  local width = math.max(high - low, 1e-9, 1e-6 * math.abs(high)) / BINS
+  for which, group in ipairs(groups) do
+    local counts = {}
+    for _, x in ipairs(group) do
+      local bin = math.max(1, math.min(BINS, math.ceil((x - low) / width)))
+      counts[bin] = (counts[bin] or 0) + 1
+    end
+    series[which] = new_series(labels[which], which == 1 and "line" or "dashed", which)
+    for bin = 1, BINS do
+      add(series[which], low + (bin - 1) * width, counts[bin] or 0)
+      add(series[which], low + bin * width, counts[bin] or 0)
+    end
+  end
+  return { xlabel = xlabel, ylabel = "Count", series = series }
+end
+
+--- One of the detector's values over the whole frame, as a flat list in the order of frame.x.
+---@param frame Frame
+---@param name string
+---@return number[]
+local function value_everywhere(frame, name)
+  local link, values = frame.link, {}
+  for g = 1, link.subblocks do
+    local inside = frame:inspect(g)
+    local part = inside[check.choice("value", name, (explain.value_names(link, inside)))]
+    for i, x in ipairs((native.parts(type(part[1][1]) == "number" and part or part:abs()))) do
+      values[((i - 1) // link.n * link.subblocks + g - 1) * link.n + (i - 1) % link.n + 1] = x
+    end
+  end
+  return values
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.histogram(frame, options)
+  local source, note = having(frame, options.value and "x" or "llr")
+  local values, groups = options.value and value_everywhere(frame, options.value) or native.parts(source.llr), { {}, {} }
+  each_subcarrier(frame, options.antenna, function(i, active) table.insert(groups[active and 1 or 2], values[i]) end)
+  local figure = histogram(groups, { "sent active", "sent inactive" }, options.value or "LLR (active : inactive)")
+  figure.title = "Active against inactive subcarriers" .. note
+  return figure
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.bit_llr(frame, options)
+  local t = options.antenna or 1
+  local bits, llr = native.parts(frame.bits[t]), native.parts(frame.bit_llr[t])
+  local zeros, ones = new_series("sent 0", "dots", BLUE), new_series("sent 1", "faint", ORANGE)
+  local wrong = new_series("wrong sign", "errors", RED)
+  for i = 1, math.min(#bits, MOST_POINTS) do
+    add((llr[i] < 0) ~= (bits[i] == 1) and wrong or bits[i] == 0 and zeros or ones, i, llr[i])
+  end
+  return { title = ("Bit LLRs of antenna %d"):format(t), xlabel = "Bit", ylabel = "ln P(0)/P(1)", series = { zeros, ones, wrong } }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.grid(frame, options)
+  local link = frame.link
+  local on, wrong = new_series("sent active", "cells", BLUE), new_series("error", "errors", RED)
+  local shown = math.min(link.subblocks, 256)
+  each_subcarrier(frame, options.antenna, function(i, active, missed)
+    local n, g, t = (i - 1) % link.n + 1, (i - 1) // link.n % link.subblocks + 1, (i - 1) // link.n // link.subblocks + 1
+    local row = t + (n - (link.n + 1) / 2) / (link.n + 1)
+    if g <= shown and (missed or active) then add(missed and wrong or on, g, row) end
+  end)
+  return { title = "Active subcarriers", xlabel = "Subblock", ylabel = "Transmit antenna", whole_y = true, xrange = { 0, shown + 1 },
+    yrange = { (options.antenna or 1) - 0.5, (options.antenna or link.tx) + 0.5 }, series = { on, wrong } }
+end
+
+---@param link Link
+---@param response Array
+---@param options table
+---@param label string
+---@param style string
+---@param colour integer
+---@return Series
+local function response_series(link, response, options, label, style, colour)
+  local series = new_series(label, style, colour)
+  for k = (link.nfft - link.used) // 2 + 1, (link.nfft + link.used) // 2, link.used // MOST_POINTS + 1 do
+    add(series, k, decibels(response[k][options.rx][options.antenna or 1]:abs2()))
+  end
+  return series
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.channel(frame, options)
+  local link, t = frame.link, options.antenna or 1
+  local response = { title = ("Response, tx %d to rx %d"):format(t, options.rx), xlabel = "Subcarrier", ylabel = "|H|^2 (dB)",
+    series = { frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil } }
+  table.insert(response.series, response_series(link, frame.csi and stages.true_channel(frame) or frame.response, options,
+    frame.csi and "true", "line", BLUE))
+  if not frame.taps then return response end
+  local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
+  for path, gain in ipairs((#frame.taps.shape == 4 and frame.taps[1] or frame.taps)[options.rx][t]) do
+    add(taps, delays[path], gain:abs())
+  end
+  return { panels = { response, { title = "Taps", xlabel = "Delay (samples)", ylabel = "|gain|", series = { taps },
+    xrange = { -0.5, math.max(table.unpack(delays)) + 0.5 } } } }
+end
+
+--- The latest waveform that the frame has reached, or else the one that it will send.
+---@param frame Frame
+---@param stepped Frame
+---@param options table
+---@return Array
+---@return string
+---@return integer
+local function latest_waveform(frame, stepped, options)
+  for _, name in ipairs { "stripped", "received", "faded", "sent", "samples" } do
+    if select(2, Frame.stage_of(Frame.state(stepped), name)) or name == "samples" then
+      local at_receiver = name ~= "sent" and name ~= "samples"
+      local antenna = at_receiver and options.rx or options.antenna or 1
+      return frame[name][antenna], ("%s, %s %d"):format(name, at_receiver and "rx" or "tx", antenna),
+        (name == "samples" or name == "stripped") and 0 or frame.link.cp
+    end
+  end
+end
+
+---@param frame Frame
+---@param options table
+---@param stepped Frame
+---@return Figure
+function KINDS.waveform(frame, options, stepped)
+  local samples, name, prefix = latest_waveform(frame, stepped, options)
+  local re, im = native.parts(samples)
+  local real, imaginary, copied = new_series("I", "line", BLUE), new_series("Q", "line", ORANGE), new_series("prefix", "dots", RED)
+  for i = 1, math.min(#re, MOST_POINTS) do
+    add(real, i, re[i])
+    add(imaginary, i, im[i])
+    if (i - 1) % (frame.link.nfft + prefix) < prefix then add(copied, i, re[i]) end
+  end
+  return { title = "Waveform: " .. name, xlabel = "Sample", ylabel = "Amplitude", series = { real, imaginary, prefix > 0 and copied or nil } }
+end
+
+--- Welch's method, with Hann windows of a quarter of the FFT size that overlap by half.
+---@param frame Frame
+---@param options table
+---@param stepped Frame
+---@return Figure
+function KINDS.spectrum(frame, options, stepped)
+  local samples, name = latest_waveform(frame, stepped, options)
+  local link, re, im = frame.link, native.parts(samples)
+  local size = math.min(#re, 1024, math.max(16, link.nfft // 4))
+  local total, segments, series = 0, 0, new_series(nil, "line", BLUE)
+  for first = 0, math.min(#re - size, 32 * size), (size + 1) // 2 do
+    local segment = {}
+    for i = 1, size do
+      local weight = math.sin(math.pi * (i - 0.5) / size) ^ 2
+      segment[i] = { weight * re[first + i], weight * im[first + i] }
+    end
+    total, segments = total + native.fft(segment):abs2(), segments + 1
+  end
+  for bin = -(size // 2), (size - 1) // 2 do
+    add(series, bin / size * link.nfft * link.spacing / 1e6, decibels(total[bin % size + 1] / (segments * size * 3 / 8)))
+  end
+  return { title = "Spectrum: " .. name, xlabel = "Frequency (MHz)", ylabel = "Power density (dB)", series = { series } }
+end
+
+--- Over the data symbols of this frame and the next ones, at the sampling rate.
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.papr(frame, options)
+  local link, ratios = frame.link, {}
+  local handle, training = native.frame(Link.state(link).handle, false), Link.state(link).info.training
+  local frames = check.integer("frames", options.frames or math.ceil(500000 / (link.tx * link.symbols * math.max(link.nfft, 256))), 1, 100000)
+  for index = frame.index, frame.index + frames - 1 do
+    handle:start(frame.seed, index, frame.n0)
+    handle:run_to(check.position("ifft", native.stages))
+    local power = handle:read(check.position("samples", Frame.signal_names)):abs2()
+    for i, symbol in ipairs(power:reshape(link.tx * (training + link.symbols), link.nfft)) do
+      if (i - 1) % (training + link.symbols) >= training then ratios[#ratios + 1] = decibels(symbol:max() * link.nfft / (symbol:sum() + 1e-300)) end
+    end
+  end
+  table.sort(ratios)
+  local series = new_series(nil, "line", BLUE)
+  for i, ratio in ipairs(ratios) do add(series, ratio, (#ratios - i + 1) / #ratios) end
+  return { title = ("Peak-to-average power of %d OFDM symbols"):format(#ratios), xlabel = "PAPR (dB)", ylabel = "CCDF",
+    logy = true, series = { series } }
+end
+
+signals.kinds = check.sorted_keys(KINDS)
+
+--- A frame that has not reached the signals is run ahead, as a copy.
+---@param frame Frame
+---@param kind string
+---@param options table?
+---@return Figure
+function signals.figure(frame, kind, options)
+  check.choice("the kind of plot", kind, signals.kinds)
+  options = check.copy(check.options("plot." .. kind, options, signals.keys))
+  options.antenna = options.antenna ~= nil and check.integer("antenna", options.antenna, 1, frame.link.tx) or nil
+  options.rx = check.integer("rx", options.rx or 1, 1, frame.link.rx)
+  local figure = KINDS[kind](Frame.finished(frame), options, frame)
+  figure.title = options.title and check.text("title", options.title) or figure.title
+  figure.caption = ("%s, %g dB, frame %d"):format(frame.link.label, frame.snr, frame.index)
+  return figure
+end
+
+return signals

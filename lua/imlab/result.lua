@@ -1,0 +1,84 @@
+-- Results, their curves and their points. These are ordinary tables with methods.
+local check = require "imlab.check"
+
+---@class Point
+---@field snr number
+---@field ber number
+local Point = {}
+
+---@class Curve
+---@field label string
+---@field link Link?
+---@field kind string "simulation", "rate", "data", or a kind of theory
+local Curve = {}
+
+---@class Result
+---@field seed integer?
+---@field engine string?
+---@field stop table?
+local Result = {}
+
+local result = { Point = Point, Curve = Curve, Result = Result }
+
+---@param name string
+---@param methods table
+---@return fun(fields: table): table
+local function constructor(name, methods)
+  local meta = { __index = methods, __metatable = name }
+  ---@param self table
+  ---@return string
+  function meta.__tostring(self)
+    return table.concat(require("imlab.report")[name](self), "\n")
+  end
+  return function(fields) return setmetatable(fields, meta) end
+end
+
+result.new_point = constructor("point", Point)
+result.new_curve = constructor("curve", Curve)
+result.new = constructor("result", Result)
+
+---@param object any
+---@param kind string
+---@param name string?
+---@return table
+function result.check(object, kind, name)
+  if getmetatable(object) == kind then return object end
+  if name then check.refuse(name, object, "a " .. kind .. (kind == "curve" and ", such as result[1]" or "")) end
+  check.fail("expected a %s, not %s; call its methods with a colon", kind, check.describe(object))
+end
+
+--- Opens one of the point's failing frames, run to its end.
+---@param which integer?
+---@return Frame
+function Point:frame(which)
+  local failing = result.check(self, "point").failing or {}
+  if #failing == 0 then check.fail("the point at %g dB has no failing frame", self.snr) end
+  local index = failing[check.integer("which", which or 1, 1, #failing)]
+  return self.link:frame { snr = self.snr, seed = self.seed, index = index }:run()
+end
+
+---@param ber number
+---@return number?
+function Curve:snr_at(ber)
+  return (require("imlab.analysis").crossing(result.check(self, "curve"), ber))
+end
+
+---@param from number?
+---@param to number?
+---@return number
+function Curve:diversity(from, to)
+  return require("imlab.analysis").diversity(result.check(self, "curve"), from, to)
+end
+
+for kind, methods in pairs { curve = Curve, result = Result } do
+  ---@param options table?
+  function methods:plot(options)
+    require("imlab.plot").curves({ result.check(self, kind) }, options)
+  end
+  ---@param path string
+  function methods:save(path)
+    require("imlab.files").save(path, result.check(self, kind))
+  end
+end
+
+return result

@@ -1,0 +1,15 @@
+-- What the command line and the program around the module have chosen.
+local native = require "imlab.native"
+
+---@class Settings
+---@field threads integer?
+---@field isa string?
+---@field plot "auto"|"window"|"text"|"none"
+---@field quiet boolean
+---@field leader boolean only MPI rank 0 prints, plots and saves
+---@field interrupted boolean? a sweep has met Ctrl-C, so the running command starts no other
+---@field watch fun(job: Job)? replaces the live table, while the TUI is open
+---@field on_result fun(result: Result)?
+---@field shown any the value that was printed last, which the prompt need not echo
+---@field erase_progress fun()? clears the live table, before other text is written
+return { plot = "auto", quiet = false, leader = native.rank == 0 }

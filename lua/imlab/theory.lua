@@ -1,0 +1,93 @@
+-- Curves and tables from formulas.
+local native = require "imlab.native"
+local Link = require "imlab.link"
+local check = require "imlab.check"
+local result = require "imlab.result"
+local text = require "imlab.text"
+
+local theory = { keys = { "samples", "seed", "label" } }
+
+---@param link Link
+---@param kind string
+---@param snr number|number[]
+---@param options table?
+---@return Curve
+function theory.curve(link, kind, snr, options)
+  local handle = Link.state(link, "link").handle
+  check.choice("kind", kind, native.theory_kinds)
+  snr, options = check.snr_list(snr), check.options("im.theory", options, theory.keys)
+  -- A bound belongs to no detector, so it takes the detector's place in the label.
+  local label, replaced = link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
+  if replaced == 0 or kind == "exact" then label = link.label .. " " .. kind end
+  local curve = { label = check.text("label", options.label or label), link = link, kind = kind }
+  local samples = check.integer("samples", options.samples or 1000000, 1, 1000000000)
+  for i, ber in ipairs(native.theory(handle, kind, snr, samples, check.seed(options.seed))) do
+    curve[i] = result.new_point { snr = snr[i], ber = ber }
+  end
+  return result.new_curve(curve)
+end
+
+---@param data table
+---@param rows string[][]
+---@param align string
+---@return table
+local function printing_as(data, rows, align)
+  local shown = table.concat(text.columns(rows, align), "\n")
+  return setmetatable(data, { __tostring = function() return shown end })
+end
+
+---@param link Link
+---@return table[]
+function theory.spectrum(link)
+  local groups, entries = {}, {}
+  for _, entry in ipairs(native.spectrum(Link.state(link, "link").handle)) do
+    entry.distance = math.floor(entry.distance * 1e6 + 0.5) / 1e6
+    local key = entry.subcarriers .. " " .. entry.distance
+    local group = groups[key]
+    if group then
+      group.pairs, group.bit_errors = group.pairs + entry.pairs, group.bit_errors + entry.bit_errors
+    elseif entry.subcarriers > 0 then
+      entry.diversity = entry.subcarriers * link.rx
+      groups[key], entries[#entries + 1] = entry, entry
+    end
+  end
+  table.sort(entries, function(a, b)
+    if a.subcarriers ~= b.subcarriers then return a.subcarriers < b.subcarriers end
+    return a.distance < b.distance
+  end)
+  local rows = { { "subcarriers", "diversity", "distance^2", "pairs", "bit errors" } }
+  for i, entry in ipairs(entries) do
+    rows[i + 1] = { tostring(entry.subcarriers), tostring(entry.diversity), text.number(entry.distance, 4),
+      text.number(entry.pairs, 4), text.number(entry.bit_errors, 4) }
+  end
+  return printing_as(entries, rows, "")
+end
+
+--- The paper's Table IV: complex multiplications for one subcarrier.
+---@param link Link
+---@return table<string, number>
+function theory.complexity(link)
+  Link.state(link, "link")
+  local T, R, M, K, C = link.tx + 0.0, link.rx, #link.points, link.k, 2 ^ link.p1
+  local counts = link.scheme == "vblast" and {
+    ["ml-brute"] = R * (T + 1) * M ^ T,
+    ["mmse"] = T ^ 3 + 2 * T ^ 2 * R + T * (R + M),
+    ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + 2 * T ^ 2 * (R + 1) + T * (2 * R + M),
+  } or link.scheme == "ofdm-im" and {
+    ["ml-brute"] = R * (T + 1) * (C * M ^ K) ^ T,
+    ["near-ml"] = R * (T + 1) * (M + 1) ^ T,
+    ["mmse"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * R + C * M ^ K,
+    ["mmse-llr"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * (R + M + 1),
+    ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + T ^ 2 * (4 * R + 3) + T * (3 * R + M + 1),
+  } or check.fail('Table IV has no column for Alamouti; use scheme "ofdm-im" or "vblast"')
+  local rows = { { "detector", "multiplications" } }
+  for _, name in ipairs { "ml-brute", "near-ml", "mmse", "mmse-llr", "mmse-llr-osic" } do
+    if counts[name] then
+      rows[#rows + 1] = { name, (name == "mmse-llr-osic" and "< " or "") .. text.number(counts[name]) }
+      counts[name] = math.tointeger(counts[name]) or counts[name]
+    end
+  end
+  return printing_as(counts, rows, "l")
+end
+
+return theory

@@ -1,0 +1,55 @@
+-- The line at the foot of the screen, edited by readline.
+local editor = require "imlab.editor"
+local text = require "imlab.text"
+
+local line = {}
+
+--- ncurses has decoded these keys, and readline wants them as a terminal sends them.
+local SEQUENCES = { KEY_UP = "\27[A", KEY_DOWN = "\27[B", KEY_RIGHT = "\27[C", KEY_LEFT = "\27[D", KEY_HOME = "\1",
+  KEY_END = "\5", KEY_BACKSPACE = "\127", KEY_ENTER = "\r" }
+
+--- Opens the line. `on_enter` gets its text.
+---@param ui Ui
+---@param lead string
+---@param initial string
+---@param on_enter fun(typed: string)
+function line.ask(ui, lead, initial, on_enter)
+  editor.begin(initial)
+  ui.line = { lead = lead, typed = initial, cursor = #initial, on_enter = on_enter, held = "" }
+end
+
+---@param ui Ui
+function line.cancel(ui)
+  editor.cancel()
+  ui.line = nil
+end
+
+---@param ui Ui
+---@param key string
+function line.feed(ui, key)
+  local open = ui.line
+  if key == "\27" then return line.cancel(ui) end
+  if key == "KEY_DC" then key = open.cursor < #open.typed and "\4" or "" end
+  open.held = open.held .. (SEQUENCES[key] or #key == 1 and key or "")
+  if not utf8.len(open.held) and #open.held < 4 then return end -- the rest of the character is coming
+  local typed, cursor, suggestions = editor.feed(open.held)
+  if cursor then
+    open.typed, open.cursor, open.held, ui.message = typed, cursor, "", suggestions and text.safe(suggestions)
+    return
+  end
+  ui.line = nil
+  if typed then open.on_enter(typed) end
+end
+
+--- The part of the line that fits, and the cursor's column.
+---@param open table
+---@param width integer
+---@return string
+---@return integer
+function line.draw(open, width)
+  local before = open.lead .. text.safe(open.typed:sub(1, open.cursor))
+  while text.width(before) >= width - 1 do before = before:gsub("^.[\128-\191]*", "") end
+  return before .. text.safe(open.typed:sub(open.cursor + 1)), text.width(before)
+end
+
+return line

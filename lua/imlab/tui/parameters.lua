@@ -1,0 +1,114 @@
+-- The band of parameters at the top of the screen, and editing them in place.
+local native = require "imlab.native"
+local Detector = require "imlab.detector"
+local Link = require "imlab.link"
+local check = require "imlab.check"
+local line = require "imlab.tui.line"
+local text = require "imlab.text"
+local workspace = require "imlab.workspace"
+
+local parameters = {}
+
+local current = workspace.current
+
+local LISTED = text.append({ { key = "snr", help = "Eb/N0 in dB." }, { key = "seed", help = "The seed of all random draws." } },
+  native.parameters)
+table.remove(LISTED) -- the label, which is the screen's title
+
+--- How far + and - move a number. Others move by 1.
+local STEPS = { corr_tx = 0.1, corr_rx = 0.1, doppler = 50, spacing = 15000, cp = 4 }
+
+---@param key string
+---@return string
+local function shown(key)
+  return (key == "snr" or key == "seed") and ("%.14g"):format(current[key]) or Link.brief(current.link, key)
+end
+
+---@param ui Ui
+---@param width integer
+---@return string[]
+function parameters.draw(ui, width)
+  local cells = {}
+  for i, parameter in ipairs(LISTED) do
+    local cell = parameter.key .. "=" .. shown(parameter.key)
+    cells[i] = i == ui.parameter and text.styled(cell, text.REVERSE)
+      or shown(parameter.key) ~= parameter.default and not parameter.optional and text.styled(cell, text.BOLD) or cell
+  end
+  return text.wrap(cells, width)
+end
+
+---@param ui Ui
+---@return string
+function parameters.describe(ui)
+  local parameter = LISTED[ui.parameter]
+  return parameter.key .. ": " .. parameter.help
+end
+
+--- The values that + or - would try in turn.
+---@param parameter table
+---@param direction integer
+---@return any[]
+local function neighbours(parameter, direction)
+  local key, list = parameter.key, {}
+  local now = (key == "snr" or key == "seed") and current[key] or current.link[key]
+  if type(now) == "boolean" then return { not now } end
+  if key == "nfft" then return { direction > 0 and now * 2 or now // 2 } end
+  if not parameter.choices then
+    for i = 1, (key == "n" or key == "used" or key == "symbols") and 64 or 1 do
+      list[i] = tonumber(("%.12g"):format((now or 0) + i * direction * (STEPS[key] or 1)))
+    end
+    return key == "csi_q" and list[1] <= 0 and { false } or list
+  end
+  local choices = text.append(check.copy(parameter.choices), key == "detector" and check.sorted_keys(Detector.named) or {})
+  if key == "detector" then table.remove(choices, check.position("ml-brute", choices)) end -- too slow for a key
+  local position = check.position(now, choices) or 0
+  for i = 1, #choices do list[i] = choices[(position - 1 + i * direction) % #choices + 1] end
+  return list
+end
+
+--- Moves a parameter to the nearest value that the link allows.
+---@param key string
+---@param direction integer
+function parameters.nudge(key, direction)
+  local first_problem
+  for _, parameter in ipairs(LISTED) do
+    for _, candidate in ipairs(parameter.key == key and neighbours(parameter, direction) or {}) do
+      local ok, problem = pcall(workspace.set, { [key] = candidate })
+      if ok then return end
+      first_problem = first_problem or problem
+    end
+  end
+  error(first_problem, 0)
+end
+
+---@param ui Ui
+---@param key string
+---@param initial string
+local function ask_value(ui, key, initial)
+  line.ask(ui, key .. " = ", initial, function(typed)
+    typed = typed:match('^%s*"?(.-)"?%s*$')
+    local given = tonumber(typed) or typed
+    if typed == "true" or typed == "false" or typed == "none" and key == "csi_q" then given = typed == "true" end
+    if typed ~= "" then workspace.set { [key] = given } end
+  end)
+end
+
+local MOVES = { KEY_RIGHT = 1, ["\t"] = 1, KEY_LEFT = -1, KEY_BTAB = -1 }
+local NUDGES = { KEY_UP = 1, ["+"] = 1, KEY_DOWN = -1, ["-"] = -1 }
+
+---@param ui Ui
+---@param key string
+function parameters.press(ui, key)
+  local name = LISTED[ui.parameter].key
+  if MOVES[key] then
+    ui.parameter = (ui.parameter - 1 + MOVES[key]) % #LISTED + 1
+  elseif NUDGES[key] then
+    parameters.nudge(name, NUDGES[key])
+  elseif key == "\r" or key == "KEY_ENTER" or key:find("^%d$") then
+    ask_value(ui, name, key:match("^%d$") or "")
+  elseif key == "\27" or key == "e" or key == "q" then
+    ui.parameter, ui.last_parameter = nil, ui.parameter
+  end
+end
+
+return parameters

@@ -1,0 +1,188 @@
+-- The views. Each has `draw`, which returns lines, and may have `plot`, its kind of figure.
+local Frame = require "imlab.frame"
+local Lut = require "imlab.lut"
+local canvas = require "imlab.plot.canvas"
+local curves = require "imlab.plot.curves"
+local explain = require "imlab.explain"
+local report = require "imlab.report"
+local signals = require "imlab.plot.signals"
+local stages = require "imlab.stages"
+local text = require "imlab.text"
+local workspace = require "imlab.workspace"
+
+local views = { order = { "signal", "constellation", "subblocks", "LLRs", "channel", "table", "sweep", "output" } }
+
+--- The options of frame:plot for what is selected.
+---@param ui Ui
+---@return table
+function views.selection(ui)
+  local link = workspace.current.link
+  return { antenna = ui.antenna, subblock = ui.subblock, rx = math.min(ui.antenna, link.rx) }
+end
+
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+local function draw_plot(ui, width, height)
+  local figure = signals.figure(workspace.frame(), views[ui.view].plot(), views.selection(ui))
+  return canvas.render(figure, width, height, text.colour_allowed())
+end
+
+---@param kind string
+---@return table
+local function plot_view(kind)
+  return { draw = draw_plot, plot = function() return kind end }
+end
+
+views.constellation, views.LLRs, views.channel = plot_view("constellation"), plot_view("histogram"), plot_view("channel")
+
+local STAGE_PLOTS = { ifft = "waveform", prefix = "waveform", channel = "channel", noise = "waveform", unprefix = "waveform",
+  fft = "spectrum", estimate = "channel", deinterleave = "constellation", detect = "constellation", decode = "bit_llr" }
+
+views.signal = { plot = function() return STAGE_PLOTS[workspace.frame().stage] or "grid" end }
+
+--- One antenna's bits, a subblock to a word, with the selected one marked.
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+local function bit_words(ui, width, height)
+  local frame, words = workspace.frame(), {}
+  local bits = Frame.finished(frame).bits[ui.antenna]
+  for g = 1, math.min(#bits, width * height // 2) do
+    local digits = table.concat(bits[g]:table())
+    digits = frame.link.p1 > 0 and digits:sub(1, frame.link.p1) .. "|" .. digits:sub(frame.link.p1 + 1) or digits
+    words[g] = text.styled(digits, g == ui.subblock and text.REVERSE or nil)
+  end
+  return text.append({ ("Antenna %d, each subblock as index|symbols:"):format(ui.antenna) }, text.wrap(words, width))
+end
+
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+function views.signal.draw(ui, width, height)
+  local frame = workspace.frame()
+  local lines = stages.describe(frame, width)
+  table.remove(lines, 1) -- the title and the chain already say which frame and stage
+  if frame.stage == "start" then return text.append(lines, { "", "  Press n to run the first stage, or r to run them all." }) end
+  lines = table.move(lines, 1, math.max(2, height - 10), 1, {})
+  local draw = (frame.stage == "bits" or frame.stage == "encode") and bit_words or draw_plot
+  return text.append(lines, draw(ui, width, height - #lines))
+end
+
+--- A character for each subblock of the antenna, around the selected one.
+---@param ui Ui
+---@param frame Frame
+---@param width integer
+---@return string
+local function subblock_strip(ui, frame, width)
+  local marks, cells = {}, {}
+  for _, mistake in ipairs(frame.mistakes) do
+    if mistake.antenna == ui.antenna then marks[mistake.subblock] = mistake.in_index and "I" or "S" end
+  end
+  local first = math.max(1, math.min(ui.subblock - width // 2, frame.link.subblocks - width + 1))
+  for g = first, math.min(first + width - 1, frame.link.subblocks) do
+    cells[#cells + 1] = text.styled(marks[g] or ".", g == ui.subblock and text.REVERSE or marks[g] and text.colour_allowed() and text.RED or nil)
+  end
+  return table.concat(cells)
+end
+
+views.subblocks = { plot = function() return "llr" end, scrolls = true }
+
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+function views.subblocks.draw(ui, width, height)
+  local frame = Frame.finished(workspace.frame())
+  local lines = { subblock_strip(ui, frame, width - 30) .. "  I, S: wrong index, symbol" }
+  local told, widest = explain.lines(frame, ui.antenna, ui.subblock), 0
+  local last_row = 4 + frame.link.n
+  for i = 2, last_row do widest = math.max(widest, text.width(told[i]) + 2) end
+  if height - #told > 9 or width - widest < 14 then
+    return text.append(text.append(lines, told), draw_plot(ui, width, math.max(10, height - #told - 1)))
+  end
+  local figure = signals.figure(frame, "llr", views.selection(ui))
+  figure.title, figure.xlabel, figure.ylabel = "LLR by n", nil, nil
+  for _, series in ipairs(figure.series) do series.label = nil end
+  local bars = canvas.render(figure, width - widest, math.max(last_row - 1, height - 2 - (#told - last_row)), text.colour_allowed())
+  text.append(text.append(lines, { told[1] }), text.beside(table.move(told, 2, last_row, 1, {}), widest, bars))
+  return text.append(lines, table.move(told, last_row + 1, #told, 1, {}))
+end
+
+views.table = {}
+
+---@param link Link
+---@return table
+local function table_of(link)
+  if views.table.link ~= link then views.table.link, views.table.state = link, Lut.state(link.table) end
+  return views.table.state
+end
+
+---@param ui Ui
+---@param _ integer
+---@param height integer
+---@return string[]
+function views.table.draw(ui, _, height)
+  local state = table_of(workspace.current.link)
+  ui.row = math.max(1, math.min(ui.row, #state.rows))
+  local first = math.max(1, math.min(ui.row - (height - 3) // 2, #state.rows - height + 4))
+  local lines = Lut.lines(state, first, first + height - 4)
+  for i, row in ipairs(lines) do lines[i] = i == ui.row - first + 2 and text.styled("> " .. row, text.REVERSE) or "  " .. row end
+  return text.append({ Lut.summary(state), "Up and Down choose a row, and Enter edits it." }, lines)
+end
+
+views.sweep = {}
+
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+function views.sweep.draw(ui, width, height)
+  if not ui.latest then return { "", "  Press s to sweep this link. Curves stay for comparison until c clears them." } end
+  local rows = { { "dB", "BER", "+-", "errors", "" } }
+  local shown = math.min(#ui.latest, height - 1)
+  ui.scroll = math.max(0, math.min(ui.scroll, #ui.latest - shown))
+  for i = #ui.latest - shown - ui.scroll + 1, #ui.latest - ui.scroll do
+    local point = ui.latest[i]
+    rows[#rows + 1] = { ("%g"):format(point.snr), point.errors > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
+      point.errors > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber) or "", tostring(point.errors),
+      point.stop == "running" and report.state(point) or point.stop == "interrupted" and "cut" or "" }
+  end
+  local TABLE_WIDTH = 31
+  return text.beside(text.columns(rows, "", " "), TABLE_WIDTH,
+    canvas.render(curves.figure(ui.curves), width - TABLE_WIDTH, height, text.colour_allowed()))
+end
+
+views.output = {}
+
+---@param ui Ui
+---@param width integer
+---@param height integer
+---@return string[]
+function views.output.draw(ui, width, height)
+  if not ui.log[1] then return { "", "  Press : to type Lua. Its output shows here, and PgUp and PgDn scroll it." } end
+  local lines = {}
+  for i = math.max(1, #ui.log - height - ui.scroll), #ui.log do
+    text.append(lines, text.width(ui.log[i]) > width and text.wrap(ui.log[i]:sub(1, 20 * width), width) or { ui.log[i] })
+  end
+  ui.scroll = math.max(0, math.min(ui.scroll, #lines - height))
+  return table.move(lines, math.max(1, #lines - height - ui.scroll + 1), #lines - ui.scroll, 1, {})
+end
+
+views.help = { scrolls = true }
+
+---@param _ Ui
+---@param width integer
+---@return string[]
+function views.help.draw(_, width)
+  local rows = {}
+  for i, action in ipairs(require("imlab.tui.actions").list) do rows[i] = { action.shown, action.help } end
+  local lines = text.columns(rows, "ll", " ")
+  local half = (#lines + 1) // 2
+  return text.beside(table.move(lines, 1, half, 1, {}), width // 2, table.move(lines, half + 1, #lines, 1, {}))
+end
+
+return views

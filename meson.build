@@ -1,0 +1,138 @@
+project(
+  'imlab',
+  'c',
+  version: '1.0.0',
+  license: 'GPL-3.0-or-later',
+  meson_version: '>=1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release'],
+)
+
+cc = meson.get_compiler('c')
+
+# No fused multiply-add: every instruction set must round alike, so that it counts alike.
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DIMLAB_VERSION="@0@"'.format(meson.project_version()),
+  '-Wconversion',
+  '-Wno-missing-field-initializers',
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  cc.get_supported_arguments('-fcx-limited-range'),
+  get_option('b_sanitize') == 'none' ? [] : ['-DSANITIZED', '-fno-sanitize-recover=all'],
+  language: 'c',
+)
+
+headers = include_directories('include', 'src')
+
+# Built into the program and the Lua module, so that both run from anywhere.
+embedded = [
+  'examples/detectors/energy.lua',
+  'examples/detectors/mmse-llr.lua',
+  'examples/first-sweep.lua',
+  'examples/paper/example1.lua',
+  'examples/paper/fig3.lua',
+  'examples/paper/fig4.lua',
+  'examples/paper/fig5.lua',
+  'examples/paper/fig6.lua',
+  'examples/paper/tables.lua',
+  'examples/real-channel.lua',
+  'lua/imlab/analysis.lua',
+  'lua/imlab/array.lua',
+  'lua/imlab/channel.lua',
+  'lua/imlab/check.lua',
+  'lua/imlab/checkpoint.lua',
+  'lua/imlab/cli.lua',
+  'lua/imlab/compare.lua',
+  'lua/imlab/complete.lua',
+  'lua/imlab/constellation.lua',
+  'lua/imlab/detector.lua',
+  'lua/imlab/explain.lua',
+  'lua/imlab/files.lua',
+  'lua/imlab/files/document.lua',
+  'lua/imlab/files/results.lua',
+  'lua/imlab/files/script.lua',
+  'lua/imlab/files/sheet.lua',
+  'lua/imlab/files/typed.lua',
+  'lua/imlab/frame.lua',
+  'lua/imlab/help.lua',
+  'lua/imlab/help/arrays.lua',
+  'lua/imlab/help/choices.lua',
+  'lua/imlab/help/frames.lua',
+  'lua/imlab/help/links.lua',
+  'lua/imlab/help/sweeps.lua',
+  'lua/imlab/help/words.lua',
+  'lua/imlab/im.lua',
+  'lua/imlab/lab.lua',
+  'lua/imlab/link.lua',
+  'lua/imlab/live.lua',
+  'lua/imlab/lut.lua',
+  'lua/imlab/plot.lua',
+  'lua/imlab/plot/axes.lua',
+  'lua/imlab/plot/canvas.lua',
+  'lua/imlab/plot/curves.lua',
+  'lua/imlab/plot/script.lua',
+  'lua/imlab/plot/signals.lua',
+  'lua/imlab/plot/window.lua',
+  'lua/imlab/prompt.lua',
+  'lua/imlab/report.lua',
+  'lua/imlab/result.lua',
+  'lua/imlab/serialize.lua',
+  'lua/imlab/settings.lua',
+  'lua/imlab/stages.lua',
+  'lua/imlab/sweep.lua',
+  'lua/imlab/text.lua',
+  'lua/imlab/theory.lua',
+  'lua/imlab/traceback.lua',
+  'lua/imlab/tui.lua',
+  'lua/imlab/tui/actions.lua',
+  'lua/imlab/tui/jobs.lua',
+  'lua/imlab/tui/layout.lua',
+  'lua/imlab/tui/line.lua',
+  'lua/imlab/tui/parameters.lua',
+  'lua/imlab/tui/views.lua',
+  'lua/imlab/value.lua',
+  'lua/imlab/workspace.lua',
+]
+embed = executable('embed', 'tools/embed.c', native: true)
+embedded_source = custom_target(
+  output: 'embedded.c',
+  command: [embed, '@OUTPUT@', meson.project_source_root(), embedded],
+  depend_files: embedded,
+)
+
+subdir('src')
+
+program = executable(
+  'imlab',
+  program_sources,
+  include_directories: headers,
+  c_args: mpi.found() ? ['-DHAVE_MPI'] : [],
+  link_with: [bindings, core],
+  dependencies: [core_dependencies, lua, mpi, dependency('readline'), dependency('ncursesw')],
+  install: true,
+)
+
+libimlab = shared_library(
+  'imlab',
+  link_whole: core,
+  dependencies: core_dependencies,
+  version: meson.project_version(),
+  install: true,
+)
+
+subdir('lua')
+
+import('pkgconfig').generate(
+  name: 'imlab',
+  description: 'Simulation of MIMO-OFDM with index modulation',
+  libraries: ['-L${libdir}', '-limlab'],
+)
+install_subdir('include/imlab', install_dir: get_option('includedir'))
+install_subdir('examples', install_dir: get_option('datadir') / 'imlab')
+
+if get_option('tests')
+  subdir('tests')
+endif
+if get_option('bench')
+  subdir('tests/bench')
+endif

@@ -1,0 +1,110 @@
+/* What the Lua bindings share. They make the private module "imlab.native", over which lua/imlab
+ * builds the public one.
+ *
+ * A Lua error leaves by longjmp. So whatever a binding allocates belongs to a Lua value first. */
+#ifndef BIND_BIND_H
+#define BIND_BIND_H
+
+#include "base/array.h"
+#include "kernels/kernels.h"
+#include "sweep/cluster.h"
+#include <lauxlib.h>
+#include <lua.h>
+
+/* Raises a message without a source position: the script's line is added where it is shown. */
+_Noreturn void raise_error(lua_State *L, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+static inline void check_ok(lua_State *L, bool ok, const imlab_error *error) {
+    if (!ok)
+        raise_error(L, "%s", error->message);
+}
+
+/* Creates a metatable that scripts cannot reach, whose __index is the methods. */
+void define_type(lua_State *L, const char *name, const luaL_Reg *methods, lua_CFunction collect);
+
+/* Pushes a zeroed userdata of a defined type, with one user value. */
+void *new_object(lua_State *L, const char *type, size_t size);
+
+/* Pushes an arena that is freed when the calling function ends, in whatever way. */
+arena *scoped_arena(lua_State *L);
+
+/* Each sets a field of the table on top of the stack. */
+void set_integer(lua_State *L, const char *key, int64_t value);
+void set_number(lua_State *L, const char *key, double value);
+void set_string(lua_State *L, const char *key, const char *value);
+void set_boolean(lua_State *L, const char *key, bool value);
+void set_names(lua_State *L, const char *key, const char *const *names);
+
+/* A field of the table at `index`, or 0. */
+int64_t get_integer(lua_State *L, int index, const char *key);
+double get_number(lua_State *L, int index, const char *key);
+
+int check_range(lua_State *L, int index, const char *name, int least, int most);
+const char *check_path(lua_State *L, int index);
+
+/* array.c */
+enum { ANY_RANK = -1 };
+array *array_new(lua_State *L, shape s, bool is_real);
+array *array_test(lua_State *L, int index);
+void array_freeze(array *a);
+/* Pushes a copy, or a Lua number for a real array of rank 0. */
+void array_push(lua_State *L, const array *a);
+void push_element(lua_State *L, cplx value, bool is_real);
+
+/* convert.c: these turn the value at `index`, in place, into an array. It may be one already, a
+ * number, or nested tables. Where the rank is known, innermost pairs are complex numbers. */
+array *array_convert(lua_State *L, int index, int rank, const char *name);
+/* The same, and the values must be finite and of a size that can be squared twice. */
+array *array_check(lua_State *L, int index, int rank, const char *name);
+/* The same, with this shape but for axes of length 1. `axes` names them, as in "[n][r]". */
+array *array_check_shape(lua_State *L, int index, shape wanted, const char *name, const char *axes);
+void shape_describe(shape s, imlab_error *text);
+
+/* link.c */
+const imlab_link *link_check(lua_State *L, int index);
+/* The set named at `index`, the widest for true, and NULL, the reference engine, for false. */
+const kernel_set *kernels_check(lua_State *L, int index);
+
+/* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
+void user_detector_bind(lua_State *L, user_detector *user);
+
+/* interrupt.c: the number of the signal that asked the work to stop, or 0. */
+extern atomic_int interrupt_signal;
+/* Safe in a signal handler. */
+void interrupt_request(lua_State *L, int signal);
+/* Makes Lua code on this thread stop at an interrupt, also while the caller is shielded. */
+void interrupt_watch(lua_State *thread);
+
+/* sweep.c: set by the program before it runs any Lua. */
+extern const cluster *bound_cluster;
+
+/* Each adds its functions to the table on top of the stack. */
+void open_array(lua_State *L);
+void open_algebra(lua_State *L);
+void open_matrix(lua_State *L);
+void open_link(lua_State *L);
+void open_subblock(lua_State *L);
+void open_detector(lua_State *L);
+void open_frame(lua_State *L);
+void open_sweep(lua_State *L);
+void open_theory(lua_State *L);
+void open_files(lua_State *L);
+void open_json(lua_State *L);
+void open_gnuplot(lua_State *L);
+void open_interrupt(lua_State *L);
+void open_system(lua_State *L);
+
+/* module.c: what `require "imlab"` calls, in this program and in stock Lua. */
+IMLAB_API int luaopen_imlab(lua_State *L);
+
+/* What tools/embed.c writes. Ends with a NULL path. */
+typedef struct {
+    const char *path;
+    const unsigned char *text;
+    size_t size;
+} embedded_file;
+
+extern const embedded_file embedded_files[];
+
+#endif

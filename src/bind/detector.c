@@ -1,0 +1,171 @@
+/* Users' detectors: Lua functions, and shared objects. */
+#include "bind/bind.h"
+#include "link/subblock.h"
+#include <dlfcn.h>
+
+/* Detectors may call detectors, but each level takes much of the C stack. */
+enum { DEEPEST = 8 };
+
+typedef bool plugin_function(const imlab_subblock *, imlab_decision *, imlab_error *);
+
+typedef struct {
+    const imlab_subblock *in;
+    imlab_decision *out;
+} detection;
+
+/* The answer's bits: a string of 0 and 1 for each antenna, or its subblocks x[t][n]. */
+static void read_bits(lua_State *L, int answer, const imlab_link *link, uint8_t *bits) {
+    if (lua_getfield(L, answer, "bits") == LUA_TNIL) {
+        lua_getfield(L, answer, "x");
+        const array *x =
+            array_check_shape(L, -1, (shape){2, {link->tx, link->n}}, "the answer's x", "[t][n]");
+        for (int t = 0; t < link->tx; t++)
+            subblock_demap(link, x->data + t * link->n, bits + t * link->p);
+        return;
+    }
+    int list = lua_gettop(L);
+    if (!lua_istable(L, list) || lua_rawlen(L, list) != (size_t)link->tx)
+        raise_error(L, "the answer's bits must be a list of %d strings, one for each antenna",
+                    link->tx);
+    for (int t = 0; t < link->tx; t++, lua_pop(L, 1)) {
+        const char *text = lua_rawgeti(L, list, t + 1) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
+        if (!text || lua_rawlen(L, -1) != (size_t)link->p || strspn(text, "01") != (size_t)link->p)
+            raise_error(L, "the answer's bits[%d] is %.80s; expected a string of %d zeros and ones",
+                        t + 1, text ? lua_pushfstring(L, "\"%s\"", text) : luaL_typename(L, -1),
+                        link->p);
+        for (int bit = 0; bit < link->p; bit++)
+            bits[t * link->p + bit] = text[bit] == '1';
+    }
+}
+
+static void expose_field(lua_State *L, const imlab_decision *out) {
+    const char *name = lua_tostring(L, -2);
+    const array *a = array_convert(L, -1, strcmp(name, "estimate") ? ANY_RANK : 2, name);
+    imlab_value value = {.name = name, .complexes = a->data, .rank = a->shape.rank};
+    COPY(value.dims, a->shape.dims, a->shape.rank);
+    if (a->is_real) {
+        double *reals = lua_newuserdatauv(L, (size_t)array_count(a) * sizeof(double), 0);
+        for (int i = 0; i < array_count(a); i++)
+            reals[i] = creal(a->data[i]);
+        value.reals = reals;
+        value.complexes = NULL;
+    }
+    out->expose(out->observer, &value);
+}
+
+static void read_answer(lua_State *L, const imlab_link *link, imlab_decision *out) {
+    int answer = lua_gettop(L);
+    read_bits(L, answer, link, out->bits);
+    if (out->bit_llr && lua_getfield(L, answer, "bit_llr") != LUA_TNIL) {
+        const array *llr = array_check_shape(L, -1, (shape){2, {link->tx, link->p}},
+                                             "the answer's bit_llr", "[t][bit]");
+        for (int i = 0; i < link->tx * link->p; i++)
+            out->bit_llr[i] = creal(llr->data[i]);
+    }
+    lua_settop(L, answer);
+    for (lua_pushnil(L); out->expose && lua_next(L, answer); lua_settop(L, answer + 1)) {
+        const char *key = lua_type(L, -2) == LUA_TSTRING ? lua_tostring(L, -2) : "bits";
+        if (strcmp(key, "bits") != 0 && strcmp(key, "bit_llr") != 0 && strcmp(key, "x") != 0)
+            expose_field(L, out);
+    }
+}
+
+/* Protected: (adapter, detection) */
+static int call_adapter(lua_State *L) {
+    const detection *d = lua_touserdata(L, 2);
+    const imlab_subblock *in = d->in;
+    lua_settop(L, 1);
+    array_push(L, &(array){{2, {in->n, in->rx}}, false, (cplx *)in->y});
+    array_push(L, &(array){{3, {in->n, in->rx, in->tx}}, false, (cplx *)in->h});
+    lua_pushnumber(L, in->n0);
+    lua_call(L, 3, 1);
+    luaL_checktype(L, 1, LUA_TTABLE);
+    read_answer(L, in->link, d->out);
+    return 0;
+}
+
+/* The function runs on a Lua thread of its own, since any coroutine may be the caller. A second
+ * thread holds it at the bottom of a stack that never runs. */
+typedef struct {
+    lua_State *thread, *store;
+} lua_detector;
+
+static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decision *out,
+                          imlab_error *error) {
+    static _Thread_local int depth;
+    const lua_detector *self = context;
+    lua_State *L = self->thread;
+    if (depth == DEEPEST || !lua_checkstack(L, 4))
+        return FAIL(error, "detectors call each other more than %d deep", DEEPEST);
+    lua_pushcfunction(L, call_adapter);
+    lua_pushvalue(self->store, 1);
+    lua_xmove(self->store, L, 1);
+    lua_pushlightuserdata(L, &(detection){in, out});
+    depth++;
+    bool ok = lua_pcall(L, 2, 0, 0) == LUA_OK;
+    depth--;
+    if (!ok) {
+        error_write(error, "%s", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error");
+        lua_pop(L, 1);
+    }
+    return ok;
+}
+
+typedef struct {
+    void *library;
+    plugin_function *detect;
+} plugin;
+
+static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_decision *out,
+                             imlab_error *error) {
+    return ((const plugin *)context)->detect(in, out, error);
+}
+
+/* The table is {name=, plugin=} or {name=, adapter=}. It then also keeps the context alive. */
+void user_detector_bind(lua_State *L, user_detector *user) {
+    int data = lua_gettop(L);
+    lua_getfield(L, data, "name");
+    user->name = luaL_checkstring(L, -1);
+    if (lua_getfield(L, data, "plugin") != LUA_TNIL) {
+        user->detect = detect_in_plugin;
+        user->context = luaL_checkudata(L, -1, "imlab.plugin");
+        lua_settop(L, data);
+        return;
+    }
+    lua_detector *self = lua_newuserdatauv(L, sizeof *self, 0);
+    lua_setfield(L, data, "context");
+    self->thread = lua_newthread(L);
+    lua_setfield(L, data, "thread");
+    self->store = lua_newthread(L);
+    lua_setfield(L, data, "store");
+    lua_getfield(L, data, "adapter");
+    lua_xmove(L, self->store, 1);
+    interrupt_watch(self->thread);
+    *user = (user_detector){user->name, detect_in_lua, self, true};
+    lua_settop(L, data);
+}
+
+static int close_plugin(lua_State *L) {
+    plugin *p = luaL_checkudata(L, 1, "imlab.plugin");
+    if (p->library)
+        dlclose(p->library);
+    p->library = NULL;
+    return 0;
+}
+
+static int open_plugin(lua_State *L) {
+    const char *path = check_path(L, 1);
+    plugin *p = new_object(L, "imlab.plugin", sizeof *p);
+    p->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    if (!p->library)
+        raise_error(L, "cannot load the detector: %s", dlerror());
+    *(void **)&p->detect = dlsym(p->library, "imlab_detect");
+    if (!p->detect)
+        raise_error(L, "%s does not define imlab_detect; see <imlab/detector.h>", path);
+    return 1;
+}
+
+void open_detector(lua_State *L) {
+    define_type(L, "imlab.plugin", NULL, close_plugin);
+    luaL_setfuncs(L, (luaL_Reg[]){{"plugin", open_plugin}, {0}}, 0);
+}

@@ -1,0 +1,152 @@
+/* Reading and writing files, from Lua. Decoders' messages leave the file's name to the caller. */
+#include "bind/bind.h"
+#include "io/mat.h"
+#include "io/npy.h"
+#include "io/text.h"
+#include <stdio.h>
+#include <unistd.h>
+
+static bytes check_bytes(lua_State *L, int index) {
+    bytes b = {0};
+    b.data = (char *)luaL_checklstring(L, index, &b.size);
+    return b;
+}
+
+static int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error) {
+    check_ok(L, ok, error);
+    lua_pushlstring(L, b->data, b->size);
+    return 1;
+}
+
+/* read(path, mebibytes) */
+static int read_file(lua_State *L) {
+    const char *path = check_path(L, 1);
+    size_t limit = (size_t)check_range(L, 2, "limit", 1, 1024) << 20;
+    imlab_error error;
+    bytes content;
+    return push_bytes(L, file_read(path, limit, scoped_arena(L), &content, &error), &content,
+                      &error);
+}
+
+/* write(path, content): without content, only checks that it could be written. */
+static int write_file(lua_State *L) {
+    bytes content = lua_isnoneornil(L, 2) ? (bytes){0} : check_bytes(L, 2);
+    imlab_error error;
+    check_ok(L, file_write(check_path(L, 1), content.data, content.size, &error), &error);
+    return 0;
+}
+
+static int exists(lua_State *L) {
+    lua_pushboolean(L, access(check_path(L, 1), F_OK) == 0);
+    return 1;
+}
+
+static int decode_text(lua_State *L) {
+    bytes in = check_bytes(L, 1), out;
+    imlab_error error;
+    return push_bytes(L, text_decode(in, scoped_arena(L), &out, &error), &out, &error);
+}
+
+/* split(text, delimiter): a list of rows, each a list of cells with its `line`. */
+static int split(lua_State *L) {
+    bytes text = check_bytes(L, 1);
+    char delimiter = *luaL_checkstring(L, 2);
+    text_cell *cells = NULL;
+    int count = 0, rows = 0;
+    imlab_error error;
+    check_ok(L, text_split(text, delimiter, scoped_arena(L), &cells, &count, &error), &error);
+    lua_newtable(L);
+    for (int i = 0; i < count; i++) {
+        if (cells[i].column == 1) {
+            lua_newtable(L);
+            set_integer(L, "line", cells[i].line);
+        }
+        lua_pushlstring(L, cells[i].text, cells[i].size);
+        lua_rawseti(L, -2, cells[i].column);
+        if (i + 1 == count || cells[i + 1].column == 1)
+            lua_rawseti(L, -2, ++rows);
+    }
+    return 1;
+}
+
+static int decode_npy(lua_State *L) {
+    bytes file = check_bytes(L, 1);
+    array a;
+    imlab_error error;
+    check_ok(L, npy_decode(file, scoped_arena(L), &a, &error), &error);
+    array_push(L, &a);
+    return 1;
+}
+
+static int encode_npy(lua_State *L) {
+    const array *a = array_check(L, 1, ANY_RANK, "the array");
+    bytes out;
+    imlab_error error;
+    return push_bytes(L, npy_encode(a, scoped_arena(L), &out, &error), &out, &error);
+}
+
+static int read_mat(lua_State *L) {
+    const char *path = check_path(L, 1);
+    mat_contents contents;
+    imlab_error error;
+    check_ok(L, mat_read(path, scoped_arena(L), &contents, &error), &error);
+    lua_newtable(L);
+    for (int i = 0; i < contents.count; i++) {
+        const mat_variable *v = &contents.variables[i];
+        if (v->text.data)
+            lua_pushlstring(L, v->text.data, v->text.size);
+        else
+            array_push(L, &v->array);
+        lua_setfield(L, -2, v->name);
+    }
+    return 1;
+}
+
+/* Reads a list of {name, string or array}, whose values stay alive in it. False is an empty row. */
+static mat_variable *read_variables(lua_State *L, int list, arena *memory) {
+    luaL_checktype(L, list, LUA_TTABLE);
+    int count = (int)MIN(lua_rawlen(L, list), 1U << 20), top = lua_gettop(L);
+    mat_variable *variables = TAKE(memory, mat_variable, count);
+    if (!variables)
+        raise_error(L, "not enough memory");
+    for (int i = 0; i < count; i++, lua_settop(L, top)) {
+        lua_rawgeti(L, list, i + 1);
+        luaL_checktype(L, -1, LUA_TTABLE);
+        lua_rawgeti(L, top + 1, 1);
+        snprintf(variables[i].name, MAT_NAME_SIZE, "%s", luaL_checkstring(L, -1));
+        if (lua_rawgeti(L, top + 1, 2) == LUA_TSTRING)
+            variables[i].text = check_bytes(L, -1);
+        else
+            variables[i].array =
+                array_test(L, -1) ? *array_test(L, -1) : (array){{1, {0}}, true, NULL};
+    }
+    return variables;
+}
+
+/* encode_mat(variables, struct_name, fields, records) */
+static int encode_mat(lua_State *L) {
+    lua_settop(L, 4);
+    arena *memory = scoped_arena(L);
+    mat_contents contents = {.variables = read_variables(L, 1, memory),
+                             .count = (int)lua_rawlen(L, 1)};
+    if (!lua_isnil(L, 2)) {
+        contents.struct_name = luaL_checkstring(L, 2);
+        contents.fields = read_variables(L, 3, memory);
+        contents.records = check_range(L, 4, "records", 1, 1 << 16);
+        contents.field_count = (int)lua_rawlen(L, 3) / contents.records;
+    }
+    if (MAX(contents.count, contents.field_count) > MAT_MOST_VARIABLES)
+        raise_error(L, "a .mat file takes up to %d variables", MAT_MOST_VARIABLES);
+    bytes out;
+    imlab_error error;
+    return push_bytes(L, mat_encode(&contents, memory, &out, &error), &out, &error);
+}
+
+void open_files(lua_State *L) {
+    static const luaL_Reg functions[] = {{"read", read_file},        {"write", write_file},
+                                         {"exists", exists},         {"decode_text", decode_text},
+                                         {"split", split},           {"decode_npy", decode_npy},
+                                         {"encode_npy", encode_npy}, {"read_mat", read_mat},
+                                         {"encode_mat", encode_mat}, {0}};
+    luaL_setfuncs(L, functions, 0);
+}

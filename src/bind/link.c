@@ -1,0 +1,247 @@
+/* Building links from Lua tables, and reading them back. */
+#include "bind/bind.h"
+#include "link/design.h"
+#include "link/params.h"
+
+static const char type_name[] = "imlab.link";
+
+const imlab_link *link_check(lua_State *L, int index) {
+    const imlab_link *link = *(imlab_link **)luaL_checkudata(L, index, type_name);
+    if (!link)
+        raise_error(L, "the link is closed");
+    return link;
+}
+
+const kernel_set *kernels_check(lua_State *L, int index) {
+    if (!lua_toboolean(L, index))
+        return NULL;
+    imlab_error error;
+    const kernel_set *set =
+        kernels_find(lua_isstring(L, index) ? lua_tostring(L, index) : NULL, &error);
+    check_ok(L, set, &error);
+    return set;
+}
+
+static int collect(lua_State *L) {
+    imlab_link **handle = luaL_checkudata(L, 1, type_name);
+    imlab_link_close(*handle);
+    *handle = NULL;
+    return 0;
+}
+
+static param_value value_on_top(lua_State *L) {
+    switch (lua_type(L, -1)) {
+    case LUA_TNUMBER: return (param_value){.type = GIVEN_NUMBER, .number = lua_tonumber(L, -1)};
+    case LUA_TBOOLEAN: return (param_value){.type = GIVEN_FLAG, .number = lua_toboolean(L, -1)};
+    case LUA_TSTRING:
+        if (strlen(lua_tostring(L, -1)) == lua_rawlen(L, -1))
+            return (param_value){.type = GIVEN_STRING, .text = lua_tostring(L, -1)};
+        return (param_value){.type = GIVEN_OTHER, .text = "a string with a zero byte"};
+    case LUA_TTABLE: return (param_value){.type = GIVEN_OTHER, .text = "a table"};
+    default: return (param_value){.type = GIVEN_OTHER, .text = luaL_typename(L, -1)};
+    }
+}
+
+/* Pushes a field of the table at `index` as an array. */
+static const array *array_field(lua_State *L, int index, const char *key, int rank) {
+    lua_getfield(L, index, key);
+    return array_check(L, -1, rank, key);
+}
+
+static bool set_rows(lua_State *L, imlab_link *link, int data, imlab_error *error) {
+    const array *rows = array_field(L, data, "rows", 2);
+    int *indices = lua_newuserdatauv(L, (size_t)array_count(rows) * sizeof(int), 0);
+    for (int i = 0; i < array_count(rows); i++)
+        indices[i] = (int)fmax(-1e9, fmin(1e9, creal(rows->data[i])));
+    lua_getfield(L, data, "n");
+    link->lut = CUSTOM;
+    return mapping_from_rows(&link->mapping, check_range(L, -1, "n", 1, MAX_N), indices,
+                             rows->shape.dims[0], rows->shape.dims[1], &link->memory, error);
+}
+
+static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *error) {
+    const array *delays = array_field(L, data, "delays", 1),
+                *powers = array_field(L, data, "powers", 1);
+    int count = array_count(delays);
+    if (count > MAX_PATHS || array_count(powers) != count)
+        return FAIL(error,
+                    "a channel has %d delays and %d powers; it needs as many of each, up to %d",
+                    count, array_count(powers), MAX_PATHS);
+    link->channel = CUSTOM;
+    link->profile.count = count;
+    link->delays_in_seconds = lua_getfield(L, data, "seconds") != LUA_TNIL;
+    double total = 0;
+    for (int i = 0; i < count; i++) {
+        link->profile.delay[i] = creal(delays->data[i]);
+        total += link->profile.power[i] = creal(powers->data[i]);
+        if (link->profile.delay[i] < 0 || link->profile.power[i] < 0)
+            return FAIL(error, "path %d has a negative delay or power; both must be 0 or more",
+                        i + 1);
+    }
+    return total > 0 || FAIL(error, "a channel needs a path with some power");
+}
+
+/* A constellation, table, channel or detector given as data, on top of the stack. */
+static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_error *error) {
+    int data = lua_gettop(L);
+    if (!strcmp(key, "lut"))
+        return set_rows(L, link, data, error);
+    if (!strcmp(key, "channel"))
+        return set_paths(L, link, data, error);
+    if (!strcmp(key, "mod")) {
+        const array *points = array_field(L, data, "points", 1);
+        link->mod = CUSTOM;
+        return constellation_from_points(&link->constellation, points->data, array_count(points),
+                                         error);
+    }
+    link->detector = CUSTOM;
+    user_detector_bind(L, &link->user);
+    lua_setiuservalue(L, 3, 1);
+    return true;
+}
+
+/* link(values, custom): both by parameter key. */
+static int make(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_settop(L, 2);
+    imlab_error error;
+    imlab_link **handle = new_object(L, type_name, sizeof(imlab_link *));
+    imlab_link *link = *handle = link_begin(&error);
+    check_ok(L, link, &error);
+    for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1)) {
+        const param *p = param_find(luaL_tolstring(L, -2, NULL), &error);
+        lua_pop(L, 1);
+        check_ok(L, p && param_set(link, p, value_on_top(L), &error), &error);
+    }
+    for (const param *p = params; p->key; p++, lua_settop(L, 3))
+        if (p->also && lua_getfield(L, 2, p->key) == LUA_TTABLE)
+            check_ok(L, set_custom(L, link, p->key, &error), &error);
+    check_ok(L, link_finish(link, &error), &error);
+    lua_gc(L, LUA_GCSTEP, (int)(sizeof *link / 1024)); /* Lua cannot see what the link holds */
+    return 1;
+}
+
+static void set_reals(lua_State *L, const char *key, const double *values, int count) {
+    lua_createtable(L, count, 0);
+    for (int i = 0; i < count; i++) {
+        lua_pushnumber(L, values[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, key);
+}
+
+static void set_parameter(lua_State *L, const imlab_link *link, const param *p) {
+    param_value value = param_get(link, p);
+    if (value.type == GIVEN_STRING)
+        set_string(L, p->key, value.text);
+    else if (value.type == GIVEN_FLAG)
+        set_boolean(L, p->key, value.number != 0);
+    else if (value.type == GIVEN_NUMBER && value.number == floor(value.number))
+        set_integer(L, p->key, (int64_t)value.number);
+    else if (value.type == GIVEN_NUMBER)
+        set_number(L, p->key, value.number);
+}
+
+/* The parameters that have plain values, and what they resolve to. */
+static int describe(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    lua_newtable(L);
+    for (const param *p = params; p->key; p++)
+        set_parameter(L, link, p);
+    set_integer(L, "p1", link->p1);
+    set_integer(L, "p2", link->p2);
+    set_integer(L, "subblocks", link->subblocks);
+    set_integer(L, "training", link->training);
+    set_integer(L, "bits_per_frame", link->message_bits);
+    set_integer(L, "channel_bits", link->channel_bits);
+    set_number(L, "efficiency", imlab_link_efficiency(link));
+    set_boolean(L, "combinatorial", link->mapping.combinatorial);
+    set_number(L, "span", profile_span(&link->profile));
+    set_reals(L, "delays", link->profile.delay, link->profile.count);
+    set_reals(L, "powers", link->profile.power, link->profile.count);
+    array *points = array_new(L, (shape){1, {link->constellation.size}}, false);
+    COPY(points->data, link->constellation.points, link->constellation.size);
+    array_freeze(points);
+    lua_setfield(L, -2, "points");
+    return 1;
+}
+
+static int n0(lua_State *L) {
+    lua_pushnumber(L, imlab_link_n0(link_check(L, 1), luaL_checknumber(L, 2)));
+    return 1;
+}
+
+static void push_pattern(lua_State *L, uint64_t pattern) {
+    lua_newtable(L);
+    for (int i = 1; pattern; i++) {
+        lua_pushinteger(L, pattern_pop(&pattern) + 1);
+        lua_rawseti(L, -2, i);
+    }
+}
+
+/* The active subcarriers of an index value from 0. */
+static int pattern(lua_State *L) {
+    const mapping *m = &link_check(L, 1)->mapping;
+    push_pattern(L, mapping_pattern(m, (uint64_t)luaL_checkinteger(L, 2) % m->count));
+    return 1;
+}
+
+static int best_index(lua_State *L) {
+    const mapping *m = &link_check(L, 1)->mapping;
+    const array *given = array_check_shape(L, 2, (shape){1, {m->n}}, "the scores", "[n]");
+    double score[MAX_N];
+    for (int n = 0; n < m->n; n++)
+        score[n] = creal(given->data[n]);
+    lua_pushinteger(L, (lua_Integer)mapping_best(m, score));
+    return 1;
+}
+
+/* design(n, k, size, seed) */
+static int design(lua_State *L) {
+    int n = check_range(L, 1, "n", 1, MAX_N), k = check_range(L, 2, "k", 1, n);
+    int size = check_range(L, 3, "size", 1, MAX_DESIGNED_ROWS);
+    uint64_t rows[MAX_DESIGNED_ROWS], seed = (uint64_t)luaL_checkinteger(L, 4);
+    imlab_error error;
+    check_ok(L, design_table(n, k, size, seed, &interrupt_signal, rows, &error), &error);
+    lua_newtable(L);
+    for (int row = 0; row < size; row++) {
+        push_pattern(L, rows[row]);
+        lua_rawseti(L, -2, row + 1);
+    }
+    return 1;
+}
+
+static void set_parameter_table(lua_State *L) {
+    lua_newtable(L);
+    for (const param *p = params; p->key; p++) {
+        imlab_error allowed = {""};
+        param_describe(p, &allowed);
+        lua_newtable(L);
+        set_string(L, "key", p->key);
+        set_string(L, "default", p->initial);
+        set_string(L, "allowed", allowed.message);
+        set_string(L, "help", p->help);
+        set_boolean(L, "optional", p->optional);
+        if (p->choices)
+            set_names(L, "choices", p->choices);
+        lua_rawseti(L, -2, p - params + 1);
+    }
+    lua_setfield(L, -2, "parameters");
+}
+
+void open_link(lua_State *L) {
+    define_type(L, type_name,
+                (luaL_Reg[]){{"describe", describe},
+                             {"n0", n0},
+                             {"pattern", pattern},
+                             {"best_index", best_index},
+                             {0}},
+                collect);
+    luaL_setfuncs(L, (luaL_Reg[]){{"link", make}, {"design", design}, {0}}, 0);
+    set_parameter_table(L);
+    set_integer(L, "min_snr", MIN_SNR);
+    set_integer(L, "max_snr", MAX_SNR);
+    set_integer(L, "max_rows", MAX_TABLE_ROWS);
+    set_integer(L, "max_n", MAX_N);
+}

@@ -1,0 +1,243 @@
+/* A sweep that runs in the background while Lua watches it. */
+#include "bind/bind.h"
+#include "sweep/crew.h"
+#include "sweep/schedule.h"
+#include <stdio.h>
+#include <unistd.h>
+
+static const char type_name[] = "imlab.sweep";
+
+const cluster *bound_cluster;
+
+typedef struct {
+    sweep_plan plan;
+    schedule *schedule;
+    crew *crew;
+    bool joined;          /* the other ranks still use the schedule */
+    bool waiting;         /* a user's detector could call back into the sweep that it serves */
+    sweep_point points[]; /* [curve][point] */
+} lua_sweep;
+
+/* The other ranks cannot know that a script caught the error, and would wait for ever. */
+static void check_together(lua_State *L, bool ok, const imlab_error *error) {
+    if (!ok && bound_cluster && !atomic_load(&interrupt_signal)) {
+        fprintf(stderr, "imlab: rank %d: %s\n", bound_cluster->rank, error->message);
+        fflush(stdout);
+        _exit(1);
+    }
+    check_ok(L, ok, error);
+}
+
+static lua_sweep *check_sweep(lua_State *L) {
+    lua_sweep *self = luaL_checkudata(L, 1, type_name);
+    if (self->waiting)
+        raise_error(L, "the sweep is busy running its detector");
+    return self;
+}
+
+static int stop(lua_State *L) {
+    lua_sweep *self = check_sweep(L);
+    crew_close(self->crew);
+    self->crew = NULL;
+    if (self->schedule)
+        schedule_read(self->schedule, self->points);
+    if (!self->joined)
+        schedule_close(self->schedule);
+    self->schedule = NULL;
+    return 0;
+}
+
+static counts read_counts(lua_State *L, int index) {
+    counts c = {get_integer(L, index, "frames"),
+                get_integer(L, index, "frame_errors"),
+                get_integer(L, index, "errors"),
+                get_integer(L, index, "index_errors"),
+                get_integer(L, index, "symbol_errors"),
+                get_number(L, index, "squares"),
+                get_number(L, index, "doubt"),
+                get_number(L, index, "seconds"),
+                {0}};
+    if (c.frame_errors < 0 || c.frames < c.frame_errors)
+        raise_error(L, "a point has more frames in error than frames");
+    bool listed = lua_getfield(L, index, "failing") == LUA_TTABLE;
+    for (int i = 0; listed && i < KEPT_FAILURES; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, -1, i + 1);
+        c.failing[i] = lua_tointeger(L, -1);
+    }
+    lua_pop(L, 1);
+    return c;
+}
+
+/* Pushes a list that is a field of the plan, and returns its length. */
+static int list_field(lua_State *L, const char *key, int most) {
+    if (lua_getfield(L, 1, key) != LUA_TTABLE || lua_rawlen(L, -1) < 1 ||
+        lua_rawlen(L, -1) > (size_t)most)
+        raise_error(L, "a sweep takes 1 to %d %s", most, key);
+    return (int)lua_rawlen(L, -1);
+}
+
+static void read_plan(lua_State *L, sweep_plan *plan) {
+    plan->curves = list_field(L, "links", MAX_CURVES);
+    for (int i = 0; i < plan->curves; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, -1, i + 1);
+        plan->links[i] = link_check(L, -1);
+    }
+    plan->points = list_field(L, "snr", MAX_SNR_POINTS);
+    for (int i = 0; i < plan->points; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, -1, i + 1);
+        plan->snr[i] = lua_tonumber(L, -1);
+    }
+    lua_getfield(L, 1, "stop");
+    luaL_checktype(L, -1, LUA_TTABLE);
+    plan->rule = (stop_rule){get_integer(L, -1, "errors"),     get_integer(L, -1, "frame_errors"),
+                             get_number(L, -1, "precision"),   get_integer(L, -1, "frames"),
+                             get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
+                             get_number(L, -1, "min_ber")};
+    plan->seed = (uint64_t)get_integer(L, 1, "seed");
+    plan->threads = bound_cluster ? bound_cluster->threads : usable_cores();
+    if (lua_getfield(L, 1, "threads") != LUA_TNIL)
+        plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
+    lua_getfield(L, 1, "isa");
+    plan->kernels = kernels_check(L, -1);
+    lua_getfield(L, 1, "soft");
+    plan->soft = lua_toboolean(L, -1);
+    lua_settop(L, 2);
+}
+
+/* sweep(plan, earlier): `earlier` holds counts by (curve - 1) * points + point. */
+static int start(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    sweep_plan plan;
+    read_plan(L, &plan);
+    size_t cells = (size_t)plan.curves * (size_t)plan.points;
+    counts *earlier = lua_newuserdatauv(L, cells * sizeof(counts), 0);
+    for (int i = 0; i < (int)cells; i++, lua_pop(L, 1))
+        earlier[i] =
+            lua_rawgeti(L, 2, i + 1) == LUA_TTABLE ? read_counts(L, lua_gettop(L)) : (counts){0};
+    lua_sweep *self = new_object(L, type_name, sizeof *self + cells * sizeof(sweep_point));
+    lua_getfield(L, 1, "links");
+    lua_setiuservalue(L, -2, 1);
+    self->plan = plan;
+    imlab_error error;
+    self->schedule = schedule_open(&self->plan, earlier, &error);
+    task_source *source = self->schedule ? schedule_source(self->schedule) : NULL;
+    if (source && bound_cluster) {
+        source = bound_cluster->join(&self->plan, source, &error);
+        self->joined = true;
+    }
+    if (source)
+        self->crew =
+            crew_open(&self->plan, source, bound_cluster ? bound_cluster->ranks : 1, &error);
+    check_together(L, self->crew, &error);
+    return 1;
+}
+
+/* wait(seconds) returns whether the sweep is complete. Every rank then holds all its points. */
+static int wait_for(lua_State *L) {
+    lua_sweep *self = check_sweep(L);
+    double seconds = fmax(0, fmin(luaL_checknumber(L, 2), 60));
+    if (!self->crew)
+        raise_error(L, "the sweep has ended");
+    imlab_error error;
+    self->waiting = true;
+    crew_state state = crew_wait(self->crew, seconds, &error);
+    self->waiting = false;
+    check_together(L, state != CREW_FAILED, &error);
+    if (state == CREW_DONE) {
+        crew_close(self->crew);
+        self->crew = NULL;
+        if (self->joined)
+            bound_cluster->leave();
+        self->joined = false;
+        stop(L);
+        if (bound_cluster)
+            bound_cluster->broadcast(self->points, (size_t)self->plan.curves *
+                                                       (size_t)self->plan.points *
+                                                       sizeof(sweep_point));
+    }
+    lua_pushboolean(L, state == CREW_DONE);
+    return 1;
+}
+
+static void set_interval(lua_State *L, const char *const keys[3], interval value) {
+    set_number(L, keys[0], value.value);
+    set_number(L, keys[1], value.low);
+    set_number(L, keys[2], value.high);
+}
+
+static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link, bool soft) {
+    const counts *c = &point->counts;
+    lua_newtable(L);
+    set_integer(L, "frames", c->frames);
+    set_number(L, "progress", point->progress);
+    set_number(L, "seconds", c->seconds);
+    if (c->frames == 0)
+        return;
+    set_integer(L, "frame_errors", c->frame_errors);
+    set_integer(L, "errors", c->errors);
+    set_integer(L, "index_errors", c->index_errors);
+    set_integer(L, "symbol_errors", c->symbol_errors);
+    set_integer(L, "bits", c->frames * link->message_bits);
+    set_number(L, "squares", c->squares);
+    set_string(L, "stop", stop_names[point->stop]);
+    set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
+                 counts_ber(c, link->message_bits));
+    set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"}, counts_fer(c));
+    if (soft)
+        set_number(L, "doubt", c->doubt);
+    lua_newtable(L);
+    for (int i = 0; i < MIN(c->frame_errors, KEPT_FAILURES); i++) {
+        lua_pushinteger(L, c->failing[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, "failing");
+}
+
+/* For each curve, its points up to the last that is wanted, also those without a frame yet. */
+static int read_points(lua_State *L) {
+    lua_sweep *self = check_sweep(L);
+    const sweep_plan *plan = &self->plan;
+    if (self->schedule)
+        schedule_read(self->schedule, self->points);
+    lua_newtable(L);
+    for (int curve = 0; curve < plan->curves; curve++) {
+        const sweep_point *points = self->points + curve * plan->points;
+        lua_newtable(L);
+        for (int i = 0; i < plan->points && points[i].wanted; i++) {
+            push_point(L, &points[i], plan->links[curve], plan->soft);
+            set_number(L, "snr", plan->snr[i]);
+            lua_rawseti(L, -2, i + 1);
+        }
+        lua_rawseti(L, -2, curve + 1);
+    }
+    return 1;
+}
+
+/* Holds the other ranks until rank 0 gets here, so that they can read what it has saved. */
+static int await_leader(lua_State *L) {
+    imlab_error error;
+    if (bound_cluster)
+        check_together(L, bound_cluster->await_leader(&error), &error);
+    return 0;
+}
+
+static int isa_name(lua_State *L) {
+    const kernel_set *set = kernels_check(L, 1);
+    lua_pushstring(L, set ? set->name : NULL);
+    return 1;
+}
+
+void open_sweep(lua_State *L) {
+    define_type(L, type_name,
+                (luaL_Reg[]){{"wait", wait_for}, {"read", read_points}, {"stop", stop}, {0}}, stop);
+    luaL_setfuncs(
+        L, (luaL_Reg[]){{"sweep", start}, {"await_leader", await_leader}, {"isa", isa_name}, {0}},
+        0);
+    set_names(L, "isa_names", isa_names);
+    set_integer(L, "max_threads", MAX_THREADS);
+    set_integer(L, "max_points", MAX_SNR_POINTS);
+    set_integer(L, "max_curves", MAX_CURVES);
+    set_integer(L, "rank", bound_cluster ? bound_cluster->rank : 0);
+    set_integer(L, "ranks", bound_cluster ? bound_cluster->ranks : 1);
+}

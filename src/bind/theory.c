@@ -1,0 +1,68 @@
+/* Bounds, closed forms and distance spectra, from Lua. */
+#include "theory/theory.h"
+#include "bind/bind.h"
+#include "theory/spectrum.h"
+
+/* theory(link, kind, snr, samples, seed) */
+static int curve(lua_State *L) {
+    const array *points = array_check(L, 3, 1, "snr");
+    theory_request request = {link_check(L, 1),
+                              NULL,
+                              array_count(points),
+                              luaL_checkinteger(L, 4),
+                              (uint64_t)luaL_checkinteger(L, 5),
+                              &interrupt_signal};
+    int kind = luaL_checkoption(L, 2, NULL, theory_names);
+    double *snr = lua_newuserdatauv(L, 2 * (size_t)request.count * sizeof(double), 0);
+    double *ber = snr + request.count;
+    for (int i = 0; i < request.count; i++)
+        snr[i] = creal(points->data[i]);
+    request.snr = snr;
+    imlab_error error;
+    check_ok(L, theory_curve(kind, &request, ber, &error), &error);
+    lua_newtable(L);
+    for (int i = 0; i < request.count; i++) {
+        lua_pushnumber(L, ber[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
+static int free_spectrum(lua_State *L) {
+    spectrum_free(luaL_checkudata(L, 1, "imlab.spectrum"));
+    return 0;
+}
+
+static void push_entry(lua_State *L, const spectrum *s, int entry) {
+    double total = 0;
+    int subcarriers = 0;
+    for (int n = 0; n < s->n; n++) {
+        total += (double)s->distance[entry * s->n + n] * SPECTRUM_UNIT;
+        subcarriers += s->distance[entry * s->n + n] > 0;
+    }
+    lua_newtable(L);
+    set_number(L, "distance", total);
+    set_integer(L, "subcarriers", subcarriers);
+    set_number(L, "pairs", s->pairs[entry]);
+    set_number(L, "bit_errors", s->bit_errors[entry]);
+}
+
+static int distances(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    spectrum *s = new_object(L, "imlab.spectrum", sizeof *s);
+    lua_toclose(L, -1);
+    imlab_error error;
+    check_ok(L, spectrum_build(s, link, link->tx, &interrupt_signal, &error), &error);
+    lua_newtable(L);
+    for (int entry = 0; entry < s->count; entry++) {
+        push_entry(L, s, entry);
+        lua_rawseti(L, -2, entry + 1);
+    }
+    return 1;
+}
+
+void open_theory(lua_State *L) {
+    define_type(L, "imlab.spectrum", NULL, free_spectrum);
+    luaL_setfuncs(L, (luaL_Reg[]){{"theory", curve}, {"spectrum", distances}, {0}}, 0);
+    set_names(L, "theory_kinds", theory_names);
+}

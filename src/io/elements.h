@@ -1,0 +1,23 @@
+/* Arrays as other programs lay them out. */
+#ifndef IO_ELEMENTS_H
+#define IO_ELEMENTS_H
+
+#include "base/array.h"
+#include "base/error.h"
+
+typedef struct {
+    char kind; /* NumPy's letter: f, i, u or b */
+    int size;  /* bytes */
+    bool big_endian;
+} number_format;
+
+bool format_is_known(number_format format);
+double read_number(const void *at, number_format format);
+
+/* Where element i, counted with the last index fastest, lies when the first is fastest. */
+int column_major_index(shape s, int i);
+
+/* Checks a file's dimensions against the limits of an array. */
+bool shape_from_sizes(const double *sizes, int rank, shape *out, imlab_error *error);
+
+#endif

@@ -1,0 +1,92 @@
+#include "io/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool file_read_open(int fd, const char *name, size_t limit, arena *memory, bytes *out,
+                    imlab_error *error) {
+    struct stat status;
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode))
+        return FAIL(error, "cannot read %s: it is not a regular file", name);
+    if ((size_t)status.st_size > limit)
+        return FAIL(error, "cannot read %s: it has %.4g MiB, and the limit is %zu MiB", name,
+                    (double)status.st_size / (1 << 20), limit >> 20);
+    *out = (bytes){TAKE(memory, char, status.st_size + 1), 0};
+    if (!arena_check(memory, error))
+        return false;
+    for (ssize_t got = 1; got != 0 && out->size < (size_t)status.st_size;) {
+        got =
+            pread(fd, out->data + out->size, (size_t)status.st_size - out->size, (off_t)out->size);
+        if (got < 0 && errno != EINTR)
+            return FAIL(error, "cannot read %s: %s", name, strerror(errno));
+        out->size += got > 0 ? (size_t)got : 0;
+    }
+    return true;
+}
+
+bool file_read(const char *path, size_t limit, arena *memory, bytes *out, imlab_error *error) {
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return FAIL(error, "cannot read %s: %s", path, strerror(errno));
+    bool ok = file_read_open(fd, path, limit, memory, out, error);
+    close(fd);
+    return ok;
+}
+
+bool write_all(int fd, const void *data, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(fd, (const char *)data + done, size - done);
+        if (written < 0 && errno != EINTR)
+            return false;
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return true;
+}
+
+static int create_beside(const char *target, char *name, size_t room) {
+    const char *slash = strrchr(target, '/');
+    int directory = slash ? (int)(slash - target) + 1 : 0;
+    for (int attempt = 0;; attempt++) {
+        snprintf(name, room, "%.*s.imlab-%d-%d.tmp", directory, target, (int)getpid(), attempt);
+        int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        if (fd >= 0 || errno != EEXIST)
+            return fd;
+    }
+}
+
+/* Returns 0 or an errno. */
+static int replace(const char *target, const struct stat *old, const char *data, size_t size) {
+    char temporary[PATH_MAX + 64];
+    int fd = create_beside(target, temporary, sizeof temporary);
+    if (fd < 0)
+        return errno;
+    if (old)
+        fchmod(fd, old->st_mode & 0777);
+    int failure = !data || (write_all(fd, data, size) && fsync(fd) == 0) ? 0 : errno;
+    if (close(fd) != 0 && !failure)
+        failure = errno;
+    if (data && !failure && rename(temporary, target) != 0)
+        failure = errno;
+    if (!data || failure)
+        unlink(temporary);
+    return failure;
+}
+
+bool file_write(const char *path, const char *data, size_t size, imlab_error *error) {
+    /* A symbolic link stays one: the file behind it is replaced. */
+    char resolved[PATH_MAX];
+    struct stat old;
+    bool exists = realpath(path, resolved) && stat(resolved, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode))
+        return FAIL(error, "cannot write %s: it is not a regular file", path);
+    int failure = (exists ? access(resolved, W_OK) != 0 : errno != ENOENT) ? errno : 0;
+    if (!failure)
+        failure = replace(exists ? resolved : path, exists ? &old : NULL, data, size);
+    return !failure || FAIL(error, "cannot write %.1000s: %s", path, strerror(failure));
+}

@@ -1,0 +1,25 @@
+/* Whole files, read with a limit and written atomically. */
+#ifndef IO_FILE_H
+#define IO_FILE_H
+
+#include "base/arena.h"
+
+typedef struct {
+    char *data;
+    size_t size;
+} bytes;
+
+/* Reads a regular file of up to `limit` bytes into the arena. */
+bool file_read(const char *path, size_t limit, arena *memory, bytes *out, imlab_error *error);
+
+/* The same for an open file, from its start. `name` is for messages. */
+bool file_read_open(int fd, const char *name, size_t limit, arena *memory, bytes *out,
+                    imlab_error *error);
+
+/* Writes a temporary file beside the target and renames it, so that a failure leaves the old file
+ * as it was. With NULL data it only checks that this could be done. */
+bool file_write(const char *path, const char *data, size_t size, imlab_error *error);
+
+bool write_all(int fd, const void *data, size_t size);
+
+#endif

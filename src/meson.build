@@ -1,0 +1,128 @@
+library_sources = files(
+  'base/arena.c',
+  'base/error.c',
+  'base/fft.c',
+  'base/linalg.c',
+  'base/random.c',
+  'chain/frame.c',
+  'chain/propagate.c',
+  'chain/receive.c',
+  'chain/signals.c',
+  'chain/transmit.c',
+  'channel/estimator.c',
+  'channel/fading.c',
+  'channel/multipath.c',
+  'channel/ofdm.c',
+  'detect/decide.c',
+  'detect/detect.c',
+  'detect/filter.c',
+  'detect/linear.c',
+  'detect/ml.c',
+  'detect/ml_brute.c',
+  'detect/near_ml.c',
+  'detect/osic.c',
+  'detect/search.c',
+  'kernels/dispatch.c',
+  'link/code.c',
+  'link/constellation.c',
+  'link/design.c',
+  'link/label.c',
+  'link/link.c',
+  'link/mapping.c',
+  'link/params.c',
+  'link/profile.c',
+  'link/subblock.c',
+  'sweep/counts.c',
+  'sweep/crew.c',
+  'sweep/plan.c',
+  'sweep/schedule.c',
+  'sweep/sweep.c',
+  'sweep/worker.c',
+  'theory/bounds.c',
+  'theory/exact.c',
+  'theory/spectrum.c',
+  'theory/theory.c',
+)
+
+binding_sources = files(
+  'bind/algebra.c',
+  'bind/array.c',
+  'bind/convert.c',
+  'bind/detector.c',
+  'bind/files.c',
+  'bind/frame.c',
+  'bind/gnuplot.c',
+  'bind/helpers.c',
+  'bind/interrupt.c',
+  'bind/json.c',
+  'bind/link.c',
+  'bind/matrix.c',
+  'bind/module.c',
+  'bind/subblock.c',
+  'bind/sweep.c',
+  'bind/system.c',
+  'bind/theory.c',
+  'io/elements.c',
+  'io/file.c',
+  'io/mat_read.c',
+  'io/mat_write.c',
+  'io/npy.c',
+  'io/text.c',
+  'plot/gnuplot.c',
+)
+
+program_sources = files('main.c', 'repl/editor.c', 'repl/signals.c', 'sweep/cluster.c', 'tui/screen.c')
+
+cc.has_header('Random123/threefry.h', required: true)
+core_dependencies = [
+  cc.find_library('m'),
+  dependency('threads'),
+  dependency('fftw3'),
+  dependency('lapacke'),
+  dependency('openblas'),
+  dependency('sleef'),
+]
+lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4.3', '<5.5'])
+mpi = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
+
+instruction_sets = {'baseline': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_sets += {'avx2': ['-mavx2'], 'avx512': ['-mavx512f', '-mavx512dq']}
+endif
+
+kernels = []
+foreach name, flags : instruction_sets
+  kernels += static_library(
+    'kernels-' + name,
+    'kernels/engine.c',
+    c_args: [flags, '-DISA_' + name, '-DISA_NAME="@0@"'.format(name), '-DKERNEL_SET=kernels_' + name],
+    include_directories: headers,
+    dependencies: core_dependencies,
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach
+
+core = static_library(
+  'core',
+  library_sources,
+  link_whole: kernels,
+  include_directories: headers,
+  dependencies: core_dependencies,
+  gnu_symbol_visibility: 'hidden',
+)
+
+# The Lua module must use its host's Lua, so only the program links the library.
+bindings = static_library(
+  'bindings',
+  binding_sources,
+  embedded_source,
+  include_directories: headers,
+  dependencies: [
+    lua.partial_dependency(compile_args: true, includes: true),
+    dependency('dl'),
+    dependency('jansson'),
+    dependency('matio'),
+    cc.find_library('csv', has_headers: 'csv.h'),
+  ],
+  gnu_symbol_visibility: 'hidden',
+)
