@@ -1,0 +1,76 @@
+# shellcheck shell=bash
+# Shared by the scripts beside it: the Debian packages, and building.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+needed=()
+
+packages_for() {
+    case $1 in
+    run)
+        echo gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libreadline-dev \
+            libncurses-dev libfftw3-dev liblapacke-dev libopenblas-dev librandom123-dev \
+            libsleef-dev libjansson-dev libcsv-dev libmatio-dev gnuplot-x11 fonts-dejavu-core
+        ;;
+    test)
+        echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
+            libopenmpi-dev openmpi-bin python3-numpy octave
+        ;;
+    lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;
+    bench) echo g++ libitpp-dev libopenmpi-dev openmpi-bin ;;
+    package) echo dpkg-dev ;;
+    esac
+}
+
+is_installed() {
+    # Any gnuplot will do, and Debian's three exclude each other.
+    [[ $1 == gnuplot-x11 ]] && command -v gnuplot >/dev/null && return
+    dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+# require GROUP...: installs what these groups of packages lack.
+require() {
+    local group package packages as_root=() missing=()
+    for group; do
+        read -ra packages <<<"$(packages_for "$group")"
+        needed+=("${packages[@]}")
+        for package in "${packages[@]}"; do
+            is_installed "$package" || missing+=("$package")
+        done
+    done
+    if ((${#missing[@]} == 0)) || ! command -v apt-get >/dev/null; then
+        return
+    fi
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "There is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
+            exit 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing${as_root:+ with sudo}: ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update -qq >&2 </dev/null
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# build DIRECTORY [MESON OPTION]...: configures once, and compiles what has changed.
+build() {
+    local directory=$root/$1 log
+    shift
+    mkdir -p "$directory"
+    log=$directory/build.log
+    if [[ ! -f $directory/build.ninja ]]; then
+        echo "Building in ${directory#"$root"/}/ ..." >&2
+        meson setup "$directory" "$root" "$@" >"$log" 2>&1 || fail_build "$log"
+    elif (($#)); then
+        meson configure "$directory" "$@" >"$log" 2>&1 || fail_build "$log"
+    fi
+    ninja -C "$directory" >"$log" 2>&1 </dev/null || fail_build "$log"
+}
+
+fail_build() {
+    tail -n 40 "$1" >&2
+    echo "The build failed. It needs these Debian packages, or this system's equivalents:" >&2
+    echo "  ${needed[*]}" >&2
+    exit 1
+}
