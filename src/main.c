@@ -5,11 +5,31 @@
 #include "tui/screen.h"
 #include <locale.h>
 #include <lualib.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { KILLED_BY = 128 };
+
+/* When it is loaded, OpenBLAS starts a spinning thread with a large buffer for each usable core,
+ * and imlab needs none. So the program keeps to one core until its libraries are loaded. */
+static cpu_set_t usable;
+
+static void narrow_to_one_core(void) {
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)MAX(0, sched_getcpu()), &one);
+    if (sched_getaffinity(0, sizeof usable, &usable) == 0)
+        sched_setaffinity(0, sizeof one, &one);
+}
+
+#ifndef SANITIZED /* the sanitizers are not ready this early */
+__attribute__((section(".preinit_array"), used))
+#else
+__attribute__((unused))
+#endif
+static void (*const before_libraries)(void) = narrow_to_one_core;
 
 /* Protected: (argc, argv). Returns the exit status. */
 static int run(lua_State *L) {
@@ -44,6 +64,8 @@ static void wind_down(int status, void *unused) {
 }
 
 int main(int argc, char **argv) {
+    if (CPU_COUNT(&usable) > 0)
+        sched_setaffinity(0, sizeof usable, &usable);
     setlocale(LC_CTYPE, ""); /* numbers keep their decimal point */
     bound_cluster = cluster_start();
     if (bound_cluster && bound_cluster->rank > 0 && !freopen("/dev/null", "w", stdout))

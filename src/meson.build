@@ -66,6 +66,7 @@ binding_sources = files(
   'io/file.c',
   'io/mat_read.c',
   'io/mat_write.c',
+  'io/matio_api.c',
   'io/npy.c',
   'io/text.c',
   'plot/gnuplot.c',
@@ -111,17 +112,23 @@ core = static_library(
   gnu_symbol_visibility: 'hidden',
 )
 
+# io/matio_api.h says why matio is not linked.
+matio = dependency('matio')
+matio_file = run_command('readlink', '-e', matio.get_variable('libdir') / 'libmatio.so', check: true)
+matio_soname = 'libmatio.so.' + matio_file.stdout().split('.so.')[-1].split('.')[0].strip()
+
 # The Lua module must use its host's Lua, so only the program links the library.
 bindings = static_library(
   'bindings',
   binding_sources,
   embedded_source,
+  c_args: '-DMATIO_SONAME="@0@"'.format(matio_soname),
   include_directories: headers,
   dependencies: [
     lua.partial_dependency(compile_args: true, includes: true),
     dependency('dl'),
     dependency('jansson'),
-    dependency('matio'),
+    matio.partial_dependency(compile_args: true, includes: true),
     cc.find_library('csv', has_headers: 'csv.h'),
   ],
   gnu_symbol_visibility: 'hidden',

@@ -2,9 +2,9 @@
  * variables back in a plain form: each a `record`, then its data. */
 #include "io/elements.h"
 #include "io/mat.h"
+#include "io/matio_api.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <matio.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -103,19 +103,19 @@ static _Noreturn void read_in_child(const char *path) {
     signal(SIGALRM, SIG_DFL);
     signal(SIGINT, SIG_DFL);
     alarm(PATIENCE_SECONDS);
-    mat_t *file = Mat_Open(path, MAT_ACC_RDONLY);
+    mat_t *file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     if (!file)
         refuse("", "it is not a binary MAT-file; in Octave, write one with save -v7");
-    Mat_LogInitFunc("imlab", on_matio_message);
+    matio.Mat_LogInitFunc("imlab", on_matio_message);
     size_t total = 0;
-    for (matvar_t *v; (v = Mat_VarReadNextInfo(file)); Mat_VarFree(v)) {
+    for (matvar_t *v; (v = matio.Mat_VarReadNextInfo(file)); matio.Mat_VarFree(v)) {
         if (!is_wanted(v))
             continue;
         record r = describe(v);
         total += r.size;
         if (total > LARGEST_TOTAL)
             refuse("", "its arrays pass the limit of 2^25 elements in all");
-        if (Mat_VarReadDataAll(file, v) != 0)
+        if (matio.Mat_VarReadDataAll(file, v) != 0)
             refuse(v->name, "its data is damaged");
         send_variable(v, r);
     }
@@ -146,6 +146,8 @@ bool mat_read(const char *path, arena *memory, mat_contents *out, imlab_error *e
         return FAIL(error, "%s", strerror(errno));
     if (!S_ISREG(file.st_mode))
         return FAIL(error, "it is not a regular file");
+    if (!matio_load(error))
+        return false;
     int fd = memfd_create("mat", MFD_CLOEXEC), status = -1;
     pid_t child = fd >= 0 ? fork() : -1;
     if (child == 0) {

@@ -1,7 +1,8 @@
 #include "io/elements.h"
 #include "io/mat.h"
+#include "io/matio_api.h"
 #include "io/text.h"
-#include <matio.h>
+
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -13,7 +14,7 @@ static matvar_t *make_text(const mat_variable *v, arena *memory) {
     if (!text_convert(v->text, "UTF-8", native, memory, &wide, &ignored))
         return NULL;
     size_t dims[] = {1, wide.size / 2};
-    return Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF16, 2, dims, wide.data, 0);
+    return matio.Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF16, 2, dims, wide.data, 0);
 }
 
 static matvar_t *make_variable(const mat_variable *v, arena *memory) {
@@ -33,8 +34,8 @@ static matvar_t *make_variable(const mat_variable *v, arena *memory) {
             im[column_major_index(a->shape, i)] = cimag(a->data[i]);
     }
     mat_complex_split_t parts = {re, im};
-    return Mat_VarCreate(v->name, MAT_C_DOUBLE, MAT_T_DOUBLE, rank, dims,
-                         a->is_real ? (void *)re : &parts, a->is_real ? 0 : MAT_F_COMPLEX);
+    return matio.Mat_VarCreate(v->name, MAT_C_DOUBLE, MAT_T_DOUBLE, rank, dims,
+                               a->is_real ? (void *)re : &parts, a->is_real ? 0 : MAT_F_COMPLEX);
 }
 
 static matvar_t *make_struct(const mat_contents *c, arena *memory) {
@@ -42,36 +43,39 @@ static matvar_t *make_struct(const mat_contents *c, arena *memory) {
     for (int i = 0; i < c->field_count; i++)
         names[i] = c->fields[i].name;
     size_t dims[] = {1, (size_t)c->records};
-    matvar_t *whole = Mat_VarCreateStruct(c->struct_name, 2, dims, names, (unsigned)c->field_count);
+    matvar_t *whole =
+        matio.Mat_VarCreateStruct(c->struct_name, 2, dims, names, (unsigned)c->field_count);
     for (int i = 0; whole && i < c->records * c->field_count; i++) {
         matvar_t *field = make_variable(&c->fields[i], memory);
         if (!field) {
-            Mat_VarFree(whole);
+            matio.Mat_VarFree(whole);
             return NULL;
         }
-        Mat_VarSetStructFieldByIndex(whole, (size_t)(i % c->field_count),
-                                     (size_t)(i / c->field_count), field);
+        matio.Mat_VarSetStructFieldByIndex(whole, (size_t)(i % c->field_count),
+                                           (size_t)(i / c->field_count), field);
     }
     return whole;
 }
 
 static bool write_variable(mat_t *file, matvar_t *variable) {
-    bool ok = variable && Mat_VarWrite(file, variable, MAT_COMPRESSION_NONE) == 0;
-    Mat_VarFree(variable);
+    bool ok = variable && matio.Mat_VarWrite(file, variable, MAT_COMPRESSION_NONE) == 0;
+    matio.Mat_VarFree(variable);
     return ok;
 }
 
 /* matio writes only to a named file, and misses a full disk. So it gets a file in memory. */
 bool mat_encode(const mat_contents *c, arena *memory, bytes *out, imlab_error *error) {
+    if (!matio_load(error))
+        return false;
     char path[64];
     int fd = memfd_create("mat", MFD_CLOEXEC);
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
-    mat_t *file = fd >= 0 ? Mat_CreateVer(path, NULL, MAT_FT_MAT5) : NULL;
+    mat_t *file = fd >= 0 ? matio.Mat_CreateVer(path, NULL, MAT_FT_MAT5) : NULL;
     bool ok = file && (!c->records || write_variable(file, make_struct(c, memory)));
     for (int i = 0; ok && i < c->count; i++)
         ok = write_variable(file, make_variable(&c->variables[i], memory));
     if (file)
-        Mat_Close(file);
+        matio.Mat_Close(file);
     ok = ok ? file_read_open(fd, "the .mat data", SIZE_MAX, memory, out, error)
             : FAIL(error, "matio could not encode the variables");
     if (fd >= 0)

@@ -158,11 +158,12 @@ static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
     for (int n = 0; n < link->n; n++)
         for (int slot = 0; slot < link->slots; slot++) {
             vi position = (symbol + slot) * link->nfft + subcarriers_of(link, batch, n);
-            vc *noise = e->y + n * link->heard + slot * link->rx;
-            draw_normals(frame, DRAW_NOISE, position, noise, link->rx);
-            for (int r = 0; slot == 1 && r < link->rx; r++)
-                noise[r] = conjugate(noise[r]);
+            draw_for_normals(frame, DRAW_NOISE, position, e->y + n * link->heard + slot * link->rx,
+                             link->rx);
         }
+    make_normals(e->y, link->n * link->heard);
+    for (int r = link->rx; r < link->heard; r++) /* Alamouti's second slot */
+        e->y[r] = conjugate(e->y[r]);
 }
 
 /* e->y and e->h, as the receiver has them, from e->x. */

@@ -45,25 +45,40 @@ INLINE vf uniform(vu word) {
     return (to_float((vi)(word >> 1)) + 0.5F) * 0x1p-31F;
 }
 
-/* Box-Muller. Close to 1, u has too few digits left for -ln u, and the deepest fades would round
- * to nothing; there the series in 1 - u takes over. */
-INLINE vc normal(vu magnitude_word, vu phase_word) {
-    vf rest = uniform(~magnitude_word);
-    vf power =
-        choose(rest < 0x1p-8F, rest + 0.5F * rest * rest, -logarithm(uniform(magnitude_word)));
-    return scale(half_turns(to_float((vi)phase_word) * 0x1p-31F), root(power));
-}
-
-/* `out` has room for an even count. The words are all drawn first, so that the processor can
- * overlap the long dependency chains of each pass. */
-static void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
+/* Fills out[count], rounded up to even, with the words that make_normals turns into normals. */
+INLINE void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out,
+                             int count) {
     for (int i = 0; i < count; i += 2) {
         lane_block block = draw_words(frame, purpose, position, i / 2);
         out[i] = (vc){(vf)block.word[0], (vf)block.word[1]};
         out[i + 1] = (vc){(vf)block.word[2], (vf)block.word[3]};
     }
-    for (int i = 0; i < count; i++)
-        out[i] = normal((vu)out[i].re, (vu)out[i].im);
+}
+
+/* Box-Muller, in short passes whose iterations the processor can overlap. */
+static void make_normals(vc *values, int count) {
+    enum { PASS = 16 };
+    for (; count > 0; count -= PASS, values += PASS) {
+        const int length = MIN(count, PASS);
+        vf power[PASS];
+        for (int i = 0; i < length; i++)
+            power[i] = logarithm(uniform((vu)values[i].re));
+        /* Close to 1, u has too few digits left for -ln u, and the deepest fades would round to
+         * nothing. There the series in 1 - u takes over. */
+        for (int i = 0; i < length; i++) {
+            vf rest = uniform(~(vu)values[i].re);
+            power[i] = choose(rest < 0x1p-8F, rest + 0.5F * rest * rest, -power[i]);
+        }
+        for (int i = 0; i < length; i++)
+            values[i] = half_turns(to_float((vi)values[i].im) * 0x1p-31F);
+        for (int i = 0; i < length; i++)
+            values[i] = scale(values[i], root(power[i]));
+    }
+}
+
+static void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
+    draw_for_normals(frame, purpose, position, out, count);
+    make_normals(out, count);
 }
 
 #endif

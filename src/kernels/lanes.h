@@ -41,10 +41,10 @@
 #define UNROLL
 #endif
 
-typedef float vf __attribute__((vector_size(4 * LANES), may_alias));
-typedef uint32_t vu __attribute__((vector_size(4 * LANES), may_alias));
+typedef float vf __attribute__((vector_size(4 * LANES)));
+typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
 /* Also the result of a comparison: all ones where it holds. */
-typedef int32_t vi __attribute__((vector_size(4 * LANES), may_alias));
+typedef int32_t vi __attribute__((vector_size(4 * LANES)));
 
 typedef struct {
     vf re, im;
@@ -96,6 +96,15 @@ INLINE bool any(vi mask) {
 #endif
 }
 
+/* any(a > b), without the detour from a mask register through a vector. */
+INLINE bool any_above(vf a, vf b) {
+#if defined(ISA_avx512)
+    return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ) != 0;
+#else
+    return any(a > b);
+#endif
+}
+
 /* Both give b when a is NaN. */
 INLINE vf smaller(vf a, vf b) {
 #ifdef X86
@@ -139,7 +148,7 @@ INLINE vf exponential(vf x) {
 
 INLINE vf logarithm(vf x) {
 #ifdef SLEEF
-    return SLEEF(log2)(x) * (float)M_LN2;
+    return SLEEF(log)(x);
 #else
     for (int lane = 0; lane < LANES; lane++)
         x[lane] = logf(x[lane]);

@@ -64,6 +64,8 @@ INLINE vf wrong_sign_weight(const alphabet *a, int axis, observation o) {
 INLINE vf axis_total(const alphabet *a, int axis, observation o, vi level, vf decay) {
     float step = 2 * a->unit[axis];
     int last = (1 << a->axis_bits[axis]) - 1;
+    if (last == 1)
+        return 1 + wrong_sign_weight(a, axis, o);
     vf slope = 2 * step * (axis_of(o.u, axis) - o.w * level_amplitude(a, axis, level));
     vf bend = o.w * (step * step);
     vf up_ratio = weight_of(smaller(slope - bend, splat(0)));
@@ -79,23 +81,33 @@ INLINE vf axis_total(const alphabet *a, int axis, observation o, vi level, vf de
     return total;
 }
 
-/* The paper's lambda: ln of the sum of exp l(s) over all symbols. */
-static vf sum_likelihoods(const alphabet *a, observation o) {
-    peak best = find_peak(a, a->form, o);
-    vf total = {0};
-    if (a->form == BINARY_AXES) {
-        total = 1 + wrong_sign_weight(a, 0, o);
+/* The sum over all symbols of exp(l(s) - peak). */
+INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf top) {
+    if (form == BINARY_AXES) {
+        vf total = 1 + wrong_sign_weight(a, 0, o);
         if (a->bits == 2)
             total *= 1 + wrong_sign_weight(a, 1, o);
-    } else if (a->form == RECTANGLE) {
-        vf decay = weight_of(o.w * (-8 * a->unit[0] * a->unit[0]));
-        total =
-            axis_total(a, 0, o, best.level[0], decay) * axis_total(a, 1, o, best.level[1], decay);
-    } else {
-        for (int s = 0; s < a->size; s++)
-            total += weight_of(point_likelihood(o, point_numbered(a, s)) - best.likelihood);
+        return total;
     }
-    return best.likelihood + logarithm(total);
+    if (form == RECTANGLE) {
+        peak best = find_peak(a, form, o);
+        vf decay = weight_of(o.w * (-8 * a->unit[0] * a->unit[0]));
+        return axis_total(a, 0, o, best.level[0], decay) *
+               axis_total(a, 1, o, best.level[1], decay);
+    }
+    vf total = {0};
+    for (int s = 0; s < a->size; s++)
+        total += weight_of(point_likelihood(o, point_numbered(a, s)) - top);
+    return total;
+}
+
+/* Turns the scores from peaks into the paper's lambda: ln of the sum of exp l(s). */
+static void sum_likelihoods(const fast_engine *e, const observation *o) {
+    const evidence v = e->evidence;
+    for (int n = 0; n < e->link->n; n++)
+        v.lambda[n] = total_weight(&e->alphabet, e->alphabet.form, o[n], v.score[n]);
+    for (int n = 0; n < e->link->n; n++)
+        v.score[n] += logarithm(v.lambda[n]);
 }
 
 /* Fills odds[bit][2] for one axis, and returns its sum of exp(l - peak). */
@@ -141,26 +153,48 @@ INLINE void find_peaks(const fast_engine *e, symbol_form form, const observation
     }
 }
 
-/* e->evidence from one antenna's o[n]. */
-static void weigh_observations(fast_engine *e, const observation *o) {
+/* A sum over the symbols passes its best term by at most ln M. So where k scores are positive and
+ * the others are further than that below zero, the sums would single out the same k. */
+static bool signs_decide(const fast_engine *e) {
+    vi positive = {0}, near = {0};
+    for (int n = 0; n < e->link->n; n++) {
+        positive -= e->evidence.score[n] > 0;
+        near -= e->evidence.score[n] > -0.7F * (float)e->alphabet.bits;
+    }
+    return !any((positive != e->link->k) | (near != e->link->k));
+}
+
+static bool follows_signs(const fast_engine *e, const choice *c) {
+    vi differs = {0};
+    for (int n = 0; n < e->link->n; n++)
+        differs |= is_active(&c->pattern, n) ^ (e->evidence.score[n] > 0);
+    return !any(differs);
+}
+
+/* Fills e->evidence from one antenna's o[n], and chooses its subblock. */
+static void choose_from(fast_engine *e, const observation *o, choice *c) {
     const imlab_link *link = e->link;
     const alphabet *a = &e->alphabet;
     const evidence *v = &e->evidence;
-    bool sums = link->detector == DETECTOR_MMSE_LLR || link->detector == DETECTOR_OSIC;
+    bool sums = (link->detector == DETECTOR_MMSE_LLR || link->detector == DETECTOR_OSIC) &&
+                (link->p1 > 0 || e->exact_llrs);
     switch (a->form) {
     case BINARY_AXES: find_peaks(e, BINARY_AXES, o); break;
     case RECTANGLE: find_peaks(e, RECTANGLE, o); break;
     case ANY_POINTS: find_peaks(e, ANY_POINTS, o); break;
     }
-    if (e->soft) {
-        for (int n = 0; n < link->n; n++)
-            v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
-        if (sums)
-            COPY(v->score, v->lambda, link->n);
-    } else if (sums && (link->p1 > 0 || e->exact_llrs)) {
-        for (int n = 0; n < link->n; n++)
-            v->score[n] = sum_likelihoods(a, o[n]);
+    for (int n = 0; e->soft && n < link->n; n++)
+        v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
+    if (!sums || (!e->soft && !e->exact_llrs && signs_decide(e))) {
+        choose_subblock(e, c);
+        if (!sums || follows_signs(e, c))
+            return;
     }
+    if (e->soft)
+        COPY(v->score, v->lambda, link->n);
+    else
+        sum_likelihoods(e, o);
+    choose_subblock(e, c);
 }
 
 #endif

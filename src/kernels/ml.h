@@ -114,10 +114,10 @@ static void joint_soft_bits(fast_engine *e) {
     vf least = cheapest_combination(e, s->reference).sum;
     ZERO(s->bit_weights, 2 * link->tx * link->p);
     for (uint32_t c = 0; c < joint_count(link) && !cancelled(e->cancel); c++) {
-        vf weight = weight_of(least - sum_of_cells(s->reference, s->states + (int)c * link->n,
-                                                   link->n, joint_states(link)));
-        if (any(weight > 0))
-            add_combination(e, c, weight);
+        vf behind = least - sum_of_cells(s->reference, s->states + (int)c * link->n, link->n,
+                                         joint_states(link));
+        if (has_weight(behind))
+            add_combination(e, c, weight_of(behind));
     }
     for (int bit = 0; bit < link->tx * link->p; bit++)
         e->bit_llr[bit] = log_odds(s->bit_weights + 2 * bit);
@@ -154,7 +154,7 @@ static void apply_priors(const fast_engine *e, const vf *best, vf *reference) {
 static vf weigh_marginals(fast_engine *e, int n, const vf *weight) {
     const evidence *v = &e->evidence;
     const alphabet *a = &e->alphabet;
-    vf least = splat(0), floor = splat(expf(-LLR_LIMIT));
+    vf least = splat(0), floor = splat(expf(-CUTOFF));
     v->label[n] = (vu){0};
     for (int s = 0; s < a->size; s++)
         offer(&least, &v->label[n], -weight[s], splat_u((uint32_t)s));
@@ -183,7 +183,8 @@ static void detect_near_ml(fast_engine *e) {
     for (int t = 0; t < link->tx; t++) {
         for (int n = 0; n < link->n; n++)
             best_symbol[n] = weigh_marginals(e, n, weights + (n * link->tx + t) * choices);
-        decide_antenna(e, t, &c);
+        choose_subblock(e, &c);
+        emit_antenna(e, t, &c);
         /* A decision that rests on a weight near the cutoff needs the log domain. */
         for (int n = 0; n < link->n; n++) {
             vf silence = weights[(n * link->tx + t + 1) * choices - 1];

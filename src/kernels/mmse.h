@@ -149,8 +149,8 @@ static void detect_linear(fast_engine *e) {
     for (int t = 0; t < tx; t++) {
         for (int n = 0; n < e->link->n; n++)
             o[n] = observe(e, e->filter.estimate[n * tx + t], e->filter.spread[n * tx + t]);
-        weigh_observations(e, o);
-        decide_antenna(e, t, &c);
+        choose_from(e, o, &c);
+        emit_antenna(e, t, &c);
         keep_llrs(e, t, ~(vi){0});
     }
 }
@@ -234,8 +234,7 @@ INLINE void osic_round(fast_engine *e, int tx, vi *open, bool last) {
         }
         o[n] = observe(e, estimate[n], spread[n]);
     }
-    weigh_observations(e, o);
-    choose_subblock(e, &c);
+    choose_from(e, o, &c);
     emit_chosen(e, chosen, &c);
     for (int n = 0; !last && n < e->link->n; n++) {
         vc x = where_c(is_active(&c.pattern, n), point_of(&e->alphabet, e->evidence.label[n]));

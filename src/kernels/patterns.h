@@ -6,17 +6,21 @@
 
 /* Hypotheses this many nats behind the best get no weight. LLRs are accurate up to TRUSTED_LLR,
  * and saturate at LLR_LIMIT. */
-enum { CUTOFF = 32, TRUSTED_LLR = 20 };
+enum { CUTOFF = 24, TRUSTED_LLR = 14 };
 
-/* exp(x) for x <= 0. The cut is made in each lane, so skipping a vector changes no result. */
+/* exp(x) for x <= 0. */
 INLINE vf weight_of(vf x) {
-    vi counts = x > -(float)CUTOFF;
-    return any(counts) ? where(counts, exponential(x)) : (vf){0};
+    return where(x > -(float)CUTOFF, exponential(larger(x, splat(-CUTOFF))));
+}
+
+/* The cut is made in each lane, so skipping a vector that has no weight changes no result. */
+INLINE bool has_weight(vf x) {
+    return any_above(x, splat(-CUTOFF));
 }
 
 INLINE vf log_odds(const vf weight[2]) {
-    vf least = (weight[0] + weight[1]) * expf(-LLR_LIMIT) + 1e-30F;
-    return logarithm((weight[0] + least) / (weight[1] + least));
+    vf llr = logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F));
+    return larger(smaller(llr, splat(LLR_LIMIT)), splat(-LLR_LIMIT));
 }
 
 INLINE vf sum_over(uint64_t pattern, const vf *score) {
@@ -111,9 +115,10 @@ static void weigh_patterns(const fast_engine *e, vf *index_odds) {
     ZERO(v->share, m->k * m->n);
     for (uint64_t row = 0; row < m->count; row++) {
         uint64_t pattern = m->rows[row];
-        vf weight = weight_of(sum_over(pattern, v->lambda) - best);
-        if (!any(weight > 0))
+        vf behind = sum_over(pattern, v->lambda) - best;
+        if (!has_weight(behind))
             continue;
+        vf weight = weight_of(behind);
         add_to_odds(index_odds, m->p1, row, weight);
         for (vf *share = v->share; pattern; share += m->n)
             share[pattern_pop(&pattern)] += weight;
@@ -141,9 +146,8 @@ static void soft_bits(const fast_engine *e, vf *llr) {
         }
 }
 
-/* Decides antenna t, in all lanes, from e->evidence. */
-static void decide_antenna(fast_engine *e, int t, choice *c) {
-    choose_subblock(e, c);
+/* Files a choice, and the bit LLRs of e->evidence, as antenna t's in all lanes. */
+INLINE void emit_antenna(fast_engine *e, int t, const choice *c) {
     emit_choice(e, t, ~(vi){0}, c);
     if (e->soft)
         soft_bits(e, e->bit_llr + t * e->link->p);

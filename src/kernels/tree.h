@@ -9,6 +9,15 @@
 #include "detect/joint.h"
 #include "kernels/patterns.h"
 
+/* A vector that waits to be weighed. */
+typedef struct {
+    vf exponent;
+    int state;
+    uint64_t path; /* antenna t's choice in field t, each one bit wider than a label */
+} leaf;
+
+enum { PENDING_LEAVES = 64 };
+
 typedef struct {
     const fast_engine *engine;
     alphabet alphabet;
@@ -24,7 +33,9 @@ typedef struct {
     vf horizon;          /* no vector further than this has any weight */
     vf *weights;         /* [state][t][choice] */
     int state_stride;    /* 0 to add all states together */
-    int path[MAX_TX];
+    leaf pending[PENDING_LEAVES];
+    int pending_count;
+    uint64_t weighty; /* which of them have weight in some lane */
 } tree;
 
 INLINE int choice_count(const imlab_link *link) {
@@ -158,24 +169,65 @@ static void minimise_tree(tree *w) {
     minimise_below(w, w->tx - 1, w->z, splat(0), 0, 0);
 }
 
-static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state) {
-    const float precision = 1 / w->engine->n0;
-    for (int s = 0; s < w->choices && !cancelled(w->engine->cancel); s++) {
-        vc rest[MAX_TX];
-        vf further = distance + take_branch(w, t, s, residual, rest);
-        int reached = state | (s == w->alphabet.size) << t;
-        w->path[t] = s;
-        if (!any(further <= w->horizon))
-            continue;
-        if (t > 0) {
-            weigh_below(w, t - 1, rest, further, reached);
-            continue;
+static void weigh_pending(tree *w) {
+    const int tx = w->tx, choices = w->choices, width = w->alphabet.bits + 1;
+    for (uint64_t left = w->weighty; left;) {
+        leaf *l = &w->pending[pattern_pop(&left)];
+        l->exponent = weight_of(smaller(l->exponent, splat(0)));
+    }
+    while (w->weighty) {
+        const leaf l = w->pending[pattern_pop(&w->weighty)];
+        vf *weights = w->weights + l.state * w->state_stride;
+        for (int t = 0; t < tx; t++)
+            weights[t * choices + (int)((l.path >> (t * width)) & ((1U << width) - 1))] +=
+                l.exponent;
+    }
+}
+
+/* Queues antenna 0's choices below one node. Whether a leaf has weight is too irregular to branch
+ * on, so it is only noted. */
+INLINE void queue_leaves(tree *w, vc residual, vf distance, int state, uint64_t path,
+                         float precision) {
+    const int size = w->alphabet.size, choices = w->choices, tx = w->tx;
+    const vc *step = w->steps;
+    int count = w->pending_count;
+    uint64_t weighty = w->weighty;
+    distance = choose(w->horizon > distance, distance, splat(INFINITY));
+    for (int s = 0; s < choices; s++, step += tx) {
+        int reached = state + (s == size);
+        vf exponent =
+            (w->reference[reached] - distance - squared(sub(residual, *step))) * precision;
+        w->pending[count].exponent = exponent;
+        w->pending[count].state = reached;
+        w->pending[count].path = path | (uint64_t)s;
+        weighty |= (uint64_t)has_weight(exponent) << count;
+        if (++count == PENDING_LEAVES) {
+            w->weighty = weighty;
+            weigh_pending(w);
+            weighty = 0;
+            count = 0;
         }
-        vf exponent = smaller((w->reference[reached] - further) * precision, splat(0));
-        vf weight = where(further <= w->horizon, weight_of(exponent));
-        vf *weights = w->weights + reached * w->state_stride;
-        for (int antenna = 0; antenna < w->tx; antenna++)
-            weights[antenna * w->choices + w->path[antenna]] += weight;
+    }
+    w->pending_count = count;
+    w->weighty = weighty;
+}
+
+static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state, uint64_t path) {
+    const float precision = 1 / w->engine->n0;
+    if (t == 0)
+        queue_leaves(w, residual[0], distance, state, path, precision);
+    for (int s = 0; t > 0 && s < w->choices && !cancelled(w->engine->cancel); s++) {
+        vc rest[MAX_TX];
+        vf further = distance + (t == 1 ? take_branch(w, 1, s, residual, rest)
+                                        : take_branch(w, t, s, residual, rest));
+        int reached = state | (s == w->alphabet.size) << t;
+        uint64_t longer = path | (uint64_t)s << (t * (w->alphabet.bits + 1));
+        if (!any_above(w->horizon, further))
+            continue;
+        if (t == 1)
+            queue_leaves(w, rest[0], further, reached, longer, precision);
+        else
+            weigh_below(w, t - 1, rest, further, reached, longer);
     }
 }
 
@@ -191,7 +243,10 @@ static void weigh_tree(tree *w, const vf *reference, vf *weights, bool by_state)
     /* The margin covers the slicer, whose distances round otherwise than these. */
     w->horizon = w->horizon * 1.01F + (CUTOFF * w->engine->n0 + 1e-10F);
     ZERO(weights, by_state ? states * cells : cells);
-    weigh_below(w, w->tx - 1, w->z, splat(0), 0);
+    w->pending_count = 0;
+    w->weighty = 0;
+    weigh_below(w, w->tx - 1, w->z, splat(0), 0, 0);
+    weigh_pending(w);
 }
 
 #endif

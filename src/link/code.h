@@ -27,9 +27,9 @@ static inline int code_outputs(unsigned inputs) {
     return __builtin_parity(inputs & 0155) | __builtin_parity(inputs & 0117) << 1;
 }
 
-/* The decoder and the achievable rate trust no bit beyond this LLR: e^-40 is below any BER that
- * can be measured, and single precision can sum such values along a path. */
-enum { LLR_LIMIT = 40 };
+/* The decoder and the achievable rate trust no bit beyond this LLR: odds of 5e8 to 1 are
+ * as good as certain, and the fast engine need not weigh what is less likely. */
+enum { LLR_LIMIT = 20 };
 
 static inline double saturate_llr(double llr) {
     return fmax(-LLR_LIMIT, fmin(LLR_LIMIT, llr));
