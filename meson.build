@@ -29,6 +29,11 @@ embedded = [
   'examples/detectors/energy.lua',
   'examples/detectors/mmse-llr.lua',
   'examples/first-sweep.lua',
+  'examples/labs/lab1.lua',
+  'examples/labs/lab2.lua',
+  'examples/labs/lab3.lua',
+  'examples/labs/lab4.lua',
+  'examples/labs/lab5.lua',
   'examples/paper/example1.lua',
   'examples/paper/fig3.lua',
   'examples/paper/fig4.lua',
@@ -129,6 +134,9 @@ import('pkgconfig').generate(
 )
 install_subdir('include/imlab', install_dir: get_option('includedir'))
 install_subdir('examples', install_dir: get_option('datadir') / 'imlab')
+
+install_man('docs/imlab.1')
+install_subdir('docs', install_dir: get_option('datadir') / 'doc/imlab', strip_directory: true, exclude_files: 'imlab.1')
 
 if get_option('tests')
   subdir('tests')

@@ -85,8 +85,8 @@ int main(int argc, char **argv) {
         fprintf(stderr, "imlab: %s\n", lua_tostring(L, -1));
     signals_detach();
     lua_close(L);
-    if (fflush(stdout) != 0 && status == 0) {
-        perror("imlab: standard output");
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == 0) {
+        fputs("imlab: could not write to standard output\n", stderr);
         status = 1;
     }
     if (status == KILLED_BY + SIGTERM || status == KILLED_BY + SIGHUP)

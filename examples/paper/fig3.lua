@@ -1,7 +1,7 @@
 -- Figure 3: ML and near-ML detection with BPSK, against V-BLAST and the union bound.
 local experiment = {
   snr = im.range(-2, 24, 2),
-  min_ber = 1e-5, frame_errors = 100, precision = 0.2,
+  min_ber = 1e-5, frame_errors = 100, precision = 0.1,
   plot = {title = "Figure 3: BPSK, ML and near-ML", file = "fig3.png", min_ber = 1e-5},
 }
 

@@ -1,7 +1,7 @@
 -- Figure 4: the MMSE detectors with QPSK, against V-BLAST and the two formulas.
 local experiment = {
   snr = im.range(0, 48, 3),
-  min_ber = 1e-5, frame_errors = 100, precision = 0.2,
+  min_ber = 1e-5, frame_errors = 100, precision = 0.1,
   plot = {title = "Figure 4: QPSK, MMSE detectors", file = "fig4.png", min_ber = 1e-5},
 }
 

@@ -1,7 +1,7 @@
 -- Figure 6: the paper's EPA channel, with perfect and with noisy channel knowledge.
 local experiment = {
   snr = im.range(-4, 30, 2),
-  min_ber = 1e-5, frame_errors = 100, precision = 0.2,
+  min_ber = 1e-5, frame_errors = 100, precision = 0.1,
   plot = {title = "Figure 6: EPA channel, perfect CSI and Q = 1", file = "fig6.png", min_ber = 1e-5},
 }
 

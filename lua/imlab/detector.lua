@@ -107,13 +107,14 @@ function Detector.binding(detector, holder)
     local ok, answer = xpcall(state.code, with_traceback, y, h, n0, holder.link)
     if not ok then error(answer, 0) end
     if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
-      local source = debug.getinfo(state.code, "S")
-      check.fail("it returned %s; expected a table with x[t][n], or with bits\nstack traceback:\n  %s:%d: in the detector",
-        check.is_plain(answer) and "neither x nor bits" or check.describe(answer), source.short_src, source.linedefined)
+      check.fail("it returned %s; expected a table with x[t][n], or with bits",
+        check.is_plain(answer) and "neither x nor bits" or check.describe(answer))
     end
     return answer
   end
-  return { name = state.name, plugin = state.plugin, adapter = adapter }
+  local source = state.code and debug.getinfo(state.code, "S")
+  return { name = state.name, plugin = state.plugin, adapter = adapter,
+    place = source and ("%s:%d:"):format(source.short_src, source.linedefined) }
 end
 
 ---@param state table

@@ -237,7 +237,7 @@ end
 ---@param key any
 ---@param new any
 function Frame.assign(state, key, new)
-  state.frame:set { [key] = new or false }
+  state.frame:set { [type(key) == "string" and key or tostring(key)] = new or false }
 end
 
 ---@param state table

@@ -17,6 +17,7 @@ local window = require "imlab.plot.window"
 ---@field high number[]?
 ---@field style "line"|"dashed"|"curve"|"dots"|"faint"|"ideal"|"errors"|"bars"|"stems"|"cells"|"limits"
 ---@field colour integer from 1
+---@field width number? of bars
 
 ---@class Figure
 ---@field title string?

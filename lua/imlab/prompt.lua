@@ -63,7 +63,10 @@ function prompt.complain(message)
   io.stdout:flush()
   message = text.safe(message:gsub("^prompt:%d+: ", ""), true)
   local coloured = text.is_interactive(2) and text.colour_allowed()
-  io.stderr:write(text.styled("error:", coloured and text.RED or nil), " ", message, "\n")
+  message = text.styled("error:", coloured and text.RED or nil) .. " " .. message
+  local width = native.terminal(2)
+  if width then message = message:gsub("^[^\n]*", function(line) return table.concat(text.wrap(line, width - 3), "\n  ") end) end
+  io.stderr:write(message, "\n")
 end
 
 ---@param command string

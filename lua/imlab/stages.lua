@@ -8,6 +8,19 @@ local text = require "imlab.text"
 
 local stages = {}
 
+--- The energy of a response[k][r][t] on the used subcarriers.
+---@param link Link
+---@param response Array
+---@return number
+local function used_energy(link, response)
+  local sum, guard = 0, (link.nfft - link.used) // 2
+  for k, power in ipairs(response:abs2()) do
+    local position = (k - 1) % link.nfft - guard
+    if position >= 0 and position < link.used then sum = sum + power:sum() end
+  end
+  return sum
+end
+
 --- What each stage did, in a sentence.
 ---@type table<string, fun(link: Link, frame: Frame): string>
 local DID = {
@@ -30,7 +43,7 @@ local DID = {
       and ("Spread each subblock's subcarriers %d apart"):format(link.used // link.n) or "Placed the subblocks in order"
     return ("%s, on %d of %d subcarriers%s%s."):format(how, link.used, link.nfft,
       link.scheme == "alamouti" and ", Alamouti-coded over two symbols" or "",
-      link.estimator ~= "perfect" and (", after %d training symbols"):format(link.tx) or "")
+      link.estimator ~= "perfect" and (", with %d training symbols"):format(Link.state(link).info.frame_symbols - link.symbols) or "")
   end,
   ifft = function(link) return ("Took each OFDM symbol to time with a %d-point IFFT."):format(link.nfft) end,
   prefix = function(link) return ("Copied each symbol's last %d samples to its front."):format(link.cp) end,
@@ -44,28 +57,16 @@ local DID = {
   unprefix = function() return "Dropped the prefixes, and with them the echoes of the symbol before." end,
   fft = function() return "Went back to subcarriers, where y = H x + w." end,
   estimate = function(link, frame)
-    local power = stages.true_channel(frame):abs2():sum()
+    local power, missed = used_energy(link, frame.response), used_energy(link, frame.csi - frame.response)
     return ("%s. The error is %.1f dB below the channel."):format(
       link.csi_q and "Gave the receiver H plus an error" or ("Estimated H from the training by %s"):format(link.estimator:upper()),
-      10 * math.log(power / (frame.csi - stages.true_channel(frame)):abs2():sum(), 10))
+      10 * math.log(power / missed, 10))
   end,
   deinterleave = function() return "Gathered each subblock's y and H for the detector." end,
   detect = function(link) return ("Decided each subblock with %s."):format(link.detector) end,
   demap = function() return "Read the bits off the decided subblocks." end,
   decode = function() return "Found the likeliest message from the bit LLRs, by the Viterbi algorithm." end,
 }
-
---- The response that frame.csi estimates. With Doppler and training: its mean over the training.
----@param frame Frame
----@return Array
-function stages.true_channel(frame)
-  local link, response = frame.link, frame.response
-  if #response == #frame.csi then return response end
-  local symbols = response:reshape(#response // link.nfft, link.nfft, link.rx, link.tx)
-  local sum = symbols[1]
-  for symbol = 2, link.tx do sum = sum + symbols[symbol] end
-  return sum / link.tx
-end
 
 ---@param a Array
 ---@return number
@@ -94,12 +95,12 @@ local function signal_row(frame, name)
   local first, values = a, {}
   while #first.shape > 1 do first = first[1] end
   local is_bits = axes:find("bit") and name ~= "bit_llr"
-  for i = 1, math.min(#first, is_bits and 24 or 3) do values[i] = is_bits and first[i] or array.first_values(first[i]) end
+  for i = 1, math.min(#first, is_bits and 24 or 2) do values[i] = is_bits and first[i] or array.first_values(first[i]) end
   return {
     "  " .. name .. (Frame.state(frame).pins[name] and "*" or ""),
     (#a.shape == 4 and name == "taps" and "[time]" or "") .. axes, table.concat(a.shape, "x"),
     is_bits and "" or type(first[1]) == "number" and "" or "power " .. text.number(mean_power(a)),
-    table.concat(values, is_bits and "" or " "),
+    table.concat(values, is_bits and "" or ", ") .. " ...",
   }
 end
 
@@ -128,7 +129,7 @@ function stages.describe(frame, width)
   end
   for i, name in ipairs(stages.signals(frame)) do rows[i] = signal_row(frame, name) end
   if frame.stage == "estimate" then rows[#rows + 1] = signal_row(frame, "response") end
-  text.append(lines, text.columns(rows, "lllll", " "))
+  text.append(lines, text.columns(rows, "lllll"))
   local overwritten = check.sorted_keys(Frame.state(frame).pins)
   if #overwritten > 0 then lines[#lines + 1] = "  * overwritten: " .. table.concat(overwritten, ", ") end
   if frame.done then lines[#lines + 1] = "  " .. verdict(frame) end

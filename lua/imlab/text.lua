@@ -177,7 +177,8 @@ function text.complex(z)
   if type(z) == "number" then return text.number(z) end
   local size = z:abs()
   if size == 0 then return "0" end
-  if size < 0.05 or size >= 1000 then return short_exponent(("%.1e%+.1ej"):format(z.re, z.im)) end
+  if size < 0.005 or size >= 1000 then return short_exponent(("%.1e%+.1ej"):format(z.re, z.im)) end
+  if size < 0.03 then return ("%.3f%+.3fj"):format(z.re, z.im) end
   return (("%.2f%+.2fj"):format(z.re, z.im):gsub("^%-0%.00", "0.00"):gsub("%-0%.00j", "+0.00j"))
 end
 

@@ -51,7 +51,8 @@ const char *nearest_name(const char *typed, const char *const *names) {
         /* "modulation" for "mod", or "const" for "constellation" */
         if (shared >= 3 && strncmp(typed, *names, (size_t)shared) == 0)
             distance = MIN(distance, tolerated);
-        if (distance < least) {
+        /* Among equals the longer name wins, since a dropped letter is the commonest slip. */
+        if (distance < least || (nearest && distance == least && (size_t)other > strlen(nearest))) {
             least = distance;
             nearest = *names;
         }

@@ -88,6 +88,7 @@ static int call_adapter(lua_State *L) {
  * thread holds it at the bottom of a stack that never runs. */
 typedef struct {
     lua_State *thread, *store;
+    const char *place; /* of the function in its source */
 } lua_detector;
 
 static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decision *out,
@@ -106,6 +107,9 @@ static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decisio
     depth--;
     if (!ok) {
         error_write(error, "%s", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error");
+        if (!strstr(error->message, "\nstack traceback:"))
+            error_append(error, "\nstack traceback:\n  %s in the detector, which has returned",
+                         self->place);
         lua_pop(L, 1);
     }
     return ok;
@@ -121,7 +125,8 @@ static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_deci
     return ((const plugin *)context)->detect(in, out, error);
 }
 
-/* The table is {name=, plugin=} or {name=, adapter=}. It then also keeps the context alive. */
+/* The table is {name=, plugin=} or {name=, adapter=, place=}. It then also keeps the context alive.
+ */
 void user_detector_bind(lua_State *L, user_detector *user) {
     int data = lua_gettop(L);
     lua_getfield(L, data, "name");
@@ -134,6 +139,8 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     }
     lua_detector *self = lua_newuserdatauv(L, sizeof *self, 0);
     lua_setfield(L, data, "context");
+    lua_getfield(L, data, "place");
+    self->place = luaL_checkstring(L, -1);
     self->thread = lua_newthread(L);
     lua_setfield(L, data, "thread");
     self->store = lua_newthread(L);

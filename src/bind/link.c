@@ -153,6 +153,7 @@ static int describe(lua_State *L) {
     set_integer(L, "p2", link->p2);
     set_integer(L, "subblocks", link->subblocks);
     set_integer(L, "training", link->training);
+    set_integer(L, "frame_symbols", link_frame_symbols(link));
     set_integer(L, "bits_per_frame", link->message_bits);
     set_integer(L, "channel_bits", link->channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));

@@ -33,7 +33,7 @@ void draw_noise(frame *f) {
     double deviation = sqrt(f->n0);
     for (int i = 0; i < length; i++) {
         /* The data takes the first draws, so it meets the same noise with and without training. */
-        int position = (i + link->symbols * link->nfft) % length;
+        int position = (i + length - link->training * link->nfft) % length;
         cplx drawn[MAX_RX];
         random_normals(f->id, DRAW_NOISE, position, drawn, link->rx);
         for (int r = 0; r < link->rx; r++)

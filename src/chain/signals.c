@@ -14,7 +14,7 @@ const signal_info signal_table[SIGNAL_COUNT] = {
     {"x", STAGE_MAP, ELEMENT_COMPLEX, "[t][g][n]",
      "Subblocks: symbols on the active subcarriers, 0 elsewhere.", map_subblocks},
     {"subcarriers", STAGE_INTERLEAVE, ELEMENT_COMPLEX, "[t][k]",
-     "The OFDM symbols, lowest frequency first, after any training.", interleave},
+     "The OFDM symbols, lowest frequency first, with any training.", interleave},
     {"samples", STAGE_IFFT, ELEMENT_COMPLEX, "[t][i]", "The OFDM symbols in time.", modulate},
     {"sent", STAGE_PREFIX, ELEMENT_COMPLEX, "[t][i]", "The same with their cyclic prefixes.",
      add_prefixes},
@@ -59,8 +59,9 @@ static shape taps_shape(const imlab_link *link) {
     return paths ? (shape){3, {link->rx, link->tx, paths}} : (shape){0};
 }
 
-static shape response_shape(const imlab_link *link, bool changing) {
-    return (shape){3, {(changing ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
+static shape response_shape(const imlab_link *link) {
+    return (shape){
+        3, {(link->doppler > 0 ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
 }
 
 shape signal_shape(const imlab_link *link, signal_id id) {
@@ -76,16 +77,13 @@ shape signal_shape(const imlab_link *link, signal_id id) {
     case SIGNAL_SAMPLES: return (shape){2, {link->tx, bare}};
     case SIGNAL_SENT: return (shape){2, {link->tx, prefixed}};
     case SIGNAL_TAPS: return taps_shape(link);
-    case SIGNAL_RESPONSE: return response_shape(link, link->doppler > 0);
+    case SIGNAL_RESPONSE: return response_shape(link);
     case SIGNAL_FADED:
     case SIGNAL_RECEIVED: return (shape){2, {link->rx, prefixed}};
     case SIGNAL_NOISE:
     case SIGNAL_STRIPPED:
     case SIGNAL_SPECTRUM: return (shape){2, {link->rx, bare}};
-    case SIGNAL_CSI:
-        if (!link->training && link->csi_q == 0)
-            return (shape){0};
-        return response_shape(link, !link->training && link->doppler > 0);
+    case SIGNAL_CSI: return link->training || link->csi_q > 0 ? response_shape(link) : (shape){0};
     case SIGNAL_Y: return (shape){3, {link->subblocks, link->n, link->heard}};
     case SIGNAL_H: return (shape){4, {link->subblocks, link->n, link->heard, link->tx}};
     default: return (shape){3, {link->tx, link->subblocks, link->n}};

@@ -45,9 +45,7 @@ void interleave(frame *f) {
     ZERO(all, link->tx * length);
     for (int t = 0; t < link->tx; t++) {
         cplx *subcarriers = all + t * length;
-        for (int symbol = 0; symbol < link->training; symbol++)
-            estimator_pilots(&f->estimator, t, symbol,
-                             subcarriers + symbol * link->nfft + link_first_used(link));
+        estimator_place_pilots(&f->estimator, t, subcarriers);
         for (int g = 0; g < link->subblocks; g++)
             for (int n = 0; n < link->n; n++)
                 subcarriers[frame_position(link, g, n)] = *x++;

@@ -39,28 +39,22 @@ bool estimator_prepare(estimator *e, const imlab_link *link, arena *memory, imla
     return decompose_covariance(e, memory, error);
 }
 
-static cplx cover(const imlab_link *link, int t, int symbol) {
-    return sqrt(link_activity(link)) * phasor((double)(t * symbol) / link->training);
+static double pilot_energy(const imlab_link *link) {
+    return link->tx * link_activity(link);
 }
 
-void estimator_pilots(const estimator *e, int t, int symbol, cplx *pilots) {
-    cplx factor = cover(e->link, t, symbol);
-    for (int k = 0; k < e->link->used; k++)
-        pilots[k] = factor * e->chirp[k];
+/* From an antenna's opening training symbol to its closing one. */
+static int training_distance(const imlab_link *link) {
+    return link->training + link->symbols;
 }
 
-static double training_energy(const imlab_link *link) {
-    return link->training * link_activity(link);
-}
-
-/* Correlates one receive antenna with antenna t's pilots. Values of h lie `stride` apart. */
-static void least_squares(const estimator *e, const cplx *heard, int t, cplx *h, int stride) {
+void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const imlab_link *link = e->link;
-    for (int symbol = 0; symbol < link->training; symbol++) {
-        cplx factor = conj(cover(link, t, symbol)) / training_energy(link);
+    for (int symbol = t; link->training && symbol < link_frame_symbols(link);
+         symbol += training_distance(link))
         for (int k = 0; k < link->used; k++)
-            h[k * stride] += factor * conj(e->chirp[k]) * heard[symbol * link->nfft + k];
-    }
+            subcarriers[symbol * link->nfft + link_first_used(link) + k] =
+                sqrt(pilot_energy(link)) * e->chirp[k];
 }
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
@@ -86,18 +80,43 @@ static void shrink(const imlab_link *link, double mean, double noise, cplx *h, i
         h[k * stride] = mean + (h[k * stride] - mean) * power / (power + noise);
 }
 
+/* One antenna pair on the used subcarriers, from the training symbol that was heard. */
+static void estimate_pair(const estimator *e, const cplx *heard, double mean, double n0, cplx *h,
+                          int stride) {
+    const imlab_link *link = e->link;
+    double amplitude = sqrt(pilot_energy(link)), noise = n0 / pilot_energy(link);
+    for (int k = 0; k < link->used; k++)
+        h[k * stride] = conj(e->chirp[k]) * heard[k] / amplitude;
+    if (e->rank)
+        smooth(e, mean, noise, h, stride);
+    else if (link->estimator == ESTIMATOR_LMMSE)
+        shrink(link, mean, noise, h, stride);
+}
+
+/* Fills antenna t's other symbols of csi[symbol][k][r][t] from those in which it trained. */
+static void interpolate(const imlab_link *link, int t, cplx *csi) {
+    int size = link->nfft * link->rx * link->tx, distance = training_distance(link);
+    const cplx *opening = csi + t * size, *closing = opening + distance * size;
+    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+        double share = (double)(symbol - t) / distance;
+        for (int i = t; i < size; i += link->tx)
+            csi[symbol * size + i] = (1 - share) * opening[i] + share * closing[i];
+    }
+}
+
 void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *csi) {
     const imlab_link *link = e->link;
-    int pairs = link->rx * link->tx, first = link_first_used(link);
-    double noise = n0 / training_energy(link);
-    ZERO(csi, link->nfft * pairs);
-    for (int pair = 0; pair < pairs; pair++) {
-        int r = pair / link->tx, t = pair % link->tx;
-        cplx *h = csi + first * pairs + pair;
-        least_squares(e, spectrum + r * link_frame_symbols(link) * link->nfft + first, t, h, pairs);
-        if (e->rank)
-            smooth(e, fading_mean(link, r, t), noise, h, pairs);
-        else if (link->estimator == ESTIMATOR_LMMSE)
-            shrink(link, fading_mean(link, r, t), noise, h, pairs);
+    int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
+    for (int t = 0; t < link->tx; t++) {
+        for (int symbol = t; symbol < symbols; symbol += training_distance(link)) {
+            int heard = symbol * link->nfft + link_first_used(link);
+            int stored = link->closing ? heard : link_first_used(link);
+            for (int r = 0; r < link->rx; r++)
+                estimate_pair(e, spectrum + r * symbols * link->nfft + heard,
+                              fading_mean(link, r, t), n0, csi + stored * pairs + r * link->tx + t,
+                              pairs);
+        }
+        if (link->closing)
+            interpolate(link, t, csi);
     }
 }

@@ -16,11 +16,13 @@ typedef struct {
 
 bool estimator_prepare(estimator *e, const imlab_link *link, arena *memory, imlab_error *error);
 
-/* What antenna t sends on the used subcarriers of a training symbol: row t of a DFT matrix across
- * the symbols, which makes the antennas orthogonal, at the mean power of the data. */
-void estimator_pilots(const estimator *e, int t, int symbol, cplx *pilots);
+/* The antennas train one at a time, each with the power that all share during the data. That keeps
+ * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of
+ * the whole frame. */
+void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers);
 
-/* csi[k][r][t] from spectrum[r][symbol][k], whose first symbols are the training. */
+/* csi[k][r][t] from spectrum[r][symbol][k]. With Doppler there is one for each OFDM symbol, on the
+ * straight line between the opening and the closing training. */
 void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *csi);
 
 #endif

@@ -4,14 +4,10 @@
  * which is -70 dB. */
 static const double radians_per_instant = 0.05;
 
-static double radians_per_symbol(const imlab_link *link) {
-    return 2 * M_PI * link->doppler / link->spacing * (link->nfft + link->cp) / link->nfft;
-}
-
 int fading_instants_per_symbol(const imlab_link *link) {
     if (link->doppler == 0)
         return 0;
-    return (int)fmax(1, ceil(radians_per_symbol(link) / radians_per_instant));
+    return (int)fmax(1, ceil(link_doppler_radians(link) / radians_per_instant));
 }
 
 int fading_instants(const imlab_link *link) {
@@ -65,14 +61,14 @@ static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double
  * The gain is then exactly Gaussian, and its autocorrelation is the M-point Gauss-Chebyshev rule
  * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
 static int doppler_lines(const imlab_link *link) {
-    double x = radians_per_symbol(link) * link_frame_symbols(link);
+    double x = link_doppler_radians(link) * link_frame_symbols(link);
     return link->doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
 }
 
 static void add_line(const imlab_link *link, frame_id frame, int line, cplx *taps) {
     int count = link->rx * link->tx * link->profile.count, instants = fading_instants(link);
     int lines = doppler_lines(link);
-    double radians = radians_per_symbol(link) / MAX(1, fading_instants_per_symbol(link));
+    double radians = link_doppler_radians(link) / MAX(1, fading_instants_per_symbol(link));
     cplx turn = cexp(complex_of(0, radians * cos(M_PI * (line + 0.5) / lines)));
     for (int first = 0; first < count; first += 2) {
         cplx pair[2];

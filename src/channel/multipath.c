@@ -104,15 +104,12 @@ static void add_path(const imlab_link *link, const cplx *gain, int stride, const
                      cplx *out) {
     int length = frame_length(link);
     double rate = fading_instants_per_sample(link);
-    if (rate == 0) {
-        for (int i = 0; i < length; i++)
-            out[i] += *gain * in[i];
-        return;
-    }
-    for (int i = 0; i < length; i++) {
-        int instant = (int)(i * rate);
-        const cplx *now = gain + instant * stride;
-        out[i] += (now[0] + (i * rate - instant) * (now[stride] - now[0])) * in[i];
+    for (int i = 0, instant = 0; i < length; instant++, gain += stride) {
+        int end = rate > 0 ? (int)fmin(length, ceil((instant + 1) / rate)) : length;
+        cplx slope = rate > 0 ? (gain[stride] - gain[0]) * rate : 0;
+        for (cplx now = rate > 0 ? gain[0] + (i - instant / rate) * slope : *gain; i < end;
+             i++, now += slope)
+            out[i] += now * in[i];
     }
 }
 

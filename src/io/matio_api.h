@@ -6,11 +6,15 @@
 #include "base/error.h"
 #include <matio.h>
 
-#define MATIO_FUNCTIONS(X)                                                                  \
-    X(Mat_Close)                                                                            \
-    X(Mat_CreateVer) X(Mat_LogInitFunc) X(Mat_Open) X(Mat_VarCreate) X(Mat_VarCreateStruct) \
-        X(Mat_VarFree) X(Mat_VarReadDataAll) X(Mat_VarReadNextInfo)                         \
-            X(Mat_VarSetStructFieldByIndex) X(Mat_VarWrite)
+#define MATIO_FUNCTIONS(X) \
+    X(Mat_Close)           \
+    X(Mat_CreateVer)       \
+    X(Mat_LogInitFunc)     \
+    X(Mat_Open)            \
+    X(Mat_VarCreate)       \
+    X(Mat_VarCreateStruct) \
+    X(Mat_VarFree)         \
+    X(Mat_VarReadDataAll) X(Mat_VarReadNextInfo) X(Mat_VarSetStructFieldByIndex) X(Mat_VarWrite)
 
 #define MATIO_POINTER(name) __typeof__(name) *(name);
 

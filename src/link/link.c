@@ -18,15 +18,24 @@ imlab_link *link_begin(imlab_error *error) {
     return link;
 }
 
+/* Enough data to make the training cheap, but at most a radian of Doppler between two trainings. */
+static int symbols_after_training(const imlab_link *link) {
+    int symbols = 4 * link->training;
+    while (symbols > 2 && (symbols + link->training) * link_doppler_radians(link) > 1)
+        symbols -= 2;
+    return symbols;
+}
+
 static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     if (link->scheme != SCHEME_IM)
         link->n = link->k = 1;
     link->slots = link->scheme == SCHEME_ALAMOUTI ? 2 : 1;
     link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
+    link->closing = link->doppler > 0 ? link->training : 0;
     if (!link->used)
         link->used = link->nfft;
     if (!link->symbols)
-        link->symbols = link->training ? 4 * link->training : link->slots;
+        link->symbols = link->training ? symbols_after_training(link) : link->slots;
     if (link->k > link->n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
     if (link->used > link->nfft)

@@ -61,6 +61,7 @@ struct imlab_link {
     int subblocks;    /* of one antenna, in the whole frame */
     int heard;        /* values received for one subcarrier of a subblock: rx * slots */
     int training;     /* OFDM symbols before the data */
+    int closing;      /* training symbols after it, which a moving channel needs */
     int channel_bits; /* in a frame, over all antennas */
     int message_bits; /* the information among them */
     arena memory;
@@ -86,7 +87,12 @@ static inline double link_activity(const imlab_link *link) {
 }
 
 static inline int link_frame_symbols(const imlab_link *link) {
-    return link->training + link->symbols;
+    return link->training + link->symbols + link->closing;
+}
+
+/* How far the fastest path's phase turns in one OFDM symbol. */
+static inline double link_doppler_radians(const imlab_link *link) {
+    return 2 * M_PI * link->doppler / link->spacing * (link->nfft + link->cp) / link->nfft;
 }
 
 static inline int link_first_used(const imlab_link *link) {

@@ -99,7 +99,7 @@ local function find_start(rows)
   for i, row in ipairs(rows) do
     local after = rows[i + 1]
     local is_title = after and not after.is_comment and after.numbers == 0 and rows[i + 2] and is_data(rows[i + 2])
-    local is_prose = after and row.words > 0 and after.words == 0
+    local is_prose = after and row.words > 1 and after.words == 0 and #row ~= #after and not spelled_number(row[1])
     if is_data(row) and not is_title and not is_prose then return i end
   end
   check.fail("it has no row of numbers")

@@ -64,7 +64,7 @@ function Grid:draw_lines(series)
   for i, x in ipairs(series.x) do
     local px, py = self.x(x), self.y(series.y[i])
     if style == "bars" then
-      local half = math.min(0.25 * (self.x(1) - self.x(0)), 10)
+      local half = math.max(0, math.min((self.x(x + (series.width or 0.6) / 2) - px) - 0.5, 10))
       for across = -half, half do self:line(px + across, self.base, px + across, py, colour, canvas.mark(series)) end
     elseif style == "stems" then
       self:line(px, self.base, px, py, colour)
@@ -134,7 +134,7 @@ end
 local function horizontal_axis(figure, grid, margin)
   local from, to = axes.range(figure, "x")
   local floor, labels = {}, ""
-  for _, tick in ipairs((axes.ticks(from, to, math.max(3, grid.columns // 7), figure.whole_x))) do
+  for _, tick in ipairs((axes.ticks(from, to, math.max(4, grid.columns // 7), figure.whole_x))) do
     local column, label = math.floor(grid.x(tick) + 0.5) // 2, text.number(tick, 4)
     local start = math.min(margin + 1 + column - #label // 2, margin + 1 + grid.columns - #label)
     floor[column] = FRAME.foot
@@ -159,6 +159,21 @@ local function draw(figure, columns, rows, place_y)
   return grid
 end
 
+--- The title, and as much of the axes' names as fits after it.
+---@param figure Figure
+---@param width integer
+---@return string
+local function heading(figure, width)
+  local line = text.safe(figure.title or "")
+  if figure.square then return line end
+  for _, part in ipairs { { ": ", figure.ylabel }, { " vs ", figure.xlabel } } do
+    local longer = part[2] and (line ~= "" and line .. part[1] or "") .. text.safe(part[2]) or line
+    if text.width(longer) > width then break end
+    line = longer
+  end
+  return line
+end
+
 ---@param figure Figure
 ---@param width integer
 ---@param height integer
@@ -166,10 +181,7 @@ end
 ---@param legend_rows integer
 ---@return string[]
 local function render_panel(figure, width, height, coloured, legend_rows)
-  local names = { figure.title or false, figure.ylabel and figure.xlabel and not figure.square
-    and figure.ylabel .. " against " .. figure.xlabel or not figure.square and (figure.ylabel or figure.xlabel) or false }
-  local heading = names[1] and names[2] and names[1] .. ": " .. names[2] or names[1] or names[2] or ""
-  local lines, rows = { text.safe(heading) }, math.max(3, height - 3 - legend_rows)
+  local lines, rows = { heading(figure, width) }, math.max(3, height - 3 - legend_rows)
   local labels, place_y = vertical_axis(figure, rows)
   local margin = 0
   for _, label in pairs(labels) do margin = math.max(margin, #label) end

@@ -5,7 +5,8 @@ local text = require "imlab.text"
 local script = {}
 
 --- The first seven can be told apart with any common form of colour blindness.
-local COLOURS = { "0072b2", "e69f00", "009e73", "d55e00", "cc79a7", "56b4e9", "000000", "7f3c8d", "8c6d31", "777777" }
+local COLOURS = { "0072b2", "e69f00", "009e73", "d55e00", "cc79a7", "56b4e9", "000000", "7f3c8d", "8c6d31", "777777",
+  "b2182b", "8fb032", "1b3a6b", "f25cc1" }
 local POINT_TYPES = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10, 15 }
 local STYLES = {
   line = "lines lw 1.4",
@@ -44,9 +45,10 @@ local function add_series(series, name, commands, plots)
   local colour = ' lc rgb "#' .. (series.style == "ideal" and "000000" or COLOURS[(series.colour - 1) % #COLOURS + 1]) .. '"'
   local style = STYLES[series.style]:gsub("POINT", POINT_TYPES[(series.colour - 1) % #POINT_TYPES + 1])
     :gsub("FILL", series.colour % 2 == 1 and "0.9" or "0.25")
+  local width = series.style == "bars" and (":(%.9g)"):format(series.width or 0.6) or ""
   local title = series.label and " title " .. script.quote(series.label) or " notitle"
   if rows[1] and series.low then plots[#plots + 1] = name .. " using 1:2:3:4 with yerrorbars pt -1" .. colour .. " notitle" end
-  plots[#plots + 1] = (rows[1] and name .. " using 1:2" or "NaN") .. " with " .. style .. colour .. title
+  plots[#plots + 1] = (rows[1] and name .. " using 1:2" .. width or "NaN") .. " with " .. style .. colour .. title
 end
 
 --- Curves fall to the right and leave a corner free. Other figures fill their frame.
@@ -57,8 +59,8 @@ local function legend(figure)
   for _, series in ipairs(figure.series) do
     count, tallest = count + (series.label and 1 or 0), math.max(tallest, #text.lines(series.label or ""))
   end
-  local style = (" Left reverse samplen 2 spacing %g"):format(tallest * 1.1)
-  if not figure.logy then return "set key below center horizontal" .. style end
+  local style = (" Left reverse samplen 3 spacing %g"):format(tallest * 1.1)
+  if not figure.logy then return "set bmargin 6; set key bmargin center horizontal" .. style end
   return (count <= LEGEND_INSIDE_UP_TO and "set key inside bottom left opaque" or "set key outside right top") .. style
 end
 
@@ -92,9 +94,9 @@ end
 ---@param figure Figure
 ---@return string
 function script.commands(figure)
-  local commands = { "reset; set encoding utf8; set termoption noenhanced; set boxwidth 0.6; set errorbars 0.7; set grid back" }
+  local commands = { "reset; set encoding utf8; set termoption noenhanced; set errorbars 0.7; set grid back" }
   if figure.panels then
-    commands[2] = ("set multiplot layout 1,%d title %s; set bmargin 5.5"):format(#figure.panels, script.quote(figure.title or figure.caption or ""))
+    commands[2] = ("set multiplot layout 1,%d title %s"):format(#figure.panels, script.quote(figure.title or figure.caption or ""))
     for number, panel in ipairs(figure.panels) do add_panel(panel, panel.title, number, commands) end
     commands[#commands + 1] = "unset multiplot"
   else

@@ -4,7 +4,6 @@ local Frame = require "imlab.frame"
 local Link = require "imlab.link"
 local check = require "imlab.check"
 local explain = require "imlab.explain"
-local stages = require "imlab.stages"
 local text = require "imlab.text"
 
 local signals = { keys = { "file", "title", "mode", "antenna", "rx", "subblock", "value", "frames" } }
@@ -124,17 +123,17 @@ function KINDS.llr(frame, options)
     add(frame.x[t][g][n]:abs() > 0 and on or off, n, height)
     if (frame.x[t][g][n] - frame.decided[t][g][n]):abs() > 1e-9 then add(wrong, n, height) end
   end
-  return { title = ("Antenna %d, subblock %d%s"):format(t, g, note), xlabel = "Subcarrier in the subblock", whole_x = true,
-    ylabel = name == "llr" and "LLR (active : inactive)" or name, xrange = { 0.4, frame.link.n + 0.6 }, series = { on, off, wrong } }
+  return { title = ("Antenna %d, subblock %d%s"):format(t, g, note), xlabel = "Subcarrier n", whole_x = true,
+    ylabel = name == "llr" and "LLR" or name, xrange = { 0.4, frame.link.n + 0.6 }, series = { on, off, wrong } }
 end
 
---- Two outlines over the same bins. The far tails go into the end bins.
+--- Two sets of bars, side by side in each bin. The far tails go into the end bins.
 ---@param groups number[][]
 ---@param labels string[]
 ---@param xlabel string
 ---@return Figure
 local function histogram(groups, labels, xlabel)
-  local BINS, all, series = 60, text.append(text.append({}, groups[1]), groups[2]), {}
+  local BINS, all, series = 36, text.append(text.append({}, groups[1]), groups[2]), {}
   table.sort(all)
   local low, high = all[math.ceil(0.01 * #all)], all[math.ceil(0.99 * #all)]
   local width = math.max(high - low, 1e-9, 1e-6 * math.abs(high)) / BINS
@@ -144,10 +143,10 @@ local function histogram(groups, labels, xlabel)
       local bin = math.max(1, math.min(BINS, math.ceil((x - low) / width)))
       counts[bin] = (counts[bin] or 0) + 1
     end
-    series[which] = new_series(labels[which], which == 1 and "line" or "dashed", which)
+    series[which] = new_series(labels[which], "bars", which)
+    series[which].width = width / 2
     for bin = 1, BINS do
-      add(series[which], low + (bin - 1) * width, counts[bin] or 0)
-      add(series[which], low + bin * width, counts[bin] or 0)
+      if counts[bin] then add(series[which], low + (bin - 1.25 + which / 2) * width, counts[bin]) end
     end
   end
   return { xlabel = xlabel, ylabel = "Count", series = series }
@@ -176,7 +175,7 @@ function KINDS.histogram(frame, options)
   local source, note = having(frame, options.value and "x" or "llr")
   local values, groups = options.value and value_everywhere(frame, options.value) or native.parts(source.llr), { {}, {} }
   each_subcarrier(frame, options.antenna, function(i, active) table.insert(groups[active and 1 or 2], values[i]) end)
-  local figure = histogram(groups, { "sent active", "sent inactive" }, options.value or "LLR (active : inactive)")
+  local figure = histogram(groups, { "sent active", "sent inactive" }, options.value or "LLR")
   figure.title = "Active against inactive subcarriers" .. note
   return figure
 end
@@ -220,8 +219,9 @@ end
 ---@return Series
 local function response_series(link, response, options, label, style, colour)
   local series = new_series(label, style, colour)
+  local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
   for k = (link.nfft - link.used) // 2 + 1, (link.nfft + link.used) // 2, link.used // MOST_POINTS + 1 do
-    add(series, k, decibels(response[k][options.rx][options.antenna or 1]:abs2()))
+    add(series, k, decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
   end
   return series
 end
@@ -233,7 +233,7 @@ function KINDS.channel(frame, options)
   local link, t = frame.link, options.antenna or 1
   local response = { title = ("Response, tx %d to rx %d"):format(t, options.rx), xlabel = "Subcarrier", ylabel = "|H|^2 (dB)",
     series = { frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil } }
-  table.insert(response.series, response_series(link, frame.csi and stages.true_channel(frame) or frame.response, options,
+  table.insert(response.series, response_series(link, frame.response, options,
     frame.csi and "true", "line", BLUE))
   if not frame.taps then return response end
   local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
@@ -308,14 +308,16 @@ end
 ---@return Figure
 function KINDS.papr(frame, options)
   local link, ratios = frame.link, {}
-  local handle, training = native.frame(Link.state(link).handle, false), Link.state(link).info.training
+  local handle, info = native.frame(Link.state(link).handle, false), Link.state(link).info
   local frames = check.integer("frames", options.frames or math.ceil(500000 / (link.tx * link.symbols * math.max(link.nfft, 256))), 1, 100000)
   for index = frame.index, frame.index + frames - 1 do
     handle:start(frame.seed, index, frame.n0)
     handle:run_to(check.position("ifft", native.stages))
     local power = handle:read(check.position("samples", Frame.signal_names)):abs2()
-    for i, symbol in ipairs(power:reshape(link.tx * (training + link.symbols), link.nfft)) do
-      if (i - 1) % (training + link.symbols) >= training then ratios[#ratios + 1] = decibels(symbol:max() * link.nfft / (symbol:sum() + 1e-300)) end
+    for _, symbols in ipairs(power:reshape(link.tx, info.frame_symbols, link.nfft)) do
+      for i = info.training + 1, info.training + link.symbols do
+        ratios[#ratios + 1] = decibels(symbols[i]:max() * link.nfft / (symbols[i]:sum() + 1e-300))
+      end
     end
   end
   table.sort(ratios)

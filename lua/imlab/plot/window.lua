@@ -50,7 +50,7 @@ local function pump(session, patience)
   end
   if not running or sent < 0 then
     local last_words = messages:gsub(DRAWN, ""):match("([^\n]*%S)%s*$")
-    return "gnuplot has ended" .. (last_words and ": " .. last_words:sub(1, 200) or "")
+    return "gnuplot has ended" .. (last_words and ": " .. last_words:sub(1, 200):gsub("%.$", "") or "")
   end
   if session.drawn < session.asked and native.now() > session.since + patience then
     return ("gnuplot has not answered for %d s"):format(patience)

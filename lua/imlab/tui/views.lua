@@ -37,25 +37,45 @@ end
 
 views.constellation, views.LLRs, views.channel = plot_view("constellation"), plot_view("histogram"), plot_view("channel")
 
-local STAGE_PLOTS = { ifft = "waveform", prefix = "waveform", channel = "channel", noise = "waveform", unprefix = "waveform",
+local STAGE_PLOTS = { interleave = "spectrum", ifft = "waveform", prefix = "waveform", channel = "channel", noise = "waveform", unprefix = "waveform",
   fft = "spectrum", estimate = "channel", deinterleave = "constellation", detect = "constellation", decode = "bit_llr" }
 
 views.signal = { plot = function() return STAGE_PLOTS[workspace.frame().stage] or "grid" end }
 
---- One antenna's bits, a subblock to a word, with the selected one marked.
+---@param frame Frame
+---@param t integer
+---@param g integer
+---@return string
+local function bit_word(frame, t, g)
+  local digits, p1 = table.concat(frame.bits[t][g]:table()), frame.link.p1
+  return p1 > 0 and digits:sub(1, p1) .. "|" .. digits:sub(p1 + 1) or digits
+end
+
+---@param frame Frame
+---@param t integer
+---@param g integer
+---@return string
+local function activity_word(frame, t, g)
+  local marks = {}
+  for n, x in ipairs(frame.x[t][g]) do marks[n] = x:abs() > 0 and "#" or "." end
+  return table.concat(marks)
+end
+
+--- The stages whose signal reads better as a word for each subblock than as a plot.
+local STAGE_WORDS = { bits = { bit_word, "index|symbol bits" }, encode = { bit_word, "index|symbol bits" },
+  map = { activity_word, "# active and . inactive" } }
+
 ---@param ui Ui
 ---@param width integer
 ---@param height integer
 ---@return string[]
-local function bit_words(ui, width, height)
-  local frame, words = workspace.frame(), {}
-  local bits = Frame.finished(frame).bits[ui.antenna]
-  for g = 1, math.min(#bits, width * height // 2) do
-    local digits = table.concat(bits[g]:table())
-    digits = frame.link.p1 > 0 and digits:sub(1, frame.link.p1) .. "|" .. digits:sub(frame.link.p1 + 1) or digits
-    words[g] = text.styled(digits, g == ui.subblock and text.REVERSE or nil)
+local function draw_words(ui, width, height)
+  local frame, words = Frame.finished(workspace.frame()), {}
+  local word, meaning = table.unpack(STAGE_WORDS[workspace.frame().stage])
+  for g = 1, math.min(frame.link.subblocks, width * height // 2) do
+    words[g] = text.styled(word(frame, ui.antenna, g), g == ui.subblock and text.REVERSE or nil)
   end
-  return text.append({ ("Antenna %d, each subblock as index|symbols:"):format(ui.antenna) }, text.wrap(words, width))
+  return text.append({ ("The subblocks of antenna %d, as %s:"):format(ui.antenna, meaning) }, text.wrap(words, width))
 end
 
 ---@param ui Ui
@@ -68,7 +88,7 @@ function views.signal.draw(ui, width, height)
   table.remove(lines, 1) -- the title and the chain already say which frame and stage
   if frame.stage == "start" then return text.append(lines, { "", "  Press n to run the first stage, or r to run them all." }) end
   lines = table.move(lines, 1, math.max(2, height - 10), 1, {})
-  local draw = (frame.stage == "bits" or frame.stage == "encode") and bit_words or draw_plot
+  local draw = STAGE_WORDS[frame.stage] and draw_words or draw_plot
   return text.append(lines, draw(ui, width, height - #lines))
 end
 
@@ -91,6 +111,20 @@ end
 
 views.subblocks = { plot = function() return "llr" end, scrolls = true }
 
+--- One bar a line, to the left of the axis for a negative value.
+---@param values number[]
+---@param half integer
+---@return string[]
+local function sideways_bars(values, half)
+  local largest, bars, block = 1e-300, {}, canvas.mark { style = "bars", colour = 1 }
+  for _, x in ipairs(values) do largest = math.max(largest, math.abs(x)) end
+  for n, x in ipairs(values) do
+    local length = math.ceil(math.abs(x) / largest * half)
+    bars[n] = x < 0 and (" "):rep(half - length) .. block:rep(length) .. "|" or (" "):rep(half) .. "|" .. block:rep(length)
+  end
+  return bars
+end
+
 ---@param ui Ui
 ---@param width integer
 ---@param height integer
@@ -98,18 +132,16 @@ views.subblocks = { plot = function() return "llr" end, scrolls = true }
 function views.subblocks.draw(ui, width, height)
   local frame = Frame.finished(workspace.frame())
   local lines = { subblock_strip(ui, frame, width - 30) .. "  I, S: wrong index, symbol" }
-  local told, widest = explain.lines(frame, ui.antenna, ui.subblock), 0
-  local last_row = 4 + frame.link.n
-  for i = 2, last_row do widest = math.max(widest, text.width(told[i]) + 2) end
-  if height - #told > 9 or width - widest < 14 then
-    return text.append(text.append(lines, told), draw_plot(ui, width, math.max(10, height - #told - 1)))
+  text.append(lines, explain.lines(frame, ui.antenna, ui.subblock))
+  local HEADING_ROW = 5
+  local margin = text.width(lines[HEADING_ROW]) + 4
+  if height - #lines < 10 and frame.llr and width - margin >= 7 then
+    for n, bar in ipairs(sideways_bars(frame.llr[ui.antenna][ui.subblock]:table(), math.min(12, (width - margin - 1) // 2))) do
+      lines[HEADING_ROW + n] = text.pad(lines[HEADING_ROW + n], margin) .. bar
+    end
+    return lines
   end
-  local figure = signals.figure(frame, "llr", views.selection(ui))
-  figure.title, figure.xlabel, figure.ylabel = "LLR by n", nil, nil
-  for _, series in ipairs(figure.series) do series.label = nil end
-  local bars = canvas.render(figure, width - widest, math.max(last_row - 1, height - 2 - (#told - last_row)), text.colour_allowed())
-  text.append(text.append(lines, { told[1] }), text.beside(table.move(told, 2, last_row, 1, {}), widest, bars))
-  return text.append(lines, table.move(told, last_row + 1, #told, 1, {}))
+  return text.append(lines, draw_plot(ui, width, math.max(10, height - #lines)))
 end
 
 views.table = {}

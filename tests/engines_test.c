@@ -1,0 +1,162 @@
+/* Each instruction set against the others, and against the reference engine, frame by frame. */
+#include "link/params.h"
+#include "sweep/worker.h"
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include <cmocka.h>
+
+enum { RANDOM_LINKS = 400, FRAMES = 4 };
+
+static int pick(int count) {
+    static uint64_t draws;
+    return (int)(random_words((frame_id){1, ++draws}, DRAW_THEORY, 0, 0).word[0] % (uint32_t)count);
+}
+
+static int pick_from(const int *values, int count) {
+    return values[pick(count)];
+}
+
+#define PICK(...) pick_from((const int[]){__VA_ARGS__}, LENGTH(((const int[]){__VA_ARGS__})))
+
+static void pick_channel(imlab_link *link) {
+    link->channel =
+        PICK(CHANNEL_RAYLEIGH, CHANNEL_RAYLEIGH, CHANNEL_IID, CHANNEL_EPA_PAPER, CHANNEL_3GPP + 1);
+    link->taps = PICK(1, 3, 10, 17);
+    link->spacing = 7.68e6 / link->nfft;
+    link->cp = PICK(36, 36, 36, 2);
+    link->csi_q = PICK(0, 0, 0, 5);
+    link->rician_k = PICK(0, 0, 0, 2);
+    link->corr_rx = PICK(0, 0, 0, 5) / 10.0;
+    link->doppler = PICK(0, 0, 0, 0, 0, 1) * link->spacing / 100;
+    link->estimator = PICK(0, 0, 0, 0, 0, ESTIMATOR_LS, ESTIMATOR_LMMSE);
+}
+
+/* Keeps the reference engine's share of the run short. */
+static double search_size(const imlab_link *link) {
+    double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
+    return link_search_size(link, link->detector) +
+           link->tx * (patterns + link->n * link->constellation.size * 4);
+}
+
+static imlab_link *random_link(void) {
+    for (;;) {
+        imlab_error error;
+        imlab_link *link = link_begin(&error);
+        assert_non_null(link);
+        link->scheme = PICK(SCHEME_IM, SCHEME_IM, SCHEME_IM, SCHEME_VBLAST, SCHEME_ALAMOUTI);
+        link->tx = PICK(1, 2, 2, 3, 4, 4, 6);
+        link->rx = PICK(1, 2, 3, 4, 7);
+        link->n = PICK(2, 3, 4, 4, 8, 12, 16, 40, 64);
+        link->k = 1 + pick(link->n);
+        link->used = link->n * PICK(1, 3, 8, 17);
+        link->nfft = link->used + PICK(0, 0, 5);
+        link->mod = PICK(0, 1, 1, pick(12));
+        link->lut = pick(2);
+        link->illegal = PICK(ILLEGAL_REPAIR, ILLEGAL_REPAIR, ILLEGAL_TRUNCATE);
+        link->interleave = PICK(1, 1, 0);
+        link->symbols = PICK(0, 0, 2);
+        link->detector = pick(DETECTOR_ML_BRUTE);
+        link->code = PICK(0, 0, 0, 1 + pick(3));
+        pick_channel(link);
+        if (link_finish(link, &error) && search_size(link) * link->subblocks < 2e5 &&
+            link->channel_bits < 20000)
+            return link;
+        imlab_link_close(link);
+    }
+}
+
+static counts simulate(const imlab_link *link, const kernel_set *kernels, double snr, int frames,
+                       bool soft) {
+    static sweep_plan plan;
+    plan = (sweep_plan){.links = {link},
+                        .curves = 1,
+                        .seed = UINT64_C(0x123456789),
+                        .kernels = kernels,
+                        .soft = soft};
+    worker w = {.plan = &plan};
+    task t = {.from = INT64_C(1) << 33, .to = (INT64_C(1) << 33) + frames};
+    imlab_error error;
+    while (!task_is_done(&t))
+        if (!worker_run_frame(&w, &t, imlab_link_n0(link, snr), &error))
+            fail_msg("%s: %s", link->label, error.message);
+    worker_release(&w);
+    return t.counts;
+}
+
+/* Returns the baseline's counts. */
+static counts simulate_on_every_isa(const imlab_link *link, double snr, int frames, bool soft) {
+    imlab_error error;
+    counts baseline = simulate(link, kernels_find("baseline", &error), snr, frames, soft);
+    for (int level = 1; isa_names[level] && kernels_find(isa_names[level], &error); level++) {
+        counts c = simulate(link, kernels_find(isa_names[level], &error), snr, frames, soft);
+        if (c.errors != baseline.errors || c.index_errors != baseline.index_errors ||
+            c.squares != baseline.squares)
+            fail_msg("%s on %s differs from baseline", link->label, isa_names[level]);
+    }
+    return baseline;
+}
+
+static int64_t raw_errors(counts c) {
+    return c.index_errors + c.symbol_errors;
+}
+
+/* Rounding can tip a close decision, so a rare link may differ in one subblock. */
+static void random_links_agree(void **unused) {
+    (void)unused;
+    int differing = 0, with_errors = 0;
+    for (int i = 0; i < RANDOM_LINKS; i++) {
+        imlab_link *link = random_link();
+        double snr = PICK(0, 8, 16);
+        bool soft = pick(4) == 0;
+        counts fast = simulate_on_every_isa(link, snr, FRAMES, soft);
+        counts exact = simulate(link, NULL, snr, FRAMES, soft);
+        if (llabs(raw_errors(fast) - raw_errors(exact)) > link->p ||
+            (soft && fabs(fast.doubt - exact.doubt) > 0.01 * exact.doubt + 0.01))
+            fail_msg("%s: %ld errors and doubt %g, where the reference has %ld and %g", link->label,
+                     (long)raw_errors(fast), fast.doubt, (long)raw_errors(exact), exact.doubt);
+        differing +=
+            raw_errors(fast) != raw_errors(exact) || (!link->code && fast.squares != exact.squares);
+        with_errors += exact.errors > 0;
+        imlab_link_close(link);
+    }
+    assert_in_range(differing, 0, RANDOM_LINKS / 100);
+    assert_in_range(with_errors, RANDOM_LINKS / 2, RANDOM_LINKS);
+}
+
+static void assert_engines_agree(const char *const *settings, double snr, int frames) {
+    imlab_error error;
+    imlab_link *link = imlab_link_open(settings, &error);
+    assert_non_null(link);
+    counts fast = simulate_on_every_isa(link, snr, frames, false);
+    counts exact = simulate(link, NULL, snr, frames, false);
+    assert_true(exact.errors > 100);
+    assert_in_range(llabs(fast.errors - exact.errors), 0, exact.errors / 100);
+    imlab_link_close(link);
+}
+
+static void decoders_agree(void **unused) {
+    (void)unused;
+    assert_engines_agree((const char *[]){"code=conv-1/2", "k=3", "mod=qpsk", NULL}, 4, 40);
+    assert_engines_agree((const char *[]){"code=conv-2/3", "detector=ml", "nfft=100", NULL}, 1, 80);
+    assert_engines_agree((const char *[]){"code=conv-3/4", "mod=64qam", "symbols=3", NULL}, 11, 10);
+}
+
+static void the_largest_sizes_agree(void **unused) {
+    (void)unused;
+    assert_engines_agree(
+        (const char *[]){"tx=16", "rx=64", "n=64", "k=32", "mod=1024qam", "nfft=128", NULL}, 0, 1);
+    /* Too many steering values to keep in a table. */
+    assert_engines_agree(
+        (const char *[]){"tx=1", "rx=1", "nfft=4000", "n=5", "taps=300", "cp=300", NULL}, 0, 1);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_links_agree),
+        cmocka_unit_test(decoders_agree),
+        cmocka_unit_test(the_largest_sizes_agree),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

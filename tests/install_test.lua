@@ -1,0 +1,44 @@
+-- From a clone of a git URL to a package, which then has to work with the checkout gone.
+local t = require "support"
+
+t.test("a clone builds a package that names its dependencies", function()
+  t.succeeds(([[set -e
+    mkdir origin
+    tar -C %s -cf - --exclude='./build*' --exclude=./.git . | tar -xf - -C origin
+    git -C origin init -q && git -C origin add -A
+    git -C origin -c user.name=test -c user.email=test@localhost commit -qm test
+    git clone -q "file://$PWD/origin" clone
+    clone/scripts/package
+    rm -rf origin clone
+    dpkg-deb --extract imlab_*.deb root
+    mkdir elsewhere]]):format(t.quote(t.source)))
+  t.contains(t.succeeds("dpkg-deb --field imlab_*.deb Depends"), "libfftw3", "liblua5.4", "libreadline", "libsleef", "libmatio", "gnuplot")
+  t.contains(t.succeeds("dpkg-deb --contents imlab_*.deb"), "man1/imlab.1", "examples/labs/lab1.lua", "imlab/detector.h", "copyright")
+end)
+
+t.test("the installed program draws Figure 3 in any directory", function()
+  t.contains(t.succeeds("cd elsewhere && ../root/usr/bin/imlab --example fig3"), "4x4 IM (4,2) BPSK near-ml gains")
+  assert(t.read("elsewhere/fig3.png"):find("^\137PNG"))
+end)
+
+t.test("stock Lua loads the module", function()
+  t.write("stock.lua", [[local im = require "imlab"
+    print(set, im.sweep{im.link{}, snr=5, frames=30, plot=false}[1][1].errors)]])
+  local output = t.succeeds('LUA_CPATH="$(echo "$PWD"/root/usr/lib/*/lua/5.4)/?.so" lua5.4 stock.lua')
+  t.contains(output, ("\nnil\t%d\n"):format(im.sweep { im.link {}, snr = 5, frames = 30 }[1][1].errors))
+end)
+
+t.test("the C examples build with pkg-config, and the library exports only its interface", function()
+  local output = t.succeeds([[set -e
+    lib=$(dirname "$PWD"/root/usr/lib/*/libimlab.so)
+    export PKG_CONFIG_PATH="$lib/pkgconfig" PKG_CONFIG_SYSROOT_DIR="$PWD/root" LD_LIBRARY_PATH="$lib"
+    export PKG_CONFIG_ALLOW_SYSTEM_CFLAGS=1 PKG_CONFIG_ALLOW_SYSTEM_LIBS=1
+    examples=root/usr/share/imlab/examples
+    cc $examples/ber.c $(pkg-config --cflags --libs imlab) -o ber
+    cc -O2 -shared -fPIC $(pkg-config --cflags imlab) $examples/detectors/matched.c -o matched.so
+    root/usr/bin/imlab -e 'print(im.detector("matched", "matched.so"))'
+    ./ber
+    nm -D --defined-only "$lib/libimlab.so" | grep -vc ' imlab_' || true]])
+  local point = im.sweep { im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }, snr = 10, precision = 0.05 }[1][1]
+  t.contains(output, "written in C", "7.47 bit/s/Hz", ("10 dB  BER %.2e"):format(point.ber), ")\n0\n")
+end)

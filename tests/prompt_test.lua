@@ -1,0 +1,67 @@
+-- The prompt, on a real pseudo-terminal.
+local t = require "support"
+local Terminal = require "terminal"
+
+local function open()
+  local terminal = Terminal.open(t.program .. "; echo status $?", 80, 40)
+  terminal:expect("imlab>")
+  return terminal
+end
+
+t.test("expressions, locals, continuation lines and tables", function()
+  local terminal <close> = open()
+  terminal:type("local x = 20"):type("y = 1; local z = 2"):type("x +"):expect(".....>")
+  terminal:type("y + z"):expect("\n23\n")
+  terminal:type("for i = 1, 2 do"):type("print(i * 111)"):type("end"):expect("111\n222")
+  terminal:type("{1, 'a', b = {c = 2}}"):expect('{1, "a", b = {c = 2}}')
+  local screen = terminal:type("set{tx=3}"):expect("N0F")
+  t.equal(select(2, screen:gsub("3x2 IM", "")), 1)
+  terminal:press("C-d"):expect("status 0")
+end)
+
+t.test("errors suggest a name, and the prompt survives", function()
+  local terminal <close> = open()
+  terminal:type("x = 41"):type("swep{}"):expect('did you mean "sweep"')
+  terminal:type("im.lnik{}"):expect('did you mean "link"')
+  terminal:type("current.link.efficency"):expect('did you mean "efficiency"')
+  terminal:type("x = = 1"):expect("unexpected symbol")
+  terminal:type("error(setmetatable({}, {__tostring = error}))"):type("x + 1"):expect("\n42\n")
+end)
+
+t.test("Tab completes names, fields, methods, keys and values", function()
+  local terminal <close> = open()
+  for typed, completed in pairs { ["plot.cons"] = "plot.constellation", ["current.link.eff"] = "current.link.efficiency",
+    ["current.frame:expl"] = "current.frame:explain", ["set{tx=2, interl"] = "set{tx=2, interleave=",
+    ['im.link{channel="epa-'] = 'im.link{channel="epa-paper', ["sweep{snr={1, 2}, prec"] = "sweep{snr={1, 2}, precision=",
+    ['help("lut.des'] = 'help("lut.design' } do
+    terminal:write(typed):press("Tab"):expect("imlab> " .. completed)
+    terminal:press("C-u")
+  end
+end)
+
+t.test("history is kept across runs", function()
+  local terminal <close> = open()
+  terminal:type("remembered = 1234"):press("C-d"):expect("status 0")
+  local again <close> = open()
+  again:press("Up"):expect("imlab> remembered = 1234")
+end)
+
+t.test("Ctrl-C stops a line, a loop and a sweep, and keeps the workspace", function()
+  local terminal <close> = open()
+  terminal:type("kept = 77"):write("half a line"):press("C-c"):expect("^C")
+  terminal:type("print('loop' .. 'ing') while true do end"):expect("looping")
+  terminal:press("C-c"):expect("interrupted")
+  terminal:type("r = sweep{snr={0, 5}, frames=1e12}"):expect("% done", "left", "1e-1┤", "95 % interval")
+  terminal:press("C-c"):expect("keeps its points")
+  t.lacks(terminal:type("print(kept, #r[1], r[1][1].stop, r[1][1].errors > 0)"):expect("77      2       interrupted     true"), "% done")
+end)
+
+t.test("Ctrl-Z suspends, and fg comes back to the line", function()
+  local terminal <close> = Terminal.open(t.program)
+  terminal:expect("imlab>")
+  terminal:write("6 * "):expect("6 *")
+  terminal:press("C-z"):expect("Stopped")
+  terminal:type("clear; fg"):expect_gone("Stopped")
+  terminal:expect("imlab> 6 *")
+  terminal:type("7"):expect("\n42\n")
+end)

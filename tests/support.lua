@@ -1,0 +1,171 @@
+-- Assertions, files, processes and random links for the Lua suites.
+local t = {
+  failures = 0,
+  source = os.getenv("IMLAB_SOURCE"),
+  build = os.getenv("IMLAB_BUILD"),
+  sanitized = os.getenv("IMLAB_SANITIZER") ~= nil,
+}
+
+function t.test(name, body)
+  math.randomseed(1)
+  local ok, problem = xpcall(body, debug.traceback)
+  if not ok then t.failures = t.failures + 1 end
+  print(ok and "ok - " .. name or ("not ok - %s\n# %s"):format(name, tostring(problem):gsub("\n", "\n# ")))
+  io.stdout:flush()
+end
+
+local function fail(context, message, ...)
+  error((context and tostring(context) .. ": " or "") .. message:format(...), 3)
+end
+
+local function source_of(value)
+  return type(value) == "table" and not getmetatable(value) and require("imlab.serialize").source(value) or value
+end
+
+function t.equal(actual, expected, context)
+  if source_of(actual) ~= source_of(expected) then
+    fail(context, "expected %s, got %s", source_of(expected), source_of(actual))
+  end
+end
+
+--- Numbers or arrays, within an absolute tolerance.
+function t.near(actual, expected, tolerance, context)
+  local gap = actual - expected
+  gap = type(gap) == "number" and math.abs(gap) or im.array(gap:abs())
+  gap = type(gap) == "number" and gap or gap:max()
+  if gap > tolerance or gap ~= gap then fail(context, "expected %s within %g, got %s", expected, tolerance, actual) end
+end
+
+function t.contains(text, ...)
+  for _, part in ipairs { ... } do
+    if not tostring(text):find(part, 1, true) then fail(nil, "%q is not in:\n%s", part, text) end
+  end
+end
+
+function t.lacks(text, part)
+  if tostring(text):find(part, 1, true) then fail(nil, "%q is in:\n%s", part, text) end
+end
+
+function t.fails(action, ...)
+  local ok, problem = pcall(action)
+  if ok then fail(nil, "expected an error with %q", (...)) end
+  t.contains(problem, ...)
+end
+
+--- A simulated point against an expected BER, within four combined standard errors over frames.
+function t.agrees(point, ber, stderr)
+  local variance = (point.squares - point.errors ^ 2 / point.frames) * point.frames / (point.frames - 1)
+  t.near(point.ber, ber, 4 * math.sqrt(variance / point.bits ^ 2 + (stderr or 0) ^ 2), point.link.label .. " at " .. point.snr)
+end
+
+--- All the counts of a result, as text.
+function t.counts(result)
+  local parts = {}
+  for _, curve in ipairs(result) do
+    for _, p in ipairs(curve) do
+      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d %s [%s]"):format(p.snr, p.frames, p.frame_errors, p.errors, p.index_errors,
+        p.squares, p.stop, table.concat(p.failing, " "))
+    end
+  end
+  return table.concat(parts, "; ")
+end
+
+function t.data(name)
+  return dofile(t.source .. "/tests/data/" .. name)
+end
+
+function t.read(path)
+  local file <close> = assert(io.open(path, "rb"))
+  return file:read("a")
+end
+
+function t.write(path, content)
+  local file <close> = assert(io.open(path, "wb"))
+  file:write(content)
+  return path
+end
+
+function t.exists(path)
+  return os.rename(path, path) == true
+end
+
+function t.quote(word)
+  return "'" .. word:gsub("'", "'\\''") .. "'"
+end
+
+t.program = t.quote(t.build .. "/imlab")
+
+--- Returns standard output, standard error and the exit status.
+function t.shell(command)
+  local pipe = io.popen(("{ %s\n} 2>stderr.txt"):format(command))
+  local output = pipe:read("a")
+  local _, how, status = pipe:close()
+  return output, t.read("stderr.txt"), how == "signal" and 128 + status or status
+end
+
+--- The same for a command that must succeed.
+function t.succeeds(command)
+  local output, errors, status = t.shell(command)
+  if status ~= 0 then fail(nil, "status %d from %s\n%s%s", status, command, output, errors) end
+  return output, errors
+end
+
+function t.run(source, options)
+  return t.shell(("%s %s %s"):format(t.program, options or "", t.write("script.lua", source)))
+end
+
+--- Polls until the condition holds. The limit only keeps a broken build from hanging the suite.
+function t.eventually(condition, describe)
+  local native = require "imlab.native"
+  local deadline = native.now() + 60
+  while not condition() do
+    if native.now() > deadline then fail(nil, "gave up waiting: %s", describe and describe() or "") end
+    native.sleep(0.02)
+  end
+end
+
+--- Starts a command, and returns its process id and a function that waits for its exit status.
+function t.background(command)
+  local pipe = io.popen("echo $$; exec " .. command)
+  return pipe:read("n"), function()
+    local output = pipe:read("a")
+    local _, how, status = pipe:close()
+    return how == "signal" and 128 + status or status, output
+  end
+end
+
+function t.pick(list)
+  return list[math.random(#list)]
+end
+
+function t.normal()
+  local radius, angle = math.sqrt(-math.log(1 - math.random())), 2 * math.pi * math.random()
+  return { radius * math.cos(angle), radius * math.sin(angle) }
+end
+
+--- An array of CN(0,1) values.
+function t.gaussian(...)
+  local count, values = 1, {}
+  for _, size in ipairs { ... } do count = count * size end
+  for i = 1, count do values[i] = t.normal() end
+  return im.array(values, 1):reshape(...)
+end
+
+--- The instruction sets that this processor runs.
+t.isas = {}
+for _, name in ipairs { "baseline", "avx2", "avx512" } do
+  if pcall(require("imlab.native").isa, name) then t.isas[#t.isas + 1] = name end
+end
+
+--- Calls the body with each engine's name, and each instruction set in force.
+function t.each_engine(body)
+  local settings = require "imlab.settings"
+  body("reference")
+  for _, isa in ipairs(t.isas) do
+    settings.isa = isa
+    body("fast")
+  end
+  settings.isa = nil
+end
+
+return t

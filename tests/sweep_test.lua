@@ -1,0 +1,136 @@
+local t = require "support"
+
+local link = im.link { nfft = 128 }
+
+t.test("one seed gives the same counts on any threads and instruction set", function()
+  local function counts(threads)
+    return t.counts(im.sweep { link, link:with { detector = "ml" }, snr = im.range(0, 30, 5), min_ber = 1e-4, threads = threads })
+  end
+  local expected = counts(1)
+  for _, threads in ipairs { 2, 7 } do t.equal(counts(threads), expected) end
+  t.each_engine(function() t.equal(counts(), expected) end)
+end)
+
+t.test("two seeds share no frame, and their errors are uncorrelated", function()
+  local seen, products, count = {}, 0, 200
+  for index = 1, count do
+    local noise = {}
+    for seed = 1, 2 do
+      noise[seed] = link:frame { snr = 0, seed = seed, index = index }:run("noise").noise
+      assert(not seen[noise[seed][1][1].re])
+      seen[noise[seed][1][1].re] = true
+    end
+    products = products + noise[1]:dot(noise[2]) / (256 * link:n0(0))
+  end
+  t.near(products / count, 0, 4 / math.sqrt(256 * count))
+end)
+
+t.test("each stop rule ends a point, and says so", function()
+  local function point(rule)
+    rule[1], rule.snr = link, 15
+    return im.sweep(rule)[1][1]
+  end
+  local p = point { frames = 37 }
+  t.equal({ p.frames, p.bits, p.stop, p.index_errors + p.symbol_errors }, { 37, 37 * 256, "frames", p.errors })
+  p = point { errors = 500 }
+  assert(p.stop == "errors" and p.errors >= 500 and p.errors < 700)
+  p = point { frame_errors = 300, errors = 10 }
+  assert(p.stop == "frame_errors" and p.frame_errors >= 300)
+  p = point { precision = 0.05 }
+  assert(p.stop == "precision" and p.ber_high - p.ber_low <= 0.1 * p.ber and p.ber_high - p.ber_low > 0.08 * p.ber)
+  p = point { errors = 1e9, max_frames = 1001 }
+  t.equal({ p.frames, p.stop }, { 1001, "max_frames" })
+  t.equal(point { errors = 1e15, seconds = 0.05 }.stop, "seconds")
+  t.fails(function() point { frames = 5, errors = 5 } end, "frames", "errors")
+end)
+
+t.test("min_ber ends a curve with its first point below, and later points are absent", function()
+  local curve = im.sweep { link, snr = im.range(0, 40, 5), min_ber = 1e-3 }[1]
+  assert(curve[#curve].ber < 1e-3 and curve[#curve - 1].ber >= 1e-3 and #curve < 9)
+  t.equal(curve[#curve + 1], nil)
+end)
+
+t.test("no errors gives an upper limit", function()
+  local point = im.sweep { link, snr = 100, frames = 1000 }[1][1]
+  t.equal({ point.ber, point.ber_low }, { 0, 0 })
+  t.near(point.ber_high, 1.96 ^ 2 / (1000 + 1.96 ^ 2) / 2, 1e-6)
+  t.contains(point, "below 1.91e-3")
+end)
+
+t.test("the table goes to standard output without escapes, and --quiet drops it", function()
+  local script = 'im.sweep{im.link{label="a\\27[31m\\nb"}, snr={0, 5}, frames=10}'
+  local output, errors = t.run(script)
+  t.contains(output, "a\\x1b[31m\\nb", "Eb/N0", "95 % interval", "index", "symbol", "Mbit/s", "frames\n")
+  t.contains(errors, "1e-1┤")
+  t.lacks(output .. errors, "\27")
+  t.equal({ t.run(script, "--quiet") }, { "", "", 0 })
+end)
+
+local LONG = [[r = im.sweep{im.link{nfft=128}, im.link{nfft=128, detector="ml"}, snr={4, 8}, errors=%s, max_frames=1e9, save=%q}]]
+
+local function total_frames(path)
+  return t.exists(path) and im.load(path)[2][2].frames or 0
+end
+
+for signal, status in pairs { INT = 130, TERM = 143, HUP = 129, KILL = 137 } do
+  t.test("a sweep resumes after SIG" .. signal .. " with the counts of an unbroken run", function()
+    local path = signal .. ".json"
+    -- The first checkpoint is brought forward, to keep the unbroken run short.
+    t.write("slow.lua", [[local sweep = require "imlab.sweep"
+      local poll, calls = sweep.poll, 0
+      function sweep.poll(job, seconds)
+        calls = calls + 1
+        if calls == 3 then job.checkpoint.written = -math.huge end
+        return poll(job, seconds)
+      end
+    ]] .. LONG:format("1e12", path))
+    local pid, wait = t.background(("env --default-signal %s --quiet --threads 1 slow.lua 2>/dev/null"):format(t.program))
+    t.eventually(function() return total_frames(path) > 0 end)
+    os.execute(("kill -%s %d"):format(signal, pid))
+    t.equal(wait(), status)
+    local stored = im.load(path)
+    t.equal(stored[1][1].stop, "interrupted")
+    local goal = 2 * stored[2][2].errors
+    for _, curve in ipairs(stored) do goal = math.max(goal, curve[1].errors + 1) end
+    local function finish(target) return load(LONG:format(goal, target) .. " return r")() end
+    t.equal(t.counts(finish(path)), t.counts(finish(signal .. "-unbroken.json")))
+  end)
+end
+
+t.test("a checkpoint appears by itself while a sweep runs", function()
+  local pid, wait = t.background(("%s --quiet --threads 1 %s"):format(t.program, t.write("long.lua", LONG:format("1e12", "own.json"))))
+  t.eventually(function() return total_frames("own.json") > 0 end)
+  os.execute("kill -KILL " .. pid)
+  t.equal(wait(), 137)
+end)
+
+t.test("more points and a tighter rule extend a file, and fewer lose nothing", function()
+  for _, path in ipairs { "more.json", "more.csv", "more.mat" } do
+    im.sweep { link, snr = { 5, 15 }, max_frames = 50, save = path }
+    local extended = im.sweep { link, snr = { 0, 5, 15 }, precision = 0.05, save = path }
+    t.equal(t.counts(extended), t.counts(im.sweep { link, snr = { 0, 5, 15 }, precision = 0.05 }))
+    t.equal(#im.sweep { link, snr = 20, save = path }[1], 1)
+    t.equal(#im.load(path)[1], 4)
+  end
+end)
+
+t.test("another experiment's file is left alone, and the message names the difference", function()
+  im.sweep { link, snr = 0, save = "mine.json" }
+  local before = t.read("mine.json")
+  t.fails(function() im.sweep { link:with { taps = 4 }, snr = 0, save = "mine.json" } end, "taps = 10, not 4")
+  t.fails(function() im.sweep { link, snr = 0, seed = 2, save = "mine.json" } end, "seed is 1, not 2")
+  t.fails(function() im.sweep { link, link, snr = 0, save = "mine.json" } end, "1 link, not 2")
+  t.equal(t.read("mine.json"), before)
+  t.fails(function() im.sweep { link, snr = 0, save = t.write("notes.json", "{}") } end, "will not overwrite")
+  t.fails(function() im.sweep { link, snr = 0, errors = 1e15, max_frames = 1e15, save = "no/such.json" } end, "no/such.json")
+end)
+
+t.test("a file is not resumed with a detector that has changed", function()
+  local function sweep_with(source)
+    local detector = im.detector("mine", load(source)())
+    return im.sweep { link:with { detector = detector }, snr = 0, frames = 4, save = "detector.json" }
+  end
+  sweep_with("return function() return {bits={'0000', '0000'}} end")
+  sweep_with("\n\nreturn function() return {bits={'0000', '0000'}} end")
+  t.fails(function() sweep_with("return function() return {bits={'0000', '0001'}} end") end, "another version of detector")
+end)
