@@ -14,7 +14,9 @@ t.test("products, views and iteration", function()
   t.equal((a:transpose() * a):table(), { { 35, 44 }, { 44, 56 } })
   a[2][1] = 9
   local seen = {}
-  for i, row in ipairs(a) do seen[i] = row[1] end
+  for i, row in ipairs(a) do
+    seen[i] = row[1]
+  end
   t.equal(seen, { 1, 9, 5 })
   t.fails(function() return a * a end, "3 x 2 and 3 x 2", "inner sizes")
   t.fails(function() return a[0] end, "index = 0", "1 to 3")
@@ -31,7 +33,9 @@ t.test("factorisations multiply back, for random shapes", function()
     t.near(q:adjoint() * q, im.eye(m), 1e-12)
     local u, s, v = im.svd(a)
     local diagonal = im.eye(m)
-    for i = 1, m do diagonal[i][i] = s[i] end
+    for i = 1, m do
+      diagonal[i][i] = s[i]
+    end
     t.near(u * diagonal * v:adjoint(), a, 1e-12)
     local square = t.gaussian(rows, rows)
     t.near(square * im.solve(square, a), a, 1e-9)
@@ -45,7 +49,9 @@ t.test("the FFT is the DFT, at any length", function()
     local x = t.gaussian(size)
     for k = 1, size do
       local sum = 0
-      for i = 1, size do sum = sum + x[i] * im.complex(0, -2 * math.pi * (i - 1) * (k - 1) / size):exp() end
+      for i = 1, size do
+        sum = sum + x[i] * im.complex(0, -2 * math.pi * (i - 1) * (k - 1) / size):exp()
+      end
       t.near(im.fft(x)[k], sum, 1e-12)
     end
     t.near(im.ifft(im.fft(x)), x, 1e-12)

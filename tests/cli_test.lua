@@ -1,8 +1,6 @@
 local t = require "support"
 
-local function imlab(arguments)
-  return t.shell(t.program .. " " .. arguments)
-end
+local function imlab(arguments) return t.shell(t.program .. " " .. arguments) end
 
 t.test("scripts, chunks, standard input and arg work as in lua", function()
   t.write("s.lua", "#!/usr/bin/env imlab\nprint(x, arg[0], arg[-1], #arg, ...)")
@@ -13,15 +11,24 @@ t.test("scripts, chunks, standard input and arg work as in lua", function()
 end)
 
 t.test("a script's error gives its line and status 1", function()
-  t.equal({ t.run("print(1)\nim.link{tx=0}") },
-    { "1\n", "imlab: script.lua:2: tx = 0 is not allowed; use a whole number from 1 to 16\n", 1 })
+  t.equal(
+    { t.run("print(1)\nim.link{tx=0}") },
+    { "1\n", "imlab: script.lua:2: tx = 0 is not allowed; use a whole number from 1 to 16\n", 1 }
+  )
   t.equal(select(3, imlab("missing.lua")), 1)
   t.equal(select(3, imlab("--version >/dev/full")), 1)
 end)
 
 t.test("a wrong call gives status 2", function()
-  for arguments, words in pairs { ["--thread 2"] = 'did you mean "--threads"', ["--threads 1e6"] = "1 to 256", ["-e"] = "needs a value",
-    ["--isa mmx"] = "baseline", ["--plot yes"] = "window", ["--example fig7"] = "did you mean", ["--tui"] = "needs a terminal" } do
+  for arguments, words in pairs {
+    ["--thread 2"] = 'did you mean "--threads"',
+    ["--threads 1e6"] = "1 to 256",
+    ["-e"] = "needs a value",
+    ["--isa mmx"] = "baseline",
+    ["--plot yes"] = "window",
+    ["--example fig7"] = "did you mean",
+    ["--tui"] = "needs a terminal",
+  } do
     local output, errors, status = imlab(arguments)
     t.equal({ output, status }, { "", 2 }, arguments)
     t.contains(errors, words)
@@ -54,8 +61,14 @@ end
 
 t.test("past a limit the refusal is clear, also under a 2 GB cap", function()
   t.succeeds("truncate -s 3G huge.npy huge.csv")
-  t.write("vast.npy", "\147NUMPY\1\0\80\0" .. ("%-80s"):format("{'descr': '<f8', 'fortran_order': False, 'shape': (99999999999,)}"))
-  t.write("limits.lua", [[
+  t.write(
+    "vast.npy",
+    "\147NUMPY\1\0\80\0"
+      .. ("%-80s"):format("{'descr': '<f8', 'fortran_order': False, 'shape': (99999999999,)}")
+  )
+  t.write(
+    "limits.lua",
+    [[
     for _, attempt in ipairs{
       function() im.lut.combinatorial(44, 22) end,
       function() im.lut.design{n=44, k=22, size=2^40} end,
@@ -69,8 +82,23 @@ t.test("past a limit the refusal is clear, also under a 2 GB cap", function()
       function() im.load("vast.npy") end,
       function() im.link{tx=16, rx=64, nfft=65536}:frame{snr=0} end,
     } do print(select(2, pcall(attempt))) end
-    print(im.sweep{im.link{tx=16, rx=64, nfft=65536, taps=2}, snr=0, frames=1}[1][1].bits)]])
-  local output = t.succeeds((t.sanitized and "" or "ulimit -v 2000000; ") .. t.program .. " --quiet limits.lua")
-  t.contains(output, "2^40 rows", "1 to 4096", "1e+06 values", "10001 values; the limit is 1000", "threads = 1000000", "snr[2] = inf",
-    "1e+10 elements", "huge.npy: it has 3072 MiB", "huge.csv: it has 3072 MiB", "1e+11 elements", "time-domain chain", "\n1048576\n")
+    print(im.sweep{im.link{tx=16, rx=64, nfft=65536, taps=2}, snr=0, frames=1}[1][1].bits)]]
+  )
+  local output =
+    t.succeeds((t.sanitized and "" or "ulimit -v 2000000; ") .. t.program .. " --quiet limits.lua")
+  t.contains(
+    output,
+    "2^40 rows",
+    "1 to 4096",
+    "1e+06 values",
+    "10001 values; the limit is 1000",
+    "threads = 1000000",
+    "snr[2] = inf",
+    "1e+10 elements",
+    "huge.npy: it has 3072 MiB",
+    "huge.csv: it has 3072 MiB",
+    "1e+11 elements",
+    "time-domain chain",
+    "\n1048576\n"
+  )
 end)

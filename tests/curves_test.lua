@@ -7,7 +7,9 @@ end
 
 for _, file in ipairs { "ber.lua", "peers.lua" } do
   t.test("every case of " .. file, function()
-    for _, case in ipairs(t.data(file)) do t.agrees(measure(im.link(case.link), case.snr), case.ber, case.stderr) end
+    for _, case in ipairs(t.data(file)) do
+      t.agrees(measure(im.link(case.link), case.snr), case.ber, case.stderr)
+    end
   end)
 end
 
@@ -31,9 +33,14 @@ end)
 t.test("simulation agrees with exact", function()
   local base = plain:with { cp = 36, taps = 10 }
   for _, case in ipairs {
-    { 4, channel = "awgn" }, { 6, channel = "awgn", mod = "8qam" }, { 0, channel = "awgn", mod = "64qam" },
-    { 20, channel = "awgn", mod = "1024qam", tx = 2, rx = 2 }, { 5, rx = 3 }, { 12, rx = 2, mod = "16qam", channel = "etu", cp = 40 },
-    { 15, tx = 2, rx = 3, detector = "zf", mod = "16qam" }, { 8, scheme = "alamouti", tx = 2, mod = "qpsk" },
+    { 4, channel = "awgn" },
+    { 6, channel = "awgn", mod = "8qam" },
+    { 0, channel = "awgn", mod = "64qam" },
+    { 20, channel = "awgn", mod = "1024qam", tx = 2, rx = 2 },
+    { 5, rx = 3 },
+    { 12, rx = 2, mod = "16qam", channel = "etu", cp = 40 },
+    { 15, tx = 2, rx = 3, detector = "zf", mod = "16qam" },
+    { 8, scheme = "alamouti", tx = 2, mod = "qpsk" },
     { 14, scheme = "alamouti", tx = 2, rx = 2, mod = "256qam", channel = "iid" },
   } do
     local snr = table.remove(case)
@@ -44,7 +51,10 @@ end)
 
 t.test("the reference engine agrees with exact too", function()
   local link = plain:with { rx = 2, cp = 36, taps = 10 }
-  t.agrees(im.sweep { link, snr = 3, frames = 400, engine = "reference" }[1][1], im.theory(link, "exact", 3)[1].ber)
+  t.agrees(
+    im.sweep { link, snr = 3, frames = 400, engine = "reference" }[1][1],
+    im.theory(link, "exact", 3)[1].ber
+  )
 end)
 
 --- Every pair of a 2x2 (2,1) BPSK link, by the paper's integral.
@@ -52,11 +62,14 @@ local function enumerated_bound(n0, order)
   local words, total = { { 1, 0 }, { -1, 0 }, { 0, 1 }, { 0, -1 } }, 0
   for pair = 0, 255 do
     local a, b, errors, sum = pair >> 4, pair & 15, 0, 0
-    for bit = 0, 3 do errors = errors + ((a ~ b) >> bit & 1) end
+    for bit = 0, 3 do
+      errors = errors + ((a ~ b) >> bit & 1)
+    end
     for node = 0.5, 1000 do
       local s, product = math.sin(math.pi / 2 * node / 1000) ^ 2, 1
       for n = 1, 2 do
-        local d = (words[(a >> 2) + 1][n] - words[(b >> 2) + 1][n]) ^ 2 + (words[(a & 3) + 1][n] - words[(b & 3) + 1][n]) ^ 2
+        local d = (words[(a >> 2) + 1][n] - words[(b >> 2) + 1][n]) ^ 2
+          + (words[(a & 3) + 1][n] - words[(b & 3) + 1][n]) ^ 2
         product = product * (s / (s + d / (4 * n0))) ^ order
       end
       sum = sum + product / 2000
@@ -75,31 +88,45 @@ end)
 
 t.test("the distance spectrum counts every other subblock once", function()
   local spectrum, others = im.spectrum(im.link {}), 0
-  for _, entry in ipairs(spectrum) do others = others + entry.pairs end
+  for _, entry in ipairs(spectrum) do
+    others = others + entry.pairs
+  end
   t.near(others, 255, 1e-9)
   local first = spectrum[1] -- one of the four symbols flipped
-  t.equal({ first.subcarriers, first.diversity, first.distance, first.pairs, first.bit_errors }, { 1, 2, 4, 4, 4 })
+  t.equal(
+    { first.subcarriers, first.diversity, first.distance, first.pairs, first.bit_errors },
+    { 1, 2, 4, 4, 4 }
+  )
 end)
 
 t.test("a kind that does not apply says why", function()
   t.fails(function() im.theory(im.link {}, "exact", 0) end, "index modulation has no closed form")
   t.fails(function() im.theory(im.link { tx = 3 }, "mmse-bound", 0) end, "rx >= tx")
-  t.fails(function() im.theory(im.link { csi_q = 1 }, "ml-bound", 0) end, "perfect channel knowledge")
+  t.fails(
+    function() im.theory(im.link { csi_q = 1 }, "ml-bound", 0) end,
+    "perfect channel knowledge"
+  )
   t.fails(function() im.theory(im.link { n = 16, k = 13 }, "ml-bound", 0) end, "limit")
 end)
 
 t.test("Table IV", function()
   local link = im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }
   local ours, classical = im.complexity(link), im.complexity(link:with { scheme = "vblast" })
-  t.equal({ ours["ml-brute"], ours["near-ml"], ours.mmse, ours["mmse-llr"], ours["mmse-llr-osic"] },
-    { 20 << 32, 20 * 625, 128 + 320 + 16 + 256, 128 + 320 + 36, 256 + 704 + 304 + 68 })
-  t.equal({ classical["ml-brute"], classical.mmse, classical["mmse-llr-osic"] }, { 5120, 224, 1168 })
+  t.equal(
+    { ours["ml-brute"], ours["near-ml"], ours.mmse, ours["mmse-llr"], ours["mmse-llr-osic"] },
+    { 20 << 32, 20 * 625, 128 + 320 + 16 + 256, 128 + 320 + 36, 256 + 704 + 304 + 68 }
+  )
+  t.equal(
+    { classical["ml-brute"], classical.mmse, classical["mmse-llr-osic"] },
+    { 5120, 224, 1168 }
+  )
 end)
 
 t.test("slope and gain, read from curves whose values are known", function()
   local snr = im.range(20, 50, 5)
   t.near(im.theory(plain:with { rx = 3 }, "exact", snr):diversity(), 3, 0.001)
-  local bpsk, prefixed = im.theory(plain, "exact", snr), im.theory(plain:with { cp = 512 }, "exact", snr)
+  local bpsk, prefixed =
+    im.theory(plain, "exact", snr), im.theory(plain:with { cp = 512 }, "exact", snr)
   t.near(bpsk:snr_at(2.5e-5), 40, 0.001)
   t.equal(bpsk:snr_at(1e-9), nil)
   t.near(im.gain(bpsk, prefixed, 1e-4), 10 * math.log(2, 10), 0.002)
@@ -114,7 +141,11 @@ t.test("the achievable rate matches the BPSK capacity, and rises to the link's r
   for _, snr in ipairs { -10, -3, 3 } do
     local mean, capacity = 4 / awgn:n0(snr), 1 -- the LLR is N(mean, 2 mean)
     for z = -8, 8, 0.01 do
-      capacity = capacity - 0.01 * math.exp(-z * z / 2) / math.sqrt(2 * math.pi) * math.log(1 + math.exp(-mean - z * math.sqrt(2 * mean)), 2)
+      capacity = capacity
+        - 0.01
+          * math.exp(-z * z / 2)
+          / math.sqrt(2 * math.pi)
+          * math.log(1 + math.exp(-mean - z * math.sqrt(2 * mean)), 2)
     end
     t.near(im.rate(awgn, snr, { frames = 2000 })[1].rate, capacity, 0.004)
     t.near(im.rate(awgn, snr, { engine = "reference" })[1].rate, capacity, 0.012)
@@ -130,7 +161,8 @@ t.test("the rate-1/2 code on AWGN lies under its union bound, and near it", func
   local point, bound = im.sweep { link, snr = 4, precision = 0.1, max_frames = 1e6 }[1][1], 0
   for distance, weight in pairs { [10] = 36, [12] = 211, [14] = 1404, [16] = 11633 } do
     local lone = plain:with { channel = "awgn" } -- Q(sqrt(2 d Es/N0))
-    bound = bound + weight * im.theory(lone, "exact", 10 * math.log(distance / link:n0(4), 10))[1].ber
+    bound = bound
+      + weight * im.theory(lone, "exact", 10 * math.log(distance / link:n0(4), 10))[1].ber
   end
   assert(point.ber_low < bound and point.ber > 0.6 * bound, point.ber / bound)
   t.equal(point.fer, point.frame_errors / point.frames)
@@ -152,14 +184,18 @@ t.test("the encoder's impulse response is 133 and 171 octal", function()
   local frame = plain:with { code = "conv-1/2", nfft = 64 }:frame { snr = 0 }
   local function codeword(...)
     local message = im.zeros(26).re
-    for _, position in ipairs { ... } do message[position] = 1 end
+    for _, position in ipairs { ... } do
+      message[position] = 1
+    end
     return frame:set { message = message }:run("encode").bits
   end
   t.equal(codeword(3):sum(), 10)
   for shift = 1, 6 do
     local shared = 0
     for _, generator in ipairs { tonumber("133", 8), tonumber("171", 8) } do
-      for bit = 0, 6 do shared = shared + ((generator & generator >> shift) >> bit & 1) end
+      for bit = 0, 6 do
+        shared = shared + ((generator & generator >> shift) >> bit & 1)
+      end
     end
     t.equal(codeword(3):times(codeword(3 + shift)):sum(), shared)
   end

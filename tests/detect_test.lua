@@ -6,7 +6,9 @@ local flat = require("imlab.native").parts
 local function relatively_near(actual, expected, tolerance, context)
   expected = im.array(expected, #actual.shape)
   local gaps, sizes = flat((actual - expected):abs()), flat(expected:abs())
-  for i, gap in ipairs(gaps) do t.near(gap, 0, tolerance * math.max(sizes[i], 0.01), context) end
+  for i, gap in ipairs(gaps) do
+    t.near(gap, 0, tolerance * math.max(sizes[i], 0.01), context)
+  end
 end
 
 t.test("the independent model's vectors, in every engine", function()
@@ -19,7 +21,9 @@ t.test("the independent model's vectors, in every engine", function()
         local found = link:detect { y = case.y, h = case.h, n0 = case.n0, engine = engine }
         t.equal(found.bits, expected.bits, context)
         if expected.llr then relatively_near(found.llr, expected.llr, tolerance, context) end
-        for _, name in ipairs(expected.detector == "mmse" and { "estimate", "gain", "variance" } or {}) do
+        for _, name in
+          ipairs(expected.detector == "mmse" and { "estimate", "gain", "variance" } or {})
+        do
           relatively_near(found[name], case[name], tolerance, context .. " " .. name)
         end
         if expected.detector == "ml" and case.map_bit_llr then
@@ -35,7 +39,12 @@ t.test("BPSK on AWGN with y = 0.5 and N0F = 1 has LLR 2, from every detector", f
   t.each_engine(function(engine)
     for _, detector in ipairs(DETECTORS) do
       local link = im.link { scheme = "vblast", tx = 1, rx = 1, detector = detector }
-      t.near(link:detect { y = { { 0.5 } }, h = { { { 1 } } }, n0 = 1, soft = true, engine = engine }.bit_llr, 2, 1e-5, detector)
+      t.near(
+        link:detect { y = { { 0.5 } }, h = { { { 1 } } }, n0 = 1, soft = true, engine = engine }.bit_llr,
+        2,
+        1e-5,
+        detector
+      )
     end
   end)
 end)
@@ -43,14 +52,27 @@ end)
 local function small_link()
   while true do
     local n = math.random(5)
-    local link = im.link { tx = math.random(3), rx = math.random(3), n = n, k = math.random(n), nfft = n, taps = 1,
-      mod = t.pick { "bpsk", "qpsk", "8psk", "8qam" }, lut = t.pick { "auto", "combinatorial" } }
+    local link = im.link {
+      tx = math.random(3),
+      rx = math.random(3),
+      n = n,
+      k = math.random(n),
+      nfft = n,
+      taps = 1,
+      mod = t.pick { "bpsk", "qpsk", "8psk", "8qam" },
+      lut = t.pick { "auto", "combinatorial" },
+    }
     if link.tx * (link.p1 + link.p2) <= 12 then return link end
   end
 end
 
 local function random_subblock(link, n0)
-  return { y = t.gaussian(link.n, link.rx), h = t.gaussian(link.n, link.rx, link.tx), n0 = n0, soft = true }
+  return {
+    y = t.gaussian(link.n, link.rx),
+    h = t.gaussian(link.n, link.rx, link.tx),
+    n0 = n0,
+    soft = true,
+  }
 end
 
 t.test("ml gives ml-brute's decisions, posteriors and runners-up on random links", function()
@@ -79,7 +101,12 @@ t.test("with one antenna every detector's bit LLRs are the exact posteriors", fu
     t.each_engine(function(engine)
       input.engine = engine
       for _, detector in ipairs(DETECTORS) do
-        t.near(link:with { detector = detector }:detect(input).bit_llr, brute.bit_llr, 2e-3, link.label .. detector)
+        t.near(
+          link:with { detector = detector }:detect(input).bit_llr,
+          brute.bit_llr,
+          2e-3,
+          link.label .. detector
+        )
       end
     end)
   end
@@ -93,7 +120,11 @@ end)
 
 t.test("truncate keeps the k largest and the low bits of their number", function()
   local link = im.link { tx = 1, rx = 1, lut = "combinatorial" }
-  local input = { y = { { 0.1 }, { 0.3 }, { 1 }, { -0.9 } }, h = { { { 1 } }, { { 1 } }, { { 1 } }, { { 1 } } }, n0 = 0.1 }
+  local input = {
+    y = { { 0.1 }, { 0.3 }, { 1 }, { -0.9 } },
+    h = { { { 1 } }, { { 1 } }, { { 1 } }, { { 1 } } },
+    n0 = 0.1,
+  }
   t.each_engine(function(engine)
     input.engine = engine
     t.equal(link:with { illegal = "truncate" }:detect(input).bits, { "0101" }) -- {3,4} is number 5
@@ -111,7 +142,9 @@ end)
 local function degenerate_channels(link)
   local twin = t.gaussian(link.n, link.rx, link.tx)
   for n = 1, link.n do
-    for r = 1, link.rx do twin[n][r][link.tx] = twin[n][r][1] end
+    for r = 1, link.rx do
+      twin[n][r][link.tx] = twin[n][r][1]
+    end
   end
   return { 0 * twin, twin, 1e-30 * twin, 1e30 * twin, t.gaussian(link.n, link.rx, link.tx) }
 end
@@ -119,16 +152,29 @@ end
 t.test("no NaN and no negative variance at the ends", function()
   t.each_engine(function(engine)
     for _, size in ipairs { { 2, 2 }, { 3, 2 }, { 1, 3 } } do
-      for _, detector in ipairs(size[1] > size[2] and { "mmse-llr", "mmse-llr-osic", "ml", "near-ml" } or DETECTORS) do
+      for _, detector in
+        ipairs(size[1] > size[2] and { "mmse-llr", "mmse-llr-osic", "ml", "near-ml" } or DETECTORS)
+      do
         local link = im.link { tx = size[1], rx = size[2], mod = "qpsk", detector = detector }
         for _, h in ipairs(degenerate_channels(link)) do
           for _, n0 in ipairs { 0, 1e-30, 1e-10, 1, 1e3 } do
-            local found = link:detect { y = t.gaussian(4, link.rx), h = h, n0 = n0, soft = true, engine = engine }
+            local found = link:detect {
+              y = t.gaussian(4, link.rx),
+              h = h,
+              n0 = n0,
+              soft = true,
+              engine = engine,
+            }
             found.bits = nil
             for name, values in pairs(found) do
-              for _, size_of in ipairs((flat(values:abs()))) do assert(size_of < math.huge, link.label .. " " .. name) end
+              for _, size_of in ipairs((flat(values:abs()))) do
+                assert(size_of < math.huge, link.label .. " " .. name)
+              end
             end
-            assert(not found.variance or (-found.variance):max() <= 0 and found.gain:max() <= 1 + 1e-6, link.label)
+            assert(
+              not found.variance or (-found.variance):max() <= 0 and found.gain:max() <= 1 + 1e-6,
+              link.label
+            )
           end
         end
       end
@@ -138,7 +184,13 @@ end)
 
 t.test("no errors at 100 and 300 dB, and a coin toss at -30 dB", function()
   for _, detector in ipairs(DETECTORS) do
-    local link = im.link { tx = 3, rx = 3, k = 3, mod = detector:find("ml$") and "qpsk" or "256qam", detector = detector }
+    local link = im.link {
+      tx = 3,
+      rx = 3,
+      k = 3,
+      mod = detector:find("ml$") and "qpsk" or "256qam",
+      detector = detector,
+    }
     for engine, frames in pairs { fast = 300, reference = 5 } do
       local curve = im.sweep { link, snr = { -30, 100, 300 }, frames = frames, engine = engine }[1]
       t.near(curve[1].ber, 0.49, 0.03, link.label)
@@ -147,22 +199,44 @@ t.test("no errors at 100 and 300 dB, and a coin toss at -30 dB", function()
   end
 end)
 
-t.test("more streams than receive antennas: ML has no floor, and the engines share MMSE's", function()
-  for _, detector in ipairs { "ml", "near-ml" } do
-    local curve = im.sweep { im.link { tx = 3, rx = 1, mod = "qpsk", detector = detector }, snr = { 100, 300 }, frames = 100 }[1]
-    t.equal({ curve[1].errors, curve[2].errors }, { 0, 0 })
+t.test(
+  "more streams than receive antennas: ML has no floor, and the engines share MMSE's",
+  function()
+    for _, detector in ipairs { "ml", "near-ml" } do
+      local curve = im.sweep {
+        im.link { tx = 3, rx = 1, mod = "qpsk", detector = detector },
+        snr = { 100, 300 },
+        frames = 100,
+      }[1]
+      t.equal({ curve[1].errors, curve[2].errors }, { 0, 0 })
+    end
+    for _, detector in ipairs { "mmse-llr", "mmse-llr-osic" } do
+      local sweep =
+        { im.link { tx = 3, rx = 2, detector = detector }, snr = { 30, 100, 300 }, frames = 10 }
+      local fast = im.sweep(sweep)[1]
+      sweep.engine = "reference"
+      for i, point in ipairs(im.sweep(sweep)[1]) do
+        t.near(fast[i].errors, point.errors, 0.01 * point.errors)
+      end
+    end
   end
-  for _, detector in ipairs { "mmse-llr", "mmse-llr-osic" } do
-    local sweep = { im.link { tx = 3, rx = 2, detector = detector }, snr = { 30, 100, 300 }, frames = 10 }
-    local fast = im.sweep(sweep)[1]
-    sweep.engine = "reference"
-    for i, point in ipairs(im.sweep(sweep)[1]) do t.near(fast[i].errors, point.errors, 0.01 * point.errors) end
-  end
-end)
+)
 
 t.test("a wrong shape says what was expected", function()
   local link = im.link {}
-  t.fails(function() link:detect { y = t.gaussian(4, 3), h = t.gaussian(4, 2, 2), n0 = 1 } end, "y is 4 x 3", "[n][r]", "4 x 2")
-  t.fails(function() link:detect { y = t.gaussian(4, 2), h = t.gaussian(4, 2, 2) } end, "n0 is missing")
-  t.fails(function() link:detect { y = t.gaussian(4, 2) / 0, h = t.gaussian(4, 2, 2), n0 = 1 } end, "y holds", "finite")
+  t.fails(
+    function() link:detect { y = t.gaussian(4, 3), h = t.gaussian(4, 2, 2), n0 = 1 } end,
+    "y is 4 x 3",
+    "[n][r]",
+    "4 x 2"
+  )
+  t.fails(
+    function() link:detect { y = t.gaussian(4, 2), h = t.gaussian(4, 2, 2) } end,
+    "n0 is missing"
+  )
+  t.fails(
+    function() link:detect { y = t.gaussian(4, 2) / 0, h = t.gaussian(4, 2, 2), n0 = 1 } end,
+    "y holds",
+    "finite"
+  )
 end)

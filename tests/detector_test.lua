@@ -5,11 +5,15 @@ local example = t.read(t.source .. "/examples/detectors/mmse-llr.lua"):gsub("loc
 load(example)()
 
 t.test("the Lua MMSE-LLR example matches the built-in one frame for frame", function()
-  for _, link in ipairs { im.link { k = 3, mod = "qpsk", nfft = 64 }, im.link { tx = 3, rx = 4, n = 8, k = 3, mod = "16qam", nfft = 64 },
-    im.link { scheme = "alamouti", mod = "8psk", nfft = 16 } } do
+  for _, link in ipairs {
+    im.link { k = 3, mod = "qpsk", nfft = 64 },
+    im.link { tx = 3, rx = 4, n = 8, k = 3, mod = "16qam", nfft = 64 },
+    im.link { scheme = "alamouti", mod = "8psk", nfft = 16 },
+  } do
     local mine = link:with { detector = "my-mmse-llr" }
     for index = 1, 5 do
-      local a, b = mine:frame { snr = 4, index = index }:run(), link:frame { snr = 4, index = index }:run()
+      local a, b =
+        mine:frame { snr = 4, index = index }:run(), link:frame { snr = 4, index = index }:run()
       t.equal(a.decided_bits, b.decided_bits)
       t.near(a.llr, b.llr, 1e-8)
     end
@@ -25,10 +29,16 @@ t.test("a hard detector serves a coded link, less well than a soft one", functio
 end)
 
 t.test("exposed values show in explain and in the plots", function()
-  im.detector("showing", function() return { bits = { "0000", "1111" }, hunch = { { 1, 2, 3, 4 }, { 5, 6, 7.5, 8 } }, rounds = 42 } end)
+  im.detector(
+    "showing",
+    function()
+      return { bits = { "0000", "1111" }, hunch = { { 1, 2, 3, 4 }, { 5, 6, 7.5, 8 } }, rounds = 42 }
+    end
+  )
   local frame = im.link { detector = "showing", nfft = 16 }:frame { snr = 10 }
   t.contains(frame:explain(2, 1), "hunch", "7.5", "rounds: 42")
-  local figure = require("imlab.plot.signals").figure(frame, "llr", { antenna = 2, value = "hunch" })
+  local figure =
+    require("imlab.plot.signals").figure(frame, "llr", { antenna = 2, value = "hunch" })
   t.equal(im.array(figure.series[1].y):sum() + im.array(figure.series[2].y):sum(), 26.5)
 end)
 
@@ -38,7 +48,14 @@ t.test("an error stops with a traceback, the frame and the subblock", function()
     local function helper() calls = calls + 1 if calls == 131 then error("broken") end end
     im.detector("bad", function() helper() return {bits={"0000", "0000"}} end)
     im.sweep{im.link{detector="bad"}, snr=0}]]
-  t.contains(errors, 'detector "bad" failed in frame 2, subblock 3', "script.lua:2: broken", "traceback", "'helper'", "script.lua:3")
+  t.contains(
+    errors,
+    'detector "bad" failed in frame 2, subblock 3',
+    "script.lua:2: broken",
+    "traceback",
+    "'helper'",
+    "script.lua:3"
+  )
   t.equal(status, 1)
 end)
 
@@ -51,35 +68,60 @@ t.test("a malformed answer says what was expected", function()
     [{ x = im.zeros(2, 4), note = "hello" }] = { "note is a string" },
   } do
     local link = im.link { detector = im.detector("odd", function() return answer end) }
-    t.fails(function() link:frame { snr = 0, index = 5 }:run() end, "frame 5, subblock 1", "traceback", table.unpack(words))
+    t.fails(
+      function() link:frame { snr = 0, index = 5 }:run() end,
+      "frame 5, subblock 1",
+      "traceback",
+      table.unpack(words)
+    )
   end
 end)
 
 t.test("a detector that calls back into its own frame or itself gets an error", function()
   local frame
-  frame = im.link { detector = im.detector("loop", function() return frame:run() end) }:frame { snr = 0 }
+  frame = im.link { detector = im.detector("loop", function() return frame:run() end) }
+    :frame { snr = 0 }
   t.fails(function() frame:run() end, "busy")
   im.detector("deep", function(y, h, n0, link) return link:detect { y = y, h = h, n0 = n0 } end)
   t.fails(function() im.link { detector = "deep" }:frame { snr = 0 }:run() end, "more than 8 deep")
 end)
 
 t.test("the C example is ML for one antenna, on all threads", function()
-  local link = im.link { tx = 1, n = 8, k = 3, mod = "16qam", detector = im.detector("matched", t.build .. "/tests/matched.so") }
-  local result = im.sweep { link, link:with { detector = "ml" }, snr = 8, frames = 100, threads = 3, engine = "reference" }
+  local link = im.link {
+    tx = 1,
+    n = 8,
+    k = 3,
+    mod = "16qam",
+    detector = im.detector("matched", t.build .. "/tests/matched.so"),
+  }
+  local result = im.sweep {
+    link,
+    link:with { detector = "ml" },
+    snr = 8,
+    frames = 100,
+    threads = 3,
+    engine = "reference",
+  }
   t.equal(t.counts { result[1] }, t.counts { result[2] })
   t.near(im.sweep { link, snr = 8, frames = 100, threads = 3 }[1][1].errors, result[2][1].errors, 3)
   t.contains(link:frame { snr = 8 }:explain(), "LLR sums")
-  t.fails(function() im.detector("none", t.build .. "/libimlab.so") end, "does not define imlab_detect")
+  t.fails(
+    function() im.detector("none", t.build .. "/libimlab.so") end,
+    "does not define imlab_detect"
+  )
 end)
 
 t.test("compare counts where each alone is wrong, and opens the first disagreement", function()
   local a, b = im.link { nfft = 64, detector = "zf" }, im.link { nfft = 64 }
   local expected, first = { 0, 0, 0 }, nil
   for index = 1, 6 do
-    local frames = { a:frame { snr = 8, index = index }:run(), b:frame { snr = 8, index = index }:run() }
+    local frames =
+      { a:frame { snr = 8, index = index }:run(), b:frame { snr = 8, index = index }:run() }
     for place = 0, 31 do
       local g, antenna, kind = place // 2 + 1, place % 2 + 1, 0
-      for i, frame in ipairs(frames) do kind = kind + (frame.bits[antenna][g] ~= frame.decided_bits[antenna][g] and i or 0) end
+      for i, frame in ipairs(frames) do
+        kind = kind + (frame.bits[antenna][g] ~= frame.decided_bits[antenna][g] and i or 0)
+      end
       if kind > 0 then expected[kind] = expected[kind] + 1 end
       first = first or (kind == 1 or kind == 2) and { index, antenna, g } or nil
     end

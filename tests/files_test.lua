@@ -2,7 +2,9 @@
 local t = require "support"
 
 local function python(source)
-  return t.succeeds("/usr/bin/python3 " .. t.write("check.py", "import numpy as np, csv, json\n" .. source))
+  return t.succeeds(
+    "/usr/bin/python3 " .. t.write("check.py", "import numpy as np, csv, json\n" .. source)
+  )
 end
 
 local function octave(source)
@@ -10,25 +12,51 @@ local function octave(source)
 end
 
 local LABEL = '=cmd|"a",b;\n ünï'
-local custom = im.link { n = 5, nfft = 40, lut = { { 1, 5 }, { 2, 3 } }, label = LABEL, csi_q = 2.5,
-  mod = im.constellation { { 1, 0.1 }, { -0.3, 1 } }, channel = im.channel { delays_ns = { 0, 130.5 }, powers_db = { 0, -3 } } }
-local result = im.sweep { custom, im.link { nfft = 64, code = "conv-2/3" }, snr = { 0, 7.25 }, frames = 20, seed = math.maxinteger }
+local custom = im.link {
+  n = 5,
+  nfft = 40,
+  lut = { { 1, 5 }, { 2, 3 } },
+  label = LABEL,
+  csi_q = 2.5,
+  mod = im.constellation { { 1, 0.1 }, { -0.3, 1 } },
+  channel = im.channel { delays_ns = { 0, 130.5 }, powers_db = { 0, -3 } },
+}
+local result = im.sweep {
+  custom,
+  im.link { nfft = 64, code = "conv-2/3" },
+  snr = { 0, 7.25 },
+  frames = 20,
+  seed = math.maxinteger,
+}
 
 t.test("a result loads back whole from every format, and reruns", function()
   for _, path in ipairs { "r.json", "r.csv", "r.MAT" } do
     result:save(path)
     local loaded = im.load(path)
     t.equal(t.counts(loaded), t.counts(result))
-    t.equal({ loaded[1].label, loaded.seed, loaded.stop, loaded[2][2].ber_high }, { LABEL, math.maxinteger, { frames = 20 }, result[2][2].ber_high })
+    t.equal(
+      { loaded[1].label, loaded.seed, loaded.stop, loaded[2][2].ber_high },
+      { LABEL, math.maxinteger, { frames = 20 }, result[2][2].ber_high }
+    )
     t.equal(loaded[1].link, custom)
     t.equal(loaded[1][1]:frame().errors, result[1][1]:frame().errors)
-    t.equal(t.counts(im.sweep { loaded[1].link, loaded[2].link, snr = loaded.snr, seed = loaded.seed, frames = loaded.stop.frames }), t.counts(result))
+    t.equal(
+      t.counts(im.sweep {
+        loaded[1].link,
+        loaded[2].link,
+        snr = loaded.snr,
+        seed = loaded.seed,
+        frames = loaded.stop.frames,
+      }),
+      t.counts(result)
+    )
   end
 end)
 
 t.test("theory and rate curves save too", function()
   for _, path in ipairs { "c.json", "c.csv", "c.mat" } do
-    local bound, rate = im.theory(im.link {}, "ml-bound", { 0, 10 }), im.rate(im.link {}, 5, { frames = 5 })
+    local bound, rate =
+      im.theory(im.link {}, "ml-bound", { 0, 10 }), im.rate(im.link {}, 5, { frames = 5 })
     bound:save(path)
     t.equal(im.load(path)[1][2].ber, bound[2].ber)
     rate:save(path)
@@ -39,29 +67,54 @@ end)
 t.test("files of format version 1 still open, and their counts still reproduce", function()
   for _, extension in ipairs { "json", "csv", "mat" } do
     local old = im.load(t.source .. "/tests/data/result-v1." .. extension)
-    t.equal({ #old, old[1].label, old[1].link.table[2], old[2].link.code, old[2][2].snr }, { 2, "own table", { 2, 3 }, "conv-2/3", 7.25 })
-    t.equal(t.counts(im.sweep { old[1].link, old[2].link, snr = old.snr, seed = old.seed, frames = old.stop.frames }), t.counts(old))
+    t.equal(
+      { #old, old[1].label, old[1].link.table[2], old[2].link.code, old[2][2].snr },
+      { 2, "own table", { 2, 3 }, "conv-2/3", 7.25 }
+    )
+    t.equal(
+      t.counts(im.sweep {
+        old[1].link,
+        old[2].link,
+        snr = old.snr,
+        seed = old.seed,
+        frames = old.stop.frames,
+      }),
+      t.counts(old)
+    )
   end
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
-  t.fails(function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 2}')) end, "version 2")
+  t.fails(
+    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 2}')) end,
+    "version 2"
+  )
 end)
 
-t.test("Python reads the JSON and the CSV, where a label is no formula", function()
-  t.equal(python [[
+t.test(
+  "Python reads the JSON and the CSV, where a label is no formula",
+  function()
+    t.equal(
+      python [[
 rows = list(csv.DictReader(open("r.csv", newline="", encoding="utf-8")))
 saved = json.load(open("r.json"))
-print(len(rows), rows[0]["label"] == "'" + saved["curves"][0]["label"], rows[3]["errors"], saved["curves"][1]["table"][0])]],
-    ("4 True %d [1, 3]\n"):format(result[2][2].errors))
-end)
+print(len(rows), rows[0]["label"] == "'" + saved["curves"][0]["label"],
+      rows[3]["errors"], saved["curves"][1]["table"][0])]],
+      ("4 True %d [1, 3]\n"):format(result[2][2].errors)
+    )
+  end
+)
 
 t.test("Octave reads a result and a frame", function()
   result:save("r.mat")
   local frame = im.link { rx = 3 }:frame { snr = 5 }:run()
   frame:save("frame.mat")
   local output = octave [[load r.mat; load frame.mat
-    printf("%d %g %s|%s|%.12g", curves(2).errors(2), curves(1).snr(2), curves(1).label, mat2str(size(h)), imag(h(7, 2, 3, 1)))]]
-  t.equal(output, ("%d 7.25 %s|[128 4 3 2]|%.12g"):format(result[2][2].errors, LABEL, frame.h[7][2][3][1].im))
+    printf("%d %g %s|%s|%.12g", ...
+           curves(2).errors(2), curves(1).snr(2), curves(1).label, mat2str(size(h)), imag(h(7, 2, 3, 1)))]]
+  t.equal(
+    output,
+    ("%d 7.25 %s|[128 4 3 2]|%.12g"):format(result[2][2].errors, LABEL, frame.h[7][2][3][1].im)
+  )
 end)
 
 local counting = im.array(im.range(0, 23)):reshape(2, 3, 4)
@@ -77,7 +130,12 @@ for t in ["<f8", ">f8", "<f4", "<c16", "<c8", ">c8", "<i8", ">i2", "u1"]:
 np.lib.format.write_array(open("v2.npy", "wb"), np.array([True, False]), version=(2, 0))
 np.save("scalar", 2.5); np.save("text", ["a"]); np.save("nan", [np.nan]); np.savez("zip", a=1)]]
   for name in names:gmatch("%S+") do
-    t.near(im.load(name .. ".npy"), counting * (name:find("c") and im.complex(1, -2) or name:find("i%d") and -1 or 1), 0, name)
+    t.near(
+      im.load(name .. ".npy"),
+      counting * (name:find("c") and im.complex(1, -2) or name:find("i%d") and -1 or 1),
+      0,
+      name
+    )
   end
   t.equal({ im.load("v2.npy"):table(), im.load("scalar.npy") }, { { 1, 0 }, 2.5 })
   t.fails(function() im.load("text.npy") end, "text.npy", "dtype")
@@ -88,12 +146,16 @@ end)
 t.test("NumPy reads our arrays", function()
   counting:save("real.npy")
   im.save("complex.npy", counting * im.complex(0, 1))
-  t.equal(python [[a = np.arange(24).reshape(2, 3, 4)
-print((np.load("real.npy") == a).all(), (np.load("complex.npy") == 1j * a).all(), np.load("real.npy").dtype)]], "True True float64\n")
+  t.equal(
+    python [[a = np.arange(24).reshape(2, 3, 4)
+print((np.load("real.npy") == a).all(), (np.load("complex.npy") == 1j * a).all(), np.load("real.npy").dtype)]],
+    "True True float64\n"
+  )
 end)
 
 t.test("Octave's files load, and our detector runs on them", function()
-  octave [[a = permute(reshape(0:23, 4, 3, 2), [3 2 1]); z = single(a * (1 - 2i)); i16 = int16(-a); v = [1; 2; 3]; s.x = 1;
+  octave [[a = permute(reshape(0:23, 4, 3, 2), [3 2 1]); z = single(a * (1 - 2i));
+    i16 = int16(-a); v = [1; 2; 3]; s.x = 1;
     y = [0.1; 1; 0; -1]; h = ones(4, 1, 1); n0 = 0.1;
     save -v6 plain.mat a z i16 v s y h n0; save -v7 packed.mat a z i16 v s y h n0; save text.mat a]]
   for _, path in ipairs { "plain.mat", "packed.mat" } do
@@ -102,7 +164,10 @@ t.test("Octave's files load, and our detector runs on them", function()
     t.equal(file.z, counting * im.complex(1, -2))
     t.equal(file.i16, -counting)
     t.equal(file.v:table(), { 1, 2, 3 })
-    t.equal(im.link { tx = 1, rx = 1 }:detect { y = file.y, h = file.h, n0 = file.n0 }.bits, { "0101" })
+    t.equal(
+      im.link { tx = 1, rx = 1 }:detect { y = file.y, h = file.h, n0 = file.n0 }.bits,
+      { "0101" }
+    )
   end
   t.fails(function() im.load("text.mat") end, "save -v7")
 end)
@@ -123,7 +188,10 @@ t.test("a failed save is a clear error, and leaves the old file as it was", func
   t.write("full.lua", 'im.sweep{im.link{}, snr=im.range(0, 9), frames=1}:save("old.json")')
   local _, errors, status = t.shell(("ulimit -f 1; %s --quiet full.lua"):format(t.program))
   t.contains(errors, "cannot write old.json", "too large")
-  t.equal({ status, t.read("old.json"), (t.shell("ls -A | grep -c tmp$")) }, { 1, "precious", "0\n" })
+  t.equal(
+    { status, t.read("old.json"), (t.shell("ls -A | grep -c tmp$")) },
+    { 1, "precious", "0\n" }
+  )
   t.fails(function() result:save("missing/r.json") end, "missing/r.json", "No such file")
   t.fails(function() result:save("r.xlsx") end, "r.xlsx", ".json, .csv, .mat")
 end)

@@ -5,15 +5,24 @@ local link = im.link { k = 3, mod = "qpsk" }
 t.test("the stages run in order, forward and back", function()
   local frame, seen = link:frame { snr = 5 }, {}
   t.equal({ frame.stage, frame.done }, { "start", false })
-  repeat seen[#seen + 1] = frame:step().stage until frame.errors
-  t.equal(table.concat(seen, " "), "bits map interleave ifft prefix channel noise unprefix fft deinterleave detect demap")
+  repeat
+    seen[#seen + 1] = frame:step().stage
+  until frame.errors
+  t.equal(
+    table.concat(seen, " "),
+    "bits map interleave ifft prefix channel noise unprefix fft deinterleave detect demap"
+  )
   local errors = frame.errors
   t.equal(frame:back(3).stage, "fft")
   t.fails(function() return frame.y end, '"deinterleave"', '"fft"')
   t.equal(frame:run().errors, errors)
   t.fails(function() frame:run("ift") end, 'did you mean "ifft"')
-  t.contains(table.concat(link:with { code = "conv-1/2", estimator = "ls" }:frame { snr = 5 }.stages, " "),
-    "bits encode map", "fft estimate", "demap decode")
+  t.contains(
+    table.concat(link:with { code = "conv-1/2", estimator = "ls" }:frame { snr = 5 }.stages, " "),
+    "bits encode map",
+    "fft estimate",
+    "demap decode"
+  )
 end)
 
 t.test("the transmitter follows the conventions", function()
@@ -31,13 +40,26 @@ end)
 t.test("noiseless round trips over random legal links", function()
   local tried = 0
   while tried < 150 do
-    local n, scheme = t.pick { 1, 2, 3, 4, 5, 8, 13, 32, 64 }, t.pick { "ofdm-im", "ofdm-im", "ofdm-im", "vblast", "alamouti" }
+    local n, scheme =
+      t.pick { 1, 2, 3, 4, 5, 8, 13, 32, 64 },
+      t.pick { "ofdm-im", "ofdm-im", "ofdm-im", "vblast", "alamouti" }
     local tx, used = scheme == "alamouti" and 2 or t.pick { 1, 2, 3, 5 }, n * math.random(1, 20)
-    local ok, random = pcall(im.link, { scheme = scheme, tx = tx, rx = tx + math.random(0, 2), used = used,
-      n = scheme == "ofdm-im" and n or nil, k = scheme == "ofdm-im" and math.random(n) or nil, nfft = used + math.random(0, 9),
-      mod = t.pick { "bpsk", "qpsk", "8psk", "16qam", "32qam", "128qam", "1024qam" }, interleave = t.pick { true, false },
-      detector = t.pick { "mmse", "mmse-llr", "mmse-llr-osic", "zf" }, channel = t.pick { "rayleigh", "iid", "eva", "epa-paper" },
-      estimator = t.pick { "perfect", "perfect", "ls", "lmmse" }, code = t.pick { "none", "none", "conv-1/2", "conv-3/4" }, symbols = 2 })
+    local ok, random = pcall(im.link, {
+      scheme = scheme,
+      tx = tx,
+      rx = tx + math.random(0, 2),
+      used = used,
+      n = scheme == "ofdm-im" and n or nil,
+      k = scheme == "ofdm-im" and math.random(n) or nil,
+      nfft = used + math.random(0, 9),
+      mod = t.pick { "bpsk", "qpsk", "8psk", "16qam", "32qam", "128qam", "1024qam" },
+      interleave = t.pick { true, false },
+      detector = t.pick { "mmse", "mmse-llr", "mmse-llr-osic", "zf" },
+      channel = t.pick { "rayleigh", "iid", "eva", "epa-paper" },
+      estimator = t.pick { "perfect", "perfect", "ls", "lmmse" },
+      code = t.pick { "none", "none", "conv-1/2", "conv-3/4" },
+      symbols = 2,
+    })
     if ok then
       tried = tried + 1
       t.equal(random:frame { snr = 200, index = tried }:run().errors, 0, random)
@@ -48,7 +70,9 @@ end)
 
 t.test("frame `index` is the frame that a sweep simulates", function()
   local errors = 0
-  for index = 1, 12 do errors = errors + link:frame { snr = 8, seed = 7, index = index }:run().errors end
+  for index = 1, 12 do
+    errors = errors + link:frame { snr = 8, seed = 7, index = index }:run().errors
+  end
   t.equal(im.sweep { link, snr = 8, seed = 7, frames = 12 }[1][1].errors, errors)
 end)
 
@@ -58,7 +82,10 @@ t.test("a point's failing frames fail, and the frames between do not", function(
   assert(point:frame().errors > 0)
   t.equal(frame:next_error().index, point:frame(2).index)
   for index = 1, point.failing[2] - 1 do
-    t.equal(link:frame { snr = 33, seed = 3, index = index }:run().errors > 0, index == point.failing[1])
+    t.equal(
+      link:frame { snr = 33, seed = 3, index = index }:run().errors > 0,
+      index == point.failing[1]
+    )
   end
 end)
 
@@ -77,9 +104,14 @@ t.test("overwritten signals reach the later stages, and draws stay overwritten",
   frame.noise = 0
   frame.bits = 1
   frame.snr = 40
-  t.equal({ frame.errors, frame.decided_bits:sum(), frame.noise:norm() }, { 0, link.bits_per_frame, 0 })
+  t.equal(
+    { frame.errors, frame.decided_bits:sum(), frame.noise:norm() },
+    { 0, link.bits_per_frame, 0 }
+  )
   local identity = im.zeros(512, 2, 2)
-  for k = 1, 512 do identity[k] = im.eye(2) end
+  for k = 1, 512 do
+    identity[k] = im.eye(2)
+  end
   frame.response = identity
   t.near(frame.spectrum, frame.subcarriers, 1e-12)
   frame.y = -frame.y
@@ -90,10 +122,18 @@ end)
 
 t.test("every signal that a later stage reads can be overwritten", function()
   local coded = link:with { code = "conv-1/2", estimator = "ls", nfft = 32, symbols = 1 }
-  for name in ("message bits x subcarriers samples sent taps response faded noise received stripped spectrum csi y h bit_llr"):gmatch("%S+") do
+  for name in
+    (
+      "message bits x subcarriers samples sent taps response faded "
+      .. "noise received stripped spectrum csi y h bit_llr"
+    ):gmatch("%S+")
+  do
     local frame = coded:frame { snr = 30 }:run()
     local before, is_bits = frame.decoded, name == "message" or name == "bits"
-    frame[name] = is_bits and 1 - frame[name] or name == "bit_llr" and -frame[name] or name == "noise" and 1e3 * frame.noise or 0
+    frame[name] = is_bits and 1 - frame[name]
+      or name == "bit_llr" and -frame[name]
+      or name == "noise" and 1e3 * frame.noise
+      or 0
     assert(frame.decoded ~= before, name)
   end
 end)
@@ -101,7 +141,12 @@ end)
 t.test("a bad change says why, and changes nothing", function()
   local frame = link:frame { snr = 5 }:run()
   local errors = frame.errors
-  t.fails(function() frame:set { snr = 30, noise = im.zeros(2, 5) } end, "noise is 2 x 5", "[r][k]", "2 x 512")
+  t.fails(
+    function() frame:set { snr = 30, noise = im.zeros(2, 5) } end,
+    "noise is 2 x 5",
+    "[r][k]",
+    "2 x 512"
+  )
   t.fails(function() frame.bits = 2 end, "bits are 0 or 1")
   t.fails(function() frame.noise[1][1] = 0 end, "read-only")
   t.fails(function() return frame.x[3] end, "index = 3", "1 to 2")
@@ -113,7 +158,11 @@ t.test("inspect shows each detector's working", function()
   local frame = link:frame { snr = 5 }:run()
   local inside = frame:inspect(9)
   local h = inside.h[2]
-  t.near(inside.filter[2], im.solve(h:adjoint() * h + im.eye(2) * frame.n0 * 4 / 3, h:adjoint()), 1e-12)
+  t.near(
+    inside.filter[2],
+    im.solve(h:adjoint() * h + im.eye(2) * frame.n0 * 4 / 3, h:adjoint()),
+    1e-12
+  )
   t.near(inside.pattern_sums[2][3], inside.llr[2][1] + inside.llr[2][3] + inside.llr[2][4], 1e-12)
   inside = frame:set { detector = "mmse-llr-osic" }:inspect(9)
   local first = inside.order[1]
@@ -125,19 +174,36 @@ t.test("inspect shows each detector's working", function()
 end)
 
 t.test("explain takes the first error, and tells index from symbol", function()
-  local frame = im.link { tx = 1, rx = 1, channel = "awgn", nfft = 8 }:frame { snr = 20 }:set { bits = 0 }:run()
+  local frame =
+    im.link { tx = 1, rx = 1, channel = "awgn", nfft = 8 }:frame { snr = 20 }:set { bits = 0 }:run()
   t.contains(frame:explain(), "right, as is the whole frame", "runner-up")
   local y = frame.y:copy()
   y[2] = { { 1 }, { 0 }, { 0.25 }, { 0.5 } }
-  t.contains(frame:set { y = y }:explain(), "antenna 1, subblock 2", "wrong index", "active {1,3}", "active {1,4}",
-    ("margin %.3g"):format(2 * 0.25 / frame.n0))
+  t.contains(
+    frame:set { y = y }:explain(),
+    "antenna 1, subblock 2",
+    "wrong index",
+    "active {1,3}",
+    "active {1,4}",
+    ("margin %.3g"):format(2 * 0.25 / frame.n0)
+  )
   y[2] = { { 1 }, { 0 }, { -1 }, { 0 } }
   t.contains(frame:set { y = y }:explain(), "wrong symbol, 1 bit error", "bit 4 was sent as 0")
   t.contains(frame:set { detector = "ml" }:explain(), "beats the second by")
 end)
 
 t.test("the bare words hold one frame", function()
-  local output = t.run [[set{tx=4, rx=4, k=3, mod="qpsk", snr=12} step(2) back() set{snr=0} run() explain()
+  local output =
+    t.run [[set{tx=4, rx=4, k=3, mod="qpsk", snr=12} step(2) back() set{snr=0} run() explain()
     print(current.frame.snr, current.frame.stage) set{code="conv-1/2"} print(current.frame.stage)]]
-  t.contains(output, "7.47 bit/s/Hz", "stage 2 of 12: map", "4x128x4", "power 0.75", "bits wrong", "0\tdemap", "\ndecode")
+  t.contains(
+    output,
+    "7.47 bit/s/Hz",
+    "stage 2 of 12: map",
+    "4x128x4",
+    "power 0.75",
+    "bits wrong",
+    "0\tdemap",
+    "\ndecode"
+  )
 end)

@@ -4,10 +4,14 @@ local t = require "support"
 local check = require "imlab.check"
 local settings = require "imlab.settings"
 
-local ROUNDS, SEED = tonumber(os.getenv("IMLAB_FUZZ_ROUNDS") or 150), tonumber(os.getenv("IMLAB_FUZZ_SEED") or 1)
+local ROUNDS, SEED =
+  tonumber(os.getenv("IMLAB_FUZZ_ROUNDS") or 150), tonumber(os.getenv("IMLAB_FUZZ_SEED") or 1)
 
 local function assert_handled(what, ok, problem)
-  local is_ours = ok or type(problem) == "string" and not problem:find("[imlab]", 1, true) and not problem:find("^bad argument")
+  local is_ours = ok
+    or type(problem) == "string"
+      and not problem:find("[imlab]", 1, true)
+      and not problem:find("^bad argument")
   if not is_ours then error(("%s: %s"):format(what(), problem), 0) end
 end
 
@@ -17,39 +21,115 @@ local cycle = {}
 cycle[1], cycle.x = cycle, cycle
 
 local function plain_values()
-  return { 0, 1, 2, 3, 4, -1, 0.5, 64, 1e-300, 2 ^ 31, 2 ^ 53, math.maxinteger, math.mininteger, 1e308, 1 / 0, -1 / 0, 0 / 0,
-    true, false, "", "x", "1", "ml", "qpsk", "fft", "llr", "exact", "a\0b", "\255", ("w"):rep(5000), "f.json", "f.npy", "f.mat", "f.csv",
-    {}, { {} }, { 1, 2 }, { 0, 0 / 0 }, { "a" }, { { 1, 2 }, { 3, 4 } }, { { 1, 2 }, { 3 } }, { { { { { 1 } } } } }, { re = 1, im = 2 },
-    { [2] = 1 }, cycle, tostring, coroutine.create(tostring), io.stdin }
+  return {
+    0,
+    1,
+    2,
+    3,
+    4,
+    -1,
+    0.5,
+    64,
+    1e-300,
+    2 ^ 31,
+    2 ^ 53,
+    math.maxinteger,
+    math.mininteger,
+    1e308,
+    1 / 0,
+    -1 / 0,
+    0 / 0,
+    true,
+    false,
+    "",
+    "x",
+    "1",
+    "ml",
+    "qpsk",
+    "fft",
+    "llr",
+    "exact",
+    "a\0b",
+    "\255",
+    ("w"):rep(5000),
+    "f.json",
+    "f.npy",
+    "f.mat",
+    "f.csv",
+    {},
+    { {} },
+    { 1, 2 },
+    { 0, 0 / 0 },
+    { "a" },
+    { { 1, 2 }, { 3, 4 } },
+    { { 1, 2 }, { 3 } },
+    { { { { { 1 } } } } },
+    { re = 1, im = 2 },
+    { [2] = 1 },
+    cycle,
+    tostring,
+    coroutine.create(tostring),
+    io.stdin,
+  }
 end
 
 local function objects()
-  return { link = link, frame = link:frame { snr = 0 }:run(), fresh = link:frame { snr = 0 }, lut = im.lut.paper(4, 2),
-    result = result, curve = result[1], point = result[1][1], matrix = t.gaussian(2, 2), vector = im.array { 1, 2, 3 },
-    complex = im.complex(1, 2), y = t.gaussian(4, 2), h = t.gaussian(4, 2, 2), constellation = im.constellation "qpsk",
-    channel = im.channel { powers = { 1 } }, comparison = im.compare(link, link, { snr = 0, frames = 1 }) }
+  return {
+    link = link,
+    frame = link:frame { snr = 0 }:run(),
+    fresh = link:frame { snr = 0 },
+    lut = im.lut.paper(4, 2),
+    result = result,
+    curve = result[1],
+    point = result[1][1],
+    matrix = t.gaussian(2, 2),
+    vector = im.array { 1, 2, 3 },
+    complex = im.complex(1, 2),
+    y = t.gaussian(4, 2),
+    h = t.gaussian(4, 2, 2),
+    constellation = im.constellation "qpsk",
+    channel = im.channel { powers = { 1 } },
+    comparison = im.compare(link, link, { snr = 0, frames = 1 }),
+  }
 end
 
 local KEYS = {}
-for _, keys in ipairs { require("imlab.link").keys, require("imlab.link").detect_keys, require("imlab.sweep").keys,
-  require("imlab.frame").set_keys, require("imlab.plot.signals").keys, require("imlab.plot.curves").xy_keys,
-  require("imlab.channel").keys, { "index", "size", "samples", "metric", "base", "delay", "power" } } do
+for _, keys in ipairs {
+  require("imlab.link").keys,
+  require("imlab.link").detect_keys,
+  require("imlab.sweep").keys,
+  require("imlab.frame").set_keys,
+  require("imlab.plot.signals").keys,
+  require("imlab.plot.curves").xy_keys,
+  require("imlab.channel").keys,
+  { "index", "size", "samples", "metric", "base", "delay", "power" },
+} do
   table.move(keys, 1, #keys, #KEYS + 1, KEYS)
 end
 
 --- Arguments that work, so that changing one reaches the checks behind the first.
 local function sound_calls(o)
   return {
-    ["im.sweep"] = { { link, snr = 0, frames = 2, seed = 1, threads = 1, engine = "fast", plot = false } },
-    ["im.rate"] = { link, 0, { frames = 2 } }, ["im.theory"] = { link, "mmse-semi", { 0 }, { samples = 10 } },
-    ["im.compare"] = { link, link, { snr = 0, frames = 1 } }, ["im.gain"] = { o.curve, o.curve, 0.05 },
-    ["im.range"] = { 0, 4, 1 }, ["im.solve"] = { o.matrix, o.matrix }, ["im.save"] = { "f.mat", { a = 1 } },
-    ["im.lut.design"] = { { n = 4, k = 1, size = 4 } }, ["im.lut.lexicographic"] = { 4, 2, 4 },
+    ["im.sweep"] = {
+      { link, snr = 0, frames = 2, seed = 1, threads = 1, engine = "fast", plot = false },
+    },
+    ["im.rate"] = { link, 0, { frames = 2 } },
+    ["im.theory"] = { link, "mmse-semi", { 0 }, { samples = 10 } },
+    ["im.compare"] = { link, link, { snr = 0, frames = 1 } },
+    ["im.gain"] = { o.curve, o.curve, 0.05 },
+    ["im.range"] = { 0, 4, 1 },
+    ["im.solve"] = { o.matrix, o.matrix },
+    ["im.save"] = { "f.mat", { a = 1 } },
+    ["im.lut.design"] = { { n = 4, k = 1, size = 4 } },
+    ["im.lut.lexicographic"] = { 4, 2, 4 },
     ["im.lut.load"] = { t.write("lut.txt", "0 1\n2 3"), { n = 4, base = 0 } },
-    ["im.channel"] = { { powers = { 1, 1 }, delays = { 0, 1 } } }, ["im.detector"] = { "mine", tostring },
-    ["im.plot"] = { { x = { 1 }, y = { 1 }, style = "line", logy = true } }, ["im.link"] = { { nfft = 16, tx = 2, lut = "auto" } },
+    ["im.channel"] = { { powers = { 1, 1 }, delays = { 0, 1 } } },
+    ["im.detector"] = { "mine", tostring },
+    ["im.plot"] = { { x = { 1 }, y = { 1 }, style = "line", logy = true } },
+    ["im.link"] = { { nfft = 16, tx = 2, lut = "auto" } },
     ["link:detect"] = { link, { y = o.y, h = o.h, n0 = 1, soft = true, engine = "fast" } },
-    ["link:frame"] = { link, { snr = 0, seed = 1, index = 1 } }, ["frame:set"] = { o.frame, { noise = 0, snr = 1 } },
+    ["link:frame"] = { link, { snr = 0, seed = 1, index = 1 } },
+    ["frame:set"] = { o.frame, { noise = 0, snr = 1 } },
     ["frame:plot"] = { o.frame, "llr", { antenna = 1, subblock = 1, value = "gain" } },
   }
 end
@@ -59,8 +139,15 @@ local function functions_under_test()
   local function collect(prefix, source)
     for _, name in ipairs(check.sorted_keys(source)) do
       local member = source[name]
-      if type(member) == "function" or type(member) == "table" and (getmetatable(member) or {}).__call then found[prefix .. name] = member end
-      if type(member) == "table" and name ~= "current" then collect(prefix .. name .. ".", member) end
+      if
+        type(member) == "function"
+        or type(member) == "table" and (getmetatable(member) or {}).__call
+      then
+        found[prefix .. name] = member
+      end
+      if type(member) == "table" and name ~= "current" then
+        collect(prefix .. name .. ".", member)
+      end
     end
   end
   collect("", require("imlab.workspace").words)
@@ -70,9 +157,19 @@ local function functions_under_test()
       found[name .. ":" .. method] = o[name][method]
     end
   end
-  for name, operator in pairs { index = "return a[b]", assign = "a[b] = c", add = "return a + b", multiply = "return a * b",
-    power = "return a ^ b", divide = "return a / b", length = "return #a", equal = "return a == b" } do
-    found["matrix:" .. name] = load("local a, b, c = ... if type(a) == 'userdata' and a ~= io.stdin then " .. operator .. " end")
+  for name, operator in pairs {
+    index = "return a[b]",
+    assign = "a[b] = c",
+    add = "return a + b",
+    multiply = "return a * b",
+    power = "return a ^ b",
+    divide = "return a / b",
+    length = "return #a",
+    equal = "return a == b",
+  } do
+    found["matrix:" .. name] = load(
+      "local a, b, c = ... if type(a) == 'userdata' and a ~= io.stdin then " .. operator .. " end"
+    )
   end
   for _, name in ipairs { "link", "frame", "lut", "constellation" } do
     found[name .. ":index"] = function(_, b) return o[name][b] end
@@ -103,15 +200,19 @@ t.test("every function survives wrong types, shapes and extremes", function()
   local ok, problem = pcall(function()
     for _, name in ipairs(check.sorted_keys(functions)) do
       local o, pool = objects(), plain_values()
-      for _, key in ipairs(check.sorted_keys(o)) do pool[#pool + 1] = o[key] end
+      for _, key in ipairs(check.sorted_keys(o)) do
+        pool[#pool + 1] = o[key]
+      end
       for _ = 1, ROUNDS do
         set(link)
         local arguments = wild_arguments(name, o, pool)
         local options = check.is_plain(arguments[1]) and arguments[1] or {}
         if name == "plot.papr" then options.frames = options.frames or 1 end
         calls = calls + 1
-        assert_handled(function() return name .. require("imlab.serialize").pretty(arguments) end,
-          pcall(function() return tostring((functions[name](table.unpack(arguments, 1, 5)))) end))
+        assert_handled(
+          function() return name .. require("imlab.serialize").pretty(arguments) end,
+          pcall(function() return tostring((functions[name](table.unpack(arguments, 1, 5)))) end)
+        )
       end
     end
   end)
@@ -121,13 +222,35 @@ t.test("every function survives wrong types, shapes and extremes", function()
   assert(calls > 100 * ROUNDS, calls)
 end)
 
-local SPLICES = { "\0", "\n", "\r", ",", ";", '"', "-", "e999", "9999999999999999999", "(", "[", "{", "null", "\255\254", " ", "0", "." }
+local SPLICES = {
+  "\0",
+  "\n",
+  "\r",
+  ",",
+  ";",
+  '"',
+  "-",
+  "e999",
+  "9999999999999999999",
+  "(",
+  "[",
+  "{",
+  "null",
+  "\255\254",
+  " ",
+  "0",
+  ".",
+}
 
 local function damaged(content)
   for _ = 1, math.random(3) do
     local at = math.random(#content + 1)
-    local insert = math.random() < 0.5 and t.pick(SPLICES) or math.random() < 0.5 and string.char(math.random(0, 255)) or ""
-    content = content:sub(1, at - 1) .. insert .. content:sub(at + t.pick { 0, #insert, #insert, 1, 5, 40, 10000 })
+    local insert = math.random() < 0.5 and t.pick(SPLICES)
+      or math.random() < 0.5 and string.char(math.random(0, 255))
+      or ""
+    content = content:sub(1, at - 1)
+      .. insert
+      .. content:sub(at + t.pick { 0, #insert, #insert, 1, 5, 40, 10000 })
   end
   return content
 end
@@ -140,14 +263,23 @@ t.write("curve.csv", "Title\nSNR (dB);BER a;BER b\n0;0,1;0,2\n5;1E-02;\n")
 t.write("lut.txt", "bits a b\n00 0 2\n01 1 3\n10 0 3\n11 1 2\n")
 t.write("channel.csv", "delay (ns),power (dB)\n0,0\n30,-1.5\n")
 
-for path, loader in pairs { ["seed.json"] = im.load, ["seed.csv"] = im.load, ["seed.npy"] = im.load, ["seed.mat"] = im.load,
-  ["curve.csv"] = im.load, ["lut.txt"] = im.lut.load, ["channel.csv"] = im.channel.load } do
+for path, loader in pairs {
+  ["seed.json"] = im.load,
+  ["seed.csv"] = im.load,
+  ["seed.npy"] = im.load,
+  ["seed.mat"] = im.load,
+  ["curve.csv"] = im.load,
+  ["lut.txt"] = im.lut.load,
+  ["channel.csv"] = im.channel.load,
+} do
   t.test("damaged copies of " .. path .. " load or are refused", function()
     math.randomseed(SEED)
     local original, refused, rounds = t.read(path), 0, path == "seed.mat" and ROUNDS or 10 * ROUNDS
     for _ = 1, rounds do
       local content = damaged(original)
-      local ok, problem = pcall(function() return tostring(loader(t.write("damaged-" .. path, content))) end)
+      local ok, problem = pcall(
+        function() return tostring(loader(t.write("damaged-" .. path, content))) end
+      )
       assert_handled(function() return ("%q"):format(content) end, ok, problem)
       refused = refused + (ok and 0 or 1)
     end

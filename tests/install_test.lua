@@ -12,24 +12,50 @@ t.test("a clone builds a package that names its dependencies", function()
     rm -rf origin clone
     dpkg-deb --extract imlab_*.deb root
     mkdir elsewhere]]):format(t.quote(t.source)))
-  t.contains(t.succeeds("dpkg-deb --field imlab_*.deb Depends"), "libfftw3", "liblua5.4", "libreadline", "libsleef", "libmatio", "gnuplot")
-  t.contains(t.succeeds("dpkg-deb --contents imlab_*.deb"), "man1/imlab.1", "examples/labs/lab1.lua", "imlab/detector.h", "copyright")
+  t.contains(
+    t.succeeds("dpkg-deb --field imlab_*.deb Depends"),
+    "libfftw3",
+    "liblua5.4",
+    "libreadline",
+    "libsleef",
+    "libmatio",
+    "gnuplot"
+  )
+  t.contains(
+    t.succeeds("dpkg-deb --contents imlab_*.deb"),
+    "man1/imlab.1",
+    "examples/labs/lab1.lua",
+    "imlab/detector.h",
+    "copyright"
+  )
 end)
 
 t.test("the installed program draws Figure 3 in any directory", function()
-  t.contains(t.succeeds("cd elsewhere && ../root/usr/bin/imlab --example fig3"), "4x4 IM (4,2) BPSK near-ml gains")
+  t.contains(
+    t.succeeds("cd elsewhere && ../root/usr/bin/imlab --example fig3"),
+    "4x4 IM (4,2) BPSK near-ml gains"
+  )
   assert(t.read("elsewhere/fig3.png"):find("^\137PNG"))
 end)
 
 t.test("stock Lua loads the module", function()
-  t.write("stock.lua", [[local im = require "imlab"
-    print(set, im.sweep{im.link{}, snr=5, frames=30, plot=false}[1][1].errors)]])
-  local output = t.succeeds('LUA_CPATH="$(echo "$PWD"/root/usr/lib/*/lua/5.4)/?.so" lua5.4 stock.lua')
-  t.contains(output, ("\nnil\t%d\n"):format(im.sweep { im.link {}, snr = 5, frames = 30 }[1][1].errors))
+  t.write(
+    "stock.lua",
+    [[local im = require "imlab"
+    print(set, im.sweep{im.link{}, snr=5, frames=30, plot=false}[1][1].errors)]]
+  )
+  local output =
+    t.succeeds('LUA_CPATH="$(echo "$PWD"/root/usr/lib/*/lua/5.4)/?.so" lua5.4 stock.lua')
+  t.contains(
+    output,
+    ("\nnil\t%d\n"):format(im.sweep { im.link {}, snr = 5, frames = 30 }[1][1].errors)
+  )
 end)
 
-t.test("the C examples build with pkg-config, and the library exports only its interface", function()
-  local output = t.succeeds([[set -e
+t.test(
+  "the C examples build with pkg-config, and the library exports only its interface",
+  function()
+    local output = t.succeeds([[set -e
     lib=$(dirname "$PWD"/root/usr/lib/*/libimlab.so)
     export PKG_CONFIG_PATH="$lib/pkgconfig" PKG_CONFIG_SYSROOT_DIR="$PWD/root" LD_LIBRARY_PATH="$lib"
     export PKG_CONFIG_ALLOW_SYSTEM_CFLAGS=1 PKG_CONFIG_ALLOW_SYSTEM_LIBS=1
@@ -39,6 +65,14 @@ t.test("the C examples build with pkg-config, and the library exports only its i
     root/usr/bin/imlab -e 'print(im.detector("matched", "matched.so"))'
     ./ber
     nm -D --defined-only "$lib/libimlab.so" | grep -vc ' imlab_' || true]])
-  local point = im.sweep { im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }, snr = 10, precision = 0.05 }[1][1]
-  t.contains(output, "written in C", "7.47 bit/s/Hz", ("10 dB  BER %.2e"):format(point.ber), ")\n0\n")
-end)
+    local point =
+      im.sweep { im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }, snr = 10, precision = 0.05 }[1][1]
+    t.contains(
+      output,
+      "written in C",
+      "7.47 bit/s/Hz",
+      ("10 dB  BER %.2e"):format(point.ber),
+      ")\n0\n"
+    )
+  end
+)

@@ -12,17 +12,58 @@ end)]]
 
 -- A string is typed as it is. A pair is a wrong and a right answer.
 local LABS = {
-  lab1 = { "step(6)", "go()", { 64, 80 }, "answer(0)", "set{cp=2}", "r = sweep{snr=60}", { 0, "r[1][1].ber" }, { 12, 11 }, { 25, 20 } },
-  lab2 = { 'run("map")', "go()", "x = current.frame.x[1][2]:abs()", "row = x[1] == 1 and (x[3] == 1 and 1 or 3) or x[4] == 1 and 2 or 4",
-    { "row + 1", "row" }, { 7, 6 }, "answer(50)", "p = sweep{snr=30}[1][1]", { 50, "100 * p.index_errors / p.errors" } },
-  lab3 = { "run()", "go()", "l = current.frame.llr[1][3]", "s = {l[1] + l[3], l[2] + l[4], l[1] + l[4], l[2] + l[3]}",
-    "for i = 1, 4 do if s[i] == math.max(table.unpack(s)) then row = i end end", { "row - 1", "row" },
-    "q = current.frame.gain[1][3][1]", { "q", "q * (1 - q) / 2" }, "answer(1)",
-    'r = sweep{current.link, current.link:with{detector="zf"}, snr=5}', { 1, "r[2][1].ber / r[1][1].ber" } },
-  lab4 = { "go()", "answer(4)", "r = sweep{snr={14, 19}}", { 4, "2 * math.log(r[1][1].ber / r[1][2].ber, 10)" }, { 10, 17.4 },
-    'set{detector="mmse-llr"}', "r = sweep{snr={25, 35}}", { 2, 1 } },
-  lab5 = { "answer(2)", 'c = im.compare(current.link:with{detector="loudest"}, current.link, {snr=10})', { "c.only_b", "c.only_a" },
-    FIXED, { '"loudest"', '"mine"' } },
+  lab1 = {
+    "step(6)",
+    "go()",
+    { 64, 80 },
+    "answer(0)",
+    "set{cp=2}",
+    "r = sweep{snr=60}",
+    { 0, "r[1][1].ber" },
+    { 12, 11 },
+    { 25, 20 },
+  },
+  lab2 = {
+    'run("map")',
+    "go()",
+    "x = current.frame.x[1][2]:abs()",
+    "row = x[1] == 1 and (x[3] == 1 and 1 or 3) or x[4] == 1 and 2 or 4",
+    { "row + 1", "row" },
+    { 7, 6 },
+    "answer(50)",
+    "p = sweep{snr=30}[1][1]",
+    { 50, "100 * p.index_errors / p.errors" },
+  },
+  lab3 = {
+    "run()",
+    "go()",
+    "l = current.frame.llr[1][3]",
+    "s = {l[1] + l[3], l[2] + l[4], l[1] + l[4], l[2] + l[3]}",
+    "for i = 1, 4 do if s[i] == math.max(table.unpack(s)) then row = i end end",
+    { "row - 1", "row" },
+    "q = current.frame.gain[1][3][1]",
+    { "q", "q * (1 - q) / 2" },
+    "answer(1)",
+    'r = sweep{current.link, current.link:with{detector="zf"}, snr=5}',
+    { 1, "r[2][1].ber / r[1][1].ber" },
+  },
+  lab4 = {
+    "go()",
+    "answer(4)",
+    "r = sweep{snr={14, 19}}",
+    { 4, "2 * math.log(r[1][1].ber / r[1][2].ber, 10)" },
+    { 10, 17.4 },
+    'set{detector="mmse-llr"}',
+    "r = sweep{snr={25, 35}}",
+    { 2, 1 },
+  },
+  lab5 = {
+    "answer(2)",
+    'c = im.compare(current.link:with{detector="loudest"}, current.link, {snr=10})',
+    { "c.only_b", "c.only_a" },
+    FIXED,
+    { '"loudest"', '"mine"' },
+  },
 }
 
 local function run(name, with_mistakes)
@@ -30,11 +71,18 @@ local function run(name, with_mistakes)
   for _, step in ipairs(LABS[name]) do
     if type(step) == "table" then
       questions = questions + 1
-      step = (with_mistakes and ("answer(%s)\nhint()\n"):format(step[1]) or "") .. ("answer(%s)"):format(step[2])
+      step = (with_mistakes and ("answer(%s)\nhint()\n"):format(step[1]) or "")
+        .. ("answer(%s)"):format(step[2])
     end
     lines[#lines + 1] = step
   end
-  local output, errors = t.succeeds(("%s --quiet --example %s <%s"):format(t.program, name, t.write("typed", table.concat(lines, "\n"))))
+  local output, errors = t.succeeds(
+    ("%s --quiet --example %s <%s"):format(
+      t.program,
+      name,
+      t.write("typed", table.concat(lines, "\n"))
+    )
+  )
   t.lacks(errors, "error")
   return output, questions
 end
@@ -52,6 +100,8 @@ for name in pairs(LABS) do
 end
 
 t.test("an answer without the measurement is refused, and a lab can be skipped or left", function()
-  local output = t.succeeds(("printf 'go()\\nskip()\\nanswer(0)\\nanswer(0.1)\\n' | %s --example lab1"):format(t.program))
+  local output = t.succeeds(
+    ("printf 'go()\\nskip()\\nanswer(0)\\nanswer(0.1)\\n' | %s --example lab1"):format(t.program)
+  )
   t.contains(output, "The answer is 80", "run the sweep with cp = 2 first", "left early")
 end)

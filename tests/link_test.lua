@@ -2,10 +2,21 @@ local t = require "support"
 
 t.test("defaults and derived fields", function()
   local link = im.link {}
-  t.equal({ link.scheme, link.tx, link.rx, link.n, link.k, link.mod, link.lut, link.detector, link.illegal },
-    { "ofdm-im", 2, 2, 4, 2, "bpsk", "auto", "mmse-llr", "repair" })
-  t.equal({ link.nfft, link.used, link.cp, link.spacing, link.interleave, link.channel, link.taps },
-    { 512, 512, 36, 15000, true, "rayleigh", 10 })
+  t.equal({
+    link.scheme,
+    link.tx,
+    link.rx,
+    link.n,
+    link.k,
+    link.mod,
+    link.lut,
+    link.detector,
+    link.illegal,
+  }, { "ofdm-im", 2, 2, 4, 2, "bpsk", "auto", "mmse-llr", "repair" })
+  t.equal(
+    { link.nfft, link.used, link.cp, link.spacing, link.interleave, link.channel, link.taps },
+    { 512, 512, 36, 15000, true, "rayleigh", 10 }
+  )
   t.equal({ link.p1, link.p2, link.bits_per_frame }, { 2, 2, 1024 })
   t.equal(link.csi_q, nil)
 end)
@@ -50,7 +61,10 @@ t.test("errors name the parameter, its value and what is allowed", function()
     [{ doppler = 9000 }] = { "doppler = 9000", "7500" },
     [{ csi_q = 1, estimator = "ls" }] = { "csi_q = 1", "estimator" },
     [{ tx = 4, rx = 4, k = 3, mod = "qpsk", detector = "ml-brute" }] = { "1.7e+10", 'use "ml"' },
-    [{ tx = 4, rx = 4, n = 16, k = 13, mod = "8qam", detector = "ml" }] = { "1.1e+12", 'use "near-ml"' },
+    [{ tx = 4, rx = 4, n = 16, k = 13, mod = "8qam", detector = "ml" }] = {
+      "1.1e+12",
+      'use "near-ml"',
+    },
   } do
     t.fails(function() im.link(parameters) end, table.unpack(words))
   end
@@ -62,7 +76,9 @@ t.test("constellations have unit energy, and their nearest neighbours differ in 
     t.near(points:abs2():sum() / #points, 1, 1e-12, name)
     for a = 1, #points do
       local distances, least = (points - points[a]):abs(), math.huge
-      for b = 1, #points do least = b ~= a and math.min(least, distances[b]) or least end
+      for b = 1, #points do
+        least = b ~= a and math.min(least, distances[b]) or least
+      end
       for b = 1, #points do
         local differing = (a - 1) ~ (b - 1)
         assert(b == a or distances[b] > least + 1e-9 or differing & (differing - 1) == 0, name)
@@ -73,8 +89,11 @@ end)
 
 t.test("label conventions and crosses", function()
   t.near(im.link {}.points, { 1, -1 }, 0)
-  t.near(im.link { mod = "8qam" }.points * math.sqrt(6),
-    { { 3, 1 }, { 3, -1 }, { 1, 1 }, { 1, -1 }, { -3, 1 }, { -3, -1 }, { -1, 1 }, { -1, -1 } }, 1e-12)
+  t.near(
+    im.link { mod = "8qam" }.points * math.sqrt(6),
+    { { 3, 1 }, { 3, -1 }, { 1, 1 }, { 1, -1 }, { -3, 1 }, { -3, -1 }, { -1, 1 }, { -1, -1 } },
+    1e-12
+  )
   t.near(im.link { mod = "32qam" }.points:abs2():max() * 20, 5 ^ 2 + 3 ^ 2, 1e-9)
   t.near(im.link { mod = "128qam" }.points:abs2():max() * 82, 11 ^ 2 + 7 ^ 2, 1e-9)
 end)
@@ -88,12 +107,17 @@ end)
 
 t.test("the paper's tables and the combinatorial number system", function()
   t.equal(table.move(im.link {}.table, 1, 4, 1, {}), { { 1, 3 }, { 2, 4 }, { 1, 4 }, { 2, 3 } })
-  t.equal(table.move(im.lut.paper(4, 3), 1, 4, 1, {}), { { 1, 2, 3 }, { 1, 2, 4 }, { 1, 3, 4 }, { 2, 3, 4 } })
+  t.equal(
+    table.move(im.lut.paper(4, 3), 1, 4, 1, {}),
+    { { 1, 2, 3 }, { 1, 2, 4 }, { 1, 3, 4 }, { 2, 3, 4 } }
+  )
   local lut = im.lut.combinatorial(8, 4)
   t.equal({ #lut, lut[1], lut[2], lut[33] }, { 64, { 1, 2, 3, 4 }, { 1, 2, 3, 5 }, { 2, 5, 6, 7 } })
   t.equal(im.link { n = 64, k = 32 }.p1, 60)
-  t.equal(table.move(im.lut.lexicographic(5, 3), 3, 8, 1, {}),
-    { { 1, 2, 5 }, { 1, 3, 4 }, { 1, 3, 5 }, { 1, 4, 5 }, { 2, 3, 4 }, { 2, 3, 5 } })
+  t.equal(
+    table.move(im.lut.lexicographic(5, 3), 3, 8, 1, {}),
+    { { 1, 2, 5 }, { 1, 3, 4 }, { 1, 3, 5 }, { 1, 4, 5 }, { 2, 3, 4 }, { 2, 3, 5 } }
+  )
 end)
 
 t.test("a table's errors name the row", function()
@@ -115,19 +139,32 @@ t.test("editing a table is checked, and does not reach a link that has it", func
 end)
 
 t.test("designed tables match IMToolkit's best", function()
-  for _, case in ipairs { { 8, 4, 8, 4 }, { 8, 4, 64, 2 }, { 16, 4, 64, 4 }, { 16, 8, 16, 8 }, { 16, 8, 256, 4 } } do
+  for _, case in ipairs {
+    { 8, 4, 8, 4 },
+    { 8, 4, 64, 2 },
+    { 16, 4, 64, 4 },
+    { 16, 8, 16, 8 },
+    { 16, 8, 256, 4 },
+  } do
     local n, k, size, distance = table.unpack(case)
     local lut, least, use = im.lut.design { n = n, k = k, size = size }, math.huge, {}
     for a = 1, size do
       local active = {}
-      for _, index in ipairs(lut[a]) do active[index], use[index] = true, (use[index] or 0) + 1 end
+      for _, index in ipairs(lut[a]) do
+        active[index], use[index] = true, (use[index] or 0) + 1
+      end
       for b = 1, a - 1 do
         local apart = 0
-        for _, index in ipairs(lut[b]) do apart = apart + (active[index] and 0 or 2) end
+        for _, index in ipairs(lut[b]) do
+          apart = apart + (active[index] and 0 or 2)
+        end
         least = math.min(least, apart)
       end
     end
-    t.equal({ least, lut.min_distance, math.max(table.unpack(use)) }, { distance, distance, size * k // n })
+    t.equal(
+      { least, lut.min_distance, math.max(table.unpack(use)) },
+      { distance, distance, size * k // n }
+    )
   end
 end)
 
@@ -138,7 +175,9 @@ t.test("best_pattern agrees with trying every legal pattern", function()
     local scores, best = t.gaussian(n).re, { sum = -math.huge }
     for _, row in ipairs(link.table) do
       local sum = 0
-      for _, index in ipairs(row) do sum = sum + scores[index] end
+      for _, index in ipairs(row) do
+        sum = sum + scores[index]
+      end
       if sum > best.sum then best = { sum = sum, row = row } end
     end
     t.equal(link:best_pattern(scores), best.row)

@@ -5,16 +5,23 @@ local canvas = require "imlab.plot.canvas"
 local KINDS = require("imlab.plot.signals").kinds
 
 t.test("a text plot puts its points where they belong", function()
-  local lines = canvas.render({ logy = true, xrange = { 0, 10 }, yrange = { 1e-4, 1 },
-    series = { { x = { 0, 10 }, y = { 1, 1e-4 }, style = "curve", colour = 1, label = "a\27b" } } }, 40, 12, false)
+  local lines = canvas.render({
+    logy = true,
+    xrange = { 0, 10 },
+    yrange = { 1e-4, 1 },
+    series = { { x = { 0, 10 }, y = { 1, 1e-4 }, style = "curve", colour = 1, label = "a\27b" } },
+  }, 40, 12, false)
   t.contains(lines[2], " 1e0┤o")
   assert(lines[9]:find("^1e%-4┤.*o$"))
   t.contains(lines[12], "o a\\x1bb")
 end)
 
 t.test("every kind of plot draws as text and as a file, for unusual links too", function()
-  for _, link in ipairs { im.link { k = 3, mod = "qpsk", nfft = 64 }, im.link { detector = "ml", channel = "iid", nfft = 4 },
-    im.link { scheme = "alamouti", code = "conv-1/2", estimator = "ls", doppler = 100, nfft = 32 } } do
+  for _, link in ipairs {
+    im.link { k = 3, mod = "qpsk", nfft = 64 },
+    im.link { detector = "ml", channel = "iid", nfft = 4 },
+    im.link { scheme = "alamouti", code = "conv-1/2", estimator = "ls", doppler = 100, nfft = 32 },
+  } do
     local frame = link:frame { snr = 5 }
     for _, kind in ipairs(KINDS) do
       local options = { frames = 3, file = kind .. ".svg" }
@@ -29,21 +36,26 @@ end)
 
 t.test("the constellation shows each subcarrier once, by what was sent", function()
   local frame = im.link { k = 3, mod = "qpsk" }:frame { snr = 60 }
-  local on, off, wrong, ideal = table.unpack(require("imlab.plot.signals").figure(frame, "constellation").panels[2].series)
+  local on, off, wrong, ideal =
+    table.unpack(require("imlab.plot.signals").figure(frame, "constellation").panels[2].series)
   t.equal({ #on.x, #off.x, #wrong.x, #ideal.x }, { 768, 256, 0, 4 })
   t.near(im.array(on.x):abs(), math.sqrt(0.5), 0.05)
   t.near(im.array(off.y), 0, 0.05)
 end)
 
 t.test("pictures are real PNG, SVG and PDF, and labels stay as typed", function()
-  local label = "a_b^c @x `touch pwned` \"q\" 'r' \\101 %s {z}1\nsystem(\"touch pwned\")"
+  local label = 'a_b^c @x `touch pwned` "q" \'r\' \\101 %s {z}1\nsystem("touch pwned")'
   local result = im.sweep { im.link { label = label }, snr = { 0, 10 }, frames = 10 }
   for extension, start in pairs { png = "^\137PNG", svg = "^<%?xml", pdf = "^%%PDF" } do
     local path = "|`touch pwned` '." .. extension
     result:plot { file = path, title = label }
     assert(t.read(path):find(start), extension)
   end
-  t.contains(t.read("|`touch pwned` '.svg"), "a_b^c @x `touch pwned` \"q\" 'r' \\101 %s {z}1", 'system("touch pwned")')
+  t.contains(
+    t.read("|`touch pwned` '.svg"),
+    "a_b^c @x `touch pwned` \"q\" 'r' \\101 %s {z}1",
+    'system("touch pwned")'
+  )
   t.equal(t.exists("pwned"), false)
   t.fails(function() result:plot { file = "missing/a.png" } end, "missing/a.png")
 end)
@@ -53,31 +65,53 @@ for name, case in pairs {
   dies = { script = "read line; exit 3", words = "has ended" },
   stalls = { script = "exec /bin/sleep 100", words = "has not answered" },
 } do
-  t.test("if gnuplot " .. (case.script and name or "is missing") .. ", there is one message and the sweep goes on", function()
-    t.succeeds("mkdir " .. name)
-    if case.script then t.succeeds("chmod +x " .. t.write(name .. "/gnuplot", "#!/bin/sh\n" .. case.script)) end
-    t.write("sweep.lua", "print(im.sweep{im.link{}, snr=0, errors=1e15, seconds=0.6, threads=1}[1][1].stop)")
-    local output, errors = t.succeeds(("PATH=$PWD/%s %s --quiet --plot window sweep.lua"):format(name, t.program))
-    t.equal({ output, select(2, errors:gsub("\n", "")) }, { "seconds\n", 1 }, errors)
-    t.contains(errors, case.words)
-  end)
+  t.test(
+    "if gnuplot "
+      .. (case.script and name or "is missing")
+      .. ", there is one message and the sweep goes on",
+    function()
+      t.succeeds("mkdir " .. name)
+      if case.script then
+        t.succeeds("chmod +x " .. t.write(name .. "/gnuplot", "#!/bin/sh\n" .. case.script))
+      end
+      t.write(
+        "sweep.lua",
+        "print(im.sweep{im.link{}, snr=0, errors=1e15, seconds=0.6, threads=1}[1][1].stop)"
+      )
+      local output, errors =
+        t.succeeds(("PATH=$PWD/%s %s --quiet --plot window sweep.lua"):format(name, t.program))
+      t.equal({ output, select(2, errors:gsub("\n", "")) }, { "seconds\n", 1 }, errors)
+      t.contains(errors, case.words)
+    end
+  )
 end
 
 t.test("real windows: they follow the frame, may be closed, and outlive the script", function()
-  t.write("windows.lua", [[
+  t.write(
+    "windows.lua",
+    [[
     local function await(command) while not os.execute("sleep 0.1; " .. command .. " >/dev/null 2>&1") do end end
     local function picture() return io.popen("xwd -silent -name 'imlab: llr' | cksum"):read("a") end
-    closer = io.popen("until xdotool search --onlyvisible --name 'imlab: sweep' windowfocus mousemove 300 300; do sleep 0.1; done; "
-      .. "while xdotool search --onlyvisible --name 'imlab: sweep'; do xdotool key q; sleep 0.2; done; sleep 1; kill -INT $PPID")
+    closer = io.popen("until xdotool search --onlyvisible --name 'imlab: sweep' windowfocus mousemove 300 300; "
+      .. "do sleep 0.1; done; "
+      .. "while xdotool search --onlyvisible --name 'imlab: sweep'; do xdotool key q; sleep 0.2; done; "
+      .. "sleep 1; kill -INT $PPID")
     print(im.sweep{im.link{}, snr=0, frames=1e12, threads=1}[1][1].stop)
     plot.llr()
     await("xdotool search --onlyvisible --name 'imlab: llr'")
     local before = picture()
     set{snr=-5}
     while picture() == before do end
-    print("followed")]])
-  local output, errors = t.shell(("xvfb-run -a -s '-noreset -screen 0 1280x1024x24' timeout 60 sh -c %s"):format(t.quote(t.program
-    .. " --quiet windows.lua; sleep 0.5; xdotool search --onlyvisible --name imlab: getwindowname %@")))
+    print("followed")]]
+  )
+  local output, errors = t.shell(
+    ("xvfb-run -a -s '-noreset -screen 0 1280x1024x24' timeout 60 sh -c %s"):format(
+      t.quote(
+        t.program
+          .. " --quiet windows.lua; sleep 0.5; xdotool search --onlyvisible --name imlab: getwindowname %@"
+      )
+    )
+  )
   t.contains(output, "interrupted\n", "followed\nimlab: llr\n")
   t.equal(select(2, errors:gsub("the plot window was closed", "")), 1, errors)
 end)

@@ -30,10 +30,15 @@ end)
 
 t.test("Tab completes names, fields, methods, keys and values", function()
   local terminal <close> = open()
-  for typed, completed in pairs { ["plot.cons"] = "plot.constellation", ["current.link.eff"] = "current.link.efficiency",
-    ["current.frame:expl"] = "current.frame:explain", ["set{tx=2, interl"] = "set{tx=2, interleave=",
-    ['im.link{channel="epa-'] = 'im.link{channel="epa-paper', ["sweep{snr={1, 2}, prec"] = "sweep{snr={1, 2}, precision=",
-    ['help("lut.des'] = 'help("lut.design' } do
+  for typed, completed in pairs {
+    ["plot.cons"] = "plot.constellation",
+    ["current.link.eff"] = "current.link.efficiency",
+    ["current.frame:expl"] = "current.frame:explain",
+    ["set{tx=2, interl"] = "set{tx=2, interleave=",
+    ['im.link{channel="epa-'] = 'im.link{channel="epa-paper',
+    ["sweep{snr={1, 2}, prec"] = "sweep{snr={1, 2}, precision=",
+    ['help("lut.des'] = 'help("lut.design',
+  } do
     terminal:write(typed):press("Tab"):expect("imlab> " .. completed)
     terminal:press("C-u")
   end
@@ -51,9 +56,16 @@ t.test("Ctrl-C stops a line, a loop and a sweep, and keeps the workspace", funct
   terminal:type("kept = 77"):write("half a line"):press("C-c"):expect("^C")
   terminal:type("print('loop' .. 'ing') while true do end"):expect("looping")
   terminal:press("C-c"):expect("interrupted")
-  terminal:type("r = sweep{snr={0, 5}, frames=1e12}"):expect("% done", "left", "1e-1┤", "95 % interval")
+  terminal
+    :type("r = sweep{snr={0, 5}, frames=1e12}")
+    :expect("% done", "left", "1e-1┤", "95 % interval")
   terminal:press("C-c"):expect("keeps its points")
-  t.lacks(terminal:type("print(kept, #r[1], r[1][1].stop, r[1][1].errors > 0)"):expect("77      2       interrupted     true"), "% done")
+  t.lacks(
+    terminal
+      :type("print(kept, #r[1], r[1][1].stop, r[1][1].errors > 0)")
+      :expect("77      2       interrupted     true"),
+    "% done"
+  )
 end)
 
 t.test("Ctrl-Z suspends, and fg comes back to the line", function()

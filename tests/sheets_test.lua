@@ -3,7 +3,9 @@ local t = require "support"
 
 local function utf16(text, format)
   local units = { string.pack(format, 0xfeff) }
-  for _, code in utf8.codes(text) do units[#units + 1] = string.pack(format, code) end
+  for _, code in utf8.codes(text) do
+    units[#units + 1] = string.pack(format, code)
+  end
   return table.concat(units)
 end
 
@@ -26,13 +28,19 @@ for name, content in pairs {
 } do
   t.test("a curve with " .. name, function()
     local curve = im.load(t.write("curve.csv", content))[1]
-    t.equal({ #curve, curve[1].snr, curve[1].ber, curve[2].snr, curve[2].ber }, { 2, 0, 0.125, 2.5, 1e-5 })
+    t.equal(
+      { #curve, curve[1].snr, curve[1].ber, curve[2].snr, curve[2].ber },
+      { 2, 0, 0.125, 2.5, 1e-5 }
+    )
   end)
 end
 
 t.test("several BER columns are several curves", function()
   local result = im.load(t.write("two.csv", "snr;BER ML;BER MMSE\n0;0,1;0,2\n5;;0,05\n"))
-  t.equal({ result[1].label, #result[1], result[2].label, result[2][2].ber }, { "BER ML", 1, "BER MMSE", 0.05 })
+  t.equal(
+    { result[1].label, #result[1], result[2].label, result[2][2].ber },
+    { "BER ML", 1, "BER MMSE", 0.05 }
+  )
 end)
 
 t.test("what is ambiguous or wrong gets its cause and its line", function()
@@ -46,9 +54,20 @@ t.test("what is ambiguous or wrong gets its cause and its line", function()
   } do
     t.fails(function() im.load(t.write("bad.csv", content)) end, "bad.csv", table.unpack(words))
   end
-  t.fails(function() im.channel.load(t.write("c.csv", "delay (ns);power\n0;1\n1,090;1\n")) end, "line 3", "thousands")
-  t.fails(function() im.channel.load(t.write("c.csv", "delay,power\n0,0\n310,-3\n")) end, "line 1", "no unit")
-  t.fails(function() im.channel.load(t.write("c.csv", "delay,power\n0,3\n1,2\n")) end, "linear or in dB")
+  t.fails(
+    function() im.channel.load(t.write("c.csv", "delay (ns);power\n0;1\n1,090;1\n")) end,
+    "line 3",
+    "thousands"
+  )
+  t.fails(
+    function() im.channel.load(t.write("c.csv", "delay,power\n0,0\n310,-3\n")) end,
+    "line 1",
+    "no unit"
+  )
+  t.fails(
+    function() im.channel.load(t.write("c.csv", "delay,power\n0,3\n1,2\n")) end,
+    "linear or in dB"
+  )
 end)
 
 t.test("delay profiles take their units from the header or the options", function()
@@ -65,13 +84,25 @@ t.test("delay profiles take their units from the header or the options", functio
 end)
 
 t.test("look-up tables load from 0, as IMToolkit's do, or from 1", function()
-  for _, content in ipairs { "0 2\n1 3\n0 3\n1 2\n", "i1;i2\r\n1;3\r\n2;4\r\n1;4\r\n2;3", "bits,a,b\n00,1,3\n01,2,4\n10,1,4\n11,2,3\n" } do
+  for _, content in ipairs {
+    "0 2\n1 3\n0 3\n1 2\n",
+    "i1;i2\r\n1;3\r\n2;4\r\n1;4\r\n2;3",
+    "bits,a,b\n00,1,3\n01,2,4\n10,1,4\n11,2,3\n",
+  } do
     t.equal(tostring(im.lut.load(t.write("lut.txt", content))), tostring(im.lut.paper(4, 2)))
   end
   t.equal(im.lut.load(t.write("lut.txt", "0\n3\n"))[2], { 4 })
-  t.fails(function() im.lut.load(t.write("lut.txt", "1 2\n2 3\n"), { n = 4 }) end, "from 0 or from 1", "base=0")
+  t.fails(
+    function() im.lut.load(t.write("lut.txt", "1 2\n2 3\n"), { n = 4 }) end,
+    "from 0 or from 1",
+    "base=0"
+  )
   t.equal(im.lut.load("lut.txt", { n = 4, base = 0 })[2], { 3, 4 })
-  t.fails(function() im.lut.load(t.write("lut.txt", "My table\n\n1 2\n2 1\n")) end, "line 4", "repeats row 1")
+  t.fails(
+    function() im.lut.load(t.write("lut.txt", "My table\n\n1 2\n2 1\n")) end,
+    "line 4",
+    "repeats row 1"
+  )
 end)
 
 t.test("scripts saved on Windows run", function()

@@ -10,7 +10,10 @@ function t.test(name, body)
   math.randomseed(1)
   local ok, problem = xpcall(body, debug.traceback)
   if not ok then t.failures = t.failures + 1 end
-  print(ok and "ok - " .. name or ("not ok - %s\n# %s"):format(name, tostring(problem):gsub("\n", "\n# ")))
+  print(
+    ok and "ok - " .. name
+      or ("not ok - %s\n# %s"):format(name, tostring(problem):gsub("\n", "\n# "))
+  )
   io.stdout:flush()
 end
 
@@ -19,7 +22,10 @@ local function fail(context, message, ...)
 end
 
 local function source_of(value)
-  return type(value) == "table" and not getmetatable(value) and require("imlab.serialize").source(value) or value
+  return type(value) == "table"
+      and not getmetatable(value)
+      and require("imlab.serialize").source(value)
+    or value
 end
 
 function t.equal(actual, expected, context)
@@ -33,7 +39,9 @@ function t.near(actual, expected, tolerance, context)
   local gap = actual - expected
   gap = type(gap) == "number" and math.abs(gap) or im.array(gap:abs())
   gap = type(gap) == "number" and gap or gap:max()
-  if gap > tolerance or gap ~= gap then fail(context, "expected %s within %g, got %s", expected, tolerance, actual) end
+  if gap > tolerance or gap ~= gap then
+    fail(context, "expected %s within %g, got %s", expected, tolerance, actual)
+  end
 end
 
 function t.contains(text, ...)
@@ -54,8 +62,15 @@ end
 
 --- A simulated point against an expected BER, within four combined standard errors over frames.
 function t.agrees(point, ber, stderr)
-  local variance = (point.squares - point.errors ^ 2 / point.frames) * point.frames / (point.frames - 1)
-  t.near(point.ber, ber, 4 * math.sqrt(variance / point.bits ^ 2 + (stderr or 0) ^ 2), point.link.label .. " at " .. point.snr)
+  local variance = (point.squares - point.errors ^ 2 / point.frames)
+    * point.frames
+    / (point.frames - 1)
+  t.near(
+    point.ber,
+    ber,
+    4 * math.sqrt(variance / point.bits ^ 2 + (stderr or 0) ^ 2),
+    point.link.label .. " at " .. point.snr
+  )
 end
 
 --- All the counts of a result, as text.
@@ -63,16 +78,22 @@ function t.counts(result)
   local parts = {}
   for _, curve in ipairs(result) do
     for _, p in ipairs(curve) do
-      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d %s [%s]"):format(p.snr, p.frames, p.frame_errors, p.errors, p.index_errors,
-        p.squares, p.stop, table.concat(p.failing, " "))
+      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d %s [%s]"):format(
+        p.snr,
+        p.frames,
+        p.frame_errors,
+        p.errors,
+        p.index_errors,
+        p.squares,
+        p.stop,
+        table.concat(p.failing, " ")
+      )
     end
   end
   return table.concat(parts, "; ")
 end
 
-function t.data(name)
-  return dofile(t.source .. "/tests/data/" .. name)
-end
+function t.data(name) return dofile(t.source .. "/tests/data/" .. name) end
 
 function t.read(path)
   local file <close> = assert(io.open(path, "rb"))
@@ -85,13 +106,9 @@ function t.write(path, content)
   return path
 end
 
-function t.exists(path)
-  return os.rename(path, path) == true
-end
+function t.exists(path) return os.rename(path, path) == true end
 
-function t.quote(word)
-  return "'" .. word:gsub("'", "'\\''") .. "'"
-end
+function t.quote(word) return "'" .. word:gsub("'", "'\\''") .. "'" end
 
 t.program = t.quote(t.build .. "/imlab")
 
@@ -119,7 +136,9 @@ function t.eventually(condition, describe)
   local native = require "imlab.native"
   local deadline = native.now() + 60
   while not condition() do
-    if native.now() > deadline then fail(nil, "gave up waiting: %s", describe and describe() or "") end
+    if native.now() > deadline then
+      fail(nil, "gave up waiting: %s", describe and describe() or "")
+    end
     native.sleep(0.02)
   end
 end
@@ -127,16 +146,15 @@ end
 --- Starts a command, and returns its process id and a function that waits for its exit status.
 function t.background(command)
   local pipe = io.popen("echo $$; exec " .. command)
-  return pipe:read("n"), function()
-    local output = pipe:read("a")
-    local _, how, status = pipe:close()
-    return how == "signal" and 128 + status or status, output
-  end
+  return pipe:read("n"),
+    function()
+      local output = pipe:read("a")
+      local _, how, status = pipe:close()
+      return how == "signal" and 128 + status or status, output
+    end
 end
 
-function t.pick(list)
-  return list[math.random(#list)]
-end
+function t.pick(list) return list[math.random(#list)] end
 
 function t.normal()
   local radius, angle = math.sqrt(-math.log(1 - math.random())), 2 * math.pi * math.random()
@@ -146,8 +164,12 @@ end
 --- An array of CN(0,1) values.
 function t.gaussian(...)
   local count, values = 1, {}
-  for _, size in ipairs { ... } do count = count * size end
-  for i = 1, count do values[i] = t.normal() end
+  for _, size in ipairs { ... } do
+    count = count * size
+  end
+  for i = 1, count do
+    values[i] = t.normal()
+  end
   return im.array(values, 1):reshape(...)
 end
 

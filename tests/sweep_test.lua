@@ -4,10 +4,18 @@ local link = im.link { nfft = 128 }
 
 t.test("one seed gives the same counts on any threads and instruction set", function()
   local function counts(threads)
-    return t.counts(im.sweep { link, link:with { detector = "ml" }, snr = im.range(0, 30, 5), min_ber = 1e-4, threads = threads })
+    return t.counts(im.sweep {
+      link,
+      link:with { detector = "ml" },
+      snr = im.range(0, 30, 5),
+      min_ber = 1e-4,
+      threads = threads,
+    })
   end
   local expected = counts(1)
-  for _, threads in ipairs { 2, 7 } do t.equal(counts(threads), expected) end
+  for _, threads in ipairs { 2, 7 } do
+    t.equal(counts(threads), expected)
+  end
   t.each_engine(function() t.equal(counts(), expected) end)
 end)
 
@@ -31,13 +39,20 @@ t.test("each stop rule ends a point, and says so", function()
     return im.sweep(rule)[1][1]
   end
   local p = point { frames = 37 }
-  t.equal({ p.frames, p.bits, p.stop, p.index_errors + p.symbol_errors }, { 37, 37 * 256, "frames", p.errors })
+  t.equal(
+    { p.frames, p.bits, p.stop, p.index_errors + p.symbol_errors },
+    { 37, 37 * 256, "frames", p.errors }
+  )
   p = point { errors = 500 }
   assert(p.stop == "errors" and p.errors >= 500 and p.errors < 700)
   p = point { frame_errors = 300, errors = 10 }
   assert(p.stop == "frame_errors" and p.frame_errors >= 300)
   p = point { precision = 0.05 }
-  assert(p.stop == "precision" and p.ber_high - p.ber_low <= 0.1 * p.ber and p.ber_high - p.ber_low > 0.08 * p.ber)
+  assert(
+    p.stop == "precision"
+      and p.ber_high - p.ber_low <= 0.1 * p.ber
+      and p.ber_high - p.ber_low > 0.08 * p.ber
+  )
   p = point { errors = 1e9, max_frames = 1001 }
   t.equal({ p.frames, p.stop }, { 1001, "max_frames" })
   t.equal(point { errors = 1e15, seconds = 0.05 }.stop, "seconds")
@@ -60,17 +75,25 @@ end)
 t.test("the table goes to standard output without escapes, and --quiet drops it", function()
   local script = 'im.sweep{im.link{label="a\\27[31m\\nb"}, snr={0, 5}, frames=10}'
   local output, errors = t.run(script)
-  t.contains(output, "a\\x1b[31m\\nb", "Eb/N0", "95 % interval", "index", "symbol", "Mbit/s", "frames\n")
+  t.contains(
+    output,
+    "a\\x1b[31m\\nb",
+    "Eb/N0",
+    "95 % interval",
+    "index",
+    "symbol",
+    "Mbit/s",
+    "frames\n"
+  )
   t.contains(errors, "1e-1┤")
   t.lacks(output .. errors, "\27")
   t.equal({ t.run(script, "--quiet") }, { "", "", 0 })
 end)
 
-local LONG = [[r = im.sweep{im.link{nfft=128}, im.link{nfft=128, detector="ml"}, snr={4, 8}, errors=%s, max_frames=1e9, save=%q}]]
+local LONG =
+  [[r = im.sweep{im.link{nfft=128}, im.link{nfft=128, detector="ml"}, snr={4, 8}, errors=%s, max_frames=1e9, save=%q}]]
 
-local function total_frames(path)
-  return t.exists(path) and im.load(path)[2][2].frames or 0
-end
+local function total_frames(path) return t.exists(path) and im.load(path)[2][2].frames or 0 end
 
 for signal, status in pairs { INT = 130, TERM = 143, HUP = 129, KILL = 137 } do
   t.test("a sweep resumes after SIG" .. signal .. " with the counts of an unbroken run", function()
@@ -84,21 +107,30 @@ for signal, status in pairs { INT = 130, TERM = 143, HUP = 129, KILL = 137 } do
         return poll(job, seconds)
       end
     ]] .. LONG:format("1e12", path))
-    local pid, wait = t.background(("env --default-signal %s --quiet --threads 1 slow.lua 2>/dev/null"):format(t.program))
+    local pid, wait = t.background(
+      ("env --default-signal %s --quiet --threads 1 slow.lua 2>/dev/null"):format(t.program)
+    )
     t.eventually(function() return total_frames(path) > 0 end)
     os.execute(("kill -%s %d"):format(signal, pid))
     t.equal(wait(), status)
     local stored = im.load(path)
     t.equal(stored[1][1].stop, "interrupted")
     local goal = 2 * stored[2][2].errors
-    for _, curve in ipairs(stored) do goal = math.max(goal, curve[1].errors + 1) end
+    for _, curve in ipairs(stored) do
+      goal = math.max(goal, curve[1].errors + 1)
+    end
     local function finish(target) return load(LONG:format(goal, target) .. " return r")() end
     t.equal(t.counts(finish(path)), t.counts(finish(signal .. "-unbroken.json")))
   end)
 end
 
 t.test("a checkpoint appears by itself while a sweep runs", function()
-  local pid, wait = t.background(("%s --quiet --threads 1 %s"):format(t.program, t.write("long.lua", LONG:format("1e12", "own.json"))))
+  local pid, wait = t.background(
+    ("%s --quiet --threads 1 %s"):format(
+      t.program,
+      t.write("long.lua", LONG:format("1e12", "own.json"))
+    )
+  )
   t.eventually(function() return total_frames("own.json") > 0 end)
   os.execute("kill -KILL " .. pid)
   t.equal(wait(), 137)
@@ -117,12 +149,24 @@ end)
 t.test("another experiment's file is left alone, and the message names the difference", function()
   im.sweep { link, snr = 0, save = "mine.json" }
   local before = t.read("mine.json")
-  t.fails(function() im.sweep { link:with { taps = 4 }, snr = 0, save = "mine.json" } end, "taps = 10, not 4")
-  t.fails(function() im.sweep { link, snr = 0, seed = 2, save = "mine.json" } end, "seed is 1, not 2")
+  t.fails(
+    function() im.sweep { link:with { taps = 4 }, snr = 0, save = "mine.json" } end,
+    "taps = 10, not 4"
+  )
+  t.fails(
+    function() im.sweep { link, snr = 0, seed = 2, save = "mine.json" } end,
+    "seed is 1, not 2"
+  )
   t.fails(function() im.sweep { link, link, snr = 0, save = "mine.json" } end, "1 link, not 2")
   t.equal(t.read("mine.json"), before)
-  t.fails(function() im.sweep { link, snr = 0, save = t.write("notes.json", "{}") } end, "will not overwrite")
-  t.fails(function() im.sweep { link, snr = 0, errors = 1e15, max_frames = 1e15, save = "no/such.json" } end, "no/such.json")
+  t.fails(
+    function() im.sweep { link, snr = 0, save = t.write("notes.json", "{}") } end,
+    "will not overwrite"
+  )
+  t.fails(
+    function() im.sweep { link, snr = 0, errors = 1e15, max_frames = 1e15, save = "no/such.json" } end,
+    "no/such.json"
+  )
 end)
 
 t.test("a file is not resumed with a detector that has changed", function()
@@ -132,5 +176,8 @@ t.test("a file is not resumed with a detector that has changed", function()
   end
   sweep_with("return function() return {bits={'0000', '0000'}} end")
   sweep_with("\n\nreturn function() return {bits={'0000', '0000'}} end")
-  t.fails(function() sweep_with("return function() return {bits={'0000', '0001'}} end") end, "another version of detector")
+  t.fails(
+    function() sweep_with("return function() return {bits={'0000', '0001'}} end") end,
+    "another version of detector"
+  )
 end)

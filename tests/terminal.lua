@@ -14,15 +14,15 @@ end
 function Terminal.open(command, width, height)
   opened = opened + 1
   local self = setmetatable({ socket = "tmux" .. opened }, Terminal)
-  self:tmux(("new-session -d -x %d -y %d 'env PS1=shell: bash --norc'"):format(width or 80, height or 24))
+  self:tmux(
+    ("new-session -d -x %d -y %d 'env PS1=shell: bash --norc'"):format(width or 80, height or 24)
+  )
   self:expect("shell:")
   self:type("clear; " .. command)
   return self
 end
 
-function Terminal:__close()
-  self:tmux("kill-server")
-end
+function Terminal:__close() self:tmux("kill-server") end
 
 function Terminal:screen(with_styles)
   return self:tmux("capture-pane -p" .. (with_styles and " -e" or ""))
@@ -33,13 +33,9 @@ function Terminal:press(keys)
   return self
 end
 
-function Terminal:write(text)
-  return self:press("-l -- " .. t.quote(text))
-end
+function Terminal:write(text) return self:press("-l -- " .. t.quote(text)) end
 
-function Terminal:type(line)
-  return self:write(line):press("Enter")
-end
+function Terminal:type(line) return self:write(line):press("Enter") end
 
 --- Waits until all the texts are on the screen, and returns it.
 function Terminal:expect(...)
@@ -52,7 +48,10 @@ function Terminal:expect(...)
 end
 
 function Terminal:expect_gone(part)
-  t.eventually(function() return not self:screen():find(part, 1, true) end, function() return self:screen() end)
+  t.eventually(
+    function() return not self:screen():find(part, 1, true) end,
+    function() return self:screen() end
+  )
 end
 
 --- The process id of the program that the shell runs.

@@ -5,15 +5,28 @@ local Terminal = require "terminal"
 local BRAILLE = "\226[\160-\163]"
 
 local function open(environment, width, height)
-  local terminal = Terminal.open(("stty -g >before; %s %s --tui; echo status $?; stty -g >after")
-    :format(environment or "", t.program), width, height)
+  local terminal = Terminal.open(
+    ("stty -g >before; %s %s --tui; echo status $?; stty -g >after"):format(
+      environment or "",
+      t.program
+    ),
+    width,
+    height
+  )
   terminal:expect("? help")
   return terminal
 end
 
 t.test("stepping lights the stage and shows its signal", function()
   local terminal <close> = open()
-  terminal:expect("2x2 IM (4,2) BPSK", "1.87 bit/s/Hz", "N0F 0.0535", "snr=10", "code=none", "bits>map>")
+  terminal:expect(
+    "2x2 IM (4,2) BPSK",
+    "1.87 bit/s/Hz",
+    "N0F 0.0535",
+    "snr=10",
+    "code=none",
+    "bits>map>"
+  )
   terminal:press("n n"):expect("[map]", "# active")
   terminal:press("n n n"):expect("[prefix]", "Waveform: sent")
   terminal:press("b"):expect("[ifft]")
@@ -24,10 +37,20 @@ end)
 
 t.test("every view draws, for a plain and for a fully loaded link", function()
   local terminal <close> = open()
-  for _, setup in ipairs { "set{}", "set{scheme='alamouti', channel='eva', doppler=300, estimator='lmmse', code='conv-1/2', nfft=64}" } do
+  for _, setup in ipairs {
+    "set{}",
+    "set{scheme='alamouti', channel='eva', doppler=300, estimator='lmmse', code='conv-1/2', nfft=64}",
+  } do
     terminal:type(":" .. setup):expect("[8 output]")
-    for key, words in pairs { ["2"] = "After equalising", ["3"] = "antenna 1, subblock 1", ["4"] = "sent active",
-      ["5"] = "Taps", ["6"] = "indices", ["7"] = "Press s", ["?"] = "next frame with an error" } do
+    for key, words in pairs {
+      ["2"] = "After equalising",
+      ["3"] = "antenna 1, subblock 1",
+      ["4"] = "sent active",
+      ["5"] = "Taps",
+      ["6"] = "indices",
+      ["7"] = "Press s",
+      ["?"] = "next frame with an error",
+    } do
       terminal:press(key):expect(words)
     end
   end
@@ -46,8 +69,14 @@ t.test("F finds a frame in error, and selects its wrong subblock", function()
   terminal:press("e 3 0 Enter e"):expect("snr=30")
   local frame = im.link {}:frame { snr = 30 }:next_error()
   local mistake = frame.mistakes[1]
-  terminal:press("F"):expect(("Frame %d, antenna %d, subblock %d"):format(frame.index, mistake.antenna, mistake.subblock), "wrong", "█")
-  terminal:press("Down a"):expect(("antenna %d, subblock %d"):format(mistake.antenna % 2 + 1, mistake.subblock % 128 + 1))
+  terminal:press("F"):expect(
+    ("Frame %d, antenna %d, subblock %d"):format(frame.index, mistake.antenna, mistake.subblock),
+    "wrong",
+    "█"
+  )
+  terminal
+    :press("Down a")
+    :expect(("antenna %d, subblock %d"):format(mistake.antenna % 2 + 1, mistake.subblock % 128 + 1))
 end)
 
 t.test("parameters and table rows are edited in place, and bad values are refused", function()
@@ -63,10 +92,14 @@ end)
 
 t.test("keys work while a sweep runs, and s stops it", function()
   local terminal <close> = open()
-  terminal:type(":r = sweep{snr={0, 5}, frames=1e12} print('swept', #r[1])"):expect("% done", "Bit error rate")
+  terminal
+    :type(":r = sweep{snr={0, 5}, frames=1e12} print('swept', #r[1])")
+    :expect("% done", "Bit error rate")
   terminal:press("1 n"):expect("[bits]", "% done")
   terminal:press("s"):expect("swept 2")
-  terminal:press("e Right Right Right Right Up Up e s"):expect("the sweep is done", "o 2x2 IM", "* 2x4 IM")
+  terminal
+    :press("e Right Right Right Right Up Up e s")
+    :expect("the sweep is done", "o 2x2 IM", "* 2x4 IM")
   terminal:press("w Enter"):expect("saved sweep.json")
   t.equal(#im.load("sweep.json"), 2)
   terminal:press("w C-u"):type("view.svg"):expect("saved view.svg")
@@ -100,14 +133,23 @@ end)
 
 t.test("NO_COLOR and an ASCII locale are respected", function()
   local coloured <close> = open()
-  assert(coloured:press("2"):expect("After equalising"):find(BRAILLE) and coloured:screen(true):find("\27%[3[1-7]m"))
+  assert(
+    coloured:press("2"):expect("After equalising"):find(BRAILLE)
+      and coloured:screen(true):find("\27%[3[1-7]m")
+  )
   local plain <close> = open("NO_COLOR=1 LC_ALL=C")
-  assert(not plain:press("2"):expect("After equalising", "* active"):find("[\128-\255]") and not plain:screen(true):find("\27%[3[1-7]m"))
+  assert(
+    not plain:press("2"):expect("After equalising", "* active"):find("[\128-\255]")
+      and not plain:screen(true):find("\27%[3[1-7]m")
+  )
 end)
 
 t.test("an idle screen does not wake up", function()
   local terminal <close> = open()
-  local function switches() return t.read(("/proc/%d/status"):format(terminal:pid())):match("\nvoluntary_ctxt_switches:%s*(%d+)") end
+  local function switches()
+    return t.read(("/proc/%d/status"):format(terminal:pid()))
+      :match("\nvoluntary_ctxt_switches:%s*(%d+)")
+  end
   t.eventually(function()
     local before = switches()
     os.execute("sleep 0.5")
@@ -116,14 +158,25 @@ t.test("an idle screen does not wake up", function()
 end)
 
 for name, leave in pairs {
-  quitting = function(terminal) terminal:press("q"):expect("imlab>") terminal:press("C-d"):expect("status 0") end,
-  ["Ctrl-C"] = function(terminal) terminal:press("C-c"):expect("imlab>") terminal:press("C-d"):expect("status 0") end,
-  ["os.exit"] = function(terminal) terminal:type(":os.exit(3)"):expect("status 3") end,
-  ["an error"] = function(terminal)
-    terminal:type(":require('imlab.tui.layout').draw = function() error('broken') end"):expect("broken", "imlab>")
+  quitting = function(terminal)
+    terminal:press("q"):expect("imlab>")
     terminal:press("C-d"):expect("status 0")
   end,
-  SIGTERM = function(terminal) os.execute("kill " .. terminal:pid()) terminal:expect("status 143") end,
+  ["Ctrl-C"] = function(terminal)
+    terminal:press("C-c"):expect("imlab>")
+    terminal:press("C-d"):expect("status 0")
+  end,
+  ["os.exit"] = function(terminal) terminal:type(":os.exit(3)"):expect("status 3") end,
+  ["an error"] = function(terminal)
+    terminal
+      :type(":require('imlab.tui.layout').draw = function() error('broken') end")
+      :expect("broken", "imlab>")
+    terminal:press("C-d"):expect("status 0")
+  end,
+  SIGTERM = function(terminal)
+    os.execute("kill " .. terminal:pid())
+    terminal:expect("status 143")
+  end,
 } do
   t.test("the terminal is restored after " .. name, function()
     os.remove("after")

@@ -25,7 +25,8 @@ lab.ask{
   judge = function(given)
     local curve = current.result and current.result[1]
     if not curve or curve.link.cp ~= 2 or not curve[1] then return false, "run the sweep with cp = 2 first" end
-    return type(given) == "number" and math.abs(given - curve[1].ber) <= 0.1 * curve[1].ber, "that is not the BER in your table"
+    return type(given) == "number" and math.abs(given - curve[1].ber) <= 0.1 * curve[1].ber,
+      "that is not the BER in your table"
   end,
   hint = "It is in the column BER, and in current.result[1][1].ber.",
   why = ("You guessed %g. The symbol before leaks into this one, and the subcarriers leak into each "

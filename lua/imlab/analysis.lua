@@ -21,7 +21,8 @@ end
 ---@param point Point
 ---@return number
 local function log_spread(point)
-  return point.ber_low and math.log(point.ber_high / math.max(point.ber_low, point.ber / 100)) / 2 or 0
+  return point.ber_low and math.log(point.ber_high / math.max(point.ber_low, point.ber / 100)) / 2
+    or 0
 end
 
 --- The SNR where a curve first falls to a BER, linear in log BER, and its 95 % half-width.
@@ -38,7 +39,8 @@ function analysis.crossing(curve, ber)
     if above.ber >= ber and below.ber <= ber and above.ber > below.ber then
       local fall, step = math.log(above.ber / below.ber), below.snr - above.snr
       local share = math.log(above.ber / ber) / fall
-      return above.snr + share * step, ((1 - share) * log_spread(above) + share * log_spread(below)) * step / fall
+      return above.snr + share * step,
+        ((1 - share) * log_spread(above) + share * log_spread(below)) * step / fall
     end
   end
 end
@@ -55,7 +57,11 @@ function analysis.gain(a, b, ber)
   for i, curve in ipairs { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") } do
     snr[i], spread[i] = analysis.crossing(curve, ber)
     if not snr[i] then
-      check.fail("%s does not cross BER %s; it needs points with errors on both sides", curve.label, text.rate(ber))
+      check.fail(
+        "%s does not cross BER %s; it needs points with errors on both sides",
+        curve.label,
+        text.rate(ber)
+      )
     end
   end
   local gain, half_width = snr[2] - snr[1], math.sqrt(spread[1] ^ 2 + spread[2] ^ 2)
@@ -79,7 +85,9 @@ function analysis.diversity(curve, from, to)
       n, sx, sy, sxx, sxy = n + 1, sx + x, sy + y, sxx + x * x, sxy + x * y
     end
   end
-  if n < 2 then check.fail("%s has fewer than two points with errors from %g to %g dB", curve.label, from, to) end
+  if n < 2 then
+    check.fail("%s has fewer than two points with errors from %g to %g dB", curve.label, from, to)
+  end
   return (n * sxy - sx * sy) / (n * sxx - sx * sx)
 end
 

@@ -13,14 +13,19 @@ local SHOWN_ROWS, SHOWN_COLUMNS, SHOWN_BLOCKS = 8, 6, 2
 ---@param im number?
 ---@return Array
 function array.complex(re, im)
-  return native.array({ check.number("re", re, -1e60, 1e60), check.number("im", im or 0, -1e60, 1e60) }, 0)
+  return native.array(
+    { check.number("re", re, -1e60, 1e60), check.number("im", im or 0, -1e60, 1e60) },
+    0
+  )
 end
 
 ---@param size integer
 ---@return Array
 function array.eye(size)
   local matrix = native.zeros(size, size)
-  for i = 1, size do matrix[i][i] = 1 end
+  for i = 1, size do
+    matrix[i][i] = 1
+  end
   return matrix
 end
 
@@ -34,9 +39,7 @@ end
 methods.adjoint = native.adjoint
 
 ---@return Array
-function methods:transpose()
-  return native.adjoint(self):conj()
-end
+function methods:transpose() return native.adjoint(self):conj() end
 
 ---@param index integer
 ---@return Array
@@ -46,23 +49,21 @@ function methods:column(index)
 end
 
 ---@return number
-function methods:norm()
-  return math.sqrt(methods.sum(methods.abs2(self)))
-end
+function methods:norm() return math.sqrt(methods.sum(methods.abs2(self))) end
 
 --- The inner product, in which this array is conjugated.
 ---@param other Array|table
 ---@return number|Array
-function methods:dot(other)
-  return methods.sum(methods.times(methods.conj(self), other))
-end
+function methods:dot(other) return methods.sum(methods.times(methods.conj(self), other)) end
 
 ---@return number
 function methods:max()
   local values, _, is_real = native.parts(self)
   if not is_real then check.fail("complex numbers have no order; take :abs() or .re first") end
   local largest = -math.huge
-  for _, x in ipairs(values) do largest = math.max(largest, x) end
+  for _, x in ipairs(values) do
+    largest = math.max(largest, x)
+  end
   return largest
 end
 
@@ -73,14 +74,14 @@ function methods:table()
   if type(self) == "number" then return self end
   if #self.shape == 0 then return { self.re, self.im } end
   local list = {}
-  for i = 1, #self do list[i] = methods.table(self[i]) end
+  for i = 1, #self do
+    list[i] = methods.table(self[i])
+  end
   return list
 end
 
 ---@param path string
-function methods:save(path)
-  require("imlab.files").save(path, native.array(self))
-end
+function methods:save(path) require("imlab.files").save(path, native.array(self)) end
 
 --- The indices to print out of `count`, with false for those left out.
 ---@param count integer
@@ -88,7 +89,9 @@ end
 ---@return (integer|false)[]
 local function shown_indices(count, most)
   local indices = {}
-  for i = 1, count <= most and count or most - 2 do indices[i] = i end
+  for i = 1, count <= most and count or most - 2 do
+    indices[i] = i
+  end
   if count > most then text.append(indices, { false, count }) end
   return indices
 end
@@ -109,7 +112,9 @@ end
 ---@return string
 function array.first_values(a)
   if type(a) == "number" or #a.shape == 0 then return text.complex(a) end
-  while #a.shape > 1 do a = a[1] end
+  while #a.shape > 1 do
+    a = a[1]
+  end
   return table.concat(row_cells(a), "  ")
 end
 
@@ -118,13 +123,16 @@ end
 ---@param lines string[]
 local function add_blocks(a, prefix, lines)
   if #a.shape > 2 then
-    for i = 1, math.min(#a, SHOWN_BLOCKS) do add_blocks(a[i], ("%s[%d]"):format(prefix, i), lines) end
+    for i = 1, math.min(#a, SHOWN_BLOCKS) do
+      add_blocks(a[i], ("%s[%d]"):format(prefix, i), lines)
+    end
     if #a > SHOWN_BLOCKS then lines[#lines + 1] = ("... to %s[%d]"):format(prefix, #a) end
     return
   end
   local rows = {}
   for i, index in ipairs(shown_indices(#a, SHOWN_ROWS)) do
-    rows[i] = index and text.append({ ("%s[%d]"):format(prefix, index) }, row_cells(a[index])) or { "..." }
+    rows[i] = index and text.append({ ("%s[%d]"):format(prefix, index) }, row_cells(a[index]))
+      or { "..." }
   end
   text.append(lines, text.columns(rows, "l"))
 end
@@ -134,7 +142,10 @@ end
 function native.array_metatable.__tostring(a)
   if #a.shape == 0 then return ("%.6g%+.6gj"):format(a.re + 0.0, a.im + 0.0) end
   if #a.shape == 1 then
-    return "[" .. array.first_values(a) .. "]" .. (#a > SHOWN_COLUMNS and ("  (%d values)"):format(#a) or "")
+    return "["
+      .. array.first_values(a)
+      .. "]"
+      .. (#a > SHOWN_COLUMNS and ("  (%d values)"):format(#a) or "")
   end
   local lines = { table.concat(a.shape, " x ") .. " array" }
   add_blocks(a, "", lines)
@@ -144,8 +155,6 @@ end
 ---@param a any
 ---@param b any
 ---@return string
-function native.array_metatable.__concat(a, b)
-  return tostring(a) .. tostring(b)
-end
+function native.array_metatable.__concat(a, b) return tostring(a) .. tostring(b) end
 
 return array

@@ -21,7 +21,9 @@ local MOST_PATHS = 1024
 local function only_one_of(options, keys)
   local found
   for _, key in ipairs(keys) do
-    if options[key] ~= nil and found then check.fail("im.channel takes %s or %s, not both", found, key) end
+    if options[key] ~= nil and found then
+      check.fail("im.channel takes %s or %s, not both", found, key)
+    end
     found = options[key] ~= nil and key or found
   end
   return found
@@ -32,7 +34,9 @@ end
 ---@return table
 function Channel.paths(state)
   local delays = {}
-  for i, delay in ipairs(state.delays) do delays[i] = state.unit == "ns" and delay * 1e-9 or delay end
+  for i, delay in ipairs(state.delays) do
+    delays[i] = state.unit == "ns" and delay * 1e-9 or delay
+  end
   return { delays = delays, powers = state.powers, seconds = state.unit == "ns" or nil }
 end
 
@@ -41,7 +45,9 @@ end
 function Channel.make(options)
   options = check.options("im.channel", options, Channel.keys)
   local strength = only_one_of(options, { "powers", "powers_db", "amplitudes" })
-    or check.fail("im.channel needs powers, powers_db or amplitudes, as in im.channel{powers={1, 0.5}}")
+    or check.fail(
+      "im.channel needs powers, powers_db or amplitudes, as in im.channel{powers={1, 0.5}}"
+    )
   local timing = only_one_of(options, { "delays", "delays_ns" })
   local state = { unit = timing == "delays_ns" and "ns" or "samples", delays = {}, powers = {} }
   for i, given in ipairs(check.numbers(strength, options[strength], MOST_PATHS)) do
@@ -69,10 +75,16 @@ end
 ---@return string
 function Channel.show(state)
   local rows, total = { { "path", ("delay (%s)"):format(state.unit), "power (dB)", "share" } }, 0
-  for _, power in ipairs(state.powers) do total = total + power end
+  for _, power in ipairs(state.powers) do
+    total = total + power
+  end
   for i, power in ipairs(state.powers) do
-    rows[i + 1] = { tostring(i), text.number(state.delays[i], 6), ("%.1f"):format(10 * math.log(power, 10)),
-      ("%.3f"):format(power / total) }
+    rows[i + 1] = {
+      tostring(i),
+      text.number(state.delays[i], 6),
+      ("%.1f"):format(10 * math.log(power, 10)),
+      ("%.3f"):format(power / total),
+    }
   end
   return table.concat(text.columns(rows), "\n")
 end

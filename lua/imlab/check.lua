@@ -6,9 +6,7 @@ local check = {}
 --- Raises an error without a position. The program adds the script's own line.
 ---@param message string
 ---@param ... any
-function check.fail(message, ...)
-  error(message:format(...), 0)
-end
+function check.fail(message, ...) error(message:format(...), 0) end
 
 ---@param value any
 ---@return string
@@ -55,7 +53,9 @@ end
 ---@return table
 function check.copy(t)
   local copy = {}
-  for key, value in next, t do copy[key] = value end
+  for key, value in next, t do
+    copy[key] = value
+  end
   return copy
 end
 
@@ -70,9 +70,7 @@ end
 
 ---@param value any
 ---@return boolean
-function check.is_plain(value)
-  return type(value) == "table" and getmetatable(value) == nil
-end
+function check.is_plain(value) return type(value) == "table" and getmetatable(value) == nil end
 
 --- A table of options, or nil, with only these keys. With `listed` it may hold a list too.
 ---@param what string
@@ -83,13 +81,23 @@ end
 function check.options(what, options, keys, listed)
   if options == nil then return {} end
   if not check.is_plain(options) then
-    check.fail("%s takes a table such as {%s = ...}, not %s", what, keys[1], check.describe(options))
+    check.fail(
+      "%s takes a table such as {%s = ...}, not %s",
+      what,
+      keys[1],
+      check.describe(options)
+    )
   end
   for key in pairs(options) do
     local in_list = listed and math.type(key) == "integer" and key >= 1 and key <= #options
     if not in_list and not check.position(key, keys) then
-      check.fail("%s has no option %s%s; it has %s", what, check.describe(key),
-        check.hint(key, keys), table.concat(keys, ", "))
+      check.fail(
+        "%s has no option %s%s; it has %s",
+        what,
+        check.describe(key),
+        check.hint(key, keys),
+        table.concat(keys, ", ")
+      )
     end
   end
   return options
@@ -126,8 +134,11 @@ end
 ---@return string
 function check.choice(name, value, choices)
   if not check.position(value, choices) then
-    check.refuse(name, value, ('one of "%s"%s'):format(table.concat(choices, '", "'),
-      check.hint(value, choices)))
+    check.refuse(
+      name,
+      value,
+      ('one of "%s"%s'):format(table.concat(choices, '", "'), check.hint(value, choices))
+    )
   end
   return value
 end
@@ -175,7 +186,9 @@ function check.numbers(name, value, most)
     check.fail("%s has %d values; the limit is %d", name, #value, most)
   end
   local list = {}
-  for i = 1, #value do list[i] = check.number(("%s[%d]"):format(name, i), value[i], -1e300, 1e300) end
+  for i = 1, #value do
+    list[i] = check.number(("%s[%d]"):format(name, i), value[i], -1e300, 1e300)
+  end
   return list
 end
 
@@ -191,7 +204,9 @@ end
 ---@return number[]
 function check.snr_list(value)
   if type(value) == "number" then return { check.snr(value) } end
-  if value == nil then check.refuse("snr", value, "a number or a list, such as im.range(0, 30, 5)") end
+  if value == nil then
+    check.refuse("snr", value, "a number or a list, such as im.range(0, 30, 5)")
+  end
   local list, seen = check.numbers("snr", value, native.max_points), {}
   for i, snr in ipairs(list) do
     if seen[snr] then check.fail("snr lists %g twice; each point must differ", snr) end

@@ -22,20 +22,32 @@ local SECONDS_BETWEEN_WRITES = 2
 ---@return string?
 local function difference(stored, plan)
   for _, key in ipairs { "seed", "engine" } do
-    if stored[key] ~= plan[key] then return ("its %s is %s, not %s"):format(key, stored[key], plan[key]) end
+    if stored[key] ~= plan[key] then
+      return ("its %s is %s, not %s"):format(key, stored[key], plan[key])
+    end
   end
-  if #stored ~= #plan.links then return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links) end
+  if #stored ~= #plan.links then
+    return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links)
+  end
   for i, link in ipairs(plan.links) do
-    if stored[i].kind ~= plan.kind then return ("its curve %d is of the kind %s"):format(i, stored[i].kind) end
+    if stored[i].kind ~= plan.kind then
+      return ("its curve %d is of the kind %s"):format(i, stored[i].kind)
+    end
     local key = Link.difference(stored[i].link, link)
     if key then
       local was, is = Link.brief(stored[i].link, key), Link.brief(link, key)
-      return ("its link %d has %s"):format(i, was == is and "another version of " .. key
-        or ("%s = %s, not %s"):format(key, was, is))
+      return ("its link %d has %s"):format(
+        i,
+        was == is and "another version of " .. key or ("%s = %s, not %s"):format(key, was, is)
+      )
     end
     for _, point in ipairs(stored[i]) do
       if point.frames > (plan.stop.frames or math.huge) and check.position(point.snr, plan.snr) then
-        return ("it has %d frames at %g dB, more than frames = %d"):format(point.frames, point.snr, plan.stop.frames)
+        return ("it has %d frames at %g dB, more than frames = %d"):format(
+          point.frames,
+          point.snr,
+          plan.stop.frames
+        )
       end
     end
   end
@@ -51,16 +63,19 @@ function Checkpoint.open(path, plan)
   native.write(path)
   if not native.exists(path) then return self end
   self.stored = check.within("save will not overwrite this file", files.load, path)
-  local reason = (getmetatable(self.stored) ~= "result" or not self.stored.seed) and "it is no saved sweep"
+  local reason = (getmetatable(self.stored) ~= "result" or not self.stored.seed)
+      and "it is no saved sweep"
     or difference(self.stored, plan)
-  if reason then check.fail("%s holds another experiment: %s; save under another name", path, reason) end
+  if reason then
+    check.fail("%s holds another experiment: %s; save under another name", path, reason)
+  end
   for i, curve in ipairs(self.stored) do
     for _, point in ipairs(curve) do
       local position = check.position(point.snr, plan.snr)
       if position then self.earlier[(i - 1) * #plan.snr + position] = point end
     end
   end
-  if not settings.quiet then text.warn("going on from %s", path) end
+  if not plan.quiet then text.warn("going on from %s", path) end
   return self
 end
 
@@ -71,7 +86,9 @@ function Checkpoint:with_stored_points(new)
   local merged = result.new(check.copy(new))
   for i, stored in ipairs(self.stored or {}) do
     local curve, covered = result.new_curve(check.copy(new[i])), {}
-    for _, point in ipairs(curve) do covered[point.snr] = true end
+    for _, point in ipairs(curve) do
+      covered[point.snr] = true
+    end
     for _, point in ipairs(stored) do
       if not covered[point.snr] then curve[#curve + 1] = point end
     end
@@ -95,7 +112,8 @@ end
 ---@param interrupted boolean
 function Checkpoint:finish(final, interrupted)
   if settings.leader then
-    local context = settings.on_result and "the sweep is in current.result, but not saved" or "the sweep is not saved"
+    local context = settings.on_result and "the sweep is in current.result, but not saved"
+      or "the sweep is not saved"
     check.within(context, files.write, self.path, self:with_stored_points(final))
   end
   if not interrupted then native.await_leader() end

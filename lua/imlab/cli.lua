@@ -30,14 +30,20 @@ local SCRIPT_FAILED, WRONG_CALL, KILLED_BY, SIGINT = 1, 2, 128, 2
 ---@return table<string, {path: string, source: string}>
 local function examples()
   local found = {}
-  for path, source in pairs(native.examples()) do found[path:match("([^/]+)%.lua$")] = { path = path, source = source } end
+  for path, source in pairs(native.examples()) do
+    found[path:match("([^/]+)%.lua$")] = { path = path, source = source }
+  end
   return found
 end
 
 local function list_examples()
   local rows = {}
   for name, example in pairs(examples()) do
-    rows[#rows + 1] = { name, example.source:match("^%-%- *([^\n]*)"), order = example.path:gsub("^examples/([^/]*)$", " %1") }
+    rows[#rows + 1] = {
+      name,
+      example.source:match("^%-%- *([^\n]*)"),
+      order = example.path:gsub("^examples/([^/]*)$", " %1"),
+    }
   end
   table.sort(rows, function(a, b) return a.order < b.order end)
   print(table.concat(text.columns(rows, "ll"), "\n"))
@@ -48,15 +54,33 @@ local WITH_VALUE = {
   ["-e"] = function(call, chunk) table.insert(call.chunks, chunk) end,
   ["--example"] = function(call, name)
     call.example = examples()[name:match("([^/]*)$"):gsub("%.lua$", "")]
-      or check.fail('there is no example "%s"%s; --examples lists them', name, check.hint(name, check.sorted_keys(examples())))
+      or check.fail(
+        'there is no example "%s"%s; --examples lists them',
+        name,
+        check.hint(name, check.sorted_keys(examples()))
+      )
   end,
-  ["--threads"] = function(_, count) settings.threads = check.integer("--threads", tonumber(count) or count, 1, native.max_threads) end,
-  ["--isa"] = function(_, name) settings.isa = native.isa(check.choice("--isa", name, native.isa_names)) end,
-  ["--plot"] = function(_, mode) settings.plot = check.choice("--plot", mode, require("imlab.plot").MODES) end,
+  ["--threads"] = function(_, count)
+    settings.threads = check.integer("--threads", tonumber(count) or count, 1, native.max_threads)
+  end,
+  ["--isa"] = function(_, name)
+    settings.isa = native.isa(check.choice("--isa", name, native.isa_names))
+  end,
+  ["--plot"] = function(_, mode)
+    settings.plot = check.choice("--plot", mode, require("imlab.plot").MODES)
+  end,
 }
 
-local FLAGS = { ["-i"] = "interactive", ["--tui"] = "tui", ["--quiet"] = "quiet", ["--examples"] = "list",
-  ["--help"] = "help", ["-h"] = "help", ["--version"] = "version", ["-v"] = "version" }
+local FLAGS = {
+  ["-i"] = "interactive",
+  ["--tui"] = "tui",
+  ["--quiet"] = "quiet",
+  ["--examples"] = "list",
+  ["--help"] = "help",
+  ["-h"] = "help",
+  ["--version"] = "version",
+  ["-v"] = "version",
+}
 
 --- Reads the options, and returns them with the position of the script or of its first argument.
 ---@param argv string[]
@@ -67,15 +91,20 @@ local function parse(argv)
     local option, attached = argv[call.at], nil
     call.at = call.at + 1
     if option == "--" then break end
-    if option:find("^%-%-[%w]+=") then option, attached = option:match("^(.-)=(.*)$") end
+    if option:find("^%-%-[%w]+=") then
+      option, attached = option:match("^(.-)=(.*)$")
+    end
     if WITH_VALUE[option] then
       WITH_VALUE[option](call, attached or argv[call.at] or check.fail("%s needs a value", option))
       call.at = call.at + (attached and 0 or 1)
     elseif FLAGS[option] and not attached then
       call[FLAGS[option]] = true
     else
-      check.fail("there is no option %s%s", argv[call.at - 1],
-        check.hint(option, text.append(check.sorted_keys(FLAGS), check.sorted_keys(WITH_VALUE))))
+      check.fail(
+        "there is no option %s%s",
+        argv[call.at - 1],
+        check.hint(option, text.append(check.sorted_keys(FLAGS), check.sorted_keys(WITH_VALUE)))
+      )
     end
   end
   call.script = not call.example and argv[call.at] or nil
@@ -87,7 +116,9 @@ end
 
 --- Puts the bare words in place, and lets Ctrl-C reach coroutines.
 local function prepare_globals()
-  for name, word in pairs(require("imlab.workspace").words) do _G[name] = word end
+  for name, word in pairs(require("imlab.workspace").words) do
+    _G[name] = word
+  end
   local create, wrap = coroutine.create, coroutine.wrap
   rawset(coroutine, "create", function(body) return native.watch(create(body)) end)
   rawset(coroutine, "wrap", function(body)
@@ -111,12 +142,19 @@ end
 local function run_source(source, name, ...)
   local chunk, problem = load(source:gsub("^#[^\n]*", ""), name, "t")
   local ok = chunk ~= nil
-  if ok then ok, problem = native.protect(true, traceback.report, chunk, ...) end
+  if ok then
+    ok, problem = native.protect(true, traceback.report, chunk, ...)
+  end
   if ok then return true end
   io.stdout:flush()
   if native.signal() or settings.interrupted then return false end
   if not settings.leader then native.sleep(1) end -- if all ranks fail, rank 0 speaks for them
-  io.stderr:write("imlab: ", settings.leader and "" or ("rank %d: "):format(native.rank), text.safe(tostring(problem), true), "\n")
+  io.stderr:write(
+    "imlab: ",
+    settings.leader and "" or ("rank %d: "):format(native.rank),
+    text.safe(tostring(problem), true),
+    "\n"
+  )
   return false
 end
 
@@ -126,12 +164,22 @@ end
 ---@return string?
 local function read_script(call)
   if call.example then return call.example.source, "@" .. call.example.path end
-  local takes_input = not (call.script or call.chunks[1] or call.interactive or call.tui or native.terminal(0))
-  if call.script == "-" or takes_input then return native.decode_text(io.stdin:read("a") or ""), "=stdin" end
+  local takes_input = not (
+    call.script
+    or call.chunks[1]
+    or call.interactive
+    or call.tui
+    or native.terminal(0)
+  )
+  if call.script == "-" or takes_input then
+    return native.decode_text(io.stdin:read("a") or ""), "=stdin"
+  end
   if not call.script then return end
   local file, problem = io.open(call.script, "rb")
   local source = file and file:read("a")
-  if not source then check.fail("cannot read %s", problem or call.script .. ": it is not a file") end
+  if not source then
+    check.fail("cannot read %s", problem or call.script .. ": it is not a file")
+  end
   file:close()
   return check.within("cannot read " .. call.script, native.decode_text, source), "@" .. call.script
 end
@@ -146,13 +194,19 @@ local function run(call, argv, source, name)
   _G.arg = table.move(argv, 0, #argv, -zero, {})
   prepare_globals()
   local ok = true
-  for _, chunk in ipairs(call.chunks) do ok = ok and run_source(chunk, "=(command line)") end
+  for _, chunk in ipairs(call.chunks) do
+    ok = ok and run_source(chunk, "=(command line)")
+  end
   if ok and source then ok = run_source(source, name, table.unpack(_G.arg)) end
   if call.interactive or call.tui or not source and not call.chunks[1] then
     if native.signal() == SIGINT then native.clear_signal() end
     if call.tui and ok then prompt.execute("", _G.tui) end
     if native.terminal(0) and not native.signal() then
-      print(("imlab %s. Try step(), sweep() or tui(); help() explains, and Ctrl-D leaves."):format(native.version))
+      print(
+        ("imlab %s. Try step(), sweep() or tui(); help() explains, and Ctrl-D leaves."):format(
+          native.version
+        )
+      )
     end
     ok, settings.interrupted = true, nil
     if not native.signal() then prompt.loop("imlab") end
@@ -171,7 +225,11 @@ return function(argv)
     return WRONG_CALL
   end
   if call.help or call.version or call.list then
-    if call.list then list_examples() else print(call.help and USAGE or "imlab " .. native.version) end
+    if call.list then
+      list_examples()
+    else
+      print(call.help and USAGE or "imlab " .. native.version)
+    end
     return 0
   end
   settings.quiet = call.quiet == true

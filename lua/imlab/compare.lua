@@ -45,7 +45,9 @@ local function count_frame(state, handles, index)
       if not first or mistake.key < first.key then first = mistake end
     end
   end
-  for key in pairs(set_a) do state.both = state.both + (set_b[key] and 1 or 0) end
+  for key in pairs(set_a) do
+    state.both = state.both + (set_b[key] and 1 or 0)
+  end
   return first
 end
 
@@ -54,16 +56,31 @@ end
 ---@param options table?
 ---@return Comparison
 function Comparison.run(a, b, options)
-  if check.is_plain(a) and b == nil then a, b, options = a[1], a[2], a end
+  if check.is_plain(a) and b == nil then
+    a, b, options = a[1], a[2], a
+  end
   local links = { Link.state(a, "link_a").link, Link.state(b, "link_b").link }
   options = check.options("im.compare", options, Comparison.keys, true)
   for _, key in ipairs(SHAPE) do
     if a[key] ~= b[key] then
-      check.fail("the links must carry the same bits, but their %s is %s and %s", key, a[key], b[key])
+      check.fail(
+        "the links must carry the same bits, but their %s is %s and %s",
+        key,
+        a[key],
+        b[key]
+      )
     end
   end
-  local state = { links = links, snr = check.snr(options.snr), seed = check.seed(options.seed), n0 = {},
-    frames = check.integer("frames", options.frames or 20, 1, 1000000000), only_a = 0, only_b = 0, both = 0 }
+  local state = {
+    links = links,
+    snr = check.snr(options.snr),
+    seed = check.seed(options.seed),
+    n0 = {},
+    frames = check.integer("frames", options.frames or 20, 1, 1000000000),
+    only_a = 0,
+    only_b = 0,
+    both = 0,
+  }
   local handles = {}
   for i, link in ipairs(links) do
     handles[i] = native.frame(Link.state(link).handle, false)
@@ -94,8 +111,12 @@ local function first_difference(state)
         local gaps = (ours - theirs):abs():table()
         local n = check.position(math.max(table.unpack(gaps)), gaps) or 1
         return ("%sFirst to differ: %s, most on subcarrier %d, where a has %s and b has %s."):format(
-          #agreeing > 0 and "They agree on " .. table.concat(agreeing, ", ") .. ". " or "", text.safe(name), n,
-          text.complex(ours[n]), text.complex(theirs[n]))
+          #agreeing > 0 and "They agree on " .. table.concat(agreeing, ", ") .. ". " or "",
+          text.safe(name),
+          n,
+          text.complex(ours[n]),
+          text.complex(theirs[n])
+        )
       end
       agreeing[#agreeing + 1] = text.safe(name)
     end
@@ -105,12 +126,16 @@ end
 ---@param state table
 ---@return string
 function Comparison.show(state)
-  local lines = { ("Subblocks wrong in %s at %g dB:"):format(text.count(state.frames, "frame"), state.snr) }
-  text.append(lines, text.columns({
-    { "  only a", tostring(state.only_a), text.safe(state.links[1].label) },
-    { "  only b", tostring(state.only_b), text.safe(state.links[2].label) },
-    { "  both", tostring(state.both) },
-  }, "lrl"))
+  local lines =
+    { ("Subblocks wrong in %s at %g dB:"):format(text.count(state.frames, "frame"), state.snr) }
+  text.append(
+    lines,
+    text.columns({
+      { "  only a", tostring(state.only_a), text.safe(state.links[1].label) },
+      { "  only b", tostring(state.only_b), text.safe(state.links[2].label) },
+      { "  both", tostring(state.both) },
+    }, "lrl")
+  )
   if not state.a then return table.concat(lines, "\n") .. "\nNeither is ever wrong alone." end
   lines[#lines + 1] = "\nThe first disagreement, open for stepping as .a and .b:"
   lines[#lines + 1] = "a: " .. state.a:explain(state.antenna, state.subblock)

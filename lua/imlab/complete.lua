@@ -14,13 +14,23 @@ local function keys_for(callee)
   local owner, name = callee:match("([%w_]*)[.:]?([%w_]*)$")
   name = name ~= "" and name or owner
   local plots = require "imlab.plot.curves"
-  if owner == "plot" and check.position(name, require("imlab.plot.signals").kinds) then return require("imlab.plot.signals").keys end
+  if owner == "plot" and check.position(name, require("imlab.plot.signals").kinds) then
+    return require("imlab.plot.signals").keys
+  end
   if callee:find(":set$") then return Frame.set_keys end
   return ({
-    set = require("imlab.workspace").set_keys, link = Link.keys, with = Link.keys, frame = Frame.keys,
-    detect = Link.detect_keys, sweep = require("imlab.sweep").keys, compare = require("imlab.compare").keys,
-    channel = require("imlab.channel").keys, design = require("imlab.lut").design_keys, plot = plots.keys,
-    ber = plots.keys, xy = plots.xy_keys,
+    set = require("imlab.workspace").set_keys,
+    link = Link.keys,
+    with = Link.keys,
+    frame = Frame.keys,
+    detect = Link.detect_keys,
+    sweep = require("imlab.sweep").keys,
+    compare = require("imlab.compare").keys,
+    channel = require("imlab.channel").keys,
+    design = require("imlab.lut").design_keys,
+    plot = plots.keys,
+    ber = plots.keys,
+    xy = plots.xy_keys,
   })[name]
 end
 
@@ -31,13 +41,20 @@ local function strings_after(before)
   local key, callee = before:match("([%w_]+)%s*=%s*$"), before:match("([%w_]+)%s*%(?%s*$")
   for _, parameter in ipairs(native.parameters) do
     if parameter.key == key and parameter.choices then
-      return text.append(check.copy(parameter.choices), key == "detector" and check.sorted_keys(Detector.named) or {})
+      return text.append(
+        check.copy(parameter.choices),
+        key == "detector" and check.sorted_keys(Detector.named) or {}
+      )
     end
   end
   if callee == "help" then return require("imlab.help").names() end
   if before:find("theory%s*%(") then return native.theory_kinds end
-  return ({ run = native.stages, show = Frame.signal_names, engine = { "fast", "reference" },
-    plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds })[key or callee] or {}
+  return ({
+    run = native.stages,
+    show = Frame.signal_names,
+    engine = { "fast", "reference" },
+    plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
+  })[key or callee] or {}
 end
 
 --- Follows a path such as r[1].link.
@@ -45,7 +62,9 @@ end
 ---@return any
 local function resolve(path)
   local object = _G
-  for key in path:gmatch("[%w_]+") do object = object[tonumber(key) or key] end
+  for key in path:gmatch("[%w_]+") do
+    object = object[tonumber(key) or key]
+  end
   return object
 end
 
@@ -54,7 +73,9 @@ end
 ---@return string[]
 local function members(object, methods)
   if value.names(object) then return value.names(object, methods) end
-  if native.is_array(object) then return methods and check.sorted_keys(native.array_methods) or { "re", "im", "shape" } end
+  if native.is_array(object) then
+    return methods and check.sorted_keys(native.array_methods) or { "re", "im", "shape" }
+  end
   local meta = debug.getmetatable(object)
   local inherited = meta and type(meta.__index) == "table" and check.sorted_keys(meta.__index) or {}
   if methods and inherited[1] then return inherited end
@@ -84,7 +105,9 @@ local function candidates(before)
   if path then return members(resolve(path), separator == ":") end
   local callee = before:find("[{,]%s*$") and open_call(unquoted)
   local names = {}
-  for i, key in ipairs(callee and keys_for(callee) or {}) do names[i] = key .. "=" end
+  for i, key in ipairs(callee and keys_for(callee) or {}) do
+    names[i] = key .. "="
+  end
   return names
 end
 
@@ -94,7 +117,8 @@ end
 ---@return string[]
 return function(before, word)
   local matches = {}
-  local wants_name = not before:find("[.:]$") and not before:gsub('%b""', ""):gsub("%b''", ""):find("[\"']")
+  local wants_name = not before:find("[.:]$")
+    and not before:gsub('%b""', ""):gsub("%b''", ""):find("[\"']")
   for _, names in ipairs { candidates(before), wants_name and check.sorted_keys(_G) or {} } do
     for _, name in ipairs(names) do
       if name:sub(1, #word) == word then matches[#matches + 1] = name end

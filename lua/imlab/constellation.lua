@@ -15,7 +15,8 @@ function Constellation.make(points)
   if type(points) ~= "string" then
     custom.mod = { points = native.array(points, 1, "the constellation") }
   end
-  local info = native.link({ scheme = "vblast", mod = not custom.mod and points or nil }, custom):describe()
+  local info =
+    native.link({ scheme = "vblast", mod = not custom.mod and points or nil }, custom):describe()
   return Constellation.new {
     given = custom.mod and custom.mod.points or info.points, -- before scaling, so that it saves exactly
     points = info.points,
@@ -29,22 +30,25 @@ end
 function Constellation.show(state)
   local cells = {}
   for label = 0, state.size - 1 do
-    cells[label + 1] = text.pad(text.binary(label, state.bits) .. "  " .. text.complex(state.points[label + 1]), state.bits + 14)
+    cells[label + 1] = text.pad(
+      text.binary(label, state.bits) .. "  " .. text.complex(state.points[label + 1]),
+      state.bits + 14
+    )
   end
-  return ("%d points with unit mean energy\n"):format(state.size) .. table.concat(text.wrap(cells, 78, "  "), "\n")
+  return ("%d points with unit mean energy\n"):format(state.size)
+    .. table.concat(text.wrap(cells, 78, "  "), "\n")
 end
 
 ---@param state table
 ---@param index any
 ---@return Array?
 function Constellation.item(state, index)
-  return index ~= state.size + 1 and state.points[check.integer("point", index, 1, state.size)] or nil
+  return index ~= state.size + 1 and state.points[check.integer("point", index, 1, state.size)]
+    or nil
 end
 
 ---@param self Constellation
 ---@return integer
-function Constellation.meta.__len(self)
-  return self.size
-end
+function Constellation.meta.__len(self) return self.size end
 
 return Constellation

@@ -20,7 +20,9 @@ end
 ---@return string
 local function fingerprint(bytes)
   local hash = 0xcbf29ce484222325
-  for i = 1, #bytes do hash = (hash ~ bytes:byte(i)) * 0x100000001b3 end
+  for i = 1, #bytes do
+    hash = (hash ~ bytes:byte(i)) * 0x100000001b3
+  end
   return ("%016x"):format(hash)
 end
 
@@ -32,12 +34,20 @@ local function identity_of(code, seen)
   if seen[code] or debug.getinfo(code, "S").what == "C" then return "" end
   seen[code] = true
   -- After 33 bytes of header come two line numbers, which moving the function would change.
-  local parts = { (string.dump(code, true):gsub("^(" .. ("."):rep(33) .. ")[%z\1-\127]*[\128-\255][%z\1-\127]*[\128-\255]", "%1")) }
+  local parts = {
+    (string
+      .dump(code, true)
+      :gsub("^(" .. ("."):rep(33) .. ")[%z\1-\127]*[\128-\255][%z\1-\127]*[\128-\255]", "%1")),
+  }
   for i = 1, debug.getinfo(code, "u").nups do
     local _, captured = debug.getupvalue(code, i)
     if type(captured) == "function" then
       parts[#parts + 1] = identity_of(captured, seen)
-    elseif type(captured) == "number" or type(captured) == "string" or type(captured) == "boolean" then
+    elseif
+      type(captured) == "number"
+      or type(captured) == "string"
+      or type(captured) == "boolean"
+    then
       parts[#parts + 1] = tostring(captured)
     end
   end
@@ -83,9 +93,16 @@ end
 function Detector.saved(name, saved_fingerprint)
   local known = Detector.named[check_name(name)]
   if known and Detector.state(known).fingerprint == saved_fingerprint then return known end
-  return Detector.new { name = name, fingerprint = saved_fingerprint, code = function()
-    check.fail('its code is not in the file; define it with im.detector, then use link:with{detector="%s"}', name)
-  end }
+  return Detector.new {
+    name = name,
+    fingerprint = saved_fingerprint,
+    code = function()
+      check.fail(
+        'its code is not in the file; define it with im.detector, then use link:with{detector="%s"}',
+        name
+      )
+    end,
+  }
 end
 
 --- What native.link takes. `holder.link` must be the link by the time that it detects.
@@ -96,9 +113,7 @@ function Detector.binding(detector, holder)
   local state = Detector.state(detector)
   ---@param problem any
   ---@return string
-  local function with_traceback(problem)
-    return traceback.report(problem, true)
-  end
+  local function with_traceback(problem) return traceback.report(problem, true) end
   ---@param y Array
   ---@param h Array
   ---@param n0 number
@@ -107,14 +122,20 @@ function Detector.binding(detector, holder)
     local ok, answer = xpcall(state.code, with_traceback, y, h, n0, holder.link)
     if not ok then error(answer, 0) end
     if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
-      check.fail("it returned %s; expected a table with x[t][n], or with bits",
-        check.is_plain(answer) and "neither x nor bits" or check.describe(answer))
+      check.fail(
+        "it returned %s; expected a table with x[t][n], or with bits",
+        check.is_plain(answer) and "neither x nor bits" or check.describe(answer)
+      )
     end
     return answer
   end
   local source = state.code and debug.getinfo(state.code, "S")
-  return { name = state.name, plugin = state.plugin, adapter = adapter,
-    place = source and ("%s:%d:"):format(source.short_src, source.linedefined) }
+  return {
+    name = state.name,
+    plugin = state.plugin,
+    adapter = adapter,
+    place = source and ("%s:%d:"):format(source.short_src, source.linedefined),
+  }
 end
 
 ---@param state table

@@ -9,8 +9,17 @@ local explain = {}
 
 local MOST_SUMMED_PATTERNS = 4096
 local FIRST_COLUMNS = { "estimate", "gain", "variance", "llr" }
-local NOT_LISTED = { bits = true, bit_llr = true, y = true, h = true, pattern_sums = true, filter = true,
-  residual = true, posterior = true, candidates = true }
+local NOT_LISTED = {
+  bits = true,
+  bit_llr = true,
+  y = true,
+  h = true,
+  pattern_sums = true,
+  filter = true,
+  residual = true,
+  posterior = true,
+  candidates = true,
+}
 
 --- Whether a detector's value has one entry for each antenna and subcarrier.
 ---@param link Link
@@ -26,7 +35,9 @@ end
 ---@return number
 local function sum_over(llr, pattern)
   local sum = 0
-  for _, n in ipairs(pattern) do sum = sum + llr[n] end
+  for _, n in ipairs(pattern) do
+    sum = sum + llr[n]
+  end
   return sum
 end
 
@@ -39,11 +50,17 @@ function explain.inspect(frame, subblock)
   local y, h = frame.y[subblock], frame.h[subblock]
   local inside = link:detect { y = y, h = h, n0 = frame.n0, soft = true }
   inside.y, inside.h = y, h
-  if explain.is_per_subcarrier(link, inside.llr) and link.p1 > 0 and 1 << link.p1 <= MOST_SUMMED_PATTERNS then
+  if
+    explain.is_per_subcarrier(link, inside.llr)
+    and link.p1 > 0
+    and 1 << link.p1 <= MOST_SUMMED_PATTERNS
+  then
     local sums, llr = {}, inside.llr.re
     for t = 1, link.tx do
       sums[t] = {}
-      for row = 1, 1 << link.p1 do sums[t][row] = sum_over(llr[t], Link.state(link).handle:pattern(row - 1)) end
+      for row = 1, 1 << link.p1 do
+        sums[t][row] = sum_over(llr[t], Link.state(link).handle:pattern(row - 1))
+      end
     end
     inside.pattern_sums = native.array_methods.copy(sums)
   end
@@ -58,9 +75,14 @@ end
 ---@return integer
 function explain.place(frame, antenna, subblock)
   if antenna ~= nil then antenna = check.integer("antenna", antenna, 1, frame.link.tx) end
-  if subblock ~= nil then subblock = check.integer("subblock", subblock, 1, frame.link.subblocks) end
+  if subblock ~= nil then
+    subblock = check.integer("subblock", subblock, 1, frame.link.subblocks)
+  end
   for _, mistake in ipairs(frame.mistakes) do
-    if (antenna or mistake.antenna) == mistake.antenna and (subblock or mistake.subblock) == mistake.subblock then
+    if
+      (antenna or mistake.antenna) == mistake.antenna
+      and (subblock or mistake.subblock) == mistake.subblock
+    then
       return mistake.antenna, mistake.subblock
     end
   end
@@ -76,7 +98,10 @@ end
 ---@return Word
 function explain.word(link, bits)
   local digits = table.concat(bits:table())
-  return { bits = digits, pattern = Link.state(link).handle:pattern(tonumber("0" .. digits:sub(1, link.p1), 2)) }
+  return {
+    bits = digits,
+    pattern = Link.state(link).handle:pattern(tonumber("0" .. digits:sub(1, link.p1), 2)),
+  }
 end
 
 ---@param link Link
@@ -86,7 +111,11 @@ end
 local function word_row(link, name, word)
   local labels = word.bits:sub(link.p1 + 1):gsub(("."):rep(link.p2 // link.k), "%0 ")
   if link.p1 == 0 then return { "  " .. name, labels } end
-  return { "  " .. name, word.bits:sub(1, link.p1) .. " | " .. labels, "active " .. text.set(word.pattern) }
+  return {
+    "  " .. name,
+    word.bits:sub(1, link.p1) .. " | " .. labels,
+    "active " .. text.set(word.pattern),
+  }
 end
 
 ---@param link Link
@@ -95,7 +124,9 @@ end
 ---@return string
 local function verdict(link, sent, decided)
   local wrong = 0
-  for i = 1, #sent.bits do wrong = wrong + (sent.bits:byte(i) ~= decided.bits:byte(i) and 1 or 0) end
+  for i = 1, #sent.bits do
+    wrong = wrong + (sent.bits:byte(i) ~= decided.bits:byte(i) and 1 or 0)
+  end
   if wrong == 0 then return "right" end
   local in_index = sent.bits:sub(1, link.p1) ~= decided.bits:sub(1, link.p1)
   return ("wrong %s, %s"):format(in_index and "index" or "symbol", text.count(wrong, "bit error"))
@@ -113,7 +144,10 @@ function explain.value_names(link, inside)
   end
   for _, name in ipairs(check.sorted_keys(inside)) do
     if not NOT_LISTED[name] and not check.position(name, columns) then
-      table.insert(explain.is_per_subcarrier(link, inside[name]) and name ~= "metrics" and columns or others, name)
+      table.insert(
+        explain.is_per_subcarrier(link, inside[name]) and name ~= "metrics" and columns or others,
+        name
+      )
     end
   end
   return columns, others
@@ -127,11 +161,15 @@ end
 local function subcarrier_table(frame, t, g, inside)
   local columns = explain.value_names(frame.link, inside)
   local rows = { { "  n", "sent", "decided" } }
-  for i, name in ipairs(columns) do rows[1][3 + i] = text.safe(name) end
+  for i, name in ipairs(columns) do
+    rows[1][3 + i] = text.safe(name)
+  end
   for n = 1, frame.link.n do
     local sent, decided = frame.x[t][g][n], frame.decided[t][g][n]
     local row = { "  " .. n, text.complex(sent), text.complex(decided) }
-    for i, name in ipairs(columns) do row[3 + i] = text.complex(inside[name][t][n]) end
+    for i, name in ipairs(columns) do
+      row[3 + i] = text.complex(inside[name][t][n])
+    end
     row[#row + 1] = (sent - decided):abs() > 1e-9 and "<" or nil
     rows[n + 1] = row
   end
@@ -153,14 +191,23 @@ local function pattern_margin(link, inside, t, sent, decided)
     rival, whose = nil, "the runner-up"
     for row = 1, #inside.pattern_sums[t] do
       local pattern = Link.state(link).handle:pattern(row - 1)
-      if text.set(pattern) ~= text.set(decided.pattern) and (not rival or sum_over(llr, pattern) > sum_over(llr, rival)) then
+      if
+        text.set(pattern) ~= text.set(decided.pattern)
+        and (not rival or sum_over(llr, pattern) > sum_over(llr, rival))
+      then
         rival = pattern
       end
     end
   end
   local ours, theirs = sum_over(llr, decided.pattern), sum_over(llr, rival)
-  return ("LLR sums: %s has %s, %s %s has %s; margin %s."):format(text.set(decided.pattern), text.number(ours), whose,
-    text.set(rival), text.number(theirs), text.number(ours - theirs))
+  return ("LLR sums: %s has %s, %s %s has %s; margin %s."):format(
+    text.set(decided.pattern),
+    text.number(ours),
+    whose,
+    text.set(rival),
+    text.number(theirs),
+    text.number(ours - theirs)
+  )
 end
 
 ---@param inside table
@@ -169,8 +216,10 @@ end
 local function metric_margin(inside, n0)
   local metrics = inside.candidates and inside.metrics
   if not metrics or #metrics < 2 then return end
-  return ("The best candidate beats the second by %s, which is %s N0F."):format(text.number(metrics[2] - metrics[1]),
-    text.number((metrics[2] - metrics[1]) / n0))
+  return ("The best candidate beats the second by %s, which is %s N0F."):format(
+    text.number(metrics[2] - metrics[1]),
+    text.number((metrics[2] - metrics[1]) / n0)
+  )
 end
 
 --- The bit that was wrong by most, or if all are right the least certain one.
@@ -182,12 +231,18 @@ local function bit_margin(llr, sent, decided)
   local weakest, least, is_hard = 1, math.huge, true
   for bit = 1, #llr do
     local support = sent.bits:sub(bit, bit) == "0" and llr[bit] or -llr[bit]
-    if support < least then weakest, least = bit, support end
+    if support < least then
+      weakest, least = bit, support
+    end
     is_hard = is_hard and math.abs(llr[bit]) == math.abs(llr[1])
   end
   if is_hard and #llr > 1 then return end -- a detector without soft output
-  return ("%s: bit %d was sent as %s and has LLR %s."):format(sent.bits == decided.bits and "Least certain" or "Furthest off",
-    weakest, sent.bits:sub(weakest, weakest), text.number(llr[weakest]))
+  return ("%s: bit %d was sent as %s and has LLR %s."):format(
+    sent.bits == decided.bits and "Least certain" or "Furthest off",
+    weakest,
+    sent.bits:sub(weakest, weakest),
+    text.number(llr[weakest])
+  )
 end
 
 ---@param frame Frame
@@ -196,17 +251,32 @@ end
 ---@return string[]
 function explain.lines(frame, antenna, subblock)
   local link, t, g = frame.link, explain.place(frame, antenna, subblock)
-  local sent, decided = explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
+  local sent, decided =
+    explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
   local inside = explain.inspect(frame, g)
-  local lines = { ("Frame %d, antenna %d, subblock %d, %s: %s%s"):format(frame.index, t, g, link.detector,
-    verdict(link, sent, decided), #frame.mistakes == 0 and ", as is the whole frame" or "") }
-  text.append(lines, text.columns({ word_row(link, "sent", sent), word_row(link, "decided", decided) }, "lll"))
+  local lines = {
+    ("Frame %d, antenna %d, subblock %d, %s: %s%s"):format(
+      frame.index,
+      t,
+      g,
+      link.detector,
+      verdict(link, sent, decided),
+      #frame.mistakes == 0 and ", as is the whole frame" or ""
+    ),
+  }
+  text.append(
+    lines,
+    text.columns({ word_row(link, "sent", sent), word_row(link, "decided", decided) }, "lll")
+  )
   text.append(lines, subcarrier_table(frame, t, g, inside))
   for _, name in ipairs(select(2, explain.value_names(link, inside))) do
     lines[#lines + 1] = ("  %s: %s"):format(text.safe(name), array.first_values(inside[name]))
   end
-  for _, margin in ipairs { pattern_margin(link, inside, t, sent, decided) or false,
-    metric_margin(inside, frame.n0) or false, bit_margin(inside.bit_llr[t], sent, decided) or false } do
+  for _, margin in ipairs {
+    pattern_margin(link, inside, t, sent, decided) or false,
+    metric_margin(inside, frame.n0) or false,
+    bit_margin(inside.bit_llr[t], sent, decided) or false,
+  } do
     lines[#lines + 1] = margin and "  " .. margin or nil
   end
   return lines

@@ -19,7 +19,8 @@ local function encode_variables(variables)
     if type(name) ~= "string" or not name:find("^%a[%w_]*$") or #name > 63 then
       check.refuse("the variable name", name, "a letter, then up to 62 letters, digits or _")
     end
-    content = type(content) == "string" and check.text(name, content) or native.array(content, nil, name)
+    content = type(content) == "string" and check.text(name, content)
+      or native.array(content, nil, name)
     list[#list + 1] = { name, type(content) == "number" and native.array { content } or content }
   end
   if #list == 0 then check.fail("there is nothing to save; give named arrays, as in {y=y, h=h}") end
@@ -41,25 +42,27 @@ end
 ---@param content any
 ---@return string
 local function encode(path, content)
-  if getmetatable(content) == "curve" then content = result.new { content, seed = content[1] and content[1].seed } end
+  if getmetatable(content) == "curve" then content = result.new { content } end
   if getmetatable(content) == "result" then
     return results[check.extension(path, files.RESULT_FORMATS)](document.from_result(content))
   elseif Frame.is(content) then
-    if check.extension(path, { "lua", "mat" }) == "mat" then return encode_variables(signals_so_far(content)) end
+    if check.extension(path, { "lua", "mat" }) == "mat" then
+      return encode_variables(signals_so_far(content))
+    end
     return require("imlab.files.script")(content)
   elseif check.is_plain(content) and content[1] == nil then
     check.extension(path, { "mat" })
     return encode_variables(content)
   end
-  if check.extension(path, { "npy", "mat" }) == "mat" then return encode_variables { data = content } end
+  if check.extension(path, { "npy", "mat" }) == "mat" then
+    return encode_variables { data = content }
+  end
   return native.encode_npy(content)
 end
 
 ---@param path string
 ---@param content any
-function files.write(path, content)
-  native.write(path, encode(path, content))
-end
+function files.write(path, content) native.write(path, encode(path, content)) end
 
 ---@param path string
 ---@param content Result|Curve|Frame|Array|table
@@ -80,16 +83,24 @@ end
 ---@return Result|table<string, Array>
 local function load_mat(path)
   local variables = native.read_mat(path)
-  if type(variables.imlab_json) == "string" then return document.to_result(native.decode_json(variables.imlab_json)) end
-  if next(variables) == nil then check.fail("it has no numeric array; take them out of structs and cells first") end
+  if type(variables.imlab_json) == "string" then
+    return document.to_result(native.decode_json(variables.imlab_json))
+  end
+  if next(variables) == nil then
+    check.fail("it has no numeric array; take them out of structs and cells first")
+  end
   return variables
 end
 
 ---@param path string
 ---@return Result|Array|table<string, Array>
 function files.load(path)
-  local extension, context = check.extension(path, { "json", "csv", "tsv", "txt", "dat", "mat", "npy" }), "cannot load " .. path
-  if extension == "npy" then return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES)) end
+  local extension, context =
+    check.extension(path, { "json", "csv", "tsv", "txt", "dat", "mat", "npy" }),
+    "cannot load " .. path
+  if extension == "npy" then
+    return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
+  end
   if extension == "mat" then return check.within(context, load_mat, path) end
   local content = files.read_text(path)
   return check.within(context, function()
@@ -107,9 +118,10 @@ end
 ---@return any
 function files.load_typed(path, interpret, options)
   local content = files.read_text(path)
-  return check.within("cannot load " .. path, function()
-    return interpret(require("imlab.files.sheet").parse(content), options)
-  end)
+  return check.within(
+    "cannot load " .. path,
+    function() return interpret(require("imlab.files.sheet").parse(content), options) end
+  )
 end
 
 return files

@@ -43,10 +43,14 @@ function Frame.rebuild(state, changes, stage)
   local new = setmetatable(check.copy(changes), { __index = state })
   local handle, pins = native.frame(Link.state(new.link).handle, true), {}
   handle:start(new.seed, new.index, new.link:n0(new.snr))
-  for name, values in pairs(new.pins) do pins[name] = handle:pin(signal_number[name], values) end
+  for name, values in pairs(new.pins) do
+    pins[name] = handle:pin(signal_number[name], values)
+  end
   stage = stage or state.handle:stage()
   handle:run_to(stage)
-  for key, changed in pairs(changes) do state[key] = changed end
+  for key, changed in pairs(changes) do
+    state[key] = changed
+  end
   state.handle, state.pins, state.ahead = handle, pins, nil
   go_to(state, stage)
 end
@@ -66,15 +70,25 @@ end
 ---@return Frame
 function Frame.make(link, options)
   options = check.options("link:frame", options, Frame.keys)
-  return open({ link = link, snr = check.snr(options.snr), seed = check.seed(options.seed),
-    index = check.integer("index", options.index or 1, 1, LAST_INDEX), pins = {} }, 0)
+  return open({
+    link = link,
+    snr = check.snr(options.snr),
+    seed = check.seed(options.seed),
+    index = check.integer("index", options.index or 1, 1, LAST_INDEX),
+    pins = {},
+  }, 0)
 end
 
 ---@return Frame
 function Frame.methods:copy()
   local state = Frame.state(self)
-  return open({ link = state.link, snr = state.snr, seed = state.seed, index = state.index, pins = state.pins },
-    state.handle:stage())
+  return open({
+    link = state.link,
+    snr = state.snr,
+    seed = state.seed,
+    index = state.index,
+    pins = state.pins,
+  }, state.handle:stage())
 end
 
 --- The frame after its last stage: itself, or a copy that has run ahead.
@@ -91,7 +105,9 @@ end
 ---@return string[]
 function Frame.fields.stages(state)
   local used, names = {}, {}
-  for number in ipairs(native.signals) do used[state.handle:stage_of(number) or 0] = true end
+  for number in ipairs(native.signals) do
+    used[state.handle:stage_of(number) or 0] = true
+  end
   for stage, name in ipairs(native.stages) do
     if used[stage] then names[#names + 1] = name end
   end
@@ -100,9 +116,7 @@ end
 
 ---@param state table
 ---@return string
-function Frame.fields.stage(state)
-  return native.stages[state.handle:stage()] or "start"
-end
+function Frame.fields.stage(state) return native.stages[state.handle:stage()] or "start" end
 
 ---@param state table
 ---@return boolean
@@ -112,12 +126,12 @@ end
 
 ---@param state table
 ---@return number
-function Frame.fields.n0(state)
-  return state.link:n0(state.snr)
-end
+function Frame.fields.n0(state) return state.link:n0(state.snr) end
 
 for _, key in ipairs { "errors", "index_errors", "symbol_errors" } do
-  Frame.fields[key] = function(state) return Frame.fields.done(state) and state.handle:count()[key] or nil end
+  Frame.fields[key] = function(state)
+    return Frame.fields.done(state) and state.handle:count()[key] or nil
+  end
 end
 
 ---@param state table
@@ -140,8 +154,12 @@ for name, number in pairs(signal_number) do
   Frame.fields[name] = function(state)
     local stage, reached = Frame.stage_of(state, name)
     if stage and not reached then
-      check.fail('%s comes from the stage "%s", and this frame is at "%s"; run it further first', name, stage,
-        Frame.fields.stage(state))
+      check.fail(
+        '%s comes from the stage "%s", and this frame is at "%s"; run it further first',
+        name,
+        stage,
+        Frame.fields.stage(state)
+      )
     end
     state.signals[name] = state.signals[name] or state.handle:read(number)
     return state.signals[name]
@@ -163,21 +181,18 @@ end
 ---@return Frame
 local function move(frame, count, direction)
   local stages = Frame.fields.stages(Frame.state(frame))
-  local target = (check.position(frame.stage, stages) or 0) + direction * check.integer("count", count or 1, 0, 1000)
+  local target = (check.position(frame.stage, stages) or 0)
+    + direction * check.integer("count", count or 1, 0, 1000)
   return frame:run(stages[math.min(target, #stages)] or "start")
 end
 
 ---@param count integer?
 ---@return Frame
-function Frame.methods:step(count)
-  return move(self, count, 1)
-end
+function Frame.methods:step(count) return move(self, count, 1) end
 
 ---@param count integer?
 ---@return Frame
-function Frame.methods:back(count)
-  return move(self, count, -1)
-end
+function Frame.methods:back(count) return move(self, count, -1) end
 
 ---@return Frame
 function Frame.methods:next()
@@ -201,7 +216,8 @@ end
 local function pins_before(pins, changed)
   local kept = {}
   for name, values in pairs(pins) do
-    local survives = signal_number[name] < signal_number[changed] or DRAWS[name] and MADE_FROM[changed] ~= name
+    local survives = signal_number[name] < signal_number[changed]
+      or DRAWS[name] and MADE_FROM[changed] ~= name
     if survives and name ~= changed then kept[name] = values end
   end
   return kept
@@ -212,18 +228,26 @@ end
 function Frame.methods:set(changes)
   local state = Frame.state(self)
   if check.is_plain(changes) and changes.channel ~= nil then
-    check.fail("a frame's channel is its taps, [r][t][path], or its response, [k][r][t]; set one of them")
+    check.fail(
+      "a frame's channel is its taps, [r][t][path], or its response, [k][r][t]; set one of them"
+    )
   end
   changes = check.options("frame:set", changes, Frame.set_keys)
   local new = { pins = state.pins }
-  if changes.snr ~= nil then new.snr, new.pins = check.snr(changes.snr), pins_before(new.pins, "received") end
+  if changes.snr ~= nil then
+    new.snr, new.pins = check.snr(changes.snr), pins_before(new.pins, "received")
+  end
   if changes.detector ~= nil then
-    new.link, new.pins = state.link:with { detector = changes.detector }, pins_before(new.pins, "decided")
+    new.link, new.pins =
+      state.link:with { detector = changes.detector }, pins_before(new.pins, "decided")
   end
   for _, name in ipairs(Frame.signal_names) do
     if changes[name] ~= nil then
       if DETECTOR_INSIDES[name] then
-        check.fail("no later stage reads %s, which is inside the detector; set y, h, decided or bit_llr", name)
+        check.fail(
+          "no later stage reads %s, which is inside the detector; set y, h, decided or bit_llr",
+          name
+        )
       end
       new.pins = pins_before(new.pins, name)
       new.pins[name] = changes[name] or nil
@@ -242,9 +266,7 @@ end
 
 ---@param state table
 ---@return string
-function Frame.show(state)
-  return table.concat(require("imlab.stages").describe(state.frame), "\n")
-end
+function Frame.show(state) return table.concat(require("imlab.stages").describe(state.frame), "\n") end
 
 ---@param subblock integer
 ---@return table
@@ -266,8 +288,6 @@ function Frame.methods:plot(kind, options)
 end
 
 ---@param path string
-function Frame.methods:save(path)
-  require("imlab.files").save(path, Frame.state(self).frame)
-end
+function Frame.methods:save(path) require("imlab.files").save(path, Frame.state(self).frame) end
 
 return Frame

@@ -18,22 +18,48 @@ local function parse(chapter)
   local topics = {}
   for entry in (chapter .. "\n== "):gsub("^== ", ""):gmatch("(.-)\n== ") do
     local call, body, example = entry:match("^([^\n]*)\n(.-)\n>>%s*(.-)%s*$")
-    topics[#topics + 1] = { name = call:match("^[%w_.:-]+"), call = call, text = body, example = example }
+    topics[#topics + 1] =
+      { name = call:match("^[%w_.:-]+"), call = call, text = body, example = example }
   end
   return topics
 end
 
-local EXAMPLES = { k = "k=3", n = "n=8, k=4", used = "used=400", cp = "cp=16", spacing = "spacing=30e3", symbols = "symbols=4",
-  tx = "tx=4", rx = "rx=4", nfft = "nfft=1024", taps = "taps=4", rician_k = "rician_k=10", corr_tx = "corr_tx=0.5",
-  corr_rx = "corr_rx=0.5", doppler = "doppler=300", csi_q = "csi_q=1", label = 'label="mine"', interleave = "interleave=false",
-  illegal = 'n=16, k=13, illegal="truncate"' }
+local EXAMPLES = {
+  k = "k=3",
+  n = "n=8, k=4",
+  used = "used=400",
+  cp = "cp=16",
+  spacing = "spacing=30e3",
+  symbols = "symbols=4",
+  tx = "tx=4",
+  rx = "rx=4",
+  nfft = "nfft=1024",
+  taps = "taps=4",
+  rician_k = "rician_k=10",
+  corr_tx = "corr_tx=0.5",
+  corr_rx = "corr_rx=0.5",
+  doppler = "doppler=300",
+  csi_q = "csi_q=1",
+  label = 'label="mine"',
+  interleave = "interleave=false",
+  illegal = 'n=16, k=13, illegal="truncate"',
+}
 
 ---@return Topic[]
 local function parameter_topics()
   local topics, notes = {}, require "imlab.help.choices"
   for i, p in ipairs(native.parameters) do
-    topics[i] = { name = p.key, call = p.key, example = ("set{%s}"):format(EXAMPLES[p.key] or ('%s="%s"'):format(p.key, p.choices[2])),
-      text = ("%s\n\nTakes %s. Default: %s.%s"):format(p.help, p.allowed, p.default, notes[p.key] and "\n\n" .. notes[p.key] or "") }
+    topics[i] = {
+      name = p.key,
+      call = p.key,
+      example = ("set{%s}"):format(EXAMPLES[p.key] or ('%s="%s"'):format(p.key, p.choices[2])),
+      text = ("%s\n\nTakes %s. Default: %s.%s"):format(
+        p.help,
+        p.allowed,
+        p.default,
+        notes[p.key] and "\n\n" .. notes[p.key] or ""
+      ),
+    }
   end
   return topics
 end
@@ -42,12 +68,23 @@ end
 local function signal_topic()
   local lines = {}
   for i, signal in ipairs(native.signals) do
-    lines[i] = ("  %-13s%-13s%s\n      %s"):format(signal.name, signal.axes, "stage " .. signal.stage, signal.help)
+    lines[i] = ("  %-13s%-13s%s\n      %s"):format(
+      signal.name,
+      signal.axes,
+      "stage " .. signal.stage,
+      signal.help
+    )
   end
-  return { name = "signals", call = "signals", example = "print(current.frame:run().y[1])",
-    text = "A frame's signals, in the order in which they are made. t and r are antennas, g a subblock, n a subcarrier in it, "
-      .. "k a subcarrier of the frame and i a sample. Where a frame has several OFDM symbols, g, k and i run on through them.\n\n"
-      .. table.concat(lines, "\n") }
+  return {
+    name = "signals",
+    call = "signals",
+    example = "print(current.frame:run().y[1])",
+    text = "A frame's signals, in the order in which they are made. t and r are antennas, "
+      .. "g a subblock, n a subcarrier in it, "
+      .. "k a subcarrier of the frame and i a sample. Where a frame has several OFDM "
+      .. "symbols, g, k and i run on through them.\n\n"
+      .. table.concat(lines, "\n"),
+  }
 end
 
 ---@type {title: string, topics: Topic[]}[]
@@ -55,7 +92,10 @@ local chapters = {
   { title = "Bare words", topics = parse(require "imlab.help.words") },
   { title = "Link parameters", topics = parameter_topics() },
   { title = "Links and their parts", topics = parse(require "imlab.help.links") },
-  { title = "Frames", topics = text.append(parse(require "imlab.help.frames"), { signal_topic() }) },
+  {
+    title = "Frames",
+    topics = text.append(parse(require "imlab.help.frames"), { signal_topic() }),
+  },
   { title = "Sweeps, results and theory", topics = parse(require "imlab.help.sweeps") },
   { title = "Arrays and files", topics = parse(require "imlab.help.arrays") },
 }
@@ -72,28 +112,40 @@ for _, pattern in ipairs { "^(.*)$", "^im%.(.*)$", "([%w_]+)$" } do
   end
 end
 for _, p in ipairs(native.parameters) do
-  for _, choice in ipairs(p.choices or {}) do index[choice] = index[choice] or index[p.key] end
+  for _, choice in ipairs(p.choices or {}) do
+    index[choice] = index[choice] or index[p.key]
+  end
 end
-for _, kind in ipairs(native.theory_kinds) do index[kind] = index["im.theory"] end
-for _, signal in ipairs(native.signals) do index[signal.name] = index[signal.name] or index.signals end
-for _, key in ipairs(require("imlab.sweep").keys) do index[key] = index[key] or index["im.sweep"] end
+for _, kind in ipairs(native.theory_kinds) do
+  index[kind] = index["im.theory"]
+end
+for _, signal in ipairs(native.signals) do
+  index[signal.name] = index[signal.name] or index.signals
+end
+for _, key in ipairs(require("imlab.sweep").keys) do
+  index[key] = index[key] or index["im.sweep"]
+end
 index.link, index.frame = index["im.link"], index["link:frame"]
 
 ---@return string[]
-function help.names()
-  return check.sorted_keys(index)
-end
+function help.names() return check.sorted_keys(index) end
 
 --- The topic of a function, a table of functions, or a value.
 ---@param thing any
 ---@return Topic?
 local function topic_of(thing)
-  local classes = { link = require("imlab.link").methods, frame = require("imlab.frame").methods,
-    result = require("imlab.result").Result, curve = require("imlab.result").Curve }
+  local classes = {
+    link = require("imlab.link").methods,
+    frame = require("imlab.frame").methods,
+    result = require("imlab.result").Result,
+    curve = require("imlab.result").Curve,
+  }
   for _, chapter in ipairs(chapters) do
     for _, topic in ipairs(chapter.topics) do
       local object = setmetatable(classes, { __index = require("imlab.workspace").words })
-      for key in topic.name:gmatch("[%w_]+") do object = type(object) == "table" and object[key] or nil end
+      for key in topic.name:gmatch("[%w_]+") do
+        object = type(object) == "table" and object[key] or nil
+      end
       if rawequal(object, thing) then return topic end
     end
   end
@@ -115,7 +167,10 @@ function help.paragraphs(topic, width)
   local paragraphs = {}
   for paragraph in (topic.text .. "\n\n"):gmatch("(.-)\n\n+") do
     local is_block = paragraph:find("^ ") ~= nil
-    paragraphs[#paragraphs + 1] = { is_block = is_block, lines = is_block and text.lines(paragraph) or text.wrap(paragraph, width) }
+    paragraphs[#paragraphs + 1] = {
+      is_block = is_block,
+      lines = is_block and text.lines(paragraph) or text.wrap(paragraph, width),
+    }
   end
   return paragraphs
 end
@@ -131,8 +186,13 @@ A first sitting:
 help("name") explains any of these, with an example. Tab completes.]])
   for _, chapter in ipairs(chapters) do
     local names = {}
-    for i, topic in ipairs(chapter.topics) do names[i] = topic.name end
-    lines[#lines + 1] = "\n" .. chapter.title .. ":\n  " .. table.concat(text.wrap(names, 76), "\n  ")
+    for i, topic in ipairs(chapter.topics) do
+      names[i] = topic.name
+    end
+    lines[#lines + 1] = "\n"
+      .. chapter.title
+      .. ":\n  "
+      .. table.concat(text.wrap(names, 76), "\n  ")
   end
   return table.concat(lines, "\n")
 end
@@ -141,13 +201,23 @@ end
 ---@return string
 function help.text(about)
   if about == nil or about == "im" or about == require "imlab.im" then return overview() end
-  local topic = type(about) == "string" and index[about:gsub("[({].*", "")] or type(about) ~= "string" and topic_of(about)
-  if not topic then check.fail("there is no help on %s%s; help() lists the topics", check.describe(about), check.hint(about, help.names())) end
+  local topic = type(about) == "string" and index[about:gsub("[({].*", "")]
+    or type(about) ~= "string" and topic_of(about)
+  if not topic then
+    check.fail(
+      "there is no help on %s%s; help() lists the topics",
+      check.describe(about),
+      check.hint(about, help.names())
+    )
+  end
   local parts = { topic.call }
-  for i, paragraph in ipairs(help.paragraphs(topic, 76)) do parts[i + 1] = "  " .. table.concat(paragraph.lines, "\n  ") end
+  for i, paragraph in ipairs(help.paragraphs(topic, 76)) do
+    parts[i + 1] = "  " .. table.concat(paragraph.lines, "\n  ")
+  end
   parts[#parts + 1] = "Example:\n  " .. topic.example:gsub("\n", "\n  ")
   local twin = index["im." .. topic.name]
-  return table.concat(parts, "\n\n") .. (twin and ('\n\nSee also help("%s").'):format(twin.name) or "")
+  return table.concat(parts, "\n\n")
+    .. (twin and ('\n\nSee also help("%s").'):format(twin.name) or "")
 end
 
 return help

@@ -37,8 +37,13 @@ local im = {
   constellation = Constellation.make,
   detector = Detector.make,
   channel = value.callable({ load = typed_loader("channel") }, Channel.make),
-  lut = value.callable({ paper = Lut.paper, combinatorial = Lut.combinatorial, lexicographic = Lut.lexicographic,
-    design = Lut.design, load = typed_loader("lut") }, Lut.make),
+  lut = value.callable({
+    paper = Lut.paper,
+    combinatorial = Lut.combinatorial,
+    lexicographic = Lut.lexicographic,
+    design = Lut.design,
+    load = typed_loader("lut"),
+  }, Lut.make),
 
   sweep = later("imlab.sweep", "run", 1),
   rate = later("imlab.sweep", "rate", 3),
@@ -63,21 +68,15 @@ local im = {
 ---@param values table|Array
 ---@param dimensions integer?
 ---@return Array
-function im.array(values, dimensions)
-  return native.array(values, dimensions)
-end
+function im.array(values, dimensions) return native.array(values, dimensions) end
 
 ---@param signal table|Array
 ---@return Array
-function im.fft(signal)
-  return native.fft(signal, false)
-end
+function im.fft(signal) return native.fft(signal, false) end
 
 ---@param spectrum table|Array
 ---@return Array
-function im.ifft(spectrum)
-  return native.fft(spectrum, true)
-end
+function im.ifft(spectrum) return native.fft(spectrum, true) end
 
 local LONGEST_RANGE = 100000
 
@@ -89,9 +88,13 @@ function im.range(from, to, step)
   check.number("from", from, -1e15, 1e15)
   check.number("to", to, -1e15, 1e15)
   step = check.number("step", step or (to < from and -1 or 1), -1e15, 1e15)
-  if step == 0 or (to - from) * step < 0 then check.refuse("step", step, ("one that leads from %g to %g"):format(from, to)) end
+  if step == 0 or (to - from) * step < 0 then
+    check.refuse("step", step, ("one that leads from %g to %g"):format(from, to))
+  end
   local steps, list = (to - from) / step + 1e-9, {}
-  if steps >= LONGEST_RANGE then check.fail("this range has %.4g values; the limit is %d", steps + 1, LONGEST_RANGE) end
+  if steps >= LONGEST_RANGE then
+    check.fail("this range has %.4g values; the limit is %d", steps + 1, LONGEST_RANGE)
+  end
   for i = 0, math.floor(steps) do
     local rounded = tonumber(("%.12g"):format(from + i * step + 0.0)) -- 0.3, not 0.30000000000000004
     list[i + 1] = math.abs(rounded) < 1e-9 * math.abs(step) and 0 or rounded

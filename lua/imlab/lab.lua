@@ -14,7 +14,10 @@ local asked, right_at_once = 0, 0
 function lab.say(words)
   local width = math.min(native.terminal(1) or 80, 80) - 1
   for paragraph in (check.text("the text", words) .. "\n\n"):gmatch("(.-)\n\n+") do
-    print("\n" .. (paragraph:find("^ ") and paragraph or table.concat(text.wrap(paragraph, width), "\n")))
+    print(
+      "\n"
+        .. (paragraph:find("^ ") and paragraph or table.concat(text.wrap(paragraph, width), "\n"))
+    )
   end
 end
 
@@ -32,13 +35,19 @@ end
 local function hand_over(hint, make_words)
   local over = false
   local words = make_words(function() over = true end)
-  for name, word in pairs(words) do _G[name] = word end
+  for name, word in pairs(words) do
+    _G[name] = word
+  end
   print(hint)
   local _, stayed = native.protect(false, nil, prompt.loop, "lab", function() return over end)
-  for name in pairs(words) do _G[name] = nil end
+  for name in pairs(words) do
+    _G[name] = nil
+  end
   settings.interrupted = nil
   if stayed == true then return end
-  print(("The lab was left early, with %d of %d right at the first try."):format(right_at_once, asked))
+  print(
+    ("The lab was left early, with %d of %d right at the first try."):format(right_at_once, asked)
+  )
   os.exit(0, true)
 end
 
@@ -55,10 +64,12 @@ function lab.predict(question)
   local guess
   lab.say("Predict: " .. check.text("the question", question))
   hand_over("(answer(number) notes your guess)", function(leave)
-    return { answer = function(given)
-      guess = check.number("the answer", given, -1e300, 1e300)
-      leave()
-    end }
+    return {
+      answer = function(given)
+        guess = check.number("the answer", given, -1e300, 1e300)
+        leave()
+      end,
+    }
   end)
   return guess
 end
@@ -81,12 +92,17 @@ end
 function lab.ask(question)
   check.options("lab.ask", question, { "answer", "judge", "within", "hint", "why" }, true)
   local tries = 0
-  lab.say(("Question %d. %s"):format(asked + 1, check.text("the question", question and question[1])))
+  lab.say(
+    ("Question %d. %s"):format(asked + 1, check.text("the question", question and question[1]))
+  )
   hand_over("(answer(...) checks it, hint() helps, skip() moves on)", function(leave)
     return {
       hint = function() lab.say(question.hint or "There is no hint for this one.") end,
       skip = function()
-        print(question.answer and "Skipped. The answer is " .. text.number(question.answer()) .. "." or "Skipped.")
+        print(
+          question.answer and "Skipped. The answer is " .. text.number(question.answer()) .. "."
+            or "Skipped."
+        )
         leave()
       end,
       answer = function(given)

@@ -23,7 +23,10 @@ local last_warning
 local function warn_of_short_prefix(link)
   local span = Link.state(link).info.span
   local warning = span > link.cp
-    and ("warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"):format(span, link.cp)
+    and ("warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"):format(
+      span,
+      link.cp
+    )
   if warning and warning ~= last_warning then text.warn(warning) end
   last_warning = warning
 end
@@ -41,9 +44,14 @@ local function native_arguments(given, holder)
   if Lut.is(given.lut) then custom.lut = Lut.state(given.lut) end
   if Channel.is(given.channel) then custom.channel = Channel.paths(Channel.state(given.channel)) end
   if Detector.is(given.detector) then custom.detector = Detector.binding(given.detector, holder) end
-  for key in pairs(custom) do values[key] = nil end
+  for key in pairs(custom) do
+    values[key] = nil
+  end
   -- A baseline keeps these in `given`, so that a change back to index modulation finds them.
-  if given.scheme ~= nil and native.link({ scheme = given.scheme }, {}):describe().scheme ~= "ofdm-im" then
+  if
+    given.scheme ~= nil
+    and native.link({ scheme = given.scheme }, {}):describe().scheme ~= "ofdm-im"
+  then
     values.lut, values.illegal, custom.lut = nil, nil, nil
   end
   return values, custom
@@ -80,7 +88,11 @@ local function build(before, changes)
   state.info = state.handle:describe()
   for _, key in ipairs { "n", "k" } do
     if state.info.scheme ~= "ofdm-im" and (changes[key] or 1) ~= 1 then
-      check.refuse(key, changes[key], ('1, since scheme "%s" has no subblocks'):format(state.info.scheme))
+      check.refuse(
+        key,
+        changes[key],
+        ('1, since scheme "%s" has no subblocks'):format(state.info.scheme)
+      )
     end
   end
   state.link = Link.new(state)
@@ -90,17 +102,17 @@ end
 
 ---@param parameters table?
 ---@return Link
-function Link.make(parameters)
-  return build({}, parameters)
-end
+function Link.make(parameters) return build({}, parameters) end
 
 ---@param changes table
 ---@return Link
-function Link.methods:with(changes)
-  return build(Link.state(self).given, changes)
-end
+function Link.methods:with(changes) return build(Link.state(self).given, changes) end
 
-for _, key in ipairs(text.append({ "p1", "p2", "subblocks", "bits_per_frame", "efficiency", "points" }, Link.keys)) do
+for _, key in
+  ipairs(
+    text.append({ "p1", "p2", "subblocks", "bits_per_frame", "efficiency", "points" }, Link.keys)
+  )
+do
   Link.fields[key] = function(state)
     if state.info[key] == nil then return state.given[key] end
     return state.info[key]
@@ -109,27 +121,19 @@ end
 
 ---@param state table
 ---@return Lut
-function Link.fields.table(state)
-  return Lut.of_link(state.handle)
-end
+function Link.fields.table(state) return Lut.of_link(state.handle) end
 
 ---@param state table
 ---@return string|Lut
-function Link.fields.lut(state)
-  return state.info.lut or Lut.make(state.given.lut)
-end
+function Link.fields.lut(state) return state.info.lut or Lut.make(state.given.lut) end
 
 ---@param state table
 ---@return string
-function Link.fields.detector(state)
-  return state.info.detector or state.given.detector.name
-end
+function Link.fields.detector(state) return state.info.detector or state.given.detector.name end
 
 ---@param snr number
 ---@return number
-function Link.methods:n0(snr)
-  return Link.state(self).handle:n0(check.snr(snr))
-end
+function Link.methods:n0(snr) return Link.state(self).handle:n0(check.snr(snr)) end
 
 ---@param scores number[]|Array
 ---@return integer[]
@@ -142,7 +146,8 @@ end
 ---@param engine any
 ---@return string|boolean
 function Link.isa_of(engine)
-  return check.choice("engine", engine, { "fast", "reference" }) == "fast" and (settings.isa or true)
+  return check.choice("engine", engine, { "fast", "reference" }) == "fast"
+    and (settings.isa or true)
 end
 
 Link.detect_keys = { "y", "h", "n0", "soft", "engine" }
@@ -152,8 +157,14 @@ Link.detect_keys = { "y", "h", "n0", "soft", "engine" }
 function Link.methods:detect(options)
   local handle = Link.state(self).handle
   options = check.options("link:detect", options, Link.detect_keys)
-  return native.detect(handle, options.y, options.h, check.number("n0", options.n0, 0, 1e60),
-    check.flag("soft", options.soft), Link.isa_of(options.engine or "reference"))
+  return native.detect(
+    handle,
+    options.y,
+    options.h,
+    check.number("n0", options.n0, 0, 1e60),
+    check.flag("soft", options.soft),
+    Link.isa_of(options.engine or "reference")
+  )
 end
 
 ---@param options table
@@ -183,7 +194,9 @@ end
 function Link.to_plain(link)
   local plain = {}
   for _, key in ipairs(Link.keys) do
-    if not optional[key] or Link.state(link).given[key] then plain[key] = plain_parameter(link, key) end
+    if not optional[key] or Link.state(link).given[key] then
+      plain[key] = plain_parameter(link, key)
+    end
   end
   return plain
 end
@@ -196,7 +209,8 @@ function Link.from_plain(plain)
   if type(given.lut) == "table" then given.lut = given.lut.rows end
   if type(given.channel) == "table" then given.channel = Channel.make(given.channel) end
   if type(given.detector) == "table" then
-    given.detector = Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))
+    given.detector =
+      Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))
   end
   return Link.make(given)
 end
@@ -218,23 +232,25 @@ end
 ---@return string?
 function Link.difference(a, b)
   for _, key in ipairs(Link.keys) do
-    if key ~= "label" and not same(plain_parameter(a, key), plain_parameter(b, key)) then return key end
+    if key ~= "label" and not same(plain_parameter(a, key), plain_parameter(b, key)) then
+      return key
+    end
   end
 end
 
 ---@param a any
 ---@param b any
 ---@return boolean
-function Link.meta.__eq(a, b)
-  return Link.is(a) and Link.is(b) and not Link.difference(a, b)
-end
+function Link.meta.__eq(a, b) return Link.is(a) and Link.is(b) and not Link.difference(a, b) end
 
 ---@param link Link
 ---@return function
 function Link.meta.__pairs(link)
   local position = 0
   return function()
-    repeat position = position + 1 until not Link.keys[position] or link[Link.keys[position]] ~= nil
+    repeat
+      position = position + 1
+    until not Link.keys[position] or link[Link.keys[position]] ~= nil
     if Link.keys[position] then return Link.keys[position], link[Link.keys[position]] end
   end
 end
@@ -246,7 +262,9 @@ end
 function Link.brief(link, key)
   local plain = plain_parameter(link, key)
   if type(plain) == "table" then return plain.name or "own" end
-  return type(plain) == "number" and text.number(plain, 6) or plain == nil and "none" or text.safe(tostring(plain))
+  return type(plain) == "number" and text.number(plain, 6)
+    or plain == nil and "none"
+    or text.safe(tostring(plain))
 end
 
 ---@param state table
@@ -255,12 +273,18 @@ function Link.show(state)
   local link, cells = state.link, {}
   for _, parameter in ipairs(native.parameters) do
     local key, shown = parameter.key, Link.brief(link, parameter.key)
-    local is_off = shown == parameter.default and (shown == "0" or shown == "none" or shown == "perfect")
+    local is_off = shown == parameter.default
+      and (shown == "0" or shown == "none" or shown == "perfect")
     if key ~= "label" and not is_off then cells[#cells + 1] = key .. "=" .. shown end
   end
   return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
-    text.safe(link.label), table.concat(text.wrap(cells, 76, "  "), "\n  "), link.efficiency,
-    link.bits_per_frame, link.p1, link.p2)
+    text.safe(link.label),
+    table.concat(text.wrap(cells, 76, "  "), "\n  "),
+    link.efficiency,
+    link.bits_per_frame,
+    link.p1,
+    link.p2
+  )
 end
 
 ---@param _ table

@@ -65,11 +65,19 @@ end
 function Lut.of_link(handle, size)
   local info, rows = handle:describe(), {}
   if not size and info.p1 > math.log(native.max_rows, 2) then
-    check.fail("a table for (%d,%d) would have 2^%d rows, and the limit is %d; lut = \"combinatorial\" "
-      .. "needs no table", info.n, info.k, info.p1, native.max_rows)
+    check.fail(
+      'a table for (%d,%d) would have 2^%d rows, and the limit is %d; lut = "combinatorial" '
+        .. "needs no table",
+      info.n,
+      info.k,
+      info.p1,
+      native.max_rows
+    )
   end
   size = check.integer("size", size or 1 << info.p1, 1, math.min(1 << info.p1, native.max_rows))
-  for row = 1, size do rows[row] = handle:pattern(row - 1) end
+  for row = 1, size do
+    rows[row] = handle:pattern(row - 1)
+  end
   return Lut.make(rows, info.n)
 end
 
@@ -88,7 +96,11 @@ end
 function Lut.paper(n, k)
   local handle = link_of(n, k, "auto")
   if handle:describe().combinatorial then
-    check.fail("the paper has tables for (4,2) and (4,3), not (%d,%d); see im.lut.combinatorial", n, k)
+    check.fail(
+      "the paper has tables for (4,2) and (4,3), not (%d,%d); see im.lut.combinatorial",
+      n,
+      k
+    )
   end
   return Lut.of_link(handle)
 end
@@ -97,9 +109,7 @@ end
 ---@param k integer
 ---@param size integer?
 ---@return Lut
-function Lut.combinatorial(n, k, size)
-  return Lut.of_link(link_of(n, k, "combinatorial"), size)
-end
+function Lut.combinatorial(n, k, size) return Lut.of_link(link_of(n, k, "combinatorial"), size) end
 
 ---@param n integer
 ---@param k integer
@@ -110,8 +120,12 @@ function Lut.lexicographic(n, k, size)
   local rows = { first[1] }
   for number = 2, #first do
     local row, last = check.copy(rows[number - 1]), first.k
-    while row[last] == first.n - first.k + last do last = last - 1 end
-    for i = first.k, last, -1 do row[i] = row[last] + 1 + i - last end
+    while row[last] == first.n - first.k + last do
+      last = last - 1
+    end
+    for i = first.k, last, -1 do
+      row[i] = row[last] + 1 + i - last
+    end
     rows[number] = row
   end
   return Lut.make(rows, first.n)
@@ -129,24 +143,24 @@ end
 
 ---@param state table
 ---@return integer
-function Lut.fields.size(state)
-  return #state.rows
-end
+function Lut.fields.size(state) return #state.rows end
 
 ---@param state table
 ---@return integer
-function Lut.fields.p1(state)
-  return math.floor(math.log(#state.rows, 2) + 0.5)
-end
+function Lut.fields.p1(state) return math.floor(math.log(#state.rows, 2) + 0.5) end
 
 --- How many rows use each subcarrier.
 ---@param state table
 ---@return integer[]
 function Lut.fields.use(state)
   local use = {}
-  for n = 1, state.n do use[n] = 0 end
+  for n = 1, state.n do
+    use[n] = 0
+  end
   for _, row in ipairs(state.rows) do
-    for _, n in ipairs(row) do use[n] = use[n] + 1 end
+    for _, n in ipairs(row) do
+      use[n] = use[n] + 1
+    end
   end
   return use
 end
@@ -164,7 +178,9 @@ function Lut.fields.min_distance(state)
   local masks, least = {}, nil
   for number, row in ipairs(state.rows) do
     local mask = 0
-    for _, n in ipairs(row) do mask = mask | 1 << (n - 1) end
+    for _, n in ipairs(row) do
+      mask = mask | 1 << (n - 1)
+    end
     for _, other in ipairs(masks) do
       local differing, distance = mask ~ other, 0
       while differing ~= 0 and distance ~= least do
@@ -208,9 +224,7 @@ end
 
 ---@param self Lut
 ---@return integer
-function Lut.meta.__len(self)
-  return self.size
-end
+function Lut.meta.__len(self) return self.size end
 
 --- Rows first to last as the paper prints them, under a heading.
 ---@param state table
@@ -225,8 +239,12 @@ function Lut.lines(state, first, last)
       local k = check.position(n, state.rows[number])
       cells[n] = text.pad(k and "s" .. k or "0", #tostring(state.k) + 1)
     end
-    rows[#rows + 1] = { tostring(number), "[" .. text.binary(number - 1, Lut.fields.p1(state)):gsub("(%d)", "%1 "):sub(1, -2) .. "]",
-      "[" .. table.concat(state.rows[number], " ") .. "]", "[" .. table.concat(cells, " ") .. "]" }
+    rows[#rows + 1] = {
+      tostring(number),
+      "[" .. text.binary(number - 1, Lut.fields.p1(state)):gsub("(%d)", "%1 "):sub(1, -2) .. "]",
+      "[" .. table.concat(state.rows[number], " ") .. "]",
+      "[" .. table.concat(cells, " ") .. "]",
+    }
   end
   return text.columns(rows, "rlll")
 end
@@ -237,8 +255,13 @@ function Lut.summary(state)
   local use, distance = Lut.fields.use(state), Lut.fields.min_distance(state)
   local evenness = Lut.fields.imbalance(state) == 0 and ("even use (%d each)"):format(use[1])
     or "uneven use: " .. table.concat(use, " ")
-  return ("N = %d, K = %d, p1 = %d; %s%s"):format(state.n, state.k, Lut.fields.p1(state),
-    distance and ("minimum Hamming distance %d; "):format(distance) or "", evenness)
+  return ("N = %d, K = %d, p1 = %d; %s%s"):format(
+    state.n,
+    state.k,
+    Lut.fields.p1(state),
+    distance and ("minimum Hamming distance %d; "):format(distance) or "",
+    evenness
+  )
 end
 
 ---@param state table

@@ -43,7 +43,8 @@ function plot.mode(asked)
   local mode = check.choice("the plot mode", asked or settings.plot, plot.MODES)
   if not settings.leader or settings.plot == "none" then return "none" end
   if mode ~= "auto" then return mode end
-  return (os.getenv("DISPLAY") or "") .. (os.getenv("WAYLAND_DISPLAY") or "") ~= "" and "window" or "text"
+  return (os.getenv("DISPLAY") or "") .. (os.getenv("WAYLAND_DISPLAY") or "") ~= "" and "window"
+    or "text"
 end
 
 ---@param path string
@@ -66,8 +67,12 @@ end
 ---@return string[]
 function plot.as_text(figure, fd, height)
   local columns, rows = native.terminal(fd)
-  return canvas.render(figure, math.min((columns or 80) - 1, 110), height or math.max(12, math.min((rows or 26) - 2, 26)),
-    text.is_interactive(fd) and text.colour_allowed())
+  return canvas.render(
+    figure,
+    math.min((columns or 80) - 1, 110),
+    height or math.max(12, math.min((rows or 26) - 2, 26)),
+    text.is_interactive(fd) and text.colour_allowed()
+  )
 end
 
 --- With a file it writes only that, unless a mode asks for more. Returns whether a window shows it.
@@ -96,11 +101,14 @@ end
 ---@param second any
 ---@param third table?
 function plot.anything(first, second, third)
-  if getmetatable(first) == "curve" or getmetatable(first) == "result" then return plot.curves({ first }, second) end
+  if getmetatable(first) == "curve" or getmetatable(first) == "result" then
+    return plot.curves({ first }, second)
+  end
   local options = first
   if native.is_array(first) or check.is_plain(first) and type(first[1]) == "number" then
     local has_x = native.is_array(second) or check.is_plain(second) and second[1] ~= nil
-    options = check.copy(check.options("plot", select(has_x and 2 or 1, second, third), curves.xy_keys))
+    options =
+      check.copy(check.options("plot", select(has_x and 2 or 1, second, third), curves.xy_keys))
     options.x, options.y = has_x and first or nil, has_x and second or first
   elseif check.is_plain(first) and type(getmetatable(first[1])) == "string" then
     return plot.curves({}, first)
@@ -125,7 +133,9 @@ end
 --- Makes the open windows follow another frame.
 ---@param frame Frame
 function plot.follow(frame)
-  for _, view in pairs(following) do view.state = Frame.state(frame) end
+  for _, view in pairs(following) do
+    view.state = Frame.state(frame)
+  end
   Frame.on_change(Frame.state(frame))
 end
 

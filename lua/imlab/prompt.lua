@@ -20,7 +20,10 @@ local editor_is_ready = false
 
 function prompt.prepare_editor()
   if editor_is_ready then return end
-  editor.setup(function(before, word) return require("imlab.complete")(before, word) end, history_path())
+  editor.setup(
+    function(before, word) return require("imlab.complete")(before, word) end,
+    history_path()
+  )
   editor_is_ready = true
 end
 
@@ -65,7 +68,12 @@ function prompt.complain(message)
   local coloured = text.is_interactive(2) and text.colour_allowed()
   message = text.styled("error:", coloured and text.RED or nil) .. " " .. message
   local width = native.terminal(2)
-  if width then message = message:gsub("^[^\n]*", function(line) return table.concat(text.wrap(line, width - 3), "\n  ") end) end
+  if width then
+    message = message:gsub(
+      "^[^\n]*",
+      function(line) return table.concat(text.wrap(line, width - 3), "\n  ") end
+    )
+  end
   io.stderr:write(message, "\n")
 end
 
@@ -73,15 +81,27 @@ end
 ---@param ... any
 local function echo(command, ...)
   local values = table.pack(...)
-  if values.n == 0 or values.n == 1 and values[1] ~= nil and rawequal(values[1], settings.shown) then return end
+  if
+    values.n == 0 or values.n == 1 and values[1] ~= nil and rawequal(values[1], settings.shown)
+  then
+    return
+  end
   local name = command:match("^%s*([%a_][%w_]*)%s*$")
   local topic = type(values[1]) == "function" and require("imlab.help").signature(values[1])
   if name and values[1] == nil and name ~= "nil" then
-    print("nil" .. ((name == "quit" or name == "exit") and " (Ctrl-D leaves)" or check.hint(name, check.sorted_keys(_G))))
+    print(
+      "nil"
+        .. (
+          (name == "quit" or name == "exit") and " (Ctrl-D leaves)"
+          or check.hint(name, check.sorted_keys(_G))
+        )
+    )
   elseif topic then
     print(("a function: call it as %s"):format(topic))
   else
-    for i = 1, values.n do values[i] = require("imlab.serialize").pretty(values[i]) end
+    for i = 1, values.n do
+      values[i] = require("imlab.serialize").pretty(values[i])
+    end
     print(table.concat(values, "\t"))
   end
 end
@@ -109,7 +129,11 @@ local function read_line(lead)
   if native.terminal(0) and native.terminal(1) then
     prompt.prepare_editor()
     local line = editor.read(lead)
-    if line then prompt.remember(line) else print(line == false and "^C" or "") end
+    if line then
+      prompt.remember(line)
+    else
+      print(line == false and "^C" or "")
+    end
     return line
   end
   local line = io.stdin:read()

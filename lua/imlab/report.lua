@@ -13,7 +13,8 @@ end
 ---@param point Point
 ---@return string
 function report.state(point)
-  return point.stop == "running" and ("%d %%"):format(math.floor(100 * point.progress)) or point.stop
+  return point.stop == "running" and ("%d %%"):format(math.floor(100 * point.progress))
+    or point.stop
 end
 
 ---@param key string
@@ -29,7 +30,10 @@ local RATE = { "bit/s/Hz", function(point) return ("%.3f"):format(point.rate) en
 local FRAMES, ERRORS = { "frames", count("frames") }, { "errors", count("errors") }
 local INDEX, SYMBOL = { "index", count("index_errors") }, { "symbol", count("symbol_errors") }
 local INTERVAL, STOP = { "95 % interval", interval }, { "stop", report.state }
-local SPEED = { "Mbit/s", function(point) return text.number(point.bits / math.max(point.seconds, 1e-9) / 1e6) end }
+local SPEED = {
+  "Mbit/s",
+  function(point) return text.number(point.bits / math.max(point.seconds, 1e-9) / 1e6) end,
+}
 
 ---@param curve Curve
 ---@return table[]
@@ -51,7 +55,9 @@ function report.result(curves, width)
     local columns, rows = columns_of(curve), {}
     for i = 0, #curve do
       rows[i + 1] = {}
-      for j, column in ipairs(columns) do rows[i + 1][j] = i == 0 and column[1] or column[2](curve[i]) end
+      for j, column in ipairs(columns) do
+        rows[i + 1][j] = i == 0 and column[1] or column[2](curve[i])
+      end
     end
     groups[#columns] = text.append(groups[#columns] or {}, rows)
   end
@@ -59,22 +65,25 @@ function report.result(curves, width)
     local align = size > 3 and ("r"):rep(size - 1) .. "l" or ""
     groups[size] = text.columns(rows, align)
     for _, line in ipairs(groups[size]) do
-      if #line > (width or 80) then groups[size] = text.columns(rows, align, " ") break end
+      if #line > (width or 80) then
+        groups[size] = text.columns(rows, align, " ")
+        break
+      end
     end
   end
   for i, curve in ipairs(curves) do
     if i > 1 then lines[#lines + 1] = "" end
     lines[#lines + 1] = text.safe(curve.label)
-    for _ = 0, #curve do lines[#lines + 1] = table.remove(groups[#columns_of(curve)], 1) end
+    for _ = 0, #curve do
+      lines[#lines + 1] = table.remove(groups[#columns_of(curve)], 1)
+    end
   end
   return lines
 end
 
 ---@param curve Curve
 ---@return string[]
-function report.curve(curve)
-  return report.result { curve }
-end
+function report.curve(curve) return report.result { curve } end
 
 ---@param point Point
 ---@return string[]
@@ -83,8 +92,13 @@ function report.point(point)
   local lines = { ("%g dB: BER %s"):format(point.snr, text.rate(point.ber)) }
   if not point.frames then return lines end
   lines[1] = ("%s, 95 %% interval %s"):format(lines[1], interval(point))
-  lines[2] = ("  %d of %d bits and %d of %d frames wrong; stop: %s"):format(point.errors, point.bits,
-    point.frame_errors, point.frames, point.stop)
+  lines[2] = ("  %d of %d bits and %d of %d frames wrong; stop: %s"):format(
+    point.errors,
+    point.bits,
+    point.frame_errors,
+    point.frames,
+    point.stop
+  )
   if point.failing[1] then
     lines[3] = "  failing frames, which :frame(i) opens: " .. table.concat(point.failing, ", ")
   end

@@ -27,9 +27,7 @@ local function constructor(name, methods)
   local meta = { __index = methods, __metatable = name }
   ---@param self table
   ---@return string
-  function meta.__tostring(self)
-    return table.concat(require("imlab.report")[name](self), "\n")
-  end
+  function meta.__tostring(self) return table.concat(require("imlab.report")[name](self), "\n") end
   return function(fields) return setmetatable(fields, meta) end
 end
 
@@ -43,7 +41,9 @@ result.new = constructor("result", Result)
 ---@return table
 function result.check(object, kind, name)
   if getmetatable(object) == kind then return object end
-  if name then check.refuse(name, object, "a " .. kind .. (kind == "curve" and ", such as result[1]" or "")) end
+  if name then
+    check.refuse(name, object, "a " .. kind .. (kind == "curve" and ", such as result[1]" or ""))
+  end
   check.fail("expected a %s, not %s; call its methods with a colon", kind, check.describe(object))
 end
 
@@ -72,13 +72,9 @@ end
 
 for kind, methods in pairs { curve = Curve, result = Result } do
   ---@param options table?
-  function methods:plot(options)
-    require("imlab.plot").curves({ result.check(self, kind) }, options)
-  end
+  function methods:plot(options) require("imlab.plot").curves({ result.check(self, kind) }, options) end
   ---@param path string
-  function methods:save(path)
-    require("imlab.files").save(path, result.check(self, kind))
-  end
+  function methods:save(path) require("imlab.files").save(path, result.check(self, kind)) end
 end
 
 return result

@@ -20,14 +20,14 @@ end
 
 ---@param s string
 ---@return string
-local function quoted(s)
-  return (("%q"):format(s):gsub("\\\n", "\\n"))
-end
+local function quoted(s) return (("%q"):format(s):gsub("\\\n", "\\n")) end
 
 ---@param key any
 ---@return string
 local function key_prefix(key)
-  if type(key) == "string" and key:find("^[%a_][%w_]*$") and load("local " .. key) then return key .. " = " end
+  if type(key) == "string" and key:find("^[%a_][%w_]*$") and load("local " .. key) then
+    return key .. " = "
+  end
   return ("[%s] = "):format(type(key) == "string" and text.safe(quoted(key)) or tostring(key))
 end
 
@@ -37,10 +37,16 @@ end
 function serialize.source(value)
   if native.is_array(value) then value = value:table() end
   if type(value) == "number" then return serialize.number(value) end
-  if type(value) ~= "table" then return type(value) == "string" and quoted(value) or tostring(value) end
+  if type(value) ~= "table" then
+    return type(value) == "string" and quoted(value) or tostring(value)
+  end
   local parts = {}
-  for i, item in ipairs(value) do parts[i] = serialize.source(item) end
-  for _, key in ipairs(check.sorted_keys(value)) do parts[#parts + 1] = key_prefix(key) .. serialize.source(value[key]) end
+  for i, item in ipairs(value) do
+    parts[i] = serialize.source(item)
+  end
+  for _, key in ipairs(check.sorted_keys(value)) do
+    parts[#parts + 1] = key_prefix(key) .. serialize.source(value[key])
+  end
   return "{" .. table.concat(parts, ", ") .. "}"
 end
 
@@ -49,7 +55,9 @@ end
 ---@return any[]
 local function ordered_keys(t)
   local keys = {}
-  for i = 1, rawlen(t) do keys[i] = i end
+  for i = 1, rawlen(t) do
+    keys[i] = i
+  end
   text.append(keys, check.sorted_keys(t))
   for key in next, t do
     local listed = math.type(key) == "integer" and key >= 1 and key <= rawlen(t)
@@ -72,14 +80,19 @@ local function readable(value, depth, open)
   open[value] = true
   local keys, parts = ordered_keys(value), {}
   for i = 1, math.min(#keys, MOST_ITEMS) do
-    parts[i] = (keys[i] == i and "" or key_prefix(keys[i])) .. readable(rawget(value, keys[i]), depth + 1, open)
+    parts[i] = (keys[i] == i and "" or key_prefix(keys[i]))
+      .. readable(rawget(value, keys[i]), depth + 1, open)
   end
   open[value] = nil
   if #keys > MOST_ITEMS then parts[#parts + 1] = ("... %d more"):format(#keys - MOST_ITEMS) end
   local line = "{" .. table.concat(parts, ", ") .. "}"
   if #line <= 78 - 2 * depth and not line:find("\n") then return line end
-  for i = 1, #parts do parts[i] = parts[i] .. "," end
-  if #keys == rawlen(value) and not line:find("\n") then parts = text.wrap(parts, 76 - 2 * depth) end
+  for i = 1, #parts do
+    parts[i] = parts[i] .. ","
+  end
+  if #keys == rawlen(value) and not line:find("\n") then
+    parts = text.wrap(parts, 76 - 2 * depth)
+  end
   return "{\n  " .. table.concat(parts, "\n"):gsub("\n", "\n  ") .. "\n}"
 end
 

@@ -11,9 +11,10 @@ local sweep = {}
 
 local SIGINT, MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 2, 1000000000000000, 0.04, 3
 
-local STOP_KEYS = { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
+local STOP_KEYS =
+  { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
 local STOP_RANGES = { precision = { 1e-4, 10 }, seconds = { 1e-3, 1e8 }, min_ber = { 1e-15, 1 } }
-sweep.keys = text.append({ "snr", "seed", "threads", "engine", "plot", "save" }, STOP_KEYS)
+sweep.keys = text.append({ "snr", "seed", "threads", "engine", "plot", "save", "quiet" }, STOP_KEYS)
 
 ---@param options table
 ---@return table
@@ -22,9 +23,13 @@ function sweep.read_stop_rule(options)
   for _, key in ipairs(STOP_KEYS) do
     local given, range = options[key], STOP_RANGES[key]
     if given ~= nil then
-      rule[key] = range and check.number(key, given, range[1], range[2]) or check.integer(key, given, 1, MOST_FRAMES)
+      rule[key] = range and check.number(key, given, range[1], range[2])
+        or check.integer(key, given, 1, MOST_FRAMES)
       if rule.frames and key ~= "frames" and key ~= "min_ber" then
-        check.fail("frames asks for exactly that many, so it cannot go with %s; use max_frames", key)
+        check.fail(
+          "frames asks for exactly that many, so it cannot go with %s; use max_frames",
+          key
+        )
       end
     end
   end
@@ -37,6 +42,7 @@ end
 ---@field seed integer
 ---@field engine string
 ---@field stop table
+---@field quiet boolean
 ---@field kind "simulation"|"rate"
 
 ---@param options table
@@ -44,13 +50,21 @@ end
 ---@return Plan
 local function read_plan(options, kind)
   if #options == 0 or #options > native.max_curves then
-    check.fail("a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}; this has %d",
-      native.max_curves, #options)
+    check.fail(
+      "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}; this has %d",
+      native.max_curves,
+      #options
+    )
   end
-  local plan = { links = {}, kind = kind, engine = options.engine or "fast", threads = options.threads }
-  for i = 1, #options do plan.links[i] = Link.state(options[i], "link " .. i).link end
-  plan.snr, plan.seed, plan.stop = check.snr_list(options.snr), check.seed(options.seed), sweep.read_stop_rule(options)
+  local plan =
+    { links = {}, kind = kind, engine = options.engine or "fast", threads = options.threads }
+  for i = 1, #options do
+    plan.links[i] = Link.state(options[i], "link " .. i).link
+  end
+  plan.snr, plan.seed, plan.stop =
+    check.snr_list(options.snr), check.seed(options.seed), sweep.read_stop_rule(options)
   Link.isa_of(plan.engine)
+  plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
   if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
   return plan
 end
@@ -68,9 +82,18 @@ end
 local function launch(plan, earlier)
   if settings.interrupted then check.fail("interrupted") end
   local handles = {}
-  for i, link in ipairs(plan.links) do handles[i] = Link.state(link).handle end
-  local handle = native.sweep({ links = handles, snr = plan.snr, seed = plan.seed, stop = plan.stop,
-    threads = plan.threads or settings.threads, isa = Link.isa_of(plan.engine), soft = plan.kind == "rate" }, earlier)
+  for i, link in ipairs(plan.links) do
+    handles[i] = Link.state(link).handle
+  end
+  local handle = native.sweep({
+    links = handles,
+    snr = plan.snr,
+    seed = plan.seed,
+    stop = plan.stop,
+    threads = plan.threads or settings.threads,
+    isa = Link.isa_of(plan.engine),
+    soft = plan.kind == "rate",
+  }, earlier)
   return { plan = plan, handle = handle, started = native.now() }
 end
 
@@ -80,7 +103,8 @@ end
 function sweep.start(options, kind)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
   local plot = require("imlab.live").read_plot_option(options.plot)
-  local checkpoint = options.save ~= nil and require("imlab.checkpoint").open(options.save, plan) or nil
+  local checkpoint = options.save ~= nil and require("imlab.checkpoint").open(options.save, plan)
+    or nil
   local job = launch(plan, checkpoint and checkpoint.earlier or {})
   job.plot, job.checkpoint = plot, checkpoint
   return job
@@ -92,7 +116,9 @@ end
 ---@return number
 local function achievable_rate(link, counts)
   local channel_bits = Link.state(link).info.channel_bits
-  return math.max(0, channel_bits - counts.doubt / counts.frames) * link.efficiency / link.bits_per_frame
+  return math.max(0, channel_bits - counts.doubt / counts.frames)
+    * link.efficiency
+    / link.bits_per_frame
 end
 
 --- The counts so far, and the share of the work that is done.
@@ -106,8 +132,10 @@ function sweep.snapshot(job)
     local curve = { label = plan.links[i].label, link = plan.links[i], kind = plan.kind }
     for _, point in ipairs(points) do
       if point.frames > 0 then
-        spent, expected = spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
-        point.link, point.seed, point.snr = curve.link, plan.seed, math.tointeger(point.snr) or point.snr
+        spent, expected =
+          spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
+        point.link, point.seed, point.snr =
+          curve.link, plan.seed, math.tointeger(point.snr) or point.snr
         point.rate = point.doubt and achievable_rate(curve.link, point)
         if point.stop == "running" and job.done then point.stop = "interrupted" end
         if point.stop ~= "running" then point.progress = nil end
@@ -125,7 +153,9 @@ end
 ---@return boolean
 function sweep.poll(job, seconds)
   job.done = job.done or job.handle:wait(seconds)
-  if job.checkpoint and not job.done then job.checkpoint:keep_up(function() return (sweep.snapshot(job)) end) end
+  if job.checkpoint and not job.done then
+    job.checkpoint:keep_up(function() return (sweep.snapshot(job)) end)
+  end
   return job.done
 end
 
@@ -177,10 +207,14 @@ function sweep.run(options, kind)
   return shielded(function()
     local job = sweep.start(options, kind)
     local live = require("imlab.live").open(job)
-    local problem = see_through(job, function() live:update(function() return sweep.snapshot(job) end) end)
+    local problem = see_through(job, function()
+      live:update(function() return sweep.snapshot(job) end)
+    end)
     local final = sweep.snapshot(job)
     if settings.on_result then settings.on_result(final) end
-    local saved, unsaved = pcall(function() return job.checkpoint and job.checkpoint:finish(final, job.interrupted) end)
+    local saved, unsaved = pcall(
+      function() return job.checkpoint and job.checkpoint:finish(final, job.interrupted) end
+    )
     live:close(not problem and final or nil)
     if problem or not saved then error(problem or unsaved, 0) end
     return final
@@ -195,7 +229,8 @@ sweep.rate_keys = { "frames", "seed", "threads", "engine" }
 ---@return Curve
 function sweep.rate(link, snr, options)
   options = check.copy(check.options("im.rate", options, sweep.rate_keys))
-  options[1], options.snr, options.frames = Link.state(link, "link").link, snr, options.frames or 200
+  options[1], options.snr, options.frames =
+    Link.state(link, "link").link, snr, options.frames or 200
   local job = sweep.start(options, "rate")
   sweep.finish(job)
   return sweep.snapshot(job)[1]
@@ -206,8 +241,10 @@ end
 ---@return Job
 function sweep.start_search(frame)
   local stop = { frame_errors = 1, seconds = SEARCH_SECONDS }
-  return launch({ links = { frame.link }, snr = { frame.snr }, seed = frame.seed, engine = "fast", stop = stop },
-    { { frames = frame.index } })
+  return launch(
+    { links = { frame.link }, snr = { frame.snr }, seed = frame.seed, engine = "fast", stop = stop },
+    { { frames = frame.index } }
+  )
 end
 
 ---@param search Job
@@ -216,7 +253,11 @@ end
 function sweep.open_found(search, frame)
   local point = search.handle:read()[1][1]
   if not point.failing[1] then
-    check.fail("the next %d frames have no error at %g dB; lower snr", point.frames - frame.index, frame.snr)
+    check.fail(
+      "the next %d frames have no error at %g dB; lower snr",
+      point.frames - frame.index,
+      frame.snr
+    )
   end
   Frame.rebuild(Frame.state(frame), { index = point.failing[1], pins = {} }, #native.stages)
   return frame

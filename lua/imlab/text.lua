@@ -27,21 +27,15 @@ end
 
 ---@param fd integer
 ---@return boolean
-function text.is_interactive(fd)
-  return native.terminal(fd) ~= nil and os.getenv("TERM") ~= "dumb"
-end
+function text.is_interactive(fd) return native.terminal(fd) ~= nil and os.getenv("TERM") ~= "dumb" end
 
 ---@return boolean
-function text.colour_allowed()
-  return (os.getenv("NO_COLOR") or "") == ""
-end
+function text.colour_allowed() return (os.getenv("NO_COLOR") or "") == "" end
 
 ---@param s string
 ---@param style integer?
 ---@return string
-function text.styled(s, style)
-  return style and ("\27[%dm%s\27[0m"):format(style, s) or s
-end
+function text.styled(s, style) return style and ("\27[%dm%s\27[0m"):format(style, s) or s end
 
 ---@param s string
 ---@return integer
@@ -73,15 +67,15 @@ end
 ---@param s string
 ---@param width integer
 ---@return string
-function text.pad(s, width)
-  return s .. (" "):rep(width - text.width(s))
-end
+function text.pad(s, width) return s .. (" "):rep(width - text.width(s)) end
 
 ---@param s string
 ---@return string[]
 function text.lines(s)
   local lines = {}
-  for line in (s:gsub("\n$", "") .. "\n"):gmatch("(.-)\n") do lines[#lines + 1] = line end
+  for line in (s:gsub("\n$", "") .. "\n"):gmatch("(.-)\n") do
+    lines[#lines + 1] = line
+  end
   return lines
 end
 
@@ -93,7 +87,9 @@ end
 function text.wrap(pieces, width, gap)
   if type(pieces) == "string" then
     local words = {}
-    for word in pieces:gmatch("%S+") do words[#words + 1] = word end
+    for word in pieces:gmatch("%S+") do
+      words[#words + 1] = word
+    end
     pieces = words
   end
   gap = gap or " "
@@ -116,7 +112,9 @@ end
 function text.columns(rows, align, gap)
   local widths, lines = {}, {}
   for _, row in ipairs(rows) do
-    for i, cell in ipairs(row) do widths[i] = math.max(widths[i] or 0, text.width(cell)) end
+    for i, cell in ipairs(row) do
+      widths[i] = math.max(widths[i] or 0, text.width(cell))
+    end
   end
   for number, row in ipairs(rows) do
     local cells = {}
@@ -145,22 +143,16 @@ end
 ---@param list any[]
 ---@param more any[]
 ---@return any[]
-function text.append(list, more)
-  return table.move(more, 1, #more, #list + 1, list)
-end
+function text.append(list, more) return table.move(more, 1, #more, #list + 1, list) end
 
 ---@param s string
 ---@return string
-local function short_exponent(s)
-  return (s:gsub("e%+?(%-?)0*(%d)", "e%1%2"))
-end
+local function short_exponent(s) return (s:gsub("e%+?(%-?)0*(%d)", "e%1%2")) end
 
 --- Such as 1.23e-5.
 ---@param x number
 ---@return string
-function text.rate(x)
-  return x == 0 and "0" or short_exponent(("%.2e"):format(x))
-end
+function text.rate(x) return x == 0 and "0" or short_exponent(("%.2e"):format(x)) end
 
 ---@param x number
 ---@param digits integer?
@@ -184,25 +176,23 @@ end
 
 ---@param indices integer[]
 ---@return string
-function text.set(indices)
-  return "{" .. table.concat(indices, ",") .. "}"
-end
+function text.set(indices) return "{" .. table.concat(indices, ",") .. "}" end
 
 ---@param number integer
 ---@param width integer
 ---@return string
 function text.binary(number, width)
   local bits = {}
-  for i = 1, width do bits[i] = (number >> (width - i)) & 1 end
+  for i = 1, width do
+    bits[i] = (number >> (width - i)) & 1
+  end
   return table.concat(bits)
 end
 
 ---@param number number
 ---@param noun string
 ---@return string
-function text.count(number, noun)
-  return ("%s %s%s"):format(number, noun, number == 1 and "" or "s")
-end
+function text.count(number, noun) return ("%s %s%s"):format(number, noun, number == 1 and "" or "s") end
 
 ---@param seconds number
 ---@return string

@@ -17,7 +17,8 @@ function theory.curve(link, kind, snr, options)
   check.choice("kind", kind, native.theory_kinds)
   snr, options = check.snr_list(snr), check.options("im.theory", options, theory.keys)
   -- A bound belongs to no detector, so it takes the detector's place in the label.
-  local label, replaced = link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
+  local label, replaced =
+    link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
   if replaced == 0 or kind == "exact" then label = link.label .. " " .. kind end
   local curve = { label = check.text("label", options.label or label), link = link, kind = kind }
   local samples = check.integer("samples", options.samples or 1000000, 1, 1000000000)
@@ -57,8 +58,13 @@ function theory.spectrum(link)
   end)
   local rows = { { "subcarriers", "diversity", "distance^2", "pairs", "bit errors" } }
   for i, entry in ipairs(entries) do
-    rows[i + 1] = { tostring(entry.subcarriers), tostring(entry.diversity), text.number(entry.distance, 4),
-      text.number(entry.pairs, 4), text.number(entry.bit_errors, 4) }
+    rows[i + 1] = {
+      tostring(entry.subcarriers),
+      tostring(entry.diversity),
+      text.number(entry.distance, 4),
+      text.number(entry.pairs, 4),
+      text.number(entry.bit_errors, 4),
+    }
   end
   return printing_as(entries, rows, "")
 end
@@ -69,21 +75,25 @@ end
 function theory.complexity(link)
   Link.state(link, "link")
   local T, R, M, K, C = link.tx + 0.0, link.rx, #link.points, link.k, 2 ^ link.p1
-  local counts = link.scheme == "vblast" and {
-    ["ml-brute"] = R * (T + 1) * M ^ T,
-    ["mmse"] = T ^ 3 + 2 * T ^ 2 * R + T * (R + M),
-    ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + 2 * T ^ 2 * (R + 1) + T * (2 * R + M),
-  } or link.scheme == "ofdm-im" and {
-    ["ml-brute"] = R * (T + 1) * (C * M ^ K) ^ T,
-    ["near-ml"] = R * (T + 1) * (M + 1) ^ T,
-    ["mmse"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * R + C * M ^ K,
-    ["mmse-llr"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * (R + M + 1),
-    ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + T ^ 2 * (4 * R + 3) + T * (3 * R + M + 1),
-  } or check.fail('Table IV has no column for Alamouti; use scheme "ofdm-im" or "vblast"')
+  local counts = link.scheme == "vblast"
+      and {
+        ["ml-brute"] = R * (T + 1) * M ^ T,
+        ["mmse"] = T ^ 3 + 2 * T ^ 2 * R + T * (R + M),
+        ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + 2 * T ^ 2 * (R + 1) + T * (2 * R + M),
+      }
+    or link.scheme == "ofdm-im" and {
+      ["ml-brute"] = R * (T + 1) * (C * M ^ K) ^ T,
+      ["near-ml"] = R * (T + 1) * (M + 1) ^ T,
+      ["mmse"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * R + C * M ^ K,
+      ["mmse-llr"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * (R + M + 1),
+      ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + T ^ 2 * (4 * R + 3) + T * (3 * R + M + 1),
+    }
+    or check.fail('Table IV has no column for Alamouti; use scheme "ofdm-im" or "vblast"')
   local rows = { { "detector", "multiplications" } }
   for _, name in ipairs { "ml-brute", "near-ml", "mmse", "mmse-llr", "mmse-llr-osic" } do
     if counts[name] then
-      rows[#rows + 1] = { name, (name == "mmse-llr-osic" and "< " or "") .. text.number(counts[name]) }
+      rows[#rows + 1] =
+        { name, (name == "mmse-llr-osic" and "< " or "") .. text.number(counts[name]) }
       counts[name] = math.tointeger(counts[name]) or counts[name]
     end
   end

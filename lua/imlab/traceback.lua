@@ -13,8 +13,11 @@ local function user_levels()
     local info = debug.getinfo(level, "Sln")
     if not info or #places == MOST_LEVELS then break end
     if info.currentline > 0 and not info.source:find("^=%[imlab%]") then
-      local name = info.what == "main" and "the main chunk" or info.name and ("'%s'"):format(info.name) or "a function"
-      places[#places + 1] = { where = ("%s:%d:"):format(info.short_src, info.currentline), name = name }
+      local name = info.what == "main" and "the main chunk"
+        or info.name and ("'%s'"):format(info.name)
+        or "a function"
+      places[#places + 1] =
+        { where = ("%s:%d:"):format(info.short_src, info.currentline), name = name }
     end
   end
   return places
@@ -27,9 +30,20 @@ local function known_names(kind)
   if kind == "global" then return check.sorted_keys(_G) end
   local names = check.copy(require("imlab.array").methods)
   local result = require "imlab.result"
-  for _, source in ipairs { require "imlab.im", require("imlab.im").lut, rawget(_G, "plot") or {}, math, string, table,
-    result.Result, result.Curve, result.Point } do
-    for _, name in ipairs(type(source) == "table" and check.sorted_keys(source) or {}) do names[name] = true end
+  for _, source in ipairs {
+    require "imlab.im",
+    require("imlab.im").lut,
+    rawget(_G, "plot") or {},
+    math,
+    string,
+    table,
+    result.Result,
+    result.Curve,
+    result.Point,
+  } do
+    for _, name in ipairs(type(source) == "table" and check.sorted_keys(source) or {}) do
+      names[name] = true
+    end
   end
   return check.sorted_keys(names)
 end
@@ -55,7 +69,9 @@ function traceback.report(problem, always)
   if top and not message:find("^[^\n]-:%d+: ") then message = top.where .. " " .. message end
   if #places > 1 or always and top then
     message = message .. "\nstack traceback:"
-    for _, place in ipairs(places) do message = ("%s\n  %s in %s"):format(message, place.where, place.name) end
+    for _, place in ipairs(places) do
+      message = ("%s\n  %s in %s"):format(message, place.where, place.name)
+    end
   end
   return message
 end

@@ -26,14 +26,17 @@ local SIGINT, REDRAW_SECONDS, KEPT_LINES = 2, 0.2, 5000
 ---@field log string[]
 ---@field curves Curve[] the sweeps so far
 ---@field job Job?
-local ui = { view = "signal", antenna = 1, subblock = 1, row = 1, scroll = 0, log = {}, curves = {} }
+local ui =
+  { view = "signal", antenna = 1, subblock = 1, row = 1, scroll = 0, log = {}, curves = {} }
 
 --- Moves what was printed into the log. A single line also becomes the message.
 local function collect_output()
   local output = screen.take_output()
   if output == "" then return end
   local lines = text.lines(output)
-  for i = math.max(1, #lines - KEPT_LINES), #lines do ui.log[#ui.log + 1] = text.safe(lines[i]) end
+  for i = math.max(1, #lines - KEPT_LINES), #lines do
+    ui.log[#ui.log + 1] = text.safe(lines[i])
+  end
   ui.log = table.move(ui.log, math.max(1, #ui.log - KEPT_LINES + 1), #ui.log, 1, {})
   if #lines == 1 then
     ui.message = ui.log[#ui.log]:gsub("^imlab: ", "")
@@ -47,7 +50,9 @@ end
 ---@param ... any
 local function attempt(action, ...)
   local ok, problem = native.protect(true, nil, action, ...)
-  if not ok and not native.signal() then ui.message = "error: " .. text.safe(tostring(problem):match("[^\n]*")) end
+  if not ok and not native.signal() then
+    ui.message = "error: " .. text.safe(tostring(problem):match("[^\n]*"))
+  end
 end
 
 ---@param key string
@@ -113,7 +118,8 @@ function tui.run()
     require("imlab.prompt").prepare_editor()
     local entered, refusal = pcall(screen.enter)
     if not entered then return false, refusal end
-    settings.watch, ui.leaving, ui.message = watch, nil, "n steps the frame, s sweeps, e edits the parameters, ? lists all keys"
+    settings.watch, ui.leaving, ui.message =
+      watch, nil, "n steps the frame, s sweeps, e edits the parameters, ? lists all keys"
     jobs.remember(ui, require("imlab.workspace").current.result)
     local finished, failure = pcall(loop, function() return false end)
     if ui.line then line.cancel(ui) end

@@ -51,9 +51,7 @@ local function make_metatable(class, name, states)
   end
   ---@param object table
   ---@return string
-  function meta.__tostring(object)
-    return class.show(states[object])
-  end
+  function meta.__tostring(object) return class.show(states[object]) end
   return meta
 end
 
@@ -72,9 +70,7 @@ function value.class(name)
   end
   ---@param object any
   ---@return boolean
-  function class.is(object)
-    return states[object] ~= nil
-  end
+  function class.is(object) return states[object] ~= nil end
   ---@param object any
   ---@param parameter string?
   ---@return table

@@ -14,13 +14,12 @@ local workspace = {}
 local state = { link = Link.make(), snr = 10, seed = 1, index = 1 }
 
 ---@param result Result
-function settings.on_result(result)
-  state.result = result
-end
+function settings.on_result(result) state.result = result end
 
 ---@return Frame
 function workspace.frame()
-  state.frame = state.frame or state.link:frame { snr = state.snr, seed = state.seed, index = state.index }
+  state.frame = state.frame
+    or state.link:frame { snr = state.snr, seed = state.seed, index = state.index }
   return state.frame
 end
 
@@ -35,8 +34,13 @@ workspace.current = current
 
 ---@return string
 function Current.show()
-  return ("%s\n  snr=%g  seed=%d  index=%d  N0F %s"):format(current.link, current.snr, current.seed, current.index,
-    text.number(current.link:n0(current.snr)))
+  return ("%s\n  snr=%g  seed=%d  index=%d  N0F %s"):format(
+    current.link,
+    current.snr,
+    current.seed,
+    current.index,
+    text.number(current.link:n0(current.snr))
+  )
 end
 
 ---@param _ table
@@ -56,9 +60,14 @@ local function move_to(place, same_draws)
     frame:set { snr = place.snr ~= frame.snr and place.snr or nil, detector = place.detector }
   elseif frame and pcall(native.frame, Link.state(place.link).handle) then
     local stage = frame.done and #native.stages or nil
-    Frame.rebuild(Frame.state(frame), { link = place.link, snr = place.snr, seed = place.seed, index = place.index, pins = {} }, stage)
+    Frame.rebuild(
+      Frame.state(frame),
+      { link = place.link, snr = place.snr, seed = place.seed, index = place.index, pins = {} },
+      stage
+    )
   else
-    state.frame, state.link, state.snr, state.seed, state.index = nil, place.link, place.snr, place.seed, place.index
+    state.frame, state.link, state.snr, state.seed, state.index =
+      nil, place.link, place.snr, place.seed, place.index
   end
 end
 
@@ -70,13 +79,21 @@ function workspace.set(changes)
     return
   end
   local link = Link.is(changes) and changes
-  changes = check.copy(check.options("set", not link and (changes or false) or nil, workspace.set_keys))
-  local place = { snr = check.snr(changes.snr or current.snr), seed = check.seed(changes.seed or current.seed),
-    index = check.integer("index", changes.index or current.index, 1, 1 << 53), detector = changes.detector }
+  changes =
+    check.copy(check.options("set", not link and (changes or false) or nil, workspace.set_keys))
+  local place = {
+    snr = check.snr(changes.snr or current.snr),
+    seed = check.seed(changes.seed or current.seed),
+    index = check.integer("index", changes.index or current.index, 1, 1 << 53),
+    detector = changes.detector,
+  }
   changes.snr, changes.seed, changes.index = nil, nil, nil
   place.link = link or next(changes) and current.link:with(changes) or current.link
   changes.detector = nil
-  move_to(place, not link and not next(changes) and place.seed == current.seed and place.index == current.index)
+  move_to(
+    place,
+    not link and not next(changes) and place.seed == current.seed and place.index == current.index
+  )
 end
 
 --- Prints a value, which the prompt then does not echo.
@@ -110,22 +127,30 @@ end
 ---@return Frame
 function words.step(count)
   local frame = workspace.frame()
-  if frame.done then return tell("This frame is done: back() returns, next_frame() goes on, explain() looks inside.", frame) end
+  if frame.done then
+    return tell(
+      "This frame is done: back() returns, next_frame() goes on, explain() looks inside.",
+      frame
+    )
+  end
   for _ = 1, check.integer("count", count or 1, 1, 1000) do
     if not frame.done then tell(frame:step()) end
   end
   return frame
 end
 
-for word, method in pairs { back = "back", run = "run", next_frame = "next", next_error = "next_error" } do
+for word, method in pairs {
+  back = "back",
+  run = "run",
+  next_frame = "next",
+  next_error = "next_error",
+} do
   words[word] = function(argument) return tell(Frame.methods[method](workspace.frame(), argument)) end
 end
 
 ---@param antenna integer?
 ---@param subblock integer?
-function words.explain(antenna, subblock)
-  print(workspace.frame():explain(antenna, subblock))
-end
+function words.explain(antenna, subblock) print(workspace.frame():explain(antenna, subblock)) end
 
 ---@param options table?
 ---@return Result
@@ -150,22 +175,26 @@ function words.save(path)
 end
 
 words.plot = value.callable({ xy = im.plot }, im.plot)
-for _, kind in ipairs { "constellation", "llr", "histogram", "bit_llr", "grid", "channel", "waveform", "spectrum", "papr" } do
+for _, kind in ipairs {
+  "constellation",
+  "llr",
+  "histogram",
+  "bit_llr",
+  "grid",
+  "channel",
+  "waveform",
+  "spectrum",
+  "papr",
+} do
   words.plot[kind] = function(options) workspace.frame():plot(kind, options) end
 end
 
 ---@param options table?
-function words.plot.ber(options)
-  last_result():plot(options)
-end
+function words.plot.ber(options) last_result():plot(options) end
 
 ---@param topic any
-function words.help(topic)
-  print(require("imlab.help").text(topic))
-end
+function words.help(topic) print(require("imlab.help").text(topic)) end
 
-function words.tui()
-  require("imlab.tui").run()
-end
+function words.tui() require("imlab.tui").run() end
 
 return workspace

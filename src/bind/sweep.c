@@ -35,8 +35,8 @@ static lua_sweep *check_sweep(lua_State *L) {
     return self;
 }
 
-static int stop(lua_State *L) {
-    lua_sweep *self = check_sweep(L);
+static int collect(lua_State *L) {
+    lua_sweep *self = luaL_checkudata(L, 1, type_name);
     crew_close(self->crew);
     self->crew = NULL;
     if (self->schedule)
@@ -45,6 +45,11 @@ static int stop(lua_State *L) {
         schedule_close(self->schedule);
     self->schedule = NULL;
     return 0;
+}
+
+static int stop(lua_State *L) {
+    check_sweep(L);
+    return collect(L);
 }
 
 static counts read_counts(lua_State *L, int index) {
@@ -230,7 +235,8 @@ static int isa_name(lua_State *L) {
 
 void open_sweep(lua_State *L) {
     define_type(L, type_name,
-                (luaL_Reg[]){{"wait", wait_for}, {"read", read_points}, {"stop", stop}, {0}}, stop);
+                (luaL_Reg[]){{"wait", wait_for}, {"read", read_points}, {"stop", stop}, {0}},
+                collect);
     luaL_setfuncs(
         L, (luaL_Reg[]){{"sweep", start}, {"await_leader", await_leader}, {"isa", isa_name}, {0}},
         0);

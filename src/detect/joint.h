@@ -6,6 +6,7 @@
 
 /* Combination number c gives antenna t the index in bits [t p1, (t + 1) p1) of c. */
 static inline uint32_t joint_count(const imlab_link *link) {
+    // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): the limit on a search keeps this below 25
     return UINT32_C(1) << (link->tx * link->p1);
 }
 

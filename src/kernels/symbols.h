@@ -28,7 +28,8 @@ INLINE vc point_numbered(const alphabet *a, int label) {
 
 /* Level i of L has amplitude L - 1 - 2i. */
 INLINE vf level_amplitude(const alphabet *a, int axis, vi level) {
-    return to_float((1 << a->axis_bits[axis]) - 1 - 2 * level) * a->unit[axis];
+    int32_t last = (1 << a->axis_bits[axis]) - 1;
+    return to_float(last - 2 * level) * a->unit[axis];
 }
 
 INLINE vi level_of_label(vu label, int bits) {

@@ -38,6 +38,11 @@ typedef struct {
     uint64_t weighty; /* which of them have weight in some lane */
 } tree;
 
+INLINE int silence_of(int t) {
+    // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): t is below MAX_TX
+    return 1 << t;
+}
+
 INLINE int choice_count(const imlab_link *link) {
     return link->constellation.size + (link->k < link->n);
 }
@@ -155,7 +160,7 @@ static void minimise_below(tree *w, int t, const vc *residual, vf distance, int 
         vc rest[MAX_TX];
         vf further = distance + take_branch(w, t, s, residual, rest);
         if (s == w->alphabet.size)
-            minimise_below(w, t - 1, rest, further, state | 1 << t, labels);
+            minimise_below(w, t - 1, rest, further, state | silence_of(t), labels);
         else
             minimise_below(w, t - 1, rest, further, state,
                            labels | (uint32_t)s << (t * w->alphabet.bits));
@@ -220,7 +225,7 @@ static void weigh_below(tree *w, int t, const vc *residual, vf distance, int sta
         vc rest[MAX_TX];
         vf further = distance + (t == 1 ? take_branch(w, 1, s, residual, rest)
                                         : take_branch(w, t, s, residual, rest));
-        int reached = state | (s == w->alphabet.size) << t;
+        int reached = state | (s == w->alphabet.size ? silence_of(t) : 0);
         uint64_t longer = path | (uint64_t)s << (t * (w->alphabet.bits + 1));
         if (!any_above(w->horizon, further))
             continue;

@@ -1,7 +1,9 @@
 #include "link/label.h"
 
+#include "link/params.h"
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static void name_constellation(const imlab_link *link, imlab_error *text) {
     if (link->mod == CUSTOM) {
@@ -13,6 +15,25 @@ static void name_constellation(const imlab_link *link, imlab_error *text) {
     error_append(text, " %.*s%s", digits, name, digits ? "-" : "");
     for (name += digits; *name; name++)
         error_append(text, "%c", toupper(*name));
+}
+
+/* Sizes and choices that are not the paper's. */
+static void name_departures(const imlab_link *link, imlab_error *text) {
+    static const char *const keys[] = {"nfft", "cp", "taps"};
+    for (int i = 0; i < LENGTH(keys); i++) {
+        imlab_error unused;
+        const param *p = param_find(keys[i], &unused);
+        if (param_get(link, p).number != strtod(p->initial, NULL))
+            error_append(text, " %s=%g", p->key, param_get(link, p).number);
+    }
+    if (link->used < link->nfft)
+        error_append(text, " used=%d", link->used);
+    if (link->lut == CUSTOM)
+        error_append(text, " own table");
+    if (link->illegal == ILLEGAL_TRUNCATE)
+        error_append(text, " truncate");
+    if (!link->interleave)
+        error_append(text, " not interleaved");
 }
 
 static void name_impairments(const imlab_link *link, imlab_error *text) {
@@ -43,6 +64,7 @@ void link_make_label(imlab_link *link) {
         error_append(&text, " %s", link->user.name);
     else if (link->scheme != SCHEME_ALAMOUTI)
         error_append(&text, " %s", detector_names[link->detector]);
+    name_departures(link, &text);
     name_impairments(link, &text);
     if (link->code != CODE_NONE)
         error_append(&text, " %s", code_names[link->code]);

@@ -4,7 +4,7 @@
 
 #include "link/link.h"
 
-/* Such as "4x4 IM (4,3) QPSK mmse-llr", followed by whatever departs from the paper's channel. */
+/* Such as "4x4 IM (4,3) QPSK mmse-llr", followed by whatever departs from the paper. */
 void link_make_label(imlab_link *link);
 
 #endif

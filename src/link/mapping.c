@@ -20,6 +20,7 @@ uint64_t binomial(int n, int k) {
 }
 
 static uint64_t only(int subcarrier) {
+    // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): no n passes MAX_N
     return UINT64_C(1) << subcarrier;
 }
 

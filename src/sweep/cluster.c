@@ -115,16 +115,22 @@ static void broadcast(void *bytes, size_t size) {
     MPI_Request pending;
     MPI_Ibcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
     for (int done = 0; !done;) {
-        MPI_Test(&pending, &done, MPI_STATUS_IGNORE);
+        MPI_Request_get_status(pending, &done, MPI_STATUS_IGNORE);
         if (!done)
             clock_sleep(poll_seconds);
     }
+    MPI_Wait(&pending, MPI_STATUS_IGNORE);
 }
+
+/* Places in a script, beside the sweeps, which are known by their fingerprints. */
+enum { AFTER_A_SAVE = -1000000, AT_THE_END = -2000000 };
 
 /* Whether this rank has come to the same place in the script as rank 0. */
 static bool agrees(double place, imlab_error *error) {
     double leader = place;
-    broadcast(&leader, sizeof leader);
+    do /* a script may leave a save to rank 0 alone */
+        broadcast(&leader, sizeof leader);
+    while (leader == AFTER_A_SAVE && place != AFTER_A_SAVE);
     return leader == place ||
            FAIL(error,
                 "rank %d has left rank 0's path; all ranks must run the same sweeps and "
@@ -133,7 +139,7 @@ static bool agrees(double place, imlab_error *error) {
 }
 
 static bool await_leader(imlab_error *error) {
-    return agrees(-1, error);
+    return agrees(AFTER_A_SAVE, error);
 }
 
 static double fingerprint(const sweep_plan *plan) {
@@ -179,7 +185,7 @@ static void leave(void) {
 static bool finish(imlab_error *error) {
     if (current.schedule)
         return FAIL(error, "the script ended in the middle of a sweep");
-    if (!agrees(-2, error))
+    if (!agrees(AT_THE_END, error))
         return false;
     MPI_Finalize();
     return true;

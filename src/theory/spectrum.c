@@ -76,7 +76,7 @@ static bool enumerate_antenna(spectrum *s, const imlab_link *link, cancel_flag c
         bits_write(bits, link->p, (uint64_t)a);
         subblock_map(link, bits, x + a * link->n);
         for (int b = 0; ok && b <= a; b++) {
-            int64_t distance[MAX_N];
+            int64_t distance[MAX_N] = {0};
             for (int n = 0; n < link->n; n++)
                 distance[n] =
                     (int64_t)(energy(x[a * link->n + n] - x[b * link->n + n]) / SPECTRUM_UNIT +
@@ -108,7 +108,7 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool last, cancel_fla
     bool ok = work <= largest_work || refuse_size(work, largest_work, error);
     for (int i = 0; ok && i < s->count; i++) {
         for (int j = 0; ok && j < antenna->count; j++) {
-            int64_t distance[MAX_N];
+            int64_t distance[MAX_N] = {0};
             for (int n = 0; n < s->n; n++)
                 distance[n] = s->distance[i * s->n + n] + antenna->distance[j * s->n + n];
             if (last)

@@ -7,4 +7,8 @@ im.sweep { link, snr = snr, frames = 8 } -- the first call loads code
 local start = now()
 local point = im.sweep { link, snr = snr, frames = tonumber(arg[3]) }[1][1]
 local seconds = now() - start
-print(point.frames / seconds, point.ber, io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") / 1024)
+print(
+  point.frames / seconds,
+  point.ber,
+  io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") / 1024
+)

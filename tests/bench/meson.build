@@ -6,3 +6,7 @@ executable(
   cpp_args: ['-DNDEBUG'],
   override_options: ['optimization=3'],
 )
+
+if 'avx512' in instruction_sets
+  executable('peak', 'peak.c', include_directories: headers, c_args: [instruction_sets['avx512'], '-DISA_avx512'])
+endif

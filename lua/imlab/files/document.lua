@@ -18,7 +18,8 @@ local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
 ---@param curve Curve
 ---@return table
 local function plain_curve(curve)
-  local plain = { label = curve.label, kind = curve.kind, points = {} }
+  local plain =
+    { label = curve.label, kind = curve.kind, seed = curve[1] and curve[1].seed, points = {} }
   if curve.link then
     plain.link = Link.to_plain(curve.link)
     -- For other programs. A user's own table is in the link, and the others follow from it.
@@ -27,8 +28,11 @@ local function plain_curve(curve)
     end
   end
   for i, point in ipairs(curve) do
-    plain.points[i] = { stop = point.stop == "running" and "interrupted" or point.stop, failing = point.failing }
-    for _, key in ipairs(document.NUMBERS) do plain.points[i][key] = point[key] end
+    plain.points[i] =
+      { stop = point.stop == "running" and "interrupted" or point.stop, failing = point.failing }
+    for _, key in ipairs(document.NUMBERS) do
+      plain.points[i][key] = point[key]
+    end
   end
   return plain
 end
@@ -36,9 +40,18 @@ end
 ---@param saved Result
 ---@return table
 function document.from_result(saved)
-  local plain = { format = FORMAT, version = VERSION, seed = saved.seed, engine = saved.engine, snr = saved.snr,
-    stop = next(saved.stop or {}) and saved.stop or nil, curves = {} }
-  for i, curve in ipairs(saved) do plain.curves[i] = plain_curve(result.check(curve, "curve", "result[" .. i .. "]")) end
+  local plain = {
+    format = FORMAT,
+    version = VERSION,
+    seed = saved.seed,
+    engine = saved.engine,
+    snr = saved.snr,
+    stop = next(saved.stop or {}) and saved.stop or nil,
+    curves = {},
+  }
+  for i, curve in ipairs(saved) do
+    plain.curves[i] = plain_curve(result.check(curve, "curve", "result[" .. i .. "]"))
+  end
   return plain
 end
 
@@ -58,16 +71,23 @@ end
 ---@param link Link
 ---@param seed integer
 local function read_counts(plain, point, link, seed)
-  for _, key in ipairs(document.COUNTS) do point[key] = check.integer(key, plain[key], 0, math.maxinteger) end
+  for _, key in ipairs(document.COUNTS) do
+    point[key] = check.integer(key, plain[key], 0, math.maxinteger)
+  end
   for _, key in ipairs { "ber_low", "ber_high", "fer", "fer_low", "fer_high", "seconds", "squares" } do
     check.number(key, plain[key], 0, 1e300)
   end
-  if point.frames == 0 or point.bits ~= point.frames * link.bits_per_frame or point.errors > point.bits
-    or point.frame_errors > math.min(point.frames, point.errors) then
+  if
+    point.frames == 0
+    or point.bits ~= point.frames * link.bits_per_frame
+    or point.errors > point.bits
+    or point.frame_errors > math.min(point.frames, point.errors)
+  then
     check.fail("its counts do not fit each other or the link")
   end
   point.link, point.seed, point.failing = link, seed, {}
-  point.stop = check.text("stop", plain.stop):match("^[%a_]+$") or check.refuse("stop", plain.stop, "one word")
+  point.stop = check.text("stop", plain.stop):match("^[%a_]+$")
+    or check.refuse("stop", plain.stop, "one word")
   for i, index in ipairs(check_list("failing", plain.failing, 64)) do
     point.failing[i] = check.integer("a failing frame", index, 1, point.frames)
   end
@@ -80,22 +100,28 @@ end
 local function read_point(plain, curve, seed)
   if type(plain) ~= "table" then check.refuse("the point", plain, "an object") end
   local point = {}
-  for _, key in ipairs(document.NUMBERS) do point[key] = plain[key] ~= nil and check.number(key, plain[key], -1e300, 1e300) or nil end
+  for _, key in ipairs(document.NUMBERS) do
+    point[key] = plain[key] ~= nil and check.number(key, plain[key], -1e300, 1e300) or nil
+  end
   point.snr, point.ber = check.snr(plain.snr), check.number("ber", plain.ber, 0, 1e300)
-  if curve.kind == "simulation" or curve.kind == "rate" then read_counts(plain, point, curve.link, check.seed(seed)) end
+  if curve.kind == "simulation" or curve.kind == "rate" then
+    read_counts(plain, point, curve.link, check.seed(seed))
+  end
   if curve.kind == "rate" then check.number("rate", plain.rate, 0, 1e300) end
   return result.new_point(point)
 end
 
 ---@param plain any
----@param seed integer?
 ---@return Curve
-local function read_curve(plain, seed)
+local function read_curve(plain)
   if type(plain) ~= "table" then check.refuse("the curve", plain, "an object") end
-  local curve = { label = check.text("label", plain.label), kind = check.choice("kind", plain.kind, KINDS) }
-  if curve.kind ~= "data" then curve.link = Link.from_plain(plain.link or check.fail("it has no link")) end
+  local curve =
+    { label = check.text("label", plain.label), kind = check.choice("kind", plain.kind, KINDS) }
+  if curve.kind ~= "data" then
+    curve.link = Link.from_plain(plain.link or check.fail("it has no link"))
+  end
   for i, point in ipairs(check_list("points", plain.points, 100 * native.max_points)) do
-    curve[i] = check.within("point " .. i, read_point, point, curve, seed)
+    curve[i] = check.within("point " .. i, read_point, point, curve, plain.seed)
   end
   return result.new_curve(curve)
 end
@@ -103,17 +129,25 @@ end
 ---@param plain any
 ---@return Result
 function document.to_result(plain)
-  if type(plain) ~= "table" or plain.format ~= FORMAT then check.fail("it is not an imlab result") end
-  if plain.version ~= VERSION then
-    check.fail("it has format version %s, and this release reads version %d", check.describe(plain.version), VERSION)
+  if type(plain) ~= "table" or plain.format ~= FORMAT then
+    check.fail("it is not an imlab result")
   end
-  local loaded = { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
+  if plain.version ~= VERSION then
+    check.fail(
+      "it has format version %s, and this release reads version %d",
+      check.describe(plain.version),
+      VERSION
+    )
+  end
+  local loaded =
+    { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
   if plain.engine then
     loaded.engine = check.choice("engine", plain.engine, { "fast", "reference" })
-    loaded.stop = require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
+    loaded.stop =
+      require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end
   for i, curve in ipairs(check_list("curves", plain.curves, 1000)) do
-    loaded[i] = check.within("curve " .. i, read_curve, curve, loaded.seed)
+    loaded[i] = check.within("curve " .. i, read_curve, curve)
   end
   return result.new(loaded)
 end

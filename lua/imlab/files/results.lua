@@ -11,9 +11,7 @@ local LINK_COLUMNS = { "scheme", "tx", "rx", "n", "k", "mod", "detector", "chann
 
 ---@param plain table
 ---@return string
-function results.json(plain)
-  return native.encode_json(plain) .. "\n"
-end
+function results.json(plain) return native.encode_json(plain) .. "\n" end
 
 --- The numeric fields that some point has.
 ---@param plain table
@@ -21,9 +19,13 @@ end
 local function numbers_in(plain)
   local present, keys = { snr = true, ber = true }, {}
   for _, curve in ipairs(plain.curves) do
-    for key in pairs(curve.points[1] or {}) do present[key] = true end
+    for key in pairs(curve.points[1] or {}) do
+      present[key] = true
+    end
   end
-  for _, key in ipairs(document.NUMBERS) do keys[#keys + 1] = present[key] and key or nil end
+  for _, key in ipairs(document.NUMBERS) do
+    keys[#keys + 1] = present[key] and key or nil
+  end
   return keys
 end
 
@@ -43,7 +45,8 @@ end
 ---@return string
 local function setup_of(plain, curve)
   local setup = check.copy(plain)
-  setup.curves = { { label = curve.label, kind = curve.kind, link = curve.link } }
+  setup.curves =
+    { { label = curve.label, kind = curve.kind, seed = curve.seed, link = curve.link } }
   return native.encode_json(setup, true)
 end
 
@@ -51,15 +54,24 @@ end
 ---@return string
 function results.csv(plain)
   local numbers = numbers_in(plain)
-  local heading = text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
+  local heading =
+    text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
   local lines = { table.concat(text.append(heading, { "curve", "failing", "setup" }), ",") }
   for number, curve in ipairs(plain.curves) do
     for i = 1, math.max(#curve.points, 1) do
       local point, cells = curve.points[i] or {}, { cell(curve.label) }
-      for _, key in ipairs(numbers) do cells[#cells + 1] = cell(point[key]) end
+      for _, key in ipairs(numbers) do
+        cells[#cells + 1] = cell(point[key])
+      end
       cells[#cells + 1] = cell(point.stop)
-      for _, key in ipairs(LINK_COLUMNS) do cells[#cells + 1] = cell(curve.link and curve.link[key]) end
-      text.append(cells, { cell(number), table.concat(point.failing or {}, " "), i == 1 and cell(setup_of(plain, curve)) or "" })
+      for _, key in ipairs(LINK_COLUMNS) do
+        cells[#cells + 1] = cell(curve.link and curve.link[key])
+      end
+      text.append(cells, {
+        cell(number),
+        table.concat(point.failing or {}, " "),
+        i == 1 and cell(setup_of(plain, curve)) or "",
+      })
       lines[#lines + 1] = table.concat(cells, ",")
     end
   end
@@ -94,18 +106,27 @@ end
 function results.from_csv(sheet)
   local plain, curves, points = {}, {}, {}
   for _, row in ipairs(sheet.rows) do
-    local number = check.integer(("line %d: curve"):format(row.line), sheet:number(row, sheet:column("^curve$")), 1, 1000)
+    local number = check.integer(
+      ("line %d: curve"):format(row.line),
+      sheet:number(row, sheet:column("^curve$")),
+      1,
+      1000
+    )
     local setup = sheet:text(row, sheet:column("^setup$"))
     if setup ~= "" then
       plain = check.within(("line %d, column setup"):format(row.line), native.decode_json, setup)
-      curves[number] = type(plain.curves) == "table" and type(plain.curves[1]) == "table" and plain.curves[1] or nil
+      curves[number] = type(plain.curves) == "table"
+          and type(plain.curves[1]) == "table"
+          and plain.curves[1]
+        or nil
     end
     points[number] = text.append(points[number] or {}, { point_of(sheet, row) })
   end
   plain.curves = {}
   for number = 1, 1000 do
     if points[number] then
-      local curve = curves[number] or check.fail("curve %d has lost the row with its setup cell", number)
+      local curve = curves[number]
+        or check.fail("curve %d has lost the row with its setup cell", number)
       curve.points, plain.curves[#plain.curves + 1] = points[number], curve
     end
   end
@@ -120,11 +141,18 @@ function results.mat(plain)
     fields[#fields + 1] = { "label", curve.label }
     for _, key in ipairs(numbers) do
       local column = {}
-      for i, point in ipairs(curve.points) do column[i] = point[key] end
+      for i, point in ipairs(curve.points) do
+        column[i] = point[key]
+      end
       fields[#fields + 1] = { key, column[1] and native.array_methods.copy(column) or false }
     end
   end
-  return native.encode_mat({ { "imlab_json", native.encode_json(plain, true) } }, "curves", fields, #plain.curves)
+  return native.encode_mat(
+    { { "imlab_json", native.encode_json(plain, true) } },
+    "curves",
+    fields,
+    #plain.curves
+  )
 end
 
 return results

@@ -20,23 +20,37 @@ local function link_source(link)
   for _, parameter in ipairs(native.parameters) do
     local key, given = parameter.key, plain[parameter.key]
     if given ~= nil and (parameter.optional or Link.brief(link, key) ~= parameter.default) then
-      parts[#parts + 1] = ("%s = %s,"):format(key, (type(given) == "table" and OWN_PARTS[key] or serialize.source)(given))
+      parts[#parts + 1] = ("%s = %s,"):format(
+        key,
+        (type(given) == "table" and OWN_PARTS[key] or serialize.source)(given)
+      )
     end
   end
   local lines = { "local link = im.link{" }
-  if type(plain.detector) == "table" then table.insert(lines, 1, "-- Define the detector with im.detector first.") end
-  for _, line in ipairs(text.wrap(parts, 90)) do lines[#lines + 1] = "  " .. line end
+  if type(plain.detector) == "table" then
+    table.insert(lines, 1, "-- Define the detector with im.detector first.")
+  end
+  for _, line in ipairs(text.wrap(parts, 90)) do
+    lines[#lines + 1] = "  " .. line
+  end
   return text.append(lines, { "}" })
 end
 
 ---@param frame Frame
 ---@return string
 return function(frame)
-  local lines = { "-- imlab frame, version 1. Restore it with dofile, or with imlab -i.", 'local im = require "imlab"' }
+  local lines = {
+    "-- imlab frame, version 1. Restore it with dofile, or with imlab -i.",
+    'local im = require "imlab"',
+  }
   text.append(lines, link_source(frame.link))
-  lines[#lines + 1] = "local frame = link:frame" .. serialize.source { snr = frame.snr, seed = frame.seed, index = frame.index }
+  lines[#lines + 1] = "local frame = link:frame"
+    .. serialize.source { snr = frame.snr, seed = frame.seed, index = frame.index }
   local pins = Frame.state(frame).pins
   if #check.sorted_keys(pins) > 0 then lines[#lines + 1] = "frame:set" .. serialize.source(pins) end
-  text.append(lines, { ("frame:run(%q)"):format(frame.stage), "if current then set(frame) end", "return frame", "" })
+  text.append(
+    lines,
+    { ("frame:run(%q)"):format(frame.stage), "if current then set(frame) end", "return frame", "" }
+  )
   return table.concat(lines, "\n")
 end

@@ -22,7 +22,8 @@ local SAMPLED_LINES, MOST_ROWS = 200, 100000
 ---@return string?
 local function spelled_number(cell)
   cell = cell:gsub("^'", ""):gsub("^\u{2212}", "-"):gsub("([eE])\u{2212}", "%1-")
-  local body = #cell < 100 and (cell:match("^[+-]?([%d.,]+)$") or cell:match("^[+-]?([%d.,]+)[eE][+-]?%d+$"))
+  local body = #cell < 100
+    and (cell:match("^[+-]?([%d.,]+)$") or cell:match("^[+-]?([%d.,]+)[eE][+-]?%d+$"))
   local spelled = body and cell:gsub(",", ".")
   if spelled and tonumber(spelled) then return spelled, body:match("[.,]") end
 end
@@ -42,7 +43,11 @@ local function split_at_spaces(content)
   for number, line in ipairs(text.lines((content:gsub("\r\n?", "\n")))) do
     local row = { line = number }
     for word in line:gsub("\u{a0}", " "):gmatch("%S+") do
-      if #row > 0 and word:find("^[%(%[]%a") then row[#row] = row[#row] .. " " .. word else row[#row + 1] = word end
+      if #row > 0 and word:find("^[%(%[]%a") then
+        row[#row] = row[#row] .. " " .. word
+      else
+        row[#row + 1] = word
+      end
     end
     rows[number] = row
   end
@@ -55,15 +60,21 @@ end
 ---@return Row[]
 local function split(content, delimiter)
   local rows = {}
-  for _, row in ipairs(delimiter == " " and split_at_spaces(content) or native.split(content, delimiter)) do
+  for _, row in
+    ipairs(delimiter == " " and split_at_spaces(content) or native.split(content, delimiter))
+  do
     row.numbers, row.words = 0, 0
     for i, cell in ipairs(row) do
       row[i] = trimmed(cell)
       local kind = spelled_number(row[i]) and "numbers" or "words"
       if row[i] ~= "" then row[kind] = row[kind] + 1 end
     end
-    while row[#row] == "" do row[#row] = nil end
-    row.is_comment = row[1] and row[1]:find("^[#%%]") and (#rows == 0 or row.numbers < 2 or delimiter == " ")
+    while row[#row] == "" do
+      row[#row] = nil
+    end
+    row.is_comment = row[1]
+      and row[1]:find("^[#%%]")
+      and (#rows == 0 or row.numbers < 2 or delimiter == " ")
     if #row > 0 then rows[#rows + 1] = row end
   end
   return rows
@@ -80,14 +91,20 @@ end
 ---@return string
 local function find_delimiter(content)
   local stop = 0
-  for _ = 1, SAMPLED_LINES do stop = content:find("[\r\n]", stop + 1) or #content end
+  for _ = 1, SAMPLED_LINES do
+    stop = content:find("[\r\n]", stop + 1) or #content
+  end
   local best, best_score = ",", -math.huge
   for _, delimiter in ipairs { ";", "\t", ",", " " } do
     local score, found = 0, false
     for _, row in ipairs(split(content:sub(1, stop), delimiter)) do
-      if is_data(row) then score, found = score + row.numbers - row.words, true end
+      if is_data(row) then
+        score, found = score + row.numbers - row.words, true
+      end
     end
-    if found and score > best_score then best, best_score = delimiter, score end
+    if found and score > best_score then
+      best, best_score = delimiter, score
+    end
   end
   return best
 end
@@ -98,8 +115,16 @@ end
 local function find_start(rows)
   for i, row in ipairs(rows) do
     local after = rows[i + 1]
-    local is_title = after and not after.is_comment and after.numbers == 0 and rows[i + 2] and is_data(rows[i + 2])
-    local is_prose = after and row.words > 1 and after.words == 0 and #row ~= #after and not spelled_number(row[1])
+    local is_title = after
+      and not after.is_comment
+      and after.numbers == 0
+      and rows[i + 2]
+      and is_data(rows[i + 2])
+    local is_prose = after
+      and row.words > 1
+      and after.words == 0
+      and #row ~= #after
+      and not spelled_number(row[1])
     if is_data(row) and not is_title and not is_prose then return i end
   end
   check.fail("it has no row of numbers")
@@ -110,7 +135,12 @@ end
 ---@return Row?
 local function find_header(rows, start)
   local header, units = rows[start - 1], nil
-  if header and rows[start - 2] and #rows[start - 2] >= #header and table.concat(header):find("^[%[(]") then
+  if
+    header
+    and rows[start - 2]
+    and #rows[start - 2] >= #header
+    and table.concat(header):find("^[%[(]")
+  then
     header, units = rows[start - 2], header
   end
   if not header then return nil end
@@ -118,7 +148,9 @@ local function find_header(rows, start)
     header[1] = header[1]:gsub("^[#%%]+%s*", "")
     if header[1] == "" then table.remove(header, 1) end
   end
-  for i, unit in ipairs(units or {}) do header[i] = header[i] .. " " .. unit end
+  for i, unit in ipairs(units or {}) do
+    header[i] = header[i] .. " " .. unit
+  end
   return header
 end
 
@@ -135,11 +167,19 @@ local function check_decimal_marks(rows)
   end
   local comma, point = first[","], first["."]
   if comma and point then
-    check.fail('line %d has "%s" but line %d has "%s"; use one decimal mark, and no thousands separators',
-      comma.line, comma.cell, point.line, point.cell)
+    check.fail(
+      'line %d has "%s" but line %d has "%s"; use one decimal mark, and no thousands separators',
+      comma.line,
+      comma.cell,
+      point.line,
+      point.cell
+    )
   elseif comma and not clear_comma then
-    check.fail('line %d: the comma in "%s" could mark decimals or thousands; use a decimal point, or no separator',
-      comma.line, comma.cell)
+    check.fail(
+      'line %d: the comma in "%s" could mark decimals or thousands; use a decimal point, or no separator',
+      comma.line,
+      comma.cell
+    )
   end
 end
 
@@ -150,7 +190,9 @@ local function drop_margin(rows, header)
   local margin = math.huge
   for _, row in ipairs(text.append({ header }, rows)) do
     local empty = 0
-    while row[empty + 1] == "" do empty = empty + 1 end
+    while row[empty + 1] == "" do
+      empty = empty + 1
+    end
     margin = math.min(margin, empty)
   end
   for _, row in ipairs(margin > 0 and text.append({ header }, rows) or {}) do
@@ -162,18 +204,22 @@ end
 ---@return Sheet
 function Sheet.parse(content)
   local declared = content:match('^"?sep=(.)')
-  local all = split(content:gsub('^"?sep=."?', ""):gsub("\26%s*$", ""), declared or find_delimiter(content))
+  local all =
+    split(content:gsub('^"?sep=."?', ""):gsub("\26%s*$", ""), declared or find_delimiter(content))
   if #all > MOST_ROWS then check.fail("it has %d rows, and the limit is %d", #all, MOST_ROWS) end
   local start = find_start(all)
   local self = setmetatable({ header = find_header(all, start), names = {}, rows = {} }, Sheet)
   local heading = self.header and table.concat(self.header, "\0")
   for i = start, #all do
-    if not all[i].is_comment and table.concat(all[i], "\0") ~= heading then self.rows[#self.rows + 1] = all[i] end
+    if not all[i].is_comment and table.concat(all[i], "\0") ~= heading then
+      self.rows[#self.rows + 1] = all[i]
+    end
   end
   drop_margin(self.rows, self.header)
   check_decimal_marks(self.rows)
   for i, cell in ipairs(self.header or {}) do
-    self.names[i] = trimmed(cell:lower():gsub("\u{b5}", "u"):gsub("\u{3bc}", "u"):gsub("[^%w/]+", " "))
+    self.names[i] =
+      trimmed(cell:lower():gsub("\u{b5}", "u"):gsub("\u{3bc}", "u"):gsub("[^%w/]+", " "))
   end
   return self
 end
@@ -197,8 +243,12 @@ end
 function Sheet:column(...)
   local found = self:columns(...)
   if found[2] then
-    check.fail('line %d: the columns "%s" and "%s" could mean the same; rename or remove one', self.header.line,
-      self.header[found[1]], self.header[found[2]])
+    check.fail(
+      'line %d: the columns "%s" and "%s" could mean the same; rename or remove one',
+      self.header.line,
+      self.header[found[1]],
+      self.header[found[2]]
+    )
   end
   return found[1]
 end
@@ -207,9 +257,7 @@ end
 ---@param row Row
 ---@param column integer?
 ---@return string
-function Sheet.text(_, row, column)
-  return column and row[column] or ""
-end
+function Sheet.text(_, row, column) return column and row[column] or "" end
 
 ---@param row Row
 ---@param column integer
@@ -218,9 +266,17 @@ function Sheet:number(row, column)
   local spelled = spelled_number(row[column] or "")
   local number = spelled and tonumber(spelled)
   if not number or math.abs(number) == math.huge then
-    check.fail("line %d, column %s: %s; expected a number", row.line,
-      self.header and #self.header > 1 and self.header[column] and ('"%s"'):format(self.header[column]) or column,
-      (row[column] or "") == "" and "the cell is empty" or "it holds " .. check.describe(row[column]))
+    check.fail(
+      "line %d, column %s: %s; expected a number",
+      row.line,
+      self.header
+          and #self.header > 1
+          and self.header[column]
+          and ('"%s"'):format(self.header[column])
+        or column,
+      (row[column] or "") == "" and "the cell is empty"
+        or "it holds " .. check.describe(row[column])
+    )
   end
   return number
 end
@@ -231,8 +287,12 @@ end
 function Sheet:check_width(width, expected)
   for _, row in ipairs(self.rows) do
     if #row > width then
-      check.fail("line %d has %d cells; expected %s. With decimal commas, separate the cells by semicolons",
-        row.line, #row, expected)
+      check.fail(
+        "line %d has %d cells; expected %s. With decimal commas, separate the cells by semicolons",
+        row.line,
+        #row,
+        expected
+      )
     end
   end
 end

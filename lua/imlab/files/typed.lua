@@ -20,8 +20,13 @@ local function find_base(rows, n, line)
   end
   if least <= 0 then return 0 end
   if n and largest >= n or not n and least == 1 then return 1 end
-  check.fail("from line %d on, the indices run from %d to %d, so they could count from 0 or from 1; say which "
-    .. "with {base=0} or {base=1}", line, least, largest)
+  check.fail(
+    "from line %d on, the indices run from %d to %d, so they could count from 0 or from 1; say which "
+      .. "with {base=0} or {base=1}",
+    line,
+    least,
+    largest
+  )
 end
 
 ---@param sheet Sheet
@@ -30,7 +35,9 @@ end
 ---@return integer[]
 local function indices_of(sheet, row, skipped)
   local indices = {}
-  if #row > native.max_n + 2 then check.fail("line %d has %d cells; a row has up to %d", row.line, #row, native.max_n) end
+  if #row > native.max_n + 2 then
+    check.fail("line %d has %d cells; a row has up to %d", row.line, #row, native.max_n)
+  end
   for column = 1, #row do
     if not skipped[column] then
       indices[#indices + 1] = math.tointeger(sheet:number(row, column))
@@ -50,19 +57,29 @@ function typed.lut(sheet, options)
   for i, row in ipairs(sheet.rows) do
     rows[i] = indices_of(sheet, row, skipped)
     if bits and skipped[bits] and tonumber(row[bits]:gsub("[^01]", ""), 2) ~= i - 1 then
-      check.fail('line %d has the bits "%s"; list the rows in the order of their bits', row.line, row[bits])
+      check.fail(
+        'line %d has the bits "%s"; list the rows in the order of their bits',
+        row.line,
+        row[bits]
+      )
     end
   end
   local n = options.n and check.integer("n", options.n, 1, native.max_n)
   local base = check.integer("base", options.base or find_base(rows, n, sheet.rows[1].line), 0, 1)
   for _, row in ipairs(rows) do
-    for i = 1, #row do row[i] = row[i] + 1 - base end
+    for i = 1, #row do
+      row[i] = row[i] + 1 - base
+    end
   end
   local ok, lut = pcall(Lut.make, rows, n)
   if ok then return lut end
   local row = sheet.rows[tonumber(lut:match("^lut row (%d+)"))]
-  check.fail("%s%s%s", row and ("line %d: "):format(row.line) or "", lut,
-    base == 0 and " (the file counts from 0, and this message from 1)" or "")
+  check.fail(
+    "%s%s%s",
+    row and ("line %d: "):format(row.line) or "",
+    lut,
+    base == 0 and " (the file counts from 0, and this message from 1)" or ""
+  )
 end
 
 --- The two columns of a table that has two, or those that the header names.
@@ -85,16 +102,31 @@ local function pick_columns(sheet, first_names, second_names, expected)
 end
 
 local NANOSECONDS = { ns = 1, us = 1e3, ms = 1e6, s = 1e9 }
-local DELAY_WORDS = { ns = "ns", nsec = "ns", nanoseconds = "ns", us = "us", usec = "us", microseconds = "us",
-  ms = "ms", s = "s", sec = "s", seconds = "s", sample = "samples", samples = "samples" }
-local POWER_WORDS = { db = "db", lin = "linear", linear = "linear", amplitude = "amplitude", gain = "amplitude" }
+local DELAY_WORDS = {
+  ns = "ns",
+  nsec = "ns",
+  nanoseconds = "ns",
+  us = "us",
+  usec = "us",
+  microseconds = "us",
+  ms = "ms",
+  s = "s",
+  sec = "s",
+  seconds = "s",
+  sample = "samples",
+  samples = "samples",
+}
+local POWER_WORDS =
+  { db = "db", lin = "linear", linear = "linear", amplitude = "amplitude", gain = "amplitude" }
 
 ---@param name string?
 ---@param words table<string, string>
 ---@return string?
 local function unit_in(name, words)
   local unit
-  for word in (name or ""):gmatch("%a+") do unit = unit ~= "db" and words[word] or unit end
+  for word in (name or ""):gmatch("%a+") do
+    unit = unit ~= "db" and words[word] or unit
+  end
   return unit
 end
 
@@ -108,14 +140,24 @@ local function guesses(delays, powers, line)
   return function()
     for _, delay in ipairs(delays) do
       if delay > 32 or delay % 1 ~= 0 then
-        check.fail('line %d: the delays have no unit; put it in the header, as in "delay (ns)", or pass {delay="ns"}', line)
+        check.fail(
+          'line %d: the delays have no unit; put it in the header, as in "delay (ns)", or pass {delay="ns"}',
+          line
+        )
       end
     end
     return "samples"
   end, function()
     local least, largest = math.min(table.unpack(powers)), math.max(table.unpack(powers))
-    if least < 0 or largest == 0 then return "db" elseif largest <= 1 then return "linear" end
-    check.fail('line %d: the powers could be linear or in dB; put it in the header, as in "power (dB)", or pass {power="db"}', line)
+    if least < 0 or largest == 0 then
+      return "db"
+    elseif largest <= 1 then
+      return "linear"
+    end
+    check.fail(
+      'line %d: the powers could be linear or in dB; put it in the header, as in "power (dB)", or pass {power="db"}',
+      line
+    )
   end
 end
 
@@ -123,22 +165,39 @@ end
 ---@param options table
 ---@return Channel
 function typed.channel(sheet, options)
-  local first, seconds = pick_columns(sheet, { "delay", "^tau", "^time" }, { "power", "gain", "amplitude", "%f[%w]db$" }, "delay and power")
+  local first, seconds = pick_columns(
+    sheet,
+    { "delay", "^tau", "^time" },
+    { "power", "gain", "amplitude", "%f[%w]db$" },
+    "delay and power"
+  )
   if seconds[2] then sheet:column("power", "gain", "amplitude", "%f[%w]db$") end
   if #sheet.rows > 1024 then check.fail("it has %d paths, and the limit is 1024", #sheet.rows) end
   local delays, powers = {}, {}
   for i, row in ipairs(sheet.rows) do
     delays[i], powers[i] = sheet:number(row, first), sheet:number(row, seconds[1])
-    if delays[i] < 0 then check.fail("line %d has the delay %g; delays are 0 or more", row.line, delays[i]) end
+    if delays[i] < 0 then
+      check.fail("line %d has the delay %g; delays are 0 or more", row.line, delays[i])
+    end
   end
   local guess_delay, guess_power = guesses(delays, powers, (sheet.header or sheet.rows[1]).line)
-  local delay_unit = check.choice("delay", options.delay or unit_in(sheet.names[first], DELAY_WORDS) or guess_delay(),
-    { "samples", "ns", "us", "ms", "s" })
-  local power_unit = check.choice("power", options.power or unit_in(sheet.names[seconds[1]], POWER_WORDS) or guess_power(),
-    { "db", "linear", "amplitude" })
-  for i = 1, #delays do delays[i] = delays[i] * (NANOSECONDS[delay_unit] or 1) end
-  return Channel.make { [delay_unit == "samples" and "delays" or "delays_ns"] = delays,
-    [({ db = "powers_db", linear = "powers", amplitude = "amplitudes" })[power_unit]] = powers }
+  local delay_unit = check.choice(
+    "delay",
+    options.delay or unit_in(sheet.names[first], DELAY_WORDS) or guess_delay(),
+    { "samples", "ns", "us", "ms", "s" }
+  )
+  local power_unit = check.choice(
+    "power",
+    options.power or unit_in(sheet.names[seconds[1]], POWER_WORDS) or guess_power(),
+    { "db", "linear", "amplitude" }
+  )
+  for i = 1, #delays do
+    delays[i] = delays[i] * (NANOSECONDS[delay_unit] or 1)
+  end
+  return Channel.make {
+    [delay_unit == "samples" and "delays" or "delays_ns"] = delays,
+    [({ db = "powers_db", linear = "powers", amplitude = "amplitudes" })[power_unit]] = powers,
+  }
 end
 
 ---@param sheet Sheet
@@ -148,8 +207,10 @@ end
 ---@return Point
 local function point_of(sheet, row, snr_column, ber_column)
   local where = ("line %d: "):format(row.line)
-  return result.new_point { snr = check.snr(sheet:number(row, snr_column), where .. "snr"),
-    ber = check.number(where .. "ber", sheet:number(row, ber_column), 0, 1) }
+  return result.new_point {
+    snr = check.snr(sheet:number(row, snr_column), where .. "snr"),
+    ber = check.number(where .. "ber", sheet:number(row, ber_column), 0, 1),
+  }
 end
 
 --- One curve for each BER column, and for each label if a column has them.
@@ -157,17 +218,29 @@ end
 ---@param name string
 ---@return Result
 function typed.curves(sheet, name)
-  local snr, columns = pick_columns(sheet, { "snr", "^e ?b", "^x$" }, { "%f[%w]ber%f[%W]", "bit error", "^y$" }, "SNR and BER")
-  if #sheet.names > 1 then sheet:check_width(math.max(#sheet.names, 2), ("%d, like the header"):format(#sheet.names)) end
-  local labels, curves, by_label = #sheet.names > 2 and sheet:column("^label$", "^curve$", "^name$"), {}, {}
+  local snr, columns = pick_columns(
+    sheet,
+    { "snr", "^e ?b", "^x$" },
+    { "%f[%w]ber%f[%W]", "bit error", "^y$" },
+    "SNR and BER"
+  )
+  if #sheet.names > 1 then
+    sheet:check_width(math.max(#sheet.names, 2), ("%d, like the header"):format(#sheet.names))
+  end
+  local labels, curves, by_label =
+    #sheet.names > 2 and sheet:column("^label$", "^curve$", "^name$"), {}, {}
   for _, column in ipairs(columns) do
-    for _, row in ipairs(sheet.names[column] and sheet.names[column]:find("^ber [lh][oi]") and {} or sheet.rows) do
+    for _, row in
+      ipairs(sheet.names[column] and sheet.names[column]:find("^ber [lh][oi]") and {} or sheet.rows)
+    do
       local label = labels and row[labels] or #columns > 1 and sheet.header[column] or name
       if not by_label[label] then
         by_label[label] = result.new_curve { label = text.safe(label), kind = "data" }
         curves[#curves + 1] = by_label[label]
       end
-      if #columns == 1 or sheet:text(row, column) ~= "" then table.insert(by_label[label], point_of(sheet, row, snr, column)) end
+      if #columns == 1 or sheet:text(row, column) ~= "" then
+        table.insert(by_label[label], point_of(sheet, row, snr, column))
+      end
     end
   end
   return result.new(curves)

@@ -9,6 +9,7 @@ a result. Ctrl-C ends it early, with the points so far.
   engine    "fast" or "reference"
   plot      false, "window", "text", or the options of result:plot
   save      a .json, .csv or .mat file to keep up to date and to resume from
+  quiet     true for no progress and no table
 
 A point ends when it has met all the goals that are given, or has spent any budget:
 

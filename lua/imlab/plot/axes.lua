@@ -8,10 +8,14 @@ local axes = {}
 local function data_span(figure, axis)
   local least, largest
   for _, series in ipairs(figure.series) do
-    local from_zero = axis == "y" and not figure.logy and (series.style == "bars" or series.style == "stems")
+    local from_zero = axis == "y"
+      and not figure.logy
+      and (series.style == "bars" or series.style == "stems")
     for _, v in ipairs(series[axis]) do
       if math.abs(v) < math.huge then
-        least, largest = math.min(least or v, v, from_zero and 0 or v), math.max(largest or v, v, from_zero and 0 or v)
+        least, largest =
+          math.min(least or v, v, from_zero and 0 or v),
+          math.max(largest or v, v, from_zero and 0 or v)
       end
     end
   end
@@ -31,7 +35,9 @@ function axes.range(figure, axis)
   end
   least, largest = (least or 0) + 0.0, (largest or 1) + 0.0
   local margin = (axis == "x" and 0.02 or 0.06) * (largest - least)
-  if largest - least <= 1e-9 * math.abs(largest) + 1e-290 then margin = math.max(1, 0.1 * math.abs(largest)) end
+  if largest - least <= 1e-9 * math.abs(largest) + 1e-290 then
+    margin = math.max(1, 0.1 * math.abs(largest))
+  end
   return least - (least == 0 and axis == "y" and largest > 0 and 0 or margin), largest + margin
 end
 
@@ -52,7 +58,9 @@ function axes.ticks(from, to, most, whole)
     end
   end
   if whole then step = math.max(step, 1) end
-  for i = math.ceil(from / step - 1e-9), math.floor(to / step + 1e-9) do ticks[#ticks + 1] = i * step end
+  for i = math.ceil(from / step - 1e-9), math.floor(to / step + 1e-9) do
+    ticks[#ticks + 1] = i * step
+  end
   return ticks, step
 end
 

@@ -7,7 +7,8 @@ local curves = {
   xy_keys = { "x", "y", "label", "style", "title", "xlabel", "ylabel", "logy", "file", "mode" },
 }
 
-local METRICS = { ber = "Bit error rate", fer = "Frame error rate", rate = "Achievable rate (bit/s/Hz)" }
+local METRICS =
+  { ber = "Bit error rate", fer = "Frame error rate", rate = "Achievable rate (bit/s/Hz)" }
 local STYLES = { line = "line", points = "dots", both = "curve", bars = "bars" }
 local MOST_VALUES = 100000
 
@@ -30,17 +31,28 @@ end
 ---@param list Series[]
 local function add_series(curve, metric, colour, list)
   local measured = curve.kind == "simulation" and metric ~= "rate"
-  local series = { label = curve.label, x = {}, y = {}, low = measured and {} or nil, high = measured and {} or nil,
-    colour = colour, style = (measured or curve.kind == "data" or curve.kind == "rate") and "curve" or "dashed" }
+  local series = {
+    label = curve.label,
+    x = {},
+    y = {},
+    low = measured and {} or nil,
+    high = measured and {} or nil,
+    colour = colour,
+    style = (measured or curve.kind == "data" or curve.kind == "rate") and "curve" or "dashed",
+  }
   local points, limit = table.move(curve, 1, #curve, 1, {}), nil
   table.sort(points, function(a, b) return a.snr < b.snr end)
   for _, point in ipairs(points) do
-    local y, n = point[metric] or check.fail('%s has no "%s" to plot', curve.label, metric), #series.x + 1
+    local y, n =
+      point[metric] or check.fail('%s has no "%s" to plot', curve.label, metric), #series.x + 1
     if y > 0 or metric == "rate" then
       series.x[n], series.y[n] = point.snr, y
-      if measured then series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"] end
+      if measured then
+        series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"]
+      end
     elseif measured and point.stop ~= "running" then
-      limit = limit or { x = { point.snr }, y = { point[metric .. "_high"] }, style = "limits", colour = colour }
+      limit = limit
+        or { x = { point.snr }, y = { point[metric .. "_high"] }, style = "limits", colour = colour }
     end
   end
   list[#list + 1] = series
@@ -75,12 +87,23 @@ function curves.figure(sources, options)
   local list, series = {}, {}
   flatten(sources, list)
   flatten(options, list)
-  local metric = check.choice("metric", options.metric or list[1] and list[1].kind == "rate" and "rate" or "ber",
-    check.sorted_keys(METRICS))
-  for i, curve in ipairs(list) do add_series(curve, metric, i, series) end
+  local metric = check.choice(
+    "metric",
+    options.metric or list[1] and list[1].kind == "rate" and "rate" or "ber",
+    check.sorted_keys(METRICS)
+  )
+  for i, curve in ipairs(list) do
+    add_series(curve, metric, i, series)
+  end
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
-  return { title = options.title and check.text("title", options.title), xlabel = "Eb/N0 (dB)", ylabel = METRICS[metric],
-    logy = metric ~= "rate", yrange = metric ~= "rate" and decades(series, least) or nil, series = series }
+  return {
+    title = options.title and check.text("title", options.title),
+    xlabel = "Eb/N0 (dB)",
+    ylabel = METRICS[metric],
+    logy = metric ~= "rate",
+    yrange = metric ~= "rate" and decades(series, least) or nil,
+    series = series,
+  }
 end
 
 ---@param given table
@@ -88,12 +111,23 @@ end
 ---@param logy boolean
 ---@return Series
 local function own_series(given, colour, logy)
-  local y, x = check.numbers("y", given.y, MOST_VALUES), given.x ~= nil and check.numbers("x", given.x, MOST_VALUES)
-  if x and #x ~= #y then check.fail("x has %d values and y has %d; they must be as many", #x, #y) end
-  local series = { x = {}, y = {}, colour = colour, label = given.label and check.text("label", given.label),
-    style = STYLES[check.choice("style", given.style or "line", check.sorted_keys(STYLES))] }
+  local y, x =
+    check.numbers("y", given.y, MOST_VALUES),
+    given.x ~= nil and check.numbers("x", given.x, MOST_VALUES)
+  if x and #x ~= #y then
+    check.fail("x has %d values and y has %d; they must be as many", #x, #y)
+  end
+  local series = {
+    x = {},
+    y = {},
+    colour = colour,
+    label = given.label and check.text("label", given.label),
+    style = STYLES[check.choice("style", given.style or "line", check.sorted_keys(STYLES))],
+  }
   for i = 1, #y do
-    if not logy or y[i] > 0 then series.x[#series.x + 1], series.y[#series.y + 1] = x and x[i] or i, y[i] end
+    if not logy or y[i] > 0 then
+      series.x[#series.x + 1], series.y[#series.y + 1] = x and x[i] or i, y[i]
+    end
   end
   return series
 end
@@ -103,9 +137,13 @@ end
 function curves.xy_figure(options)
   options = check.options("plot", options, curves.xy_keys, true)
   local figure = { logy = check.flag("logy", options.logy), series = {} }
-  for _, key in ipairs { "title", "xlabel", "ylabel" } do figure[key] = options[key] and check.text(key, options[key]) end
+  for _, key in ipairs { "title", "xlabel", "ylabel" } do
+    figure[key] = options[key] and check.text(key, options[key])
+  end
   for i, given in ipairs(#options > 0 and options or { options }) do
-    if given ~= options then check.options("series " .. i, given, { "x", "y", "label", "style" }) end
+    if given ~= options then
+      check.options("series " .. i, given, { "x", "y", "label", "style" })
+    end
     figure.series[i] = own_series(given, i, figure.logy)
   end
   return figure

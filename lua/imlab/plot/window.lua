@@ -24,14 +24,21 @@ local last_message
 ---@param setup string
 ---@return Session
 local function start(setup)
-  return { process = native.gnuplot(), outbox = setup .. "\n", asked = 0, drawn = 0, since = native.now() }
+  return {
+    process = native.gnuplot(),
+    outbox = setup .. "\n",
+    asked = 0,
+    drawn = 0,
+    since = native.now(),
+  }
 end
 
 ---@param session Session
 ---@param commands string
 local function ask(session, commands)
   if session.asked == session.drawn then session.since = native.now() end
-  session.outbox, session.asked = ('%s%sprint "%s"\n'):format(session.outbox, commands, DRAWN), session.asked + 1
+  session.outbox, session.asked =
+    ('%s%sprint "%s"\n'):format(session.outbox, commands, DRAWN), session.asked + 1
 end
 
 --- Sends what gnuplot will take without waiting. Returns what has gone wrong, if anything.
@@ -43,14 +50,19 @@ local function pump(session, patience)
   session.outbox = session.outbox:sub(math.max(sent, 0) + 1)
   local running, messages = session.process:running(), session.process:written("messages")
   local drawn = select(2, messages:gsub(DRAWN, ""))
-  if drawn > session.drawn then session.drawn, session.since = drawn, native.now() end
-  if messages:find("^" .. CLOSED) or messages:find("\n" .. CLOSED) then return "the plot window was closed" end
+  if drawn > session.drawn then
+    session.drawn, session.since = drawn, native.now()
+  end
+  if messages:find("^" .. CLOSED) or messages:find("\n" .. CLOSED) then
+    return "the plot window was closed"
+  end
   for complaint in messages:gmatch("line %d+: ([^\n]*)") do
     if not complaint:find("^[wW]arning") then return "gnuplot says: " .. complaint end
   end
   if not running or sent < 0 then
     local last_words = messages:gsub(DRAWN, ""):match("([^\n]*%S)%s*$")
-    return "gnuplot has ended" .. (last_words and ": " .. last_words:sub(1, 200):gsub("%.$", "") or "")
+    return "gnuplot has ended"
+      .. (last_words and ": " .. last_words:sub(1, 200):gsub("%.$", "") or "")
   end
   if session.drawn < session.asked and native.now() > session.since + patience then
     return ("gnuplot has not answered for %d s"):format(patience)
@@ -79,7 +91,9 @@ local function survives(name, problem, silently)
   if not problem then return true end
   if windows[name] then windows[name].process:kill() end
   windows[name] = nil
-  if not silently and problem ~= last_message then text.warn("%s; going on without the plot window", problem) end
+  if not silently and problem ~= last_message then
+    text.warn("%s; going on without the plot window", problem)
+  end
   last_message = problem:find("not installed") and problem or nil
   return false
 end
@@ -89,12 +103,20 @@ end
 ---@param figure Figure
 ---@return Session?
 local function open(name, figure)
-  if windows[name] and survives(name, pump(windows[name], STALL_SECONDS), true) then return windows[name] end
-  local ok, session = pcall(start, table.concat({
-    'if (GPVAL_TERM eq "unknown" || GPVAL_TERM eq "dumb") { print "it has no window terminal (Debian: gnuplot-x11)"; exit gnuplot }',
-    ('eval "set terminal " . GPVAL_TERM . " noraise size %d,%d title \'imlab: '):format(script.size(figure)) .. name .. '\'"',
-    ('bind all "Close" "print \'%s\'"'):format(CLOSED),
-  }, "\n"))
+  if windows[name] and survives(name, pump(windows[name], STALL_SECONDS), true) then
+    return windows[name]
+  end
+  local ok, session = pcall(
+    start,
+    table.concat({
+      'if (GPVAL_TERM eq "unknown" || GPVAL_TERM eq "dumb") '
+        .. '{ print "it has no window terminal (Debian: gnuplot-x11)"; exit gnuplot }',
+      ('eval "set terminal " . GPVAL_TERM . " noraise size %d,%d title \'imlab: '):format(
+        script.size(figure)
+      ) .. name .. "'\"",
+      ('bind all "Close" "print \'%s\'"'):format(CLOSED),
+    }, "\n")
+  )
   windows[name] = ok and session or nil
   if survives(name, not ok and session or nil) then return session end
 end
@@ -133,7 +155,10 @@ function window.refresh(name, figure)
   if not session or not survives(name, pump(session, STALL_SECONDS), true) then return false end
   ask(session, script.commands(figure))
   local problem = pump(session, STALL_SECONDS)
-  return survives(name, problem or session.outbox ~= "" and wait(session, STALL_SECONDS, math.huge) or nil)
+  return survives(
+    name,
+    problem or session.outbox ~= "" and wait(session, STALL_SECONDS, math.huge) or nil
+  )
 end
 
 --- Whether a live window has been closed or has failed since it was last offered a figure.
@@ -141,7 +166,9 @@ end
 ---@return boolean
 function window.is_lost(name)
   local session = windows[name]
-  return session ~= nil and session.live == true and not survives(name, pump(session, STALL_SECONDS))
+  return session ~= nil
+    and session.live == true
+    and not survives(name, pump(session, STALL_SECONDS))
 end
 
 --- The bytes of a picture. gnuplot writes them to its output, and so never sees a file name.
@@ -151,9 +178,15 @@ end
 function window.render(figure, format)
   local width, height = script.size(figure)
   local terminals = {
-    png = ('pngcairo size %d,%d font "sans,10" fontscale 1.5 linewidth 1.5 pointscale 1.5'):format(width * 3 // 2, height * 3 // 2),
+    png = ('pngcairo size %d,%d font "sans,10" fontscale 1.5 linewidth 1.5 pointscale 1.5'):format(
+      width * 3 // 2,
+      height * 3 // 2
+    ),
     svg = ('svg size %d,%d dynamic font "sans,13" background "white"'):format(width, height),
-    pdf = ('pdfcairo size %gin,%gin font "sans,12" pointscale 0.7'):format(width / 120, height / 120),
+    pdf = ('pdfcairo size %gin,%gin font "sans,12" pointscale 0.7'):format(
+      width / 120,
+      height / 120
+    ),
   }
   local session = start("set terminal " .. terminals[format])
   ask(session, script.commands(figure) .. "set terminal unknown\n")

@@ -23,7 +23,10 @@ end
 ---@param ui Ui
 ---@param direction integer
 local function turn_view(ui, direction)
-  open_view(ui, views.order[((check.position(ui.view, views.order) or 0) - 1 + direction) % #views.order + 1])
+  open_view(
+    ui,
+    views.order[((check.position(ui.view, views.order) or 0) - 1 + direction) % #views.order + 1]
+  )
 end
 
 ---@param ui Ui
@@ -41,7 +44,11 @@ end
 ---@param ui Ui
 ---@param direction integer
 local function page(ui, direction)
-  if ui.view == "table" then ui.row = ui.row + PAGE * direction else ui.scroll = ui.scroll - PAGE * direction end
+  if ui.view == "table" then
+    ui.row = ui.row + PAGE * direction
+  else
+    ui.scroll = ui.scroll - PAGE * direction
+  end
 end
 
 --- Selects the wrong subblock after the selected one, or with `first` the frame's first.
@@ -49,10 +56,16 @@ end
 ---@param first boolean?
 local function select_mistake(ui, first)
   local mistakes = Frame.finished(workspace.frame()).mistakes
-  local chosen = mistakes[1] or check.fail("this frame has no wrong subblock; F finds a frame that has")
+  local chosen = mistakes[1]
+    or check.fail("this frame has no wrong subblock; F finds a frame that has")
   for i = first and 0 or #mistakes, 1, -1 do
     local mistake = mistakes[i]
-    if mistake.subblock > ui.subblock or mistake.subblock == ui.subblock and mistake.antenna > ui.antenna then chosen = mistake end
+    if
+      mistake.subblock > ui.subblock
+      or mistake.subblock == ui.subblock and mistake.antenna > ui.antenna
+    then
+      chosen = mistake
+    end
   end
   ui.antenna, ui.subblock = chosen.antenna, chosen.subblock
   open_view(ui, "subblocks")
@@ -70,7 +83,9 @@ local function edit_row(ui)
   local lut, row = workspace.current.link.table, ui.row
   line.ask(ui, ("row %d = "):format(row), table.concat(lut[row], " "), function(typed)
     local indices = {}
-    for word in typed:gmatch("[^%s,{}%[%]]+") do indices[#indices + 1] = tonumber(word) or word end
+    for word in typed:gmatch("[^%s,{}%[%]]+") do
+      indices[#indices + 1] = tonumber(word) or word
+    end
     lut[row] = indices
     workspace.set { lut = lut, illegal = "repair" }
   end)
@@ -81,20 +96,26 @@ end
 local function plot_view(ui, options)
   if ui.view == "sweep" then return jobs.shown(ui):plot(options) end
   local kind = (views[ui.view].plot or check.fail("the %s view has no plot", ui.view))()
-  for key, selected in pairs(views.selection(ui)) do options[key] = selected end
+  for key, selected in pairs(views.selection(ui)) do
+    options[key] = selected
+  end
   workspace.frame():plot(kind, options)
 end
 
 ---@param ui Ui
 local function to_window(ui)
-  if plot.mode() ~= "window" then check.fail("there is no display for a window; w saves the view as a picture") end
+  if plot.mode() ~= "window" then
+    check.fail("there is no display for a window; w saves the view as a picture")
+  end
   plot_view(ui, { mode = "window" })
   ui.message = "the view is in a gnuplot window"
 end
 
 ---@param ui Ui
 local function save(ui)
-  local default = ui.view == "sweep" and "sweep.json" or views[ui.view].plot and ui.view:lower() .. ".png" or "frame.lua"
+  local default = ui.view == "sweep" and "sweep.json"
+    or views[ui.view].plot and ui.view:lower() .. ".png"
+    or "frame.lua"
   ui.message = ".png .svg .pdf: this view   .json .csv .mat: the sweeps   .lua: link and frame"
   line.ask(ui, "save as: ", default, function(path)
     local extension = check.extension(path, { "png", "svg", "pdf", "json", "csv", "mat", "lua" })
@@ -115,7 +136,13 @@ local function lua_line(ui, earlier)
     local command = earlier and earlier .. "\n" .. typed or typed
     local chunk, problem, incomplete = prompt.compile(command)
     ui.log[#ui.log + 1] = (earlier and ".. " or ": ") .. require("imlab.text").safe(typed)
-    if chunk then prompt.execute(command, chunk) elseif incomplete then lua_line(ui, command) else prompt.complain(problem) end
+    if chunk then
+      prompt.execute(command, chunk)
+    elseif incomplete then
+      lua_line(ui, command)
+    else
+      prompt.complain(problem)
+    end
   end)
 end
 
@@ -129,28 +156,79 @@ local function action(keys, shown, help, run)
 end
 
 actions.list = {
-  action({ "n", " ", "KEY_RIGHT" }, "n Right", "run the next stage", function() workspace.frame():step() end),
+  action(
+    { "n", " ", "KEY_RIGHT" },
+    "n Right",
+    "run the next stage",
+    function() workspace.frame():step() end
+  ),
   action({ "b", "KEY_LEFT" }, "b Left", "go back a stage", function() workspace.frame():back() end),
   action({ "r" }, "r", "run to the end", function() workspace.frame():run() end),
   action({ "f" }, "f", "next frame", function() workspace.frame():next() end),
   action({ "F" }, "F", "next frame with an error", find_error),
   action({ "x" }, "x", "next wrong subblock", function(ui) select_mistake(ui) end),
-  action({ "a" }, "a", "next antenna", function(ui) ui.antenna = ui.antenna % workspace.current.link.tx + 1 end),
-  action({ "KEY_UP", "KEY_DOWN", "k", "j" }, "Up Down", "choose a subblock or a row",
-    function(ui, key) move(ui, (key == "KEY_UP" or key == "k") and -1 or 1) end),
+  action(
+    { "a" },
+    "a",
+    "next antenna",
+    function(ui) ui.antenna = ui.antenna % workspace.current.link.tx + 1 end
+  ),
+  action(
+    { "KEY_UP", "KEY_DOWN", "k", "j" },
+    "Up Down",
+    "choose a subblock or a row",
+    function(ui, key) move(ui, (key == "KEY_UP" or key == "k") and -1 or 1) end
+  ),
   action({ "d" }, "d", "next detector", function() parameters.nudge("detector", 1) end),
-  action({ "+", "=", "-" }, "+ -", "SNR, on the same draws", function(_, key) parameters.nudge("snr", key == "-" and -1 or 1) end),
-  action({ "e" }, "e", "edit the parameters", function(ui) ui.parameter = ui.last_parameter or 1 end),
+  action(
+    { "+", "=", "-" },
+    "+ -",
+    "SNR, on the same draws",
+    function(_, key) parameters.nudge("snr", key == "-" and -1 or 1) end
+  ),
+  action(
+    { "e" },
+    "e",
+    "edit the parameters",
+    function(ui) ui.parameter = ui.last_parameter or 1 end
+  ),
   action({ "\r", "KEY_ENTER" }, "Enter", "edit the table's row", edit_row),
-  action({ "1", "2", "3", "4", "5", "6", "7", "8" }, "1 to 8", "choose a view", function(ui, key) open_view(ui, views.order[tonumber(key)]) end),
-  action({ "\t", "KEY_BTAB" }, "Tab", "next view", function(ui, key) turn_view(ui, key == "\t" and 1 or -1) end),
-  action({ "KEY_PPAGE", "KEY_NPAGE" }, "PgUp PgDn", "scroll", function(ui, key) page(ui, key == "KEY_NPAGE" and 1 or -1) end),
-  action({ "s" }, "s", "start or stop a sweep", function(ui) (ui.job and jobs.stop or jobs.start_sweep)(ui) end),
-  action({ "c" }, "c", "clear the sweep's curves", function(ui) ui.curves, ui.latest = {}, nil end),
+  action(
+    { "1", "2", "3", "4", "5", "6", "7", "8" },
+    "1 to 8",
+    "choose a view",
+    function(ui, key) open_view(ui, views.order[tonumber(key)]) end
+  ),
+  action(
+    { "\t", "KEY_BTAB" },
+    "Tab",
+    "next view",
+    function(ui, key) turn_view(ui, key == "\t" and 1 or -1) end
+  ),
+  action(
+    { "KEY_PPAGE", "KEY_NPAGE" },
+    "PgUp PgDn",
+    "scroll",
+    function(ui, key) page(ui, key == "KEY_NPAGE" and 1 or -1) end
+  ),
+  action(
+    { "s" },
+    "s",
+    "start or stop a sweep",
+    function(ui) (ui.job and jobs.stop or jobs.start_sweep)(ui) end
+  ),
+  action({ "c" }, "c", "clear the sweep's curves", function(ui)
+    ui.curves, ui.latest = {}, nil
+  end),
   action({ "g" }, "g", "view in a gnuplot window", to_window),
   action({ "w" }, "w", "save view, sweeps or frame", save),
   action({ ":" }, ":", "type Lua; Esc cancels", function(ui) lua_line(ui) end),
-  action({ "?", "h", "KEY_F(1)" }, "?", "this list", function(ui) open_view(ui, ui.view == "help" and ui.previous_view or "help") end),
+  action(
+    { "?", "h", "KEY_F(1)" },
+    "?",
+    "this list",
+    function(ui) open_view(ui, ui.view == "help" and ui.previous_view or "help") end
+  ),
   action({ "q" }, "q", "leave, to the prompt", function(ui) ui.leaving = true end),
 }
 

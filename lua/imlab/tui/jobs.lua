@@ -31,27 +31,38 @@ end
 ---@return Result
 function jobs.shown(ui)
   if not ui.curves[1] then check.fail("there is no sweep yet; s starts one") end
-  local shown = check.copy(ui.curves)
-  shown.seed = ui.latest[1] and ui.latest[1].seed
-  return result.new(shown)
+  return result.new(check.copy(ui.curves))
 end
 
 ---@param ui Ui
 ---@param job Job
 function jobs.adopt(ui, job)
   ui.job, job.runs_here = job, false
-  if job.plan.kind == "simulation" then ui.view, ui.scroll = "sweep", 0 end
+  if job.plan.kind == "simulation" then
+    ui.view, ui.scroll = "sweep", 0
+  end
   for _, link in ipairs(job.plan.links) do
     local detector = Link.state(link).given.detector
-    job.runs_here = job.runs_here or type(detector) == "table" and require("imlab.detector").state(detector).code ~= nil
+    job.runs_here = job.runs_here
+      or type(detector) == "table" and require("imlab.detector").state(detector).code ~= nil
   end
 end
 
 ---@param ui Ui
 function jobs.start_sweep(ui)
   local current = workspace.current
-  jobs.adopt(ui, sweep.start { current.link, snr = im.range(0, 50, 2.5), seed = current.seed, min_ber = 1e-5,
-    precision = 0.05, frame_errors = 100, plot = false })
+  jobs.adopt(
+    ui,
+    sweep.start {
+      current.link,
+      snr = im.range(0, 50, 2.5),
+      seed = current.seed,
+      min_ber = 1e-5,
+      precision = 0.05,
+      frame_errors = 100,
+      plot = false,
+    }
+  )
 end
 
 ---@param ui Ui
@@ -65,9 +76,7 @@ end
 --- How long to wait for a key. A Lua detector needs this thread for its frames.
 ---@param ui Ui
 ---@return number
-function jobs.patience(ui)
-  return ui.job.runs_here and 0 or KEY_WAIT_SECONDS
-end
+function jobs.patience(ui) return ui.job.runs_here and 0 or KEY_WAIT_SECONDS end
 
 ---@param ui Ui
 function jobs.refresh(ui)
@@ -86,7 +95,9 @@ end
 function jobs.stop(ui)
   sweep.stop(ui.job)
   jobs.refresh(ui)
-  ui.message = ui.job.plan.kind == "simulation" and "the sweep was stopped; it keeps its points so far" or nil
+  ui.message = ui.job.plan.kind == "simulation"
+      and "the sweep was stopped; it keeps its points so far"
+    or nil
   ui.job, ui.status = nil, nil
 end
 
@@ -96,7 +107,9 @@ function jobs.poll(ui)
   local ok, done = pcall(sweep.poll, job, job.runs_here and WORK_SECONDS or 0)
   if ok and not done then return end
   jobs.stop(ui)
-  ui.message = job.plan.kind == "simulation" and "the sweep is done; change the link and press s to compare" or nil
+  ui.message = job.plan.kind == "simulation"
+      and "the sweep is done; change the link and press s to compare"
+    or nil
   job.problem = not ok and done or nil
   if not ok then error(done, 0) end
   if job.on_done then job.on_done(job) end

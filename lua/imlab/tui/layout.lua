@@ -15,10 +15,16 @@ local EDITING_HINTS = "Left Right choose  Up Down change  Enter type a value  Es
 ---@return string
 local function title(width)
   local current = workspace.current
-  local figures = (" %.2f bit/s/Hz  N0F %s  frame %d "):format(current.link.efficiency,
-    text.number(current.link:n0(current.snr)), current.index)
+  local figures = (" %.2f bit/s/Hz  N0F %s  frame %d "):format(
+    current.link.efficiency,
+    text.number(current.link:n0(current.snr)),
+    current.index
+  )
   local room = width - #figures
-  return text.styled(text.pad(text.clip(" " .. text.safe(current.link.label), room), room) .. figures, text.REVERSE)
+  return text.styled(
+    text.pad(text.clip(" " .. text.safe(current.link.label), room), room) .. figures,
+    text.REVERSE
+  )
 end
 
 --- The stages, with long names shortened until they fit.
@@ -47,7 +53,8 @@ end
 local function tabs(ui, width)
   local cells = {}
   for i, name in ipairs(views.order) do
-    cells[i] = name == ui.view and text.styled(("[%d %s]"):format(i, name), text.BOLD) or ("%d %s"):format(i, name)
+    cells[i] = name == ui.view and text.styled(("[%d %s]"):format(i, name), text.BOLD)
+      or ("%d %s"):format(i, name)
   end
   local bar = table.concat(cells, width > 90 and "  " or " ")
   return text.width(bar) > width and bar:gsub("constellation", "constell.") or bar
@@ -61,14 +68,18 @@ local function body(ui, width, height)
   local link, view = workspace.current.link, views[ui.view]
   ui.antenna, ui.subblock = math.min(ui.antenna, link.tx), math.min(ui.subblock, link.subblocks)
   local ok, lines = pcall(view.draw, ui, width, height)
-  if not ok then lines = text.lines(text.safe(table.concat(text.wrap(tostring(lines), width), "\n"), true)) end
+  if not ok then
+    lines = text.lines(text.safe(table.concat(text.wrap(tostring(lines), width), "\n"), true))
+  end
   local skipped = 0
   if view.scrolls then -- `scroll` counts upward, as it does in the output
     ui.scroll = math.min(0, math.max(ui.scroll, height - #lines))
     skipped = -ui.scroll
   end
   local shown = {}
-  for row = 1, height do shown[row] = lines[skipped + row] or "" end
+  for row = 1, height do
+    shown[row] = lines[skipped + row] or ""
+  end
   if view.scrolls and lines[skipped + height + 1] then shown[height] = "... PgDn shows more" end
   return shown
 end
@@ -81,23 +92,36 @@ end
 ---@return integer?
 function layout.draw(ui, width, height)
   if width < LEAST_WIDTH or height < LEAST_HEIGHT then
-    return text.wrap(("The terminal is too small: %dx%d. imlab needs %dx%d. q quits."):format(width, height,
-      LEAST_WIDTH, LEAST_HEIGHT), width - 1)
+    return text.wrap(
+      ("The terminal is too small: %dx%d. imlab needs %dx%d. q quits."):format(
+        width,
+        height,
+        LEAST_WIDTH,
+        LEAST_HEIGHT
+      ),
+      width - 1
+    )
   end
   local lines = text.append({ title(width) }, parameters.draw(ui, width))
   text.append(lines, { chain(width), tabs(ui, width) })
-  local message = text.wrap(ui.message or ui.status or ui.parameter and parameters.describe(ui) or "", width)
+  local message =
+    text.wrap(ui.message or ui.status or ui.parameter and parameters.describe(ui) or "", width)
   message = table.move(message, 1, 3, 1, { "" })
   message[1] = message[1] or ""
   text.append(lines, body(ui, width, height - #lines - 2))
-  for i, words in ipairs(message) do lines[height - 1 - #message + i] = text.styled(words, text.BOLD) end
+  for i, words in ipairs(message) do
+    lines[height - 1 - #message + i] = text.styled(words, text.BOLD)
+  end
   local cursor
   if ui.line then
     lines[height], cursor = line.draw(ui.line, width)
   else
-    lines[height] = text.styled(text.pad(ui.parameter and EDITING_HINTS or HINTS, width - 1), text.REVERSE)
+    lines[height] =
+      text.styled(text.pad(ui.parameter and EDITING_HINTS or HINTS, width - 1), text.REVERSE)
   end
-  for row = 1, height do lines[row] = text.clip(lines[row], row == height and width - 1 or width) end
+  for row = 1, height do
+    lines[row] = text.clip(lines[row], row == height and width - 1 or width)
+  end
   return lines, cursor
 end
 

@@ -5,8 +5,16 @@ local text = require "imlab.text"
 local line = {}
 
 --- ncurses has decoded these keys, and readline wants them as a terminal sends them.
-local SEQUENCES = { KEY_UP = "\27[A", KEY_DOWN = "\27[B", KEY_RIGHT = "\27[C", KEY_LEFT = "\27[D", KEY_HOME = "\1",
-  KEY_END = "\5", KEY_BACKSPACE = "\127", KEY_ENTER = "\r" }
+local SEQUENCES = {
+  KEY_UP = "\27[A",
+  KEY_DOWN = "\27[B",
+  KEY_RIGHT = "\27[C",
+  KEY_LEFT = "\27[D",
+  KEY_HOME = "\1",
+  KEY_END = "\5",
+  KEY_BACKSPACE = "\127",
+  KEY_ENTER = "\r",
+}
 
 --- Opens the line. `on_enter` gets its text.
 ---@param ui Ui
@@ -34,7 +42,8 @@ function line.feed(ui, key)
   if not utf8.len(open.held) and #open.held < 4 then return end -- the rest of the character is coming
   local typed, cursor, suggestions = editor.feed(open.held)
   if cursor then
-    open.typed, open.cursor, open.held, ui.message = typed, cursor, "", suggestions and text.safe(suggestions)
+    open.typed, open.cursor, open.held, ui.message =
+      typed, cursor, "", suggestions and text.safe(suggestions)
     return
   end
   ui.line = nil
@@ -48,7 +57,9 @@ end
 ---@return integer
 function line.draw(open, width)
   local before = open.lead .. text.safe(open.typed:sub(1, open.cursor))
-  while text.width(before) >= width - 1 do before = before:gsub("^.[\128-\191]*", "") end
+  while text.width(before) >= width - 1 do
+    before = before:gsub("^.[\128-\191]*", "")
+  end
   return before .. text.safe(open.typed:sub(open.cursor + 1)), text.width(before)
 end
 

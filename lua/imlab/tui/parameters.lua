@@ -11,8 +11,10 @@ local parameters = {}
 
 local current = workspace.current
 
-local LISTED = text.append({ { key = "snr", help = "Eb/N0 in dB." }, { key = "seed", help = "The seed of all random draws." } },
-  native.parameters)
+local LISTED = text.append({
+  { key = "snr", help = "Eb/N0 in dB." },
+  { key = "seed", help = "The seed of all random draws." },
+}, native.parameters)
 table.remove(LISTED) -- the label, which is the screen's title
 
 --- How far + and - move a number. Others move by 1.
@@ -21,7 +23,8 @@ local STEPS = { corr_tx = 0.1, corr_rx = 0.1, doppler = 50, spacing = 15000, cp 
 ---@param key string
 ---@return string
 local function shown(key)
-  return (key == "snr" or key == "seed") and ("%.14g"):format(current[key]) or Link.brief(current.link, key)
+  return (key == "snr" or key == "seed") and ("%.14g"):format(current[key])
+    or Link.brief(current.link, key)
 end
 
 ---@param ui Ui
@@ -32,7 +35,11 @@ function parameters.draw(ui, width)
   for i, parameter in ipairs(LISTED) do
     local cell = parameter.key .. "=" .. shown(parameter.key)
     cells[i] = i == ui.parameter and text.styled(cell, text.REVERSE)
-      or shown(parameter.key) ~= parameter.default and not parameter.optional and text.styled(cell, text.BOLD) or cell
+      or shown(parameter.key) ~= parameter.default and not parameter.optional and text.styled(
+        cell,
+        text.BOLD
+      )
+      or cell
   end
   return text.wrap(cells, width)
 end
@@ -59,10 +66,15 @@ local function neighbours(parameter, direction)
     end
     return key == "csi_q" and list[1] <= 0 and { false } or list
   end
-  local choices = text.append(check.copy(parameter.choices), key == "detector" and check.sorted_keys(Detector.named) or {})
+  local choices = text.append(
+    check.copy(parameter.choices),
+    key == "detector" and check.sorted_keys(Detector.named) or {}
+  )
   if key == "detector" then table.remove(choices, check.position("ml-brute", choices)) end -- too slow for a key
   local position = check.position(now, choices) or 0
-  for i = 1, #choices do list[i] = choices[(position - 1 + i * direction) % #choices + 1] end
+  for i = 1, #choices do
+    list[i] = choices[(position - 1 + i * direction) % #choices + 1]
+  end
   return list
 end
 
@@ -88,7 +100,9 @@ local function ask_value(ui, key, initial)
   line.ask(ui, key .. " = ", initial, function(typed)
     typed = typed:match('^%s*"?(.-)"?%s*$')
     local given = tonumber(typed) or typed
-    if typed == "true" or typed == "false" or typed == "none" and key == "csi_q" then given = typed == "true" end
+    if typed == "true" or typed == "false" or typed == "none" and key == "csi_q" then
+      given = typed == "true"
+    end
     if typed ~= "" then workspace.set { [key] = given } end
   end)
 end

@@ -10,7 +10,9 @@ local stages = require "imlab.stages"
 local text = require "imlab.text"
 local workspace = require "imlab.workspace"
 
-local views = { order = { "signal", "constellation", "subblocks", "LLRs", "channel", "table", "sweep", "output" } }
+local views = {
+  order = { "signal", "constellation", "subblocks", "LLRs", "channel", "table", "sweep", "output" },
+}
 
 --- The options of frame:plot for what is selected.
 ---@param ui Ui
@@ -35,10 +37,22 @@ local function plot_view(kind)
   return { draw = draw_plot, plot = function() return kind end }
 end
 
-views.constellation, views.LLRs, views.channel = plot_view("constellation"), plot_view("histogram"), plot_view("channel")
+views.constellation, views.LLRs, views.channel =
+  plot_view("constellation"), plot_view("histogram"), plot_view("channel")
 
-local STAGE_PLOTS = { interleave = "spectrum", ifft = "waveform", prefix = "waveform", channel = "channel", noise = "waveform", unprefix = "waveform",
-  fft = "spectrum", estimate = "channel", deinterleave = "constellation", detect = "constellation", decode = "bit_llr" }
+local STAGE_PLOTS = {
+  interleave = "spectrum",
+  ifft = "waveform",
+  prefix = "waveform",
+  channel = "channel",
+  noise = "waveform",
+  unprefix = "waveform",
+  fft = "spectrum",
+  estimate = "channel",
+  deinterleave = "constellation",
+  detect = "constellation",
+  decode = "bit_llr",
+}
 
 views.signal = { plot = function() return STAGE_PLOTS[workspace.frame().stage] or "grid" end }
 
@@ -57,13 +71,18 @@ end
 ---@return string
 local function activity_word(frame, t, g)
   local marks = {}
-  for n, x in ipairs(frame.x[t][g]) do marks[n] = x:abs() > 0 and "#" or "." end
+  for n, x in ipairs(frame.x[t][g]) do
+    marks[n] = x:abs() > 0 and "#" or "."
+  end
   return table.concat(marks)
 end
 
 --- The stages whose signal reads better as a word for each subblock than as a plot.
-local STAGE_WORDS = { bits = { bit_word, "index|symbol bits" }, encode = { bit_word, "index|symbol bits" },
-  map = { activity_word, "# active and . inactive" } }
+local STAGE_WORDS = {
+  bits = { bit_word, "index|symbol bits" },
+  encode = { bit_word, "index|symbol bits" },
+  map = { activity_word, "# active and . inactive" },
+}
 
 ---@param ui Ui
 ---@param width integer
@@ -75,7 +94,10 @@ local function draw_words(ui, width, height)
   for g = 1, math.min(frame.link.subblocks, width * height // 2) do
     words[g] = text.styled(word(frame, ui.antenna, g), g == ui.subblock and text.REVERSE or nil)
   end
-  return text.append({ ("The subblocks of antenna %d, as %s:"):format(ui.antenna, meaning) }, text.wrap(words, width))
+  return text.append(
+    { ("The subblocks of antenna %d, as %s:"):format(ui.antenna, meaning) },
+    text.wrap(words, width)
+  )
 end
 
 ---@param ui Ui
@@ -86,7 +108,9 @@ function views.signal.draw(ui, width, height)
   local frame = workspace.frame()
   local lines = stages.describe(frame, width)
   table.remove(lines, 1) -- the title and the chain already say which frame and stage
-  if frame.stage == "start" then return text.append(lines, { "", "  Press n to run the first stage, or r to run them all." }) end
+  if frame.stage == "start" then
+    return text.append(lines, { "", "  Press n to run the first stage, or r to run them all." })
+  end
   lines = table.move(lines, 1, math.max(2, height - 10), 1, {})
   local draw = STAGE_WORDS[frame.stage] and draw_words or draw_plot
   return text.append(lines, draw(ui, width, height - #lines))
@@ -100,11 +124,16 @@ end
 local function subblock_strip(ui, frame, width)
   local marks, cells = {}, {}
   for _, mistake in ipairs(frame.mistakes) do
-    if mistake.antenna == ui.antenna then marks[mistake.subblock] = mistake.in_index and "I" or "S" end
+    if mistake.antenna == ui.antenna then
+      marks[mistake.subblock] = mistake.in_index and "I" or "S"
+    end
   end
   local first = math.max(1, math.min(ui.subblock - width // 2, frame.link.subblocks - width + 1))
   for g = first, math.min(first + width - 1, frame.link.subblocks) do
-    cells[#cells + 1] = text.styled(marks[g] or ".", g == ui.subblock and text.REVERSE or marks[g] and text.colour_allowed() and text.RED or nil)
+    cells[#cells + 1] = text.styled(
+      marks[g] or ".",
+      g == ui.subblock and text.REVERSE or marks[g] and text.colour_allowed() and text.RED or nil
+    )
   end
   return table.concat(cells)
 end
@@ -117,10 +146,13 @@ views.subblocks = { plot = function() return "llr" end, scrolls = true }
 ---@return string[]
 local function sideways_bars(values, half)
   local largest, bars, block = 1e-300, {}, canvas.mark { style = "bars", colour = 1 }
-  for _, x in ipairs(values) do largest = math.max(largest, math.abs(x)) end
+  for _, x in ipairs(values) do
+    largest = math.max(largest, math.abs(x))
+  end
   for n, x in ipairs(values) do
     local length = math.ceil(math.abs(x) / largest * half)
-    bars[n] = x < 0 and (" "):rep(half - length) .. block:rep(length) .. "|" or (" "):rep(half) .. "|" .. block:rep(length)
+    bars[n] = x < 0 and (" "):rep(half - length) .. block:rep(length) .. "|"
+      or (" "):rep(half) .. "|" .. block:rep(length)
   end
   return bars
 end
@@ -136,7 +168,14 @@ function views.subblocks.draw(ui, width, height)
   local HEADING_ROW = 5
   local margin = text.width(lines[HEADING_ROW]) + 4
   if height - #lines < 10 and frame.llr and width - margin >= 7 then
-    for n, bar in ipairs(sideways_bars(frame.llr[ui.antenna][ui.subblock]:table(), math.min(12, (width - margin - 1) // 2))) do
+    for n, bar in
+      ipairs(
+        sideways_bars(
+          frame.llr[ui.antenna][ui.subblock]:table(),
+          math.min(12, (width - margin - 1) // 2)
+        )
+      )
+    do
       lines[HEADING_ROW + n] = text.pad(lines[HEADING_ROW + n], margin) .. bar
     end
     return lines
@@ -149,7 +188,9 @@ views.table = {}
 ---@param link Link
 ---@return table
 local function table_of(link)
-  if views.table.link ~= link then views.table.link, views.table.state = link, Lut.state(link.table) end
+  if views.table.link ~= link then
+    views.table.link, views.table.state = link, Lut.state(link.table)
+  end
   return views.table.state
 end
 
@@ -162,7 +203,9 @@ function views.table.draw(ui, _, height)
   ui.row = math.max(1, math.min(ui.row, #state.rows))
   local first = math.max(1, math.min(ui.row - (height - 3) // 2, #state.rows - height + 4))
   local lines = Lut.lines(state, first, first + height - 4)
-  for i, row in ipairs(lines) do lines[i] = i == ui.row - first + 2 and text.styled("> " .. row, text.REVERSE) or "  " .. row end
+  for i, row in ipairs(lines) do
+    lines[i] = i == ui.row - first + 2 and text.styled("> " .. row, text.REVERSE) or "  " .. row
+  end
   return text.append({ Lut.summary(state), "Up and Down choose a row, and Enter edits it." }, lines)
 end
 
@@ -173,19 +216,31 @@ views.sweep = {}
 ---@param height integer
 ---@return string[]
 function views.sweep.draw(ui, width, height)
-  if not ui.latest then return { "", "  Press s to sweep this link. Curves stay for comparison until c clears them." } end
+  if not ui.latest then
+    return { "", "  Press s to sweep this link. Curves stay for comparison until c clears them." }
+  end
   local rows = { { "dB", "BER", "+-", "errors", "" } }
   local shown = math.min(#ui.latest, height - 1)
   ui.scroll = math.max(0, math.min(ui.scroll, #ui.latest - shown))
   for i = #ui.latest - shown - ui.scroll + 1, #ui.latest - ui.scroll do
     local point = ui.latest[i]
-    rows[#rows + 1] = { ("%g"):format(point.snr), point.errors > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
-      point.errors > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber) or "", tostring(point.errors),
-      point.stop == "running" and report.state(point) or point.stop == "interrupted" and "cut" or "" }
+    rows[#rows + 1] = {
+      ("%g"):format(point.snr),
+      point.errors > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
+      point.errors > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber)
+        or "",
+      tostring(point.errors),
+      point.stop == "running" and report.state(point)
+        or point.stop == "interrupted" and "cut"
+        or "",
+    }
   end
   local TABLE_WIDTH = 31
-  return text.beside(text.columns(rows, "", " "), TABLE_WIDTH,
-    canvas.render(curves.figure(ui.curves), width - TABLE_WIDTH, height, text.colour_allowed()))
+  return text.beside(
+    text.columns(rows, "", " "),
+    TABLE_WIDTH,
+    canvas.render(curves.figure(ui.curves), width - TABLE_WIDTH, height, text.colour_allowed())
+  )
 end
 
 views.output = {}
@@ -195,10 +250,16 @@ views.output = {}
 ---@param height integer
 ---@return string[]
 function views.output.draw(ui, width, height)
-  if not ui.log[1] then return { "", "  Press : to type Lua. Its output shows here, and PgUp and PgDn scroll it." } end
+  if not ui.log[1] then
+    return { "", "  Press : to type Lua. Its output shows here, and PgUp and PgDn scroll it." }
+  end
   local lines = {}
   for i = math.max(1, #ui.log - height - ui.scroll), #ui.log do
-    text.append(lines, text.width(ui.log[i]) > width and text.wrap(ui.log[i]:sub(1, 20 * width), width) or { ui.log[i] })
+    text.append(
+      lines,
+      text.width(ui.log[i]) > width and text.wrap(ui.log[i]:sub(1, 20 * width), width)
+        or { ui.log[i] }
+    )
   end
   ui.scroll = math.max(0, math.min(ui.scroll, #lines - height))
   return table.move(lines, math.max(1, #lines - height - ui.scroll + 1), #lines - ui.scroll, 1, {})
@@ -211,10 +272,16 @@ views.help = { scrolls = true }
 ---@return string[]
 function views.help.draw(_, width)
   local rows = {}
-  for i, action in ipairs(require("imlab.tui.actions").list) do rows[i] = { action.shown, action.help } end
+  for i, action in ipairs(require("imlab.tui.actions").list) do
+    rows[i] = { action.shown, action.help }
+  end
   local lines = text.columns(rows, "ll", " ")
   local half = (#lines + 1) // 2
-  return text.beside(table.move(lines, 1, half, 1, {}), width // 2, table.move(lines, half + 1, #lines, 1, {}))
+  return text.beside(
+    table.move(lines, 1, half, 1, {}),
+    width // 2,
+    table.move(lines, half + 1, #lines, 1, {})
+  )
 end
 
 return views

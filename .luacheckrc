@@ -1,0 +1,9 @@
+std = "lua54"
+max_line_length = 120
+
+local words = {
+  "im", "current", "set", "show", "step", "back", "run", "next_frame", "next_error", "explain", "sweep", "save",
+  "plot", "tui", "help",
+}
+files["examples"] = { read_globals = words }
+files["tests"] = { read_globals = words }

@@ -1,0 +1,242 @@
+-- Figures of what the detector saw and decided. Each takes a frame that has run to its end.
+local native = require "imlab.native"
+local check = require "imlab.check"
+local explain = require "imlab.explain"
+local parts = require "imlab.plot.series"
+local text = require "imlab.text"
+
+local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
+local BLUE, ORANGE, GREEN, RED = parts.BLUE, parts.ORANGE, parts.GREEN, parts.RED
+
+---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
+local KINDS = {}
+
+--- Calls visit(i, active, wrong) for the subcarriers of one antenna or all, by flat position.
+---@param frame Frame
+---@param antenna integer?
+---@param visit fun(i: integer, active: boolean, wrong: boolean)
+local function each_subcarrier(frame, antenna, visit)
+  local sent, missed = native.parts(frame.x:abs2()), native.parts((frame.x - frame.decided):abs2())
+  local each = #sent // frame.link.tx
+  local first, last = antenna and (antenna - 1) * each + 1 or 1, antenna and antenna * each or #sent
+  for i = first, last do
+    visit(i, sent[i] > 0 or frame.link.k == frame.link.n, missed[i] > 1e-18)
+  end
+end
+
+--- The frame, or where its detector does not show this signal, the same frame under mmse-llr.
+---@param frame Frame
+---@param name string
+---@return Frame
+---@return string
+local function having(frame, name)
+  if frame[name] then return frame, "" end
+  return frame:copy():set { detector = "mmse-llr" }, " (by mmse-llr)"
+end
+
+--- A square range that holds nearly all of a cloud.
+---@param re number[]
+---@param im number[]
+---@param least number
+---@return number[]
+local function extent(re, im, least)
+  local sizes = {}
+  for i = 1, #re, #re // 256 + 1 do
+    sizes[#sizes + 1] = math.max(math.abs(re[i]), math.abs(im[i]))
+  end
+  table.sort(sizes)
+  local size = math.max(least, math.ceil(2.4 * sizes[math.ceil(0.9 * #sizes)]) / 2)
+  return { -size, size }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+local function received_cloud(frame, options)
+  local cloud, re, im = new_series("received", "dots", BLUE), native.parts(frame.y)
+  local heard = frame.y.shape[3]
+  for i = options.rx, math.min(#re, MOST_POINTS * heard), heard do
+    add(cloud, re[i], im[i])
+  end
+  local range = extent(cloud.x, cloud.y, 1.5)
+  return {
+    title = ("Before equalising, rx %d"):format(options.rx),
+    xlabel = "I",
+    ylabel = "Q",
+    square = true,
+    xrange = range,
+    yrange = range,
+    series = { cloud },
+  }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+local function equalised_cloud(frame, options)
+  local source, note = having(frame, "estimate")
+  local re, im =
+    native.parts(source.gain and source.estimate / (source.gain + 1e-30) or source.estimate)
+  local on, off = new_series("active", "dots", BLUE), new_series("inactive", "faint", ORANGE)
+  local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", GREEN)
+  local reach = math.ceil(2 * frame.link.points:abs():max() + 1) / 2
+  each_subcarrier(frame, options.antenna, function(i, active, missed)
+    local series = missed and wrong or active and on or off
+    if #series.x < MOST_POINTS then add(series, re[i], im[i]) end
+  end)
+  for _, point in ipairs(frame.link.points) do
+    add(ideal, point.re, point.im)
+  end
+  return {
+    title = ("After equalising, %s%s"):format(
+      options.antenna and "tx " .. options.antenna or "all tx",
+      note
+    ),
+    xlabel = "I",
+    ylabel = "Q",
+    square = true,
+    xrange = { -reach, reach },
+    yrange = { -reach, reach },
+    series = frame.link.k < frame.link.n and { on, off, wrong, ideal } or { on, wrong, ideal },
+  }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.constellation(frame, options)
+  return { panels = { received_cloud(frame, options), equalised_cloud(frame, options) } }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.llr(frame, options)
+  local t, g = explain.place(frame, options.antenna, options.subblock)
+  local name, source, note = options.value or "llr", having(frame, options.value and "x" or "llr")
+  local inside = source:inspect(g)
+  check.choice("value", name, (explain.value_names(frame.link, inside)))
+  local on, off =
+    new_series("sent active", "bars", BLUE), new_series("sent inactive", "bars", ORANGE)
+  local wrong = new_series("decided wrongly", "errors", RED)
+  for n, height in ipairs(inside[name][t]) do
+    height = type(height) == "number" and height or height:abs()
+    add(frame.x[t][g][n]:abs() > 0 and on or off, n, height)
+    if (frame.x[t][g][n] - frame.decided[t][g][n]):abs() > 1e-9 then add(wrong, n, height) end
+  end
+  return {
+    title = ("Antenna %d, subblock %d%s"):format(t, g, note),
+    xlabel = "Subcarrier n",
+    whole_x = true,
+    ylabel = name == "llr" and "LLR" or name,
+    xrange = { 0.4, frame.link.n + 0.6 },
+    series = { on, off, wrong },
+  }
+end
+
+--- Two sets of bars, side by side in each bin. The far tails go into the end bins.
+---@param groups number[][]
+---@param labels string[]
+---@param xlabel string
+---@return Figure
+local function histogram(groups, labels, xlabel)
+  local BINS, all, series = 36, text.append(text.append({}, groups[1]), groups[2]), {}
+  table.sort(all)
+  local low, high = all[math.ceil(0.01 * #all)], all[math.ceil(0.99 * #all)]
+  local width = math.max(high - low, 1e-9, 1e-6 * math.abs(high)) / BINS
+  for which, group in ipairs(groups) do
+    local counts = {}
+    for _, x in ipairs(group) do
+      local bin = math.max(1, math.min(BINS, math.ceil((x - low) / width)))
+      counts[bin] = (counts[bin] or 0) + 1
+    end
+    series[which] = new_series(labels[which], "bars", which)
+    series[which].width = width / 2
+    for bin = 1, BINS do
+      if counts[bin] then
+        add(series[which], low + (bin - 1.25 + which / 2) * width, counts[bin])
+      end
+    end
+  end
+  return { xlabel = xlabel, ylabel = "Count", series = series }
+end
+
+--- One of the detector's values over the whole frame, as a flat list in the order of frame.x.
+---@param frame Frame
+---@param name string
+---@return number[]
+local function value_everywhere(frame, name)
+  local link, values = frame.link, {}
+  for g = 1, link.subblocks do
+    local inside = frame:inspect(g)
+    local part = inside[check.choice("value", name, (explain.value_names(link, inside)))]
+    for i, x in ipairs((native.parts(type(part[1][1]) == "number" and part or part:abs()))) do
+      values[((i - 1) // link.n * link.subblocks + g - 1) * link.n + (i - 1) % link.n + 1] = x
+    end
+  end
+  return values
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.histogram(frame, options)
+  local source, note = having(frame, options.value and "x" or "llr")
+  local values, groups =
+    options.value and value_everywhere(frame, options.value) or native.parts(source.llr), { {}, {} }
+  each_subcarrier(
+    frame,
+    options.antenna,
+    function(i, active) table.insert(groups[active and 1 or 2], values[i]) end
+  )
+  local figure = histogram(groups, { "sent active", "sent inactive" }, options.value or "LLR")
+  figure.title = "Active against inactive subcarriers" .. note
+  return figure
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.bit_llr(frame, options)
+  local t = options.antenna or 1
+  local bits, llr = native.parts(frame.bits[t]), native.parts(frame.bit_llr[t])
+  local zeros, ones = new_series("sent 0", "dots", BLUE), new_series("sent 1", "faint", ORANGE)
+  local wrong = new_series("wrong sign", "errors", RED)
+  for i = 1, math.min(#bits, MOST_POINTS) do
+    add((llr[i] < 0) ~= (bits[i] == 1) and wrong or bits[i] == 0 and zeros or ones, i, llr[i])
+  end
+  return {
+    title = ("Bit LLRs of antenna %d"):format(t),
+    xlabel = "Bit",
+    ylabel = "ln P(0)/P(1)",
+    series = { zeros, ones, wrong },
+  }
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.grid(frame, options)
+  local link = frame.link
+  local on, wrong = new_series("sent active", "cells", BLUE), new_series("error", "errors", RED)
+  local shown = math.min(link.subblocks, 256)
+  each_subcarrier(frame, options.antenna, function(i, active, missed)
+    local n, g, t =
+      (i - 1) % link.n + 1,
+      (i - 1) // link.n % link.subblocks + 1,
+      (i - 1) // link.n // link.subblocks + 1
+    local row = t + (n - (link.n + 1) / 2) / (link.n + 1)
+    if g <= shown and (missed or active) then add(missed and wrong or on, g, row) end
+  end)
+  return {
+    title = "Active subcarriers",
+    xlabel = "Subblock",
+    ylabel = "Transmit antenna",
+    whole_y = true,
+    xrange = { 0, shown + 1 },
+    yrange = { (options.antenna or 1) - 0.5, (options.antenna or link.tx) + 0.5 },
+    series = { on, wrong },
+  }
+end
+
+return KINDS

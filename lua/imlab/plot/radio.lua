@@ -1,0 +1,184 @@
+-- Figures of the channel and of the waveforms. Each takes a frame that has run to its end.
+local native = require "imlab.native"
+local Frame = require "imlab.frame"
+local Link = require "imlab.link"
+local check = require "imlab.check"
+local parts = require "imlab.plot.series"
+
+local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
+local BLUE, ORANGE, RED = parts.BLUE, parts.ORANGE, parts.RED
+local FLOOR_DB = -60
+
+---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
+local KINDS = {}
+
+---@param power number
+---@return number
+local function decibels(power) return math.max(FLOOR_DB, 10 * math.log(power, 10)) end
+
+---@param link Link
+---@param response Array
+---@param options table
+---@param label string
+---@param style string
+---@param colour integer
+---@return Series
+local function response_series(link, response, options, label, style, colour)
+  local series = new_series(label, style, colour)
+  local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
+  for k = (link.nfft - link.used) // 2 + 1, (link.nfft + link.used) // 2, link.used // MOST_POINTS + 1 do
+    add(series, k, decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
+  end
+  return series
+end
+
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.channel(frame, options)
+  local link, t = frame.link, options.antenna or 1
+  local response = {
+    title = ("Response, tx %d to rx %d"):format(t, options.rx),
+    xlabel = "Subcarrier",
+    ylabel = "|H|^2 (dB)",
+    series = {
+      frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil,
+    },
+  }
+  table.insert(
+    response.series,
+    response_series(link, frame.response, options, frame.csi and "true", "line", BLUE)
+  )
+  if not frame.taps then return response end
+  local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
+  for path, gain in ipairs((#frame.taps.shape == 4 and frame.taps[1] or frame.taps)[options.rx][t]) do
+    add(taps, delays[path], gain:abs())
+  end
+  return {
+    panels = {
+      response,
+      {
+        title = "Taps",
+        xlabel = "Delay (samples)",
+        ylabel = "|gain|",
+        series = { taps },
+        xrange = { -0.5, math.max(table.unpack(delays)) + 0.5 },
+      },
+    },
+  }
+end
+
+--- The latest waveform that the frame has reached, or else the one that it will send.
+---@param frame Frame
+---@param stepped Frame
+---@param options table
+---@return Array
+---@return string
+---@return integer
+local function latest_waveform(frame, stepped, options)
+  for _, name in ipairs { "stripped", "received", "faded", "sent", "samples" } do
+    if select(2, Frame.stage_of(Frame.state(stepped), name)) or name == "samples" then
+      local at_receiver = name ~= "sent" and name ~= "samples"
+      local antenna = at_receiver and options.rx or options.antenna or 1
+      return frame[name][antenna],
+        ("%s, %s %d"):format(name, at_receiver and "rx" or "tx", antenna),
+        (name == "samples" or name == "stripped") and 0 or frame.link.cp
+    end
+  end
+end
+
+---@param frame Frame
+---@param options table
+---@param stepped Frame
+---@return Figure
+function KINDS.waveform(frame, options, stepped)
+  local samples, name, prefix = latest_waveform(frame, stepped, options)
+  local re, im = native.parts(samples)
+  local real, imaginary, copied =
+    new_series("I", "line", BLUE),
+    new_series("Q", "line", ORANGE),
+    new_series("prefix", "dots", RED)
+  for i = 1, math.min(#re, MOST_POINTS) do
+    add(real, i, re[i])
+    add(imaginary, i, im[i])
+    if (i - 1) % (frame.link.nfft + prefix) < prefix then add(copied, i, re[i]) end
+  end
+  return {
+    title = "Waveform: " .. name,
+    xlabel = "Sample",
+    ylabel = "Amplitude",
+    series = { real, imaginary, prefix > 0 and copied or nil },
+  }
+end
+
+--- Welch's method, with Hann windows of a quarter of the FFT size that overlap by half.
+---@param frame Frame
+---@param options table
+---@param stepped Frame
+---@return Figure
+function KINDS.spectrum(frame, options, stepped)
+  local samples, name = latest_waveform(frame, stepped, options)
+  local link, re, im = frame.link, native.parts(samples)
+  local size = math.min(#re, 1024, math.max(16, link.nfft // 4))
+  local total, segments, series = 0, 0, new_series(nil, "line", BLUE)
+  for first = 0, math.min(#re - size, 32 * size), (size + 1) // 2 do
+    local segment = {}
+    for i = 1, size do
+      local weight = math.sin(math.pi * (i - 0.5) / size) ^ 2
+      segment[i] = { weight * re[first + i], weight * im[first + i] }
+    end
+    total, segments = total + native.fft(segment):abs2(), segments + 1
+  end
+  for bin = -(size // 2), (size - 1) // 2 do
+    add(
+      series,
+      bin / size * link.nfft * link.spacing / 1e6,
+      decibels(total[bin % size + 1] / (segments * size * 3 / 8))
+    )
+  end
+  return {
+    title = "Spectrum: " .. name,
+    xlabel = "Frequency (MHz)",
+    ylabel = "Power density (dB)",
+    series = { series },
+  }
+end
+
+--- Over the data symbols of this frame and the next ones, at the sampling rate.
+---@param frame Frame
+---@param options table
+---@return Figure
+function KINDS.papr(frame, options)
+  local link, ratios = frame.link, {}
+  local handle, info = native.frame(Link.state(link).handle, false), Link.state(link).info
+  local frames = check.integer(
+    "frames",
+    options.frames or math.ceil(500000 / (link.tx * link.symbols * math.max(link.nfft, 256))),
+    1,
+    100000
+  )
+  for index = frame.index, frame.index + frames - 1 do
+    handle:start(frame.seed, index, frame.n0)
+    handle:run_to(check.position("ifft", native.stages))
+    local power = handle:read(check.position("samples", Frame.signal_names)):abs2()
+    for _, symbols in ipairs(power:reshape(link.tx, info.frame_symbols, link.nfft)) do
+      for i = info.training + 1, info.training + link.symbols do
+        ratios[#ratios + 1] = decibels(symbols[i]:max() * link.nfft / (symbols[i]:sum() + 1e-300))
+      end
+    end
+  end
+  table.sort(ratios)
+  local series = new_series(nil, "line", BLUE)
+  for i, ratio in ipairs(ratios) do
+    add(series, ratio, (#ratios - i + 1) / #ratios)
+  end
+  return {
+    title = ("Peak-to-average power of %d OFDM symbols"):format(#ratios),
+    xlabel = "PAPR (dB)",
+    ylabel = "CCDF",
+    logy = true,
+    series = { series },
+  }
+end
+
+return KINDS
