@@ -88,7 +88,9 @@ end
 ---@param row Row
 ---@return table?
 local function point_of(sheet, row)
-  if sheet:text(row, sheet:column("^snr$")) == "" then return end
+  if sheet:text(row, sheet:column("^snr$")) .. sheet:text(row, sheet:column("^ber$")) == "" then
+    return
+  end
   local stop = sheet:text(row, sheet:column("^stop$"))
   local point = { failing = {}, stop = stop ~= "" and stop:lower() or nil }
   for _, key in ipairs(document.NUMBERS) do

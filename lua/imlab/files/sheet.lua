@@ -15,6 +15,16 @@ local Sheet = {}
 Sheet.__index = Sheet
 
 local SAMPLED_LINES, MOST_ROWS = 200, 100000
+local UNITS = {
+  db = true,
+  ns = true,
+  us = true,
+  ["\u{b5}s"] = true,
+  ms = true,
+  s = true,
+  samples = true,
+  linear = true,
+}
 
 --- The text of a number in Lua's spelling, with its decimal mark, or nothing.
 ---@param cell string
@@ -74,6 +84,7 @@ local function split(content, delimiter)
     end
     row.is_comment = row[1]
       and row[1]:find("^[#%%]")
+      and not row[1]:find("^#[%u%d/]+[!?A]$") -- a spreadsheet's error, such as #N/A
       and (#rows == 0 or row.numbers < 2 or delimiter == " ")
     if #row > 0 then rows[#rows + 1] = row end
   end
@@ -109,25 +120,45 @@ local function find_delimiter(content)
   return best
 end
 
---- Data begins at the first row of numbers that is not just a title with numbers in it.
+--- Data begins at the first row of numbers that is not a title above a header. Rows just before it
+--- that are half numbers belong to it, so that a bad cell there is reported and not passed over.
 ---@param rows Row[]
 ---@return integer
 local function find_start(rows)
-  for i, row in ipairs(rows) do
-    local after = rows[i + 1]
+  for start, row in ipairs(rows) do
+    local after = rows[start + 1]
     local is_title = after
       and not after.is_comment
       and after.numbers == 0
-      and rows[i + 2]
-      and is_data(rows[i + 2])
-    local is_prose = after
-      and row.words > 1
-      and after.words == 0
-      and #row ~= #after
-      and not spelled_number(row[1])
-    if is_data(row) and not is_title and not is_prose then return i end
+      and #after > 1
+      and rows[start + 2]
+      and is_data(rows[start + 2])
+      and (row.words > 0 or #row < #after)
+    if is_data(row) and not is_title then
+      while
+        start > 1
+        and rows[start - 1].numbers > 0
+        and #rows[start - 1] == #row
+        and not rows[start - 1].is_comment
+      do
+        start = start - 1
+      end
+      return start
+    end
   end
   check.fail("it has no row of numbers")
+end
+
+--- Whether a row only gives the units of the header above it.
+---@param row Row
+---@return boolean
+local function is_units(row)
+  for _, cell in ipairs(row) do
+    if not (cell:find("^[%[(]") or cell:find("^[-%%]?$") or UNITS[cell:lower()]) then
+      return false
+    end
+  end
+  return true
 end
 
 ---@param rows Row[]
@@ -135,12 +166,7 @@ end
 ---@return Row?
 local function find_header(rows, start)
   local header, units = rows[start - 1], nil
-  if
-    header
-    and rows[start - 2]
-    and #rows[start - 2] >= #header
-    and table.concat(header):find("^[%[(]")
-  then
+  if header and rows[start - 2] and #rows[start - 2] >= #header and is_units(header) then
     header, units = rows[start - 2], header
   end
   if not header then return nil end
@@ -203,7 +229,8 @@ end
 ---@param content string
 ---@return Sheet
 function Sheet.parse(content)
-  local declared = content:match('^"?sep=(.)')
+  -- Excel's own line names the delimiter, and so does the header of a saved result.
+  local declared = content:match('^"?sep=(.)') or content:match('^[^\n]*failing"?([,;\t])"?setup')
   local all =
     split(content:gsub('^"?sep=."?', ""):gsub("\26%s*$", ""), declared or find_delimiter(content))
   if #all > MOST_ROWS then check.fail("it has %d rows, and the limit is %d", #all, MOST_ROWS) end

@@ -52,8 +52,16 @@ end
 ---@return Lut
 function typed.lut(sheet, options)
   local rows, skipped = {}, {}
-  local bits, counter = sheet:column("^bits$", "^label$"), sheet:column("^row$")
-  if #sheet.names == #sheet.rows[1] then skipped = { [bits or 0] = true, [counter or 0] = true } end
+  local bits = sheet:column("^bits$", "^label$")
+  for _, column in
+    ipairs(
+      #sheet.names >= #sheet.rows[1]
+          and sheet:columns("^bits$", "^label$", "^row$", "^note", "^remark", "^comment")
+        or {}
+    )
+  do
+    skipped[column] = true
+  end
   for i, row in ipairs(sheet.rows) do
     rows[i] = indices_of(sheet, row, skipped)
     if bits and skipped[bits] and tonumber(row[bits]:gsub("[^01]", ""), 2) ~= i - 1 then
