@@ -9,14 +9,15 @@
 #include "detect/joint.h"
 #include "kernels/patterns.h"
 
-/* A vector that waits to be weighed. */
+/* Choices for all antennas but the first, waiting to be weighed. */
 typedef struct {
-    vf exponent;
+    vc residual;
+    vf distance;
     int state;
     uint64_t path; /* antenna t's choice in field t, each one bit wider than a label */
-} leaf;
+} twig;
 
-enum { PENDING_LEAVES = 64 };
+enum { PENDING_TWIGS = 64 };
 
 typedef struct {
     const fast_engine *engine;
@@ -33,7 +34,7 @@ typedef struct {
     vf horizon;          /* no vector further than this has any weight */
     vf *weights;         /* [state][t][choice] */
     int state_stride;    /* 0 to add all states together */
-    leaf pending[PENDING_LEAVES];
+    twig pending[PENDING_TWIGS];
     int pending_count;
     uint64_t weighty; /* which of them have weight in some lane */
 } tree;
@@ -174,64 +175,67 @@ static void minimise_tree(tree *w) {
     minimise_below(w, w->tx - 1, w->z, splat(0), 0, 0);
 }
 
-static void weigh_pending(tree *w) {
+/* Weighs choices [from, to) of antenna 0, which lead to one state. */
+INLINE void weigh_leaves(const tree *w, const twig *node, int state, int from, int to,
+                         float precision) {
     const int tx = w->tx, choices = w->choices, width = w->alphabet.bits + 1;
-    for (uint64_t left = w->weighty; left;) {
-        leaf *l = &w->pending[pattern_pop(&left)];
-        l->exponent = weight_of(smaller(l->exponent, splat(0)));
+    vf *weights = w->weights + state * w->state_stride, sum = {0};
+    vf slack = w->reference[state] - node->distance;
+    for (int s = from; s < to; s++) {
+        vf exponent = (slack - squared(sub(node->residual, w->steps[s * tx]))) * precision;
+        if (w->alphabet.form != BINARY_AXES && !has_weight(exponent))
+            continue;
+        vf weight = weight_of(smaller(exponent, splat(0)));
+        weights[s] += weight;
+        sum += weight;
     }
-    while (w->weighty) {
-        const leaf l = w->pending[pattern_pop(&w->weighty)];
-        vf *weights = w->weights + l.state * w->state_stride;
-        for (int t = 0; t < tx; t++)
-            weights[t * choices + (int)((l.path >> (t * width)) & ((1U << width) - 1))] +=
-                l.exponent;
-    }
+    for (int t = 1; t < tx; t++)
+        weights[t * choices + (int)((node->path >> (t * width)) & ((1U << width) - 1))] += sum;
 }
 
-/* Queues antenna 0's choices below one node. Whether a leaf has weight is too irregular to branch
- * on, so it is only noted. */
-INLINE void queue_leaves(tree *w, vc residual, vf distance, int state, uint64_t path,
-                         float precision) {
-    const int size = w->alphabet.size, choices = w->choices, tx = w->tx;
-    const vc *step = w->steps;
-    int count = w->pending_count;
-    uint64_t weighty = w->weighty;
-    distance = choose(w->horizon > distance, distance, splat(INFINITY));
-    for (int s = 0; s < choices; s++, step += tx) {
-        int reached = state + (s == size);
-        vf exponent =
-            (w->reference[reached] - distance - squared(sub(residual, *step))) * precision;
-        w->pending[count].exponent = exponent;
-        w->pending[count].state = reached;
-        w->pending[count].path = path | (uint64_t)s;
-        weighty |= (uint64_t)has_weight(exponent) << count;
-        if (++count == PENDING_LEAVES) {
-            w->weighty = weighty;
-            weigh_pending(w);
-            weighty = 0;
-            count = 0;
-        }
+static void weigh_pending(tree *w) {
+    const float precision = 1 / w->engine->n0;
+    const int size = w->alphabet.size;
+    while (w->weighty) {
+        const twig *node = &w->pending[pattern_pop(&w->weighty)];
+        weigh_leaves(w, node, node->state, 0, size, precision);
+        if (w->choices > size)
+            weigh_leaves(w, node, node->state + 1, size, size + 1, precision);
     }
-    w->pending_count = count;
-    w->weighty = weighty;
+    w->pending_count = 0;
+}
+
+/* Whether a twig reaches inside the horizon is too irregular to branch on, so it is only noted. */
+INLINE void queue_twig(tree *w, vc residual, vf distance, int state, uint64_t path) {
+    vf nearest = {0};
+    if (w->alphabet.form == BINARY_AXES)
+        nearest =
+            slice_symbol(&w->alphabet, BINARY_AXES, residual, w->gain, w->inverse_gain).distance;
+    nearest = distance + smaller(nearest, squared(residual));
+    twig *node = &w->pending[w->pending_count];
+    node->residual = residual;
+    node->distance = choose(w->horizon > nearest, distance, splat(INFINITY));
+    node->state = state;
+    node->path = path;
+    w->weighty |= (uint64_t)any_above(w->horizon, nearest) << w->pending_count;
+    if (++w->pending_count == PENDING_TWIGS)
+        weigh_pending(w);
 }
 
 static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state, uint64_t path) {
-    const float precision = 1 / w->engine->n0;
     if (t == 0)
-        queue_leaves(w, residual[0], distance, state, path, precision);
+        queue_twig(w, residual[0], distance, state, path);
     for (int s = 0; t > 0 && s < w->choices && !cancelled(w->engine->cancel); s++) {
         vc rest[MAX_TX];
-        vf further = distance + (t == 1 ? take_branch(w, 1, s, residual, rest)
-                                        : take_branch(w, t, s, residual, rest));
         int reached = state | (s == w->alphabet.size ? silence_of(t) : 0);
         uint64_t longer = path | (uint64_t)s << (t * (w->alphabet.bits + 1));
-        if (!any_above(w->horizon, further))
+        if (t == 1) {
+            vf further = distance + take_branch(w, 1, s, residual, rest);
+            queue_twig(w, rest[0], further, reached, longer);
             continue;
-        if (t == 1)
-            queue_leaves(w, rest[0], further, reached, longer, precision);
-        else
+        }
+        vf further = distance + take_branch(w, t, s, residual, rest);
+        if (any_above(w->horizon, further))
             weigh_below(w, t - 1, rest, further, reached, longer);
     }
 }
