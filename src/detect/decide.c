@@ -27,8 +27,8 @@ static void add_neighbourhood(evidence *e) {
     for (int off = 0; off < m->n; off++)
         for (int on = 0; pattern_has(best, off) && on < m->n; on++) {
             uint64_t other = best ^ UINT64_C(1) << off ^ UINT64_C(1) << on;
-            if (!pattern_has(best, on) && pattern_rank(other) < m->count)
-                add_pattern(e, pattern_rank(other), other);
+            if (!pattern_has(best, on) && mapping_rank(m, other) < m->count)
+                add_pattern(e, mapping_rank(m, other), other);
         }
 }
 
@@ -79,7 +79,7 @@ static void write_bit_llrs(const detector *d, const double *lambda, double *bit_
 static uint64_t choose_pattern(const imlab_link *link, const double *score, uint64_t *index) {
     if (link->illegal == ILLEGAL_TRUNCATE) {
         uint64_t pattern = pattern_of_largest(score, link->n, link->k);
-        *index = pattern_rank(pattern) % link->mapping.count;
+        *index = mapping_rank(&link->mapping, pattern) % link->mapping.count;
         return pattern;
     }
     *index = mapping_best(&link->mapping, score);

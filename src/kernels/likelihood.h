@@ -153,22 +153,22 @@ INLINE void find_peaks(const fast_engine *e, symbol_form form, const observation
     }
 }
 
-/* A sum over the symbols passes its best term by at most ln M. So where k scores are positive and
- * the others are further than that below zero, the sums would single out the same k. */
-static bool signs_decide(const fast_engine *e) {
-    vi positive = {0}, near = {0};
+/* A sum over the symbols passes its best term by at most ln M. So where the chosen subcarriers lead
+ * all the others by more than that, the sums would choose them too. */
+static bool leads_clearly(const fast_engine *e, const choice *c) {
+    vf weakest = splat(INFINITY), strongest = splat(-INFINITY);
     for (int n = 0; n < e->link->n; n++) {
-        positive -= e->evidence.score[n] > 0;
-        near -= e->evidence.score[n] > -0.7F * (float)e->alphabet.bits;
+        vi active = is_active(&c->pattern, n);
+        weakest = smaller(choose(active, e->evidence.score[n], weakest), weakest);
+        strongest = larger(choose(active, strongest, e->evidence.score[n]), strongest);
     }
-    return !any((positive != e->link->k) | (near != e->link->k));
+    return !any_above(strongest + 0.7F * (float)e->alphabet.bits, weakest);
 }
 
-static bool follows_signs(const fast_engine *e, const choice *c) {
-    vi differs = {0};
-    for (int n = 0; n < e->link->n; n++)
-        differs |= is_active(&c->pattern, n) ^ (e->evidence.score[n] > 0);
-    return !any(differs);
+/* Whether that holds often enough to be worth a try. The decisions are the same either way. */
+static bool expects_a_lead(const fast_engine *e) {
+    float distance = (float)e->link->constellation.min_distance;
+    return !e->soft && !e->exact_llrs && e->n0 * (float)e->link->n < 0.25F * distance * distance;
 }
 
 /* Fills e->evidence from one antenna's o[n], and chooses its subblock. */
@@ -185,9 +185,9 @@ static void choose_from(fast_engine *e, const observation *o, choice *c) {
     }
     for (int n = 0; e->soft && n < link->n; n++)
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
-    if (!sums || (!e->soft && !e->exact_llrs && signs_decide(e))) {
+    if (!sums || expects_a_lead(e)) {
         choose_subblock(e, c);
-        if (!sums || follows_signs(e, c))
+        if (!sums || leads_clearly(e, c))
             return;
     }
     if (e->soft)

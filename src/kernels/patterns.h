@@ -42,10 +42,10 @@ INLINE void best_row(const mapping *m, const vf *score, choice *c) {
     c->pattern = pattern_of(m, c->index);
 }
 
-/* The k subcarriers that the fewest others beat. */
-INLINE wide largest_scores(const mapping *m, const vf *score) {
-    vi beaten[MAX_N];
-    for (int n = 0; n < m->n; n++) {
+/* Extends beaten[], the rank of each score from 0, from the first `from` scores to the first `to`.
+ */
+INLINE void rank_scores(const vf *score, int from, int to, vi *beaten) {
+    for (int n = from; n < to; n++) {
         vi own = {0};
         for (int other = 0; other < n; other++) {
             vi wins = score[n] > score[other];
@@ -54,26 +54,57 @@ INLINE wide largest_scores(const mapping *m, const vf *score) {
         }
         beaten[n] = own + n;
     }
-    wide pattern = {0};
-    for (int n = 0; n < m->n; n++)
-        pattern.half[n / 32] |= (vu)(beaten[n] < m->k) & 1U << (n % 32);
-    return pattern;
+}
+
+/* Adds to the pattern the k best of the first `limit` subcarriers, and returns their sum. */
+INLINE vf take_best(const vf *score, const vi *beaten, int limit, int k, wide *pattern) {
+    vf sum = {0};
+    for (int n = 0; n < limit; n++) {
+        vi taken = beaten[n] < k;
+        sum += where(taken, score[n]);
+        if (n < 32)
+            pattern->half[0] |= (vu)taken & 1U << n;
+        else
+            pattern->half[1] |= (vu)taken & 1U << (n - 32);
+    }
+    return sum;
+}
+
+/* The best of the families that link/mapping.c describes, from the lowest limit up. */
+static wide best_legal_pattern(const mapping *m, const vf *score) {
+    vi beaten[MAX_N];
+    vf best = splat(-INFINITY);
+    wide chosen = {0};
+    uint64_t shared = m->first_illegal;
+    for (int open = 1, ranked = 0; shared; open++) {
+        int limit = pattern_pop(&shared);
+        if (limit < open)
+            continue;
+        rank_scores(score, ranked, limit, beaten);
+        ranked = limit;
+        wide pattern = {{splat_u((uint32_t)shared), splat_u((uint32_t)(shared >> 32))}};
+        vf sum = take_best(score, beaten, limit, open, &pattern);
+        if (shared)
+            sum += sum_over(shared, score);
+        for (int half = 0; half < 2; half++)
+            chosen.half[half] = choose_u(sum > best, pattern.half[half], chosen.half[half]);
+        best = larger(sum, best);
+    }
+    return chosen;
 }
 
 static void best_combination(const imlab_link *link, const vf *score, choice *c) {
     const mapping *m = &link->mapping;
-    c->pattern = largest_scores(m, score);
-    for (int lane = 0; lane < LANES; lane++) {
-        uint64_t index = pattern_rank(wide_get(&c->pattern, lane));
-        if (index >= m->count && link->illegal == ILLEGAL_REPAIR) {
-            double scores[MAX_N];
-            for (int n = 0; n < m->n; n++)
-                scores[n] = score[n][lane];
-            index = mapping_best(m, scores);
-            wide_set(&c->pattern, lane, mapping_pattern(m, index));
-        }
-        wide_set(&c->index, lane, index & (m->count - 1));
+    c->pattern = (wide){0};
+    if (m->first_illegal && link->illegal == ILLEGAL_REPAIR) {
+        c->pattern = best_legal_pattern(m, score);
+    } else {
+        vi beaten[MAX_N];
+        rank_scores(score, 0, m->n, beaten);
+        take_best(score, beaten, m->n, m->k, &c->pattern);
     }
+    for (int lane = 0; lane < LANES; lane++)
+        wide_set(&c->index, lane, mapping_rank(m, wide_get(&c->pattern, lane)) & (m->count - 1));
 }
 
 static void choose_subblock(const fast_engine *e, choice *c) {

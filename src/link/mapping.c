@@ -35,16 +35,21 @@ static uint64_t pattern_unrank(uint64_t z, int n, int k) {
     return pattern;
 }
 
-uint64_t pattern_rank(uint64_t pattern) {
+/* Taking complements reverses the order, so the shorter of a pattern and its gaps is summed. */
+uint64_t mapping_rank(const mapping *m, uint64_t pattern) {
+    bool by_gaps = 2 * m->k > m->n;
     uint64_t z = 0;
+    if (by_gaps)
+        pattern ^= UINT64_MAX >> (MAX_N - m->n);
     for (int i = 1; pattern; i++)
         z += pascal[pattern_pop(&pattern)][i];
-    return z;
+    return by_gaps ? pascal[m->n][m->k] - 1 - z : z;
 }
 
 bool mapping_combinatorial(mapping *m, int n, int k, arena *memory, imlab_error *error) {
     int p1 = 63 - __builtin_clzll(binomial(n, k));
     *m = (mapping){.n = n, .k = k, .p1 = p1, .count = only(p1), .combinatorial = true};
+    m->first_illegal = m->count < pascal[n][k] ? pattern_unrank(m->count, n, k) : 0;
     if (m->count > MAX_TABLE_ROWS)
         return true;
     uint64_t *rows = TAKE(memory, uint64_t, m->count);
@@ -158,10 +163,10 @@ uint64_t pattern_of_largest(const double *score, int n, int k) {
 static uint64_t best_combination(const mapping *m, const double *score) {
     int order[MAX_N];
     sort_by_score(score, m->n, order);
-    uint64_t z = pattern_rank(first_below(order, m->n, m->k, m->n));
+    uint64_t z = mapping_rank(m, first_below(order, m->n, m->k, m->n));
     if (z < m->count)
         return z;
-    uint64_t rest = pattern_unrank(m->count, m->n, m->k), shared = 0, best = 0;
+    uint64_t rest = m->first_illegal, shared = 0, best = 0;
     for (int open = m->k; open > 0; open--) {
         int limit = 63 - __builtin_clzll(rest);
         if (limit < open)
@@ -172,7 +177,7 @@ static uint64_t best_combination(const mapping *m, const double *score) {
         shared |= only(limit);
         rest &= ~only(limit);
     }
-    return pattern_rank(best);
+    return mapping_rank(m, best);
 }
 
 uint64_t mapping_best(const mapping *m, const double *score) {

@@ -12,7 +12,8 @@ typedef struct {
     int n, k, p1;
     uint64_t count; /* C = 2^p1 legal patterns */
     bool combinatorial;
-    const uint64_t *rows; /* [count]; NULL for a combinatorial mapping too large to list */
+    const uint64_t *rows;   /* [count]; NULL for a combinatorial mapping too large to list */
+    uint64_t first_illegal; /* combinatorial pattern number C, or 0 if all are legal */
 } mapping;
 
 uint64_t binomial(int n, int k);
@@ -29,7 +30,7 @@ bool mapping_from_rows(mapping *m, int n, const int *indices, int count, int wid
 uint64_t mapping_pattern(const mapping *m, uint64_t index);
 
 /* The combinatorial number Z of a pattern, legal or not. */
-uint64_t pattern_rank(uint64_t pattern);
+uint64_t mapping_rank(const mapping *m, uint64_t pattern);
 
 double pattern_sum(uint64_t pattern, const double *score);
 

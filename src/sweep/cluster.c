@@ -16,8 +16,11 @@ const cluster *cluster_start(void) {
 #include <pthread.h>
 #include <unistd.h>
 
-/* MPI's own waits spin, which would take a core from the workers. */
-static const double poll_seconds = 0.0002;
+/* MPI's own waits spin, which would take a core from the workers. These sleep, ever longer. */
+static void back_off(double *pause) {
+    *pause = fmin(0.003, 0.0002 + 3 * *pause);
+    clock_sleep(*pause);
+}
 
 typedef struct {
     enum { ASK, ASK_PINNED, RESULT, GOODBYE } kind;
@@ -38,11 +41,12 @@ static struct {
     pthread_t server;
     atomic_int closing;
     pthread_mutex_t lock;
-    bool asked[2]; /* whether a reply is on its way, for free and for pinned curves */
+    int asked[2], wanted[2]; /* replies on their way, for free and for pinned curves */
 } current = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static void receive(void *bytes, int size, int source, int tag, MPI_Status *status) {
-    for (int arrived = 0;; clock_sleep(poll_seconds)) {
+    double pause = 0;
+    for (int arrived = 0;; back_off(&pause)) {
         /* The first probe may only move a message in; the second then sees it. */
         for (int attempt = 0; attempt < 2 && !arrived; attempt++)
             MPI_Iprobe(source, tag, MPI_COMM_WORLD, &arrived, status);
@@ -80,17 +84,16 @@ static reply await_reply(bool pinned) {
     reply in;
     MPI_Status status;
     receive(&in, sizeof in, 0, pinned ? ASK_PINNED : ASK, &status);
-    current.asked[pinned] = false;
+    current.asked[pinned]--;
     return in;
 }
 
 static void ask(bool pinned) {
-    if (!current.asked[pinned])
+    for (; current.asked[pinned] < current.wanted[pinned]; current.asked[pinned]++)
         send_request((request){.kind = pinned ? ASK_PINNED : ASK});
-    current.asked[pinned] = true;
 }
 
-/* Asks for the next task before this one is begun, so that no worker waits for the network. */
+/* Keeps a request under way for each thread, so that no worker waits for the network. */
 static take_result take_remote(task_source *source, bool pinned, task *t) {
     (void)source;
     pthread_mutex_lock(&current.lock);
@@ -114,10 +117,11 @@ static void give_remote(task_source *source, const task *t) {
 static void broadcast(void *bytes, size_t size) {
     MPI_Request pending;
     MPI_Ibcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
+    double pause = 0;
     for (int done = 0; !done;) {
         MPI_Request_get_status(pending, &done, MPI_STATUS_IGNORE);
         if (!done)
-            clock_sleep(poll_seconds);
+            back_off(&pause);
     }
     MPI_Wait(&pending, MPI_STATUS_IGNORE);
 }
@@ -161,6 +165,8 @@ static task_source *join(const sweep_plan *plan, task_source *schedule, imlab_er
     if (!agrees(fingerprint(plan), error))
         return NULL;
     current.schedule = schedule;
+    current.wanted[false] = plan->threads;
+    current.wanted[true] = 1;
     atomic_store(&current.closing, 0);
     if (job.rank > 0)
         return &remote;
@@ -175,7 +181,7 @@ static void leave(void) {
         pthread_join(current.server, NULL);
     } else {
         for (int pinned = 0; pinned < 2; pinned++)
-            if (current.asked[pinned])
+            while (current.asked[pinned])
                 await_reply(pinned);
         send_request((request){.kind = GOODBYE});
     }

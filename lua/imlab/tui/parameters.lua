@@ -35,7 +35,7 @@ function parameters.draw(ui, width)
   for i, parameter in ipairs(LISTED) do
     local cell = parameter.key .. "=" .. shown(parameter.key)
     cells[i] = i == ui.parameter and text.styled(cell, text.REVERSE)
-      or shown(parameter.key) ~= parameter.default and not parameter.optional and text.styled(
+      or shown(parameter.key) ~= parameter.default and parameter.default and not parameter.optional and text.styled(
         cell,
         text.BOLD
       )
