@@ -166,22 +166,34 @@ static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
         e->y[r] = conjugate(e->y[r]);
 }
 
+/* e->y = H x + deviation e->y */
+INLINE void superpose(fast_engine *e, int tx, float deviation) {
+    const int heard = e->link->heard;
+    const vc *h = e->h;
+    vc *y = e->y, x[MAX_TX];
+    for (int n = 0; n < e->link->n; n++) {
+        UNROLL
+        for (int t = 0; t < tx; t++)
+            x[t] = e->x[n * tx + t];
+        for (int r = 0; r < heard; r++, h += tx, y++) {
+            vc sum = scale(*y, splat(deviation));
+            UNROLL
+            for (int t = 0; t < tx; t++)
+                sum = add(sum, mul(h[t], x[t]));
+            *y = sum;
+        }
+    }
+}
+
 /* e->y and e->h, as the receiver has them, from e->x. */
 static void cross_channel(fast_engine *e, const fast_frame *frame, int symbol, int batch) {
     const imlab_link *link = e->link;
-    const int tx = link->tx, heard = link->heard;
-    vf deviation = splat((float)sqrt(frame->n0));
     make_channel(e, frame->id, batch);
     make_noise(e, frame->id, symbol, batch);
-    const vc *h = e->h, *x = e->x;
-    vc *y = e->y;
-    for (int n = link->n; n > 0; n--, x += tx)
-        for (int r = 0; r < heard; r++) {
-            vc sum = scale(*y, deviation);
-            for (int t = 0; t < tx; t++)
-                sum = add(sum, mul(*h++, x[t]));
-            *y++ = sum;
-        }
+    if (link->tx == 4)
+        superpose(e, 4, (float)sqrt(frame->n0));
+    else
+        superpose(e, link->tx, (float)sqrt(frame->n0));
     if (link->csi_q > 0)
         add_to_channel(e, frame->id, DRAW_CSI_ERROR, batch, (float)sqrt(frame->n0 / link->csi_q));
 }

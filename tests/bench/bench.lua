@@ -1,8 +1,9 @@
--- The benchmark. Each round measures every case once, and the table shows ratios of the medians.
+-- The benchmark. Each round measures the two sides of every row one straight after the other, so
+-- that both meet the same load on the machine. The table shows the median of each row's ratios.
 local now = require("imlab.native").now
 local text = require "imlab.text"
 
-local ROUNDS, N0F, BITS = tonumber(arg[1] or 5), 0.1, 4096
+local ROUNDS, N0F, BITS = tonumber(arg[1] or 9), 0.1, 4096
 
 local function quote(word) return "'" .. word:gsub("'", "'\\''") .. "'" end
 
@@ -16,20 +17,21 @@ local function numbers_from(command)
   return numbers
 end
 
-local function sweep(link, frames, options, launcher)
-  return function()
-    return numbers_from(
-      ("%s %s %s %s %s %g %d"):format(
-        launcher or "",
-        program,
-        options or "--threads 1",
-        quote(here .. "/measure.lua"),
-        quote("{" .. link .. "}"),
-        N0F,
-        frames
-      )
-    )
-  end
+local function sweep_command(link, frames, options, launcher)
+  return ("%s %s %s %s %s %g %d"):format(
+    launcher or "",
+    program,
+    options or "--threads 1",
+    quote(here .. "/measure.lua"),
+    quote("{" .. link .. "}"),
+    N0F,
+    frames
+  )
+end
+
+local function sweep(...)
+  local command = sweep_command(...)
+  return function() return numbers_from(command) end
 end
 
 local function itpp(detector, frames)
@@ -61,111 +63,122 @@ local MPIRUN =
   "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -n 2"
 local has_avx512 = os.execute(program .. " --isa avx512 -e '' 2>/dev/null")
 
-local cases = {
-  { "itpp", itpp("mmse", 600) },
-  { "main", sweep(MAIN, 50000) },
-  { "avx2", has_avx512 and sweep(MAIN, 30000, "--threads 1 --isa avx2") },
-  { "vblast", sweep(VBLAST .. ",detector='mmse'", 20000) },
-  { "sphere", itpp("sphere", 150) },
-  { "vblast_ml", sweep(VBLAST .. ",detector='ml'", 20000) },
-  { "osic", sweep(MAIN .. ",detector='mmse-llr-osic'", 30000) },
-  { "ml", sweep(MAIN .. ",detector='ml'", 12000) },
-  { "near_ml", sweep(MAIN .. ",detector='near-ml'", 5000) },
-  { "qam8", sweep("tx=4,rx=4,n=16,k=13,mod='8qam'", 20000) },
-  { "qam64", sweep("tx=4,rx=4,n=8,k=6,mod='64qam'", 20000) },
-  { "odd", sweep("tx=3,rx=5,k=3,mod='qpsk'", 30000) },
-  { "coded", sweep(MAIN .. ",code='conv-1/2'", 15000) },
-  { "long", sweep(MAIN, 200000) },
-  { "threads", sweep(MAIN, 400000, "--threads 2") },
-  { "ranks", sweep(MAIN, 400000, "--threads 1", MPIRUN) },
-  { "short", sweep(MAIN, 20000) },
-  { "wide", sweep(MAIN .. ",nfft=5120", 5000) },
+local SPEED, BER, MEMORY = 1, 2, 3
+local main, long = sweep(MAIN, 20000), sweep(MAIN, 100000)
+local vblast, peer = sweep(VBLAST .. ",detector='mmse'", 20000), itpp("mmse", 400)
+local vblast_ml, sphere = sweep(VBLAST .. ",detector='ml'", 10000), itpp("sphere", 100)
+local avx2 = has_avx512 and sweep(MAIN, 10000, "--threads 1 --isa avx2")
+local largest = sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, "--threads 2")
+local FIGURES =
+  '(cd "$(mktemp -d)" && for f in 3 4 5 6; do %s --threads 2 --example fig$f || exit; done; rm -r "$PWD")'
+
+--- What the machine itself gives for two cores: two programs that share nothing.
+local function two_programs()
+  local command = sweep_command(MAIN, 100000)
+  local both = numbers_from(("{ %s & %s; wait; } | cut -f1"):format(command, command))
+  return { both[1] + both[2] }
+end
+
+--- Each row is a name, what is measured, and what that is divided by.
+local ROWS = {
+  { "4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", main, peer, least = 35 },
+  { "4x4 QPSK V-BLAST mmse / the same", vblast, peer },
+  { "4x4 QPSK V-BLAST ml / IT++ sphere decoder", vblast_ml, sphere, least = 30 },
   {
-    "largest",
-    sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, "--threads 2"),
+    "mmse-llr-osic / first row",
+    sweep(MAIN .. ",detector='mmse-llr-osic'", 15000),
+    main,
+    least = 1 / 3,
+  },
+  { "ml / first row", sweep(MAIN .. ",detector='ml'", 6000), main, least = 1 / 6 },
+  { "near-ml / first row", sweep(MAIN .. ",detector='near-ml'", 2000), main, least = 1 / 12 },
+  {
+    "4x4 8-QAM (16,13) / first row",
+    sweep("tx=4,rx=4,n=16,k=13,mod='8qam'", 12000),
+    main,
+    least = 0.5,
   },
   {
-    "peak",
+    "4x4 64-QAM (8,6) / first row",
+    sweep("tx=4,rx=4,n=8,k=6,mod='64qam'", 12000),
+    main,
+    least = 0.5,
+  },
+  { "3x5 QPSK (4,3) / first row", sweep("tx=3,rx=5,k=3,mod='qpsk'", 20000), main, least = 0.5 },
+  { "conv-1/2 / first row", sweep(MAIN .. ",code='conv-1/2'", 8000), main, least = 0.25 },
+  { "Doppler / first row", sweep(MAIN .. ",doppler=300", 600), main },
+  { "AVX2 / AVX-512", avx2, main, least = 0.6 },
+  { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },
+  { "two MPI ranks / one", sweep(MAIN, 200000, "--threads 1", MPIRUN), long, least = 1.85 },
+  { "two separate programs / one", two_programs, long },
+  { "time for ten times the frames", sweep(MAIN, 10000), long, times = 10, least = 8, most = 12 },
+  {
+    "time for ten times the subcarriers",
+    main,
+    sweep(MAIN .. ",nfft=5120", 2000),
+    least = 8,
+    most = 12,
+  },
+  {
+    "memory for ten times the frames",
+    long,
+    sweep(MAIN, 10000),
+    field = MEMORY,
+    most = 1.05,
+    once = true,
+  },
+  { "memory of the paper's largest link, MB", largest, field = MEMORY, most = 64, once = true },
+  {
+    "the four figures on two cores, s",
+    seconds_of(FIGURES:format(program), 1),
+    most = 60,
+    once = true,
+  },
+  { "start to prompt, ms", seconds_of("exec " .. program .. " -i", 10), times = 1000, most = 50 },
+  { "first row, Mbit/s", main, times = BITS / 1e6 },
+  {
+    "one core's peak without FMA, Gflop/s",
     has_avx512 and function() return numbers_from(quote(build .. "/tests/bench/peak")) end,
   },
-  { "start", seconds_of("exec " .. program .. " -i", 10) },
 }
 
-local samples = {}
 for round = 1, ROUNDS do
   io.stderr:write(("round %d of %d\n"):format(round, ROUNDS))
-  for _, case in ipairs(cases) do
-    samples[case[1]] = text.append(samples[case[1]] or {}, { case[2] and case[2]() or { 0 / 0 } })
+  for _, row in ipairs(ROWS) do
+    if row[2] and (round == 1 or not row.once) then
+      local field = row.field or SPEED
+      local ratio = row[2]()[field] / (row[3] and row[3]()[field] or 1)
+      row.samples = text.append(row.samples or {}, { ratio * (row.times or 1) })
+    end
   end
 end
 
-local function median(name, which)
-  local values = {}
-  for i, sample in ipairs(samples[name]) do
-    values[i] = sample[which or 1]
+local lines = { { "case", "target", "result", "range", "" } }
+for _, row in ipairs(ROWS) do
+  local samples, least, most = row.samples, row.least, row.most
+  if samples then
+    table.sort(samples)
+    local median = samples[(#samples + 1) // 2]
+    local target = least and most and ("%g to %g"):format(least, most)
+      or most and "at most " .. most
+      or least and text.number(least)
+    local met = median >= (least or 0) and median <= (most or math.huge)
+    lines[#lines + 1] = {
+      row[1],
+      target or "",
+      text.number(median),
+      row.once and "" or text.number(samples[1]) .. ".." .. text.number(samples[#samples]),
+      target and (met and "met" or "MISSED") or "",
+    }
   end
-  if values[1] == values[1] then table.sort(values) end
-  return values[(#values + 1) // 2]
 end
-
-local figures = seconds_of(
-  ('(cd "$(mktemp -d)" && for f in 3 4 5 6; do %s --threads 2 --example fig$f || exit; done; rm -r "$PWD")'):format(
-    program
-  ),
-  1
-)()[1]
-
-local rows = { { "case", "target", "result", "" } }
-local function row(name, result, least, most)
-  local target = most and least and ("%g to %g"):format(least, most)
-    or most and ("at most %g"):format(most)
-    or ("%.3g"):format(least)
-  local met = result >= (least or 0) and result <= (most or math.huge)
-  rows[#rows + 1] = {
-    name,
-    target,
-    ("%.3g"):format(result),
-    result ~= result and "not run here" or met and "met" or "MISSED",
-  }
-end
-local function against(name, case, base, least) row(name, median(case) / median(base), least) end
-
-against("4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", "main", "itpp", 35)
-against("4x4 QPSK V-BLAST ml / IT++ sphere decoder", "vblast_ml", "sphere", 30)
-against("mmse-llr-osic / mmse-llr", "osic", "main", 1 / 3)
-against("ml / mmse-llr", "ml", "main", 1 / 6)
-against("near-ml / mmse-llr", "near_ml", "main", 1 / 12)
-against("4x4 8-QAM (16,13) / first row", "qam8", "main", 0.5)
-against("4x4 64-QAM (8,6) / first row", "qam64", "main", 0.5)
-against("3x5 QPSK (4,3) / first row", "odd", "main", 0.5)
-against("conv-1/2 / uncoded", "coded", "main", 0.25)
-against("AVX2 / AVX-512", "avx2", "main", 0.6)
-against("two threads / one", "threads", "long", 1.85)
-against("two MPI ranks / one", "ranks", "long", 1.85)
-row("time for ten times the frames", 10 * median("short") / median("long"), 8, 12)
-row("time for ten times the subcarriers", median("main") / median("wide"), 8, 12)
-row("memory for ten times the frames", median("long", 3) / median("short", 3), nil, 1.05)
-row("memory of the paper's largest link, MB", median("largest", 3), nil, 64)
-row("the four figures on two cores, s", figures, nil, 60)
-row("start to prompt, ms", 1000 * median("start"), nil, 50)
-print(table.concat(text.columns(rows, "lrrl"), "\n"))
-
+print(table.concat(text.columns(lines, "lrrrl"), "\n"))
 print(
-  ("\nOne core at N0F = %g, in Mbit/s: mmse-llr %.0f; V-BLAST mmse %.0f, IT++ %.1f; V-BLAST ml %.0f, IT++ %.2f"):format(
+  ("\nThe two sides' BER at N0F = %g: MMSE %.2e and %.2e; ML %.2e and %.2e"):format(
     N0F,
-    median("main") * BITS / 1e6,
-    median("vblast") * BITS / 1e6,
-    median("itpp") * BITS / 1e6,
-    median("vblast_ml") * BITS / 1e6,
-    median("sphere") * BITS / 1e6
+    vblast()[BER],
+    peer()[BER],
+    vblast_ml()[BER],
+    sphere()[BER]
   )
 )
-print(
-  ("The two sides' BER: mmse %.2e and %.2e; ml %.2e and %.2e"):format(
-    median("vblast", 2),
-    median("itpp", 2),
-    median("vblast_ml", 2),
-    median("sphere", 2)
-  )
-)
-print(("One core's peak without fused multiply-add: %.0f Gflop/s"):format(median("peak")))

@@ -1,0 +1,104 @@
+-- The manual's examples run, and print what the manual says.
+local t = require "support"
+
+local function page(name) return t.read(t.source .. "/" .. name) end
+
+local PAGES = { "README.md" }
+for name in t.succeeds("ls " .. t.quote(t.source .. "/docs")):gmatch("%S+%.md") do
+  PAGES[#PAGES + 1] = "docs/" .. name
+end
+
+for _, name in ipairs(PAGES) do
+  local text, blocks = page(name), {}
+  for block in text:gmatch("```lua\n(.-)```") do
+    blocks[#blocks + 1] = block
+  end
+  if blocks[1] and name ~= "docs/reference.md" then
+    t.test("the examples of " .. name, function()
+      t.write("page.lua", table.concat(blocks))
+      local output = t.succeeds(t.program .. " --quiet --plot text page.lua")
+      for expected in text:gmatch("```text\n(.-)```") do
+        t.contains(output, expected)
+      end
+    end)
+  end
+end
+
+t.test("every example of help() runs by itself", function()
+  for _, chapter in ipairs(require("imlab.help").chapters) do
+    for _, topic in ipairs(chapter.topics) do
+      t.succeeds(t.program .. " --quiet --plot text " .. t.write("topic.lua", topic.example))
+    end
+  end
+end)
+
+t.test("help() covers every function and method", function()
+  local help = require "imlab.help"
+  local words = require("imlab.workspace").words
+  for prefix, members in pairs {
+    [""] = words,
+    ["im."] = im,
+    ["im.lut."] = im.lut,
+    ["plot."] = words.plot,
+    ["link:"] = require("imlab.link").methods,
+    ["frame:"] = require("imlab.frame").methods,
+  } do
+    for name, member in pairs(members) do
+      if type(member) == "function" then
+        t.equal(help.text(prefix .. name):match("^[%w_.:]+"), prefix .. name)
+      end
+    end
+  end
+  t.contains(help.text(im.lut.design), "im.lut.design{", "Example:")
+  t.fails(function() help.text("swep") end, 'did you mean "sweep"')
+end)
+
+t.test("the reference, the key list and the man page are up to date", function()
+  local generated = t.succeeds(t.program .. " " .. t.quote(t.source .. "/tools/reference.lua"))
+  assert(generated == page("docs/reference.md"), "run tools/reference.lua")
+  for _, action in ipairs(require("imlab.tui.actions").list) do
+    t.contains(page("docs/tui.md"), ("| `%s` | %s |"):format(action.shown, action.help))
+  end
+  for option in t.succeeds(t.program .. " --help"):gmatch("\n  (%-%-%a+)") do
+    t.contains(page("docs/imlab.1"), (option:gsub("%-", "\\-")))
+  end
+end)
+
+t.test("links between the pages lead somewhere", function()
+  for _, name in ipairs(PAGES) do
+    for target in page(name):gsub("```.-```", ""):gmatch("[^\\]%]%(([%w./_-]+)[#)]") do
+      assert(io.open(t.source .. "/" .. name:gsub("[^/]*$", "") .. target), target):close()
+    end
+  end
+end)
+
+-- The long examples run in full, but with a coarser stop rule.
+local COARSE = [[local sweep = im.sweep
+  function im.sweep(options)
+    options.frame_errors, options.precision = 10, nil
+    options.max_frames = options[1].doppler > 0 and 40 or nil
+    return sweep(options)
+  end]]
+
+for name, words in pairs {
+  ["first-sweep"] = "index modulation gains",
+  fig3 = "4x4 IM (4,2) BPSK near-ml gains",
+  fig4 = "mmse-llr-osic over 4x4 V-BLAST",
+  fig5 = "(16,13) 8-QAM mmse-llr, 11.2 bit/s/Hz",
+  fig6 = "dB  2x8 Alamouti 256-QAM epa-paper Q=1",
+  ["real-channel"] = "FER",
+  tables = "[1 3 4]  [s1 0  s2 s3]",
+  energy = "estimate  energy",
+  ["mmse-llr"] = "Neither is ever wrong alone",
+} do
+  t.test("the example " .. name, function()
+    local coarse = name ~= "energy" and "-e " .. t.quote(COARSE) or ""
+    t.contains(t.succeeds(("%s %s --example %s"):format(t.program, coarse, name)), words)
+    assert(not name:find("^fig") or t.read(name .. ".png"):find("^\137PNG"))
+  end)
+end
+
+t.test("Example 1, worked in Lua, agrees with the built-in near-ml", function()
+  local output = t.succeeds(t.program .. " --example example1")
+  t.equal(output:match("likeliest is (%b[])"), assert(output:match("says (%b[])")))
+end)
