@@ -86,6 +86,12 @@ for name, case in pairs {
   )
 end
 
+t.test("without a working window, a sweep's curve is drawn as text", function()
+  local _, errors =
+    t.succeeds("DISPLAY=:0 PATH=/nowhere " .. t.program .. " -e 'sweep{snr={0, 5}}'")
+  t.contains(errors, "not installed", "1e-1┤")
+end)
+
 t.test("real windows: they follow the frame, may be closed, and outlive the script", function()
   t.write(
     "windows.lua",

@@ -9,6 +9,7 @@ local optimal = current.link
 
 ---@param y Array
 ---@param h Array
+---@param _ number
 ---@param link Link
 local function loudest(y, h, _, link)
   local score, x = {}, im.zeros(1, link.n)

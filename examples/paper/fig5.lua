@@ -1,5 +1,7 @@
 -- Figure 5: trading rate for error rate with N, K and M, on 4x4 with mmse-llr.
 -- The paper's text names only 8-QAM (16,13). The other four are our choice.
+---@param link Link
+---@return Link
 local function with_rate(link)
   return link:with{label = ("%s, %.1f bit/s/Hz"):format(link.label:sub(5), link.efficiency)}
 end

@@ -4,6 +4,7 @@ local check = require "imlab.check"
 local report = require "imlab.report"
 local settings = require "imlab.settings"
 local text = require "imlab.text"
+local window = require "imlab.plot.window"
 
 ---@class Live
 local Live = {}
@@ -35,6 +36,7 @@ function Live.open(job)
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
     if self.mode == "text" and unasked and job.plan.quiet then self.mode = "none" end
+    self.text_will_do = unasked and not job.plan.quiet
     -- Where standard output is data for another program, a plot nobody asked for stays out of it.
     self.stream = unasked and not native.terminal(1) and io.stderr or io.stdout
   end
@@ -42,6 +44,9 @@ function Live.open(job)
   settings.erase_progress = function() self:paint({}) end
   return self
 end
+
+--- If gnuplot has failed, the curves go on as text. A window that the user closed is not replaced.
+function Live:lose_window() self.mode = window.failed and self.text_will_do and "text" or "none" end
 
 --- Replaces the lines that were painted last.
 ---@param lines string[]
@@ -124,10 +129,8 @@ function Live:update(snapshot)
   local now = native.now()
   if now < self.due or not settings.leader then return end
   local so_far, progress = snapshot()
-  if
-    self.mode == "window" and not require("imlab.plot.window").offer("sweep", self:figure(so_far))
-  then
-    self.mode = "none"
+  if self.mode == "window" and not window.offer("sweep", self:figure(so_far)) then
+    self:lose_window()
   end
   if self.redraws then
     self:redraw(so_far, progress)
@@ -144,10 +147,13 @@ function Live:draw_final(final)
   local file = self.job.plot.file
   if self.mode == "none" and not file then return end
   local plot, figure = require "imlab.plot", self:figure(final)
-  if self.mode == "window" then
-    local window = require "imlab.plot.window"
-    if not window.is_lost("sweep") then window.show("sweep", figure, self.job.interrupted) end
-  elseif self.mode == "text" then
+  if
+    self.mode == "window"
+    and (window.is_lost("sweep") or not window.show("sweep", figure, self.job.interrupted))
+  then
+    self:lose_window()
+  end
+  if self.mode == "text" then
     io.stdout:flush()
     self.stream:write(
       "\n",

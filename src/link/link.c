@@ -103,9 +103,12 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
     if (link->doppler > 0 && (link->channel == CHANNEL_AWGN || link->channel == CHANNEL_IID))
         return FAIL(error, "doppler = %g needs a channel of fading taps, not \"%s\"", link->doppler,
                     channel_names[link->channel]);
-    if (link->doppler > link->spacing / 2)
-        return FAIL(error, "doppler = %g is not allowed; use at most half the spacing, %g",
-                    link->doppler, link->spacing / 2);
+    double fastest = link->spacing * fmin(0.5, (double)link->nfft / (link->nfft + link->cp));
+    if (link->doppler > fastest)
+        return FAIL(error,
+                    "doppler = %g is not allowed; use at most %g, which is half the spacing or one "
+                    "turn a symbol",
+                    link->doppler, fastest);
     if (link->csi_q > 0 && link->estimator != ESTIMATOR_PERFECT)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "

@@ -5,10 +5,13 @@ local check = require "imlab.check"
 local script = require "imlab.plot.script"
 local text = require "imlab.text"
 
-local window = {}
+--- `failed` says whether the last window to go was lost, and not closed by the user.
+local window = { failed = false }
 
 local STALL_SECONDS, FILE_SECONDS, HURRY_SECONDS = 5, 30, 0.03
 local DRAWN, CLOSED = "imlab: drawn", "imlab: closed"
+
+local WAS_CLOSED = "the plot window was closed"
 
 ---@class Session
 ---@field process userdata
@@ -53,9 +56,7 @@ local function pump(session, patience)
   if drawn > session.drawn then
     session.drawn, session.since = drawn, native.now()
   end
-  if messages:find("^" .. CLOSED) or messages:find("\n" .. CLOSED) then
-    return "the plot window was closed"
-  end
+  if messages:find("^" .. CLOSED) or messages:find("\n" .. CLOSED) then return WAS_CLOSED end
   for complaint in messages:gmatch("line %d+: ([^\n]*)") do
     if not complaint:find("^[wW]arning") then return "gnuplot says: " .. complaint end
   end
@@ -90,7 +91,7 @@ end
 local function survives(name, problem, silently)
   if not problem then return true end
   if windows[name] then windows[name].process:kill() end
-  windows[name] = nil
+  windows[name], window.failed = nil, problem ~= WAS_CLOSED
   if not silently and problem ~= last_message then
     text.warn("%s; going on without the plot window", problem)
   end
