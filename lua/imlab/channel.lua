@@ -13,8 +13,6 @@ local STRENGTHS = {
 }
 Channel.keys = { "powers", "powers_db", "amplitudes", "delays", "delays_ns" }
 
-local MOST_PATHS = 1024
-
 ---@param options table
 ---@param keys string[]
 ---@return string?
@@ -50,10 +48,10 @@ function Channel.make(options)
     )
   local timing = only_one_of(options, { "delays", "delays_ns" })
   local state = { unit = timing == "delays_ns" and "ns" or "samples", delays = {}, powers = {} }
-  for i, given in ipairs(check.numbers(strength, options[strength], MOST_PATHS)) do
+  for i, given in ipairs(check.numbers(strength, options[strength], native.max_paths)) do
     state.delays[i], state.powers[i] = i - 1, STRENGTHS[strength](given)
   end
-  if timing then state.delays = check.numbers(timing, options[timing], MOST_PATHS) end
+  if timing then state.delays = check.numbers(timing, options[timing], native.max_paths) end
   native.link({ nfft = 65536, cp = 65536, spacing = 1 }, { channel = Channel.paths(state) })
   return Channel.new(state)
 end

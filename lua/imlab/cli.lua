@@ -24,7 +24,7 @@ A workbench for MIMO-OFDM with index modulation. With no script it gives a Lua p
   --help          this text
   --version       the version]=]
 
-local SCRIPT_FAILED, WRONG_CALL, KILLED_BY, SIGINT = 1, 2, 128, 2
+local SCRIPT_FAILED, WRONG_CALL, KILLED_BY = 1, 2, 128
 
 --- The examples by name, each with its path and source.
 ---@return table<string, {path: string, source: string}>
@@ -199,7 +199,7 @@ local function run(call, argv, source, name)
   end
   if ok and source then ok = run_source(source, name, table.unpack(_G.arg)) end
   if call.interactive or call.tui or not source and not call.chunks[1] then
-    if native.signal() == SIGINT then native.clear_signal() end
+    if native.signal() == native.SIGINT then native.clear_signal() end
     if call.tui and ok then prompt.execute("", _G.tui) end
     if native.terminal(0) and not native.signal() then
       print(
@@ -211,8 +211,8 @@ local function run(call, argv, source, name)
     ok, settings.interrupted = true, nil
     if not native.signal() then prompt.loop("imlab") end
   end
-  local signal = native.signal() or settings.interrupted and SIGINT
-  if signal == SIGINT and not ok then text.warn("interrupted") end
+  local signal = native.signal() or settings.interrupted and native.SIGINT
+  if signal == native.SIGINT and not ok then text.warn("interrupted") end
   return signal and KILLED_BY + signal or ok and 0 or SCRIPT_FAILED
 end
 

@@ -8,8 +8,6 @@ local traceback = require "imlab.traceback"
 
 local prompt = {}
 
-local SIGINT = 2
-
 ---@return string?
 local function history_path()
   local home = os.getenv("HOME")
@@ -112,7 +110,7 @@ end
 function prompt.execute(command, chunk)
   settings.shown, settings.interrupted = nil, nil
   local ok, problem = native.protect(true, traceback.report, function() echo(command, chunk()) end)
-  if native.signal() == SIGINT then
+  if native.signal() == native.SIGINT then
     native.clear_signal()
     io.stderr:write("\ninterrupted\n")
   elseif not ok and not native.signal() then
@@ -137,7 +135,7 @@ local function read_line(lead)
     return line
   end
   local line = io.stdin:read()
-  if not line and native.signal() == SIGINT then return false end
+  if not line and native.signal() == native.SIGINT then return false end
   return line
 end
 
@@ -164,7 +162,7 @@ end
 function prompt.loop(lead, is_over)
   while not (is_over and is_over()) do
     local command, chunk = read_command(lead)
-    if native.signal() == SIGINT then native.clear_signal() end
+    if native.signal() == native.SIGINT then native.clear_signal() end
     if command == nil or native.signal() then return false end
     if command then prompt.execute(command, chunk) end
     if native.signal() then return false end

@@ -9,7 +9,7 @@ local text = require "imlab.text"
 
 local sweep = {}
 
-local SIGINT, MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 2, 1000000000000000, 0.04, 3
+local MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 1000000000000000, 0.04, 3
 
 local STOP_KEYS =
   { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
@@ -178,7 +178,7 @@ local function see_through(job, update)
   end, job)
   sweep.stop(job)
   job.interrupted = native.signal() ~= nil
-  if native.signal() == SIGINT then
+  if native.signal() == native.SIGINT then
     native.clear_signal()
     settings.interrupted = true
   end

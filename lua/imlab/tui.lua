@@ -11,7 +11,7 @@ local text = require "imlab.text"
 
 local tui = {}
 
-local SIGINT, REDRAW_SECONDS, KEPT_LINES = 2, 0.2, 5000
+local REDRAW_SECONDS, KEPT_LINES = 0.2, 5000
 
 --- It lasts from one visit to the next.
 ---@class Ui
@@ -95,7 +95,7 @@ local function loop(is_over)
       due, key = 0, not is_over() and screen.key(0) or nil
     end
     if ui.job and not native.signal() then attempt(jobs.poll, ui) end
-    if native.signal() == SIGINT then interrupt(was_idle) end
+    if native.signal() == native.SIGINT then interrupt(was_idle) end
   end
 end
 

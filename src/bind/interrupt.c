@@ -4,6 +4,7 @@
  * does every one after it, so no pcall can swallow Ctrl-C. Code that must wind down in order, such
  * as a sweep, runs shielded and polls. */
 #include "bind/bind.h"
+#include <signal.h>
 
 enum { INSTRUCTIONS_BETWEEN_CHECKS = 10000 };
 
@@ -69,6 +70,7 @@ static int watch(lua_State *L) {
 }
 
 void open_interrupt(lua_State *L) {
+    set_integer(L, "SIGINT", SIGINT);
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"protect", protect},
                                {"signal", pending},

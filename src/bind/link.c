@@ -245,4 +245,5 @@ void open_link(lua_State *L) {
     set_integer(L, "max_snr", MAX_SNR);
     set_integer(L, "max_rows", MAX_TABLE_ROWS);
     set_integer(L, "max_n", MAX_N);
+    set_integer(L, "max_paths", MAX_PATHS);
 }

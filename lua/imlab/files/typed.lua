@@ -180,7 +180,9 @@ function typed.channel(sheet, options)
     "delay and power"
   )
   if seconds[2] then sheet:column("power", "gain", "amplitude", "%f[%w]db$") end
-  if #sheet.rows > 1024 then check.fail("it has %d paths, and the limit is 1024", #sheet.rows) end
+  if #sheet.rows > native.max_paths then
+    check.fail("it has %d paths, and the limit is %d", #sheet.rows, native.max_paths)
+  end
   local delays, powers = {}, {}
   for i, row in ipairs(sheet.rows) do
     delays[i], powers[i] = sheet:number(row, first), sheet:number(row, seconds[1])
