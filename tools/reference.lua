@@ -1,5 +1,6 @@
 -- Prints docs/reference.md from the text of help(): scripts/run tools/reference.lua > docs/reference.md
 local help = require "imlab.help"
+local text = require "imlab.text"
 
 print("# Lua reference\n")
 print(
@@ -12,7 +13,7 @@ for _, chapter in ipairs(help.chapters) do
   print("\n## " .. chapter.title)
   for _, topic in ipairs(chapter.topics) do
     print(("\n### `%s`"):format(topic.call))
-    for _, paragraph in ipairs(help.paragraphs(topic, 100)) do
+    for _, paragraph in ipairs(text.paragraphs(topic.text, 100)) do
       local body = table.concat(paragraph.lines, "\n")
       print(
         "\n" .. (paragraph.is_block and "```\n" .. body .. "\n```" or body:gsub("[*<%[]", "\\%0"))

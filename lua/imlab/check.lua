@@ -221,6 +221,11 @@ function check.seed(value)
   return value == nil and 1 or check.integer("seed", value, 0, math.maxinteger)
 end
 
+--- A frame's number.
+---@param value any
+---@return integer
+function check.index(value) return check.integer("index", value, 1, 1 << 53) end
+
 --- Calls a function, and puts words before any error that it raises.
 ---@param context string
 ---@param action function

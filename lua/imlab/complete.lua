@@ -1,10 +1,8 @@
 -- Tab completion. It looks names up, and never runs what has been typed.
 local native = require "imlab.native"
-local Detector = require "imlab.detector"
 local Frame = require "imlab.frame"
 local Link = require "imlab.link"
 local check = require "imlab.check"
-local text = require "imlab.text"
 local value = require "imlab.value"
 
 --- The keys of the table that a function takes, by the function's last name.
@@ -40,19 +38,14 @@ end
 local function strings_after(before)
   local key, callee = before:match("([%w_]+)%s*=%s*$"), before:match("([%w_]+)%s*%(?%s*$")
   for _, parameter in ipairs(native.parameters) do
-    if parameter.key == key and parameter.choices then
-      return text.append(
-        check.copy(parameter.choices),
-        key == "detector" and check.sorted_keys(Detector.named) or {}
-      )
-    end
+    if parameter.key == key and parameter.choices then return Link.choices(parameter) end
   end
   if callee == "help" then return require("imlab.help").names() end
   if before:find("theory%s*%(") then return native.theory_kinds end
   return ({
     run = native.stages,
     show = Frame.signal_names,
-    engine = { "fast", "reference" },
+    engine = Link.ENGINES,
     plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
   })[key or callee] or {}
 end

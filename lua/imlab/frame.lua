@@ -21,8 +21,6 @@ local DRAWS = { message = true, bits = true, taps = true, response = true, noise
 local MADE_FROM = { message = "bits", taps = "response" }
 local DETECTOR_INSIDES = { estimate = true, gain = true, variance = true, llr = true }
 
-local LAST_INDEX = 1 << 53
-
 --- Called with a frame's state after each change. Plot windows follow frames through it.
 ---@type fun(state: table)?
 Frame.on_change = nil
@@ -74,7 +72,7 @@ function Frame.make(link, options)
     link = link,
     snr = check.snr(options.snr),
     seed = check.seed(options.seed),
-    index = check.integer("index", options.index or 1, 1, LAST_INDEX),
+    index = check.index(options.index or 1),
     pins = {},
   }, 0)
 end

@@ -159,22 +159,6 @@ function help.signature(thing)
   return topic and topic.call
 end
 
---- Filled paragraphs, and indented blocks as they are.
----@param topic Topic
----@param width integer
----@return {is_block: boolean, lines: string[]}[]
-function help.paragraphs(topic, width)
-  local paragraphs = {}
-  for paragraph in (topic.text .. "\n\n"):gmatch("(.-)\n\n+") do
-    local is_block = paragraph:find("^ ") ~= nil
-    paragraphs[#paragraphs + 1] = {
-      is_block = is_block,
-      lines = is_block and text.lines(paragraph) or text.wrap(paragraph, width),
-    }
-  end
-  return paragraphs
-end
-
 ---@return string
 local function overview()
   local lines = text.lines([[
@@ -211,7 +195,7 @@ function help.text(about)
     )
   end
   local parts = { topic.call }
-  for i, paragraph in ipairs(help.paragraphs(topic, 76)) do
+  for i, paragraph in ipairs(text.paragraphs(topic.text, 76)) do
     parts[i + 1] = "  " .. table.concat(paragraph.lines, "\n  ")
   end
   parts[#parts + 1] = "Example:\n  " .. topic.example:gsub("\n", "\n  ")

@@ -13,11 +13,8 @@ local asked, right_at_once = 0, 0
 ---@param words string
 function lab.say(words)
   local width = math.min(native.terminal(1) or 80, 80) - 1
-  for paragraph in (check.text("the text", words) .. "\n\n"):gmatch("(.-)\n\n+") do
-    print(
-      "\n"
-        .. (paragraph:find("^ ") and paragraph or table.concat(text.wrap(paragraph, width), "\n"))
-    )
+  for _, paragraph in ipairs(text.paragraphs(check.text("the text", words), width)) do
+    print("\n" .. table.concat(paragraph.lines, "\n"))
   end
 end
 

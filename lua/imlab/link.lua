@@ -17,6 +17,14 @@ for i, parameter in ipairs(native.parameters) do
   Link.keys[i], optional[parameter.key] = parameter.key, parameter.optional
 end
 
+--- The names that a parameter takes, with users' detectors, as a fresh list.
+---@param parameter table
+---@return string[]
+function Link.choices(parameter)
+  local own = parameter.key == "detector" and check.sorted_keys(Detector.named) or {}
+  return text.append(check.copy(parameter.choices), own)
+end
+
 local last_warning
 
 ---@param link Link
@@ -142,12 +150,13 @@ function Link.methods:best_pattern(scores)
   return handle:pattern(handle:best_index(scores))
 end
 
+Link.ENGINES = { "fast", "reference" }
+
 --- What native functions take for an engine: false for the reference one.
 ---@param engine any
 ---@return string|boolean
 function Link.isa_of(engine)
-  return check.choice("engine", engine, { "fast", "reference" }) == "fast"
-    and (settings.isa or true)
+  return check.choice("engine", engine, Link.ENGINES) == "fast" and (settings.isa or true)
 end
 
 Link.detect_keys = { "y", "h", "n0", "soft", "engine" }

@@ -127,7 +127,8 @@ end
 ---@param snapshot fun(): Result, number
 function Live:update(snapshot)
   local now = native.now()
-  if now < self.due or not settings.leader then return end
+  local is_silent = self.job.plan.quiet and self.mode == "none"
+  if now < self.due or is_silent or not settings.leader then return end
   local so_far, progress = snapshot()
   if self.mode == "window" and not window.offer("sweep", self:figure(so_far)) then
     self:lose_window()

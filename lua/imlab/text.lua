@@ -104,6 +104,22 @@ function text.wrap(pieces, width, gap)
   return lines
 end
 
+--- Filled paragraphs, and indented blocks as they are.
+---@param words string
+---@param width integer
+---@return {is_block: boolean, lines: string[]}[]
+function text.paragraphs(words, width)
+  local paragraphs = {}
+  for paragraph in (words .. "\n\n"):gmatch("(.-)\n\n+") do
+    local is_block = paragraph:find("^ ") ~= nil
+    paragraphs[#paragraphs + 1] = {
+      is_block = is_block,
+      lines = is_block and text.lines(paragraph) or text.wrap(paragraph, width),
+    }
+  end
+  return paragraphs
+end
+
 --- Aligns rows of cells. `align` has an "l" for each column that is not set to the right.
 ---@param rows string[][]
 ---@param align string?

@@ -84,7 +84,7 @@ function workspace.set(changes)
   local place = {
     snr = check.snr(changes.snr or current.snr),
     seed = check.seed(changes.seed or current.seed),
-    index = check.integer("index", changes.index or current.index, 1, 1 << 53),
+    index = check.index(changes.index or current.index),
     detector = changes.detector,
   }
   changes.snr, changes.seed, changes.index = nil, nil, nil
@@ -94,6 +94,17 @@ function workspace.set(changes)
     place,
     not link and not next(changes) and place.seed == current.seed and place.index == current.index
   )
+end
+
+--- Fills in what a sweep's options leave out: the current link and seed, and a whole curve.
+---@param options table
+---@return table
+function workspace.fill_sweep(options)
+  options[1], options.seed = options[1] or current.link, options.seed or current.seed
+  if options.snr == nil then
+    options.snr, options.min_ber = im.range(0, 50, 2.5), options.min_ber or 1e-5
+  end
+  return options
 end
 
 --- Prints a value, which the prompt then does not echo.
@@ -156,11 +167,7 @@ function words.explain(antenna, subblock) print(workspace.frame():explain(antenn
 ---@return Result
 function words.sweep(options)
   options = check.copy(check.options("sweep", options, require("imlab.sweep").keys, true))
-  options[1], options.seed = options[1] or current.link, options.seed or current.seed
-  if options.snr == nil then
-    options.snr, options.min_ber = im.range(0, 50, 2.5), options.min_ber or 1e-5
-  end
-  return im.sweep(options)
+  return im.sweep(workspace.fill_sweep(options))
 end
 
 ---@return Result

@@ -159,11 +159,9 @@ task_source *schedule_source(schedule *s) {
     return &s->source;
 }
 
-bool schedule_read(schedule *s, sweep_point *points) {
+void schedule_read(schedule *s, sweep_point *points) {
     pthread_mutex_lock(&s->lock);
-    for (int i = 0; points && i < s->plan->curves * s->plan->points; i++)
+    for (int i = 0; i < s->plan->curves * s->plan->points; i++)
         points[i] = s->cells[i].state;
-    bool complete = s->unfinished == 0;
     pthread_mutex_unlock(&s->lock);
-    return complete;
 }

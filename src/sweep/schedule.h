@@ -12,7 +12,7 @@ void schedule_close(schedule *s);
 
 task_source *schedule_source(schedule *s);
 
-/* Copies out points[curve][point]. Returns whether the sweep is complete. `points` may be NULL. */
-bool schedule_read(schedule *s, sweep_point *points);
+/* Copies out points[curve][point]. */
+void schedule_read(schedule *s, sweep_point *points);
 
 #endif

@@ -1,47 +1,44 @@
 #include "sweep/worker.h"
 
-static bool run_chain(worker *w, int curve, frame_id id, double n0, stage_id last,
-                      imlab_error *error) {
-    frame **f = &w->frames[curve];
-    if (!*f)
-        *f = frame_open(w->plan->links[curve], w->plan->soft ? KEEP_BIT_LLRS : KEEP_DECISIONS,
-                        w->cancel, error);
-    if (!*f)
-        return false;
-    frame_start(*f, id, n0);
-    return frame_run_to(*f, last, error);
+/* A curve gets the fast engine, the time-domain chain, or the chain feeding the fast engine. */
+static bool open_curve(worker *w, int curve, imlab_error *error) {
+    const sweep_plan *plan = w->plan;
+    const imlab_link *link = plan->links[curve];
+    if (plan->kernels) {
+        w->engines[curve] = plan->kernels->open(link, plan->soft, w->cancel, error);
+        if (!w->engines[curve])
+            return false;
+        if (kernels_draw_channel(link))
+            return true;
+    }
+    w->frames[curve] =
+        frame_open(link, plan->soft ? KEEP_BIT_LLRS : KEEP_DECISIONS, w->cancel, error);
+    return w->frames[curve] != NULL;
 }
 
-static bool run_fast(worker *w, int curve, frame_id id, double n0, frame_tally *tally,
-                     imlab_error *error) {
-    const sweep_plan *plan = w->plan;
-    fast_engine **engine = &w->engines[curve];
-    fast_frame job = {.id = id, .n0 = n0};
-    if (!*engine)
-        *engine = plan->kernels->open(plan->links[curve], plan->soft, w->cancel, error);
-    if (!*engine)
-        return false;
-    if (!kernels_draw_channel(plan->links[curve])) {
-        if (!run_chain(w, curve, id, n0, STAGE_DEINTERLEAVE, error))
+static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, imlab_error *error) {
+    fast_engine *engine = w->engines[curve];
+    frame *chain = w->frames[curve];
+    if (chain) {
+        frame_start(chain, job.id, job.n0);
+        if (!frame_run_to(chain, engine ? STAGE_DEINTERLEAVE : STAGE_DECODE, error))
             return false;
-        job.y = w->frames[curve]->signal[SIGNAL_Y].values;
-        job.h = w->frames[curve]->signal[SIGNAL_H].values;
+        job.y = chain->signal[SIGNAL_Y].values;
+        job.h = chain->signal[SIGNAL_H].values;
     }
-    return plan->kernels->simulate(*engine, &job, tally, error);
+    if (engine)
+        return w->plan->kernels->simulate(engine, &job, tally, error);
+    *tally = frame_count(chain);
+    return true;
 }
 
 bool worker_run_frame(worker *w, task *t, double n0, imlab_error *error) {
     int64_t index = t->from + t->counts.frames + 1;
-    frame_id id = {w->plan->seed, (uint64_t)index};
+    fast_frame job = {.id = {w->plan->seed, (uint64_t)index}, .n0 = n0};
     frame_tally tally;
-    if (w->plan->kernels) {
-        if (!run_fast(w, t->curve, id, n0, &tally, error))
-            return false;
-    } else {
-        if (!run_chain(w, t->curve, id, n0, STAGE_DECODE, error))
-            return false;
-        tally = frame_count(w->frames[t->curve]);
-    }
+    bool is_open = w->engines[t->curve] || w->frames[t->curve] || open_curve(w, t->curve, error);
+    if (!is_open || !simulate(w, t->curve, job, &tally, error))
+        return false;
     counts_add_frame(&t->counts, index, tally);
     return true;
 }

@@ -142,7 +142,7 @@ function document.to_result(plain)
   local loaded =
     { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
   if plain.engine then
-    loaded.engine = check.choice("engine", plain.engine, { "fast", "reference" })
+    loaded.engine = check.choice("engine", plain.engine, Link.ENGINES)
     loaded.stop =
       require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end

@@ -124,6 +124,7 @@ local DELAY_WORDS = {
   sample = "samples",
   samples = "samples",
 }
+local POWER_NAMES = { "power", "gain", "amplitude", "%f[%w]db$" }
 local POWER_WORDS =
   { db = "db", lin = "linear", linear = "linear", amplitude = "amplitude", gain = "amplitude" }
 
@@ -173,13 +174,9 @@ end
 ---@param options table
 ---@return Channel
 function typed.channel(sheet, options)
-  local first, seconds = pick_columns(
-    sheet,
-    { "delay", "^tau", "^time" },
-    { "power", "gain", "amplitude", "%f[%w]db$" },
-    "delay and power"
-  )
-  if seconds[2] then sheet:column("power", "gain", "amplitude", "%f[%w]db$") end
+  local first, seconds =
+    pick_columns(sheet, { "delay", "^tau", "^time" }, POWER_NAMES, "delay and power")
+  if seconds[2] then sheet:column(table.unpack(POWER_NAMES)) end
   if #sheet.rows > native.max_paths then
     check.fail("it has %d paths, and the limit is %d", #sheet.rows, native.max_paths)
   end

@@ -6,6 +6,7 @@ local line = require "imlab.tui.line"
 local parameters = require "imlab.tui.parameters"
 local plot = require "imlab.plot"
 local prompt = require "imlab.prompt"
+local text = require "imlab.text"
 local views = require "imlab.tui.views"
 local workspace = require "imlab.workspace"
 local Frame = require "imlab.frame"
@@ -135,7 +136,7 @@ local function lua_line(ui, earlier)
     prompt.remember(typed)
     local command = earlier and earlier .. "\n" .. typed or typed
     local chunk, problem, incomplete = prompt.compile(command)
-    ui.log[#ui.log + 1] = (earlier and ".. " or ": ") .. require("imlab.text").safe(typed)
+    ui.log[#ui.log + 1] = (earlier and ".. " or ": ") .. text.safe(typed)
     if chunk then
       prompt.execute(command, chunk)
     elseif incomplete then

@@ -1,7 +1,7 @@
 -- The sweep or the search that runs behind the full-screen view.
+local Detector = require "imlab.detector"
 local Link = require "imlab.link"
 local check = require "imlab.check"
-local im = require "imlab.im"
 local live = require "imlab.live"
 local result = require "imlab.result"
 local settings = require "imlab.settings"
@@ -43,26 +43,14 @@ function jobs.adopt(ui, job)
   end
   for _, link in ipairs(job.plan.links) do
     local detector = Link.state(link).given.detector
-    job.runs_here = job.runs_here
-      or type(detector) == "table" and require("imlab.detector").state(detector).code ~= nil
+    job.runs_here = job.runs_here or Detector.is(detector) and Detector.state(detector).code ~= nil
   end
 end
 
 ---@param ui Ui
 function jobs.start_sweep(ui)
-  local current = workspace.current
-  jobs.adopt(
-    ui,
-    sweep.start {
-      current.link,
-      snr = im.range(0, 50, 2.5),
-      seed = current.seed,
-      min_ber = 1e-5,
-      precision = 0.05,
-      frame_errors = 100,
-      plot = false,
-    }
-  )
+  local options = workspace.fill_sweep { precision = 0.05, frame_errors = 100, plot = false }
+  jobs.adopt(ui, sweep.start(options))
 end
 
 ---@param ui Ui

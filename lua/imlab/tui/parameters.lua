@@ -1,6 +1,5 @@
 -- The band of parameters at the top of the screen, and editing them in place.
 local native = require "imlab.native"
-local Detector = require "imlab.detector"
 local Link = require "imlab.link"
 local check = require "imlab.check"
 local line = require "imlab.tui.line"
@@ -66,10 +65,7 @@ local function neighbours(parameter, direction)
     end
     return key == "csi_q" and list[1] <= 0 and { false } or list
   end
-  local choices = text.append(
-    check.copy(parameter.choices),
-    key == "detector" and check.sorted_keys(Detector.named) or {}
-  )
+  local choices = Link.choices(parameter)
   if key == "detector" then table.remove(choices, check.position("ml-brute", choices)) end -- too slow for a key
   local position = check.position(now, choices) or 0
   for i = 1, #choices do
