@@ -59,6 +59,9 @@ end
 t.test("ranks that part ways are stopped", function()
   for _, source in ipairs {
     "im.sweep{im.link{}, snr=im.rank}",
+    "im.sweep{im.link{taps=1 + im.rank}, snr=0}",
+    "im.sweep{im.link{channel=im.channel{powers={1, 1 + im.rank}}}, snr=0}",
+    "im.sweep{im.link{lut={{1, 2}, {3 - im.rank, 4}}}, snr=0}",
     "if im.rank == 0 then im.sweep{im.link{}, snr=0} end",
   } do
     local _, errors, status = mpirun(2, source)

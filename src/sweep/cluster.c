@@ -11,9 +11,11 @@ const cluster *cluster_start(void) {
 #else
 
 #include "base/clock.h"
+#include "link/params.h"
 #include "sweep/crew.h"
 #include <mpi.h>
 #include <pthread.h>
+#include <string.h>
 #include <unistd.h>
 
 /* MPI's own waits spin, which would take a core from the workers. These sleep, ever longer. */
@@ -146,14 +148,35 @@ static bool await_leader(imlab_error *error) {
     return agrees(AFTER_A_SAVE, error);
 }
 
-static double fingerprint(const sweep_plan *plan) {
-    double sum = (double)(plan->seed % 1000003);
-    for (int i = 0; i < plan->curves * plan->points; i++) {
-        const imlab_link *link = plan->links[i / plan->points];
-        sum = sum * 0.99 + plan->snr[i % plan->points] + 7.1 * link->message_bits +
-              0.37 * link->rx + 0.011 * link->detector + 0.0013 * link->channel + 0.7 * link->cp;
+/* FNV-1a */
+static void digest(uint64_t *hash, const void *data, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        *hash = (*hash ^ ((const uint8_t *)data)[i]) * UINT64_C(0x100000001b3);
+}
+
+/* Every parameter but the label, and the data of the parts that users can bring. */
+static void digest_link(uint64_t *hash, const imlab_link *link) {
+    for (const param *p = params; p->key; p++) {
+        param_value value = param_get(link, p);
+        if (p->kind == PARAM_CHOICE)
+            digest(hash, value.text, strlen(value.text) + 1);
+        else if (p->kind != PARAM_TEXT)
+            digest(hash, &value.number, sizeof value.number);
     }
-    return sum;
+    digest(hash, link->profile.delay, (size_t)link->profile.count * sizeof(double));
+    digest(hash, link->profile.power, (size_t)link->profile.count * sizeof(double));
+    digest(hash, link->constellation.points, (size_t)link->constellation.size * sizeof(cplx));
+    if (link->mapping.rows)
+        digest(hash, link->mapping.rows, link->mapping.count * sizeof(uint64_t));
+}
+
+static double fingerprint(const sweep_plan *plan) {
+    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    digest(&hash, &plan->seed, sizeof plan->seed);
+    digest(&hash, plan->snr, (size_t)plan->points * sizeof(double));
+    for (int curve = 0; curve < plan->curves; curve++)
+        digest_link(&hash, plan->links[curve]);
+    return (double)(hash >> 11); /* what a double holds exactly */
 }
 
 static task_source *join(const sweep_plan *plan, task_source *schedule, imlab_error *error) {
