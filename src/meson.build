@@ -9,6 +9,7 @@ library_sources = files(
   'chain/receive.c',
   'chain/signals.c',
   'chain/transmit.c',
+  'channel/covariance.c',
   'channel/estimator.c',
   'channel/fading.c',
   'channel/multipath.c',

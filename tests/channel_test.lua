@@ -225,6 +225,41 @@ t.test("estimation errors have their theoretical variance", function()
   t.near(estimation_error(noisy) / (noisy:n0(10) / 4), 1, 0.02)
 end)
 
+t.test("the LMMSE estimate is R (R + s I)^-1 times the LS one, on any profile and band", function()
+  for _ = 1, 30 do
+    local delays, powers, total, used = {}, {}, 0, math.random(12)
+    for path = 1, math.random(16) do
+      delays[path] = t.pick { math.random(0, 20), 20 * math.random() }
+      powers[path] = 10 ^ (-3 * math.random())
+      total = total + powers[path]
+    end
+    local link = im.link {
+      scheme = "vblast",
+      tx = 1,
+      rx = 1,
+      nfft = used + math.random(0, 3),
+      used = used,
+      estimator = "ls",
+      channel = im.channel { delays = delays, powers = powers },
+    }
+    local snr, covariance = t.pick { 0, 20, 50 }, im.zeros(used, used)
+    for a = 1, used do
+      for b = 1, used do
+        for path, delay in ipairs(delays) do
+          covariance[a][b] = covariance[a][b]
+            + powers[path] / total * phasor(-(a - b) * delay / link.nfft)
+        end
+      end
+    end
+    local function estimate(estimator)
+      local h = link:with { estimator = estimator }:frame { snr = snr }:run("deinterleave").h
+      return h:reshape(link.symbols, used)[1]
+    end
+    local expected = covariance * im.solve(covariance + link:n0(snr) * im.eye(used), estimate "ls")
+    t.near(estimate "lmmse", expected, 1e-8, link.label)
+  end
+end)
+
 t.test("under Doppler the estimate follows the channel through the frame", function()
   local link = im.link { nfft = 64, cp = 9, estimator = "lmmse", doppler = 300 }
   local frame = link:frame { snr = 60 }:run("estimate")

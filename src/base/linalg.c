@@ -1,10 +1,9 @@
 #include "base/linalg.h"
 
 #include "base/arena.h"
+#include <cblas.h>
 #include <lapacke.h>
 #include <pthread.h>
-
-void openblas_set_num_threads(int threads);
 
 static void use_one_blas_thread(void) {
     openblas_set_num_threads(1);
@@ -22,6 +21,14 @@ void linalg_multiply(const cplx *a, const cplx *b, cplx *c, int rows, int inner,
         for (int k = 0; k < inner; k++)
             for (int j = 0; j < columns; j++)
                 c[i * columns + j] += a[i * inner + k] * b[k * columns + j];
+}
+
+void linalg_multiply_large(const cplx *a, const cplx *b, cplx *c, int rows, int inner,
+                           int columns) {
+    const cplx one = 1, zero = 0;
+    prepare_blas();
+    cblas_zgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner, &one, a, inner, b,
+                columns, &zero, c, columns);
 }
 
 static void transpose(const cplx *a, cplx *out, int rows, int columns) {
@@ -95,10 +102,9 @@ bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int colum
     int m = MIN(rows, columns);
     cplx *work = by_columns(&memory, a, rows, columns);
     cplx *left = take_matrix(&memory, rows, m), *right = take_matrix(&memory, m, columns);
-    double *spare = TAKE(&memory, double, m);
     bool ok = arena_check(&memory, error) &&
-              (LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'S', 'S', rows, columns, work, rows, s, left, rows,
-                              right, m, spare) == 0 ||
+              (LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'S', rows, columns, work, rows, s, left, rows,
+                              right, m) == 0 ||
                FAIL(error, "the singular value decomposition did not converge"));
     if (ok) {
         transpose(left, u, m, rows);
@@ -106,4 +112,10 @@ bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int colum
     }
     arena_free(&memory);
     return ok;
+}
+
+bool linalg_symmetric_eigen(double *a, double *values, int size, imlab_error *error) {
+    prepare_blas();
+    return LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', size, a, size, values) == 0 ||
+           FAIL(error, "the eigenvalues did not converge");
 }

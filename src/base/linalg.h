@@ -8,6 +8,9 @@
 /* c[rows][columns] = a[rows][inner] b[inner][columns] */
 void linalg_multiply(const cplx *a, const cplx *b, cplx *c, int rows, int inner, int columns);
 
+/* The same on BLAS, which is much quicker for large matrices and rounds differently. */
+void linalg_multiply_large(const cplx *a, const cplx *b, cplx *c, int rows, int inner, int columns);
+
 /* out[columns][rows] = a^H */
 void linalg_adjoint(const cplx *a, cplx *out, int rows, int columns);
 
@@ -24,5 +27,8 @@ bool linalg_qr(const cplx *a, cplx *q, cplx *r, int rows, int columns, imlab_err
 /* a = u[rows][m] diag(s[m]) vh[m][columns], with m = min(rows, columns) and s descending. */
 bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int columns,
                 imlab_error *error);
+
+/* Replaces the rows of a real symmetric matrix by its eigenvectors, with values[size] ascending. */
+bool linalg_symmetric_eigen(double *a, double *values, int size, imlab_error *error);
 
 #endif

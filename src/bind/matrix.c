@@ -3,7 +3,7 @@
 #include "base/linalg.h"
 #include "bind/bind.h"
 
-/* These calls cannot be interrupted, so they are held to about a second. */
+/* These calls cannot be interrupted, so they are held to a fraction of a second. */
 enum { LARGEST_MATRIX = 512 * 512, LARGEST_FFT = 1 << 20 };
 
 static const array *check_matrix(lua_State *L, int index, const char *name) {

@@ -34,8 +34,9 @@ static bool allocate(frame *f, imlab_error *error) {
         return false;
     f->plan = fft_open(link->nfft, error);
     f->detector = f->plan ? detector_open(link, f->cancel, error) : NULL;
-    return f->detector && multipath_prepare(&f->multipath, link, f->plan, &f->memory, error) &&
-           estimator_prepare(&f->estimator, link, &f->memory, error);
+    return f->detector &&
+           multipath_prepare(&f->multipath, link, f->plan, f->cancel, &f->memory, error) &&
+           estimator_prepare(&f->estimator, link, f->cancel, &f->memory, error);
 }
 
 frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cancel,
@@ -54,7 +55,6 @@ frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cance
         frame_close(f);
         return NULL;
     }
-    f->multipath.cancel = cancel;
     return f;
 }
 

@@ -1,34 +1,13 @@
 #include "channel/estimator.h"
 
-#include "base/linalg.h"
 #include "channel/fading.h"
 
-/* The covariance is S S^H with S[k][path] = steering * amplitude, so S's SVD diagonalises it. */
-static bool decompose_covariance(estimator *e, arena *memory, imlab_error *error) {
-    const imlab_link *link = e->link;
-    int paths = link->profile.count, first = link_first_used(link);
-    e->rank = MIN(link->used, paths);
-    e->basis = TAKE(memory, cplx, link->used * e->rank);
-    e->eigenvalue = TAKE(memory, double, e->rank);
-    e->direct = TAKE(memory, cplx, link->used);
-    cplx *s = TAKE(memory, cplx, link->used * paths), *vh = TAKE(memory, cplx, e->rank * paths);
-    if (!arena_check(memory, error))
-        return false;
-    for (int k = 0; k < link->used; k++) {
-        e->direct[k] = fading_steering(link, fading_direct_path(link), first + k);
-        for (int path = 0; path < paths; path++)
-            s[k * paths + path] =
-                sqrt(link->profile.power[path]) * fading_steering(link, path, first + k);
-    }
-    if (!linalg_svd(s, e->basis, e->eigenvalue, vh, link->used, paths, error))
-        return false;
-    for (int i = 0; i < e->rank; i++)
-        e->eigenvalue[i] *= e->eigenvalue[i] * fading_scattered_power(link);
-    return true;
-}
-
-bool estimator_prepare(estimator *e, const imlab_link *link, arena *memory, imlab_error *error) {
-    *e = (estimator){.link = link, .chirp = TAKE(memory, cplx, link->used)};
+bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
+                       imlab_error *error) {
+    *e = (estimator){.link = link,
+                     .chirp = TAKE(memory, cplx, link->used),
+                     .direct = TAKE(memory, cplx, link->used),
+                     .cancel = cancel};
     if (!arena_check(memory, error))
         return false;
     /* Equal pilots would add up to one spike in time. A chirp keeps the envelope flat. */
@@ -36,7 +15,9 @@ bool estimator_prepare(estimator *e, const imlab_link *link, arena *memory, imla
         e->chirp[k] = phasor(0.5 * k * k / link->used);
     if (link->estimator != ESTIMATOR_LMMSE || link->channel == CHANNEL_IID)
         return true;
-    return decompose_covariance(e, memory, error);
+    for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
+        e->direct[k] = fading_steering(link, path, link_first_used(link) + k);
+    return covariance_decompose(&e->covariance, link, cancel, memory, error);
 }
 
 static double pilot_energy(const imlab_link *link) {
@@ -59,17 +40,21 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
 static void smooth(const estimator *e, double mean, double noise, cplx *h, int stride) {
+    const covariance *c = &e->covariance;
     cplx component[MAX_PATHS];
-    for (int i = 0; i < e->rank; i++) {
-        cplx sum = 0;
-        for (int k = 0; k < e->link->used; k++)
-            sum += conj(e->basis[k * e->rank + i]) * (h[k * stride] - mean * e->direct[k]);
-        component[i] = sum * e->eigenvalue[i] / (e->eigenvalue[i] + noise);
-    }
+    ZERO(component, c->rank);
     for (int k = 0; k < e->link->used; k++) {
-        h[k * stride] = mean * e->direct[k];
-        for (int i = 0; i < e->rank; i++)
-            h[k * stride] += e->basis[k * e->rank + i] * component[i];
+        cplx fading = h[k * stride] - mean * e->direct[k];
+        for (int i = 0; i < c->rank; i++)
+            component[i] += conj(c->basis[k * c->rank + i]) * fading;
+    }
+    for (int i = 0; i < c->rank; i++)
+        component[i] *= c->eigenvalue[i] / (c->eigenvalue[i] + noise);
+    for (int k = 0; k < e->link->used; k++) {
+        cplx sum = mean * e->direct[k];
+        for (int i = 0; i < c->rank; i++)
+            sum += c->basis[k * c->rank + i] * component[i];
+        h[k * stride] = sum;
     }
 }
 
@@ -87,7 +72,7 @@ static void estimate_pair(const estimator *e, const cplx *heard, double mean, do
     double amplitude = sqrt(pilot_energy(link)), noise = n0 / pilot_energy(link);
     for (int k = 0; k < link->used; k++)
         h[k * stride] = conj(e->chirp[k]) * heard[k] / amplitude;
-    if (e->rank)
+    if (e->covariance.rank)
         smooth(e, mean, noise, h, stride);
     else if (link->estimator == ESTIMATOR_LMMSE)
         shrink(link, mean, noise, h, stride);
@@ -111,7 +96,7 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
         for (int symbol = t; symbol < symbols; symbol += training_distance(link)) {
             int heard = symbol * link->nfft + link_first_used(link);
             int stored = link->closing ? heard : link_first_used(link);
-            for (int r = 0; r < link->rx; r++)
+            for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
                 estimate_pair(e, spectrum + r * symbols * link->nfft + heard,
                               fading_mean(link, r, t), n0, csi + stored * pairs + r * link->tx + t,
                               pairs);

@@ -2,19 +2,18 @@
 #ifndef CHANNEL_ESTIMATOR_H
 #define CHANNEL_ESTIMATOR_H
 
-#include "link/link.h"
+#include "channel/covariance.h"
 
 typedef struct {
     const imlab_link *link;
-    cplx *chirp; /* [used] */
-    /* For LMMSE: the eigenvectors and eigenvalues of the response's covariance across frequency. */
-    int rank;
-    cplx *basis;        /* [used][rank] */
-    double *eigenvalue; /* [rank] */
-    cplx *direct;       /* [used]: the response of the line-of-sight path */
+    cplx *chirp;           /* [used] */
+    covariance covariance; /* for LMMSE on a channel of taps; else its rank is 0 */
+    cplx *direct;          /* [used]: the response of the line-of-sight path */
+    cancel_flag cancel;
 } estimator;
 
-bool estimator_prepare(estimator *e, const imlab_link *link, arena *memory, imlab_error *error);
+bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
+                       imlab_error *error);
 
 /* The antennas train one at a time, each with the power that all share during the data. That keeps
  * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of

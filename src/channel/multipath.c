@@ -11,10 +11,10 @@ static int frame_length(const imlab_link *link) {
     return link_frame_symbols(link) * symbol_length(link);
 }
 
-bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, arena *memory,
-                       imlab_error *error) {
+bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
+                       arena *memory, imlab_error *error) {
     int paths = link->profile.count, symbols = 1 + link_frame_symbols(link);
-    *m = (multipath){.link = link, .plan = plan};
+    *m = (multipath){.link = link, .plan = plan, .cancel = cancel};
     m->steering = TAKE(memory, cplx, paths * link->nfft);
     m->advance = TAKE(memory, cplx, paths * link->nfft);
     m->stream = TAKE(memory, cplx, symbols * symbol_length(link));
@@ -24,7 +24,7 @@ bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, arena *m
     m->mean_taps = TAKE(memory, cplx, link->rx * link->tx * paths);
     if (!arena_check(memory, error))
         return false;
-    for (int path = 0; path < paths; path++) {
+    for (int path = 0; path < paths && !cancelled(cancel); path++) {
         double excess = ceil(link->profile.delay[path]) - link->profile.delay[path];
         for (int k = 0; k < link->nfft; k++) {
             m->steering[path * link->nfft + k] = fading_steering(link, path, k);
@@ -33,7 +33,7 @@ bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, arena *m
                     phasor(excess * link_frequency(link, k) / link->nfft);
         }
     }
-    return true;
+    return !cancelled(cancel) || FAIL_CANCELLED(error);
 }
 
 static void transform_taps(const multipath *m, const cplx *taps, cplx *response) {
@@ -135,7 +135,7 @@ void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlie
         for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
             int lag = (int)ceil(link->profile.delay[path]);
             const cplx *delayed = advance_stream(m, path) + (symbol_length(link) - lag);
-            for (int r = 0; r < link->rx; r++)
+            for (int r = 0; r < link->rx && !cancelled(m->cancel); r++)
                 add_path(link, taps + (r * link->tx + t) * paths + path,
                          link->rx * link->tx * paths, delayed, faded + r * length);
         }

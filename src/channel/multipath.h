@@ -18,8 +18,8 @@ typedef struct {
     cancel_flag cancel;
 } multipath;
 
-bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, arena *memory,
-                       imlab_error *error);
+bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
+                       arena *memory, imlab_error *error);
 
 /* response[k][r][t]. With Doppler: one for each OFDM symbol, the mean over its FFT window. */
 void multipath_response(const multipath *m, const cplx *taps, cplx *response);

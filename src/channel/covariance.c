@@ -1,0 +1,77 @@
+/* The covariance is S S^H, where S[k][path] is the path's amplitude times its phase on subcarrier
+ * k. With frequency counted from the middle of the used band, S^H S is real, and it has only as
+ * many rows as there are paths. Its eigenvectors V then give U = S V l^(-1/2), a few rows at a
+ * time. So no step that Ctrl-C has to wait for grows with the band. */
+#include "channel/covariance.h"
+
+#include "base/linalg.h"
+#include "channel/fading.h"
+
+enum { ROWS_AT_A_TIME = 64 };
+
+/* Eigenvalues this far below the largest are rounding noise. */
+static const double negligible = 1e-14;
+
+double dirichlet_kernel(double turns, int count) {
+    double whole = round(turns), rest = M_PI * (turns - whole);
+    double sign = fmod(whole * (count - 1), 2) == 0 ? 1 : -1;
+    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest));
+}
+
+static void fill_gram(const imlab_link *link, double *gram) {
+    const delay_profile *p = &link->profile;
+    for (int a = 0; a < p->count; a++)
+        for (int b = 0; b <= a; b++)
+            gram[a * p->count + b] = gram[b * p->count + a] =
+                sqrt(p->power[a] * p->power[b]) *
+                dirichlet_kernel((p->delay[a] - p->delay[b]) / link->nfft, link->used);
+}
+
+/* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
+static void fill_basis(covariance *c, const imlab_link *link, const cplx *mixture, cplx *rows,
+                       cancel_flag cancel) {
+    const delay_profile *p = &link->profile;
+    for (int first = 0; first < link->used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
+        int count = MIN(ROWS_AT_A_TIME, link->used - first);
+        for (int k = 0; k < count; k++) {
+            double frequency = (first + k - 0.5 * (link->used - 1)) / link->nfft;
+            for (int path = 0; path < p->count; path++)
+                rows[k * p->count + path] =
+                    sqrt(p->power[path]) * phasor(-p->delay[path] * frequency);
+        }
+        linalg_multiply_large(rows, mixture, c->basis + first * c->rank, count, p->count, c->rank);
+    }
+}
+
+static bool decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *scratch,
+                      imlab_error *error) {
+    int paths = link->profile.count;
+    double *vectors = TAKE(scratch, double, paths *paths), *values = TAKE(scratch, double, paths);
+    cplx *mixture = TAKE(scratch, cplx, paths * c->rank);
+    cplx *rows = TAKE(scratch, cplx, ROWS_AT_A_TIME * paths);
+    if (!arena_check(scratch, error))
+        return false;
+    fill_gram(link, vectors);
+    if (!linalg_symmetric_eigen(vectors, values, paths, error))
+        return false;
+    while (!(values[paths - c->rank] > negligible * values[paths - 1]))
+        c->rank--;
+    for (int i = 0; i < c->rank; i++) {
+        int kept = paths - 1 - i;
+        c->eigenvalue[i] = values[kept] * fading_scattered_power(link);
+        for (int path = 0; path < paths; path++)
+            mixture[path * c->rank + i] = vectors[kept * paths + path] / sqrt(values[kept]);
+    }
+    fill_basis(c, link, mixture, rows, cancel);
+    return !cancelled(cancel) || FAIL_CANCELLED(error);
+}
+
+bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
+                          imlab_error *error) {
+    int rank = MIN(link->used, link->profile.count);
+    *c = (covariance){rank, TAKE(memory, cplx, link->used * rank), TAKE(memory, double, rank)};
+    arena scratch = {0};
+    bool ok = arena_check(memory, error) && decompose(c, link, cancel, &scratch, error);
+    arena_free(&scratch);
+    return ok;
+}

@@ -1,0 +1,20 @@
+/* How one antenna pair's response is correlated across the band. */
+#ifndef CHANNEL_COVARIANCE_H
+#define CHANNEL_COVARIANCE_H
+
+#include "link/link.h"
+
+/* The covariance of the fading part of the response over the used subcarriers, as U diag(l) U^H. */
+typedef struct {
+    int rank;
+    cplx *basis;        /* U: [used][rank] */
+    double *eigenvalue; /* l: [rank] */
+} covariance;
+
+bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
+                          imlab_error *error);
+
+/* The sum of exp(2 pi j turns k) over `count` values of k, one apart and centred on 0. */
+double dirichlet_kernel(double turns, int count);
+
+#endif
