@@ -54,6 +54,7 @@ embedded = [
   'lua/imlab/explain.lua',
   'lua/imlab/files.lua',
   'lua/imlab/files/document.lua',
+  'lua/imlab/files/origin.lua',
   'lua/imlab/files/results.lua',
   'lua/imlab/files/script.lua',
   'lua/imlab/files/sheet.lua',

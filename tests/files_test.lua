@@ -85,9 +85,39 @@ t.test("files of format version 1 still open, and their counts still reproduce",
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
   t.fails(
-    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 2}')) end,
-    "version 2"
+    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 3}')) end,
+    "version 3"
   )
+end)
+
+t.test("a version 1 frame script keeps its receiver, however it is run", function()
+  local path = t.source .. "/tests/data/frame-v1-doppler.lua"
+  for _, frame in ipairs { dofile(path), loadfile(path)(), load(t.read(path))() } do
+    t.equal(frame.detector_n0, frame.n0)
+    t.near(frame.bit_llr[1][1][1], -41401.6744048, 1e-6) -- as imlab 1.0.0 printed it
+  end
+  t.write("stdin.lua", (t.read(path):gsub("return frame", "print(link.receiver_noise)")))
+  t.contains(t.succeeds(t.program .. " < stdin.lua"), "\nthermal\n")
+  local link = dofile(path).link
+  for _, noise in ipairs { "total", "thermal" } do
+    link:with { receiver_noise = noise }:frame { snr = 0 }:save("again.lua")
+    t.equal(dofile("again.lua").link.receiver_noise, noise)
+  end
+end)
+
+t.test("a version 1 sweep goes on where the receiver's noise makes no difference", function()
+  local old = im.load(t.write("v1.json", t.read(t.source .. "/tests/data/result-v1.json")))
+  t.equal({ old[1].link.receiver_noise, old[2].link.receiver_noise }, { "thermal", "thermal" })
+  local function resume(second)
+    local first = old[1].link:with { receiver_noise = "total" }
+    return im.sweep { first, second, snr = old.snr, seed = old.seed, frames = 30, save = "v1.json" }
+  end
+  t.fails(
+    function() resume(old[2].link:with { receiver_noise = "total" }) end,
+    "link 2 has receiver_noise = thermal, not total"
+  )
+  t.equal(resume(old[2].link)[1][1].frames, 30)
+  t.equal(im.load("v1.json")[2].link.receiver_noise, "thermal")
 end)
 
 t.test(

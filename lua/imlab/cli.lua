@@ -142,6 +142,7 @@ end
 local function run_source(source, name, ...)
   local chunk, problem = load(source:gsub("^#[^\n]*", ""), name, "t")
   local ok = chunk ~= nil
+  require("imlab.files.origin").sources[name] = source
   if ok then
     ok, problem = native.protect(true, traceback.report, chunk, ...)
   end

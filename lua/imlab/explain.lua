@@ -48,7 +48,7 @@ function explain.inspect(frame, subblock)
   local link = frame.link
   subblock = check.integer("subblock", subblock, 1, link.subblocks)
   local y, h = frame.y[subblock], frame.h[subblock]
-  local inside = link:detect { y = y, h = h, n0 = frame.n0, soft = true }
+  local inside = link:detect { y = y, h = h, n0 = frame.detector_n0, soft = true }
   inside.y, inside.h = y, h
   if
     explain.is_per_subcarrier(link, inside.llr)
@@ -216,7 +216,7 @@ end
 local function metric_margin(inside, n0)
   local metrics = inside.candidates and inside.metrics
   if not metrics or #metrics < 2 then return end
-  return ("The best candidate beats the second by %s, which is %s N0F."):format(
+  return ("The best candidate beats the second by %s, which is %s times the noise variance."):format(
     text.number(metrics[2] - metrics[1]),
     text.number((metrics[2] - metrics[1]) / n0)
   )
@@ -274,7 +274,7 @@ function explain.lines(frame, antenna, subblock)
   end
   for _, margin in ipairs {
     pattern_margin(link, inside, t, sent, decided) or false,
-    metric_margin(inside, frame.n0) or false,
+    metric_margin(inside, frame.detector_n0) or false,
     bit_margin(inside.bit_llr[t], sent, decided) or false,
   } do
     lines[#lines + 1] = margin and "  " .. margin or nil

@@ -126,6 +126,10 @@ end
 ---@return number
 function Frame.fields.n0(state) return state.link:n0(state.snr) end
 
+---@param state table
+---@return number
+function Frame.fields.detector_n0(state) return state.handle:detector_n0() end
+
 for _, key in ipairs { "errors", "index_errors", "symbol_errors" } do
   Frame.fields[key] = function(state)
     return Frame.fields.done(state) and state.handle:count()[key] or nil

@@ -5,6 +5,7 @@ local Constellation = require "imlab.constellation"
 local Detector = require "imlab.detector"
 local Lut = require "imlab.lut"
 local check = require "imlab.check"
+local origin = require "imlab.files.origin"
 local settings = require "imlab.settings"
 local text = require "imlab.text"
 local value = require "imlab.value"
@@ -110,7 +111,9 @@ end
 
 ---@param parameters table?
 ---@return Link
-function Link.make(parameters) return build({}, parameters) end
+function Link.make(parameters)
+  return build(origin.frame_version() == 1 and { receiver_noise = "thermal" } or {}, parameters)
+end
 
 ---@param changes table
 ---@return Link
@@ -235,13 +238,25 @@ local function same(a, b)
   return #a == #b
 end
 
---- The first parameter, but for the label, in which two links differ.
+--- Whether a parameter has any bearing on the link's numbers.
+---@param link Link
+---@param key string
+---@return boolean
+local function matters(link, key)
+  return key ~= "label" and (key ~= "receiver_noise" or Link.state(link).info.extra_noise)
+end
+
+--- The first parameter that matters in which two links differ.
 ---@param a Link
 ---@param b Link
 ---@return string?
 function Link.difference(a, b)
   for _, key in ipairs(Link.keys) do
-    if key ~= "label" and not same(plain_parameter(a, key), plain_parameter(b, key)) then
+    if
+      matters(a, key)
+      and matters(b, key)
+      and not same(plain_parameter(a, key), plain_parameter(b, key))
+    then
       return key
     end
   end
@@ -284,7 +299,7 @@ function Link.show(state)
     local key, shown = parameter.key, Link.brief(link, parameter.key)
     local is_off = shown == parameter.default
       and (shown == "0" or shown == "none" or shown == "perfect")
-    if key ~= "label" and not is_off then cells[#cells + 1] = key .. "=" .. shown end
+    if matters(link, key) and not is_off then cells[#cells + 1] = key .. "=" .. shown end
   end
   return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
     text.safe(link.label),

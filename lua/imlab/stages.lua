@@ -21,6 +21,26 @@ local function used_energy(link, response)
   return sum
 end
 
+---@param link Link
+---@return boolean
+local function interferes(link) return link.doppler > 0 or Link.state(link).info.span > link.cp end
+
+--- A sentence on the detector's noise, where there is more of it than N0F.
+---@param link Link
+---@param frame Frame
+---@return string
+local function noise_told(link, frame)
+  if not Link.state(link).info.extra_noise then return "" end
+  if link.receiver_noise == "thermal" then return " It took N0F for all the noise." end
+  local causes = { interferes(link) and "interference" or nil }
+  causes[#causes + 1] = link.estimator ~= "perfect" and "the estimate's error" or nil
+  return (" It took the noise as %s: N0F = %s, plus %s."):format(
+    text.number(frame.detector_n0),
+    text.number(frame.n0),
+    table.concat(causes, " and ")
+  )
+end
+
 --- What each stage did, in a sentence.
 ---@type table<string, fun(link: Link, frame: Frame): string>
 local DID = {
@@ -88,10 +108,16 @@ local DID = {
   noise = function(_, frame)
     return ("Added noise of variance N0F = %s on each subcarrier."):format(text.number(frame.n0))
   end,
-  unprefix = function()
-    return "Dropped the prefixes, and with them the echoes of the symbol before."
+  unprefix = function(link)
+    return Link.state(link).info.span > link.cp
+        and "Dropped the prefixes. Echoes of the symbol before outlast them."
+      or "Dropped the prefixes, and with them the echoes of the symbol before."
   end,
-  fft = function() return "Went back to subcarriers, where y = H x + w." end,
+  fft = function(link)
+    return ("Went back to subcarriers, where y = H x + w%s."):format(
+      interferes(link) and " + interference" or ""
+    )
+  end,
   estimate = function(link, frame)
     local power, missed =
       used_energy(link, frame.response), used_energy(link, frame.csi - frame.response)
@@ -102,7 +128,9 @@ local DID = {
     )
   end,
   deinterleave = function() return "Gathered each subblock's y and H for the detector." end,
-  detect = function(link) return ("Decided each subblock with %s."):format(link.detector) end,
+  detect = function(link, frame)
+    return ("Decided each subblock with %s.%s"):format(link.detector, noise_told(link, frame))
+  end,
   demap = function() return "Read the bits off the decided subblocks." end,
   decode = function()
     return "Found the likeliest message from the bit LLRs, by the Viterbi algorithm."

@@ -28,6 +28,16 @@ static int read_file(lua_State *L) {
                       &error);
 }
 
+/* read_start(path, bytes) */
+static int read_start(lua_State *L) {
+    const char *path = check_path(L, 1);
+    size_t most = (size_t)check_range(L, 2, "bytes", 1, 1 << 20);
+    imlab_error error;
+    bytes start;
+    return push_bytes(L, file_read_start(path, most, scoped_arena(L), &start, &error), &start,
+                      &error);
+}
+
 /* write(path, content): without content, only checks that it could be written. */
 static int write_file(lua_State *L) {
     bytes content = lua_isnoneornil(L, 2) ? (bytes){0} : check_bytes(L, 2);
@@ -143,10 +153,16 @@ static int encode_mat(lua_State *L) {
 }
 
 void open_files(lua_State *L) {
-    static const luaL_Reg functions[] = {{"read", read_file},        {"write", write_file},
-                                         {"exists", exists},         {"decode_text", decode_text},
-                                         {"split", split},           {"decode_npy", decode_npy},
-                                         {"encode_npy", encode_npy}, {"read_mat", read_mat},
-                                         {"encode_mat", encode_mat}, {0}};
+    static const luaL_Reg functions[] = {{"read", read_file},
+                                         {"read_start", read_start},
+                                         {"write", write_file},
+                                         {"exists", exists},
+                                         {"decode_text", decode_text},
+                                         {"split", split},
+                                         {"decode_npy", decode_npy},
+                                         {"encode_npy", encode_npy},
+                                         {"read_mat", read_mat},
+                                         {"encode_mat", encode_mat},
+                                         {0}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -66,6 +66,11 @@ static int stage(lua_State *L) {
     return 1;
 }
 
+static int detector_n0(lua_State *L) {
+    lua_pushnumber(L, check_frame(L)->detector_n0);
+    return 1;
+}
+
 static signal_id check_signal(lua_State *L) {
     return (signal_id)(check_range(L, 2, "signal", 1, SIGNAL_COUNT) - 1);
 }
@@ -154,11 +159,17 @@ static void set_signal_table(lua_State *L) {
 }
 
 void open_frame(lua_State *L) {
-    static const luaL_Reg methods[] = {{"start", start},      {"run_to", run_to},
-                                       {"stage", stage},      {"stage_of", stage_of},
-                                       {"read", read_signal}, {"pin", pin},
-                                       {"count", count},      {"mistakes", mistakes},
-                                       {"close", collect},    {0}};
+    static const luaL_Reg methods[] = {{"start", start},
+                                       {"run_to", run_to},
+                                       {"stage", stage},
+                                       {"stage_of", stage_of},
+                                       {"read", read_signal},
+                                       {"pin", pin},
+                                       {"count", count},
+                                       {"mistakes", mistakes},
+                                       {"close", collect},
+                                       {"detector_n0", detector_n0},
+                                       {0}};
     define_type(L, type_name, methods, collect);
     luaL_setfuncs(L, (luaL_Reg[]){{"frame", make}, {0}}, 0);
     set_names(L, "stages", stage_names);

@@ -36,7 +36,8 @@ static bool allocate(frame *f, imlab_error *error) {
     f->detector = f->plan ? detector_open(link, f->cancel, error) : NULL;
     return f->detector &&
            multipath_prepare(&f->multipath, link, f->plan, f->cancel, &f->memory, error) &&
-           estimator_prepare(&f->estimator, link, f->cancel, &f->memory, error);
+           estimator_prepare(&f->estimator, link, f->cancel, &f->memory, error) &&
+           noise_model_prepare(&f->noise, &f->estimator, f->plan, &f->memory, error);
 }
 
 frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cancel,
@@ -69,6 +70,7 @@ void frame_close(frame *f) {
 void frame_start(frame *f, frame_id id, double n0) {
     f->id = id;
     f->n0 = n0;
+    f->detector_n0 = noise_model_variance(&f->noise, n0);
     f->stage = STAGE_NONE;
 }
 

@@ -5,8 +5,8 @@
 #include "base/array.h"
 #include "base/random.h"
 #include "chain/tally.h"
-#include "channel/estimator.h"
 #include "channel/multipath.h"
+#include "channel/noise.h"
 #include "detect/detect.h"
 
 typedef enum {
@@ -92,7 +92,8 @@ typedef enum { KEEP_DECISIONS, KEEP_BIT_LLRS, KEEP_EVERYTHING } frame_detail;
 struct frame {
     const imlab_link *link;
     frame_id id;
-    double n0;
+    double n0;          /* of the thermal noise */
+    double detector_n0; /* what the detector is told */
     frame_detail detail;
     stage_id stage; /* the last one done */
     frame_signal signal[SIGNAL_COUNT];
@@ -100,6 +101,7 @@ struct frame {
     fft *plan;
     multipath multipath;
     estimator estimator;
+    noise_model noise;
     detector *detector;
     cancel_flag cancel;
     cplx *earlier; /* [t][cp + nfft]: the OFDM symbol before the frame */

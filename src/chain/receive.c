@@ -105,7 +105,8 @@ bool detect_subblocks(frame *f, imlab_error *error) {
     for (; c.g < link->subblocks; c.g++) {
         int first = c.g * link->n * link->heard;
         if (!detector_run(f->detector, f->signal[SIGNAL_Y].values + first,
-                          f->signal[SIGNAL_H].values + first * link->tx, f->n0, &out, error)) {
+                          f->signal[SIGNAL_H].values + first * link->tx, f->detector_n0, &out,
+                          error)) {
             detector_blame(link, f->id.index, c.g, error);
             return false;
         }

@@ -20,22 +20,13 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     return covariance_decompose(&e->covariance, link, cancel, memory, error);
 }
 
-static double pilot_energy(const imlab_link *link) {
-    return link->tx * link_activity(link);
-}
-
-/* From an antenna's opening training symbol to its closing one. */
-static int training_distance(const imlab_link *link) {
-    return link->training + link->symbols;
-}
-
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const imlab_link *link = e->link;
     for (int symbol = t; link->training && symbol < link_frame_symbols(link);
-         symbol += training_distance(link))
+         symbol += estimator_training_distance(link))
         for (int k = 0; k < link->used; k++)
             subcarriers[symbol * link->nfft + link_first_used(link) + k] =
-                sqrt(pilot_energy(link)) * e->chirp[k];
+                sqrt(link_total_power(link)) * e->chirp[k];
 }
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
@@ -69,7 +60,7 @@ static void shrink(const imlab_link *link, double mean, double noise, cplx *h, i
 static void estimate_pair(const estimator *e, const cplx *heard, double mean, double n0, cplx *h,
                           int stride) {
     const imlab_link *link = e->link;
-    double amplitude = sqrt(pilot_energy(link)), noise = n0 / pilot_energy(link);
+    double amplitude = sqrt(link_total_power(link)), noise = n0 / link_total_power(link);
     for (int k = 0; k < link->used; k++)
         h[k * stride] = conj(e->chirp[k]) * heard[k] / amplitude;
     if (e->covariance.rank)
@@ -80,7 +71,7 @@ static void estimate_pair(const estimator *e, const cplx *heard, double mean, do
 
 /* Fills antenna t's other symbols of csi[symbol][k][r][t] from those in which it trained. */
 static void interpolate(const imlab_link *link, int t, cplx *csi) {
-    int size = link->nfft * link->rx * link->tx, distance = training_distance(link);
+    int size = link->nfft * link->rx * link->tx, distance = estimator_training_distance(link);
     const cplx *opening = csi + t * size, *closing = opening + distance * size;
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
         double share = (double)(symbol - t) / distance;
@@ -93,7 +84,7 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
     const imlab_link *link = e->link;
     int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
     for (int t = 0; t < link->tx; t++) {
-        for (int symbol = t; symbol < symbols; symbol += training_distance(link)) {
+        for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(link)) {
             int heard = symbol * link->nfft + link_first_used(link);
             int stored = link->closing ? heard : link_first_used(link);
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)

@@ -15,6 +15,11 @@ typedef struct {
 bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
                        imlab_error *error);
 
+/* OFDM symbols from an antenna's opening training to its closing one. */
+static inline int estimator_training_distance(const imlab_link *link) {
+    return link->training + link->symbols;
+}
+
 /* The antennas train one at a time, each with the power that all share during the data. That keeps
  * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of
  * the whole frame. */

@@ -35,6 +35,13 @@ int fading_direct_path(const imlab_link *link) {
     return first;
 }
 
+void fading_path_powers(const imlab_link *link, double *power) {
+    int direct = fading_direct_path(link);
+    double scattered = fading_scattered_power(link);
+    for (int path = 0; path < link->profile.count; path++)
+        power[path] = scattered * link->profile.power[path] + (path == direct ? 1 - scattered : 0);
+}
+
 /* Gives independent values the correlation rho^|i - j|: this recursion is its Cholesky factor. */
 static void correlate(cplx *values, int count, int stride, double rho) {
     double fresh = sqrt(1 - rho * rho);

@@ -27,6 +27,9 @@ double fading_scattered_power(const imlab_link *link);
 /* The path that carries the mean: the one that arrives first. */
 int fading_direct_path(const imlab_link *link);
 
+/* power[path], with the line of sight counted in. */
+void fading_path_powers(const imlab_link *link, double *power);
+
 /* taps[instant][r][t][path] */
 void fading_draw_taps(const imlab_link *link, frame_id frame, cplx *taps);
 

@@ -28,8 +28,7 @@ const kernel_set *kernels_find(const char *name, imlab_error *error) {
 }
 
 bool kernels_draw_channel(const imlab_link *link) {
-    return !link_prefix_is_short(link) && link->doppler == 0 && !link->training &&
-           !(link->channel == CHANNEL_IID && fading_is_shaped(link));
+    return !link_has_extra_noise(link) && !(link->channel == CHANNEL_IID && fading_is_shaped(link));
 }
 
 bool kernels_have_detector(const imlab_link *link, bool soft) {

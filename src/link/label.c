@@ -50,6 +50,8 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
         error_append(text, " Q=%g", link->csi_q);
     if (link->estimator != ESTIMATOR_PERFECT)
         error_append(text, " %s", link->estimator == ESTIMATOR_LS ? "LS" : "LMMSE");
+    if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
+        error_append(text, " thermal");
 }
 
 void link_make_label(imlab_link *link) {

@@ -212,6 +212,6 @@ double imlab_link_efficiency(const imlab_link *link) {
 
 /* All the energy of a frame, prefixes and training included, over its information bits. */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double power = link_activity(link) * link->tx * link->used / link->nfft;
+    double power = link_total_power(link) * link->used / link->nfft;
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }

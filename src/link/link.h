@@ -17,6 +17,7 @@ enum { CUSTOM = -1 };
 enum { SCHEME_IM, SCHEME_VBLAST, SCHEME_ALAMOUTI };
 enum { LUT_AUTO, LUT_COMBINATORIAL };
 enum { ILLEGAL_REPAIR, ILLEGAL_TRUNCATE };
+enum { NOISE_TOTAL, NOISE_THERMAL };
 enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
 enum {
     DETECTOR_MMSE_LLR,
@@ -43,7 +44,7 @@ struct imlab_link {
     /* The parameters, which params.c describes. */
     int scheme, tx, rx, n, k, mod, lut, detector, illegal;
     int nfft, used, cp, symbols, interleave;
-    int channel, taps, estimator, code;
+    int channel, taps, estimator, receiver_noise, code;
     double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
     char label[MAX_LABEL + 1];
 
@@ -84,6 +85,16 @@ static inline bool link_prefix_is_short(const imlab_link *link) {
 /* Mean energy of a subcarrier: the paper's sigma_x^2 = K/N. */
 static inline double link_activity(const imlab_link *link) {
     return (double)link->k / link->n;
+}
+
+/* The same for all transmit antennas together. A pilot has this energy too. */
+static inline double link_total_power(const imlab_link *link) {
+    return link->tx * link_activity(link);
+}
+
+/* Whether interference or an estimator's error comes on top of N0F. */
+static inline bool link_has_extra_noise(const imlab_link *link) {
+    return link->doppler > 0 || link->training || link_prefix_is_short(link);
 }
 
 static inline int link_frame_symbols(const imlab_link *link) {

@@ -7,6 +7,7 @@ static const char *const scheme_names[] = {"ofdm-im", "vblast", "alamouti", NULL
 static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
 static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
+static const char *const noise_names[] = {"total", "thermal", NULL};
 const char *const detector_names[] = {"mmse-llr", "mmse",    "mmse-llr-osic", "zf",
                                       "ml",       "near-ml", "ml-brute",      NULL};
 
@@ -62,6 +63,9 @@ const param params[] = {
     {CHOICE(estimator, estimator_names), .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
              "before the data, and with Doppler as many after it."},
+    {CHOICE(receiver_noise, noise_names), .initial = "total",
+     .help = "The noise variance that the detector is told. The two differ only with Doppler, an "
+             "estimator or a short prefix."},
     {CHOICE(code, code_names), .initial = "none",
      .help = "The 802.11 convolutional code, with soft Viterbi decoding."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",

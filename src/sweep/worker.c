@@ -23,6 +23,7 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
         frame_start(chain, job.id, job.n0);
         if (!frame_run_to(chain, engine ? STAGE_DEINTERLEAVE : STAGE_DECODE, error))
             return false;
+        job.n0 = chain->detector_n0;
         job.y = chain->signal[SIGNAL_Y].values;
         job.h = chain->signal[SIGNAL_H].values;
     }

@@ -7,7 +7,7 @@ local text = require "imlab.text"
 
 local document = {}
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 1, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 2, 12
 
 document.COUNTS = { "errors", "index_errors", "symbol_errors", "bits", "frame_errors", "frames" }
 document.NUMBERS = { "snr", "ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high", "rate" }
@@ -112,12 +112,14 @@ local function read_point(plain, curve, seed)
 end
 
 ---@param plain any
+---@param version integer
 ---@return Curve
-local function read_curve(plain)
+local function read_curve(plain, version)
   if type(plain) ~= "table" then check.refuse("the curve", plain, "an object") end
   local curve =
     { label = check.text("label", plain.label), kind = check.choice("kind", plain.kind, KINDS) }
   if curve.kind ~= "data" then
+    if version == 1 and type(plain.link) == "table" then plain.link.receiver_noise = "thermal" end
     curve.link = Link.from_plain(plain.link or check.fail("it has no link"))
   end
   for i, point in ipairs(check_list("points", plain.points, 100 * native.max_points)) do
@@ -132,9 +134,9 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if plain.version ~= VERSION then
+  if plain.version ~= 1 and plain.version ~= VERSION then
     check.fail(
-      "it has format version %s, and this release reads version %d",
+      "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),
       VERSION
     )
@@ -147,7 +149,7 @@ function document.to_result(plain)
       require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end
   for i, curve in ipairs(check_list("curves", plain.curves, 1000)) do
-    loaded[i] = check.within("curve " .. i, read_curve, curve)
+    loaded[i] = check.within("curve " .. i, read_curve, curve, plain.version)
   end
   return result.new(loaded)
 end

@@ -40,7 +40,7 @@ end
 ---@return string
 return function(frame)
   local lines = {
-    "-- imlab frame, version 1. Restore it with dofile, or with imlab -i.",
+    "-- imlab frame, version 2. Restore it with dofile, or with imlab -i.",
     'local im = require "imlab"',
   }
   text.append(lines, link_source(frame.link))

@@ -22,4 +22,7 @@ return {
   perfect   the true H; with Doppler, its mean over each OFDM symbol
   ls        least squares on each subcarrier
   lmmse     ls, smoothed across the band by the known delay profile]],
+  receiver_noise = [[
+  total     N0F, plus the mean power of interference and of the estimate's error
+  thermal   N0F alone, which makes the detector too sure of its bits]],
 }

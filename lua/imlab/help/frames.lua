@@ -2,8 +2,9 @@
 return [[
 == link:frame{snr=, seed=1, index=1}
 One frame on the reference engine, before its first stage. It is the very frame that a sweep with
-this seed simulates as number `index`. It has the fields link, snr, n0, seed, index, stage, stages
-and done, and each signal by name.
+this seed simulates as number `index`. It has the fields link, snr, seed, index, stage, stages and
+done, and each signal by name. n0 is the noise variance N0F, and detector_n0 is the variance that
+the detector is told: see receiver_noise.
 
 Once it is done it also has errors, index_errors, symbol_errors, and mistakes: a list of the wrong
 subblocks, each with antenna, subblock and in_index.

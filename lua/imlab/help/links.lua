@@ -2,7 +2,7 @@
 return [[
 == im.link{key=value, ...}
 An immutable, checked set of link parameters, which read back as fields. Two links are equal when
-all but their labels are. It also has:
+all parameters that bear on their numbers are. It also has:
 
   p1, p2           index bits and symbol bits in a subblock
   subblocks        subblocks of one antenna in a frame
@@ -23,7 +23,8 @@ The active subcarriers of the legal pattern with the largest sum of scores[n].
 >> show(im.link{}:best_pattern{0.1, 3, -2, 5})
 == link:detect{y=, h=, n0=, soft=false, engine="reference"}
 Detects one subblock from y[n][r] and h[n][r][t]. Alamouti takes y[2][r], for its two slots, and
-h[1][r][t]. It returns a table:
+h[1][r][t]. n0 is all the noise that the detector is to expect; for a subblock of a frame, that is
+frame.detector_n0. It returns a table:
 
   bits        a string of 0 and 1 for each antenna
   bit_llr     [t][bit]: ln P(0)/P(1), with soft=true
@@ -86,8 +87,8 @@ as IMToolkit's do. base=0 or base=1 settles it otherwise.
 print(im.lut.load("table.txt"))
 == im.detector(name, function(y, h, n0, link) ... end)
 Defines a detector, which links then take by its name or as this value. It gets one subblock,
-y[n][r] and h[n][r][t], and returns a table with either x[t][n], the decided subblocks with 0 on
-inactive subcarriers, or bits, as link:detect does.
+y[n][r] and h[n][r][t], with the noise variance that receiver_noise chooses. It returns a table with
+either x[t][n], the decided subblocks with 0 on inactive subcarriers, or bits, as link:detect does.
 
 It may add bit_llr[t][bit]; without that, its bits count as LLRs of 4 or -4. Every other field must
 be a number or an array, and shows in explain. Those of shape [t][n] can be plotted, and estimate,

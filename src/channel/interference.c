@@ -1,0 +1,44 @@
+/* Both effects multiply the FFT window's samples by some e(n) that should be 0. With data of unit
+ * power on a band of U subcarriers, that puts on each of them, on average,
+ *
+ *     sum over n and n' of E[e(n) e*(n')] D(n - n') / NF^2,
+ *
+ * where D(m) = |sum over the band of exp(2 pi j k m / NF)|^2 / U. */
+#include "channel/interference.h"
+
+#include "channel/covariance.h"
+#include "channel/fading.h"
+
+static double band_kernel(const imlab_link *link, int used, int lag) {
+    return pow(dirichlet_kernel((double)lag / link->nfft, used), 2) / used;
+}
+
+/* The part that stays on its own subcarrier is in H. For a full band and a slow channel the rest
+ * comes to (pi doppler / spacing)^2 / 6. */
+double interference_of_doppler(const imlab_link *link, int used) {
+    double radians = 2 * M_PI * link->doppler / link->spacing / link->nfft, sum = 0;
+    for (int lag = 1; link->doppler > 0 && lag < link->nfft; lag++)
+        sum +=
+            2.0 * (link->nfft - lag) * (1 - j0(radians * lag)) * (1 - band_kernel(link, used, lag));
+    return fmax(0, sum / link->nfft / link->nfft);
+}
+
+/* For a full band, each path gives its late samples over NF. */
+double interference_of_echoes(const imlab_link *link) {
+    double power[MAX_PATHS], sum = 0;
+    int latest = (int)profile_span(&link->profile) - link->cp;
+    fading_path_powers(link, power);
+    for (int lag = 0; lag < latest; lag++) {
+        double pairs = 0;
+        for (int path = 0; path < link->profile.count; path++)
+            pairs += power[path] * MAX(0, interference_late_samples(link, path) - lag);
+        sum += (lag ? 2 : 1) * pairs * band_kernel(link, link->used, lag);
+    }
+    return sum / link->nfft / link->nfft;
+}
+
+double interference_power(const imlab_link *link) {
+    return link_total_power(link) *
+           (fading_scattered_power(link) * interference_of_doppler(link, link->used) +
+            2 * interference_of_echoes(link));
+}

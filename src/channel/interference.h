@@ -1,0 +1,23 @@
+/* What a moving channel and a short prefix add to y - Hx, on average over the used subcarriers. */
+#ifndef CHANNEL_INTERFERENCE_H
+#define CHANNEL_INTERFERENCE_H
+
+#include "link/link.h"
+
+/* The share of a fading path's power that Doppler moves to other subcarriers of a band of `used`.
+ */
+double interference_of_doppler(const imlab_link *link, int used);
+
+/* The share of the received power that comes from the OFDM symbol before. As much is missing from
+ * the symbol itself. */
+double interference_of_echoes(const imlab_link *link);
+
+/* The power of both at one receive antenna, in the units of N0F. */
+double interference_power(const imlab_link *link);
+
+/* How many samples of the FFT window a path fills with the symbol before. */
+static inline int interference_late_samples(const imlab_link *link, int path) {
+    return MAX(0, (int)ceil(link->profile.delay[path]) - link->cp);
+}
+
+#endif

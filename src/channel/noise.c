@@ -1,0 +1,160 @@
+#include "channel/noise.h"
+
+#include "base/linalg.h"
+#include "channel/fading.h"
+#include "channel/interference.h"
+#include "channel/ofdm.h"
+
+/* The estimate is (1 - share) h(0) + share h(distance), where Jakes fading correlates by J0. */
+static void measure_tracking(noise_model *m, const imlab_link *link) {
+    int distance = estimator_training_distance(link), cases = link->tx * link->symbols;
+    double radians = link_doppler_radians(link);
+    for (int i = 0; i < cases; i++) {
+        int elapsed = link->training + i / link->tx - i % link->tx;
+        double late = link->closing ? (double)elapsed / distance : 0, early = 1 - late;
+        double error = early * (1 - j0(radians * elapsed)) +
+                       late * (1 - j0(radians * (distance - elapsed))) -
+                       early * late * (1 - j0(radians * distance));
+        m->tracking_error += fmax(0, 2 * error) / cases;
+        m->training_weight += (early * early + late * late) / cases;
+    }
+}
+
+/* The chirp visits each subcarrier at its own time. So a fault in time, such as a few lost samples,
+ * does not reach the estimate as white noise, and LMMSE keeps most of it. To learn how much, probes
+ * send the pilots through each path's faults. */
+enum { PROBES_AT_A_TIME = 32 };
+
+typedef struct {
+    noise_model *model;
+    fft *plan;
+    cplx *samples;    /* [nfft] */
+    cplx *errors;     /* [probe][used], conjugated */
+    cplx *components; /* [probe][rank] */
+    int waiting;
+} prober;
+
+static void project_probes(prober *p) {
+    const estimator *e = p->model->estimator;
+    int rank = e->covariance.rank;
+    if (rank && p->waiting)
+        linalg_multiply_large(p->errors, e->covariance.basis, p->components, p->waiting,
+                              e->link->used, rank);
+    for (int i = 0; i < p->waiting * rank; i++)
+        p->model->component_leaks[i % rank] += energy(p->components[i]);
+    p->waiting = 0;
+}
+
+/* Fills p->samples with the pilots, delayed cyclically. */
+static void send_pilots(prober *p, double delay) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    ZERO(p->samples, link->nfft);
+    for (int k = 0, at = link_first_used(link); k < link->used; k++, at++)
+        p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->nfft);
+    ofdm_modulate(link, p->plan, p->samples, p->samples, 1);
+}
+
+/* Adds what least squares makes of p->samples, which come with this power. */
+static void add_probe(prober *p, double power) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    cplx *error = p->errors + p->waiting * link->used;
+    ofdm_demodulate(link, p->plan, p->samples, p->samples, sqrt(power));
+    for (int k = 0; k < link->used; k++) {
+        error[k] = e->chirp[k] * conj(p->samples[link_first_used(link) + k]);
+        p->model->pilot_leak += energy(error[k]);
+    }
+    if (++p->waiting == PROBES_AT_A_TIME)
+        project_probes(p);
+}
+
+/* Within one symbol a moving gain is close to a straight line around its mean. */
+static void probe_motion(prober *p, double delay, double power) {
+    double nfft = p->model->estimator->link->nfft, rms = sqrt((nfft * nfft - 1) / 12);
+    send_pilots(p, delay);
+    for (int i = 0; i < nfft; i++)
+        p->samples[i] *= (i - 0.5 * (nfft - 1)) / rms;
+    add_probe(p, power);
+}
+
+static void probe_window_start(prober *p, double delay, int samples, double power) {
+    send_pilots(p, delay);
+    ZERO(p->samples + samples, p->model->estimator->link->nfft - samples);
+    add_probe(p, power);
+}
+
+/* A late path loses the start of its pilots, and brings the end of the symbol before: for all
+ * antennas but the first, that is another antenna's pilots. */
+static void probe_paths(prober *p) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    double power[MAX_PATHS];
+    double moving = fading_scattered_power(link) * interference_of_doppler(link, link->nfft);
+    fading_path_powers(link, power);
+    for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
+        double delay = link->profile.delay[path];
+        int late = interference_late_samples(link, path);
+        if (moving > 0)
+            probe_motion(p, delay, moving * link->profile.power[path]);
+        if (late) {
+            p->model->learnt_loss += 2 * power[path] * pow((double)late / link->nfft, 2);
+            probe_window_start(p, delay, late, power[path]);
+            probe_window_start(p, delay - link->cp, late, power[path] * (link->tx - 1) / link->tx);
+        }
+    }
+    project_probes(p);
+}
+
+bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
+                         imlab_error *error) {
+    const imlab_link *link = e->link;
+    *m = (noise_model){.estimator = e};
+    if (link->receiver_noise == NOISE_THERMAL)
+        return true;
+    m->interference = interference_power(link);
+    if (!link->training)
+        return true;
+    measure_tracking(m, link);
+    m->white_leak = interference_of_echoes(link) / link->tx;
+    m->component_leaks = TAKE(memory, double, e->covariance.rank);
+    arena scratch = {0};
+    prober p = {m,
+                plan,
+                TAKE(&scratch, cplx, link->nfft),
+                TAKE(&scratch, cplx, PROBES_AT_A_TIME * link->used),
+                TAKE(&scratch, cplx, PROBES_AT_A_TIME * e->covariance.rank),
+                0};
+    bool ok = arena_check(memory, error) && arena_check(&scratch, error);
+    if (ok)
+        probe_paths(&p);
+    arena_free(&scratch);
+    return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
+}
+
+/* What one antenna pair's estimate adds to the noise. LMMSE keeps the share l / (l + noise) of each
+ * component. */
+static double estimation_error(const noise_model *m, double n0) {
+    const imlab_link *link = m->estimator->link;
+    const covariance *c = &m->estimator->covariance;
+    double noise = n0 / link_total_power(link), fading = fading_scattered_power(link);
+    double white = (noise + m->white_leak) * m->training_weight, sum = 0;
+    if (link->estimator == ESTIMATOR_LS)
+        return white + fading * m->tracking_error + m->pilot_leak / link->used - m->learnt_loss;
+    if (link->channel == CHANNEL_IID)
+        return fading * noise / (fading + noise);
+    for (int i = 0; i < c->rank; i++) {
+        double power = c->eigenvalue[i];
+        double kept = power / (power + noise), lost = noise / (power + noise);
+        sum += (lost * lost - kept * m->learnt_loss) * power +
+               kept * kept * (white + power * m->tracking_error + m->component_leaks[i]);
+    }
+    return sum / link->used;
+}
+
+double noise_model_variance(const noise_model *m, double n0) {
+    const imlab_link *link = m->estimator->link;
+    if (link->receiver_noise == NOISE_THERMAL || !link->training)
+        return n0 + m->interference;
+    return n0 + m->interference + link_total_power(link) * estimation_error(m, n0);
+}

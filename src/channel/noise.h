@@ -1,0 +1,28 @@
+/* The noise that the detector is told of: N0F, plus interference, plus the estimator's error. */
+#ifndef CHANNEL_NOISE_H
+#define CHANNEL_NOISE_H
+
+#include "base/fft.h"
+#include "channel/estimator.h"
+
+/* What does not depend on the SNR. Powers of the estimate's error are for one antenna pair. */
+typedef struct {
+    const estimator *estimator;
+    double interference;
+    double training_weight; /* the sum of the squared weights of the two trainings */
+    double tracking_error;  /* of their straight line, as a share of the fading power */
+    double white_leak;      /* from data that spills into the training, on a subcarrier */
+    double pilot_leak;      /* from pilots that spill into each other, summed over the band */
+    double
+        learnt_loss; /* interference that the estimate takes away, being weakened like the data */
+    double *component_leaks; /* [rank]: the same on each eigenvector of the covariance */
+} noise_model;
+
+bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
+                         imlab_error *error);
+
+/* The mean of |y - Hx|^2 at a receive antenna, with the receiver's H. It leaves out the error of
+ * csi_q, as the paper does. For receiver_noise = "thermal" it is n0. */
+double noise_model_variance(const noise_model *m, double n0);
+
+#endif

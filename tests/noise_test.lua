@@ -1,0 +1,119 @@
+-- The noise that the detector is told of, against the noise that it meets.
+local t = require "support"
+
+local function told(link, snr) return link:frame { snr = snr }.detector_n0 end
+
+--- The mean of |y - Hx|^2 with the receiver's H, to a standard error of 1.5 %.
+local function met(link, snr)
+  local frame, sum, squares = link:frame { snr = snr }:run("deinterleave"), 0, 0
+  local cells = link.subblocks * link.n
+  local rows = frame.y.shape[3]
+  local across, over_antennas = im.zeros(1, rows) + 1, im.zeros(link.tx) + 1
+  for frames = 1, math.huge do
+    local residual, h = frame.y:reshape(cells * rows), frame.h:reshape(cells * rows, link.tx)
+    local sent = (frame.x:reshape(link.tx * cells, 1) * across):reshape(link.tx, cells * rows)
+    residual = residual - h:times(sent:transpose()) * over_antennas
+    local power = residual:abs2():sum() / (cells * rows)
+    sum, squares = sum + power, squares + power ^ 2
+    if frames >= 100 and squares - sum ^ 2 / frames < (0.015 * sum) ^ 2 then return sum / frames end
+    frame:next()
+  end
+end
+
+local base = im.link { k = 3, mod = "qpsk", rx = 8, nfft = 64, cp = 16, taps = 8 }
+
+t.test("the detector's noise has its closed forms", function()
+  local power = 2 * 3 / 4
+  local moving, short = base:with { doppler = 300 }, base:with { cp = 4 }
+  t.near(told(moving, 300) / (power * (math.pi * 300 / 15000) ^ 2 / 6), 1, 1e-3)
+  t.near(told(short, 10), short:n0(10) + power * 2 * (1 + 2 + 3) / 8 / 64, 1e-12)
+  local ls, lmmse = base:with { estimator = "ls" }, base:with { estimator = "lmmse" }
+  local s = ls:n0(10) / power
+  t.near(told(ls, 10), 2 * ls:n0(10), 1e-12)
+  t.near(told(lmmse, 10), lmmse:n0(10) + power * s / (8 + s), 1e-12) -- eight eigenvalues of 8
+end)
+
+t.test("it is N0F alone for thermal, for csi_q and on the paper's links", function()
+  for _, link in ipairs {
+    base,
+    base:with { csi_q = 1 },
+    base:with { receiver_noise = "thermal", doppler = 900, cp = 2, estimator = "ls" },
+  } do
+    t.equal(told(link, 20), link:n0(20))
+  end
+end)
+
+t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
+  for _, causes in ipairs {
+    { doppler = 1000 },
+    { doppler = 4000, used = 12 },
+    { doppler = 600, rician_k = 3, corr_tx = 0.9 },
+    { doppler = 500, scheme = "alamouti" },
+    { cp = 0, used = 16 },
+    { cp = 1, channel = "etu", spacing = 60e3 },
+    { cp = 2, rician_k = 2, channel = im.channel { delays = { 5, 9 }, powers = { 1, 1 } } },
+    { cp = 3, doppler = 1500 },
+    { estimator = "ls", channel = "awgn", rx = 2 },
+    { estimator = "lmmse", channel = "iid", rician_k = 1 },
+    { estimator = "lmmse", channel = "eva", spacing = 60e3, used = 48 },
+    { estimator = "ls", doppler = 300 },
+    { estimator = "ls", doppler = 200, symbols = 24, rician_k = 1 },
+    { estimator = "lmmse", doppler = 300 },
+    { estimator = "lmmse", doppler = 100, taps = 1, symbols = 1, tx = 1 },
+    { estimator = "lmmse", doppler = 300, channel = "eva", spacing = 60e3, used = 48, tx = 4 },
+    { estimator = "ls", cp = 2 },
+    { estimator = "lmmse", cp = 2 },
+    { estimator = "lmmse", cp = 0, taps = 48 },
+    { estimator = "ls", cp = 0, taps = 48, used = 32 },
+    { estimator = "lmmse", cp = 2, tx = 1, used = 40 },
+    { estimator = "lmmse", cp = 4, doppler = 400, tx = 3 },
+  } do
+    for _, snr in ipairs { 5, 50 } do
+      local link = base:with(causes)
+      t.near(told(link, snr) / met(link, snr), 1, 0.1, ("%s at %d dB"):format(link.label, snr))
+    end
+  end
+end)
+
+t.test("users' detectors, explain and both engines are told the same noise", function()
+  local link, heard = base:with { doppler = 800, estimator = "ls" }, nil
+  local listening = link:with {
+    detector = im.detector("listen", function(y, h, n0)
+      heard = n0
+      return link:detect { y = y, h = h, n0 = n0 }
+    end),
+  }
+  t.each_engine(function(engine)
+    heard = nil
+    im.sweep { listening, snr = 30, frames = 1, engine = engine }
+    t.equal(heard, told(link, 30))
+  end)
+  local frame = link:frame { snr = 30 }:run()
+  t.equal(frame:inspect(3).bit_llr[2], frame.bit_llr[2][3])
+  t.contains(
+    tostring(frame:run("detect")):gsub("%s+", " "),
+    "plus interference and the estimate's error"
+  )
+end)
+
+t.test("a coded BER does not rise with the SNR, as it does with thermal noise alone", function()
+  local coded = im.link {
+    scheme = "vblast",
+    tx = 1,
+    rx = 1,
+    mod = "64qam",
+    nfft = 64,
+    cp = 16,
+    taps = 8,
+    code = "conv-1/2",
+  }
+  local function curve(cause)
+    return im.sweep { coded:with(cause), snr = { 25, 40 }, frames = 2000 }[1]
+  end
+  for _, cause in ipairs { { doppler = 1000 }, { cp = 5 }, { doppler = 400, estimator = "lmmse" } } do
+    local total = curve(cause)
+    assert(total[2].ber <= total[1].ber_high, total.label)
+  end
+  local thermal = curve { doppler = 1000, receiver_noise = "thermal" }
+  assert(thermal[2].ber_low > thermal[1].ber_high)
+end)
