@@ -6,6 +6,7 @@ library_sources = files(
   'base/random.c',
   'chain/frame.c',
   'chain/propagate.c',
+  'chain/rate.c',
   'chain/receive.c',
   'chain/signals.c',
   'chain/transmit.c',

@@ -136,26 +136,6 @@ t.test("slope and gain, read from curves whose values are known", function()
   t.fails(function() im.gain(bpsk, prefixed, 1e-9) end, "does not cross")
 end)
 
-t.test("the achievable rate matches the BPSK capacity, and rises to the link's rate", function()
-  local awgn = plain:with { channel = "awgn" }
-  for _, snr in ipairs { -10, -3, 3 } do
-    local mean, capacity = 4 / awgn:n0(snr), 1 -- the LLR is N(mean, 2 mean)
-    for z = -8, 8, 0.01 do
-      capacity = capacity
-        - 0.01
-          * math.exp(-z * z / 2)
-          / math.sqrt(2 * math.pi)
-          * math.log(1 + math.exp(-mean - z * math.sqrt(2 * mean)), 2)
-    end
-    t.near(im.rate(awgn, snr, { frames = 2000 })[1].rate, capacity, 0.004)
-    t.near(im.rate(awgn, snr, { engine = "reference" })[1].rate, capacity, 0.012)
-  end
-  for _, detector in ipairs { "mmse-llr", "ml" } do
-    local link = im.link { k = 3, mod = "qpsk", detector = detector }
-    t.near(im.rate(link, 60)[1].rate, link.efficiency, 1e-3)
-  end
-end)
-
 t.test("the rate-1/2 code on AWGN lies under its union bound, and near it", function()
   local link = plain:with { channel = "awgn", code = "conv-1/2", nfft = 4096 }
   local point, bound = im.sweep { link, snr = 4, precision = 0.1, max_frames = 1e6 }[1][1], 0

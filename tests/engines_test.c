@@ -67,6 +67,8 @@ static imlab_link *random_link(void) {
     }
 }
 
+static llr_histogram llrs; /* of the last soft run */
+
 static counts simulate(const imlab_link *link, const kernel_set *kernels, double snr, int frames,
                        bool soft) {
     static sweep_plan plan;
@@ -74,7 +76,8 @@ static counts simulate(const imlab_link *link, const kernel_set *kernels, double
                         .curves = 1,
                         .seed = UINT64_C(0x123456789),
                         .kernels = kernels,
-                        .soft = soft};
+                        .llrs = soft ? &llrs : NULL};
+    llrs = (llr_histogram){0};
     worker w = {.plan = &plan};
     task t = {.from = INT64_C(1) << 33, .to = (INT64_C(1) << 33) + frames};
     imlab_error error;
@@ -111,11 +114,14 @@ static void random_links_agree(void **unused) {
         double snr = PICK(0, 8, 16);
         bool soft = pick(4) == 0;
         counts fast = simulate_on_every_isa(link, snr, FRAMES, soft);
+        double fast_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
         counts exact = simulate(link, NULL, snr, FRAMES, soft);
+        double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
         if (llabs(raw_errors(fast) - raw_errors(exact)) > link->p ||
-            (soft && fabs(fast.doubt - exact.doubt) > 0.01 * exact.doubt + 0.01))
-            fail_msg("%s: %ld errors and doubt %g, where the reference has %ld and %g", link->label,
-                     (long)raw_errors(fast), fast.doubt, (long)raw_errors(exact), exact.doubt);
+            (soft && fabs(fast_loss - exact_loss) > 0.01 * exact_loss + 0.01))
+            fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
+                     link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
+                     exact_loss);
         differing +=
             raw_errors(fast) != raw_errors(exact) || (!link->code && fast.squares != exact.squares);
         with_errors += exact.errors > 0;

@@ -82,6 +82,8 @@ t.test("files of format version 1 still open, and their counts still reproduce",
       t.counts(old)
     )
   end
+  local rate = im.load(t.source .. "/tests/data/rate-v1.json")[1]
+  t.equal({ rate.kind, rate[2].snr, rate[2].frames }, { "rate", 10, 5 })
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
   t.fails(

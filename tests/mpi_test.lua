@@ -20,6 +20,7 @@ local SCRIPT = ([[
     snr=im.load("run" .. im.ranks .. ".json")[1][2].snr, frames=40}
   if im.rank == 0 then second:save("second.csv") end
   print(require("support").counts(first), require("support").counts(second))
+  print(("%%a"):format(im.rate(link, {0, 5}, {frames=2000})[2].rate))
 ]]):format(package.path)
 
 t.test("ranks give the counts of one process, and only rank 0 prints", function()

@@ -38,7 +38,7 @@ local SPEED = {
 ---@param curve Curve
 ---@return table[]
 local function columns_of(curve)
-  if curve.kind == "rate" then return { SNR, FRAMES, RATE } end
+  if curve.kind == "rate" then return { SNR, FRAMES, RATE, STOP } end
   if curve.kind ~= "simulation" then return { SNR, BER } end
   local columns = { SNR, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
   if curve.link.code ~= "none" then table.insert(columns, 6, FER) end

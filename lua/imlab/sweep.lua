@@ -92,7 +92,7 @@ local function launch(plan, earlier)
     stop = plan.stop,
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
-    soft = plan.kind == "rate",
+    rate = plan.kind == "rate",
   }, earlier)
   return { plan = plan, handle = handle, started = native.now() }
 end
@@ -110,15 +110,14 @@ function sweep.start(options, kind)
   return job
 end
 
---- The bit-wise achievable rate: each bit on the channel carries 1 less its doubt.
----@param link Link
----@param counts table
----@return number
-local function achievable_rate(link, counts)
+--- The bit-wise achievable rate: each bit on the channel carries 1 less its loss. Files also hold
+--- the sum of those losses, as `doubt`.
+---@param point Point
+local function add_rate(point)
+  local link = point.link
   local channel_bits = Link.state(link).info.channel_bits
-  return math.max(0, channel_bits - counts.doubt / counts.frames)
-    * link.efficiency
-    / link.bits_per_frame
+  point.rate = math.max(0, 1 - point.loss) * channel_bits * link.efficiency / link.bits_per_frame
+  point.doubt, point.loss = point.loss * channel_bits * point.frames, nil
 end
 
 --- The counts so far, and the share of the work that is done.
@@ -131,12 +130,12 @@ function sweep.snapshot(job)
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.links[i].label, link = plan.links[i], kind = plan.kind }
     for _, point in ipairs(points) do
-      if point.frames > 0 then
+      if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
         spent, expected =
           spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
         point.link, point.seed, point.snr =
           curve.link, plan.seed, math.tointeger(point.snr) or point.snr
-        point.rate = point.doubt and achievable_rate(curve.link, point)
+        if point.loss then add_rate(point) end
         if point.stop == "running" and job.done then point.stop = "interrupted" end
         if point.stop ~= "running" then point.progress = nil end
         curve[#curve + 1] = result.new_point(point)
@@ -233,6 +232,7 @@ function sweep.rate(link, snr, options)
     Link.state(link, "link").link, snr, options.frames or 200
   local job = sweep.start(options, "rate")
   sweep.finish(job)
+  if job.interrupted then text.warn("the rate was stopped; it keeps its points so far") end
   return sweep.snapshot(job)[1]
 end
 
@@ -253,6 +253,7 @@ end
 function sweep.open_found(search, frame)
   local point = search.handle:read()[1][1]
   if not point.failing[1] then
+    if search.interrupted then check.fail("interrupted") end
     check.fail(
       "the next %d frames have no error at %g dB; lower snr",
       point.frames - frame.index,

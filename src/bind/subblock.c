@@ -61,7 +61,8 @@ static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h
 static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y, const cplx *h,
                 double n0, imlab_decision *out, imlab_error *error) {
     if (kernels && kernels_have_detector(link, out->bit_llr || link->code)) {
-        fast_engine *engine = kernels->open(link, out->bit_llr, &interrupt_signal, error);
+        fast_engine *engine =
+            kernels->open(link, out->bit_llr ? OUTPUT_LLRS : OUTPUT_BITS, &interrupt_signal, error);
         bool ok = engine && kernels->detect(engine, y, h, n0, out, error);
         kernels->close(engine);
         return ok;

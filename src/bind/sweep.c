@@ -15,7 +15,7 @@ typedef struct {
     crew *crew;
     bool joined;          /* the other ranks still use the schedule */
     bool waiting;         /* a user's detector could call back into the sweep that it serves */
-    sweep_point points[]; /* [curve][point] */
+    sweep_point points[]; /* [curve][point]; any histograms of LLRs follow them */
 } lua_sweep;
 
 /* The other ranks cannot know that a script caught the error, and would wait for ever. */
@@ -53,15 +53,10 @@ static int stop(lua_State *L) {
 }
 
 static counts read_counts(lua_State *L, int index) {
-    counts c = {get_integer(L, index, "frames"),
-                get_integer(L, index, "frame_errors"),
-                get_integer(L, index, "errors"),
-                get_integer(L, index, "index_errors"),
-                get_integer(L, index, "symbol_errors"),
-                get_number(L, index, "squares"),
-                get_number(L, index, "doubt"),
-                get_number(L, index, "seconds"),
-                {0}};
+    counts c = {get_integer(L, index, "frames"),        get_integer(L, index, "frame_errors"),
+                get_integer(L, index, "errors"),        get_integer(L, index, "index_errors"),
+                get_integer(L, index, "symbol_errors"), get_number(L, index, "squares"),
+                get_number(L, index, "seconds"),        {0}};
     if (c.frame_errors < 0 || c.frames < c.frame_errors)
         raise_error(L, "a point has more frames in error than frames");
     bool listed = lua_getfield(L, index, "failing") == LUA_TTABLE;
@@ -104,8 +99,6 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
     lua_getfield(L, 1, "isa");
     plan->kernels = kernels_check(L, -1);
-    lua_getfield(L, 1, "soft");
-    plan->soft = lua_toboolean(L, -1);
     lua_settop(L, 2);
 }
 
@@ -113,14 +106,17 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
 static int start(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
-    sweep_plan plan;
+    sweep_plan plan = {0};
     read_plan(L, &plan);
     size_t cells = (size_t)plan.curves * (size_t)plan.points;
     counts *earlier = lua_newuserdatauv(L, cells * sizeof(counts), 0);
     for (int i = 0; i < (int)cells; i++, lua_pop(L, 1))
         earlier[i] =
             lua_rawgeti(L, 2, i + 1) == LUA_TTABLE ? read_counts(L, lua_gettop(L)) : (counts){0};
-    lua_sweep *self = new_object(L, type_name, sizeof *self + cells * sizeof(sweep_point));
+    bool counts_llrs = lua_getfield(L, 1, "rate") == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    size_t per_cell = sizeof(sweep_point) + (counts_llrs ? sizeof(llr_histogram) : 0);
+    lua_sweep *self = new_object(L, type_name, sizeof *self + cells * per_cell);
+    plan.llrs = counts_llrs ? (llr_histogram *)(self->points + cells) : NULL;
     lua_getfield(L, 1, "links");
     lua_setiuservalue(L, -2, 1);
     self->plan = plan;
@@ -136,6 +132,14 @@ static int start(lua_State *L) {
             crew_open(&self->plan, source, bound_cluster ? bound_cluster->ranks : 1, &error);
     check_together(L, self->crew, &error);
     return 1;
+}
+
+static void share_points(lua_sweep *self) {
+    size_t cells = (size_t)self->plan.curves * (size_t)self->plan.points;
+    bound_cluster->broadcast(self->points, cells * sizeof(sweep_point));
+    if (self->plan.llrs)
+        bound_cluster->add_up((uint64_t *)self->plan.llrs,
+                              cells * sizeof(llr_histogram) / sizeof(uint64_t));
 }
 
 /* wait(seconds) returns whether the sweep is complete. Every rank then holds all its points. */
@@ -157,9 +161,7 @@ static int wait_for(lua_State *L) {
         self->joined = false;
         stop(L);
         if (bound_cluster)
-            bound_cluster->broadcast(self->points, (size_t)self->plan.curves *
-                                                       (size_t)self->plan.points *
-                                                       sizeof(sweep_point));
+            share_points(self);
     }
     lua_pushboolean(L, state == CREW_DONE);
     return 1;
@@ -171,7 +173,7 @@ static void set_interval(lua_State *L, const char *const keys[3], interval value
     set_number(L, keys[2], value.high);
 }
 
-static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link, bool soft) {
+static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link) {
     const counts *c = &point->counts;
     lua_newtable(L);
     set_integer(L, "frames", c->frames);
@@ -189,8 +191,6 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
                  counts_ber(c, link->message_bits));
     set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"}, counts_fer(c));
-    if (soft)
-        set_number(L, "doubt", c->doubt);
     lua_newtable(L);
     for (int i = 0; i < MIN(c->frame_errors, KEPT_FAILURES); i++) {
         lua_pushinteger(L, c->failing[i]);
@@ -210,7 +210,9 @@ static int read_points(lua_State *L) {
         const sweep_point *points = self->points + curve * plan->points;
         lua_newtable(L);
         for (int i = 0; i < plan->points && points[i].wanted; i++) {
-            push_point(L, &points[i], plan->links[curve], plan->soft);
+            push_point(L, &points[i], plan->links[curve]);
+            if (plan->llrs && !self->crew)
+                set_number(L, "loss", histogram_least_loss(&plan->llrs[curve * plan->points + i]));
             set_number(L, "snr", plan->snr[i]);
             lua_rawseti(L, -2, i + 1);
         }

@@ -151,14 +151,17 @@ frame_tally frame_count(const frame *f) {
     for (int i = 0; i < link->channel_bits; i++) {
         int wrong = sent[i] != f->signal[SIGNAL_DECIDED_BITS].bits[i];
         *(i % link->p < link->p1 ? &tally.index_errors : &tally.symbol_errors) += wrong;
-        if (f->detail == KEEP_DECISIONS)
-            continue;
-        double llr = saturate_llr(f->signal[SIGNAL_BIT_LLR].reals[i]);
-        tally.doubt += log2(1 + exp(sent[i] ? llr : -llr));
     }
     if (!link->code)
         tally.errors = tally.index_errors + tally.symbol_errors;
     for (int i = 0; link->code && i < link->message_bits; i++)
         tally.errors += f->signal[SIGNAL_MESSAGE].bits[i] != f->signal[SIGNAL_DECODED].bits[i];
     return tally;
+}
+
+void frame_count_llrs(const frame *f, llr_histogram *llrs) {
+    for (int i = 0; i < f->link->channel_bits; i++) {
+        float llr = rate_limit_llr(f->link, f->signal[SIGNAL_BIT_LLR].reals[i]);
+        histogram_add(llrs, f->signal[SIGNAL_BITS].bits[i] ? -llr : llr);
+    }
 }

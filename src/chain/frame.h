@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/random.h"
+#include "chain/rate.h"
 #include "chain/tally.h"
 #include "channel/multipath.h"
 #include "channel/noise.h"
@@ -130,5 +131,8 @@ void frame_read(const frame *f, signal_id id, cplx *values);
 
 /* After the last stage. */
 frame_tally frame_count(const frame *f);
+
+/* The same, for a frame that keeps its bit LLRs. */
+void frame_count_llrs(const frame *f, llr_histogram *llrs);
 
 #endif

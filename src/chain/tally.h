@@ -5,7 +5,6 @@
 typedef struct {
     int errors;                      /* in information bits */
     int index_errors, symbol_errors; /* in the bits on the channel, before any decoder */
-    double doubt; /* sum over those bits of -log2 P(the bit sent), by their LLRs */
 } frame_tally;
 
 #endif

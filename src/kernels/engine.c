@@ -46,18 +46,18 @@ static void close_engine(fast_engine *e) {
     arena_free(&e->memory);
 }
 
-static fast_engine *open_engine(const imlab_link *link, bool soft, cancel_flag cancel,
+static fast_engine *open_engine(const imlab_link *link, engine_output output, cancel_flag cancel,
                                 imlab_error *error) {
     arena memory = {0};
     fast_engine *e = TAKE(&memory, fast_engine, 1);
     if (!arena_check(&memory, error))
         return NULL;
     *e = (fast_engine){.link = link,
-                       .soft = soft || link->code,
-                       .wants_doubt = soft,
+                       .soft = output != OUTPUT_BITS || link->code,
                        .cancel = cancel,
                        .memory = memory};
-    e->vectorised = kernels_have_detector(link, e->soft);
+    e->vectorised = kernels_have_detector(link, e->soft) &&
+                    !(output == OUTPUT_RATE && rate_needs_whole_llrs(link));
     prepare_alphabet(e);
     prepare_batch(e);
     if (kernels_draw_channel(link))
@@ -121,7 +121,7 @@ static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
     for (int bit = 0; bit < link->tx * link->p; bit++) {
         e->decided[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
         if (e->soft)
-            e->bit_llr[bit][lane] = (float)saturate_llr(llr[bit]);
+            e->bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
     }
     return true;
 }
@@ -158,16 +158,12 @@ static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
     }
 }
 
-static double doubt_of_batch(const fast_engine *e, int count) {
-    vf nats = {0};
+static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
     for (int bit = 0; bit < e->link->tx * e->link->p; bit++) {
-        vf against = choose(field_get(e->sent, bit, 1) != 0, e->bit_llr[bit], -e->bit_llr[bit]);
-        nats += logarithm(1 + exponential(against));
+        vf support = choose(field_get(e->sent, bit, 1) != 0, -e->bit_llr[bit], e->bit_llr[bit]);
+        for (int lane = 0; lane < count; lane++)
+            histogram_add(llrs, support[lane]);
     }
-    double sum = 0;
-    for (int lane = 0; lane < count; lane++)
-        sum += nats[lane];
-    return sum * M_LOG2E;
 }
 
 static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place at,
@@ -186,10 +182,10 @@ static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place 
         if (e->doubtful[lane] && !redo_lane(e, frame, at.first + lane, lane, error))
             return false;
     count_errors(e, lane_numbers() < at.count, tally);
-    if (e->wants_doubt)
-        tally->doubt += doubt_of_batch(e, at.count);
-    if (link->code)
-        COPY(e->code.llr + at.coded, e->bit_llr, link->tx * link->p);
+    if (frame->llrs)
+        count_llrs(e, at.count, frame->llrs);
+    for (int bit = 0; link->code && bit < link->tx * link->p; bit++)
+        e->code.llr[at.coded + bit] = saturate(e->bit_llr[bit]);
     return !cancelled(e->cancel) || FAIL_CANCELLED(error);
 }
 

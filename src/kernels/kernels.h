@@ -6,6 +6,7 @@
 #define KERNELS_KERNELS_H
 
 #include "base/random.h"
+#include "chain/rate.h"
 #include "chain/tally.h"
 #include "link/link.h"
 
@@ -17,16 +18,20 @@ typedef struct {
     double n0; /* N0F, or with y and h the variance that the detector is to take */
     /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
     const cplx *y, *h;
+    llr_histogram *llrs; /* where an engine opened for OUTPUT_RATE counts the bit LLRs */
 } fast_frame;
+
+/* What the caller wants. A coded link gets bit LLRs in any case. */
+typedef enum { OUTPUT_BITS, OUTPUT_LLRS, OUTPUT_RATE } engine_output;
 
 typedef struct {
     const char *name;
-    /* With `soft`, the engine computes bit LLRs, and tallies include their doubt. */
-    fast_engine *(*open)(const imlab_link *link, bool soft, cancel_flag cancel, imlab_error *error);
+    fast_engine *(*open)(const imlab_link *link, engine_output output, cancel_flag cancel,
+                         imlab_error *error);
     void (*close)(fast_engine *e);
     bool (*simulate)(fast_engine *e, const fast_frame *frame, frame_tally *tally,
                      imlab_error *error);
-    /* As detector_run. Only a soft engine fills decision->bit_llr. */
+    /* As detector_run. decision->bit_llr needs OUTPUT_LLRS. */
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
 } kernel_set;

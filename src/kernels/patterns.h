@@ -18,9 +18,12 @@ INLINE bool has_weight(vf x) {
     return any_above(x, splat(-CUTOFF));
 }
 
-INLINE vf log_odds(const vf weight[2]) {
-    vf llr = logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F));
+INLINE vf saturate(vf llr) {
     return larger(smaller(llr, splat(LLR_LIMIT)), splat(-LLR_LIMIT));
+}
+
+INLINE vf log_odds(const vf weight[2]) {
+    return saturate(logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F)));
 }
 
 INLINE vf sum_over(uint64_t pattern, const vf *score) {

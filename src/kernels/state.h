@@ -68,7 +68,7 @@ typedef struct {
 
 struct fast_engine {
     const imlab_link *link;
-    bool soft, wants_doubt, vectorised;
+    bool soft, vectorised;
     bool exact_llrs;      /* saturated LLRs will not do */
     int batches;          /* in one OFDM symbol */
     int words;            /* 32-bit words that hold a subblock's bits of all antennas */

@@ -116,15 +116,27 @@ static void give_remote(task_source *source, const task *t) {
     pthread_mutex_unlock(&current.lock);
 }
 
-static void broadcast(void *bytes, size_t size) {
-    MPI_Request pending;
-    MPI_Ibcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
+static void sleep_until_done(MPI_Request pending) {
     double pause = 0;
     for (int done = 0; !done;) {
         MPI_Request_get_status(pending, &done, MPI_STATUS_IGNORE);
         if (!done)
             back_off(&pause);
     }
+}
+
+static void broadcast(void *bytes, size_t size) {
+    MPI_Request pending;
+    MPI_Ibcast(bytes, (int)size, MPI_BYTE, 0, MPI_COMM_WORLD, &pending);
+    sleep_until_done(pending);
+    MPI_Wait(&pending, MPI_STATUS_IGNORE);
+}
+
+static void add_up(uint64_t *values, size_t count) {
+    MPI_Request pending;
+    MPI_Iallreduce(MPI_IN_PLACE, values, (int)count, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD,
+                   &pending);
+    sleep_until_done(pending);
     MPI_Wait(&pending, MPI_STATUS_IGNORE);
 }
 
@@ -173,6 +185,7 @@ static void digest_link(uint64_t *hash, const imlab_link *link) {
 static double fingerprint(const sweep_plan *plan) {
     uint64_t hash = UINT64_C(0xcbf29ce484222325);
     digest(&hash, &plan->seed, sizeof plan->seed);
+    digest(&hash, (bool[]){plan->kernels != NULL, plan->llrs != NULL}, 2 * sizeof(bool));
     digest(&hash, plan->snr, (size_t)plan->points * sizeof(double));
     for (int curve = 0; curve < plan->curves; curve++)
         digest_link(&hash, plan->links[curve]);
@@ -239,6 +252,7 @@ const cluster *cluster_start(void) {
                     .join = join,
                     .leave = leave,
                     .broadcast = broadcast,
+                    .add_up = add_up,
                     .await_leader = await_leader,
                     .finish = finish};
     MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);

@@ -11,7 +11,8 @@ typedef struct {
     /* All ranks call these together. join returns where this rank's crew gets its tasks. */
     task_source *(*join)(const sweep_plan *plan, task_source *schedule, imlab_error *error);
     void (*leave)(void);
-    void (*broadcast)(void *bytes, size_t size); /* from rank 0, for which the others wait */
+    void (*broadcast)(void *bytes, size_t size);    /* from rank 0, for which the others wait */
+    void (*add_up)(uint64_t *values, size_t count); /* leaves every rank with the sums */
     bool (*await_leader)(imlab_error *error);
     /* For a clean end. After a failure just exit: the launcher then ends the other ranks. */
     bool (*finish)(imlab_error *error);

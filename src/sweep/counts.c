@@ -11,7 +11,6 @@ void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
     c->index_errors += tally.index_errors;
     c->symbol_errors += tally.symbol_errors;
     c->squares += (double)tally.errors * tally.errors;
-    c->doubt += tally.doubt;
 }
 
 void counts_merge(counts *c, const counts *later) {
@@ -23,7 +22,6 @@ void counts_merge(counts *c, const counts *later) {
     c->index_errors += later->index_errors;
     c->symbol_errors += later->symbol_errors;
     c->squares += later->squares;
-    c->doubt += later->doubt;
     c->seconds += later->seconds;
 }
 

@@ -9,8 +9,7 @@ enum { KEPT_FAILURES = 8 };
 
 typedef struct {
     int64_t frames, frame_errors, errors, index_errors, symbol_errors;
-    double squares; /* sum over frames of errors^2 */
-    double doubt;
+    double squares;                 /* sum over frames of errors^2 */
     double seconds;                 /* this point's share of the sweep's time */
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
 } counts;

@@ -12,7 +12,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double bit = 1 + search / 50;
     if (link->detector == CUSTOM && link->user.single_threaded)
         bit = 1000;
-    else if (!plan->kernels || !kernels_have_detector(link, plan->soft || link->code))
+    else if (!plan->kernels || !kernels_have_detector(link, plan->llrs || link->code))
         bit = 100 + 2 * search;
     else if (!kernels_draw_channel(link))
         bit += 30;

@@ -43,7 +43,7 @@ typedef struct {
     stop_rule rule;
     int threads;
     const kernel_set *kernels; /* NULL for the reference engine */
-    bool soft;                 /* also measure the doubt that bit LLRs leave */
+    llr_histogram *llrs; /* NULL, or [curve][point], in which all threads count the bit LLRs */
 } sweep_plan;
 
 /* The plan's rule for one link, with defaults for what it leaves out. */

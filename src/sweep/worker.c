@@ -5,14 +5,15 @@ static bool open_curve(worker *w, int curve, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     const imlab_link *link = plan->links[curve];
     if (plan->kernels) {
-        w->engines[curve] = plan->kernels->open(link, plan->soft, w->cancel, error);
+        w->engines[curve] =
+            plan->kernels->open(link, plan->llrs ? OUTPUT_RATE : OUTPUT_BITS, w->cancel, error);
         if (!w->engines[curve])
             return false;
         if (kernels_draw_channel(link))
             return true;
     }
     w->frames[curve] =
-        frame_open(link, plan->soft ? KEEP_BIT_LLRS : KEEP_DECISIONS, w->cancel, error);
+        frame_open(link, plan->llrs ? KEEP_BIT_LLRS : KEEP_DECISIONS, w->cancel, error);
     return w->frames[curve] != NULL;
 }
 
@@ -30,17 +31,23 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
     if (engine)
         return w->plan->kernels->simulate(engine, &job, tally, error);
     *tally = frame_count(chain);
+    if (job.llrs)
+        frame_count_llrs(chain, job.llrs);
     return true;
 }
 
 bool worker_run_frame(worker *w, task *t, double n0, imlab_error *error) {
+    const sweep_plan *plan = w->plan;
     int64_t index = t->from + t->counts.frames + 1;
-    fast_frame job = {.id = {w->plan->seed, (uint64_t)index}, .n0 = n0};
+    fast_frame job = {
+        .id = {plan->seed, (uint64_t)index}, .n0 = n0, .llrs = plan->llrs ? &w->llrs : NULL};
     frame_tally tally;
     bool is_open = w->engines[t->curve] || w->frames[t->curve] || open_curve(w, t->curve, error);
     if (!is_open || !simulate(w, t->curve, job, &tally, error))
         return false;
     counts_add_frame(&t->counts, index, tally);
+    if (plan->llrs && task_is_done(t))
+        histogram_move(&plan->llrs[t->curve * plan->points + t->point], &w->llrs);
     return true;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     /* Made for each curve when it is first needed. */
     fast_engine *engines[MAX_CURVES];
     frame *frames[MAX_CURVES];
+    llr_histogram llrs; /* of the task in hand */
 } worker;
 
 /* Adds the task's next frame to its counts. */

@@ -82,7 +82,8 @@ A curve from a formula. A kind that does not apply to the link says why.
 >> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
 == im.rate(link, snr, {frames=200, seed=, threads=, engine=})
 The rate that a code could reach over the detector's bit LLRs, as a curve whose points have `rate`
-in bit/s/Hz. It rises to the link's uncoded efficiency.
+in bit/s/Hz. It rises to the link's uncoded efficiency. Each point takes the LLRs at their best
+scale, so a detector loses nothing by being too sure, or too unsure, of all its bits alike.
 >> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
 == im.spectrum(link)
 The distance spectrum of ML detection: a list with distance (squared), subcarriers (on how many
