@@ -44,6 +44,7 @@ library_sources = files(
   'sweep/worker.c',
   'theory/bounds.c',
   'theory/exact.c',
+  'theory/semi_analytic.c',
   'theory/spectrum.c',
   'theory/theory.c',
 )

@@ -8,6 +8,18 @@ local text = require "imlab.text"
 local theory = { keys = { "samples", "seed", "label" } }
 
 ---@param link Link
+---@param what string
+---@param consequence string
+local function warn_of_correlation(link, what, consequence)
+  text.warn(
+    "warning: a subblock's subcarriers correlate by up to %.2f on this link. %s takes them for independent, %s",
+    native.correlation(Link.state(link).handle),
+    what,
+    consequence
+  )
+end
+
+---@param link Link
 ---@param kind string
 ---@param snr number|number[]
 ---@param options table?
@@ -20,9 +32,27 @@ function theory.curve(link, kind, snr, options)
   local label, replaced =
     link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
   if replaced == 0 or kind == "exact" then label = link.label .. " " .. kind end
-  local curve = { label = check.text("label", options.label or label), link = link, kind = kind }
+  if options.label ~= nil then check.text("label", options.label) end
   local samples = check.integer("samples", options.samples or 1000000, 1, 1000000000)
-  for i, ber in ipairs(native.theory(handle, kind, snr, samples, check.seed(options.seed))) do
+  local bers, ignores_correlation =
+    native.theory(handle, kind, snr, samples, check.seed(options.seed))
+  if ignores_correlation then
+    label = label .. ", assuming independent subcarriers"
+    warn_of_correlation(
+      link,
+      kind,
+      kind == "mmse-semi" and "so the BER can lie well above it"
+        or "since the true sum is too large; so it may be no upper bound"
+    )
+  end
+  if kind == "mmse-bound" and Link.state(link).info.truncates then
+    label = label .. ", assuming no illegal patterns"
+    text.warn(
+      'warning: mmse-bound counts no illegal pattern, so it is no upper bound for illegal = "truncate"'
+    )
+  end
+  local curve = { label = options.label or label, link = link, kind = kind }
+  for i, ber in ipairs(bers) do
     curve[i] = result.new_point { snr = snr[i], ber = ber }
   end
   return result.new_curve(curve)
@@ -56,6 +86,9 @@ function theory.spectrum(link)
     if a.subcarriers ~= b.subcarriers then return a.subcarriers < b.subcarriers end
     return a.distance < b.distance
   end)
+  if native.correlation(Link.state(link).handle) then
+    warn_of_correlation(link, "im.spectrum", "so the diversity can be lower than it says")
+  end
   local rows = { { "subcarriers", "diversity", "distance^2", "pairs", "bit errors" } }
   for i, entry in ipairs(entries) do
     rows[i + 1] = {

@@ -114,6 +114,15 @@ bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int colum
     return ok;
 }
 
+bool linalg_hermitian_eigenvalues(cplx *a, double *values, int size, imlab_error *error) {
+    cplx work[3 * LARGEST_SMALL_MATRIX];
+    double spare[3 * LARGEST_SMALL_MATRIX];
+    prepare_blas();
+    return LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', size, a, size, values, work, 2 * size,
+                              spare) == 0 ||
+           FAIL(error, "the eigenvalues did not converge");
+}
+
 bool linalg_symmetric_eigen(double *a, double *values, int size, imlab_error *error) {
     prepare_blas();
     return LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', size, a, size, values) == 0 ||

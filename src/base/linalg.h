@@ -28,6 +28,11 @@ bool linalg_qr(const cplx *a, cplx *q, cplx *r, int rows, int columns, imlab_err
 bool linalg_svd(const cplx *a, cplx *u, double *s, cplx *vh, int rows, int columns,
                 imlab_error *error);
 
+/* values[size], ascending, of a Hermitian matrix of up to LARGEST_SMALL_MATRIX rows. It overwrites
+ * the matrix, which needs room for one more row. Allocates nothing. */
+enum { LARGEST_SMALL_MATRIX = 64 };
+bool linalg_hermitian_eigenvalues(cplx *a, double *values, int size, imlab_error *error);
+
 /* Replaces the rows of a real symmetric matrix by its eigenvectors, with values[size] ascending. */
 bool linalg_symmetric_eigen(double *a, double *values, int size, imlab_error *error);
 

@@ -3,7 +3,8 @@
 #include "bind/bind.h"
 #include "theory/spectrum.h"
 
-/* theory(link, kind, snr, samples, seed) */
+/* theory(link, kind, snr, samples, seed) returns the BERs, and whether they take correlated
+ * subcarriers for independent. */
 static int curve(lua_State *L) {
     const array *points = array_check(L, 3, 1, "snr");
     theory_request request = {link_check(L, 1),
@@ -19,13 +20,22 @@ static int curve(lua_State *L) {
         snr[i] = creal(points->data[i]);
     request.snr = snr;
     imlab_error error;
-    check_ok(L, theory_curve(kind, &request, ber, &error), &error);
+    theory_answer answer = {.ber = ber};
+    check_ok(L, theory_curve(kind, &request, &answer, &error), &error);
     lua_newtable(L);
     for (int i = 0; i < request.count; i++) {
         lua_pushnumber(L, ber[i]);
         lua_rawseti(L, -2, i + 1);
     }
-    return 1;
+    lua_pushboolean(L, answer.ignores_correlation);
+    return 2;
+}
+
+/* The largest correlation within a subblock, or nothing where it is too small to matter. */
+static int correlation(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    lua_pushnumber(L, subblock_correlation(link));
+    return subcarriers_are_correlated(link);
 }
 
 static int free_spectrum(lua_State *L) {
@@ -52,7 +62,8 @@ static int distances(lua_State *L) {
     spectrum *s = new_object(L, "imlab.spectrum", sizeof *s);
     lua_toclose(L, -1);
     imlab_error error;
-    check_ok(L, spectrum_build(s, link, link->tx, &interrupt_signal, &error), &error);
+    check_ok(L, spectrum_build(s, link, link->tx, DISTANCES_SORTED, &interrupt_signal, &error),
+             &error);
     lua_newtable(L);
     for (int entry = 0; entry < s->count; entry++) {
         push_entry(L, s, entry);
@@ -63,6 +74,9 @@ static int distances(lua_State *L) {
 
 void open_theory(lua_State *L) {
     define_type(L, "imlab.spectrum", NULL, free_spectrum);
-    luaL_setfuncs(L, (luaL_Reg[]){{"theory", curve}, {"spectrum", distances}, {0}}, 0);
+    luaL_setfuncs(
+        L,
+        (luaL_Reg[]){{"theory", curve}, {"spectrum", distances}, {"correlation", correlation}, {0}},
+        0);
     set_names(L, "theory_kinds", theory_names);
 }

@@ -18,6 +18,14 @@ double dirichlet_kernel(double turns, int count) {
     return sign * (rest == 0 ? count : sin(count * rest) / sin(rest));
 }
 
+cplx covariance_between(const imlab_link *link, int distance) {
+    const delay_profile *p = &link->profile;
+    cplx sum = link->channel == CHANNEL_IID && distance == 0;
+    for (int path = 0; path < p->count; path++)
+        sum += p->power[path] * phasor(p->delay[path] * distance / link->nfft);
+    return sum;
+}
+
 static void fill_gram(const imlab_link *link, double *gram) {
     const delay_profile *p = &link->profile;
     for (int a = 0; a < p->count; a++)

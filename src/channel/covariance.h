@@ -14,6 +14,9 @@ typedef struct {
 bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
                           imlab_error *error);
 
+/* E[H(k) H*(k + distance)], for a channel without a line of sight. */
+cplx covariance_between(const imlab_link *link, int distance);
+
 /* The sum of exp(2 pi j turns k) over `count` values of k, one apart and centred on 0. */
 double dirichlet_kernel(double turns, int count);
 

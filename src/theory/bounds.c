@@ -1,19 +1,80 @@
-/* The union bounds of Sections III-A and IV-A, and Remark 2's semi-analytic estimate. */
-#include "base/random.h"
+/* The union bounds of Sections III-A and IV-A.
+ *
+ * A pair of subblocks with the squared distances d_n is told apart by sum_n d_n |h_n|^2. If the h_n
+ * have the covariance R, that is a sum of independent terms again, with the eigenvalues of
+ * sqrt(d) R sqrt(d) in the place of the d_n. For one transmit antenna this is exact. With more, the
+ * antennas' differences, or the filter, mix the gains differently on each subcarrier. That can only
+ * make them less alike (Oppenheim's inequality), so the sum is still an upper bound. */
+#include "base/linalg.h"
+#include "channel/covariance.h"
 #include "theory/spectrum.h"
 #include "theory/theory.h"
 
 /* The integrand is smooth and periodic, so the midpoint rule converges exponentially. */
 enum { NODES = 128 };
 
+/* In steps of the eigenvalue solver, which takes some n^3 + 200: a few seconds. */
+static const double largest_eigenvalue_work = 0x1p29;
+
+/* Smaller eigenvalues, as a share of the largest, may be rounding noise. Dropping one only raises
+ * the bound. */
+static const double negligible = 1e-13;
+
+static int subcarrier_step(const imlab_link *link) {
+    return link_subcarrier(link, 0, 1) - link_subcarrier(link, 0, 0);
+}
+
+double subblock_correlation(const imlab_link *link) {
+    double largest = 0;
+    for (int n = 1; n < link->n; n++)
+        largest = fmax(largest, cabs(covariance_between(link, n * subcarrier_step(link))));
+    return largest;
+}
+
+/* The terms of one pair's sum: its squared distances, or their eigenvalues. */
+typedef struct {
+    int count;
+    double distance[MAX_N];
+    int subcarrier[MAX_N];
+} branches;
+
+static void list_branches(const spectrum *s, int entry, branches *b) {
+    b->count = 0;
+    for (int n = 0; n < s->n; n++) {
+        b->distance[b->count] = (double)s->distance[entry * s->n + n] * SPECTRUM_UNIT;
+        b->subcarrier[b->count] = n;
+        b->count += b->distance[b->count] > 0;
+    }
+}
+
+/* covariance[m] is that of two subcarriers m places apart in the subblock. */
+static bool decorrelate(branches *b, const cplx *covariance, imlab_error *error) {
+    _Static_assert((int)MAX_N <= (int)LARGEST_SMALL_MATRIX, "a subblock's matrix is small");
+    cplx matrix[(MAX_N + 1) * MAX_N];
+    if (b->count < 2)
+        return true;
+    for (int i = 0; i < b->count; i++)
+        for (int j = i; j < b->count; j++) {
+            cplx entry = sqrt(b->distance[i] * b->distance[j]) *
+                         covariance[b->subcarrier[j] - b->subcarrier[i]];
+            matrix[i * b->count + j] = entry;
+            matrix[j * b->count + i] = conj(entry);
+        }
+    if (!linalg_hermitian_eigenvalues(matrix, b->distance, b->count, error))
+        return false;
+    for (int i = 0; i < b->count; i++)
+        if (b->distance[i] < negligible * b->distance[b->count - 1])
+            b->distance[i] = 0;
+    return true;
+}
+
 /* (1/pi) times the integral over (0, pi/2) of prod_n (sin^2 / (sin^2 + d_n / 4 N0F))^order */
-static double pairwise_error(const int64_t *distance, int count, double n0, int order,
-                             const double *inverse_sine2) {
+static double pairwise_error(const branches *b, double n0, int order, const double *inverse_sine2) {
     double product[NODES], power[NODES], sum = 0;
     for (int node = 0; node < NODES; node++)
         product[node] = power[node] = 1;
-    for (int n = 0; n < count; n++) {
-        double c = (double)distance[n] * SPECTRUM_UNIT / (4 * n0);
+    for (int n = 0; n < b->count; n++) {
+        double c = b->distance[n] / (4 * n0);
         for (int node = 0; node < NODES; node++)
             product[node] *= 1 + c * inverse_sine2[node];
     }
@@ -25,104 +86,62 @@ static double pairwise_error(const int64_t *distance, int count, double n0, int 
     return sum / (2 * NODES);
 }
 
-bool union_bound(const theory_request *request, int antennas, int order, double *ber,
-                 imlab_error *error) {
+/* Fills ber[count] with the mean bit errors of a subblock. */
+static bool sum_over_pairs(const theory_request *request, const spectrum *s, int order,
+                           bool correlated, double *ber, imlab_error *error) {
     const imlab_link *link = request->link;
     double inverse_sine2[NODES];
+    cplx covariance[MAX_N];
     for (int node = 0; node < NODES; node++)
         inverse_sine2[node] = pow(sin(M_PI / 2 * (node + 0.5) / NODES), -2);
-    spectrum s;
-    bool ok = spectrum_build(&s, link, antennas, request->cancel, error);
-    for (int i = 0; ok && i < request->count; i++) {
-        double n0 = imlab_link_n0(link, request->snr[i]), errors = 0;
-        for (int entry = 0; entry < s.count && !cancelled(request->cancel); entry++)
-            errors += s.bit_errors[entry] *
-                      pairwise_error(s.distance + entry * s.n, s.n, n0, order, inverse_sine2);
-        ber[i] = errors / (antennas * link->p);
-        ok = !cancelled(request->cancel) || FAIL_CANCELLED(error);
-    }
-    spectrum_free(&s);
-    return ok;
-}
-
-/* A Gaussian H has the same MMSE statistics for its first antenna as a bidiagonal matrix whose
- * squared entries are Gamma(R - i) on the diagonal and Gamma(T - 1 - i) above it. */
-typedef struct {
-    double diagonal[MAX_TX], above[MAX_TX];
-} bidiagonal;
-
-typedef struct {
-    frame_id id;
-    int used;
-    random_block block;
-} word_stream;
-
-static double draw_gamma(word_stream *stream, int shape) {
-    double product = 1;
-    for (int i = 0; i < shape; i++, stream->used++) {
-        if (stream->used % 4 == 0)
-            stream->block = random_words(stream->id, DRAW_THEORY, stream->used / 4, 0);
-        product *= random_uniform(stream->block.word[stream->used % 4]);
-    }
-    return -log(product);
-}
-
-static bidiagonal draw_channel(const imlab_link *link, frame_id id) {
-    word_stream stream = {.id = id};
-    bidiagonal h = {0};
-    for (int i = 0; i < link->tx; i++) {
-        h.diagonal[i] = draw_gamma(&stream, link->rx - i);
-        h.above[i] = draw_gamma(&stream, link->tx - 1 - i);
-    }
-    return h;
-}
-
-/* V = Q^2 / 2C = (1/A_11 - 1/rho) / 2 N0F, where A_11 is a continued fraction. */
-static double post_filter_snr(const imlab_link *link, const bidiagonal *h, double n0) {
-    double ridge = n0 / link_activity(link), rest = 0;
-    for (int i = link->tx - 1; i >= 0; i--)
-        rest = h->diagonal[i] * (rest + ridge) / (rest + ridge + h->above[i]);
-    return rest / (2 * n0);
-}
-
-/* The spectrum of one symbol: of the link cut down to one subcarrier. */
-static bool symbol_spectrum(spectrum *s, const theory_request *request, imlab_error *error) {
-    static const uint64_t always_active = 1;
-    imlab_link single = *request->link;
-    single.n = single.k = 1;
-    single.p1 = 0;
-    single.p = single.constellation.bits;
-    single.mapping = (mapping){.n = 1, .k = 1, .count = 1, .rows = &always_active};
-    return spectrum_build(s, &single, 1, request->cancel, error);
-}
-
-static double symbol_bit_errors(const spectrum *s, double v) {
-    double errors = 0;
+    for (int m = 0; m < link->n; m++)
+        covariance[m] = covariance_between(link, m * subcarrier_step(link));
+    ZERO(ber, request->count);
     for (int entry = 0; entry < s->count; entry++) {
-        double argument = v * (double)s->distance[entry] * SPECTRUM_UNIT;
-        if (argument > 0 && argument < 200) /* beyond that Q is below 1e-44 */
-            errors += s->bit_errors[entry] * q_function(sqrt(argument));
+        branches b;
+        list_branches(s, entry, &b);
+        if (cancelled(request->cancel))
+            return FAIL_CANCELLED(error);
+        if (correlated && !decorrelate(&b, covariance, error))
+            return false;
+        for (int i = 0; i < request->count; i++)
+            ber[i] +=
+                s->bit_errors[entry] *
+                pairwise_error(&b, imlab_link_n0(link, request->snr[i]), order, inverse_sine2);
     }
-    return errors;
+    return true;
 }
 
-bool semi_analytic(const theory_request *request, double *ber, imlab_error *error) {
+/* Builds the spectrum that correlation needs, unless that or its eigenvalues would take too long.
+ */
+static bool try_in_place(spectrum *s, const theory_request *request, int antennas) {
+    imlab_error ignored;
+    bool built =
+        spectrum_build(s, request->link, antennas, DISTANCES_IN_PLACE, request->cancel, &ignored);
+    double work = 0;
+    for (int entry = 0; built && entry < s->count; entry++) {
+        branches b;
+        list_branches(s, entry, &b);
+        work += b.count * b.count * b.count + 200;
+    }
+    if (built && work <= largest_eigenvalue_work)
+        return true;
+    spectrum_free(s);
+    return false;
+}
+
+bool union_bound(const theory_request *request, int antennas, int order, theory_answer *answer,
+                 imlab_error *error) {
     const imlab_link *link = request->link;
     spectrum s;
-    bool ok = symbol_spectrum(&s, request, error);
-    double *n0 = TAKE(&s.memory, double, request->count);
-    ok = ok && arena_check(&s.memory, error);
-    for (int i = 0; ok && i < request->count; i++) {
-        n0[i] = imlab_link_n0(link, request->snr[i]);
-        ber[i] = 0;
-    }
-    double weight = (double)link->k / link->p / (double)request->samples;
-    for (int64_t sample = 1; ok && sample <= request->samples; sample++) {
-        bidiagonal h = draw_channel(link, (frame_id){request->seed, (uint64_t)sample});
-        for (int i = 0; i < request->count; i++)
-            ber[i] += weight * symbol_bit_errors(&s, post_filter_snr(link, &h, n0[i]));
-        ok = !cancelled(request->cancel) || FAIL_CANCELLED(error);
-    }
+    bool correlated = subcarriers_are_correlated(link);
+    bool in_place = correlated && try_in_place(&s, request, antennas);
+    bool ok = (in_place ||
+               spectrum_build(&s, link, antennas, DISTANCES_SORTED, request->cancel, error)) &&
+              sum_over_pairs(request, &s, order, in_place, answer->ber, error);
+    for (int i = 0; ok && i < request->count; i++)
+        answer->ber[i] /= antennas * link->p;
+    answer->ignores_correlation = correlated && !in_place;
     spectrum_free(&s);
     return ok;
 }

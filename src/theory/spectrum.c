@@ -99,9 +99,8 @@ static void sort_distances(int64_t *distance, int count) {
         }
 }
 
-/* One more antenna: distances add on each subcarrier, pairs multiply, bit errors add. After the
- * last antenna the order of the subcarriers no longer matters, and sorting merges many entries. */
-static bool convolve(spectrum *s, const spectrum *antenna, bool last, cancel_flag cancel,
+/* One more antenna: distances add on each subcarrier, pairs multiply, bit errors add. */
+static bool convolve(spectrum *s, const spectrum *antenna, bool sorted, cancel_flag cancel,
                      imlab_error *error) {
     double work = (double)s->count * antenna->count * s->n;
     spectrum sum = {.n = s->n};
@@ -111,7 +110,7 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool last, cancel_fla
             int64_t distance[MAX_N] = {0};
             for (int n = 0; n < s->n; n++)
                 distance[n] = s->distance[i * s->n + n] + antenna->distance[j * s->n + n];
-            if (last)
+            if (sorted)
                 sort_distances(distance, s->n);
             ok = add(&sum, distance, s->pairs[i] * antenna->pairs[j],
                      s->bit_errors[i] * antenna->pairs[j] + s->pairs[i] * antenna->bit_errors[j],
@@ -124,14 +123,14 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool last, cancel_fla
     return ok;
 }
 
-bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, cancel_flag cancel,
-                    imlab_error *error) {
+bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, distance_order order,
+                    cancel_flag cancel, imlab_error *error) {
     static const int64_t nothing[MAX_N];
     spectrum antenna = {.n = link->n};
     *s = (spectrum){.n = link->n};
     bool ok = enumerate_antenna(&antenna, link, cancel, error) && add(s, nothing, 1, 0, error);
     for (int t = 1; ok && t <= antennas; t++)
-        ok = convolve(s, &antenna, t == antennas, cancel, error);
+        ok = convolve(s, &antenna, t == antennas && order == DISTANCES_SORTED, cancel, error);
     spectrum_free(&antenna);
     return ok;
 }

@@ -46,7 +46,8 @@ static double closed_form(const imlab_link *link, double snr) {
     return qam_ber(&link->constellation, symbol_snr, branches);
 }
 
-bool theory_curve(int kind, const theory_request *request, double *ber, imlab_error *error) {
+bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
+                  imlab_error *error) {
     const imlab_link *link = request->link;
     const char *reason = broken_assumption(link);
     if (!reason)
@@ -55,12 +56,14 @@ bool theory_curve(int kind, const theory_request *request, double *ber, imlab_er
         return FAIL(error, "\"%s\" does not apply to %s: %s", theory_names[kind], link->label,
                     reason);
     switch (kind) {
-    case THEORY_ML_BOUND: return union_bound(request, link->tx, link->rx, ber, error);
-    case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, ber, error);
-    case THEORY_MMSE_SEMI: return semi_analytic(request, ber, error);
+    case THEORY_ML_BOUND: return union_bound(request, link->tx, link->rx, answer, error);
+    case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, answer, error);
+    case THEORY_MMSE_SEMI: /* it leaves out index errors, which only independence makes rare */
+        answer->ignores_correlation = link->p1 > 0 && subcarriers_are_correlated(link);
+        return semi_analytic(request, answer->ber, error);
     default:
         for (int i = 0; i < request->count; i++)
-            ber[i] = closed_form(link, request->snr[i]);
+            answer->ber[i] = closed_form(link, request->snr[i]);
         return true;
     }
 }

@@ -17,11 +17,26 @@ typedef struct {
     cancel_flag cancel;
 } theory_request;
 
-/* Fills ber[count], or says why this kind does not apply to the link. */
-bool theory_curve(int kind, const theory_request *request, double *ber, imlab_error *error);
+typedef struct {
+    double *ber;              /* [count] */
+    bool ignores_correlation; /* the formula takes the link's correlated subcarriers for independent
+                               */
+} theory_answer;
+
+/* Fills the answer, or says why this kind does not apply to the link. */
+bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
+                  imlab_error *error);
+
+/* The largest correlation between two subcarriers of a subblock. */
+double subblock_correlation(const imlab_link *link);
+
+/* The paper takes its own links for independent: they have 0.14 for N = 4, and 0.18 for N = 8. */
+static inline bool subcarriers_are_correlated(const imlab_link *link) {
+    return link->channel != CHANNEL_AWGN && subblock_correlation(link) > 0.2;
+}
 
 /* What theory_curve chooses among. They take the link's fitness for granted. */
-bool union_bound(const theory_request *request, int antennas, int order, double *ber,
+bool union_bound(const theory_request *request, int antennas, int order, theory_answer *answer,
                  imlab_error *error);
 bool semi_analytic(const theory_request *request, double *ber, imlab_error *error);
 

@@ -14,7 +14,7 @@ return {
   ml-brute       the same decisions as ml, by trying everything]],
   channel = [[
   rayleigh    `taps` taps of equal power, one sample apart
-  iid         an independent gain on each subcarrier, as the bounds assume
+  iid         an independent gain on each subcarrier
   awgn        H = I; needs tx = rx
   epa-paper   the four taps of the paper's Table V
   epa ...     the six 3GPP profiles, at their exact delays]],

@@ -79,6 +79,9 @@ A curve from a formula. A kind that does not apply to the link says why.
   mmse-semi    its estimate from `samples` draws of the filtered SNR
   exact        rectangular QAM without index modulation: on AWGN, and on
                Rayleigh fading for tx = 1, for zf, and for Alamouti
+
+Where a subblock's subcarriers fade together, as with one tap or without the interleaver, the bounds
+use their covariance. A curve that cannot gives a warning, and its label names the assumption.
 >> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
 == im.rate(link, snr, {frames=200, seed=, threads=, engine=})
 The rate that a code could reach over the detector's bit LLRs, as a curve whose points have `rate`

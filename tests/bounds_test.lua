@@ -1,0 +1,98 @@
+-- The union bounds where a subblock's subcarriers fade together.
+local t = require "support"
+
+local function bound(link, kind, snr) return im.theory(link, kind, snr)[1].ber end
+
+t.test("on flat fading ml-bound is the union bound over the summed distances", function()
+  local link = im.link { nfft = 128, taps = 1, detector = "ml" }
+  t.near(bound(link, "ml-bound", 15) / 3.435354e-3, 1, 1e-6) -- from NumPy, pair by pair
+end)
+
+--- Every pair of words of one antenna with (2,1) QPSK. Two subcarriers whose gains correlate by rho
+--- have the determinant (1 + a)(1 + b) - a b rho^2.
+local function enumerated(link, n0, rho)
+  local total, words = 0, {}
+  for word = 0, 7 do
+    words[word] = im.zeros(2)
+    words[word][link.table[word // 4 + 1][1]] = link.points[word % 4 + 1]
+  end
+  for pair = 0, 63 do
+    local d, differing = (words[pair >> 3] - words[pair & 7]):abs2(), pair >> 3 ~ pair & 7
+    local errors = (differing & 1) + (differing >> 1 & 1) + (differing >> 2)
+    for node = 0.5, 1000 do
+      local c = 1 / (4 * n0 * math.sin(math.pi / 2 * node / 1000) ^ 2)
+      local a, b = c * d[1], c * d[2]
+      total = total + errors * ((1 + a) * (1 + b) - a * b * rho ^ 2) ^ -link.rx / 2000
+    end
+  end
+  return total / (8 * 3)
+end
+
+t.test("with one antenna both bounds equal enumeration with the true covariance", function()
+  for _ = 1, 10 do
+    local delay, power, interleave = 1 + 2 * math.random(), math.random() / 2, math.random() < 0.5
+    local link = im.link {
+      tx = 1,
+      rx = math.random(3),
+      n = 2,
+      k = 1,
+      mod = "qpsk",
+      nfft = 16,
+      used = 12,
+      interleave = interleave,
+      channel = im.channel { delays = { 0, delay }, powers = { 1, power } },
+    }
+    local turn = im.complex(0, 2 * math.pi * delay * (interleave and 6 or 1) / 16):exp()
+    local expected = enumerated(link, link:n0(12), ((1 + power * turn) / (1 + power)):abs())
+    t.near(bound(link, "ml-bound", 12) / expected, 1, 1e-7, link.label)
+    t.near(bound(link, "mmse-bound", 12) / expected, 1, 1e-7, link.label)
+  end
+end)
+
+t.test("a bound lies above the BER on correlated links", function()
+  for _, fading in ipairs {
+    { taps = 1 },
+    { taps = 2 },
+    { channel = "epa" },
+    { channel = "epa-paper" },
+    { interleave = false },
+  } do
+    for _, shape in ipairs { {}, { tx = 1, k = 3, mod = "qpsk" }, { tx = 1, rx = 1, n = 8, k = 1 } } do
+      for kind, detector in pairs { ["ml-bound"] = "ml", ["mmse-bound"] = "mmse" } do
+        local link =
+          im.link { nfft = 64, spacing = 120e3, detector = detector }:with(fading):with(shape)
+        local point = im.sweep { link, snr = 15, frames = 4000 }[1][1]
+        local curve = im.theory(link, kind, 15)
+        assert(point.errors > 0 and curve[1].ber > point.ber_low, curve.label)
+        t.lacks(curve.label, "assuming")
+      end
+    end
+  end
+end)
+
+t.test("on flat fading the index errors keep their share of the bound at any SNR", function()
+  local curve = im.theory(im.link { rx = 3, taps = 1 }, "ml-bound", { 80, 300 })
+  t.near(curve:diversity(80, 300), 3, 1e-6)
+end)
+
+t.test("a formula that ignores the correlation warns, and names the assumption", function()
+  for call, label in pairs {
+    ['im.theory(link, "mmse-semi", 10, {samples=10}).label'] = true,
+    ['im.theory(link:with{n=64, k=1}, "ml-bound", 10).label'] = true,
+    ["#im.spectrum(link)"] = false,
+  } do
+    for channel, warns in pairs { rayleigh = true, iid = false } do
+      local output, errors =
+        t.run(("local link = im.link{taps=1, channel=%q} print(%s)"):format(channel, call))
+      t.equal(errors:find("correlate by up to 1.00") ~= nil, warns, call)
+      t.equal(output:find("assuming independent subcarriers") ~= nil, warns and label, call)
+    end
+  end
+end)
+
+t.test("mmse-bound says that it does not cover truncation", function()
+  local output, errors =
+    t.run 'print(im.theory(im.link{lut="combinatorial", illegal="truncate"}, "mmse-bound", 5).label)'
+  t.contains(output, "assuming no illegal patterns")
+  t.contains(errors, "no upper bound")
+end)
