@@ -8,36 +8,13 @@ typedef struct {
     bit_odds label[MAX_N][MAX_LABEL_BITS]; /* given that the subcarrier is active */
     bit_odds index[64];                    /* over the patterns added so far */
     logsum carrier[MAX_N * MAX_N];         /* [k][n]: symbol k lies on subcarrier n */
-    double weakest;                        /* the lowest sum among those patterns */
 } evidence;
 
 static void add_pattern(evidence *e, uint64_t index, uint64_t pattern) {
     double sum = pattern_sum(pattern, e->lambda);
-    e->weakest = fmin(e->weakest, sum);
     odds_add(e->index, e->link->p1, index, sum);
     for (int k = 0; pattern; k++)
         logsum_add(&e->carrier[k * e->link->n + pattern_pop(&pattern)], sum);
-}
-
-/* With too many patterns to list, nearly all the probability lies one swap from the best. */
-static void add_neighbourhood(evidence *e) {
-    const mapping *m = &e->link->mapping;
-    uint64_t index = mapping_best(m, e->lambda), best = mapping_pattern(m, index);
-    add_pattern(e, index, best);
-    for (int off = 0; off < m->n; off++)
-        for (int on = 0; pattern_has(best, off) && on < m->n; on++) {
-            uint64_t other = best ^ UINT64_C(1) << off ^ UINT64_C(1) << on;
-            if (!pattern_has(best, on) && mapping_rank(m, other) < m->count)
-                add_pattern(e, mapping_rank(m, other), other);
-        }
-}
-
-static double index_bit_llr(const evidence *e, int bit) {
-    bit_odds odds = e->index[bit];
-    for (int value = 0; value < 2; value++)
-        if (odds.value[value].sum == 0) /* no neighbour disagrees: as unlikely as the weakest */
-            logsum_add(&odds.value[value], e->weakest);
-    return odds_llr(odds);
 }
 
 /* Which subcarrier carries symbol k depends on the pattern, so its bits are a mixture. */
@@ -58,20 +35,19 @@ static void write_bit_llrs(const detector *d, const double *lambda, double *bit_
     evidence e; /* large, so only the part in use is cleared */
     e.link = link;
     e.lambda = lambda;
-    e.weakest = INFINITY;
     ZERO(e.label, link->n);
     ZERO(e.index, link->p1);
     ZERO(e.carrier, link->k * link->n);
     for (int n = 0; n < link->n; n++)
         for (int s = 0; s < size; s++)
             odds_add(e.label[n], width, (uint64_t)s, d->likelihood[n * size + s]);
-    if (soft_output_is_exhaustive(&link->mapping))
+    if (d->combinations)
+        combinations_weigh(d->combinations, lambda, e.index, e.carrier);
+    else
         for (uint64_t index = 0; index < link->mapping.count; index++)
             add_pattern(&e, index, link->mapping.rows[index]);
-    else
-        add_neighbourhood(&e);
     for (int bit = 0; bit < link->p1; bit++)
-        bit_llr[bit] = index_bit_llr(&e, bit);
+        bit_llr[bit] = odds_llr(e.index[bit]);
     for (int bit = 0; bit < link->p2; bit++)
         bit_llr[link->p1 + bit] = symbol_bit_llr(&e, bit / width, bit % width);
 }

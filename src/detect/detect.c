@@ -32,6 +32,7 @@ detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error 
         .variance = TAKE(&memory, double, cells),
         .llr = TAKE(&memory, double, cells),
         .filters = TAKE(&memory, cplx, cells * link->heard),
+        .combinations = combinations_prepare(&link->mapping, &memory),
     };
     if (link->detector != CUSTOM && kinds[link->detector]->prepare)
         made.own = kinds[link->detector]->prepare(link, &memory);

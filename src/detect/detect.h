@@ -23,11 +23,4 @@ void expose_reals(const imlab_decision *out, const char *name, const double *val
 void expose_complexes(const imlab_decision *out, const char *name, const cplx *values, int a, int b,
                       int c);
 
-/* Up to this many combinatorial patterns, soft output sums over all of them. */
-enum { MAX_SOFT_PATTERNS = 4096 };
-
-static inline bool soft_output_is_exhaustive(const mapping *m) {
-    return !m->combinatorial || m->count <= MAX_SOFT_PATTERNS;
-}
-
 #endif

@@ -2,8 +2,8 @@
 #ifndef DETECT_PARTS_H
 #define DETECT_PARTS_H
 
+#include "detect/combinations.h"
 #include "detect/detect.h"
-#include "detect/logsum.h"
 #include "link/subblock.h"
 
 struct detector {
@@ -14,8 +14,9 @@ struct detector {
     /* What a detector exposes, each [t][n] */
     cplx *estimate;
     double *gain, *variance, *llr;
-    cplx *filters; /* [n][t][heard] */
-    void *own;     /* whatever the detector's prepare function made */
+    cplx *filters;              /* [n][t][heard] */
+    combinations *combinations; /* NULL where soft output lists the patterns */
+    void *own;                  /* whatever the detector's prepare function made */
     arena memory;
 };
 

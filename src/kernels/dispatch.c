@@ -1,6 +1,5 @@
 /* Choosing the instruction set at run time. */
 #include "channel/fading.h"
-#include "detect/detect.h"
 #include "kernels/kernels.h"
 
 extern const kernel_set kernels_baseline, kernels_avx2, kernels_avx512;
@@ -34,5 +33,6 @@ bool kernels_draw_channel(const imlab_link *link) {
 bool kernels_have_detector(const imlab_link *link, bool soft) {
     if (link->detector == CUSTOM || link->detector == DETECTOR_ML_BRUTE)
         return false;
-    return !soft || link->detector == DETECTOR_ML || soft_output_is_exhaustive(&link->mapping);
+    return !soft || link->detector == DETECTOR_ML || !link->mapping.combinatorial ||
+           link->mapping.count <= MAX_SOFT_PATTERNS;
 }

@@ -45,6 +45,9 @@ const kernel_set *kernels_find(const char *name, imlab_error *error);
  * Other links need y and h from the time-domain chain. */
 bool kernels_draw_channel(const imlab_link *link);
 
+/* Vector soft output lists the patterns. For more combinatorial ones, recursion is quicker. */
+enum { MAX_SOFT_PATTERNS = 4096 };
+
 /* Whether the link's detector has a vector form. Others run lane by lane in double precision. */
 bool kernels_have_detector(const imlab_link *link, bool soft);
 
