@@ -35,6 +35,29 @@ t.test("the independent model's vectors, in every engine", function()
   end)
 end)
 
+t.test(
+  "the fast engine answers in single precision, unless an LLR is too large for that",
+  function()
+    local link = im.link { scheme = "vblast", tx = 1, rx = 1 }
+    local function llr(y, engine)
+      return link:detect { y = { { y } }, h = { { { 1 } } }, n0 = 1, soft = true, engine = engine }.bit_llr[1][1]
+    end
+    local function is_float(x) return string.unpack("f", string.pack("f", x)) == x end
+    t.equal({ is_float(llr(0.1, "fast")), is_float(llr(0.1, "reference")) }, { true, false })
+    t.near(llr(10.1, "fast"), 40.4, 1e-12)
+  end
+)
+
+t.test("both engines give the same near-ml LLRs where the receiver's H is wrong", function()
+  local link = im.link { mod = "qpsk", csi_q = 0.3, detector = "near-ml", nfft = 64 }
+  local frame = link:frame { snr = 6, index = 2 }:run()
+  for g = 1, link.subblocks do
+    local found =
+      link:detect { y = frame.y[g], h = frame.h[g], n0 = frame.n0, soft = true, engine = "fast" }
+    t.near(found.bit_llr, frame:inspect(g).bit_llr, 0.05)
+  end
+end)
+
 t.test("BPSK on AWGN with y = 0.5 and N0F = 1 has LLR 2, from every detector", function()
   t.each_engine(function(engine)
     for _, detector in ipairs(DETECTORS) do

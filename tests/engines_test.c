@@ -1,5 +1,5 @@
 /* Each instruction set against the others, and against the reference engine, frame by frame. */
-#include "link/params.h"
+#include "random_link.h"
 #include "sweep/worker.h"
 #include <setjmp.h>
 #include <stdarg.h>
@@ -7,65 +7,7 @@
 
 #include <cmocka.h>
 
-enum { RANDOM_LINKS = 400, FRAMES = 4 };
-
-static int pick(int count) {
-    static uint64_t draws;
-    return (int)(random_words((frame_id){1, ++draws}, DRAW_THEORY, 0, 0).word[0] % (uint32_t)count);
-}
-
-static int pick_from(const int *values, int count) {
-    return values[pick(count)];
-}
-
-#define PICK(...) pick_from((const int[]){__VA_ARGS__}, LENGTH(((const int[]){__VA_ARGS__})))
-
-static void pick_channel(imlab_link *link) {
-    link->channel =
-        PICK(CHANNEL_RAYLEIGH, CHANNEL_RAYLEIGH, CHANNEL_IID, CHANNEL_EPA_PAPER, CHANNEL_3GPP + 1);
-    link->taps = PICK(1, 3, 10, 17);
-    link->spacing = 7.68e6 / link->nfft;
-    link->cp = PICK(36, 36, 36, 2);
-    link->csi_q = PICK(0, 0, 0, 5);
-    link->rician_k = PICK(0, 0, 0, 2);
-    link->corr_rx = PICK(0, 0, 0, 5) / 10.0;
-    link->doppler = PICK(0, 0, 0, 0, 0, 1) * link->spacing / 100;
-    link->estimator = PICK(0, 0, 0, 0, 0, ESTIMATOR_LS, ESTIMATOR_LMMSE);
-}
-
-/* Keeps the reference engine's share of the run short. */
-static double search_size(const imlab_link *link) {
-    double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
-    return link_search_size(link, link->detector) +
-           link->tx * (patterns + link->n * link->constellation.size * 4);
-}
-
-static imlab_link *random_link(void) {
-    for (;;) {
-        imlab_error error;
-        imlab_link *link = link_begin(&error);
-        assert_non_null(link);
-        link->scheme = PICK(SCHEME_IM, SCHEME_IM, SCHEME_IM, SCHEME_VBLAST, SCHEME_ALAMOUTI);
-        link->tx = PICK(1, 2, 2, 3, 4, 4, 6);
-        link->rx = PICK(1, 2, 3, 4, 7);
-        link->n = PICK(2, 3, 4, 4, 8, 12, 16, 40, 64);
-        link->k = 1 + pick(link->n);
-        link->used = link->n * PICK(1, 3, 8, 17);
-        link->nfft = link->used + PICK(0, 0, 5);
-        link->mod = PICK(0, 1, 1, pick(12));
-        link->lut = pick(2);
-        link->illegal = PICK(ILLEGAL_REPAIR, ILLEGAL_REPAIR, ILLEGAL_TRUNCATE);
-        link->interleave = PICK(1, 1, 0);
-        link->symbols = PICK(0, 0, 2);
-        link->detector = pick(DETECTOR_ML_BRUTE);
-        link->code = PICK(0, 0, 0, 1 + pick(3));
-        pick_channel(link);
-        if (link_finish(link, &error) && search_size(link) * link->subblocks < 2e5 &&
-            link->channel_bits < 20000)
-            return link;
-        imlab_link_close(link);
-    }
-}
+enum { RANDOM_LINKS = 1000, FRAMES = 4 };
 
 static llr_histogram llrs; /* of the last soft run */
 

@@ -1,7 +1,8 @@
-foreach name : ['engines', 'statistics']
+foreach name : ['engines', 'lanes', 'statistics']
   executable(
     name + '_test',
     name + '_test.c',
+    'random_link.c',
     include_directories: headers,
     link_with: core,
     dependencies: [core_dependencies, dependency('cmocka')],

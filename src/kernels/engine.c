@@ -244,28 +244,38 @@ static void expose_filter(const fast_engine *e, const imlab_decision *out) {
     expose_reals(out, "llr", llr, link->tx, link->n, 0);
 }
 
+static void detect_lanes(fast_engine *e, const cplx *y, const cplx *h, int count, double n0,
+                         lane_decisions out) {
+    int width = e->link->tx * e->link->p;
+    e->n0 = (float)n0;
+    load_batch(e, y, h, count);
+    detect_batch(e);
+    for (int lane = 0; lane < count; lane++) {
+        out.doubtful[lane] = e->doubtful[lane];
+        for (int bit = 0; bit < width; bit++) {
+            out.bits[lane * width + bit] = (uint8_t)field_get(e->decided, bit, 1)[lane];
+            if (out.bit_llr)
+                out.bit_llr[lane * width + bit] = e->bit_llr[bit][lane];
+        }
+    }
+}
+
 static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imlab_decision *out,
                    imlab_error *error) {
     const imlab_link *link = e->link;
     if (!fits_single_precision(link, y, h, n0))
         return detector_run(e->exact, y, h, n0, out, error);
-    e->n0 = (float)n0;
+    bool doubtful = false;
     e->exact_llrs = true;
-    load_batch(e, y, h, 1);
-    detect_batch(e);
-    bool doubtful = e->doubtful[0] || cancelled(e->cancel);
-    for (int bit = 0; bit < link->tx * link->p; bit++) {
-        out->bits[bit] = (uint8_t)field_get(e->decided, bit, 1)[0];
-        if (out->bit_llr) {
-            out->bit_llr[bit] = e->bit_llr[bit][0];
-            doubtful |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
-        }
-    }
-    if (doubtful)
+    detect_lanes(e, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &doubtful});
+    for (int bit = 0; out->bit_llr && bit < link->tx * link->p; bit++)
+        doubtful |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
+    if (doubtful || cancelled(e->cancel))
         return detector_run(e->exact, y, h, n0, out, error);
     if (!is_search(link))
         expose_filter(e, out);
     return true;
 }
 
-const kernel_set KERNEL_SET = {ISA_NAME, open_engine, close_engine, simulate, detect};
+const kernel_set KERNEL_SET = {ISA_NAME, LANES,  open_engine, close_engine,
+                               simulate, detect, detect_lanes};

@@ -168,6 +168,27 @@ static vf weigh_marginals(fast_engine *e, int n, const vf *weight) {
     return -least;
 }
 
+/* Marks the lanes that need the log domain. A decision does if it rests on a weight near the
+ * cutoff. LLRs do much sooner: they weigh rivals up to TRUSTED_LLR behind the chosen pattern, which
+ * itself lies behind wherever a subcarrier would rather be otherwise. `silence` is subcarrier 0's.
+ */
+static void doubt_near_cutoff(fast_engine *e, const choice *c, const vf *best_symbol,
+                              const vf *silence) {
+    const imlab_link *link = e->link;
+    const float margin = 4; /* nats: what is cut off then moves an LLR by about 0.02 */
+    /* LLRs know only legal patterns, and truncation may have chosen another. */
+    wide legal = e->soft ? pattern_of(&link->mapping, c->index) : c->pattern;
+    vf share = splat(1);
+    for (int n = 0; n < link->n; n++, silence += link->tx * choice_count(link)) {
+        e->doubtful |=
+            choose(is_active(&c->pattern, n), best_symbol[n], *silence) < expf(-TRUSTED_LLR);
+        if (e->soft)
+            share *= choose(is_active(&legal, n), best_symbol[n], *silence) /
+                     larger(best_symbol[n], *silence);
+    }
+    e->doubtful |= share < expf(TRUSTED_LLR + margin - CUTOFF);
+}
+
 static void detect_near_ml(fast_engine *e) {
     const imlab_link *link = e->link;
     const int choices = choice_count(link);
@@ -185,12 +206,7 @@ static void detect_near_ml(fast_engine *e) {
             best_symbol[n] = weigh_marginals(e, n, weights + (n * link->tx + t) * choices);
         choose_subblock(e, &c);
         emit_antenna(e, t, &c);
-        /* A decision that rests on a weight near the cutoff needs the log domain. */
-        for (int n = 0; n < link->n; n++) {
-            vf silence = weights[(n * link->tx + t + 1) * choices - 1];
-            e->doubtful |=
-                choose(is_active(&c.pattern, n), best_symbol[n], silence) < expf(-TRUSTED_LLR);
-        }
+        doubt_near_cutoff(e, &c, best_symbol, weights + (t + 1) * choices - 1);
     }
 }
 

@@ -4,9 +4,9 @@
 
 #include "kernels/fields.h"
 
-/* Hypotheses this many nats behind the best get no weight. LLRs are accurate up to TRUSTED_LLR,
- * and saturate at LLR_LIMIT. */
-enum { CUTOFF = 24, TRUSTED_LLR = 14 };
+/* Hypotheses this many nats behind the best get no weight. That leaves LLRs right up to
+ * TRUSTED_LLR. */
+enum { CUTOFF = 24 };
 
 /* exp(x) for x <= 0. */
 INLINE vf weight_of(vf x) {

@@ -1,0 +1,127 @@
+#include "random_link.h"
+
+#include "kernels/kernels.h"
+#include "link/params.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+int pick(int count) {
+    static uint64_t draws;
+    return (int)(random_words((frame_id){1, ++draws}, DRAW_THEORY, 0, 0).word[0] % (uint32_t)count);
+}
+
+static double uniform(void) {
+    return (pick(1 << 20) + 0.5) / (1 << 20);
+}
+
+/* Sizes depend on those before them in the table. A new number must be given its values here. */
+static double pick_number(const imlab_link *link, const char *key) {
+    const struct {
+        const char *key;
+        double value;
+    } numbers[] = {
+        {"tx", PICK(1, 2, 2, 3, 4, 4, 6)},
+        {"rx", PICK(1, 2, 3, 4, 7, link->tx)},
+        {"n", PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
+        {"k", 1 + pick(link->n)},
+        {"nfft", link->n * PICK(1, 3, 8, 17) + PICK(0, 0, 5)},
+        {"used", link->nfft - link->nfft % link->n},
+        {"cp", PICK(40, 40, 40, 2)},
+        {"spacing", 7.68e6 / link->nfft},
+        {"symbols", PICK(0, 0, 2)},
+        {"taps", PICK(1, 3, 10, 17)},
+        {"rician_k", PICK(0, 0, 0, 2)},
+        {"corr_tx", PICK(0, 0, 0, 0.6)},
+        {"corr_rx", PICK(0, 0, 0, 0.5)},
+        {"doppler", PICK(0, 0, 0, 0, 0, link->spacing / 100)},
+        {"csi_q", PICK(0, 0, 0, 5, 0.3)},
+    };
+    for (int i = 0; i < LENGTH(numbers); i++)
+        if (strcmp(key, numbers[i].key) == 0)
+            return numbers[i].value;
+    fprintf(stderr, "random_link.c has no values for %s\n", key);
+    abort();
+}
+
+/* The default is the likeliest, since links that depart in everything seldom fit together. */
+static const char *pick_choice(const param *p) {
+    int count = 0;
+    while (p->choices[count])
+        count++;
+    bool evenly = strcmp(p->key, "detector") == 0;
+    return evenly || pick(2) ? p->choices[pick(count)] : p->initial;
+}
+
+static bool pick_parameter(imlab_link *link, const param *p, imlab_error *error) {
+    if (p->kind == PARAM_TEXT)
+        return true;
+    if (p->kind == PARAM_CHOICE || p->kind == PARAM_FLAG)
+        return param_parse(link, p,
+                           p->choices ? pick_choice(p)
+                           : pick(3)  ? "true"
+                                      : "false",
+                           error);
+    double number = pick_number(link, p->key);
+    return (p->optional && number == 0) ||
+           param_set(link, p, (param_value){.type = GIVEN_NUMBER, .number = number}, error);
+}
+
+static bool pick_constellation(imlab_link *link, imlab_error *error) {
+    cplx points[8];
+    for (int i = 0; i < LENGTH(points); i++)
+        points[i] = (0.5 + uniform()) * phasor((i + 0.5 * uniform()) / LENGTH(points));
+    link->mod = CUSTOM;
+    return constellation_from_points(&link->constellation, points, 2 << pick(3), error);
+}
+
+/* Rows may repeat, and the link is then drawn again. */
+static bool pick_table(imlab_link *link, imlab_error *error) {
+    int rows = 1 << pick(6), indices[32 * MAX_N];
+    for (int row = 0, at = 0; row < rows; row++)
+        for (int n = link->n, left = link->k; left > 0; n--)
+            if (pick(n) < left) {
+                indices[at++] = n;
+                left--;
+            }
+    link->lut = CUSTOM;
+    return link->scheme == SCHEME_IM &&
+           mapping_from_rows(&link->mapping, link->n, indices, rows, link->k, &link->memory, error);
+}
+
+static void pick_profile(imlab_link *link) {
+    link->channel = CUSTOM;
+    link->profile.count = 1 + pick(6);
+    for (int path = 0; path < link->profile.count; path++) {
+        link->profile.delay[path] = PICK(path, 12 * uniform());
+        link->profile.power[path] = uniform();
+    }
+}
+
+static bool pick_link(imlab_link *link, imlab_error *error) {
+    for (const param *p = params; p->key; p++)
+        if (!pick_parameter(link, p, error))
+            return false;
+    if (pick(8) == 0)
+        pick_profile(link);
+    return (pick(8) || pick_constellation(link, error)) && (pick(4) || pick_table(link, error)) &&
+           link_finish(link, error);
+}
+
+static bool is_quick(const imlab_link *link) {
+    double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
+    double terms = link_search_size(link, link->detector) +
+                   link->tx * (patterns + link->n * link->constellation.size * 4);
+    return terms * link->subblocks < 2e5 && link->channel_bits < 20000;
+}
+
+imlab_link *random_link(void) {
+    for (;;) {
+        imlab_error error;
+        imlab_link *link = link_begin(&error);
+        if (!link)
+            abort();
+        if (pick_link(link, &error) && is_quick(link) && kernels_have_detector(link, false))
+            return link;
+        imlab_link_close(link);
+    }
+}

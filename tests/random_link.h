@@ -1,0 +1,16 @@
+/* Seeded random links for the C suites. */
+#ifndef TESTS_RANDOM_LINK_H
+#define TESTS_RANDOM_LINK_H
+
+#include "link/link.h"
+
+/* From 0 to count - 1. */
+int pick(int count);
+
+#define PICK(...) (((const double[]){__VA_ARGS__})[pick(LENGTH(((const double[]){__VA_ARGS__})))])
+
+/* Every row of the parameter table is drawn, and so are users' own constellations, tables and
+ * channels. The link is small enough for the reference engine, and has a vector detector. */
+imlab_link *random_link(void);
+
+#endif
