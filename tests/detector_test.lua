@@ -132,3 +132,19 @@ t.test("compare counts where each alone is wrong, and opens the first disagreeme
   t.contains(comparison, "First to differ: estimate")
   t.fails(function() im.compare(a, b:with { k = 3 }, { snr = 8 }) end, "same bits")
 end)
+
+t.test("a detector has subnormal numbers in every engine", function()
+  local least = 2.0 ^ -1000
+  local link = im.link {
+    nfft = 16,
+    detector = im.detector("tiny", function()
+      assert(least / 2 ^ 50 > 0, "flushed to zero")
+      return { bits = { "0000", "0000" } }
+    end),
+  }
+  t.each_engine(
+    function(engine)
+      t.equal(im.sweep { link, snr = 0, frames = 2, engine = engine }[1][1].frames, 2)
+    end
+  )
+end)

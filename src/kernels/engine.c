@@ -112,7 +112,10 @@ static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
         e->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&e->y[i], lane);
     for (int i = 0; i < entries; i++)
         e->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&e->h[i], lane);
-    if (!detector_run(e->exact, e->exact_y, e->exact_h, frame->n0, &out, error)) {
+    restore_subnormals(e->callers_mode); /* a detector must compute as in the reference engine */
+    bool ok = detector_run(e->exact, e->exact_y, e->exact_h, frame->n0, &out, error);
+    flush_subnormals();
+    if (!ok) {
         detector_blame(link, frame->id.index, g, error);
         return false;
     }
@@ -192,7 +195,7 @@ static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place 
 static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally,
                      imlab_error *error) {
     const imlab_link *link = e->link;
-    unsigned mode = flush_subnormals();
+    e->callers_mode = flush_subnormals();
     bool ok = true;
     *tally = (frame_tally){0};
     e->n0 = (float)fmax(frame->n0, least_n0);
@@ -207,7 +210,7 @@ static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally
         ok = simulate_batch(e, frame, at, tally, error);
     }
     tally->errors = ok && link->code ? decode_frame(e) : tally->index_errors + tally->symbol_errors;
-    restore_subnormals(mode);
+    restore_subnormals(e->callers_mode);
     return ok;
 }
 

@@ -93,6 +93,7 @@ struct fast_engine {
 
     detector *exact;         /* for doubtful lanes */
     cplx *exact_y, *exact_h; /* one subblock */
+    unsigned callers_mode;   /* of the floating-point unit */
     cancel_flag cancel;
     arena memory;
 };
