@@ -75,6 +75,7 @@ binding_sources = files(
   'io/mat_write.c',
   'io/matio_api.c',
   'io/npy.c',
+  'io/plugin.c',
   'io/text.c',
   'plot/gnuplot.c',
 )

@@ -15,17 +15,6 @@ for _, parameter in ipairs(native.parameters) do
   if parameter.key == "detector" then Detector.built_in = parameter.choices end
 end
 
---- FNV-1a. A saved sweep keeps it, so that it is not resumed with a detector that has changed.
----@param bytes string
----@return string
-local function fingerprint(bytes)
-  local hash = 0xcbf29ce484222325
-  for i = 1, #bytes do
-    hash = (hash ~ bytes:byte(i)) * 0x100000001b3
-  end
-  return ("%016x"):format(hash)
-end
-
 --- A function's code and the plain values that it has captured.
 ---@param code function
 ---@param seen table<function, boolean>
@@ -74,11 +63,11 @@ end
 function Detector.make(name, code)
   local state = { name = check_name(name) }
   if type(code) == "function" then
-    state.code, state.fingerprint = code, fingerprint(identity_of(code, {}))
+    state.code, state.fingerprint = code, native.hash(identity_of(code, {}))
   elseif type(code) == "string" then
     local path = code:find("/") and code or "./" .. code
-    state.fingerprint = fingerprint(native.read(path, 64))
-    state.plugin = native.plugin(path)
+    local content = native.read(path, 64)
+    state.fingerprint, state.plugin = native.hash(content), native.plugin(path, content)
   else
     check.refuse("the detector", code, "a function(y, h, n0, link), or the path of a shared object")
   end

@@ -1,12 +1,12 @@
 /* Users' detectors: Lua functions, and shared objects. */
+#include "base/hash.h"
 #include "bind/bind.h"
+#include "io/plugin.h"
 #include "link/subblock.h"
-#include <dlfcn.h>
+#include <inttypes.h>
 
 /* Detectors may call detectors, but each level takes much of the C stack. */
 enum { DEEPEST = 8 };
-
-typedef bool plugin_function(const imlab_subblock *, imlab_decision *, imlab_error *);
 
 typedef struct {
     const imlab_subblock *in;
@@ -115,11 +115,6 @@ static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decisio
     return ok;
 }
 
-typedef struct {
-    void *library;
-    plugin_function *detect;
-} plugin;
-
 static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_decision *out,
                              imlab_error *error) {
     return ((const plugin *)context)->detect(in, out, error);
@@ -153,26 +148,33 @@ void user_detector_bind(lua_State *L, user_detector *user) {
 }
 
 static int close_plugin(lua_State *L) {
-    plugin *p = luaL_checkudata(L, 1, "imlab.plugin");
-    if (p->library)
-        dlclose(p->library);
-    p->library = NULL;
+    plugin_close(luaL_checkudata(L, 1, "imlab.plugin"));
     return 0;
 }
 
+/* plugin(path, content) */
 static int open_plugin(lua_State *L) {
     const char *path = check_path(L, 1);
-    plugin *p = new_object(L, "imlab.plugin", sizeof *p);
-    p->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (!p->library)
-        raise_error(L, "cannot load the detector: %s", dlerror());
-    *(void **)&p->detect = dlsym(p->library, "imlab_detect");
-    if (!p->detect)
-        raise_error(L, "%s does not define imlab_detect; see <imlab/detector.h>", path);
+    bytes content = {0};
+    content.data = (char *)luaL_checklstring(L, 2, &content.size);
+    imlab_error error;
+    check_ok(L, plugin_open(new_object(L, "imlab.plugin", sizeof(plugin)), path, content, &error),
+             &error);
+    return 1;
+}
+
+/* hash(string or array) */
+static int hash(lua_State *L) {
+    const array *a = array_test(L, 1);
+    size_t size = a ? (size_t)array_count(a) * sizeof(cplx) : 0;
+    const void *data = a ? (const void *)a->data : luaL_checklstring(L, 1, &size);
+    char text[17];
+    snprintf(text, sizeof text, "%016" PRIx64, hash_bytes(HASH_START, data, size));
+    lua_pushstring(L, text);
     return 1;
 }
 
 void open_detector(lua_State *L) {
     define_type(L, "imlab.plugin", NULL, close_plugin);
-    luaL_setfuncs(L, (luaL_Reg[]){{"plugin", open_plugin}, {0}}, 0);
+    luaL_setfuncs(L, (luaL_Reg[]){{"plugin", open_plugin}, {"hash", hash}, {0}}, 0);
 }

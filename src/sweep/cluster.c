@@ -11,6 +11,7 @@ const cluster *cluster_start(void) {
 #else
 
 #include "base/clock.h"
+#include "base/hash.h"
 #include "link/params.h"
 #include "sweep/crew.h"
 #include <mpi.h>
@@ -160,10 +161,8 @@ static bool await_leader(imlab_error *error) {
     return agrees(AFTER_A_SAVE, error);
 }
 
-/* FNV-1a */
 static void digest(uint64_t *hash, const void *data, size_t size) {
-    for (size_t i = 0; i < size; i++)
-        *hash = (*hash ^ ((const uint8_t *)data)[i]) * UINT64_C(0x100000001b3);
+    *hash = hash_bytes(*hash, data, size);
 }
 
 /* Every parameter but the label, and the data of the parts that users can bring. */
@@ -183,7 +182,7 @@ static void digest_link(uint64_t *hash, const imlab_link *link) {
 }
 
 static double fingerprint(const sweep_plan *plan) {
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    uint64_t hash = HASH_START;
     digest(&hash, &plan->seed, sizeof plan->seed);
     digest(&hash, (bool[]){plan->kernels != NULL, plan->llrs != NULL}, 2 * sizeof(bool));
     digest(&hash, plan->snr, (size_t)plan->points * sizeof(double));

@@ -1,0 +1,63 @@
+/* dlopen answers a name that it knows with the code that it loaded before, and a file that is
+ * overwritten while it is mapped crashes the process. So each plugin runs from a copy in memory,
+ * under a name that no other loaded object has. */
+#include "io/plugin.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* With the process's number and not "self", so that a debugger finds the same file. */
+static void *load_copy(int fd, int flags) {
+    char name[64];
+    snprintf(name, sizeof name, "/proc/%d/fd/%d", (int)getpid(), fd);
+    return dlopen(name, flags);
+}
+
+/* Libraries that the object seeks beside itself are found only from its real place. Loading it from
+ * there for a moment brings them in, or else gives an error under its real name. */
+static void *load(int fd, const char *path, imlab_error *error) {
+    void *library = load_copy(fd, RTLD_NOW | RTLD_LOCAL);
+    if (library)
+        return library;
+    void *original = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    library = original ? load_copy(fd, RTLD_NOW | RTLD_LOCAL) : NULL;
+    if (!library)
+        error_write(error, "cannot load the detector: %s", dlerror());
+    if (original)
+        dlclose(original);
+    return library;
+}
+
+bool plugin_open(plugin *p, const char *path, bytes content, imlab_error *error) {
+    int fd = memfd_create("detector", MFD_CLOEXEC);
+    *p = (plugin){.copy = fd};
+    if (fd < 0 || !write_all(fd, content.data, content.size))
+        error_write(error, "cannot load the detector %s: %s", path, strerror(errno));
+    else
+        p->library = load(fd, path, error);
+    if (!p->library) {
+        if (fd >= 0)
+            close(fd);
+        return false;
+    }
+    *(void **)&p->detect = dlsym(p->library, "imlab_detect");
+    return p->detect ||
+           FAIL(error, "%s does not define imlab_detect; see <imlab/detector.h>", path);
+}
+
+void plugin_close(plugin *p) {
+    if (!p->library)
+        return;
+    dlclose(p->library);
+    p->library = NULL;
+    /* Some objects cannot be unloaded. Theirs stays open, so that its name is not used again. */
+    void *still_loaded = load_copy(p->copy, RTLD_LAZY | RTLD_NOLOAD);
+    if (still_loaded)
+        dlclose(still_loaded);
+    else
+        close(p->copy);
+}
