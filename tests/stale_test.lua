@@ -63,3 +63,94 @@ t.test("a file is not resumed with a rebuilt shared object", function()
   t.equal(t.counts(sweep_with(0)), t.counts(sweep_with(0)))
   t.fails(function() sweep_with(1) end, "another version of detector")
 end)
+
+--- Each script defines `detect`, and then `change`, which makes it decide otherwise.
+local CHANGES = {
+  ["a captured table"] = [[local settings = {deep = {use = "zf"}}
+    function detect(input) return link:with{detector = settings.deep.use}:detect(input) end
+    function change() settings.deep.use = "ml" end]],
+  ["a local, after im.detector"] = [[local scale = 1
+    function detect(input) input.n0 = scale * input.n0 return link:detect(input) end
+    function change() scale = 1 + 2 ^ -52 end]],
+  ["a global that a nested function reads"] = [[use = "zf"
+    function detect(input) return (function() return link:with{detector = use}:detect(input) end)() end
+    function change() use = "ml" end]],
+  ["a global read through _G"] = [[use = "zf"
+    function detect(input) return link:with{detector = _G.use}:detect(input) end
+    function change() use = "ml" end]],
+  ["an array"] = [[local weights = im.array{1, 1}
+    function detect(input) input.y = input.y * weights[2] return link:detect(input) end
+    function change() weights[2] = -1 end]],
+  ["a link"] = [[local inner = link
+    function detect(input) return inner:detect(input) end
+    function change() inner = link:with{lut = "combinatorial"} end]],
+  ["a function of the library"] = [[local pick = math.min
+    function detect(input) input.n0 = pick(input.n0, 1) return link:detect(input) end
+    function change() pick = math.max end]],
+  ["a method behind a metatable"] = [[local Class = {}
+    Class.__index = Class
+    function Class:run(input) return link:detect(input) end
+    local object = setmetatable({}, Class)
+    function detect(input) return object:run(input) end
+    function change() function Class:run() return {bits = {"0000", "0000"}} end end]],
+  ["a table with links for keys"] = [[local scale = {[link] = 1, [link:with{k = 3}] = 2}
+    function detect(input) input.n0 = scale[link] * input.n0 return link:detect(input) end
+    function change() scale[link] = 3 end]],
+  ["another detector, used by its name"] = [[im.detector("inner", function() return {bits = {"0000", "0000"}} end)
+    function detect(input) return link:with{detector = "inner"}:detect(input) end
+    function change() im.detector("inner", function() return {bits = {"1111", "0000"}} end) end]],
+}
+
+local SWEEP = [[link = im.link{nfft = 16}
+  %s
+  local calls, log = 0, {}
+  local mine = link:with{detector = im.detector("mine", function(y, h, n0)
+    calls = calls + 1
+    log[calls] = n0
+    return detect{y = y, h = h, n0 = n0}
+  end)}
+  local function go(frames) return im.sweep{mine, snr = 0, frames = frames, save = "lua.json"} end
+]]
+
+for name, definitions in pairs(CHANGES) do
+  t.test(
+    "resuming sees a change to " .. name .. ", but none in the detector's own counter",
+    function()
+      local function run(rest) return t.run(SWEEP:format(definitions) .. rest, "--quiet") end
+      os.remove("lua.json")
+      t.equal({ run "go(2) go(3) print(calls)" }, { "12\n", "", 0 })
+      t.equal({ run "unrelated, y = 1, 2 go(4) print(calls)" }, { "4\n", "", 0 })
+      t.contains(select(2, run "change() go(5)"), "another version of detector")
+      t.contains(select(2, run "go(5) change() go(6)"), "another version of detector")
+      t.equal(im.load("lua.json")[1][1].frames, 5)
+    end
+  )
+end
+
+t.test("a result keeps the fingerprint that its detector had in the sweep", function()
+  local answer = { bits = { "0000", "0000" } }
+  local mine = link:with { detector = im.detector("late", function() return answer end) }
+  local result = im.sweep { mine, snr = 0, frames = 2 }
+  answer.bits[1] = "1111"
+  result:save("late.json")
+  im.load("late.json"):save("late.csv")
+  t.fails(
+    function() im.sweep { mine, snr = 0, frames = 4, save = "late.csv" } end,
+    "another version"
+  )
+  answer.bits[1] = "0000"
+  t.equal(im.sweep { mine, snr = 0, frames = 4, save = "late.csv" }[1][1].frames, 4)
+end)
+
+t.test("a version 1 file goes on with its Lua detector, and says what it cannot check", function()
+  t.write("v1.json", t.read(t.source .. "/tests/data/detector-v1.json"))
+  local output, errors = t.run(
+    [[local _, _ -- version 1 also hashed how many locals come before a captured one
+    local settings = {bits = {"0000", "1111"}}
+    local fixed = im.link{nfft = 16, detector = im.detector("fixed", function() return settings end)}
+    print(im.sweep{fixed, im.link{nfft = 16}, snr = 0, frames = 8, save = "v1.json"}[1][1].frames)]],
+    "--quiet"
+  )
+  t.equal(output, "8\n")
+  t.contains(errors, "version 1", '"fixed"')
+end)

@@ -70,6 +70,13 @@ function Checkpoint.open(path, plan)
     check.fail("%s holds another experiment: %s; save under another name", path, reason)
   end
   for i, curve in ipairs(self.stored) do
+    if curve.fingerprint ~= plan.fingerprints[i] then
+      text.warn(
+        'warning: %s is of version 1, which cannot show whether the tables and globals of "%s" have changed',
+        path,
+        curve.link.detector
+      )
+    end
     for _, point in ipairs(curve) do
       local position = check.position(point.snr, plan.snr)
       if position then self.earlier[(i - 1) * #plan.snr + position] = point end

@@ -15,11 +15,11 @@ for _, parameter in ipairs(native.parameters) do
   if parameter.key == "detector" then Detector.built_in = parameter.choices end
 end
 
---- A function's code and the plain values that it has captured.
+--- What results of version 1 hashed: a function's code and the plain values that it has captured.
 ---@param code function
 ---@param seen table<function, boolean>
 ---@return string
-local function identity_of(code, seen)
+local function identity_in_version_1(code, seen)
   if seen[code] or debug.getinfo(code, "S").what == "C" then return "" end
   seen[code] = true
   -- After 33 bytes of header come two line numbers, which moving the function would change.
@@ -31,7 +31,7 @@ local function identity_of(code, seen)
   for i = 1, debug.getinfo(code, "u").nups do
     local _, captured = debug.getupvalue(code, i)
     if type(captured) == "function" then
-      parts[#parts + 1] = identity_of(captured, seen)
+      parts[#parts + 1] = identity_in_version_1(captured, seen)
     elseif
       type(captured) == "number"
       or type(captured) == "string"
@@ -63,7 +63,8 @@ end
 function Detector.make(name, code)
   local state = { name = check_name(name) }
   if type(code) == "function" then
-    state.code, state.fingerprint = code, native.hash(identity_of(code, {}))
+    state.code, state.drift = code, {}
+    state.fingerprint_in_version_1 = native.hash(identity_in_version_1(code, {}))
   elseif type(code) == "string" then
     local path = code:find("/") and code or "./" .. code
     local content = native.read(path, 64)
@@ -75,13 +76,68 @@ function Detector.make(name, code)
   return Detector.named[name]
 end
 
+--- What a Lua detector depends on now, but for what it has changed itself in sweeps.
+---@param state table
+---@return Inventory
+local function inventory(state)
+  local fingerprint = require "imlab.fingerprint"
+  return fingerprint.undo(fingerprint.inventory(state.code, Detector.named), state.drift)
+end
+
+--- A hash that changes whenever the detector may decide differently.
+---@param detector Detector
+---@return string
+function Detector.fingerprint(detector)
+  local state = Detector.state(detector)
+  return state.fingerprint or require("imlab.fingerprint").hash(inventory(state))
+end
+
+--- Call this before a sweep, and the function that it returns after it. A counter, a cache or a
+--- buffer that the detector keeps for itself then does not make it another detector.
+---@param detector Detector
+---@return string its fingerprint
+---@return function?
+function Detector.watch(detector)
+  local state = Detector.state(detector)
+  if state.fingerprint then return state.fingerprint end
+  local fingerprint, before = require "imlab.fingerprint", inventory(state)
+  return fingerprint.hash(before),
+    function()
+      state.drift = fingerprint.drift(before, fingerprint.inventory(state.code, Detector.named))
+    end
+end
+
+---@param detector Detector
+---@param wanted string
+---@return boolean
+local function has_fingerprint(detector, wanted)
+  return Detector.state(detector).fingerprint_in_version_1 == wanted
+    or Detector.fingerprint(detector) == wanted
+end
+
+---@param a Detector
+---@param b Detector
+---@return boolean
+function Detector.same(a, b)
+  return rawequal(a, b)
+    or a.name == b.name
+      and (has_fingerprint(a, Detector.fingerprint(b)) or has_fingerprint(
+        b,
+        Detector.fingerprint(a)
+      ))
+end
+
+---@param state table
+---@return table
+function Detector.identity(state) return { state.fingerprint or state.code } end
+
 --- The detector that a saved file names. If it is not defined here, one that says so when run.
 ---@param name string
 ---@param saved_fingerprint string
 ---@return Detector
 function Detector.saved(name, saved_fingerprint)
   local known = Detector.named[check_name(name)]
-  if known and Detector.state(known).fingerprint == saved_fingerprint then return known end
+  if known and has_fingerprint(known, saved_fingerprint) then return known end
   return Detector.new {
     name = name,
     fingerprint = saved_fingerprint,

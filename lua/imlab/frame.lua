@@ -260,6 +260,10 @@ function Frame.methods:set(changes)
 end
 
 ---@param state table
+---@return table
+function Frame.identity(state) return { state.link, state.snr, state.seed, state.index, state.pins } end
+
+---@param state table
 ---@param key any
 ---@param new any
 function Frame.assign(state, key, new)

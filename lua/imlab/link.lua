@@ -197,7 +197,7 @@ local function plain_parameter(link, key)
   if key == "mod" then return { points = Constellation.state(given).given:table() } end
   if key == "lut" then return { rows = Lut.state(given).rows } end
   if key == "channel" then return Channel.options(given) end
-  return { name = given.name, fingerprint = Detector.state(given).fingerprint }
+  return { name = given.name, fingerprint = Detector.fingerprint(given) }
 end
 
 --- All parameters as plain data. Those that follow others unless set, such as `used`, are left out.
@@ -238,6 +238,25 @@ local function same(a, b)
   return #a == #b
 end
 
+--- The user's own detector, if the link has one.
+---@param link Link
+---@return Detector?
+function Link.own_detector(link)
+  local detector = Link.state(link).given.detector
+  return Detector.is(detector) and detector or nil
+end
+
+---@param a Link
+---@param b Link
+---@param key string
+---@return boolean
+local function same_parameter(a, b, key)
+  if key == "detector" and Link.own_detector(a) and Link.own_detector(b) then
+    return Detector.same(Link.own_detector(a), Link.own_detector(b))
+  end
+  return same(plain_parameter(a, key), plain_parameter(b, key))
+end
+
 --- Whether a parameter has any bearing on the link's numbers.
 ---@param link Link
 ---@param key string
@@ -252,13 +271,7 @@ end
 ---@return string?
 function Link.difference(a, b)
   for _, key in ipairs(Link.keys) do
-    if
-      matters(a, key)
-      and matters(b, key)
-      and not same(plain_parameter(a, key), plain_parameter(b, key))
-    then
-      return key
-    end
+    if matters(a, key) and matters(b, key) and not same_parameter(a, b, key) then return key end
   end
 end
 
@@ -284,8 +297,9 @@ end
 ---@param key string
 ---@return string
 function Link.brief(link, key)
+  if key == "detector" then return link.detector end
   local plain = plain_parameter(link, key)
-  if type(plain) == "table" then return plain.name or "own" end
+  if type(plain) == "table" then return "own" end
   return type(plain) == "number" and text.number(plain, 6)
     or plain == nil and "none"
     or text.safe(tostring(plain))
@@ -310,6 +324,10 @@ function Link.show(state)
     link.p2
   )
 end
+
+---@param state table
+---@return table
+function Link.identity(state) return state.given end
 
 ---@param _ table
 ---@param key any

@@ -1,5 +1,6 @@
 -- Sweeps: checking the request, and seeing the job through to its end.
 local native = require "imlab.native"
+local Detector = require "imlab.detector"
 local Frame = require "imlab.frame"
 local Link = require "imlab.link"
 local check = require "imlab.check"
@@ -44,6 +45,7 @@ end
 ---@field stop table
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
+---@field fingerprints table<integer, string> of users' detectors, as they were at the start
 
 ---@param options table
 ---@param kind string
@@ -75,6 +77,7 @@ end
 ---@field started number
 ---@field done boolean?
 ---@field checkpoint Checkpoint?
+---@field at_end function[]
 
 ---@param plan Plan
 ---@param earlier table
@@ -94,7 +97,21 @@ local function launch(plan, earlier)
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
   }, earlier)
-  return { plan = plan, handle = handle, started = native.now() }
+  return { plan = plan, handle = handle, started = native.now(), at_end = {} }
+end
+
+--- Fills plan.fingerprints, and returns what to call when the sweep ends.
+---@param plan Plan
+---@return function[]
+local function watch_detectors(plan)
+  local at_end = {}
+  plan.fingerprints = {}
+  for i, link in ipairs(plan.links) do
+    if Link.own_detector(link) then
+      plan.fingerprints[i], at_end[#at_end + 1] = Detector.watch(Link.own_detector(link))
+    end
+  end
+  return at_end
 end
 
 ---@param options table
@@ -103,10 +120,11 @@ end
 function sweep.start(options, kind)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
   local plot = require("imlab.live").read_plot_option(options.plot)
+  local at_end = watch_detectors(plan)
   local checkpoint = options.save ~= nil and require("imlab.checkpoint").open(options.save, plan)
     or nil
   local job = launch(plan, checkpoint and checkpoint.earlier or {})
-  job.plot, job.checkpoint = plot, checkpoint
+  job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
   return job
 end
 
@@ -129,6 +147,7 @@ function sweep.snapshot(job)
   local curves = { seed = plan.seed, engine = plan.engine, stop = plan.stop, snr = plan.snr }
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.links[i].label, link = plan.links[i], kind = plan.kind }
+    curve.fingerprint = plan.fingerprints[i]
     for _, point in ipairs(points) do
       if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
         spent, expected =
@@ -162,6 +181,9 @@ end
 function sweep.stop(job)
   job.handle:stop()
   job.done = true
+  while job.at_end[1] do
+    table.remove(job.at_end)()
+  end
 end
 
 --- Waits for the job, showing it with `update`. Ctrl-C ends it early, and is no error.

@@ -11,6 +11,7 @@ local classes = setmetatable({}, { __mode = "k" })
 ---@field show fun(state: table): string
 ---@field item fun(state: table, index: any): any? reads other keys than names
 ---@field assign fun(state: table, key: any, new: any)?
+---@field identity fun(state: table): table? the part of the state that makes it what it is
 ---@field meta table the metatable
 ---@field new fun(state: table): table
 ---@field is fun(object: any): boolean
@@ -23,6 +24,14 @@ local classes = setmetatable({}, { __mode = "k" })
 function value.names(object, methods)
   local class = classes[object]
   return class and check.sorted_keys(methods and class.methods or class.fields)
+end
+
+--- What tells a value from others of its class, or nothing for a table of no class.
+---@param object table
+---@return table?
+function value.identity(object)
+  local class = classes[object]
+  return class and (class.identity and class.identity(class.state(object)) or class.state(object))
 end
 
 ---@param class Class

@@ -43,6 +43,9 @@ function Current.show()
   )
 end
 
+---@return table
+function Current.identity() return { current.link, current.snr, current.seed, current.index } end
+
 ---@param _ table
 ---@param key any
 function Current.assign(_, key)

@@ -12,8 +12,9 @@
 
 /* With the process's number and not "self", so that a debugger finds the same file. */
 static void *load_copy(int fd, int flags) {
-    char name[64];
-    snprintf(name, sizeof name, "/proc/%d/fd/%d", (int)getpid(), fd);
+    char process[16] = "", name[64];
+    bool numbered = readlink("/proc/self", process, sizeof process - 1) > 0;
+    snprintf(name, sizeof name, "/proc/%s/fd/%d", numbered ? process : "self", fd);
     return dlopen(name, flags);
 }
 

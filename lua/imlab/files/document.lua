@@ -22,6 +22,9 @@ local function plain_curve(curve)
     { label = curve.label, kind = curve.kind, seed = curve[1] and curve[1].seed, points = {} }
   if curve.link then
     plain.link = Link.to_plain(curve.link)
+    if curve.fingerprint and type(plain.link.detector) == "table" then
+      plain.link.detector.fingerprint = curve.fingerprint
+    end
     -- For other programs. A user's own table is in the link, and the others follow from it.
     if curve.link.p1 <= MOST_LISTED_INDEX_BITS and type(plain.link.lut) == "string" then
       plain.table = table.move(curve.link.table, 1, 1 << curve.link.p1, 1, {})
@@ -121,6 +124,8 @@ local function read_curve(plain, version)
   if curve.kind ~= "data" then
     if version == 1 and type(plain.link) == "table" then plain.link.receiver_noise = "thermal" end
     curve.link = Link.from_plain(plain.link or check.fail("it has no link"))
+    curve.fingerprint = type(plain.link.detector) == "table" and plain.link.detector.fingerprint
+      or nil
   end
   for i, point in ipairs(check_list("points", plain.points, 100 * native.max_points)) do
     curve[i] = check.within("point " .. i, read_point, point, curve, plain.seed)

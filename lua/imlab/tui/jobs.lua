@@ -42,8 +42,8 @@ function jobs.adopt(ui, job)
     ui.view, ui.scroll = "sweep", 0
   end
   for _, link in ipairs(job.plan.links) do
-    local detector = Link.state(link).given.detector
-    job.runs_here = job.runs_here or Detector.is(detector) and Detector.state(detector).code ~= nil
+    local detector = Link.own_detector(link)
+    job.runs_here = job.runs_here or detector ~= nil and Detector.state(detector).code ~= nil
   end
 end
 
