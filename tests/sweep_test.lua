@@ -65,6 +65,27 @@ t.test("min_ber ends a curve with its first point below, and later points are ab
   t.equal(curve[#curve + 1], nil)
 end)
 
+t.test("the SNRs may come in any order: the same points come back, in that order", function()
+  local function by_snr(snr)
+    local curve, found, place = im.sweep { link, snr = snr, min_ber = 1e-3, threads = 3 }[1], {}, 0
+    for _, point in ipairs(curve) do
+      found["at " .. point.snr] = t.counts { { point } }
+      repeat
+        place = place + 1
+      until assert(snr[place], "out of order") == point.snr
+    end
+    assert(#curve > 1 and #curve < #snr)
+    return found
+  end
+  local expected, shuffled = by_snr(im.range(0, 40, 5)), {}
+  for i, snr in ipairs(im.range(0, 40, 5)) do
+    table.insert(shuffled, math.random(i), snr)
+  end
+  t.equal(by_snr(shuffled), expected)
+  t.equal(by_snr(im.range(40, 0, -5)), expected)
+  assert(#im.sweep { im.link { rx = 4 }, snr = { 20, 10, 0 } }[1] >= 2) -- under the default rule
+end)
+
 t.test("no errors gives an upper limit", function()
   local point = im.sweep { link, snr = 100, frames = 1000 }[1][1]
   t.equal({ point.ber, point.ber_low }, { 0, 0 })
@@ -103,7 +124,7 @@ for signal, status in pairs { INT = 130, TERM = 143, HUP = 129, KILL = 137 } do
       local poll, calls = sweep.poll, 0
       function sweep.poll(job, seconds)
         calls = calls + 1
-        if calls == 3 then job.checkpoint.written = -math.huge end
+        if calls == 3 then job.checkpoint.due = -math.huge end
         return poll(job, seconds)
       end
     ]] .. LONG:format("1e12", path))

@@ -16,6 +16,16 @@ Checkpoint.__index = Checkpoint
 
 local SECONDS_BETWEEN_WRITES = 2
 
+---@param list number[]
+---@return table<number, integer>
+local function positions_of(list)
+  local positions = {}
+  for i, item in ipairs(list) do
+    positions[item] = i
+  end
+  return positions
+end
+
 --- How a stored result differs from the experiment that is asked for.
 ---@param stored Result
 ---@param plan Plan
@@ -29,6 +39,7 @@ local function difference(stored, plan)
   if #stored ~= #plan.links then
     return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links)
   end
+  local asked = positions_of(plan.snr)
   for i, link in ipairs(plan.links) do
     if stored[i].kind ~= plan.kind then
       return ("its curve %d is of the kind %s"):format(i, stored[i].kind)
@@ -42,7 +53,7 @@ local function difference(stored, plan)
       )
     end
     for _, point in ipairs(stored[i]) do
-      if point.frames > (plan.stop.frames or math.huge) and check.position(point.snr, plan.snr) then
+      if point.frames > (plan.stop.frames or math.huge) and asked[point.snr] then
         return ("it has %d frames at %g dB, more than frames = %d"):format(
           point.frames,
           point.snr,
@@ -58,7 +69,10 @@ end
 ---@return Checkpoint
 function Checkpoint.open(path, plan)
   check.extension(path, files.RESULT_FORMATS)
-  local self = setmetatable({ path = path, earlier = {}, written = native.now() }, Checkpoint)
+  local self = setmetatable(
+    { path = path, earlier = {}, due = native.now() + SECONDS_BETWEEN_WRITES },
+    Checkpoint
+  )
   if not settings.leader then return self end
   native.write(path)
   if not native.exists(path) then return self end
@@ -69,6 +83,7 @@ function Checkpoint.open(path, plan)
   if reason then
     check.fail("%s holds another experiment: %s; save under another name", path, reason)
   end
+  local positions = positions_of(plan.snr)
   for i, curve in ipairs(self.stored) do
     if curve.fingerprint ~= plan.fingerprints[i] then
       text.warn(
@@ -78,7 +93,7 @@ function Checkpoint.open(path, plan)
       )
     end
     for _, point in ipairs(curve) do
-      local position = check.position(point.snr, plan.snr)
+      local position = positions[point.snr]
       if position then self.earlier[(i - 1) * #plan.snr + position] = point end
     end
   end
@@ -108,10 +123,13 @@ end
 --- Writes when it is time. A failure is reported once, and the sweep goes on.
 ---@param snapshot fun(): Result
 function Checkpoint:keep_up(snapshot)
-  if not settings.leader or native.now() < self.written + SECONDS_BETWEEN_WRITES then return end
+  if not settings.leader or native.now() < self.due then return end
+  local started = native.now()
   local ok, problem = pcall(files.write, self.path, self:with_stored_points(snapshot()))
   if not ok and not self.warned then text.warn("no checkpoint: %s", problem) end
-  self.written, self.warned = native.now(), not ok
+  -- Writing takes at most a tenth of the time, however large the sweep.
+  self.due = native.now() + math.max(SECONDS_BETWEEN_WRITES, 10 * (native.now() - started))
+  self.warned = not ok
 end
 
 --- After an interrupt the other ranks are on their way out, and must not be waited for.

@@ -74,9 +74,10 @@ function report.result(curves, width)
   for i, curve in ipairs(curves) do
     if i > 1 then lines[#lines + 1] = "" end
     lines[#lines + 1] = text.safe(curve.label)
-    for _ = 0, #curve do
-      lines[#lines + 1] = table.remove(groups[#columns_of(curve)], 1)
-    end
+    local group = groups[#columns_of(curve)]
+    local first = group.next or 1
+    group.next = first + #curve + 1
+    table.move(group, first, group.next - 1, #lines + 1, lines)
   end
   return lines
 end

@@ -40,6 +40,7 @@ function text.styled(s, style) return style and ("\27[%dm%s\27[0m"):format(style
 ---@param s string
 ---@return integer
 function text.width(s)
+  if not s:find("[\27\128-\255]") then return #s end
   s = s:gsub(STYLE, "")
   local width = #s
   for character in s:gmatch("[\194-\244][\128-\191]+") do
@@ -138,7 +139,7 @@ function text.columns(rows, align, gap)
       local room = (" "):rep(widths[i] - text.width(cell))
       cells[i] = (align or ""):sub(i, i) == "l" and cell .. room or room .. cell
     end
-    lines[number] = table.concat(cells, gap or "  "):gsub(" +$", "")
+    lines[number] = table.concat(cells, gap or "  "):match("^.*[^ ]") or ""
   end
   return lines
 end

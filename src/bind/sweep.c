@@ -199,7 +199,7 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     lua_setfield(L, -2, "failing");
 }
 
-/* For each curve, its points up to the last that is wanted, also those without a frame yet. */
+/* For each curve, the points that are wanted, also those without a frame yet. */
 static int read_points(lua_State *L) {
     lua_sweep *self = check_sweep(L);
     const sweep_plan *plan = &self->plan;
@@ -209,12 +209,14 @@ static int read_points(lua_State *L) {
     for (int curve = 0; curve < plan->curves; curve++) {
         const sweep_point *points = self->points + curve * plan->points;
         lua_newtable(L);
-        for (int i = 0; i < plan->points && points[i].wanted; i++) {
+        for (int i = 0, listed = 0; i < plan->points; i++) {
+            if (!points[i].wanted)
+                continue;
             push_point(L, &points[i], plan->links[curve]);
             if (plan->llrs && !self->crew)
                 set_number(L, "loss", histogram_least_loss(&plan->llrs[curve * plan->points + i]));
             set_number(L, "snr", plan->snr[i]);
-            lua_rawseti(L, -2, i + 1);
+            lua_rawseti(L, -2, ++listed);
         }
         lua_rawseti(L, -2, curve + 1);
     }

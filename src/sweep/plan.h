@@ -13,7 +13,7 @@ typedef struct {
     double precision;
     int64_t frames, max_frames; /* budgets */
     double seconds;
-    double min_ber; /* a curve ends with its first point below this */
+    double min_ber; /* a curve ends with its lowest SNR whose BER is below this */
 } stop_rule;
 
 typedef enum {

@@ -5,10 +5,13 @@
 /* Batches that are back before an earlier one of their point wait here. */
 enum { WAITING_ROOM = 1 << 14 };
 
+enum { NO_CELL = -1 };
+
 typedef struct {
     sweep_point state;
     int64_t issued; /* frames handed out */
     int out;        /* batches handed out and not yet folded in */
+    bool counted;   /* among the unfinished */
 } cell;
 
 struct schedule {
@@ -18,70 +21,86 @@ struct schedule {
     int64_t largest[MAX_CURVES];
     pthread_mutex_t lock;
     cell *cells; /* [curve][point] */
+    /* For free and for pinned curves: a binary tree whose leaves are the cells that want a batch.
+     * Each node holds the needier of its two, so node 1 holds the neediest of all. */
+    int *tournament[2];
+    int next_higher[MAX_SNR_POINTS]; /* the point with the next SNR up */
     task *waiting;
     int waiting_count, out;
     int unfinished; /* wanted points that have not stopped */
     arena memory;
 };
 
-static cell *cell_at(const schedule *s, int curve, int point) {
-    return &s->cells[curve * s->plan->points + point];
+static int cell_number(const schedule *s, int curve, int point) {
+    return curve * s->plan->points + point;
 }
 
 static bool is_open(const cell *c) {
     return c->state.wanted && c->state.stop == STOP_NOT_YET;
 }
 
-/* A point is wanted while all before it stand at or above min_ber. That is judged on rough counts
- * too, so that the whole curve appears early; once those points stop, it is final. */
-static void mark_wanted(schedule *s, int curve) {
-    double least = s->rules[curve].min_ber * s->plan->links[curve]->message_bits;
-    bool wanted = true;
-    for (int point = 0; point < s->plan->points; point++) {
-        cell *c = cell_at(s, curve, point);
-        const counts *n = &c->state.counts;
-        s->unfinished -= is_open(c);
-        c->state.wanted = wanted;
-        s->unfinished += is_open(c);
-        if (least > 0 && (double)n->errors < least * (double)MAX(1, n->frames))
-            wanted = false;
-    }
-}
-
 /* Points that nobody works on come first, because a second batch may prove needless. Among equals
  * the one with the fewest frames does, so every curve gets rough points before any is refined. */
-static cell *neediest(const schedule *s, bool pinned) {
-    cell *best = NULL;
-    for (int curve = 0; curve < s->plan->curves; curve++) {
-        int64_t budget = s->rules[curve].max_frames;
-        if (link_is_pinned(s->plan->links[curve]) != pinned)
-            continue;
-        for (int point = 0; point < s->plan->points; point++) {
-            cell *c = cell_at(s, curve, point);
-            if (is_open(c) && (!budget || c->issued < budget) &&
-                (!best || c->out < best->out || (c->out == best->out && c->issued < best->issued)))
-                best = c;
-        }
+static int needier(const schedule *s, int a, int b) {
+    if (a == NO_CELL || b == NO_CELL)
+        return MAX(a, b);
+    const cell *first = &s->cells[a], *second = &s->cells[b];
+    if (first->out != second->out)
+        return first->out < second->out ? a : b;
+    return first->issued != second->issued ? (first->issued < second->issued ? a : b) : MIN(a, b);
+}
+
+/* Call this after any change to a cell. It plays the cell's way up its tournament again. */
+static void requeue(schedule *s, int number) {
+    cell *c = &s->cells[number];
+    int curve = number / s->plan->points, at = s->plan->curves * s->plan->points + number;
+    int *winner = s->tournament[link_is_pinned(s->plan->links[curve])];
+    int64_t budget = s->rules[curve].max_frames;
+    s->unfinished += is_open(c) - c->counted;
+    c->counted = is_open(c);
+    winner[at] = is_open(c) && (!budget || c->issued < budget) ? number : NO_CELL;
+    for (at /= 2; at > 0; at /= 2)
+        winner[at] = needier(s, winner[2 * at], winner[2 * at + 1]);
+}
+
+static bool ends_its_curve(const schedule *s, int curve, const cell *c) {
+    double least = s->rules[curve].min_ber * s->plan->links[curve]->message_bits;
+    return (double)c->state.counts.errors < least * (double)MAX(1, c->state.counts.frames);
+}
+
+/* A point is wanted while all at a lower SNR stand at or above min_ber. That is judged on rough
+ * counts too, so that the whole curve appears early; once those points stop, it is final. This
+ * passes a change at one point on, as far as it makes a difference. */
+static void mark_wanted_after(schedule *s, int curve, int point) {
+    for (; s->next_higher[point] != NO_CELL; point = s->next_higher[point]) {
+        const cell *c = &s->cells[cell_number(s, curve, point)];
+        int next = cell_number(s, curve, s->next_higher[point]);
+        bool wanted = c->state.wanted && !ends_its_curve(s, curve, c);
+        if (s->cells[next].state.wanted == wanted)
+            return;
+        s->cells[next].state.wanted = wanted;
+        requeue(s, next);
     }
-    return best;
 }
 
 static take_result take(task_source *source, bool pinned, task *t) {
     schedule *s = (schedule *)source;
     pthread_mutex_lock(&s->lock);
-    cell *c = neediest(s, pinned);
+    int number = s->tournament[pinned][1];
+    cell *c = number == NO_CELL ? NULL : &s->cells[number];
     if (c && c->out > 0 && s->out >= WAITING_ROOM)
         c = NULL;
     if (c) {
-        int curve = (int)(c - s->cells) / s->plan->points;
+        int curve = number / s->plan->points;
         int64_t end = batch_end(c->issued, s->largest[curve]), budget = s->rules[curve].max_frames;
         *t = (task){.curve = curve,
-                    .point = (int)(c - s->cells) % s->plan->points,
+                    .point = number % s->plan->points,
                     .from = c->issued,
                     .to = budget ? MIN(end, budget) : end};
         c->issued = t->to;
         c->out++;
         s->out++;
+        requeue(s, number);
     }
     take_result result = c ? TASK_TAKEN : s->unfinished ? TASK_LATER : TASK_NONE_LEFT;
     pthread_mutex_unlock(&s->lock);
@@ -89,14 +108,13 @@ static take_result take(task_source *source, bool pinned, task *t) {
 }
 
 static void judge(schedule *s, int curve, cell *c) {
-    s->unfinished -= is_open(c);
     judge_point(&c->state, &s->rules[curve], s->plan->links[curve], s->largest[curve]);
-    s->unfinished += is_open(c);
 }
 
 /* Returns false for a batch whose turn has not come. One past the point's end is dropped. */
 static bool fold(schedule *s, const task *t) {
-    cell *c = cell_at(s, t->curve, t->point);
+    int number = cell_number(s, t->curve, t->point);
+    cell *c = &s->cells[number];
     if (c->state.stop == STOP_NOT_YET) {
         if (t->from != c->state.counts.frames)
             return false;
@@ -105,6 +123,8 @@ static bool fold(schedule *s, const task *t) {
     }
     c->out--;
     s->out--;
+    requeue(s, number);
+    mark_wanted_after(s, t->curve, t->point);
     return true;
 }
 
@@ -119,32 +139,56 @@ static void give(task_source *source, const task *t) {
             s->waiting[i] = s->waiting[--s->waiting_count];
             i = -1;
         }
-    mark_wanted(s, t->curve);
     pthread_mutex_unlock(&s->lock);
+}
+
+/* Fills next_higher, and returns the point with the lowest SNR. */
+static int order_points(schedule *s) {
+    const double *snr = s->plan->snr;
+    int lowest = NO_CELL;
+    for (int point = 0; point < s->plan->points; point++) {
+        int *link = &lowest;
+        while (*link != NO_CELL && snr[*link] <= snr[point])
+            link = &s->next_higher[*link];
+        s->next_higher[point] = *link;
+        *link = point;
+    }
+    return lowest;
+}
+
+static void open_curve(schedule *s, int curve, int lowest, const counts *earlier) {
+    s->rules[curve] = rule_for(s->plan, s->plan->links[curve]);
+    s->largest[curve] = largest_batch(s->plan, s->plan->links[curve]);
+    for (int point = 0; earlier && point < s->plan->points; point++) {
+        cell *c = &s->cells[cell_number(s, curve, point)];
+        c->state.counts = earlier[cell_number(s, curve, point)];
+        c->issued = c->state.counts.frames;
+        judge(s, curve, c);
+    }
+    s->cells[cell_number(s, curve, lowest)].state.wanted = true;
+    requeue(s, cell_number(s, curve, lowest));
+    mark_wanted_after(s, curve, lowest);
 }
 
 schedule *schedule_open(const sweep_plan *plan, const counts *earlier, imlab_error *error) {
     arena memory = {0};
+    int count = plan->curves * plan->points;
     schedule *s = TAKE(&memory, schedule, 1);
-    cell *cells = TAKE(&memory, cell, plan->curves * plan->points);
+    cell *cells = TAKE(&memory, cell, count);
+    int *nodes = TAKE(&memory, int, 4 * count);
     task *waiting = TAKE(&memory, task, WAITING_ROOM);
     if (!arena_check(&memory, error)) {
         arena_free(&memory);
         return NULL;
     }
-    *s = (schedule){{take, give}, plan, .cells = cells, .waiting = waiting, .memory = memory};
+    *s = (schedule){{take, give},       plan,
+                    .cells = cells,     .tournament = {nodes, nodes + 2 * count},
+                    .waiting = waiting, .memory = memory};
     pthread_mutex_init(&s->lock, NULL);
-    for (int curve = 0; curve < plan->curves; curve++) {
-        s->rules[curve] = rule_for(plan, plan->links[curve]);
-        s->largest[curve] = largest_batch(plan, plan->links[curve]);
-        for (int point = 0; earlier && point < plan->points; point++) {
-            cell *c = cell_at(s, curve, point);
-            c->state.counts = earlier[curve * plan->points + point];
-            c->issued = c->state.counts.frames;
-            judge(s, curve, c);
-        }
-        mark_wanted(s, curve);
-    }
+    for (int i = 0; i < 4 * count; i++)
+        nodes[i] = NO_CELL;
+    for (int curve = 0, lowest = order_points(s); curve < plan->curves; curve++)
+        open_curve(s, curve, lowest, earlier);
     return s;
 }
 

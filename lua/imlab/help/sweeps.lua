@@ -19,7 +19,7 @@ A point ends when it has met all the goals that are given, or has spent any budg
   max_frames     budget
   seconds        budget: the point's share of the sweep's time
   frames         exactly this many, in place of all the above
-  min_ber        a curve ends with its first point below this
+  min_ber        going up in SNR, a curve ends with its first point below this
 
 With no goal, the goals are frame_errors=100 and precision=0.1. With no budget, max_frames is a few
 seconds' work (2^30 bits on a linear detector), or 200/min_ber bits if that is more. With none of
