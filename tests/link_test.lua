@@ -138,6 +138,22 @@ t.test("editing a table is checked, and does not reach a link that has it", func
   t.contains(lut:swap(1, 4), "1  [0 0]  [1 2]    [s1 s2 0  0 ]", "uneven")
 end)
 
+t.test("link.table is a fresh copy each time, and takes no memory for its rows", function()
+  local link = im.link { n = 16, k = 8 }
+  local first = link.table:swap(1, 2)
+  first[3] = { 9, 10, 11, 12, 13, 14, 15, 16 }
+  t.equal(
+    { link.table[1], link.table[3] },
+    { { 1, 2, 3, 4, 5, 6, 7, 8 }, { 1, 2, 3, 4, 5, 6, 8, 9 } }
+  )
+  collectgarbage("stop")
+  local before = collectgarbage("count")
+  local copy = link.table
+  local kibibytes = collectgarbage("count") - before
+  collectgarbage("restart")
+  assert(#copy == 8192 and kibibytes < 100, kibibytes) -- the rows take 1500
+end)
+
 t.test("designed tables match IMToolkit's best", function()
   for _, case in ipairs {
     { 8, 4, 8, 4 },

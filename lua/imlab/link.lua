@@ -132,7 +132,10 @@ end
 
 ---@param state table
 ---@return Lut
-function Link.fields.table(state) return Lut.of_link(state.handle) end
+function Link.fields.table(state)
+  state.table = state.table or Lut.of_link(state.handle)
+  return Lut.make(state.table)
+end
 
 ---@param state table
 ---@return string|Lut

@@ -50,10 +50,12 @@ local function read_table(given, n)
   return state
 end
 
+--- Copies of a table share its list of rows, so an edit must replace that list and not change it.
 ---@param rows table
 ---@param n integer?
 ---@return Lut
 function Lut.make(rows, n)
+  if Lut.is(rows) and (n or rows.n) == rows.n then return Lut.new(check.copy(Lut.state(rows))) end
   if check.is_plain(rows) then n = n or check.options("im.lut", rows, { "n" }, true).n end
   return Lut.new(read_table(rows, n or Lut.is(rows) and rows.n or nil))
 end
@@ -78,7 +80,8 @@ function Lut.of_link(handle, size)
   for row = 1, size do
     rows[row] = handle:pattern(row - 1)
   end
-  return Lut.make(rows, info.n)
+  if size & (size - 1) ~= 0 then return Lut.make(rows, info.n) end -- which refuses it
+  return Lut.new { n = info.n, k = info.k, rows = rows }
 end
 
 ---@param n any
@@ -216,9 +219,10 @@ end
 ---@param b integer
 ---@return Lut
 function Lut.methods:swap(a, b)
-  local rows = Lut.state(self).rows
+  local rows = check.copy(Lut.state(self).rows)
   a, b = check.integer("row", a, 1, #rows), check.integer("row", b, 1, #rows)
   rows[a], rows[b] = rows[b], rows[a]
+  Lut.state(self).rows = rows
   return self
 end
 
