@@ -205,3 +205,60 @@ t.test("im.range includes both ends", function()
   t.equal(im.range(10, 0, -5), { 10, 5, 0 })
   t.fails(function() im.range(0, 1, 0) end, "step = 0")
 end)
+
+t.test("links that differ in any parameter have different labels", function()
+  local owners, varied = {}, { label = true }
+  local base = im.link { doppler = 10 }
+  for key, values in pairs {
+    scheme = { "ofdm-im", "vblast", "alamouti" },
+    tx = { 1 },
+    rx = { 1 },
+    n = { 8 },
+    k = { 1 },
+    mod = { "qpsk", im.constellation { 1, 2 }, im.constellation { 1, 3 } },
+    lut = { "combinatorial", { { 1, 2 }, { 3, 4 } }, { { 3, 4 }, { 1, 2 } } },
+    detector = { "ml" },
+    nfft = { 64 },
+    used = { 64 },
+    cp = { 20 },
+    spacing = { 30e3 },
+    interleave = { false },
+    symbols = { 2 },
+    channel = {
+      "epa",
+      im.channel { powers = { 1 } },
+      im.channel { powers = { 1, 1, 1 } },
+      im.channel { powers = { 1, 2, 1 } },
+    },
+    taps = { 3 },
+    rician_k = { 1, 1.0000001 },
+    corr_tx = { 0.5 },
+    corr_rx = { 0.5 },
+    doppler = { 0 },
+    csi_q = { 1 },
+    estimator = { "ls", "lmmse" },
+    receiver_noise = { "thermal" },
+    code = { "conv-1/2" },
+    illegal = { "truncate" },
+  } do
+    varied[key] = true
+    for _, new in ipairs(values) do
+      local link = base:with { lut = key == "illegal" and "combinatorial" or nil, [key] = new }
+      assert(not owners[link.label], link.label)
+      owners[link.label] = link
+    end
+  end
+  for _, key in ipairs(require("imlab.link").keys) do
+    assert(varied[key], key)
+  end
+end)
+
+t.test("a sweep tells apart the links that have inherited one label", function()
+  local mine = im.link { label = "mine", nfft = 16 }
+  local result =
+    im.sweep { mine, mine:with { rx = 3 }, mine:with { rx = 3, k = 1 }, mine, snr = 0, frames = 1 }
+  t.equal(
+    { result[1].label, result[2].label, result[3].label, result[4].label },
+    { "mine", "mine, rx=3", "mine, rx=3, k=1", "mine" }
+  )
+end)

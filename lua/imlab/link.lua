@@ -278,6 +278,22 @@ function Link.difference(a, b)
   end
 end
 
+--- The links' labels. A label that link:with has handed on to another link gets what differs added.
+---@param links Link[]
+---@return string[]
+function Link.distinct_labels(links)
+  local labels, owners = {}, {}
+  for i, link in ipairs(links) do
+    local label = link.label
+    while owners[label] and owners[label] ~= link do
+      local key = Link.difference(owners[label], link)
+      label = ("%s, %s=%s"):format(label, key, Link.brief(link, key))
+    end
+    labels[i], owners[label] = label, link
+  end
+  return labels
+end
+
 ---@param a any
 ---@param b any
 ---@return boolean

@@ -39,6 +39,7 @@ end
 
 ---@class Plan
 ---@field links Link[]
+---@field labels string[]
 ---@field snr number[]
 ---@field seed integer
 ---@field engine string
@@ -63,6 +64,7 @@ local function read_plan(options, kind)
   for i = 1, #options do
     plan.links[i] = Link.state(options[i], "link " .. i).link
   end
+  plan.labels = Link.distinct_labels(plan.links)
   plan.snr, plan.seed, plan.stop =
     check.snr_list(options.snr), check.seed(options.seed), sweep.read_stop_rule(options)
   Link.isa_of(plan.engine)
@@ -146,7 +148,7 @@ function sweep.snapshot(job)
   local plan, spent, expected = job.plan, 0, 1e-9
   local curves = { seed = plan.seed, engine = plan.engine, stop = plan.stop, snr = plan.snr }
   for i, points in ipairs(job.handle:read()) do
-    local curve = { label = plan.links[i].label, link = plan.links[i], kind = plan.kind }
+    local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
     curve.fingerprint = plan.fingerprints[i]
     for _, point in ipairs(points) do
       if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it

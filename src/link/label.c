@@ -1,13 +1,20 @@
 #include "link/label.h"
 
+#include "base/hash.h"
 #include "link/params.h"
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+/* A user's own part has no name, so a short hash of its data tells it from others. */
+static void add_tag(uint64_t hash, imlab_error *text) {
+    error_append(text, " #%06x", (unsigned)((hash ^ hash >> 24 ^ hash >> 48) & 0xffffff));
+}
+
 static void name_constellation(const imlab_link *link, imlab_error *text) {
     if (link->mod == CUSTOM) {
         error_append(text, " %d-point", link->constellation.size);
+        add_tag(link_hash_points(link, HASH_START), text);
         return;
     }
     const char *name = constellation_names[link->mod];
@@ -19,17 +26,24 @@ static void name_constellation(const imlab_link *link, imlab_error *text) {
 
 /* Sizes and choices that are not the paper's. */
 static void name_departures(const imlab_link *link, imlab_error *text) {
-    static const char *const keys[] = {"nfft", "cp", "taps"};
+    static const char *const keys[] = {"nfft", "cp", "taps", "spacing"};
     for (int i = 0; i < LENGTH(keys); i++) {
         imlab_error unused;
         const param *p = param_find(keys[i], &unused);
         if (param_get(link, p).number != strtod(p->initial, NULL))
-            error_append(text, " %s=%g", p->key, param_get(link, p).number);
+            error_append(text, " %s=%.12g", p->key, param_get(link, p).number);
     }
     if (link->used < link->nfft)
         error_append(text, " used=%d", link->used);
-    if (link->lut == CUSTOM)
+    if (link->symbols != link_default_symbols(link))
+        error_append(text, " symbols=%d", link->symbols);
+    if (link->lut == CUSTOM) {
         error_append(text, " own table");
+        add_tag(link_hash_rows(link, HASH_START), text);
+    }
+    mapping paper;
+    if (link->lut == LUT_COMBINATORIAL && mapping_from_paper(&paper, link->n, link->k))
+        error_append(text, " combinatorial");
     if (link->illegal == ILLEGAL_TRUNCATE)
         error_append(text, " truncate");
     if (!link->interleave)
@@ -40,14 +54,16 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
     if (link->channel != CHANNEL_RAYLEIGH)
         error_append(text, " %s",
                      link->channel == CUSTOM ? "own channel" : channel_names[link->channel]);
+    if (link->channel == CUSTOM)
+        add_tag(link_hash_paths(link, HASH_START), text);
     if (link->rician_k > 0)
-        error_append(text, " Rice %g", link->rician_k);
+        error_append(text, " Rice %.12g", link->rician_k);
     if (link->corr_tx > 0 || link->corr_rx > 0)
-        error_append(text, " corr %g/%g", link->corr_tx, link->corr_rx);
+        error_append(text, " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
     if (link->doppler > 0)
-        error_append(text, " %g Hz", link->doppler);
+        error_append(text, " %.12g Hz", link->doppler);
     if (link->csi_q > 0)
-        error_append(text, " Q=%g", link->csi_q);
+        error_append(text, " Q=%.12g", link->csi_q);
     if (link->estimator != ESTIMATOR_PERFECT)
         error_append(text, " %s", link->estimator == ESTIMATOR_LS ? "LS" : "LMMSE");
     if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
@@ -70,5 +86,10 @@ void link_make_label(imlab_link *link) {
     name_impairments(link, &text);
     if (link->code != CODE_NONE)
         error_append(&text, " %s", code_names[link->code]);
+    if (strlen(text.message) > MAX_LABEL) { /* what is cut off may be all that differs */
+        uint64_t hash = hash_bytes(HASH_START, text.message, strlen(text.message));
+        text.message[MAX_LABEL - strlen(" #123456")] = '\0';
+        add_tag(hash, &text);
+    }
     snprintf(link->label, sizeof link->label, "%.*s", MAX_LABEL, text.message);
 }

@@ -1,4 +1,5 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
+#include "base/hash.h"
 #include "link/label.h"
 #include "link/params.h"
 #include <stdio.h>
@@ -19,7 +20,9 @@ imlab_link *link_begin(imlab_error *error) {
 }
 
 /* Enough data to make the training cheap, but at most a radian of Doppler between two trainings. */
-static int symbols_after_training(const imlab_link *link) {
+int link_default_symbols(const imlab_link *link) {
+    if (!link->training)
+        return link->slots;
     int symbols = 4 * link->training;
     while (symbols > 2 && (symbols + link->training) * link_doppler_radians(link) > 1)
         symbols -= 2;
@@ -35,7 +38,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     if (!link->used)
         link->used = link->nfft;
     if (!link->symbols)
-        link->symbols = link->training ? symbols_after_training(link) : link->slots;
+        link->symbols = link_default_symbols(link);
     if (link->k > link->n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
     if (link->used > link->nfft)
@@ -169,6 +172,21 @@ bool link_finish(imlab_link *link, imlab_error *error) {
     if (!link->label[0])
         link_make_label(link);
     return true;
+}
+
+uint64_t link_hash_points(const imlab_link *link, uint64_t hash) {
+    const constellation *c = &link->constellation;
+    return hash_bytes(hash, c->points, (size_t)c->size * sizeof *c->points);
+}
+
+uint64_t link_hash_rows(const imlab_link *link, uint64_t hash) {
+    const mapping *m = &link->mapping;
+    return hash_bytes(hash, m->rows, m->rows ? m->count * sizeof *m->rows : 0);
+}
+
+uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {
+    size_t size = (size_t)link->profile.count * sizeof(double);
+    return hash_bytes(hash_bytes(hash, link->profile.delay, size), link->profile.power, size);
 }
 
 bool link_check_snr(double snr, imlab_error *error) {

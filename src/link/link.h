@@ -75,6 +75,14 @@ bool link_finish(imlab_link *link, imlab_error *error);
 /* Distances that a search computes for one subblock; 0 for a detector that does not search. */
 double link_search_size(const imlab_link *link, int detector);
 
+/* The frame's data symbols, unless the parameter is set. */
+int link_default_symbols(const imlab_link *link);
+
+/* Each adds to a hash the data of one part that users can bring. */
+uint64_t link_hash_points(const imlab_link *link, uint64_t hash);
+uint64_t link_hash_rows(const imlab_link *link, uint64_t hash);
+uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
+
 bool link_check_snr(double snr, imlab_error *error);
 
 /* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */

@@ -69,7 +69,8 @@ const param params[] = {
     {CHOICE(code, code_names), .initial = "none",
      .help = "The 802.11 convolutional code, with soft Viterbi decoding."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
-     .help = "The name in tables and legends."},
+     .help = "The name in tables and legends. The default tells your own constellations, tables "
+             "and channels apart by a tag, such as #3fa2c1."},
     {0},
 };
 

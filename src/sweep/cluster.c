@@ -174,11 +174,7 @@ static void digest_link(uint64_t *hash, const imlab_link *link) {
         else if (p->kind != PARAM_TEXT)
             digest(hash, &value.number, sizeof value.number);
     }
-    digest(hash, link->profile.delay, (size_t)link->profile.count * sizeof(double));
-    digest(hash, link->profile.power, (size_t)link->profile.count * sizeof(double));
-    digest(hash, link->constellation.points, (size_t)link->constellation.size * sizeof(cplx));
-    if (link->mapping.rows)
-        digest(hash, link->mapping.rows, link->mapping.count * sizeof(uint64_t));
+    *hash = link_hash_paths(link, link_hash_rows(link, link_hash_points(link, *hash)));
 }
 
 static double fingerprint(const sweep_plan *plan) {
