@@ -88,6 +88,26 @@ t.test("a user's taps keep their powers", function()
   t.near(powers, { 0.8, 0, 0.2 }, 0.03)
 end)
 
+t.test("delays in seconds are not taken for samples or for ns, except from a saved file", function()
+  for _, key in ipairs { "delays", "delays_ns" } do
+    t.fails(
+      function() im.channel { [key] = { 0, 1e-6 }, powers = { 1, 1 } } end,
+      key .. " ends at 1e-06",
+      "with 1000"
+    )
+  end
+  t.fails(
+    function() im.channel.load(t.write("c.csv", "0,1\n1e-6,1"), { delay = "samples" }) end,
+    "seconds"
+  )
+  local link =
+    im.link { nfft = 16, channel = im.channel { delays = { 0, 0.125 }, powers = { 1, 1 } } }
+  im.sweep { link, snr = 0, frames = 1 }:save("c.json")
+  link = im.load(t.write("c.json", (t.read("c.json"):gsub("0%.125", "1e-6"))))[1].link
+  link:frame { snr = 0 }:save("c.lua")
+  t.equal(dofile("c.lua").link.channel.delays, { 0, 1e-6 })
+end)
+
 t.test("Kronecker correlation is corr_rx^|r - r'| corr_tx^|t - t'|", function()
   for _, channel in ipairs { "rayleigh", "iid" } do
     local link = im.link {

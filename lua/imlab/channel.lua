@@ -1,6 +1,7 @@
 -- A user's own power delay profile.
 local native = require "imlab.native"
 local check = require "imlab.check"
+local origin = require "imlab.files.origin"
 local text = require "imlab.text"
 local value = require "imlab.value"
 
@@ -38,9 +39,10 @@ function Channel.paths(state)
   return { delays = delays, powers = state.powers, seconds = state.unit == "ns" or nil }
 end
 
+--- Any profile that a file may hold.
 ---@param options table
 ---@return Channel
-function Channel.make(options)
+function Channel.restore(options)
   options = check.options("im.channel", options, Channel.keys)
   local strength = only_one_of(options, { "powers", "powers_db", "amplitudes" })
     or check.fail(
@@ -54,6 +56,26 @@ function Channel.make(options)
   if timing then state.delays = check.numbers(timing, options[timing], native.max_paths) end
   native.link({ nfft = 65536, cp = 65536, spacing = 1 }, { channel = Channel.paths(state) })
   return Channel.new(state)
+end
+
+--- No profile is this short in samples or in ns, and every one is in seconds.
+local SHORTEST_PROFILE = 0.01
+
+---@param options table
+---@return Channel
+function Channel.make(options)
+  local channel = Channel.restore(options)
+  local longest, in_ns = math.max(table.unpack(channel.delays)), channel.unit == "ns"
+  if longest > 0 and longest < SHORTEST_PROFILE and not origin.frame_version() then
+    check.fail(
+      "%s ends at %g %s, which makes the channel flat; if that is in seconds, give delays_ns, with %g for it",
+      in_ns and "delays_ns" or "delays",
+      longest,
+      channel.unit,
+      longest * 1e9
+    )
+  end
+  return channel
 end
 
 --- The options that make this channel again.

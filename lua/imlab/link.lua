@@ -222,7 +222,7 @@ function Link.from_plain(plain)
   local given = check.copy(check.options("the link", plain, Link.keys))
   if type(given.mod) == "table" then given.mod = Constellation.make(given.mod.points) end
   if type(given.lut) == "table" then given.lut = given.lut.rows end
-  if type(given.channel) == "table" then given.channel = Channel.make(given.channel) end
+  if type(given.channel) == "table" then given.channel = Channel.restore(given.channel) end
   if type(given.detector) == "table" then
     given.detector =
       Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))

@@ -49,7 +49,8 @@ up to 1024. It is scaled to unit mean energy. Given a name, it is that standard 
 == im.channel{powers=, delays=}
 A delay profile for `channel`. Each path fades independently, and the total power is scaled to 1.
 Give the strengths as powers, powers_db or amplitudes, and the delays as delays (in samples, not
-only whole ones) or delays_ns. Without delays the paths are one sample apart.
+only whole ones) or delays_ns. Without delays the paths are one sample apart. A profile
+shorter than 0.01 of its unit is refused, since its delays are most likely in seconds.
 >> set{channel=im.channel{delays_ns={0, 200, 800}, powers_db={0, -3, -10}}}
 == im.channel.load(path, {delay=, power=})
 Reads a table of delay and power. The units come from its header, or from the options: delay is
