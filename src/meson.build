@@ -76,6 +76,7 @@ binding_sources = files(
   'io/matio_api.c',
   'io/npy.c',
   'io/plugin.c',
+  'io/save.c',
   'io/text.c',
   'plot/gnuplot.c',
 )

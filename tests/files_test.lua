@@ -228,6 +228,32 @@ t.test("a failed save is a clear error, and leaves the old file as it was", func
   t.fails(function() result:save("r.xlsx") end, "r.xlsx", ".json, .csv, .mat")
 end)
 
+t.test("saving keeps symbolic links, dangling ones too, and hard links", function()
+  t.succeeds("mkdir far && ln -s ../near.json far/first.json && ln -s far/first.json second.json")
+  result:save("second.json")
+  t.equal(t.succeeds("readlink second.json far/first.json"), "far/first.json\n../near.json\n")
+  t.succeeds("ln near.json twin.json")
+  result[1]:save("twin.json")
+  t.equal({ #im.load("near.json"), (t.shell("ls -A | grep -c tmp$")) }, { 1, "0\n" })
+  t.succeeds("ln -s loop.json loop.json")
+  t.fails(function() result:save("loop.json") end, "loop.json", "symbolic links")
+end)
+
+t.test("saving keeps a file's permissions and its owner", function()
+  local is_root = t.succeeds("id -u") == "0\n" -- only root can give a file away
+  result:save("theirs.json")
+  t.succeeds("chmod 646 theirs.json" .. (is_root and " && chown 1234:4321 theirs.json" or ""))
+  local before = t.succeeds("stat -c '%a %u %g' theirs.json")
+  t.write("one.lua", 'im.load("theirs.json")[1]:save("theirs.json")')
+  for _, as in ipairs { "", is_root and "setpriv --bounding-set=-chown " or nil } do
+    t.succeeds(as .. t.program .. " one.lua")
+    t.equal(
+      { t.succeeds("stat -c '%a %u %g' theirs.json"), #im.load("theirs.json") },
+      { before, 1 }
+    )
+  end
+end)
+
 t.test("a file name is only a name", function()
   local path = "|touch pwned; `touch pwned` $(x) '.json"
   result:save(path)

@@ -157,6 +157,35 @@ t.test("a checkpoint appears by itself while a sweep runs", function()
   t.equal(wait(), 137)
 end)
 
+t.test(
+  "a file that a sweep is saving to is refused to others, by any name, until it ends",
+  function()
+    t.succeeds("ln -s busy.json alias.json")
+    local pid, wait = t.background(
+      ("%s --quiet --threads 1 %s"):format(
+        t.program,
+        t.write("busy.lua", LONG:format("1e12", "busy.json"))
+      )
+    )
+    t.eventually(
+      function() return t.exists(".busy.json.lock") and total_frames("busy.json") > 0 end
+    )
+    local function brief(path) return load(LONG:format(1, path) .. " return r")() end
+    local refusals = {
+      select(2, pcall(brief, "busy.json")),
+      select(2, pcall(brief, "alias.json")),
+      select(2, pcall(im.save, "./busy.json", im.sweep { link, snr = 0, frames = 1 })),
+    }
+    os.execute("kill -KILL " .. pid)
+    wait()
+    for i = 1, 3 do
+      t.contains(refusals[i], "a running sweep is saving to")
+    end
+    t.fails(function() im.sweep { link, snr = 0, save = "busy.json" } end, "another experiment")
+    assert(brief("busy.json")[1][1].errors > 0 and not t.exists(".busy.json.lock"))
+  end
+)
+
 t.test("more points and a tighter rule extend a file, and fewer lose nothing", function()
   for _, path in ipairs { "more.json", "more.csv", "more.mat" } do
     im.sweep { link, snr = { 5, 15 }, max_frames = 50, save = path }

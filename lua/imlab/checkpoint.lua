@@ -9,6 +9,7 @@ local text = require "imlab.text"
 
 ---@class Checkpoint
 ---@field path string
+---@field lock userdata?
 ---@field earlier table<integer, Point> by (curve - 1) * points + point
 ---@field stored Result? what the file held at the start
 local Checkpoint = {}
@@ -64,17 +65,25 @@ local function difference(stored, plan)
   end
 end
 
+--- Claims the file until the lock is closed, so that no other sweep or save overwrites it.
+---@param path string
+---@return userdata?
+function Checkpoint.lock(path)
+  check.extension(path, files.RESULT_FORMATS)
+  return settings.leader and native.lock(path) or nil
+end
+
 ---@param path string
 ---@param plan Plan
+---@param lock userdata?
 ---@return Checkpoint
-function Checkpoint.open(path, plan)
-  check.extension(path, files.RESULT_FORMATS)
+function Checkpoint.open(path, plan, lock)
   local self = setmetatable(
-    { path = path, earlier = {}, due = native.now() + SECONDS_BETWEEN_WRITES },
+    { path = path, lock = lock, earlier = {}, due = native.now() + SECONDS_BETWEEN_WRITES },
     Checkpoint
   )
   if not settings.leader then return self end
-  native.write(path)
+  native.write(path, nil, lock)
   if not native.exists(path) then return self end
   self.stored = check.within("save will not overwrite this file", files.load, path)
   local reason = (getmetatable(self.stored) ~= "result" or not self.stored.seed)
@@ -125,7 +134,7 @@ end
 function Checkpoint:keep_up(snapshot)
   if not settings.leader or native.now() < self.due then return end
   local started = native.now()
-  local ok, problem = pcall(files.write, self.path, self:with_stored_points(snapshot()))
+  local ok, problem = pcall(files.write, self.path, self:with_stored_points(snapshot()), self.lock)
   if not ok and not self.warned then text.warn("no checkpoint: %s", problem) end
   -- Writing takes at most a tenth of the time, however large the sweep.
   self.due = native.now() + math.max(SECONDS_BETWEEN_WRITES, 10 * (native.now() - started))
@@ -139,7 +148,7 @@ function Checkpoint:finish(final, interrupted)
   if settings.leader then
     local context = settings.on_result and "the sweep is in current.result, but not saved"
       or "the sweep is not saved"
-    check.within(context, files.write, self.path, self:with_stored_points(final))
+    check.within(context, files.write, self.path, self:with_stored_points(final), self.lock)
   end
   if not interrupted then native.await_leader() end
 end

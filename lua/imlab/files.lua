@@ -62,7 +62,8 @@ end
 
 ---@param path string
 ---@param content any
-function files.write(path, content) native.write(path, encode(path, content)) end
+---@param lock userdata? of the sweep that has claimed the file
+function files.write(path, content, lock) native.write(path, encode(path, content), lock) end
 
 ---@param path string
 ---@param content Result|Curve|Frame|Array|table

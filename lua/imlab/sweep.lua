@@ -118,12 +118,14 @@ end
 
 ---@param options table
 ---@param kind string?
+---@param lock userdata? on the file of options.save
 ---@return Job
-function sweep.start(options, kind)
+function sweep.start(options, kind, lock)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
   local plot = require("imlab.live").read_plot_option(options.plot)
   local at_end = watch_detectors(plan)
-  local checkpoint = options.save ~= nil and require("imlab.checkpoint").open(options.save, plan)
+  local checkpoint = options.save ~= nil
+      and require("imlab.checkpoint").open(options.save, plan, lock)
     or nil
   local job = launch(plan, checkpoint and checkpoint.earlier or {})
   job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
@@ -228,7 +230,9 @@ end
 ---@return Result
 function sweep.run(options, kind)
   return shielded(function()
-    local job = sweep.start(options, kind)
+    local saves = check.is_plain(options) and options.save ~= nil
+    local lock <close> = saves and require("imlab.checkpoint").lock(options.save) or nil
+    local job = sweep.start(options, kind, lock)
     local live = require("imlab.live").open(job)
     local problem = see_through(job, function()
       live:update(function() return sweep.snapshot(job) end)

@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 #include "io/mat.h"
 #include "io/npy.h"
+#include "io/save.h"
 #include "io/text.h"
 #include <stdio.h>
 #include <unistd.h>
@@ -38,11 +39,25 @@ static int read_start(lua_State *L) {
                       &error);
 }
 
-/* write(path, content): without content, only checks that it could be written. */
+/* write(path, content, lock): without content, only checks that it could be written. */
 static int write_file(lua_State *L) {
     bytes content = lua_isnoneornil(L, 2) ? (bytes){0} : check_bytes(L, 2);
     imlab_error error;
-    check_ok(L, file_write(check_path(L, 1), content.data, content.size, &error), &error);
+    const save_lock *own = luaL_testudata(L, 3, "imlab.lock");
+    check_ok(L, save_file(check_path(L, 1), content.data, content.size, own, &error), &error);
+    return 0;
+}
+
+static int take_lock(lua_State *L) {
+    const char *path = check_path(L, 1);
+    imlab_error error;
+    check_ok(L, save_lock_take(new_object(L, "imlab.lock", sizeof(save_lock)), path, &error),
+             &error);
+    return 1;
+}
+
+static int release_lock(lua_State *L) {
+    save_lock_release(luaL_checkudata(L, 1, "imlab.lock"));
     return 0;
 }
 
@@ -153,16 +168,11 @@ static int encode_mat(lua_State *L) {
 }
 
 void open_files(lua_State *L) {
-    static const luaL_Reg functions[] = {{"read", read_file},
-                                         {"read_start", read_start},
-                                         {"write", write_file},
-                                         {"exists", exists},
-                                         {"decode_text", decode_text},
-                                         {"split", split},
-                                         {"decode_npy", decode_npy},
-                                         {"encode_npy", encode_npy},
-                                         {"read_mat", read_mat},
-                                         {"encode_mat", encode_mat},
-                                         {0}};
+    static const luaL_Reg functions[] = {
+        {"read", read_file},    {"lock", take_lock},        {"read_start", read_start},
+        {"write", write_file},  {"exists", exists},         {"decode_text", decode_text},
+        {"split", split},       {"decode_npy", decode_npy}, {"encode_npy", encode_npy},
+        {"read_mat", read_mat}, {"encode_mat", encode_mat}, {0}};
+    define_type(L, "imlab.lock", NULL, release_lock);
     luaL_setfuncs(L, functions, 0);
 }

@@ -3,9 +3,6 @@
 #include "base/common.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -76,46 +73,4 @@ bool write_all(int fd, const void *data, size_t size) {
         done += written > 0 ? (size_t)written : 0;
     }
     return true;
-}
-
-static int create_beside(const char *target, char *name, size_t room) {
-    const char *slash = strrchr(target, '/');
-    int directory = slash ? (int)(slash - target) + 1 : 0;
-    for (int attempt = 0;; attempt++) {
-        snprintf(name, room, "%.*s.imlab-%d-%d.tmp", directory, target, (int)getpid(), attempt);
-        int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (fd >= 0 || errno != EEXIST)
-            return fd;
-    }
-}
-
-/* Returns 0 or an errno. */
-static int replace(const char *target, const struct stat *old, const char *data, size_t size) {
-    char temporary[PATH_MAX + 64];
-    int fd = create_beside(target, temporary, sizeof temporary);
-    if (fd < 0)
-        return errno;
-    if (old)
-        fchmod(fd, old->st_mode & 0777);
-    int failure = !data || (write_all(fd, data, size) && fsync(fd) == 0) ? 0 : errno;
-    if (close(fd) != 0 && !failure)
-        failure = errno;
-    if (data && !failure && rename(temporary, target) != 0)
-        failure = errno;
-    if (!data || failure)
-        unlink(temporary);
-    return failure;
-}
-
-bool file_write(const char *path, const char *data, size_t size, imlab_error *error) {
-    /* A symbolic link stays one: the file behind it is replaced. */
-    char resolved[PATH_MAX];
-    struct stat old;
-    bool exists = realpath(path, resolved) && stat(resolved, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode))
-        return FAIL(error, "cannot write %s: it is not a regular file", path);
-    int failure = (exists ? access(resolved, W_OK) != 0 : errno != ENOENT) ? errno : 0;
-    if (!failure)
-        failure = replace(exists ? resolved : path, exists ? &old : NULL, data, size);
-    return !failure || FAIL(error, "cannot write %.1000s: %s", path, strerror(failure));
 }

@@ -1,4 +1,4 @@
-/* Whole files, read with a limit and written atomically. */
+/* Whole files, read with a limit. */
 #ifndef IO_FILE_H
 #define IO_FILE_H
 
@@ -18,10 +18,6 @@ bool file_read_start(const char *path, size_t most, arena *memory, bytes *out, i
 /* The same as file_read for an open file, from its start. `name` is for messages. */
 bool file_read_open(int fd, const char *name, size_t limit, arena *memory, bytes *out,
                     imlab_error *error);
-
-/* Writes a temporary file beside the target and renames it, so that a failure leaves the old file
- * as it was. With NULL data it only checks that this could be done. */
-bool file_write(const char *path, const char *data, size_t size, imlab_error *error);
 
 bool write_all(int fd, const void *data, size_t size);
 

@@ -1,0 +1,172 @@
+#include "io/save.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+enum { MOST_LINKS = 40 };
+
+static int directory_length(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+static bool refuse(const char *path, int failure, imlab_error *error) {
+    return FAIL(error, "cannot write %.1000s: %s", path, strerror(failure));
+}
+
+/* Follows symbolic links to the file that is meant, which need not exist yet. */
+static bool find_target(const char *path, char target[PATH_MAX], imlab_error *error) {
+    if (snprintf(target, PATH_MAX, "%s", path) >= PATH_MAX)
+        return refuse(path, ENAMETOOLONG, error);
+    for (int hops = 0; hops < MOST_LINKS; hops++) {
+        char next[PATH_MAX];
+        ssize_t length = readlink(target, next, sizeof next);
+        if (length < 0)
+            return errno == EINVAL || errno == ENOENT || refuse(path, errno, error);
+        int kept = next[0] == '/' ? 0 : directory_length(target);
+        if (kept + length >= PATH_MAX)
+            return refuse(path, ENAMETOOLONG, error);
+        memcpy(target + kept, next, (size_t)length);
+        target[kept + length] = '\0';
+    }
+    return refuse(path, ELOOP, error);
+}
+
+/* Each save replaces the file itself, so its lock is on another one beside it. Returns that one's
+ * descriptor, or -1 with errno set. */
+static int open_lock(save_lock *lock, const char *target, int create) {
+    int directory = directory_length(target);
+    snprintf(lock->path, sizeof lock->path, "%.*s.%.240s.lock", directory, target,
+             target + directory);
+    int fd = open(lock->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW | create, 0666);
+    if (fd >= 0 || errno != EACCES)
+        return fd;
+    fd = open(lock->path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW); /* another user's */
+    errno = EACCES;
+    return fd;
+}
+
+/* A file system without locks cannot tell, and the sweep then goes on without one. */
+static bool is_taken(int fd, int operation) {
+    return flock(fd, operation | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
+static bool refuse_taken(const char *path, imlab_error *error) {
+    return FAIL(error,
+                "a running sweep is saving to %.1000s; wait for it, or save under another name",
+                path);
+}
+
+bool save_lock_take(save_lock *lock, const char *path, imlab_error *error) {
+    char target[PATH_MAX];
+    if (!find_target(path, target, error))
+        return false;
+    while (!lock->held) {
+        lock->fd = open_lock(lock, target, O_CREAT);
+        if (lock->fd < 0)
+            return refuse(path, errno, error);
+        bool taken = is_taken(lock->fd, LOCK_EX);
+        /* The sweep before may have removed the file between our opening and our locking it. */
+        struct stat status;
+        lock->held = !taken && (fstat(lock->fd, &status) != 0 || status.st_nlink > 0);
+        if (!lock->held)
+            close(lock->fd);
+        if (taken)
+            return refuse_taken(path, error);
+    }
+    return true;
+}
+
+void save_lock_release(save_lock *lock) {
+    if (lock->held) {
+        unlink(lock->path);
+        close(lock->fd);
+    }
+    lock->held = false;
+}
+
+static bool is_claimed(const char *target) {
+    save_lock other;
+    int fd = open_lock(&other, target, 0);
+    bool taken = fd >= 0 && is_taken(fd, LOCK_SH);
+    if (fd >= 0)
+        close(fd);
+    return taken;
+}
+
+static int create_beside(const char *target, char *name, size_t room) {
+    for (int attempt = 0;; attempt++) {
+        snprintf(name, room, "%.*s.imlab-%d-%d.tmp", directory_length(target), target,
+                 (int)getpid(), attempt);
+        int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        if (fd >= 0 || errno != EEXIST)
+            return fd;
+    }
+}
+
+/* Gives a new file the old one's owner and permissions. Returns whether it can then stand in. */
+static bool take_over(int fd, const char *target, const struct stat *old) {
+    static const char acl_name[] = "system.posix_acl_access";
+    char acl[4096];
+    bool same_owner = fchown(fd, old->st_uid, old->st_gid) == 0;
+    ssize_t acl_size = getxattr(target, acl_name, acl, sizeof acl);
+    fchmod(fd, old->st_mode & 0777);
+    struct stat made; /* some file systems refuse even a change to what is already so */
+    same_owner |= fstat(fd, &made) == 0 && made.st_uid == old->st_uid && made.st_gid == old->st_gid;
+    return same_owner && old->st_nlink == 1 &&
+           (acl_size <= 0 || fsetxattr(fd, acl_name, acl, (size_t)acl_size, 0) == 0);
+}
+
+/* Makes `data` the whole of an open file, and closes it. Returns 0 or an errno. */
+static int fill(int fd, const char *data, size_t size) {
+    bool written =
+        fd >= 0 && write_all(fd, data, size) && ftruncate(fd, (off_t)size) == 0 && fsync(fd) == 0;
+    int failure = written ? 0 : errno;
+    return fd >= 0 && close(fd) != 0 && !failure ? errno : failure;
+}
+
+/* Where no new file can stand in, the old one is overwritten, once a whole copy is safe beside it.
+ */
+static bool replace(const char *path, const char *target, const struct stat *old, const char *data,
+                    size_t size, imlab_error *error) {
+    char temporary[PATH_MAX + 64];
+    int fd = create_beside(target, temporary, sizeof temporary);
+    if (fd < 0)
+        return refuse(path, errno, error);
+    bool in_place = old && !take_over(fd, target, old);
+    int failure = data ? fill(fd, data, size) : close(fd) ? errno : 0;
+    if (data && !failure && in_place) {
+        failure = fill(open(target, O_WRONLY | O_CLOEXEC), data, size);
+        if (failure)
+            return FAIL(error, "cannot write %.900s: %s; the data is in %.900s", path,
+                        strerror(failure), temporary);
+    } else if (data && !failure) {
+        if (rename(temporary, target) == 0)
+            return true;
+        failure = errno;
+    }
+    unlink(temporary);
+    return !failure || refuse(path, failure, error);
+}
+
+bool save_file(const char *path, const char *data, size_t size, const save_lock *own,
+               imlab_error *error) {
+    char target[PATH_MAX];
+    struct stat old;
+    if (!find_target(path, target, error))
+        return false;
+    bool exists = stat(target, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode))
+        return FAIL(error, "cannot write %.1000s: it is not a regular file", path);
+    if (exists && access(target, W_OK) != 0)
+        return refuse(path, errno, error);
+    if (!(own && own->held) && is_claimed(target))
+        return refuse_taken(path, error);
+    return replace(path, target, exists ? &old : NULL, data, size, error);
+}
