@@ -9,7 +9,8 @@ packages_for() {
     run)
         echo gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libreadline-dev \
             libncurses-dev libfftw3-dev liblapacke-dev libopenblas-dev librandom123-dev \
-            libsleef-dev libjansson-dev libcsv-dev libmatio-dev gnuplot-x11 fonts-dejavu-core
+            libsleef-dev libjansson-dev libcsv-dev libmatio-dev zlib1g-dev gnuplot-x11 \
+            fonts-dejavu-core
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \

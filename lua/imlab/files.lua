@@ -9,7 +9,8 @@ local settings = require "imlab.settings"
 
 local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
 
-local TEXT_MEBIBYTES, ARRAY_MEBIBYTES = 32, 257
+--- Text that imlab writes may be as large as a result gets. A table that people type is far smaller.
+local SAVED_MEBIBYTES, TYPED_MEBIBYTES, ARRAY_MEBIBYTES = 1024, 32, 257
 
 ---@param variables table<string, any>
 ---@return string
@@ -25,7 +26,7 @@ local function encode_variables(variables)
   end
   if #list == 0 then check.fail("there is nothing to save; give named arrays, as in {y=y, h=h}") end
   table.sort(list, function(a, b) return a[1] < b[1] end)
-  return native.encode_mat(list)
+  return native.encode_mat(list, nil, nil, nil, true)
 end
 
 ---@param frame Frame
@@ -63,7 +64,18 @@ end
 ---@param path string
 ---@param content any
 ---@param lock userdata? of the sweep that has claimed the file
-function files.write(path, content, lock) native.write(path, encode(path, content), lock) end
+function files.write(path, content, lock)
+  local encoded, extension = encode(path, content), path:match("%.(%w+)$"):lower()
+  if #encoded > SAVED_MEBIBYTES << 20 and extension ~= "mat" then
+    check.fail(
+      "%s would have %.0f MiB, and im.load takes up to %d; save the parts one by one",
+      path,
+      #encoded / 2 ^ 20,
+      SAVED_MEBIBYTES
+    )
+  end
+  native.write(path, encoded, lock)
+end
 
 ---@param path string
 ---@param content Result|Curve|Frame|Array|table
@@ -74,10 +86,15 @@ end
 
 --- A text file as UTF-8, whatever Unicode form it was saved in.
 ---@param path string
+---@param mebibytes integer?
 ---@return string
-function files.read_text(path)
+function files.read_text(path, mebibytes)
   if type(path) ~= "string" then check.refuse("file", path, "a file name") end
-  return check.within("cannot read " .. path, native.decode_text, native.read(path, TEXT_MEBIBYTES))
+  return check.within(
+    "cannot read " .. path,
+    native.decode_text,
+    native.read(path, mebibytes or SAVED_MEBIBYTES)
+  )
 end
 
 ---@param path string
@@ -103,7 +120,9 @@ function files.load(path)
     return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
   end
   if extension == "mat" then return check.within(context, load_mat, path) end
-  local content = files.read_text(path)
+  local is_saved = extension == "json"
+    or require("imlab.files.sheet").saved_delimiter((native.read_start(path, 4096):gsub("%z", "")))
+  local content = files.read_text(path, not is_saved and TYPED_MEBIBYTES or nil)
   return check.within(context, function()
     if extension == "json" then return document.to_result(native.decode_json(content)) end
     local sheet = require("imlab.files.sheet").parse(content)
@@ -118,7 +137,7 @@ end
 ---@param options table
 ---@return any
 function files.load_typed(path, interpret, options)
-  local content = files.read_text(path)
+  local content = files.read_text(path, TYPED_MEBIBYTES)
   return check.within(
     "cannot load " .. path,
     function() return interpret(require("imlab.files.sheet").parse(content), options) end

@@ -114,7 +114,7 @@ static int read_mat(lua_State *L) {
     const char *path = check_path(L, 1);
     mat_contents contents;
     imlab_error error;
-    check_ok(L, mat_read(path, scoped_arena(L), &contents, &error), &error);
+    check_ok(L, mat_read(path, &interrupt_signal, scoped_arena(L), &contents, &error), &error);
     lua_newtable(L);
     for (int i = 0; i < contents.count; i++) {
         const mat_variable *v = &contents.variables[i];
@@ -148,9 +148,10 @@ static mat_variable *read_variables(lua_State *L, int list, arena *memory) {
     return variables;
 }
 
-/* encode_mat(variables, struct_name, fields, records) */
+/* encode_mat(variables, struct_name, fields, records, may_stop): a checkpoint is written in spite
+ * of Ctrl-C. */
 static int encode_mat(lua_State *L) {
-    lua_settop(L, 4);
+    lua_settop(L, 5);
     arena *memory = scoped_arena(L);
     mat_contents contents = {.variables = read_variables(L, 1, memory),
                              .count = (int)lua_rawlen(L, 1)};
@@ -164,7 +165,10 @@ static int encode_mat(lua_State *L) {
         raise_error(L, "a .mat file takes up to %d variables", MAT_MOST_VARIABLES);
     bytes out;
     imlab_error error;
-    return push_bytes(L, mat_encode(&contents, memory, &out, &error), &out, &error);
+    return push_bytes(
+        L,
+        mat_encode(&contents, lua_toboolean(L, 5) ? &interrupt_signal : NULL, memory, &out, &error),
+        &out, &error);
 }
 
 void open_files(lua_State *L) {

@@ -1,7 +1,9 @@
 /* matio and HDF5 can crash or loop on a damaged file. So a child process reads it, and passes the
  * variables back in a plain form: each a `record`, then its data. */
+#include "base/clock.h"
 #include "io/elements.h"
 #include "io/mat.h"
+#include "io/mat_check.h"
 #include "io/matio_api.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -13,7 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { PATIENCE_SECONDS = 20, LARGEST_TOTAL = 1 << 29, REFUSED = 3 };
+enum { PATIENCE_SECONDS = 20, PATIENCE_BYTES_A_SECOND = 1 << 20, REFUSED = 3 };
 
 typedef struct {
     char name[MAT_NAME_SIZE];
@@ -57,7 +59,9 @@ static record describe(const matvar_t *v) {
     for (int i = 0; i < v->rank; i++)
         if ((v->rank > 2 || v->dims[i] != 1) && rank++ < ARRAY_MAX_RANK)
             sizes[rank - 1] = (double)v->dims[i];
-    if (!shape_from_sizes(sizes, rank, &r.shape, &error))
+    if (r.is_text && rank == 1 && sizes[0] <= INT32_MAX) /* a result's text may outgrow an array */
+        r.shape = (shape){1, {(int)sizes[0]}};
+    else if (!shape_from_sizes(sizes, rank, &r.shape, &error))
         refuse(v->name, error.message);
     snprintf(r.name, sizeof r.name, "%s", v->name);
     r.size = (size_t)shape_size(r.shape) * (r.is_text ? 1 : sizeof(cplx));
@@ -97,28 +101,41 @@ static bool is_wanted(const matvar_t *v) {
                        (v->class_type >= MAT_C_DOUBLE && v->class_type <= MAT_C_UINT64));
 }
 
-static _Noreturn void read_in_child(const char *path) {
+static void check_file(const char *path, size_t size) {
+    imlab_error error;
+    bytes file = {mmap(NULL, size, PROT_READ, MAP_PRIVATE, open(path, O_RDONLY), 0), size};
+    if (file.data == MAP_FAILED)
+        refuse("", strerror(errno));
+    if (!mat_check(file, &error))
+        refuse("", error.message);
+}
+
+static _Noreturn void read_in_child(const char *path, size_t size) {
     int quiet = open("/dev/null", O_WRONLY);
     dup2(quiet, STDERR_FILENO);
     signal(SIGALRM, SIG_DFL);
     signal(SIGINT, SIG_DFL);
-    alarm(PATIENCE_SECONDS);
+    alarm(PATIENCE_SECONDS + (unsigned)(size / PATIENCE_BYTES_A_SECOND));
     mat_t *file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     if (!file)
         refuse("", "it is not a binary MAT-file; in Octave, write one with save -v7");
+    check_file(path, size);
     matio.Mat_LogInitFunc("imlab", on_matio_message);
-    size_t total = 0;
+    size_t total = 0, seen = 0;
     for (matvar_t *v; (v = matio.Mat_VarReadNextInfo(file)); matio.Mat_VarFree(v)) {
+        seen++;
         if (!is_wanted(v))
             continue;
         record r = describe(v);
-        total += r.size;
-        if (total > LARGEST_TOTAL)
-            refuse("", "its arrays pass the limit of 2^25 elements in all");
+        total += r.is_text ? 0 : r.size / sizeof(cplx);
+        if (total > MAT_MOST_ELEMENTS)
+            refuse("", "its arrays pass the limit of 2^29 elements in all");
         if (matio.Mat_VarReadDataAll(file, v) != 0)
             refuse(v->name, "its data is damaged");
         send_variable(v, r);
     }
+    if (!seen) /* which is also all that matio says of a cut level 7.3 file */
+        refuse("", "it is empty, cut short or damaged");
     _exit(0);
 }
 
@@ -140,7 +157,19 @@ static bool unpack(bytes stream, arena *memory, mat_contents *out, imlab_error *
     return arena_check(memory, error);
 }
 
-bool mat_read(const char *path, arena *memory, mat_contents *out, imlab_error *error) {
+/* Returns the child's status. */
+static int await_child(pid_t child, cancel_flag cancel) {
+    int status = -1;
+    while (waitpid(child, &status, WNOHANG) == 0) {
+        if (cancelled(cancel))
+            kill(child, SIGKILL);
+        clock_sleep(0.001);
+    }
+    return status;
+}
+
+bool mat_read(const char *path, cancel_flag cancel, arena *memory, mat_contents *out,
+              imlab_error *error) {
     struct stat file;
     if (stat(path, &file) != 0 || access(path, R_OK) != 0)
         return FAIL(error, "%s", strerror(errno));
@@ -148,16 +177,16 @@ bool mat_read(const char *path, arena *memory, mat_contents *out, imlab_error *e
         return FAIL(error, "it is not a regular file");
     if (!matio_load(error))
         return false;
-    int fd = memfd_create("mat", MFD_CLOEXEC), status = -1;
+    int fd = memfd_create("mat", MFD_CLOEXEC);
     pid_t child = fd >= 0 ? fork() : -1;
     if (child == 0) {
         output = fd;
-        read_in_child(path);
+        read_in_child(path, (size_t)file.st_size);
     }
-    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
+    int status = child > 0 ? await_child(child, cancel) : -1;
     bytes stream;
     bool ok = (child > 0 || FAIL(error, "%s", strerror(errno))) &&
+              (!cancelled(cancel) || FAIL_CANCELLED(error)) &&
               file_read_open(fd, path, SIZE_MAX, memory, &stream, error);
     if (fd >= 0)
         close(fd);

@@ -1,11 +1,13 @@
 #include "io/elements.h"
 #include "io/mat.h"
+#include "io/mat_check.h"
 #include "io/matio_api.h"
 #include "io/text.h"
 
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <zlib.h>
 
 static matvar_t *make_text(const mat_variable *v, arena *memory) {
     bytes wide;
@@ -17,7 +19,7 @@ static matvar_t *make_text(const mat_variable *v, arena *memory) {
     return matio.Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF16, 2, dims, wide.data, 0);
 }
 
-static matvar_t *make_variable(const mat_variable *v, arena *memory) {
+static matvar_t *make_variable(const mat_variable *v, cancel_flag cancel, arena *memory) {
     if (v->text.data)
         return make_text(v, memory);
     const array *a = &v->array;
@@ -29,16 +31,19 @@ static matvar_t *make_variable(const mat_variable *v, arena *memory) {
     for (int i = 0; i < a->shape.rank; i++)
         dims[rank - a->shape.rank + i] = (size_t)a->shape.dims[i];
     for (int i = 0; i < count; i++) {
-        re[column_major_index(a->shape, i)] = creal(a->data[i]);
+        int at = column_major_index(a->shape, i);
+        re[at] = creal(a->data[i]);
         if (!a->is_real)
-            im[column_major_index(a->shape, i)] = cimag(a->data[i]);
+            im[at] = cimag(a->data[i]);
+        if (cancelled(cancel))
+            return NULL;
     }
     mat_complex_split_t parts = {re, im};
     return matio.Mat_VarCreate(v->name, MAT_C_DOUBLE, MAT_T_DOUBLE, rank, dims,
                                a->is_real ? (void *)re : &parts, a->is_real ? 0 : MAT_F_COMPLEX);
 }
 
-static matvar_t *make_struct(const mat_contents *c, arena *memory) {
+static matvar_t *make_struct(const mat_contents *c, cancel_flag cancel, arena *memory) {
     const char *names[MAT_MOST_VARIABLES];
     for (int i = 0; i < c->field_count; i++)
         names[i] = c->fields[i].name;
@@ -46,7 +51,7 @@ static matvar_t *make_struct(const mat_contents *c, arena *memory) {
     matvar_t *whole =
         matio.Mat_VarCreateStruct(c->struct_name, 2, dims, names, (unsigned)c->field_count);
     for (int i = 0; whole && i < c->records * c->field_count; i++) {
-        matvar_t *field = make_variable(&c->fields[i], memory);
+        matvar_t *field = make_variable(&c->fields[i], cancel, memory);
         if (!field) {
             matio.Mat_VarFree(whole);
             return NULL;
@@ -63,22 +68,70 @@ static bool write_variable(mat_t *file, matvar_t *variable) {
     return ok;
 }
 
-/* matio writes only to a named file, and misses a full disk. So it gets a file in memory. */
-bool mat_encode(const mat_contents *c, arena *memory, bytes *out, imlab_error *error) {
-    if (!matio_load(error))
+/* Only a compressed variable carries a checksum. Doubles hardly shrink, so these are wrapped in
+ * zlib's stream without being compressed, which is thirty times quicker. */
+static bool add_checksums(bytes plain, int count, cancel_flag cancel, arena *memory, bytes *out,
+                          imlab_error *error) {
+    size_t room = compressBound(plain.size) + 64 * (size_t)count;
+    *out = (bytes){TAKE(memory, char, room), MAT_HEADER_SIZE};
+    if (!arena_check(memory, error))
         return false;
-    char path[64];
-    int fd = memfd_create("mat", MFD_CLOEXEC);
+    memcpy(out->data, plain.data, MAT_HEADER_SIZE);
+    for (size_t at = MAT_HEADER_SIZE; at < plain.size && !cancelled(cancel);) {
+        uint32_t tag[2];
+        memcpy(tag, plain.data + at, sizeof tag);
+        uLong size = sizeof tag + tag[1], packed = room - out->size - sizeof tag;
+        if (size > plain.size - at ||
+            compress2((Bytef *)out->data + out->size + sizeof tag, &packed,
+                      (const Bytef *)plain.data + at, size, Z_NO_COMPRESSION) != Z_OK)
+            return FAIL(error, "not enough memory");
+        memcpy(out->data + out->size, (uint32_t[]){MAT_COMPRESSED, (uint32_t)packed}, sizeof tag);
+        out->size += sizeof tag + packed;
+        at += size;
+    }
+    return true;
+}
+
+static bool write_variables(mat_t *file, const mat_contents *c, cancel_flag cancel) {
+    bool ok = true;
+    for (int i = c->records ? -1 : 0; ok && i < c->count; i++) {
+        arena memory = {0};
+        ok = write_variable(file, i < 0 ? make_struct(c, cancel, &memory)
+                                        : make_variable(&c->variables[i], cancel, &memory));
+        arena_free(&memory);
+    }
+    return ok;
+}
+
+static bool check_size(const mat_contents *c, imlab_error *error) {
+    double elements = 0;
+    for (int i = 0; i < c->count; i++)
+        elements += c->variables[i].text.data ? 0 : shape_size(c->variables[i].array.shape);
+    return elements <= MAT_MOST_ELEMENTS ||
+           FAIL(
+               error,
+               "these arrays have %.4g elements, and a .mat file takes up to %d; use several files",
+               elements, MAT_MOST_ELEMENTS);
+}
+
+/* matio writes only to a named file, and misses a full disk. So it gets a file in memory. */
+bool mat_encode(const mat_contents *c, cancel_flag cancel, arena *memory, bytes *out,
+                imlab_error *error) {
+    if (!check_size(c, error) || !matio_load(error))
+        return false;
+    char path[64], header[MAT_HEADER_SIZE];
+    int fd = memfd_create("mat", MFD_CLOEXEC), count = c->count + (c->records > 0);
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
-    mat_t *file = fd >= 0 ? matio.Mat_CreateVer(path, NULL, MAT_FT_MAT5) : NULL;
-    bool ok = file && (!c->records || write_variable(file, make_struct(c, memory)));
-    for (int i = 0; ok && i < c->count; i++)
-        ok = write_variable(file, make_variable(&c->variables[i], memory));
+    snprintf(header, sizeof header, MAT_HEADER_TEXT "%d variables", count);
+    mat_t *file = fd >= 0 ? matio.Mat_CreateVer(path, header, MAT_FT_MAT5) : NULL;
+    bool ok = (file && write_variables(file, c, cancel)) ||
+              FAIL(error, "matio could not encode the variables");
     if (file)
         matio.Mat_Close(file);
-    ok = ok ? file_read_open(fd, "the .mat data", SIZE_MAX, memory, out, error)
-            : FAIL(error, "matio could not encode the variables");
+    bytes plain;
+    ok = ok && file_read_open(fd, "the .mat data", SIZE_MAX, memory, &plain, error);
     if (fd >= 0)
         close(fd);
-    return ok;
+    ok = ok && add_checksums(plain, count, cancel, memory, out, error);
+    return cancelled(cancel) ? FAIL_CANCELLED(error) : ok;
 }

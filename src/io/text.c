@@ -4,7 +4,7 @@
 #include <csv.h>
 #include <iconv.h>
 
-enum { MAX_CELLS = 1 << 22 };
+enum { MAX_CELLS = 1 << 26 };
 
 bool text_convert(bytes in, const char *from, const char *to, arena *memory, bytes *out,
                   imlab_error *error) {

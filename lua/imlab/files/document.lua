@@ -5,7 +5,8 @@ local check = require "imlab.check"
 local result = require "imlab.result"
 local text = require "imlab.text"
 
-local document = {}
+--- As many curves as a struct array in a .mat file takes.
+local document = { MOST_CURVES = 1 << 16 }
 
 local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 2, 12
 
@@ -52,6 +53,9 @@ function document.from_result(saved)
     stop = next(saved.stop or {}) and saved.stop or nil,
     curves = {},
   }
+  if #saved > document.MOST_CURVES then
+    check.fail("a file takes up to %d curves; this result has %d", document.MOST_CURVES, #saved)
+  end
   for i, curve in ipairs(saved) do
     plain.curves[i] = plain_curve(result.check(curve, "curve", "result[" .. i .. "]"))
   end
@@ -60,11 +64,11 @@ end
 
 ---@param name string
 ---@param list any
----@param most integer
+---@param most integer?
 ---@return any[]
 local function check_list(name, list, most)
-  if type(list) ~= "table" or #list > most or next(list) ~= nil and #list == 0 then
-    check.refuse(name, list, ("a list of up to %d"):format(most))
+  if type(list) ~= "table" or #list > (most or #list) or next(list) ~= nil and #list == 0 then
+    check.refuse(name, list, most and ("a list of up to %d"):format(most) or "a list")
   end
   return list
 end
@@ -127,7 +131,7 @@ local function read_curve(plain, version)
     curve.fingerprint = type(plain.link.detector) == "table" and plain.link.detector.fingerprint
       or nil
   end
-  for i, point in ipairs(check_list("points", plain.points, 100 * native.max_points)) do
+  for i, point in ipairs(check_list("points", plain.points)) do
     curve[i] = check.within("point " .. i, read_point, point, curve, plain.seed)
   end
   return result.new_curve(curve)
@@ -153,7 +157,7 @@ function document.to_result(plain)
     loaded.stop =
       require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end
-  for i, curve in ipairs(check_list("curves", plain.curves, 1000)) do
+  for i, curve in ipairs(check_list("curves", plain.curves, document.MOST_CURVES)) do
     loaded[i] = check.within("curve " .. i, read_curve, curve, plain.version)
   end
   return result.new(loaded)

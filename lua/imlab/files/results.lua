@@ -86,18 +86,16 @@ end
 
 ---@param sheet Sheet
 ---@param row Row
+---@param columns table<string, integer>
 ---@return table?
-local function point_of(sheet, row)
-  if sheet:text(row, sheet:column("^snr$")) .. sheet:text(row, sheet:column("^ber$")) == "" then
-    return
-  end
-  local stop = sheet:text(row, sheet:column("^stop$"))
+local function point_of(sheet, row, columns)
+  if sheet:text(row, columns.snr) .. sheet:text(row, columns.ber) == "" then return end
+  local stop = sheet:text(row, columns.stop)
   local point = { failing = {}, stop = stop ~= "" and stop:lower() or nil }
   for _, key in ipairs(document.NUMBERS) do
-    local column = sheet:column("^" .. key:gsub("_", " ") .. "$")
-    if sheet:text(row, column) ~= "" then point[key] = sheet:number(row, column) end
+    if sheet:text(row, columns[key]) ~= "" then point[key] = sheet:number(row, columns[key]) end
   end
-  for index in sheet:text(row, sheet:column("^failing$")):gmatch("%S+") do
+  for index in sheet:text(row, columns.failing):gmatch("%S+") do
     point.failing[#point.failing + 1] = tonumber(index) or index
   end
   return point
@@ -106,15 +104,18 @@ end
 ---@param sheet Sheet
 ---@return table
 function results.from_csv(sheet)
-  local plain, curves, points = {}, {}, {}
+  local plain, curves, points, columns = {}, {}, {}, {}
+  for _, key in ipairs(text.append({ "stop", "failing", "curve", "setup" }, document.NUMBERS)) do
+    columns[key] = sheet:column("^" .. key:gsub("_", " ") .. "$")
+  end
   for _, row in ipairs(sheet.rows) do
     local number = check.integer(
       ("line %d: curve"):format(row.line),
-      sheet:number(row, sheet:column("^curve$")),
+      sheet:number(row, columns.curve),
       1,
-      1000
+      document.MOST_CURVES
     )
-    local setup = sheet:text(row, sheet:column("^setup$"))
+    local setup = sheet:text(row, columns.setup)
     if setup ~= "" then
       plain = check.within(("line %d, column setup"):format(row.line), native.decode_json, setup)
       curves[number] = type(plain.curves) == "table"
@@ -122,10 +123,10 @@ function results.from_csv(sheet)
           and plain.curves[1]
         or nil
     end
-    points[number] = text.append(points[number] or {}, { point_of(sheet, row) })
+    points[number] = text.append(points[number] or {}, { point_of(sheet, row, columns) })
   end
   plain.curves = {}
-  for number = 1, 1000 do
+  for number = 1, document.MOST_CURVES do
     if points[number] then
       local curve = curves[number]
         or check.fail("curve %d has lost the row with its setup cell", number)
@@ -149,12 +150,11 @@ function results.mat(plain)
       fields[#fields + 1] = { key, column[1] and native.array_methods.copy(column) or false }
     end
   end
-  return native.encode_mat(
-    { { "imlab_json", native.encode_json(plain, true) } },
-    "curves",
-    fields,
-    #plain.curves
-  )
+  local json = native.encode_json(plain, true)
+  if #json >= 1 << 30 then
+    check.fail("this result is too large for a .mat file; save its curves one by one")
+  end
+  return native.encode_mat({ { "imlab_json", json } }, "curves", fields, #plain.curves)
 end
 
 return results

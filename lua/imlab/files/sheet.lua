@@ -14,7 +14,7 @@ local text = require "imlab.text"
 local Sheet = {}
 Sheet.__index = Sheet
 
-local SAMPLED_LINES, MOST_ROWS = 200, 100000
+local SAMPLED_LINES, MOST_ROWS, MOST_CELLS = 200, 100000, 1 << 22
 local UNITS = {
   db = true,
   ns = true,
@@ -226,14 +226,33 @@ local function drop_margin(rows, header)
   end
 end
 
+--- Counts before anything is split, and stops at the limit, so that the refusal is immediate.
+---@param content string
+local function check_size(content)
+  local rows, cells = 0, 0
+  for line in content:gmatch("[^%s,;][^\r\n]*") do
+    rows, cells = rows + 1, cells + select(2, line:gsub("[^%s,;]+", "", MOST_CELLS + 1))
+    if rows > MOST_ROWS then
+      check.fail("it has more than %d rows, which is the limit", MOST_ROWS)
+    end
+    if cells > MOST_CELLS then
+      check.fail("it has more than %d cells, which is the limit", MOST_CELLS)
+    end
+  end
+end
+
+--- The delimiter, if the text begins with the header of a saved result.
+---@param content string
+---@return string?
+function Sheet.saved_delimiter(content) return content:match('^[^\n]*failing"?([,;\t])"?setup') end
+
 ---@param content string
 ---@return Sheet
 function Sheet.parse(content)
-  -- Excel's own line names the delimiter, and so does the header of a saved result.
-  local declared = content:match('^"?sep=(.)') or content:match('^[^\n]*failing"?([,;\t])"?setup')
+  if not Sheet.saved_delimiter(content) then check_size(content) end
+  local declared = content:match('^"?sep=(.)') or Sheet.saved_delimiter(content) -- Excel writes sep=
   local all =
     split(content:gsub('^"?sep=."?', ""):gsub("\26%s*$", ""), declared or find_delimiter(content))
-  if #all > MOST_ROWS then check.fail("it has %d rows, and the limit is %d", #all, MOST_ROWS) end
   local start = find_start(all)
   local self = setmetatable({ header = find_header(all, start), names = {}, rows = {} }, Sheet)
   local heading = self.header and table.concat(self.header, "\0")
