@@ -5,6 +5,8 @@
 /* Multiplications in one product: under a second. */
 static const double largest_product = 0x1p29;
 
+enum { ELEMENTS_BETWEEN_CHECKS = 1 << 16 };
+
 /* A plain number becomes `holder`, which saves an allocation in the commonest case. */
 static const array *operand(lua_State *L, int index, array *holder, cplx *value) {
     if (lua_type(L, index) == LUA_TNUMBER) {
@@ -81,6 +83,8 @@ static int binary(lua_State *L) {
         cplx z = apply(operation, a->data[a->shape.rank ? i : 0], b->data[b->shape.rank ? i : 0],
                        out->is_real);
         out->data[i] = out->is_real ? creal(z) : z;
+        if (i % ELEMENTS_BETWEEN_CHECKS == 0)
+            interrupt_check(L);
     }
     return finish(L, out);
 }
@@ -102,6 +106,8 @@ static int unary(lua_State *L) {
         case ANGLE: z = carg(z); break;
         }
         out->data[i] = out->is_real ? creal(z) : z;
+        if (i % ELEMENTS_BETWEEN_CHECKS == 0)
+            interrupt_check(L);
     }
     return finish(L, out);
 }

@@ -71,6 +71,8 @@ void user_detector_bind(lua_State *L, user_detector *user);
 
 /* interrupt.c: the number of the signal that asked the work to stop, or 0. */
 extern atomic_int interrupt_signal;
+/* Raises "interrupted" if a signal has come and users' code is running. */
+void interrupt_check(lua_State *L);
 /* Safe in a signal handler. */
 void interrupt_request(lua_State *L, int signal);
 /* Makes Lua code on this thread stop at an interrupt, also while the caller is shielded. */

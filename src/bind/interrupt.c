@@ -27,6 +27,11 @@ static void stop_if_armed(lua_State *L, lua_Debug *where) {
         raise_error(L, "interrupted");
 }
 
+void interrupt_check(lua_State *L) {
+    if (armed && cancelled(&interrupt_signal))
+        raise_error(L, "interrupted");
+}
+
 void interrupt_request(lua_State *L, int signal) {
     atomic_store(&interrupt_signal, signal);
     lua_sethook(L, stop_if_armed, LUA_MASKCOUNT, 1);

@@ -4,13 +4,13 @@
 #include "channel/ofdm.h"
 
 void draw_taps(frame *f) {
-    fading_draw_taps(f->link, f->id, f->signal[SIGNAL_TAPS].values);
+    fading_draw_taps(f->link, f->id, f->cancel, f->signal[SIGNAL_TAPS].values);
 }
 
 void make_response(frame *f) {
     cplx *response = f->signal[SIGNAL_RESPONSE].values;
     if (f->link->channel == CHANNEL_IID)
-        fading_draw_iid(f->link, f->id, response);
+        fading_draw_iid(f->link, f->id, f->cancel, response);
     else
         multipath_response(&f->multipath, f->signal[SIGNAL_TAPS].values, response);
 }
@@ -31,7 +31,7 @@ void draw_noise(frame *f) {
     const imlab_link *link = f->link;
     int length = link_frame_symbols(link) * link->nfft;
     double deviation = sqrt(f->n0);
-    for (int i = 0; i < length; i++) {
+    for (int i = 0; i < length && !cancelled(f->cancel); i++) {
         /* The data takes the first draws, so it meets the same noise with and without training. */
         int position = (i + length - link->training * link->nfft) % length;
         cplx drawn[MAX_RX];

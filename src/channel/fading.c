@@ -88,21 +88,21 @@ static void add_line(const imlab_link *link, frame_id frame, int line, cplx *tap
     }
 }
 
-void fading_draw_taps(const imlab_link *link, frame_id frame, cplx *taps) {
+void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps) {
     int paths = link->profile.count, count = link->rx * link->tx * paths;
     int direct = fading_direct_path(link), instants = fading_instants(link);
     ZERO(taps, instants * count);
-    for (int line = doppler_lines(link) - 1; line >= 0; line--)
+    for (int line = doppler_lines(link) - 1; line >= 0 && !cancelled(cancel); line--)
         add_line(link, frame, line, taps);
-    for (int instant = 0; instant < instants; instant++)
+    for (int instant = 0; instant < instants && !cancelled(cancel); instant++)
         for (int path = 0; path < paths; path++)
             shape_matrix(link, taps + instant * count + path, paths, link->profile.power[path],
                          path == direct);
 }
 
-void fading_draw_iid(const imlab_link *link, frame_id frame, cplx *response) {
+void fading_draw_iid(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *response) {
     int pairs = link->rx * link->tx;
-    for (int k = 0; k < link->nfft; k++) {
+    for (int k = 0; k < link->nfft && !cancelled(cancel); k++) {
         random_normals(frame, DRAW_FADING, k, response + k * pairs, pairs);
         shape_matrix(link, response + k * pairs, 1, 1, true);
     }

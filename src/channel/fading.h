@@ -31,10 +31,10 @@ int fading_direct_path(const imlab_link *link);
 void fading_path_powers(const imlab_link *link, double *power);
 
 /* taps[instant][r][t][path] */
-void fading_draw_taps(const imlab_link *link, frame_id frame, cplx *taps);
+void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps);
 
 /* response[k][r][t] of the iid channel */
-void fading_draw_iid(const imlab_link *link, frame_id frame, cplx *response);
+void fading_draw_iid(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *response);
 
 /* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
 static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {

@@ -60,7 +60,7 @@ static void draw_gains(fast_engine *e, frame_id frame) {
     int count = link->rx * link->tx * link->profile.count;
     vf *out = e->channel.gains;
     if (e->channel.shaped) {
-        fading_draw_taps(link, frame, e->channel.shaped);
+        fading_draw_taps(link, frame, e->cancel, e->channel.shaped);
         for (int i = 0; i < 2 * count; i++)
             ((float *)out)[i] = (float)((const double *)e->channel.shaped)[i];
         return;
