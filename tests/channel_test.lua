@@ -214,14 +214,15 @@ t.test("the interference of a short prefix has the power of the samples that it 
   t.near(power, 2 * 8 / 64, 0.015) -- eight samples are lost, and eight of the symbol before come in
 end)
 
-local function estimation_error(link)
+local function estimation_error(link, snr)
   return mean(
     link,
     400,
     "estimate",
     function(frame)
       return (frame.csi - frame.response):abs2():sum() / (#frame.csi * link.tx * link.rx)
-    end
+    end,
+    snr
   )
 end
 
@@ -277,6 +278,17 @@ t.test("the LMMSE estimate is R (R + s I)^-1 times the LS one, on any profile an
     end
     local expected = covariance * im.solve(covariance + link:n0(snr) * im.eye(used), estimate "ls")
     t.near(estimate "lmmse", expected, 1e-8, link.label)
+  end
+end)
+
+t.test("LMMSE knows the line of sight, and estimates only what fades", function()
+  for channel, eigenvalue in pairs { rayleigh = 64 / 10 / 10, iid = 1 / 10 } do
+    local link =
+      im.link { nfft = 64, estimator = "lmmse", symbols = 2, rician_k = 9, channel = channel }
+    local noise, components =
+      link:n0(-5) / (link.tx * link.k / link.n), channel == "iid" and 64 or 10
+    local expected = components / 64 * eigenvalue * noise / (eigenvalue + noise)
+    t.near(estimation_error(link, -5) / expected, 1, 0.035, channel)
   end
 end)
 

@@ -5,13 +5,22 @@ local function measure(link, snr, precision)
   return im.sweep { link, snr = snr, precision = precision or 0.04, frame_errors = 200 }[1][1]
 end
 
-for _, file in ipairs { "ber.lua", "peers.lua" } do
+for _, file in ipairs { "ber.lua", "peers.lua", "radio.lua" } do
   t.test("every case of " .. file, function()
     for _, case in ipairs(t.data(file)) do
       t.agrees(measure(im.link(case.link), case.snr), case.ber, case.stderr)
     end
   end)
 end
+
+t.test("every case of outside.lua", function()
+  for _, case in ipairs(t.data("outside.lua")) do
+    local link, metric = im.link(case.link), case.ber and "ber" or "fer"
+    -- Es is the energy of all antennas on a subcarrier, and n0(0) is N0F at an Eb/N0 of 0 dB.
+    local snr = case.snr or case.esn0 + 10 * math.log(link:n0(0) / (link.tx * link.k / link.n), 10)
+    t.near(measure(link, snr, 0.02)[metric] / case[metric], 1, case.within, case.source)
+  end
+end)
 
 t.test("every case of bounds.lua", function()
   for _, case in ipairs(t.data("bounds.lua")) do
@@ -157,6 +166,36 @@ t.test("puncturing sets the rate, and a stronger code does better", function()
     local point = im.sweep { link, snr = 3, frames = 1000 }[1][1]
     assert(point.ber_low > last and point.ber < 0.02, case[1])
     last = point.ber_high
+  end
+end)
+
+t.test("each rate sends the outputs that IEEE 802.11 keeps", function()
+  local OUTPUTS = { "1011011", "1111001" } -- 133 and 171 octal
+  for code, kept in pairs { ["conv-2/3"] = { "11", "10" }, ["conv-3/4"] = { "110", "101" } } do
+    local link = plain:with { code = code, nfft = 48 }
+    local frame, words = link:frame { snr = 0 }:run("encode"), {}
+    for position = 1, link.bits_per_frame do
+      local message = im.zeros(link.bits_per_frame).re
+      message[position] = 1
+      words[position] = frame:set { message = message }.bits
+    end
+    -- The interleaver hides where a bit goes, but not how many two impulse responses share.
+    for first = 1, #words do
+      for second = first, math.min(first + 6, #words) do
+        local shared = 0
+        for step = second, first + 6 do
+          for i, taps in ipairs(OUTPUTS) do
+            local digits = {
+              taps:byte(step - first + 1),
+              taps:byte(step - second + 1),
+              kept[i]:byte((step - 1) % #kept[i] + 1),
+            }
+            shared = shared + (string.char(table.unpack(digits)) == "111" and 1 or 0)
+          end
+        end
+        t.equal(words[first]:times(words[second]):sum(), shared, code)
+      end
+    end
   end
 end)
 

@@ -1,4 +1,5 @@
-/* How often the 95 % interval covers a known BER, through the public interface. */
+/* The 95 % interval: against tables, and how often it covers a known BER. */
+#include "sweep/counts.h"
 #include <imlab/sweep.h>
 #include <math.h>
 #include <setjmp.h>
@@ -47,6 +48,42 @@ static void under_a_stop_rule(void **unused) {
     assert_coverage("taps=10", 15, (imlab_sweep_settings){.precision = 0.1});
 }
 
+static void assert_within(double actual, double expected, double share) {
+    if (!(fabs(actual / expected - 1) < share))
+        fail_msg("%g is not within %g of %g", actual, share, expected);
+}
+
+/* Lone errors are a Poisson count. Its exact limits are the quantiles of chi-squared over 2. */
+static void lone_errors_get_the_poisson_limits(void **unused) {
+    (void)unused;
+    const double limits[][3] = {
+        {5, 1.6235, 11.6683}, {20, 12.2165, 30.8884}, {100, 81.364, 121.627}};
+    for (int i = 0; i < LENGTH(limits); i++) {
+        counts c = {0};
+        while (c.frames < 100000)
+            counts_add_frame(&c, c.frames + 1,
+                             (frame_tally){.errors = (double)c.frames < limits[i][0]});
+        interval ber = counts_ber(&c, 1000);
+        assert_within(ber.low * 1e8, limits[i][1], 0.01);
+        assert_within(ber.high * 1e8, limits[i][2], 0.01);
+    }
+}
+
+/* With many errors in every frame the interval is Student's, from the frames' own variance. */
+static void few_frames_get_students_interval(void **unused) {
+    (void)unused;
+    const double quantiles[][2] = {{6, 2.5706}, {10, 2.2622}, {30, 2.0452}};
+    for (int i = 0; i < LENGTH(quantiles); i++) {
+        counts c = {0};
+        double frames = quantiles[i][0], standard_error = 1000 / sqrt(frames - 1);
+        while ((double)c.frames < frames)
+            counts_add_frame(&c, c.frames + 1,
+                             (frame_tally){.errors = c.frames % 2 ? 101000 : 99000});
+        interval ber = counts_ber(&c, 1000000);
+        assert_within((ber.high - ber.low) / 2 * 1e6, quantiles[i][1] * standard_error, 0.01);
+    }
+}
+
 static void bad_settings_give_their_reason(void **unused) {
     (void)unused;
     imlab_error error;
@@ -64,6 +101,8 @@ int main(void) {
         cmocka_unit_test(ten_taps),
         cmocka_unit_test(one_tap_where_errors_come_in_bursts),
         cmocka_unit_test(under_a_stop_rule),
+        cmocka_unit_test(lone_errors_get_the_poisson_limits),
+        cmocka_unit_test(few_frames_get_students_interval),
         cmocka_unit_test(bad_settings_give_their_reason),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

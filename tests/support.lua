@@ -78,12 +78,13 @@ function t.counts(result)
   local parts = {}
   for _, curve in ipairs(result) do
     for _, p in ipairs(curve) do
-      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d %s [%s]"):format(
+      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d/%d %s [%s]"):format(
         p.snr,
         p.frames,
         p.frame_errors,
         p.errors,
         p.index_errors,
+        p.symbol_errors,
         p.squares,
         p.stop,
         table.concat(p.failing, " ")

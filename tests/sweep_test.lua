@@ -93,6 +93,14 @@ t.test("no errors gives an upper limit", function()
   t.contains(point, "below 1.91e-3")
 end)
 
+t.test("the FER's interval is where the count lies 1.96 deviations from its mean", function()
+  local point = im.sweep { link, snr = 15, frames = 50 }[1][1]
+  assert(point.fer_low < point.fer and point.fer < point.fer_high)
+  for _, limit in ipairs { point.fer_low, point.fer_high } do
+    t.near(math.abs(point.fer - limit) / math.sqrt(limit * (1 - limit) / 50), 1.959964, 1e-6)
+  end
+end)
+
 t.test("the table goes to standard output without escapes, and --quiet drops it", function()
   local script = 'im.sweep{im.link{label="a\\27[31m\\nb"}, snr={0, 5}, frames=10}'
   local output, errors = t.run(script)
