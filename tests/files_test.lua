@@ -92,6 +92,23 @@ t.test("files of format version 1 still open, and their counts still reproduce",
   )
 end)
 
+t.test("files of format version 2 open, and their counts still reproduce", function()
+  for _, extension in ipairs { "json", "csv", "mat" } do
+    local old = im.load(t.source .. "/tests/data/result-v2." .. extension)
+    t.equal({ old[2].link.receiver_noise, old[3].link.receiver_noise }, { "total", "thermal" })
+    local again = im.sweep {
+      old[1].link,
+      old[2].link,
+      old[3].link,
+      snr = old.snr,
+      seed = old.seed,
+      frames = old.stop.frames,
+    }
+    t.equal(t.counts(again), t.counts(old))
+  end
+  t.equal(t.data("frame-v2.lua").link.receiver_noise, "total")
+end)
+
 t.test("a version 1 frame script keeps its receiver, however it is run", function()
   local path = t.source .. "/tests/data/frame-v1-doppler.lua"
   for _, frame in ipairs { dofile(path), loadfile(path)(), load(t.read(path))() } do
