@@ -5,13 +5,20 @@ local text = require "imlab.text"
 
 local analysis = {}
 
---- The points that have errors, by rising SNR.
+--- The BERs above 0 by rising SNR, which is as `snr` on either axis.
 ---@param curve Curve
 ---@return Point[]
 local function measured(curve)
-  local points = {}
+  local points, axis, has_ber = {}, result.axis_of(curve[1]), not curve[1]
   for _, point in ipairs(curve) do
-    if point.ber > 0 then points[#points + 1] = point end
+    has_ber = has_ber or point.ber ~= nil
+    if (point.ber or 0) > 0 then
+      points[#points + 1] =
+        { snr = point[axis], ber = point.ber, ber_low = point.ber_low, ber_high = point.ber_high }
+    end
+  end
+  if not has_ber then
+    check.fail('"%s" has a %s and no BER', curve.label, result.TITLES[result.metric_of(curve[1])])
   end
   table.sort(points, function(a, b) return a.snr < b.snr end)
   return points
@@ -21,7 +28,9 @@ end
 ---@param point Point
 ---@return number
 local function log_spread(point)
-  return point.ber_low and math.log(point.ber_high / math.max(point.ber_low, point.ber / 100)) / 2
+  return point.ber_low
+      and point.ber_high
+      and math.log(point.ber_high / math.max(point.ber_low, point.ber / 100)) / 2
     or 0
 end
 
@@ -54,7 +63,9 @@ end
 ---@return number
 function analysis.gain(a, b, ber)
   local snr, spread = {}, {}
-  for i, curve in ipairs { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") } do
+  result.shared_axis { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") }
+  measured(b) -- a curve without a BER is the first thing to report
+  for i, curve in ipairs { a, b } do
     snr[i], spread[i] = analysis.crossing(curve, ber)
     if not snr[i] then
       check.fail(

@@ -9,6 +9,8 @@ local settings = require "imlab.settings"
 
 local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
 
+local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy" }
+
 --- Text that imlab writes may be as large as a result gets. A table that people type is far smaller.
 local SAVED_MEBIBYTES, TYPED_MEBIBYTES, ARRAY_MEBIBYTES = 1024, 32, 257
 
@@ -110,38 +112,55 @@ local function load_mat(path)
   return variables
 end
 
----@param path string
----@return Result|Array|table<string, Array>
-function files.load(path)
-  local extension, context =
-    check.extension(path, { "json", "csv", "tsv", "txt", "dat", "mat", "npy" }),
-    "cannot load " .. path
-  if extension == "npy" then
-    return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
-  end
-  if extension == "mat" then return check.within(context, load_mat, path) end
-  local is_saved = extension == "json"
-    or require("imlab.files.sheet").saved_delimiter((native.read_start(path, 4096):gsub("%z", "")))
-  local content = files.read_text(path, not is_saved and TYPED_MEBIBYTES or nil)
-  return check.within(context, function()
-    if extension == "json" then return document.to_result(native.decode_json(content)) end
-    local sheet = require("imlab.files.sheet").parse(content)
-    if results.is_saved_csv(sheet) then return document.to_result(results.from_csv(sheet)) end
-    return require("imlab.files.typed").curves(sheet, path:match("([^/]*)%.%w+$"))
-  end)
-end
-
 --- Reads a table that someone typed, and makes something of it.
 ---@param path string
----@param interpret fun(sheet: Sheet, options: table): any
+---@param read fun(sheets: Sheet[], options: table, notes: Notes): any
 ---@param options table
+---@param mebibytes integer?
 ---@return any
-function files.load_typed(path, interpret, options)
-  local content = files.read_text(path, TYPED_MEBIBYTES)
-  return check.within(
-    "cannot load " .. path,
-    function() return interpret(require("imlab.files.sheet").parse(content), options) end
+function files.load_typed(path, read, options, mebibytes)
+  local content, notes =
+    files.read_text(path, mebibytes or TYPED_MEBIBYTES), require("imlab.files.notes").new(path)
+  return notes:close(
+    check.within(
+      "cannot load " .. path,
+      function() return read(require("imlab.files.sheet").parse(content), options, notes) end
+    )
   )
+end
+
+---@param sheets Sheet[]
+---@param options table
+---@param notes Notes
+---@return Result
+local function read_curves(sheets, options, notes)
+  local edited = require "imlab.files.edited"
+  if not sheets[2] and not next(options) and edited.columns(sheets[1]) then
+    return edited.read(sheets[1], notes)
+  end
+  return require("imlab.files.curves").read(sheets, options, notes)
+end
+
+---@param path string
+---@param options table?
+---@return Result|Array|table<string, Array>
+function files.load(path, options)
+  local extension, context = check.extension(path, LOADED), "cannot load " .. path
+  options = options and check.options("im.load", options, require("imlab.files.curves").keys)
+  if extension == "npy" then
+    return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
+  elseif extension == "mat" then
+    return check.within(context, load_mat, path)
+  elseif extension == "json" then
+    local content = files.read_text(path)
+    return check.within(
+      context,
+      function() return document.to_result(native.decode_json(content)) end
+    )
+  end
+  local is_saved =
+    require("imlab.files.cells").saved_delimiter((native.read_start(path, 4096):gsub("%z", "")))
+  return files.load_typed(path, read_curves, options or {}, is_saved and SAVED_MEBIBYTES or nil)
 end
 
 return files

@@ -18,13 +18,17 @@ local function later(module, name, arguments)
   return function(...) return require(module)[name](table.unpack({ ... }, 1, arguments)) end
 end
 
----@param kind string
+---@param name string
+---@param module string
 ---@return fun(path: string, options: table?): any
-local function typed_loader(kind)
+local function typed_loader(name, module)
   return function(path, options)
-    local typed = require "imlab.files.typed"
-    options = check.options("im." .. kind .. ".load", options, typed[kind .. "_keys"])
-    return require("imlab.files").load_typed(path, typed[kind], options)
+    local reader = require(module)
+    return require("imlab.files").load_typed(
+      path,
+      reader.read,
+      check.options(name, options, reader.keys)
+    )
   end
 end
 
@@ -36,13 +40,16 @@ local im = {
   link = Link.make,
   constellation = Constellation.make,
   detector = Detector.make,
-  channel = value.callable({ load = typed_loader("channel") }, Channel.make),
+  channel = value.callable(
+    { load = typed_loader("im.channel.load", "imlab.files.profile") },
+    Channel.make
+  ),
   lut = value.callable({
     paper = Lut.paper,
     combinatorial = Lut.combinatorial,
     lexicographic = Lut.lexicographic,
     design = Lut.design,
-    load = typed_loader("lut"),
+    load = typed_loader("im.lut.load", "imlab.files.patterns"),
   }, Lut.make),
 
   sweep = later("imlab.sweep", "run", 1),
@@ -54,7 +61,7 @@ local im = {
   gain = later("imlab.analysis", "gain", 3),
   plot = later("imlab.plot", "anything", 3),
   save = later("imlab.files", "save", 2),
-  load = later("imlab.files", "load", 1),
+  load = later("imlab.files", "load", 2),
 
   complex = array.complex,
   zeros = native.zeros,

@@ -1,4 +1,5 @@
 -- Results as tables of text.
+local result = require "imlab.result"
 local text = require "imlab.text"
 
 local report = {}
@@ -23,9 +24,19 @@ local function count(key)
   return function(point) return tostring(point[key]) end
 end
 
-local SNR = { "Eb/N0", function(point) return ("%g"):format(point.snr) end }
-local BER = { "BER", function(point) return text.rate(point.ber) end }
-local FER = { "FER", function(point) return text.rate(point.fer) end }
+---@param key string
+---@param format fun(number: number): string
+---@return table
+local function column_of(key, format)
+  return { result.TITLES[key], function(point) return point[key] and format(point[key]) or "-" end }
+end
+
+---@param decibels number
+---@return string
+local function plain(decibels) return ("%g"):format(decibels) end
+
+local SNR, BER, FER =
+  column_of("snr", plain), column_of("ber", text.rate), column_of("fer", text.rate)
 local RATE = { "bit/s/Hz", function(point) return ("%.3f"):format(point.rate) end }
 local FRAMES, ERRORS = { "frames", count("frames") }, { "errors", count("errors") }
 local INDEX, SYMBOL = { "index", count("index_errors") }, { "symbol", count("symbol_errors") }
@@ -35,11 +46,27 @@ local SPEED = {
   function(point) return text.number(point.bits / math.max(point.seconds, 1e-9) / 1e6) end,
 }
 
+--- For a curve from a formula or from outside.
+---@param curve Curve
+---@return table[]
+local function columns_held(curve)
+  local columns = { column_of(result.axis_of(curve[1]), plain) }
+  for _, key in ipairs { "ber", "fer", "ser" } do
+    for _, point in ipairs(curve) do
+      if point[key] then
+        columns[#columns + 1] = column_of(key, text.rate)
+        break
+      end
+    end
+  end
+  return columns
+end
+
 ---@param curve Curve
 ---@return table[]
 local function columns_of(curve)
   if curve.kind == "rate" then return { SNR, FRAMES, RATE, STOP } end
-  if curve.kind ~= "simulation" then return { SNR, BER } end
+  if curve.kind ~= "simulation" then return columns_held(curve) end
   local columns = { SNR, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
   if curve.link.code ~= "none" then table.insert(columns, 6, FER) end
   return columns
@@ -51,6 +78,9 @@ end
 ---@return string[]
 function report.result(curves, width)
   local groups, lines = {}, {}
+  for i, note in ipairs(curves.notes or {}) do
+    lines[i] = (i > 1 and "  " or "") .. text.safe(note)
+  end
   for _, curve in ipairs(curves) do
     local columns, rows = columns_of(curve), {}
     for i = 0, #curve do
@@ -62,7 +92,7 @@ function report.result(curves, width)
     groups[#columns] = text.append(groups[#columns] or {}, rows)
   end
   for size, rows in pairs(groups) do
-    local align = size > 3 and ("r"):rep(size - 1) .. "l" or ""
+    local align = size > 4 and ("r"):rep(size - 1) .. "l" or ""
     groups[size] = text.columns(rows, align)
     for _, line in ipairs(groups[size]) do
       if #line > (width or 80) then
@@ -72,7 +102,7 @@ function report.result(curves, width)
     end
   end
   for i, curve in ipairs(curves) do
-    if i > 1 then lines[#lines + 1] = "" end
+    if lines[1] then lines[#lines + 1] = "" end
     lines[#lines + 1] = text.safe(curve.label)
     local group = groups[#columns_of(curve)]
     local first = group.next or 1
@@ -89,9 +119,11 @@ function report.curve(curve) return report.result { curve } end
 ---@param point Point
 ---@return string[]
 function report.point(point)
-  if point.rate then return { ("%g dB: %.3f bit/s/Hz"):format(point.snr, point.rate) } end
-  local lines = { ("%g dB: BER %s"):format(point.snr, text.rate(point.ber)) }
-  if not point.frames then return lines end
+  local axis, metric = result.axis_of(point), result.metric_of(point)
+  local place = ("%s%g dB"):format(axis == "esn0" and "Es/N0 " or "", point[axis])
+  if point.rate then return { ("%s: %.3f bit/s/Hz"):format(place, point.rate) } end
+  local lines = { ("%s: %s %s"):format(place, result.TITLES[metric], text.rate(point[metric])) }
+  if not point.link then return lines end
   lines[1] = ("%s, 95 %% interval %s"):format(lines[1], interval(point))
   lines[2] = ("  %d of %d bits and %d of %d frames wrong; stop: %s"):format(
     point.errors,

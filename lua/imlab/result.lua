@@ -2,8 +2,8 @@
 local check = require "imlab.check"
 
 ---@class Point
----@field snr number
----@field ber number
+---@field snr number? only a curve from outside may lack it, and has esn0 then
+---@field ber number? only a curve from outside may lack it, and has fer or ser then
 local Point = {}
 
 ---@class Curve
@@ -17,9 +17,42 @@ local Curve = {}
 ---@field seed integer?
 ---@field engine string?
 ---@field stop table?
+---@field notes string[]? what a load took from where
 local Result = {}
 
 local result = { Point = Point, Curve = Curve, Result = Result }
+
+result.TITLES = { snr = "Eb/N0", esn0 = "Es/N0", ber = "BER", fer = "FER", ser = "SER" }
+
+--- The field that holds a point's SNR.
+---@param point Point?
+---@return "snr"|"esn0"
+function result.axis_of(point) return point and not point.snr and point.esn0 and "esn0" or "snr" end
+
+--- The first of the error rates that a point has.
+---@param point Point?
+---@return "ber"|"fer"|"ser"
+function result.metric_of(point)
+  return (not point or point.ber) and "ber" or point.fer and "fer" or point.ser and "ser" or "ber"
+end
+
+--- The axis that these curves share. Es/N0 and Eb/N0 differ by a rate that only the user knows.
+---@param curves Curve[]
+---@return "snr"|"esn0"
+function result.shared_axis(curves)
+  local on = {}
+  for _, curve in ipairs(curves) do
+    if curve[1] then on[result.axis_of(curve[1])] = curve.label end
+  end
+  if on.snr and on.esn0 then
+    check.fail(
+      '"%s" is over Es/N0 and "%s" over Eb/N0; convert the first with im.curve, taking 10 log10 of its bits a symbol off',
+      on.esn0,
+      on.snr
+    )
+  end
+  return on.esn0 and "esn0" or "snr"
+end
 
 ---@param name string
 ---@param methods table
@@ -53,7 +86,9 @@ end
 ---@return Frame
 function Point:frame(which)
   local failing = result.check(self, "point").failing or {}
-  if #failing == 0 then check.fail("the point at %g dB has no failing frame", self.snr) end
+  if #failing == 0 then
+    check.fail("the point at %g dB has no failing frame", self[result.axis_of(self)])
+  end
   local index = failing[check.integer("which", which or 1, 1, #failing)]
   return self.link:frame { snr = self.snr, seed = self.seed, index = index }:run()
 end
@@ -61,7 +96,10 @@ end
 ---@param ber number
 ---@return number?
 function Curve:snr_at(ber)
-  return (require("imlab.analysis").crossing(result.check(self, "curve"), ber))
+  if result.axis_of(result.check(self, "curve")[1]) ~= "snr" then
+    check.fail('"%s" is over Es/N0, and snr_at gives Eb/N0; convert it with im.curve', self.label)
+  end
+  return (require("imlab.analysis").crossing(self, ber))
 end
 
 ---@param from number?

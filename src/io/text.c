@@ -8,7 +8,7 @@ enum { MAX_CELLS = 1 << 26 };
 
 bool text_convert(bytes in, const char *from, const char *to, arena *memory, bytes *out,
                   imlab_error *error) {
-    size_t room = 2 * in.size + 4, left = room;
+    size_t room = 4 * in.size + 4, left = room;
     char *next = out->data = TAKE(memory, char, room);
     if (!arena_check(memory, error))
         return false;
@@ -36,13 +36,24 @@ static const char *wide_encoding(bytes text) {
     return NULL;
 }
 
-bool text_decode(bytes in, arena *memory, bytes *out, imlab_error *error) {
+/* Text that is no UTF-8 most likely comes from Windows in the West. Latin-1 takes any byte. */
+bool text_from_bytes(bytes in, arena *memory, bytes *out, imlab_error *error) {
+    size_t ascii = 0;
+    while (ascii < in.size && (unsigned char)in.data[ascii] < 128)
+        ascii++;
     *out = in;
-    if (wide_encoding(in) && !text_convert(in, wide_encoding(in), "UTF-8", memory, out, error))
+    return ascii == in.size || text_convert(in, "UTF-8", "UTF-8", memory, out, error) ||
+           text_convert(in, "WINDOWS-1252", "UTF-8", memory, out, error) ||
+           text_convert(in, "ISO-8859-1", "UTF-8", memory, out, error);
+}
+
+bool text_decode(bytes in, arena *memory, bytes *out, imlab_error *error) {
+    if (wide_encoding(in) && !text_convert(in, wide_encoding(in), "UTF-8", memory, &in, error))
         return false;
-    while (starts_with(*out, "\xef\xbb\xbf", 3))
-        *out = (bytes){out->data + 3, out->size - 3};
-    return !memchr(out->data, 0, out->size) || FAIL(error, "it holds binary data, not text");
+    while (starts_with(in, "\xef\xbb\xbf", 3))
+        in = (bytes){in.data + 3, in.size - 3};
+    return (!memchr(in.data, 0, in.size) || FAIL(error, "it holds binary data, not text")) &&
+           text_from_bytes(in, memory, out, error);
 }
 
 typedef struct {

@@ -7,7 +7,10 @@
 bool text_convert(bytes in, const char *from, const char *to, arena *memory, bytes *out,
                   imlab_error *error);
 
-/* Turns UTF-16 and UTF-32 into UTF-8, and drops a byte-order mark. Other bytes pass unchanged. */
+/* UTF-8 as it is, and other bytes as Windows-1252. */
+bool text_from_bytes(bytes in, arena *memory, bytes *out, imlab_error *error);
+
+/* The same for a file, which may also be UTF-16 or UTF-32. It drops a byte-order mark. */
 bool text_decode(bytes in, arena *memory, bytes *out, imlab_error *error);
 
 typedef struct {

@@ -11,7 +11,20 @@ local document = { MOST_CURVES = 1 << 16 }
 local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 2, 12
 
 document.COUNTS = { "errors", "index_errors", "symbol_errors", "bits", "frame_errors", "frames" }
-document.NUMBERS = { "snr", "ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high", "rate" }
+document.NUMBERS = {
+  "snr",
+  "esn0",
+  "ber",
+  "ber_low",
+  "ber_high",
+  "fer",
+  "fer_low",
+  "fer_high",
+  "ser",
+  "ser_low",
+  "ser_high",
+  "rate",
+}
 text.append(text.append(document.NUMBERS, document.COUNTS), { "seconds", "squares", "doubt" })
 
 local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
@@ -110,7 +123,12 @@ local function read_point(plain, curve, seed)
   for _, key in ipairs(document.NUMBERS) do
     point[key] = plain[key] ~= nil and check.number(key, plain[key], -1e300, 1e300) or nil
   end
-  point.snr, point.ber = check.snr(plain.snr), check.number("ber", plain.ber, 0, 1e300)
+  local axis, metric = "snr", "ber"
+  if curve.kind == "data" then
+    axis, metric = result.axis_of(point), result.metric_of(point)
+  end
+  point[axis], point[metric] =
+    check.snr(plain[axis], axis), check.number(metric, plain[metric], 0, 1e300)
   if curve.kind == "simulation" or curve.kind == "rate" then
     read_counts(plain, point, curve.link, check.seed(seed))
   end
@@ -119,9 +137,9 @@ local function read_point(plain, curve, seed)
 end
 
 ---@param plain any
----@param version integer
+---@param version integer?
 ---@return Curve
-local function read_curve(plain, version)
+function document.to_curve(plain, version)
   if type(plain) ~= "table" then check.refuse("the curve", plain, "an object") end
   local curve =
     { label = check.text("label", plain.label), kind = check.choice("kind", plain.kind, KINDS) }
@@ -158,7 +176,7 @@ function document.to_result(plain)
       require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end
   for i, curve in ipairs(check_list("curves", plain.curves, document.MOST_CURVES)) do
-    loaded[i] = check.within("curve " .. i, read_curve, curve, plain.version)
+    loaded[i] = check.within("curve " .. i, document.to_curve, curve, plain.version)
   end
   return result.new(loaded)
 end

@@ -8,6 +8,13 @@ local text = require "imlab.text"
 local results = {}
 
 local LINK_COLUMNS = { "scheme", "tx", "rx", "n", "k", "mod", "detector", "channel" }
+results.CSV_COLUMNS = text.append(
+  text.append({ "label", "stop", "curve", "failing", "setup" }, LINK_COLUMNS),
+  document.NUMBERS
+)
+
+--- Up to this size every row has the setup, so that any of them may be filtered out.
+local LONGEST_REPEATED_SETUP = 4096
 
 ---@param plain table
 ---@return string
@@ -19,8 +26,10 @@ function results.json(plain) return native.encode_json(plain) .. "\n" end
 local function numbers_in(plain)
   local present, keys = { snr = true, ber = true }, {}
   for _, curve in ipairs(plain.curves) do
-    for key in pairs(curve.points[1] or {}) do
-      present[key] = true
+    for _, point in ipairs(curve.points) do
+      for key in pairs(point) do
+        present[key] = true
+      end
     end
   end
   for _, key in ipairs(document.NUMBERS) do
@@ -58,6 +67,7 @@ function results.csv(plain)
     text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
   local lines = { table.concat(text.append(heading, { "curve", "failing", "setup" }), ",") }
   for number, curve in ipairs(plain.curves) do
+    local setup = cell(setup_of(plain, curve))
     for i = 1, math.max(#curve.points, 1) do
       local point, cells = curve.points[i] or {}, { cell(curve.label) }
       for _, key in ipairs(numbers) do
@@ -70,70 +80,12 @@ function results.csv(plain)
       text.append(cells, {
         cell(number),
         table.concat(point.failing or {}, " "),
-        i == 1 and cell(setup_of(plain, curve)) or "",
+        (i == 1 or #setup <= LONGEST_REPEATED_SETUP) and setup or "",
       })
       lines[#lines + 1] = table.concat(cells, ",")
     end
   end
   return table.concat(lines, "\n") .. "\n"
-end
-
----@param sheet Sheet
----@return boolean
-function results.is_saved_csv(sheet)
-  return sheet:column("^setup$") ~= nil and sheet:column("^curve$") ~= nil
-end
-
----@param sheet Sheet
----@param row Row
----@param columns table<string, integer>
----@return table?
-local function point_of(sheet, row, columns)
-  if sheet:text(row, columns.snr) .. sheet:text(row, columns.ber) == "" then return end
-  local stop = sheet:text(row, columns.stop)
-  local point = { failing = {}, stop = stop ~= "" and stop:lower() or nil }
-  for _, key in ipairs(document.NUMBERS) do
-    if sheet:text(row, columns[key]) ~= "" then point[key] = sheet:number(row, columns[key]) end
-  end
-  for index in sheet:text(row, columns.failing):gmatch("%S+") do
-    point.failing[#point.failing + 1] = tonumber(index) or index
-  end
-  return point
-end
-
----@param sheet Sheet
----@return table
-function results.from_csv(sheet)
-  local plain, curves, points, columns = {}, {}, {}, {}
-  for _, key in ipairs(text.append({ "stop", "failing", "curve", "setup" }, document.NUMBERS)) do
-    columns[key] = sheet:column("^" .. key:gsub("_", " ") .. "$")
-  end
-  for _, row in ipairs(sheet.rows) do
-    local number = check.integer(
-      ("line %d: curve"):format(row.line),
-      sheet:number(row, columns.curve),
-      1,
-      document.MOST_CURVES
-    )
-    local setup = sheet:text(row, columns.setup)
-    if setup ~= "" then
-      plain = check.within(("line %d, column setup"):format(row.line), native.decode_json, setup)
-      curves[number] = type(plain.curves) == "table"
-          and type(plain.curves[1]) == "table"
-          and plain.curves[1]
-        or nil
-    end
-    points[number] = text.append(points[number] or {}, { point_of(sheet, row, columns) })
-  end
-  plain.curves = {}
-  for number = 1, document.MOST_CURVES do
-    if points[number] then
-      local curve = curves[number]
-        or check.fail("curve %d has lost the row with its setup cell", number)
-      curve.points, plain.curves[#plain.curves + 1] = points[number], curve
-    end
-  end
-  return plain
 end
 
 ---@param plain table
@@ -143,11 +95,11 @@ function results.mat(plain)
   for _, curve in ipairs(plain.curves) do
     fields[#fields + 1] = { "label", curve.label }
     for _, key in ipairs(numbers) do
-      local column = {}
+      local column, has_any = {}, false
       for i, point in ipairs(curve.points) do
-        column[i] = point[key]
+        column[i], has_any = point[key] or 0 / 0, has_any or point[key] ~= nil
       end
-      fields[#fields + 1] = { key, column[1] and native.array_methods.copy(column) or false }
+      fields[#fields + 1] = { key, has_any and native.array_methods.copy(column) or false }
     end
   end
   local json = native.encode_json(plain, true)

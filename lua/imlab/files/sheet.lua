@@ -1,183 +1,84 @@
--- The one reader of tables that people type or export: it finds the delimiter, the header and the
--- decimal mark.
-local native = require "imlab.native"
+-- The one reader of tables that people type or export. It parts a text into sheets, each a header
+-- over rows that fit it, and accounts for every other line.
+local cells = require "imlab.files.cells"
 local check = require "imlab.check"
+local header = require "imlab.files.header"
+local names = require "imlab.files.names"
 local text = require "imlab.text"
 
----@class Row: string[]
----@field line integer
+---@class Row
+---@field title string? the line of text before it, where it follows one
+---@field after_blank boolean? it follows an empty line
+---@field after_text boolean? it follows a title, a comment or a header
+---@field is_data boolean?
+---@field lines integer[]? of each cell, in a table that was turned
 
 ---@class Sheet
----@field header Row? the cells as written
----@field names string[] the same in lower case, with spaces between their words
+---@field header Row? a name for each column
+---@field width integer
 ---@field rows Row[]
+---@field skipped Row[] lines of text among and after the rows, which are no comments
 local Sheet = {}
 Sheet.__index = Sheet
 
-local SAMPLED_LINES, MOST_ROWS, MOST_CELLS = 200, 100000, 1 << 22
-local UNITS = {
-  db = true,
-  ns = true,
-  us = true,
-  ["\u{b5}s"] = true,
-  ms = true,
-  s = true,
-  samples = true,
-  linear = true,
-}
-
---- The text of a number in Lua's spelling, with its decimal mark, or nothing.
----@param cell string
----@return string?
----@return string?
-local function spelled_number(cell)
-  cell = cell:gsub("^'", ""):gsub("^\u{2212}", "-"):gsub("([eE])\u{2212}", "%1-")
-  local body = #cell < 100
-    and (cell:match("^[+-]?([%d.,]+)$") or cell:match("^[+-]?([%d.,]+)[eE][+-]?%d+$"))
-  local spelled = body and cell:gsub(",", ".")
-  if spelled and tonumber(spelled) then return spelled, body:match("[.,]") end
-end
-
----@param cell string
----@return string
-local function trimmed(cell)
-  cell = cell:gsub("\u{a0}", " "):gsub("\u{200b}", "")
-  return cell:find("%S") and cell:match("^%s*(.*%S)") or ""
-end
-
---- Words between spaces. A unit in brackets stays with the word before it.
----@param content string
----@return Row[]
-local function split_at_spaces(content)
-  local rows = {}
-  for number, line in ipairs(text.lines((content:gsub("\r\n?", "\n")))) do
-    local row = { line = number }
-    for word in line:gsub("\u{a0}", " "):gmatch("%S+") do
-      if #row > 0 and word:find("^[%(%[]%a") then
-        row[#row] = row[#row] .. " " .. word
-      else
-        row[#row + 1] = word
-      end
-    end
-    rows[number] = row
-  end
-  return rows
-end
-
---- The rows that hold something, each with its counts of numbers and of other cells.
----@param content string
----@param delimiter string
----@return Row[]
-local function split(content, delimiter)
-  local rows = {}
-  for _, row in
-    ipairs(delimiter == " " and split_at_spaces(content) or native.split(content, delimiter))
-  do
-    row.numbers, row.words = 0, 0
-    for i, cell in ipairs(row) do
-      row[i] = trimmed(cell)
-      local kind = spelled_number(row[i]) and "numbers" or "words"
-      if row[i] ~= "" then row[kind] = row[kind] + 1 end
-    end
-    while row[#row] == "" do
-      row[#row] = nil
-    end
-    row.is_comment = row[1]
-      and row[1]:find("^[#%%]")
-      and not row[1]:find("^#[%u%d/]+[!?A]$") -- a spreadsheet's error, such as #N/A
-      and (#rows == 0 or row.numbers < 2 or delimiter == " ")
-    if #row > 0 then rows[#rows + 1] = row end
-  end
-  return rows
-end
-
+--- Whether a row with numbers in it names its columns all the same: "snr,4,16" or pandas' ",0,1".
 ---@param row Row
+---@param following Row?
 ---@return boolean
-local function is_data(row)
-  return not row.is_comment and row.numbers > 0 and (row.words == 0 or row.numbers >= 2)
+local function is_numbered_header(row, following)
+  if not following or not cells.is_data(following) or not cells.number(following[1]) then
+    return false
+  end
+  if row[1] == "" then return row[2] == "0" and row[#row] == tostring(#row - 2) end
+  return row.words > 0 and names.SIDE[names.meaning(row[1]).quantity] == "across"
 end
 
---- The delimiter that leaves the most numbers and the fewest other cells in the first lines.
----@param content string
----@return string
-local function find_delimiter(content)
-  local stop = 0
-  for _ = 1, SAMPLED_LINES do
-    stop = content:find("[\r\n]", stop + 1) or #content
-  end
-  local best, best_score = ",", -math.huge
-  for _, delimiter in ipairs { ";", "\t", ",", " " } do
-    local score, found = 0, false
-    for _, row in ipairs(split(content:sub(1, stop), delimiter)) do
-      if is_data(row) then
-        score, found = score + row.numbers - row.words, true
-      end
-    end
-    if found and score > best_score then
-      best, best_score = delimiter, score
-    end
-  end
-  return best
-end
-
---- Data begins at the first row of numbers that is not a title above a header. Rows just before it
---- that are half numbers belong to it, so that a bad cell there is reported and not passed over.
+--- A row that is half numbers counts as data next to rows of its width, so that its bad cell is
+--- reported and not passed over.
 ---@param rows Row[]
----@return integer
-local function find_start(rows)
-  for start, row in ipairs(rows) do
-    local after = rows[start + 1]
-    local is_title = after
-      and not after.is_comment
-      and after.numbers == 0
-      and #after > 1
-      and rows[start + 2]
-      and is_data(rows[start + 2])
-      and (row.words > 0 or #row < #after)
-    if is_data(row) and not is_title then
-      while
-        start > 1
-        and rows[start - 1].numbers > 0
-        and #rows[start - 1] == #row
-        and not rows[start - 1].is_comment
-      do
-        start = start - 1
-      end
-      return start
-    end
-  end
-  check.fail("it has no row of numbers")
-end
-
---- Whether a row only gives the units of the header above it.
----@param row Row
+---@param i integer
 ---@return boolean
-local function is_units(row)
-  for _, cell in ipairs(row) do
-    if not (cell:find("^[%[(]") or cell:find("^[-%%]?$") or UNITS[cell:lower()]) then
-      return false
-    end
+local function holds_data(rows, i)
+  local row, before, after = rows[i], rows[i - 1], rows[i + 1]
+  if row.is_comment or row.numbers == 0 or is_numbered_header(row, after) then return false end
+  if
+    before
+    and before.is_data
+    and row.line == before.line + 1
+    and (#row == #before or not row.text and row.width > 1 and row.width == before.width)
+  then
+    return true
   end
-  return true
+  local is_title = after
+    and not after.is_comment
+    and after.numbers == 0
+    and #after > 1
+    and rows[i + 2]
+    and cells.is_data(rows[i + 2])
+    and (row.words > 0 or #row < #after)
+  if cells.is_data(row) then return not is_title end
+  local follows_header = before
+    and before.numbers == 0
+    and row.line == before.line + 1
+    and #before == #row
+    and #row > 1
+  return follows_header
+    or not before and not row.text and after and cells.is_data(after) and #after == #row
 end
 
+--- Runs of data rows, each with the other lines that stand before it.
 ---@param rows Row[]
----@param start integer
----@return Row?
-local function find_header(rows, start)
-  local header, units = rows[start - 1], nil
-  if header and rows[start - 2] and #rows[start - 2] >= #header and is_units(header) then
-    header, units = rows[start - 2], header
+---@return {lines: Row[], rows: Row[]}[]
+local function find_runs(rows)
+  local runs = { { lines = {}, rows = {} } }
+  for i, row in ipairs(rows) do
+    row.is_data = holds_data(rows, i)
+    row.after_blank = i > 1 and row.line > rows[i - 1].line + 1
+    if not row.is_data and runs[#runs].rows[1] then runs[#runs + 1] = { lines = {}, rows = {} } end
+    table.insert(runs[#runs][row.is_data and "rows" or "lines"], row)
   end
-  if not header then return nil end
-  if header.is_comment then
-    header[1] = header[1]:gsub("^[#%%]+%s*", "")
-    if header[1] == "" then table.remove(header, 1) end
-  end
-  for i, unit in ipairs(units or {}) do
-    header[i] = header[i] .. " " .. unit
-  end
-  return header
+  if not runs[1].rows[1] then check.fail("it has no row of numbers") end
+  return runs
 end
 
 --- Refuses a file whose commas could be either decimal marks or thousands separators.
@@ -185,8 +86,8 @@ end
 local function check_decimal_marks(rows)
   local first, clear_comma = {}, false
   for _, row in ipairs(rows) do
-    for _, cell in ipairs(row) do
-      local _, mark = spelled_number(cell)
+    for _, cell in ipairs(row.is_data and row or {}) do
+      local mark = (cell:find(",", 1, true) or not first["."]) and select(2, cells.number(cell))
       if mark then first[mark] = first[mark] or { cell = cell, line = row.line } end
       clear_comma = clear_comma or mark == "," and not cell:find("^[+-]?[1-9]%d?%d?,%d%d%d$")
     end
@@ -209,138 +110,183 @@ local function check_decimal_marks(rows)
   end
 end
 
---- Drops the empty columns to the left of a table that does not start in column A.
----@param rows Row[]
----@param header Row?
-local function drop_margin(rows, header)
-  local margin = math.huge
-  for _, row in ipairs(text.append({ header }, rows)) do
-    local empty = 0
-    while row[empty + 1] == "" do
-      empty = empty + 1
+--- Drops the columns that have neither a name nor a value, such as a spreadsheet's margin.
+function Sheet:drop_empty_columns()
+  local all, kept = text.append({ self.header }, self.rows), {}
+  for column = 1, self.width do
+    for _, row in ipairs(all) do
+      if (row[column] or "") ~= "" then
+        kept[#kept + 1] = column
+        break
+      end
     end
-    margin = math.min(margin, empty)
   end
-  for _, row in ipairs(margin > 0 and text.append({ header }, rows) or {}) do
-    table.move(row, margin + 1, #row + margin, 1)
+  for _, row in ipairs(#kept < self.width and all or {}) do
+    for column = 1, #row do
+      row[column] = kept[column] and row[kept[column]] or nil
+    end
   end
+  self.width = #kept
 end
 
---- Counts before anything is split, and stops at the limit, so that the refusal is immediate.
----@param content string
-local function check_size(content)
-  local rows, cells = 0, 0
-  for line in content:gmatch("[^%s,;][^\r\n]*") do
-    rows, cells = rows + 1, cells + select(2, line:gsub("[^%s,;]+", "", MOST_CELLS + 1))
-    if rows > MOST_ROWS then
-      check.fail("it has more than %d rows, which is the limit", MOST_ROWS)
-    end
-    if cells > MOST_CELLS then
-      check.fail("it has more than %d cells, which is the limit", MOST_CELLS)
-    end
-  end
-end
-
---- The delimiter, if the text begins with the header of a saved result.
----@param content string
----@return string?
-function Sheet.saved_delimiter(content) return content:match('^[^\n]*failing"?([,;\t])"?setup') end
-
----@param content string
+--- The same table with its rows as columns. Words at the start of the rows become the header.
 ---@return Sheet
-function Sheet.parse(content)
-  if not Sheet.saved_delimiter(content) then check_size(content) end
-  local declared = content:match('^"?sep=(.)') or Sheet.saved_delimiter(content) -- Excel writes sep=
-  local all =
-    split(content:gsub('^"?sep=."?', ""):gsub("\26%s*$", ""), declared or find_delimiter(content))
-  local start = find_start(all)
-  local self = setmetatable({ header = find_header(all, start), names = {}, rows = {} }, Sheet)
-  local heading = self.header and table.concat(self.header, "\0")
-  for i = start, #all do
-    if not all[i].is_comment and table.concat(all[i], "\0") ~= heading then
-      self.rows[#self.rows + 1] = all[i]
+function Sheet:transposed()
+  local turned =
+    setmetatable({ rows = {}, width = #self.rows, skipped = self.skipped, is_turned = true }, Sheet)
+  local named, length = { line = self.rows[1].line }, nil
+  for column, row in ipairs(self.rows) do
+    local first = 1
+    while
+      row[first]
+      and not cells.number(row[first])
+      and (first == 1 or row.text and not cells.is_missing(row[first]))
+    do
+      first = first + 1
+    end
+    named[column], length = table.concat(row, " ", 1, first - 1), length or #row - first + 1
+    if #row - first + 1 > length or row.text and #row - first + 1 < length then
+      check.fail(
+        "line %d has %d values, but line %d has %d",
+        row.line,
+        #row - first + 1,
+        named.line,
+        length
+      )
+    end
+    for i = 1, length do
+      turned.rows[i] = turned.rows[i] or { line = named.line, lines = {} }
+      turned.rows[i][column], turned.rows[i].lines[column] = row[first + i - 1] or "", row.line
     end
   end
-  drop_margin(self.rows, self.header)
-  check_decimal_marks(self.rows)
-  for i, cell in ipairs(self.header or {}) do
-    self.names[i] =
-      trimmed(cell:lower():gsub("\u{b5}", "u"):gsub("\u{3bc}", "u"):gsub("[^%w/]+", " "))
+  turned.header, turned.rows[1].title = named[1] ~= "" and named or nil, self.rows[1].title
+  return turned
+end
+
+--- Checks the rows against the header or the first row. Between spaces a short row is ambiguous.
+---@param delimiter string
+---@return Sheet
+function Sheet:finish(delimiter)
+  local first = self.rows[1]
+  if
+    not self.header
+    and first.words > 0
+    and names.SIDE[names.meaning(first[1]).quantity] == "across"
+  then
+    return self:transposed()
   end
+  self.width = self.header and math.max(#self.header, self.header_width) or first.width
+  for _, row in ipairs(self.rows) do
+    if #row > self.width or delimiter == " " and #row < self.width then
+      header.refuse_row(row, self.width, self.header and self.header.line, delimiter)
+    end
+  end
+  self:drop_empty_columns()
   return self
 end
 
---- The columns whose name matches one of the patterns.
----@param ... string
----@return integer[]
-function Sheet:columns(...)
-  local found = {}
-  for column, name in ipairs(self.names) do
-    for _, pattern in ipairs { ... } do
-      if name:find(pattern) and found[#found] ~= column then found[#found + 1] = column end
+--- Adds a run's rows to the last sheet, or to a new one if they have a header of their own.
+---@param sheets Sheet[]
+---@param run {lines: Row[], rows: Row[]}
+---@param delimiter string
+local function add_run(sheets, run, delimiter)
+  local shape, sheet, first = { first = run.rows[1], widest = 0 }, sheets[#sheets], run.rows[1]
+  for _, row in ipairs(run.rows) do
+    shape.widest = math.max(shape.widest, row.width)
+  end
+  local found, used = nil, {}
+  if first then
+    found, used = header.find(run.lines, shape, delimiter, not sheet)
+  end
+  if not sheet or found and table.concat(found, "\0") ~= sheet.heading then
+    sheet = setmetatable({
+      header = found,
+      heading = found and table.concat(found, "\0"),
+      header_width = first.width,
+      rows = {},
+      skipped = {},
+    }, Sheet)
+    sheets[#sheets + 1] = sheet
+  end
+  for _, line in ipairs(run.lines) do
+    if first and not used[line] then first.title = header.text(line) end
+    if sheet.rows[1] and not used[line] and not line.is_comment then
+      table.insert(sheet.skipped, line)
     end
   end
-  return found
-end
-
---- The same for a column that can be there only once.
----@param ... string
----@return integer?
-function Sheet:column(...)
-  local found = self:columns(...)
-  if found[2] then
-    check.fail(
-      'line %d: the columns "%s" and "%s" could mean the same; rename or remove one',
-      self.header.line,
-      self.header[found[1]],
-      self.header[found[2]]
-    )
+  if first and run.lines[1] then
+    first.after_blank, first.after_text = first.after_blank or run.lines[1].after_blank, true
   end
-  return found[1]
+  text.append(sheet.rows, run.rows)
 end
 
----@param _ Sheet
----@param row Row
----@param column integer?
----@return string
-function Sheet.text(_, row, column) return column and row[column] or "" end
+---@param content string
+---@return Sheet[]
+function Sheet.parse(content)
+  local rows, delimiter = cells.rows(content)
+  local runs, sheets = find_runs(rows), {}
+  check_decimal_marks(rows)
+  for _, run in ipairs(runs) do
+    add_run(sheets, run, delimiter)
+  end
+  for i, sheet in ipairs(sheets) do
+    sheets[i] = sheet:finish(delimiter)
+  end
+  return sheets
+end
 
+--- A column as messages name it.
+---@param column integer
+---@return string
+function Sheet:describe(column)
+  local name = self.header and self.header[column] or ""
+  return (self.is_turned and "row " or "column ")
+    .. (name ~= "" and ('"%s"'):format(name) or column)
+end
+
+--- The column that an option names, by its number or by its name.
+---@param option string
+---@param given any
+---@return integer
+function Sheet:column(option, given)
+  if type(given) == "number" then return check.integer(option, given, 1, self.width) end
+  for column, name in ipairs(type(given) == "string" and self.header or {}) do
+    if name == given or names.spaced(name) == names.spaced(given) then return column end
+  end
+  local listed = self.header and (', or one of "%s"'):format(table.concat(self.header, '", "'))
+    or ""
+  return check.refuse(
+    option,
+    given,
+    ("a column's number from 1 to %d%s"):format(self.width, listed)
+  )
+end
+
+--- Where a cell stands.
 ---@param row Row
 ---@param column integer
----@return number
-function Sheet:number(row, column)
-  local spelled = spelled_number(row[column] or "")
-  local number = spelled and tonumber(spelled)
-  if not number or math.abs(number) == math.huge then
-    check.fail(
-      "line %d, column %s: %s; expected a number",
-      row.line,
-      self.header
-          and #self.header > 1
-          and self.header[column]
-          and ('"%s"'):format(self.header[column])
-        or column,
-      (row[column] or "") == "" and "the cell is empty"
-        or "it holds " .. check.describe(row[column])
-    )
-  end
-  return number
+---@return string
+function Sheet:place(row, column)
+  return ("line %d, %s"):format(row.lines and row.lines[column] or row.line, self:describe(column))
 end
 
---- Stray cells most often come from decimal commas in a comma-separated file.
----@param width integer
----@param expected string
-function Sheet:check_width(width, expected)
-  for _, row in ipairs(self.rows) do
-    if #row > width then
-      check.fail(
-        "line %d has %d cells; expected %s. With decimal commas, separate the cells by semicolons",
-        row.line,
-        #row,
-        expected
-      )
-    end
+--- A cell's number, and the unit behind it, which must be the one allowed.
+---@param row Row
+---@param column integer
+---@param allowed_unit string?
+---@return number
+---@return string?
+function Sheet:number(row, column, allowed_unit)
+  local cell = row[column] or ""
+  local number, _, unit = cells.number(cell)
+  if not number or math.abs(number) == math.huge or unit and unit ~= allowed_unit then
+    check.fail(
+      "%s: %s; expected a number",
+      self:place(row, column),
+      cell == "" and "the cell is empty" or "it holds " .. check.describe(cell)
+    )
   end
+  return number, unit
 end
 
 return Sheet

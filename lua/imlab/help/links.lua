@@ -52,9 +52,10 @@ Give the strengths as powers, powers_db or amplitudes, and the delays as delays 
 only whole ones) or delays_ns. Without delays the paths are one sample apart. A profile
 shorter than 0.01 of its unit is refused, since its delays are most likely in seconds.
 >> set{channel=im.channel{delays_ns={0, 200, 800}, powers_db={0, -3, -10}}}
-== im.channel.load(path, {delay=, power=})
+== im.channel.load(path, {delay=, power=, columns=})
 Reads a table of delay and power. The units come from its header, or from the options: delay is
-"samples", "ns", "us", "ms" or "s", and power is "db", "linear" or "amplitude".
+"samples", "ns", "us", "ms" or "s", and power is "db", "linear" or "amplitude". columns={2, 3} says
+which columns hold them, by number or by name.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
 == im.lut{row, ..., n=}
@@ -81,9 +82,9 @@ The same in dictionary order.
 Searches for a table of up to 4096 rows. It seeks a large minimum distance first, then even use of
 the subcarriers, then labels that differ in few bits between near patterns.
 >> print(im.lut.design{n=8, k=4, size=8})
-== im.lut.load(path, {n=, base=})
+== im.lut.load(path, {n=, base=, columns=})
 Reads a table with one row of indices for each pattern. A file that has an index 0 counts from 0,
-as IMToolkit's do. base=0 or base=1 settles it otherwise.
+as IMToolkit's do. base=0 or base=1 settles it otherwise. columns lists those that hold the indices.
 >> io.open("table.txt", "w"):write("0 1\n2 3\n0 2\n1 3\n"):close()
 print(im.lut.load("table.txt"))
 == im.detector(name, function(y, h, n0, link) ... end)

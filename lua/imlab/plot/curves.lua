@@ -7,8 +7,12 @@ local curves = {
   xy_keys = { "x", "y", "label", "style", "title", "xlabel", "ylabel", "logy", "file", "mode" },
 }
 
-local METRICS =
-  { ber = "Bit error rate", fer = "Frame error rate", rate = "Achievable rate (bit/s/Hz)" }
+local METRICS = {
+  ber = "Bit error rate",
+  fer = "Frame error rate",
+  ser = "Symbol error rate",
+  rate = "Achievable rate (bit/s/Hz)",
+}
 local STYLES = { line = "line", points = "dots", both = "curve", bars = "bars" }
 local MOST_VALUES = 100000
 
@@ -22,6 +26,33 @@ local function flatten(sources, list)
       list[#list + 1] = result.check(source, "curve", "item " .. i)
     end
   end
+end
+
+---@param curve Curve
+---@param metric string
+---@return Point[]
+local function points_with(curve, metric)
+  local points = {}
+  for _, point in ipairs(curve) do
+    points[#points + 1] = point[metric] and point or nil
+  end
+  if curve[1] and not points[1] then check.fail('%s has no "%s" to plot', curve.label, metric) end
+  return points
+end
+
+--- The BER, unless a curve has only another error rate.
+---@param list Curve[]
+---@return string
+local function default_metric(list)
+  if list[1] and list[1].kind == "rate" then return "rate" end
+  for _, curve in ipairs(list) do
+    local has_ber = false
+    for _, point in ipairs(curve) do
+      has_ber = has_ber or point.ber ~= nil
+    end
+    if curve[1] and not has_ber then return result.metric_of(curve[1]) end
+  end
+  return "ber"
 end
 
 --- A point without errors has no place on a log axis. The first is drawn as its upper limit.
@@ -40,13 +71,12 @@ local function add_series(curve, metric, colour, list)
     colour = colour,
     style = (measured or curve.kind == "data" or curve.kind == "rate") and "curve" or "dashed",
   }
-  local points, limit = table.move(curve, 1, #curve, 1, {}), nil
-  table.sort(points, function(a, b) return a.snr < b.snr end)
+  local points, axis, limit = points_with(curve, metric), result.axis_of(curve[1]), nil
+  table.sort(points, function(a, b) return a[axis] < b[axis] end)
   for _, point in ipairs(points) do
-    local y, n =
-      point[metric] or check.fail('%s has no "%s" to plot', curve.label, metric), #series.x + 1
+    local y, n = point[metric], #series.x + 1
     if y > 0 or metric == "rate" then
-      series.x[n], series.y[n] = point.snr, y
+      series.x[n], series.y[n] = point[axis], y
       if measured then
         series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"]
       end
@@ -87,18 +117,15 @@ function curves.figure(sources, options)
   local list, series = {}, {}
   flatten(sources, list)
   flatten(options, list)
-  local metric = check.choice(
-    "metric",
-    options.metric or list[1] and list[1].kind == "rate" and "rate" or "ber",
-    check.sorted_keys(METRICS)
-  )
+  local metric =
+    check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
   for i, curve in ipairs(list) do
     add_series(curve, metric, i, series)
   end
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
   return {
     title = options.title and check.text("title", options.title),
-    xlabel = "Eb/N0 (dB)",
+    xlabel = result.TITLES[result.shared_axis(list)] .. " (dB)",
     ylabel = METRICS[metric],
     logy = metric ~= "rate",
     yrange = metric ~= "rate" and decades(series, least) or nil,

@@ -1,0 +1,235 @@
+-- Curves from a table that someone typed or another program wrote.
+local Notes = require "imlab.files.notes"
+local cells = require "imlab.files.cells"
+local check = require "imlab.check"
+local columns = require "imlab.files.columns"
+local grouping = require "imlab.files.grouping"
+local result = require "imlab.result"
+local text = require "imlab.text"
+
+local curves = { keys = { "snr", "esn0", "ber", "fer", "ser", "by" } }
+
+---@param sheet Sheet
+---@param row Row
+---@param axis Column
+---@return number
+local function snr_in(sheet, row, axis)
+  local snr, unit = sheet:number(row, axis.number, "db")
+  local name = sheet:place(row, axis.number) .. ": " .. axis.field
+  if axis.unit == "linear" and not unit then
+    snr = 10 * math.log(check.number(name, snr, 1e-10, 1e30), 10)
+  end
+  return check.snr(snr, name)
+end
+
+--- A bound may pass 1. Anything else that does is likelier a count or a percentage.
+---@param sheet Sheet
+---@param row Row
+---@param column Column
+---@return number?
+local function rate_in(sheet, row, column)
+  if cells.is_missing(row[column.number]) then return nil end
+  local rate, unit = sheet:number(row, column.number, "%")
+  if unit or column.unit == "percent" then
+    rate = rate / 100
+  elseif column.unit == "log" or column.unit == "db" then
+    rate = 10 ^ (column.unit == "db" and rate / 10 or rate)
+  end
+  if column.role == "limit" then return math.max(rate, 0) end
+  return check.number(
+    sheet:place(row, column.number) .. ": " .. column.field,
+    rate,
+    0,
+    columns.is_formula(column) and 1e300 or 1
+  )
+end
+
+--- The columns of each curve: those on one axis whose names differ only in the quantity.
+---@param list Column[]
+---@return {axis: Column, [integer]: Column}[]
+local function bundles_of(list)
+  local bundles, home = {}, {}
+  for _, column in ipairs(list) do
+    for _, bundle in ipairs(column.role == "rate" and bundles or {}) do
+      local fits = bundle.axis == column.axis
+        and bundle[1].rest == column.rest
+        and not bundle[column.field]
+      home[column] = home[column] or fits and bundle or nil
+    end
+    if column.role == "rate" then
+      home[column] = home[column] or { axis = column.axis }
+      if not home[column][1] then bundles[#bundles + 1] = home[column] end
+      table.insert(home[column], column)
+      home[column][column.field] = true
+    end
+  end
+  for _, column in ipairs(list) do
+    if column.role == "limit" then table.insert(home[column.of] or {}, column) end
+  end
+  return bundles
+end
+
+---@param sheet Sheet
+---@param row Row
+---@param bundle table
+---@param gaps table<Column, integer[]> gets the lines on which a column has no value
+---@return Point?
+local function point_of(sheet, row, bundle, gaps)
+  local point, has_rate, has_snr = {}, false, not cells.is_missing(row[bundle.axis.number])
+  for _, column in ipairs(bundle) do
+    point[column.field] = rate_in(sheet, row, column)
+    has_rate = has_rate or column.role == "rate" and point[column.field] ~= nil
+    if column.role == "rate" and not point[column.field] and has_snr then
+      gaps[column] = text.append(gaps[column] or {}, { row.line })
+    end
+  end
+  if not has_rate then return nil end
+  point[bundle.axis.field] = snr_in(sheet, row, bundle.axis)
+  return result.new_point(point)
+end
+
+--- Adds a point to a curve, unless its SNR is there already. `rows` holds the row of each SNR.
+---@param curve Curve
+---@param point Point
+---@param row Row
+---@param rows table<number, Row>
+---@param notes Notes
+function curves.add_point(curve, point, row, rows, notes)
+  local snr = point.snr or point.esn0
+  local earlier = rows[snr]
+  if not earlier then
+    rows[snr], curve[#curve + 1] = row, point
+  elseif table.concat(earlier, "\0") == table.concat(row, "\0") then
+    notes:doubt("line %d is a copy of line %d, and is passed over", row.line, earlier.line)
+  else
+    check.fail(
+      "line %d has %g dB again, after line %d; if it starts another curve, put an empty line before it, or name the column that tells them apart with {by=...}",
+      row.line,
+      snr,
+      earlier.line
+    )
+  end
+end
+
+---@param sheet Sheet
+---@param list Column[]
+---@param gaps table<Column, integer[]>
+---@param notes Notes
+local function account_for(sheet, list, gaps, notes)
+  local unused = {}
+  for _, column in ipairs(list) do
+    local place, title = sheet:describe(column.number), result.TITLES[column.field]
+    local unit = ({
+      linear = ", turned into dB",
+      percent = ", in percent",
+      log = ", as a logarithm",
+    })[column.unit] or ""
+    if column.parts_curves then
+      notes:add("%s tells the curves apart", place)
+    elseif column.role == "limit" then
+      notes:add("%s is a limit of the %s", place, result.TITLES[column.of.field])
+    elseif column.is_guess and sheet.header then
+      notes:doubt("%s is taken as %s, though its name does not say so", place, title)
+    elseif column.role ~= "other" then
+      local is_named = column.quantity == column.field and column.field ~= "snr"
+        or column.quantity == "ebn0"
+      notes:add("%s is %s%s%s", place, is_named and "" or "taken as ", title, unit)
+    elseif column.could_be_rate and not column.quantity and not columns.is_measure(column) then
+      notes:doubt("%s is passed over; if it is a BER, list it in {ber={...}}", place)
+    else
+      unused[#unused + 1] = place:match("^%a+ (.*)")
+    end
+    if gaps[column] then
+      notes:add("%s has no value on line %s", place, Notes.list(gaps[column]))
+    end
+  end
+  if unused[1] then notes:add("passed over: %s", table.concat(unused, ", ")) end
+  notes:skipped_lines(sheet)
+end
+
+--- Whether a table without a header lies on its side: SNRs along its first row, and rates below.
+---@param sheet Sheet
+---@return boolean
+local function lies_on_its_side(sheet)
+  local beyond_rates = false
+  for i, row in ipairs(not sheet.header and sheet.width > 2 and sheet.rows[2] and sheet.rows or {}) do
+    for column, cell in ipairs(row) do
+      local number = cells.number(cell)
+      local is_rate = number and number >= 0 and number <= 1
+      if
+        not number
+        or i > 1 and not is_rate
+        or i == 1 and column > 1 and number <= cells.number(row[column - 1])
+      then
+        return false
+      end
+      beyond_rates = beyond_rates or not is_rate and column > 1
+    end
+  end
+  return beyond_rates
+end
+
+--- pandas numbers the columns that have no names, and no curve starts with a BER of exactly 1.
+---@param sheet Sheet
+---@param options table
+---@param notes Notes
+local function drop_column_numbers(sheet, options, notes)
+  local first = sheet.rows[1]
+  if
+    not sheet.header
+    and not options.fer
+    and sheet.rows[2]
+    and table.concat(first, ",") == "0,1"
+  then
+    notes:doubt(
+      'line %d, "0,1", is taken for the numbers of the columns',
+      table.remove(sheet.rows, 1).line
+    )
+  end
+end
+
+---@param sheet Sheet
+---@param options table
+---@param name string for a curve that has no other
+---@param notes Notes
+---@return Curve[]
+local function curves_of(sheet, options, name, notes)
+  if not next(options) and lies_on_its_side(sheet) then sheet = sheet:transposed() end
+  drop_column_numbers(sheet, options, notes)
+  local list, found, gaps = columns.assign(sheet, options, name), {}, {}
+  local bundles = bundles_of(list)
+  local groups = grouping.curves(sheet, list, bundles[1].axis, options.by)
+  for _, bundle in ipairs(bundles) do
+    local own = bundle[1].name:gsub("%s+[Yy]$", "")
+    own = #bundles > 1 and (own ~= "" and own or sheet:describe(bundle[1].number)) or nil
+    for _, group in ipairs(groups) do
+      local label = table.concat(text.append(check.copy(group.names), { own }), ", ")
+      local curve, rows =
+        result.new_curve { label = text.safe(label ~= "" and label or name), kind = "data" }, {}
+      for _, row in ipairs(group.rows) do
+        local point = point_of(sheet, row, bundle, gaps)
+        if point then curves.add_point(curve, point, row, rows, notes) end
+      end
+      found[#found + 1] = curve[1] and curve or nil
+    end
+  end
+  account_for(sheet, list, gaps, notes)
+  return found
+end
+
+---@param sheets Sheet[]
+---@param options table
+---@param notes Notes
+---@return Result
+function curves.read(sheets, options, notes)
+  local all, file_name = {}, notes.path:match("([^/]*)%.%w+$")
+  for _, sheet in ipairs(sheets) do
+    local name = sheets[2]
+      and (sheet.rows[1].title or ("%s, from line %d"):format(file_name, sheet.rows[1].line))
+    text.append(all, curves_of(sheet, options, name or file_name, notes))
+  end
+  if not all[1] then check.fail("its columns of error rates hold no number") end
+  return result.new(all)
+end
+
+return curves
