@@ -10,11 +10,11 @@ packages_for() {
         echo gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libreadline-dev \
             libncurses-dev libfftw3-dev liblapacke-dev libopenblas-dev librandom123-dev \
             libsleef-dev libjansson-dev libcsv-dev libmatio-dev zlib1g-dev gnuplot-x11 \
-            fonts-dejavu-core
+            libminizip-dev fonts-dejavu-core
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
-            libopenmpi-dev openmpi-bin python3-numpy octave
+            libopenmpi-dev openmpi-bin python3-scipy locales octave
         ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;
     bench) echo g++ libitpp-dev libopenmpi-dev openmpi-bin ;;

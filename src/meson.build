@@ -53,6 +53,7 @@ library_sources = files(
 
 binding_sources = files(
   'bind/algebra.c',
+  'bind/archives.c',
   'bind/array.c',
   'bind/convert.c',
   'bind/detector.c',
@@ -72,10 +73,12 @@ binding_sources = files(
   'io/elements.c',
   'io/file.c',
   'io/mat_check.c',
+  'io/mat_items.c',
   'io/mat_read.c',
   'io/mat_write.c',
   'io/matio_api.c',
   'io/npy.c',
+  'io/npz.c',
   'io/plugin.c',
   'io/save.c',
   'io/text.c',
@@ -139,6 +142,7 @@ bindings = static_library(
     dependency('dl'),
     dependency('jansson'),
     dependency('zlib'),
+    dependency('minizip', include_type: 'system'),
     matio.partial_dependency(compile_args: true, includes: true),
     cc.find_library('csv', has_headers: 'csv.h'),
   ],

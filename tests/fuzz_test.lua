@@ -102,6 +102,7 @@ for _, keys in ipairs {
   require("imlab.plot.signals").keys,
   require("imlab.plot.curves").xy_keys,
   require("imlab.channel").keys,
+  require("imlab.files.curves").keys,
   { "index", "size", "samples", "metric", "base", "delay", "power" },
 } do
   table.move(keys, 1, #keys, #KEYS + 1, KEYS)
@@ -117,6 +118,8 @@ local function sound_calls(o)
     ["im.theory"] = { link, "mmse-semi", { 0 }, { samples = 10 } },
     ["im.compare"] = { link, link, { snr = 0, frames = 1 } },
     ["im.gain"] = { o.curve, o.curve, 0.05 },
+    ["im.curve"] = { { snr = { 0, 5 }, ber = { 0.1, 0.01 }, label = "mine" } },
+    ["im.load"] = { t.write("options.csv", "a,b,c\n0,0.1,x\n"), { snr = 1, ber = "b", by = 3 } },
     ["im.range"] = { 0, 4, 1 },
     ["im.solve"] = { o.matrix, o.matrix },
     ["im.save"] = { "f.mat", { a = 1 } },
@@ -259,6 +262,17 @@ result:save("seed.json")
 result:save("seed.csv")
 t.gaussian(2, 3):save("seed.npy")
 im.save("seed.mat", { a = t.gaussian(2, 3), note = "text" })
+t.succeeds("/usr/bin/python3 " .. t.write(
+  "seeds.py",
+  [[import numpy, scipy.io
+curve = dict(snr=[0, 5], ber=[0.1, 0.01], name="ML")
+numpy.savez("seed.npz", **curve)
+scipy.io.savemat("nested.mat", dict(runs=[curve, curve]))]]
+))
+t.write(
+  "long.log",
+  "# A | B || C\n# Es/N0 | Eb/N0 || tx | FER\n# (dB) | (dB) || |\n0 | 3 || 2 | 0.5\n0 | 3 || 4 | 0.1\n"
+)
 t.write("curve.csv", "Title\nSNR (dB);BER a;BER b\n0;0,1;0,2\n5;1E-02;\n")
 t.write("lut.txt", "bits a b\n00 0 2\n01 1 3\n10 0 3\n11 1 2\n")
 t.write("channel.csv", "delay (ns),power (dB)\n0,0\n30,-1.5\n")
@@ -268,13 +282,16 @@ for path, loader in pairs {
   ["seed.csv"] = im.load,
   ["seed.npy"] = im.load,
   ["seed.mat"] = im.load,
+  ["seed.npz"] = function(path) return im.load(path, {}) end,
+  ["nested.mat"] = function(path) return im.load(path, {}) end,
   ["curve.csv"] = im.load,
+  ["long.log"] = im.load,
   ["lut.txt"] = im.lut.load,
   ["channel.csv"] = im.channel.load,
 } do
   t.test("damaged copies of " .. path .. " load or are refused", function()
     math.randomseed(SEED)
-    local original, refused, rounds = t.read(path), 0, path == "seed.mat" and ROUNDS or 10 * ROUNDS
+    local original, refused, rounds = t.read(path), 0, path:find("%.mat$") and ROUNDS or 10 * ROUNDS
     for _ = 1, rounds do
       local content = damaged(original)
       local ok, problem = pcall(

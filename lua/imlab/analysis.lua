@@ -64,9 +64,9 @@ end
 function analysis.gain(a, b, ber)
   local snr, spread = {}, {}
   result.shared_axis { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") }
-  measured(b) -- a curve without a BER is the first thing to report
+  snr[1], spread[1] = analysis.crossing(a, ber)
+  snr[2], spread[2] = analysis.crossing(b, ber)
   for i, curve in ipairs { a, b } do
-    snr[i], spread[i] = analysis.crossing(curve, ber)
     if not snr[i] then
       check.fail(
         "%s does not cross BER %s; it needs points with errors on both sides",

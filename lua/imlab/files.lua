@@ -9,7 +9,7 @@ local settings = require "imlab.settings"
 
 local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
 
-local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy" }
+local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy", "npz" }
 
 --- Text that imlab writes may be as large as a result gets. A table that people type is far smaller.
 local SAVED_MEBIBYTES, TYPED_MEBIBYTES, ARRAY_MEBIBYTES = 1024, 32, 257
@@ -99,17 +99,23 @@ function files.read_text(path, mebibytes)
   )
 end
 
+--- A saved result, the file's variables, or with options the curves among them.
 ---@param path string
----@return Result|table<string, Array>
-local function load_mat(path)
-  local variables = native.read_mat(path)
-  if type(variables.imlab_json) == "string" then
-    return document.to_result(native.decode_json(variables.imlab_json))
+---@param extension string
+---@param options table?
+---@param notes Notes
+---@return Result|table
+local function load_variables(path, extension, options, notes)
+  local variables = require "imlab.files.variables"
+  local found = extension == "mat" and variables.from_mat(path, notes)
+    or variables.from_npz(path, ARRAY_MEBIBYTES, notes)
+  if type(found.imlab_json) == "string" and not next(options or {}) then
+    return document.to_result(native.decode_json(found.imlab_json))
   end
-  if next(variables) == nil then
-    check.fail("it has no numeric array; take them out of structs and cells first")
+  if next(found) == nil then
+    check.fail("it has nothing that imlab can take; %s", notes.lines[1] or "it is empty")
   end
-  return variables
+  return options and variables.curves(found, options, notes) or found
 end
 
 --- Reads a table that someone typed, and makes something of it.
@@ -147,10 +153,17 @@ end
 function files.load(path, options)
   local extension, context = check.extension(path, LOADED), "cannot load " .. path
   options = options and check.options("im.load", options, require("imlab.files.curves").keys)
-  if extension == "npy" then
+  if next(options or {}) and (extension == "npy" or extension == "json") then
+    check.fail(
+      "%s: options name the columns or variables of a file, and a .%s has none; see im.curve",
+      context,
+      extension
+    )
+  elseif extension == "npy" then
     return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
-  elseif extension == "mat" then
-    return check.within(context, load_mat, path)
+  elseif extension == "mat" or extension == "npz" then
+    local notes = require("imlab.files.notes").new(path)
+    return notes:close(check.within(context, load_variables, path, extension, options, notes))
   elseif extension == "json" then
     local content = files.read_text(path)
     return check.within(

@@ -58,6 +58,7 @@ local im = {
   theory = later("imlab.theory", "curve", 4),
   spectrum = later("imlab.theory", "spectrum", 1),
   complexity = later("imlab.theory", "complexity", 1),
+  curve = later("imlab.curve", "make", 3),
   gain = later("imlab.analysis", "gain", 3),
   plot = later("imlab.plot", "anything", 3),
   save = later("imlab.files", "save", 2),

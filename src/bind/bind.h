@@ -6,6 +6,7 @@
 #define BIND_BIND_H
 
 #include "base/array.h"
+#include "io/file.h"
 #include "kernels/kernels.h"
 #include "sweep/cluster.h"
 #include <lauxlib.h>
@@ -61,6 +62,11 @@ array *array_check(lua_State *L, int index, int rank, const char *name);
 array *array_check_shape(lua_State *L, int index, shape wanted, const char *name, const char *axes);
 void shape_describe(shape s, imlab_error *text);
 
+/* files.c: a string, which stays alive on the stack. */
+bytes bytes_check(lua_State *L, int index);
+/* Raises the error, or pushes the bytes and returns 1. */
+int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error);
+
 /* link.c */
 const imlab_link *link_check(lua_State *L, int index);
 /* The set named at `index`, the widest for true, and NULL, the reference engine, for false. */
@@ -92,6 +98,7 @@ void open_frame(lua_State *L);
 void open_sweep(lua_State *L);
 void open_theory(lua_State *L);
 void open_files(lua_State *L);
+void open_archives(lua_State *L);
 void open_json(lua_State *L);
 void open_gnuplot(lua_State *L);
 void open_interrupt(lua_State *L);

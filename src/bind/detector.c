@@ -155,8 +155,7 @@ static int close_plugin(lua_State *L) {
 /* plugin(path, content) */
 static int open_plugin(lua_State *L) {
     const char *path = check_path(L, 1);
-    bytes content = {0};
-    content.data = (char *)luaL_checklstring(L, 2, &content.size);
+    bytes content = bytes_check(L, 2);
     imlab_error error;
     check_ok(L, plugin_open(new_object(L, "imlab.plugin", sizeof(plugin)), path, content, &error),
              &error);

@@ -1,19 +1,18 @@
 /* Reading and writing files, from Lua. Decoders' messages leave the file's name to the caller. */
 #include "bind/bind.h"
-#include "io/mat.h"
 #include "io/npy.h"
 #include "io/save.h"
 #include "io/text.h"
 #include <stdio.h>
 #include <unistd.h>
 
-static bytes check_bytes(lua_State *L, int index) {
+bytes bytes_check(lua_State *L, int index) {
     bytes b = {0};
     b.data = (char *)luaL_checklstring(L, index, &b.size);
     return b;
 }
 
-static int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error) {
+int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error) {
     check_ok(L, ok, error);
     lua_pushlstring(L, b->data, b->size);
     return 1;
@@ -41,7 +40,7 @@ static int read_start(lua_State *L) {
 
 /* write(path, content, lock): without content, only checks that it could be written. */
 static int write_file(lua_State *L) {
-    bytes content = lua_isnoneornil(L, 2) ? (bytes){0} : check_bytes(L, 2);
+    bytes content = lua_isnoneornil(L, 2) ? (bytes){0} : bytes_check(L, 2);
     imlab_error error;
     const save_lock *own = luaL_testudata(L, 3, "imlab.lock");
     check_ok(L, save_file(check_path(L, 1), content.data, content.size, own, &error), &error);
@@ -67,14 +66,14 @@ static int exists(lua_State *L) {
 }
 
 static int decode_text(lua_State *L) {
-    bytes in = check_bytes(L, 1), out;
+    bytes in = bytes_check(L, 1), out;
     imlab_error error;
     return push_bytes(L, text_decode(in, scoped_arena(L), &out, &error), &out, &error);
 }
 
 /* split(text, delimiter): a list of rows, each a list of cells with its `line`. */
 static int split(lua_State *L) {
-    bytes text = check_bytes(L, 1);
+    bytes text = bytes_check(L, 1);
     char delimiter = *luaL_checkstring(L, 2);
     text_cell *cells = NULL;
     int count = 0, rows = 0;
@@ -95,7 +94,7 @@ static int split(lua_State *L) {
 }
 
 static int decode_npy(lua_State *L) {
-    bytes file = check_bytes(L, 1);
+    bytes file = bytes_check(L, 1);
     array a;
     imlab_error error;
     check_ok(L, npy_decode(file, scoped_arena(L), &a, &error), &error);
@@ -110,73 +109,12 @@ static int encode_npy(lua_State *L) {
     return push_bytes(L, npy_encode(a, scoped_arena(L), &out, &error), &out, &error);
 }
 
-static int read_mat(lua_State *L) {
-    const char *path = check_path(L, 1);
-    mat_contents contents;
-    imlab_error error;
-    check_ok(L, mat_read(path, &interrupt_signal, scoped_arena(L), &contents, &error), &error);
-    lua_newtable(L);
-    for (int i = 0; i < contents.count; i++) {
-        const mat_variable *v = &contents.variables[i];
-        if (v->text.data)
-            lua_pushlstring(L, v->text.data, v->text.size);
-        else
-            array_push(L, &v->array);
-        lua_setfield(L, -2, v->name);
-    }
-    return 1;
-}
-
-/* Reads a list of {name, string or array}, whose values stay alive in it. False is an empty row. */
-static mat_variable *read_variables(lua_State *L, int list, arena *memory) {
-    luaL_checktype(L, list, LUA_TTABLE);
-    int count = (int)MIN(lua_rawlen(L, list), 1U << 20), top = lua_gettop(L);
-    mat_variable *variables = TAKE(memory, mat_variable, count);
-    if (!variables)
-        raise_error(L, "not enough memory");
-    for (int i = 0; i < count; i++, lua_settop(L, top)) {
-        lua_rawgeti(L, list, i + 1);
-        luaL_checktype(L, -1, LUA_TTABLE);
-        lua_rawgeti(L, top + 1, 1);
-        snprintf(variables[i].name, MAT_NAME_SIZE, "%s", luaL_checkstring(L, -1));
-        if (lua_rawgeti(L, top + 1, 2) == LUA_TSTRING)
-            variables[i].text = check_bytes(L, -1);
-        else
-            variables[i].array =
-                array_test(L, -1) ? *array_test(L, -1) : (array){{1, {0}}, true, NULL};
-    }
-    return variables;
-}
-
-/* encode_mat(variables, struct_name, fields, records, may_stop): a checkpoint is written in spite
- * of Ctrl-C. */
-static int encode_mat(lua_State *L) {
-    lua_settop(L, 5);
-    arena *memory = scoped_arena(L);
-    mat_contents contents = {.variables = read_variables(L, 1, memory),
-                             .count = (int)lua_rawlen(L, 1)};
-    if (!lua_isnil(L, 2)) {
-        contents.struct_name = luaL_checkstring(L, 2);
-        contents.fields = read_variables(L, 3, memory);
-        contents.records = check_range(L, 4, "records", 1, 1 << 16);
-        contents.field_count = (int)lua_rawlen(L, 3) / contents.records;
-    }
-    if (MAX(contents.count, contents.field_count) > MAT_MOST_VARIABLES)
-        raise_error(L, "a .mat file takes up to %d variables", MAT_MOST_VARIABLES);
-    bytes out;
-    imlab_error error;
-    return push_bytes(
-        L,
-        mat_encode(&contents, lua_toboolean(L, 5) ? &interrupt_signal : NULL, memory, &out, &error),
-        &out, &error);
-}
-
 void open_files(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"read", read_file},    {"lock", take_lock},        {"read_start", read_start},
-        {"write", write_file},  {"exists", exists},         {"decode_text", decode_text},
-        {"split", split},       {"decode_npy", decode_npy}, {"encode_npy", encode_npy},
-        {"read_mat", read_mat}, {"encode_mat", encode_mat}, {0}};
+    static const luaL_Reg functions[] = {{"read", read_file},        {"lock", take_lock},
+                                         {"read_start", read_start}, {"write", write_file},
+                                         {"exists", exists},         {"decode_text", decode_text},
+                                         {"split", split},           {"decode_npy", decode_npy},
+                                         {"encode_npy", encode_npy}, {0}};
     define_type(L, "imlab.lock", NULL, release_lock);
     luaL_setfuncs(L, functions, 0);
 }

@@ -10,7 +10,7 @@ enum { MAT_NAME_SIZE = 64, MAT_MOST_VARIABLES = 256 };
 /* Of all arrays in a file: more than the signals of the largest frame. */
 enum { MAT_MOST_ELEMENTS = 1 << 29 };
 
-/* An array, or where text.data is set, UTF-8 text. */
+/* What is written: an array, or where text.data is set, UTF-8 text. */
 typedef struct {
     char name[MAT_NAME_SIZE];
     array array;
@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     mat_variable *variables;
     int count;
-    /* Only written: a 1 x records struct array, from fields[records][field_count]. */
+    /* A 1 x records struct array, from fields[records][field_count]. */
     const char *struct_name;
     const mat_variable *fields;
     int records, field_count;
@@ -30,9 +30,31 @@ typedef struct {
 bool mat_encode(const mat_contents *contents, cancel_flag cancel, arena *memory, bytes *out,
                 imlab_error *error);
 
-/* Reads the numeric arrays and ASCII texts of a level 4, 5 or 7.3 file, and passes over the rest.
- * A row or column becomes a vector, and a 1 x 1 matrix a number. */
-bool mat_read(const char *path, cancel_flag cancel, arena *memory, mat_contents *out,
+/* One of the things in a file. The members of a struct or a list follow it, each with its own. */
+typedef struct {
+    enum { MAT_ARRAY, MAT_TEXT, MAT_STRUCT, MAT_LIST, MAT_PASSED_OVER } kind;
+    char name[MAT_NAME_SIZE]; /* of a variable or a field */
+    size_t members;
+    shape shape;
+    bool is_real;
+    size_t size; /* of the data that follows: numbers, UTF-8 text, or why it was passed over */
+} mat_item;
+
+static inline size_t mat_padded(size_t size) {
+    return (size + sizeof(cplx) - 1) / sizeof(cplx) * sizeof(cplx);
+}
+
+static inline char *mat_item_data(const mat_item *item) {
+    return (char *)item + mat_padded(sizeof *item);
+}
+
+static inline const mat_item *mat_item_next(const mat_item *item) {
+    return (const mat_item *)(mat_item_data(item) + mat_padded(item->size));
+}
+
+/* Reads a level 4, 5 or 7.3 file into a run of items. A row or a column becomes a vector, and a 1 x
+ * 1 matrix a number. Cells, struct arrays and several rows of text become lists. */
+bool mat_read(const char *path, cancel_flag cancel, arena *memory, bytes *items,
               imlab_error *error);
 
 #endif

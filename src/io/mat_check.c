@@ -3,11 +3,12 @@
 #include "io/mat_check.h"
 
 #include "io/elements.h"
+#include <stdio.h>
 #include <stdlib.h>
 #include <zlib.h>
 
 enum { TYPE_MATRIX = 14, DEEPEST = 100 };
-enum { CLASS_CELL = 1, CLASS_STRUCT = 2, CLASS_DOUBLE = 6, CLASS_UINT64 = 15, CLASS_LAST = 17 };
+enum { CLASS_CELL = 1, CLASS_STRUCT = 2, CLASS_DOUBLE = 6, CLASS_UINT64 = 15, CLASS_OBJECT = 17 };
 enum { FLAG_COMPLEX = 0x800 };
 
 /* What is left to read. */
@@ -71,7 +72,21 @@ static bool is_whole_matrix(span s, int depth) {
         if (type == TYPE_MATRIX ? !is_whole_matrix(member, depth + 1) : !fits)
             return false;
     }
-    return class >= CLASS_CELL && class <= CLASS_LAST;
+    return class >= CLASS_CELL && class <= CLASS_OBJECT;
+}
+
+/* An object has no sizes, so its name is its second element. */
+static bool is_whole_variable(span s, mat_survey *survey) {
+    if (!is_whole_matrix(s, 0))
+        return false;
+    size_t type = 0;
+    span flags, name;
+    if (next_element(&s, &type, &flags) && next_element(&s, &type, &name) &&
+        (word_at(flags, 0) & 0xff) == CLASS_OBJECT && survey->objects < MAT_MOST_VARIABLES)
+        snprintf(survey->object_names[survey->objects++], MAT_NAME_SIZE, "%.*s",
+                 (int)MIN(name.size, (size_t)MAT_NAME_SIZE), name.at);
+    survey->variables++;
+    return true;
 }
 
 /* Some releases of MATLAB end a stream after a whole block, without a checksum. */
@@ -89,7 +104,7 @@ static bool inflate_into(span packed, char *out, size_t *size) {
     return all_read;
 }
 
-static bool is_whole_compressed(span packed) {
+static bool is_whole_compressed(span packed, mat_survey *survey) {
     enum { BEST_RATIO = 1100 }; /* that deflate can reach */
     char tag[MAT_TAG_SIZE] = {0};
     size_t size = sizeof tag, type = 0;
@@ -101,20 +116,22 @@ static bool is_whole_compressed(span packed) {
     span all = {plain, size, packed.big_endian}, matrix = {0};
     if (inflated)
         next_element(&all, &type, &matrix);
-    bool whole = type == TYPE_MATRIX && is_whole_matrix(matrix, 0);
+    bool whole = type == TYPE_MATRIX && is_whole_variable(matrix, survey);
     free(plain);
     return whole;
 }
 
-static bool check_level_5(bytes file, imlab_error *error) {
+static bool check_level_5(bytes file, mat_survey *survey, imlab_error *error) {
     span s = {file.data, file.size, file.data[MAT_HEADER_SIZE - 2] == 'M'}, data;
     int count = 0;
     size_t type = 0;
     for (skip(&s, MAT_HEADER_SIZE); s.size > 0; count++) {
-        if (!next_element(&s, &type, &data))
+        /* A file that ends with a short text can be four bytes less than Octave states. */
+        bool overstated = s.size >= MAT_TAG_SIZE && s.size % 8 == 0 && word_at(s, 1) == s.size - 4;
+        if (!next_element(&s, &type, &data) && !(overstated && type == TYPE_MATRIX))
             return FAIL(error, "it is cut short, in variable %d", count + 1);
-        if (type == MAT_COMPRESSED ? !is_whole_compressed(data)
-                                   : type != TYPE_MATRIX || !is_whole_matrix(data, 0))
+        if (type == MAT_COMPRESSED ? !is_whole_compressed(data, survey)
+                                   : type != TYPE_MATRIX || !is_whole_variable(data, survey))
             return FAIL(error, "it is damaged, in variable %d", count + 1);
     }
     size_t mark = strlen(MAT_HEADER_TEXT);
@@ -143,11 +160,11 @@ static bool check_level_4(bytes file, imlab_error *error) {
     return true;
 }
 
-bool mat_check(bytes file, imlab_error *error) {
+bool mat_check(bytes file, mat_survey *survey, imlab_error *error) {
     if (file.size >= 4 && memchr(file.data, 0, 4))
         return check_level_4(file, error);
     if (file.size < MAT_HEADER_SIZE)
         return FAIL(error, "it is cut short, in its header");
     const char *version = file.data + MAT_HEADER_SIZE - 4;
-    return version[0] == 2 || version[1] == 2 || check_level_5(file, error);
+    return version[0] == 2 || version[1] == 2 || check_level_5(file, survey, error);
 }

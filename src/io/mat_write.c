@@ -9,14 +9,23 @@
 #include <unistd.h>
 #include <zlib.h>
 
+/* A character beyond 16 bits counts as two for MATLAB and as one for SciPy, so such text goes as
+ * UTF-8. Octave takes the size of that for bytes. Zeros at the end make it as many characters. */
 static matvar_t *make_text(const mat_variable *v, arena *memory) {
     bytes wide;
     imlab_error ignored;
-    const char *native = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "UTF-16BE" : "UTF-16LE";
-    if (!text_convert(v->text, "UTF-8", native, memory, &wide, &ignored))
+    char *padded = TAKE(memory, char, 2 * v->text.size);
+    if (!padded || !text_convert(v->text, "UTF-8", NATIVE_UTF_16, memory, &wide, &ignored))
         return NULL;
-    size_t dims[] = {1, wide.size / 2};
-    return matio.Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF16, 2, dims, wide.data, 0);
+    size_t characters = 0;
+    for (size_t i = 0; i < v->text.size; i++)
+        characters += (v->text.data[i] & 0xc0) != 0x80;
+    if (characters == wide.size / 2)
+        return matio.Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF16, 2, (size_t[]){1, characters},
+                                   wide.data, 0);
+    memcpy(padded, v->text.data, v->text.size);
+    return matio.Mat_VarCreate(v->name, MAT_C_CHAR, MAT_T_UTF8, 2, (size_t[]){1, v->text.size},
+                               padded, 0);
 }
 
 static matvar_t *make_variable(const mat_variable *v, cancel_flag cancel, arena *memory) {

@@ -6,15 +6,23 @@
 #include "base/error.h"
 #include <matio.h>
 
-#define MATIO_FUNCTIONS(X) \
-    X(Mat_Close)           \
-    X(Mat_CreateVer)       \
-    X(Mat_LogInitFunc)     \
-    X(Mat_Open)            \
-    X(Mat_VarCreate)       \
-    X(Mat_VarCreateStruct) \
-    X(Mat_VarFree)         \
+#define MATIO_FUNCTIONS(X)        \
+    X(Mat_Close)                  \
+    X(Mat_CreateVer)              \
+    X(Mat_LogInitFunc)            \
+    X(Mat_Open)                   \
+    X(Mat_VarCreate)              \
+    X(Mat_VarCreateStruct)        \
+    X(Mat_VarGetNumberOfFields)   \
+    X(Mat_VarGetStructFieldnames) \
+    X(Mat_VarFree)                \
     X(Mat_VarReadDataAll) X(Mat_VarReadNextInfo) X(Mat_VarSetStructFieldByIndex) X(Mat_VarWrite)
+
+#if MATIO_VERSION >= 1527
+typedef const char *matio_message;
+#else
+typedef char *matio_message;
+#endif
 
 #define MATIO_POINTER(name) __typeof__(name) *(name);
 

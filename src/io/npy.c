@@ -53,7 +53,7 @@ static bool parse_shape(const char *text, shape *out, imlab_error *error) {
 
 static bool parse_header(bytes file, npy_header *h, imlab_error *error) {
     if (file.size >= 2 && memcmp(file.data, "PK", 2) == 0)
-        return FAIL(error, "it is a .npz archive; save each array with numpy.save");
+        return FAIL(error, "it is a .npz archive; give it that extension");
     if (file.size < 12 || memcmp(file.data, magic, MAGIC_SIZE) != 0)
         return FAIL(error, "it is not a .npy file");
     int version = (unsigned char)file.data[MAGIC_SIZE], length_size = version == 1 ? 2 : 4;

@@ -4,6 +4,9 @@
 
 #include "io/file.h"
 
+#define NATIVE_UTF_16 (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "UTF-16BE" : "UTF-16LE")
+#define NATIVE_UTF_32 (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "UTF-32BE" : "UTF-32LE")
+
 bool text_convert(bytes in, const char *from, const char *to, arena *memory, bytes *out,
                   imlab_error *error);
 

@@ -58,7 +58,21 @@ end
 
 ---@param column Column
 ---@return boolean
-function columns.is_formula(column) return has_word(column, FORMULAS) == true end
+local function is_formula(column) return has_word(column, FORMULAS) == true end
+
+--- An error rate from a number in the unit of its name. A bound may pass 1. Anything else that
+--- does is likelier a count or a percentage.
+---@param meaning Meaning
+---@param number number
+---@param name string for the refusal
+---@return number
+function columns.rate(meaning, number, name)
+  local rate = meaning.unit == "percent" and number / 100
+    or meaning.unit == "log" and 10 ^ number
+    or meaning.unit == "db" and 10 ^ (number / 10)
+    or number
+  return check.number(name, rate, 0, is_formula(meaning) and 1e300 or 1)
+end
 
 --- Whether a column is known to hold neither an error rate nor a setting.
 ---@param column Column
@@ -94,7 +108,7 @@ local function survey(sheet, number)
     column.distinct, seen[cell] = column.distinct + (seen[cell] and 0 or 1), true
     if value then
       in_range, column.is_whole =
-        in_range and value >= 0 and (value <= 1 or unit == "%" or columns.is_formula(column)),
+        in_range and value >= 0 and (value <= 1 or unit == "%" or is_formula(column)),
         column.is_whole and value % 1 == 0
     elseif not cells.is_missing(cell) then
       column.is_text = true

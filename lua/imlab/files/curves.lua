@@ -22,7 +22,6 @@ local function snr_in(sheet, row, axis)
   return check.snr(snr, name)
 end
 
---- A bound may pass 1. Anything else that does is likelier a count or a percentage.
 ---@param sheet Sheet
 ---@param row Row
 ---@param column Column
@@ -30,18 +29,9 @@ end
 local function rate_in(sheet, row, column)
   if cells.is_missing(row[column.number]) then return nil end
   local rate, unit = sheet:number(row, column.number, "%")
-  if unit or column.unit == "percent" then
-    rate = rate / 100
-  elseif column.unit == "log" or column.unit == "db" then
-    rate = 10 ^ (column.unit == "db" and rate / 10 or rate)
-  end
-  if column.role == "limit" then return math.max(rate, 0) end
-  return check.number(
-    sheet:place(row, column.number) .. ": " .. column.field,
-    rate,
-    0,
-    columns.is_formula(column) and 1e300 or 1
-  )
+  if unit and column.unit ~= "percent" then rate = rate / 100 end
+  if column.role == "limit" and not column.unit then rate = math.max(0, math.min(rate, 1)) end
+  return columns.rate(column, rate, sheet:place(row, column.number) .. ": " .. column.field)
 end
 
 --- The columns of each curve: those on one axis whose names differ only in the quantity.

@@ -49,13 +49,22 @@ Its inverse, which divides by the length.
 Saves a result, a curve, a frame or an array as their own methods do, or a table of named arrays as
 a .mat file. A failure leaves the old file as it was.
 >> im.save("mine.mat", {h=im.eye(2), n0=0.1})
-== im.load(path)
+== im.load(path, options)
 By the file's extension:
 
   .json                  a result
-  .csv .tsv .txt .dat    a result: a saved one, or columns of SNR and BER
+  .csv .tsv .txt .dat    a result: a saved one, or a table of error rates.
+  .log .out              It prints what was taken from where; see its notes.
   .npy                   an array
-  .mat                   a saved result, or a table of the file's arrays
+  .mat .npz              a saved result, or a table of the file's variables.
+                         With options, even {}, the curves among them.
+
+Options name a table's columns, by number or name, or a file's variables.
+Each may be a list:
+
+  snr, esn0       Eb/N0, or else Es/N0, in dB
+  ber, fer, ser   the error rates
+  by              the columns that tell curves apart
 >> im.eye(2):save("eye.npy")
 print(im.load("eye.npy"))
 ]]

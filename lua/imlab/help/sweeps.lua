@@ -48,8 +48,8 @@ print(r[1][2].ber_high)
 Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
 == result:plot{curve, ..., file=, title=, mode=, metric=, min_ber=}
-Draws the curves, and any others that are listed. file is a .png, .svg or .pdf. metric is "ber" or
-"fer". min_ber is the foot of the axis. A triangle, or in text a v, is the upper limit of a point
+Draws the curves, and any others that are listed. file is a .png, .svg or .pdf. metric is "ber",
+"fer" or "ser". min_ber is the foot of the axis. A triangle, or in text a v, is the upper limit of a point
 without errors. A curve has this method too.
 >> link = im.link{detector="ml"}
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
@@ -65,6 +65,11 @@ The Eb/N0 at which the curve falls to this BER, interpolated in log BER, or nil 
 The curve's slope in decades for 10 dB, by least squares between two SNRs: by default, over its
 last 5 dB.
 >> print(im.theory(im.link{}, "ml-bound", {30, 40}):diversity())
+== im.curve{snr=, ber=, label=}
+A curve from your own numbers, as lists or arrays, to plot, save and compare with others. It takes
+esn0 in the place of snr, and fer or ser beside or in the place of ber. NaN leaves a point out.
+im.curve(snr, ber, label) is the short form.
+>> print(im.curve{snr={0, 5, 10}, ber={0.1, 0.02, 0.001}, label="from the paper"})
 == im.gain(curve_a, curve_b, ber)
 How many dB less curve_a needs than curve_b at this BER, then the two ends of its 95 % interval.
 The interval covers the counts' noise, not the interpolation between points.

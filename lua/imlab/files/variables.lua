@@ -1,0 +1,258 @@
+-- The variables of a .mat or .npz file, and the curves among them.
+local native = require "imlab.native"
+local check = require "imlab.check"
+local curve = require "imlab.curve"
+local columns = require "imlab.files.columns"
+local names = require "imlab.files.names"
+local result = require "imlab.result"
+local text = require "imlab.text"
+
+local variables = {}
+
+--- Calls `visit` for each member of a table and of the tables in it, with a path such as "runs[2].ber".
+---@param members table
+---@param path string
+---@param visit fun(path: string, members: table, key: any)
+local function walk(members, path, visit)
+  local keys = check.sorted_keys(members)
+  for i = 1, #members do
+    keys[i] = i
+  end
+  for _, key in ipairs(keys) do
+    local inner = type(key) == "number" and ("%s[%d]"):format(path, key)
+      or path == "" and key
+      or path .. "." .. key
+    visit(inner, members, key)
+    if type(members[key]) == "table" then walk(members[key], inner, visit) end
+  end
+end
+
+---@param path string
+---@param notes Notes
+---@return table
+function variables.from_mat(path, notes)
+  local found, reasons = native.read_mat(path)
+  local passed_over = {}
+  walk(found, "", function(name, members, key)
+    local reason = reasons[members[key]]
+    if reason then
+      passed_over[#passed_over + 1] = ("%s (%s)"):format(name, reason)
+      members[key] = nil
+      if type(key) == "number" then members[key] = false end -- the others keep their places
+    end
+  end)
+  if passed_over[1] then notes:doubt("passed over: %s", notes.list(passed_over)) end
+  return found
+end
+
+---@param path string
+---@param mebibytes integer
+---@param notes Notes
+---@return table
+function variables.from_npz(path, mebibytes, notes)
+  native.read_start(path, 1) -- which says why a file cannot be read
+  local members, found, passed_over = native.read_npz(path, mebibytes), {}, {}
+  for _, member in ipairs(check.sorted_keys(members)) do
+    local name, ok, content = member:gsub("%.npy$", ""), false, "it is too large"
+    if members[member] then
+      ok, content = pcall(native.decode_npy, members[member])
+    end
+    found[name], members[member] = ok and content or nil, nil
+    passed_over[#passed_over + 1] = not ok and ("%s (%s)"):format(name, content) or nil
+  end
+  if passed_over[1] then notes:doubt("passed over: %s", notes.list(passed_over)) end
+  return found
+end
+
+---@class Variable: Meaning
+---@field path string
+---@field values Array
+---@field label string? from a text beside it
+---@field field string?
+
+--- The real vectors and matrices, with what their names say. A field's own name counts first.
+---@param found table
+---@return Variable[]
+local function list_arrays(found)
+  local list = {}
+  walk(found, "", function(path, members, key)
+    local values = type(members[key]) == "number" and native.array { members[key] } or members[key]
+    if native.is_array(values) and #values.shape <= 2 and type(values:sum()) == "number" then
+      local variable = names.meaning(tostring(key))
+      if not variable.quantity then variable = names.meaning(path) end
+      variable.path, variable.values = path, values
+      variable.label = members ~= found and (members.label or members.name) or nil
+      list[#list + 1] = variable
+    end
+  end)
+  return list
+end
+
+--- The variables that the options name, or if they name none, those whose own names fit.
+---@param list Variable[]
+---@param options table
+---@param keys string[]
+---@param fields table<string, string> by quantity
+---@return Variable[]
+local function choose(list, options, keys, fields)
+  local chosen, paths = {}, {}
+  for i, variable in ipairs(list) do
+    paths[i] = variable.path
+  end
+  for _, key in ipairs(keys) do
+    for _, given in ipairs(check.is_plain(options[key]) and options[key] or { options[key] }) do
+      chosen[#chosen + 1] = list[check.position(check.choice(key, given, paths), paths)]
+      chosen[#chosen].field = key
+    end
+  end
+  for _, variable in ipairs(chosen[1] and {} or list) do
+    variable.field = variable.field or fields[variable.quantity]
+    chosen[#chosen + 1] = check.position(variable.field, keys) and variable or nil
+  end
+  if not chosen[1] then
+    check.fail(
+      'no variable is named as the %s; choose one of "%s", as in {%s="%s"}',
+      result.TITLES[keys[1]],
+      table.concat(paths, '", "'),
+      keys[1],
+      paths[1]
+    )
+  end
+  return chosen
+end
+
+--- The vectors in a vector or a matrix that have this length. A square matrix does not say which.
+---@param rate Variable
+---@param length integer
+---@return Array[]
+local function vectors_of(rate, length)
+  local shape, vectors = rate.values.shape, {}
+  if #shape == 1 then return { shape[1] == length and rate.values or nil } end
+  if shape[1] == length and shape[2] == length then
+    check.fail(
+      "%s is %d x %d, so its curves could be rows or columns; take them out with im.curve",
+      rate.path,
+      length,
+      length
+    )
+  end
+  for i, row in
+    ipairs(
+      shape[2] == length and rate.values or shape[1] == length and rate.values:transpose() or {}
+    )
+  do
+    vectors[i] = row
+  end
+  return vectors
+end
+
+--- How near an axis is to a rate: in the same struct, then with the same words, then Eb/N0 first.
+---@param axis Variable
+---@param rate Variable
+---@return number
+local function nearness(axis, rate)
+  local home = axis.path:match("^(.*[.%]])") or ""
+  return (rate.path:sub(1, #home) == home and 100 * #home or -1000)
+    + (axis.rest == rate.rest and 50 or 0)
+    - 2 * (check.position(axis.quantity, names.AXES) or 0)
+    - (axis.unit == "linear" and 1 or 0)
+end
+
+---@param rate Variable
+---@param axes Variable[]
+---@return Variable?
+local function axis_for(rate, axes)
+  local best, rival
+  for _, axis in ipairs(axes) do
+    local fits = #axis.values.shape == 1 and check.position(#axis.values, rate.values.shape)
+    if fits and (not best or nearness(axis, rate) > nearness(best, rate)) then
+      best, rival = axis, nil
+    elseif fits and nearness(axis, rate) == nearness(best, rate) and axis.values ~= best.values then
+      rival = axis
+    end
+  end
+  if rival then
+    check.fail(
+      '%s and %s could both be the SNR of %s; choose one, as in {snr="%s"}',
+      best.path,
+      rival.path,
+      rate.path,
+      best.path
+    )
+  end
+  return best
+end
+
+---@param rate Variable
+---@param axis Variable
+---@param vector Array
+---@param label string
+---@return Curve
+local function curve_of(rate, axis, vector, label)
+  local snr, rates = axis.values:table(), vector:table()
+  for i = 1, #snr do
+    snr[i] = axis.unit == "linear" and 10 * math.log(snr[i], 10) or snr[i]
+    rates[i] = rates[i] == rates[i]
+        and columns.rate(rate, rates[i], ("%s[%d]"):format(rate.field, i))
+      or rates[i]
+  end
+  return curve.make { [axis.field] = snr, [rate.field] = rates, label = text.safe(label) }
+end
+
+---@param found table
+---@param options table
+---@param notes Notes
+---@return Result
+function variables.curves(found, options, notes)
+  local list, all, unused = list_arrays(found), {}, {}
+  if options.by ~= nil then check.fail("by is for the columns of a table, not for variables") end
+  local rates = choose(list, options, names.RATES, { ber = "ber", fer = "fer", ser = "ser" })
+  local axes = choose(
+    list,
+    options,
+    { "snr", "esn0" },
+    { ebn0 = "snr", snr = "snr", esn0 = "esn0" }
+  )
+  for _, rate in ipairs(rates) do
+    local axis = axis_for(rate, axes)
+    local vectors, label =
+      axis and vectors_of(rate, #axis.values) or {},
+      type(rate.label) == "string" and rate.label or rate.path
+    for i, vector in ipairs(vectors) do
+      all[#all + 1] = check.within(
+        rate.path,
+        curve_of,
+        rate,
+        axis,
+        vector,
+        vectors[2] and ("%s %d"):format(label, i) or label
+      )
+    end
+    if axis then
+      notes:add(
+        "%s is %s, over %s as %s",
+        rate.path,
+        result.TITLES[rate.field],
+        axis.path,
+        result.TITLES[axis.field]
+      )
+      rate.is_used, axis.is_used = true, true
+    else
+      notes:doubt("%s is passed over, since no SNRs have its length", rate.path)
+    end
+  end
+  if not all[1] then
+    check.fail(
+      "%s has %s values, and no SNRs have that length",
+      rates[1].path,
+      table.concat(rates[1].values.shape, " x ")
+    )
+  end
+  for _, variable in ipairs(list) do
+    unused[#unused + 1] = not variable.is_used and variable.path or nil
+  end
+  if unused[1] then notes:add("passed over: %s", notes.list(unused)) end
+  return result.new(all)
+end
+
+return variables
