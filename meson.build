@@ -82,6 +82,7 @@ embedded = [
   'lua/imlab/help/words.lua',
   'lua/imlab/im.lua',
   'lua/imlab/lab.lua',
+  'lua/imlab/launcher.lua',
   'lua/imlab/link.lua',
   'lua/imlab/live.lua',
   'lua/imlab/lut.lua',

@@ -14,11 +14,12 @@ packages_for() {
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
-            libopenmpi-dev openmpi-bin python3-scipy locales octave
+            python3-scipy locales octave "$(packages_for mpi)"
         ;;
+    mpi) echo libopenmpi-dev openmpi-bin ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;
-    bench) echo g++ libitpp-dev libopenmpi-dev openmpi-bin ;;
-    package) echo dpkg-dev ;;
+    bench) echo g++ libitpp-dev "$(packages_for mpi)" ;;
+    package) echo dpkg-dev "$(packages_for mpi)" ;;
     esac
 }
 
@@ -56,10 +57,12 @@ require() {
 
 # build DIRECTORY [MESON OPTION]...: configures once, and compiles what has changed.
 build() {
-    local directory=$root/$1 log
+    local directory=$root/$1 log lock
     shift
     mkdir -p "$directory"
     log=$directory/build.log
+    exec {lock}>"$directory/build.lock" # under mpirun, all ranks come here at once
+    flock "$lock"
     if [[ ! -f $directory/build.ninja ]]; then
         echo "Building in ${directory#"$root"/}/ ..." >&2
         meson setup "$directory" "$root" "$@" >"$log" 2>&1 || fail_build "$log"
@@ -67,6 +70,7 @@ build() {
         meson configure "$directory" "$@" >"$log" 2>&1 || fail_build "$log"
     fi
     ninja -C "$directory" >"$log" 2>&1 </dev/null || fail_build "$log"
+    exec {lock}>&-
 }
 
 fail_build() {

@@ -1,5 +1,6 @@
 /* The imlab program. It sets up Lua, and lua/imlab/cli.lua does the rest. */
 #include "bind/bind.h"
+#include "bind/job.h"
 #include "repl/editor.h"
 #include "repl/signals.h"
 #include "tui/screen.h"
@@ -38,6 +39,7 @@ static int run(lua_State *L) {
     luaL_openlibs(L);
     luaL_requiref(L, "imlab", luaopen_imlab, 0);
     luaL_requiref(L, "imlab.editor", open_editor, 0);
+    luaL_requiref(L, "imlab.job", open_job, 0);
     luaL_requiref(L, "imlab.screen", open_screen, 0);
     lua_getglobal(L, "require");
     lua_pushliteral(L, "imlab.cli");
@@ -67,9 +69,6 @@ int main(int argc, char **argv) {
     if (CPU_COUNT(&usable) > 0)
         sched_setaffinity(0, sizeof usable, &usable);
     setlocale(LC_CTYPE, ""); /* numbers keep their decimal point */
-    bound_cluster = cluster_start();
-    if (bound_cluster && bound_cluster->rank > 0 && !freopen("/dev/null", "w", stdout))
-        return 1;
     on_exit(wind_down, NULL);
     lua_State *L = luaL_newstate();
     if (!L)

@@ -38,6 +38,7 @@ library_sources = files(
   'link/params.c',
   'link/profile.c',
   'link/subblock.c',
+  'sweep/cores.c',
   'sweep/counts.c',
   'sweep/crew.c',
   'sweep/plan.c',
@@ -83,9 +84,17 @@ binding_sources = files(
   'io/save.c',
   'io/text.c',
   'plot/gnuplot.c',
+  'sweep/launcher.c',
 )
 
-program_sources = files('main.c', 'repl/editor.c', 'repl/signals.c', 'sweep/cluster.c', 'tui/screen.c')
+program_sources = files(
+  'bind/job.c',
+  'main.c',
+  'repl/editor.c',
+  'repl/signals.c',
+  'sweep/cluster.c',
+  'tui/screen.c',
+)
 
 cc.has_header('Random123/threefry.h', required: true)
 core_dependencies = [

@@ -37,7 +37,7 @@ end)
 
 t.test("help, version and the list of examples", function()
   t.contains(imlab("--help"), "Usage: imlab", "--example NAME")
-  t.equal(imlab("--version"), "imlab " .. im.version .. "\n")
+  t.contains(imlab("--version"), "imlab " .. im.version .. "\nMPI: ", table.concat(t.isas, ", "))
   t.contains(imlab("--examples"), "first-sweep", "fig6", "lab5", "Figure 3")
 end)
 

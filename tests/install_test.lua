@@ -76,3 +76,8 @@ t.test(
     )
   end
 )
+
+t.test(
+  "the package works under mpirun",
+  function() t.equal(t.succeeds(t.mpirun .. " -n 2 root/usr/bin/imlab -e 'print(im.ranks)'"), "2\n") end
+)

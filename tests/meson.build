@@ -1,4 +1,4 @@
-foreach name : ['engines', 'lanes', 'statistics']
+foreach name : ['cores', 'engines', 'lanes', 'statistics']
   executable(
     name + '_test',
     name + '_test.c',

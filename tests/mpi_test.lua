@@ -3,10 +3,7 @@ local t = require "support"
 
 local function mpirun(ranks, source)
   return t.shell(
-    (
-      "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-      .. "timeout 100 mpirun --oversubscribe -n %d %s --quiet %s"
-    ):format(ranks, t.program, t.write("job.lua", source))
+    ("%s -n %d %s --quiet %s"):format(t.mpirun, ranks, t.program, t.write("job.lua", source))
   )
 end
 
@@ -69,4 +66,60 @@ t.test("ranks that part ways are stopped", function()
     t.contains(errors, "left rank 0's path")
     t.equal(status, 1)
   end
+end)
+
+local SWEEP =
+  [[im.sweep{im.link{}, snr=0, frames=10, save="once.json"} print("swept by " .. im.ranks)]]
+
+t.test("a launcher that cannot be joined is refused, with the remedy", function()
+  for environment, remedy in pairs {
+    ["PMI_RANK=0 PMI_SIZE=2"] = "that MPI's mpirun", -- MPICH's
+    ["SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=2"] = "srun --mpi=pmix",
+  } do
+    local command = ("%s %s --quiet %s"):format(environment, t.program, t.write("job.lua", SWEEP))
+    local _, errors, status = t.shell(command)
+    t.contains(errors, "2 copies", remedy, "IMLAB_MPI=off")
+    t.equal({ status, t.exists("once.json") }, { 1, false })
+    t.equal(t.succeeds("IMLAB_MPI=off " .. command), "swept by 1\n")
+    os.remove("once.json")
+  end
+  local _, errors = t.shell(
+    ("LUA_CPATH=%s %s -n 2 lua5.4 -l im=imlab job.lua"):format(
+      t.quote(t.build .. "/lua/?.so"),
+      t.mpirun
+    )
+  )
+  t.contains(errors, "the Lua module has no MPI")
+  assert(not t.exists("once.json"))
+end)
+
+t.test("--version, a child and a second imlab in one job step do not abort in MPI", function()
+  t.write("job.lua", SWEEP)
+  local function step(ranks, commands)
+    return t.shell(
+      ("IMLAB=%s %s -n %d sh %s"):format(t.program, t.mpirun, ranks, t.write("step.sh", commands))
+    )
+  end
+  t.contains(
+    step(2, '"$IMLAB" --version && "$IMLAB" --quiet job.lua'),
+    "MPI: Open MPI",
+    "swept by 2"
+  )
+  t.equal(step(1, '"$IMLAB" --quiet job.lua && "$IMLAB" --quiet job.lua'), ("swept by 1\n"):rep(2))
+  t.equal(
+    step(2, [["$IMLAB" -e 'if im.rank == 0 then os.execute([=["$IMLAB" --quiet job.lua]=]) end']]),
+    "swept by 1\n"
+  )
+  local output, errors, status =
+    step(2, '"$IMLAB" -e "" && "$IMLAB" -e "print(42)" && "$IMLAB" job.lua')
+  t.contains(output, "42")
+  t.contains(errors, "Give each imlab its own mpirun")
+  t.equal(status, 1)
+end)
+
+t.test("a single rank gets all the cores, unless a binding was asked for", function()
+  local script = t.write("cores.lua", [[os.execute("nproc")]])
+  local launch = t.mpirun:gsub(" %-%-oversubscribe", " -n 1 ")
+  t.equal(t.succeeds(launch .. t.program .. " " .. script), (t.succeeds("nproc")))
+  t.equal(t.succeeds(launch .. "--bind-to hwthread " .. t.program .. " " .. script), "1\n")
 end)

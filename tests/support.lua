@@ -112,6 +112,8 @@ function t.exists(path) return os.rename(path, path) == true end
 function t.quote(word) return "'" .. word:gsub("'", "'\\''") .. "'" end
 
 t.program = t.quote(t.build .. "/imlab")
+t.mpirun =
+  "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 timeout 100 mpirun --oversubscribe"
 
 --- Returns standard output, standard error and the exit status.
 function t.shell(command)

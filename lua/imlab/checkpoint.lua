@@ -70,6 +70,7 @@ end
 ---@return userdata?
 function Checkpoint.lock(path)
   check.extension(path, files.RESULT_FORMATS)
+  require("imlab.launcher").check()
   return settings.leader and native.lock(path) or nil
 end
 

@@ -22,7 +22,7 @@ A workbench for MIMO-OFDM with index modulation. With no script it gives a Lua p
   --plot MODE     auto, window, text or none
   --quiet         no progress and no sweep table
   --help          this text
-  --version       the version]=]
+  --version       the version, and what is built in]=]
 
 local SCRIPT_FAILED, WRONG_CALL, KILLED_BY = 1, 2, 128
 
@@ -47,6 +47,19 @@ local function list_examples()
   end
   table.sort(rows, function(a, b) return a.order < b.order end)
   print(table.concat(text.columns(rows, "ll"), "\n"))
+end
+
+---@return string
+local function version()
+  local usable = {}
+  for _, name in ipairs(native.isa_names) do
+    usable[#usable + 1] = pcall(native.isa, name) and name or nil
+  end
+  return ("imlab %s\nMPI: %s\nInstruction sets for this processor: %s"):format(
+    native.version,
+    (require("imlab.job").library() or "not built in"):gsub("%s+", " "),
+    table.concat(usable, ", ")
+  )
 end
 
 ---@type table<string, fun(call: table, given: string)>
@@ -152,7 +165,7 @@ local function run_source(source, name, ...)
   if not settings.leader then native.sleep(1) end -- if all ranks fail, rank 0 speaks for them
   io.stderr:write(
     "imlab: ",
-    settings.leader and "" or ("rank %d: "):format(native.rank),
+    settings.leader and "" or ("rank %d: "):format(require("imlab.im").rank),
     text.safe(tostring(problem), true),
     "\n"
   )
@@ -229,13 +242,16 @@ return function(argv)
     if call.list then
       list_examples()
     else
-      print(call.help and USAGE or "imlab " .. native.version)
+      print(call.help and USAGE or version())
     end
     return 0
   end
   settings.quiet = call.quiet == true
-  local readable, source, name = pcall(read_script, call)
-  if readable then return run(call, argv, source, name) end
+  local ready, source, name = pcall(function()
+    require("imlab.launcher").join()
+    return read_script(call)
+  end)
+  if ready then return run(call, argv, source, name) end
   text.warn("%s", source)
   return SCRIPT_FAILED
 end

@@ -82,6 +82,7 @@ end
 ---@param path string
 ---@param content Result|Curve|Frame|Array|table
 function files.save(path, content)
+  require("imlab.launcher").check()
   if settings.leader then files.write(path, content) end
   native.await_leader()
 end

@@ -34,8 +34,8 @@ end
 
 local im = {
   version = native.version,
-  rank = native.rank,
-  ranks = native.ranks,
+  rank = 0,
+  ranks = 1,
 
   link = Link.make,
   constellation = Constellation.make,

@@ -50,6 +50,7 @@ end
 ---@param path string
 function plot.check_file(path)
   check.extension(path, plot.FORMATS)
+  require("imlab.launcher").check()
   native.write(path)
 end
 

@@ -1,5 +1,4 @@
 -- What the command line and the program around the module have chosen.
-local native = require "imlab.native"
 
 ---@class Settings
 ---@field threads integer?
@@ -12,4 +11,4 @@ local native = require "imlab.native"
 ---@field on_result fun(result: Result)?
 ---@field shown any the value that was printed last, which the prompt need not echo
 ---@field erase_progress fun()? clears the live table, before other text is written
-return { plot = "auto", quiet = false, leader = native.rank == 0 }
+return { plot = "auto", quiet = false, leader = true }

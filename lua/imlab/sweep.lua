@@ -86,6 +86,7 @@ end
 ---@return Job
 local function launch(plan, earlier)
   if settings.interrupted then check.fail("interrupted") end
+  require("imlab.launcher").check()
   local handles = {}
   for i, link in ipairs(plan.links) do
     handles[i] = Link.state(link).handle

@@ -84,7 +84,7 @@ void interrupt_request(lua_State *L, int signal);
 /* Makes Lua code on this thread stop at an interrupt, also while the caller is shielded. */
 void interrupt_watch(lua_State *thread);
 
-/* sweep.c: set by the program before it runs any Lua. */
+/* sweep.c: set by the program before it runs a script. */
 extern const cluster *bound_cluster;
 
 /* Each adds its functions to the table on top of the stack. */

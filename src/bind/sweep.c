@@ -1,5 +1,6 @@
 /* A sweep that runs in the background while Lua watches it. */
 #include "bind/bind.h"
+#include "sweep/cores.h"
 #include "sweep/crew.h"
 #include "sweep/schedule.h"
 #include <stdio.h>
@@ -248,6 +249,4 @@ void open_sweep(lua_State *L) {
     set_integer(L, "max_threads", MAX_THREADS);
     set_integer(L, "max_points", MAX_SNR_POINTS);
     set_integer(L, "max_curves", MAX_CURVES);
-    set_integer(L, "rank", bound_cluster ? bound_cluster->rank : 0);
-    set_integer(L, "ranks", bound_cluster ? bound_cluster->ranks : 1);
 }

@@ -1,6 +1,7 @@
 /* What Lua's standard library cannot ask the system. */
 #include "base/clock.h"
 #include "bind/bind.h"
+#include "sweep/launcher.h"
 #include <langinfo.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -57,5 +58,6 @@ void open_system(lua_State *L) {
                                {0}},
                   0);
     set_boolean(L, "utf8", strcmp(nl_langinfo(CODESET), "UTF-8") == 0);
+    set_integer(L, "copies", launcher_copies());
     set_string(L, "version", IMLAB_VERSION);
 }

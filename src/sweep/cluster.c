@@ -4,6 +4,10 @@
 
 #ifndef HAVE_MPI
 
+const char *cluster_library(void) {
+    return NULL;
+}
+
 const cluster *cluster_start(void) {
     return NULL;
 }
@@ -13,9 +17,11 @@ const cluster *cluster_start(void) {
 #include "base/clock.h"
 #include "base/hash.h"
 #include "link/params.h"
-#include "sweep/crew.h"
+#include "sweep/cores.h"
+#include "sweep/launcher.h"
 #include <mpi.h>
 #include <pthread.h>
+#include <sched.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -228,19 +234,30 @@ static bool finish(imlab_error *error) {
     return true;
 }
 
+/* The ranks on a machine share the cores that any of them may use, and one quota. */
 static int share_of_machine(void) {
     MPI_Comm machine;
     int neighbours = 1;
+    cpu_set_t all;
+    CPU_ZERO(&all);
+    sched_getaffinity(0, sizeof all, &all);
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &neighbours);
+    MPI_Allreduce(MPI_IN_PLACE, &all, sizeof all, MPI_BYTE, MPI_BOR, machine);
     MPI_Comm_free(&machine);
-    int even_share = (int)sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-    return MAX(1, MIN(usable_cores(), even_share));
+    int quota = quota_of_cores(""), own = usable_cores();
+    return MAX(1, MIN(own, MIN(CPU_COUNT(&all), quota) / neighbours));
+}
+
+const char *cluster_library(void) {
+    static char text[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length = 0;
+    MPI_Get_library_version(text, &length);
+    text[strcspn(text, ",\n")] = '\0';
+    return text;
 }
 
 const cluster *cluster_start(void) {
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
-        return NULL;
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
     job = (cluster){.threads = share_of_machine(),
@@ -252,7 +269,10 @@ const cluster *cluster_start(void) {
                     .finish = finish};
     MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &job.ranks);
-    return &job;
+    if (job.ranks >= launcher_copies())
+        return &job;
+    MPI_Finalize(); /* under another MPI's launcher, each copy believes itself alone */
+    return NULL;
 }
 
 #endif

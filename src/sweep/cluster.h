@@ -18,7 +18,10 @@ typedef struct {
     bool (*finish)(imlab_error *error);
 } cluster;
 
-/* NULL, at no cost, unless a launcher such as mpirun started this process. */
+/* The MPI that was built in, or NULL. */
+const char *cluster_library(void);
+
+/* Joins the copies that a launcher has started. NULL if this build's MPI cannot. */
 const cluster *cluster_start(void);
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "sweep/worker.h"
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 
 /* How long a worker with nothing to do waits before it asks again. */
@@ -29,13 +28,6 @@ struct crew {
     task pinned;
     arena memory;
 };
-
-int usable_cores(void) {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-        return 1;
-    return MIN(CPU_COUNT(&allowed), MAX_THREADS);
-}
 
 /* The first outcome stands. A NULL failure means that the work is done. */
 static void end_work(crew *c, const imlab_error *failure) {

@@ -18,6 +18,4 @@ typedef enum { CREW_WORKING, CREW_DONE, CREW_FAILED } crew_state;
  * detector is pinned to it, and may overstay by one frame. */
 crew_state crew_wait(crew *c, double seconds, imlab_error *error);
 
-int usable_cores(void);
-
 #endif

@@ -1,4 +1,5 @@
 /* The public, blocking sweep. */
+#include "sweep/cores.h"
 #include "sweep/crew.h"
 #include "sweep/schedule.h"
 #include <imlab/sweep.h>
