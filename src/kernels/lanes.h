@@ -29,8 +29,13 @@
 
 /* The first and the second half of a0 b0 a1 b1 ... */
 #define ZIP_4(i) (i), LANES + (i), (i) + 1, LANES + (i) + 1
-#define ZIP_LOW(a, b) __builtin_shufflevector(a, b, ZIP_FROM(0))
-#define ZIP_HIGH(a, b) __builtin_shufflevector(a, b, ZIP_FROM(LANES / 2))
+#define ZIP_LOW(a, b) SHUFFLE(a, b, ZIP_FROM(0))
+#define ZIP_HIGH(a, b) SHUFFLE(a, b, ZIP_FROM(LANES / 2))
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else /* GCC has clang's form only from version 12 */
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vi){__VA_ARGS__})
+#endif
 
 /* A function that is inlined with constant sizes, and its loops that should then disappear. */
 #if defined(__OPTIMIZE__) && !defined(SANITIZED)
