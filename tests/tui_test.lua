@@ -196,3 +196,11 @@ t.test("Ctrl-Z gives the terminal back, and fg redraws", function()
   terminal:type("fg"):expect("? help")
   terminal:press("n"):expect("[bits]")
 end)
+
+for _, mode in ipairs { "emacs", "vi" } do
+  t.test("Home, End and Delete edit the line in " .. mode .. " mode", function()
+    local terminal <close> =
+      open("INPUTRC=" .. t.write("inputrc", "set editing-mode " .. mode .. "\n"))
+    terminal:write(":x00 + 2"):press("Home DC"):write("1"):press("End DC"):type("3"):expect("123")
+  end)
+end

@@ -10,8 +10,9 @@ local SEQUENCES = {
   KEY_DOWN = "\27[B",
   KEY_RIGHT = "\27[C",
   KEY_LEFT = "\27[D",
-  KEY_HOME = "\1",
-  KEY_END = "\5",
+  KEY_HOME = "\27[H",
+  KEY_END = "\27[F",
+  KEY_DC = "\27[3~",
   KEY_BACKSPACE = "\127",
   KEY_ENTER = "\r",
 }
@@ -37,7 +38,6 @@ end
 function line.feed(ui, key)
   local open = ui.line
   if key == "\27" then return line.cancel(ui) end
-  if key == "KEY_DC" then key = open.cursor < #open.typed and "\4" or "" end
   open.held = open.held .. (SEQUENCES[key] or #key == 1 and key or "")
   if not utf8.len(open.held) and #open.held < 4 then return end -- the rest of the character is coming
   local typed, cursor, suggestions = editor.feed(open.held)
