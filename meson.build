@@ -3,7 +3,7 @@ project(
   'c',
   version: '1.0.0',
   license: 'GPL-3.0-or-later',
-  meson_version: '>=1.0',
+  meson_version: '>=0.61',
   default_options: ['c_std=c11', 'warning_level=2', 'buildtype=release'],
 )
 
@@ -154,7 +154,14 @@ install_subdir('include/imlab', install_dir: get_option('includedir'))
 install_subdir('examples', install_dir: get_option('datadir') / 'imlab')
 
 install_man('docs/imlab.1')
-install_subdir('docs', install_dir: get_option('datadir') / 'doc/imlab', strip_directory: true, exclude_files: 'imlab.1')
+manual = get_option('datadir') / 'doc/imlab'
+install_subdir('docs', install_dir: manual, strip_directory: true, exclude_files: 'imlab.1')
+meson.add_install_script(
+  'tools/relink-manual',
+  manual,
+  get_option('datadir') / 'imlab/examples',
+  get_option('includedir'),
+)
 
 if get_option('tests')
   subdir('tests')

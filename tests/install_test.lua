@@ -81,3 +81,12 @@ t.test(
   "the package works under mpirun",
   function() t.equal(t.succeeds(t.mpirun .. " -n 2 root/usr/bin/imlab -e 'print(im.ranks)'"), "2\n") end
 )
+
+t.test("the installed manual's links lead to installed files", function()
+  local manual, outside = "root/usr/share/doc/imlab/", 0
+  for target in t.succeeds("cat " .. manual .. "*.md"):gmatch("%]%(([%w./_-]+)[#)]") do
+    assert(t.exists(manual .. target), target)
+    outside = outside + (target:find("^%.%./") and 1 or 0)
+  end
+  assert(outside > 0)
+end)
