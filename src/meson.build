@@ -3,6 +3,7 @@ library_sources = files(
   'base/error.c',
   'base/fft.c',
   'base/linalg.c',
+  'base/plain_locale.c',
   'base/random.c',
   'chain/frame.c',
   'chain/propagate.c',
@@ -148,7 +149,7 @@ bindings = static_library(
   include_directories: headers,
   dependencies: [
     lua.partial_dependency(compile_args: true, includes: true),
-    dependency('dl'),
+    cc.find_library('dl'),
     dependency('jansson'),
     dependency('zlib'),
     dependency('minizip', include_type: 'system'),

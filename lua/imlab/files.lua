@@ -67,6 +67,7 @@ end
 ---@param content any
 ---@param lock userdata? of the sweep that has claimed the file
 function files.write(path, content, lock)
+  local _ <close> = native.plain_locale()
   local encoded, extension = encode(path, content), path:match("%.(%w+)$"):lower()
   if #encoded > SAVED_MEBIBYTES << 20 and extension ~= "mat" then
     check.fail(
@@ -126,6 +127,7 @@ end
 ---@param mebibytes integer?
 ---@return any
 function files.load_typed(path, read, options, mebibytes)
+  local _ <close> = native.plain_locale()
   local content, notes =
     files.read_text(path, mebibytes or TYPED_MEBIBYTES), require("imlab.files.notes").new(path)
   return notes:close(
@@ -152,6 +154,7 @@ end
 ---@param options table?
 ---@return Result|Array|table<string, Array>
 function files.load(path, options)
+  local _ <close> = native.plain_locale()
   local extension, context = check.extension(path, LOADED), "cannot load " .. path
   options = options and check.options("im.load", options, require("imlab.files.curves").keys)
   if next(options or {}) and (extension == "npy" or extension == "json") then

@@ -140,6 +140,7 @@ end
 ---@param named table<string, any>
 ---@return Inventory
 function fingerprint.inventory(code, named)
+  local _ <close> = native.plain_locale()
   local walk = setmetatable({ found = {}, seen = {}, named = named }, Walk)
   walk:visit(code, "")
   return walk.found

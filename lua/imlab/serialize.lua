@@ -7,6 +7,11 @@ local serialize = {}
 
 local DEEPEST, MOST_ITEMS = 4, 100
 
+--- Lua source has a decimal point, whatever the locale.
+---@param shown string
+---@return string
+local function with_point(shown) return (shown:gsub(",", ".")) end
+
 --- The shortest text that reads back as the same number.
 ---@param x number
 ---@return string
@@ -14,7 +19,7 @@ function serialize.number(x)
   if math.type(x) == "integer" then return tostring(x) end
   for digits = 15, 17 do
     local shown = ("%." .. digits .. "g"):format(x)
-    if tonumber(shown) == x or digits == 17 then return shown end
+    if tonumber(shown) == x or digits == 17 then return with_point(shown) end
   end
 end
 
@@ -74,7 +79,7 @@ local function readable(value, depth, open)
   if type(value) == "string" then return text.safe(quoted(value)) end
   local meta = debug.getmetatable(value)
   if type(value) ~= "table" or meta and meta.__tostring then
-    return math.type(value) == "float" and ("%.6g"):format(value) or tostring(value)
+    return math.type(value) == "float" and with_point(("%.6g"):format(value)) or tostring(value)
   end
   if open[value] or depth > DEEPEST then return "{...}" end
   open[value] = true

@@ -1,5 +1,6 @@
 /* What Lua's standard library cannot ask the system. */
 #include "base/clock.h"
+#include "base/plain_locale.h"
 #include "bind/bind.h"
 #include "sweep/launcher.h"
 #include <langinfo.h>
@@ -48,13 +49,30 @@ static int nearest(lua_State *L) {
     return 1;
 }
 
+static int restore_locale(lua_State *L) {
+    locale_t *earlier = luaL_checkudata(L, 1, "imlab.locale");
+    if (*earlier)
+        uselocale(*earlier);
+    *earlier = NULL;
+    return 0;
+}
+
+/* The C locale holds until the value that this returns is closed. */
+static int plain_locale(lua_State *L) {
+    locale_t *earlier = new_object(L, "imlab.locale", sizeof(locale_t));
+    *earlier = use_plain_locale();
+    return 1;
+}
+
 void open_system(lua_State *L) {
+    define_type(L, "imlab.locale", NULL, restore_locale);
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"now", now},
                                {"sleep", pause_for},
                                {"terminal", terminal},
                                {"cell_width", cell_width},
                                {"nearest", nearest},
+                               {"plain_locale", plain_locale},
                                {0}},
                   0);
     set_boolean(L, "utf8", strcmp(nl_langinfo(CODESET), "UTF-8") == 0);

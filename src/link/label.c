@@ -1,6 +1,7 @@
 #include "link/label.h"
 
 #include "base/hash.h"
+#include "base/plain_locale.h"
 #include "link/params.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -71,6 +72,7 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
 }
 
 void link_make_label(imlab_link *link) {
+    locale_t earlier = use_plain_locale();
     imlab_error text;
     error_write(&text, "%dx%d ", link->tx, link->rx);
     if (link->scheme == SCHEME_IM)
@@ -92,4 +94,5 @@ void link_make_label(imlab_link *link) {
         add_tag(hash, &text);
     }
     snprintf(link->label, sizeof link->label, "%.*s", MAX_LABEL, text.message);
+    uselocale(earlier);
 }

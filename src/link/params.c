@@ -1,5 +1,6 @@
 #include "link/params.h"
 
+#include "base/plain_locale.h"
 #include <ctype.h>
 #include <stdlib.h>
 
@@ -172,7 +173,9 @@ bool param_set(imlab_link *link, const param *p, param_value value, imlab_error 
 
 bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error *error) {
     char *end = NULL;
+    locale_t earlier = use_plain_locale();
     param_value value = {GIVEN_STRING, strtod(text, &end), text};
+    uselocale(earlier);
     if (p->kind == PARAM_FLAG && (!strcmp(text, "true") || !strcmp(text, "false")))
         value = (param_value){.type = GIVEN_FLAG, .number = *text == 't'};
     else if (p->kind != PARAM_TEXT && end != text && !*end)

@@ -1,4 +1,5 @@
 -- Figures as gnuplot commands.
+local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
 local text = require "imlab.text"
 
@@ -145,6 +146,7 @@ end
 ---@param figure Figure
 ---@return string
 function script.commands(figure)
+  local _ <close> = native.plain_locale()
   local commands =
     { "reset; set encoding utf8; set termoption noenhanced; set errorbars 0.7; set grid back" }
   if figure.panels then

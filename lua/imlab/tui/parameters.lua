@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Link = require "imlab.link"
 local check = require "imlab.check"
 local line = require "imlab.tui.line"
+local serialize = require "imlab.serialize"
 local text = require "imlab.text"
 local workspace = require "imlab.workspace"
 
@@ -22,7 +23,7 @@ local STEPS = { corr_tx = 0.1, corr_rx = 0.1, doppler = 50, spacing = 15000, cp 
 ---@param key string
 ---@return string
 local function shown(key)
-  return (key == "snr" or key == "seed") and ("%.14g"):format(current[key])
+  return (key == "snr" or key == "seed") and serialize.number(current[key])
     or Link.brief(current.link, key)
 end
 
