@@ -60,9 +60,33 @@ t.test("pictures are real PNG, SVG and PDF, and labels stay as typed", function(
   t.fails(function() result:plot { file = "missing/a.png" } end, "missing/a.png")
 end)
 
+t.test("an SVG is well-formed, whatever the text", function()
+  local label = "]]> <a> &amp; --> \1 \u{ffff}"
+  im.curve({ 0, 5 }, { 0.1, 0.01 }, label):plot { file = "odd.svg", title = label }
+  t.contains(
+    t.succeeds [[/usr/bin/python3 -c 'import xml.etree.ElementTree as e
+print(*e.parse("odd.svg").getroot().itertext())']],
+    "]]> <a> &amp; -->"
+  )
+end)
+
+t.test("a ~/.gnuplot changes no picture", function()
+  local curve = im.curve({ 0, 5 }, { 0.1, 0.01 })
+  curve:plot { file = "without.png" }
+  t.write(".gnuplot", 'set print "-"; print "hello"; set terminal svg; set output "stolen.svg"\n')
+  local drawn, problem = pcall(curve.plot, curve, { file = "with.png" })
+  os.remove(".gnuplot")
+  assert(drawn, problem)
+  assert(t.read("with.png") == t.read("without.png") and not t.exists("stolen.svg"))
+end)
+
 for name, case in pairs {
   missing = { words = "not installed" },
   dies = { script = "read line; exit 3", words = "has ended" },
+  ["cannot reach the display"] = { -- as gnuplot-qt does
+    script = "echo 'could not connect to display\nThis application failed to start' >&2; exec /bin/sleep 100",
+    words = "cannot open a window: could not connect to display",
+  },
   stalls = { script = "exec /bin/sleep 100", words = "has not answered" },
 } do
   t.test(
@@ -70,16 +94,17 @@ for name, case in pairs {
       .. (case.script and name or "is missing")
       .. ", there is one message and the sweep goes on",
     function()
-      t.succeeds("mkdir " .. name)
+      local folder = name:gsub(" ", "-")
+      t.succeeds("mkdir " .. folder)
       if case.script then
-        t.succeeds("chmod +x " .. t.write(name .. "/gnuplot", "#!/bin/sh\n" .. case.script))
+        t.succeeds("chmod +x " .. t.write(folder .. "/gnuplot", "#!/bin/sh\n" .. case.script))
       end
       t.write(
         "sweep.lua",
         "print(im.sweep{im.link{}, snr=0, errors=1e15, seconds=0.6, threads=1}[1][1].stop)"
       )
       local output, errors =
-        t.succeeds(("PATH=$PWD/%s %s --quiet --plot window sweep.lua"):format(name, t.program))
+        t.succeeds(("PATH=$PWD/%s %s --quiet --plot window sweep.lua"):format(folder, t.program))
       t.equal({ output, select(2, errors:gsub("\n", "")) }, { "seconds\n", 1 }, errors)
       t.contains(errors, case.words)
     end
@@ -120,4 +145,13 @@ t.test("real windows: they follow the frame, may be closed, and outlive the scri
   )
   t.contains(output, "interrupted\n", "followed\nimlab: llr\n")
   t.equal(select(2, errors:gsub("the plot window was closed", "")), 1, errors)
+end)
+
+t.test("an x11 window is not taken for closed", function()
+  t.write(
+    "x11.lua",
+    [[im.sweep{im.link{label="Zürich"}, snr=0, errors=1e15, seconds=3, threads=1}]]
+  )
+  local _, errors = t.succeeds(("GNUTERM=x11 xvfb-run -a %s --quiet x11.lua"):format(t.program))
+  t.equal(errors, "")
 end)

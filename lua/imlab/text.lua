@@ -21,7 +21,7 @@ function text.safe(s, keep_lines)
     if control == "\n" then return keep_lines and control or "\\n" end
     return control == "\t" and " " or escaped(control)
   end)
-  s = s:gsub("\194[\128-\159]", escaped)
+  s = s:gsub("\194[\128-\159]", escaped):gsub("\239\191[\190\191]", escaped) -- which XML forbids
   return utf8.len(s) and s or (s:gsub("[\128-\255]+", escaped))
 end
 

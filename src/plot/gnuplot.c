@@ -11,7 +11,8 @@
 
 /* Returns 0 or an errno. */
 static int spawn(gnuplot *g, int input) {
-    char *arguments[] = {"gnuplot", "--persist", NULL};
+    /* A ~/.gnuplot could print, or choose another terminal or output. */
+    char *arguments[] = {"gnuplot", "--default-settings", "--persist", NULL};
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;
     posix_spawn_file_actions_init(&files);

@@ -60,6 +60,10 @@ local function pump(session, patience)
   for complaint in messages:gmatch("line %d+: ([^\n]*)") do
     if not complaint:find("^[wW]arning") then return "gnuplot says: " .. complaint end
   end
+  -- The qt terminal draws in another process, and waits for it long after it has died.
+  if messages:find("failed to start") or messages:find("error while loading shared") then
+    return "gnuplot cannot open a window: " .. messages:match("[^\n]*"):sub(1, 200)
+  end
   if not running or sent < 0 then
     local last_words = messages:gsub(DRAWN, ""):match("([^\n]*%S)%s*$")
     return "gnuplot has ended"
@@ -110,9 +114,11 @@ local function open(name, figure)
   local ok, session = pcall(
     start,
     table.concat({
-      'if (GPVAL_TERM eq "unknown" || GPVAL_TERM eq "dumb") '
-        .. '{ print "it has no window terminal (Debian: gnuplot-x11)"; exit gnuplot }',
-      ('eval "set terminal " . GPVAL_TERM . " noraise size %d,%d title \'imlab: '):format(
+      'if (strstrt(" qt wxt x11 ", " " . GPVAL_TERM . " ") == 0) '
+        .. '{ print "it has no window terminal (Debian: gnuplot-x11; see GNUTERM)"; exit gnuplot }',
+      -- UTF-8 in x11's ordinary fonts gives X errors, which gnuplot reports as a closed window.
+      'font = GPVAL_TERM eq "x11" ? " font \'mbfont:fixed\'" : ""',
+      ('eval "set terminal " . GPVAL_TERM . font . " noraise size %d,%d title \'imlab: '):format(
         script.size(figure)
       ) .. name .. "'\"",
       ('bind all "Close" "print \'%s\'"'):format(CLOSED),
@@ -177,6 +183,7 @@ end
 ---@param format string
 ---@return string
 function window.render(figure, format)
+  local _ <close> = native.plain_locale()
   local width, height = script.size(figure)
   local terminals = {
     png = ('pngcairo size %d,%d font "sans,10" fontscale 1.5 linewidth 1.5 pointscale 1.5'):format(
@@ -195,7 +202,7 @@ function window.render(figure, format)
   local picture = session.process:written("output")
   session.process:kill()
   if problem or picture == "" then check.fail("%s", problem or "gnuplot drew nothing") end
-  return picture
+  return format == "svg" and picture:gsub("%]%]>", "]]&gt;") or picture -- which XML forbids in text
 end
 
 return window
