@@ -55,6 +55,21 @@ t.test("the 3GPP profiles have unit power and their frequency correlation", func
   end
 end)
 
+t.test("a named profile draws the channel of its table, typed in", function()
+  local typed = { ["epa-paper"] = im.channel { amplitudes = { 0.7594, 0.6486, 0, 0.0517 } } }
+  for name, profile in pairs(PROFILES) do
+    typed[name] = im.channel { delays_ns = profile[1], powers_db = profile[2] }
+  end
+  local function response(channel)
+    return im.link { nfft = 64, spacing = 60e3, channel = channel }
+      :frame { snr = 0 }
+      :run("channel").response
+  end
+  for name, channel in pairs(typed) do
+    t.near(response(name), response(channel), 1e-12, name)
+  end
+end)
+
 t.test("the time-domain chain gives y = H x + w, also between samples", function()
   for _, channel in ipairs {
     "rayleigh",

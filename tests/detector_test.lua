@@ -28,6 +28,13 @@ t.test("a hard detector serves a coded link, less well than a soft one", functio
   assert(result[1][1].errors > result[2][1].errors and result[1][1].ber < 0.2)
 end)
 
+t.test("bits without LLRs count as 4 and -4", function()
+  im.detector("hard", function() return { bits = { "0110", "1000" } } end)
+  local decision = im.link { detector = "hard" }
+    :detect { y = t.gaussian(4, 2), h = t.gaussian(4, 2, 2), n0 = 1, soft = true }
+  t.near(decision.bit_llr, { { 4, -4, -4, 4 }, { -4, 4, 4, 4 } }, 0)
+end)
+
 t.test("exposed values show in explain and in the plots", function()
   im.detector(
     "showing",

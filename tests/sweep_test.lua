@@ -59,6 +59,11 @@ t.test("each stop rule ends a point, and says so", function()
   t.fails(function() point { frames = 5, errors = 5 } end, "frames", "errors")
 end)
 
+t.test("no goal ends a point before 32 frames, however small the batches", function()
+  local point = im.sweep { im.link {}, snr = 0, errors = 1, engine = "reference" }[1][1]
+  t.equal({ point.frames, point.stop }, { 32, "errors" })
+end)
+
 t.test("min_ber ends a curve with its first point below, and later points are absent", function()
   local curve = im.sweep { link, snr = im.range(0, 40, 5), min_ber = 1e-3 }[1]
   assert(curve[#curve].ber < 1e-3 and curve[#curve - 1].ber >= 1e-3 and #curve < 9)
