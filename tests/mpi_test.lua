@@ -24,7 +24,9 @@ t.test("ranks give the counts of one process, and only rank 0 prints", function(
   local alone = t.run(SCRIPT, "--quiet")
   t.contains(alone, "precision")
   for _, ranks in ipairs { 2, 5 } do
-    t.equal({ mpirun(ranks, SCRIPT) }, { alone, "", 0 })
+    local output, errors, status = mpirun(ranks, SCRIPT)
+    t.equal({ output, status }, { alone, 0 })
+    t.lacks(errors, "imlab") -- MPI may have its own remarks about the machine
   end
 end)
 
