@@ -7,3 +7,4 @@ local words = {
 }
 files["examples"] = { read_globals = words }
 files["tests"] = { read_globals = words }
+files["tools"] = { read_globals = words }

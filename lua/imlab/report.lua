@@ -101,7 +101,7 @@ function report.result(curves, width)
       end
     end
   end
-  for i, curve in ipairs(curves) do
+  for _, curve in ipairs(curves) do
     if lines[1] then lines[#lines + 1] = "" end
     lines[#lines + 1] = text.safe(curve.label)
     local group = groups[#columns_of(curve)]

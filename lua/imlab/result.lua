@@ -46,7 +46,8 @@ function result.shared_axis(curves)
   end
   if on.snr and on.esn0 then
     check.fail(
-      '"%s" is over Es/N0 and "%s" over Eb/N0; convert the first with im.curve, taking 10 log10 of its bits a symbol off',
+      '"%s" is over Es/N0 and "%s" over Eb/N0; convert the first with im.curve, '
+        .. "taking 10 log10 of its bits a symbol off",
       on.esn0,
       on.snr
     )

@@ -93,7 +93,8 @@ function curves.add_point(curve, point, row, rows, notes)
     notes:doubt("line %d is a copy of line %d, and is passed over", row.line, earlier.line)
   else
     check.fail(
-      "line %d has %g dB again, after line %d; if it starts another curve, put an empty line before it, or name the column that tells them apart with {by=...}",
+      "line %d has %g dB again, after line %d; if it starts another curve, put an empty line before it, "
+        .. "or name the column that tells them apart with {by=...}",
       row.line,
       snr,
       earlier.line

@@ -55,7 +55,8 @@ local function find_columns(sheet, named)
     power = 3 - delay
   elseif not delay or not power then
     check.fail(
-      "the table from line %d on has %d columns, and none is named as the %s; say which hold delay and power, as in {columns={2, 3}}",
+      "the table from line %d on has %d columns, and none is named as the %s; "
+        .. "say which hold delay and power, as in {columns={2, 3}}",
       sheet.rows[1].line,
       sheet.width,
       delay and "power" or "delay"
