@@ -7,7 +7,8 @@
 
 int pick(int count) {
     static uint64_t draws;
-    return (int)(random_words((frame_id){1, ++draws}, DRAW_THEORY, 0, 0).word[0] % (uint32_t)count);
+    uint32_t word = random_words((frame_id){1, ++draws}, DRAW_THEORY, 0, 0).word[0];
+    return (int)(word % (uint32_t)MAX(1, count));
 }
 
 static double uniform(void) {

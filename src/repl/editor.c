@@ -63,13 +63,10 @@ static char **complete(const char *word, int start, int end) {
 }
 
 /* The TUI sends these keys as xterm does, whatever the terminal and the editing mode. */
-static void bind_editing_keys(void) {
-    const Keymap modes[] = {emacs_standard_keymap, vi_insertion_keymap, vi_movement_keymap};
-    for (int i = 0; i < LENGTH(modes); i++) {
-        rl_bind_keyseq_if_unbound_in_map("\\e[H", rl_beg_of_line, modes[i]);
-        rl_bind_keyseq_if_unbound_in_map("\\e[F", rl_end_of_line, modes[i]);
-        rl_bind_keyseq_if_unbound_in_map("\\e[3~", rl_delete, modes[i]);
-    }
+static void bind_editing_keys(Keymap mode) {
+    rl_bind_keyseq_if_unbound_in_map("\\e[H", rl_beg_of_line, mode);
+    rl_bind_keyseq_if_unbound_in_map("\\e[F", rl_end_of_line, mode);
+    rl_bind_keyseq_if_unbound_in_map("\\e[3~", rl_delete, mode);
 }
 
 /* setup(completer, history path or nil) */
@@ -83,7 +80,9 @@ static int setup(lua_State *L) {
     rl_change_environment = 0; /* LINES and COLUMNS would pin ncurses to this size */
     rl_variable_bind("show-all-if-ambiguous", "on"); /* before ~/.inputrc, which may differ */
     rl_initialize();
-    bind_editing_keys();
+    bind_editing_keys(emacs_standard_keymap);
+    bind_editing_keys(vi_insertion_keymap);
+    bind_editing_keys(vi_movement_keymap);
     stifle_history(HISTORY_LINES);
     if (lua_isstring(L, 2)) {
         history_truncate_file(lua_tostring(L, 2), HISTORY_LINES);
