@@ -27,9 +27,16 @@ t.write("comma.csv", "SNR;BER\n0,5;0,125\n")
 t.write("profile.csv", "delay (us),power (dB)\n0,0\n0.5,-1.5\n")
 t.write("work.lua", 'assert(os.setlocale(""))\n' .. WORK)
 
+--- glibc's newlocale leaks its copy of LOCPATH.
 local function work(locale, name)
   return (
-    t.succeeds(("LOCPATH=$PWD LC_ALL=%s %s --quiet work.lua %s"):format(locale, t.program, name))
+    t.succeeds(
+      ("ASAN_OPTIONS=detect_leaks=0 LOCPATH=$PWD LC_ALL=%s %s --quiet work.lua %s"):format(
+        locale,
+        t.program,
+        name
+      )
+    )
   )
 end
 
