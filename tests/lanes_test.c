@@ -26,7 +26,7 @@ typedef struct {
 } trial;
 
 typedef struct {
-    long lanes, doubtful, llrs;
+    long lanes, imprecise, llrs;
 } coverage;
 
 static void copy_as_floats(cplx *to, const cplx *from, int count) {
@@ -56,14 +56,14 @@ static void fill_subblocks(trial *t, double snr) {
 }
 
 static trial open_trial(const imlab_link *link, double snr) {
-    trial t = {.link = link, .cells = link->n * link->heard, .width = link->tx * link->p};
+    trial t = {.link = link, .cells = link->n * link->h_rows, .width = link->tx * link->p};
     t.y = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells);
     t.h = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells * link->tx);
     t.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);
     t.bit_llr = TAKE(&t.memory, double, SUBBLOCKS *t.width);
     t.found.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);
     t.found.bit_llr = TAKE(&t.memory, double, SUBBLOCKS *t.width);
-    t.found.doubtful = TAKE(&t.memory, bool, SUBBLOCKS);
+    t.found.imprecise = TAKE(&t.memory, bool, SUBBLOCKS);
     fill_subblocks(&t, snr);
     return t;
 }
@@ -74,8 +74,8 @@ static double trusted_part(double llr) {
 
 static void compare_lane(const trial *t, int subblock, int lane, bool soft, coverage *seen) {
     seen->lanes++;
-    seen->doubtful += t->found.doubtful[lane];
-    for (int bit = 0; !t->found.doubtful[lane] && bit < t->width; bit++) {
+    seen->imprecise += t->found.imprecise[lane];
+    for (int bit = 0; !t->found.imprecise[lane] && bit < t->width; bit++) {
         int at = lane * t->width + bit;
         double exact = t->bit_llr[subblock * t->width + bit], fast = t->found.bit_llr[at];
         if (t->found.bits[at] != t->bits[subblock * t->width + bit])
@@ -121,9 +121,9 @@ static void random_links_agree(void **unused) {
     }
     for (int detector = 0; detector < DETECTOR_ML_BRUTE; detector++) {
         coverage c = seen[detector];
-        print_message("# %s: %ld lanes, %ld doubtful, %ld LLRs in the trusted range\n",
-                      detector_names[detector], c.lanes, c.doubtful, c.llrs);
-        assert_true(c.llrs > 10000 && c.doubtful < c.lanes / 5);
+        print_message("# %s: %ld lanes, %ld imprecise, %ld LLRs in the trusted range\n",
+                      detector_names[detector], c.lanes, c.imprecise, c.llrs);
+        assert_true(c.llrs > 10000 && c.imprecise < c.lanes / 5);
     }
 }
 

@@ -1,7 +1,7 @@
 #include "random_link.h"
 
 #include "kernels/kernels.h"
-#include "link/params.h"
+#include "setup/params.h"
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #include "base/hash.h"
 #include "bind/bind.h"
 #include "io/plugin.h"
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 #include <inttypes.h>
 
 /* Detectors may call detectors, but each level takes much of the C stack. */

@@ -1,7 +1,7 @@
 /* Building links from Lua tables, and reading them back. */
 #include "bind/bind.h"
 #include "link/design.h"
-#include "link/params.h"
+#include "setup/params.h"
 
 static const char type_name[] = "imlab.link";
 

@@ -1,5 +1,5 @@
 /* Detecting one subblock from Lua. */
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 #include "bind/bind.h"
 #include "detect/detect.h"
 
@@ -36,7 +36,7 @@ static void keep_exposed(void *observer, const imlab_value *value) {
 static void fold_alamouti(const imlab_link *link, cplx *y, cplx *h) {
     COPY(h + 2 * link->rx, h, 2 * link->rx);
     alamouti_fold(h + 2 * link->rx, link->rx);
-    for (int r = link->rx; r < link->heard; r++)
+    for (int r = link->rx; r < link->h_rows; r++)
         y[r] = conj(y[r]);
 }
 
@@ -47,7 +47,7 @@ static int rows_given(lua_State *L, int index) {
 
 static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h) {
     bool by_slots = link->slots == 2 && rows_given(L, 2) == 2;
-    int rx = by_slots ? link->rx : link->heard;
+    int rx = by_slots ? link->rx : link->h_rows;
     const array *given_y =
         array_check_shape(L, 2, (shape){2, {by_slots ? 2 : link->n, rx}}, "y", "[n][r]");
     const array *given_h =
@@ -104,8 +104,8 @@ static int detect(lua_State *L) {
     lua_settop(L, 6);
     const kernel_set *kernels = kernels_check(L, 6);
     exposed e = {.memory = scoped_arena(L)};
-    cplx *y = TAKE(e.memory, cplx, link->n * link->heard);
-    cplx *h = TAKE(e.memory, cplx, link->n * link->heard * link->tx);
+    cplx *y = TAKE(e.memory, cplx, link->n * link->h_rows);
+    cplx *h = TAKE(e.memory, cplx, link->n * link->h_rows * link->tx);
     imlab_decision out = {TAKE(e.memory, uint8_t, link->tx * link->p), NULL, keep_exposed, &e};
     if (lua_toboolean(L, 5))
         out.bit_llr = TAKE(e.memory, double, link->tx * link->p);

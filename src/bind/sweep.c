@@ -1,7 +1,7 @@
 /* A sweep that runs in the background while Lua watches it. */
 #include "bind/bind.h"
 #include "sweep/cores.h"
-#include "sweep/crew.h"
+#include "sweep/pool.h"
 #include "sweep/schedule.h"
 #include <stdio.h>
 #include <unistd.h>
@@ -13,7 +13,7 @@ const cluster *bound_cluster;
 typedef struct {
     sweep_plan plan;
     schedule *schedule;
-    crew *crew;
+    pool *pool;
     bool joined;          /* the other ranks still use the schedule */
     bool waiting;         /* a user's detector could call back into the sweep that it serves */
     sweep_point points[]; /* [curve][point]; any histograms of LLRs follow them */
@@ -38,8 +38,8 @@ static lua_sweep *check_sweep(lua_State *L) {
 
 static int collect(lua_State *L) {
     lua_sweep *self = luaL_checkudata(L, 1, type_name);
-    crew_close(self->crew);
-    self->crew = NULL;
+    pool_close(self->pool);
+    self->pool = NULL;
     if (self->schedule)
         schedule_read(self->schedule, self->points);
     if (!self->joined)
@@ -129,9 +129,9 @@ static int start(lua_State *L) {
         self->joined = true;
     }
     if (source)
-        self->crew =
-            crew_open(&self->plan, source, bound_cluster ? bound_cluster->ranks : 1, &error);
-    check_together(L, self->crew, &error);
+        self->pool =
+            pool_open(&self->plan, source, bound_cluster ? bound_cluster->ranks : 1, &error);
+    check_together(L, self->pool, &error);
     return 1;
 }
 
@@ -147,16 +147,16 @@ static void share_points(lua_sweep *self) {
 static int wait_for(lua_State *L) {
     lua_sweep *self = check_sweep(L);
     double seconds = fmax(0, fmin(luaL_checknumber(L, 2), 60));
-    if (!self->crew)
+    if (!self->pool)
         raise_error(L, "the sweep has ended");
     imlab_error error;
     self->waiting = true;
-    crew_state state = crew_wait(self->crew, seconds, &error);
+    pool_state state = pool_wait(self->pool, seconds, &error);
     self->waiting = false;
-    check_together(L, state != CREW_FAILED, &error);
-    if (state == CREW_DONE) {
-        crew_close(self->crew);
-        self->crew = NULL;
+    check_together(L, state != POOL_FAILED, &error);
+    if (state == POOL_DONE) {
+        pool_close(self->pool);
+        self->pool = NULL;
         if (self->joined)
             bound_cluster->leave();
         self->joined = false;
@@ -164,7 +164,7 @@ static int wait_for(lua_State *L) {
         if (bound_cluster)
             share_points(self);
     }
-    lua_pushboolean(L, state == CREW_DONE);
+    lua_pushboolean(L, state == POOL_DONE);
     return 1;
 }
 
@@ -214,7 +214,7 @@ static int read_points(lua_State *L) {
             if (!points[i].wanted)
                 continue;
             push_point(L, &points[i], plan->links[curve]);
-            if (plan->llrs && !self->crew)
+            if (plan->llrs && !self->pool)
                 set_number(L, "loss", histogram_least_loss(&plan->llrs[curve * plan->points + i]));
             set_number(L, "snr", plan->snr[i]);
             lua_rawseti(L, -2, ++listed);

@@ -1,7 +1,7 @@
 /* The receiver: from samples to bits. */
 #include "chain/stages.h"
 #include "channel/ofdm.h"
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 
 void remove_prefixes(frame *f) {
     const imlab_link *link = f->link;
@@ -44,12 +44,12 @@ void deinterleave_y(frame *f) {
     int length = link_frame_symbols(link) * link->nfft;
     cplx *y = f->signal[SIGNAL_Y].values;
     for (int cell = 0; cell < link->subblocks * link->n; cell++) {
-        const cplx *heard = f->signal[SIGNAL_SPECTRUM].values +
-                            frame_position(link, cell / link->n, cell % link->n);
+        const cplx *spectrum = f->signal[SIGNAL_SPECTRUM].values +
+                               frame_position(link, cell / link->n, cell % link->n);
         for (int r = 0; r < link->rx; r++)
-            *y++ = heard[r * length];
+            *y++ = spectrum[r * length];
         for (int r = 0; link->slots == 2 && r < link->rx; r++)
-            *y++ = conj(heard[r * length + link->nfft]);
+            *y++ = conj(spectrum[r * length + link->nfft]);
     }
 }
 
@@ -103,7 +103,7 @@ bool detect_subblocks(frame *f, imlab_error *error) {
     imlab_decision out = {bits, f->detail >= KEEP_BIT_LLRS ? bit_llr : NULL,
                           f->detail == KEEP_EVERYTHING ? collect : NULL, &c};
     for (; c.g < link->subblocks; c.g++) {
-        int first = c.g * link->n * link->heard;
+        int first = c.g * link->n * link->h_rows;
         if (!detector_run(f->detector, f->signal[SIGNAL_Y].values + first,
                           f->signal[SIGNAL_H].values + first * link->tx, f->detector_n0, &out,
                           error)) {

@@ -84,8 +84,8 @@ shape signal_shape(const imlab_link *link, signal_id id) {
     case SIGNAL_STRIPPED:
     case SIGNAL_SPECTRUM: return (shape){2, {link->rx, bare}};
     case SIGNAL_CSI: return link->training || link->csi_q > 0 ? response_shape(link) : (shape){0};
-    case SIGNAL_Y: return (shape){3, {link->subblocks, link->n, link->heard}};
-    case SIGNAL_H: return (shape){4, {link->subblocks, link->n, link->heard, link->tx}};
+    case SIGNAL_Y: return (shape){3, {link->subblocks, link->n, link->h_rows}};
+    case SIGNAL_H: return (shape){4, {link->subblocks, link->n, link->h_rows, link->tx}};
     default: return (shape){3, {link->tx, link->subblocks, link->n}};
     }
 }

@@ -1,7 +1,7 @@
 /* The transmitter: from bits to samples with their prefixes. */
 #include "chain/stages.h"
 #include "channel/ofdm.h"
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 
 void draw_message(frame *f) {
     random_bits(f->id, DRAW_MESSAGE, 0, f->signal[SIGNAL_MESSAGE].bits, f->link->message_bits);

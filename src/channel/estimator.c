@@ -56,13 +56,13 @@ static void shrink(const imlab_link *link, double mean, double noise, cplx *h, i
         h[k * stride] = mean + (h[k * stride] - mean) * power / (power + noise);
 }
 
-/* One antenna pair on the used subcarriers, from the training symbol that was heard. */
-static void estimate_pair(const estimator *e, const cplx *heard, double mean, double n0, cplx *h,
+/* One antenna pair on the used subcarriers, from the training symbol that was received. */
+static void estimate_pair(const estimator *e, const cplx *spectrum, double mean, double n0, cplx *h,
                           int stride) {
     const imlab_link *link = e->link;
     double amplitude = sqrt(link_total_power(link)), noise = n0 / link_total_power(link);
     for (int k = 0; k < link->used; k++)
-        h[k * stride] = conj(e->chirp[k]) * heard[k] / amplitude;
+        h[k * stride] = conj(e->chirp[k]) * spectrum[k] / amplitude;
     if (e->covariance.rank)
         smooth(e, mean, noise, h, stride);
     else if (link->estimator == ESTIMATOR_LMMSE)
@@ -85,10 +85,10 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
     int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
     for (int t = 0; t < link->tx; t++) {
         for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(link)) {
-            int heard = symbol * link->nfft + link_first_used(link);
-            int stored = link->closing ? heard : link_first_used(link);
+            int first = symbol * link->nfft + link_first_used(link);
+            int stored = link->closing ? first : link_first_used(link);
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
-                estimate_pair(e, spectrum + r * symbols * link->nfft + heard,
+                estimate_pair(e, spectrum + r * symbols * link->nfft + first,
                               fading_mean(link, r, t), n0, csi + stored * pairs + r * link->tx + t,
                               pairs);
         }

@@ -1,5 +1,5 @@
 /* The registry of detectors, and the checks around a user's own. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 #include <inttypes.h>
 
@@ -31,7 +31,7 @@ detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error 
         .gain = TAKE(&memory, double, cells),
         .variance = TAKE(&memory, double, cells),
         .llr = TAKE(&memory, double, cells),
-        .filters = TAKE(&memory, cplx, cells * link->heard),
+        .filters = TAKE(&memory, cplx, cells * link->h_rows),
         .combinations = combinations_prepare(&link->mapping, &memory),
     };
     if (link->detector != CUSTOM && kinds[link->detector]->prepare)
@@ -81,7 +81,7 @@ bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_de
     const imlab_link *link = d->link;
     imlab_subblock in = {
         .tx = link->tx,
-        .rx = link->heard,
+        .rx = link->h_rows,
         .n = link->n,
         .k = link->k,
         .p1 = link->p1,

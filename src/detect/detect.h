@@ -10,7 +10,7 @@ typedef struct detector detector;
 detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error);
 void detector_close(detector *d);
 
-/* y[n][heard], h[n][heard][tx]. n0 may be 0. Fills decision->bit_llr whenever it is not NULL. */
+/* y[n][h_rows], h[n][h_rows][tx]. n0 may be 0. Fills decision->bit_llr whenever it is not NULL. */
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
                   imlab_error *error);
 

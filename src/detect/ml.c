@@ -2,8 +2,8 @@
  * the patterns couple them. So find each subcarrier's best vector for each set of silent antennas,
  * then search the pattern combinations by adding stored numbers. With log-sum-exp in place of the
  * minimum, the same two stages give exact bit posteriors. */
-#include "detect/joint.h"
-#include "detect/parts.h"
+#include "detect/parts/joint.h"
+#include "detect/parts/parts.h"
 
 typedef struct {
     double metric;

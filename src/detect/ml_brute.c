@@ -1,6 +1,6 @@
 /* ml-brute (Section III-A): the joint search over all (C M^K)^T subblocks, as the paper writes it.
  */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 /* The limit on a search keeps all antennas' bits together below this. */
 enum { MAX_BITS = 25 };

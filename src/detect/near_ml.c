@@ -1,6 +1,6 @@
 /* near-ml (Section III-B): each antenna's posterior on each subcarrier, then its likeliest legal
  * subblock. Everything is in the log domain. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 typedef struct {
     logsum *marginal;  /* [t][n][m + 1]: the last entry is the inactive subcarrier */

@@ -1,5 +1,5 @@
 /* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 typedef struct {
     cplx *h;         /* [n][r][t], with the columns of cancelled antennas zeroed */
@@ -9,14 +9,14 @@ typedef struct {
 
 static void *prepare(const imlab_link *link, arena *memory) {
     osic *o = TAKE(memory, osic, 1);
-    int cells = link->n * link->heard;
+    int cells = link->n * link->h_rows;
     osic made = {TAKE(memory, cplx, cells * link->tx), TAKE(memory, cplx, cells * (link->tx + 1)),
                  TAKE(memory, filter, link->n)};
     cplx *rows = TAKE(memory, cplx, cells * link->tx);
     if (memory->failed)
         return NULL;
     for (int n = 0; n < link->n; n++)
-        made.filters[n].w = rows + n * link->tx * link->heard;
+        made.filters[n].w = rows + n * link->tx * link->h_rows;
     *o = made;
     return o;
 }
@@ -28,7 +28,7 @@ static int safest_antenna(const osic *o, const imlab_subblock *in, const bool *d
     for (int t = 0; t < in->tx; t++) {
         double gamma = 0;
         for (int n = 0; n < in->n; n++)
-            gamma = fmax(gamma, o->filters[n].spread[t]);
+            gamma = fmax(gamma, o->filters[n].mse[t]);
         if (!done[t] && (best < 0 || gamma < least)) {
             best = t;
             least = gamma;

@@ -103,7 +103,7 @@ static void respond(fast_engine *e, int batch, int n) {
     const float *gains = (const float *)c->gains;
     if (!c->kept)
         steer(e, batch, n, steering);
-    vc *h = e->h + n * link->heard * link->tx;
+    vc *h = e->h + n * link->h_rows * link->tx;
     for (int pair = 0; pair < pairs; pair++, gains += 2 * paths) {
         vc part[4];
         sum_paths(gains, steering, paths, part);
@@ -143,7 +143,7 @@ static void add_to_channel(fast_engine *e, frame_id frame, draw_purpose purpose,
 static void make_channel(fast_engine *e, frame_id frame, int batch) {
     const imlab_link *link = e->link;
     if (link->channel == CHANNEL_IID) {
-        ZERO(e->h, link->n * link->heard * link->tx);
+        ZERO(e->h, link->n * link->h_rows * link->tx);
         add_to_channel(e, frame, DRAW_FADING, batch, 1);
         return;
     }
@@ -158,24 +158,24 @@ static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
     for (int n = 0; n < link->n; n++)
         for (int slot = 0; slot < link->slots; slot++) {
             vi position = (symbol + slot) * link->nfft + subcarriers_of(link, batch, n);
-            draw_for_normals(frame, DRAW_NOISE, position, e->y + n * link->heard + slot * link->rx,
+            draw_for_normals(frame, DRAW_NOISE, position, e->y + n * link->h_rows + slot * link->rx,
                              link->rx);
         }
-    make_normals(e->y, link->n * link->heard);
-    for (int r = link->rx; r < link->heard; r++) /* Alamouti's second slot */
+    make_normals(e->y, link->n * link->h_rows);
+    for (int r = link->rx; r < link->h_rows; r++) /* Alamouti's second slot */
         e->y[r] = conjugate(e->y[r]);
 }
 
 /* e->y = H x + deviation e->y */
 INLINE void superpose(fast_engine *e, int tx, float deviation) {
-    const int heard = e->link->heard;
+    const int h_rows = e->link->h_rows;
     const vc *h = e->h;
     vc *y = e->y, x[MAX_TX];
     for (int n = 0; n < e->link->n; n++) {
         UNROLL
         for (int t = 0; t < tx; t++)
             x[t] = e->x[n * tx + t];
-        for (int r = 0; r < heard; r++, h += tx, y++) {
+        for (int r = 0; r < h_rows; r++, h += tx, y++) {
             vc sum = scale(*y, splat(deviation));
             UNROLL
             for (int t = 0; t < tx; t++)

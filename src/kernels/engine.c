@@ -14,7 +14,7 @@ static bool is_search(const imlab_link *link) {
 static void prepare_batch(fast_engine *e) {
     const imlab_link *link = e->link;
     arena *memory = &e->memory;
-    int cells = link->n * link->heard, width = link->tx * link->p;
+    int cells = link->n * link->h_rows, width = link->tx * link->p;
     e->batches = (link->groups + LANES - 1) / LANES;
     e->words = (width + 31) / 32;
     e->index_mask = TAKE(memory, uint32_t, e->words);
@@ -74,10 +74,10 @@ static fast_engine *open_engine(const imlab_link *link, engine_output output, ca
     return NULL;
 }
 
-/* e->decided, e->bit_llr and e->doubtful from e->y and e->h. */
+/* e->decided, e->bit_llr and e->imprecise from e->y and e->h. */
 static void detect_batch(fast_engine *e) {
     ZERO(e->decided, e->words);
-    e->doubtful = e->vectorised ? (vi){0} : ~(vi){0};
+    e->imprecise = e->vectorised ? (vi){0} : ~(vi){0};
     if (!e->vectorised)
         return;
     switch (e->link->detector) {
@@ -90,7 +90,7 @@ static void detect_batch(fast_engine *e) {
 
 /* Fills the lanes from `count` subblocks. The spare lanes repeat the last. */
 static void load_batch(fast_engine *e, const cplx *y, const cplx *h, int count) {
-    int cells = e->link->n * e->link->heard, entries = cells * e->link->tx;
+    int cells = e->link->n * e->link->h_rows, entries = cells * e->link->tx;
     for (int lane = 0; lane < LANES; lane++) {
         int g = MIN(lane, count - 1);
         for (int i = 0; i < cells; i++)
@@ -104,7 +104,7 @@ static void load_batch(fast_engine *e, const cplx *y, const cplx *h, int count) 
 static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
                       imlab_error *error) {
     const imlab_link *link = e->link;
-    int cells = link->n * link->heard, entries = cells * link->tx;
+    int cells = link->n * link->h_rows, entries = cells * link->tx;
     uint8_t bits[MAX_TX * MAX_SUBBLOCK_BITS];
     double llr[MAX_TX * MAX_SUBBLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = e->soft ? llr : NULL};
@@ -172,7 +172,7 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
 static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place at,
                            frame_tally *tally, imlab_error *error) {
     const imlab_link *link = e->link;
-    int skipped = at.first * link->n * link->heard;
+    int skipped = at.first * link->n * link->h_rows;
     source_bits(e, frame->id, at);
     if (frame->y) {
         load_batch(e, frame->y + skipped, frame->h + skipped * link->tx, at.count);
@@ -181,8 +181,8 @@ static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place 
         cross_channel(e, frame, at.block * link->slots, at.batch);
     }
     detect_batch(e);
-    for (int lane = 0; any(e->doubtful) && lane < at.count; lane++)
-        if (e->doubtful[lane] && !redo_lane(e, frame, at.first + lane, lane, error))
+    for (int lane = 0; any(e->imprecise) && lane < at.count; lane++)
+        if (e->imprecise[lane] && !redo_lane(e, frame, at.first + lane, lane, error))
             return false;
     count_errors(e, lane_numbers() < at.count, tally);
     if (frame->llrs)
@@ -217,13 +217,13 @@ static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally
 /* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
 static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
     bool fits = n0 >= 1e-12 && n0 <= 1e4;
-    for (int i = 0; i < link->n * link->heard; i++)
+    for (int i = 0; i < link->n * link->h_rows; i++)
         fits &= energy(y[i]) < 1e8;
     for (int column = 0; column < link->n * link->tx; column++) {
         double total = 0;
-        for (int r = 0; r < link->heard; r++)
+        for (int r = 0; r < link->h_rows; r++)
             total +=
-                energy(h[(column / link->tx * link->heard + r) * link->tx + column % link->tx]);
+                energy(h[(column / link->tx * link->h_rows + r) * link->tx + column % link->tx]);
         fits &= total > 1e-3 * n0 && total < 1e8;
     }
     return fits;
@@ -237,8 +237,8 @@ static void expose_filter(const fast_engine *e, const imlab_decision *out) {
     for (int i = 0; i < link->tx * link->n; i++) {
         int cell = i % link->n * link->tx + i / link->n;
         estimate[i] = lane_get(&e->filter.estimate[cell], 0);
-        gain[i] = gain_of(e, e->filter.spread[cell])[0];
-        variance[i] = gain[i] * e->n0 * e->filter.spread[cell][0];
+        gain[i] = gain_of(e, e->filter.mse[cell])[0];
+        variance[i] = gain[i] * e->n0 * e->filter.mse[cell][0];
         llr[i] = e->filter.llr[cell][0];
     }
     expose_complexes(out, "estimate", estimate, link->tx, link->n, 0);
@@ -254,7 +254,7 @@ static void detect_lanes(fast_engine *e, const cplx *y, const cplx *h, int count
     load_batch(e, y, h, count);
     detect_batch(e);
     for (int lane = 0; lane < count; lane++) {
-        out.doubtful[lane] = e->doubtful[lane];
+        out.imprecise[lane] = e->imprecise[lane];
         for (int bit = 0; bit < width; bit++) {
             out.bits[lane * width + bit] = (uint8_t)field_get(e->decided, bit, 1)[lane];
             if (out.bit_llr)
@@ -268,12 +268,12 @@ static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imla
     const imlab_link *link = e->link;
     if (!fits_single_precision(link, y, h, n0))
         return detector_run(e->exact, y, h, n0, out, error);
-    bool doubtful = false;
+    bool imprecise = false;
     e->exact_llrs = true;
-    detect_lanes(e, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &doubtful});
+    detect_lanes(e, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
     for (int bit = 0; out->bit_llr && bit < link->tx * link->p; bit++)
-        doubtful |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
-    if (doubtful || cancelled(e->cancel))
+        imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
+    if (imprecise || cancelled(e->cancel))
         return detector_run(e->exact, y, h, n0, out, error);
     if (!is_search(link))
         expose_filter(e, out);

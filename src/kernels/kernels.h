@@ -28,7 +28,7 @@ typedef enum { OUTPUT_BITS, OUTPUT_LLRS, OUTPUT_RATE } engine_output;
 typedef struct {
     uint8_t *bits;   /* [lane][t][p] */
     double *bit_llr; /* the same, or NULL; right up to TRUSTED_LLR, and limited to LLR_LIMIT */
-    bool *doubtful;  /* [lane]: single precision was not enough, so the rest may be wrong */
+    bool *imprecise; /* [lane]: single precision was not enough, so the rest may be wrong */
 } lane_decisions;
 
 enum { TRUSTED_LLR = 14 };

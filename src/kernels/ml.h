@@ -9,7 +9,7 @@ static void prepare_search(fast_engine *e) {
     search_lanes *s = &e->search;
     int cells = link->n * joint_states(link), choices = link->tx * choice_count(link);
     bool joint = link->detector == DETECTOR_ML;
-    s->columns = TAKE(&e->memory, vc, (link->tx + 1) * link->heard);
+    s->columns = TAKE(&e->memory, vc, (link->tx + 1) * link->h_rows);
     s->steps = TAKE(&e->memory, vc, choices * link->tx);
     s->best = TAKE(&e->memory, vf, cells);
     s->labels = TAKE(&e->memory, vu, cells);
@@ -80,7 +80,7 @@ static void weigh_states(fast_engine *e, tree *w, int n) {
         for (int s = 0; s < w->choices; s++)
             total += weights[s];
         /* At an SNR beyond single precision even the best vector can lose its weight. */
-        e->doubtful |= ~(total > 1e-3F);
+        e->imprecise |= ~(total > 1e-3F);
         e->search.reference[n * states + state] = w->best[state] / e->n0 - logarithm(total);
         for (int t = 0; t < w->tx; t++, weights += w->choices) {
             odds_of_labels(weights, width, odds);
@@ -126,7 +126,7 @@ static void joint_soft_bits(fast_engine *e) {
 static void detect_ml(fast_engine *e) {
     tree w;
     for (int n = 0; n < e->link->n; n++) {
-        plant_tree(e, n, &w);
+        factor_channel(e, n, &w);
         minimise_tree(&w);
         if (e->soft)
             weigh_states(e, &w, n);
@@ -172,21 +172,21 @@ static vf weigh_marginals(fast_engine *e, int n, const vf *weight) {
  * cutoff. LLRs do much sooner: they weigh rivals up to TRUSTED_LLR behind the chosen pattern, which
  * itself lies behind wherever a subcarrier would rather be otherwise. `silence` is subcarrier 0's.
  */
-static void doubt_near_cutoff(fast_engine *e, const choice *c, const vf *best_symbol,
-                              const vf *silence) {
+static void flag_near_cutoff(fast_engine *e, const choice *c, const vf *best_symbol,
+                             const vf *silence) {
     const imlab_link *link = e->link;
     const float margin = 4; /* nats: what is cut off then moves an LLR by about 0.02 */
     /* LLRs know only legal patterns, and truncation may have chosen another. */
     wide legal = e->soft ? pattern_of(&link->mapping, c->index) : c->pattern;
     vf share = splat(1);
     for (int n = 0; n < link->n; n++, silence += link->tx * choice_count(link)) {
-        e->doubtful |=
+        e->imprecise |=
             choose(is_active(&c->pattern, n), best_symbol[n], *silence) < expf(-TRUSTED_LLR);
         if (e->soft)
             share *= choose(is_active(&legal, n), best_symbol[n], *silence) /
                      larger(best_symbol[n], *silence);
     }
-    e->doubtful |= share < expf(TRUSTED_LLR + margin - CUTOFF);
+    e->imprecise |= share < expf(TRUSTED_LLR + margin - CUTOFF);
 }
 
 static void detect_near_ml(fast_engine *e) {
@@ -196,7 +196,7 @@ static void detect_near_ml(fast_engine *e) {
     tree w;
     choice c;
     for (int n = 0; n < link->n; n++) {
-        plant_tree(e, n, &w);
+        factor_channel(e, n, &w);
         minimise_tree(&w);
         apply_priors(e, w.best, e->search.reference);
         weigh_tree(&w, e->search.reference, weights + n * link->tx * choices, false);
@@ -206,7 +206,7 @@ static void detect_near_ml(fast_engine *e) {
             best_symbol[n] = weigh_marginals(e, n, weights + (n * link->tx + t) * choices);
         choose_subblock(e, &c);
         emit_antenna(e, t, &c);
-        doubt_near_cutoff(e, &c, best_symbol, weights + (t + 1) * choices - 1);
+        flag_near_cutoff(e, &c, best_symbol, weights + (t + 1) * choices - 1);
     }
 }
 

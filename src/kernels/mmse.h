@@ -8,7 +8,7 @@ static void prepare_filter(fast_engine *e) {
     const imlab_link *link = e->link;
     int cells = link->n * link->tx;
     e->filter.estimate = TAKE(&e->memory, vc, cells);
-    e->filter.spread = TAKE(&e->memory, vf, cells);
+    e->filter.mse = TAKE(&e->memory, vf, cells);
     e->filter.llr = TAKE(&e->memory, vf, cells);
     if (link->detector == DETECTOR_OSIC)
         e->filter.inverse = TAKE(&e->memory, vc, cells * link->tx);
@@ -85,7 +85,7 @@ INLINE void store_inverse(vc m[][MAX_TX], const vf *reciprocal, int tx, vc *inve
 
 INLINE void filter_subcarriers(fast_engine *e, int tx) {
     const filter_lanes f = e->filter;
-    const int rx = e->link->heard;
+    const int rx = e->link->h_rows;
     vi sound = ~(vi){0};
     for (int n = 0; n < e->link->n; n++) {
         vc m[MAX_TX][MAX_TX], b[MAX_TX];
@@ -95,20 +95,20 @@ INLINE void filter_subcarriers(fast_engine *e, int tx) {
         UNROLL
         for (int t = tx - 1; t >= 0; t--) {
             vc estimate = b[t] = scale(b[t], reciprocal[t]);
-            vf spread = reciprocal[t];
+            vf mse = reciprocal[t];
             UNROLL
             for (int i = t + 1; i < tx; i++) {
                 estimate = add(estimate, conj_mul(m[i][t], b[i]));
-                spread += squared(m[i][t]) * reciprocal[i];
+                mse += squared(m[i][t]) * reciprocal[i];
             }
             f.estimate[n * tx + t] = estimate;
-            f.spread[n * tx + t] = spread;
-            sound &= spread * diagonal[t] < f.inflation_limit;
+            f.mse[n * tx + t] = mse;
+            sound &= mse * diagonal[t] < f.inflation_limit;
         }
         if (f.inverse)
             store_inverse(m, reciprocal, tx, f.inverse + n * tx * tx);
     }
-    e->doubtful |= ~sound;
+    e->imprecise |= ~sound;
 }
 
 /* The paper's antenna counts get unrolled code whose matrices stay in registers. */
@@ -125,13 +125,13 @@ static void filter_batch(fast_engine *e) {
 }
 
 /* Q = 1 - A_tt/rho, and C = N0F Q A_tt */
-INLINE vf gain_of(const fast_engine *e, vf spread) {
-    return larger(1 - e->filter.ridge * spread, splat(0));
+INLINE vf gain_of(const fast_engine *e, vf mse) {
+    return larger(1 - e->filter.ridge * mse, splat(0));
 }
 
-INLINE observation observe(const fast_engine *e, vc estimate, vf spread) {
-    vf precision = 1 / (e->n0 * spread);
-    return (observation){scale(estimate, precision), gain_of(e, spread) * precision};
+INLINE observation observe(const fast_engine *e, vc estimate, vf mse) {
+    vf precision = 1 / (e->n0 * mse);
+    return (observation){scale(estimate, precision), gain_of(e, mse) * precision};
 }
 
 static void keep_llrs(fast_engine *e, int t, vi mask) {
@@ -148,7 +148,7 @@ static void detect_linear(fast_engine *e) {
     filter_batch(e);
     for (int t = 0; t < tx; t++) {
         for (int n = 0; n < e->link->n; n++)
-            o[n] = observe(e, e->filter.estimate[n * tx + t], e->filter.spread[n * tx + t]);
+            o[n] = observe(e, e->filter.estimate[n * tx + t], e->filter.mse[n * tx + t]);
         choose_from(e, o, &c);
         emit_antenna(e, t, &c);
         keep_llrs(e, t, ~(vi){0});
@@ -161,9 +161,9 @@ static vu safest_antenna(const fast_engine *e, const vi *open) {
     vf least = splat(INFINITY);
     vu best = {0};
     for (int t = 0; t < tx; t++) {
-        vf gamma = e->filter.spread[t];
+        vf gamma = e->filter.mse[t];
         for (int n = 1; n < e->link->n; n++)
-            gamma = larger(e->filter.spread[n * tx + t], gamma);
+            gamma = larger(e->filter.mse[n * tx + t], gamma);
         vi better = open[t] & (gamma < least);
         best = choose_u(better, splat_u((uint32_t)t), best);
         least = choose(better, gamma, least);
@@ -175,9 +175,9 @@ static vu safest_antenna(const fast_engine *e, const vi *open) {
  * A -= a a^H / a_t, and the other estimates move by a / a_t times its error. No matrix is inverted
  * again. Antennas that are no longer open keep the values on which they were decided. */
 INLINE void condition(fast_engine *e, int tx, int n, const vi *chosen, const vi *open, vc error,
-                      vf spread) {
+                      vf mse) {
     vc *inverse = e->filter.inverse + n * tx * tx, column[MAX_TX];
-    vf reciprocal = 1 / spread;
+    vf reciprocal = 1 / mse;
     UNROLL
     for (int i = 0; i < tx; i++) {
         column[i] = (vc){0};
@@ -192,7 +192,7 @@ INLINE void condition(fast_engine *e, int tx, int n, const vi *chosen, const vi 
     for (int i = 0; i < tx; i++) {
         vc pull = scale(column[i], reciprocal);
         e->filter.estimate[n * tx + i] = sub(e->filter.estimate[n * tx + i], mul(pull, error));
-        e->filter.spread[n * tx + i] -= pull.re * column[i].re + pull.im * column[i].im;
+        e->filter.mse[n * tx + i] -= pull.re * column[i].re + pull.im * column[i].im;
         UNROLL
         for (int j = 0; j < i; j++)
             inverse[i * tx + j] = sub(inverse[i * tx + j], conj_mul(column[j], pull));
@@ -217,7 +217,7 @@ static void emit_chosen(fast_engine *e, const vi *chosen, const choice *c) {
 INLINE void osic_round(fast_engine *e, int tx, vi *open, bool last) {
     vi chosen[MAX_TX];
     vc estimate[MAX_N];
-    vf spread[MAX_N];
+    vf mse[MAX_N];
     observation o[MAX_N];
     choice c;
     vu antenna = safest_antenna(e, open);
@@ -227,18 +227,18 @@ INLINE void osic_round(fast_engine *e, int tx, vi *open, bool last) {
     }
     for (int n = 0; n < e->link->n; n++) {
         estimate[n] = e->filter.estimate[n * tx];
-        spread[n] = e->filter.spread[n * tx];
+        mse[n] = e->filter.mse[n * tx];
         for (int t = 1; t < tx; t++) {
             estimate[n] = choose_c(chosen[t], e->filter.estimate[n * tx + t], estimate[n]);
-            spread[n] = choose(chosen[t], e->filter.spread[n * tx + t], spread[n]);
+            mse[n] = choose(chosen[t], e->filter.mse[n * tx + t], mse[n]);
         }
-        o[n] = observe(e, estimate[n], spread[n]);
+        o[n] = observe(e, estimate[n], mse[n]);
     }
     choose_from(e, o, &c);
     emit_chosen(e, chosen, &c);
     for (int n = 0; !last && n < e->link->n; n++) {
         vc x = where_c(is_active(&c.pattern, n), point_of(&e->alphabet, e->evidence.label[n]));
-        condition(e, tx, n, chosen, open, sub(estimate[n], x), spread[n]);
+        condition(e, tx, n, chosen, open, sub(estimate[n], x), mse[n]);
     }
 }
 

@@ -159,7 +159,7 @@ static void weigh_patterns(const fast_engine *e, vf *index_odds) {
     }
 }
 
-/* llr[p], as detect/decide.c computes them. */
+/* llr[p], as scheme/parts/decide.c computes them. */
 static void soft_bits(const fast_engine *e, vf *llr) {
     const imlab_link *link = e->link;
     const evidence *v = &e->evidence;

@@ -40,7 +40,7 @@ typedef struct {
 
 typedef struct {
     vc *estimate; /* [n][t] */
-    vf *spread;   /* [n][t]: A_tt */
+    vf *mse;      /* [n][t]: A_tt */
     vc *inverse;  /* [n][t][t]: A, for OSIC */
     vf *llr;      /* [n][t] */
     float ridge;  /* 1/rho, or 0 */
@@ -83,7 +83,7 @@ struct fast_engine {
     vc *h;              /* [n][r][t] */
     vc *y;              /* [n][r] */
     vc *normals;        /* [r][t], rounded up to even */
-    vi doubtful;        /* lanes where single precision is not enough */
+    vi imprecise;       /* lanes where single precision is not enough */
 
     channel_lanes channel;
     evidence evidence;
@@ -91,7 +91,7 @@ struct fast_engine {
     search_lanes search;
     code_lanes code;
 
-    detector *exact;         /* for doubtful lanes */
+    detector *exact;         /* for imprecise lanes */
     cplx *exact_y, *exact_h; /* one subblock */
     unsigned callers_mode;   /* of the floating-point unit */
     cancel_flag cancel;

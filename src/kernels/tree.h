@@ -2,11 +2,11 @@
  *
  * With H = QR and z = Q^H y, |y - Hx|^2 is |z - Rx|^2 plus a constant, and grows one antenna at a
  * time from the last to the first. Unlike the expansion in H^H H it cancels nothing, so it holds at
- * any SNR and for any rank. A state is the set of silent antennas, as in detect/joint.h. */
+ * any SNR and for any rank. A state is the set of silent antennas, as in detect/parts/joint.h. */
 #ifndef KERNELS_TREE_H
 #define KERNELS_TREE_H
 
-#include "detect/joint.h"
+#include "detect/parts/joint.h"
 #include "kernels/patterns.h"
 
 /* Choices for all antennas but the first, waiting to be weighed. */
@@ -15,9 +15,9 @@ typedef struct {
     vf distance;
     int state;
     uint64_t path; /* antenna t's choice in field t, each one bit wider than a label */
-} twig;
+} branch;
 
-enum { PENDING_TWIGS = 64 };
+enum { PENDING_BRANCHES = 64 };
 
 typedef struct {
     const fast_engine *engine;
@@ -31,12 +31,12 @@ typedef struct {
     vu *labels;
     /* For the weights: */
     const vf *reference; /* [state] */
-    vf horizon;          /* no vector further than this has any weight */
+    vf radius;           /* no vector further than this has any weight */
     vf *weights;         /* [state][t][choice] */
     int state_stride;    /* 0 to add all states together */
-    twig pending[PENDING_TWIGS];
+    branch pending[PENDING_BRANCHES];
     int pending_count;
-    uint64_t weighty; /* which of them have weight in some lane */
+    uint64_t inside; /* which of them have weight in some lane */
 } tree;
 
 INLINE int silence_of(int t) {
@@ -68,8 +68,8 @@ static void orthogonalise(vc *columns, int t, int tx, int rx, vc *row) {
     }
 }
 
-static void plant_tree(const fast_engine *e, int n, tree *w) {
-    const int tx = e->link->tx, rx = e->link->heard, choices = choice_count(e->link);
+static void factor_channel(const fast_engine *e, int n, tree *w) {
+    const int tx = e->link->tx, rx = e->link->h_rows, choices = choice_count(e->link);
     const search_lanes *s = &e->search;
     w->engine = e;
     w->alphabet = e->alphabet;
@@ -176,7 +176,7 @@ static void minimise_tree(tree *w) {
 }
 
 /* Weighs choices [from, to) of antenna 0, which lead to one state. */
-INLINE void weigh_leaves(const tree *w, const twig *node, int state, int from, int to,
+INLINE void weigh_leaves(const tree *w, const branch *node, int state, int from, int to,
                          float precision) {
     const int tx = w->tx, choices = w->choices, width = w->alphabet.bits + 1;
     vf *weights = w->weights + state * w->state_stride, sum = {0};
@@ -196,8 +196,8 @@ INLINE void weigh_leaves(const tree *w, const twig *node, int state, int from, i
 static void weigh_pending(tree *w) {
     const float precision = 1 / w->engine->n0;
     const int size = w->alphabet.size;
-    while (w->weighty) {
-        const twig *node = &w->pending[pattern_pop(&w->weighty)];
+    while (w->inside) {
+        const branch *node = &w->pending[pattern_pop(&w->inside)];
         weigh_leaves(w, node, node->state, 0, size, precision);
         if (w->choices > size)
             weigh_leaves(w, node, node->state + 1, size, size + 1, precision);
@@ -205,37 +205,37 @@ static void weigh_pending(tree *w) {
     w->pending_count = 0;
 }
 
-/* Whether a twig reaches inside the horizon is too irregular to branch on, so it is only noted. */
-INLINE void queue_twig(tree *w, vc residual, vf distance, int state, uint64_t path) {
+/* Whether a branch reaches inside the radius is too irregular to branch on, so it is only noted. */
+INLINE void queue_branch(tree *w, vc residual, vf distance, int state, uint64_t path) {
     vf nearest = {0};
     if (w->alphabet.form == BINARY_AXES)
         nearest =
             slice_symbol(&w->alphabet, BINARY_AXES, residual, w->gain, w->inverse_gain).distance;
     nearest = distance + smaller(nearest, squared(residual));
-    twig *node = &w->pending[w->pending_count];
+    branch *node = &w->pending[w->pending_count];
     node->residual = residual;
-    node->distance = choose(w->horizon > nearest, distance, splat(INFINITY));
+    node->distance = choose(w->radius > nearest, distance, splat(INFINITY));
     node->state = state;
     node->path = path;
-    w->weighty |= (uint64_t)any_above(w->horizon, nearest) << w->pending_count;
-    if (++w->pending_count == PENDING_TWIGS)
+    w->inside |= (uint64_t)any_above(w->radius, nearest) << w->pending_count;
+    if (++w->pending_count == PENDING_BRANCHES)
         weigh_pending(w);
 }
 
 static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state, uint64_t path) {
     if (t == 0)
-        queue_twig(w, residual[0], distance, state, path);
+        queue_branch(w, residual[0], distance, state, path);
     for (int s = 0; t > 0 && s < w->choices && !cancelled(w->engine->cancel); s++) {
         vc rest[MAX_TX];
         int reached = state | (s == w->alphabet.size ? silence_of(t) : 0);
         uint64_t longer = path | (uint64_t)s << (t * (w->alphabet.bits + 1));
         if (t == 1) {
             vf further = distance + take_branch(w, 1, s, residual, rest);
-            queue_twig(w, rest[0], further, reached, longer);
+            queue_branch(w, rest[0], further, reached, longer);
             continue;
         }
         vf further = distance + take_branch(w, t, s, residual, rest);
-        if (any_above(w->horizon, further))
+        if (any_above(w->radius, further))
             weigh_below(w, t - 1, rest, further, reached, longer);
     }
 }
@@ -246,14 +246,14 @@ static void weigh_tree(tree *w, const vf *reference, vf *weights, bool by_state)
     w->reference = reference;
     w->weights = weights;
     w->state_stride = by_state ? cells : 0;
-    w->horizon = reference[0];
+    w->radius = reference[0];
     for (int state = 1; state < states; state++)
-        w->horizon = larger(reference[state], w->horizon);
+        w->radius = larger(reference[state], w->radius);
     /* The margin covers the slicer, whose distances round otherwise than these. */
-    w->horizon = w->horizon * 1.01F + (CUTOFF * w->engine->n0 + 1e-10F);
+    w->radius = w->radius * 1.01F + (CUTOFF * w->engine->n0 + 1e-10F);
     ZERO(weights, by_state ? states * cells : cells);
     w->pending_count = 0;
-    w->weighty = 0;
+    w->inside = 0;
     weigh_below(w, w->tx - 1, w->z, splat(0), 0, 0);
     weigh_pending(w);
 }

@@ -2,14 +2,14 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
-#include "link/code.h"
+#include "code/convolutional.h"
 #include "link/constellation.h"
 #include "link/mapping.h"
 #include "link/profile.h"
 #include <imlab/detector.h>
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_LABEL = 200, MIN_SNR = -100, MAX_SNR = 300 };
-enum { MAX_HEARD = 2 * MAX_RX, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
+enum { MAX_H_ROWS = 2 * MAX_RX, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
 
 /* The value of a choice that was given as data and not by name. */
 enum { CUSTOM = -1 };
@@ -60,7 +60,7 @@ struct imlab_link {
     int groups;       /* G: subblocks in one OFDM symbol */
     int slots;        /* OFDM symbols that a subblock spans: 2 for Alamouti, else 1 */
     int subblocks;    /* of one antenna, in the whole frame */
-    int heard;        /* values received for one subcarrier of a subblock: rx * slots */
+    int h_rows;       /* rows of a subcarrier's H as the detector gets it: rx * slots */
     int training;     /* OFDM symbols before the data */
     int closing;      /* training symbols after it, which a moving channel needs */
     int channel_bits; /* in a frame, over all antennas */

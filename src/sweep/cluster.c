@@ -16,7 +16,7 @@ const cluster *cluster_start(void) {
 
 #include "base/clock.h"
 #include "base/hash.h"
-#include "link/params.h"
+#include "setup/params.h"
 #include "sweep/cores.h"
 #include "sweep/launcher.h"
 #include <mpi.h>
@@ -32,7 +32,7 @@ static void back_off(double *pause) {
 }
 
 typedef struct {
-    enum { ASK, ASK_PINNED, RESULT, GOODBYE } kind;
+    enum { ASK, ASK_SERIAL, RESULT, GOODBYE } kind;
     task task;
 } request;
 
@@ -50,7 +50,7 @@ static struct {
     pthread_t server;
     atomic_int closing;
     pthread_mutex_t lock;
-    int asked[2], wanted[2]; /* replies on their way, for free and for pinned curves */
+    int asked[2], wanted[2]; /* replies on their way, for parallel and for serial curves */
 } current = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static void receive(void *bytes, int size, int source, int tag, MPI_Status *status) {
@@ -78,7 +78,7 @@ static void *serve(void *unused) {
         } else {
             reply out = {.result = TASK_NONE_LEFT};
             if (!cancelled(&current.closing))
-                out.result = schedule->take(schedule, in.kind == ASK_PINNED, &out.task);
+                out.result = schedule->take(schedule, in.kind == ASK_SERIAL, &out.task);
             MPI_Send(&out, sizeof out, MPI_BYTE, from.MPI_SOURCE, (int)in.kind, MPI_COMM_WORLD);
         }
     }
@@ -89,28 +89,28 @@ static void send_request(request out) {
     MPI_Send(&out, sizeof out, MPI_BYTE, 0, 0, MPI_COMM_WORLD);
 }
 
-static reply await_reply(bool pinned) {
+static reply await_reply(bool serial) {
     reply in;
     MPI_Status status;
-    receive(&in, sizeof in, 0, pinned ? ASK_PINNED : ASK, &status);
-    current.asked[pinned]--;
+    receive(&in, sizeof in, 0, serial ? ASK_SERIAL : ASK, &status);
+    current.asked[serial]--;
     return in;
 }
 
-static void ask(bool pinned) {
-    for (; current.asked[pinned] < current.wanted[pinned]; current.asked[pinned]++)
-        send_request((request){.kind = pinned ? ASK_PINNED : ASK});
+static void ask(bool serial) {
+    for (; current.asked[serial] < current.wanted[serial]; current.asked[serial]++)
+        send_request((request){.kind = serial ? ASK_SERIAL : ASK});
 }
 
 /* Keeps a request under way for each thread, so that no worker waits for the network. */
-static take_result take_remote(task_source *source, bool pinned, task *t) {
+static take_result take_remote(task_source *source, bool serial, task *t) {
     (void)source;
     pthread_mutex_lock(&current.lock);
-    ask(pinned);
-    reply in = await_reply(pinned);
+    ask(serial);
+    reply in = await_reply(serial);
     if (in.result == TASK_TAKEN) {
         *t = in.task;
-        ask(pinned);
+        ask(serial);
     }
     pthread_mutex_unlock(&current.lock);
     return in.result;
@@ -217,9 +217,9 @@ static void leave(void) {
         atomic_store(&current.closing, 1);
         pthread_join(current.server, NULL);
     } else {
-        for (int pinned = 0; pinned < 2; pinned++)
-            while (current.asked[pinned])
-                await_reply(pinned);
+        for (int serial = 0; serial < 2; serial++)
+            while (current.asked[serial])
+                await_reply(serial);
         send_request((request){.kind = GOODBYE});
     }
     current.schedule = NULL;

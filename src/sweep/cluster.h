@@ -8,7 +8,7 @@
 typedef struct {
     int rank, ranks;
     int threads; /* this rank's share of its machine */
-    /* All ranks call these together. join returns where this rank's crew gets its tasks. */
+    /* All ranks call these together. join returns where this rank's pool gets its tasks. */
     task_source *(*join)(const sweep_plan *plan, task_source *schedule, imlab_error *error);
     void (*leave)(void);
     void (*broadcast)(void *bytes, size_t size);    /* from rank 0, for which the others wait */

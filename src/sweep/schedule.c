@@ -21,8 +21,8 @@ struct schedule {
     int64_t largest[MAX_CURVES];
     pthread_mutex_t lock;
     cell *cells; /* [curve][point] */
-    /* For free and for pinned curves: a binary tree whose leaves are the cells that want a batch.
-     * Each node holds the needier of its two, so node 1 holds the neediest of all. */
+    /* For parallel and for serial curves: a binary tree whose leaves are the cells that want a
+     * batch. Each node holds the needier of its two, so node 1 holds the neediest of all. */
     int *tournament[2];
     int next_higher[MAX_SNR_POINTS]; /* the point with the next SNR up */
     task *waiting;
@@ -54,7 +54,7 @@ static int needier(const schedule *s, int a, int b) {
 static void requeue(schedule *s, int number) {
     cell *c = &s->cells[number];
     int curve = number / s->plan->points, at = s->plan->curves * s->plan->points + number;
-    int *winner = s->tournament[link_is_pinned(s->plan->links[curve])];
+    int *winner = s->tournament[link_is_serial(s->plan->links[curve])];
     int64_t budget = s->rules[curve].max_frames;
     s->unfinished += is_open(c) - c->counted;
     c->counted = is_open(c);
@@ -83,10 +83,10 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
     }
 }
 
-static take_result take(task_source *source, bool pinned, task *t) {
+static take_result take(task_source *source, bool serial, task *t) {
     schedule *s = (schedule *)source;
     pthread_mutex_lock(&s->lock);
-    int number = s->tournament[pinned][1];
+    int number = s->tournament[serial][1];
     cell *c = number == NO_CELL ? NULL : &s->cells[number];
     if (c && c->out > 0 && s->out >= WAITING_ROOM)
         c = NULL;

@@ -1,6 +1,6 @@
 /* The public, blocking sweep. */
 #include "sweep/cores.h"
-#include "sweep/crew.h"
+#include "sweep/pool.h"
 #include "sweep/schedule.h"
 #include <imlab/sweep.h>
 
@@ -36,15 +36,15 @@ static bool make_plan(sweep_plan *plan, const imlab_link *link, const double *sn
 
 static bool run_plan(const sweep_plan *plan, sweep_point *points, imlab_error *error) {
     schedule *s = schedule_open(plan, NULL, error);
-    crew *c = s ? crew_open(plan, schedule_source(s), 1, error) : NULL;
-    crew_state state = c ? CREW_WORKING : CREW_FAILED;
-    while (state == CREW_WORKING)
-        state = crew_wait(c, 3600, error);
-    crew_close(c);
+    pool *c = s ? pool_open(plan, schedule_source(s), 1, error) : NULL;
+    pool_state state = c ? POOL_WORKING : POOL_FAILED;
+    while (state == POOL_WORKING)
+        state = pool_wait(c, 3600, error);
+    pool_close(c);
     if (s)
         schedule_read(s, points);
     schedule_close(s);
-    return state == CREW_DONE;
+    return state == POOL_DONE;
 }
 
 bool imlab_sweep(const imlab_link *link, const double *snr, int count,

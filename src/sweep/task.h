@@ -12,13 +12,13 @@ typedef struct {
 
 typedef enum { TASK_TAKEN, TASK_LATER, TASK_NONE_LEFT } take_result;
 
-/* Any thread may call both. `pinned` asks for the curves that only the sweep's caller may run. */
+/* Any thread may call both. `serial` asks for the curves that only the sweep's caller may run. */
 typedef struct task_source {
-    take_result (*take)(struct task_source *source, bool pinned, task *t);
+    take_result (*take)(struct task_source *source, bool serial, task *t);
     void (*give)(struct task_source *source, const task *t);
 } task_source;
 
-static inline bool link_is_pinned(const imlab_link *link) {
+static inline bool link_is_serial(const imlab_link *link) {
     return link->detector == CUSTOM && link->user.single_threaded;
 }
 

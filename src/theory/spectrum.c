@@ -1,6 +1,6 @@
 #include "theory/spectrum.h"
 
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 #include <stdlib.h>
 
 /* Distances looked at in one pass, and kept in one spectrum: a few seconds, and some 100 MB. */

@@ -90,7 +90,7 @@ function curves.add_point(curve, point, row, rows, notes)
   if not earlier then
     rows[snr], curve[#curve + 1] = row, point
   elseif table.concat(earlier, "\0") == table.concat(row, "\0") then
-    notes:doubt("line %d is a copy of line %d, and is passed over", row.line, earlier.line)
+    notes:warn("line %d is a copy of line %d, and is passed over", row.line, earlier.line)
   else
     check.fail(
       "line %d has %g dB again, after line %d; if it starts another curve, put an empty line before it, "
@@ -120,13 +120,13 @@ local function account_for(sheet, list, gaps, notes)
     elseif column.role == "limit" then
       notes:add("%s is a limit of the %s", place, result.TITLES[column.of.field])
     elseif column.is_guess and sheet.header then
-      notes:doubt("%s is taken as %s, though its name does not say so", place, title)
+      notes:warn("%s is taken as %s, though its name does not say so", place, title)
     elseif column.role ~= "other" then
       local is_named = column.quantity == column.field and column.field ~= "snr"
         or column.quantity == "ebn0"
       notes:add("%s is %s%s%s", place, is_named and "" or "taken as ", title, unit)
     elseif column.could_be_rate and not column.quantity and not columns.is_measure(column) then
-      notes:doubt("%s is passed over; if it is a BER, list it in {ber={...}}", place)
+      notes:warn("%s is passed over; if it is a BER, list it in {ber={...}}", place)
     else
       unused[#unused + 1] = place:match("^%a+ (.*)")
     end
@@ -172,7 +172,7 @@ local function drop_column_numbers(sheet, options, notes)
     and sheet.rows[2]
     and table.concat(first, ",") == "0,1"
   then
-    notes:doubt(
+    notes:warn(
       'line %d, "0,1", is taken for the numbers of the columns',
       table.remove(sheet.rows, 1).line
     )

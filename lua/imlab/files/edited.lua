@@ -137,7 +137,7 @@ function edited.read(sheet, notes)
       or nil
   end
   table.sort(unused)
-  if unused[1] then notes:doubt("passed over: %s", table.concat(unused, ", ")) end
+  if unused[1] then notes:warn("passed over: %s", table.concat(unused, ", ")) end
   notes:skipped_lines(sheet)
   return all
 end

@@ -4,7 +4,7 @@ local text = require "imlab.text"
 ---@class Notes
 ---@field path string
 ---@field lines string[]
----@field doubts string[] the lines that must not wait for someone to print the result
+---@field warnings string[] the lines that must not wait for someone to print the result
 local Notes = {}
 Notes.__index = Notes
 
@@ -13,7 +13,7 @@ local MOST_LISTED = 12
 ---@param path string
 ---@return Notes
 function Notes.new(path)
-  return setmetatable({ path = path, lines = {}, doubts = {}, said = {} }, Notes)
+  return setmetatable({ path = path, lines = {}, warnings = {}, said = {} }, Notes)
 end
 
 ---@param message string
@@ -28,7 +28,7 @@ end
 
 ---@param message string
 ---@param ... any
-function Notes:doubt(message, ...) self.doubts[#self.doubts + 1] = self:add(message, ...) end
+function Notes:warn(message, ...) self.warnings[#self.warnings + 1] = self:add(message, ...) end
 
 --- Items with commas between them, cut short if they are many.
 ---@param items any[]
@@ -42,7 +42,7 @@ end
 ---@param sheet Sheet
 function Notes:skipped_lines(sheet)
   for _, row in ipairs(sheet.skipped) do
-    local note = row.numbers > 0 and not row.after_blank and self.doubt or self.add
+    local note = row.numbers > 0 and not row.after_blank and self.warn or self.add
     note(
       self,
       'line %d is text, and no row: "%s"',
@@ -57,7 +57,7 @@ end
 ---@param loaded T
 ---@return T
 function Notes:close(loaded)
-  for _, line in ipairs(self.doubts) do
+  for _, line in ipairs(self.warnings) do
     text.warn("%s: %s", self.path, line)
   end
   if getmetatable(loaded) == "result" and self.lines[1] then

@@ -92,11 +92,11 @@ local function index_columns(sheet, notes)
       or meaning.rest == "row"
       or is_counter and sheet.header and check.position(meaning.rest, COUNTERS)
     then
-      notes:doubt("%s is passed over", sheet:describe(column))
+      notes:warn("%s is passed over", sheet:describe(column))
     else
       kept[#kept + 1] = column
       if is_counter and column == 1 and #sheet.rows > 2 then
-        notes:doubt(
+        notes:warn(
           "%s is taken for indices; if it numbers the rows, leave it out with {columns={2, ...}}",
           sheet:describe(1)
         )

@@ -170,7 +170,7 @@ function profile.read(sheets, options, notes)
   end
   for column = 1, options.columns and 0 or sheet.width do
     if column ~= delay and column ~= power then
-      notes:doubt("%s is passed over", sheet:describe(column))
+      notes:warn("%s is passed over", sheet:describe(column))
     end
   end
   notes:skipped_lines(sheet)

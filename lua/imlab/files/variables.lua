@@ -41,7 +41,7 @@ function variables.from_mat(path, notes)
       if type(key) == "number" then members[key] = false end -- the others keep their places
     end
   end)
-  if passed_over[1] then notes:doubt("passed over: %s", notes.list(passed_over)) end
+  if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
   return found
 end
 
@@ -60,7 +60,7 @@ function variables.from_npz(path, mebibytes, notes)
     found[name], members[member] = ok and content or nil, nil
     passed_over[#passed_over + 1] = not ok and ("%s (%s)"):format(name, content) or nil
   end
-  if passed_over[1] then notes:doubt("passed over: %s", notes.list(passed_over)) end
+  if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
   return found
 end
 
@@ -238,7 +238,7 @@ function variables.curves(found, options, notes)
       )
       rate.is_used, axis.is_used = true, true
     else
-      notes:doubt("%s is passed over, since no SNRs have its length", rate.path)
+      notes:warn("%s is passed over, since no SNRs have its length", rate.path)
     end
   end
   if not all[1] then

@@ -1,4 +1,4 @@
-#include "link/params.h"
+#include "setup/params.h"
 
 #include "base/plain_locale.h"
 #include <ctype.h>

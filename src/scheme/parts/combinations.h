@@ -1,8 +1,8 @@
 /* Soft output for combinatorial mapping: sums over all legal patterns, without listing them. */
-#ifndef DETECT_COMBINATIONS_H
-#define DETECT_COMBINATIONS_H
+#ifndef SCHEME_PARTS_COMBINATIONS_H
+#define SCHEME_PARTS_COMBINATIONS_H
 
-#include "detect/logsum.h"
+#include "base/logsum.h"
 #include "link/mapping.h"
 
 typedef struct combinations combinations;

@@ -1,6 +1,6 @@
 /* One antenna's subblock as bits and as symbols. */
-#ifndef LINK_SUBBLOCK_H
-#define LINK_SUBBLOCK_H
+#ifndef SCHEME_PARTS_SUBBLOCK_H
+#define SCHEME_PARTS_SUBBLOCK_H
 
 #include "link/link.h"
 

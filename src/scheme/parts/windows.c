@@ -1,4 +1,4 @@
-#include "detect/windows.h"
+#include "scheme/parts/windows.h"
 
 /* A window that starts in one half is the rest of that half and the start of the other. */
 static void sum_from_half(const double *own, const double *other, int length, double *sums) {

@@ -1,6 +1,6 @@
 /* The MMSE and zero-forcing filters of Section IV-A, and the statistics of their output. */
 #include "base/linalg.h"
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 #include <float.h>
 
@@ -10,8 +10,8 @@ static const double largest_inflation = 1e8;
 /* W = A H^H, with A = (H^H H + ridge I)^-1. Returns false where that loses too much precision. */
 static bool design_by_cholesky(const imlab_link *link, const cplx *h, double n0, double ridge,
                                filter *f) {
-    int tx = link->tx, rx = link->heard;
-    cplx adjoint[MAX_TX * MAX_HEARD], gram[MAX_TX * MAX_TX], a[MAX_TX * MAX_TX];
+    int tx = link->tx, rx = link->h_rows;
+    cplx adjoint[MAX_TX * MAX_H_ROWS], gram[MAX_TX * MAX_TX], a[MAX_TX * MAX_TX];
     double diagonal[MAX_TX];
     linalg_adjoint(h, adjoint, rx, tx);
     linalg_multiply(adjoint, h, gram, tx, rx, tx);
@@ -21,14 +21,14 @@ static bool design_by_cholesky(const imlab_link *link, const cplx *h, double n0,
         return false;
     linalg_multiply(a, adjoint, f->w, tx, tx, rx);
     for (int t = 0; t < tx; t++) {
-        f->spread[t] = creal(a[t * tx + t]);
-        if (!(f->spread[t] * diagonal[t] < largest_inflation))
+        f->mse[t] = creal(a[t * tx + t]);
+        if (!(f->mse[t] * diagonal[t] < largest_inflation))
             return false;
         cplx gain = 0;
         for (int r = 0; r < rx; r++)
             gain += f->w[t * rx + r] * h[r * tx + t];
         f->gain[t] = fmax(0, creal(gain));
-        f->variance[t] = n0 * f->gain[t] * f->spread[t];
+        f->variance[t] = n0 * f->gain[t] * f->mse[t];
     }
     return true;
 }
@@ -36,7 +36,7 @@ static bool design_by_cholesky(const imlab_link *link, const cplx *h, double n0,
 /* Antenna t's row of the filter from H = U diag(s) V^H. Every sum has terms of one sign. */
 static void filter_row_by_svd(const imlab_link *link, const cplx *u, const double *s,
                               const cplx *vh, double n0, double ridge, int t, filter *f) {
-    int tx = link->tx, rx = link->heard;
+    int tx = link->tx, rx = link->h_rows;
     double gain = 0, lost = 0, noise = 0;
     ZERO(f->w + t * rx, rx);
     for (int i = 0; i < tx; i++) {
@@ -54,17 +54,17 @@ static void filter_row_by_svd(const imlab_link *link, const cplx *u, const doubl
     }
     f->gain[t] = gain;
     f->variance[t] = link_activity(link) * gain * lost + (ridge > 0 ? 0 : n0 * noise);
-    f->spread[t] = ridge > 0 ? lost / ridge : noise;
+    f->mse[t] = ridge > 0 ? lost / ridge : noise;
 }
 
 static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, double ridge, filter *f,
                           imlab_error *error) {
     /* Rows of zeros make H at least square, so that V spans its null space too. */
-    int tx = link->tx, rows = MAX(link->heard, tx);
-    cplx padded[MAX_HEARD * MAX_TX], u[MAX_HEARD * MAX_TX], vh[MAX_TX * MAX_TX];
+    int tx = link->tx, rows = MAX(link->h_rows, tx);
+    cplx padded[MAX_H_ROWS * MAX_TX], u[MAX_H_ROWS * MAX_TX], vh[MAX_TX * MAX_TX];
     double s[MAX_TX];
     ZERO(padded, rows * tx);
-    COPY(padded, h, link->heard * tx);
+    COPY(padded, h, link->h_rows * tx);
     if (!linalg_svd(padded, u, s, vh, rows, tx, error))
         return false;
     for (int t = 0; t < tx; t++)
@@ -81,11 +81,11 @@ bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n) {
     const imlab_link *link = d->link;
     int cell = t * link->n + n;
-    const cplx *row = f->w + t * link->heard;
-    linalg_multiply(row, y, &d->estimate[cell], 1, link->heard, 1);
+    const cplx *row = f->w + t * link->h_rows;
+    linalg_multiply(row, y, &d->estimate[cell], 1, link->h_rows, 1);
     d->gain[cell] = f->gain[t];
     d->variance[cell] = f->variance[t];
-    COPY(d->filters + (n * link->tx + t) * link->heard, row, link->heard);
+    COPY(d->filters + (n * link->tx + t) * link->h_rows, row, link->h_rows);
 }
 
 /* (|x|^2 - |x - Q s|^2) / C, expanded so that a zero channel gives 0 and not 0/0. */
@@ -104,7 +104,7 @@ void filter_likelihoods(detector *d, int t) {
 
 void filter_expose(const detector *d, const imlab_decision *out) {
     const imlab_link *link = d->link;
-    expose_complexes(out, "filter", d->filters, link->n, link->tx, link->heard);
+    expose_complexes(out, "filter", d->filters, link->n, link->tx, link->h_rows);
     expose_complexes(out, "estimate", d->estimate, link->tx, link->n, 0);
     expose_reals(out, "gain", d->gain, link->tx, link->n, 0);
     expose_reals(out, "variance", d->variance, link->tx, link->n, 0);

@@ -1,8 +1,8 @@
-#include "link/label.h"
+#include "setup/label.h"
 
 #include "base/hash.h"
 #include "base/plain_locale.h"
-#include "link/params.h"
+#include "setup/params.h"
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>

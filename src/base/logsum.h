@@ -1,6 +1,6 @@
 /* ln(sum of exp(term)), accumulated without overflow or underflow. */
-#ifndef DETECT_LOGSUM_H
-#define DETECT_LOGSUM_H
+#ifndef BASE_LOGSUM_H
+#define BASE_LOGSUM_H
 
 #include "base/common.h"
 

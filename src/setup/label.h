@@ -1,6 +1,6 @@
 /* The default name of a link. */
-#ifndef LINK_LABEL_H
-#define LINK_LABEL_H
+#ifndef SETUP_LABEL_H
+#define SETUP_LABEL_H
 
 #include "link/link.h"
 

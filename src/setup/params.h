@@ -1,7 +1,7 @@
 /* The table of link parameters. It drives parsing, checks, printing, completion, help and saving.
  */
-#ifndef LINK_PARAMS_H
-#define LINK_PARAMS_H
+#ifndef SETUP_PARAMS_H
+#define SETUP_PARAMS_H
 
 #include "link/link.h"
 

@@ -1,6 +1,6 @@
 /* Counting through the C^T combinations of all antennas' patterns. */
-#ifndef DETECT_JOINT_H
-#define DETECT_JOINT_H
+#ifndef DETECT_PARTS_JOINT_H
+#define DETECT_PARTS_JOINT_H
 
 #include "link/link.h"
 

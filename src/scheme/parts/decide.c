@@ -1,5 +1,5 @@
 /* From one antenna's symbol likelihoods to its pattern, symbols and bit LLRs. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 /* One antenna's evidence, summed over each subcarrier's symbols. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "link/code.h"
+#include "code/convolutional.h"
 
 #include "base/random.h"
 

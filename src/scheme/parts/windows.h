@@ -4,8 +4,8 @@
  * ranks. With the weights folded modulo 2^(j+1), each of its values therefore owns one cyclic
  * window of 2^j ranks. All windows are summed beforehand, with additions alone, so tiny sums keep
  * their digits. */
-#ifndef DETECT_WINDOWS_H
-#define DETECT_WINDOWS_H
+#ifndef SCHEME_PARTS_WINDOWS_H
+#define SCHEME_PARTS_WINDOWS_H
 
 #include "base/common.h"
 

@@ -1,7 +1,7 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
-#include "link/label.h"
-#include "link/params.h"
+#include "setup/label.h"
+#include "setup/params.h"
 #include <stdio.h>
 
 /* At this size one subblock takes about a second on the reference engine. */
@@ -54,7 +54,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
                     link->symbols);
     link->groups = link->used / link->n;
     link->subblocks = link->groups * link->symbols / link->slots;
-    link->heard = link->rx * link->slots;
+    link->h_rows = link->rx * link->slots;
     return true;
 }
 
@@ -149,7 +149,7 @@ double link_search_size(const imlab_link *link, int detector) {
 }
 
 static bool check_detector(const imlab_link *link, imlab_error *error) {
-    if (link->detector == DETECTOR_ZF && link->heard < link->tx)
+    if (link->detector == DETECTOR_ZF && link->h_rows < link->tx)
         return FAIL(error, "detector \"zf\" needs rx >= tx, not tx = %d, rx = %d; use \"mmse\"",
                     link->tx, link->rx);
     double size = link_search_size(link, link->detector);

@@ -11,9 +11,9 @@
  * from a walk down the sets: a set adds its weight to each bit that all its ranks share, and is
  * split for the others. Halfway down, windows.h answers for all the lower subcarriers at once. That
  * takes about the square root of the work of listing the patterns. */
-#include "detect/combinations.h"
+#include "scheme/parts/combinations.h"
 
-#include "detect/windows.h"
+#include "scheme/parts/windows.h"
 #include <stdlib.h>
 
 enum { MOST_LISTED = 256, MOST_IN_A_HALF = 1 << 16 };

@@ -1,7 +1,7 @@
 /* The convolutional code of IEEE 802.11 (constraint length 7, generators 133 and 171 octal), with
  * its puncturing and a bit interleaver. A frame holds one codeword, ended by six zero bits. */
-#ifndef LINK_CODE_H
-#define LINK_CODE_H
+#ifndef CODE_CONVOLUTIONAL_H
+#define CODE_CONVOLUTIONAL_H
 
 #include "base/arena.h"
 #include "base/common.h"

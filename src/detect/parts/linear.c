@@ -1,9 +1,9 @@
 /* mmse, mmse-llr and zf: filter each subcarrier, then decide each antenna alone (Sections IV-A, B).
  * The metric of the simple MMSE detector is a sum over subcarriers, so it needs no search. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    cplx w[MAX_TX * MAX_HEARD];
+    cplx w[MAX_TX * MAX_H_ROWS];
     filter f = {.w = w};
     for (int n = 0; n < in->n; n++) {
         if (!filter_design(d->link, in->h + n * in->rx * in->tx, in->n0, &f, error))

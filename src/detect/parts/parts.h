@@ -1,10 +1,10 @@
 /* What the built-in detectors share. */
-#ifndef DETECT_PARTS_H
-#define DETECT_PARTS_H
+#ifndef DETECT_PARTS_PARTS_H
+#define DETECT_PARTS_PARTS_H
 
-#include "detect/combinations.h"
 #include "detect/detect.h"
-#include "link/subblock.h"
+#include "scheme/parts/combinations.h"
+#include "scheme/parts/subblock.h"
 
 struct detector {
     const imlab_link *link;
@@ -14,7 +14,7 @@ struct detector {
     /* What a detector exposes, each [t][n] */
     cplx *estimate;
     double *gain, *variance, *llr;
-    cplx *filters;              /* [n][t][heard] */
+    cplx *filters;              /* [n][t][h_rows] */
     combinations *combinations; /* NULL where soft output lists the patterns */
     void *own;                  /* whatever the detector's prepare function made */
     arena memory;
@@ -37,14 +37,14 @@ void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cp
 /* The linear filter of one subcarrier. Of an antenna's estimate, the mean is gain times its symbol,
  * and the variance is the paper's C_n. */
 typedef struct {
-    cplx *w; /* [t][heard] */
+    cplx *w; /* [t][h_rows] */
     double gain[MAX_TX], variance[MAX_TX];
-    double spread[MAX_TX]; /* A_tt of A = (H^H H + I/rho)^-1 */
+    double mse[MAX_TX]; /* in units of N0F: A_tt of A = (H^H H + I/rho)^-1 */
 } filter;
 
 bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f, imlab_error *error);
 
-/* Filters y[heard] for antenna t on subcarrier n, and stores what d exposes of it. */
+/* Filters y[h_rows] for antenna t on subcarrier n, and stores what d exposes of it. */
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n);
 
 /* Fills d->likelihood from antenna t's filtered values. */

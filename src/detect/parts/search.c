@@ -1,5 +1,5 @@
 /* Enumeration, as the ML detectors use it. */
-#include "detect/parts.h"
+#include "detect/parts/parts.h"
 
 typedef struct {
     const imlab_subblock *in;
@@ -15,7 +15,7 @@ static void descend(walk *w, int t, const cplx *residual) {
     const imlab_subblock *in = w->in;
     int choices = in->m + (in->k < in->n);
     for (int s = 0; s < choices && !cancelled(w->cancel); s++) {
-        cplx x = s < in->m ? in->points[s] : 0, rest[MAX_HEARD];
+        cplx x = s < in->m ? in->points[s] : 0, rest[MAX_H_ROWS];
         double distance = 0;
         for (int r = 0; r < in->rx; r++) {
             rest[r] = residual[r] - w->h[r * in->tx + t] * x;

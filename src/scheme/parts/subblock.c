@@ -1,4 +1,4 @@
-#include "link/subblock.h"
+#include "scheme/parts/subblock.h"
 
 uint64_t bits_read(const uint8_t *bits, int width) {
     uint64_t value = 0;
