@@ -56,7 +56,7 @@ static void fill_subblocks(trial *t, double snr) {
 }
 
 static trial open_trial(const imlab_link *link, double snr) {
-    trial t = {.link = link, .cells = link->n * link->h_rows, .width = link->tx * link->p};
+    trial t = {.link = link, .cells = link->n * link->h_rows, .width = link->block_bits};
     t.y = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells);
     t.h = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells * link->tx);
     t.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);

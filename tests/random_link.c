@@ -1,6 +1,7 @@
 #include "random_link.h"
 
 #include "kernels/kernels.h"
+#include "scheme/scheme.h"
 #include "setup/params.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -47,10 +48,10 @@ static double pick_number(const imlab_link *link, const char *key) {
 /* The default is the likeliest, since links that depart in everything seldom fit together. */
 static const char *pick_choice(const param *p) {
     int count = 0;
-    while (p->choices[count])
+    while (param_choice(p, count))
         count++;
     bool evenly = strcmp(p->key, "detector") == 0;
-    return evenly || pick(2) ? p->choices[pick(count)] : p->initial;
+    return evenly || pick(2) ? param_choice(p, pick(count)) : p->initial;
 }
 
 static bool pick_parameter(imlab_link *link, const param *p, imlab_error *error) {
@@ -58,9 +59,9 @@ static bool pick_parameter(imlab_link *link, const param *p, imlab_error *error)
         return true;
     if (p->kind == PARAM_CHOICE || p->kind == PARAM_FLAG)
         return param_parse(link, p,
-                           p->choices ? pick_choice(p)
-                           : pick(3)  ? "true"
-                                      : "false",
+                           p->kind == PARAM_CHOICE ? pick_choice(p)
+                           : pick(3)               ? "true"
+                                                   : "false",
                            error);
     double number = pick_number(link, p->key);
     return (p->optional && number == 0) ||
@@ -85,7 +86,7 @@ static bool pick_table(imlab_link *link, imlab_error *error) {
                 left--;
             }
     link->lut = CUSTOM;
-    return link->scheme == SCHEME_IM &&
+    return link->scheme->has_subblocks &&
            mapping_from_rows(&link->mapping, link->n, indices, rows, link->k, &link->memory, error);
 }
 

@@ -16,7 +16,7 @@ function Constellation.make(points)
     custom.mod = { points = native.array(points, 1, "the constellation") }
   end
   local info =
-    native.link({ scheme = "vblast", mod = not custom.mod and points or nil }, custom):describe()
+    native.link({ n = 1, k = 1, mod = not custom.mod and points or nil }, custom):describe()
   return Constellation.new {
     given = custom.mod and custom.mod.points or info.points, -- before scaling, so that it saves exactly
     points = info.points,

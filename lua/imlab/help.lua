@@ -45,10 +45,22 @@ local EXAMPLES = {
   illegal = 'n=16, k=13, illegal="truncate"',
 }
 
+---@param parameter table
+---@return string?
+local function explain_choices(parameter)
+  local rows = {}
+  for i, meaning in ipairs(parameter.meanings or {}) do
+    rows[i] = { "  " .. parameter.choices[i], meaning }
+  end
+  return rows[1] and table.concat(text.columns(rows, "ll"), "\n")
+    or require("imlab.help.choices")[parameter.key]
+end
+
 ---@return Topic[]
 local function parameter_topics()
-  local topics, notes = {}, require "imlab.help.choices"
+  local topics = {}
   for i, p in ipairs(native.parameters) do
+    local choices = explain_choices(p)
     topics[i] = {
       name = p.key,
       call = p.key,
@@ -57,7 +69,7 @@ local function parameter_topics()
         p.help,
         p.allowed,
         p.default,
-        notes[p.key] and "\n\n" .. notes[p.key] or ""
+        choices and "\n\n" .. choices or ""
       ),
     }
   end

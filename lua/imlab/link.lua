@@ -56,13 +56,6 @@ local function native_arguments(given, holder)
   for key in pairs(custom) do
     values[key] = nil
   end
-  -- A baseline keeps these in `given`, so that a change back to index modulation finds them.
-  if
-    given.scheme ~= nil
-    and native.link({ scheme = given.scheme }, {}):describe().scheme ~= "ofdm-im"
-  then
-    values.lut, values.illegal, custom.lut = nil, nil, nil
-  end
   return values, custom
 end
 
@@ -96,7 +89,7 @@ local function build(before, changes)
   state.handle = native.link(native_arguments(state.given, state))
   state.info = state.handle:describe()
   for _, key in ipairs { "n", "k" } do
-    if state.info.scheme ~= "ofdm-im" and (changes[key] or 1) ~= 1 then
+    if not state.info.has_subblocks and (changes[key] or 1) ~= 1 then
       check.refuse(
         key,
         changes[key],

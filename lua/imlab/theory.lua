@@ -106,29 +106,10 @@ end
 ---@param link Link
 ---@return table<string, number>
 function theory.complexity(link)
-  Link.state(link, "link")
-  local T, R, M, K, C = link.tx + 0.0, link.rx, #link.points, link.k, 2 ^ link.p1
-  local counts = link.scheme == "vblast"
-      and {
-        ["ml-brute"] = R * (T + 1) * M ^ T,
-        ["mmse"] = T ^ 3 + 2 * T ^ 2 * R + T * (R + M),
-        ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + 2 * T ^ 2 * (R + 1) + T * (2 * R + M),
-      }
-    or link.scheme == "ofdm-im" and {
-      ["ml-brute"] = R * (T + 1) * (C * M ^ K) ^ T,
-      ["near-ml"] = R * (T + 1) * (M + 1) ^ T,
-      ["mmse"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * R + C * M ^ K,
-      ["mmse-llr"] = 2 * T ^ 3 + 5 * T ^ 2 * R + T * (R + M + 1),
-      ["mmse-llr-osic"] = T ^ 4 + T ^ 3 * (2 * R + 3) + T ^ 2 * (4 * R + 3) + T * (3 * R + M + 1),
-    }
-    or check.fail('Table IV has no column for Alamouti; use scheme "ofdm-im" or "vblast"')
-  local rows = { { "detector", "multiplications" } }
-  for _, name in ipairs { "ml-brute", "near-ml", "mmse", "mmse-llr", "mmse-llr-osic" } do
-    if counts[name] then
-      rows[#rows + 1] =
-        { name, (name == "mmse-llr-osic" and "< " or "") .. text.number(counts[name]) }
-      counts[name] = math.tointeger(counts[name]) or counts[name]
-    end
+  local counts, rows = {}, { { "detector", "multiplications" } }
+  for i, row in ipairs(native.complexities(Link.state(link, "link").handle)) do
+    rows[i + 1] = { row.detector, (row.is_upper_bound and "< " or "") .. text.number(row.count) }
+    counts[row.detector] = math.tointeger(row.count) or row.count
   end
   return printing_as(counts, rows, "l")
 end

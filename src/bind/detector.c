@@ -2,7 +2,7 @@
 #include "base/hash.h"
 #include "bind/bind.h"
 #include "io/plugin.h"
-#include "scheme/parts/subblock.h"
+#include "scheme/scheme.h"
 #include <inttypes.h>
 
 /* Detectors may call detectors, but each level takes much of the C stack. */
@@ -19,8 +19,7 @@ static void read_bits(lua_State *L, int answer, const imlab_link *link, uint8_t 
         lua_getfield(L, answer, "x");
         const array *x =
             array_check_shape(L, -1, (shape){2, {link->tx, link->n}}, "the answer's x", "[t][n]");
-        for (int t = 0; t < link->tx; t++)
-            subblock_demap(link, x->data + t * link->n, bits + t * link->p);
+        link->scheme->demap(link, x->data, bits);
         return;
     }
     int list = lua_gettop(L);
@@ -59,7 +58,7 @@ static void read_answer(lua_State *L, const imlab_link *link, imlab_decision *ou
     if (out->bit_llr && lua_getfield(L, answer, "bit_llr") != LUA_TNIL) {
         const array *llr = array_check_shape(L, -1, (shape){2, {link->tx, link->p}},
                                              "the answer's bit_llr", "[t][bit]");
-        for (int i = 0; i < link->tx * link->p; i++)
+        for (int i = 0; i < link->block_bits; i++)
             out->bit_llr[i] = creal(llr->data[i]);
     }
     lua_settop(L, answer);

@@ -1,6 +1,7 @@
 /* Building links from Lua tables, and reading them back. */
 #include "bind/bind.h"
 #include "link/design.h"
+#include "scheme/scheme.h"
 #include "setup/params.h"
 
 static const char type_name[] = "imlab.link";
@@ -157,6 +158,7 @@ static int describe(lua_State *L) {
     set_integer(L, "bits_per_frame", link->message_bits);
     set_integer(L, "channel_bits", link->channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
+    set_boolean(L, "has_subblocks", link->scheme->has_subblocks);
     set_boolean(L, "combinatorial", link->mapping.combinatorial);
     set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.first_illegal);
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
@@ -215,6 +217,16 @@ static int design(lua_State *L) {
     return 1;
 }
 
+static void set_choices(lua_State *L, const char *key, const param *p,
+                        const char *(*text_of)(const param *, int)) {
+    lua_newtable(L);
+    for (int i = 0; param_choice(p, i); i++) {
+        lua_pushstring(L, text_of(p, i));
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, key);
+}
+
 static void set_parameter_table(lua_State *L) {
     lua_newtable(L);
     for (const param *p = params; p->key; p++) {
@@ -226,8 +238,10 @@ static void set_parameter_table(lua_State *L) {
         set_string(L, "allowed", allowed.message);
         set_string(L, "help", p->help);
         set_boolean(L, "optional", p->optional);
-        if (p->choices)
-            set_names(L, "choices", p->choices);
+        if (p->kind == PARAM_CHOICE) {
+            set_choices(L, "choices", p, param_choice);
+            set_choices(L, "meanings", p, param_choice_help);
+        }
         lua_rawseti(L, -2, p - params + 1);
     }
     lua_setfield(L, -2, "parameters");

@@ -1,7 +1,7 @@
 /* Detecting one subblock from Lua. */
-#include "scheme/parts/subblock.h"
 #include "bind/bind.h"
 #include "detect/detect.h"
+#include "scheme/parts/slots.h"
 
 enum { MOST_EXPOSED = 32 };
 
@@ -32,21 +32,14 @@ static void keep_exposed(void *observer, const imlab_value *value) {
     e->values[e->count++] = a;
 }
 
-/* Alamouti takes y[slot][r] and h[1][r][t], and detects on the equivalent channel. */
-static void fold_alamouti(const imlab_link *link, cplx *y, cplx *h) {
-    COPY(h + 2 * link->rx, h, 2 * link->rx);
-    alamouti_fold(h + 2 * link->rx, link->rx);
-    for (int r = link->rx; r < link->h_rows; r++)
-        y[r] = conj(y[r]);
-}
-
 static int rows_given(lua_State *L, int index) {
     const array *a = array_test(L, index);
     return a ? (a->shape.rank ? a->shape.dims[0] : 0) : (int)lua_rawlen(L, index);
 }
 
+/* A scheme with two slots also takes y[slot][r] and h[1][r][t], as they are on the air. */
 static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h) {
-    bool by_slots = link->slots == 2 && rows_given(L, 2) == 2;
+    bool by_slots = link->slots == 2 && link->n == 1 && rows_given(L, 2) == 2;
     int rx = by_slots ? link->rx : link->h_rows;
     const array *given_y =
         array_check_shape(L, 2, (shape){2, {by_slots ? 2 : link->n, rx}}, "y", "[n][r]");
@@ -54,8 +47,10 @@ static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h
         array_check_shape(L, 3, (shape){3, {link->n, rx, link->tx}}, "h", "[n][r][t]");
     COPY(y, given_y->data, array_count(given_y));
     COPY(h, given_h->data, array_count(given_h));
-    if (by_slots)
-        fold_alamouti(link, y, h);
+    if (!by_slots)
+        return;
+    COPY(h + rx * link->tx, h, rx * link->tx);
+    slots_fold(link, y, h);
 }
 
 static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y, const cplx *h,
@@ -92,7 +87,7 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
     if (!out->bit_llr)
         return;
     array *llr = array_new(L, (shape){2, {link->tx, link->p}}, true);
-    for (int i = 0; i < link->tx * link->p; i++)
+    for (int i = 0; i < link->block_bits; i++)
         llr->data[i] = out->bit_llr[i];
     lua_setfield(L, -2, "bit_llr");
 }
@@ -106,9 +101,9 @@ static int detect(lua_State *L) {
     exposed e = {.memory = scoped_arena(L)};
     cplx *y = TAKE(e.memory, cplx, link->n * link->h_rows);
     cplx *h = TAKE(e.memory, cplx, link->n * link->h_rows * link->tx);
-    imlab_decision out = {TAKE(e.memory, uint8_t, link->tx * link->p), NULL, keep_exposed, &e};
+    imlab_decision out = {TAKE(e.memory, uint8_t, link->block_bits), NULL, keep_exposed, &e};
     if (lua_toboolean(L, 5))
-        out.bit_llr = TAKE(e.memory, double, link->tx * link->p);
+        out.bit_llr = TAKE(e.memory, double, link->block_bits);
     imlab_error error;
     check_ok(L, arena_check(e.memory, &error), &error);
     read_subblock(L, link, y, h);

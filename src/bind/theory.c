@@ -72,11 +72,31 @@ static int distances(lua_State *L) {
     return 1;
 }
 
+/* complexities(link) returns a list of {detector=, count=, is_upper_bound=}. */
+static int complexities(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    imlab_error error;
+    complexity rows[MAX_COMPLEXITIES] = {{0}};
+    check_ok(L, theory_complexities(link, rows, &error), &error);
+    lua_newtable(L);
+    for (int i = 0; i < MAX_COMPLEXITIES && rows[i].detector; i++) {
+        lua_newtable(L);
+        set_string(L, "detector", rows[i].detector);
+        set_number(L, "count", rows[i].count);
+        set_boolean(L, "is_upper_bound", rows[i].is_upper_bound);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
 void open_theory(lua_State *L) {
     define_type(L, "imlab.spectrum", NULL, free_spectrum);
-    luaL_setfuncs(
-        L,
-        (luaL_Reg[]){{"theory", curve}, {"spectrum", distances}, {"correlation", correlation}, {0}},
-        0);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"theory", curve},
+                               {"complexities", complexities},
+                               {"spectrum", distances},
+                               {"correlation", correlation},
+                               {0}},
+                  0);
     set_names(L, "theory_kinds", theory_names);
 }

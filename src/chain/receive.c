@@ -1,7 +1,7 @@
 /* The receiver: from samples to bits. */
 #include "chain/stages.h"
 #include "channel/ofdm.h"
-#include "scheme/parts/subblock.h"
+#include "scheme/parts/slots.h"
 
 void remove_prefixes(frame *f) {
     const imlab_link *link = f->link;
@@ -43,13 +43,13 @@ void deinterleave_y(frame *f) {
     const imlab_link *link = f->link;
     int length = link_frame_symbols(link) * link->nfft;
     cplx *y = f->signal[SIGNAL_Y].values;
-    for (int cell = 0; cell < link->subblocks * link->n; cell++) {
+    for (int cell = 0; cell < link->subblocks * link->n; cell++, y += link->h_rows) {
         const cplx *spectrum = f->signal[SIGNAL_SPECTRUM].values +
                                frame_position(link, cell / link->n, cell % link->n);
-        for (int r = 0; r < link->rx; r++)
-            *y++ = spectrum[r * length];
-        for (int r = 0; link->slots == 2 && r < link->rx; r++)
-            *y++ = conj(spectrum[r * length + link->nfft]);
+        for (int slot = 0; slot < link->slots; slot++)
+            for (int r = 0; r < link->rx; r++)
+                y[slot * link->rx + r] = spectrum[r * length + slot * link->nfft];
+        slots_fold(link, y, NULL);
     }
 }
 
@@ -59,13 +59,13 @@ void deinterleave_h(frame *f) {
         &f->signal[f->signal[SIGNAL_CSI].data ? SIGNAL_CSI : SIGNAL_RESPONSE];
     int pairs = link->rx * link->tx;
     cplx *h = f->signal[SIGNAL_H].values;
-    for (int cell = 0; cell < link->subblocks * link->n; cell++)
-        for (int slot = 0; slot < link->slots; slot++, h += pairs) {
+    for (int cell = 0; cell < link->subblocks * link->n; cell++, h += link->slots * pairs) {
+        for (int slot = 0; slot < link->slots; slot++) {
             int position = frame_position(link, cell / link->n, cell % link->n) + slot * link->nfft;
-            COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
-            if (slot == 1)
-                alamouti_fold(h, link->rx);
+            COPY(h + slot * pairs, known->values + position % known->shape.dims[0] * pairs, pairs);
         }
+        slots_fold(link, NULL, h);
+    }
 }
 
 typedef struct {
@@ -97,8 +97,8 @@ static void collect(void *observer, const imlab_value *value) {
 
 bool detect_subblocks(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
-    uint8_t bits[MAX_TX * MAX_SUBBLOCK_BITS];
-    double bit_llr[MAX_TX * MAX_SUBBLOCK_BITS];
+    uint8_t bits[MAX_BLOCK_BITS];
+    double bit_llr[MAX_BLOCK_BITS];
     collector c = {f, 0};
     imlab_decision out = {bits, f->detail >= KEEP_BIT_LLRS ? bit_llr : NULL,
                           f->detail == KEEP_EVERYTHING ? collect : NULL, &c};
@@ -110,13 +110,12 @@ bool detect_subblocks(frame *f, imlab_error *error) {
             detector_blame(link, f->id.index, c.g, error);
             return false;
         }
-        for (int t = 0; t < link->tx; t++) {
-            int at = t * link->subblocks + c.g;
-            subblock_map(link, bits + t * link->p, f->signal[SIGNAL_DECIDED].values + at * link->n);
-            if (out.bit_llr)
-                COPY(f->signal[SIGNAL_BIT_LLR].reals + at * link->p, bit_llr + t * link->p,
-                     link->p);
-        }
+        cplx x[MAX_TX * MAX_N];
+        link->scheme->map(link, bits, x);
+        block_write(link, c.g, x, f->signal[SIGNAL_DECIDED].values, (size_t)link->n * sizeof *x);
+        if (out.bit_llr)
+            block_write(link, c.g, bit_llr, f->signal[SIGNAL_BIT_LLR].reals,
+                        (size_t)link->p * sizeof *bit_llr);
     }
     f->signal[SIGNAL_DECIDED].filled = true;
     f->signal[SIGNAL_BIT_LLR].filled = out.bit_llr != NULL;
@@ -125,9 +124,13 @@ bool detect_subblocks(frame *f, imlab_error *error) {
 
 void demap(frame *f) {
     const imlab_link *link = f->link;
-    for (int i = 0; i < link->tx * link->subblocks; i++)
-        subblock_demap(link, f->signal[SIGNAL_DECIDED].values + i * link->n,
-                       f->signal[SIGNAL_DECIDED_BITS].bits + i * link->p);
+    for (int g = 0; g < link->subblocks; g++) {
+        uint8_t bits[MAX_BLOCK_BITS];
+        cplx x[MAX_TX * MAX_N];
+        block_read(link, g, f->signal[SIGNAL_DECIDED].values, x, (size_t)link->n * sizeof *x);
+        link->scheme->demap(link, x, bits);
+        block_write(link, g, bits, f->signal[SIGNAL_DECIDED_BITS].bits, (size_t)link->p);
+    }
 }
 
 void decode(frame *f) {

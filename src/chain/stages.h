@@ -34,14 +34,30 @@ void decode(frame *f);
 
 /* The paper scales the IFFT so that time samples have unit power, and undoes it after the FFT. */
 static inline double time_scale(const imlab_link *link) {
-    return 1 / sqrt(link_activity(link));
+    return 1 / sqrt(link->activity);
 }
 
 /* Where element n of subblock g lies among one antenna's subcarriers of the whole frame.
- * The second slot of an Alamouti subblock is nfft further on. */
+ * A second slot is nfft further on. */
 static inline int frame_position(const imlab_link *link, int g, int n) {
     int symbol = link->training + g / link->groups * link->slots;
     return symbol * link->nfft + link_subcarrier(link, g % link->groups, n);
+}
+
+/* These copy subblock g out of a signal[t][g][...] into a block[t][...], and back. `size` is that
+ * of one antenna's subblock, in bytes. */
+static inline void block_read(const imlab_link *link, int g, const void *signal, void *block,
+                              size_t size) {
+    for (int t = 0; t < link->tx; t++)
+        memcpy((char *)block + (size_t)t * size,
+               (const char *)signal + (size_t)(t * link->subblocks + g) * size, size);
+}
+
+static inline void block_write(const imlab_link *link, int g, const void *block, void *signal,
+                               size_t size) {
+    for (int t = 0; t < link->tx; t++)
+        memcpy((char *)signal + (size_t)(t * link->subblocks + g) * size,
+               (const char *)block + (size_t)t * size, size);
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* The transmitter: from bits to samples with their prefixes. */
 #include "chain/stages.h"
 #include "channel/ofdm.h"
-#include "scheme/parts/subblock.h"
+#include "scheme/scheme.h"
 
 void draw_message(frame *f) {
     random_bits(f->id, DRAW_MESSAGE, 0, f->signal[SIGNAL_MESSAGE].bits, f->link->message_bits);
@@ -9,31 +9,36 @@ void draw_message(frame *f) {
 
 void make_bits(frame *f) {
     const imlab_link *link = f->link;
-    uint8_t *bits = f->signal[SIGNAL_BITS].bits, drawn[MAX_TX * MAX_SUBBLOCK_BITS];
+    uint8_t *bits = f->signal[SIGNAL_BITS].bits, drawn[MAX_BLOCK_BITS];
     if (link->code) {
         code_encode(&link->coding, f->signal[SIGNAL_MESSAGE].bits, bits);
         return;
     }
     for (int g = 0; g < link->subblocks; g++) {
-        random_bits(f->id, DRAW_BITS, g, drawn, link->tx * link->p);
-        for (int t = 0; t < link->tx; t++)
-            COPY(bits + (t * link->subblocks + g) * link->p, drawn + t * link->p, link->p);
+        random_bits(f->id, DRAW_BITS, g, drawn, link->block_bits);
+        block_write(link, g, drawn, bits, (size_t)link->p);
     }
 }
 
 void map_subblocks(frame *f) {
     const imlab_link *link = f->link;
-    for (int i = 0; i < link->tx * link->subblocks; i++)
-        subblock_map(link, f->signal[SIGNAL_BITS].bits + i * link->p,
-                     f->signal[SIGNAL_X].values + i * link->n);
+    for (int g = 0; g < link->subblocks; g++) {
+        uint8_t bits[MAX_BLOCK_BITS];
+        cplx x[MAX_TX * MAX_N];
+        block_read(link, g, f->signal[SIGNAL_BITS].bits, bits, (size_t)link->p);
+        link->scheme->map(link, bits, x);
+        block_write(link, g, x, f->signal[SIGNAL_X].values, (size_t)link->n * sizeof *x);
+    }
 }
 
-/* Alamouti's second slot carries -s2* on the first antenna and s1* on the second. */
-static void repeat_for_alamouti(const imlab_link *link, cplx *first, cplx *second) {
-    for (int g = 0; g < link->subblocks; g++) {
-        int at = frame_position(link, g, 0);
-        first[at + link->nfft] = -conj(second[at]);
-        second[at + link->nfft] = conj(first[at]);
+/* all[t][k] has `length` subcarriers of each antenna. */
+static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
+    for (int t = 0; t < link->tx; t++) {
+        repetition sent = link->scheme->second_slot[t];
+        for (int cell = 0; cell < link->subblocks * link->n; cell++) {
+            int at = frame_position(link, cell / link->n, cell % link->n);
+            all[t * length + at + link->nfft] = sent.sign * conj(all[sent.stream * length + at]);
+        }
     }
 }
 
@@ -50,8 +55,8 @@ void interleave(frame *f) {
             for (int n = 0; n < link->n; n++)
                 subcarriers[frame_position(link, g, n)] = *x++;
     }
-    if (link->scheme == SCHEME_ALAMOUTI)
-        repeat_for_alamouti(link, all, all + length);
+    if (link->scheme->second_slot)
+        fill_second_slots(link, all, length);
 }
 
 void modulate(frame *f) {
@@ -71,16 +76,15 @@ void add_prefixes(frame *f) {
 /* Random data, whose echoes reach into the frame when the prefix is too short. */
 void make_earlier_symbol(frame *f) {
     const imlab_link *link = f->link;
-    uint8_t bits[MAX_TX * MAX_SUBBLOCK_BITS];
-    cplx x[MAX_N];
+    uint8_t bits[MAX_BLOCK_BITS];
+    cplx x[MAX_TX * MAX_N];
     ZERO(f->scratch, link->tx * link->nfft);
     for (int g = 0; g < link->groups; g++) {
-        random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->tx * link->p);
-        for (int t = 0; t < link->tx; t++) {
-            subblock_map(link, bits + t * link->p, x);
+        random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->block_bits);
+        link->scheme->map(link, bits, x);
+        for (int t = 0; t < link->tx; t++)
             for (int n = 0; n < link->n; n++)
-                f->scratch[t * link->nfft + link_subcarrier(link, g, n)] = x[n];
-        }
+                f->scratch[t * link->nfft + link_subcarrier(link, g, n)] = x[t * link->n + n];
     }
     for (int t = 0; t < link->tx; t++) {
         cplx *body = f->scratch + t * link->nfft;

@@ -40,8 +40,8 @@ static void *prepare(const imlab_link *link, arena *memory) {
     if (own)
         *own = (ml){.cells = TAKE(memory, cell, cells),
                     .labels = TAKE(memory, bit_odds, cells * link->tx * link->constellation.bits),
-                    .bits = TAKE(memory, bit_odds, link->tx * link->p),
-                    .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->tx * link->p)};
+                    .bits = TAKE(memory, bit_odds, link->block_bits),
+                    .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->block_bits)};
     return own;
 }
 
@@ -154,7 +154,7 @@ static void write_candidate(const imlab_link *link, const candidate *c, uint8_t 
 /* Goes from the worst to the best, which leaves the decision in out->bits. */
 static void report(const ml *own, const candidate *list, int count, imlab_decision *out) {
     const imlab_link *link = own->in->link;
-    int width = link->tx * link->p;
+    int width = link->block_bits;
     double metrics[SHOWN_CANDIDATES];
     for (int i = count - 1; i >= 0; i--) {
         metrics[i] = list[i].metric;

@@ -1,6 +1,8 @@
 /* ml-brute (Section III-A): the joint search over all (C M^K)^T subblocks, as the paper writes it.
  */
+#include "base/bits.h"
 #include "detect/parts/parts.h"
+#include "scheme/scheme.h"
 
 /* The limit on a search keeps all antennas' bits together below this. */
 enum { MAX_BITS = 25 };
@@ -25,7 +27,7 @@ static double metric_of(const imlab_subblock *in, const cplx *x) {
 
 static void expose_candidates(const imlab_link *link, const candidate *best, int count,
                               const imlab_decision *out) {
-    int width = link->tx * link->p;
+    int width = link->block_bits;
     double metrics[SHOWN_CANDIDATES], bits[SHOWN_CANDIDATES * MAX_BITS];
     for (int i = 0; i < count; i++) {
         metrics[i] = best[i].metric;
@@ -46,8 +48,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
         bits_write(out->bits, width, word);
-        for (int t = 0; t < in->tx; t++)
-            subblock_map(link, out->bits + t * link->p, x + t * in->n);
+        link->scheme->map(link, out->bits, x);
         candidate tried = {metric_of(in, x), word};
         shortlist_offer(best, &count, SHOWN_CANDIDATES, sizeof tried, &tried);
         if (out->bit_llr)

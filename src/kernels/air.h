@@ -5,6 +5,7 @@
 #include "channel/fading.h"
 #include "kernels/draws.h"
 #include "kernels/state.h"
+#include "scheme/scheme.h"
 
 /* Complex numbers, in one thread's table of steering values. */
 enum { LARGEST_STEERING_TABLE = 1 << 20 };
@@ -98,7 +99,7 @@ static void respond(fast_engine *e, int batch, int n) {
     const imlab_link *link = e->link;
     const channel_lanes *c = &e->channel;
     int paths = link->profile.count, pairs = link->rx * link->tx;
-    int quarter = c->distinct < link->n ? c->distinct * pairs : 0;
+    int quarter = c->distinct < link->n ? c->distinct * link->slots * pairs : 0;
     vc *steering = c->steering + (c->kept ? (batch * c->distinct + n) * paths : 0);
     const float *gains = (const float *)c->gains;
     if (!c->kept)
@@ -118,12 +119,15 @@ static void respond(fast_engine *e, int batch, int n) {
     }
 }
 
-/* The second slot's half of Alamouti's equivalent channel, as alamouti_fold makes it. */
-static void complete_alamouti(vc *h, int rx) {
-    for (int r = 0; r < rx; r++) {
-        h[2 * (rx + r)] = conjugate(h[2 * r + 1]);
-        h[2 * (rx + r) + 1] = (vc){-h[2 * r].re, h[2 * r].im};
-    }
+/* The second slot's half of H from the first, as slots_fold makes it. */
+static void fold_second_slot(const imlab_link *link, vc *h) {
+    for (int n = 0; n < link->n && link->slots == 2; n++, h += link->h_rows * link->tx)
+        for (int t = 0; t < link->tx; t++) {
+            repetition sent = link->scheme->second_slot[t];
+            for (int r = 0; r < link->rx; r++)
+                h[(link->rx + r) * link->tx + sent.stream] =
+                    scale(conjugate(h[r * link->tx + t]), splat((float)sent.sign));
+        }
 }
 
 /* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
@@ -133,11 +137,11 @@ static void add_to_channel(fast_engine *e, frame_id frame, draw_purpose purpose,
     int pairs = link->rx * link->tx;
     for (int n = 0; n < link->n; n++) {
         draw_normals(frame, purpose, subcarriers_of(link, batch, n), e->normals, pairs);
+        vc *h = e->h + n * link->h_rows * link->tx;
         for (int i = 0; i < pairs; i++)
-            e->h[n * pairs + i] = add(e->h[n * pairs + i], scale(e->normals[i], splat(deviation)));
+            h[i] = add(h[i], scale(e->normals[i], splat(deviation)));
     }
-    if (link->slots == 2)
-        complete_alamouti(e->h, link->rx);
+    fold_second_slot(link, e->h);
 }
 
 static void make_channel(fast_engine *e, frame_id frame, int batch) {
@@ -149,8 +153,7 @@ static void make_channel(fast_engine *e, frame_id frame, int batch) {
     }
     for (int n = 0; n < e->channel.distinct; n++)
         respond(e, batch, n);
-    if (link->slots == 2)
-        complete_alamouti(e->h, link->rx);
+    fold_second_slot(link, e->h);
 }
 
 static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
@@ -162,8 +165,9 @@ static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
                              link->rx);
         }
     make_normals(e->y, link->n * link->h_rows);
-    for (int r = link->rx; r < link->h_rows; r++) /* Alamouti's second slot */
-        e->y[r] = conjugate(e->y[r]);
+    for (int n = 0; n < link->n && link->slots == 2; n++)
+        for (int r = link->rx; r < link->h_rows; r++)
+            e->y[n * link->h_rows + r] = conjugate(e->y[n * link->h_rows + r]);
 }
 
 /* e->y = H x + deviation e->y */

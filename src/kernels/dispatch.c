@@ -1,6 +1,7 @@
 /* Choosing the instruction set at run time. */
 #include "channel/fading.h"
 #include "kernels/kernels.h"
+#include "scheme/scheme.h"
 
 extern const kernel_set kernels_baseline, kernels_avx2, kernels_avx512;
 
@@ -27,7 +28,8 @@ const kernel_set *kernels_find(const char *name, imlab_error *error) {
 }
 
 bool kernels_draw_channel(const imlab_link *link) {
-    return !link_has_extra_noise(link) && !(link->channel == CHANNEL_IID && fading_is_shaped(link));
+    return scheme_is(link, SCHEME_PATTERNS) && !link_has_extra_noise(link) &&
+           !(link->channel == CHANNEL_IID && fading_is_shaped(link));
 }
 
 bool kernels_have_detector(const imlab_link *link, bool soft) {

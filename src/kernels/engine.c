@@ -14,7 +14,7 @@ static bool is_search(const imlab_link *link) {
 static void prepare_batch(fast_engine *e) {
     const imlab_link *link = e->link;
     arena *memory = &e->memory;
-    int cells = link->n * link->h_rows, width = link->tx * link->p;
+    int cells = link->n * link->h_rows, width = link->block_bits;
     e->batches = (link->groups + LANES - 1) / LANES;
     e->words = (width + 31) / 32;
     e->index_mask = TAKE(memory, uint32_t, e->words);
@@ -105,8 +105,8 @@ static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
                       imlab_error *error) {
     const imlab_link *link = e->link;
     int cells = link->n * link->h_rows, entries = cells * link->tx;
-    uint8_t bits[MAX_TX * MAX_SUBBLOCK_BITS];
-    double llr[MAX_TX * MAX_SUBBLOCK_BITS];
+    uint8_t bits[MAX_BLOCK_BITS];
+    double llr[MAX_BLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = e->soft ? llr : NULL};
     for (int i = 0; i < cells; i++)
         e->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&e->y[i], lane);
@@ -121,7 +121,7 @@ static bool redo_lane(fast_engine *e, const fast_frame *frame, int g, int lane,
     }
     for (int word = 0; word < e->words; word++)
         e->decided[word][lane] = 0;
-    for (int bit = 0; bit < link->tx * link->p; bit++) {
+    for (int bit = 0; bit < link->block_bits; bit++) {
         e->decided[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
         if (e->soft)
             e->bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
@@ -140,7 +140,7 @@ typedef struct {
 static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
     if (e->link->code) {
         ZERO(e->sent, e->words);
-        for (int bit = 0; bit < e->link->tx * e->link->p; bit++)
+        for (int bit = 0; bit < e->link->block_bits; bit++)
             field_put(e->sent, bit, 1, e->code.sent[at.coded + bit]);
         return;
     }
@@ -150,7 +150,7 @@ static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
 }
 
 static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
-    int width = e->link->tx * e->link->p;
+    int width = e->link->block_bits;
     for (int word = 0; word < e->words; word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
         vu wrong = (e->sent[word] ^ e->decided[word]) & (vu)in_use & bits;
@@ -162,7 +162,7 @@ static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
 }
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
-    for (int bit = 0; bit < e->link->tx * e->link->p; bit++) {
+    for (int bit = 0; bit < e->link->block_bits; bit++) {
         vf support = choose(field_get(e->sent, bit, 1) != 0, -e->bit_llr[bit], e->bit_llr[bit]);
         for (int lane = 0; lane < count; lane++)
             histogram_add(llrs, support[lane]);
@@ -187,7 +187,7 @@ static bool simulate_batch(fast_engine *e, const fast_frame *frame, batch_place 
     count_errors(e, lane_numbers() < at.count, tally);
     if (frame->llrs)
         count_llrs(e, at.count, frame->llrs);
-    for (int bit = 0; link->code && bit < link->tx * link->p; bit++)
+    for (int bit = 0; link->code && bit < link->block_bits; bit++)
         e->code.llr[at.coded + bit] = saturate(e->bit_llr[bit]);
     return !cancelled(e->cancel) || FAIL_CANCELLED(error);
 }
@@ -206,7 +206,7 @@ static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally
     for (int i = 0; ok && i < link->symbols / link->slots * e->batches; i++) {
         int block = i / e->batches, batch = i % e->batches;
         batch_place at = {block, batch, block * link->groups + batch * LANES,
-                          MIN(LANES, link->groups - batch * LANES), i * link->tx * link->p};
+                          MIN(LANES, link->groups - batch * LANES), i * link->block_bits};
         ok = simulate_batch(e, frame, at, tally, error);
     }
     tally->errors = ok && link->code ? decode_frame(e) : tally->index_errors + tally->symbol_errors;
@@ -249,7 +249,7 @@ static void expose_filter(const fast_engine *e, const imlab_decision *out) {
 
 static void detect_lanes(fast_engine *e, const cplx *y, const cplx *h, int count, double n0,
                          lane_decisions out) {
-    int width = e->link->tx * e->link->p;
+    int width = e->link->block_bits;
     e->n0 = (float)n0;
     load_batch(e, y, h, count);
     detect_batch(e);
@@ -271,7 +271,7 @@ static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imla
     bool imprecise = false;
     e->exact_llrs = true;
     detect_lanes(e, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
-    for (int bit = 0; out->bit_llr && bit < link->tx * link->p; bit++)
+    for (int bit = 0; out->bit_llr && bit < link->block_bits; bit++)
         imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
     if (imprecise || cancelled(e->cancel))
         return detector_run(e->exact, y, h, n0, out, error);

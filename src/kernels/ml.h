@@ -17,7 +17,7 @@ static void prepare_search(fast_engine *e) {
     s->weights = TAKE(&e->memory, vf, (joint && e->soft ? cells : link->n) * choices);
     if (!joint)
         return;
-    s->bit_weights = TAKE(&e->memory, vf, 2 * link->tx * link->p);
+    s->bit_weights = TAKE(&e->memory, vf, 2 * link->block_bits);
     s->states = TAKE(&e->memory, uint16_t, (int)joint_count(link) * link->n);
     for (uint32_t c = 0; s->states && c < joint_count(link) && !cancelled(e->cancel); c++)
         for (int n = 0; n < link->n; n++)
@@ -112,14 +112,14 @@ static void joint_soft_bits(fast_engine *e) {
     const imlab_link *link = e->link;
     const search_lanes *s = &e->search;
     vf least = cheapest_combination(e, s->reference).sum;
-    ZERO(s->bit_weights, 2 * link->tx * link->p);
+    ZERO(s->bit_weights, 2 * link->block_bits);
     for (uint32_t c = 0; c < joint_count(link) && !cancelled(e->cancel); c++) {
         vf behind = least - sum_of_cells(s->reference, s->states + (int)c * link->n, link->n,
                                          joint_states(link));
         if (has_weight(behind))
             add_combination(e, c, weight_of(behind));
     }
-    for (int bit = 0; bit < link->tx * link->p; bit++)
+    for (int bit = 0; bit < link->block_bits; bit++)
         e->bit_llr[bit] = log_odds(s->bit_weights + 2 * bit);
 }
 

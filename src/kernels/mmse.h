@@ -114,7 +114,7 @@ INLINE void filter_subcarriers(fast_engine *e, int tx) {
 /* The paper's antenna counts get unrolled code whose matrices stay in registers. */
 static void filter_batch(fast_engine *e) {
     const imlab_link *link = e->link;
-    e->filter.ridge = link->detector == DETECTOR_ZF ? 0 : e->n0 / (float)link_activity(link);
+    e->filter.ridge = link->detector == DETECTOR_ZF ? 0 : e->n0 / (float)link->activity;
     switch (link->tx) {
     case 1: filter_subcarriers(e, 1); break;
     case 2: filter_subcarriers(e, 2); break;

@@ -12,7 +12,7 @@ enum { LEAP = 32 - CODE_MEMORY, STATE_VECTORS = CODE_STATES / LANES, HALF = STAT
 static void prepare_code(fast_engine *e) {
     const imlab_link *link = e->link;
     const channel_code *code = &link->coding;
-    int width = link->tx * link->p, vectors = link->symbols / link->slots * e->batches * width;
+    int width = link->block_bits, vectors = link->symbols / link->slots * e->batches * width;
     code_lanes *c = &e->code;
     c->slot = TAKE(&e->memory, int, 2 * code->steps);
     c->sent = TAKE(&e->memory, vu, vectors + 1);

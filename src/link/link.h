@@ -10,11 +10,11 @@
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_LABEL = 200, MIN_SNR = -100, MAX_SNR = 300 };
 enum { MAX_H_ROWS = 2 * MAX_RX, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
+enum { MAX_BLOCK_BITS = MAX_TX * MAX_SUBBLOCK_BITS };
 
 /* The value of a choice that was given as data and not by name. */
 enum { CUSTOM = -1 };
 
-enum { SCHEME_IM, SCHEME_VBLAST, SCHEME_ALAMOUTI };
 enum { LUT_AUTO, LUT_COMBINATORIAL };
 enum { ILLEGAL_REPAIR, ILLEGAL_TRUNCATE };
 enum { NOISE_TOTAL, NOISE_THERMAL };
@@ -32,6 +32,9 @@ enum {
 
 extern const char *const detector_names[];
 
+/* The parts that come in kinds. The folders of these names describe them. */
+typedef struct scheme_kind scheme_kind;
+
 /* A detector from outside the library. Whoever sets it keeps it alive as long as the link. */
 typedef struct {
     const char *name;
@@ -42,7 +45,8 @@ typedef struct {
 
 struct imlab_link {
     /* The parameters, which params.c describes. */
-    int scheme, tx, rx, n, k, mod, lut, detector, illegal;
+    const scheme_kind *scheme;
+    int tx, rx, n, k, mod, lut, detector, illegal;
     int nfft, used, cp, symbols, interleave;
     int channel, taps, estimator, receiver_noise, code;
     double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
@@ -56,9 +60,11 @@ struct imlab_link {
     user_detector user;
     channel_code coding;
 
-    int p1, p2, p;
+    int p1, p2, p;    /* one antenna's index bits, its symbol bits, and both */
+    int block_bits;   /* those of all antennas in a subblock */
+    double activity;  /* mean energy of a subcarrier: the paper's sigma_x^2 = K/N */
     int groups;       /* G: subblocks in one OFDM symbol */
-    int slots;        /* OFDM symbols that a subblock spans: 2 for Alamouti, else 1 */
+    int slots;        /* OFDM symbols that a subblock spans: 1 or 2 */
     int subblocks;    /* of one antenna, in the whole frame */
     int h_rows;       /* rows of a subcarrier's H as the detector gets it: rx * slots */
     int training;     /* OFDM symbols before the data */
@@ -90,14 +96,9 @@ static inline bool link_prefix_is_short(const imlab_link *link) {
     return profile_span(&link->profile) > link->cp;
 }
 
-/* Mean energy of a subcarrier: the paper's sigma_x^2 = K/N. */
-static inline double link_activity(const imlab_link *link) {
-    return (double)link->k / link->n;
-}
-
-/* The same for all transmit antennas together. A pilot has this energy too. */
+/* A subcarrier's mean energy over all transmit antennas. A pilot has this energy too. */
 static inline double link_total_power(const imlab_link *link) {
-    return link->tx * link_activity(link);
+    return link->tx * link->activity;
 }
 
 /* Whether interference or an estimator's error comes on top of N0F. */

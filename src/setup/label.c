@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/plain_locale.h"
+#include "scheme/scheme.h"
 #include "setup/params.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -74,15 +75,13 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
 void link_make_label(imlab_link *link) {
     locale_t earlier = use_plain_locale();
     imlab_error text;
-    error_write(&text, "%dx%d ", link->tx, link->rx);
-    if (link->scheme == SCHEME_IM)
-        error_append(&text, "IM (%d,%d)", link->n, link->k);
-    else
-        error_append(&text, "%s", link->scheme == SCHEME_VBLAST ? "V-BLAST" : "Alamouti");
+    error_write(&text, "%dx%d %s", link->tx, link->rx, link->scheme->title);
+    if (link->scheme->has_subblocks)
+        error_append(&text, " (%d,%d)", link->n, link->k);
     name_constellation(link, &text);
     if (link->detector == CUSTOM)
         error_append(&text, " %s", link->user.name);
-    else if (link->scheme != SCHEME_ALAMOUTI)
+    else if (!scheme_is(link, SCHEME_ORTHOGONAL))
         error_append(&text, " %s", detector_names[link->detector]);
     name_departures(link, &text);
     name_impairments(link, &text);

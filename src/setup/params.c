@@ -1,10 +1,10 @@
 #include "setup/params.h"
 
 #include "base/plain_locale.h"
+#include "scheme/scheme.h"
 #include <ctype.h>
 #include <stdlib.h>
 
-static const char *const scheme_names[] = {"ofdm-im", "vblast", "alamouti", NULL};
 static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
 static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
@@ -12,13 +12,16 @@ static const char *const noise_names[] = {"total", "thermal", NULL};
 const char *const detector_names[] = {"mmse-llr", "mmse",    "mmse-llr-osic", "zf",
                                       "ml",       "near-ml", "ml-brute",      NULL};
 
+enum { MOST_CHOICES = 64 };
+
 #define FIELD(name, type) .key = #name, .offset = offsetof(imlab_link, name), .kind = (type)
 #define INTEGER(name, least, most) FIELD(name, PARAM_INTEGER), .min = (least), .max = (most)
 #define NUMBER(name, least, most) FIELD(name, PARAM_NUMBER), .min = (least), .max = (most)
 #define CHOICE(name, names) FIELD(name, PARAM_CHOICE), .choices = (names)
+#define KIND(name, kinds) FIELD(name, PARAM_CHOICE), .registry = (kinds)
 
 const param params[] = {
-    {CHOICE(scheme, scheme_names), .initial = "ofdm-im",
+    {KIND(scheme, scheme_registry), .initial = "ofdm-im",
      .help = "Index modulation, or a classical baseline, which has n = k = 1."},
     {INTEGER(tx, 1, MAX_TX), .initial = "2", .help = "Transmit antennas, the paper's T."},
     {INTEGER(rx, 1, MAX_RX), .initial = "2", .help = "Receive antennas, the paper's R."},
@@ -95,6 +98,16 @@ const param *param_find(const char *key, imlab_error *error) {
     return NULL;
 }
 
+const char *param_choice(const param *p, int number) {
+    if (!p->registry)
+        return p->choices ? p->choices[number] : NULL;
+    return p->registry[number] ? p->registry[number]->name : NULL;
+}
+
+const char *param_choice_help(const param *p, int number) {
+    return p->registry ? p->registry[number]->help : NULL;
+}
+
 void param_describe(const param *p, imlab_error *text) {
     switch (p->kind) {
     case PARAM_INTEGER: error_append(text, "a whole number from %g to %g", p->min, p->max); break;
@@ -102,9 +115,9 @@ void param_describe(const param *p, imlab_error *text) {
     case PARAM_FLAG: error_append(text, "true or false"); break;
     case PARAM_TEXT: error_append(text, "a string of up to %d bytes", MAX_LABEL); break;
     case PARAM_CHOICE:
-        for (int i = 0; p->choices[i]; i++) {
-            const char *separator = p->choices[i + 1] || p->also ? ", " : " or ";
-            error_append(text, "%s\"%s\"", i ? separator : "", p->choices[i]);
+        for (int i = 0; param_choice(p, i); i++) {
+            const char *separator = param_choice(p, i + 1) || p->also ? ", " : " or ";
+            error_append(text, "%s\"%s\"", i ? separator : "", param_choice(p, i));
         }
         if (p->also)
             error_append(text, ", or %s", p->also);
@@ -120,8 +133,11 @@ static bool refuse(const param *p, param_value value, imlab_error *error) {
     case GIVEN_OTHER: error_append(error, "%s", value.text); break;
     }
     error_append(error, " is not allowed");
-    if (value.type == GIVEN_STRING && p->choices)
-        suggest(value.text, p->choices, error);
+    const char *names[MOST_CHOICES + 1] = {0};
+    for (int i = 0; i < MOST_CHOICES && param_choice(p, i); i++)
+        names[i] = param_choice(p, i);
+    if (value.type == GIVEN_STRING)
+        suggest(value.text, names, error);
     error_append(error, "; use ");
     param_describe(p, error);
     return false;
@@ -139,22 +155,26 @@ static bool same_name(const char *a, const char *b) {
     }
 }
 
-static bool store_choice(int *field, const char *const *choices, const char *name) {
+static bool store_choice(void *field, const param *p, const char *name) {
     if (same_name(name, "4qam") || same_name(name, "4psk"))
         name = "qpsk";
-    for (int i = 0; choices[i]; i++)
-        if (same_name(name, choices[i])) {
-            *field = i;
-            return true;
-        }
-    return false;
+    int number = 0;
+    while (param_choice(p, number) && !same_name(name, param_choice(p, number)))
+        number++;
+    if (!param_choice(p, number))
+        return false;
+    if (p->registry) /* a kind begins with its entry, so one pointer serves for both */
+        memcpy(field, &p->registry[number], sizeof(void *));
+    else
+        *(int *)field = number;
+    return true;
 }
 
 static bool store(void *field, const param *p, param_value value) {
     bool in_range = value.type == GIVEN_NUMBER && value.number >= p->min && value.number <= p->max;
     bool is_string = value.type == GIVEN_STRING;
     if (p->kind == PARAM_CHOICE)
-        return is_string && store_choice(field, p->choices, value.text);
+        return is_string && store_choice(field, p, value.text);
     if (p->kind == PARAM_NUMBER && in_range)
         *(double *)field = value.number;
     else if (p->kind == PARAM_TEXT && is_string && strlen(value.text) <= MAX_LABEL)
@@ -183,13 +203,22 @@ bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error
     return param_set(link, p, value, error);
 }
 
+/* NULL for a user's own part. */
+static const char *chosen_name(const void *field, const param *p) {
+    if (!p->registry)
+        return *(const int *)field == CUSTOM ? NULL : p->choices[*(const int *)field];
+    const registry_entry *entry = NULL;
+    memcpy(&entry, field, sizeof(void *));
+    return entry->name;
+}
+
 param_value param_get(const imlab_link *link, const param *p) {
     const void *field = (const char *)link + p->offset;
     if (p->kind == PARAM_TEXT)
         return (param_value){.type = GIVEN_STRING, .text = field};
+    if (p->kind == PARAM_CHOICE && chosen_name(field, p))
+        return (param_value){.type = GIVEN_STRING, .text = chosen_name(field, p)};
     double number = p->kind == PARAM_NUMBER ? *(const double *)field : *(const int *)field;
-    if (p->kind == PARAM_CHOICE && number != CUSTOM)
-        return (param_value){.type = GIVEN_STRING, .text = p->choices[(int)number]};
     if (p->kind == PARAM_CHOICE || (p->optional && number == 0))
         return (param_value){.type = GIVEN_OTHER, .text = "none"};
     return (param_value){.type = p->kind == PARAM_FLAG ? GIVEN_FLAG : GIVEN_NUMBER,

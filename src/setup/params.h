@@ -3,6 +3,7 @@
 #ifndef SETUP_PARAMS_H
 #define SETUP_PARAMS_H
 
+#include "base/registry.h"
 #include "link/link.h"
 
 typedef enum { PARAM_INTEGER, PARAM_NUMBER, PARAM_FLAG, PARAM_CHOICE, PARAM_TEXT } param_kind;
@@ -15,7 +16,9 @@ typedef struct {
     const char *initial;        /* the default, as text */
     double min, max;            /* of numbers */
     const char *const *choices; /* of a choice */
-    const char *also;           /* what else Lua may pass */
+    /* In the place of `choices`, for a field that points to a kind. */
+    const registry_entry *const *registry;
+    const char *also; /* what else Lua may pass */
     const char *help;
 } param;
 
@@ -34,6 +37,12 @@ bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error
 
 /* GIVEN_OTHER for a CUSTOM choice and for an optional parameter that is unset. */
 param_value param_get(const imlab_link *link, const param *p);
+
+/* The names that a choice takes, from 0. Past the last, and for other parameters, NULL. */
+const char *param_choice(const param *p, int number);
+
+/* What a kind in a registry does, or NULL. */
+const char *param_choice_help(const param *p, int number);
 
 /* Appends what the parameter allows, such as "a whole number from 1 to 16". */
 void param_describe(const param *p, imlab_error *text);

@@ -1,5 +1,6 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
+#include "scheme/scheme.h"
 #include "setup/label.h"
 #include "setup/params.h"
 #include <stdio.h>
@@ -30,9 +31,13 @@ int link_default_symbols(const imlab_link *link) {
 }
 
 static bool resolve_sizes(imlab_link *link, imlab_error *error) {
-    if (link->scheme != SCHEME_IM)
+    const scheme_kind *scheme = link->scheme;
+    if (!scheme->has_subblocks) {
         link->n = link->k = 1;
-    link->slots = link->scheme == SCHEME_ALAMOUTI ? 2 : 1;
+        link->lut = LUT_AUTO;
+        link->illegal = ILLEGAL_REPAIR;
+    }
+    link->slots = scheme->second_slot ? 2 : 1;
     link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
     link->closing = link->doppler > 0 ? link->training : 0;
     if (!link->used)
@@ -47,46 +52,26 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     if (link->used % link->n)
         return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d", link->n,
                     link->used, MAX(1, link->used / link->n) * link->n);
-    if (link->slots == 2 && link->tx != 2)
-        return FAIL(error, "tx = %d is not allowed; scheme \"alamouti\" needs tx = 2", link->tx);
+    if (scheme->tx && link->tx != scheme->tx)
+        return FAIL(error, "tx = %d is not allowed; scheme \"%s\" needs tx = %d", link->tx,
+                    scheme->entry.name, scheme->tx);
     if (link->symbols % link->slots)
-        return FAIL(error, "symbols = %d is not allowed; scheme \"alamouti\" needs an even number",
-                    link->symbols);
+        return FAIL(error, "symbols = %d is not allowed; scheme \"%s\" needs an even number",
+                    link->symbols, scheme->entry.name);
     link->groups = link->used / link->n;
     link->subblocks = link->groups * link->symbols / link->slots;
     link->h_rows = link->rx * link->slots;
     return true;
 }
 
-static bool resolve_mapping(imlab_link *link, imlab_error *error) {
-    mapping *m = &link->mapping;
-    if (link->lut == CUSTOM && (m->n != link->n || m->k != link->k))
-        return FAIL(error,
-                    "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them "
-                    "to match, or set lut = \"auto\"",
-                    m->n, m->k, link->n, link->k);
-    bool have_table =
-        link->lut == CUSTOM || (link->lut == LUT_AUTO && mapping_from_paper(m, link->n, link->k));
-    if (have_table && link->illegal == ILLEGAL_TRUNCATE)
-        return FAIL(error, "illegal = \"truncate\" needs lut = \"combinatorial\"; this link has a "
-                           "table, so use \"repair\"");
-    return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
-}
-
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
-    constellation *c = &link->constellation;
     if (link->mod != CUSTOM)
-        constellation_standard(c, link->mod);
-    for (int i = 0; link->k < link->n && i < c->size; i++)
-        if (cabs(c->points[i]) < 1e-4)
-            return FAIL(error,
-                        "mod has point %d at zero, which looks like an inactive subcarrier; move "
-                        "it, or set k = n",
-                        i + 1);
-    link->p1 = link->mapping.p1;
-    link->p2 = link->k * c->bits;
+        constellation_standard(&link->constellation, link->mod);
+    if (!link->scheme->resolve(link, error))
+        return false;
     link->p = link->p1 + link->p2;
-    link->channel_bits = link->message_bits = link->tx * link->subblocks * link->p;
+    link->block_bits = link->tx * link->p;
+    link->channel_bits = link->message_bits = link->subblocks * link->block_bits;
     if (link->code == CODE_NONE)
         return true;
     if (!code_design(&link->coding, link->code, link->channel_bits, &link->memory, error))
@@ -166,8 +151,8 @@ static bool check_detector(const imlab_link *link, imlab_error *error) {
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {
-    if (!resolve_sizes(link, error) || !resolve_mapping(link, error) ||
-        !resolve_bits(link, error) || !resolve_channel(link, error) || !check_detector(link, error))
+    if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
+        !resolve_channel(link, error) || !check_detector(link, error))
         return false;
     if (!link->label[0])
         link_make_label(link);

@@ -8,7 +8,7 @@ enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
 
 /* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
-    double search = link_search_size(link, link->detector) / (link->tx * link->p);
+    double search = link_search_size(link, link->detector) / (link->block_bits);
     double bit = 1 + search / 50;
     if (link->detector == CUSTOM && link->user.single_threaded)
         bit = 1000;
@@ -16,7 +16,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
         bit = 100 + 2 * search;
     else if (!kernels_draw_channel(link))
         bit += 30;
-    return bit * MAX(link->channel_bits, 16 * link->tx * link->p);
+    return bit * MAX(link->channel_bits, 16 * link->block_bits);
 }
 
 stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {

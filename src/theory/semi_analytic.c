@@ -37,7 +37,7 @@ static bidiagonal draw_channel(const imlab_link *link, frame_id id) {
 
 /* V = Q^2 / 2C = (1/A_11 - 1/rho) / 2 N0F, where A_11 is a continued fraction. */
 static double post_filter_snr(const imlab_link *link, const bidiagonal *h, double n0) {
-    double ridge = n0 / link_activity(link), rest = 0;
+    double ridge = n0 / link->activity, rest = 0;
     for (int i = link->tx - 1; i >= 0; i--)
         rest = h->diagonal[i] * (rest + ridge) / (rest + ridge + h->above[i]);
     return rest / (2 * n0);

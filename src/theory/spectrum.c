@@ -1,6 +1,8 @@
 #include "theory/spectrum.h"
 
+#include "base/bits.h"
 #include "scheme/parts/subblock.h"
+#include "scheme/scheme.h"
 #include <stdlib.h>
 
 /* Distances looked at in one pass, and kept in one spectrum: a few seconds, and some 100 MB. */
@@ -128,6 +130,11 @@ bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, distance_
     static const int64_t nothing[MAX_N];
     spectrum antenna = {.n = link->n};
     *s = (spectrum){.n = link->n};
+    if (!scheme_is(link, SCHEME_PATTERNS))
+        return FAIL(error,
+                    "scheme \"%s\" has no distance spectrum, which is for plain symbols on "
+                    "patterns of subcarriers",
+                    link->scheme->entry.name);
     bool ok = enumerate_antenna(&antenna, link, cancel, error) && add(s, nothing, 1, 0, error);
     for (int t = 1; ok && t <= antennas; t++)
         ok = convolve(s, &antenna, t == antennas && order == DISTANCES_SORTED, cancel, error);

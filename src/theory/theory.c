@@ -4,6 +4,8 @@
 const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
 
 static const char *broken_assumption(const imlab_link *link) {
+    if (!scheme_is(link, SCHEME_PATTERNS))
+        return "it is for schemes that send plain symbols on patterns of subcarriers";
     if (link->code)
         return "it is for uncoded bits; set code = \"none\"";
     if (link->csi_q > 0 || link->training)
@@ -22,7 +24,7 @@ static const char *against_closed_form(const imlab_link *link) {
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
     if (link->detector == CUSTOM)
         return "the closed forms are for the built-in detectors";
-    if (link->channel != CHANNEL_AWGN && link->tx > 1 && link->scheme != SCHEME_ALAMOUTI &&
+    if (link->channel != CHANNEL_AWGN && link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL) &&
         link->detector != DETECTOR_ZF)
         return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
     return NULL;
@@ -31,7 +33,7 @@ static const char *against_closed_form(const imlab_link *link) {
 static const char *against_bound(const imlab_link *link, int kind) {
     if (link->channel == CHANNEL_AWGN)
         return "it averages over Rayleigh fading, and the channel is \"awgn\"";
-    if (link->scheme == SCHEME_ALAMOUTI)
+    if (link->slots > 1)
         return "it is for one stream an antenna; Alamouti has \"exact\"";
     if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
         return "it inverts H, which needs rx >= tx; \"mmse-semi\" does not";
@@ -42,7 +44,8 @@ static double closed_form(const imlab_link *link, double snr) {
     double symbol_snr = 1 / imlab_link_n0(link, snr);
     if (link->channel == CHANNEL_AWGN)
         return qam_ber(&link->constellation, link->slots * symbol_snr, 0);
-    int branches = link->scheme == SCHEME_ALAMOUTI ? 2 * link->rx : link->rx - link->tx + 1;
+    int branches =
+        scheme_is(link, SCHEME_ORTHOGONAL) ? link->tx * link->rx : link->rx - link->tx + 1;
     return qam_ber(&link->constellation, symbol_snr, branches);
 }
 
@@ -66,4 +69,17 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
             answer->ber[i] = closed_form(link, request->snr[i]);
         return true;
     }
+}
+
+bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
+                         imlab_error *error) {
+    if (link->scheme->complexities) {
+        link->scheme->complexities(link, rows);
+        return true;
+    }
+    error_write(error, "Table IV has no column for %s; use scheme", link->scheme->title);
+    for (int i = 0, listed = 0; scheme_registry[i]; i++)
+        if (((const scheme_kind *)scheme_registry[i])->complexities)
+            error_append(error, "%s \"%s\"", listed++ ? " or" : "", scheme_registry[i]->name);
+    return false;
 }

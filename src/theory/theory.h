@@ -2,7 +2,7 @@
 #ifndef THEORY_THEORY_H
 #define THEORY_THEORY_H
 
-#include "link/link.h"
+#include "scheme/scheme.h"
 
 enum { THEORY_ML_BOUND, THEORY_MMSE_BOUND, THEORY_MMSE_SEMI, THEORY_EXACT };
 
@@ -26,6 +26,10 @@ typedef struct {
 /* Fills the answer, or says why this kind does not apply to the link. */
 bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
                   imlab_error *error);
+
+/* The scheme's column of the paper's Table IV. */
+bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
+                         imlab_error *error);
 
 /* The largest correlation between two subcarriers of a subblock. */
 double subblock_correlation(const imlab_link *link);

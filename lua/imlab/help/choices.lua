@@ -1,9 +1,5 @@
--- What the named choices of link parameters mean.
+-- What the named choices of link parameters mean, where no registry says it.
 return {
-  scheme = [[
-  ofdm-im    k of n subcarriers are active, and which ones carries bits
-  vblast     classical MIMO-OFDM: one stream an antenna, every subcarrier
-  alamouti   two antennas, coded over two OFDM symbols]],
   detector = [[
   mmse-llr       MMSE filter, then the legal pattern with the largest LLR sum
   mmse           MMSE filter, then the likeliest subblock

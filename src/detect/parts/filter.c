@@ -53,7 +53,7 @@ static void filter_row_by_svd(const imlab_link *link, const cplx *u, const doubl
             f->w[t * rx + r] += conj(vh[i * tx + t]) * weight * conj(u[r * tx + i]);
     }
     f->gain[t] = gain;
-    f->variance[t] = link_activity(link) * gain * lost + (ridge > 0 ? 0 : n0 * noise);
+    f->variance[t] = link->activity * gain * lost + (ridge > 0 ? 0 : n0 * noise);
     f->mse[t] = ridge > 0 ? lost / ridge : noise;
 }
 
@@ -74,7 +74,7 @@ static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, doub
 
 bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
                    imlab_error *error) {
-    double ridge = link->detector == DETECTOR_ZF ? 0 : n0 / link_activity(link); /* 1/rho */
+    double ridge = link->detector == DETECTOR_ZF ? 0 : n0 / link->activity; /* 1/rho */
     return design_by_cholesky(link, h, n0, ridge, f) || design_by_svd(link, h, n0, ridge, f, error);
 }
 

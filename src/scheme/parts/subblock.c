@@ -1,15 +1,36 @@
 #include "scheme/parts/subblock.h"
 
-uint64_t bits_read(const uint8_t *bits, int width) {
-    uint64_t value = 0;
-    for (int i = 0; i < width; i++)
-        value = value << 1 | bits[i];
-    return value;
+#include "base/bits.h"
+
+static bool resolve_mapping(imlab_link *link, imlab_error *error) {
+    mapping *m = &link->mapping;
+    if (link->lut == CUSTOM && (m->n != link->n || m->k != link->k))
+        return FAIL(error,
+                    "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them "
+                    "to match, or set lut = \"auto\"",
+                    m->n, m->k, link->n, link->k);
+    bool have_table =
+        link->lut == CUSTOM || (link->lut == LUT_AUTO && mapping_from_paper(m, link->n, link->k));
+    if (have_table && link->illegal == ILLEGAL_TRUNCATE)
+        return FAIL(error, "illegal = \"truncate\" needs lut = \"combinatorial\"; this link has a "
+                           "table, so use \"repair\"");
+    return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
 }
 
-void bits_write(uint8_t *bits, int width, uint64_t value) {
-    for (int i = 0; i < width; i++)
-        bits[i] = (value >> (width - 1 - i)) & 1;
+bool subblocks_resolve(imlab_link *link, imlab_error *error) {
+    const constellation *c = &link->constellation;
+    if (!resolve_mapping(link, error))
+        return false;
+    for (int i = 0; link->k < link->n && i < c->size; i++)
+        if (cabs(c->points[i]) < 1e-4)
+            return FAIL(error,
+                        "mod has point %d at zero, which looks like an inactive subcarrier; move "
+                        "it, or set k = n",
+                        i + 1);
+    link->p1 = link->mapping.p1;
+    link->p2 = link->k * c->bits;
+    link->activity = (double)link->k / link->n;
+    return true;
 }
 
 void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x) {
@@ -20,6 +41,11 @@ void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x) {
         x[pattern_pop(&pattern)] = c->points[bits_read(bits, c->bits)];
 }
 
+void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x) {
+    for (int t = 0; t < link->tx; t++)
+        subblock_map(link, bits + t * link->p, x + t * link->n);
+}
+
 void subblock_write(const imlab_link *link, uint64_t index, uint64_t pattern, const int *label,
                     uint8_t *bits) {
     int width = link->constellation.bits;
@@ -28,7 +54,7 @@ void subblock_write(const imlab_link *link, uint64_t index, uint64_t pattern, co
         bits_write(bits, width, (uint64_t)label[pattern_pop(&pattern)]);
 }
 
-void subblock_demap(const imlab_link *link, const cplx *x, uint8_t *bits) {
+static void demap_antenna(const imlab_link *link, const cplx *x, uint8_t *bits) {
     double score[MAX_N];
     int label[MAX_N];
     for (int n = 0; n < link->n; n++) {
@@ -39,10 +65,7 @@ void subblock_demap(const imlab_link *link, const cplx *x, uint8_t *bits) {
     subblock_write(link, index, mapping_pattern(&link->mapping, index), label, bits);
 }
 
-void alamouti_fold(cplx *h, int rx) {
-    for (int r = 0; r < rx; r++) {
-        cplx first = h[2 * r];
-        h[2 * r] = conj(h[2 * r + 1]);
-        h[2 * r + 1] = -conj(first);
-    }
+void subblocks_demap(const imlab_link *link, const cplx *x, uint8_t *bits) {
+    for (int t = 0; t < link->tx; t++)
+        demap_antenna(link, x + t * link->n, bits + t * link->p);
 }

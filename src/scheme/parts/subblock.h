@@ -1,25 +1,19 @@
-/* One antenna's subblock as bits and as symbols. */
+/* Blocks in which each antenna sends its own subblock: a pattern, and K labels on it. */
 #ifndef SCHEME_PARTS_SUBBLOCK_H
 #define SCHEME_PARTS_SUBBLOCK_H
 
 #include "link/link.h"
 
-/* Fields are most significant bit first. */
-uint64_t bits_read(const uint8_t *bits, int width);
-void bits_write(uint8_t *bits, int width, uint64_t value);
+/* A scheme's resolve, map and demap. */
+bool subblocks_resolve(imlab_link *link, imlab_error *error);
+void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x);
+void subblocks_demap(const imlab_link *link, const cplx *x, uint8_t *bits);
 
-/* bits[p] to x[n] */
+/* One antenna's bits[p] to its x[n]. */
 void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x);
 
-/* Writes bits[p]: the index, then label[n] of each subcarrier in the pattern. */
+/* Writes one antenna's bits[p]: the index, then label[n] of each subcarrier in the pattern. */
 void subblock_write(const imlab_link *link, uint64_t index, uint64_t pattern, const int *label,
                     uint8_t *bits);
-
-/* x[n] to the bits[p] of the nearest legal subblock. */
-void subblock_demap(const imlab_link *link, const cplx *x, uint8_t *bits);
-
-/* Two Alamouti slots as one V-BLAST subcarrier: [y1; y2*] = [h1 h2; h2* -h1*] [s1; s2].
- * Turns the second slot's h[rx][2] into the lower half of that matrix, in place. */
-void alamouti_fold(cplx *h, int rx);
 
 #endif

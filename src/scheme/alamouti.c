@@ -1,0 +1,17 @@
+/* Alamouti's code: the antennas send s1 and s2, and in the next OFDM symbol -s2* and s1*.
+ * The receiver then has [y1; y2*] = [h1 h2; h2* -h1*] [s1; s2], whose columns are orthogonal. */
+#include "scheme/parts/subblock.h"
+#include "scheme/scheme.h"
+
+static const repetition second_slot[] = {{.stream = 1, .sign = -1}, {.stream = 0, .sign = 1}};
+
+const scheme_kind alamouti_scheme = {
+    .entry = {"alamouti", "two antennas, coded over two OFDM symbols"},
+    .title = "Alamouti",
+    .traits = SCHEME_PATTERNS | SCHEME_ORTHOGONAL,
+    .tx = LENGTH(second_slot),
+    .second_slot = second_slot,
+    .resolve = subblocks_resolve,
+    .map = subblocks_map,
+    .demap = subblocks_demap,
+};

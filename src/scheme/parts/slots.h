@@ -1,0 +1,11 @@
+/* A block that is repeated in a second OFDM symbol, as one subcarrier with twice the antennas. */
+#ifndef SCHEME_PARTS_SLOTS_H
+#define SCHEME_PARTS_SLOTS_H
+
+#include "scheme/scheme.h"
+
+/* Turns y[slot][r] and h[slot][r][t], in place, into those of y = H x + w. Either may be NULL.
+ * With one slot they already are. */
+void slots_fold(const imlab_link *link, cplx *y, cplx *h);
+
+#endif

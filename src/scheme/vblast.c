@@ -1,0 +1,22 @@
+/* Classical MIMO-OFDM, which is index modulation with N = K = 1. */
+#include "scheme/parts/subblock.h"
+#include "scheme/scheme.h"
+
+static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
+    double t = link->tx, r = link->rx, m = link->constellation.size;
+    rows[0] = (complexity){"ml-brute", r * (t + 1) * pow(m, t)};
+    rows[1] = (complexity){"mmse", t * t * t + 2 * t * t * r + t * (r + m)};
+    rows[2] = (complexity){
+        "mmse-llr-osic",
+        pow(t, 4) + t * t * t * (2 * r + 3) + 2 * t * t * (r + 1) + t * (2 * r + m), true};
+}
+
+const scheme_kind vblast_scheme = {
+    .entry = {"vblast", "classical MIMO-OFDM: one stream an antenna, every subcarrier"},
+    .title = "V-BLAST",
+    .traits = SCHEME_PATTERNS,
+    .resolve = subblocks_resolve,
+    .map = subblocks_map,
+    .demap = subblocks_demap,
+    .complexities = complexities,
+};
