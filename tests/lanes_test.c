@@ -113,17 +113,20 @@ static void compare_link(const imlab_link *link, double snr, coverage *seen) {
 
 static void random_links_agree(void **unused) {
     (void)unused;
-    coverage seen[DETECTOR_COUNT] = {{0}};
+    coverage seen[64] = {{0}}; /* by the detector's place in its registry */
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
-        compare_link(link, PICK(-5, 3, 10, 18, 25), &seen[link->detector]);
+        int place = 0;
+        while (detector_registry[place] != &link->detector->entry)
+            place++;
+        compare_link(link, PICK(-5, 3, 10, 18, 25), &seen[place]);
         imlab_link_close(link);
     }
-    for (int detector = 0; detector < DETECTOR_ML_BRUTE; detector++) {
-        coverage c = seen[detector];
+    for (int i = 0; detector_registry[i]; i++) {
+        coverage c = seen[i];
         print_message("# %s: %ld lanes, %ld imprecise, %ld LLRs in the trusted range\n",
-                      detector_names[detector], c.lanes, c.imprecise, c.llrs);
-        assert_true(c.llrs > 10000 && c.imprecise < c.lanes / 5);
+                      detector_registry[i]->name, c.lanes, c.imprecise, c.llrs);
+        assert_true(!c.lanes || (c.llrs > 10000 && c.imprecise < c.lanes / 5));
     }
 }
 

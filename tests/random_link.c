@@ -1,7 +1,7 @@
 #include "random_link.h"
 
+#include "detect/detect.h"
 #include "kernels/kernels.h"
-#include "scheme/scheme.h"
 #include "setup/params.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -111,7 +111,7 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
 
 static bool is_quick(const imlab_link *link) {
     double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
-    double terms = link_search_size(link, link->detector) +
+    double terms = detector_search_size(link->detector, link) +
                    link->tx * (patterns + link->n * link->constellation.size * 4);
     return terms * link->subblocks < 2e5 && link->channel_bits < 20000;
 }
@@ -122,7 +122,7 @@ imlab_link *random_link(void) {
         imlab_link *link = link_begin(&error);
         if (!link)
             abort();
-        if (pick_link(link, &error) && is_quick(link) && kernels_have_detector(link, false))
+        if (pick_link(link, &error) && is_quick(link))
             return link;
         imlab_link_close(link);
     }

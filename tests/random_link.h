@@ -10,7 +10,7 @@ int pick(int count);
 #define PICK(...) (((const double[]){__VA_ARGS__})[pick(LENGTH(((const double[]){__VA_ARGS__})))])
 
 /* Every row of the parameter table is drawn, and so are users' own constellations, tables and
- * channels. The link is small enough for the reference engine, and has a vector detector. */
+ * channels. The link is small enough for the reference engine. */
 imlab_link *random_link(void);
 
 #endif

@@ -49,8 +49,8 @@ local EXAMPLES = {
 ---@return string?
 local function explain_choices(parameter)
   local rows = {}
-  for i, meaning in ipairs(parameter.meanings or {}) do
-    rows[i] = { "  " .. parameter.choices[i], meaning }
+  for i, name in ipairs(parameter.choices or {}) do
+    rows[i] = parameter.kinds[name] and { "  " .. name, parameter.kinds[name].help }
   end
   return rows[1] and table.concat(text.columns(rows, "ll"), "\n")
     or require("imlab.help.choices")[parameter.key]

@@ -3,9 +3,12 @@
 #ifndef BASE_REGISTRY_H
 #define BASE_REGISTRY_H
 
+#include <stdbool.h>
+
 typedef struct {
-    const char *name; /* as users type it */
-    const char *help; /* one line */
+    const char *name;  /* as users type it */
+    const char *help;  /* one line */
+    bool for_checking; /* too slow for anything else, so the TUI's keys pass it by */
 } registry_entry;
 
 #endif

@@ -1,7 +1,7 @@
 /* Building links from Lua tables, and reading them back. */
 #include "bind/bind.h"
+#include "detect/detect.h"
 #include "link/design.h"
-#include "scheme/scheme.h"
 #include "setup/params.h"
 
 static const char type_name[] = "imlab.link";
@@ -95,7 +95,7 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
         return constellation_from_points(&link->constellation, points->data, array_count(points),
                                          error);
     }
-    link->detector = CUSTOM;
+    link->detector = &users_detector;
     user_detector_bind(L, &link->user);
     lua_setiuservalue(L, 3, 1);
     return true;
@@ -217,14 +217,22 @@ static int design(lua_State *L) {
     return 1;
 }
 
-static void set_choices(lua_State *L, const char *key, const param *p,
-                        const char *(*text_of)(const param *, int)) {
+/* Sets `choices` to the names, and `kinds` to what the registry, if any, says of each name. */
+static void set_choices(lua_State *L, const param *p) {
     lua_newtable(L);
     for (int i = 0; param_choice(p, i); i++) {
-        lua_pushstring(L, text_of(p, i));
+        lua_pushstring(L, param_choice(p, i));
         lua_rawseti(L, -2, i + 1);
     }
-    lua_setfield(L, -2, key);
+    lua_setfield(L, -2, "choices");
+    lua_newtable(L);
+    for (int i = 0; p->registry && p->registry[i]; i++) {
+        lua_newtable(L);
+        set_string(L, "help", p->registry[i]->help);
+        set_boolean(L, "for_checking", p->registry[i]->for_checking);
+        lua_setfield(L, -2, p->registry[i]->name);
+    }
+    lua_setfield(L, -2, "kinds");
 }
 
 static void set_parameter_table(lua_State *L) {
@@ -238,10 +246,8 @@ static void set_parameter_table(lua_State *L) {
         set_string(L, "allowed", allowed.message);
         set_string(L, "help", p->help);
         set_boolean(L, "optional", p->optional);
-        if (p->kind == PARAM_CHOICE) {
-            set_choices(L, "choices", p, param_choice);
-            set_choices(L, "meanings", p, param_choice_help);
-        }
+        if (p->kind == PARAM_CHOICE)
+            set_choices(L, p);
         lua_rawseti(L, -2, p - params + 1);
     }
     lua_setfield(L, -2, "parameters");

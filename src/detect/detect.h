@@ -2,10 +2,36 @@
 #ifndef DETECT_DETECT_H
 #define DETECT_DETECT_H
 
-#include "link/link.h"
+#include "scheme/scheme.h"
 
 /* One thread's working space for one link. */
 typedef struct detector detector;
+
+struct detector_kind {
+    registry_entry entry;
+    unsigned needs;    /* the traits of the schemes that it can serve */
+    score_rule score;  /* for decide_antenna */
+    bool zero_forcing; /* its filter removes the other antennas, whatever the noise */
+    /* The distances that it computes for one subblock. NULL for a detector that does not search. */
+    double (*search_size)(const imlab_link *link);
+    const detector_kind *instead; /* what to recommend where it does not fit a link */
+
+    /* Its working space, which `detect` finds in d->own. May be NULL. */
+    void *(*prepare)(const imlab_link *link, arena *memory);
+    bool (*detect)(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error);
+};
+
+extern const registry_entry *const detector_registry[];
+
+/* The kind of every detector from outside, which calls link->user. It has no name. */
+extern const detector_kind users_detector;
+
+/* Whether the link's detector can serve it. If not, the error recommends one. */
+bool detector_check(const imlab_link *link, imlab_error *error);
+
+static inline double detector_search_size(const detector_kind *kind, const imlab_link *link) {
+    return kind->search_size ? kind->search_size(link) : 0;
+}
 
 detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error);
 void detector_close(detector *d);

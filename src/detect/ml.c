@@ -4,6 +4,7 @@
  * minimum, the same two stages give exact bit posteriors. */
 #include "detect/parts/joint.h"
 #include "detect/parts/parts.h"
+#include "scheme/parts/subblock.h"
 
 typedef struct {
     double metric;
@@ -193,4 +194,17 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-const detector_kind ml_detector = {prepare, detect};
+static double search_size(const imlab_link *link) {
+    return vector_count(link) + link->n * pow((double)link->mapping.count, link->tx);
+}
+
+extern const detector_kind near_ml_detector;
+
+const detector_kind ml_detector = {
+    .entry = {"ml", "exact maximum likelihood, in two cheap stages"},
+    .needs = SCHEME_PATTERNS,
+    .search_size = search_size,
+    .instead = &near_ml_detector,
+    .prepare = prepare,
+    .detect = detect,
+};

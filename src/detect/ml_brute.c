@@ -2,7 +2,6 @@
  */
 #include "base/bits.h"
 #include "detect/parts/parts.h"
-#include "scheme/scheme.h"
 
 /* The limit on a search keeps all antennas' bits together below this. */
 enum { MAX_BITS = 25 };
@@ -61,4 +60,15 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-const detector_kind brute_force_detector = {.detect = detect};
+static double search_size(const imlab_link *link) {
+    return ldexp(link->n, link->block_bits);
+}
+
+extern const detector_kind ml_detector;
+
+const detector_kind ml_brute_detector = {
+    .entry = {"ml-brute", "the same decisions as ml, by trying everything", .for_checking = true},
+    .search_size = search_size,
+    .instead = &ml_detector,
+    .detect = detect,
+};

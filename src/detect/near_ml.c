@@ -56,11 +56,21 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     for (int t = 0; t < in->tx; t++) {
         for (int n = 0; n < in->n; n++)
             normalise(own, t, n, d->likelihood + n * in->m);
-        decide_antenna(d, t, BEST_SYMBOL, out, NULL);
+        decide_antenna(d, t, out, NULL);
     }
     expose_reals(out, "posterior", own->posterior, in->tx, in->n, in->m + 1);
     expose_reals(out, "llr", d->llr, in->tx, in->n, 0);
     return true;
 }
 
-const detector_kind near_ml_detector = {prepare, detect};
+extern const detector_kind osic_detector;
+
+const detector_kind near_ml_detector = {
+    .entry = {"near-ml", "each antenna's likeliest subblock by its marginals"},
+    .needs = SCHEME_PATTERNS,
+    .score = BEST_SYMBOL,
+    .search_size = vector_count,
+    .instead = &osic_detector,
+    .prepare = prepare,
+    .detect = detect,
+};

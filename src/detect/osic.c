@@ -61,7 +61,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         for (int n = 0; n < in->n; n++)
             filter_apply(d, &o->filters[n], y + n * in->rx, t, n);
         filter_likelihoods(d, t);
-        decide_antenna(d, t, ALL_SYMBOLS, out, x);
+        decide_antenna(d, t, out, x);
         cancel_antenna(o, in, t, x, y);
         done[t] = true;
         order[round] = t + 1;
@@ -72,4 +72,10 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-const detector_kind osic_detector = {prepare, detect};
+const detector_kind osic_detector = {
+    .entry = {"mmse-llr-osic", "mmse-llr on the safest antenna, cancel it, and repeat"},
+    .needs = SCHEME_SEPARABLE,
+    .score = ALL_SYMBOLS,
+    .prepare = prepare,
+    .detect = detect,
+};

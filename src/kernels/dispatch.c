@@ -1,7 +1,7 @@
 /* Choosing the instruction set at run time. */
 #include "channel/fading.h"
 #include "kernels/kernels.h"
-#include "scheme/scheme.h"
+#include "kernels/registry.h"
 
 extern const kernel_set kernels_baseline, kernels_avx2, kernels_avx512;
 
@@ -33,8 +33,8 @@ bool kernels_draw_channel(const imlab_link *link) {
 }
 
 bool kernels_have_detector(const imlab_link *link, bool soft) {
-    if (link->detector == CUSTOM || link->detector == DETECTOR_ML_BRUTE)
+    if (kernel_of(link) == NO_KERNEL)
         return false;
-    return !soft || link->detector == DETECTOR_ML || !link->mapping.combinatorial ||
+    return !soft || kernel_of(link) == ML_KERNEL || !link->mapping.combinatorial ||
            link->mapping.count <= MAX_SOFT_PATTERNS;
 }

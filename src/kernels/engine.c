@@ -8,7 +8,7 @@
 static const double least_n0 = 1e-18;
 
 static bool is_search(const imlab_link *link) {
-    return link->detector == DETECTOR_ML || link->detector == DETECTOR_NEAR_ML;
+    return link->detector->search_size != NULL;
 }
 
 static void prepare_batch(fast_engine *e) {
@@ -80,10 +80,10 @@ static void detect_batch(fast_engine *e) {
     e->imprecise = e->vectorised ? (vi){0} : ~(vi){0};
     if (!e->vectorised)
         return;
-    switch (e->link->detector) {
-    case DETECTOR_OSIC: detect_osic(e); break;
-    case DETECTOR_ML: detect_ml(e); break;
-    case DETECTOR_NEAR_ML: detect_near_ml(e); break;
+    switch (kernel_of(e->link)) {
+    case OSIC_KERNEL: detect_osic(e); break;
+    case ML_KERNEL: detect_ml(e); break;
+    case NEAR_ML_KERNEL: detect_near_ml(e); break;
     default: detect_linear(e);
     }
 }

@@ -176,8 +176,7 @@ static void choose_from(fast_engine *e, const observation *o, choice *c) {
     const imlab_link *link = e->link;
     const alphabet *a = &e->alphabet;
     const evidence *v = &e->evidence;
-    bool sums = (link->detector == DETECTOR_MMSE_LLR || link->detector == DETECTOR_OSIC) &&
-                (link->p1 > 0 || e->exact_llrs);
+    bool sums = link->detector->score == ALL_SYMBOLS && (link->p1 > 0 || e->exact_llrs);
     switch (a->form) {
     case BINARY_AXES: find_peaks(e, BINARY_AXES, o); break;
     case RECTANGLE: find_peaks(e, RECTANGLE, o); break;

@@ -8,7 +8,7 @@ static void prepare_search(fast_engine *e) {
     const imlab_link *link = e->link;
     search_lanes *s = &e->search;
     int cells = link->n * joint_states(link), choices = link->tx * choice_count(link);
-    bool joint = link->detector == DETECTOR_ML;
+    bool joint = kernel_of(link) == ML_KERNEL;
     s->columns = TAKE(&e->memory, vc, (link->tx + 1) * link->h_rows);
     s->steps = TAKE(&e->memory, vc, choices * link->tx);
     s->best = TAKE(&e->memory, vf, cells);

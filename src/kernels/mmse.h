@@ -10,7 +10,7 @@ static void prepare_filter(fast_engine *e) {
     e->filter.estimate = TAKE(&e->memory, vc, cells);
     e->filter.mse = TAKE(&e->memory, vf, cells);
     e->filter.llr = TAKE(&e->memory, vf, cells);
-    if (link->detector == DETECTOR_OSIC)
+    if (kernel_of(link) == OSIC_KERNEL)
         e->filter.inverse = TAKE(&e->memory, vc, cells * link->tx);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
      * This limit keeps that to a few thousandths of the distance between symbols. */
@@ -114,7 +114,7 @@ INLINE void filter_subcarriers(fast_engine *e, int tx) {
 /* The paper's antenna counts get unrolled code whose matrices stay in registers. */
 static void filter_batch(fast_engine *e) {
     const imlab_link *link = e->link;
-    e->filter.ridge = link->detector == DETECTOR_ZF ? 0 : e->n0 / (float)link->activity;
+    e->filter.ridge = link->detector->zero_forcing ? 0 : e->n0 / (float)link->activity;
     switch (link->tx) {
     case 1: filter_subcarriers(e, 1); break;
     case 2: filter_subcarriers(e, 2); break;

@@ -2,9 +2,9 @@
 #ifndef KERNELS_STATE_H
 #define KERNELS_STATE_H
 
-#include "detect/detect.h"
 #include "kernels/kernels.h"
 #include "kernels/lanes.h"
+#include "kernels/registry.h"
 
 /* 64 bits in each lane: a pattern, or an index value. */
 typedef struct {

@@ -19,21 +19,10 @@ enum { LUT_AUTO, LUT_COMBINATORIAL };
 enum { ILLEGAL_REPAIR, ILLEGAL_TRUNCATE };
 enum { NOISE_TOTAL, NOISE_THERMAL };
 enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
-enum {
-    DETECTOR_MMSE_LLR,
-    DETECTOR_MMSE,
-    DETECTOR_OSIC,
-    DETECTOR_ZF,
-    DETECTOR_ML,
-    DETECTOR_NEAR_ML,
-    DETECTOR_ML_BRUTE,
-    DETECTOR_COUNT
-};
-
-extern const char *const detector_names[];
 
 /* The parts that come in kinds. The folders of these names describe them. */
 typedef struct scheme_kind scheme_kind;
+typedef struct detector_kind detector_kind;
 
 /* A detector from outside the library. Whoever sets it keeps it alive as long as the link. */
 typedef struct {
@@ -46,7 +35,8 @@ typedef struct {
 struct imlab_link {
     /* The parameters, which params.c describes. */
     const scheme_kind *scheme;
-    int tx, rx, n, k, mod, lut, detector, illegal;
+    const detector_kind *detector;
+    int tx, rx, n, k, mod, lut, illegal;
     int nfft, used, cp, symbols, interleave;
     int channel, taps, estimator, receiver_noise, code;
     double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
@@ -57,7 +47,7 @@ struct imlab_link {
     mapping mapping;
     delay_profile profile;
     bool delays_in_seconds;
-    user_detector user;
+    user_detector user; /* all zero with a built-in detector */
     channel_code coding;
 
     int p1, p2, p;    /* one antenna's index bits, its symbol bits, and both */
@@ -77,9 +67,6 @@ struct imlab_link {
 /* A link with default parameters. Change them with param_set, then call link_finish. */
 imlab_link *link_begin(imlab_error *error);
 bool link_finish(imlab_link *link, imlab_error *error);
-
-/* Distances that a search computes for one subblock; 0 for a detector that does not search. */
-double link_search_size(const imlab_link *link, int detector);
 
 /* The frame's data symbols, unless the parameter is set. */
 int link_default_symbols(const imlab_link *link);

@@ -1,6 +1,5 @@
 /* The paper's scheme: each antenna switches on K of a subblock's N subcarriers. */
 #include "scheme/parts/subblock.h"
-#include "scheme/scheme.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
     double t = link->tx, r = link->rx, m = link->constellation.size;
@@ -23,5 +22,7 @@ const scheme_kind ofdm_im_scheme = {
     .resolve = subblocks_resolve,
     .map = subblocks_map,
     .demap = subblocks_demap,
+    .decide = subblocks_decide,
+    .prepare = subblocks_prepare,
     .complexities = complexities,
 };

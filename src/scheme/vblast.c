@@ -1,6 +1,5 @@
 /* Classical MIMO-OFDM, which is index modulation with N = K = 1. */
 #include "scheme/parts/subblock.h"
-#include "scheme/scheme.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
     double t = link->tx, r = link->rx, m = link->constellation.size;
@@ -18,5 +17,6 @@ const scheme_kind vblast_scheme = {
     .resolve = subblocks_resolve,
     .map = subblocks_map,
     .demap = subblocks_demap,
+    .decide = subblocks_decide,
     .complexities = complexities,
 };

@@ -2,7 +2,7 @@
 
 #include "base/hash.h"
 #include "base/plain_locale.h"
-#include "scheme/scheme.h"
+#include "detect/detect.h"
 #include "setup/params.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -79,10 +79,10 @@ void link_make_label(imlab_link *link) {
     if (link->scheme->has_subblocks)
         error_append(&text, " (%d,%d)", link->n, link->k);
     name_constellation(link, &text);
-    if (link->detector == CUSTOM)
+    if (link->user.detect)
         error_append(&text, " %s", link->user.name);
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))
-        error_append(&text, " %s", detector_names[link->detector]);
+        error_append(&text, " %s", link->detector->entry.name);
     name_departures(link, &text);
     name_impairments(link, &text);
     if (link->code != CODE_NONE)

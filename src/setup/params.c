@@ -1,7 +1,7 @@
 #include "setup/params.h"
 
 #include "base/plain_locale.h"
-#include "scheme/scheme.h"
+#include "detect/detect.h"
 #include <ctype.h>
 #include <stdlib.h>
 
@@ -9,8 +9,6 @@ static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
 static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
 static const char *const noise_names[] = {"total", "thermal", NULL};
-const char *const detector_names[] = {"mmse-llr", "mmse",    "mmse-llr-osic", "zf",
-                                      "ml",       "near-ml", "ml-brute",      NULL};
 
 enum { MOST_CHOICES = 64 };
 
@@ -33,7 +31,7 @@ const param params[] = {
     {CHOICE(lut, lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
      .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
              "(4,2) and (4,3), and combinatorial otherwise."},
-    {CHOICE(detector, detector_names), .initial = "mmse-llr", .also = "an im.detector",
+    {KIND(detector, detector_registry), .initial = "mmse-llr", .also = "an im.detector",
      .help = "How the receiver decides on a subblock."},
     {CHOICE(illegal, illegal_names), .initial = "repair",
      .help = "What combinatorial mapping does when the k likeliest subcarriers form no legal "
@@ -102,10 +100,6 @@ const char *param_choice(const param *p, int number) {
     if (!p->registry)
         return p->choices ? p->choices[number] : NULL;
     return p->registry[number] ? p->registry[number]->name : NULL;
-}
-
-const char *param_choice_help(const param *p, int number) {
-    return p->registry ? p->registry[number]->help : NULL;
 }
 
 void param_describe(const param *p, imlab_error *text) {

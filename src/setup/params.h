@@ -41,9 +41,6 @@ param_value param_get(const imlab_link *link, const param *p);
 /* The names that a choice takes, from 0. Past the last, and for other parameters, NULL. */
 const char *param_choice(const param *p, int number);
 
-/* What a kind in a registry does, or NULL. */
-const char *param_choice_help(const param *p, int number);
-
 /* Appends what the parameter allows, such as "a whole number from 1 to 16". */
 void param_describe(const param *p, imlab_error *text);
 

@@ -1,12 +1,9 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
-#include "scheme/scheme.h"
+#include "detect/detect.h"
 #include "setup/label.h"
 #include "setup/params.h"
 #include <stdio.h>
-
-/* At this size one subblock takes about a second on the reference engine. */
-static const double largest_search = 0x1p25;
 
 imlab_link *link_begin(imlab_error *error) {
     arena memory = {0};
@@ -122,37 +119,9 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
     return check_fading(link, error);
 }
 
-double link_search_size(const imlab_link *link, int detector) {
-    double m = link->constellation.size, patterns = (double)link->mapping.count;
-    double vectors = link->n * pow(m + (link->k < link->n), link->tx);
-    switch (detector) {
-    case DETECTOR_ML_BRUTE: return link->n * pow(patterns * pow(m, link->k), link->tx);
-    case DETECTOR_ML: return vectors + link->n * pow(patterns, link->tx);
-    case DETECTOR_NEAR_ML: return vectors;
-    default: return 0;
-    }
-}
-
-static bool check_detector(const imlab_link *link, imlab_error *error) {
-    if (link->detector == DETECTOR_ZF && link->h_rows < link->tx)
-        return FAIL(error, "detector \"zf\" needs rx >= tx, not tx = %d, rx = %d; use \"mmse\"",
-                    link->tx, link->rx);
-    double size = link_search_size(link, link->detector);
-    if (size <= largest_search)
-        return true;
-    int other = link_search_size(link, DETECTOR_ML) <= largest_search        ? DETECTOR_ML
-                : link_search_size(link, DETECTOR_NEAR_ML) <= largest_search ? DETECTOR_NEAR_ML
-                                                                             : DETECTOR_OSIC;
-    return FAIL(error,
-                "detector \"%s\" would search %s%.2g terms a subblock on this link, and the limit "
-                "is %.2g; use \"%s\"",
-                detector_names[link->detector], isinf(size) ? "over " : "", fmin(size, 1e308),
-                largest_search, detector_names[other]);
-}
-
 bool link_finish(imlab_link *link, imlab_error *error) {
     if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
-        !resolve_channel(link, error) || !check_detector(link, error))
+        !resolve_channel(link, error) || !detector_check(link, error))
         return false;
     if (!link->label[0])
         link_make_label(link);

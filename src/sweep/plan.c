@@ -1,5 +1,7 @@
 #include "sweep/plan.h"
 
+#include "detect/detect.h"
+
 const char *const stop_names[] = {"running",   "frames",     "errors", "frame_errors",
                                   "precision", "max_frames", "seconds"};
 
@@ -8,9 +10,9 @@ enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
 
 /* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
-    double search = link_search_size(link, link->detector) / (link->block_bits);
+    double search = detector_search_size(link->detector, link) / (link->block_bits);
     double bit = 1 + search / 50;
-    if (link->detector == CUSTOM && link->user.single_threaded)
+    if (link->user.single_threaded)
         bit = 1000;
     else if (!plan->kernels || !kernels_have_detector(link, plan->llrs || link->code))
         bit = 100 + 2 * search;

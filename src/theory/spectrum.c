@@ -2,7 +2,6 @@
 
 #include "base/bits.h"
 #include "scheme/parts/subblock.h"
-#include "scheme/scheme.h"
 #include <stdlib.h>
 
 /* Distances looked at in one pass, and kept in one spectrum: a few seconds, and some 100 MB. */

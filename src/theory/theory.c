@@ -1,6 +1,8 @@
 /* Which formula fits which link. */
 #include "theory/theory.h"
 
+#include "detect/detect.h"
+
 const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
 
 static const char *broken_assumption(const imlab_link *link) {
@@ -22,10 +24,10 @@ static const char *against_closed_form(const imlab_link *link) {
         return "index modulation has no closed form; use \"ml-bound\" or \"mmse-bound\"";
     if (!link->constellation.rectangular)
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
-    if (link->detector == CUSTOM)
+    if (link->user.detect)
         return "the closed forms are for the built-in detectors";
     if (link->channel != CHANNEL_AWGN && link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL) &&
-        link->detector != DETECTOR_ZF)
+        !link->detector->zero_forcing)
         return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
     return NULL;
 }

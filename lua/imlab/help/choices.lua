@@ -1,13 +1,5 @@
 -- What the named choices of link parameters mean, where no registry says it.
 return {
-  detector = [[
-  mmse-llr       MMSE filter, then the legal pattern with the largest LLR sum
-  mmse           MMSE filter, then the likeliest subblock
-  mmse-llr-osic  mmse-llr on the safest antenna, cancel it, and repeat
-  zf             mmse with the zero-forcing filter; needs rx >= tx
-  ml             exact maximum likelihood, in two cheap stages
-  near-ml        each antenna's likeliest subblock by its marginals
-  ml-brute       the same decisions as ml, by trying everything]],
   channel = [[
   rayleigh    `taps` taps of equal power, one sample apart
   iid         an independent gain on each subcarrier

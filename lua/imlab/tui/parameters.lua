@@ -66,8 +66,10 @@ local function neighbours(parameter, direction)
     end
     return key == "csi_q" and list[1] <= 0 and { false } or list
   end
-  local choices = Link.choices(parameter)
-  if key == "detector" then table.remove(choices, check.position("ml-brute", choices)) end -- too slow for a key
+  local choices = {}
+  for _, name in ipairs(Link.choices(parameter)) do
+    if not (parameter.kinds[name] or {}).for_checking then choices[#choices + 1] = name end
+  end
   local position = check.position(now, choices) or 0
   for i = 1, #choices do
     list[i] = choices[(position - 1 + i * direction) % #choices + 1]

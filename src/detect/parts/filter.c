@@ -74,7 +74,7 @@ static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, doub
 
 bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
                    imlab_error *error) {
-    double ridge = link->detector == DETECTOR_ZF ? 0 : n0 / link->activity; /* 1/rho */
+    double ridge = link->detector->zero_forcing ? 0 : n0 / link->activity; /* 1/rho */
     return design_by_cholesky(link, h, n0, ridge, f) || design_by_svd(link, h, n0, ridge, f, error);
 }
 

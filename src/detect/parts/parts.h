@@ -2,9 +2,8 @@
 #ifndef DETECT_PARTS_PARTS_H
 #define DETECT_PARTS_PARTS_H
 
+#include "base/logsum.h"
 #include "detect/detect.h"
-#include "scheme/parts/combinations.h"
-#include "scheme/parts/subblock.h"
 
 struct detector {
     const imlab_link *link;
@@ -14,25 +13,19 @@ struct detector {
     /* What a detector exposes, each [t][n] */
     cplx *estimate;
     double *gain, *variance, *llr;
-    cplx *filters;              /* [n][t][h_rows] */
-    combinations *combinations; /* NULL where soft output lists the patterns */
-    void *own;                  /* whatever the detector's prepare function made */
+    cplx *filters; /* [n][t][h_rows] */
+    void *schemes; /* whatever the scheme's prepare function made */
+    void *own;     /* whatever the detector's prepare function made */
     arena memory;
 };
 
-typedef struct {
-    void *(*prepare)(const imlab_link *link, arena *memory); /* may be NULL */
-    bool (*detect)(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error);
-} detector_kind;
+/* Has the scheme decide antenna t from d->likelihood, by the detector's score rule. That writes its
+ * bits, bit LLRs, d->llr, and its symbols x[n]. */
+void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x);
 
-extern const detector_kind linear_detector, osic_detector, ml_detector, near_ml_detector,
-    brute_force_detector;
-
-/* How a subcarrier's symbols add up to the score that chooses the pattern. */
-typedef enum { BEST_SYMBOL, ALL_SYMBOLS } score_rule;
-
-/* Decides antenna t from d->likelihood: writes its bits, bit LLRs, d->llr, and its symbols x[n]. */
-void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cplx *x);
+/* A whole detector: filters each subcarrier, then decides each antenna alone. */
+bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
+                     imlab_error *error);
 
 /* The linear filter of one subcarrier. Of an antenna's estimate, the mean is gain times its symbol,
  * and the variance is the paper's C_n. */
@@ -51,6 +44,11 @@ void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n);
 void filter_likelihoods(detector *d, int t);
 
 void filter_expose(const detector *d, const imlab_decision *out);
+
+/* The vectors on all subcarriers of a subblock. */
+static inline double vector_count(const imlab_link *link) {
+    return link->n * pow(link->constellation.size + (link->k < link->n), link->tx);
+}
 
 /* Visits every vector that one subcarrier can carry, with |y - H x|^2. choice[t] is a label, or the
  * constellation's size for an inactive antenna. Returns false when cancelled. */

@@ -1,5 +1,6 @@
 /* From one antenna's symbol likelihoods to its pattern, symbols and bit LLRs. */
-#include "detect/parts/parts.h"
+#include "scheme/parts/combinations.h"
+#include "scheme/parts/subblock.h"
 
 /* One antenna's evidence, summed over each subcarrier's symbols. */
 typedef struct {
@@ -29,8 +30,9 @@ static double symbol_bit_llr(const evidence *e, int k, int bit) {
     return odds_llr(odds);
 }
 
-static void write_bit_llrs(const detector *d, const double *lambda, double *bit_llr) {
-    const imlab_link *link = d->link;
+static void write_bit_llrs(const imlab_link *link, combinations *recursion, const double *lambda,
+                           const antenna_decision *d) {
+    double *bit_llr = d->bit_llr;
     int size = link->constellation.size, width = link->constellation.bits;
     evidence e; /* large, so only the part in use is cleared */
     e.link = link;
@@ -41,8 +43,8 @@ static void write_bit_llrs(const detector *d, const double *lambda, double *bit_
     for (int n = 0; n < link->n; n++)
         for (int s = 0; s < size; s++)
             odds_add(e.label[n], width, (uint64_t)s, d->likelihood[n * size + s]);
-    if (d->combinations)
-        combinations_weigh(d->combinations, lambda, e.index, e.carrier);
+    if (recursion)
+        combinations_weigh(recursion, lambda, e.index, e.carrier);
     else
         for (uint64_t index = 0; index < link->mapping.count; index++)
             add_pattern(&e, index, link->mapping.rows[index]);
@@ -62,10 +64,13 @@ static uint64_t choose_pattern(const imlab_link *link, const double *score, uint
     return mapping_pattern(&link->mapping, *index);
 }
 
-void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cplx *x) {
-    const imlab_link *link = d->link;
+void *subblocks_prepare(const imlab_link *link, arena *memory) {
+    return combinations_prepare(&link->mapping, memory);
+}
+
+void subblocks_decide(const imlab_link *link, void *work, const antenna_decision *d) {
     int size = link->constellation.size, label[MAX_N] = {0};
-    double *score = d->llr + t * link->n, lambda[MAX_N];
+    double *score = d->score, lambda[MAX_N];
     for (int n = 0; n < link->n; n++) {
         const double *likelihood = d->likelihood + n * size;
         logsum total = {0};
@@ -75,12 +80,12 @@ void decide_antenna(detector *d, int t, score_rule rule, imlab_decision *out, cp
                 label[n] = s;
         }
         lambda[n] = logsum_value(total);
-        score[n] = rule == ALL_SYMBOLS ? lambda[n] : likelihood[label[n]];
+        score[n] = d->rule == ALL_SYMBOLS ? lambda[n] : likelihood[label[n]];
     }
     uint64_t index = 0, pattern = choose_pattern(link, score, &index);
-    subblock_write(link, index, pattern, label, out->bits + t * link->p);
-    for (int n = 0; x && n < link->n; n++)
-        x[n] = pattern_has(pattern, n) ? link->constellation.points[label[n]] : 0;
-    if (out->bit_llr)
-        write_bit_llrs(d, lambda, out->bit_llr + t * link->p);
+    subblock_write(link, index, pattern, label, d->bits);
+    for (int n = 0; d->x && n < link->n; n++)
+        d->x[n] = pattern_has(pattern, n) ? link->constellation.points[label[n]] : 0;
+    if (d->bit_llr)
+        write_bit_llrs(link, work, lambda, d);
 }

@@ -2,12 +2,14 @@
 #ifndef SCHEME_PARTS_SUBBLOCK_H
 #define SCHEME_PARTS_SUBBLOCK_H
 
-#include "link/link.h"
+#include "scheme/scheme.h"
 
-/* A scheme's resolve, map and demap. */
+/* The functions of such a scheme's descriptor. */
 bool subblocks_resolve(imlab_link *link, imlab_error *error);
 void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x);
 void subblocks_demap(const imlab_link *link, const cplx *x, uint8_t *bits);
+void subblocks_decide(const imlab_link *link, void *work, const antenna_decision *d);
+void *subblocks_prepare(const imlab_link *link, arena *memory);
 
 /* One antenna's bits[p] to its x[n]. */
 void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x);

@@ -1,0 +1,9 @@
+/* Section IV-A. Its metric is a sum over subcarriers, so it needs no search. */
+#include "detect/parts/parts.h"
+
+const detector_kind mmse_detector = {
+    .entry = {"mmse", "MMSE filter, then the likeliest subblock"},
+    .needs = SCHEME_SEPARABLE,
+    .score = BEST_SYMBOL,
+    .detect = detect_linearly,
+};

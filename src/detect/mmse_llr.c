@@ -1,0 +1,9 @@
+/* Section IV-B: after the MMSE filter, each subcarrier has an LLR of being active. */
+#include "detect/parts/parts.h"
+
+const detector_kind mmse_llr_detector = {
+    .entry = {"mmse-llr", "MMSE filter, then the legal pattern with the largest LLR sum"},
+    .needs = SCHEME_SEPARABLE,
+    .score = ALL_SYMBOLS,
+    .detect = detect_linearly,
+};
