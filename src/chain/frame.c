@@ -29,7 +29,7 @@ static bool allocate(frame *f, imlab_error *error) {
     }
     f->earlier = TAKE(&f->memory, cplx, link->tx * (link->nfft + link->cp));
     f->scratch = TAKE(&f->memory, cplx, link->tx * link->nfft);
-    f->survivors = TAKE(&f->memory, uint64_t, link->coding.steps);
+    f->code = code_prepare(link, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;
     f->plan = fft_open(link->nfft, error);

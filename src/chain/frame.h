@@ -107,7 +107,7 @@ struct frame {
     cancel_flag cancel;
     cplx *earlier; /* [t][cp + nfft]: the OFDM symbol before the frame */
     cplx *scratch; /* [t][nfft] */
-    uint64_t *survivors;
+    code_work code;
     arena memory;
 };
 

@@ -2,7 +2,7 @@
 #ifndef CHAIN_RATE_H
 #define CHAIN_RATE_H
 
-#include "link/link.h"
+#include "code/code.h"
 
 /* The best scale is known only at the end, so the LLRs are kept by size: 16 bins to an octave, from
  * 2^-32 up. A float's top bits number its bin, and the rest place it inside. Taking each bin at its

@@ -134,6 +134,5 @@ void demap(frame *f) {
 }
 
 void decode(frame *f) {
-    code_decode(&f->link->coding, f->signal[SIGNAL_BIT_LLR].reals, f->survivors,
-                f->signal[SIGNAL_DECODED].bits);
+    code_decode(f->link, &f->code, f->signal[SIGNAL_BIT_LLR].reals, f->signal[SIGNAL_DECODED].bits);
 }

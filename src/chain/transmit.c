@@ -11,7 +11,7 @@ void make_bits(frame *f) {
     const imlab_link *link = f->link;
     uint8_t *bits = f->signal[SIGNAL_BITS].bits, drawn[MAX_BLOCK_BITS];
     if (link->code) {
-        code_encode(&link->coding, f->signal[SIGNAL_MESSAGE].bits, bits);
+        code_encode(link, &f->code, f->signal[SIGNAL_MESSAGE].bits, bits);
         return;
     }
     for (int g = 0; g < link->subblocks; g++) {

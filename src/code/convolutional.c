@@ -1,52 +1,34 @@
 #include "code/convolutional.h"
 
-#include "base/random.h"
-
-const char *const code_names[] = {"none", "conv-1/2", "conv-2/3", "conv-3/4", NULL};
-
-/* Which outputs are sent, over one period of A1 B1 A2 B2 ... */
-static const char *const sent_outputs[] = {
-    [CODE_1_2] = "11", [CODE_2_3] = "1110", [CODE_3_4] = "111001"};
-
-/* A fixed pseudo-random order, which parts neighbouring code bits across antennas, subcarriers and
- * the bits of a subblock whatever the link's shape. */
-static void shuffle(int *order, int count) {
-    for (int i = 0; i < count; i++) {
-        uint64_t word = random_words((frame_id){0}, DRAW_INTERLEAVER, i, 0).word[0];
-        int j = (int)(word * (uint64_t)(i + 1) >> 32);
-        order[i] = order[j];
-        order[j] = i;
-    }
-}
-
-bool code_design(channel_code *code, int rate, int channel_bits, arena *memory,
-                 imlab_error *error) {
-    if (channel_bits < 16 || channel_bits > MAX_CODED_BITS)
-        return FAIL(error, "code = \"%s\" needs a frame of 16 to %d bits; this one has %d",
-                    code_names[rate], MAX_CODED_BITS, channel_bits);
-    int *order = TAKE(memory, int, channel_bits), *position = TAKE(memory, int, 2 * channel_bits);
-    if (!arena_check(memory, error))
+/* The variant says which outputs are sent, over one period of A1 B1 A2 B2 ... */
+static bool design(imlab_link *link, imlab_error *error) {
+    const char *sent = link->code->variant;
+    int period = (int)strlen(sent), room = link->channel_bits, used = 0;
+    puncturing *p = arena_take(&link->memory, sizeof *p + 2 * (size_t)room * sizeof(int), 1);
+    if (!arena_check(&link->memory, error))
         return false;
-    shuffle(order, channel_bits);
-    int period = (int)strlen(sent_outputs[rate]), outputs = 0;
-    for (int used = 0;; outputs++) {
-        bool sent = sent_outputs[rate][outputs % period] == '1';
-        if (sent && used == channel_bits)
+    for (;; p->steps++) {
+        const char *pair = sent + 2 * p->steps % period;
+        if (used + (pair[0] == '1') + (pair[1] == '1') > room)
             break;
-        position[outputs] = sent ? order[used++] : PUNCTURED;
+        for (int i = 0; i < 2; i++)
+            p->sent_as[2 * p->steps + i] = pair[i] == '1' ? used++ : PUNCTURED;
     }
-    *code = (channel_code){outputs / 2 - CODE_MEMORY, channel_bits, outputs / 2, position};
+    link->coding = (code_design){.message_bits = p->steps - CODE_MEMORY,
+                                 .code_bits = used,
+                                 .work_bytes = (size_t)p->steps * sizeof(uint64_t),
+                                 .own = p};
     return true;
 }
 
-void code_encode(const channel_code *code, const uint8_t *message, uint8_t *bits) {
-    ZERO(bits, code->channel_bits);
+static void encode(const code_design *code, const uint8_t *message, uint8_t *codeword) {
+    const puncturing *p = code->own;
     unsigned inputs = 0;
-    for (int step = 0; step < code->steps; step++) {
+    for (int step = 0; step < p->steps; step++) {
         inputs = inputs << 1 | (step < code->message_bits ? message[step] : 0U);
         for (int i = 0; i < 2; i++)
-            if (code->position[2 * step + i] != PUNCTURED)
-                bits[code->position[2 * step + i]] = (code_outputs(inputs) >> i) & 1;
+            if (p->sent_as[2 * step + i] != PUNCTURED)
+                codeword[p->sent_as[2 * step + i]] = (code_outputs(inputs) >> i) & 1;
     }
 }
 
@@ -65,23 +47,43 @@ static uint64_t advance_trellis(double *cost, const double llr[2]) {
     return survivors;
 }
 
-void code_decode(const channel_code *code, const double *llr, uint64_t *survivors,
-                 uint8_t *message) {
+static void decode(const code_design *code, const double *llr, void *work, uint8_t *message) {
+    const puncturing *p = code->own;
+    uint64_t *survivors = work;
     double cost[CODE_STATES];
     for (int state = 0; state < CODE_STATES; state++)
         cost[state] = state ? INFINITY : 0;
-    for (int step = 0; step < code->steps; step++) {
+    for (int step = 0; step < p->steps; step++) {
         double pair[2];
         for (int i = 0; i < 2; i++) {
-            int position = code->position[2 * step + i];
-            pair[i] = position == PUNCTURED ? 0 : saturate_llr(llr[position]);
+            int position = p->sent_as[2 * step + i];
+            pair[i] = position == PUNCTURED ? 0 : llr[position];
         }
         survivors[step] = advance_trellis(cost, pair);
     }
     uint64_t state = 0;
-    for (int step = code->steps - 1; step >= 0; step--) {
+    for (int step = p->steps - 1; step >= 0; step--) {
         if (step < code->message_bits)
             message[step] = state & 1;
         state = (state | ((survivors[step] >> state) & 1) << CODE_MEMORY) >> 1;
     }
 }
+
+#define CONVOLUTIONAL(sent_outputs)                                                  \
+    .decoder = "the Viterbi algorithm", .variant = (sent_outputs), .design = design, \
+    .encode = encode, .decode = decode
+
+const code_kind conv_1_2_code = {
+    .entry = {"conv-1/2", "the convolutional code of 802.11, with soft Viterbi decoding"},
+    CONVOLUTIONAL("11"),
+};
+
+const code_kind conv_2_3_code = {
+    .entry = {"conv-2/3", "the same, punctured to rate 2/3"},
+    CONVOLUTIONAL("1110"),
+};
+
+const code_kind conv_3_4_code = {
+    .entry = {"conv-3/4", "the same, punctured to rate 3/4"},
+    CONVOLUTIONAL("111001"),
+};

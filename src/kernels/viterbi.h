@@ -3,6 +3,7 @@
 #define KERNELS_VITERBI_H
 
 #include "base/random.h"
+#include "code/convolutional.h"
 #include "kernels/state.h"
 
 /* Each state carries its path's recent inputs in one word, which also names the state that the path
@@ -11,7 +12,7 @@ enum { LEAP = 32 - CODE_MEMORY, STATE_VECTORS = CODE_STATES / LANES, HALF = STAT
 
 static void prepare_code(fast_engine *e) {
     const imlab_link *link = e->link;
-    const channel_code *code = &link->coding;
+    const puncturing *code = link->coding.own;
     int width = link->block_bits, vectors = link->symbols / link->slots * e->batches * width;
     code_lanes *c = &e->code;
     c->slot = TAKE(&e->memory, int, 2 * code->steps);
@@ -20,7 +21,9 @@ static void prepare_code(fast_engine *e) {
     c->message = TAKE(&e->memory, uint32_t, code->steps / 32 + 8);
     c->paths = TAKE(&e->memory, vu, (code->steps / LEAP + 1) * STATE_VECTORS);
     for (int i = 0; !e->memory.failed && i < 2 * code->steps; i++) {
-        int position = code->position[i], g = position / link->p % link->subblocks;
+        int position =
+                code->sent_as[i] == PUNCTURED ? PUNCTURED : link->code_position[code->sent_as[i]],
+            g = position / link->p % link->subblocks;
         int t = position / link->p / link->subblocks;
         int batch = g / link->groups * e->batches + g % link->groups / LANES;
         int vector = batch * width + t * link->p + position % link->p;
@@ -31,7 +34,8 @@ static void prepare_code(fast_engine *e) {
 
 /* Draws the message, and spreads its codeword over code.sent. */
 static void encode_frame(fast_engine *e, frame_id frame) {
-    const int length = e->link->message_bits, steps = e->link->coding.steps;
+    const int length = e->link->message_bits,
+              steps = ((const puncturing *)e->link->coding.own)->steps;
     uint32_t *message = e->code.message, *sent = (uint32_t *)e->code.sent;
     const int *slot = e->code.slot;
     for (int group = 0; 128 * group < length; group++)
@@ -82,7 +86,7 @@ INLINE void advance_trellis(trellis *now, vf sign[][2], float first_llr, float s
 }
 
 static void run_trellis(fast_engine *e) {
-    const int steps = e->link->coding.steps, *slot = e->code.slot;
+    const int steps = ((const puncturing *)e->link->coding.own)->steps, *slot = e->code.slot;
     const float *llr = (const float *)e->code.llr;
     vf sign[HALF][2];
     trellis now;
@@ -106,7 +110,7 @@ static void run_trellis(fast_engine *e) {
 
 /* Decodes code.llr, and returns how many bits differ from the message. */
 static int decode_frame(fast_engine *e) {
-    const int steps = e->link->coding.steps;
+    const int steps = ((const puncturing *)e->link->coding.own)->steps;
     const uint32_t *paths = (const uint32_t *)e->code.paths, *message = e->code.message;
     int errors = 0;
     uint32_t state = 0;

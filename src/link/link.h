@@ -2,7 +2,6 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
-#include "code/convolutional.h"
 #include "link/constellation.h"
 #include "link/mapping.h"
 #include "link/profile.h"
@@ -23,6 +22,14 @@ enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
 /* The parts that come in kinds. The folders of these names describe them. */
 typedef struct scheme_kind scheme_kind;
 typedef struct detector_kind detector_kind;
+typedef struct code_kind code_kind;
+
+/* A code, fitted to a frame. */
+typedef struct {
+    int message_bits, code_bits;
+    size_t work_bytes; /* that its decoder needs */
+    const void *own;   /* whatever else it has worked out */
+} code_design;
 
 /* A detector from outside the library. Whoever sets it keeps it alive as long as the link. */
 typedef struct {
@@ -36,9 +43,10 @@ struct imlab_link {
     /* The parameters, which params.c describes. */
     const scheme_kind *scheme;
     const detector_kind *detector;
+    const code_kind *code; /* or NULL */
     int tx, rx, n, k, mod, lut, illegal;
     int nfft, used, cp, symbols, interleave;
-    int channel, taps, estimator, receiver_noise, code;
+    int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
     char label[MAX_LABEL + 1];
 
@@ -48,7 +56,8 @@ struct imlab_link {
     delay_profile profile;
     bool delays_in_seconds;
     user_detector user; /* all zero with a built-in detector */
-    channel_code coding;
+    code_design coding;
+    const int *code_position; /* [code_bits]: where each is sent among the frame's bits */
 
     int p1, p2, p;    /* one antenna's index bits, its symbol bits, and both */
     int block_bits;   /* those of all antennas in a subblock */

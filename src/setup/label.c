@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/plain_locale.h"
+#include "code/code.h"
 #include "detect/detect.h"
 #include "setup/params.h"
 #include <ctype.h>
@@ -85,8 +86,8 @@ void link_make_label(imlab_link *link) {
         error_append(&text, " %s", link->detector->entry.name);
     name_departures(link, &text);
     name_impairments(link, &text);
-    if (link->code != CODE_NONE)
-        error_append(&text, " %s", code_names[link->code]);
+    if (link->code)
+        error_append(&text, " %s", link->code->entry.name);
     if (strlen(text.message) > MAX_LABEL) { /* what is cut off may be all that differs */
         uint64_t hash = hash_bytes(HASH_START, text.message, strlen(text.message));
         text.message[MAX_LABEL - strlen(" #123456")] = '\0';

@@ -1,6 +1,7 @@
 #include "setup/params.h"
 
 #include "base/plain_locale.h"
+#include "code/code.h"
 #include "detect/detect.h"
 #include <ctype.h>
 #include <stdlib.h>
@@ -68,8 +69,8 @@ const param params[] = {
     {CHOICE(receiver_noise, noise_names), .initial = "total",
      .help = "The noise variance that the detector is told. The two differ only with Doppler, an "
              "estimator or a short prefix."},
-    {CHOICE(code, code_names), .initial = "none",
-     .help = "The 802.11 convolutional code, with soft Viterbi decoding."},
+    {KIND(code, code_registry), .first_is_null = true, .initial = "none",
+     .help = "The channel code. A frame holds one codeword, with its bits interleaved."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
      .help = "The name in tables and legends. The default tells your own constellations, tables "
              "and channels apart by a tag, such as #3fa2c1."},
@@ -157,8 +158,10 @@ static bool store_choice(void *field, const param *p, const char *name) {
         number++;
     if (!param_choice(p, number))
         return false;
+    const registry_entry *entry =
+        !p->registry || (p->first_is_null && number == 0) ? NULL : p->registry[number];
     if (p->registry) /* a kind begins with its entry, so one pointer serves for both */
-        memcpy(field, &p->registry[number], sizeof(void *));
+        memcpy(field, &entry, sizeof(void *));
     else
         *(int *)field = number;
     return true;
@@ -203,7 +206,7 @@ static const char *chosen_name(const void *field, const param *p) {
         return *(const int *)field == CUSTOM ? NULL : p->choices[*(const int *)field];
     const registry_entry *entry = NULL;
     memcpy(&entry, field, sizeof(void *));
-    return entry->name;
+    return (entry ? entry : p->registry[0])->name;
 }
 
 param_value param_get(const imlab_link *link, const param *p) {

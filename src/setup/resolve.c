@@ -1,5 +1,6 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
+#include "code/code.h"
 #include "detect/detect.h"
 #include "setup/label.h"
 #include "setup/params.h"
@@ -69,12 +70,7 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
     link->p = link->p1 + link->p2;
     link->block_bits = link->tx * link->p;
     link->channel_bits = link->message_bits = link->subblocks * link->block_bits;
-    if (link->code == CODE_NONE)
-        return true;
-    if (!code_design(&link->coding, link->code, link->channel_bits, &link->memory, error))
-        return false;
-    link->message_bits = link->coding.message_bits;
-    return true;
+    return !link->code || code_resolve(link, error);
 }
 
 static bool check_fading(const imlab_link *link, imlab_error *error) {

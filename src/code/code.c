@@ -1,0 +1,51 @@
+/* The bit interleaver, around whichever code a link has. */
+#include "code/code.h"
+
+#include "base/random.h"
+
+enum { LEAST_CODED_BITS = 16, MAX_CODED_BITS = 1 << 20 };
+
+/* A fixed pseudo-random order, which parts neighbouring code bits across antennas, subcarriers and
+ * the bits of a subblock whatever the link's shape. */
+static void shuffle(int *order, int count) {
+    for (int i = 0; i < count; i++) {
+        uint64_t word = random_words((frame_id){0}, DRAW_INTERLEAVER, i, 0).word[0];
+        int j = (int)(word * (uint64_t)(i + 1) >> 32);
+        order[i] = order[j];
+        order[j] = i;
+    }
+}
+
+bool code_resolve(imlab_link *link, imlab_error *error) {
+    if (link->channel_bits < LEAST_CODED_BITS || link->channel_bits > MAX_CODED_BITS)
+        return FAIL(error, "code = \"%s\" needs a frame of %d to %d bits; this one has %d",
+                    link->code->entry.name, LEAST_CODED_BITS, MAX_CODED_BITS, link->channel_bits);
+    int *position = TAKE(&link->memory, int, link->channel_bits);
+    if (!arena_check(&link->memory, error) || !link->code->design(link, error))
+        return false;
+    shuffle(position, link->channel_bits);
+    link->code_position = position;
+    link->message_bits = link->coding.message_bits;
+    return true;
+}
+
+code_work code_prepare(const imlab_link *link, arena *memory) {
+    return (code_work){TAKE(memory, uint8_t, link->coding.code_bits),
+                       TAKE(memory, double, link->coding.code_bits),
+                       arena_take(memory, link->coding.work_bytes, 1)};
+}
+
+void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
+                 uint8_t *bits) {
+    link->code->encode(&link->coding, message, work->codeword);
+    ZERO(bits, link->channel_bits);
+    for (int i = 0; i < link->coding.code_bits; i++)
+        bits[link->code_position[i]] = work->codeword[i];
+}
+
+void code_decode(const imlab_link *link, const code_work *work, const double *llr,
+                 uint8_t *message) {
+    for (int i = 0; i < link->coding.code_bits; i++)
+        work->llr[i] = saturate_llr(llr[link->code_position[i]]);
+    link->code->decode(&link->coding, work->llr, work->decoders, message);
+}

@@ -1,0 +1,52 @@
+/* A code turns a frame's message into its one codeword. The bit interleaver is not the code's. */
+#ifndef CODE_CODE_H
+#define CODE_CODE_H
+
+#include "base/registry.h"
+#include "link/link.h"
+
+struct code_kind {
+    registry_entry entry;
+    const char *decoder; /* such as "the Viterbi algorithm" */
+    const void *variant; /* what tells the members of a family apart */
+
+    /* Fits the longest codeword into link->channel_bits, and fills link->coding. */
+    bool (*design)(imlab_link *link, imlab_error *error);
+    /* message[message_bits] to codeword[code_bits] */
+    void (*encode)(const code_design *code, const uint8_t *message, uint8_t *codeword);
+    /* llr[code_bits], each ln P(0)/P(1) within LLR_LIMIT, to the message. */
+    void (*decode)(const code_design *code, const double *llr, void *work, uint8_t *message);
+};
+
+/* Its first entry, "none", is no code_kind. An uncoded link has NULL in its place. */
+extern const registry_entry *const code_registry[];
+
+/* Designs the link's code and its interleaver. */
+bool code_resolve(imlab_link *link, imlab_error *error);
+
+/* One thread's working space for the two functions below. */
+typedef struct {
+    uint8_t *codeword;
+    double *llr;
+    void *decoders;
+} code_work;
+
+code_work code_prepare(const imlab_link *link, arena *memory);
+
+/* The message to the frame's bits[channel_bits], interleaved. Any bits left over are 0. */
+void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
+                 uint8_t *bits);
+
+/* The LLRs of those bits to the message. */
+void code_decode(const imlab_link *link, const code_work *work, const double *llr,
+                 uint8_t *message);
+
+/* Decoders and the achievable rate trust no bit beyond this LLR: odds of 5e8 to 1 are
+ * as good as certain, and the fast engine need not weigh what is less likely. */
+enum { LLR_LIMIT = 20 };
+
+static inline double saturate_llr(double llr) {
+    return fmax(-LLR_LIMIT, fmin(LLR_LIMIT, llr));
+}
+
+#endif
