@@ -1,6 +1,6 @@
 /* The vector detectors against the reference ones: bit by bit and LLR by LLR, in every lane of
  * every instruction set, and with no second try in double precision. */
-#include "chain/frame.h"
+#include "chain/stage.h"
 #include "kernels/kernels.h"
 #include "random_link.h"
 #include <setjmp.h>
@@ -42,9 +42,11 @@ static void fill_subblocks(trial *t, double snr) {
         int g = i % t->link->subblocks;
         if (g == 0)
             frame_start(f, (frame_id){(uint64_t)pick(1000), 1}, imlab_link_n0(t->link, snr));
-        assert_true(frame_run_to(f, STAGE_DEINTERLEAVE, &error));
-        copy_as_floats(t->y + i * t->cells, f->signal[SIGNAL_Y].values + g * t->cells, t->cells);
-        copy_as_floats(t->h + i * entries, f->signal[SIGNAL_H].values + g * entries, entries);
+        assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
+        copy_as_floats(t->y + i * t->cells, frame_input(f, &y_signal)->values + g * t->cells,
+                       t->cells);
+        copy_as_floats(t->h + i * entries, frame_input(f, &h_signal)->values + g * entries,
+                       entries);
     }
     t->n0 = (float)f->detector_n0;
     for (int i = 0; i < SUBBLOCKS; i++) {

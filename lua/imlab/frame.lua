@@ -10,16 +10,14 @@ value.expose(Frame, { "link", "snr", "seed", "index" })
 
 Frame.keys = { "snr", "seed", "index" }
 Frame.signal_names = {}
-local signal_number = {}
+
+--- By a signal's name its number, and by "snr" or "detector" that of the first signal to follow it.
+local signal_number, first_after = {}, {}
 for number, signal in ipairs(native.signals) do
   Frame.signal_names[number], signal_number[signal.name] = signal.name, number
+  if signal.setting then first_after[signal.setting] = number end
 end
 Frame.set_keys = text.append({ "snr", "detector" }, Frame.signal_names)
-
---- Overwritten draws stay when something before them changes. Signals that follow from others don't.
-local DRAWS = { message = true, bits = true, taps = true, response = true, noise = true }
-local MADE_FROM = { message = "bits", taps = "response" }
-local DETECTOR_INSIDES = { estimate = true, gain = true, variance = true, llr = true }
 
 --- Called with a frame's state after each change. Plot windows follow frames through it.
 ---@type fun(state: table)?
@@ -102,12 +100,9 @@ end
 ---@param state table
 ---@return string[]
 function Frame.fields.stages(state)
-  local used, names = {}, {}
-  for number in ipairs(native.signals) do
-    used[state.handle:stage_of(number) or 0] = true
-  end
-  for stage, name in ipairs(native.stages) do
-    if used[stage] then names[#names + 1] = name end
+  local names = {}
+  for number, name in ipairs(native.stages) do
+    if state.handle:has_stage(number) then names[#names + 1] = name end
   end
   return names
 end
@@ -119,7 +114,7 @@ function Frame.fields.stage(state) return native.stages[state.handle:stage()] or
 ---@param state table
 ---@return boolean
 function Frame.fields.done(state)
-  return Frame.fields.stage(state) == (state.link.code == "none" and "demap" or "decode")
+  return Frame.fields.stage(state) == table.remove(Frame.fields.stages(state))
 end
 
 ---@param state table
@@ -211,16 +206,15 @@ function Frame.methods:next_error()
   return sweep.open_found(search, self)
 end
 
---- The pins that survive a change to the signal of this name.
+--- The pins that survive a change to the signal of this number.
+---@param state table
 ---@param pins table<string, Array>
----@param changed string
+---@param changed integer
 ---@return table<string, Array>
-local function pins_before(pins, changed)
+local function pins_left(state, pins, changed)
   local kept = {}
   for name, values in pairs(pins) do
-    local survives = signal_number[name] < signal_number[changed]
-      or DRAWS[name] and MADE_FROM[changed] ~= name
-    if survives and name ~= changed then kept[name] = values end
+    if state.handle:outlives(signal_number[name], changed) then kept[name] = values end
   end
   return kept
 end
@@ -237,21 +231,22 @@ function Frame.methods:set(changes)
   changes = check.options("frame:set", changes, Frame.set_keys)
   local new = { pins = state.pins }
   if changes.snr ~= nil then
-    new.snr, new.pins = check.snr(changes.snr), pins_before(new.pins, "received")
+    new.snr, new.pins = check.snr(changes.snr), pins_left(state, new.pins, first_after.snr)
   end
   if changes.detector ~= nil then
     new.link, new.pins =
-      state.link:with { detector = changes.detector }, pins_before(new.pins, "decided")
+      state.link:with { detector = changes.detector },
+      pins_left(state, new.pins, first_after.detector)
   end
-  for _, name in ipairs(Frame.signal_names) do
+  for number, name in ipairs(Frame.signal_names) do
     if changes[name] ~= nil then
-      if DETECTOR_INSIDES[name] then
+      if native.signals[number].is_inside then
         check.fail(
           "no later stage reads %s, which is inside the detector; set y, h, decided or bit_llr",
           name
         )
       end
-      new.pins = pins_before(new.pins, name)
+      new.pins = pins_left(state, new.pins, number)
       new.pins[name] = changes[name] or nil
     end
   end

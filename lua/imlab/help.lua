@@ -99,6 +99,23 @@ local function signal_topic()
   }
 end
 
+---@return Topic
+local function stage_topic()
+  local optional = {}
+  for _, name in ipairs(native.stages) do
+    optional[#optional + 1] = native.stage_kinds[name].is_optional and name or nil
+  end
+  return {
+    name = "stages",
+    call = "stages",
+    example = "show(current.frame.stages)",
+    text = ('A frame goes through the stages "%s". A link has these only if it needs them: "%s".'):format(
+      table.concat(native.stages, '", "'),
+      table.concat(optional, '", "')
+    ),
+  }
+end
+
 ---@type {title: string, topics: Topic[]}[]
 local chapters = {
   { title = "Bare words", topics = parse(require "imlab.help.words") },
@@ -106,7 +123,7 @@ local chapters = {
   { title = "Links and their parts", topics = parse(require "imlab.help.links") },
   {
     title = "Frames",
-    topics = text.append(parse(require "imlab.help.frames"), { signal_topic() }),
+    topics = text.append(parse(require "imlab.help.frames"), { stage_topic(), signal_topic() }),
   },
   { title = "Sweeps, results and theory", topics = parse(require "imlab.help.sweeps") },
   { title = "Arrays and files", topics = parse(require "imlab.help.arrays") },
@@ -133,6 +150,9 @@ for _, kind in ipairs(native.theory_kinds) do
 end
 for _, signal in ipairs(native.signals) do
   index[signal.name] = index[signal.name] or index.signals
+end
+for _, name in ipairs(native.stages) do
+  index[name] = index[name] or index.stages
 end
 for _, key in ipairs(require("imlab.sweep").keys) do
   index[key] = index[key] or index["im.sweep"]

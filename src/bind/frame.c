@@ -1,6 +1,6 @@
 /* The reference engine's frame, from Lua. Stages and signals are numbered from 1. */
-#include "chain/frame.h"
 #include "bind/bind.h"
+#include "chain/stage.h"
 
 static const char type_name[] = "imlab.frame";
 
@@ -36,8 +36,8 @@ static int make(lua_State *L) {
     self->frame = frame_open(link, detail, &interrupt_signal, &error);
     check_ok(L, self->frame, &error);
     double values = 0; /* Lua cannot see what the frame holds */
-    for (int id = 0; id < SIGNAL_COUNT; id++)
-        values += shape_size(self->frame->signal[id].shape);
+    for (const frame_signal *s = self->frame->signal; s->kind; s++)
+        values += shape_size(s->shape);
     lua_gc(L, LUA_GCSTEP, (int)(values * sizeof(cplx) / 1024));
     return 1;
 }
@@ -51,7 +51,7 @@ static int start(lua_State *L) {
 
 static int run_to(lua_State *L) {
     frame *f = check_frame(L);
-    stage_id last = check_range(L, 2, "stage", 0, STAGE_COUNT) - 1;
+    int last = check_range(L, 2, "stage", 0, stage_number(NULL)) - 1;
     lua_frame *self = lua_touserdata(L, 1);
     imlab_error error;
     self->running = true;
@@ -71,13 +71,38 @@ static int detector_n0(lua_State *L) {
     return 1;
 }
 
-static signal_id check_signal(lua_State *L) {
-    return (signal_id)(check_range(L, 2, "signal", 1, SIGNAL_COUNT) - 1);
+/* has_stage(number) */
+static int has_stage(lua_State *L) {
+    lua_pushboolean(L, stage_applies(check_range(L, 2, "stage", 1, stage_number(NULL)) - 1,
+                                     check_frame(L)->link));
+    return 1;
+}
+
+/* What the last stage did. */
+static int describe(lua_State *L) {
+    const frame *f = check_frame(L);
+    imlab_error text = {"Nothing has been sent yet."};
+    if (f->stage != BEFORE_ALL_STAGES)
+        stage_registry[f->stage]->describe(f, &text);
+    lua_pushstring(L, text.message);
+    return 1;
+}
+
+static frame_signal *check_signal(lua_State *L, int index) {
+    frame_signal *s = &check_frame(L)->signal[check_range(L, index, "signal", 1, MAX_SIGNALS) - 1];
+    luaL_argcheck(L, s->kind, index, "no such signal");
+    return s;
+}
+
+/* outlives(pinned, changed) */
+static int outlives(lua_State *L) {
+    lua_pushboolean(L, signal_outlives(check_signal(L, 2), check_signal(L, 3)));
+    return 1;
 }
 
 /* The stage that makes a signal, or nil where the link has no such signal. */
 static int stage_of(lua_State *L) {
-    const frame_signal *s = &check_frame(L)->signal[check_signal(L)];
+    const frame_signal *s = check_signal(L, 2);
     if (!s->data)
         return 0;
     lua_pushinteger(L, s->stage + 1);
@@ -85,34 +110,30 @@ static int stage_of(lua_State *L) {
 }
 
 static int read_signal(lua_State *L) {
-    const frame *f = check_frame(L);
-    signal_id id = check_signal(L);
-    const frame_signal *s = &f->signal[id];
-    if (!s->filled || s->stage > f->stage)
+    const frame_signal *s = check_signal(L, 2);
+    if (!s->filled || s->stage > check_frame(L)->stage)
         return 0;
-    array *values = array_new(L, s->shape, signal_table[id].type != ELEMENT_COMPLEX);
-    frame_read(f, id, values->data);
+    array *values = array_new(L, s->shape, s->kind->type != ELEMENT_COMPLEX);
+    signal_read(s, values->data);
     array_freeze(values);
     return 1;
 }
 
 /* pin(signal, values) returns a copy of the values. One number stands for all of them. */
 static int pin(lua_State *L) {
-    frame *f = check_frame(L);
-    signal_id id = check_signal(L);
-    const signal_info *info = &signal_table[id];
-    if (!f->signal[id].data)
-        raise_error(L, "this link has no signal \"%s\"", info->name);
+    frame_signal *s = check_signal(L, 2);
+    if (!s->data)
+        raise_error(L, "this link has no signal \"%s\"", s->kind->name);
     if (lua_type(L, 3) == LUA_TNUMBER) {
-        array *filled = array_new(L, f->signal[id].shape, true);
+        array *filled = array_new(L, s->shape, true);
         for (int i = array_count(filled) - 1; i >= 0; i--)
             filled->data[i] = lua_tonumber(L, 3);
         lua_replace(L, 3);
     }
-    const array *values = array_check_shape(L, 3, f->signal[id].shape, info->name, info->axes);
+    const array *values = array_check_shape(L, 3, s->shape, s->kind->name, s->kind->axes);
     imlab_error error;
-    check_ok(L, frame_pin(f, id, values->data, &error), &error);
-    array_push(L, &(array){f->signal[id].shape, values->is_real, values->data});
+    check_ok(L, signal_pin(s, values->data, &check_frame(L)->memory, &error), &error);
+    array_push(L, &(array){s->shape, values->is_real, values->data});
     return 1;
 }
 
@@ -129,11 +150,12 @@ static int count(lua_State *L) {
 static int mistakes(lua_State *L) {
     const frame *f = check_frame(L);
     const imlab_link *link = f->link;
+    const uint8_t *all_sent = frame_input(f, &bits_signal)->bits;
+    const uint8_t *all_decided = frame_input(f, &decided_bits_signal)->bits;
     lua_newtable(L);
     for (int i = 0, found = 0; i < link->subblocks * link->tx; i++) {
         int at = (i % link->tx * link->subblocks + i / link->tx) * link->p;
-        const uint8_t *sent = f->signal[SIGNAL_BITS].bits + at;
-        const uint8_t *decided = f->signal[SIGNAL_DECIDED_BITS].bits + at;
+        const uint8_t *sent = all_sent + at, *decided = all_decided + at;
         if (memcmp(sent, decided, (size_t)link->p) == 0)
             continue;
         lua_newtable(L);
@@ -146,22 +168,48 @@ static int mistakes(lua_State *L) {
 }
 
 static void set_signal_table(lua_State *L) {
+    frame_signal signals[MAX_SIGNALS];
+    stage_list_signals(signals);
     lua_newtable(L);
-    for (int id = 0; id < SIGNAL_COUNT; id++) {
+    for (int i = 0; signals[i].kind; i++) {
+        const signal_kind *kind = signals[i].kind;
         lua_newtable(L);
-        set_string(L, "name", signal_table[id].name);
-        set_string(L, "stage", stage_names[signal_table[id].stage]);
-        set_string(L, "axes", signal_table[id].axes);
-        set_string(L, "help", signal_table[id].help);
-        lua_rawseti(L, -2, id + 1);
+        set_string(L, "name", kind->name);
+        set_string(L, "stage", stage_registry[signals[i].stage]->name);
+        set_string(L, "axes", kind->axes);
+        set_string(L, "help", kind->help);
+        set_string(L, "setting", kind->setting);
+        set_string(L, "replaces", kind->replaces ? kind->replaces->name : NULL);
+        set_boolean(L, "is_bits", kind->type == ELEMENT_BIT);
+        set_boolean(L, "is_inside", kind->is_inside);
+        lua_rawseti(L, -2, i + 1);
     }
     lua_setfield(L, -2, "signals");
+}
+
+/* Sets `stages` to the names, and `stage_kinds` to what the registry says of each name. */
+static void set_stage_tables(lua_State *L) {
+    lua_newtable(L);
+    lua_newtable(L);
+    for (int i = 0; stage_registry[i]; i++) {
+        lua_pushstring(L, stage_registry[i]->name);
+        lua_rawseti(L, -3, i + 1);
+        lua_newtable(L);
+        set_string(L, "view", stage_registry[i]->view);
+        set_boolean(L, "is_optional", stage_registry[i]->applies != NULL);
+        lua_setfield(L, -2, stage_registry[i]->name);
+    }
+    lua_setfield(L, -3, "stage_kinds");
+    lua_setfield(L, -2, "stages");
 }
 
 void open_frame(lua_State *L) {
     static const luaL_Reg methods[] = {{"start", start},
                                        {"run_to", run_to},
                                        {"stage", stage},
+                                       {"has_stage", has_stage},
+                                       {"describe", describe},
+                                       {"outlives", outlives},
                                        {"stage_of", stage_of},
                                        {"read", read_signal},
                                        {"pin", pin},
@@ -172,6 +220,6 @@ void open_frame(lua_State *L) {
                                        {0}};
     define_type(L, type_name, methods, collect);
     luaL_setfuncs(L, (luaL_Reg[]){{"frame", make}, {0}}, 0);
-    set_names(L, "stages", stage_names);
+    set_stage_tables(L);
     set_signal_table(L);
 }

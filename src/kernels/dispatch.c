@@ -1,4 +1,5 @@
 /* Choosing the instruction set at run time. */
+#include "chain/stage.h"
 #include "channel/fading.h"
 #include "kernels/kernels.h"
 #include "kernels/registry.h"
@@ -27,8 +28,13 @@ const kernel_set *kernels_find(const char *name, imlab_error *error) {
     return NULL;
 }
 
+bool kernels_can_run(const imlab_link *link) {
+    return !stage_not_modelled(link, 0, stage_number(&map_stage)) &&
+           !stage_not_modelled(link, stage_number(&deinterleave_stage), AFTER_ALL_STAGES);
+}
+
 bool kernels_draw_channel(const imlab_link *link) {
-    return scheme_is(link, SCHEME_PATTERNS) && !link_has_extra_noise(link) &&
+    return scheme_is(link, SCHEME_PATTERNS) && !stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
            !(link->channel == CHANNEL_IID && fading_is_shaped(link));
 }
 

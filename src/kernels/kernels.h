@@ -54,6 +54,10 @@ extern const char *const isa_names[];
 /* The set of that name, or with NULL the widest that this processor runs. */
 const kernel_set *kernels_find(const char *name, imlab_error *error);
 
+/* Whether the engine accounts for all that happens to the bits before the mapper and after y and H.
+ * Other links need the reference engine. */
+bool kernels_can_run(const imlab_link *link);
+
 /* Whether Y = HX + W on each subcarrier, with H as the engine draws it, is the whole story.
  * Other links need y and h from the time-domain chain. */
 bool kernels_draw_channel(const imlab_link *link);

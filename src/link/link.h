@@ -97,9 +97,17 @@ static inline double link_total_power(const imlab_link *link) {
     return link->tx * link->activity;
 }
 
+static inline bool link_has_interference(const imlab_link *link) {
+    return link->doppler > 0 || link_prefix_is_short(link);
+}
+
 /* Whether interference or an estimator's error comes on top of N0F. */
 static inline bool link_has_extra_noise(const imlab_link *link) {
-    return link->doppler > 0 || link->training || link_prefix_is_short(link);
+    return link_has_interference(link) || link->training;
+}
+
+static inline const char *estimator_title(const imlab_link *link) {
+    return link->estimator == ESTIMATOR_LS ? "LS" : "LMMSE";
 }
 
 static inline int link_frame_symbols(const imlab_link *link) {

@@ -68,7 +68,7 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
     if (link->csi_q > 0)
         error_append(text, " Q=%.12g", link->csi_q);
     if (link->estimator != ESTIMATOR_PERFECT)
-        error_append(text, " %s", link->estimator == ESTIMATOR_LS ? "LS" : "LMMSE");
+        error_append(text, " %s", estimator_title(link));
     if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
         error_append(text, " thermal");
 }

@@ -221,3 +221,9 @@ param_value param_get(const imlab_link *link, const param *p) {
     return (param_value){.type = p->kind == PARAM_FLAG ? GIVEN_FLAG : GIVEN_NUMBER,
                          .number = number};
 }
+
+const char *param_word(const imlab_link *link, const char *key) {
+    imlab_error unused;
+    param_value value = param_get(link, param_find(key, &unused));
+    return value.type == GIVEN_STRING ? value.text : "own";
+}

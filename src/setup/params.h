@@ -39,6 +39,9 @@ bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error
 /* GIVEN_OTHER for a CUSTOM choice and for an optional parameter that is unset. */
 param_value param_get(const imlab_link *link, const param *p);
 
+/* The name of the link's choice, or "own". */
+const char *param_word(const imlab_link *link, const char *key);
+
 /* The names that a choice takes, from 0. Past the last, and for other parameters, NULL. */
 const char *param_choice(const param *p, int number);
 

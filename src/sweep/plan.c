@@ -14,7 +14,8 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double bit = 1 + search / 50;
     if (link->user.single_threaded)
         bit = 1000;
-    else if (!plan->kernels || !kernels_have_detector(link, plan->llrs || link->code))
+    else if (!plan->kernels || !kernels_can_run(link) ||
+             !kernels_have_detector(link, plan->llrs || link->code))
         bit = 100 + 2 * search;
     else if (!kernels_draw_channel(link))
         bit += 30;

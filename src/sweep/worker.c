@@ -1,10 +1,12 @@
 #include "sweep/worker.h"
 
+#include "chain/stage.h"
+
 /* A curve gets the fast engine, the time-domain chain, or the chain feeding the fast engine. */
 static bool open_curve(worker *w, int curve, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     const imlab_link *link = plan->links[curve];
-    if (plan->kernels) {
+    if (plan->kernels && kernels_can_run(link)) {
         w->engines[curve] =
             plan->kernels->open(link, plan->llrs ? OUTPUT_RATE : OUTPUT_BITS, w->cancel, error);
         if (!w->engines[curve])
@@ -22,11 +24,12 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
     frame *chain = w->frames[curve];
     if (chain) {
         frame_start(chain, job.id, job.n0);
-        if (!frame_run_to(chain, engine ? STAGE_DEINTERLEAVE : STAGE_DECODE, error))
+        if (!frame_run_to(chain, engine ? stage_number(&deinterleave_stage) : AFTER_ALL_STAGES,
+                          error))
             return false;
         job.n0 = chain->detector_n0;
-        job.y = chain->signal[SIGNAL_Y].values;
-        job.h = chain->signal[SIGNAL_H].values;
+        job.y = frame_input(chain, &y_signal)->values;
+        job.h = frame_input(chain, &h_signal)->values;
     }
     if (engine)
         return w->plan->kernels->simulate(engine, &job, tally, error);

@@ -1,7 +1,7 @@
 /* Which formula fits which link. */
 #include "theory/theory.h"
 
-#include "detect/detect.h"
+#include "chain/stage.h"
 
 const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
 
@@ -12,7 +12,7 @@ static const char *broken_assumption(const imlab_link *link) {
         return "it is for uncoded bits; set code = \"none\"";
     if (link->csi_q > 0 || link->training)
         return "it assumes perfect channel knowledge; remove csi_q or the estimator";
-    if (link->doppler > 0 || link_prefix_is_short(link))
+    if (link_has_interference(link))
         return "it assumes that subcarriers do not interfere; remove doppler or lengthen cp";
     if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
         return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
@@ -60,6 +60,10 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
     if (reason)
         return FAIL(error, "\"%s\" does not apply to %s: %s", theory_names[kind], link->label,
                     reason);
+    const stage_kind *unknown = stage_not_modelled(link, 0, AFTER_ALL_STAGES);
+    if (unknown)
+        return FAIL(error, "\"%s\" does not apply to %s: it knows nothing of the stage \"%s\"",
+                    theory_names[kind], link->label, unknown->name);
     switch (kind) {
     case THEORY_ML_BOUND: return union_bound(request, link->tx, link->rx, answer, error);
     case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, answer, error);

@@ -17,9 +17,7 @@ Runs the next stage, or the next `count`. Like the other methods that move, it r
 Undoes the last stage, or the last `count`.
 >> print(im.link{}:frame{snr=5}:run():back().stage)
 == frame:run(stage)
-Runs to the end, or forward or back to this stage: "start", "bits", "encode", "map", "interleave",
-"ifft", "prefix", "channel", "noise", "unprefix", "fft", "estimate", "deinterleave", "detect",
-"demap" or "decode". A link has "encode", "estimate" and "decode" only if it needs them.
+Runs to the end, or forward or back to "start" or to one of the stages that help("stages") lists.
 >> print(im.link{}:frame{snr=5}:run("channel").taps)
 == frame:next()
 Becomes the next frame, at the same stage, and forgets what was overwritten.

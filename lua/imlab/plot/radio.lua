@@ -157,10 +157,11 @@ function KINDS.papr(frame, options)
     1,
     100000
   )
+  local samples = check.position("samples", Frame.signal_names)
   for index = frame.index, frame.index + frames - 1 do
     handle:start(frame.seed, index, frame.n0)
-    handle:run_to(check.position("ifft", native.stages))
-    local power = handle:read(check.position("samples", Frame.signal_names)):abs2()
+    handle:run_to(handle:stage_of(samples))
+    local power = handle:read(samples):abs2()
     for _, symbols in ipairs(power:reshape(link.tx, info.frame_symbols, link.nfft)) do
       for i = info.training + 1, info.training + link.symbols do
         ratios[#ratios + 1] = decibels(symbols[i]:max() * link.nfft / (symbols[i]:sum() + 1e-300))

@@ -1,4 +1,5 @@
 -- The views. Each has `draw`, which returns lines, and may have `plot`, its kind of figure.
+local native = require "imlab.native"
 local Frame = require "imlab.frame"
 local Lut = require "imlab.lut"
 local canvas = require "imlab.plot.canvas"
@@ -40,21 +41,13 @@ end
 views.constellation, views.LLRs, views.channel =
   plot_view("constellation"), plot_view("histogram"), plot_view("channel")
 
-local STAGE_PLOTS = {
-  interleave = "spectrum",
-  ifft = "waveform",
-  prefix = "waveform",
-  channel = "channel",
-  noise = "waveform",
-  unprefix = "waveform",
-  fft = "spectrum",
-  estimate = "channel",
-  deinterleave = "constellation",
-  detect = "constellation",
-  decode = "bit_llr",
-}
+--- What the last stage asks to be shown: a kind of plot, or one of STAGE_WORDS.
+---@return string
+local function stage_view()
+  return (native.stage_kinds[workspace.frame().stage] or {}).view or "grid"
+end
 
-views.signal = { plot = function() return STAGE_PLOTS[workspace.frame().stage] or "grid" end }
+views.signal = {}
 
 ---@param frame Frame
 ---@param t integer
@@ -77,12 +70,14 @@ local function activity_word(frame, t, g)
   return table.concat(marks)
 end
 
---- The stages whose signal reads better as a word for each subblock than as a plot.
+--- For signals that read better as a word for each subblock than as a plot.
 local STAGE_WORDS = {
-  bits = { bit_word, "index|symbol bits" },
-  encode = { bit_word, "index|symbol bits" },
-  map = { activity_word, "# active and . inactive" },
+  bit_words = { bit_word, "index|symbol bits" },
+  activity_words = { activity_word, "# active and . inactive" },
 }
+
+---@return string
+function views.signal.plot() return STAGE_WORDS[stage_view()] and "grid" or stage_view() end
 
 ---@param ui Ui
 ---@param width integer
@@ -90,7 +85,7 @@ local STAGE_WORDS = {
 ---@return string[]
 local function draw_words(ui, width, height)
   local frame, words = Frame.finished(workspace.frame()), {}
-  local word, meaning = table.unpack(STAGE_WORDS[workspace.frame().stage])
+  local word, meaning = table.unpack(STAGE_WORDS[stage_view()])
   for g = 1, math.min(frame.link.subblocks, width * height // 2) do
     words[g] = text.styled(word(frame, ui.antenna, g), g == ui.subblock and text.REVERSE or nil)
   end
@@ -112,7 +107,7 @@ function views.signal.draw(ui, width, height)
     return text.append(lines, { "", "  Press n to run the first stage, or r to run them all." })
   end
   lines = table.move(lines, 1, math.max(2, height - 10), 1, {})
-  local draw = STAGE_WORDS[frame.stage] and draw_words or draw_plot
+  local draw = STAGE_WORDS[stage_view()] and draw_words or draw_plot
   return text.append(lines, draw(ui, width, height - #lines))
 end
 

@@ -1,0 +1,23 @@
+/* All stages, in the order in which a frame goes through them. */
+#include "chain/stage.h"
+
+extern const stage_kind bits_stage;
+extern const stage_kind encode_stage;
+extern const stage_kind interleave_stage;
+extern const stage_kind ifft_stage;
+extern const stage_kind prefix_stage;
+extern const stage_kind channel_stage;
+extern const stage_kind noise_stage;
+extern const stage_kind unprefix_stage;
+extern const stage_kind fft_stage;
+extern const stage_kind estimate_stage;
+extern const stage_kind detect_stage;
+extern const stage_kind demap_stage;
+extern const stage_kind decode_stage;
+
+const stage_kind *const stage_registry[] = {
+    &bits_stage,     &encode_stage, &map_stage,      &interleave_stage,
+    &ifft_stage,     &prefix_stage, &channel_stage,  &noise_stage,
+    &unprefix_stage, &fft_stage,    &estimate_stage, &deinterleave_stage,
+    &detect_stage,   &demap_stage,  &decode_stage,   NULL,
+};

@@ -1,0 +1,69 @@
+/* A stage is one step of a frame, from bits to decoded bits. */
+#ifndef CHAIN_STAGE_H
+#define CHAIN_STAGE_H
+
+#include "chain/frame.h"
+
+enum { MAX_OUTPUTS = 8 };
+
+typedef struct {
+    const char *name;
+    /* The signals that it writes, in order, each from what frame_input gives. A stage takes over a
+     * signal that an earlier one also lists. */
+    struct {
+        const signal_kind *signal;
+        void (*make)(frame *f, const frame_signal *out); /* NULL for what `run` fills */
+    } outputs[MAX_OUTPUTS];
+    bool (*run)(frame *f, imlab_error *error); /* for work that can fail; may be NULL */
+    bool (*applies)(const imlab_link *link);   /* NULL for a stage that every link has */
+    /* Whether the fast engine and the formulas, which take y = Hx + w, account for it on this link.
+     * If not, or with NULL, sweeps take the frame through the stage itself. */
+    bool (*is_modelled)(const imlab_link *link);
+    void (*describe)(const frame *f, imlab_error *text); /* what it did, in a sentence */
+    const char
+        *view; /* what the TUI shows after it: a kind of plot, or bit_words or activity_words */
+} stage_kind;
+
+/* Ends with NULL. A stage's place in it is its number. */
+extern const stage_kind *const stage_registry[];
+
+/* Between these two the fast engine can take over from the chain. */
+extern const stage_kind map_stage, deinterleave_stage;
+
+/* With NULL, the number of stages. */
+int stage_number(const stage_kind *stage);
+
+bool stage_applies(int stage, const imlab_link *link);
+
+/* The first stage numbered from `first` to `last` that the link has and that is not modelled. */
+const stage_kind *stage_not_modelled(const imlab_link *link, int first, int last);
+
+/* Lists all stages' signals in the order in which they are made, each with the first stage that
+ * writes it. The list ends with a NULL kind. */
+void stage_list_signals(frame_signal signals[MAX_SIGNALS]);
+
+/* Whether a user's values for one signal stay when another is changed. Both are from one list. */
+bool signal_outlives(const frame_signal *pinned, const frame_signal *changed);
+
+static inline bool always(const imlab_link *link) {
+    (void)link;
+    return true;
+}
+
+static inline bool has_code(const imlab_link *link) {
+    return link->code != NULL;
+}
+
+/* The paper scales the IFFT so that time samples have unit power, and undoes it after the FFT. */
+static inline double time_scale(const imlab_link *link) {
+    return 1 / sqrt(link->activity);
+}
+
+/* Where element n of subblock g lies among one antenna's subcarriers of the whole frame.
+ * A second slot is nfft further on. */
+static inline int frame_position(const imlab_link *link, int g, int n) {
+    int symbol = link->training + g / link->groups * link->slots;
+    return symbol * link->nfft + link_subcarrier(link, g % link->groups, n);
+}
+
+#endif

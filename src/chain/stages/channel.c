@@ -1,0 +1,109 @@
+/* Fading, from each transmit antenna to each receive antenna. */
+#include "chain/stage.h"
+#include "channel/fading.h"
+#include "channel/ofdm.h"
+#include "setup/params.h"
+
+static shape taps_shape(const imlab_link *link) {
+    int paths = link->profile.count;
+    if (link->doppler > 0)
+        return (shape){4, {fading_instants(link), link->rx, link->tx, paths}};
+    return paths ? (shape){3, {link->rx, link->tx, paths}} : (shape){0};
+}
+
+static void draw_taps(frame *f, const frame_signal *out) {
+    fading_draw_taps(f->link, f->id, f->cancel, out->values);
+}
+
+static void make_response(frame *f, const frame_signal *out) {
+    cplx *response = out->values;
+    if (f->link->channel == CHANNEL_IID)
+        fading_draw_iid(f->link, f->id, f->cancel, response);
+    else
+        multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, response);
+}
+
+/* Random data, whose echoes reach into the frame when the prefix is too short. */
+static void make_earlier_symbol(frame *f) {
+    const imlab_link *link = f->link;
+    uint8_t bits[MAX_BLOCK_BITS];
+    cplx x[MAX_TX * MAX_N];
+    ZERO(f->scratch, link->tx * link->nfft);
+    for (int g = 0; g < link->groups; g++) {
+        random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->block_bits);
+        link->scheme->map(link, bits, x);
+        for (int t = 0; t < link->tx; t++)
+            for (int n = 0; n < link->n; n++)
+                f->scratch[t * link->nfft + link_subcarrier(link, g, n)] = x[t * link->n + n];
+    }
+    for (int t = 0; t < link->tx; t++) {
+        cplx *body = f->scratch + t * link->nfft;
+        ofdm_modulate(link, f->plan, body, body, time_scale(link));
+        ofdm_add_prefix(link, body, f->earlier + t * (link->nfft + link->cp));
+    }
+}
+
+static void fade(frame *f, const frame_signal *out) {
+    const cplx *sent = frame_input(f, &sent_signal)->values;
+    const frame_signal *response = frame_input(f, &response_signal);
+    if (f->link->channel == CHANNEL_IID || response->pinned) {
+        multipath_filter(&f->multipath, response->values, sent, out->values);
+        return;
+    }
+    if (link_prefix_is_short(f->link))
+        make_earlier_symbol(f);
+    multipath_convolve(&f->multipath, frame_input(f, &taps_signal)->values, f->earlier, sent,
+                       out->values);
+}
+
+const signal_kind taps_signal = {
+    .name = "taps",
+    .axes = "[r][t][path]",
+    .help = "Path gains. Doppler adds a first index, time.",
+    .type = ELEMENT_COMPLEX,
+    .shape = taps_shape,
+    .is_draw = true,
+};
+
+const signal_kind response_signal = {
+    .name = "response",
+    .axes = "[k][r][t]",
+    .help = "The true H. With Doppler, k runs on through the OFDM symbols.",
+    .type = ELEMENT_COMPLEX,
+    .shape = response_shape,
+    .is_draw = true,
+    .made_from = &taps_signal,
+};
+
+const signal_kind faded_signal = {
+    .name = "faded",
+    .axes = "[r][i]",
+    .help = "What reaches each receive antenna, before noise.",
+    .type = ELEMENT_COMPLEX,
+    .shape = rx_prefixed_shape,
+};
+
+static bool is_modelled(const imlab_link *link) {
+    return !link_has_interference(link);
+}
+
+static void describe(const frame *f, imlab_error *text) {
+    const imlab_link *link = f->link;
+    int paths = link->profile.count;
+    error_write(text, "Passed through the %s channel", param_word(link, "channel"));
+    if (paths)
+        error_append(text, ": %d path%s over %.0f samples, %s the prefix", paths,
+                     paths == 1 ? "" : "s", profile_span(&link->profile),
+                     link_prefix_is_short(link) ? "longer than" : "within");
+    error_append(text, ".");
+}
+
+const stage_kind channel_stage = {
+    .name = "channel",
+    .outputs = {{&taps_signal, draw_taps},
+                {&response_signal, make_response},
+                {&faded_signal, fade}},
+    .is_modelled = is_modelled,
+    .describe = describe,
+    .view = "channel",
+};

@@ -1,0 +1,140 @@
+/* The detector decides each subblock, and may show what it saw. */
+#include "chain/stage.h"
+
+const signal_kind decided_signal = {
+    .name = "decided",
+    .axes = "[t][g][n]",
+    .help = "The subblocks that the detector chose.",
+    .type = ELEMENT_COMPLEX,
+    .shape = subblocks_shape,
+    .setting = "detector",
+};
+
+static const signal_kind estimate_signal = {
+    .name = "estimate",
+    .axes = "[t][g][n]",
+    .help = "The filter's output.",
+    .type = ELEMENT_COMPLEX,
+    .shape = subblocks_shape,
+    .is_inside = true,
+};
+
+static const signal_kind gain_signal = {
+    .name = "gain",
+    .axes = "[t][g][n]",
+    .help = "The paper's Q_n: the estimate's mean is Q_n x.",
+    .type = ELEMENT_REAL,
+    .shape = subblocks_shape,
+    .is_inside = true,
+};
+
+static const signal_kind variance_signal = {
+    .name = "variance",
+    .axes = "[t][g][n]",
+    .help = "The paper's C_n: the estimate's variance.",
+    .type = ELEMENT_REAL,
+    .shape = subblocks_shape,
+    .is_inside = true,
+};
+
+static const signal_kind llr_signal = {
+    .name = "llr",
+    .axes = "[t][g][n]",
+    .help = "The paper's lambda: the evidence that a subcarrier is active.",
+    .type = ELEMENT_REAL,
+    .shape = subblocks_shape,
+    .is_inside = true,
+};
+
+const signal_kind bit_llr_signal = {
+    .name = "bit_llr",
+    .axes = "[t][g][bit]",
+    .help = "ln P(0)/P(1) of each bit.",
+    .type = ELEMENT_REAL,
+    .shape = bits_shape,
+};
+
+typedef struct {
+    frame *frame;
+    int g;
+} collector;
+
+static void store_exposed(frame_signal *s, int g, const imlab_value *value) {
+    cplx complexes[MAX_TX * MAX_N];
+    double reals[MAX_TX * MAX_N];
+    for (int i = 0; i < value->dims[0] * value->dims[1]; i++) {
+        complexes[i] = value->reals ? value->reals[i] : value->complexes[i];
+        reals[i] = creal(complexes[i]);
+    }
+    block_write(s, g, s->kind->type == ELEMENT_COMPLEX ? (void *)complexes : reals);
+    s->filled = true;
+}
+
+/* Files what a detector exposes under the signal of that name, if its shape is [t][n]. */
+static void collect(void *observer, const imlab_value *value) {
+    const collector *c = observer;
+    const imlab_link *link = c->frame->link;
+    if (value->rank != 2 || value->dims[0] != link->tx || value->dims[1] != link->n)
+        return;
+    for (frame_signal *s = c->frame->signal; s->kind; s++)
+        if (s->kind->is_inside && strcmp(value->name, s->kind->name) == 0)
+            store_exposed(s, c->g, value);
+}
+
+static bool detect(frame *f, imlab_error *error) {
+    const imlab_link *link = f->link;
+    const cplx *y = frame_input(f, &y_signal)->values, *h = frame_input(f, &h_signal)->values;
+    frame_signal *decided = frame_find(f, &decided_signal), *llrs = frame_find(f, &bit_llr_signal);
+    uint8_t bits[MAX_BLOCK_BITS];
+    double bit_llr[MAX_BLOCK_BITS];
+    cplx x[MAX_TX * MAX_N];
+    collector c = {f, 0};
+    imlab_decision out = {bits, f->detail >= KEEP_BIT_LLRS ? bit_llr : NULL,
+                          f->detail == KEEP_EVERYTHING ? collect : NULL, &c};
+    for (; c.g < link->subblocks; c.g++) {
+        int first = c.g * link->n * link->h_rows;
+        if (!detector_run(f->detector, y + first, h + first * link->tx, f->detector_n0, &out,
+                          error)) {
+            detector_blame(link, f->id.index, c.g, error);
+            return false;
+        }
+        link->scheme->map(link, bits, x);
+        block_write(decided, c.g, x);
+        if (out.bit_llr)
+            block_write(llrs, c.g, bit_llr);
+    }
+    decided->filled = true;
+    llrs->filled = out.bit_llr != NULL;
+    return true;
+}
+
+static void describe(const frame *f, imlab_error *text) {
+    const imlab_link *link = f->link;
+    error_write(text, "Decided each subblock with %s.",
+                link->user.detect ? link->user.name : link->detector->entry.name);
+    if (!link_has_extra_noise(link))
+        return;
+    if (link->receiver_noise == NOISE_THERMAL) {
+        error_append(text, " It took N0F for all the noise.");
+        return;
+    }
+    bool interferes = link_has_interference(link);
+    error_append(text, " It took the noise as %.3g: N0F = %.3g, plus %s%s%s.", f->detector_n0,
+                 f->n0, interferes ? "interference" : "",
+                 interferes && link->training ? " and " : "",
+                 link->training ? "the estimate's error" : "");
+}
+
+const stage_kind detect_stage = {
+    .name = "detect",
+    .outputs = {{&decided_signal, NULL},
+                {&estimate_signal, NULL},
+                {&gain_signal, NULL},
+                {&variance_signal, NULL},
+                {&llr_signal, NULL},
+                {&bit_llr_signal, NULL}},
+    .run = detect,
+    .is_modelled = always,
+    .describe = describe,
+    .view = "constellation",
+};

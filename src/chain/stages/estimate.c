@@ -1,0 +1,73 @@
+/* The receiver's own H, which later stages get in the place of the true one. */
+#include "chain/stage.h"
+
+/* H + E, with E drawn once for each subcarrier. */
+static void disturb_response(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const cplx *response = frame_input(f, &response_signal)->values;
+    int pairs = link->rx * link->tx;
+    double deviation = sqrt(f->n0 / link->csi_q);
+    for (int k = 0; k < out->shape.dims[0]; k++) {
+        cplx *csi = out->values + k * pairs;
+        random_normals(f->id, DRAW_CSI_ERROR, k % link->nfft, csi, pairs);
+        for (int i = 0; i < pairs; i++)
+            csi[i] = response[k * pairs + i] + deviation * csi[i];
+    }
+}
+
+static void estimate_channel(frame *f, const frame_signal *out) {
+    if (f->link->training)
+        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->n0, out->values);
+    else
+        disturb_response(f, out);
+}
+
+static const signal_kind csi_signal = {
+    .name = "csi",
+    .axes = "[k][r][t]",
+    .help = "The receiver's H, with an estimator or csi_q.",
+    .type = ELEMENT_COMPLEX,
+    .shape = response_shape,
+    .replaces = &response_signal,
+};
+
+static bool applies(const imlab_link *link) {
+    return link->training || link->csi_q > 0;
+}
+
+static bool is_modelled(const imlab_link *link) {
+    return !link->training;
+}
+
+/* On the used subcarriers. */
+static double channel_over_error(const frame *f) {
+    const imlab_link *link = f->link;
+    const frame_signal *truth = frame_find(f, &response_signal), *csi = frame_find(f, &csi_signal);
+    double power = 0, missed = 0;
+    for (int i = 0; i < (int)shape_size(csi->shape); i++) {
+        int k = i / (link->rx * link->tx) % link->nfft - link_first_used(link);
+        if (k >= 0 && k < link->used) {
+            power += energy(truth->values[i]);
+            missed += energy(csi->values[i] - truth->values[i]);
+        }
+    }
+    return power / missed;
+}
+
+static void describe(const frame *f, imlab_error *text) {
+    if (f->link->training)
+        error_write(text, "Estimated H from the training by %s", estimator_title(f->link));
+    else
+        error_write(text, "Gave the receiver H plus an error");
+    error_append(text, ". The error is %.1f dB below the channel.",
+                 10 * log10(channel_over_error(f)));
+}
+
+const stage_kind estimate_stage = {
+    .name = "estimate",
+    .outputs = {{&csi_signal, estimate_channel}},
+    .applies = applies,
+    .is_modelled = is_modelled,
+    .describe = describe,
+    .view = "channel",
+};

@@ -1,0 +1,32 @@
+/* From time back to subcarriers. */
+#include "chain/stage.h"
+#include "channel/ofdm.h"
+
+static void demodulate(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const cplx *in = frame_input(f, &stripped_signal)->values;
+    for (int i = 0; i < link->rx * link_frame_symbols(link); i++)
+        ofdm_demodulate(link, f->plan, in + i * link->nfft, out->values + i * link->nfft,
+                        1 / time_scale(link));
+}
+
+const signal_kind spectrum_signal = {
+    .name = "spectrum",
+    .axes = "[r][k]",
+    .help = "The received subcarriers.",
+    .type = ELEMENT_COMPLEX,
+    .shape = rx_shape,
+};
+
+static void describe(const frame *f, imlab_error *text) {
+    error_write(text, "Went back to subcarriers, where y = H x + w%s.",
+                link_has_interference(f->link) ? " + interference" : "");
+}
+
+const stage_kind fft_stage = {
+    .name = "fft",
+    .outputs = {{&spectrum_signal, demodulate}},
+    .is_modelled = always,
+    .describe = describe,
+    .view = "spectrum",
+};

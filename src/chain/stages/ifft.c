@@ -1,0 +1,31 @@
+/* From subcarriers to time. */
+#include "chain/stage.h"
+#include "channel/ofdm.h"
+
+static void modulate(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const cplx *in = frame_input(f, &subcarriers_signal)->values;
+    for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
+        ofdm_modulate(link, f->plan, in + i * link->nfft, out->values + i * link->nfft,
+                      time_scale(link));
+}
+
+const signal_kind samples_signal = {
+    .name = "samples",
+    .axes = "[t][i]",
+    .help = "The OFDM symbols in time.",
+    .type = ELEMENT_COMPLEX,
+    .shape = tx_shape,
+};
+
+static void describe(const frame *f, imlab_error *text) {
+    error_write(text, "Took each OFDM symbol to time with a %d-point IFFT.", f->link->nfft);
+}
+
+const stage_kind ifft_stage = {
+    .name = "ifft",
+    .outputs = {{&samples_signal, modulate}},
+    .is_modelled = always,
+    .describe = describe,
+    .view = "waveform",
+};

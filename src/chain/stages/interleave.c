@@ -1,0 +1,60 @@
+/* Subblocks, and any training, go to their subcarriers. */
+#include "chain/stage.h"
+
+/* all[t][k] has `length` subcarriers of each antenna. */
+static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
+    for (int t = 0; t < link->tx; t++) {
+        repetition sent = link->scheme->second_slot[t];
+        for (int cell = 0; cell < link->subblocks * link->n; cell++) {
+            int at = frame_position(link, cell / link->n, cell % link->n);
+            all[t * length + at + link->nfft] = sent.sign * conj(all[sent.stream * length + at]);
+        }
+    }
+}
+
+static void interleave(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    int length = link_frame_symbols(link) * link->nfft;
+    const cplx *x = frame_input(f, &x_signal)->values;
+    cplx *all = out->values;
+    ZERO(all, link->tx * length);
+    for (int t = 0; t < link->tx; t++) {
+        cplx *subcarriers = all + t * length;
+        estimator_place_pilots(&f->estimator, t, subcarriers);
+        for (int g = 0; g < link->subblocks; g++)
+            for (int n = 0; n < link->n; n++)
+                subcarriers[frame_position(link, g, n)] = *x++;
+    }
+    if (link->scheme->second_slot)
+        fill_second_slots(link, all, length);
+}
+
+const signal_kind subcarriers_signal = {
+    .name = "subcarriers",
+    .axes = "[t][k]",
+    .help = "The OFDM symbols, lowest frequency first, with any training.",
+    .type = ELEMENT_COMPLEX,
+    .shape = tx_shape,
+};
+
+static void describe(const frame *f, imlab_error *text) {
+    const imlab_link *link = f->link;
+    if (link->interleave && link->n > 1)
+        error_write(text, "Spread each subblock's subcarriers %d apart", link->groups);
+    else
+        error_write(text, "Placed the subblocks in order");
+    error_append(text, ", on %d of %d subcarriers", link->used, link->nfft);
+    if (link->slots > 1)
+        error_append(text, ", %s-coded over two symbols", link->scheme->title);
+    if (link->training)
+        error_append(text, ", with %d training symbols", link->training + link->closing);
+    error_append(text, ".");
+}
+
+const stage_kind interleave_stage = {
+    .name = "interleave",
+    .outputs = {{&subcarriers_signal, interleave}},
+    .is_modelled = always,
+    .describe = describe,
+    .view = "spectrum",
+};

@@ -1,0 +1,30 @@
+/* The cyclic prefix. */
+#include "chain/stage.h"
+#include "channel/ofdm.h"
+
+static void add_prefixes(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const cplx *in = frame_input(f, &samples_signal)->values;
+    for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
+        ofdm_add_prefix(link, in + i * link->nfft, out->values + i * (link->nfft + link->cp));
+}
+
+const signal_kind sent_signal = {
+    .name = "sent",
+    .axes = "[t][i]",
+    .help = "The same with their cyclic prefixes.",
+    .type = ELEMENT_COMPLEX,
+    .shape = tx_prefixed_shape,
+};
+
+static void describe(const frame *f, imlab_error *text) {
+    error_write(text, "Copied each symbol's last %d samples to its front.", f->link->cp);
+}
+
+const stage_kind prefix_stage = {
+    .name = "prefix",
+    .outputs = {{&sent_signal, add_prefixes}},
+    .is_modelled = always,
+    .describe = describe,
+    .view = "waveform",
+};
