@@ -80,6 +80,27 @@ library_sources = files(
   'theory/theory.c',
 )
 
+# Built once for each instruction set.
+kernel_sources = files(
+  'kernels/air/channel.c',
+  'kernels/air/draws.c',
+  'kernels/air/mapper.c',
+  'kernels/decode/codeword.c',
+  'kernels/decode/scalar.c',
+  'kernels/decode/viterbi.c',
+  'kernels/detect/filter.c',
+  'kernels/detect/likelihood.c',
+  'kernels/detect/linear.c',
+  'kernels/detect/ml.c',
+  'kernels/detect/near_ml.c',
+  'kernels/detect/osic.c',
+  'kernels/detect/patterns.c',
+  'kernels/detect/receiver.c',
+  'kernels/detect/tree.c',
+  'kernels/engine.c',
+  'kernels/registry.c',
+)
+
 binding_sources = files(
   'bind/algebra.c',
   'bind/archives.c',
@@ -142,11 +163,13 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernels = []
+isa_arguments = {}
 foreach name, flags : instruction_sets
+  isa_arguments += {name: [flags, '-DISA_' + name, '-DISA_NAME="@0@"'.format(name)]}
   kernels += static_library(
     'kernels-' + name,
-    'kernels/engine.c',
-    c_args: [flags, '-DISA_' + name, '-DISA_NAME="@0@"'.format(name), '-DKERNEL_SET=kernels_' + name],
+    kernel_sources,
+    c_args: isa_arguments[name],
     include_directories: headers,
     dependencies: core_dependencies,
     gnu_symbol_visibility: 'hidden',

@@ -2,7 +2,6 @@
 #include "chain/stage.h"
 #include "channel/fading.h"
 #include "kernels/kernels.h"
-#include "kernels/registry.h"
 
 extern const kernel_set kernels_baseline, kernels_avx2, kernels_avx512;
 
@@ -39,8 +38,5 @@ bool kernels_draw_channel(const imlab_link *link) {
 }
 
 bool kernels_have_detector(const imlab_link *link, bool soft) {
-    if (kernel_of(link) == NO_KERNEL)
-        return false;
-    return !soft || kernel_of(link) == ML_KERNEL || !link->mapping.combinatorial ||
-           link->mapping.count <= MAX_SOFT_PATTERNS;
+    return kernels_baseline.has_detector(link, soft);
 }

@@ -1,6 +1,6 @@
 /* The fast engine: single precision, one subblock to each vector lane.
  *
- * engine.c, with the headers that it includes, is built once for each instruction set. All builds
+ * Its sources, all but dispatch.c, are built once for each instruction set. All builds
  * round alike (no fused multiply-add, and SLEEF's deterministic functions), so they count alike. */
 #ifndef KERNELS_KERNELS_H
 #define KERNELS_KERNELS_H
@@ -47,6 +47,7 @@ typedef struct {
     /* The vector code alone, on up to `lanes` subblocks: y[g][n][r] and h[g][n][r][t]. */
     void (*detect_lanes)(fast_engine *e, const cplx *y, const cplx *h, int count, double n0,
                          lane_decisions out);
+    bool (*has_detector)(const imlab_link *link, bool soft);
 } kernel_set;
 
 extern const char *const isa_names[];

@@ -1,25 +1,17 @@
-/* Which kinds have a vector form. */
+/* Which detectors and codes have a vector form. */
 #ifndef KERNELS_REGISTRY_H
 #define KERNELS_REGISTRY_H
 
-#include "detect/detect.h"
+#include "kernels/decode/kernel.h"
+#include "kernels/detect/kernel.h"
 
-typedef enum { NO_KERNEL, LINEAR_KERNEL, OSIC_KERNEL, ML_KERNEL, NEAR_ML_KERNEL } kernel_id;
+/* NULL where the link's detector must run lane by lane. */
+const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft)
+    PER_ISA(detector_kernel_for);
 
-extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
-    ml_detector, near_ml_detector;
+/* scalar_code_kernel for a code that has none. */
+const code_kernel *code_kernel_for(const imlab_link *link) PER_ISA(code_kernel_for);
 
-static inline kernel_id kernel_of(const imlab_link *link) {
-    static const struct {
-        const detector_kind *detector;
-        kernel_id kernel;
-    } table[] = {{&mmse_llr_detector, LINEAR_KERNEL}, {&mmse_detector, LINEAR_KERNEL},
-                 {&zf_detector, LINEAR_KERNEL},       {&osic_detector, OSIC_KERNEL},
-                 {&ml_detector, ML_KERNEL},           {&near_ml_detector, NEAR_ML_KERNEL}};
-    for (int i = 0; i < LENGTH(table); i++)
-        if (table[i].detector == link->detector && scheme_is(link, SCHEME_PATTERNS))
-            return table[i].kernel;
-    return NO_KERNEL;
-}
+extern const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel);
 
 #endif

@@ -1,13 +1,4 @@
-/* All the vectors of one subcarrier as a tree, in lanes.
- *
- * With H = QR and z = Q^H y, |y - Hx|^2 is |z - Rx|^2 plus a constant, and grows one antenna at a
- * time from the last to the first. Unlike the expansion in H^H H it cancels nothing, so it holds at
- * any SNR and for any rank. A state is the set of silent antennas, as in detect/parts/joint.h. */
-#ifndef KERNELS_TREE_H
-#define KERNELS_TREE_H
-
-#include "detect/parts/joint.h"
-#include "kernels/patterns.h"
+#include "kernels/detect/tree.h"
 
 /* Choices for all antennas but the first, waiting to be weighed. */
 typedef struct {
@@ -19,11 +10,14 @@ typedef struct {
 
 enum { PENDING_BRANCHES = 64 };
 
-typedef struct {
-    const fast_engine *engine;
+struct tree {
+    const imlab_link *link;
+    cancel_flag cancel;
+    float n0;
     alphabet alphabet;
-    int tx, choices; /* a choice is a label, or alphabet.size for silence */
-    const vc *steps; /* [t][choice][t] */
+    int tx, choices;
+    vc *columns; /* [t + 1][r]: H and y while they are factored */
+    vc *steps;   /* [t][choice][t]: each column of R times each symbol */
     vc z[MAX_TX];
     vf gain, inverse_gain; /* R_00 */
     /* For the least distances, each [state]: */
@@ -37,15 +31,11 @@ typedef struct {
     branch pending[PENDING_BRANCHES];
     int pending_count;
     uint64_t inside; /* which of them have weight in some lane */
-} tree;
+};
 
 INLINE int silence_of(int t) {
     // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): t is below MAX_TX
     return 1 << t;
-}
-
-INLINE int choice_count(const imlab_link *link) {
-    return link->constellation.size + (link->k < link->n);
 }
 
 /* One step of modified Gram-Schmidt: row t of R, with z_t after its end. */
@@ -68,38 +58,41 @@ static void orthogonalise(vc *columns, int t, int tx, int rx, vc *row) {
     }
 }
 
-static void factor_channel(const fast_engine *e, int n, tree *w) {
-    const int tx = e->link->tx, rx = e->link->h_rows, choices = choice_count(e->link);
-    const search_lanes *s = &e->search;
-    w->engine = e;
-    w->alphabet = e->alphabet;
-    w->tx = tx;
-    w->choices = choices;
-    w->steps = s->steps;
-    w->best = s->best + n * joint_states(e->link);
-    w->labels = s->labels + n * joint_states(e->link);
+tree *tree_open(const detector_setup *setup, arena *memory) {
+    const imlab_link *link = setup->link;
+    tree *w = TAKE(memory, tree, 1);
+    if (!w)
+        return NULL;
+    w->link = link;
+    w->cancel = setup->cancel;
+    w->alphabet = setup->alphabet;
+    w->tx = link->tx;
+    w->choices = choice_count(link);
+    w->columns = TAKE(memory, vc, (link->tx + 1) * link->h_rows);
+    w->steps = TAKE(memory, vc, link->tx * w->choices * link->tx);
+    return w;
+}
+
+void tree_factor(tree *w, const batch *b, int n) {
+    const int tx = w->tx, rx = w->link->h_rows, choices = w->choices;
+    w->n0 = b->n0;
     for (int r = 0; r < rx; r++) {
         for (int t = 0; t < tx; t++)
-            s->columns[t * rx + r] = e->h[(n * rx + r) * tx + t];
-        s->columns[tx * rx + r] = e->y[n * rx + r];
+            w->columns[t * rx + r] = b->h[(n * rx + r) * tx + t];
+        w->columns[tx * rx + r] = b->y[n * rx + r];
     }
     for (int i = 0; i < tx; i++) {
         vc row[MAX_TX + 1];
-        orthogonalise(s->columns, i, tx, rx, row);
+        orthogonalise(w->columns, i, tx, rx, row);
         w->z[i] = row[tx];
         for (int t = i; t < tx; t++)
             for (int label = 0; label < w->alphabet.size; label++)
-                s->steps[(t * choices + label) * tx + i] =
+                w->steps[(t * choices + label) * tx + i] =
                     mul(row[t], point_numbered(&w->alphabet, label));
         if (i == 0)
             w->gain = row[0].re;
     }
     w->inverse_gain = 1 / larger(w->gain, splat(1e-15F));
-}
-
-INLINE void offer(vf *best, vu *labels, vf distance, vu candidate) {
-    *labels = choose_u(distance < *best, candidate, *labels);
-    *best = smaller(distance, *best);
 }
 
 /* Tries choices [from, to) of antenna 1, which share a state. Antenna 0 needs no search: it is
@@ -157,7 +150,7 @@ static void minimise_below(tree *w, int t, const vc *residual, vf distance, int 
         }
         return;
     }
-    for (int s = 0; s < w->choices && !cancelled(w->engine->cancel); s++) {
+    for (int s = 0; s < w->choices && !cancelled(w->cancel); s++) {
         vc rest[MAX_TX];
         vf further = distance + take_branch(w, t, s, residual, rest);
         if (s == w->alphabet.size)
@@ -168,9 +161,10 @@ static void minimise_below(tree *w, int t, const vc *residual, vf distance, int 
     }
 }
 
-/* Fills w->best and w->labels. */
-static void minimise_tree(tree *w) {
-    for (int state = 0; state < joint_states(w->engine->link); state++)
+void tree_minimise(tree *w, vf *best, vu *labels) {
+    w->best = best;
+    w->labels = labels;
+    for (int state = 0; state < joint_states(w->link); state++)
         w->best[state] = splat(INFINITY);
     minimise_below(w, w->tx - 1, w->z, splat(0), 0, 0);
 }
@@ -194,7 +188,7 @@ INLINE void weigh_leaves(const tree *w, const branch *node, int state, int from,
 }
 
 static void weigh_pending(tree *w) {
-    const float precision = 1 / w->engine->n0;
+    const float precision = 1 / w->n0;
     const int size = w->alphabet.size;
     while (w->inside) {
         const branch *node = &w->pending[pattern_pop(&w->inside)];
@@ -225,7 +219,7 @@ INLINE void queue_branch(tree *w, vc residual, vf distance, int state, uint64_t 
 static void weigh_below(tree *w, int t, const vc *residual, vf distance, int state, uint64_t path) {
     if (t == 0)
         queue_branch(w, residual[0], distance, state, path);
-    for (int s = 0; t > 0 && s < w->choices && !cancelled(w->engine->cancel); s++) {
+    for (int s = 0; t > 0 && s < w->choices && !cancelled(w->cancel); s++) {
         vc rest[MAX_TX];
         int reached = state | (s == w->alphabet.size ? silence_of(t) : 0);
         uint64_t longer = path | (uint64_t)s << (t * (w->alphabet.bits + 1));
@@ -240,9 +234,8 @@ static void weigh_below(tree *w, int t, const vc *residual, vf distance, int sta
     }
 }
 
-/* Adds exp((reference[state] - distance) / N0F) of every vector to the weights of its choices. */
-static void weigh_tree(tree *w, const vf *reference, vf *weights, bool by_state) {
-    int states = joint_states(w->engine->link), cells = w->tx * w->choices;
+void tree_weigh(tree *w, const vf *reference, vf *weights, bool by_state) {
+    int states = joint_states(w->link), cells = w->tx * w->choices;
     w->reference = reference;
     w->weights = weights;
     w->state_stride = by_state ? cells : 0;
@@ -250,12 +243,10 @@ static void weigh_tree(tree *w, const vf *reference, vf *weights, bool by_state)
     for (int state = 1; state < states; state++)
         w->radius = larger(reference[state], w->radius);
     /* The margin covers the slicer, whose distances round otherwise than these. */
-    w->radius = w->radius * 1.01F + (CUTOFF * w->engine->n0 + 1e-10F);
+    w->radius = w->radius * 1.01F + (CUTOFF * w->n0 + 1e-10F);
     ZERO(weights, by_state ? states * cells : cells);
     w->pending_count = 0;
     w->inside = 0;
     weigh_below(w, w->tx - 1, w->z, splat(0), 0, 0);
     weigh_pending(w);
 }
-
-#endif

@@ -1,16 +1,4 @@
-/* The evidence in one filtered subcarrier, in lanes.
- *
- * Against an empty subcarrier, symbol s has the log-likelihood l(s) = 2 Re(u s*) - w |s|^2, where
- * u = estimate Q/C and w = Q^2/C. For rectangular QAM that is a sum over the two axes. */
-#ifndef KERNELS_LIKELIHOOD_H
-#define KERNELS_LIKELIHOOD_H
-
-#include "kernels/patterns.h"
-
-typedef struct {
-    vc u;
-    vf w;
-} observation;
+#include "kernels/detect/likelihood.h"
 
 INLINE vf axis_likelihood(vf u, vf w, vf amplitude) {
     return amplitude * (u + u - w * amplitude);
@@ -102,11 +90,10 @@ INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf to
 }
 
 /* Turns the scores from peaks into the paper's lambda: ln of the sum of exp l(s). */
-static void sum_likelihoods(const fast_engine *e, const observation *o) {
-    const evidence v = e->evidence;
-    for (int n = 0; n < e->link->n; n++)
-        v.lambda[n] = total_weight(&e->alphabet, e->alphabet.form, o[n], v.score[n]);
-    for (int n = 0; n < e->link->n; n++)
+static void sum_likelihoods(const detector_setup *s, const observation *o, evidence v) {
+    for (int n = 0; n < s->link->n; n++)
+        v.lambda[n] = total_weight(&s->alphabet, s->alphabet.form, o[n], v.score[n]);
+    for (int n = 0; n < s->link->n; n++)
         v.score[n] += logarithm(v.lambda[n]);
 }
 
@@ -144,56 +131,54 @@ static vf weigh_symbols(const alphabet *a, observation o, vf *weight, vf *odds) 
     return best.likelihood + logarithm(total);
 }
 
-INLINE void find_peaks(const fast_engine *e, symbol_form form, const observation *o) {
-    const alphabet a = e->alphabet;
-    for (int n = 0; n < e->link->n; n++) {
+INLINE void find_peaks(const detector_setup *s, symbol_form form, const observation *o,
+                       const evidence *v) {
+    const alphabet a = s->alphabet;
+    for (int n = 0; n < s->link->n; n++) {
         peak best = find_peak(&a, form, o[n]);
-        e->evidence.score[n] = best.likelihood;
-        e->evidence.label[n] = best.label;
+        v->score[n] = best.likelihood;
+        v->label[n] = best.label;
     }
 }
 
 /* A sum over the symbols passes its best term by at most ln M. So where the chosen subcarriers lead
  * all the others by more than that, the sums would choose them too. */
-static bool leads_clearly(const fast_engine *e, const choice *c) {
+static bool leads_clearly(const detector_setup *s, const evidence *v, const choice *c) {
     vf weakest = splat(INFINITY), strongest = splat(-INFINITY);
-    for (int n = 0; n < e->link->n; n++) {
+    for (int n = 0; n < s->link->n; n++) {
         vi active = is_active(&c->pattern, n);
-        weakest = smaller(choose(active, e->evidence.score[n], weakest), weakest);
-        strongest = larger(choose(active, strongest, e->evidence.score[n]), strongest);
+        weakest = smaller(choose(active, v->score[n], weakest), weakest);
+        strongest = larger(choose(active, strongest, v->score[n]), strongest);
     }
-    return !any_above(strongest + 0.7F * (float)e->alphabet.bits, weakest);
+    return !any_above(strongest + 0.7F * (float)s->alphabet.bits, weakest);
 }
 
 /* Whether that holds often enough to be worth a try. The decisions are the same either way. */
-static bool expects_a_lead(const fast_engine *e) {
-    float distance = (float)e->link->constellation.min_distance;
-    return !e->soft && !e->exact_llrs && e->n0 * (float)e->link->n < 0.25F * distance * distance;
+static bool expects_a_lead(const detector_setup *s, const batch *b) {
+    float distance = (float)s->link->constellation.min_distance;
+    return !s->soft && !b->is_shown && b->n0 * (float)s->link->n < 0.25F * distance * distance;
 }
 
-/* Fills e->evidence from one antenna's o[n], and chooses its subblock. */
-static void choose_from(fast_engine *e, const observation *o, choice *c) {
-    const imlab_link *link = e->link;
-    const alphabet *a = &e->alphabet;
-    const evidence *v = &e->evidence;
-    bool sums = link->detector->score == ALL_SYMBOLS && (link->p1 > 0 || e->exact_llrs);
+void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
+                 choice *c) {
+    const imlab_link *link = s->link;
+    const alphabet *a = &s->alphabet;
+    bool sums = link->detector->score == ALL_SYMBOLS && (link->p1 > 0 || b->is_shown);
     switch (a->form) {
-    case BINARY_AXES: find_peaks(e, BINARY_AXES, o); break;
-    case RECTANGLE: find_peaks(e, RECTANGLE, o); break;
-    case ANY_POINTS: find_peaks(e, ANY_POINTS, o); break;
+    case BINARY_AXES: find_peaks(s, BINARY_AXES, o, v); break;
+    case RECTANGLE: find_peaks(s, RECTANGLE, o, v); break;
+    case ANY_POINTS: find_peaks(s, ANY_POINTS, o, v); break;
     }
-    for (int n = 0; e->soft && n < link->n; n++)
+    for (int n = 0; s->soft && n < link->n; n++)
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
-    if (!sums || expects_a_lead(e)) {
-        choose_subblock(e, c);
-        if (!sums || leads_clearly(e, c))
+    if (!sums || expects_a_lead(s, b)) {
+        choose_subblock(link, v, c);
+        if (!sums || leads_clearly(s, v, c))
             return;
     }
-    if (e->soft)
+    if (s->soft)
         COPY(v->score, v->lambda, link->n);
     else
-        sum_likelihoods(e, o);
-    choose_subblock(e, c);
+        sum_likelihoods(s, o, *v);
+    choose_subblock(link, v, c);
 }
-
-#endif

@@ -1,8 +1,24 @@
 /* A subblock's bits in lanes: index and label fields, and the subcarriers that they stand for. */
-#ifndef KERNELS_FIELDS_H
-#define KERNELS_FIELDS_H
+#ifndef KERNELS_LANES_FIELDS_H
+#define KERNELS_LANES_FIELDS_H
 
-#include "kernels/symbols.h"
+#include "kernels/lanes/lanes.h"
+#include "link/link.h"
+
+/* 64 bits in each lane: a pattern, or an index value. */
+typedef struct {
+    vu half[2]; /* the low half first */
+} wide;
+
+/* The 32-bit words that hold the bits of all antennas in a subblock. */
+INLINE int block_words(const imlab_link *link) {
+    return (link->block_bits + 31) / 32;
+}
+
+/* A batch is LANES consecutive subblocks. These are the batches of one OFDM symbol. */
+INLINE int symbol_batches(const imlab_link *link) {
+    return (link->groups + LANES - 1) / LANES;
+}
 
 /* Fields of 1 to 32 bits, most significant first. They may straddle two words. */
 INLINE vu field_get(const vu *words, int offset, int width) {
@@ -67,28 +83,6 @@ INLINE int last_symbol_on(const imlab_link *link, int n) {
     return MIN(n, link->k - 1);
 }
 
-/* e->x from e->sent */
-static void map_batch(fast_engine *e) {
-    const imlab_link *link = e->link;
-    const alphabet a = e->alphabet;
-    for (int t = 0; t < link->tx; t++) {
-        wide pattern = pattern_of(&link->mapping, index_get(e->sent, t * link->p, link->p1));
-        vu symbols[MAX_N];
-        for (int k = 0; k < link->k; k++)
-            symbols[k] = field_get(e->sent, t * link->p + link->p1 + k * a.bits, a.bits);
-        vi placed = {0};
-        for (int n = 0; n < link->n; n++) {
-            int first = first_symbol_on(link, n), last = last_symbol_on(link, n);
-            vi active = is_active(&pattern, n);
-            vu label = symbols[first];
-            for (int k = first + 1; k <= last; k++)
-                label = choose_u(placed == k, symbols[k], label);
-            e->x[n * link->tx + t] = where_c(active, point_of(&a, label));
-            placed -= active;
-        }
-    }
-}
-
 /* One antenna's decision. */
 typedef struct {
     wide index, pattern;
@@ -107,16 +101,15 @@ INLINE void gather_symbols(const imlab_link *link, const vu *label, choice *c) {
     }
 }
 
-/* Adds the choice to e->decided as antenna t's, in the lanes of the mask. */
-INLINE void emit_choice(fast_engine *e, int t, vi mask, const choice *c) {
-    const imlab_link *link = e->link;
-    int offset = t * link->p, high = MAX(0, link->p1 - 32), width = e->alphabet.bits;
+/* Adds the choice to the words as antenna t's, in the lanes of the mask. */
+INLINE void emit_choice(const imlab_link *link, vu *words, int t, vi mask, const choice *c) {
+    int offset = t * link->p, high = MAX(0, link->p1 - 32), width = link->constellation.bits;
     if (high)
-        field_put(e->decided, offset, high, c->index.half[1] & (vu)mask);
+        field_put(words, offset, high, c->index.half[1] & (vu)mask);
     if (link->p1)
-        field_put(e->decided, offset + high, link->p1 - high, c->index.half[0] & (vu)mask);
+        field_put(words, offset + high, link->p1 - high, c->index.half[0] & (vu)mask);
     for (int k = 0; k < link->k; k++)
-        field_put(e->decided, offset + link->p1 + k * width, width, c->symbols[k] & (vu)mask);
+        field_put(words, offset + link->p1 + k * width, width, c->symbols[k] & (vu)mask);
 }
 
 #endif

@@ -1,12 +1,22 @@
 /* Constellation points and slicing, in lanes. */
-#ifndef KERNELS_SYMBOLS_H
-#define KERNELS_SYMBOLS_H
+#ifndef KERNELS_LANES_SYMBOLS_H
+#define KERNELS_LANES_SYMBOLS_H
 
-#include "kernels/state.h"
+#include "kernels/lanes/lanes.h"
+#include "link/link.h"
 
-static void prepare_alphabet(fast_engine *e) {
-    const constellation *c = &e->link->constellation;
-    e->alphabet = (alphabet){
+/* The constellation, in the forms that have their own code. */
+typedef enum { BINARY_AXES, RECTANGLE, ANY_POINTS } symbol_form;
+
+typedef struct {
+    symbol_form form;
+    int bits, size, axis_bits[2];
+    float unit[2];      /* of each axis; 0 for BPSK's absent one */
+    float (*points)[2]; /* [size + 1]: the last is the inactive subcarrier's 0 */
+} alphabet;
+
+static inline alphabet alphabet_prepare(const constellation *c, arena *memory) {
+    alphabet a = {
         .form = !c->rectangular ? ANY_POINTS
                 : c->bits <= 2  ? BINARY_AXES
                                 : RECTANGLE,
@@ -14,12 +24,13 @@ static void prepare_alphabet(fast_engine *e) {
         .size = c->size,
         .axis_bits = {c->axis_bits[0], c->axis_bits[1]},
         .unit = {(float)c->unit, c->bits > 1 ? (float)c->unit : 0},
-        .points = arena_take(&e->memory, (size_t)c->size + 1, sizeof(float[2])),
+        .points = arena_take(memory, (size_t)c->size + 1, sizeof(float[2])),
     };
-    for (int s = 0; e->alphabet.points && s < c->size; s++) {
-        e->alphabet.points[s][0] = (float)creal(c->points[s]);
-        e->alphabet.points[s][1] = (float)cimag(c->points[s]);
+    for (int s = 0; a.points && s < c->size; s++) {
+        a.points[s][0] = (float)creal(c->points[s]);
+        a.points[s][1] = (float)cimag(c->points[s]);
     }
+    return a;
 }
 
 INLINE vc point_numbered(const alphabet *a, int label) {

@@ -1,14 +1,27 @@
-/* The channel in lanes: H summed straight from its few paths, then y = Hx + w. */
-#ifndef KERNELS_AIR_H
-#define KERNELS_AIR_H
+#include "kernels/air/channel.h"
 
 #include "channel/fading.h"
-#include "kernels/draws.h"
-#include "kernels/state.h"
+#include "kernels/air/draws.h"
+#include "kernels/lanes/fields.h"
 #include "scheme/scheme.h"
 
 /* Complex numbers, in one thread's table of steering values. */
 enum { LARGEST_STEERING_TABLE = 1 << 20 };
+
+struct channel_lanes {
+    const imlab_link *link;
+    frame_id frame;
+    double n0;
+    const vc *x;
+    vc *y, *h;
+    vf *gains;    /* floats over [r][t][path], real and imaginary in turn */
+    cplx *shaped; /* the same in double, for a channel that fading.c has to shape */
+    vc *steering; /* [batch][n][path], or [path] when that would be too large to keep */
+    bool kept;    /* which of the two */
+    int distinct; /* elements of a subblock whose H is summed over paths: n, or n/4 */
+    vc *normals;  /* [r][t], rounded up to even */
+    cancel_flag cancel;
+};
 
 /* Lanes past the last subblock repeat it. */
 INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
@@ -27,8 +40,8 @@ static bool comes_in_quadruples(const imlab_link *link) {
 }
 
 /* steering[path]. It carries the path's amplitude, unless the gains already do. */
-static void steer(const fast_engine *e, int batch, int n, vc *steering) {
-    const imlab_link *link = e->link;
+static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
+    const imlab_link *link = c->link;
     vi subcarrier = subcarriers_of(link, batch, n);
     for (int path = 0; path < link->profile.count; path++) {
         vf angle = {0};
@@ -37,38 +50,43 @@ static void steer(const fast_engine *e, int batch, int n, vc *steering) {
                 -link->profile.delay[path] * link_frequency(link, subcarrier[lane]) / link->nfft;
             angle[lane] = (float)(2 * (turns - floor(turns + 0.5)));
         }
-        float amplitude = e->channel.shaped ? 1 : (float)sqrt(link->profile.power[path]);
+        float amplitude = c->shaped ? 1 : (float)sqrt(link->profile.power[path]);
         steering[path] = scale(half_turns(angle), splat(amplitude));
     }
 }
 
-static void prepare_channel(fast_engine *e) {
-    const imlab_link *link = e->link;
-    channel_lanes *c = &e->channel;
+channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, cancel_flag cancel,
+                            arena *memory) {
     int paths = link->profile.count, gains = link->rx * link->tx * paths;
+    channel_lanes *c = TAKE(memory, channel_lanes, 1);
+    if (!c)
+        return NULL;
+    *c = (channel_lanes){.link = link, .x = x, .y = y, .h = h, .cancel = cancel};
     c->distinct = comes_in_quadruples(link) ? link->n / 4 : link->n;
     c->kept = (double)paths * link->groups * c->distinct <= LARGEST_STEERING_TABLE;
-    c->gains = TAKE(&e->memory, vf, 2 * gains / LANES + 4);
-    c->shaped = fading_is_shaped(link) ? TAKE(&e->memory, cplx, gains) : NULL;
-    int rows = c->kept ? e->batches * c->distinct : 1;
-    c->steering = TAKE(&e->memory, vc, rows * paths);
-    for (int row = 0; c->kept && !e->memory.failed && row < rows; row++)
-        steer(e, row / c->distinct, row % c->distinct, c->steering + row * paths);
+    c->gains = TAKE(memory, vf, 2 * gains / LANES + 4);
+    c->shaped = fading_is_shaped(link) ? TAKE(memory, cplx, gains) : NULL;
+    c->normals = TAKE(memory, vc, link->rx * link->tx + 1);
+    int rows = c->kept ? symbol_batches(link) * c->distinct : 1;
+    c->steering = TAKE(memory, vc, rows * paths);
+    for (int row = 0; c->kept && !memory->failed && row < rows; row++)
+        steer(c, row / c->distinct, row % c->distinct, c->steering + row * paths);
+    return c;
 }
 
-static void draw_gains(fast_engine *e, frame_id frame) {
-    const imlab_link *link = e->link;
+static void draw_gains(channel_lanes *c) {
+    const imlab_link *link = c->link;
     int count = link->rx * link->tx * link->profile.count;
-    vf *out = e->channel.gains;
-    if (e->channel.shaped) {
-        fading_draw_taps(link, frame, e->cancel, e->channel.shaped);
+    vf *out = c->gains;
+    if (c->shaped) {
+        fading_draw_taps(link, c->frame, c->cancel, c->shaped);
         for (int i = 0; i < 2 * count; i++)
-            ((float *)out)[i] = (float)((const double *)e->channel.shaped)[i];
+            ((float *)out)[i] = (float)((const double *)c->shaped)[i];
         return;
     }
     for (int first = 0; 2 * first < count; first += LANES, out += 4) {
         vc pair[2];
-        draw_normals(frame, DRAW_TAPS, first + lane_numbers(), pair, 2);
+        draw_normals(c->frame, DRAW_TAPS, first + lane_numbers(), pair, 2);
         vc low = {ZIP_LOW(pair[0].re, pair[1].re), ZIP_LOW(pair[0].im, pair[1].im)};
         vc high = {ZIP_HIGH(pair[0].re, pair[1].re), ZIP_HIGH(pair[0].im, pair[1].im)};
         out[0] = ZIP_LOW(low.re, low.im);
@@ -95,16 +113,15 @@ INLINE void sum_paths(const float *gains, const vc *steering, int paths, vc part
     }
 }
 
-static void respond(fast_engine *e, int batch, int n) {
-    const imlab_link *link = e->link;
-    const channel_lanes *c = &e->channel;
+static void respond(channel_lanes *c, int batch, int n) {
+    const imlab_link *link = c->link;
     int paths = link->profile.count, pairs = link->rx * link->tx;
     int quarter = c->distinct < link->n ? c->distinct * link->slots * pairs : 0;
     vc *steering = c->steering + (c->kept ? (batch * c->distinct + n) * paths : 0);
     const float *gains = (const float *)c->gains;
     if (!c->kept)
-        steer(e, batch, n, steering);
-    vc *h = e->h + n * link->h_rows * link->tx;
+        steer(c, batch, n, steering);
+    vc *h = c->h + n * link->h_rows * link->tx;
     for (int pair = 0; pair < pairs; pair++, gains += 2 * paths) {
         vc part[4];
         sum_paths(gains, steering, paths, part);
@@ -131,54 +148,53 @@ static void fold_second_slot(const imlab_link *link, vc *h) {
 }
 
 /* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
-static void add_to_channel(fast_engine *e, frame_id frame, draw_purpose purpose, int batch,
-                           float deviation) {
-    const imlab_link *link = e->link;
+static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, float deviation) {
+    const imlab_link *link = c->link;
     int pairs = link->rx * link->tx;
     for (int n = 0; n < link->n; n++) {
-        draw_normals(frame, purpose, subcarriers_of(link, batch, n), e->normals, pairs);
-        vc *h = e->h + n * link->h_rows * link->tx;
+        draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
+        vc *h = c->h + n * link->h_rows * link->tx;
         for (int i = 0; i < pairs; i++)
-            h[i] = add(h[i], scale(e->normals[i], splat(deviation)));
+            h[i] = add(h[i], scale(c->normals[i], splat(deviation)));
     }
-    fold_second_slot(link, e->h);
+    fold_second_slot(link, c->h);
 }
 
-static void make_channel(fast_engine *e, frame_id frame, int batch) {
-    const imlab_link *link = e->link;
+static void make_channel(channel_lanes *c, int batch) {
+    const imlab_link *link = c->link;
     if (link->channel == CHANNEL_IID) {
-        ZERO(e->h, link->n * link->h_rows * link->tx);
-        add_to_channel(e, frame, DRAW_FADING, batch, 1);
+        ZERO(c->h, link->n * link->h_rows * link->tx);
+        add_to_channel(c, DRAW_FADING, batch, 1);
         return;
     }
-    for (int n = 0; n < e->channel.distinct; n++)
-        respond(e, batch, n);
-    fold_second_slot(link, e->h);
+    for (int n = 0; n < c->distinct; n++)
+        respond(c, batch, n);
+    fold_second_slot(link, c->h);
 }
 
-static void make_noise(fast_engine *e, frame_id frame, int symbol, int batch) {
-    const imlab_link *link = e->link;
+static void make_noise(channel_lanes *c, int symbol, int batch) {
+    const imlab_link *link = c->link;
     for (int n = 0; n < link->n; n++)
         for (int slot = 0; slot < link->slots; slot++) {
             vi position = (symbol + slot) * link->nfft + subcarriers_of(link, batch, n);
-            draw_for_normals(frame, DRAW_NOISE, position, e->y + n * link->h_rows + slot * link->rx,
-                             link->rx);
+            draw_for_normals(c->frame, DRAW_NOISE, position,
+                             c->y + n * link->h_rows + slot * link->rx, link->rx);
         }
-    make_normals(e->y, link->n * link->h_rows);
+    make_normals(c->y, link->n * link->h_rows);
     for (int n = 0; n < link->n && link->slots == 2; n++)
         for (int r = link->rx; r < link->h_rows; r++)
-            e->y[n * link->h_rows + r] = conjugate(e->y[n * link->h_rows + r]);
+            c->y[n * link->h_rows + r] = conjugate(c->y[n * link->h_rows + r]);
 }
 
-/* e->y = H x + deviation e->y */
-INLINE void superpose(fast_engine *e, int tx, float deviation) {
-    const int h_rows = e->link->h_rows;
-    const vc *h = e->h;
-    vc *y = e->y, x[MAX_TX];
-    for (int n = 0; n < e->link->n; n++) {
+/* c->y = H x + deviation c->y */
+INLINE void superpose(channel_lanes *c, int tx, float deviation) {
+    const int h_rows = c->link->h_rows;
+    const vc *h = c->h;
+    vc *y = c->y, x[MAX_TX];
+    for (int n = 0; n < c->link->n; n++) {
         UNROLL
         for (int t = 0; t < tx; t++)
-            x[t] = e->x[n * tx + t];
+            x[t] = c->x[n * tx + t];
         for (int r = 0; r < h_rows; r++, h += tx, y++) {
             vc sum = scale(*y, splat(deviation));
             UNROLL
@@ -189,17 +205,21 @@ INLINE void superpose(fast_engine *e, int tx, float deviation) {
     }
 }
 
-/* e->y and e->h, as the receiver has them, from e->x. */
-static void cross_channel(fast_engine *e, const fast_frame *frame, int symbol, int batch) {
-    const imlab_link *link = e->link;
-    make_channel(e, frame->id, batch);
-    make_noise(e, frame->id, symbol, batch);
-    if (link->tx == 4)
-        superpose(e, 4, (float)sqrt(frame->n0));
-    else
-        superpose(e, link->tx, (float)sqrt(frame->n0));
-    if (link->csi_q > 0)
-        add_to_channel(e, frame->id, DRAW_CSI_ERROR, batch, (float)sqrt(frame->n0 / link->csi_q));
+void channel_start_frame(channel_lanes *c, frame_id frame, double n0) {
+    c->frame = frame;
+    c->n0 = n0;
+    if (c->link->channel != CHANNEL_IID)
+        draw_gains(c);
 }
 
-#endif
+void channel_cross(channel_lanes *c, int symbol, int batch) {
+    const imlab_link *link = c->link;
+    make_channel(c, batch);
+    make_noise(c, symbol, batch);
+    if (link->tx == 4)
+        superpose(c, 4, (float)sqrt(c->n0));
+    else
+        superpose(c, link->tx, (float)sqrt(c->n0));
+    if (link->csi_q > 0)
+        add_to_channel(c, DRAW_CSI_ERROR, batch, (float)sqrt(c->n0 / link->csi_q));
+}

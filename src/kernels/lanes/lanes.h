@@ -1,6 +1,6 @@
 /* Vector types and their arithmetic. Only this file knows the instruction set. */
-#ifndef KERNELS_LANES_H
-#define KERNELS_LANES_H
+#ifndef KERNELS_LANES_LANES_H
+#define KERNELS_LANES_LANES_H
 
 #include "base/common.h"
 
@@ -36,6 +36,10 @@
 #else /* GCC has clang's form only from version 12 */
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vi){__VA_ARGS__})
 #endif
+
+/* Every source file of the engine is built once for each instruction set. This, after a name's
+ * declaration, gives each build a symbol of its own. */
+#define PER_ISA(name) __asm__(#name "_" ISA_NAME)
 
 /* A function that is inlined with constant sizes, and its loops that should then disappear. */
 #if defined(__OPTIMIZE__) && !defined(SANITIZED)

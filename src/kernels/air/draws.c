@@ -1,9 +1,5 @@
-/* base/random.h, one position to each lane. */
-#ifndef KERNELS_DRAWS_H
-#define KERNELS_DRAWS_H
+#include "kernels/air/draws.h"
 
-#include "base/random.h"
-#include "kernels/lanes.h"
 #include <Random123/threefry.h>
 
 typedef struct {
@@ -16,7 +12,7 @@ INLINE void mix(vu *a, vu *b, int rotation) {
 }
 
 /* Threefry-4x32 with Random123's constants. The library has no vector form of it. */
-INLINE lane_block draw_words(frame_id frame, draw_purpose purpose, vi position, int group) {
+INLINE lane_block threefry(frame_id frame, draw_purpose purpose, vi position, int group) {
     static const int rotations[8][2] = {{R_32x4_0_0, R_32x4_0_1}, {R_32x4_1_0, R_32x4_1_1},
                                         {R_32x4_2_0, R_32x4_2_1}, {R_32x4_3_0, R_32x4_3_1},
                                         {R_32x4_4_0, R_32x4_4_1}, {R_32x4_5_0, R_32x4_5_1},
@@ -41,22 +37,24 @@ INLINE lane_block draw_words(frame_id frame, draw_purpose purpose, vi position, 
     return (lane_block){{a, b, c, d}};
 }
 
+void draw_words(frame_id frame, draw_purpose purpose, vi position, int group, vu *words) {
+    COPY(words, threefry(frame, purpose, position, group).word, 4);
+}
+
 INLINE vf uniform(vu word) {
     return (to_float((vi)(word >> 1)) + 0.5F) * 0x1p-31F;
 }
 
-/* Fills out[count], rounded up to even, with the words that make_normals turns into normals. */
-INLINE void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out,
-                             int count) {
+void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
     for (int i = 0; i < count; i += 2) {
-        lane_block block = draw_words(frame, purpose, position, i / 2);
+        lane_block block = threefry(frame, purpose, position, i / 2);
         out[i] = (vc){(vf)block.word[0], (vf)block.word[1]};
         out[i + 1] = (vc){(vf)block.word[2], (vf)block.word[3]};
     }
 }
 
 /* Box-Muller, in short passes whose iterations the processor can overlap. */
-static void make_normals(vc *values, int count) {
+void make_normals(vc *values, int count) {
     enum { PASS = 16 };
     for (; count > 0; count -= PASS, values += PASS) {
         const int length = MIN(count, PASS);
@@ -76,9 +74,7 @@ static void make_normals(vc *values, int count) {
     }
 }
 
-static void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
+void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
     draw_for_normals(frame, purpose, position, out, count);
     make_normals(out, count);
 }
-
-#endif

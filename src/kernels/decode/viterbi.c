@@ -1,47 +1,33 @@
-/* The convolutional code in the fast engine. The decoder's lanes are states of the trellis. */
-#ifndef KERNELS_VITERBI_H
-#define KERNELS_VITERBI_H
-
-#include "base/random.h"
+/* The convolutional code. The decoder's lanes are states of the trellis. */
 #include "code/convolutional.h"
-#include "kernels/state.h"
+#include "kernels/decode/kernel.h"
 
 /* Each state carries its path's recent inputs in one word, which also names the state that the path
  * came from LEAP steps ago. Tracing back then reads one word a leap. */
 enum { LEAP = 32 - CODE_MEMORY, STATE_VECTORS = CODE_STATES / LANES, HALF = STATE_VECTORS / 2 };
 
-static void prepare_code(fast_engine *e) {
-    const imlab_link *link = e->link;
-    const puncturing *code = link->coding.own;
-    int width = link->block_bits, vectors = link->symbols / link->slots * e->batches * width;
-    code_lanes *c = &e->code;
-    c->slot = TAKE(&e->memory, int, 2 * code->steps);
-    c->sent = TAKE(&e->memory, vu, vectors + 1);
-    c->llr = TAKE(&e->memory, vf, vectors + 1);
-    c->message = TAKE(&e->memory, uint32_t, code->steps / 32 + 8);
-    c->paths = TAKE(&e->memory, vu, (code->steps / LEAP + 1) * STATE_VECTORS);
-    for (int i = 0; !e->memory.failed && i < 2 * code->steps; i++) {
-        int position =
-                code->sent_as[i] == PUNCTURED ? PUNCTURED : link->code_position[code->sent_as[i]],
-            g = position / link->p % link->subblocks;
-        int t = position / link->p / link->subblocks;
-        int batch = g / link->groups * e->batches + g % link->groups / LANES;
-        int vector = batch * width + t * link->p + position % link->p;
-        c->slot[i] =
-            position == PUNCTURED ? vectors * LANES : vector * LANES + g % link->groups % LANES;
-    }
+typedef struct {
+    int steps;
+    int *slot; /* [step][2]: the place of each encoder output in `sent` and `llr` */
+    vu *paths; /* [leap][state] */
+} viterbi;
+
+static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
+    const puncturing *p = link->coding.own;
+    viterbi *v = TAKE(memory, viterbi, 1);
+    if (!v)
+        return NULL;
+    *v = (viterbi){p->steps, TAKE(memory, int, 2 * p->steps),
+                   TAKE(memory, vu, (p->steps / LEAP + 1) * STATE_VECTORS)};
+    for (int i = 0; !memory->failed && i < 2 * p->steps; i++)
+        v->slot[i] = p->sent_as[i] == PUNCTURED ? spare : place[p->sent_as[i]];
+    return v;
 }
 
-/* Draws the message, and spreads its codeword over code.sent. */
-static void encode_frame(fast_engine *e, frame_id frame) {
-    const int length = e->link->message_bits,
-              steps = ((const puncturing *)e->link->coding.own)->steps;
-    uint32_t *message = e->code.message, *sent = (uint32_t *)e->code.sent;
-    const int *slot = e->code.slot;
-    for (int group = 0; 128 * group < length; group++)
-        COPY(message + 4 * group, random_words(frame, DRAW_MESSAGE, 0, group).word, 4);
-    message[length / 32] &= ~(UINT32_MAX >> (length % 32));
-    message[length / 32 + 1] = 0;
+/* The scalar encoder takes one step at a time, and would be slower than the decoder here. */
+static void encode(void *own, const uint32_t *message, uint32_t *sent) {
+    const viterbi *v = own;
+    const int steps = v->steps, *slot = v->slot;
     uint64_t inputs = 0;
     for (int first = 0; first < steps; first += 32) {
         /* The code is linear, so 32 steps are a few shifts of the inputs. */
@@ -85,9 +71,8 @@ INLINE void advance_trellis(trellis *now, vf sign[][2], float first_llr, float s
     *now = next;
 }
 
-static void run_trellis(fast_engine *e) {
-    const int steps = ((const puncturing *)e->link->coding.own)->steps, *slot = e->code.slot;
-    const float *llr = (const float *)e->code.llr;
+static void run_trellis(const viterbi *v, const float *llr) {
+    const int steps = v->steps, *slot = v->slot;
     vf sign[HALF][2];
     trellis now;
     for (int j = 0; j < CODE_STATES / 2; j++)
@@ -104,26 +89,23 @@ static void run_trellis(fast_engine *e) {
         for (int left = MIN(LEAP, steps - first); left > 0; left--, slot += 2)
             advance_trellis(&now, sign, llr[slot[0]], llr[slot[1]]);
         for (int i = 0; i < STATE_VECTORS; i++)
-            e->code.paths[first / LEAP * STATE_VECTORS + i] = now.path[i];
+            v->paths[first / LEAP * STATE_VECTORS + i] = now.path[i];
     }
 }
 
-/* Decodes code.llr, and returns how many bits differ from the message. */
-static int decode_frame(fast_engine *e) {
-    const int steps = ((const puncturing *)e->link->coding.own)->steps;
-    const uint32_t *paths = (const uint32_t *)e->code.paths, *message = e->code.message;
-    int errors = 0;
+static void decode(void *own, const float *llr, uint32_t *message) {
+    const viterbi *v = own;
+    const uint32_t *paths = (const uint32_t *)v->paths;
     uint32_t state = 0;
-    run_trellis(e);
-    for (int leap = (steps - 1) / LEAP; leap >= 0; leap--) {
-        int first = leap * LEAP, count = MIN(LEAP, steps - first);
+    run_trellis(v, llr);
+    for (int leap = (v->steps - 1) / LEAP; leap >= 0; leap--) {
+        int first = leap * LEAP, count = MIN(LEAP, v->steps - first);
         uint32_t path = paths[leap * CODE_STATES + (int)state];
-        uint64_t window = (uint64_t)message[first / 32] << 32 | message[first / 32 + 1];
-        uint32_t sent = (uint32_t)(window << (first % 32) >> (64 - count));
-        errors += __builtin_popcount((path ^ sent) & ((1U << count) - 1));
+        uint64_t window = (uint64_t)path << (64 - count) >> (first % 32);
+        message[first / 32] |= (uint32_t)(window >> 32);
+        message[first / 32 + 1] |= (uint32_t)window;
         state = path >> count;
     }
-    return errors;
 }
 
-#endif
+const code_kernel viterbi_kernel PER_ISA(viterbi_kernel) = {prepare, encode, decode};

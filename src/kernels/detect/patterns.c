@@ -1,29 +1,13 @@
-/* From one antenna's evidence to its pattern and its bit LLRs, in lanes. */
-#ifndef KERNELS_PATTERNS_H
-#define KERNELS_PATTERNS_H
+#include "kernels/detect/patterns.h"
 
-#include "kernels/fields.h"
-
-/* Hypotheses this many nats behind the best get no weight. That leaves LLRs right up to
- * TRUSTED_LLR. */
-enum { CUTOFF = 24 };
-
-/* exp(x) for x <= 0. */
-INLINE vf weight_of(vf x) {
-    return where(x > -(float)CUTOFF, exponential(larger(x, splat(-CUTOFF))));
-}
-
-/* The cut is made in each lane, so skipping a vector that has no weight changes no result. */
-INLINE bool has_weight(vf x) {
-    return any_above(x, splat(-CUTOFF));
-}
-
-INLINE vf saturate(vf llr) {
-    return larger(smaller(llr, splat(LLR_LIMIT)), splat(-LLR_LIMIT));
-}
-
-INLINE vf log_odds(const vf weight[2]) {
-    return saturate(logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F)));
+evidence evidence_prepare(const imlab_link *link, arena *memory) {
+    return (evidence){
+        .score = TAKE(memory, vf, link->n),
+        .label = TAKE(memory, vu, link->n),
+        .lambda = TAKE(memory, vf, link->n),
+        .odds = TAKE(memory, vf, 2 * link->n * link->constellation.bits),
+        .share = TAKE(memory, vf, MAX(link->k * link->n, link->constellation.size)),
+    };
 }
 
 INLINE vf sum_over(uint64_t pattern, const vf *score) {
@@ -110,38 +94,18 @@ static void best_combination(const imlab_link *link, const vf *score, choice *c)
         wide_set(&c->index, lane, mapping_rank(m, wide_get(&c->pattern, lane)) & (m->count - 1));
 }
 
-static void choose_subblock(const fast_engine *e, choice *c) {
-    const imlab_link *link = e->link;
+void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
     const mapping *m = &link->mapping;
     if (m->combinatorial && (m->count > SHORT_TABLE || link->illegal == ILLEGAL_TRUNCATE))
-        best_combination(link, e->evidence.score, c);
+        best_combination(link, v->score, c);
     else
-        best_row(m, e->evidence.score, c);
-    gather_symbols(link, e->evidence.label, c);
-}
-
-/* Adds a weight to odds[bit][value] for each of the `width` bits of a field. */
-INLINE void add_to_odds(vf *odds, int width, uint64_t field, vf weight) {
-    for (int bit = 0; bit < width; bit++)
-        odds[2 * bit + (int)((field >> (width - 1 - bit)) & 1)] += weight;
-}
-
-/* odds[bit][2] as probabilities, from weight[label]. Returns the total weight. */
-static vf odds_of_labels(const vf *weight, int width, vf *odds) {
-    ZERO(odds, 2 * width);
-    for (int label = 0; label < 1 << width; label++)
-        add_to_odds(odds, width, (uint64_t)label, weight[label]);
-    vf total = odds[0] + odds[1] + 1e-30F, share = 1 / total;
-    for (int i = 0; i < 2 * width; i++)
-        odds[i] *= share;
-    return total;
+        best_row(m, v->score, c);
+    gather_symbols(link, v->label, c);
 }
 
 /* Weighs every pattern into index_odds[p1][2] and into share[k][n]: symbol k lies on subcarrier n.
  */
-static void weigh_patterns(const fast_engine *e, vf *index_odds) {
-    const mapping *m = &e->link->mapping;
-    const evidence *v = &e->evidence;
+static void weigh_patterns(const mapping *m, const evidence *v, vf *index_odds) {
     vf best = splat(-INFINITY);
     for (uint64_t row = 0; row < m->count; row++)
         best = larger(sum_over(m->rows[row], v->lambda), best);
@@ -159,14 +123,11 @@ static void weigh_patterns(const fast_engine *e, vf *index_odds) {
     }
 }
 
-/* llr[p], as scheme/parts/decide.c computes them. */
-static void soft_bits(const fast_engine *e, vf *llr) {
-    const imlab_link *link = e->link;
-    const evidence *v = &e->evidence;
-    int width = e->alphabet.bits;
+void soft_bits(const imlab_link *link, const evidence *v, vf *llr) {
+    int width = link->constellation.bits;
     vf index_odds[2 * 16];
     _Static_assert(MAX_TABLE_ROWS == 1 << 16, "index_odds holds a table's index bits");
-    weigh_patterns(e, index_odds);
+    weigh_patterns(&link->mapping, v, index_odds);
     for (int bit = 0; bit < link->p1; bit++)
         *llr++ = log_odds(index_odds + 2 * bit);
     for (int k = 0; k < link->k; k++)
@@ -179,12 +140,3 @@ static void soft_bits(const fast_engine *e, vf *llr) {
             *llr++ = log_odds(odds);
         }
 }
-
-/* Files a choice, and the bit LLRs of e->evidence, as antenna t's in all lanes. */
-INLINE void emit_antenna(fast_engine *e, int t, const choice *c) {
-    emit_choice(e, t, ~(vi){0}, c);
-    if (e->soft)
-        soft_bits(e, e->bit_llr + t * e->link->p);
-}
-
-#endif

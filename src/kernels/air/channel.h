@@ -1,0 +1,22 @@
+/* The channel in lanes: H summed straight from its few paths, then y = Hx + w. */
+#ifndef KERNELS_AIR_CHANNEL_H
+#define KERNELS_AIR_CHANNEL_H
+
+#include "base/random.h"
+#include "kernels/lanes/lanes.h"
+#include "link/link.h"
+
+typedef struct channel_lanes channel_lanes;
+
+/* It reads x[n][t], and writes y[n][r], with room for one more, and h[n][r][t] as the receiver has
+ * them. NULL if memory fails. */
+channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, cancel_flag cancel,
+                            arena *memory) PER_ISA(channel_open);
+
+/* Draws the frame's paths. */
+void channel_start_frame(channel_lanes *c, frame_id frame, double n0) PER_ISA(channel_start_frame);
+
+/* Sends one batch of an OFDM symbol. */
+void channel_cross(channel_lanes *c, int symbol, int batch) PER_ISA(channel_cross);
+
+#endif

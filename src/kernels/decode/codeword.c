@@ -1,0 +1,48 @@
+#include "kernels/decode/codeword.h"
+
+#include "kernels/registry.h"
+
+/* Where the frame's bit [t][g][p] lies among the lanes of all batches. */
+static int place_of(const imlab_link *link, int position) {
+    int g = position / link->p % link->subblocks, t = position / link->p / link->subblocks;
+    int number = g / link->groups * symbol_batches(link) + g % link->groups / LANES;
+    int vector = number * link->block_bits + t * link->p + position % link->p;
+    return vector * LANES + g % link->groups % LANES;
+}
+
+codeword codeword_prepare(const imlab_link *link, arena *memory) {
+    int vectors = link->symbols / link->slots * symbol_batches(link) * link->block_bits;
+    int *place = TAKE(memory, int, link->coding.code_bits);
+    codeword c = {
+        .sent = TAKE(memory, vu, vectors + 1),
+        .llr = TAKE(memory, vf, vectors + 1),
+        .link = link,
+        .message = TAKE(memory, uint32_t, message_words(link)),
+        .decoded = TAKE(memory, uint32_t, message_words(link)),
+        .kernel = code_kernel_for(link),
+    };
+    if (memory->failed)
+        return c;
+    for (int i = 0; i < link->coding.code_bits; i++)
+        place[i] = place_of(link, link->code_position[i]);
+    c.kernels_own = c.kernel->open(link, place, vectors * LANES, memory);
+    return c;
+}
+
+void codeword_draw(const codeword *c, frame_id frame) {
+    const int length = c->link->message_bits;
+    for (int group = 0; 128 * group < length; group++)
+        COPY(c->message + 4 * group, random_words(frame, DRAW_MESSAGE, 0, group).word, 4);
+    c->message[length / 32] &= ~(UINT32_MAX >> (length % 32));
+    ZERO(c->message + length / 32 + 1, 3);
+    c->kernel->encode(c->kernels_own, c->message, (uint32_t *)c->sent);
+}
+
+int codeword_errors(const codeword *c) {
+    int errors = 0, words = message_words(c->link);
+    ZERO(c->decoded, words);
+    c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded);
+    for (int i = 0; i < words; i++)
+        errors += __builtin_popcount(c->message[i] ^ c->decoded[i]);
+    return errors;
+}

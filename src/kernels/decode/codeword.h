@@ -1,0 +1,26 @@
+/* A coded frame's message, and its bits and LLRs as the batches take them. */
+#ifndef KERNELS_DECODE_CODEWORD_H
+#define KERNELS_DECODE_CODEWORD_H
+
+#include "base/random.h"
+#include "kernels/decode/kernel.h"
+
+typedef struct {
+    vu *sent; /* [batch][t][p], for all batches of the frame, and a spare vector */
+    vf *llr;  /* the same shape; the caller fills it */
+
+    const imlab_link *link;
+    uint32_t *message, *decoded;
+    const code_kernel *kernel;
+    void *kernels_own;
+} codeword;
+
+codeword codeword_prepare(const imlab_link *link, arena *memory) PER_ISA(codeword_prepare);
+
+/* Draws the message, and fills `sent`. */
+void codeword_draw(const codeword *c, frame_id frame) PER_ISA(codeword_draw);
+
+/* Decodes `llr`, and returns how many bits differ from the message. */
+int codeword_errors(const codeword *c) PER_ISA(codeword_errors);
+
+#endif

@@ -1,0 +1,23 @@
+/* A code's vector form. Messages are in words, most significant bit first, with zeros after them.
+ */
+#ifndef KERNELS_DECODE_KERNEL_H
+#define KERNELS_DECODE_KERNEL_H
+
+#include "code/code.h"
+#include "kernels/lanes/lanes.h"
+
+typedef struct {
+    /* Code bit i lies at place[i] in `sent` and `llr`. The place `spare` has the LLR 0, and may be
+     * written. */
+    void *(*open)(const imlab_link *link, const int *place, int spare, arena *memory);
+    void (*encode)(void *own, const uint32_t *message, uint32_t *sent);
+    /* `message` comes in as zero. */
+    void (*decode)(void *own, const float *llr, uint32_t *message);
+} code_kernel;
+
+/* A message's words, with room for drawing them four at a time and for a code's tail. */
+static inline int message_words(const imlab_link *link) {
+    return link->message_bits / 32 + 8;
+}
+
+#endif

@@ -1,0 +1,40 @@
+/* Stands in for a code that has no vector form, by calling its scalar one. */
+#include "kernels/decode/kernel.h"
+
+typedef struct {
+    const imlab_link *link;
+    const int *place;
+    uint8_t *message;
+    code_work work;
+} scalar_code;
+
+static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
+    (void)spare;
+    scalar_code *s = TAKE(memory, scalar_code, 1);
+    if (s)
+        *s = (scalar_code){link, place, TAKE(memory, uint8_t, link->message_bits),
+                           code_prepare(link, memory)};
+    return s;
+}
+
+static void encode(void *own, const uint32_t *message, uint32_t *sent) {
+    const scalar_code *s = own;
+    const code_design *code = &s->link->coding;
+    for (int i = 0; i < code->message_bits; i++)
+        s->message[i] = (message[i / 32] >> (31 - i % 32)) & 1;
+    s->link->code->encode(code, s->message, s->work.codeword);
+    for (int i = 0; i < code->code_bits; i++)
+        sent[s->place[i]] = s->work.codeword[i];
+}
+
+static void decode(void *own, const float *llr, uint32_t *message) {
+    const scalar_code *s = own;
+    const code_design *code = &s->link->coding;
+    for (int i = 0; i < code->code_bits; i++)
+        s->work.llr[i] = llr[s->place[i]];
+    s->link->code->decode(code, s->work.llr, s->work.decoders, s->message);
+    for (int i = 0; i < code->message_bits; i++)
+        message[i / 32] |= (uint32_t)s->message[i] << (31 - i % 32);
+}
+
+const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel) = {prepare, encode, decode};

@@ -1,0 +1,40 @@
+/* A detector's vector form. It serves schemes with SCHEME_PATTERNS. */
+#ifndef KERNELS_DETECT_KERNEL_H
+#define KERNELS_DETECT_KERNEL_H
+
+#include "detect/detect.h"
+#include "kernels/kernels.h"
+#include "kernels/lanes/fields.h"
+#include "kernels/lanes/symbols.h"
+#include "kernels/lanes/weights.h"
+
+/* What stays the same from batch to batch. It outlives the kernel. */
+typedef struct {
+    const imlab_link *link;
+    alphabet alphabet;
+    bool soft; /* bit LLRs are wanted */
+    cancel_flag cancel;
+} detector_setup;
+
+/* One subblock in each lane. */
+typedef struct {
+    const vc *y; /* [n][r] */
+    const vc *h; /* [n][r][t] */
+    float n0;
+    bool is_shown; /* its values will be exposed, so none may be skipped */
+    /* The answer. `bits` and `imprecise` come in as zero. */
+    vu *bits;     /* [words] */
+    vf *bit_llr;  /* [t][p], if soft */
+    vi imprecise; /* lanes where single precision is not enough, and the rest may be wrong */
+} batch;
+
+typedef struct {
+    void *(*open)(const detector_setup *setup, arena *memory);
+    void (*detect)(void *own, batch *b);
+    /* Shows the values of lane 0, as the scalar form would. May be NULL. */
+    void (*expose)(const void *own, const imlab_decision *out);
+    /* Whether its soft output goes through soft_bits, which lists the patterns. */
+    bool lists_patterns;
+} detector_kernel;
+
+#endif

@@ -1,0 +1,108 @@
+/* near-ml, in lanes. detect/near_ml.c explains it. */
+#include "kernels/detect/patterns.h"
+#include "kernels/detect/tree.h"
+
+typedef struct {
+    const detector_setup *setup;
+    tree *tree;
+    vf *best, *reference; /* [state] */
+    vu *labels;           /* [state] */
+    vf *weights;          /* [n][t][choice] */
+    evidence evidence;
+} near_ml_lanes;
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    const imlab_link *link = setup->link;
+    near_ml_lanes *s = TAKE(memory, near_ml_lanes, 1);
+    if (s)
+        *s = (near_ml_lanes){
+            .setup = setup,
+            .tree = tree_open(setup, memory),
+            .best = TAKE(memory, vf, joint_states(link)),
+            .reference = TAKE(memory, vf, joint_states(link)),
+            .labels = TAKE(memory, vu, joint_states(link)),
+            .weights = TAKE(memory, vf, link->n * link->tx * choice_count(link)),
+            .evidence = evidence_prepare(link, memory),
+        };
+    return s;
+}
+
+/* Sets each state's reference so that weights include the priors and the largest is 1. */
+static void apply_priors(const imlab_link *link, float n0, const vf *best, vf *reference) {
+    float odds =
+        (float)(link->constellation.size * (link->n - link->k)) / (float)link->k; /* P(0)/P(s) */
+    float bonus = odds > 0 ? n0 * logf(odds) : 0;
+    vf least = splat(INFINITY);
+    for (int state = 0; state < joint_states(link); state++) {
+        reference[state] = splat(bonus * (float)__builtin_popcount((unsigned)state));
+        least = smaller(best[state] - reference[state], least);
+    }
+    for (int state = 0; state < joint_states(link); state++)
+        reference[state] += least;
+}
+
+/* The evidence of subcarrier n from one antenna's weight[choice]. Returns the best symbol's. */
+static vf weigh_marginals(const detector_setup *setup, const evidence *v, int n, const vf *weight) {
+    const alphabet *a = &setup->alphabet;
+    vf least = splat(0), floor = splat(expf(-CUTOFF));
+    v->label[n] = (vu){0};
+    for (int s = 0; s < a->size; s++)
+        offer(&least, &v->label[n], -weight[s], splat_u((uint32_t)s));
+    vf silence = splat(1);
+    if (setup->link->k < setup->link->n)
+        silence = weight[a->size] + floor;
+    v->score[n] = logarithm((floor - least) / silence);
+    if (setup->soft)
+        v->lambda[n] = logarithm(
+            (odds_of_labels(weight, a->bits, v->odds + 2 * n * a->bits) + floor) / silence);
+    return -least;
+}
+
+/* Returns the lanes that need the log domain. A decision does if it rests on a weight near the
+ * cutoff. LLRs do much sooner: they weigh rivals up to TRUSTED_LLR behind the chosen pattern, which
+ * itself lies behind wherever a subcarrier would rather be otherwise. `silence` is subcarrier 0's.
+ */
+static vi near_cutoff(const detector_setup *setup, const choice *c, const vf *best_symbol,
+                      const vf *silence) {
+    const imlab_link *link = setup->link;
+    const float margin = 4; /* nats: what is cut off then moves an LLR by about 0.02 */
+    /* LLRs know only legal patterns, and truncation may have chosen another. */
+    wide legal = setup->soft ? pattern_of(&link->mapping, c->index) : c->pattern;
+    vf share = splat(1);
+    vi near = {0};
+    for (int n = 0; n < link->n; n++, silence += link->tx * choice_count(link)) {
+        near |= choose(is_active(&c->pattern, n), best_symbol[n], *silence) < expf(-TRUSTED_LLR);
+        if (setup->soft)
+            share *= choose(is_active(&legal, n), best_symbol[n], *silence) /
+                     larger(best_symbol[n], *silence);
+    }
+    return near | (share < expf(TRUSTED_LLR + margin - CUTOFF));
+}
+
+static void detect(void *own, batch *b) {
+    const near_ml_lanes *s = own;
+    const imlab_link *link = s->setup->link;
+    const int choices = choice_count(link);
+    vf best_symbol[MAX_N];
+    choice c;
+    for (int n = 0; n < link->n; n++) {
+        tree_factor(s->tree, b, n);
+        tree_minimise(s->tree, s->best, s->labels);
+        apply_priors(link, b->n0, s->best, s->reference);
+        tree_weigh(s->tree, s->reference, s->weights + n * link->tx * choices, false);
+    }
+    for (int t = 0; t < link->tx; t++) {
+        for (int n = 0; n < link->n; n++)
+            best_symbol[n] = weigh_marginals(s->setup, &s->evidence, n,
+                                             s->weights + (n * link->tx + t) * choices);
+        choose_subblock(link, &s->evidence, &c);
+        emit_antenna(s->setup, &s->evidence, t, &c, b);
+        b->imprecise |= near_cutoff(s->setup, &c, best_symbol, s->weights + (t + 1) * choices - 1);
+    }
+}
+
+const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .lists_patterns = true,
+};

@@ -1,0 +1,116 @@
+/* mmse-llr-osic, in lanes. */
+#include "kernels/detect/filter.h"
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    return filter_open(setup, true, memory);
+}
+
+/* In each lane, the antenna still open whose worst A_tt is least. */
+static vu safest_antenna(const filter_lanes *f, const vi *open) {
+    const int tx = f->setup->link->tx;
+    vf least = splat(INFINITY);
+    vu best = {0};
+    for (int t = 0; t < tx; t++) {
+        vf gamma = f->mse[t];
+        for (int n = 1; n < f->setup->link->n; n++)
+            gamma = larger(f->mse[n * tx + t], gamma);
+        vi better = open[t] & (gamma < least);
+        best = choose_u(better, splat_u((uint32_t)t), best);
+        least = choose(better, gamma, least);
+    }
+    return best;
+}
+
+/* Cancelling a decided antenna is conditioning a Gaussian on one entry: with a its column of A,
+ * A -= a a^H / a_t, and the other estimates move by a / a_t times its error. No matrix is inverted
+ * again. Antennas that are no longer open keep the values on which they were decided. */
+INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi *open, vc error,
+                      vf mse) {
+    vc *inverse = f->inverse + n * tx * tx, column[MAX_TX];
+    vf reciprocal = 1 / mse;
+    UNROLL
+    for (int i = 0; i < tx; i++) {
+        column[i] = (vc){0};
+        UNROLL
+        for (int j = 0; j < tx; j++)
+            if (j != i)
+                column[i] = choose_c(chosen[j] & open[i],
+                                     j < i ? inverse[i * tx + j] : conjugate(inverse[j * tx + i]),
+                                     column[i]);
+    }
+    UNROLL
+    for (int i = 0; i < tx; i++) {
+        vc pull = scale(column[i], reciprocal);
+        f->estimate[n * tx + i] = sub(f->estimate[n * tx + i], mul(pull, error));
+        f->mse[n * tx + i] -= pull.re * column[i].re + pull.im * column[i].im;
+        UNROLL
+        for (int j = 0; j < i; j++)
+            inverse[i * tx + j] = sub(inverse[i * tx + j], conj_mul(column[j], pull));
+    }
+}
+
+/* Files a decision under whichever antenna each lane has chosen. */
+static void emit_chosen(filter_lanes *f, batch *b, const vi *chosen, const choice *c) {
+    const imlab_link *link = f->setup->link;
+    vf llr[16 + MAX_N * MAX_LABEL_BITS];
+    if (f->setup->soft)
+        soft_bits(link, &f->evidence, llr);
+    for (int t = 0; t < link->tx; t++) {
+        emit_choice(link, b->bits, t, chosen[t], c);
+        if (b->is_shown)
+            filter_keep_llrs(f, t, chosen[t]);
+        for (int bit = 0; f->setup->soft && bit < link->p; bit++)
+            b->bit_llr[t * link->p + bit] =
+                choose(chosen[t], llr[bit], b->bit_llr[t * link->p + bit]);
+    }
+}
+
+INLINE void osic_round(filter_lanes *f, batch *b, int tx, vi *open, bool last) {
+    vi chosen[MAX_TX];
+    vc estimate[MAX_N];
+    vf mse[MAX_N];
+    observation o[MAX_N];
+    choice c;
+    vu antenna = safest_antenna(f, open);
+    for (int t = 0; t < tx; t++) {
+        chosen[t] = antenna == (uint32_t)t;
+        open[t] &= ~chosen[t];
+    }
+    for (int n = 0; n < f->setup->link->n; n++) {
+        estimate[n] = f->estimate[n * tx];
+        mse[n] = f->mse[n * tx];
+        for (int t = 1; t < tx; t++) {
+            estimate[n] = choose_c(chosen[t], f->estimate[n * tx + t], estimate[n]);
+            mse[n] = choose(chosen[t], f->mse[n * tx + t], mse[n]);
+        }
+        o[n] = observe(f, estimate[n], mse[n]);
+    }
+    choose_from(f->setup, b, o, &f->evidence, &c);
+    emit_chosen(f, b, chosen, &c);
+    for (int n = 0; !last && n < f->setup->link->n; n++) {
+        vc x =
+            where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
+        condition(f, tx, n, chosen, open, sub(estimate[n], x), mse[n]);
+    }
+}
+
+static void detect(void *own, batch *b) {
+    filter_lanes *f = own;
+    const int tx = f->setup->link->tx;
+    vi open[MAX_TX];
+    for (int t = 0; t < tx; t++)
+        open[t] = ~(vi){0};
+    filter_batch(f, b);
+    for (int round = 1; round <= tx; round++)
+        if (tx == 4)
+            osic_round(f, b, 4, open, round == tx);
+        else
+            osic_round(f, b, tx, open, round == tx);
+}
+
+const detector_kernel osic_kernel PER_ISA(osic_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .expose = filter_expose_lane,
+    .lists_patterns = true,
+};

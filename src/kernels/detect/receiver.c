@@ -1,0 +1,137 @@
+#include "kernels/detect/receiver.h"
+
+#include "kernels/registry.h"
+
+/* Below this N0F the detectors' decisions no longer change, and LLRs would near overflow. */
+static const double least_n0 = 1e-18;
+
+bool receiver_open(receiver *r, const imlab_link *link, engine_output output, cancel_flag cancel,
+                   arena *memory, imlab_error *error) {
+    int cells = link->n * link->h_rows;
+    *r = (receiver){
+        .setup = {link, alphabet_prepare(&link->constellation, memory),
+                  output != OUTPUT_BITS || link->code, cancel},
+        .y = TAKE(memory, vc, cells + 1),
+        .h = TAKE(memory, vc, cells * link->tx),
+        .exact_y = TAKE(memory, cplx, cells),
+        .exact_h = TAKE(memory, cplx, cells * link->tx),
+    };
+    r->batch = (batch){.y = r->y,
+                       .h = r->h,
+                       .bits = TAKE(memory, vu, block_words(link)),
+                       .bit_llr = TAKE(memory, vf, link->block_bits)};
+    if (output != OUTPUT_RATE || !rate_needs_whole_llrs(link))
+        r->kernel = detector_kernel_for(link, r->setup.soft);
+    if (r->kernel)
+        r->kernels_own = r->kernel->open(&r->setup, memory);
+    if (arena_check(memory, error))
+        r->exact = detector_open(link, cancel, error);
+    return r->exact != NULL;
+}
+
+void receiver_close(receiver *r) {
+    detector_close(r->exact);
+}
+
+void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) {
+    int cells = r->setup.link->n * r->setup.link->h_rows, entries = cells * r->setup.link->tx;
+    for (int lane = 0; lane < LANES; lane++) {
+        int g = MIN(lane, count - 1);
+        for (int i = 0; i < cells; i++)
+            lane_set(&r->y[i], lane, y[g * cells + i]);
+        for (int i = 0; i < entries; i++)
+            lane_set(&r->h[i], lane, h[g * entries + i]);
+    }
+}
+
+static void run_kernel(receiver *r, double n0) {
+    ZERO(r->batch.bits, block_words(r->setup.link));
+    r->batch.n0 = (float)fmax(n0, least_n0);
+    r->batch.imprecise = r->kernel ? (vi){0} : ~(vi){0};
+    if (r->kernel)
+        r->kernel->detect(r->kernels_own, &r->batch);
+}
+
+/* Detects one lane, which is subblock g, again in double precision. */
+static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, imlab_error *error) {
+    const imlab_link *link = r->setup.link;
+    int cells = link->n * link->h_rows, entries = cells * link->tx;
+    uint8_t bits[MAX_BLOCK_BITS];
+    double llr[MAX_BLOCK_BITS];
+    imlab_decision out = {.bits = bits, .bit_llr = r->setup.soft ? llr : NULL};
+    for (int i = 0; i < cells; i++)
+        r->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&r->y[i], lane);
+    for (int i = 0; i < entries; i++)
+        r->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&r->h[i], lane);
+    restore_subnormals(r->callers_mode); /* a detector must compute as in the reference engine */
+    bool ok = detector_run(r->exact, r->exact_y, r->exact_h, frame->n0, &out, error);
+    flush_subnormals();
+    if (!ok) {
+        detector_blame(link, frame->id.index, g, error);
+        return false;
+    }
+    for (int word = 0; word < block_words(link); word++)
+        r->batch.bits[word][lane] = 0;
+    for (int bit = 0; bit < link->block_bits; bit++) {
+        r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
+        if (r->setup.soft)
+            r->batch.bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
+    }
+    return true;
+}
+
+bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count,
+                     imlab_error *error) {
+    run_kernel(r, frame->n0);
+    for (int lane = 0; any(r->batch.imprecise) && lane < count; lane++)
+        if (r->batch.imprecise[lane] && !redo_lane(r, frame, first + lane, lane, error))
+            return false;
+    return true;
+}
+
+void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count, double n0,
+                           lane_decisions out) {
+    int width = r->setup.link->block_bits;
+    receiver_load(r, y, h, count);
+    run_kernel(r, n0);
+    for (int lane = 0; lane < count; lane++) {
+        out.imprecise[lane] = r->batch.imprecise[lane];
+        for (int bit = 0; bit < width; bit++) {
+            out.bits[lane * width + bit] = (uint8_t)field_get(r->batch.bits, bit, 1)[lane];
+            if (out.bit_llr)
+                out.bit_llr[lane * width + bit] = r->batch.bit_llr[bit][lane];
+        }
+    }
+}
+
+/* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
+static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
+    bool fits = n0 >= 1e-12 && n0 <= 1e4;
+    for (int i = 0; i < link->n * link->h_rows; i++)
+        fits &= energy(y[i]) < 1e8;
+    for (int column = 0; column < link->n * link->tx; column++) {
+        double total = 0;
+        for (int r = 0; r < link->h_rows; r++)
+            total +=
+                energy(h[(column / link->tx * link->h_rows + r) * link->tx + column % link->tx]);
+        fits &= total > 1e-3 * n0 && total < 1e8;
+    }
+    return fits;
+}
+
+bool receiver_detect_one(receiver *r, const cplx *y, const cplx *h, double n0, imlab_decision *out,
+                         imlab_error *error) {
+    const imlab_link *link = r->setup.link;
+    if (!fits_single_precision(link, y, h, n0))
+        return detector_run(r->exact, y, h, n0, out, error);
+    bool imprecise = false;
+    r->batch.is_shown = true;
+    receiver_detect_lanes(r, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
+    for (int bit = 0; out->bit_llr && bit < link->block_bits; bit++)
+        imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
+    if (imprecise || cancelled(r->setup.cancel))
+        return detector_run(r->exact, y, h, n0, out, error);
+    if (r->kernel->expose)
+        r->kernel->expose(r->kernels_own, out);
+    return true;
+}

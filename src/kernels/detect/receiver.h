@@ -1,0 +1,37 @@
+/* The detection pass: the link's vector form if it has one, and its scalar form for the rest. */
+#ifndef KERNELS_DETECT_RECEIVER_H
+#define KERNELS_DETECT_RECEIVER_H
+
+#include "kernels/detect/kernel.h"
+
+typedef struct {
+    detector_setup setup;
+    vc *y, *h;   /* the caller fills these, with room for one more y, ... */
+    batch batch; /* ... and finds the answer here */
+
+    const detector_kernel *kernel; /* or NULL */
+    void *kernels_own;
+    detector *exact;
+    cplx *exact_y, *exact_h; /* one subblock */
+    unsigned callers_mode;   /* of the floating-point unit */
+} receiver;
+
+/* It must then stay in its place. Close it after a failure too. */
+bool receiver_open(receiver *r, const imlab_link *link, engine_output output, cancel_flag cancel,
+                   arena *memory, imlab_error *error) PER_ISA(receiver_open);
+void receiver_close(receiver *r) PER_ISA(receiver_close);
+
+/* Fills the lanes from y[count][n][r] and h[count][n][r][t]. The spare lanes repeat the last. */
+void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) PER_ISA(receiver_load);
+
+/* Detects the batch, which holds `count` subblocks of the frame from number `first` on. */
+bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count, imlab_error *error)
+    PER_ISA(receiver_detect);
+
+/* These two are as in kernel_set. */
+bool receiver_detect_one(receiver *r, const cplx *y, const cplx *h, double n0, imlab_decision *out,
+                         imlab_error *error) PER_ISA(receiver_detect_one);
+void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count, double n0,
+                           lane_decisions out) PER_ISA(receiver_detect_lanes);
+
+#endif

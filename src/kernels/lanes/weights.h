@@ -1,0 +1,53 @@
+/* Probabilities in lanes, as weights against the best hypothesis. */
+#ifndef KERNELS_LANES_WEIGHTS_H
+#define KERNELS_LANES_WEIGHTS_H
+
+#include "code/code.h"
+#include "kernels/lanes/lanes.h"
+
+/* Hypotheses this many nats behind the best get no weight. That leaves LLRs right up to
+ * TRUSTED_LLR. */
+enum { CUTOFF = 24 };
+
+/* exp(x) for x <= 0. */
+INLINE vf weight_of(vf x) {
+    return where(x > -(float)CUTOFF, exponential(larger(x, splat(-CUTOFF))));
+}
+
+/* The cut is made in each lane, so skipping a vector that has no weight changes no result. */
+INLINE bool has_weight(vf x) {
+    return any_above(x, splat(-CUTOFF));
+}
+
+INLINE vf saturate(vf llr) {
+    return larger(smaller(llr, splat(LLR_LIMIT)), splat(-LLR_LIMIT));
+}
+
+INLINE vf log_odds(const vf weight[2]) {
+    return saturate(logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F)));
+}
+
+/* Adds a weight to odds[bit][value] for each of the `width` bits of a field. */
+INLINE void add_to_odds(vf *odds, int width, uint64_t field, vf weight) {
+    for (int bit = 0; bit < width; bit++)
+        odds[2 * bit + (int)((field >> (width - 1 - bit)) & 1)] += weight;
+}
+
+/* odds[bit][2] as probabilities, from weight[label]. Returns the total weight. */
+static inline vf odds_of_labels(const vf *weight, int width, vf *odds) {
+    ZERO(odds, 2 * width);
+    for (int label = 0; label < 1 << width; label++)
+        add_to_odds(odds, width, (uint64_t)label, weight[label]);
+    vf total = odds[0] + odds[1] + 1e-30F, share = 1 / total;
+    for (int i = 0; i < 2 * width; i++)
+        odds[i] *= share;
+    return total;
+}
+
+/* Keeps the least distance so far, and the candidate that has it. */
+INLINE void offer(vf *best, vu *labels, vf distance, vu candidate) {
+    *labels = choose_u(distance < *best, candidate, *labels);
+    *best = smaller(distance, *best);
+}
+
+#endif

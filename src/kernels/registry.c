@@ -1,0 +1,44 @@
+#include "kernels/registry.h"
+
+extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
+    ml_detector, near_ml_detector;
+extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
+
+extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
+extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
+extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
+extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
+extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
+
+static const struct {
+    const detector_kind *kind;
+    const detector_kernel *kernel;
+} detectors[] = {
+    {&mmse_llr_detector, &linear_kernel}, {&mmse_detector, &linear_kernel},
+    {&zf_detector, &linear_kernel},       {&osic_detector, &osic_kernel},
+    {&ml_detector, &ml_kernel},           {&near_ml_detector, &near_ml_kernel},
+};
+
+static const struct {
+    const code_kind *kind;
+    const code_kernel *kernel;
+} codes[] = {
+    {&conv_1_2_code, &viterbi_kernel},
+    {&conv_2_3_code, &viterbi_kernel},
+    {&conv_3_4_code, &viterbi_kernel},
+};
+
+const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
+    bool too_many = soft && link->mapping.combinatorial && link->mapping.count > MAX_SOFT_PATTERNS;
+    for (int i = 0; i < LENGTH(detectors) && scheme_is(link, SCHEME_PATTERNS); i++)
+        if (detectors[i].kind == link->detector)
+            return too_many && detectors[i].kernel->lists_patterns ? NULL : detectors[i].kernel;
+    return NULL;
+}
+
+const code_kernel *code_kernel_for(const imlab_link *link) {
+    for (int i = 0; i < LENGTH(codes); i++)
+        if (codes[i].kind == link->code)
+            return codes[i].kernel;
+    return &scalar_code_kernel;
+}
