@@ -54,10 +54,10 @@ static int stop(lua_State *L) {
 }
 
 static counts read_counts(lua_State *L, int index) {
-    counts c = {get_integer(L, index, "frames"),        get_integer(L, index, "frame_errors"),
-                get_integer(L, index, "errors"),        get_integer(L, index, "index_errors"),
-                get_integer(L, index, "symbol_errors"), get_number(L, index, "squares"),
-                get_number(L, index, "seconds"),        {0}};
+    counts c = {.squares = get_number(L, index, "squares"),
+                .seconds = get_number(L, index, "seconds")};
+    for (const count_field *field = count_fields; field->name; field++)
+        *count_in(&c, field) = get_integer(L, index, field->name);
     if (c.frame_errors < 0 || c.frames < c.frame_errors)
         raise_error(L, "a point has more frames in error than frames");
     bool listed = lua_getfield(L, index, "failing") == LUA_TTABLE;
@@ -182,10 +182,8 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     set_number(L, "seconds", c->seconds);
     if (c->frames == 0)
         return;
-    set_integer(L, "frame_errors", c->frame_errors);
-    set_integer(L, "errors", c->errors);
-    set_integer(L, "index_errors", c->index_errors);
-    set_integer(L, "symbol_errors", c->symbol_errors);
+    for (const count_field *field = count_fields; field->name; field++)
+        set_integer(L, field->name, *count_in(c, field));
     set_integer(L, "bits", c->frames * link->message_bits);
     set_number(L, "squares", c->squares);
     set_string(L, "stop", stop_names[point->stop]);
@@ -245,6 +243,12 @@ void open_sweep(lua_State *L) {
     luaL_setfuncs(
         L, (luaL_Reg[]){{"sweep", start}, {"await_leader", await_leader}, {"isa", isa_name}, {0}},
         0);
+    lua_newtable(L);
+    for (int i = 0; count_fields[i].name; i++) {
+        lua_pushstring(L, count_fields[i].name);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, "counts");
     set_names(L, "isa_names", isa_names);
     set_integer(L, "max_threads", MAX_THREADS);
     set_integer(L, "max_points", MAX_SNR_POINTS);

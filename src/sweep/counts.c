@@ -2,6 +2,14 @@
 
 static const double z_95 = 1.959964;
 
+#define COUNT(name) \
+    { #name, offsetof(counts, name) }
+
+const count_field count_fields[] = {
+    COUNT(errors),       COUNT(index_errors), COUNT(symbol_errors),
+    COUNT(frame_errors), COUNT(frames),       {0},
+};
+
 void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
     if (tally.errors && c->frame_errors < KEPT_FAILURES)
         c->failing[c->frame_errors] = index;
@@ -16,11 +24,8 @@ void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
 void counts_merge(counts *c, const counts *later) {
     for (int64_t i = c->frame_errors; i < KEPT_FAILURES; i++)
         c->failing[i] = later->failing[i - c->frame_errors];
-    c->frames += later->frames;
-    c->frame_errors += later->frame_errors;
-    c->errors += later->errors;
-    c->index_errors += later->index_errors;
-    c->symbol_errors += later->symbol_errors;
+    for (const count_field *field = count_fields; field->name; field++)
+        *count_in(c, field) += *count_in(later, field);
     c->squares += later->squares;
     c->seconds += later->seconds;
 }

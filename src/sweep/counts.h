@@ -14,6 +14,18 @@ typedef struct {
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
 } counts;
 
+/* The whole numbers among them, for merging, Lua and the files. Ends with a NULL name. */
+typedef struct {
+    const char *name;
+    size_t offset;
+} count_field;
+
+extern const count_field count_fields[];
+
+static inline int64_t *count_in(const counts *c, const count_field *field) {
+    return (int64_t *)((char *)c + field->offset);
+}
+
 void counts_add_frame(counts *c, int64_t index, frame_tally tally);
 
 /* `later` covers the frames that follow those of c. */

@@ -10,7 +10,8 @@ local document = { MOST_CURVES = 1 << 16 }
 
 local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 2, 12
 
-document.COUNTS = { "errors", "index_errors", "symbol_errors", "bits", "frame_errors", "frames" }
+document.COUNTS = check.copy(native.counts)
+table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
 document.NUMBERS = {
   "snr",
   "esn0",
