@@ -1,11 +1,28 @@
-foreach name : ['cores', 'engines', 'lanes', 'statistics']
+test_dependencies = [core_dependencies, dependency('cmocka')]
+
+kernel_checks = []
+foreach name, arguments : isa_arguments
+  kernel_checks += static_library(
+    'kernel-checks-' + name,
+    'kernels/air.c',
+    'kernels/all.c',
+    'kernels/codes.c',
+    'kernels/detectors.c',
+    'kernels/parts.c',
+    c_args: arguments,
+    include_directories: headers,
+    dependencies: test_dependencies,
+  )
+endforeach
+
+foreach name : ['cores', 'engines', 'kernels', 'statistics']
   executable(
     name + '_test',
     name + '_test.c',
     'random_link.c',
     include_directories: headers,
-    link_with: core,
-    dependencies: [core_dependencies, dependency('cmocka')],
+    link_with: [kernel_checks, core],
+    dependencies: test_dependencies,
   )
 endforeach
 

@@ -155,3 +155,15 @@ t.test("an x11 window is not taken for closed", function()
   local _, errors = t.succeeds(("GNUTERM=x11 xvfb-run -a %s --quiet x11.lua"):format(t.program))
   t.equal(errors, "")
 end)
+
+t.test("error bars belong to the rate that is drawn", function()
+  local result = im.sweep { im.link {}, snr = 15, frames = 50 }
+  for _, metric in ipairs { "ber", "fer" } do
+    local series = require("imlab.plot").curve_figure({ result }, { metric = metric }).series[1]
+    local point = result[1][1]
+    t.equal(
+      { series.low[1], series.y[1], series.high[1] },
+      { point[metric .. "_low"], point[metric], point[metric .. "_high"] }
+    )
+  end
+end)

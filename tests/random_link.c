@@ -16,6 +16,11 @@ static double uniform(void) {
     return (pick(1 << 20) + 0.5) / (1 << 20);
 }
 
+cplx random_normal(void) {
+    double size = sqrt(-log(uniform()));
+    return size * phasor(uniform());
+}
+
 /* Sizes depend on those before them in the table. A new number must be given its values here. */
 static double pick_number(const imlab_link *link, const char *key) {
     const struct {

@@ -7,6 +7,9 @@
 /* From 0 to count - 1. */
 int pick(int count);
 
+/* CN(0,1) */
+cplx random_normal(void);
+
 #define PICK(...) (((const double[]){__VA_ARGS__})[pick(LENGTH(((const double[]){__VA_ARGS__})))])
 
 /* Every row of the parameter table is drawn, and so are users' own constellations, tables and

@@ -104,3 +104,8 @@ t.test("an interrupted rate says so, and keeps its points", function()
   t.contains(output, "the rate was stopped", "bit/s/Hz", "interrupted")
   t.equal(status, 130)
 end)
+
+t.test("a code does not lower the rate, which is that of the bits on the channel", function()
+  local rate = im.rate(im.link { code = "conv-1/2" }, 80, { frames = 4 })[1].rate
+  t.near(rate, 2 * 128 * 4 / (512 + 36), 1e-3)
+end)

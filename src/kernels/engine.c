@@ -153,14 +153,9 @@ static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imla
     return receiver_detect_one(&e->receiver, y, h, n0, out, error);
 }
 
-static void detect_lanes(fast_engine *e, const cplx *y, const cplx *h, int count, double n0,
-                         lane_decisions out) {
-    receiver_detect_lanes(&e->receiver, y, h, count, n0, out);
-}
-
 static bool has_detector(const imlab_link *link, bool soft) {
     return detector_kernel_for(link, soft) != NULL;
 }
 
-const kernel_set kernels PER_ISA(kernels) = {ISA_NAME, LANES,  open_engine,  close_engine,
-                                             simulate, detect, detect_lanes, has_detector};
+const kernel_set kernels PER_ISA(kernels) = {ISA_NAME, open_engine, close_engine,
+                                             simulate, detect,      has_detector};

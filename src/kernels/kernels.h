@@ -24,18 +24,11 @@ typedef struct {
 /* What the caller wants. A coded link gets bit LLRs in any case. */
 typedef enum { OUTPUT_BITS, OUTPUT_LLRS, OUTPUT_RATE } engine_output;
 
-/* What the vector code made of some subblocks, one in each lane. */
-typedef struct {
-    uint8_t *bits;   /* [lane][t][p] */
-    double *bit_llr; /* the same, or NULL; right up to TRUSTED_LLR, and limited to LLR_LIMIT */
-    bool *imprecise; /* [lane]: single precision was not enough, so the rest may be wrong */
-} lane_decisions;
-
+/* Vector LLRs are right up to this size. */
 enum { TRUSTED_LLR = 14 };
 
 typedef struct {
     const char *name;
-    int lanes;
     fast_engine *(*open)(const imlab_link *link, engine_output output, cancel_flag cancel,
                          imlab_error *error);
     void (*close)(fast_engine *e);
@@ -44,9 +37,6 @@ typedef struct {
     /* As detector_run. decision->bit_llr needs OUTPUT_LLRS. */
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
-    /* The vector code alone, on up to `lanes` subblocks: y[g][n][r] and h[g][n][r][t]. */
-    void (*detect_lanes)(fast_engine *e, const cplx *y, const cplx *h, int count, double n0,
-                         lane_decisions out);
     bool (*has_detector)(const imlab_link *link, bool soft);
 } kernel_set;
 

@@ -28,9 +28,18 @@ void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) PER_ISA
 bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count, imlab_error *error)
     PER_ISA(receiver_detect);
 
-/* These two are as in kernel_set. */
+/* As `detect` in kernel_set. */
 bool receiver_detect_one(receiver *r, const cplx *y, const cplx *h, double n0, imlab_decision *out,
                          imlab_error *error) PER_ISA(receiver_detect_one);
+
+/* What the vector code made of some subblocks, one in each lane. */
+typedef struct {
+    uint8_t *bits;   /* [lane][t][p] */
+    double *bit_llr; /* the same, or NULL; right up to TRUSTED_LLR, and limited to LLR_LIMIT */
+    bool *imprecise; /* [lane]: single precision was not enough, so the rest may be wrong */
+} lane_decisions;
+
+/* The vector code alone, on up to LANES subblocks: y[g][n][r] and h[g][n][r][t]. */
 void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count, double n0,
                            lane_decisions out) PER_ISA(receiver_detect_lanes);
 

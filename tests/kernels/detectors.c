@@ -1,16 +1,9 @@
-/* The vector detectors against the reference ones: bit by bit and LLR by LLR, in every lane of
- * every instruction set, and with no second try in double precision. */
+/* The vector detectors: bit by bit and LLR by LLR, with no second try in double precision. */
 #include "chain/stage.h"
-#include "kernels/kernels.h"
-#include "random_link.h"
-#include <setjmp.h>
-#include <stdarg.h>
-
-#include <cmocka.h>
+#include "check.h"
+#include "kernels/detect/receiver.h"
 
 enum { RANDOM_LINKS = 1500, SUBBLOCKS = 16 };
-
-static const double llr_tolerance = 0.05;
 
 /* Subblocks as they reach the detector, what the reference makes of them, and room for the lanes.
  */
@@ -26,7 +19,7 @@ typedef struct {
 } trial;
 
 typedef struct {
-    long lanes, imprecise, llrs;
+    long lanes, imprecise, ties, llrs;
 } coverage;
 
 static void copy_as_floats(cplx *to, const cplx *from, int count) {
@@ -70,54 +63,76 @@ static trial open_trial(const imlab_link *link, double snr) {
     return t;
 }
 
-static double trusted_part(double llr) {
-    return fabs(llr) > TRUSTED_LLR ? copysign(TRUSTED_LLR, llr) : llr;
+/* Whether the reference comes to these bits too, once y is changed by as much as the vector filter
+ * allows itself to err: a thousandth of the distance between symbols. */
+static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
+    imlab_error error;
+    detector *d = detector_open(t->link, NULL, &error);
+    cplx *y = TAKE(&t->memory, cplx, t->cells);
+    imlab_decision out = {.bits = TAKE(&t->memory, uint8_t, t->width)};
+    bool reached = false;
+    for (int attempt = 0; attempt < 20 && !reached; attempt++) {
+        for (int i = 0; i < t->cells; i++)
+            y[i] = t->y[subblock * t->cells + i] *
+                   (1 + 1e-3 * t->link->constellation.min_distance * random_normal());
+        assert_true(
+            detector_run(d, y, t->h + subblock * t->cells * t->link->tx, t->n0, &out, &error));
+        reached = memcmp(out.bits, bits, (size_t)t->width) == 0;
+    }
+    detector_close(d);
+    return reached;
 }
 
-static void compare_lane(const trial *t, int subblock, int lane, bool soft, coverage *seen) {
+static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *seen) {
+    const uint8_t *bits = t->found.bits + lane * t->width;
     seen->lanes++;
     seen->imprecise += t->found.imprecise[lane];
-    for (int bit = 0; !t->found.imprecise[lane] && bit < t->width; bit++) {
-        int at = lane * t->width + bit;
-        double exact = t->bit_llr[subblock * t->width + bit], fast = t->found.bit_llr[at];
-        if (t->found.bits[at] != t->bits[subblock * t->width + bit])
-            fail_msg("%s: bit %d differs in lane %d; its LLR is %g", t->link->label, bit, lane,
-                     exact);
-        if (soft && !(fabs(trusted_part(fast) - trusted_part(exact)) < llr_tolerance))
-            fail_msg("%s: bit %d has LLR %g in lane %d, not %g", t->link->label, bit, fast, lane,
-                     exact);
-        seen->llrs += soft && fabs(exact) < TRUSTED_LLR;
+    if (t->found.imprecise[lane])
+        return;
+    if (memcmp(bits, t->bits + subblock * t->width, (size_t)t->width) != 0) {
+        if (!is_a_tie(t, subblock, bits))
+            fail_msg("%s: the bits differ in lane %d", t->link->label, lane);
+        seen->ties++;
+        return;
+    }
+    for (int bit = 0; soft && bit < t->width; bit++) {
+        double exact = t->bit_llr[subblock * t->width + bit];
+        assert_llr(t->found.bit_llr[lane * t->width + bit], exact, t->link->label);
+        seen->llrs += fabs(exact) < TRUSTED_LLR;
     }
 }
 
-static void compare_lanes(const trial *t, const kernel_set *set, bool soft, coverage *seen) {
+static void compare_lanes(trial *t, bool soft, coverage *seen) {
     imlab_error error;
-    fast_engine *e = set->open(t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &error);
-    assert_non_null(e);
-    for (int first = 0; first < SUBBLOCKS; first += set->lanes) {
-        set->detect_lanes(e, t->y + first * t->cells, t->h + first * t->cells * t->link->tx,
-                          set->lanes, t->n0, t->found);
-        for (int lane = 0; lane < set->lanes; lane++)
+    receiver r;
+    assert_true(
+        receiver_open(&r, t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &t->memory, &error));
+    for (int first = 0; first < SUBBLOCKS; first += LANES) {
+        receiver_detect_lanes(&r, t->y + first * t->cells, t->h + first * t->cells * t->link->tx,
+                              LANES, t->n0, t->found);
+        for (int lane = 0; lane < LANES; lane++)
             compare_lane(t, first + lane, lane, soft, seen);
     }
-    set->close(e);
+    receiver_close(&r);
 }
 
 static void compare_link(const imlab_link *link, double snr, coverage *seen) {
-    imlab_error error;
     trial t = open_trial(link, snr);
-    for (int level = 0; isa_names[level] && kernels_find(isa_names[level], &error); level++)
-        for (int soft = 0; soft < 2; soft++)
-            if (kernels_have_detector(link, soft || link->code))
-                compare_lanes(&t, kernels_find(isa_names[level], &error), soft, seen);
+    for (int soft = 0; soft < 2; soft++)
+        if (detector_kernel_for(link, soft || link->code))
+            compare_lanes(&t, soft, seen);
     arena_free(&t.memory);
 }
 
-static void random_links_agree(void **unused) {
+static bool has_kernel(const imlab_link *link) {
+    return detector_kernel_for(link, false) != NULL;
+}
+
+static void detectors_agree(void **unused) {
     (void)unused;
     coverage seen[64] = {{0}}; /* by the detector's place in its registry */
     for (int i = 0; i < RANDOM_LINKS; i++) {
-        imlab_link *link = random_link();
+        imlab_link *link = random_link_where(has_kernel);
         int place = 0;
         while (detector_registry[place] != &link->detector->entry)
             place++;
@@ -126,9 +141,10 @@ static void random_links_agree(void **unused) {
     }
     for (int i = 0; detector_registry[i]; i++) {
         coverage c = seen[i];
-        print_message("# %s: %ld lanes, %ld imprecise, %ld LLRs in the trusted range\n",
-                      detector_registry[i]->name, c.lanes, c.imprecise, c.llrs);
-        assert_true(!c.lanes || (c.llrs > 10000 && c.imprecise < c.lanes / 5));
+        print_message("# %s: %ld lanes, %ld imprecise, %ld ties, %ld LLRs in the trusted range\n",
+                      detector_registry[i]->name, c.lanes, c.imprecise, c.ties, c.llrs);
+        assert_true(!c.lanes ||
+                    (c.llrs > 10000 && c.imprecise < c.lanes / 5 && c.ties < c.lanes / 1000));
     }
 }
 
@@ -148,10 +164,8 @@ static void near_ml_agrees_where_it_is_misled(void **unused) {
     assert_true(seen.llrs > 10000);
 }
 
-int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(random_links_agree),
-        cmocka_unit_test(near_ml_agrees_where_it_is_misled),
-    };
+int check_detectors(void) {
+    const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
+                                       KERNEL_TEST(near_ml_agrees_where_it_is_misled)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

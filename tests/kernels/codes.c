@@ -1,0 +1,68 @@
+/* Every code's kernel, and the one that stands in where there is none. */
+#include "check.h"
+#include "setup/params.h"
+
+static uint8_t bit_of(const uint32_t *words, int bit) {
+    return (words[bit / 32] >> (31 - bit % 32)) & 1;
+}
+
+/* Returns how many bits the noise leaves wrong. The kernel's places are the frame's. */
+static int compare_codeword(imlab_link *link, const code_kernel *kernel, double deviation) {
+    arena *memory = &link->memory;
+    int size = link->channel_bits, wrong = 0;
+    code_work work = code_prepare(link, memory);
+    void *own = kernel->open(link, link->code_position, size, memory);
+    uint32_t *words = TAKE(memory, uint32_t, message_words(link)),
+             *sent = TAKE(memory, uint32_t, size + 1);
+    uint8_t *message = TAKE(memory, uint8_t, size), *bits = TAKE(memory, uint8_t, size);
+    float *llr = TAKE(memory, float, size + 1);
+    double *exact_llr = TAKE(memory, double, size);
+    for (int i = 0; i < link->message_bits; i++) {
+        message[i] = (uint8_t)pick(2);
+        words[i / 32] |= (uint32_t)message[i] << (31 - i % 32);
+    }
+    kernel->encode(own, words, sent);
+    code_encode(link, &work, message, bits);
+    for (int i = 0; i < size; i++) {
+        assert_int_equal(sent[i], bits[i]);
+        exact_llr[i] = llr[i] = (float)(1 - 2 * bits[i] + deviation * creal(random_normal()));
+    }
+    ZERO(words, message_words(link));
+    kernel->decode(own, llr, words);
+    code_decode(link, &work, exact_llr, bits);
+    for (int i = 0; i < 32 * message_words(link); i++) {
+        assert_int_equal(bit_of(words, i), i < link->message_bits ? bits[i] : 0);
+        wrong += i < link->message_bits && bits[i] != message[i];
+    }
+    return wrong;
+}
+
+/* Without noise the message comes back, and with much of it both forms make the same mistakes. */
+static void compare_code(const char *name) {
+    imlab_error error;
+    int wrong = 0;
+    for (int nfft = 16; nfft < 256; nfft += 12) {
+        imlab_link *link = link_begin(&error);
+        link->nfft = nfft;
+        assert_true(param_parse(link, param_find("code", &error), name, &error));
+        assert_true(link_finish(link, &error));
+        const code_kernel *kernels[] = {code_kernel_for(link), &scalar_code_kernel};
+        for (int i = 0; i < 2; i++) {
+            assert_int_equal(compare_codeword(link, kernels[i], 0), 0);
+            wrong += compare_codeword(link, kernels[i], 1.6);
+        }
+        imlab_link_close(link);
+    }
+    assert_true(wrong > 100);
+}
+
+static void codes_agree(void **unused) {
+    (void)unused;
+    for (int i = 1; code_registry[i]; i++)
+        compare_code(code_registry[i]->name);
+}
+
+int check_codes(void) {
+    const struct CMUnitTest tests[] = {KERNEL_TEST(codes_agree)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
