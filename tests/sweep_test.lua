@@ -244,3 +244,15 @@ t.test("a file is not resumed with a detector that has changed", function()
     "another version of detector"
   )
 end)
+
+t.test("the table's columns are the point's counts", function()
+  local result = im.sweep { im.link {}, snr = 5, frames = 20 }
+  local point, cells = result[1][1], {}
+  for cell in tostring(result):match("[^\n]*$"):gmatch("%S+") do
+    cells[#cells + 1] = tonumber(cell) or false
+  end
+  t.equal(
+    { cells[2], cells[3], cells[6], cells[7] },
+    { 20, point.errors, point.index_errors, point.symbol_errors }
+  )
+end)
