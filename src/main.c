@@ -1,4 +1,4 @@
-/* The imlab program. It sets up Lua, and lua/imlab/cli.lua does the rest. */
+/* The imlab program. It sets up Lua, and lua/imlab/workbench/cli.lua does the rest. */
 #include "bind/bind.h"
 #include "bind/job.h"
 #include "repl/editor.h"
@@ -42,7 +42,7 @@ static int run(lua_State *L) {
     luaL_requiref(L, "imlab.job", open_job, 0);
     luaL_requiref(L, "imlab.screen", open_screen, 0);
     lua_getglobal(L, "require");
-    lua_pushliteral(L, "imlab.cli");
+    lua_pushliteral(L, "imlab.workbench.cli");
     lua_call(L, 1, 1);
     lua_newtable(L);
     for (int i = 0; i < argc; i++) {

@@ -34,14 +34,14 @@ end)
 
 t.test("help() covers every function and method", function()
   local help = require "imlab.help"
-  local words = require("imlab.workspace").words
+  local words = require("imlab.workbench.workspace").words
   for prefix, members in pairs {
     [""] = words,
     ["im."] = im,
     ["im.lut."] = im.lut,
     ["plot."] = words.plot,
-    ["link:"] = require("imlab.link").methods,
-    ["frame:"] = require("imlab.frame").methods,
+    ["link:"] = require("imlab.values.link").methods,
+    ["frame:"] = require("imlab.values.frame").methods,
   } do
     for name, member in pairs(members) do
       if type(member) == "function" then

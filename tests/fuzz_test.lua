@@ -1,8 +1,8 @@
 -- Wrong arguments and damaged files. Each call must return, or raise one of imlab's own messages.
 -- IMLAB_FUZZ_ROUNDS and IMLAB_FUZZ_SEED give a longer or another run.
 local t = require "support"
-local check = require "imlab.check"
-local settings = require "imlab.settings"
+local check = require "imlab.util.check"
+local settings = require "imlab.util.settings"
 
 local ROUNDS, SEED =
   tonumber(os.getenv("IMLAB_FUZZ_ROUNDS") or 150), tonumber(os.getenv("IMLAB_FUZZ_SEED") or 1)
@@ -95,13 +95,13 @@ end
 
 local KEYS = {}
 for _, keys in ipairs {
-  require("imlab.link").keys,
-  require("imlab.link").detect_keys,
-  require("imlab.sweep").keys,
-  require("imlab.frame").set_keys,
+  require("imlab.values.link").keys,
+  require("imlab.values.link").detect_keys,
+  require("imlab.measure.sweep").keys,
+  require("imlab.values.frame").set_keys,
   require("imlab.plot.signals").keys,
   require("imlab.plot.curves").xy_keys,
-  require("imlab.channel").keys,
+  require("imlab.values.channel").keys,
   require("imlab.files.curves").keys,
   { "index", "size", "samples", "metric", "base", "delay", "power" },
 } do
@@ -153,10 +153,10 @@ local function functions_under_test()
       end
     end
   end
-  collect("", require("imlab.workspace").words)
+  collect("", require("imlab.workbench.workspace").words)
   for _, name in ipairs { "link", "frame", "lut", "result", "curve", "point", "matrix" } do
     rawset(_G, "object", o[name])
-    for _, method in ipairs(require("imlab.complete")("object:", "")) do
+    for _, method in ipairs(require("imlab.workbench.complete")("object:", "")) do
       found[name .. ":" .. method] = o[name][method]
     end
   end
@@ -198,7 +198,7 @@ end
 t.test("every function survives wrong types, shapes and extremes", function()
   math.randomseed(SEED)
   local functions, loud_print, calls = functions_under_test(), print, 0
-  settings.watch = function(job) require("imlab.sweep").poll(job, 0.002) end -- a legal sweep may be endless
+  settings.watch = function(job) require("imlab.measure.sweep").poll(job, 0.002) end -- a legal sweep may be endless
   rawset(_G, "print", tostring)
   local ok, problem = pcall(function()
     for _, name in ipairs(check.sorted_keys(functions)) do
@@ -213,7 +213,7 @@ t.test("every function survives wrong types, shapes and extremes", function()
         if name == "plot.papr" then options.frames = options.frames or 1 end
         calls = calls + 1
         assert_handled(
-          function() return name .. require("imlab.serialize").pretty(arguments) end,
+          function() return name .. require("imlab.util.serialize").pretty(arguments) end,
           pcall(function() return tostring((functions[name](table.unpack(arguments, 1, 5)))) end)
         )
       end

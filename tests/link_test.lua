@@ -248,7 +248,7 @@ t.test("links that differ in any parameter have different labels", function()
       owners[link.label] = link
     end
   end
-  for _, key in ipairs(require("imlab.link").keys) do
+  for _, key in ipairs(require("imlab.values.link").keys) do
     assert(varied[key], key)
   end
 end)

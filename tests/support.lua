@@ -24,7 +24,7 @@ end
 local function source_of(value)
   return type(value) == "table"
       and not getmetatable(value)
-      and require("imlab.serialize").source(value)
+      and require("imlab.util.serialize").source(value)
     or value
 end
 
@@ -184,7 +184,7 @@ end
 
 --- Calls the body with each engine's name, and each instruction set in force.
 function t.each_engine(body)
-  local settings = require "imlab.settings"
+  local settings = require "imlab.util.settings"
   body("reference")
   for _, isa in ipairs(t.isas) do
     settings.isa = isa

@@ -133,7 +133,7 @@ for signal, status in pairs { INT = 130, TERM = 143, HUP = 129, KILL = 137 } do
   t.test("a sweep resumes after SIG" .. signal .. " with the counts of an unbroken run", function()
     local path = signal .. ".json"
     -- The first checkpoint is brought forward, to keep the unbroken run short.
-    t.write("slow.lua", [[local sweep = require "imlab.sweep"
+    t.write("slow.lua", [[local sweep = require "imlab.measure.sweep"
       local poll, calls = sweep.poll, 0
       function sweep.poll(job, seconds)
         calls = calls + 1

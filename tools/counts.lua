@@ -1,7 +1,7 @@
 -- Prints the counts of many links, to compare two builds or two machines.
 -- Usage: imlab --quiet tools/counts.lua [FRAMES]
 local FRAMES = tonumber(arg[1] or 20)
-require("imlab.text").warn = function() end -- the short prefix is meant
+require("imlab.util.text").warn = function() end -- the short prefix is meant
 
 local SCHEMES = {
   {},

@@ -1,6 +1,6 @@
 -- Prints docs/reference.md from the text of help(): scripts/run tools/reference.lua > docs/reference.md
 local help = require "imlab.help"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 print("# Lua reference\n")
 print(

@@ -1,13 +1,13 @@
 -- The public module. help/ describes every name here.
 local native = require "imlab.native"
-local Channel = require "imlab.channel"
-local Constellation = require "imlab.constellation"
-local Detector = require "imlab.detector"
-local Link = require "imlab.link"
-local Lut = require "imlab.lut"
-local array = require "imlab.array"
-local check = require "imlab.check"
-local value = require "imlab.value"
+local Channel = require "imlab.values.channel"
+local Constellation = require "imlab.values.constellation"
+local Detector = require "imlab.values.detector"
+local Link = require "imlab.values.link"
+local Lut = require "imlab.values.lut"
+local array = require "imlab.values.array"
+local check = require "imlab.util.check"
+local value = require "imlab.util.value"
 
 --- A function of a module that is loaded when first called, which keeps the start quick.
 ---@param module string
@@ -52,14 +52,14 @@ local im = {
     load = typed_loader("im.lut.load", "imlab.files.patterns"),
   }, Lut.make),
 
-  sweep = later("imlab.sweep", "run", 1),
-  rate = later("imlab.sweep", "rate", 3),
-  compare = later("imlab.compare", "run", 3),
-  theory = later("imlab.theory", "curve", 4),
-  spectrum = later("imlab.theory", "spectrum", 1),
-  complexity = later("imlab.theory", "complexity", 1),
-  curve = later("imlab.curve", "make", 3),
-  gain = later("imlab.analysis", "gain", 3),
+  sweep = later("imlab.measure.sweep", "run", 1),
+  rate = later("imlab.measure.sweep", "rate", 3),
+  compare = later("imlab.measure.compare", "run", 3),
+  theory = later("imlab.measure.theory", "curve", 4),
+  spectrum = later("imlab.measure.theory", "spectrum", 1),
+  complexity = later("imlab.measure.theory", "complexity", 1),
+  curve = later("imlab.values.curve", "make", 3),
+  gain = later("imlab.measure.analysis", "gain", 3),
   plot = later("imlab.plot", "anything", 3),
   save = later("imlab.files", "save", 2),
   load = later("imlab.files", "load", 2),

@@ -1,9 +1,9 @@
 -- Guided exercises: text, pauses at the prompt, predictions, and checked answers.
 local native = require "imlab.native"
-local check = require "imlab.check"
-local prompt = require "imlab.prompt"
-local settings = require "imlab.settings"
-local text = require "imlab.text"
+local check = require "imlab.util.check"
+local prompt = require "imlab.workbench.prompt"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
 
 local lab = {}
 

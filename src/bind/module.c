@@ -44,7 +44,8 @@ static void preload_modules(lua_State *L) {
         if (strncmp(file->path, module_folder, strlen(module_folder)) != 0)
             continue;
         const char *path = file->path + strlen(module_folder);
-        lua_pushlstring(L, path, strlen(path) - strlen(".lua"));
+        const char *end = strstr(path, "/init.lua"); /* which stands for its folder */
+        lua_pushlstring(L, path, (size_t)((end ? end : strstr(path, ".lua")) - path));
         const char *name = luaL_gsub(L, lua_tostring(L, -1), "/", ".");
         lua_pushlightuserdata(L, (void *)file);
         lua_pushcclosure(L, load_embedded, 1);

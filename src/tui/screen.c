@@ -112,7 +112,7 @@ static int size(lua_State *L) {
     return 2;
 }
 
-/* Follows one "ESC [ n m", the only escape that lua/imlab/text.lua writes. */
+/* Follows one "ESC [ n m", the only escape that lua/imlab/util/text.lua writes. */
 static const char *apply_style(const char *text) {
     char *end = NULL;
     long code = strtol(text + 1 + (text[1] == '['), &end, 10);

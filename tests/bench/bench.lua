@@ -1,7 +1,7 @@
 -- The benchmark. Each round measures the two sides of every row one straight after the other, so
 -- that both meet the same load on the machine. The table shows the median of each row's ratios.
 local now = require("imlab.native").now
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local ROUNDS, N0F, BITS = tonumber(arg[1] or 9), 0.1, 4096
 

@@ -1,7 +1,7 @@
 -- From the text of a table to rows of cells: the delimiter, comments, and how numbers are spelled.
 local native = require "imlab.native"
-local check = require "imlab.check"
-local text = require "imlab.text"
+local check = require "imlab.util.check"
+local text = require "imlab.util.text"
 
 local cells = {}
 

@@ -1,6 +1,6 @@
 -- The part that each column of a table of curves plays. None is left without one.
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
 local columns = {}

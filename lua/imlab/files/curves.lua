@@ -1,11 +1,11 @@
 -- Curves from a table that someone typed or another program wrote.
 local Notes = require "imlab.files.notes"
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local columns = require "imlab.files.columns"
 local grouping = require "imlab.files.grouping"
-local result = require "imlab.result"
-local text = require "imlab.text"
+local result = require "imlab.values.result"
+local text = require "imlab.util.text"
 
 local curves = { keys = { "snr", "esn0", "ber", "fer", "ser", "by" } }
 

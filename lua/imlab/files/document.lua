@@ -1,9 +1,9 @@
 -- A result as plain, versioned data. Every result format stores this document.
 local native = require "imlab.native"
-local Link = require "imlab.link"
-local check = require "imlab.check"
-local result = require "imlab.result"
-local text = require "imlab.text"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local result = require "imlab.values.result"
+local text = require "imlab.util.text"
 
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
@@ -174,7 +174,7 @@ function document.to_result(plain)
   if plain.engine then
     loaded.engine = check.choice("engine", plain.engine, Link.ENGINES)
     loaded.stop =
-      require("imlab.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
+      require("imlab.measure.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
   end
   for i, curve in ipairs(check_list("curves", plain.curves, document.MOST_CURVES)) do
     loaded[i] = check.within("curve " .. i, document.to_curve, curve, plain.version)

@@ -1,11 +1,11 @@
 -- A result from our own CSV, as it stands after people have filtered, sorted and renamed it.
 local native = require "imlab.native"
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local curves = require "imlab.files.curves"
 local document = require "imlab.files.document"
 local grouping = require "imlab.files.grouping"
-local result = require "imlab.result"
+local result = require "imlab.values.result"
 local results = require "imlab.files.results"
 
 local edited = {}

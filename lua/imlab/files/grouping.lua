@@ -1,8 +1,8 @@
 -- Which rows of a table belong to one curve.
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local columns = require "imlab.files.columns"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local grouping = {}
 

@@ -1,6 +1,6 @@
 -- Finding the header among the lines above a table's numbers.
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
 local header = {}

@@ -1,5 +1,5 @@
 -- The account of a load: what was taken from where, and what was not.
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 ---@class Notes
 ---@field path string

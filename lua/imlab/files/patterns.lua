@@ -1,7 +1,7 @@
 -- A look-up table from a table that someone typed.
 local native = require "imlab.native"
-local Lut = require "imlab.lut"
-local check = require "imlab.check"
+local Lut = require "imlab.values.lut"
+local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
 local patterns = { keys = { "n", "base", "columns" } }

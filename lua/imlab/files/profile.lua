@@ -1,7 +1,7 @@
 -- A delay profile from a table that someone typed.
 local native = require "imlab.native"
-local Channel = require "imlab.channel"
-local check = require "imlab.check"
+local Channel = require "imlab.values.channel"
+local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
 local profile = { keys = { "delay", "power", "columns" } }

@@ -1,9 +1,9 @@
 -- A result's document as JSON, CSV and a MAT-file.
 local native = require "imlab.native"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local document = require "imlab.files.document"
-local serialize = require "imlab.serialize"
-local text = require "imlab.text"
+local serialize = require "imlab.util.serialize"
+local text = require "imlab.util.text"
 
 local results = {}
 

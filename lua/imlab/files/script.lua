@@ -1,10 +1,10 @@
 -- A link and a frame as a Lua script that restores them.
 local native = require "imlab.native"
-local Frame = require "imlab.frame"
-local Link = require "imlab.link"
-local check = require "imlab.check"
-local serialize = require "imlab.serialize"
-local text = require "imlab.text"
+local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local serialize = require "imlab.util.serialize"
+local text = require "imlab.util.text"
 
 local OWN_PARTS = {
   mod = function(plain) return "im.constellation" .. serialize.source(plain.points) end,

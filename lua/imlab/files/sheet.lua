@@ -1,10 +1,10 @@
 -- The one reader of tables that people type or export. It parts a text into sheets, each a header
 -- over rows that fit it, and accounts for every other line.
 local cells = require "imlab.files.cells"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local header = require "imlab.files.header"
 local names = require "imlab.files.names"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 ---@class Row
 ---@field title string? the line of text before it, where it follows one

@@ -1,11 +1,11 @@
 -- The variables of a .mat or .npz file, and the curves among them.
 local native = require "imlab.native"
-local check = require "imlab.check"
-local curve = require "imlab.curve"
+local check = require "imlab.util.check"
+local curve = require "imlab.values.curve"
 local columns = require "imlab.files.columns"
 local names = require "imlab.files.names"
-local result = require "imlab.result"
-local text = require "imlab.text"
+local result = require "imlab.values.result"
+local text = require "imlab.util.text"
 
 local variables = {}
 

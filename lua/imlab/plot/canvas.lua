@@ -2,7 +2,7 @@
 -- so colour is never the only cue.
 local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local canvas = {}
 

@@ -1,6 +1,6 @@
 -- Figures of BER curves, and of users' own numbers.
-local check = require "imlab.check"
-local result = require "imlab.result"
+local check = require "imlab.util.check"
+local result = require "imlab.values.result"
 
 local curves = {
   keys = { "file", "title", "mode", "metric", "min_ber" },

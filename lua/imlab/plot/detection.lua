@@ -1,9 +1,9 @@
 -- Figures of what the detector saw and decided. Each takes a frame that has run to its end.
 local native = require "imlab.native"
-local check = require "imlab.check"
-local explain = require "imlab.explain"
+local check = require "imlab.util.check"
+local explain = require "imlab.reports.explain"
 local parts = require "imlab.plot.series"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
 local BLUE, ORANGE, GREEN, RED = parts.BLUE, parts.ORANGE, parts.GREEN, parts.RED

@@ -1,8 +1,8 @@
 -- Figures of the channel and of the waveforms. Each takes a frame that has run to its end.
 local native = require "imlab.native"
-local Frame = require "imlab.frame"
-local Link = require "imlab.link"
-local check = require "imlab.check"
+local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS

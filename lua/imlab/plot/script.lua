@@ -1,7 +1,7 @@
 -- Figures as gnuplot commands.
 local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local script = {}
 

@@ -1,6 +1,6 @@
 -- A frame's figures, by kind.
-local Frame = require "imlab.frame"
-local check = require "imlab.check"
+local Frame = require "imlab.values.frame"
+local check = require "imlab.util.check"
 
 local signals =
   { keys = { "file", "title", "mode", "antenna", "rx", "subblock", "value", "frames" } }

@@ -1,9 +1,9 @@
 -- Talking to gnuplot: one process for each window, and one for each file.
 -- Whatever goes wrong with a window gives one message, and never an error.
 local native = require "imlab.native"
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local script = require "imlab.plot.script"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 --- `failed` says whether the last window to go was lost, and not closed by the user.
 local window = { failed = false }

@@ -1,15 +1,15 @@
 -- What the keys do. This one list also makes the help screen and the manual's table.
-local check = require "imlab.check"
+local check = require "imlab.util.check"
 local im = require "imlab.im"
 local jobs = require "imlab.tui.jobs"
 local line = require "imlab.tui.line"
 local parameters = require "imlab.tui.parameters"
 local plot = require "imlab.plot"
-local prompt = require "imlab.prompt"
-local text = require "imlab.text"
+local prompt = require "imlab.workbench.prompt"
+local text = require "imlab.util.text"
 local views = require "imlab.tui.views"
-local workspace = require "imlab.workspace"
-local Frame = require "imlab.frame"
+local workspace = require "imlab.workbench.workspace"
+local Frame = require "imlab.values.frame"
 
 local actions = {}
 

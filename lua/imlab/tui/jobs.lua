@@ -1,12 +1,12 @@
 -- The sweep or the search that runs behind the full-screen view.
-local Detector = require "imlab.detector"
-local Link = require "imlab.link"
-local check = require "imlab.check"
-local live = require "imlab.live"
-local result = require "imlab.result"
-local settings = require "imlab.settings"
-local sweep = require "imlab.sweep"
-local workspace = require "imlab.workspace"
+local Detector = require "imlab.values.detector"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local live = require "imlab.measure.live"
+local result = require "imlab.values.result"
+local settings = require "imlab.util.settings"
+local sweep = require "imlab.measure.sweep"
+local workspace = require "imlab.workbench.workspace"
 
 local jobs = {}
 

@@ -1,9 +1,9 @@
 -- The whole screen as lines: title, parameters, chain, tabs, view, message and key hints.
 local line = require "imlab.tui.line"
 local parameters = require "imlab.tui.parameters"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 local views = require "imlab.tui.views"
-local workspace = require "imlab.workspace"
+local workspace = require "imlab.workbench.workspace"
 
 local layout = {}
 

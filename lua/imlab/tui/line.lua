@@ -1,6 +1,6 @@
 -- The line at the foot of the screen, edited by readline.
 local editor = require "imlab.editor"
-local text = require "imlab.text"
+local text = require "imlab.util.text"
 
 local line = {}
 

@@ -1,11 +1,11 @@
 -- The band of parameters at the top of the screen, and editing them in place.
 local native = require "imlab.native"
-local Link = require "imlab.link"
-local check = require "imlab.check"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
 local line = require "imlab.tui.line"
-local serialize = require "imlab.serialize"
-local text = require "imlab.text"
-local workspace = require "imlab.workspace"
+local serialize = require "imlab.util.serialize"
+local text = require "imlab.util.text"
+local workspace = require "imlab.workbench.workspace"
 
 local parameters = {}
 

@@ -1,15 +1,15 @@
 -- The views. Each has `draw`, which returns lines, and may have `plot`, its kind of figure.
 local native = require "imlab.native"
-local Frame = require "imlab.frame"
-local Lut = require "imlab.lut"
+local Frame = require "imlab.values.frame"
+local Lut = require "imlab.values.lut"
 local canvas = require "imlab.plot.canvas"
 local curves = require "imlab.plot.curves"
-local explain = require "imlab.explain"
-local report = require "imlab.report"
+local explain = require "imlab.reports.explain"
+local report = require "imlab.reports.results"
 local signals = require "imlab.plot.signals"
-local stages = require "imlab.stages"
-local text = require "imlab.text"
-local workspace = require "imlab.workspace"
+local stages = require "imlab.reports.stages"
+local text = require "imlab.util.text"
+local workspace = require "imlab.workbench.workspace"
 
 local views = {
   order = { "signal", "constellation", "subblocks", "LLRs", "channel", "table", "sweep", "output" },

@@ -1,0 +1,157 @@
+-- The file behind im.sweep{save=...}: resuming from it, and keeping it up to date.
+local native = require "imlab.native"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local files = require "imlab.files"
+local result = require "imlab.values.result"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
+
+---@class Checkpoint
+---@field path string
+---@field lock userdata?
+---@field earlier table<integer, Point> by (curve - 1) * points + point
+---@field stored Result? what the file held at the start
+local Checkpoint = {}
+Checkpoint.__index = Checkpoint
+
+local SECONDS_BETWEEN_WRITES = 2
+
+---@param list number[]
+---@return table<number, integer>
+local function positions_of(list)
+  local positions = {}
+  for i, item in ipairs(list) do
+    positions[item] = i
+  end
+  return positions
+end
+
+--- How a stored result differs from the experiment that is asked for.
+---@param stored Result
+---@param plan Plan
+---@return string?
+local function difference(stored, plan)
+  for _, key in ipairs { "seed", "engine" } do
+    if stored[key] ~= plan[key] then
+      return ("its %s is %s, not %s"):format(key, stored[key], plan[key])
+    end
+  end
+  if #stored ~= #plan.links then
+    return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links)
+  end
+  local asked = positions_of(plan.snr)
+  for i, link in ipairs(plan.links) do
+    if stored[i].kind ~= plan.kind then
+      return ("its curve %d is of the kind %s"):format(i, stored[i].kind)
+    end
+    local key = Link.difference(stored[i].link, link)
+    if key then
+      local was, is = Link.brief(stored[i].link, key), Link.brief(link, key)
+      return ("its link %d has %s"):format(
+        i,
+        was == is and "another version of " .. key or ("%s = %s, not %s"):format(key, was, is)
+      )
+    end
+    for _, point in ipairs(stored[i]) do
+      if point.frames > (plan.stop.frames or math.huge) and asked[point.snr] then
+        return ("it has %d frames at %g dB, more than frames = %d"):format(
+          point.frames,
+          point.snr,
+          plan.stop.frames
+        )
+      end
+    end
+  end
+end
+
+--- Claims the file until the lock is closed, so that no other sweep or save overwrites it.
+---@param path string
+---@return userdata?
+function Checkpoint.lock(path)
+  check.extension(path, files.RESULT_FORMATS)
+  require("imlab.workbench.launcher").check()
+  return settings.leader and native.lock(path) or nil
+end
+
+---@param path string
+---@param plan Plan
+---@param lock userdata?
+---@return Checkpoint
+function Checkpoint.open(path, plan, lock)
+  local self = setmetatable(
+    { path = path, lock = lock, earlier = {}, due = native.now() + SECONDS_BETWEEN_WRITES },
+    Checkpoint
+  )
+  if not settings.leader then return self end
+  native.write(path, nil, lock)
+  if not native.exists(path) then return self end
+  self.stored = check.within("save will not overwrite this file", files.load, path)
+  local reason = (getmetatable(self.stored) ~= "result" or not self.stored.seed)
+      and "it is no saved sweep"
+    or difference(self.stored, plan)
+  if reason then
+    check.fail("%s holds another experiment: %s; save under another name", path, reason)
+  end
+  local positions = positions_of(plan.snr)
+  for i, curve in ipairs(self.stored) do
+    if curve.fingerprint ~= plan.fingerprints[i] then
+      text.warn(
+        'warning: %s is of version 1, which cannot show whether the tables and globals of "%s" have changed',
+        path,
+        curve.link.detector
+      )
+    end
+    for _, point in ipairs(curve) do
+      local position = positions[point.snr]
+      if position then self.earlier[(i - 1) * #plan.snr + position] = point end
+    end
+  end
+  if not plan.quiet then text.warn("going on from %s", path) end
+  return self
+end
+
+--- The new result, with those stored points that it does not cover.
+---@param new Result
+---@return Result
+function Checkpoint:with_stored_points(new)
+  local merged = result.new(check.copy(new))
+  for i, stored in ipairs(self.stored or {}) do
+    local curve, covered = result.new_curve(check.copy(new[i])), {}
+    for _, point in ipairs(curve) do
+      covered[point.snr] = true
+    end
+    for _, point in ipairs(stored) do
+      if not covered[point.snr] then curve[#curve + 1] = point end
+    end
+    if #curve > #new[i] then table.sort(curve, function(a, b) return a.snr < b.snr end) end
+    merged[i] = curve
+  end
+  return merged
+end
+
+--- Writes when it is time. A failure is reported once, and the sweep goes on.
+---@param snapshot fun(): Result
+function Checkpoint:keep_up(snapshot)
+  if not settings.leader or native.now() < self.due then return end
+  local started = native.now()
+  local ok, problem = pcall(files.write, self.path, self:with_stored_points(snapshot()), self.lock)
+  if not ok and not self.warned then text.warn("no checkpoint: %s", problem) end
+  -- Writing takes at most a tenth of the time, however large the sweep.
+  self.due = native.now() + math.max(SECONDS_BETWEEN_WRITES, 10 * (native.now() - started))
+  self.warned = not ok
+end
+
+--- After an interrupt the other ranks are on their way out, and must not be waited for.
+---@param final Result
+---@param interrupted boolean
+function Checkpoint:finish(final, interrupted)
+  if settings.leader then
+    local context = settings.on_result and "the sweep is in current.result, but not saved"
+      or "the sweep is not saved"
+    check.within(context, files.write, self.path, self:with_stored_points(final), self.lock)
+  end
+  if not interrupted then native.await_leader() end
+end
+
+return Checkpoint

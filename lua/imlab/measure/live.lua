@@ -1,0 +1,201 @@
+-- What a running sweep shows: its table, its progress and its curves.
+local native = require "imlab.native"
+local check = require "imlab.util.check"
+local report = require "imlab.reports.results"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
+local window = require "imlab.plot.window"
+
+---@class Live
+local Live = {}
+Live.__index = Live
+
+local REDRAW_SECONDS, LOG_SECONDS, SMALLEST_PLOT = 0.25, 10, 12
+
+--- Turns a sweep's `plot` option into the options of result:plot.
+---@param option any
+---@return table
+function Live.read_plot_option(option)
+  if option == false or option == nil and settings.plot == "none" then return { mode = "none" } end
+  local plot = require "imlab.plot"
+  local options = check.is_plain(option) and option or { mode = option ~= true and option or nil }
+  plot.curve_figure({}, options)
+  if options.file and settings.leader then plot.check_file(options.file) end
+  plot.mode(options.mode)
+  return options
+end
+
+---@param job Job
+---@return Live
+function Live.open(job)
+  local self = setmetatable(
+    { job = job, drawn = 0, due = native.now() + 0.1, logged = native.now(), mode = "none" },
+    Live
+  )
+  if job.plot.mode ~= "none" and not settings.watch then
+    self.mode = require("imlab.plot").mode(job.plot.mode)
+    local unasked = (job.plot.mode or settings.plot) == "auto"
+    if self.mode == "text" and unasked and job.plan.quiet then self.mode = "none" end
+    self.text_will_do = unasked and not job.plan.quiet
+    -- Where standard output is data for another program, a plot nobody asked for stays out of it.
+    self.stream = unasked and not native.terminal(1) and io.stderr or io.stdout
+  end
+  self.redraws = settings.leader and text.is_interactive(2) and not settings.watch
+  settings.erase_progress = function() self:paint({}) end
+  return self
+end
+
+--- If gnuplot has failed, the curves go on as text. A window that the user closed is not replaced.
+function Live:lose_window() self.mode = window.failed and self.text_will_do and "text" or "none" end
+
+--- Replaces the lines that were painted last.
+---@param lines string[]
+function Live:paint(lines)
+  if self.drawn + #lines == 0 then return end
+  local width, out =
+    native.terminal(2) or 80, { self.drawn > 0 and ("\r\27[%dA"):format(self.drawn) or "" }
+  for _, line in ipairs(lines) do
+    out[#out + 1] = text.clip(line, width - 1) .. "\27[K\n"
+  end
+  io.stdout:flush()
+  io.stderr:write(table.concat(out), "\27[J")
+  self.drawn = #lines
+end
+
+---@param job Job
+---@param so_far Result
+---@param progress number
+---@return string
+function Live.status(job, so_far, progress)
+  local elapsed, bits, seconds = native.now() - job.started, 0, 0
+  for _, curve in ipairs(so_far) do
+    for _, point in ipairs(curve) do
+      bits, seconds = bits + point.bits, seconds + point.seconds
+    end
+  end
+  if progress == 0 then return "starting" end
+  return ("%d %% done, %s Mbit/s, %s gone, about %s left"):format(
+    math.floor(100 * progress),
+    text.number(bits / math.max(seconds, 1e-9) / 1e6),
+    text.duration(elapsed),
+    text.duration(seconds / progress - seconds)
+  )
+end
+
+--- As much of the table as fits. Finished rows go first, then whole curves.
+---@param so_far Result
+---@param width integer
+---@param height integer
+---@return string[]
+local function table_within(so_far, width, height)
+  local lines = report.result(so_far, width - 1)
+  if #lines <= height then return lines end
+  local running = {}
+  for _, curve in ipairs(so_far) do
+    local rest = { label = curve.label, link = curve.link, kind = curve.kind }
+    for _, point in ipairs(curve) do
+      rest[#rest + 1] = point.stop == "running" and point or nil
+    end
+    running[#running + 1] = rest[1] and rest or nil
+  end
+  return table.move(report.result(running, width - 1), 1, height, 1, {})
+end
+
+---@param so_far Result
+---@return Figure
+function Live:figure(so_far) return require("imlab.plot").curve_figure({ so_far }, self.job.plot) end
+
+---@param so_far Result
+---@param progress number
+function Live:redraw(so_far, progress)
+  local width, height = native.terminal(2)
+  local lines, room = {}, height - 2
+  if self.mode == "text" and room >= SMALLEST_PLOT then
+    lines = require("imlab.plot").as_text(
+      self:figure(so_far),
+      2,
+      math.min(24, math.max(SMALLEST_PLOT, room * 2 // 3))
+    )
+  end
+  if not self.job.plan.quiet then
+    text.append(lines, table_within(so_far, width, room - #lines))
+    lines[#lines + 1] = Live.status(self.job, so_far, progress) .. "; Ctrl-C stops"
+  end
+  self:paint(lines)
+end
+
+---@param snapshot fun(): Result, number
+function Live:update(snapshot)
+  local now = native.now()
+  local is_silent = self.job.plan.quiet and self.mode == "none"
+  if now < self.due or is_silent or not settings.leader then return end
+  local so_far, progress = snapshot()
+  if self.mode == "window" and not window.offer("sweep", self:figure(so_far)) then
+    self:lose_window()
+  end
+  if self.redraws then
+    self:redraw(so_far, progress)
+  elseif not self.job.plan.quiet and now > self.logged + LOG_SECONDS then
+    self.logged = now
+    text.warn("%s", Live.status(self.job, so_far, progress))
+  end
+  -- Drawing takes at most a twentieth of one core, however large the sweep.
+  self.due = now + math.max(REDRAW_SECONDS, 20 * (native.now() - now))
+end
+
+---@param final Result
+function Live:draw_final(final)
+  local file = self.job.plot.file
+  if self.mode == "none" and not file then return end
+  local plot, figure = require "imlab.plot", self:figure(final)
+  if
+    self.mode == "window"
+    and (window.is_lost("sweep") or not window.show("sweep", figure, self.job.interrupted))
+  then
+    self:lose_window()
+  end
+  if self.mode == "text" then
+    io.stdout:flush()
+    self.stream:write(
+      "\n",
+      table.concat(plot.as_text(figure, self.stream == io.stdout and 1 or 2), "\n"),
+      "\n"
+    )
+  end
+  if file and not self.job.interrupted then
+    local ok, problem = pcall(plot.write, file, figure)
+    if not ok then text.warn("%s was not drawn: %s", file, problem) end
+  end
+end
+
+--- A user who gave no stop rule may not expect a curve to end early.
+---@param final Result
+function Live:note_skipped_points(final)
+  if next(final.stop) or self.job.interrupted then return end
+  for _, curve in ipairs(final) do
+    if #curve < #final.snr then
+      io.stdout:flush()
+      return text.warn(
+        "a curve ends where errors become too rare; min_ber or max_frames takes it further"
+      )
+    end
+  end
+end
+
+--- Without a result, after an error, it only clears the live table.
+---@param final Result?
+function Live:close(final)
+  self:paint({})
+  settings.erase_progress = nil
+  if not final or not settings.leader then return end
+  if not self.job.plan.quiet then
+    io.stdout:write(table.concat(report.result(final, native.terminal(1) or 100), "\n"), "\n")
+    settings.shown = final
+    self:note_skipped_points(final)
+  end
+  self:draw_final(final)
+  io.stdout:flush()
+  if self.job.interrupted then text.warn("the sweep was stopped; it keeps its points so far") end
+end
+
+return Live

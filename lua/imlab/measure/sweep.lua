@@ -1,0 +1,296 @@
+-- Sweeps: checking the request, and seeing the job through to its end.
+local native = require "imlab.native"
+local Detector = require "imlab.values.detector"
+local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local result = require "imlab.values.result"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
+
+local sweep = {}
+
+local MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 1000000000000000, 0.04, 3
+
+local STOP_KEYS =
+  { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
+local STOP_RANGES = { precision = { 1e-4, 10 }, seconds = { 1e-3, 1e8 }, min_ber = { 1e-15, 1 } }
+sweep.keys = text.append({ "snr", "seed", "threads", "engine", "plot", "save", "quiet" }, STOP_KEYS)
+
+---@param options table
+---@return table
+function sweep.read_stop_rule(options)
+  local rule = {}
+  for _, key in ipairs(STOP_KEYS) do
+    local given, range = options[key], STOP_RANGES[key]
+    if given ~= nil then
+      rule[key] = range and check.number(key, given, range[1], range[2])
+        or check.integer(key, given, 1, MOST_FRAMES)
+      if rule.frames and key ~= "frames" and key ~= "min_ber" then
+        check.fail(
+          "frames asks for exactly that many, so it cannot go with %s; use max_frames",
+          key
+        )
+      end
+    end
+  end
+  return rule
+end
+
+---@class Plan
+---@field links Link[]
+---@field labels string[]
+---@field snr number[]
+---@field seed integer
+---@field engine string
+---@field stop table
+---@field quiet boolean
+---@field kind "simulation"|"rate"
+---@field fingerprints table<integer, string> of users' detectors, as they were at the start
+
+---@param options table
+---@param kind string
+---@return Plan
+local function read_plan(options, kind)
+  if #options == 0 or #options > native.max_curves then
+    check.fail(
+      "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}; this has %d",
+      native.max_curves,
+      #options
+    )
+  end
+  local plan =
+    { links = {}, kind = kind, engine = options.engine or "fast", threads = options.threads }
+  for i = 1, #options do
+    plan.links[i] = Link.state(options[i], "link " .. i).link
+  end
+  plan.labels = Link.distinct_labels(plan.links)
+  plan.snr, plan.seed, plan.stop =
+    check.snr_list(options.snr), check.seed(options.seed), sweep.read_stop_rule(options)
+  Link.isa_of(plan.engine)
+  plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
+  if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
+  return plan
+end
+
+---@class Job
+---@field plan Plan
+---@field handle userdata
+---@field started number
+---@field done boolean?
+---@field checkpoint Checkpoint?
+---@field at_end function[]
+
+---@param plan Plan
+---@param earlier table
+---@return Job
+local function launch(plan, earlier)
+  if settings.interrupted then check.fail("interrupted") end
+  require("imlab.workbench.launcher").check()
+  local handles = {}
+  for i, link in ipairs(plan.links) do
+    handles[i] = Link.state(link).handle
+  end
+  local handle = native.sweep({
+    links = handles,
+    snr = plan.snr,
+    seed = plan.seed,
+    stop = plan.stop,
+    threads = plan.threads or settings.threads,
+    isa = Link.isa_of(plan.engine),
+    rate = plan.kind == "rate",
+  }, earlier)
+  return { plan = plan, handle = handle, started = native.now(), at_end = {} }
+end
+
+--- Fills plan.fingerprints, and returns what to call when the sweep ends.
+---@param plan Plan
+---@return function[]
+local function watch_detectors(plan)
+  local at_end = {}
+  plan.fingerprints = {}
+  for i, link in ipairs(plan.links) do
+    if Link.own_detector(link) then
+      plan.fingerprints[i], at_end[#at_end + 1] = Detector.watch(Link.own_detector(link))
+    end
+  end
+  return at_end
+end
+
+---@param options table
+---@param kind string?
+---@param lock userdata? on the file of options.save
+---@return Job
+function sweep.start(options, kind, lock)
+  local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
+  local plot = require("imlab.measure.live").read_plot_option(options.plot)
+  local at_end = watch_detectors(plan)
+  local checkpoint = options.save ~= nil
+      and require("imlab.measure.checkpoint").open(options.save, plan, lock)
+    or nil
+  local job = launch(plan, checkpoint and checkpoint.earlier or {})
+  job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
+  return job
+end
+
+--- The bit-wise achievable rate: each bit on the channel carries 1 less its loss. Files also hold
+--- the sum of those losses, as `doubt`.
+---@param point Point
+local function add_rate(point)
+  local link = point.link
+  local channel_bits = Link.state(link).info.channel_bits
+  point.rate = math.max(0, 1 - point.loss) * channel_bits * link.efficiency / link.bits_per_frame
+  point.doubt, point.loss = point.loss * channel_bits * point.frames, nil
+end
+
+--- The counts so far, and the share of the work that is done.
+---@param job Job
+---@return Result
+---@return number
+function sweep.snapshot(job)
+  local plan, spent, expected = job.plan, 0, 1e-9
+  local curves = { seed = plan.seed, engine = plan.engine, stop = plan.stop, snr = plan.snr }
+  for i, points in ipairs(job.handle:read()) do
+    local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
+    curve.fingerprint = plan.fingerprints[i]
+    for _, point in ipairs(points) do
+      if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
+        spent, expected =
+          spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
+        point.link, point.seed, point.snr =
+          curve.link, plan.seed, math.tointeger(point.snr) or point.snr
+        if point.loss then add_rate(point) end
+        if point.stop == "running" and job.done then point.stop = "interrupted" end
+        if point.stop ~= "running" then point.progress = nil end
+        curve[#curve + 1] = result.new_point(point)
+      end
+    end
+    curves[i] = result.new_curve(curve)
+  end
+  return result.new(curves), spent / expected
+end
+
+--- Waits a little, and writes a checkpoint when one is due. Returns whether the job has ended.
+---@param job Job
+---@param seconds number
+---@return boolean
+function sweep.poll(job, seconds)
+  job.done = job.done or job.handle:wait(seconds)
+  if job.checkpoint and not job.done then
+    job.checkpoint:keep_up(function() return (sweep.snapshot(job)) end)
+  end
+  return job.done
+end
+
+---@param job Job
+function sweep.stop(job)
+  job.handle:stop()
+  job.done = true
+  while job.at_end[1] do
+    table.remove(job.at_end)()
+  end
+end
+
+--- Waits for the job, showing it with `update`. Ctrl-C ends it early, and is no error.
+--- Returns the error that ended it, if any.
+---@param job Job
+---@param update function?
+---@return string?
+local function see_through(job, update)
+  local ok, problem = pcall(settings.watch or function()
+    while not native.signal() and not sweep.poll(job, POLL_SECONDS) do
+      if update then update() end
+    end
+  end, job)
+  sweep.stop(job)
+  job.interrupted = native.signal() ~= nil
+  if native.signal() == native.SIGINT then
+    native.clear_signal()
+    settings.interrupted = true
+  end
+  if not ok and not job.interrupted then return problem end
+end
+
+--- Runs a function with Ctrl-C held back, so that it can wind down in order.
+---@param action function
+---@return any
+local function shielded(action)
+  local ok, outcome = native.protect(false, nil, action)
+  if not ok then error(outcome, 0) end
+  return outcome
+end
+
+---@param job Job
+function sweep.finish(job)
+  local problem = shielded(function() return see_through(job) end)
+  if problem then error(problem, 0) end
+end
+
+---@param options table
+---@param kind string?
+---@return Result
+function sweep.run(options, kind)
+  return shielded(function()
+    local saves = check.is_plain(options) and options.save ~= nil
+    local lock <close> = saves and require("imlab.measure.checkpoint").lock(options.save) or nil
+    local job = sweep.start(options, kind, lock)
+    local live = require("imlab.measure.live").open(job)
+    local problem = see_through(job, function()
+      live:update(function() return sweep.snapshot(job) end)
+    end)
+    local final = sweep.snapshot(job)
+    if settings.on_result then settings.on_result(final) end
+    local saved, unsaved = pcall(
+      function() return job.checkpoint and job.checkpoint:finish(final, job.interrupted) end
+    )
+    live:close(not problem and final or nil)
+    if problem or not saved then error(problem or unsaved, 0) end
+    return final
+  end)
+end
+
+sweep.rate_keys = { "frames", "seed", "threads", "engine" }
+
+---@param link Link
+---@param snr number|number[]
+---@param options table?
+---@return Curve
+function sweep.rate(link, snr, options)
+  options = check.copy(check.options("im.rate", options, sweep.rate_keys))
+  options[1], options.snr, options.frames =
+    Link.state(link, "link").link, snr, options.frames or 200
+  local job = sweep.start(options, "rate")
+  sweep.finish(job)
+  if job.interrupted then text.warn("the rate was stopped; it keeps its points so far") end
+  return sweep.snapshot(job)[1]
+end
+
+--- Looks for the first frame in error after this one, as a sweep that resumes there.
+---@param frame Frame
+---@return Job
+function sweep.start_search(frame)
+  local stop = { frame_errors = 1, seconds = SEARCH_SECONDS }
+  return launch(
+    { links = { frame.link }, snr = { frame.snr }, seed = frame.seed, engine = "fast", stop = stop },
+    { { frames = frame.index } }
+  )
+end
+
+---@param search Job
+---@param frame Frame
+---@return Frame
+function sweep.open_found(search, frame)
+  local point = search.handle:read()[1][1]
+  if not point.failing[1] then
+    if search.interrupted then check.fail("interrupted") end
+    check.fail(
+      "the next %d frames have no error at %g dB; lower snr",
+      point.frames - frame.index,
+      frame.snr
+    )
+  end
+  Frame.rebuild(Frame.state(frame), { index = point.failing[1], pins = {} }, #native.stages)
+  return frame
+end
+
+return sweep

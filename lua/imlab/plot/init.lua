@@ -1,0 +1,154 @@
+-- Plotting: a figure goes to a window, to the terminal as text, or to a file.
+local native = require "imlab.native"
+local Frame = require "imlab.values.frame"
+local canvas = require "imlab.plot.canvas"
+local check = require "imlab.util.check"
+local curves = require "imlab.plot.curves"
+local settings = require "imlab.util.settings"
+local signals = require "imlab.plot.signals"
+local text = require "imlab.util.text"
+local window = require "imlab.plot.window"
+
+---@class Series
+---@field label string?
+---@field x number[]
+---@field y number[]
+---@field low number[]? error bars, with `high`
+---@field high number[]?
+---@field style "line"|"dashed"|"curve"|"dots"|"faint"|"ideal"|"errors"|"bars"|"stems"|"cells"|"limits"
+---@field colour integer from 1
+---@field width number? of bars
+
+---@class Figure
+---@field title string?
+---@field xlabel string?
+---@field ylabel string?
+---@field logy boolean?
+---@field square boolean?
+---@field whole_x boolean? ticks only at whole numbers
+---@field whole_y boolean?
+---@field caption string? which frame it shows
+---@field xrange number[]?
+---@field yrange number[]?
+---@field series Series[]
+---@field panels Figure[]? in place of series: figures side by side
+
+local plot = { curve_figure = curves.figure, MODES = { "auto", "window", "text", "none" } }
+
+plot.FORMATS = { "png", "svg", "pdf" }
+
+---@param asked any
+---@return "window"|"text"|"none"
+function plot.mode(asked)
+  local mode = check.choice("the plot mode", asked or settings.plot, plot.MODES)
+  if not settings.leader or settings.plot == "none" then return "none" end
+  if mode ~= "auto" then return mode end
+  return (os.getenv("DISPLAY") or "") .. (os.getenv("WAYLAND_DISPLAY") or "") ~= "" and "window"
+    or "text"
+end
+
+---@param path string
+function plot.check_file(path)
+  check.extension(path, plot.FORMATS)
+  require("imlab.workbench.launcher").check()
+  native.write(path)
+end
+
+---@param path string
+---@param figure Figure
+function plot.write(path, figure)
+  plot.check_file(path)
+  native.write(path, window.render(figure, check.extension(path, plot.FORMATS)))
+end
+
+--- A figure as lines of text that fit the terminal on this descriptor.
+---@param figure Figure
+---@param fd integer
+---@param height integer?
+---@return string[]
+function plot.as_text(figure, fd, height)
+  local columns, rows = native.terminal(fd)
+  return canvas.render(
+    figure,
+    math.min((columns or 80) - 1, 110),
+    height or math.max(12, math.min((rows or 26) - 2, 26)),
+    text.is_interactive(fd) and text.colour_allowed()
+  )
+end
+
+--- With a file it writes only that, unless a mode asks for more. Returns whether a window shows it.
+---@param name string
+---@param figure Figure
+---@param options table
+---@return boolean
+local function deliver(name, figure, options)
+  local mode = plot.mode(options.mode)
+  if options.file ~= nil and settings.leader then plot.write(options.file, figure) end
+  if mode == "none" or options.file and not options.mode then return false end
+  if mode == "window" and window.show(name, figure) then return true end
+  io.stdout:write(table.concat(plot.as_text(figure, 1), "\n"), "\n")
+  return false
+end
+
+---@param sources (Result|Curve)[]
+---@param options table?
+function plot.curves(sources, options)
+  local figure = curves.figure(sources, options)
+  deliver("sweep", figure, options or {})
+end
+
+--- im.plot: curves and results, series of numbers, or x and y themselves.
+---@param first any
+---@param second any
+---@param third table?
+function plot.anything(first, second, third)
+  if getmetatable(first) == "curve" or getmetatable(first) == "result" then
+    return plot.curves({ first }, second)
+  end
+  local options = first
+  if native.is_array(first) or check.is_plain(first) and type(first[1]) == "number" then
+    local has_x = native.is_array(second) or check.is_plain(second) and second[1] ~= nil
+    options =
+      check.copy(check.options("plot", select(has_x and 2 or 1, second, third), curves.xy_keys))
+    options.x, options.y = has_x and first or nil, has_x and second or first
+  elseif check.is_plain(first) and type(getmetatable(first[1])) == "string" then
+    return plot.curves({}, first)
+  end
+  deliver("xy", curves.xy_figure(options), options)
+end
+
+--- The windows that follow a frame, by the kind of plot.
+---@type table<string, {state: table, options: table}>
+local following = {}
+
+---@param frame Frame
+---@param kind string
+---@param options table?
+function plot.frame(frame, kind, options)
+  local figure = signals.figure(frame, kind, options)
+  if deliver(kind, figure, options or {}) then
+    following[kind] = { state = Frame.state(frame), options = check.copy(options or {}) }
+  end
+end
+
+--- Makes the open windows follow another frame.
+---@param frame Frame
+function plot.follow(frame)
+  for _, view in pairs(following) do
+    view.state = Frame.state(frame)
+  end
+  Frame.on_change(Frame.state(frame))
+end
+
+---@param state table
+function Frame.on_change(state)
+  for kind, view in pairs(following) do
+    if view.state == state then
+      local drawable, figure = pcall(signals.figure, state.frame, kind, view.options)
+      if not drawable then figure = { title = tostring(figure):match("[^\n]*"), series = {} } end
+      if not window.refresh(kind, figure) then following[kind] = nil end
+    end
+  end
+end
+
+return plot

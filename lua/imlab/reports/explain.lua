@@ -1,0 +1,285 @@
+-- Inside the detection of one subblock. Every function takes a frame that has run to its end.
+local native = require "imlab.native"
+local Link = require "imlab.values.link"
+local array = require "imlab.values.array"
+local check = require "imlab.util.check"
+local text = require "imlab.util.text"
+
+local explain = {}
+
+local MOST_SUMMED_PATTERNS = 4096
+local FIRST_COLUMNS = { "estimate", "gain", "variance", "llr" }
+local NOT_LISTED = {
+  bits = true,
+  bit_llr = true,
+  y = true,
+  h = true,
+  pattern_sums = true,
+  filter = true,
+  residual = true,
+  posterior = true,
+  candidates = true,
+}
+
+--- Whether a detector's value has one entry for each antenna and subcarrier.
+---@param link Link
+---@param item any
+---@return boolean
+function explain.is_per_subcarrier(link, item)
+  local shape = native.is_array(item) and item.shape or {}
+  return #shape == 2 and shape[1] == link.tx and shape[2] == link.n
+end
+
+---@param llr Array
+---@param pattern integer[]
+---@return number
+local function sum_over(llr, pattern)
+  local sum = 0
+  for _, n in ipairs(pattern) do
+    sum = sum + llr[n]
+  end
+  return sum
+end
+
+---@param frame Frame
+---@param subblock integer
+---@return table
+function explain.inspect(frame, subblock)
+  local link = frame.link
+  subblock = check.integer("subblock", subblock, 1, link.subblocks)
+  local y, h = frame.y[subblock], frame.h[subblock]
+  local inside = link:detect { y = y, h = h, n0 = frame.detector_n0, soft = true }
+  inside.y, inside.h = y, h
+  if
+    explain.is_per_subcarrier(link, inside.llr)
+    and link.p1 > 0
+    and 1 << link.p1 <= MOST_SUMMED_PATTERNS
+  then
+    local sums, llr = {}, inside.llr.re
+    for t = 1, link.tx do
+      sums[t] = {}
+      for row = 1, 1 << link.p1 do
+        sums[t][row] = sum_over(llr[t], Link.state(link).handle:pattern(row - 1))
+      end
+    end
+    inside.pattern_sums = native.array_methods.copy(sums)
+  end
+  return inside
+end
+
+--- The antenna and subblock asked for, or else those of the first error.
+---@param frame Frame
+---@param antenna integer?
+---@param subblock integer?
+---@return integer
+---@return integer
+function explain.place(frame, antenna, subblock)
+  if antenna ~= nil then antenna = check.integer("antenna", antenna, 1, frame.link.tx) end
+  if subblock ~= nil then
+    subblock = check.integer("subblock", subblock, 1, frame.link.subblocks)
+  end
+  for _, mistake in ipairs(frame.mistakes) do
+    if
+      (antenna or mistake.antenna) == mistake.antenna
+      and (subblock or mistake.subblock) == mistake.subblock
+    then
+      return mistake.antenna, mistake.subblock
+    end
+  end
+  return antenna or 1, subblock or 1
+end
+
+---@class Word one antenna's subblock
+---@field bits string
+---@field pattern integer[]
+
+---@param link Link
+---@param bits Array
+---@return Word
+function explain.word(link, bits)
+  local digits = table.concat(bits:table())
+  return {
+    bits = digits,
+    pattern = Link.state(link).handle:pattern(tonumber("0" .. digits:sub(1, link.p1), 2)),
+  }
+end
+
+---@param link Link
+---@param name string
+---@param word Word
+---@return string[]
+local function word_row(link, name, word)
+  local labels = word.bits:sub(link.p1 + 1):gsub(("."):rep(link.p2 // link.k), "%0 ")
+  if link.p1 == 0 then return { "  " .. name, labels } end
+  return {
+    "  " .. name,
+    word.bits:sub(1, link.p1) .. " | " .. labels,
+    "active " .. text.set(word.pattern),
+  }
+end
+
+---@param link Link
+---@param sent Word
+---@param decided Word
+---@return string
+local function verdict(link, sent, decided)
+  local wrong = 0
+  for i = 1, #sent.bits do
+    wrong = wrong + (sent.bits:byte(i) ~= decided.bits:byte(i) and 1 or 0)
+  end
+  if wrong == 0 then return "right" end
+  local in_index = sent.bits:sub(1, link.p1) ~= decided.bits:sub(1, link.p1)
+  return ("wrong %s, %s"):format(in_index and "index" or "symbol", text.count(wrong, "bit error"))
+end
+
+--- The names of the detector's values: those shown for each subcarrier, and the others.
+---@param link Link
+---@param inside table
+---@return string[]
+---@return string[]
+function explain.value_names(link, inside)
+  local columns, others = {}, {}
+  for _, name in ipairs(FIRST_COLUMNS) do
+    if explain.is_per_subcarrier(link, inside[name]) then columns[#columns + 1] = name end
+  end
+  for _, name in ipairs(check.sorted_keys(inside)) do
+    if not NOT_LISTED[name] and not check.position(name, columns) then
+      table.insert(
+        explain.is_per_subcarrier(link, inside[name]) and name ~= "metrics" and columns or others,
+        name
+      )
+    end
+  end
+  return columns, others
+end
+
+---@param frame Frame
+---@param t integer
+---@param g integer
+---@param inside table
+---@return string[]
+local function subcarrier_table(frame, t, g, inside)
+  local columns = explain.value_names(frame.link, inside)
+  local rows = { { "  n", "sent", "decided" } }
+  for i, name in ipairs(columns) do
+    rows[1][3 + i] = text.safe(name)
+  end
+  for n = 1, frame.link.n do
+    local sent, decided = frame.x[t][g][n], frame.decided[t][g][n]
+    local row = { "  " .. n, text.complex(sent), text.complex(decided) }
+    for i, name in ipairs(columns) do
+      row[3 + i] = text.complex(inside[name][t][n])
+    end
+    row[#row + 1] = (sent - decided):abs() > 1e-9 and "<" or nil
+    rows[n + 1] = row
+  end
+  return text.columns(rows)
+end
+
+--- The decided pattern against the sent one, or if they agree against the runner-up.
+---@param link Link
+---@param inside table
+---@param t integer
+---@param sent Word
+---@param decided Word
+---@return string?
+local function pattern_margin(link, inside, t, sent, decided)
+  if link.p1 == 0 or not explain.is_per_subcarrier(link, inside.llr) then return end
+  local llr, rival, whose = inside.llr.re[t], sent.pattern, "the sent"
+  if text.set(rival) == text.set(decided.pattern) then
+    if not inside.pattern_sums then return end
+    rival, whose = nil, "the runner-up"
+    for row = 1, #inside.pattern_sums[t] do
+      local pattern = Link.state(link).handle:pattern(row - 1)
+      if
+        text.set(pattern) ~= text.set(decided.pattern)
+        and (not rival or sum_over(llr, pattern) > sum_over(llr, rival))
+      then
+        rival = pattern
+      end
+    end
+  end
+  local ours, theirs = sum_over(llr, decided.pattern), sum_over(llr, rival)
+  return ("LLR sums: %s has %s, %s %s has %s; margin %s."):format(
+    text.set(decided.pattern),
+    text.number(ours),
+    whose,
+    text.set(rival),
+    text.number(theirs),
+    text.number(ours - theirs)
+  )
+end
+
+---@param inside table
+---@param n0 number
+---@return string?
+local function metric_margin(inside, n0)
+  local metrics = inside.candidates and inside.metrics
+  if not metrics or #metrics < 2 then return end
+  return ("The best candidate beats the second by %s, which is %s times the noise variance."):format(
+    text.number(metrics[2] - metrics[1]),
+    text.number((metrics[2] - metrics[1]) / n0)
+  )
+end
+
+--- The bit that was wrong by most, or if all are right the least certain one.
+---@param llr Array
+---@param sent Word
+---@param decided Word
+---@return string?
+local function bit_margin(llr, sent, decided)
+  local weakest, least, is_hard = 1, math.huge, true
+  for bit = 1, #llr do
+    local support = sent.bits:sub(bit, bit) == "0" and llr[bit] or -llr[bit]
+    if support < least then
+      weakest, least = bit, support
+    end
+    is_hard = is_hard and math.abs(llr[bit]) == math.abs(llr[1])
+  end
+  if is_hard and #llr > 1 then return end -- a detector without soft output
+  return ("%s: bit %d was sent as %s and has LLR %s."):format(
+    sent.bits == decided.bits and "Least certain" or "Furthest off",
+    weakest,
+    sent.bits:sub(weakest, weakest),
+    text.number(llr[weakest])
+  )
+end
+
+---@param frame Frame
+---@param antenna integer?
+---@param subblock integer?
+---@return string[]
+function explain.lines(frame, antenna, subblock)
+  local link, t, g = frame.link, explain.place(frame, antenna, subblock)
+  local sent, decided =
+    explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
+  local inside = explain.inspect(frame, g)
+  local lines = {
+    ("Frame %d, antenna %d, subblock %d, %s: %s%s"):format(
+      frame.index,
+      t,
+      g,
+      link.detector,
+      verdict(link, sent, decided),
+      #frame.mistakes == 0 and ", as is the whole frame" or ""
+    ),
+  }
+  text.append(
+    lines,
+    text.columns({ word_row(link, "sent", sent), word_row(link, "decided", decided) }, "lll")
+  )
+  text.append(lines, subcarrier_table(frame, t, g, inside))
+  for _, name in ipairs(select(2, explain.value_names(link, inside))) do
+    lines[#lines + 1] = ("  %s: %s"):format(text.safe(name), array.first_values(inside[name]))
+  end
+  for _, margin in ipairs {
+    pattern_margin(link, inside, t, sent, decided) or false,
+    metric_margin(inside, frame.detector_n0) or false,
+    bit_margin(inside.bit_llr[t], sent, decided) or false,
+  } do
+    lines[#lines + 1] = margin and "  " .. margin or nil
+  end
+  return lines
+end
+
+return explain

@@ -1,0 +1,141 @@
+-- Results as tables of text.
+local result = require "imlab.values.result"
+local text = require "imlab.util.text"
+
+local report = {}
+
+---@param point Point
+---@return string
+local function interval(point)
+  if point.errors == 0 then return "below " .. text.rate(point.ber_high) end
+  return text.rate(point.ber_low) .. ".." .. text.rate(point.ber_high)
+end
+
+---@param point Point
+---@return string
+function report.state(point)
+  return point.stop == "running" and ("%d %%"):format(math.floor(100 * point.progress))
+    or point.stop
+end
+
+---@param key string
+---@return fun(point: Point): string
+local function count(key)
+  return function(point) return tostring(point[key]) end
+end
+
+---@param key string
+---@param format fun(number: number): string
+---@return table
+local function column_of(key, format)
+  return { result.TITLES[key], function(point) return point[key] and format(point[key]) or "-" end }
+end
+
+---@param decibels number
+---@return string
+local function plain(decibels) return ("%g"):format(decibels) end
+
+local SNR, BER, FER =
+  column_of("snr", plain), column_of("ber", text.rate), column_of("fer", text.rate)
+local RATE = { "bit/s/Hz", function(point) return ("%.3f"):format(point.rate) end }
+local FRAMES, ERRORS = { "frames", count("frames") }, { "errors", count("errors") }
+local INDEX, SYMBOL = { "index", count("index_errors") }, { "symbol", count("symbol_errors") }
+local INTERVAL, STOP = { "95 % interval", interval }, { "stop", report.state }
+local SPEED = {
+  "Mbit/s",
+  function(point) return text.number(point.bits / math.max(point.seconds, 1e-9) / 1e6) end,
+}
+
+--- For a curve from a formula or from outside.
+---@param curve Curve
+---@return table[]
+local function columns_held(curve)
+  local columns = { column_of(result.axis_of(curve[1]), plain) }
+  for _, key in ipairs { "ber", "fer", "ser" } do
+    for _, point in ipairs(curve) do
+      if point[key] then
+        columns[#columns + 1] = column_of(key, text.rate)
+        break
+      end
+    end
+  end
+  return columns
+end
+
+---@param curve Curve
+---@return table[]
+local function columns_of(curve)
+  if curve.kind == "rate" then return { SNR, FRAMES, RATE, STOP } end
+  if curve.kind ~= "simulation" then return columns_held(curve) end
+  local columns = { SNR, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
+  if curve.link.code ~= "none" then table.insert(columns, 6, FER) end
+  return columns
+end
+
+--- Each curve's label, heading and rows. Curves with the same columns are aligned together.
+---@param curves Curve[]
+---@param width integer?
+---@return string[]
+function report.result(curves, width)
+  local groups, lines = {}, {}
+  for i, note in ipairs(curves.notes or {}) do
+    lines[i] = (i > 1 and "  " or "") .. text.safe(note)
+  end
+  for _, curve in ipairs(curves) do
+    local columns, rows = columns_of(curve), {}
+    for i = 0, #curve do
+      rows[i + 1] = {}
+      for j, column in ipairs(columns) do
+        rows[i + 1][j] = i == 0 and column[1] or column[2](curve[i])
+      end
+    end
+    groups[#columns] = text.append(groups[#columns] or {}, rows)
+  end
+  for size, rows in pairs(groups) do
+    local align = size > 4 and ("r"):rep(size - 1) .. "l" or ""
+    groups[size] = text.columns(rows, align)
+    for _, line in ipairs(groups[size]) do
+      if #line > (width or 80) then
+        groups[size] = text.columns(rows, align, " ")
+        break
+      end
+    end
+  end
+  for _, curve in ipairs(curves) do
+    if lines[1] then lines[#lines + 1] = "" end
+    lines[#lines + 1] = text.safe(curve.label)
+    local group = groups[#columns_of(curve)]
+    local first = group.next or 1
+    group.next = first + #curve + 1
+    table.move(group, first, group.next - 1, #lines + 1, lines)
+  end
+  return lines
+end
+
+---@param curve Curve
+---@return string[]
+function report.curve(curve) return report.result { curve } end
+
+---@param point Point
+---@return string[]
+function report.point(point)
+  local axis, metric = result.axis_of(point), result.metric_of(point)
+  local place = ("%s%g dB"):format(axis == "esn0" and "Es/N0 " or "", point[axis])
+  if point.rate then return { ("%s: %.3f bit/s/Hz"):format(place, point.rate) } end
+  local lines = { ("%s: %s %s"):format(place, result.TITLES[metric], text.rate(point[metric])) }
+  if not point.link then return lines end
+  lines[1] = ("%s, 95 %% interval %s"):format(lines[1], interval(point))
+  lines[2] = ("  %d of %d bits and %d of %d frames wrong; stop: %s"):format(
+    point.errors,
+    point.bits,
+    point.frame_errors,
+    point.frames,
+    point.stop
+  )
+  if point.failing[1] then
+    lines[3] = "  failing frames, which :frame(i) opens: " .. table.concat(point.failing, ", ")
+  end
+  return lines
+end
+
+return report

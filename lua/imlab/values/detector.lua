@@ -1,0 +1,192 @@
+-- Users' detectors, in Lua or in a shared object.
+local native = require "imlab.native"
+local check = require "imlab.util.check"
+local traceback = require "imlab.workbench.traceback"
+local value = require "imlab.util.value"
+
+local Detector = value.class("detector")
+value.expose(Detector, { "name" })
+
+--- The detectors that links can ask for by name.
+---@type table<string, Detector>
+Detector.named = {}
+
+for _, parameter in ipairs(native.parameters) do
+  if parameter.key == "detector" then Detector.built_in = parameter.choices end
+end
+
+--- What results of version 1 hashed: a function's code and the plain values that it has captured.
+---@param code function
+---@param seen table<function, boolean>
+---@return string
+local function identity_in_version_1(code, seen)
+  if seen[code] or debug.getinfo(code, "S").what == "C" then return "" end
+  seen[code] = true
+  -- After 33 bytes of header come two line numbers, which moving the function would change.
+  local parts = {
+    (string
+      .dump(code, true)
+      :gsub("^(" .. ("."):rep(33) .. ")[%z\1-\127]*[\128-\255][%z\1-\127]*[\128-\255]", "%1")),
+  }
+  for i = 1, debug.getinfo(code, "u").nups do
+    local _, captured = debug.getupvalue(code, i)
+    if type(captured) == "function" then
+      parts[#parts + 1] = identity_in_version_1(captured, seen)
+    elseif
+      type(captured) == "number"
+      or type(captured) == "string"
+      or type(captured) == "boolean"
+    then
+      parts[#parts + 1] = tostring(captured)
+    end
+  end
+  return table.concat(parts, "\0")
+end
+
+---@param name any
+---@return string
+local function check_name(name)
+  if type(name) ~= "string" or not name:find("^[%w][%w_.+-]*$") or #name > 40 then
+    check.refuse("the detector's name", name, "up to 40 letters, digits and _ . + -")
+  end
+  for _, taken in ipairs(Detector.built_in) do
+    if name:lower():gsub("[-_]", "") == taken:gsub("-", "") then
+      check.fail('"%s" is a built-in detector; choose another name', name)
+    end
+  end
+  return name
+end
+
+---@param name string
+---@param code function|string
+---@return Detector
+function Detector.make(name, code)
+  local state = { name = check_name(name) }
+  if type(code) == "function" then
+    state.code, state.drift = code, {}
+    state.fingerprint_in_version_1 = native.hash(identity_in_version_1(code, {}))
+  elseif type(code) == "string" then
+    local path = code:find("/") and code or "./" .. code
+    local content = native.read(path, 64)
+    state.fingerprint, state.plugin = native.hash(content), native.plugin(path, content)
+  else
+    check.refuse("the detector", code, "a function(y, h, n0, link), or the path of a shared object")
+  end
+  Detector.named[name] = Detector.new(state)
+  return Detector.named[name]
+end
+
+--- What a Lua detector depends on now, but for what it has changed itself in sweeps.
+---@param state table
+---@return Inventory
+local function inventory(state)
+  local fingerprint = require "imlab.values.fingerprint"
+  return fingerprint.undo(fingerprint.inventory(state.code, Detector.named), state.drift)
+end
+
+--- A hash that changes whenever the detector may decide differently.
+---@param detector Detector
+---@return string
+function Detector.fingerprint(detector)
+  local state = Detector.state(detector)
+  return state.fingerprint or require("imlab.values.fingerprint").hash(inventory(state))
+end
+
+--- Call this before a sweep, and the function that it returns after it. A counter, a cache or a
+--- buffer that the detector keeps for itself then does not make it another detector.
+---@param detector Detector
+---@return string its fingerprint
+---@return function?
+function Detector.watch(detector)
+  local state = Detector.state(detector)
+  if state.fingerprint then return state.fingerprint end
+  local fingerprint, before = require "imlab.values.fingerprint", inventory(state)
+  return fingerprint.hash(before),
+    function()
+      state.drift = fingerprint.drift(before, fingerprint.inventory(state.code, Detector.named))
+    end
+end
+
+---@param detector Detector
+---@param wanted string
+---@return boolean
+local function has_fingerprint(detector, wanted)
+  return Detector.state(detector).fingerprint_in_version_1 == wanted
+    or Detector.fingerprint(detector) == wanted
+end
+
+---@param a Detector
+---@param b Detector
+---@return boolean
+function Detector.same(a, b)
+  return rawequal(a, b)
+    or a.name == b.name
+      and (has_fingerprint(a, Detector.fingerprint(b)) or has_fingerprint(
+        b,
+        Detector.fingerprint(a)
+      ))
+end
+
+---@param state table
+---@return table
+function Detector.identity(state) return { state.fingerprint or state.code } end
+
+--- The detector that a saved file names. If it is not defined here, one that says so when run.
+---@param name string
+---@param saved_fingerprint string
+---@return Detector
+function Detector.saved(name, saved_fingerprint)
+  local known = Detector.named[check_name(name)]
+  if known and has_fingerprint(known, saved_fingerprint) then return known end
+  return Detector.new {
+    name = name,
+    fingerprint = saved_fingerprint,
+    code = function()
+      check.fail(
+        'its code is not in the file; define it with im.detector, then use link:with{detector="%s"}',
+        name
+      )
+    end,
+  }
+end
+
+--- What native.link takes. `holder.link` must be the link by the time that it detects.
+---@param detector Detector
+---@param holder {link: Link}
+---@return table
+function Detector.binding(detector, holder)
+  local state = Detector.state(detector)
+  ---@param problem any
+  ---@return string
+  local function with_traceback(problem) return traceback.report(problem, true) end
+  ---@param y Array
+  ---@param h Array
+  ---@param n0 number
+  ---@return table
+  local function adapter(y, h, n0)
+    local ok, answer = xpcall(state.code, with_traceback, y, h, n0, holder.link)
+    if not ok then error(answer, 0) end
+    if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
+      check.fail(
+        "it returned %s; expected a table with x[t][n], or with bits",
+        check.is_plain(answer) and "neither x nor bits" or check.describe(answer)
+      )
+    end
+    return answer
+  end
+  local source = state.code and debug.getinfo(state.code, "S")
+  return {
+    name = state.name,
+    plugin = state.plugin,
+    adapter = adapter,
+    place = source and ("%s:%d:"):format(source.short_src, source.linedefined),
+  }
+end
+
+---@param state table
+---@return string
+function Detector.show(state)
+  return ('detector "%s", written in %s'):format(state.name, state.plugin and "C" or "Lua")
+end
+
+return Detector

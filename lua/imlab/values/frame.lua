@@ -1,0 +1,299 @@
+-- One frame on the reference engine: stepping, and reading and overwriting its signals.
+local native = require "imlab.native"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local text = require "imlab.util.text"
+local value = require "imlab.util.value"
+
+local Frame = value.class("frame")
+value.expose(Frame, { "link", "snr", "seed", "index" })
+
+Frame.keys = { "snr", "seed", "index" }
+Frame.signal_names = {}
+
+--- By a signal's name its number, and by "snr" or "detector" that of the first signal to follow it.
+local signal_number, first_after = {}, {}
+for number, signal in ipairs(native.signals) do
+  Frame.signal_names[number], signal_number[signal.name] = signal.name, number
+  if signal.setting then first_after[signal.setting] = number end
+end
+Frame.set_keys = text.append({ "snr", "detector" }, Frame.signal_names)
+
+--- Called with a frame's state after each change. Plot windows follow frames through it.
+---@type fun(state: table)?
+Frame.on_change = nil
+
+---@param state table
+---@param stage integer
+local function go_to(state, stage)
+  state.signals = {}
+  state.handle:run_to(stage)
+  if Frame.on_change then Frame.on_change(state) end
+end
+
+--- Changes the link, snr, seed, index or pins, and redoes the stages. An error changes nothing.
+---@param state table
+---@param changes table
+---@param stage integer?
+function Frame.rebuild(state, changes, stage)
+  local new = setmetatable(check.copy(changes), { __index = state })
+  local handle, pins = native.frame(Link.state(new.link).handle, true), {}
+  handle:start(new.seed, new.index, new.link:n0(new.snr))
+  for name, values in pairs(new.pins) do
+    pins[name] = handle:pin(signal_number[name], values)
+  end
+  stage = stage or state.handle:stage()
+  handle:run_to(stage)
+  for key, changed in pairs(changes) do
+    state[key] = changed
+  end
+  state.handle, state.pins, state.ahead = handle, pins, nil
+  go_to(state, stage)
+end
+
+---@param description table
+---@param stage integer
+---@return Frame
+local function open(description, stage)
+  local state = {}
+  Frame.rebuild(state, description, stage)
+  state.frame = Frame.new(state)
+  return state.frame
+end
+
+---@param link Link
+---@param options table
+---@return Frame
+function Frame.make(link, options)
+  options = check.options("link:frame", options, Frame.keys)
+  return open({
+    link = link,
+    snr = check.snr(options.snr),
+    seed = check.seed(options.seed),
+    index = check.index(options.index or 1),
+    pins = {},
+  }, 0)
+end
+
+---@return Frame
+function Frame.methods:copy()
+  local state = Frame.state(self)
+  return open({
+    link = state.link,
+    snr = state.snr,
+    seed = state.seed,
+    index = state.index,
+    pins = state.pins,
+  }, state.handle:stage())
+end
+
+--- The frame after its last stage: itself, or a copy that has run ahead.
+---@param frame Frame
+---@return Frame
+function Frame.finished(frame)
+  local state = Frame.state(frame)
+  if frame.done then return frame end
+  state.ahead = state.ahead or frame:copy():run()
+  return state.ahead
+end
+
+---@param state table
+---@return string[]
+function Frame.fields.stages(state)
+  local names = {}
+  for number, name in ipairs(native.stages) do
+    if state.handle:has_stage(number) then names[#names + 1] = name end
+  end
+  return names
+end
+
+---@param state table
+---@return string
+function Frame.fields.stage(state) return native.stages[state.handle:stage()] or "start" end
+
+---@param state table
+---@return boolean
+function Frame.fields.done(state)
+  return Frame.fields.stage(state) == table.remove(Frame.fields.stages(state))
+end
+
+---@param state table
+---@return number
+function Frame.fields.n0(state) return state.link:n0(state.snr) end
+
+---@param state table
+---@return number
+function Frame.fields.detector_n0(state) return state.handle:detector_n0() end
+
+for _, key in ipairs { "errors", "index_errors", "symbol_errors" } do
+  Frame.fields[key] = function(state)
+    return Frame.fields.done(state) and state.handle:count()[key] or nil
+  end
+end
+
+---@param state table
+---@return table[]?
+function Frame.fields.mistakes(state)
+  return Frame.fields.done(state) and state.handle:mistakes() or nil
+end
+
+--- The stage that makes a signal, and whether it has run. Nothing where the link lacks the signal.
+---@param state table
+---@param name string
+---@return string?
+---@return boolean?
+function Frame.stage_of(state, name)
+  local stage = state.handle:stage_of(signal_number[name])
+  if stage then return native.stages[stage], stage <= state.handle:stage() end
+end
+
+for name, number in pairs(signal_number) do
+  Frame.fields[name] = function(state)
+    local stage, reached = Frame.stage_of(state, name)
+    if stage and not reached then
+      check.fail(
+        '%s comes from the stage "%s", and this frame is at "%s"; run it further first',
+        name,
+        stage,
+        Frame.fields.stage(state)
+      )
+    end
+    state.signals[name] = state.signals[name] or state.handle:read(number)
+    return state.signals[name]
+  end
+end
+
+---@param stage string?
+---@return Frame
+function Frame.methods:run(stage)
+  local state = Frame.state(self)
+  if stage ~= nil then check.choice("stage", stage, text.append({ "start" }, self.stages)) end
+  go_to(state, stage == nil and #native.stages or check.position(stage, native.stages) or 0)
+  return self
+end
+
+---@param frame Frame
+---@param count any
+---@param direction integer
+---@return Frame
+local function move(frame, count, direction)
+  local stages = Frame.fields.stages(Frame.state(frame))
+  local target = (check.position(frame.stage, stages) or 0)
+    + direction * check.integer("count", count or 1, 0, 1000)
+  return frame:run(stages[math.min(target, #stages)] or "start")
+end
+
+---@param count integer?
+---@return Frame
+function Frame.methods:step(count) return move(self, count, 1) end
+
+---@param count integer?
+---@return Frame
+function Frame.methods:back(count) return move(self, count, -1) end
+
+---@return Frame
+function Frame.methods:next()
+  local state = Frame.state(self)
+  Frame.rebuild(state, { index = state.index + 1, pins = {} })
+  return self
+end
+
+---@return Frame
+function Frame.methods:next_error()
+  local sweep = require "imlab.measure.sweep"
+  local search = sweep.start_search(Frame.state(self).frame)
+  sweep.finish(search)
+  return sweep.open_found(search, self)
+end
+
+--- The pins that survive a change to the signal of this number.
+---@param state table
+---@param pins table<string, Array>
+---@param changed integer
+---@return table<string, Array>
+local function pins_left(state, pins, changed)
+  local kept = {}
+  for name, values in pairs(pins) do
+    if state.handle:outlives(signal_number[name], changed) then kept[name] = values end
+  end
+  return kept
+end
+
+---@param changes table
+---@return Frame
+function Frame.methods:set(changes)
+  local state = Frame.state(self)
+  if check.is_plain(changes) and changes.channel ~= nil then
+    check.fail(
+      "a frame's channel is its taps, [r][t][path], or its response, [k][r][t]; set one of them"
+    )
+  end
+  changes = check.options("frame:set", changes, Frame.set_keys)
+  local new = { pins = state.pins }
+  if changes.snr ~= nil then
+    new.snr, new.pins = check.snr(changes.snr), pins_left(state, new.pins, first_after.snr)
+  end
+  if changes.detector ~= nil then
+    new.link, new.pins =
+      state.link:with { detector = changes.detector },
+      pins_left(state, new.pins, first_after.detector)
+  end
+  for number, name in ipairs(Frame.signal_names) do
+    if changes[name] ~= nil then
+      if native.signals[number].is_inside then
+        check.fail(
+          "no later stage reads %s, which is inside the detector; set y, h, decided or bit_llr",
+          name
+        )
+      end
+      new.pins = pins_left(state, new.pins, number)
+      new.pins[name] = changes[name] or nil
+    end
+  end
+  Frame.rebuild(state, new)
+  return self
+end
+
+---@param state table
+---@return table
+function Frame.identity(state) return { state.link, state.snr, state.seed, state.index, state.pins } end
+
+---@param state table
+---@param key any
+---@param new any
+function Frame.assign(state, key, new)
+  state.frame:set { [type(key) == "string" and key or tostring(key)] = new or false }
+end
+
+---@param state table
+---@return string
+function Frame.show(state)
+  return table.concat(require("imlab.reports.stages").describe(state.frame), "\n")
+end
+
+---@param subblock integer
+---@return table
+function Frame.methods:inspect(subblock)
+  return require("imlab.reports.explain").inspect(Frame.finished(self), subblock)
+end
+
+---@param antenna integer?
+---@param subblock integer?
+---@return string
+function Frame.methods:explain(antenna, subblock)
+  return table.concat(
+    require("imlab.reports.explain").lines(Frame.finished(self), antenna, subblock),
+    "\n"
+  )
+end
+
+---@param kind string
+---@param options table?
+function Frame.methods:plot(kind, options)
+  require("imlab.plot").frame(Frame.state(self).frame, kind, options)
+end
+
+---@param path string
+function Frame.methods:save(path) require("imlab.files").save(path, Frame.state(self).frame) end
+
+return Frame

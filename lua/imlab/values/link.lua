@@ -1,0 +1,350 @@
+-- The link: an immutable, validated set of parameters.
+local native = require "imlab.native"
+local Channel = require "imlab.values.channel"
+local Constellation = require "imlab.values.constellation"
+local Detector = require "imlab.values.detector"
+local Lut = require "imlab.values.lut"
+local check = require "imlab.util.check"
+local origin = require "imlab.files.origin"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
+local value = require "imlab.util.value"
+
+local Link = value.class("link")
+
+Link.keys = {}
+local optional = {}
+for i, parameter in ipairs(native.parameters) do
+  Link.keys[i], optional[parameter.key] = parameter.key, parameter.optional
+end
+
+--- The names that a parameter takes, with users' detectors, as a fresh list.
+---@param parameter table
+---@return string[]
+function Link.choices(parameter)
+  local own = parameter.key == "detector" and check.sorted_keys(Detector.named) or {}
+  return text.append(check.copy(parameter.choices), own)
+end
+
+local last_warning
+
+---@param link Link
+local function warn_of_short_prefix(link)
+  local span = Link.state(link).info.span
+  local warning = span > link.cp
+    and ("warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"):format(
+      span,
+      link.cp
+    )
+  if warning and warning ~= last_warning then text.warn(warning) end
+  last_warning = warning
+end
+
+--- Splits the parameters into plain values and the data of users' own parts.
+---@param given table
+---@param holder {link: Link}
+---@return table
+---@return table
+local function native_arguments(given, holder)
+  local values, custom = check.copy(given), {}
+  if Constellation.is(given.mod) then
+    custom.mod = { points = Constellation.state(given.mod).given }
+  end
+  if Lut.is(given.lut) then custom.lut = Lut.state(given.lut) end
+  if Channel.is(given.channel) then custom.channel = Channel.paths(Channel.state(given.channel)) end
+  if Detector.is(given.detector) then custom.detector = Detector.binding(given.detector, holder) end
+  for key in pairs(custom) do
+    values[key] = nil
+  end
+  return values, custom
+end
+
+---@param before table
+---@param changes table
+---@return table
+local function merge(before, changes)
+  local given = check.copy(before)
+  for key, new in pairs(changes) do
+    given[key] = new
+    if optional[key] and new == false then given[key] = nil end
+  end
+  given.detector = Detector.named[given.detector] or given.detector
+  if type(changes.lut) == "table" or native.is_array(changes.lut) then
+    given.lut = Lut.make(changes.lut, not Lut.is(changes.lut) and (given.n or 4) or nil) -- a copy: tables can be edited
+    given.n, given.k = changes.n or given.lut.n, changes.k or given.lut.k
+  end
+  if changes.label then check.text("label", changes.label) end
+  return given
+end
+
+---@param before table
+---@param changes any
+---@return Link
+local function build(before, changes)
+  if changes ~= nil and not check.is_plain(changes) then
+    check.fail("a link takes a table such as {tx=4, rx=4}, not %s", check.describe(changes))
+  end
+  changes = changes or {}
+  local state = { given = merge(before, changes) }
+  state.handle = native.link(native_arguments(state.given, state))
+  state.info = state.handle:describe()
+  for _, key in ipairs { "n", "k" } do
+    if not state.info.has_subblocks and (changes[key] or 1) ~= 1 then
+      check.refuse(
+        key,
+        changes[key],
+        ('1, since scheme "%s" has no subblocks'):format(state.info.scheme)
+      )
+    end
+  end
+  state.link = Link.new(state)
+  warn_of_short_prefix(state.link)
+  return state.link
+end
+
+---@param parameters table?
+---@return Link
+function Link.make(parameters)
+  return build(origin.frame_version() == 1 and { receiver_noise = "thermal" } or {}, parameters)
+end
+
+---@param changes table
+---@return Link
+function Link.methods:with(changes) return build(Link.state(self).given, changes) end
+
+for _, key in
+  ipairs(
+    text.append({ "p1", "p2", "subblocks", "bits_per_frame", "efficiency", "points" }, Link.keys)
+  )
+do
+  Link.fields[key] = function(state)
+    if state.info[key] == nil then return state.given[key] end
+    return state.info[key]
+  end
+end
+
+---@param state table
+---@return Lut
+function Link.fields.table(state)
+  state.table = state.table or Lut.of_link(state.handle)
+  return Lut.make(state.table)
+end
+
+---@param state table
+---@return string|Lut
+function Link.fields.lut(state) return state.info.lut or Lut.make(state.given.lut) end
+
+---@param state table
+---@return string
+function Link.fields.detector(state) return state.info.detector or state.given.detector.name end
+
+---@param snr number
+---@return number
+function Link.methods:n0(snr) return Link.state(self).handle:n0(check.snr(snr)) end
+
+---@param scores number[]|Array
+---@return integer[]
+function Link.methods:best_pattern(scores)
+  local handle = Link.state(self).handle
+  return handle:pattern(handle:best_index(scores))
+end
+
+Link.ENGINES = { "fast", "reference" }
+
+--- What native functions take for an engine: false for the reference one.
+---@param engine any
+---@return string|boolean
+function Link.isa_of(engine)
+  return check.choice("engine", engine, Link.ENGINES) == "fast" and (settings.isa or true)
+end
+
+Link.detect_keys = { "y", "h", "n0", "soft", "engine" }
+
+---@param options table
+---@return table
+function Link.methods:detect(options)
+  local handle = Link.state(self).handle
+  options = check.options("link:detect", options, Link.detect_keys)
+  return native.detect(
+    handle,
+    options.y,
+    options.h,
+    check.number("n0", options.n0, 0, 1e60),
+    check.flag("soft", options.soft),
+    Link.isa_of(options.engine or "reference")
+  )
+end
+
+---@param options table
+---@return Frame
+function Link.methods:frame(options)
+  Link.state(self)
+  return require("imlab.values.frame").make(self, options)
+end
+
+--- A parameter as plain data, for files and for comparing links.
+---@param link Link
+---@param key string
+---@return any
+local function plain_parameter(link, key)
+  local state = Link.state(link)
+  local given = state.given[key]
+  if state.info[key] ~= nil or given == nil then return state.info[key] end
+  if key == "mod" then return { points = Constellation.state(given).given:table() } end
+  if key == "lut" then return { rows = Lut.state(given).rows } end
+  if key == "channel" then return Channel.options(given) end
+  return { name = given.name, fingerprint = Detector.fingerprint(given) }
+end
+
+--- All parameters as plain data. Those that follow others unless set, such as `used`, are left out.
+---@param link Link
+---@return table
+function Link.to_plain(link)
+  local plain = {}
+  for _, key in ipairs(Link.keys) do
+    if not optional[key] or Link.state(link).given[key] then
+      plain[key] = plain_parameter(link, key)
+    end
+  end
+  return plain
+end
+
+---@param plain table
+---@return Link
+function Link.from_plain(plain)
+  local given = check.copy(check.options("the link", plain, Link.keys))
+  if type(given.mod) == "table" then given.mod = Constellation.make(given.mod.points) end
+  if type(given.lut) == "table" then given.lut = given.lut.rows end
+  if type(given.channel) == "table" then given.channel = Channel.restore(given.channel) end
+  if type(given.detector) == "table" then
+    given.detector =
+      Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))
+  end
+  return Link.make(given)
+end
+
+---@param a any
+---@param b any
+---@return boolean
+local function same(a, b)
+  if type(a) ~= "table" or type(b) ~= "table" then return a == b end
+  for key in pairs(a) do
+    if not same(a[key], b[key]) then return false end
+  end
+  return #a == #b
+end
+
+--- The user's own detector, if the link has one.
+---@param link Link
+---@return Detector?
+function Link.own_detector(link)
+  local detector = Link.state(link).given.detector
+  return Detector.is(detector) and detector or nil
+end
+
+---@param a Link
+---@param b Link
+---@param key string
+---@return boolean
+local function same_parameter(a, b, key)
+  if key == "detector" and Link.own_detector(a) and Link.own_detector(b) then
+    return Detector.same(Link.own_detector(a), Link.own_detector(b))
+  end
+  return same(plain_parameter(a, key), plain_parameter(b, key))
+end
+
+--- Whether a parameter has any bearing on the link's numbers.
+---@param link Link
+---@param key string
+---@return boolean
+local function matters(link, key)
+  return key ~= "label" and (key ~= "receiver_noise" or Link.state(link).info.extra_noise)
+end
+
+--- The first parameter that matters in which two links differ.
+---@param a Link
+---@param b Link
+---@return string?
+function Link.difference(a, b)
+  for _, key in ipairs(Link.keys) do
+    if matters(a, key) and matters(b, key) and not same_parameter(a, b, key) then return key end
+  end
+end
+
+--- The links' labels. A label that link:with has handed on to another link gets what differs added.
+---@param links Link[]
+---@return string[]
+function Link.distinct_labels(links)
+  local labels, owners = {}, {}
+  for i, link in ipairs(links) do
+    local label = link.label
+    while owners[label] and owners[label] ~= link do
+      local key = Link.difference(owners[label], link)
+      label = ("%s, %s=%s"):format(label, key, Link.brief(link, key))
+    end
+    labels[i], owners[label] = label, link
+  end
+  return labels
+end
+
+---@param a any
+---@param b any
+---@return boolean
+function Link.meta.__eq(a, b) return Link.is(a) and Link.is(b) and not Link.difference(a, b) end
+
+---@param link Link
+---@return function
+function Link.meta.__pairs(link)
+  local position = 0
+  return function()
+    repeat
+      position = position + 1
+    until not Link.keys[position] or link[Link.keys[position]] ~= nil
+    if Link.keys[position] then return Link.keys[position], link[Link.keys[position]] end
+  end
+end
+
+--- A parameter in one word.
+---@param link Link
+---@param key string
+---@return string
+function Link.brief(link, key)
+  if key == "detector" then return link.detector end
+  local plain = plain_parameter(link, key)
+  if type(plain) == "table" then return "own" end
+  return type(plain) == "number" and text.number(plain, 6)
+    or plain == nil and "none"
+    or text.safe(tostring(plain))
+end
+
+---@param state table
+---@return string
+function Link.show(state)
+  local link, cells = state.link, {}
+  for _, parameter in ipairs(native.parameters) do
+    local key, shown = parameter.key, Link.brief(link, parameter.key)
+    local is_off = shown == parameter.default
+      and (shown == "0" or shown == "none" or shown == "perfect")
+    if matters(link, key) and not is_off then cells[#cells + 1] = key .. "=" .. shown end
+  end
+  return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
+    text.safe(link.label),
+    table.concat(text.wrap(cells, 76, "  "), "\n  "),
+    link.efficiency,
+    link.bits_per_frame,
+    link.p1,
+    link.p2
+  )
+end
+
+---@param state table
+---@return table
+function Link.identity(state) return state.given end
+
+---@param _ table
+---@param key any
+function Link.assign(_, key)
+  check.fail("a link cannot be changed; link:with{%s=...} gives a changed copy", key)
+end
+
+return Link

@@ -1,0 +1,122 @@
+-- Results, their curves and their points. These are ordinary tables with methods.
+local check = require "imlab.util.check"
+
+---@class Point
+---@field snr number? only a curve from outside may lack it, and has esn0 then
+---@field ber number? only a curve from outside may lack it, and has fer or ser then
+local Point = {}
+
+---@class Curve
+---@field label string
+---@field link Link?
+---@field fingerprint string? of the user's detector, as it was when the curve was measured
+---@field kind string "simulation", "rate", "data", or a kind of theory
+local Curve = {}
+
+---@class Result
+---@field seed integer?
+---@field engine string?
+---@field stop table?
+---@field notes string[]? what a load took from where
+local Result = {}
+
+local result = { Point = Point, Curve = Curve, Result = Result }
+
+result.TITLES = { snr = "Eb/N0", esn0 = "Es/N0", ber = "BER", fer = "FER", ser = "SER" }
+
+--- The field that holds a point's SNR.
+---@param point Point?
+---@return "snr"|"esn0"
+function result.axis_of(point) return point and not point.snr and point.esn0 and "esn0" or "snr" end
+
+--- The first of the error rates that a point has.
+---@param point Point?
+---@return "ber"|"fer"|"ser"
+function result.metric_of(point)
+  return (not point or point.ber) and "ber" or point.fer and "fer" or point.ser and "ser" or "ber"
+end
+
+--- The axis that these curves share. Es/N0 and Eb/N0 differ by a rate that only the user knows.
+---@param curves Curve[]
+---@return "snr"|"esn0"
+function result.shared_axis(curves)
+  local on = {}
+  for _, curve in ipairs(curves) do
+    if curve[1] then on[result.axis_of(curve[1])] = curve.label end
+  end
+  if on.snr and on.esn0 then
+    check.fail(
+      '"%s" is over Es/N0 and "%s" over Eb/N0; convert the first with im.curve, '
+        .. "taking 10 log10 of its bits a symbol off",
+      on.esn0,
+      on.snr
+    )
+  end
+  return on.esn0 and "esn0" or "snr"
+end
+
+---@param name string
+---@param methods table
+---@return fun(fields: table): table
+local function constructor(name, methods)
+  local meta = { __index = methods, __metatable = name }
+  ---@param self table
+  ---@return string
+  function meta.__tostring(self)
+    return table.concat(require("imlab.reports.results")[name](self), "\n")
+  end
+  return function(fields) return setmetatable(fields, meta) end
+end
+
+result.new_point = constructor("point", Point)
+result.new_curve = constructor("curve", Curve)
+result.new = constructor("result", Result)
+
+---@param object any
+---@param kind string
+---@param name string?
+---@return table
+function result.check(object, kind, name)
+  if getmetatable(object) == kind then return object end
+  if name then
+    check.refuse(name, object, "a " .. kind .. (kind == "curve" and ", such as result[1]" or ""))
+  end
+  check.fail("expected a %s, not %s; call its methods with a colon", kind, check.describe(object))
+end
+
+--- Opens one of the point's failing frames, run to its end.
+---@param which integer?
+---@return Frame
+function Point:frame(which)
+  local failing = result.check(self, "point").failing or {}
+  if #failing == 0 then
+    check.fail("the point at %g dB has no failing frame", self[result.axis_of(self)])
+  end
+  local index = failing[check.integer("which", which or 1, 1, #failing)]
+  return self.link:frame { snr = self.snr, seed = self.seed, index = index }:run()
+end
+
+---@param ber number
+---@return number?
+function Curve:snr_at(ber)
+  if result.axis_of(result.check(self, "curve")[1]) ~= "snr" then
+    check.fail('"%s" is over Es/N0, and snr_at gives Eb/N0; convert it with im.curve', self.label)
+  end
+  return (require("imlab.measure.analysis").crossing(self, ber))
+end
+
+---@param from number?
+---@param to number?
+---@return number
+function Curve:diversity(from, to)
+  return require("imlab.measure.analysis").diversity(result.check(self, "curve"), from, to)
+end
+
+for kind, methods in pairs { curve = Curve, result = Result } do
+  ---@param options table?
+  function methods:plot(options) require("imlab.plot").curves({ result.check(self, kind) }, options) end
+  ---@param path string
+  function methods:save(path) require("imlab.files").save(path, result.check(self, kind)) end
+end
+
+return result

@@ -1,0 +1,122 @@
+-- Tab completion. It looks names up, and never runs what has been typed.
+local native = require "imlab.native"
+local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
+local value = require "imlab.util.value"
+
+--- The keys of the table that a function takes, by the function's last name.
+---@param callee string
+---@return string[]?
+local function keys_for(callee)
+  local owner, name = callee:match("([%w_]*)[.:]?([%w_]*)$")
+  name = name ~= "" and name or owner
+  local plots = require "imlab.plot.curves"
+  if owner == "plot" and check.position(name, require("imlab.plot.signals").kinds) then
+    return require("imlab.plot.signals").keys
+  end
+  if callee:find(":set$") then return Frame.set_keys end
+  return ({
+    set = require("imlab.workbench.workspace").set_keys,
+    link = Link.keys,
+    with = Link.keys,
+    frame = Frame.keys,
+    detect = Link.detect_keys,
+    sweep = require("imlab.measure.sweep").keys,
+    compare = require("imlab.measure.compare").keys,
+    channel = require("imlab.values.channel").keys,
+    design = require("imlab.values.lut").design_keys,
+    plot = plots.keys,
+    ber = plots.keys,
+    xy = plots.xy_keys,
+  })[name]
+end
+
+--- What may stand in the string that begins at the end of `before`.
+---@param before string
+---@return string[]
+local function strings_after(before)
+  local key, callee = before:match("([%w_]+)%s*=%s*$"), before:match("([%w_]+)%s*%(?%s*$")
+  for _, parameter in ipairs(native.parameters) do
+    if parameter.key == key and parameter.choices then return Link.choices(parameter) end
+  end
+  if callee == "help" then return require("imlab.help").names() end
+  if before:find("theory%s*%(") then return native.theory_kinds end
+  return ({
+    run = native.stages,
+    show = Frame.signal_names,
+    engine = Link.ENGINES,
+    plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
+  })[key or callee] or {}
+end
+
+--- Follows a path such as r[1].link.
+---@param path string
+---@return any
+local function resolve(path)
+  local object = _G
+  for key in path:gmatch("[%w_]+") do
+    object = object[tonumber(key) or key]
+  end
+  return object
+end
+
+---@param object any
+---@param methods boolean
+---@return string[]
+local function members(object, methods)
+  if value.names(object) then return value.names(object, methods) end
+  if native.is_array(object) then
+    return methods and check.sorted_keys(native.array_methods) or { "re", "im", "shape" }
+  end
+  local meta = debug.getmetatable(object)
+  local inherited = meta and type(meta.__index) == "table" and check.sorted_keys(meta.__index) or {}
+  if methods and inherited[1] then return inherited end
+  return type(object) == "table" and check.sorted_keys(object) or {}
+end
+
+--- The function whose table argument is open at the end of `before`.
+---@param before string
+---@return string?
+local function open_call(before)
+  return before:gsub("%b{}", ""):gsub("%b()", ""):match("([%w_.:]+)%s*%(?[^{(]*{[^{]*$")
+end
+
+---@param before string
+---@return string[]
+local function candidates(before)
+  local unquoted = before:gsub('%b""', "_"):gsub("%b''", "_")
+  if unquoted:find("[\"']") then
+    local outside, inside = before:match("^(.*)[\"']([^\"']*)$")
+    local names = {}
+    for _, name in ipairs(strings_after(outside)) do
+      if name:sub(1, #inside) == inside then names[#names + 1] = name:sub(#inside + 1) end
+    end
+    return names
+  end
+  local path, separator = before:match("([%a_][%w_.%[%]]*)([.:])$")
+  if path then return members(resolve(path), separator == ":") end
+  local callee = before:find("[{,]%s*$") and open_call(unquoted)
+  local names = {}
+  for i, key in ipairs(callee and keys_for(callee) or {}) do
+    names[i] = key .. "="
+  end
+  return names
+end
+
+--- The completions of `word`, which follows `before` on the line.
+---@param before string
+---@param word string
+---@return string[]
+return function(before, word)
+  local matches = {}
+  local wants_name = not before:find("[.:]$")
+    and not before:gsub('%b""', ""):gsub("%b''", ""):find("[\"']")
+  for _, names in ipairs { candidates(before), wants_name and check.sorted_keys(_G) or {} } do
+    for _, name in ipairs(names) do
+      if name:sub(1, #word) == word then matches[#matches + 1] = name end
+    end
+    if matches[1] then break end
+  end
+  return matches
+end
