@@ -159,7 +159,10 @@ uint64_t pattern_of_largest(const double *score, int n, int k) {
 
 /* A pattern is legal when it comes before pattern number C, the first illegal one: it shares some
  * of that pattern's top elements, and all its others lie below the next. Each such family is
- * solved by taking the largest scores. */
+ * solved by taking the largest scores.
+ *
+ * With N = 5 and K = 2 there are C = 8 legal patterns, and number 8 is {4, 2}, counting from 0. The
+ * families are "two of 0 to 3", which gives six, and "4 with one of 0 and 1", which gives two. */
 static uint64_t best_combination(const mapping *m, const double *score) {
     int order[MAX_N];
     sort_by_score(score, m->n, order);

@@ -1,0 +1,91 @@
+-- Whatever the registries list is tested here without being named.
+local t = require "support"
+local native = require "imlab.native"
+local complete = require "imlab.workbench.complete"
+
+local choices = {}
+for _, parameter in ipairs(native.parameters) do
+  choices[parameter.key] = parameter.choices
+end
+
+--- The links that a scheme allows among all detectors and codes.
+local function links_of(scheme)
+  local links = {}
+  for _, detector in ipairs(choices.detector) do
+    for _, code in ipairs(choices.code) do
+      local allowed, link =
+        pcall(im.link, { scheme = scheme, detector = detector, code = code, nfft = 32 })
+      links[#links + 1] = allowed and link or nil
+      if not allowed then t.contains(link, detector, "; use ") end
+    end
+  end
+  return links
+end
+
+local served = {}
+
+for _, scheme in ipairs(choices.scheme) do
+  t.test(
+    scheme .. " makes no errors without noise, and the same in both engines with it",
+    function()
+      local links = links_of(scheme)
+      assert(links[1], "no detector serves it")
+      for _, link in ipairs(links) do
+        served[link.detector] = true
+        local fast = im.sweep { link, snr = { -5, 120 }, frames = 4 }
+        t.equal(
+          t.counts(fast),
+          t.counts(im.sweep { link, snr = { -5, 120 }, frames = 4, engine = "reference" })
+        )
+        assert(fast[1][1].errors > 0 and fast[1][2].errors == 0, link.label)
+      end
+    end
+  )
+
+  t.test(scheme .. " steps, explains and saves, at the energy that its Eb/N0 counts", function()
+    for _, link in ipairs(links_of(scheme)) do
+      local frame = link:frame { snr = 0 }
+      for _, stage in ipairs(frame.stages) do
+        assert(tostring(frame:step()):find(stage .. "\n  %u"), stage)
+      end
+      t.contains(frame:explain(1, 1), link.detector)
+      frame:save("frame.lua")
+      t.equal(dofile("frame.lua").decided_bits, frame.decided_bits)
+    end
+    local link = links_of(scheme)[1]:with { nfft = 4096, cp = 0, taps = 1 }
+    local energy = link:frame { snr = 0 }:run().subcarriers:abs2():sum()
+    t.near(energy / link.bits_per_frame / link:n0(0), 1, 0.05)
+  end)
+end
+
+t.test("every detector serves some scheme", function()
+  for _, detector in ipairs(choices.detector) do
+    assert(served[detector], detector)
+  end
+end)
+
+t.test("help lists every entry, and the prompt completes it", function()
+  for topic, names in pairs {
+    scheme = choices.scheme,
+    detector = choices.detector,
+    code = choices.code,
+    stages = native.stages,
+  } do
+    local listed = t.succeeds(("%s -e 'help(%q)'"):format(t.program, topic))
+    local before = topic == "stages" and 'run("' or ('set{%s="'):format(topic)
+    for _, name in ipairs(names) do
+      t.contains(listed, name)
+      t.contains(table.concat(complete(before, name:sub(1, 1)), " "), name)
+    end
+  end
+end)
+
+t.test("every stage runs on some link, and the TUI can show it", function()
+  local link = im.link { nfft = 32, code = choices.code[2], estimator = "ls" }
+  local frame = link:frame { snr = 10 }:run()
+  t.equal(frame.stages, native.stages)
+  for _, name in ipairs(native.stages) do
+    local view = native.stage_kinds[name].view
+    assert(view:find("_words$") or require("imlab.plot.signals").figure(frame, view), name)
+  end
+end)
