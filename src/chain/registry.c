@@ -15,9 +15,23 @@ extern const stage_kind detect_stage;
 extern const stage_kind demap_stage;
 extern const stage_kind decode_stage;
 
+// clang-format off
 const stage_kind *const stage_registry[] = {
-    &bits_stage,     &encode_stage, &map_stage,      &interleave_stage,
-    &ifft_stage,     &prefix_stage, &channel_stage,  &noise_stage,
-    &unprefix_stage, &fft_stage,    &estimate_stage, &deinterleave_stage,
-    &detect_stage,   &demap_stage,  &decode_stage,   NULL,
+    &bits_stage,
+    &encode_stage,
+    &map_stage,
+    &interleave_stage,
+    &ifft_stage,
+    &prefix_stage,
+    &channel_stage,
+    &noise_stage,
+    &unprefix_stage,
+    &fft_stage,
+    &estimate_stage,
+    &deinterleave_stage,
+    &detect_stage,
+    &demap_stage,
+    &decode_stage,
+    NULL,
 };
+// clang-format on

@@ -5,6 +5,12 @@ extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
 
 static const registry_entry none = {"none", "the bits go out as they are"};
 
+// clang-format off
 const registry_entry *const code_registry[] = {
-    &none, &conv_1_2_code.entry, &conv_2_3_code.entry, &conv_3_4_code.entry, NULL,
+    &none,
+    &conv_1_2_code.entry,
+    &conv_2_3_code.entry,
+    &conv_3_4_code.entry,
+    NULL,
 };
+// clang-format on

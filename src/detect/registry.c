@@ -9,7 +9,15 @@ extern const detector_kind ml_detector;
 extern const detector_kind near_ml_detector;
 extern const detector_kind ml_brute_detector;
 
+// clang-format off
 const registry_entry *const detector_registry[] = {
-    &mmse_llr_detector.entry, &mmse_detector.entry,    &osic_detector.entry,     &zf_detector.entry,
-    &ml_detector.entry,       &near_ml_detector.entry, &ml_brute_detector.entry, NULL,
+    &mmse_llr_detector.entry,
+    &mmse_detector.entry,
+    &osic_detector.entry,
+    &zf_detector.entry,
+    &ml_detector.entry,
+    &near_ml_detector.entry,
+    &ml_brute_detector.entry,
+    NULL,
 };
+// clang-format on
