@@ -131,20 +131,23 @@ static bool has_kernel(const imlab_link *link) {
 static void detectors_agree(void **unused) {
     (void)unused;
     coverage seen[64] = {{0}}; /* by the detector's place in its registry */
+    int links_with_ties = 0;
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link_where(has_kernel);
         int place = 0;
         while (detector_registry[place] != &link->detector->entry)
             place++;
+        long ties = seen[place].ties;
         compare_link(link, PICK(-5, 3, 10, 18, 25), &seen[place]);
+        links_with_ties += seen[place].ties > ties;
         imlab_link_close(link);
     }
+    assert_in_range(links_with_ties, 0, RANDOM_LINKS / 100);
     for (int i = 0; detector_registry[i]; i++) {
         coverage c = seen[i];
         print_message("# %s: %ld lanes, %ld imprecise, %ld ties, %ld LLRs in the trusted range\n",
                       detector_registry[i]->name, c.lanes, c.imprecise, c.ties, c.llrs);
-        assert_true(!c.lanes ||
-                    (c.llrs > 10000 && c.imprecise < c.lanes / 5 && c.ties < c.lanes / 1000));
+        assert_true(!c.lanes || (c.llrs > 10000 && c.imprecise < c.lanes / 5));
     }
 }
 

@@ -31,7 +31,8 @@ end
 ---@return string
 local function having(frame, name)
   if frame[name] then return frame, "" end
-  return frame:copy():set { detector = "mmse-llr" }, " (by mmse-llr)"
+  local context = ("this plot needs %s, which %s does not show"):format(name, frame.link.detector)
+  return check.within(context, frame.set, frame:copy(), { detector = "mmse-llr" }), " (by mmse-llr)"
 end
 
 --- A square range that holds nearly all of a cloud.
