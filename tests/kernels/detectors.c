@@ -63,14 +63,17 @@ static trial open_trial(const imlab_link *link, double snr) {
     return t;
 }
 
-/* Whether the reference comes to these bits too, once y is changed by as much as the vector filter
+/* Whether these bits differ only where the LLR leaves the sign open, or the reference comes to
+ * them too once y is changed by as much as the vector filter
  * allows itself to err: a thousandth of the distance between symbols. */
 static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     imlab_error error;
     detector *d = detector_open(t->link, NULL, &error);
     cplx *y = TAKE(&t->memory, cplx, t->cells);
     imlab_decision out = {.bits = TAKE(&t->memory, uint8_t, t->width)};
-    bool reached = false;
+    bool reached = true;
+    for (int bit = 0, at = subblock * t->width; bit < t->width; bit++, at++)
+        reached &= bits[bit] == t->bits[at] || fabs(t->bit_llr[at]) < LLR_TOLERANCE;
     for (int attempt = 0; attempt < 20 && !reached; attempt++) {
         for (int i = 0; i < t->cells; i++)
             y[i] = t->y[subblock * t->cells + i] *
