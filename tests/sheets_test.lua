@@ -116,3 +116,14 @@ t.test("scripts saved on Windows run", function()
     t.equal(t.succeeds(t.program .. " -e 'dofile(\"script.lua\")'"), "é1\n")
   end
 end)
+
+t.test("a delay means the same in every unit", function()
+  local function response(channel)
+    return im.link { channel = channel }:frame { snr = 0 }:run("channel").response
+  end
+  local expected = response(im.channel { delays_ns = { 0, 2000 }, powers_db = { 0, -3 } })
+  for unit, delay in pairs { ns = "2000", us = "2", ms = "0.002", s = "2e-6" } do
+    local path = t.write("units.csv", ("delay (%s),power (dB)\n0,0\n%s,-3\n"):format(unit, delay))
+    t.near(response(im.channel.load(path)), expected, 1e-9, unit)
+  end
+end)

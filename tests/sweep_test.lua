@@ -256,3 +256,11 @@ t.test("the table's columns are the point's counts", function()
     { 20, point.errors, point.index_errors, point.symbol_errors }
   )
 end)
+
+t.test("a saved sweep is not resumed on the other engine", function()
+  im.sweep { link, snr = 0, frames = 4, save = "engine.json" }
+  t.fails(
+    function() im.sweep { link, snr = 0, frames = 8, save = "engine.json", engine = "reference" } end,
+    "engine"
+  )
+end)
