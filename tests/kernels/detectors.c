@@ -63,23 +63,27 @@ static trial open_trial(const imlab_link *link, double snr) {
     return t;
 }
 
+/* By as much as the vector filter allows itself to err: a thousandth of the symbols' distance. */
+static void shake(const imlab_link *link, const cplx *from, cplx *to, int count) {
+    for (int i = 0; i < count; i++)
+        to[i] = from[i] * (1 + 1e-3 * link->constellation.min_distance * random_normal());
+}
+
 /* Whether these bits differ only where the LLR leaves the sign open, or the reference comes to
- * them too once y is changed by as much as the vector filter
- * allows itself to err: a thousandth of the distance between symbols. */
+ * them too once y and H are shaken. */
 static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     imlab_error error;
     detector *d = detector_open(t->link, NULL, &error);
-    cplx *y = TAKE(&t->memory, cplx, t->cells);
+    int entries = t->cells * t->link->tx;
+    cplx *y = TAKE(&t->memory, cplx, t->cells), *h = TAKE(&t->memory, cplx, entries);
     imlab_decision out = {.bits = TAKE(&t->memory, uint8_t, t->width)};
     bool reached = true;
     for (int bit = 0, at = subblock * t->width; bit < t->width; bit++, at++)
         reached &= bits[bit] == t->bits[at] || fabs(t->bit_llr[at]) < LLR_TOLERANCE;
     for (int attempt = 0; attempt < 20 && !reached; attempt++) {
-        for (int i = 0; i < t->cells; i++)
-            y[i] = t->y[subblock * t->cells + i] *
-                   (1 + 1e-3 * t->link->constellation.min_distance * random_normal());
-        assert_true(
-            detector_run(d, y, t->h + subblock * t->cells * t->link->tx, t->n0, &out, &error));
+        shake(t->link, t->y + subblock * t->cells, y, t->cells);
+        shake(t->link, t->h + subblock * entries, h, entries);
+        assert_true(detector_run(d, y, h, t->n0, &out, &error));
         reached = memcmp(out.bits, bits, (size_t)t->width) == 0;
     }
     detector_close(d);
@@ -170,8 +174,24 @@ static void near_ml_agrees_where_it_is_misled(void **unused) {
     assert_true(seen.llrs > 10000);
 }
 
+/* With more streams than receive antennas, cancelling one takes most of A's digits with it. */
+static void osic_llrs_agree_where_it_is_overloaded(void **unused) {
+    (void)unused;
+    imlab_error error;
+    coverage seen = {0};
+    imlab_link *link =
+        imlab_link_open((const char *[]){"detector=mmse-llr-osic", "tx=6", "rx=3", "n=12", "k=8",
+                                         "mod=16psk", "nfft=192", "code=conv-1/2", NULL},
+                        &error);
+    for (int i = 0; i < 150; i++)
+        compare_link(link, 8 + i % 22, &seen);
+    imlab_link_close(link);
+    assert_true(seen.llrs > 10000 && seen.ties < seen.lanes / 100);
+}
+
 int check_detectors(void) {
     const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
-                                       KERNEL_TEST(near_ml_agrees_where_it_is_misled)};
+                                       KERNEL_TEST(near_ml_agrees_where_it_is_misled),
+                                       KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

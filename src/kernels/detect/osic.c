@@ -2,7 +2,12 @@
 #include "kernels/detect/filter.h"
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    return filter_open(setup, true, memory);
+    filter_lanes *f = filter_open(setup, true, memory);
+    /* With more streams than receive antennas, every lane starts from a nearly singular matrix. The
+     * last rounds are sure of their estimates, and magnify its rounding in the LLRs. */
+    if (f && setup->soft && setup->link->tx > setup->link->h_rows)
+        f->inflation_limit = 300;
+    return f;
 }
 
 /* In each lane, the antenna still open whose worst A_tt is least. */
