@@ -69,25 +69,27 @@ static void shake(const imlab_link *link, const cplx *from, cplx *to, int count)
         to[i] = from[i] * (1 + 1e-3 * link->constellation.min_distance * random_normal());
 }
 
-/* Whether these bits differ only where the LLR leaves the sign open, or the reference comes to
- * them too once y and H are shaken. */
+/* Whether these bits differ only where the reference leaves them open: its LLR is within the
+ * tolerance of 0, or it changes its mind once y and H are shaken. */
 static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     imlab_error error;
     detector *d = detector_open(t->link, NULL, &error);
-    int entries = t->cells * t->link->tx;
+    int entries = t->cells * t->link->tx, first = subblock * t->width;
     cplx *y = TAKE(&t->memory, cplx, t->cells), *h = TAKE(&t->memory, cplx, entries);
     imlab_decision out = {.bits = TAKE(&t->memory, uint8_t, t->width)};
-    bool reached = true;
-    for (int bit = 0, at = subblock * t->width; bit < t->width; bit++, at++)
-        reached &= bits[bit] == t->bits[at] || fabs(t->bit_llr[at]) < LLR_TOLERANCE;
-    for (int attempt = 0; attempt < 20 && !reached; attempt++) {
+    bool *is_open = TAKE(&t->memory, bool, t->width), tie = true;
+    for (int attempt = 0; attempt < 20; attempt++) {
         shake(t->link, t->y + subblock * t->cells, y, t->cells);
         shake(t->link, t->h + subblock * entries, h, entries);
         assert_true(detector_run(d, y, h, t->n0, &out, &error));
-        reached = memcmp(out.bits, bits, (size_t)t->width) == 0;
+        for (int bit = 0; bit < t->width; bit++)
+            is_open[bit] |= out.bits[bit] != t->bits[first + bit];
     }
     detector_close(d);
-    return reached;
+    for (int bit = 0; bit < t->width; bit++)
+        tie &= bits[bit] == t->bits[first + bit] || is_open[bit] ||
+               fabs(t->bit_llr[first + bit]) < LLR_TOLERANCE;
+    return tie;
 }
 
 static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *seen) {
