@@ -1,6 +1,6 @@
 /* Prints how many Gflop/s one core does on separate vector multiplications and additions. */
 #include "base/clock.h"
-#include "kernels/lanes.h"
+#include "kernels/lanes/lanes.h"
 #include <stdio.h>
 
 enum { CHAINS = 12, ROUNDS = 20000000 };
