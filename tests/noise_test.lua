@@ -76,17 +76,17 @@ t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
 end)
 
 t.test("users' detectors, explain and both engines are told the same noise", function()
-  local link, heard = base:with { doppler = 800, estimator = "ls" }, nil
+  local link, given = base:with { doppler = 800, estimator = "ls" }, nil
   local listening = link:with {
     detector = im.detector("listen", function(y, h, n0)
-      heard = n0
+      given = n0
       return link:detect { y = y, h = h, n0 = n0 }
     end),
   }
   t.each_engine(function(engine)
-    heard = nil
+    given = nil
     im.sweep { listening, snr = 30, frames = 1, engine = engine }
-    t.equal(heard, told(link, 30))
+    t.equal(given, told(link, 30))
   end)
   local frame = link:frame { snr = 30 }:run()
   t.equal(frame:inspect(3).bit_llr[2], frame.bit_llr[2][3])

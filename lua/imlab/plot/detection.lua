@@ -55,8 +55,8 @@ end
 ---@return Figure
 local function received_cloud(frame, options)
   local cloud, re, im = new_series("received", "dots", BLUE), native.parts(frame.y)
-  local heard = frame.y.shape[3]
-  for i = options.rx, math.min(#re, MOST_POINTS * heard), heard do
+  local h_rows = frame.y.shape[3]
+  for i = options.rx, math.min(#re, MOST_POINTS * h_rows), h_rows do
     add(cloud, re[i], im[i])
   end
   local range = extent(cloud.x, cloud.y, 1.5)
