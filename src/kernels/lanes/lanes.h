@@ -44,9 +44,14 @@
 /* A function that is inlined with constant sizes, and its loops that should then disappear. */
 #if defined(__OPTIMIZE__) && !defined(SANITIZED)
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 4")
 #else
 #define INLINE static inline
+#endif
+
+/* GCC 11 warns of overruns in unrolled copies that are never reached. */
+#if defined(__OPTIMIZE__) && !defined(SANITIZED) && (defined(__clang__) || __GNUC__ >= 12)
+#define UNROLL _Pragma("GCC unroll 4")
+#else
 #define UNROLL
 #endif
 
