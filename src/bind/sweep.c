@@ -95,9 +95,10 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
                              get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
                              get_number(L, -1, "min_ber")};
     plan->seed = (uint64_t)get_integer(L, 1, "seed");
-    plan->threads = bound_cluster ? bound_cluster->threads : usable_cores();
     if (lua_getfield(L, 1, "threads") != LUA_TNIL)
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
+    else
+        plan->threads = bound_cluster ? bound_cluster->threads : usable_cores();
     lua_getfield(L, 1, "isa");
     plan->kernels = kernels_check(L, -1);
     lua_settop(L, 2);
