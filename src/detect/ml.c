@@ -178,7 +178,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     own->keep = out->expose ? SHOWN_CANDIDATES : 1;
     ZERO(own->cells, cells);
     ZERO(own->labels, labels);
-    ZERO(own->bits, in->tx * d->link->p);
+    ZERO(own->bits, d->link->block_bits);
     for (own->n = 0; own->n < in->n; own->n++)
         if (!visit_vectors(d, in, own->n, add_vector, own))
             return FAIL_CANCELLED(error);

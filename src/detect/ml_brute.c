@@ -39,7 +39,7 @@ static void expose_candidates(const imlab_link *link, const candidate *best, int
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
-    int width = in->tx * link->p, count = 0;
+    int width = link->block_bits, count = 0;
     candidate best[SHOWN_CANDIDATES] = {{0}};
     bit_odds odds[MAX_BITS] = {0};
     cplx x[MAX_TX * MAX_N];

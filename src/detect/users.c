@@ -6,7 +6,7 @@ static const double hard_llr = 4;
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     const user_detector *user = &d->link->user;
-    int p = in->link->p, count = in->tx * p;
+    int p = in->link->p, count = in->link->block_bits;
     memset(out->bits, UINT8_MAX, (size_t)count);
     for (int i = 0; out->bit_llr && i < count; i++)
         out->bit_llr[i] = NAN;

@@ -158,12 +158,13 @@ static bool store_choice(void *field, const param *p, const char *name) {
         number++;
     if (!param_choice(p, number))
         return false;
-    const registry_entry *entry =
-        !p->registry || (p->first_is_null && number == 0) ? NULL : p->registry[number];
-    if (p->registry) /* a kind begins with its entry, so one pointer serves for both */
-        memcpy(field, &entry, sizeof(void *));
-    else
+    if (!p->registry) {
         *(int *)field = number;
+        return true;
+    }
+    /* A kind begins with its entry, so one pointer serves for both. */
+    const registry_entry *entry = p->first_is_null && number == 0 ? NULL : p->registry[number];
+    memcpy(field, &entry, sizeof(void *));
     return true;
 }
 
