@@ -155,6 +155,26 @@ t.test("truncate keeps the k largest and the low bits of their number", function
   end)
 end)
 
+t.test(
+  "with a table, truncate takes the row of the k largest, or else the same low bits",
+  function()
+    local link = im.link { tx = 1, rx = 1, illegal = "truncate" } -- rows 13, 24, 14, 23
+    local input = { h = { { { 1 } }, { { 1 } }, { { 1 } }, { { 1 } } }, n0 = 0.1 }
+    t.each_engine(function(engine)
+      input.engine, input.y = engine, { { 0.1 }, { 0.3 }, { 1 }, { -0.9 } }
+      t.equal(link:detect(input).bits, { "0101" }) -- {3,4} is no row, and number 5
+      input.y = { { 0.1 }, { -0.8 }, { 1 }, { 0.3 } }
+      t.equal(link:detect(input).bits, { "1110" }) -- {2,3} is row 4, and number 2
+    end)
+    local combinatorial = link:with { n = 8, k = 4, rx = 2, tx = 2 }
+    local typed = combinatorial:with { lut = im.lut.combinatorial(8, 4) }
+    t.equal(
+      t.counts(im.sweep { typed, snr = 0, frames = 20 }),
+      t.counts(im.sweep { combinatorial, snr = 0, frames = 20 })
+    )
+  end
+)
+
 t.test("Alamouti combines two slots", function()
   local link = im.link { scheme = "alamouti", rx = 1, mod = "qpsk" }
   local h1, h2, s1, s2 = im.complex(0.3, -1), im.complex(0.8, 0.5), link.points[2], link.points[3]

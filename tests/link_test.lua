@@ -57,7 +57,6 @@ t.test("errors name the parameter, its value and what is allowed", function()
     [{ scheme = "vblast", n = 4 }] = { "n = 4", "no subblocks" },
     [{ channel = "awgn", rx = 3 }] = { "awgn", "rx = 3" },
     [{ detector = "zf", tx = 3 }] = { "zf", "rx >= tx" },
-    [{ illegal = "truncate" }] = { "truncate", "combinatorial" },
     [{ doppler = 9000 }] = { "doppler = 9000", "7500" },
     [{ csi_q = 1, estimator = "ls" }] = { "csi_q = 1", "estimator" },
     [{ tx = 4, rx = 4, k = 3, mod = "qpsk", detector = "ml-brute" }] = { "1.7e+10", 'use "ml"' },
@@ -243,7 +242,7 @@ t.test("links that differ in any parameter have different labels", function()
   } do
     varied[key] = true
     for _, new in ipairs(values) do
-      local link = base:with { lut = key == "illegal" and "combinatorial" or nil, [key] = new }
+      local link = base:with { [key] = new }
       assert(not owners[link.label], link.label)
       owners[link.label] = link
     end

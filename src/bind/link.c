@@ -160,7 +160,7 @@ static int describe(lua_State *L) {
     set_number(L, "efficiency", imlab_link_efficiency(link));
     set_boolean(L, "has_subblocks", link->scheme->has_subblocks);
     set_boolean(L, "combinatorial", link->mapping.combinatorial);
-    set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.first_illegal);
+    set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.has_illegal);
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
     set_number(L, "span", profile_span(&link->profile));
     set_reals(L, "delays", link->profile.delay, link->profile.count);

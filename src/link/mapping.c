@@ -12,7 +12,7 @@ static void fill_pascal(void) {
     }
 }
 
-/* Every combinatorial mapping starts with a call here, so the functions below read the table. */
+/* Every mapping starts with a call here, so the functions below read the table. */
 uint64_t binomial(int n, int k) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_pascal);
@@ -49,7 +49,8 @@ uint64_t mapping_rank(const mapping *m, uint64_t pattern) {
 bool mapping_combinatorial(mapping *m, int n, int k, arena *memory, imlab_error *error) {
     int p1 = 63 - __builtin_clzll(binomial(n, k));
     *m = (mapping){.n = n, .k = k, .p1 = p1, .count = only(p1), .combinatorial = true};
-    m->first_illegal = m->count < pascal[n][k] ? pattern_unrank(m->count, n, k) : 0;
+    m->has_illegal = m->count < pascal[n][k];
+    m->first_illegal = m->has_illegal ? pattern_unrank(m->count, n, k) : 0;
     if (m->count > MAX_TABLE_ROWS)
         return true;
     uint64_t *rows = TAKE(memory, uint64_t, m->count);
@@ -59,12 +60,21 @@ bool mapping_combinatorial(mapping *m, int n, int k, arena *memory, imlab_error 
     return arena_check(memory, error);
 }
 
+static mapping table_of(const uint64_t *rows, int n, int k, int p1) {
+    return (mapping){.n = n,
+                     .k = k,
+                     .p1 = p1,
+                     .count = only(p1),
+                     .rows = rows,
+                     .has_illegal = only(p1) < binomial(n, k)};
+}
+
 bool mapping_from_paper(mapping *m, int n, int k) {
     static const uint64_t table_1[] = {0x5, 0xa, 0x9, 0x6}; /* 13, 24, 14, 23 */
     static const uint64_t table_2[] = {0x7, 0xb, 0xd, 0xe}; /* 123, 124, 134, 234 */
     if (n != 4 || (k != 2 && k != 3))
         return false;
-    *m = (mapping){.n = n, .k = k, .p1 = 2, .count = 4, .rows = k == 2 ? table_1 : table_2};
+    *m = table_of(k == 2 ? table_1 : table_2, n, k, 2);
     return true;
 }
 
@@ -115,12 +125,19 @@ bool mapping_from_rows(mapping *m, int n, const int *indices, int count, int wid
         return FAIL(error,
                     "lut has %d rows, which is no power of two; end at row %d or go on to row %d",
                     count, 1 << p1, 2 << p1);
-    *m = (mapping){.n = n, .k = width, .p1 = p1, .count = only(p1), .rows = rows};
+    *m = table_of(rows, n, width, p1);
     return true;
 }
 
 uint64_t mapping_pattern(const mapping *m, uint64_t index) {
     return m->rows ? m->rows[index] : pattern_unrank(index, m->n, m->k);
+}
+
+uint64_t mapping_truncate(const mapping *m, uint64_t pattern) {
+    for (uint64_t index = 0; !m->combinatorial && index < m->count; index++)
+        if (m->rows[index] == pattern)
+            return index;
+    return mapping_rank(m, pattern) & (m->count - 1);
 }
 
 double pattern_sum(uint64_t pattern, const double *score) {

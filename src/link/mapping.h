@@ -12,6 +12,7 @@ typedef struct {
     int n, k, p1;
     uint64_t count; /* C = 2^p1 legal patterns */
     bool combinatorial;
+    bool has_illegal;       /* some pattern of K subcarriers is not legal */
     const uint64_t *rows;   /* [count]; NULL for a combinatorial mapping too large to list */
     uint64_t first_illegal; /* combinatorial pattern number C, or 0 if all are legal */
 } mapping;
@@ -31,6 +32,9 @@ uint64_t mapping_pattern(const mapping *m, uint64_t index);
 
 /* The combinatorial number Z of a pattern, legal or not. */
 uint64_t mapping_rank(const mapping *m, uint64_t pattern);
+
+/* The index of a legal pattern. Any other gets the low p1 bits of its combinatorial number. */
+uint64_t mapping_truncate(const mapping *m, uint64_t pattern);
 
 double pattern_sum(uint64_t pattern, const double *score);
 

@@ -35,8 +35,9 @@ const param params[] = {
     {KIND(detector, detector_registry), .initial = "mmse-llr", .also = "an im.detector",
      .help = "How the receiver decides on a subblock."},
     {CHOICE(illegal, illegal_names), .initial = "repair",
-     .help = "What combinatorial mapping does when the k likeliest subcarriers form no legal "
-             "pattern: take the best legal one, or keep them and drop the index's top bit."},
+     .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
+             "the best legal one, or keep them, with the low bits of their combinatorial number "
+             "for the index."},
     {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .help = "FFT size."},
     {INTEGER(used, 1, MAX_NFFT), .optional = true, .initial = "nfft",
      .help = "Subcarriers in use, in the middle of the band. A multiple of n."},

@@ -88,7 +88,7 @@ local function edit_row(ui)
       indices[#indices + 1] = tonumber(word) or word
     end
     lut[row] = indices
-    workspace.set { lut = lut, illegal = "repair" }
+    workspace.set { lut = lut }
   end)
 end
 

@@ -163,7 +163,7 @@ void choose_from(const detector_setup *s, const batch *b, const observation *o, 
                  choice *c) {
     const imlab_link *link = s->link;
     const alphabet *a = &s->alphabet;
-    bool sums = link->detector->score == ALL_SYMBOLS && (link->p1 > 0 || b->is_shown);
+    bool sums = link->detector->score == ALL_SYMBOLS && (link->k < link->n || b->is_shown);
     switch (a->form) {
     case BINARY_AXES: find_peaks(s, BINARY_AXES, o, v); break;
     case RECTANGLE: find_peaks(s, RECTANGLE, o, v); break;

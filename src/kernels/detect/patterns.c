@@ -91,12 +91,12 @@ static void best_combination(const imlab_link *link, const vf *score, choice *c)
         take_best(score, beaten, m->n, m->k, &c->pattern);
     }
     for (int lane = 0; lane < LANES; lane++)
-        wide_set(&c->index, lane, mapping_rank(m, wide_get(&c->pattern, lane)) & (m->count - 1));
+        wide_set(&c->index, lane, mapping_truncate(m, wide_get(&c->pattern, lane)));
 }
 
 void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
     const mapping *m = &link->mapping;
-    if (m->combinatorial && (m->count > SHORT_TABLE || link->illegal == ILLEGAL_TRUNCATE))
+    if (link->illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE))
         best_combination(link, v->score, c);
     else
         best_row(m, v->score, c);

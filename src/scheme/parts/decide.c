@@ -57,7 +57,7 @@ static void write_bit_llrs(const imlab_link *link, combinations *recursion, cons
 static uint64_t choose_pattern(const imlab_link *link, const double *score, uint64_t *index) {
     if (link->illegal == ILLEGAL_TRUNCATE) {
         uint64_t pattern = pattern_of_largest(score, link->n, link->k);
-        *index = mapping_rank(&link->mapping, pattern) % link->mapping.count;
+        *index = mapping_truncate(&link->mapping, pattern);
         return pattern;
     }
     *index = mapping_best(&link->mapping, score);

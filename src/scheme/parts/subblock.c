@@ -11,9 +11,6 @@ static bool resolve_mapping(imlab_link *link, imlab_error *error) {
                     m->n, m->k, link->n, link->k);
     bool have_table =
         link->lut == CUSTOM || (link->lut == LUT_AUTO && mapping_from_paper(m, link->n, link->k));
-    if (have_table && link->illegal == ILLEGAL_TRUNCATE)
-        return FAIL(error, "illegal = \"truncate\" needs lut = \"combinatorial\"; this link has a "
-                           "table, so use \"repair\"");
     return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
 }
 
