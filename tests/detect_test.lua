@@ -175,6 +175,30 @@ t.test(
   end
 )
 
+t.test("greedy takes the pattern by energy, where ml weighs the channel", function()
+  local link = im.link { tx = 1, rx = 2, mod = "qpsk", detector = "greedy" }
+  for _ = 1, 50 do
+    local input = { y = t.gaussian(4, 2), h = t.gaussian(4, 2, 1), n0 = 0.5 }
+    local best, most = nil, 0
+    for row, pattern in ipairs(link.table) do
+      local received = input.y[pattern[1]]:abs2():sum() + input.y[pattern[2]]:abs2():sum()
+      if received > most then
+        best, most = row, received
+      end
+    end
+    local bits = require("imlab.util.text").binary(best - 1, 2)
+    for _, n in ipairs(link.table[best]) do
+      local z = input.h[n]:reshape(2):dot(input.y[n])
+      bits = bits .. (z.re < 0 and 1 or 0) .. (z.im < 0 and 1 or 0)
+    end
+    t.each_engine(function(engine)
+      input.engine = engine
+      t.equal(link:detect(input).bits, { bits })
+    end)
+  end
+  t.fails(function() link:with { tx = 2 } end, "greedy", "tx = 1", 'use "mmse-llr"')
+end)
+
 t.test("Alamouti combines two slots", function()
   local link = im.link { scheme = "alamouti", rx = 1, mod = "qpsk" }
   local h1, h2, s1, s2 = im.complex(0.3, -1), im.complex(0.8, 0.5), link.points[2], link.points[3]

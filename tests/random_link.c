@@ -108,6 +108,8 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
     for (const param *p = params; p->key; p++)
         if (!pick_parameter(link, p, error))
             return false;
+    if (strcmp(link->detector->entry.name, "greedy") == 0) /* or it would seldom fit */
+        link->tx = 1;
     if (pick(8) == 0)
         pick_profile(link);
     return (pick(8) || pick_constellation(link, error)) && (pick(4) || pick_table(link, error)) &&

@@ -8,15 +8,19 @@ for _, parameter in ipairs(native.parameters) do
   choices[parameter.key] = parameter.choices
 end
 
---- The links that a scheme allows among all detectors and codes.
+--- The links that a scheme allows among all detectors and codes, with two antennas or else one.
 local function links_of(scheme)
   local links = {}
   for _, detector in ipairs(choices.detector) do
     for _, code in ipairs(choices.code) do
-      local allowed, link =
-        pcall(im.link, { scheme = scheme, detector = detector, code = code, nfft = 32 })
+      local parameters = { scheme = scheme, detector = detector, code = code, nfft = 32 }
+      local allowed, link = pcall(im.link, parameters)
+      if not allowed then
+        t.contains(link, detector, "; use ")
+        parameters.tx = 1
+        allowed, link = pcall(im.link, parameters)
+      end
       links[#links + 1] = allowed and link or nil
-      if not allowed then t.contains(link, detector, "; use ") end
     end
   end
   return links

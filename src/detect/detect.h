@@ -14,6 +14,8 @@ struct detector_kind {
     bool zero_forcing; /* its filter removes the other antennas, whatever the noise */
     /* The distances that it computes for one subblock. NULL for a detector that does not search. */
     double (*search_size)(const imlab_link *link);
+    /* Whether it suits the link in other ways. If not, it appends what it needs. May be NULL. */
+    bool (*suits)(const imlab_link *link, imlab_error *need);
     const detector_kind *instead; /* what to recommend where it does not fit a link */
 
     /* Its working space, which `detect` finds in d->own. May be NULL. */
@@ -26,7 +28,10 @@ extern const registry_entry *const detector_registry[];
 /* The kind of every detector from outside, which calls link->user. It has no name. */
 extern const detector_kind users_detector;
 
-/* Whether the link's detector can serve it. If not, the error recommends one. */
+/* Whether a detector can serve a link. If not, the error says why. */
+bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_error *error);
+
+/* Whether the link's own detector can serve it. If not, the error recommends one. */
 bool detector_check(const imlab_link *link, imlab_error *error);
 
 static inline double detector_search_size(const detector_kind *kind, const imlab_link *link) {

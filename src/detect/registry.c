@@ -7,6 +7,7 @@ extern const detector_kind osic_detector;
 extern const detector_kind zf_detector;
 extern const detector_kind ml_detector;
 extern const detector_kind near_ml_detector;
+extern const detector_kind greedy_detector;
 extern const detector_kind ml_brute_detector;
 
 // clang-format off
@@ -17,6 +18,7 @@ const registry_entry *const detector_registry[] = {
     &zf_detector.entry,
     &ml_detector.entry,
     &near_ml_detector.entry,
+    &greedy_detector.entry,
     &ml_brute_detector.entry,
     NULL,
 };

@@ -1,6 +1,12 @@
 /* The limit of the MMSE detector without noise. */
 #include "detect/parts/parts.h"
 
+static bool suits(const imlab_link *link, imlab_error *need) {
+    if (link->h_rows < link->tx)
+        error_append(need, "needs rx >= tx, not tx = %d, rx = %d", link->tx, link->rx);
+    return link->h_rows >= link->tx;
+}
+
 extern const detector_kind mmse_detector;
 
 const detector_kind zf_detector = {
@@ -8,6 +14,7 @@ const detector_kind zf_detector = {
     .needs = SCHEME_SEPARABLE,
     .score = BEST_SYMBOL,
     .zero_forcing = true,
+    .suits = suits,
     .instead = &mmse_detector,
     .detect = detect_linearly,
 };

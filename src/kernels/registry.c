@@ -1,13 +1,14 @@
 #include "kernels/registry.h"
 
 extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
-    ml_detector, near_ml_detector;
+    ml_detector, near_ml_detector, greedy_detector;
 extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
 
 extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
 extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
 extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
+extern const detector_kernel greedy_kernel PER_ISA(greedy_kernel);
 extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
 
 static const struct {
@@ -17,6 +18,7 @@ static const struct {
     {&mmse_llr_detector, &linear_kernel}, {&mmse_detector, &linear_kernel},
     {&zf_detector, &linear_kernel},       {&osic_detector, &osic_kernel},
     {&ml_detector, &ml_kernel},           {&near_ml_detector, &near_ml_kernel},
+    {&greedy_detector, &greedy_kernel},
 };
 
 static const struct {

@@ -159,18 +159,22 @@ static bool expects_a_lead(const detector_setup *s, const batch *b) {
     return !s->soft && !b->is_shown && b->n0 * (float)s->link->n < 0.25F * distance * distance;
 }
 
-void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
-                 choice *c) {
-    const imlab_link *link = s->link;
+void weigh_labels(const detector_setup *s, const observation *o, const evidence *v) {
     const alphabet *a = &s->alphabet;
-    bool sums = link->detector->score == ALL_SYMBOLS && (link->k < link->n || b->is_shown);
     switch (a->form) {
     case BINARY_AXES: find_peaks(s, BINARY_AXES, o, v); break;
     case RECTANGLE: find_peaks(s, RECTANGLE, o, v); break;
     case ANY_POINTS: find_peaks(s, ANY_POINTS, o, v); break;
     }
-    for (int n = 0; s->soft && n < link->n; n++)
+    for (int n = 0; s->soft && n < s->link->n; n++)
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
+}
+
+void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
+                 choice *c) {
+    const imlab_link *link = s->link;
+    bool sums = link->detector->score == ALL_SYMBOLS && (link->k < link->n || b->is_shown);
+    weigh_labels(s, o, v);
     if (!sums || expects_a_lead(s, b)) {
         choose_subblock(link, v, c);
         if (!sums || leads_clearly(s, v, c))

@@ -12,6 +12,22 @@ typedef struct {
     vf w;
 } observation;
 
+/* o[n] of a link with one transmit antenna, by maximum-ratio combining. */
+INLINE void combine_subcarriers(const imlab_link *link, const batch *b, observation *o) {
+    const vf precision = splat(1 / b->n0);
+    for (int n = 0, at = 0; n < link->n; n++) {
+        observation sum = {0};
+        for (int r = 0; r < link->h_rows; r++, at++)
+            sum =
+                (observation){add(sum.u, conj_mul(b->h[at], b->y[at])), sum.w + squared(b->h[at])};
+        o[n] = (observation){scale(sum.u, precision), sum.w * precision};
+    }
+}
+
+/* Fills the evidence from one antenna's o[n], with the best symbols' likelihoods as the scores. */
+void weigh_labels(const detector_setup *s, const observation *o, const evidence *v)
+    PER_ISA(weigh_labels);
+
 /* Fills the evidence from one antenna's o[n] in a batch, and chooses its subblock. */
 void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
                  choice *c) PER_ISA(choose_from);

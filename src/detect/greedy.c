@@ -1,0 +1,64 @@
+/* greedy: the pattern by received energy alone, then each active symbol by maximum-ratio combining.
+ *
+ * Without H, an active subcarrier is CN(0, 1 + N0F) at each antenna, and an empty one CN(0, N0F).
+ * So its LLR of being active is |y|^2 / (N0F (1 + N0F)) plus a constant, which no pattern cares
+ * about. */
+#include "detect/parts/parts.h"
+
+#include <float.h>
+
+/* Leaves the combiner's output, scaled to have the gain 1. */
+static void combine(detector *d, const imlab_subblock *in, int n) {
+    cplx matched = 0;
+    double power = 0;
+    for (int r = n * in->rx; r < (n + 1) * in->rx; r++) {
+        matched += conj(in->h[r]) * in->y[r];
+        power += energy(in->h[r]);
+    }
+    double inverse = power > DBL_MIN ? 1 / power : 0;
+    d->estimate[n] = matched * inverse;
+    d->gain[n] = inverse > 0;
+    d->variance[n] = in->n0 * inverse;
+}
+
+/* Keeps the symbols' odds against each other, and makes their sum the evidence of the energy. */
+static void rest_on_energy(const imlab_subblock *in, double received, double *likelihood) {
+    logsum total = {0};
+    for (int s = 0; s < in->m; s++)
+        logsum_add(&total, likelihood[s]);
+    double lambda = received / (in->n0 * (1 + in->n0)) - in->rx * log1p(1 / in->n0);
+    for (int s = 0; s < in->m; s++)
+        likelihood[s] = likelihood[s] - total.peak - log(total.sum) + lambda;
+}
+
+static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
+    (void)error;
+    double received[MAX_N] = {0};
+    for (int n = 0; n < in->n; n++)
+        combine(d, in, n);
+    filter_likelihoods(d, 0);
+    for (int n = 0; n < in->n; n++) {
+        for (int r = 0; r < in->rx; r++)
+            received[n] += energy(in->y[n * in->rx + r]);
+        rest_on_energy(in, received[n], d->likelihood + n * in->m);
+    }
+    decide_antenna(d, 0, out, NULL);
+    expose_reals(out, "energy", received, 1, in->n, 0);
+    expose_complexes(out, "estimate", d->estimate, 1, in->n, 0);
+    expose_reals(out, "llr", d->llr, 1, in->n, 0);
+    return true;
+}
+
+static bool suits(const imlab_link *link, imlab_error *need) {
+    if (link->tx > 1)
+        error_append(need, "needs tx = 1, not tx = %d", link->tx);
+    return link->tx == 1;
+}
+
+const detector_kind greedy_detector = {
+    .entry = {"greedy", "the legal pattern with the most received energy; needs tx = 1"},
+    .needs = SCHEME_PATTERNS,
+    .score = ALL_SYMBOLS,
+    .suits = suits,
+    .detect = detect,
+};

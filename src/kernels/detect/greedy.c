@@ -1,0 +1,37 @@
+/* greedy, in lanes. detect/greedy.c explains it. */
+#include "kernels/detect/likelihood.h"
+
+typedef struct {
+    const detector_setup *setup;
+    evidence evidence;
+} greedy_lanes;
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    greedy_lanes *s = TAKE(memory, greedy_lanes, 1);
+    if (s)
+        *s = (greedy_lanes){setup, evidence_prepare(setup->link, memory)};
+    return s;
+}
+
+static void detect(void *own, batch *b) {
+    const greedy_lanes *s = own;
+    const imlab_link *link = s->setup->link;
+    observation o[MAX_N];
+    choice c;
+    combine_subcarriers(link, b, o);
+    weigh_labels(s->setup, o, &s->evidence);
+    for (int n = 0; n < link->n; n++) {
+        vf received = {0};
+        for (int r = 0; r < link->h_rows; r++)
+            received += squared(b->y[n * link->h_rows + r]);
+        s->evidence.score[n] = s->evidence.lambda[n] = received * (1 / (b->n0 * (1 + b->n0)));
+    }
+    choose_subblock(link, &s->evidence, &c);
+    emit_antenna(s->setup, &s->evidence, 0, &c, b);
+}
+
+const detector_kernel greedy_kernel PER_ISA(greedy_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .lists_patterns = true,
+};
