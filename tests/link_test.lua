@@ -235,6 +235,7 @@ t.test("links that differ in any parameter have different labels", function()
     corr_rx = { 0.5 },
     doppler = { 0 },
     csi_q = { 1 },
+    csi_error = { 0.1 },
     estimator = { "ls", "lmmse" },
     receiver_noise = { "thermal" },
     code = { "conv-1/2" },

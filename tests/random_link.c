@@ -42,6 +42,7 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"corr_rx", PICK(0, 0, 0, 0.5)},
         {"doppler", PICK(0, 0, 0, 0, 0, link->spacing / 100)},
         {"csi_q", PICK(0, 0, 0, 5, 0.3)},
+        {"csi_error", link->csi_q > 0 ? 0 : PICK(0, 0, 0, 0.02)},
     };
     for (int i = 0; i < LENGTH(numbers); i++)
         if (strcmp(key, numbers[i].key) == 0)

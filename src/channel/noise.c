@@ -155,6 +155,6 @@ static double estimation_error(const noise_model *m, double n0) {
 double noise_model_variance(const noise_model *m, double n0) {
     const imlab_link *link = m->estimator->link;
     if (link->receiver_noise == NOISE_THERMAL || !link->training)
-        return n0 + m->interference;
+        return n0 + m->interference + noise_of_csi_error(link);
     return n0 + m->interference + link_total_power(link) * estimation_error(m, n0);
 }

@@ -25,4 +25,9 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
  * csi_q, as the paper does. For receiver_noise = "thermal" it is n0. */
 double noise_model_variance(const noise_model *m, double n0);
 
+/* The part of that which csi_error causes. Links that need no chain have no other beyond n0. */
+static inline double noise_of_csi_error(const imlab_link *link) {
+    return link->receiver_noise == NOISE_TOTAL ? link_total_power(link) * link->csi_error : 0;
+}
+
 #endif

@@ -15,7 +15,7 @@ typedef struct fast_engine fast_engine;
 
 typedef struct {
     frame_id id;
-    double n0; /* N0F, or with y and h the variance that the detector is to take */
+    double n0, detector_n0; /* N0F, and the variance that the detector is to take */
     /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
     const cplx *y, *h;
     llr_histogram *llrs; /* where an engine opened for OUTPUT_RATE counts the bit LLRs */

@@ -47,7 +47,7 @@ struct imlab_link {
     int tx, rx, n, k, mod, lut, illegal;
     int nfft, used, cp, symbols, interleave;
     int channel, taps, estimator, receiver_noise;
-    double spacing, csi_q, rician_k, corr_tx, corr_rx, doppler;
+    double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
     char label[MAX_LABEL + 1];
 
     /* What they resolve to. The caller fills those whose parameter is CUSTOM. */
@@ -101,9 +101,18 @@ static inline bool link_has_interference(const imlab_link *link) {
     return link->doppler > 0 || link_prefix_is_short(link);
 }
 
+/* Whether the receiver's H is the true one plus a drawn error, and that error's variance. */
+static inline bool link_disturbs_csi(const imlab_link *link) {
+    return link->csi_q > 0 || link->csi_error > 0;
+}
+
+static inline double link_csi_variance(const imlab_link *link, double n0) {
+    return link->csi_q > 0 ? n0 / link->csi_q : link->csi_error;
+}
+
 /* Whether interference or an estimator's error comes on top of N0F. */
 static inline bool link_has_extra_noise(const imlab_link *link) {
-    return link_has_interference(link) || link->training;
+    return link_has_interference(link) || link->training || link->csi_error > 0;
 }
 
 static inline const char *estimator_title(const imlab_link *link) {

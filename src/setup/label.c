@@ -67,6 +67,8 @@ static void name_impairments(const imlab_link *link, imlab_error *text) {
         error_append(text, " %.12g Hz", link->doppler);
     if (link->csi_q > 0)
         error_append(text, " Q=%.12g", link->csi_q);
+    if (link->csi_error > 0)
+        error_append(text, " csi_error=%.12g", link->csi_error);
     if (link->estimator != ESTIMATOR_PERFECT)
         error_append(text, " %s", estimator_title(link));
     if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))

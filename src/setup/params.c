@@ -64,12 +64,14 @@ const param params[] = {
              "from sample to sample."},
     {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none",
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
+    {NUMBER(csi_error, 0, 100), .initial = "0",
+     .help = "The variance of an error in the receiver's H that is the same at every SNR."},
     {CHOICE(estimator, estimator_names), .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
              "before the data, and with Doppler as many after it."},
     {CHOICE(receiver_noise, noise_names), .initial = "total",
      .help = "The noise variance that the detector is told. The two differ only with Doppler, an "
-             "estimator or a short prefix."},
+             "estimator, csi_error or a short prefix."},
     {KIND(code, code_registry), .first_is_null = true, .initial = "none",
      .help = "The channel code. A frame holds one codeword, with its bits interleaved."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",

@@ -90,11 +90,19 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
                     "doppler = %g is not allowed; use at most %g, which is half the spacing or one "
                     "turn a symbol",
                     link->doppler, fastest);
+    return true;
+}
+
+static bool check_knowledge(const imlab_link *link, imlab_error *error) {
     if (link->csi_q > 0 && link->estimator != ESTIMATOR_PERFECT)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "
                     "estimator = \"perfect\"",
                     link->csi_q);
+    if (link->csi_error > 0 && (link->csi_q > 0 || link->estimator != ESTIMATOR_PERFECT))
+        return FAIL(error, "csi_error = %g stands in for %s; set csi_error = 0, or %s",
+                    link->csi_error, link->training ? "an estimator" : "csi_q",
+                    link->training ? "estimator = \"perfect\"" : "csi_q = false");
     return true;
 }
 
@@ -112,7 +120,7 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
                     "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
                     "nfft + cp = %d",
                     profile_span(&link->profile), link->nfft + link->cp);
-    return check_fading(link, error);
+    return check_fading(link, error) && check_knowledge(link, error);
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {

@@ -27,7 +27,7 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
         if (!frame_run_to(chain, engine ? stage_number(&deinterleave_stage) : AFTER_ALL_STAGES,
                           error))
             return false;
-        job.n0 = chain->detector_n0;
+        job.detector_n0 = chain->detector_n0;
         job.y = frame_input(chain, &y_signal)->values;
         job.h = frame_input(chain, &h_signal)->values;
     }
@@ -42,8 +42,10 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
 bool worker_run_frame(worker *w, task *t, double n0, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     int64_t index = t->from + t->counts.frames + 1;
-    fast_frame job = {
-        .id = {plan->seed, (uint64_t)index}, .n0 = n0, .llrs = plan->llrs ? &w->llrs : NULL};
+    fast_frame job = {.id = {plan->seed, (uint64_t)index},
+                      .n0 = n0,
+                      .detector_n0 = n0 + noise_of_csi_error(plan->links[t->curve]),
+                      .llrs = plan->llrs ? &w->llrs : NULL};
     frame_tally tally;
     bool is_open = w->engines[t->curve] || w->frames[t->curve] || open_curve(w, t->curve, error);
     if (!is_open || !simulate(w, t->curve, job, &tally, error))

@@ -10,8 +10,8 @@ static const char *broken_assumption(const imlab_link *link) {
         return "it is for schemes that send plain symbols on patterns of subcarriers";
     if (link->code)
         return "it is for uncoded bits; set code = \"none\"";
-    if (link->csi_q > 0 || link->training)
-        return "it assumes perfect channel knowledge; remove csi_q or the estimator";
+    if (link_disturbs_csi(link) || link->training)
+        return "it assumes perfect channel knowledge; remove csi_q, csi_error or the estimator";
     if (link_has_interference(link))
         return "it assumes that subcarriers do not interfere; remove doppler or lengthen cp";
     if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)

@@ -8,7 +8,7 @@ local text = require "imlab.util.text"
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 2, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 3, 12
 
 document.COUNTS = check.copy(native.counts)
 table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
@@ -162,7 +162,7 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if plain.version ~= 1 and plain.version ~= VERSION then
+  if not check.position(plain.version, { 1, 2, VERSION }) then
     check.fail(
       "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),

@@ -40,6 +40,7 @@ local EXAMPLES = {
   corr_rx = "corr_rx=0.5",
   doppler = "doppler=300",
   csi_q = "csi_q=1",
+  csi_error = "csi_error=0.01",
   label = 'label="mine"',
   interleave = "interleave=false",
   illegal = 'n=16, k=13, illegal="truncate"',

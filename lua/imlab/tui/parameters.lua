@@ -18,7 +18,8 @@ local LISTED = text.append({
 table.remove(LISTED) -- the label, which is the screen's title
 
 --- How far + and - move a number. Others move by 1.
-local STEPS = { corr_tx = 0.1, corr_rx = 0.1, doppler = 50, spacing = 15000, cp = 4 }
+local STEPS =
+  { corr_tx = 0.1, corr_rx = 0.1, csi_error = 0.01, doppler = 50, spacing = 15000, cp = 4 }
 
 ---@param key string
 ---@return string

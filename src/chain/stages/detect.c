@@ -118,11 +118,10 @@ static void describe(const frame *f, imlab_error *text) {
         error_append(text, " It took N0F for all the noise.");
         return;
     }
-    bool interferes = link_has_interference(link);
+    bool interferes = link_has_interference(link), errs = link->training || link->csi_error > 0;
     error_append(text, " It took the noise as %.3g: N0F = %.3g, plus %s%s%s.", f->detector_n0,
-                 f->n0, interferes ? "interference" : "",
-                 interferes && link->training ? " and " : "",
-                 link->training ? "the estimate's error" : "");
+                 f->n0, interferes ? "interference" : "", interferes && errs ? " and " : "",
+                 errs ? "the estimate's error" : "");
 }
 
 const stage_kind detect_stage = {

@@ -6,7 +6,7 @@ static void disturb_response(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *response = frame_input(f, &response_signal)->values;
     int pairs = link->rx * link->tx;
-    double deviation = sqrt(f->n0 / link->csi_q);
+    double deviation = sqrt(link_csi_variance(link, f->n0));
     for (int k = 0; k < out->shape.dims[0]; k++) {
         cplx *csi = out->values + k * pairs;
         random_normals(f->id, DRAW_CSI_ERROR, k % link->nfft, csi, pairs);
@@ -25,14 +25,14 @@ static void estimate_channel(frame *f, const frame_signal *out) {
 static const signal_kind csi_signal = {
     .name = "csi",
     .axes = "[k][r][t]",
-    .help = "The receiver's H, with an estimator or csi_q.",
+    .help = "The receiver's H, with an estimator, csi_q or csi_error.",
     .type = ELEMENT_COMPLEX,
     .shape = response_shape,
     .replaces = &response_signal,
 };
 
 static bool applies(const imlab_link *link) {
-    return link->training || link->csi_q > 0;
+    return link->training || link_disturbs_csi(link);
 }
 
 static bool is_modelled(const imlab_link *link) {

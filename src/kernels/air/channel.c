@@ -220,6 +220,6 @@ void channel_cross(channel_lanes *c, int symbol, int batch) {
         superpose(c, 4, (float)sqrt(c->n0));
     else
         superpose(c, link->tx, (float)sqrt(c->n0));
-    if (link->csi_q > 0)
-        add_to_channel(c, DRAW_CSI_ERROR, batch, (float)sqrt(c->n0 / link->csi_q));
+    if (link_disturbs_csi(link))
+        add_to_channel(c, DRAW_CSI_ERROR, batch, (float)sqrt(link_csi_variance(link, c->n0)));
 }

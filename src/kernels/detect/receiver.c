@@ -64,7 +64,7 @@ static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, iml
     for (int i = 0; i < entries; i++)
         r->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&r->h[i], lane);
     restore_subnormals(r->callers_mode); /* a detector must compute as in the reference engine */
-    bool ok = detector_run(r->exact, r->exact_y, r->exact_h, frame->n0, &out, error);
+    bool ok = detector_run(r->exact, r->exact_y, r->exact_h, frame->detector_n0, &out, error);
     flush_subnormals();
     if (!ok) {
         detector_blame(link, frame->id.index, g, error);
@@ -82,7 +82,7 @@ static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, iml
 
 bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count,
                      imlab_error *error) {
-    run_kernel(r, frame->n0);
+    run_kernel(r, frame->detector_n0);
     for (int lane = 0; any(r->batch.imprecise) && lane < count; lane++)
         if (r->batch.imprecise[lane] && !redo_lane(r, frame, first + lane, lane, error))
             return false;
