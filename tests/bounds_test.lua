@@ -39,10 +39,12 @@ t.test("with one antenna both bounds equal enumeration with the true covariance"
       mod = "qpsk",
       nfft = 16,
       used = 12,
+      dc_null = math.random() < 0.5,
       interleave = interleave,
       channel = im.channel { delays = { 0, delay }, powers = { 1, power } },
     }
-    local turn = im.complex(0, 2 * math.pi * delay * (interleave and 6 or 1) / 16):exp()
+    local apart = interleave and (link.dc_null and 7 or 6) or 1
+    local turn = im.complex(0, 2 * math.pi * delay * apart / 16):exp()
     local expected = enumerated(link, link:n0(12), ((1 + power * turn) / (1 + power)):abs())
     t.near(bound(link, "ml-bound", 12) / expected, 1, 1e-7, link.label)
     t.near(bound(link, "mmse-bound", 12) / expected, 1, 1e-7, link.label)

@@ -264,6 +264,8 @@ end)
 t.test("the LMMSE estimate is R (R + s I)^-1 times the LS one, on any profile and band", function()
   for _ = 1, 30 do
     local delays, powers, total, used = {}, {}, 0, math.random(12)
+    local gap = used % 2 == 0 and math.random(0, 1) or 0
+    local function place(k) return k + (2 * k > used and gap or 0) end
     for path = 1, math.random(16) do
       delays[path] = t.pick { math.random(0, 20), 20 * math.random() }
       powers[path] = 10 ^ (-3 * math.random())
@@ -273,7 +275,8 @@ t.test("the LMMSE estimate is R (R + s I)^-1 times the LS one, on any profile an
       scheme = "vblast",
       tx = 1,
       rx = 1,
-      nfft = used + math.random(0, 3),
+      nfft = used + gap + math.random(0, 3),
+      dc_null = gap == 1,
       used = used,
       estimator = "ls",
       channel = im.channel { delays = delays, powers = powers },
@@ -283,7 +286,7 @@ t.test("the LMMSE estimate is R (R + s I)^-1 times the LS one, on any profile an
       for b = 1, used do
         for path, delay in ipairs(delays) do
           covariance[a][b] = covariance[a][b]
-            + powers[path] / total * phasor(-(a - b) * delay / link.nfft)
+            + powers[path] / total * phasor(-(place(a) - place(b)) * delay / link.nfft)
         end
       end
     end

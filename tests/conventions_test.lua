@@ -15,3 +15,19 @@ t.test("csi_error gives BPSK the error floor of a partly coherent receiver", fun
   t.near(link:with { receiver_noise = "thermal" }:frame { snr = 10 }.detector_n0, 0.1, 1e-15)
   t.fails(function() im.theory(link, "exact", 0) end, "csi_error")
 end)
+
+t.test("dc_null with 52 of 64 subcarriers is the band of 802.11", function()
+  local link = plain:with { nfft = 64, used = 52, dc_null = true, estimator = "ls" }
+  local frame = link:frame { snr = 100 }:run()
+  for _, symbol in ipairs(frame.subcarriers:reshape(5, 64)) do
+    for k, x in ipairs(symbol) do
+      local frequency = k - 33
+      t.equal(x:abs() > 0, frequency ~= 0 and math.abs(frequency) <= 26, frequency)
+    end
+  end
+  for _, body in ipairs(frame.samples:reshape(5, 64)) do
+    t.near(body:sum():abs(), 0, 1e-12)
+  end
+  t.equal(frame.errors, 0)
+  t.equal({ plain:with { dc_null = true }.used, im.link { dc_null = true }.used }, { 510, 508 })
+end)

@@ -66,7 +66,8 @@ static bool pick_parameter(imlab_link *link, const param *p, imlab_error *error)
     if (p->kind == PARAM_CHOICE || p->kind == PARAM_FLAG)
         return param_parse(link, p,
                            p->kind == PARAM_CHOICE ? pick_choice(p)
-                           : pick(3)               ? "true"
+                           : pick(2)               ? p->initial
+                           : pick(2)               ? "true"
                                                    : "false",
                            error);
     double number = pick_number(link, p->key);

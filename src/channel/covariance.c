@@ -12,10 +12,12 @@ enum { ROWS_AT_A_TIME = 64 };
 /* Eigenvalues this far below the largest are rounding noise. */
 static const double negligible = 1e-14;
 
-double dirichlet_kernel(double turns, int count) {
+/* The Dirichlet kernel, less the term of an empty middle. */
+double band_sum(const imlab_link *link, double turns) {
+    int count = link->used + link->dc_null;
     double whole = round(turns), rest = M_PI * (turns - whole);
     double sign = fmod(whole * (count - 1), 2) == 0 ? 1 : -1;
-    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest));
+    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest)) - link->dc_null;
 }
 
 cplx covariance_between(const imlab_link *link, int distance) {
@@ -32,17 +34,18 @@ static void fill_gram(const imlab_link *link, double *gram) {
         for (int b = 0; b <= a; b++)
             gram[a * p->count + b] = gram[b * p->count + a] =
                 sqrt(p->power[a] * p->power[b]) *
-                dirichlet_kernel((p->delay[a] - p->delay[b]) / link->nfft, link->used);
+                band_sum(link, (p->delay[a] - p->delay[b]) / link->nfft);
 }
 
 /* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
 static void fill_basis(covariance *c, const imlab_link *link, const cplx *mixture, cplx *rows,
                        cancel_flag cancel) {
     const delay_profile *p = &link->profile;
+    double middle = 0.5 * (link_first_used(link) + link_used_subcarrier(link, link->used - 1));
     for (int first = 0; first < link->used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
         int count = MIN(ROWS_AT_A_TIME, link->used - first);
         for (int k = 0; k < count; k++) {
-            double frequency = (first + k - 0.5 * (link->used - 1)) / link->nfft;
+            double frequency = (link_used_subcarrier(link, first + k) - middle) / link->nfft;
             for (int path = 0; path < p->count; path++)
                 rows[k * p->count + path] =
                     sqrt(p->power[path]) * phasor(-p->delay[path] * frequency);

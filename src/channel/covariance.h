@@ -17,7 +17,7 @@ bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag can
 /* E[H(k) H*(k + distance)], for a channel without a line of sight. */
 cplx covariance_between(const imlab_link *link, int distance);
 
-/* The sum of exp(2 pi j turns k) over `count` values of k, one apart and centred on 0. */
-double dirichlet_kernel(double turns, int count);
+/* The sum of exp(2 pi j turns k) over the used subcarriers, with k counted from their middle. */
+double band_sum(const imlab_link *link, double turns);
 
 #endif

@@ -16,7 +16,7 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     if (link->estimator != ESTIMATOR_LMMSE || link->channel == CHANNEL_IID)
         return true;
     for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
-        e->direct[k] = fading_steering(link, path, link_first_used(link) + k);
+        e->direct[k] = fading_steering(link, path, link_used_subcarrier(link, k));
     return covariance_decompose(&e->covariance, link, cancel, memory, error);
 }
 
@@ -25,35 +25,38 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     for (int symbol = t; link->training && symbol < link_frame_symbols(link);
          symbol += estimator_training_distance(link))
         for (int k = 0; k < link->used; k++)
-            subcarriers[symbol * link->nfft + link_first_used(link) + k] =
+            subcarriers[symbol * link->nfft + link_used_subcarrier(link, k)] =
                 sqrt(link_total_power(link)) * e->chirp[k];
 }
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
 static void smooth(const estimator *e, double mean, double noise, cplx *h, int stride) {
+    const imlab_link *link = e->link;
     const covariance *c = &e->covariance;
     cplx component[MAX_PATHS];
     ZERO(component, c->rank);
-    for (int k = 0; k < e->link->used; k++) {
-        cplx fading = h[k * stride] - mean * e->direct[k];
+    for (int k = 0; k < link->used; k++) {
+        cplx fading = h[link_used_subcarrier(link, k) * stride] - mean * e->direct[k];
         for (int i = 0; i < c->rank; i++)
             component[i] += conj(c->basis[k * c->rank + i]) * fading;
     }
     for (int i = 0; i < c->rank; i++)
         component[i] *= c->eigenvalue[i] / (c->eigenvalue[i] + noise);
-    for (int k = 0; k < e->link->used; k++) {
+    for (int k = 0; k < link->used; k++) {
         cplx sum = mean * e->direct[k];
         for (int i = 0; i < c->rank; i++)
             sum += c->basis[k * c->rank + i] * component[i];
-        h[k * stride] = sum;
+        h[link_used_subcarrier(link, k) * stride] = sum;
     }
 }
 
 /* Independent subcarriers say nothing of each other, so each is only drawn toward the mean. */
 static void shrink(const imlab_link *link, double mean, double noise, cplx *h, int stride) {
     double power = fading_scattered_power(link);
-    for (int k = 0; k < link->used; k++)
-        h[k * stride] = mean + (h[k * stride] - mean) * power / (power + noise);
+    for (int k = 0; k < link->used; k++) {
+        cplx *gain = &h[link_used_subcarrier(link, k) * stride];
+        *gain = mean + (*gain - mean) * power / (power + noise);
+    }
 }
 
 /* One antenna pair on the used subcarriers, from the training symbol that was received. */
@@ -61,8 +64,10 @@ static void estimate_pair(const estimator *e, const cplx *spectrum, double mean,
                           int stride) {
     const imlab_link *link = e->link;
     double amplitude = sqrt(link_total_power(link)), noise = n0 / link_total_power(link);
-    for (int k = 0; k < link->used; k++)
-        h[k * stride] = conj(e->chirp[k]) * spectrum[k] / amplitude;
+    for (int k = 0; k < link->used; k++) {
+        int at = link_used_subcarrier(link, k);
+        h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
+    }
     if (e->covariance.rank)
         smooth(e, mean, noise, h, stride);
     else if (link->estimator == ESTIMATOR_LMMSE)
@@ -85,8 +90,8 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
     int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
     for (int t = 0; t < link->tx; t++) {
         for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(link)) {
-            int first = symbol * link->nfft + link_first_used(link);
-            int stored = link->closing ? first : link_first_used(link);
+            int first = symbol * link->nfft;
+            int stored = link->closing ? first : 0;
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
                 estimate_pair(e, spectrum + r * symbols * link->nfft + first,
                               fading_mean(link, r, t), n0, csi + stored * pairs + r * link->tx + t,

@@ -9,17 +9,17 @@
 #include "channel/covariance.h"
 #include "channel/fading.h"
 
-static double band_kernel(const imlab_link *link, int used, int lag) {
-    return pow(dirichlet_kernel((double)lag / link->nfft, used), 2) / used;
+static double band_kernel(const imlab_link *link, int lag) {
+    return pow(band_sum(link, (double)lag / link->nfft), 2) / link->used;
 }
 
 /* The part that stays on its own subcarrier is in H. For a full band and a slow channel the rest
  * comes to (pi doppler / spacing)^2 / 6. */
-double interference_of_doppler(const imlab_link *link, int used) {
+double interference_of_doppler(const imlab_link *link, band_extent band) {
     double radians = 2 * M_PI * link->doppler / link->spacing / link->nfft, sum = 0;
     for (int lag = 1; link->doppler > 0 && lag < link->nfft; lag++)
-        sum +=
-            2.0 * (link->nfft - lag) * (1 - j0(radians * lag)) * (1 - band_kernel(link, used, lag));
+        sum += 2.0 * (link->nfft - lag) * (1 - j0(radians * lag)) *
+               (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
     return fmax(0, sum / link->nfft / link->nfft);
 }
 
@@ -32,13 +32,13 @@ double interference_of_echoes(const imlab_link *link) {
         double pairs = 0;
         for (int path = 0; path < link->profile.count; path++)
             pairs += power[path] * MAX(0, interference_late_samples(link, path) - lag);
-        sum += (lag ? 2 : 1) * pairs * band_kernel(link, link->used, lag);
+        sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
     }
     return sum / link->nfft / link->nfft;
 }
 
 double interference_power(const imlab_link *link) {
     return link_total_power(link) *
-           (fading_scattered_power(link) * interference_of_doppler(link, link->used) +
+           (fading_scattered_power(link) * interference_of_doppler(link, USED_SUBCARRIERS) +
             2 * interference_of_echoes(link));
 }

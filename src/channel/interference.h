@@ -4,9 +4,10 @@
 
 #include "link/link.h"
 
-/* The share of a fading path's power that Doppler moves to other subcarriers of a band of `used`.
- */
-double interference_of_doppler(const imlab_link *link, int used);
+typedef enum { USED_SUBCARRIERS, ALL_SUBCARRIERS } band_extent;
+
+/* The share of a fading path's power that Doppler moves to other subcarriers of the band. */
+double interference_of_doppler(const imlab_link *link, band_extent band);
 
 /* The share of the received power that comes from the OFDM symbol before. As much is missing from
  * the symbol itself. */

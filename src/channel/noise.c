@@ -50,8 +50,10 @@ static void send_pilots(prober *p, double delay) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
     ZERO(p->samples, link->nfft);
-    for (int k = 0, at = link_first_used(link); k < link->used; k++, at++)
+    for (int k = 0; k < link->used; k++) {
+        int at = link_used_subcarrier(link, k);
         p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->nfft);
+    }
     ofdm_modulate(link, p->plan, p->samples, p->samples, 1);
 }
 
@@ -62,7 +64,7 @@ static void add_probe(prober *p, double power) {
     cplx *error = p->errors + p->waiting * link->used;
     ofdm_demodulate(link, p->plan, p->samples, p->samples, sqrt(power));
     for (int k = 0; k < link->used; k++) {
-        error[k] = e->chirp[k] * conj(p->samples[link_first_used(link) + k]);
+        error[k] = e->chirp[k] * conj(p->samples[link_used_subcarrier(link, k)]);
         p->model->pilot_leak += energy(error[k]);
     }
     if (++p->waiting == PROBES_AT_A_TIME)
@@ -90,7 +92,7 @@ static void probe_paths(prober *p) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
     double power[MAX_PATHS];
-    double moving = fading_scattered_power(link) * interference_of_doppler(link, link->nfft);
+    double moving = fading_scattered_power(link) * interference_of_doppler(link, ALL_SUBCARRIERS);
     fading_path_powers(link, power);
     for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
         double delay = link->profile.delay[path];

@@ -45,7 +45,7 @@ struct imlab_link {
     const detector_kind *detector;
     const code_kind *code; /* or NULL */
     int tx, rx, n, k, mod, lut, illegal;
-    int nfft, used, cp, symbols, interleave;
+    int nfft, used, cp, symbols, interleave, dc_null;
     int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
     char label[MAX_LABEL + 1];
@@ -132,9 +132,14 @@ static inline int link_first_used(const imlab_link *link) {
     return (link->nfft - link->used) / 2;
 }
 
+/* The subcarrier that is number k, from 0, among the used ones. */
+static inline int link_used_subcarrier(const imlab_link *link, int k) {
+    return link_first_used(link) + k + (link->dc_null && 2 * k >= link->used);
+}
+
 /* The subcarrier that carries element n of subblock g, for g below G. */
 static inline int link_subcarrier(const imlab_link *link, int g, int n) {
-    return link_first_used(link) + (link->interleave ? n * link->groups + g : g * link->n + n);
+    return link_used_subcarrier(link, link->interleave ? n * link->groups + g : g * link->n + n);
 }
 
 /* Subcarriers run from the lowest frequency to the highest, in units of the spacing. */

@@ -38,6 +38,8 @@ static void name_departures(const imlab_link *link, imlab_error *text) {
     }
     if (link->used < link->nfft)
         error_append(text, " used=%d", link->used);
+    if (link->dc_null)
+        error_append(text, " dc_null");
     if (link->symbols != link_default_symbols(link))
         error_append(text, " symbols=%d", link->symbols);
     if (link->lut == CUSTOM) {

@@ -39,8 +39,12 @@ const param params[] = {
              "the best legal one, or keep them, with the low bits of their combinatorial number "
              "for the index."},
     {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .help = "FFT size."},
-    {INTEGER(used, 1, MAX_NFFT), .optional = true, .initial = "nfft",
+    {INTEGER(used, 1, MAX_NFFT), .optional = true,
+     .initial = "nfft, or with dc_null as many as fit",
      .help = "Subcarriers in use, in the middle of the band. A multiple of n."},
+    {FIELD(dc_null, PARAM_FLAG), .initial = "false",
+     .help = "Leave the middle subcarrier empty, with half of the used ones on each side. With "
+             "nfft=64 and used=52 that is the band of IEEE 802.11."},
     {INTEGER(cp, 0, MAX_NFFT), .initial = "36", .help = "Cyclic prefix, in samples."},
     {NUMBER(spacing, 1, 1e9), .initial = "15000",
      .help = "Subcarrier spacing in Hz. The sampling rate is nfft times this."},

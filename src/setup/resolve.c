@@ -28,6 +28,30 @@ int link_default_symbols(const imlab_link *link) {
     return symbols;
 }
 
+/* The most subcarriers up to `limit` that make whole subblocks and two equal halves. */
+static int even_band_within(const imlab_link *link, int limit) {
+    int unit = link->n % 2 ? 2 * link->n : link->n;
+    return MAX(1, limit / unit) * unit;
+}
+
+static bool resolve_band(imlab_link *link, imlab_error *error) {
+    int room = link->nfft - link->dc_null;
+    if (!link->used)
+        link->used = link->dc_null ? even_band_within(link, room) : room;
+    if (link->used > room)
+        return FAIL(error, "used = %d is not allowed; use at most nfft%s = %d", link->used,
+                    link->dc_null ? " - 1" : "", room);
+    if (link->used % link->n)
+        return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d", link->n,
+                    link->used,
+                    link->dc_null ? even_band_within(link, link->used)
+                                  : MAX(1, link->used / link->n) * link->n);
+    if (link->dc_null && link->used % 2)
+        return FAIL(error, "used = %d is not allowed; dc_null needs an even number, such as %d",
+                    link->used, even_band_within(link, link->used));
+    return true;
+}
+
 static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     const scheme_kind *scheme = link->scheme;
     if (!scheme->has_subblocks) {
@@ -38,18 +62,12 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     link->slots = scheme->second_slot ? 2 : 1;
     link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
     link->closing = link->doppler > 0 ? link->training : 0;
-    if (!link->used)
-        link->used = link->nfft;
     if (!link->symbols)
         link->symbols = link_default_symbols(link);
     if (link->k > link->n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
-    if (link->used > link->nfft)
-        return FAIL(error, "used = %d is not allowed; use at most nfft = %d", link->used,
-                    link->nfft);
-    if (link->used % link->n)
-        return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d", link->n,
-                    link->used, MAX(1, link->used / link->n) * link->n);
+    if (!resolve_band(link, error))
+        return false;
     if (scheme->tx && link->tx != scheme->tx)
         return FAIL(error, "tx = %d is not allowed; scheme \"%s\" needs tx = %d", link->tx,
                     scheme->entry.name, scheme->tx);

@@ -20,14 +20,16 @@ static const double largest_eigenvalue_work = 0x1p29;
  * the bound. */
 static const double negligible = 1e-13;
 
-static int subcarrier_step(const imlab_link *link) {
-    return link_subcarrier(link, 0, 1) - link_subcarrier(link, 0, 0);
+/* Of elements i and j of the first subblock. The others are spaced alike, but for dc_null's gap. */
+static cplx element_covariance(const imlab_link *link, int i, int j) {
+    return covariance_between(link, link_subcarrier(link, 0, j) - link_subcarrier(link, 0, i));
 }
 
 double subblock_correlation(const imlab_link *link) {
     double largest = 0;
-    for (int n = 1; n < link->n; n++)
-        largest = fmax(largest, cabs(covariance_between(link, n * subcarrier_step(link))));
+    for (int i = 0; i < (link->dc_null ? link->n : 1); i++)
+        for (int j = i + 1; j < link->n; j++)
+            largest = fmax(largest, cabs(element_covariance(link, i, j)));
     return largest;
 }
 
@@ -47,8 +49,7 @@ static void list_branches(const spectrum *s, int entry, branches *b) {
     }
 }
 
-/* covariance[m] is that of two subcarriers m places apart in the subblock. */
-static bool decorrelate(branches *b, const cplx *covariance, imlab_error *error) {
+static bool decorrelate(branches *b, cplx covariance[][MAX_N], imlab_error *error) {
     _Static_assert((int)MAX_N <= (int)LARGEST_SMALL_MATRIX, "a subblock's matrix is small");
     cplx matrix[(MAX_N + 1) * MAX_N];
     if (b->count < 2)
@@ -56,7 +57,7 @@ static bool decorrelate(branches *b, const cplx *covariance, imlab_error *error)
     for (int i = 0; i < b->count; i++)
         for (int j = i; j < b->count; j++) {
             cplx entry = sqrt(b->distance[i] * b->distance[j]) *
-                         covariance[b->subcarrier[j] - b->subcarrier[i]];
+                         covariance[b->subcarrier[i]][b->subcarrier[j]];
             matrix[i * b->count + j] = entry;
             matrix[j * b->count + i] = conj(entry);
         }
@@ -91,11 +92,12 @@ static bool sum_over_pairs(const theory_request *request, const spectrum *s, int
                            bool correlated, double *ber, imlab_error *error) {
     const imlab_link *link = request->link;
     double inverse_sine2[NODES];
-    cplx covariance[MAX_N];
+    cplx covariance[MAX_N][MAX_N];
     for (int node = 0; node < NODES; node++)
         inverse_sine2[node] = pow(sin(M_PI / 2 * (node + 0.5) / NODES), -2);
-    for (int m = 0; m < link->n; m++)
-        covariance[m] = covariance_between(link, m * subcarrier_step(link));
+    for (int i = 0; correlated && i < link->n; i++)
+        for (int j = i; j < link->n; j++)
+            covariance[i][j] = element_covariance(link, i, j);
     ZERO(ber, request->count);
     for (int entry = 0; entry < s->count; entry++) {
         branches b;

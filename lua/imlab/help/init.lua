@@ -28,6 +28,7 @@ local EXAMPLES = {
   k = "k=3",
   n = "n=8, k=4",
   used = "used=400",
+  dc_null = "nfft=64, used=52, cp=16, dc_null=true",
   cp = "cp=16",
   spacing = "spacing=30e3",
   symbols = "symbols=4",

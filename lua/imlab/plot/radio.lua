@@ -26,7 +26,8 @@ local function decibels(power) return math.max(FLOOR_DB, 10 * math.log(power, 10
 local function response_series(link, response, options, label, style, colour)
   local series = new_series(label, style, colour)
   local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
-  for k = (link.nfft - link.used) // 2 + 1, (link.nfft + link.used) // 2, link.used // MOST_POINTS + 1 do
+  for i = 1, link.used, link.used // MOST_POINTS + 1 do
+    local k = (link.nfft - link.used) // 2 + i + (link.dc_null and 2 * i > link.used and 1 or 0)
     add(series, k, decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
   end
   return series

@@ -324,7 +324,7 @@ function Link.show(state)
   for _, parameter in ipairs(native.parameters) do
     local key, shown = parameter.key, Link.brief(link, parameter.key)
     local is_off = shown == parameter.default
-      and (shown == "0" or shown == "none" or shown == "perfect")
+      and (shown == "0" or shown == "none" or shown == "perfect" or shown == "false")
     if matters(link, key) and not is_off then cells[#cells + 1] = key .. "=" .. shown end
   end
   return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(

@@ -44,13 +44,13 @@ static double channel_over_error(const frame *f) {
     const imlab_link *link = f->link;
     const frame_signal *truth = frame_find(f, &response_signal), *csi = frame_find(f, &csi_signal);
     double power = 0, missed = 0;
-    for (int i = 0; i < (int)shape_size(csi->shape); i++) {
-        int k = i / (link->rx * link->tx) % link->nfft - link_first_used(link);
-        if (k >= 0 && k < link->used) {
-            power += energy(truth->values[i]);
-            missed += energy(csi->values[i] - truth->values[i]);
+    int pairs = link->rx * link->tx;
+    for (int start = 0; start < csi->shape.dims[0]; start += link->nfft)
+        for (int i = 0; i < link->used * pairs; i++) {
+            int at = (start + link_used_subcarrier(link, i / pairs)) * pairs + i % pairs;
+            power += energy(truth->values[at]);
+            missed += energy(csi->values[at] - truth->values[at]);
         }
-    }
     return power / missed;
 }
 

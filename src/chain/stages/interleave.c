@@ -44,6 +44,8 @@ static void describe(const frame *f, imlab_error *text) {
     else
         error_write(text, "Placed the subblocks in order");
     error_append(text, ", on %d of %d subcarriers", link->used, link->nfft);
+    if (link->dc_null)
+        error_append(text, " around an empty middle one");
     if (link->slots > 1)
         error_append(text, ", %s-coded over two symbols", link->scheme->title);
     if (link->training)

@@ -27,7 +27,8 @@ struct channel_lanes {
 INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
     vi g = batch * LANES + lane_numbers();
     g = (vi)choose_u(g < link->groups, (vu)g, splat_u((uint32_t)link->groups - 1));
-    return link_subcarrier(link, 0, n) + g * (link->interleave ? 1 : link->n);
+    vi k = link->interleave ? n * link->groups + g : g * link->n + n;
+    return link_first_used(link) + k + (link->dc_null & (k + k >= link->used));
 }
 
 /* Subcarriers a quarter of the band apart differ by (-j)^delay on each path. Where a subblock holds
