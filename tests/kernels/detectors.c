@@ -70,7 +70,8 @@ static void shake(const imlab_link *link, const cplx *from, cplx *to, int count)
 }
 
 /* Whether these bits differ only where the reference leaves them open: its LLR is within the
- * tolerance of 0, or it changes its mind once y and H are shaken. */
+ * tolerance of 0, or it changes its mind once y and H are shaken. A tie between patterns also
+ * moves the labels to other subcarriers. */
 static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     imlab_error error;
     detector *d = detector_open(t->link, NULL, &error);
@@ -86,9 +87,13 @@ static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
             is_open[bit] |= out.bits[bit] != t->bits[first + bit];
     }
     detector_close(d);
-    for (int bit = 0; bit < t->width; bit++)
-        tie &= bits[bit] == t->bits[first + bit] || is_open[bit] ||
+    for (int bit = 0; bit < t->width; bit++) {
+        int start = bit - bit % t->link->p;
+        bool is_moved = bit - start >= t->link->p1 && has_patterns(t->link) &&
+                        memcmp(bits + start, t->bits + first + start, (size_t)t->link->p1) != 0;
+        tie &= bits[bit] == t->bits[first + bit] || is_open[bit] || is_moved ||
                fabs(t->bit_llr[first + bit]) < LLR_TOLERANCE;
+    }
     return tie;
 }
 
