@@ -37,7 +37,7 @@ static counts simulate_on_every_isa(const imlab_link *link, double snr, int fram
     for (int level = 1; isa_names[level] && kernels_find(isa_names[level], &error); level++) {
         counts c = simulate(link, kernels_find(isa_names[level], &error), snr, frames, soft);
         if (c.errors != baseline.errors || c.index_errors != baseline.index_errors ||
-            c.squares != baseline.squares)
+            c.word_errors != baseline.word_errors || c.squares != baseline.squares)
             fail_msg("%s on %s differs from baseline", link->label, isa_names[level]);
     }
     return baseline;
@@ -64,8 +64,9 @@ static void random_links_agree(void **unused) {
             fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
                      link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
                      exact_loss);
-        differing +=
-            raw_errors(fast) != raw_errors(exact) || (!link->code && fast.squares != exact.squares);
+        differing += raw_errors(fast) != raw_errors(exact) ||
+                     fast.word_errors != exact.word_errors ||
+                     (!link->code && fast.squares != exact.squares);
         with_errors += exact.errors > 0;
         imlab_link_close(link);
     }

@@ -23,10 +23,10 @@ static void read_bits(lua_State *L, int answer, const imlab_link *link, uint8_t 
         return;
     }
     int list = lua_gettop(L);
-    if (!lua_istable(L, list) || lua_rawlen(L, list) != (size_t)link->tx)
-        raise_error(L, "the answer's bits must be a list of %d strings, one for each antenna",
-                    link->tx);
-    for (int t = 0; t < link->tx; t++, lua_pop(L, 1)) {
+    if (!lua_istable(L, list) || lua_rawlen(L, list) != (size_t)link->streams)
+        raise_error(L, "the answer's bits must be a list of %d string%s", link->streams,
+                    link->streams > 1 ? "s, one for each antenna" : "");
+    for (int t = 0; t < link->streams; t++, lua_pop(L, 1)) {
         const char *text = lua_rawgeti(L, list, t + 1) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
         if (!text || lua_rawlen(L, -1) != (size_t)link->p || strspn(text, "01") != (size_t)link->p)
             raise_error(L, "the answer's bits[%d] is %.80s; expected a string of %d zeros and ones",
@@ -56,7 +56,7 @@ static void read_answer(lua_State *L, const imlab_link *link, imlab_decision *ou
     int answer = lua_gettop(L);
     read_bits(L, answer, link, out->bits);
     if (out->bit_llr && lua_getfield(L, answer, "bit_llr") != LUA_TNIL) {
-        const array *llr = array_check_shape(L, -1, (shape){2, {link->tx, link->p}},
+        const array *llr = array_check_shape(L, -1, (shape){2, {link->streams, link->p}},
                                              "the answer's bit_llr", "[t][bit]");
         for (int i = 0; i < link->block_bits; i++)
             out->bit_llr[i] = creal(llr->data[i]);

@@ -153,14 +153,14 @@ static int mistakes(lua_State *L) {
     const uint8_t *all_sent = frame_input(f, &bits_signal)->bits;
     const uint8_t *all_decided = frame_input(f, &decided_bits_signal)->bits;
     lua_newtable(L);
-    for (int i = 0, found = 0; i < link->subblocks * link->tx; i++) {
-        int at = (i % link->tx * link->subblocks + i / link->tx) * link->p;
+    for (int i = 0, found = 0; i < link->subblocks * link->streams; i++) {
+        int at = (i % link->streams * link->subblocks + i / link->streams) * link->p;
         const uint8_t *sent = all_sent + at, *decided = all_decided + at;
         if (memcmp(sent, decided, (size_t)link->p) == 0)
             continue;
         lua_newtable(L);
-        set_integer(L, "antenna", i % link->tx + 1);
-        set_integer(L, "subblock", i / link->tx + 1);
+        set_integer(L, "antenna", i % link->streams + 1);
+        set_integer(L, "subblock", i / link->streams + 1);
         set_boolean(L, "in_index", memcmp(sent, decided, (size_t)link->p1) != 0);
         lua_rawseti(L, -2, ++found);
     }

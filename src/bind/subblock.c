@@ -76,7 +76,7 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
         lua_setfield(L, -2, e->names[i]);
     }
     lua_newtable(L);
-    for (int t = 0; t < link->tx; t++) {
+    for (int t = 0; t < link->streams; t++) {
         char text[MAX_SUBBLOCK_BITS];
         for (int bit = 0; bit < link->p; bit++)
             text[bit] = out->bits[t * link->p + bit] ? '1' : '0';
@@ -86,7 +86,7 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
     lua_setfield(L, -2, "bits");
     if (!out->bit_llr)
         return;
-    array *llr = array_new(L, (shape){2, {link->tx, link->p}}, true);
+    array *llr = array_new(L, (shape){2, {link->streams, link->p}}, true);
     for (int i = 0; i < link->block_bits; i++)
         llr->data[i] = out->bit_llr[i];
     lua_setfield(L, -2, "bit_llr");

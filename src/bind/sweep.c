@@ -58,6 +58,9 @@ static counts read_counts(lua_State *L, int index) {
                 .seconds = get_number(L, index, "seconds")};
     for (const count_field *field = count_fields; field->name; field++)
         *count_in(&c, field) = get_integer(L, index, field->name);
+    c.word_errors = get_integer(L, index, "word_errors");
+    c.word_squares = lua_getfield(L, index, "word_squares") == LUA_TNIL ? NAN : lua_tonumber(L, -1);
+    lua_pop(L, 1);
     if (c.frame_errors < 0 || c.frames < c.frame_errors)
         raise_error(L, "a point has more frames in error than frames");
     bool listed = lua_getfield(L, index, "failing") == LUA_TTABLE;
@@ -191,6 +194,12 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
                  counts_ber(c, link->message_bits));
     set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"}, counts_fer(c));
+    if (!isnan(c->word_squares)) {
+        set_integer(L, "word_errors", c->word_errors);
+        set_number(L, "word_squares", c->word_squares);
+        set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"},
+                     counts_ser(c, link->streams * link->subblocks));
+    }
     lua_newtable(L);
     for (int i = 0; i < MIN(c->frame_errors, KEPT_FAILURES); i++) {
         lua_pushinteger(L, c->failing[i]);

@@ -129,6 +129,8 @@ frame_tally frame_count(const frame *f) {
     for (int i = 0; i < link->channel_bits; i++)
         *(i % link->p < link->p1 ? &tally.index_errors : &tally.symbol_errors) +=
             sent[i] != decided[i];
+    for (int i = 0; i < link->channel_bits; i += link->p)
+        tally.word_errors += memcmp(sent + i, decided + i, (size_t)link->p) != 0;
     if (!link->code)
         tally.errors = tally.index_errors + tally.symbol_errors;
     for (int i = 0; link->code && i < link->message_bits; i++)

@@ -7,7 +7,7 @@ shape message_shape(const imlab_link *link) {
 }
 
 shape bits_shape(const imlab_link *link) {
-    return (shape){3, {link->tx, link->subblocks, link->p}};
+    return (shape){3, {link->streams, link->subblocks, link->p}};
 }
 
 shape subblocks_shape(const imlab_link *link) {

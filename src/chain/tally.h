@@ -5,6 +5,7 @@
 typedef struct {
     int errors;                      /* in information bits */
     int index_errors, symbol_errors; /* in the bits on the channel, before any decoder */
+    int word_errors;                 /* the words with a wrong bit among those */
 } frame_tally;
 
 #endif

@@ -34,7 +34,7 @@ static void expose_candidates(const imlab_link *link, const candidate *best, int
             bits[i * width + bit] = (double)((best[i].word >> (width - 1 - bit)) & 1);
     }
     expose_reals(out, "metrics", metrics, count, 0, 0);
-    expose_reals(out, "candidates", bits, count, link->tx, link->p);
+    expose_reals(out, "candidates", bits, count, link->streams, link->p);
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {

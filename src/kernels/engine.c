@@ -90,16 +90,32 @@ static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     channel_cross(e->channel, at.symbol, at.number);
 }
 
+static int count_wrong_words(const imlab_link *link, const vu *wrong) {
+    vi count = {0};
+    for (int start = 0; start < link->block_bits; start += link->p) {
+        vu differing = {0};
+        for (int bit = 0; bit < link->p; bit += 32)
+            differing |= field_get(wrong, start + bit, MIN(32, link->p - bit));
+        count -= differing != 0;
+    }
+    return sum_lanes((vu)count);
+}
+
+/* It leaves the wrong bits in the place of the decided ones. */
 static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
     int width = e->link->block_bits;
+    vu *wrong = e->receiver.batch.bits;
+    bool all_right = true;
     for (int word = 0; word < block_words(e->link); word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
-        vu wrong = (e->sent[word] ^ e->receiver.batch.bits[word]) & (vu)in_use & bits;
-        if (!any(wrong != 0))
+        wrong[word] = (e->sent[word] ^ wrong[word]) & (vu)in_use & bits;
+        if (!any(wrong[word] != 0))
             continue;
-        tally->index_errors += sum_lanes(count_ones(wrong & e->index_mask[word]));
-        tally->symbol_errors += sum_lanes(count_ones(wrong & ~e->index_mask[word]));
+        all_right = false;
+        tally->index_errors += sum_lanes(count_ones(wrong[word] & e->index_mask[word]));
+        tally->symbol_errors += sum_lanes(count_ones(wrong[word] & ~e->index_mask[word]));
     }
+    tally->word_errors += all_right ? 0 : count_wrong_words(e->link, wrong);
 }
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {

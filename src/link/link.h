@@ -59,8 +59,9 @@ struct imlab_link {
     code_design coding;
     const int *code_position; /* [code_bits]: where each is sent among the frame's bits */
 
-    int p1, p2, p;    /* one antenna's index bits, its symbol bits, and both */
-    int block_bits;   /* those of all antennas in a subblock */
+    int streams;      /* words in a subblock: one for each antenna, or one for all */
+    int p1, p2, p;    /* a word's index bits, its symbol bits, and both */
+    int block_bits;   /* those of all words in a subblock */
     double activity;  /* mean energy of a subcarrier: the paper's sigma_x^2 = K/N */
     int groups;       /* G: subblocks in one OFDM symbol */
     int slots;        /* OFDM symbols that a subblock spans: 1 or 2 */

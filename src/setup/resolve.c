@@ -83,10 +83,11 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
     if (link->mod != CUSTOM)
         constellation_standard(&link->constellation, link->mod);
+    link->streams = link->tx;
     if (!link->scheme->resolve(link, error))
         return false;
     link->p = link->p1 + link->p2;
-    link->block_bits = link->tx * link->p;
+    link->block_bits = link->streams * link->p;
     link->channel_bits = link->message_bits = link->subblocks * link->block_bits;
     return !link->code || code_resolve(link, error);
 }

@@ -19,6 +19,8 @@ void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
     c->index_errors += tally.index_errors;
     c->symbol_errors += tally.symbol_errors;
     c->squares += (double)tally.errors * tally.errors;
+    c->word_errors += tally.word_errors;
+    c->word_squares += (double)tally.word_errors * tally.word_errors;
 }
 
 void counts_merge(counts *c, const counts *later) {
@@ -27,6 +29,8 @@ void counts_merge(counts *c, const counts *later) {
     for (const count_field *field = count_fields; field->name; field++)
         *count_in(c, field) += *count_in(later, field);
     c->squares += later->squares;
+    c->word_errors += later->word_errors;
+    c->word_squares += later->word_squares;
     c->seconds += later->seconds;
 }
 
@@ -51,16 +55,26 @@ interval counts_fer(const counts *c) {
 /* Errors come in bursts, so the frames are the samples. Their total is taken as a Poisson number of
  * equal bursts with the same mean and variance, and gets that count's gamma interval, which reaches
  * further up than down: the bursts not yet seen are the large ones. */
+static interval burst_interval(double n, double errors, double squares, int per_frame) {
+    double total = n * per_frame, rate = errors / total;
+    if (n == 1)
+        return (interval){rate, 0, fmax(rate, 0.5)};
+    double variance = (squares - errors * errors / n) * n / (n - 1);
+    variance = fmax(variance, fmax(errors * (1 - rate), 1)); /* at least that of independent bits */
+    double burst = variance / errors, bursts = errors / burst, z = student_95(n - 1);
+    return (interval){rate, burst * gamma_quantile(bursts, -z) / total,
+                      fmin(1, burst * gamma_quantile(bursts + 1, z) / total)};
+}
+
 interval counts_ber(const counts *c, int bits_per_frame) {
-    double n = (double)c->frames, errors = (double)c->errors, bits = n * bits_per_frame;
     if (c->errors == 0) /* a frame in error could have had half of its bits wrong */
         return (interval){0, 0, counts_fer(c).high / MIN(2, bits_per_frame)};
-    double ber = errors / bits;
-    if (c->frames == 1)
-        return (interval){ber, 0, fmax(ber, 0.5)};
-    double variance = (c->squares - errors * errors / n) * n / (n - 1);
-    variance = fmax(variance, fmax(errors * (1 - ber), 1)); /* at least that of independent bits */
-    double burst = variance / errors, bursts = errors / burst, z = student_95(n - 1);
-    return (interval){ber, burst * gamma_quantile(bursts, -z) / bits,
-                      fmin(1, burst * gamma_quantile(bursts + 1, z) / bits)};
+    return burst_interval((double)c->frames, (double)c->errors, c->squares, bits_per_frame);
+}
+
+interval counts_ser(const counts *c, int words_per_frame) {
+    if (c->word_errors == 0) /* or all of its words */
+        return counts_fer(&(counts){.frames = c->frames});
+    return burst_interval((double)c->frames, (double)c->word_errors, c->word_squares,
+                          words_per_frame);
 }

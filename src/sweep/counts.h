@@ -9,12 +9,15 @@ enum { KEPT_FAILURES = 8 };
 
 typedef struct {
     int64_t frames, frame_errors, errors, index_errors, symbol_errors;
-    double squares;                 /* sum over frames of errors^2 */
+    double squares; /* sum over frames of errors^2 */
+    /* Files before version 3 have no count of wrong words, and word_squares is then NaN. */
+    int64_t word_errors;
+    double word_squares;
     double seconds;                 /* this point's share of the sweep's time */
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
 } counts;
 
-/* The whole numbers among them, for merging, Lua and the files. Ends with a NULL name. */
+/* The whole numbers that every point has, for merging, Lua and the files. Ends with a NULL name. */
 typedef struct {
     const char *name;
     size_t offset;
@@ -36,6 +39,7 @@ typedef struct {
 } interval;
 
 interval counts_ber(const counts *c, int bits_per_frame);
+interval counts_ser(const counts *c, int words_per_frame);
 interval counts_fer(const counts *c);
 
 #endif

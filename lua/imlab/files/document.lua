@@ -26,7 +26,10 @@ document.NUMBERS = {
   "ser_high",
   "rate",
 }
-text.append(text.append(document.NUMBERS, document.COUNTS), { "seconds", "squares", "doubt" })
+text.append(
+  text.append(document.NUMBERS, document.COUNTS),
+  { "word_errors", "seconds", "squares", "word_squares", "doubt" }
+)
 
 local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
 
@@ -105,6 +108,11 @@ local function read_counts(plain, point, link, seed)
     or point.frame_errors > math.min(point.frames, point.errors)
   then
     check.fail("its counts do not fit each other or the link")
+  end
+  if point.word_errors and point.word_squares then
+    point.word_errors = check.integer("word_errors", point.word_errors, 0, math.maxinteger)
+  else
+    point.word_errors, point.word_squares = nil, nil
   end
   point.link, point.seed, point.failing = link, seed, {}
   point.stop = check.text("stop", plain.stop):match("^[%a_]+$")

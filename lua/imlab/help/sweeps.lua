@@ -36,12 +36,17 @@ simulated is absent. The result also has seed, engine, snr and stop. A point has
   snr                           Eb/N0 in dB
   ber, ber_low, ber_high        the BER and its 95 % interval
   fer, fer_low, fer_high        the same for frames
+  ser, ser_low, ser_high        the same for symbols, before any decoder
   errors, bits                  information bits wrong, and sent
   frame_errors, frames          frames wrong, and sent
   index_errors, symbol_errors   bit errors by kind, before any decoder
+  word_errors                   wrong symbols
   seconds                       its share of the sweep's time
   stop                          the option that ended it, or "interrupted"
   failing                       the numbers of its first 8 frames in error
+
+A symbol is the word that one group of p1 + p2 bits chooses: a point of V-BLAST, one antenna's
+subblock of OFDM-IM, an antenna with its point in spatial modulation.
 >> r = im.sweep{im.link{}, snr={0, 10}}
 print(r[1][2].ber_high)
 == result:save(path)

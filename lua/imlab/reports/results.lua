@@ -132,6 +132,7 @@ function report.point(point)
     point.frames,
     point.stop
   )
+  if point.ser then lines[2] = ("%s; SER %s"):format(lines[2], text.rate(point.ser)) end
   if point.failing[1] then
     lines[3] = "  failing frames, which :frame(i) opens: " .. table.concat(point.failing, ", ")
   end
