@@ -72,3 +72,75 @@ t.test("a resumed point has the SER of all its frames, or none if its file had n
   }
   assert(longer[1][1].errors > old[1][1].errors and longer[1][1].ser == nil)
 end)
+
+t.test(
+  "Es/N0 is the measured energy on a used subcarrier, whatever else the link spends",
+  function()
+    for _, parameters in ipairs {
+      { k = 3, mod = "qpsk", tx = 4 },
+      { scheme = "alamouti", used = 400, cp = 100 },
+      { estimator = "ls", code = "conv-1/2", dc_null = true },
+    } do
+      local link = im.link(parameters)
+      local frame = link:frame { esn0 = 7 }:run("interleave")
+      local symbols = frame.subcarriers.shape[2] // link.nfft
+      t.near(frame.subcarriers:abs2():sum() / (symbols * link.used) / frame.n0, 10 ^ 0.7, 1e-9)
+      t.equal({ frame.esn0, frame:set({ esn0 = 9.5 }).esn0 }, { 7, 9.5 })
+    end
+    t.fails(function() plain:frame { snr = 1, esn0 = 1 } end, "snr and esn0")
+    t.fails(function() im.sweep { plain:with { mod = "16qam" }, esn0 = -99 } end, "esn0 = -99")
+  end
+)
+
+t.test("sweeps, theory and rates over Es/N0 give each link its own Eb/N0", function()
+  local qpsk, qam = plain:with { mod = "qpsk" }, plain:with { mod = "16qam" }
+  local result = im.sweep { qpsk, qam, esn0 = { 5, 15 }, frames = 50 }
+  for i, bits in ipairs { 2, 4 } do
+    local link, point = result[i].link, result[i][2]
+    t.near(point.snr, 15 - 10 * math.log(bits, 10), 1e-12)
+    local same = im.sweep { link, snr = point.snr, frames = 50 }[1][1]
+    t.equal({ point.esn0, same.esn0, point.errors }, { 15, 15, same.errors })
+    t.equal(point:frame().esn0, 15)
+    t.equal(
+      im.theory(link, "exact", { esn0 = 15 })[1].ber,
+      im.theory(link, "exact", point.snr)[1].ber
+    )
+    t.equal(
+      im.rate(link, { esn0 = 15, frames = 2 })[1].rate,
+      im.rate(link, point.snr, { frames = 2 })[1].rate
+    )
+  end
+  t.contains(result, "Es/N0  frames", "\n   15 ")
+  local gap = result[1]:snr_at(0.06, "esn0") - result[1]:snr_at(0.06)
+  t.near(gap, 10 * math.log(2, 10), 1e-9)
+  t.contains(im.compare(qpsk, qpsk, { esn0 = 3, frames = 1 }), "at Es/N0 3 dB")
+end)
+
+t.test("a plot is over Es/N0 if all its curves are, or if it is asked to be", function()
+  local figure, link = require("imlab.plot.curves").figure, plain:with { mod = "qpsk" }
+  local over_esn0, over_snr = im.theory(link, "exact", { esn0 = 10 }), im.theory(link, "exact", 0)
+  t.equal(
+    { figure({ over_esn0 }).xlabel, figure({ over_esn0 }).series[1].x },
+    { "Es/N0 (dB)", { 10 } }
+  )
+  t.near(figure({ over_esn0, over_snr }).series[1].x[1], 6.9897, 1e-4)
+  t.near(figure({ over_esn0, over_snr }, { axis = "esn0" }).series[2].x[1], 3.0103, 1e-4)
+end)
+
+t.test("a sweep over Es/N0 is saved and resumed as one", function()
+  local link = im.link {}
+  local whole = im.sweep { link, esn0 = { 0, 2.5 }, frames = 16 }
+  for _, path in ipairs { "es.json", "es.csv", "es.mat" } do
+    im.sweep { link, esn0 = 2.5, frames = 8, save = path }
+    im.sweep { link, esn0 = { 0, 2.5 }, frames = 16, save = path }
+    local loaded = im.load(path)
+    t.equal(
+      { t.counts(loaded), loaded.esn0, loaded[1][2].esn0 },
+      { t.counts(whole), { 0, 2.5 }, 2.5 }
+    )
+    t.contains(loaded, "Es/N0")
+    t.fails(function() im.sweep { link, snr = 0, frames = 16, save = path } end, "not over Eb/N0")
+  end
+  local old = im.load(t.source .. "/tests/data/result-v1.json")[1]
+  t.equal(old[1].esn0, old.link:frame({ snr = old[1].snr }).esn0)
+end)

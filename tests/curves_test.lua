@@ -16,9 +16,14 @@ end
 t.test("every case of outside.lua", function()
   for _, case in ipairs(t.data("outside.lua")) do
     local link, metric = im.link(case.link), case.ber and "ber" or "fer"
-    -- Es is the energy of all antennas on a subcarrier, and n0(0) is N0F at an Eb/N0 of 0 dB.
-    local snr = case.snr or case.esn0 + 10 * math.log(link:n0(0) / (link.tx * link.k / link.n), 10)
-    t.near(measure(link, snr, 0.02)[metric] / case[metric], 1, case.within, case.source)
+    local point = im.sweep {
+      link,
+      snr = case.snr,
+      esn0 = case.esn0,
+      precision = 0.02,
+      frame_errors = 200,
+    }[1][1]
+    t.near(point[metric] / case[metric], 1, case.within, case.source)
   end
 end)
 

@@ -287,8 +287,9 @@ t.test("FER, SER and Es/N0 keep their meaning in files, plots and gains", functi
   t.fails(function() im.gain(ours[1], fer[1], 0.05) end, "has a FER and no BER")
   local a, b = load("Es/N0,BER\n0,0.1\n5,0.01\n"), load("EsNo,BER\n2,0.1\n7,0.01\n")
   t.near(im.gain(a[1], b[1], 0.03), 2, 1e-12)
-  t.fails(function() im.gain(ours[1], a[1], 0.05) end, "Es/N0", "Eb/N0")
-  t.fails(function() figure { ours, a } end, "Es/N0", "Eb/N0")
+  t.fails(function() im.gain(fer[1], a[1], 0.05) end, "Es/N0", "Eb/N0")
+  t.fails(function() figure { fer, a } end, "Es/N0", "Eb/N0")
+  t.equal(figure({ ours, a }).xlabel, "Es/N0 (dB)") -- a link's curve knows both
   t.fails(function() a[1]:snr_at(0.03) end, "Es/N0")
 end)
 

@@ -158,6 +158,7 @@ static int describe(lua_State *L) {
     set_integer(L, "bits_per_frame", link->message_bits);
     set_integer(L, "channel_bits", link->channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
+    set_number(L, "esn0_offset", link_esn0_offset(link));
     set_boolean(L, "has_subblocks", link->scheme->has_subblocks);
     set_boolean(L, "combinatorial", link->mapping.combinatorial);
     set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.has_illegal);

@@ -97,6 +97,7 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
                              get_number(L, -1, "precision"),   get_integer(L, -1, "frames"),
                              get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
                              get_number(L, -1, "min_ber")};
+    plan->over_esn0 = lua_getfield(L, 1, "over_esn0") == LUA_TBOOLEAN && lua_toboolean(L, -1);
     plan->seed = (uint64_t)get_integer(L, 1, "seed");
     if (lua_getfield(L, 1, "threads") != LUA_TNIL)
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);

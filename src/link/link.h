@@ -86,6 +86,10 @@ uint64_t link_hash_points(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
 
+/* Es/N0 less Eb/N0, in dB. Es is the energy of all antennas on a used subcarrier, without prefix.
+ */
+double link_esn0_offset(const imlab_link *link);
+
 bool link_check_snr(double snr, imlab_error *error);
 
 /* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */

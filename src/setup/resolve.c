@@ -210,3 +210,7 @@ double imlab_link_n0(const imlab_link *link, double snr) {
     double power = link_total_power(link) * link->used / link->nfft;
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }
+
+double link_esn0_offset(const imlab_link *link) {
+    return 10 * log10(link_total_power(link) / imlab_link_n0(link, 0));
+}

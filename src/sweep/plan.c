@@ -22,6 +22,11 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     return bit * MAX(link->channel_bits, 16 * link->block_bits);
 }
 
+double plan_n0(const sweep_plan *plan, int curve, int point) {
+    const imlab_link *link = plan->links[curve];
+    return imlab_link_n0(link, plan->snr[point] - (plan->over_esn0 ? link_esn0_offset(link) : 0));
+}
+
 stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
     stop_rule rule = plan->rule;
     if (rule.frames)

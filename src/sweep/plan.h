@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
     const imlab_link *links[MAX_CURVES];
     double snr[MAX_SNR_POINTS];
+    bool over_esn0; /* `snr` holds Es/N0 */
     int curves, points;
     uint64_t seed;
     stop_rule rule;
@@ -45,6 +46,8 @@ typedef struct {
     const kernel_set *kernels; /* NULL for the reference engine */
     llr_histogram *llrs; /* NULL, or [curve][point], in which all threads count the bit LLRs */
 } sweep_plan;
+
+double plan_n0(const sweep_plan *plan, int curve, int point);
 
 /* The plan's rule for one link, with defaults for what it leaves out. */
 stop_rule rule_for(const sweep_plan *plan, const imlab_link *link);

@@ -45,7 +45,7 @@ static void end_work(pool *p, const imlab_error *failure) {
 /* Runs a task's frames until the last or the deadline, and hands it back once it is whole. */
 static void work_on(pool *p, worker *w, task *t, int sharers, double deadline) {
     double start = clock_seconds();
-    double n0 = imlab_link_n0(p->plan->links[t->curve], p->plan->snr[t->point]);
+    double n0 = plan_n0(p->plan, t->curve, t->point);
     imlab_error error;
     do {
         if (!worker_run_frame(w, t, n0, &error)) {

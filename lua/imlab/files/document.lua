@@ -38,6 +38,7 @@ local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
 local function plain_curve(curve)
   local plain =
     { label = curve.label, kind = curve.kind, seed = curve[1] and curve[1].seed, points = {} }
+  plain.axis = curve[1] and curve[1].axis
   if curve.link then
     plain.link = Link.to_plain(curve.link)
     if curve.fingerprint and type(plain.link.detector) == "table" then
@@ -67,6 +68,7 @@ function document.from_result(saved)
     seed = saved.seed,
     engine = saved.engine,
     snr = saved.snr,
+    esn0 = saved.esn0,
     stop = next(saved.stop or {}) and saved.stop or nil,
     curves = {},
   }
@@ -124,22 +126,23 @@ end
 
 ---@param plain any
 ---@param curve Curve
----@param seed integer?
+---@param setup table the curve as it is in the file
 ---@return Point
-local function read_point(plain, curve, seed)
+local function read_point(plain, curve, setup)
   if type(plain) ~= "table" then check.refuse("the point", plain, "an object") end
   local point = {}
   for _, key in ipairs(document.NUMBERS) do
     point[key] = plain[key] ~= nil and check.number(key, plain[key], -1e300, 1e300) or nil
   end
-  local axis, metric = "snr", "ber"
+  local axis, metric = check.choice("axis", setup.axis or "snr", { "snr", "esn0" }), "ber"
   if curve.kind == "data" then
     axis, metric = result.axis_of(point), result.metric_of(point)
   end
   point[axis], point[metric] =
     check.snr(plain[axis], axis), check.number(metric, plain[metric], 0, 1e300)
+  if curve.link then Link.place_point(curve.link, point, axis, point[axis]) end
   if curve.kind == "simulation" or curve.kind == "rate" then
-    read_counts(plain, point, curve.link, check.seed(seed))
+    read_counts(plain, point, curve.link, check.seed(setup.seed))
   end
   if curve.kind == "rate" then check.number("rate", plain.rate, 0, 1e300) end
   return result.new_point(point)
@@ -159,7 +162,7 @@ function document.to_curve(plain, version)
       or nil
   end
   for i, point in ipairs(check_list("points", plain.points)) do
-    curve[i] = check.within("point " .. i, read_point, point, curve, plain.seed)
+    curve[i] = check.within("point " .. i, read_point, point, curve, plain)
   end
   return result.new_curve(curve)
 end
@@ -179,6 +182,7 @@ function document.to_result(plain)
   end
   local loaded =
     { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
+  loaded.esn0 = plain.esn0 and check.snr_list(plain.esn0, "esn0")
   if plain.engine then
     loaded.engine = check.choice("engine", plain.engine, Link.ENGINES)
     loaded.stop =

@@ -125,7 +125,7 @@ function edited.read(sheet, notes)
       check.within(("curve %g"):format(part.number), read_part, sheet, columns, part, notes)
     if i == 1 then all = one end
     if all.seed ~= one.seed or all.engine ~= one.engine then
-      all.seed, all.engine, all.snr, all.stop = nil, nil, nil, nil -- they are not one sweep
+      all.seed, all.engine, all.snr, all.esn0, all.stop = nil, nil, nil, nil, nil -- they are not one sweep
     end
     all[i] = one[1]
   end

@@ -34,7 +34,8 @@ end
 ---@param frame Frame
 ---@return table<string, any>
 local function signals_so_far(frame)
-  local variables = { n0 = frame.n0, detector_n0 = frame.detector_n0, snr = frame.snr }
+  local variables =
+    { n0 = frame.n0, detector_n0 = frame.detector_n0, snr = frame.snr, esn0 = frame.esn0 }
   for _, name in ipairs(Frame.signal_names) do
     if select(2, Frame.stage_of(Frame.state(frame), name)) then variables[name] = frame[name] end
   end

@@ -54,8 +54,15 @@ end
 ---@return string
 local function setup_of(plain, curve)
   local setup = check.copy(plain)
-  setup.curves =
-    { { label = curve.label, kind = curve.kind, seed = curve.seed, link = curve.link } }
+  setup.curves = {
+    {
+      label = curve.label,
+      kind = curve.kind,
+      seed = curve.seed,
+      axis = curve.axis,
+      link = curve.link,
+    },
+  }
   return native.encode_json(setup, true)
 end
 

@@ -2,7 +2,8 @@
 return [[
 == link:frame{snr=, seed=1, index=1}
 One frame on the reference engine, before its first stage. It is the very frame that a sweep with
-this seed simulates as number `index`. It has the fields link, snr, seed, index, stage, stages and
+this seed simulates as number `index`. esn0 may take the place of snr, here and in frame:set and
+im.compare. It has the fields link, snr, esn0, seed, index, stage, stages and
 done, and each signal by name. n0 is the noise variance N0F, and detector_n0 is the variance that
 the detector is told: see receiver_noise.
 

@@ -4,6 +4,8 @@ return [[
 Measures the BER of each link at each Eb/N0 in snr, with a live table and live curves, and returns
 a result. Ctrl-C ends it early, with the points so far.
 
+  esn0      in the place of snr: Es/N0, the energy of all antennas on a
+            used subcarrier over N0F
   seed      1. One seed gives the same counts on any threads or ranks.
   threads   all usable cores
   engine    "fast" or "reference"
@@ -31,9 +33,10 @@ The numbers from `from` to `to`, both included. The step defaults to 1.
 >> show(im.range(0, 10, 2.5))
 == result
 result[i] is a curve, with label, link and kind, and result[i][j] is a point. A point that was not
-simulated is absent. The result also has seed, engine, snr and stop. A point has:
+simulated is absent. The result also has seed, engine, stop, and snr or esn0. A point has:
 
-  snr                           Eb/N0 in dB
+  snr, esn0                     Eb/N0 and Es/N0 in dB
+  axis                          "esn0", if that was asked for
   ber, ber_low, ber_high        the BER and its 95 % interval
   fer, fer_low, fer_high        the same for frames
   ser, ser_low, ser_high        the same for symbols, before any decoder
@@ -52,9 +55,10 @@ print(r[1][2].ber_high)
 == result:save(path)
 Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
-== result:plot{curve, ..., file=, title=, mode=, metric=, min_ber=}
+== result:plot{curve, ..., file=, title=, mode=, metric=, axis=, min_ber=}
 Draws the curves, and any others that are listed. file is a .png, .svg or .pdf. metric is "ber",
-"fer" or "ser". min_ber is the foot of the axis. A triangle, or in text a v, is the upper limit of a point
+"fer" or "ser". axis is "snr" or "esn0"; by default it is Es/N0 if all the curves were made over it,
+or if one has no other. min_ber is the foot of the plot. A triangle, or in text a v, is the upper limit of a point
 without errors. A curve has this method too.
 >> link = im.link{detector="ml"}
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
@@ -63,8 +67,9 @@ r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}
 Opens the point's i-th failing frame, by default the first, run to its end.
 >> point = im.sweep{im.link{}, snr=20}[1][1]
 print(point:frame():explain())
-== curve:snr_at(ber)
+== curve:snr_at(ber, axis)
 The Eb/N0 at which the curve falls to this BER, interpolated in log BER, or nil if it does not.
+With the axis "esn0" it is the Es/N0.
 >> print(im.sweep{im.link{}, snr={0, 10, 20}}[1]:snr_at(1e-2))
 == curve:diversity(from, to)
 The curve's slope in decades for 10 dB, by least squares between two SNRs: by default, over its
@@ -77,12 +82,14 @@ im.curve(snr, ber, label) is the short form.
 >> print(im.curve{snr={0, 5, 10}, ber={0.1, 0.02, 0.001}, label="from the paper"})
 == im.gain(curve_a, curve_b, ber)
 How many dB less curve_a needs than curve_b at this BER, then the two ends of its 95 % interval.
-The interval covers the counts' noise, not the interpolation between points.
+The interval covers the counts' noise, not the interpolation between points. The gain is on the
+axis that a plot of the two would have.
 >> link = im.link{}
 r = im.sweep{link, link:with{scheme="vblast"}, snr=im.range(10, 25, 5)}
 print(im.gain(r[1], r[2], 1e-3))
 == im.theory(link, kind, snr, {samples=1e6, seed=1, label=})
-A curve from a formula. A kind that does not apply to the link says why.
+A curve from a formula. A kind that does not apply to the link says why. {esn0=...} in the place
+of snr gives Es/N0, here and in im.rate.
 
   ml-bound     the union bound on ML detection
   mmse-bound   the union bound on the simple MMSE detector; rx >= tx

@@ -1,8 +1,9 @@
 -- Help on the bare words. help.lua describes the format.
 return [[
 == set{key=value, ...}
-Changes the current link and prints it. Besides the link parameters it takes snr (Eb/N0 in dB),
-seed, and index (the frame's number). The frame is redone up to the stage that it had reached.
+Changes the current link and prints it. Besides the link parameters it takes snr (Eb/N0 in dB) or
+esn0, seed, and index (the frame's number). The frame is redone up to the stage that it had reached.
+When the link changes, Eb/N0 stays and Es/N0 moves.
 
 set(link) makes a link current. set(frame) makes a frame current, with its link.
 >> set{tx=4, rx=4, n=4, k=3, mod="qpsk", snr=12}
@@ -11,7 +12,7 @@ Prints the current link, a signal of the current frame by its name, or any value
 >> run()
 show("llr")
 == current
-What the bare words work on: current.link, current.frame, current.snr, current.seed,
+What the bare words work on: current.link, current.frame, current.snr, current.esn0, current.seed,
 current.index, and current.result, which is the last sweep.
 >> print(current.link.efficiency)
 == step(count)

@@ -7,9 +7,10 @@ local analysis = {}
 
 --- The BERs above 0 by rising SNR, which is as `snr` on either axis.
 ---@param curve Curve
+---@param axis Axis
 ---@return Point[]
-local function measured(curve)
-  local points, axis, has_ber = {}, result.axis_of(curve[1]), not curve[1]
+local function measured(curve, axis)
+  local points, has_ber = {}, not curve[1]
   for _, point in ipairs(curve) do
     has_ber = has_ber or point.ber ~= nil
     if (point.ber or 0) > 0 then
@@ -38,11 +39,12 @@ end
 --- Neighbouring points share their frames, so their spreads are averaged and not pooled.
 ---@param curve Curve
 ---@param ber number
+---@param axis Axis
 ---@return number?
 ---@return number?
-function analysis.crossing(curve, ber)
+function analysis.crossing(curve, ber, axis)
   check.number("ber", ber, 1e-300, 1)
-  local points = measured(curve)
+  local points = measured(curve, axis)
   for i = 2, #points do
     local above, below = points[i - 1], points[i]
     if above.ber >= ber and below.ber <= ber and above.ber > below.ber then
@@ -63,9 +65,10 @@ end
 ---@return number
 function analysis.gain(a, b, ber)
   local snr, spread = {}, {}
-  result.shared_axis { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") }
-  snr[1], spread[1] = analysis.crossing(a, ber)
-  snr[2], spread[2] = analysis.crossing(b, ber)
+  local axis =
+    result.shared_axis { result.check(a, "curve", "curve_a"), result.check(b, "curve", "curve_b") }
+  snr[1], spread[1] = analysis.crossing(a, ber, axis)
+  snr[2], spread[2] = analysis.crossing(b, ber, axis)
   for i, curve in ipairs { a, b } do
     if not snr[i] then
       check.fail(
@@ -85,7 +88,7 @@ end
 ---@param to number?
 ---@return number
 function analysis.diversity(curve, from, to)
-  local points = measured(curve)
+  local points = measured(curve, result.axis_of(curve[1]))
   if #points < 2 then check.fail("%s needs two points with errors to have a slope", curve.label) end
   to = check.snr(to or points[#points].snr, "to")
   from = check.snr(from or math.min(to - 5, points[#points - 1].snr), "from")

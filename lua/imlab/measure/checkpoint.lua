@@ -37,6 +37,7 @@ local function difference(stored, plan)
       return ("its %s is %s, not %s"):format(key, stored[key], plan[key])
     end
   end
+  if not stored[plan.axis] then return ("it is not over %s"):format(result.TITLES[plan.axis]) end
   if #stored ~= #plan.links then
     return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links)
   end
@@ -54,10 +55,10 @@ local function difference(stored, plan)
       )
     end
     for _, point in ipairs(stored[i]) do
-      if point.frames > (plan.stop.frames or math.huge) and asked[point.snr] then
+      if point.frames > (plan.stop.frames or math.huge) and asked[point[plan.axis]] then
         return ("it has %d frames at %g dB, more than frames = %d"):format(
           point.frames,
-          point.snr,
+          point[plan.axis],
           plan.stop.frames
         )
       end
@@ -103,7 +104,7 @@ function Checkpoint.open(path, plan, lock)
       )
     end
     for _, point in ipairs(curve) do
-      local position = positions[point.snr]
+      local position = positions[point[plan.axis]]
       if position then self.earlier[(i - 1) * #plan.snr + position] = point end
     end
   end

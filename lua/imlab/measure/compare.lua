@@ -8,7 +8,7 @@ local value = require "imlab.util.value"
 
 local Comparison = value.class("comparison")
 value.expose(Comparison, { "frames", "only_a", "only_b", "both", "a", "b", "antenna", "subblock" })
-Comparison.keys = { "snr", "frames", "seed" }
+Comparison.keys = { "snr", "esn0", "frames", "seed" }
 
 --- The parameters that decide which bits lie where.
 local SHAPE = { "tx", "subblocks", "p1", "p2", "code" }
@@ -71,9 +71,11 @@ function Comparison.run(a, b, options)
       )
     end
   end
+  local axis = check.axis(options)
   local state = {
     links = links,
-    snr = check.snr(options.snr),
+    axis = axis,
+    snr = check.snr(options[axis], axis),
     seed = check.seed(options.seed),
     n0 = {},
     frames = check.integer("frames", options.frames or 20, 1, 1000000000),
@@ -84,12 +86,12 @@ function Comparison.run(a, b, options)
   local handles = {}
   for i, link in ipairs(links) do
     handles[i] = native.frame(Link.state(link).handle, false)
-    state.n0[handles[i]] = link:n0(state.snr)
+    state.n0[handles[i]] = link:n0(Link.snr(link, axis, state.snr))
   end
   for index = 1, state.frames do
     local first = count_frame(state, handles, index)
     if first and not state.a then
-      local place = { snr = state.snr, seed = state.seed, index = index }
+      local place = { [axis] = state.snr, seed = state.seed, index = index }
       state.a, state.b = a:frame(place):run(), b:frame(place):run()
       state.antenna, state.subblock = first.antenna, first.subblock
     end
@@ -126,8 +128,12 @@ end
 ---@param state table
 ---@return string
 function Comparison.show(state)
-  local lines =
-    { ("Subblocks wrong in %s at %g dB:"):format(text.count(state.frames, "frame"), state.snr) }
+  local lines = {
+    ("Subblocks wrong in %s at %s:"):format(
+      text.count(state.frames, "frame"),
+      text.decibels(state.snr, state.axis)
+    ),
+  }
   text.append(
     lines,
     text.columns({

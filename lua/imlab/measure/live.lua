@@ -173,7 +173,7 @@ end
 function Live:note_skipped_points(final)
   if next(final.stop) or self.job.interrupted then return end
   for _, curve in ipairs(final) do
-    if #curve < #final.snr then
+    if #curve < #self.job.plan.snr then
       io.stdout:flush()
       return text.warn(
         "a curve ends where errors become too rare; min_ber or max_frames takes it further"

@@ -15,7 +15,8 @@ local MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 1000000000000000, 0.04, 3
 local STOP_KEYS =
   { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
 local STOP_RANGES = { precision = { 1e-4, 10 }, seconds = { 1e-3, 1e8 }, min_ber = { 1e-15, 1 } }
-sweep.keys = text.append({ "snr", "seed", "threads", "engine", "plot", "save", "quiet" }, STOP_KEYS)
+sweep.keys =
+  text.append({ "snr", "esn0", "seed", "threads", "engine", "plot", "save", "quiet" }, STOP_KEYS)
 
 ---@param options table
 ---@return table
@@ -40,7 +41,8 @@ end
 ---@class Plan
 ---@field links Link[]
 ---@field labels string[]
----@field snr number[]
+---@field axis Axis
+---@field snr number[] on that axis
 ---@field seed integer
 ---@field engine string
 ---@field stop table
@@ -65,8 +67,13 @@ local function read_plan(options, kind)
     plan.links[i] = Link.state(options[i], "link " .. i).link
   end
   plan.labels = Link.distinct_labels(plan.links)
-  plan.snr, plan.seed, plan.stop =
-    check.snr_list(options.snr), check.seed(options.seed), sweep.read_stop_rule(options)
+  plan.axis = check.axis(options)
+  plan.snr = check.snr_list(options[plan.axis], plan.axis)
+  for _, link in ipairs(plan.links) do
+    Link.snr(link, plan.axis, math.min(table.unpack(plan.snr)))
+    Link.snr(link, plan.axis, math.max(table.unpack(plan.snr)))
+  end
+  plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
   Link.isa_of(plan.engine)
   plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
   if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
@@ -94,6 +101,7 @@ local function launch(plan, earlier)
   local handle = native.sweep({
     links = handles,
     snr = plan.snr,
+    over_esn0 = plan.axis == "esn0",
     seed = plan.seed,
     stop = plan.stop,
     threads = plan.threads or settings.threads,
@@ -149,7 +157,8 @@ end
 ---@return number
 function sweep.snapshot(job)
   local plan, spent, expected = job.plan, 0, 1e-9
-  local curves = { seed = plan.seed, engine = plan.engine, stop = plan.stop, snr = plan.snr }
+  local curves =
+    { seed = plan.seed, engine = plan.engine, stop = plan.stop, [plan.axis] = plan.snr }
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
     curve.fingerprint = plan.fingerprints[i]
@@ -157,8 +166,8 @@ function sweep.snapshot(job)
       if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
         spent, expected =
           spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
-        point.link, point.seed, point.snr =
-          curve.link, plan.seed, math.tointeger(point.snr) or point.snr
+        point.link, point.seed = curve.link, plan.seed
+        Link.place_point(curve.link, point, plan.axis, point.snr)
         if point.loss then add_rate(point) end
         if point.stop == "running" and job.done then point.stop = "interrupted" end
         if point.stop ~= "running" then point.progress = nil end
@@ -249,16 +258,15 @@ function sweep.run(options, kind)
   end)
 end
 
-sweep.rate_keys = { "frames", "seed", "threads", "engine" }
+sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine" }
 
 ---@param link Link
 ---@param snr number|number[]
 ---@param options table?
 ---@return Curve
 function sweep.rate(link, snr, options)
-  options = check.copy(check.options("im.rate", options, sweep.rate_keys))
-  options[1], options.snr, options.frames =
-    Link.state(link, "link").link, snr, options.frames or 200
+  options = check.options_with_snr("im.rate", snr, options, sweep.rate_keys)
+  options[1], options.frames = Link.state(link, "link").link, options.frames or 200
   local job = sweep.start(options, "rate")
   sweep.finish(job)
   if job.interrupted then text.warn("the rate was stopped; it keeps its points so far") end

@@ -5,7 +5,7 @@ local check = require "imlab.util.check"
 local result = require "imlab.values.result"
 local text = require "imlab.util.text"
 
-local theory = { keys = { "samples", "seed", "label" } }
+local theory = { keys = { "samples", "esn0", "seed", "label" } }
 
 ---@param link Link
 ---@param what string
@@ -27,7 +27,12 @@ end
 function theory.curve(link, kind, snr, options)
   local handle = Link.state(link, "link").handle
   check.choice("kind", kind, native.theory_kinds)
-  snr, options = check.snr_list(snr), check.options("im.theory", options, theory.keys)
+  options = check.options_with_snr("im.theory", snr, options, theory.keys)
+  local axis, points, ebn0 = check.axis(options), {}, {}
+  for i, given in ipairs(check.snr_list(options[axis], axis)) do
+    points[i] = result.new_point(Link.place_point(link, {}, axis, given))
+    ebn0[i] = points[i].snr
+  end
   -- A bound belongs to no detector, so it takes the detector's place in the label.
   local label, replaced =
     link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
@@ -35,7 +40,7 @@ function theory.curve(link, kind, snr, options)
   if options.label ~= nil then check.text("label", options.label) end
   local samples = check.integer("samples", options.samples or 1000000, 1, 1000000000)
   local bers, ignores_correlation =
-    native.theory(handle, kind, snr, samples, check.seed(options.seed))
+    native.theory(handle, kind, ebn0, samples, check.seed(options.seed))
   if ignores_correlation then
     label = label .. ", assuming independent subcarriers"
     warn_of_correlation(
@@ -53,7 +58,7 @@ function theory.curve(link, kind, snr, options)
   end
   local curve = { label = options.label or label, link = link, kind = kind }
   for i, ber in ipairs(bers) do
-    curve[i] = result.new_point { snr = snr[i], ber = ber }
+    curve[i], points[i].ber = points[i], ber
   end
   return result.new_curve(curve)
 end

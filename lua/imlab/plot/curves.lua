@@ -3,7 +3,7 @@ local check = require "imlab.util.check"
 local result = require "imlab.values.result"
 
 local curves = {
-  keys = { "file", "title", "mode", "metric", "min_ber" },
+  keys = { "file", "title", "mode", "metric", "axis", "min_ber" },
   xy_keys = { "x", "y", "label", "style", "title", "xlabel", "ylabel", "logy", "file", "mode" },
 }
 
@@ -58,9 +58,10 @@ end
 --- A point without errors has no place on a log axis. The first is drawn as its upper limit.
 ---@param curve Curve
 ---@param metric string
+---@param axis Axis
 ---@param colour integer
 ---@param list Series[]
-local function add_series(curve, metric, colour, list)
+local function add_series(curve, metric, axis, colour, list)
   local measured = curve.kind == "simulation" and metric ~= "rate"
   local series = {
     label = curve.label,
@@ -71,7 +72,7 @@ local function add_series(curve, metric, colour, list)
     colour = colour,
     style = (measured or curve.kind == "data" or curve.kind == "rate") and "curve" or "dashed",
   }
-  local points, axis, limit = points_with(curve, metric), result.axis_of(curve[1]), nil
+  local points, limit = points_with(curve, metric), nil
   table.sort(points, function(a, b) return a[axis] < b[axis] end)
   for _, point in ipairs(points) do
     local y, n = point[metric], #series.x + 1
@@ -82,7 +83,12 @@ local function add_series(curve, metric, colour, list)
       end
     elseif measured and point.stop ~= "running" then
       limit = limit
-        or { x = { point.snr }, y = { point[metric .. "_high"] }, style = "limits", colour = colour }
+        or {
+          x = { point[axis] },
+          y = { point[metric .. "_high"] },
+          style = "limits",
+          colour = colour,
+        }
     end
   end
   list[#list + 1] = series
@@ -119,13 +125,14 @@ function curves.figure(sources, options)
   flatten(options, list)
   local metric =
     check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
+  local axis = result.shared_axis(list, options.axis)
   for i, curve in ipairs(list) do
-    add_series(curve, metric, i, series)
+    add_series(curve, metric, axis, i, series)
   end
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
   return {
     title = options.title and check.text("title", options.title),
-    xlabel = result.TITLES[result.shared_axis(list)] .. " (dB)",
+    xlabel = result.TITLES[axis] .. " (dB)",
     ylabel = METRICS[metric],
     logy = metric ~= "rate",
     yrange = metric ~= "rate" and decades(series, least) or nil,

@@ -35,8 +35,7 @@ end
 ---@return string
 local function plain(decibels) return ("%g"):format(decibels) end
 
-local SNR, BER, FER =
-  column_of("snr", plain), column_of("ber", text.rate), column_of("fer", text.rate)
+local BER, FER = column_of("ber", text.rate), column_of("fer", text.rate)
 local RATE = { "bit/s/Hz", function(point) return ("%.3f"):format(point.rate) end }
 local FRAMES, ERRORS = { "frames", count("frames") }, { "errors", count("errors") }
 local INDEX, SYMBOL = { "index", count("index_errors") }, { "symbol", count("symbol_errors") }
@@ -65,9 +64,10 @@ end
 ---@param curve Curve
 ---@return table[]
 local function columns_of(curve)
-  if curve.kind == "rate" then return { SNR, FRAMES, RATE, STOP } end
+  local snr = column_of(result.axis_of(curve[1]), plain)
+  if curve.kind == "rate" then return { snr, FRAMES, RATE, STOP } end
   if curve.kind ~= "simulation" then return columns_held(curve) end
-  local columns = { SNR, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
+  local columns = { snr, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
   if curve.link.code ~= "none" then table.insert(columns, 6, FER) end
   return columns
 end
@@ -120,7 +120,7 @@ function report.curve(curve) return report.result { curve } end
 ---@return string[]
 function report.point(point)
   local axis, metric = result.axis_of(point), result.metric_of(point)
-  local place = ("%s%g dB"):format(axis == "esn0" and "Es/N0 " or "", point[axis])
+  local place = text.decibels(point[axis], axis)
   if point.rate then return { ("%s: %.3f bit/s/Hz"):format(place, point.rate) } end
   local lines = { ("%s: %s %s"):format(place, result.TITLES[metric], text.rate(point[metric])) }
   if not point.link then return lines end

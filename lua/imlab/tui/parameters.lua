@@ -15,7 +15,8 @@ local LISTED = text.append({
   { key = "snr", help = "Eb/N0 in dB." },
   { key = "seed", help = "The seed of all random draws." },
 }, native.parameters)
-table.remove(LISTED) -- the label, which is the screen's title
+-- In the place of the label, which is the screen's title.
+LISTED[#LISTED] = { key = "esn0", help = "Es/N0 in dB, which is another way to set snr." }
 
 --- How far + and - move a number. Others move by 1.
 local STEPS =
@@ -24,8 +25,8 @@ local STEPS =
 ---@param key string
 ---@return string
 local function shown(key)
-  return (key == "snr" or key == "seed") and serialize.number(current[key])
-    or Link.brief(current.link, key)
+  if key == "snr" or key == "esn0" then return text.number(current[key], 4) end
+  return key == "seed" and serialize.number(current.seed) or Link.brief(current.link, key)
 end
 
 ---@param ui Ui
@@ -58,7 +59,7 @@ end
 ---@return any[]
 local function neighbours(parameter, direction)
   local key, list = parameter.key, {}
-  local now = (key == "snr" or key == "seed") and current[key] or current.link[key]
+  local now = not parameter.default and current[key] or current.link[key]
   if type(now) == "boolean" then return { not now } end
   if key == "nfft" then return { direction > 0 and now * 2 or now // 2 } end
   if not parameter.choices then

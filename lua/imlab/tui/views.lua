@@ -220,7 +220,7 @@ function views.sweep.draw(ui, width, height)
   for i = #ui.latest - shown - ui.scroll + 1, #ui.latest - ui.scroll do
     local point = ui.latest[i]
     rows[#rows + 1] = {
-      ("%g"):format(point.snr),
+      ("%g"):format(point[point.axis or "snr"]),
       point.errors > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
       point.errors > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber)
         or "",

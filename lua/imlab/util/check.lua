@@ -201,18 +201,51 @@ function check.snr(value, name)
 end
 
 ---@param value any
+---@param axis Axis?
 ---@return number[]
-function check.snr_list(value)
-  if type(value) == "number" then return { check.snr(value) } end
+function check.snr_list(value, axis)
+  axis = axis or "snr"
+  if type(value) == "number" then return { check.snr(value, axis) } end
   if value == nil then
-    check.refuse("snr", value, "a number or a list, such as im.range(0, 30, 5)")
+    check.refuse(axis, value, "a number or a list, such as im.range(0, 30, 5)")
   end
-  local list, seen = check.numbers("snr", value, native.max_points), {}
+  local list, seen = check.numbers(axis, value, native.max_points), {}
   for i, snr in ipairs(list) do
-    if seen[snr] then check.fail("snr lists %g twice; each point must differ", snr) end
-    seen[snr], list[i] = true, check.snr(snr, ("snr[%d]"):format(i))
+    if seen[snr] then check.fail("%s lists %g twice; each point must differ", axis, snr) end
+    seen[snr], list[i] = true, check.snr(snr, ("%s[%d]"):format(axis, i))
   end
   return list
+end
+
+---@alias Axis "snr"|"esn0"
+
+--- Which of the two the options give.
+---@param options table
+---@return Axis
+function check.axis(options)
+  if options.snr ~= nil and options.esn0 ~= nil then
+    check.fail("snr and esn0 both set the noise; give one of them")
+  end
+  return options.esn0 ~= nil and "esn0" or "snr"
+end
+
+--- The options of a function(..., snr, options), with snr among them. They may also take its place.
+---@param what string
+---@param snr any
+---@param options any
+---@param keys string[]
+---@return table
+function check.options_with_snr(what, snr, options, keys)
+  if check.is_plain(snr) and snr.esn0 ~= nil then
+    local given = check.copy(check.options(what, options, keys))
+    for key, option in pairs(check.options(what, snr, keys)) do
+      given[key] = option
+    end
+    return given
+  end
+  options = check.copy(check.options(what, options, keys))
+  options.snr = snr
+  return options
 end
 
 ---@param value any

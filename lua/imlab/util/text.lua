@@ -180,6 +180,12 @@ function text.number(x, digits)
   return x == 0 and "0" or short_exponent(("%." .. digits .. "g"):format(x))
 end
 
+--- An SNR. One without a name is Eb/N0.
+---@param snr number
+---@param axis Axis
+---@return string
+function text.decibels(snr, axis) return ("%s%g dB"):format(axis == "esn0" and "Es/N0 " or "", snr) end
+
 ---@param z number|Array
 ---@return string
 function text.complex(z)

@@ -8,7 +8,7 @@ local value = require "imlab.util.value"
 local Frame = value.class("frame")
 value.expose(Frame, { "link", "snr", "seed", "index" })
 
-Frame.keys = { "snr", "seed", "index" }
+Frame.keys = { "snr", "esn0", "seed", "index" }
 Frame.signal_names = {}
 
 --- By a signal's name its number, and by "snr" or "detector" that of the first signal to follow it.
@@ -17,7 +17,7 @@ for number, signal in ipairs(native.signals) do
   Frame.signal_names[number], signal_number[signal.name] = signal.name, number
   if signal.setting then first_after[signal.setting] = number end
 end
-Frame.set_keys = text.append({ "snr", "detector" }, Frame.signal_names)
+Frame.set_keys = text.append({ "snr", "esn0", "detector" }, Frame.signal_names)
 
 --- Called with a frame's state after each change. Plot windows follow frames through it.
 ---@type fun(state: table)?
@@ -68,7 +68,7 @@ function Frame.make(link, options)
   options = check.options("link:frame", options, Frame.keys)
   return open({
     link = link,
-    snr = check.snr(options.snr),
+    snr = Link.snr(link, check.axis(options), options[check.axis(options)]),
     seed = check.seed(options.seed),
     index = check.index(options.index or 1),
     pins = {},
@@ -116,6 +116,10 @@ function Frame.fields.stage(state) return native.stages[state.handle:stage()] or
 function Frame.fields.done(state)
   return Frame.fields.stage(state) == table.remove(Frame.fields.stages(state))
 end
+
+---@param state table
+---@return number
+function Frame.fields.esn0(state) return Link.esn0(state.link, state.snr) end
 
 ---@param state table
 ---@return number
@@ -229,9 +233,10 @@ function Frame.methods:set(changes)
     )
   end
   changes = check.options("frame:set", changes, Frame.set_keys)
-  local new = { pins = state.pins }
-  if changes.snr ~= nil then
-    new.snr, new.pins = check.snr(changes.snr), pins_left(state, new.pins, first_after.snr)
+  local new, axis = { pins = state.pins }, check.axis(changes)
+  if changes[axis] ~= nil then
+    new.snr, new.pins =
+      Link.snr(state.link, axis, changes[axis]), pins_left(state, new.pins, first_after.snr)
   end
   if changes.detector ~= nil then
     new.link, new.pins =

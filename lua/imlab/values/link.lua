@@ -142,6 +142,38 @@ function Link.fields.detector(state) return state.info.detector or state.given.d
 ---@return number
 function Link.methods:n0(snr) return Link.state(self).handle:n0(check.snr(snr)) end
 
+--- Es/N0 at this Eb/N0, without the last digits that going there and back would leave.
+---@param link Link
+---@param snr number
+---@return number
+function Link.esn0(link, snr)
+  local esn0 = math.floor((snr + Link.state(link).info.esn0_offset) * 1e12 + 0.5) / 1e12
+  return math.tointeger(esn0) or esn0
+end
+
+--- The Eb/N0 of a value on either axis.
+---@param link Link
+---@param axis Axis
+---@param given any
+---@return number
+function Link.snr(link, axis, given)
+  if axis == "snr" then return check.snr(given) end
+  local offset = Link.state(link).info.esn0_offset
+  return check.number(axis, given, native.min_snr + offset, native.max_snr + offset) - offset
+end
+
+--- Gives a point both SNRs, from its value on the axis that was asked for.
+---@param link Link
+---@param point table
+---@param axis Axis
+---@param given number
+---@return table
+function Link.place_point(link, point, axis, given)
+  point.snr, point.axis = Link.snr(link, axis, given), axis == "esn0" and axis or nil
+  point.esn0 = point.axis and (math.tointeger(given) or given) or Link.esn0(link, point.snr)
+  return point
+end
+
 ---@param scores number[]|Array
 ---@return integer[]
 function Link.methods:best_pattern(scores)

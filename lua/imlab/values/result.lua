@@ -3,6 +3,8 @@ local check = require "imlab.util.check"
 
 ---@class Point
 ---@field snr number? only a curve from outside may lack it, and has esn0 then
+---@field esn0 number?
+---@field axis "esn0"? where that was asked for
 ---@field ber number? only a curve from outside may lack it, and has fer or ser then
 local Point = {}
 
@@ -24,10 +26,12 @@ local result = { Point = Point, Curve = Curve, Result = Result }
 
 result.TITLES = { snr = "Eb/N0", esn0 = "Es/N0", ber = "BER", fer = "FER", ser = "SER" }
 
---- The field that holds a point's SNR.
+--- The axis on which a point was asked for or given.
 ---@param point Point?
 ---@return "snr"|"esn0"
-function result.axis_of(point) return point and not point.snr and point.esn0 and "esn0" or "snr" end
+function result.axis_of(point)
+  return point and (point.axis or not point.snr and point.esn0 and "esn0") or "snr"
+end
 
 --- The first of the error rates that a point has.
 ---@param point Point?
@@ -36,23 +40,32 @@ function result.metric_of(point)
   return (not point or point.ber) and "ber" or point.fer and "fer" or point.ser and "ser" or "ber"
 end
 
---- The axis that these curves share. Es/N0 and Eb/N0 differ by a rate that only the user knows.
+--- The axis for these curves together: Es/N0 if all are over it, or if one knows no other.
+--- A curve without a link has one axis, since the two differ by a rate that only the user knows.
 ---@param curves Curve[]
----@return "snr"|"esn0"
-function result.shared_axis(curves)
-  local on = {}
+---@param asked any
+---@return Axis
+function result.shared_axis(curves, asked)
+  local lacking, all_over_esn0 = {}, nil
   for _, curve in ipairs(curves) do
-    if curve[1] then on[result.axis_of(curve[1])] = curve.label end
+    for _, axis in ipairs(curve[1] and { "snr", "esn0" } or {}) do
+      lacking[axis] = not curve[1][axis] and curve.label or lacking[axis]
+      all_over_esn0 = all_over_esn0 ~= false and result.axis_of(curve[1]) == "esn0"
+    end
   end
-  if on.snr and on.esn0 then
+  local axis = asked ~= nil and check.choice("axis", asked, { "snr", "esn0" })
+    or (all_over_esn0 or lacking.snr) and "esn0"
+    or "snr"
+  if lacking[axis] then
     check.fail(
-      '"%s" is over Es/N0 and "%s" over Eb/N0; convert the first with im.curve, '
-        .. "taking 10 log10 of its bits a symbol off",
-      on.esn0,
-      on.snr
+      '"%s" is over %s and has no %s; convert it with im.curve: '
+        .. "Es/N0 is higher by 10 log10 of its bits a symbol",
+      lacking[axis],
+      result.TITLES[axis == "snr" and "esn0" or "snr"],
+      result.TITLES[axis]
     )
   end
-  return on.esn0 and "esn0" or "snr"
+  return axis
 end
 
 ---@param name string
@@ -97,12 +110,11 @@ function Point:frame(which)
 end
 
 ---@param ber number
+---@param axis Axis?
 ---@return number?
-function Curve:snr_at(ber)
-  if result.axis_of(result.check(self, "curve")[1]) ~= "snr" then
-    check.fail('"%s" is over Es/N0, and snr_at gives Eb/N0; convert it with im.curve', self.label)
-  end
-  return (require("imlab.measure.analysis").crossing(self, ber))
+function Curve:snr_at(ber, axis)
+  axis = result.shared_axis({ result.check(self, "curve") }, axis or "snr")
+  return (require("imlab.measure.analysis").crossing(self, ber, axis))
 end
 
 ---@param from number?

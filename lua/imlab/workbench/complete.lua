@@ -46,6 +46,7 @@ local function strings_after(before)
     run = native.stages,
     show = Frame.signal_names,
     engine = Link.ENGINES,
+    axis = { "snr", "esn0" },
     plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
   })[key or callee] or {}
 end

@@ -29,14 +29,17 @@ value.expose(Current, { "result" })
 for _, key in ipairs { "link", "snr", "seed", "index" } do
   Current.fields[key] = function() return (state.frame or state)[key] end
 end
+---@return number
+function Current.fields.esn0() return Link.esn0(workspace.current.link, workspace.current.snr) end
 local current = Current.new(state)
 workspace.current = current
 
 ---@return string
 function Current.show()
-  return ("%s\n  snr=%g  seed=%d  index=%d  N0F %s"):format(
+  return ("%s\n  snr=%g  esn0=%.4g  seed=%d  index=%d  N0F %s"):format(
     current.link,
     current.snr,
+    current.esn0,
     current.seed,
     current.index,
     text.number(current.link:n0(current.snr))
@@ -52,7 +55,7 @@ function Current.assign(_, key)
   check.fail("current.%s cannot be assigned; use set{...}, set(link) or set(frame)", key)
 end
 
-workspace.set_keys = text.append({ "snr", "seed", "index" }, Link.keys)
+workspace.set_keys = text.append({ "snr", "esn0", "seed", "index" }, Link.keys)
 
 --- Keeps the frame object, and so the windows that follow it, wherever the new link can be stepped.
 ---@param place table
@@ -84,15 +87,16 @@ function workspace.set(changes)
   local link = Link.is(changes) and changes
   changes =
     check.copy(check.options("set", not link and (changes or false) or nil, workspace.set_keys))
+  local axis = check.axis(changes)
+  local snr = changes[axis] or current[axis]
   local place = {
-    snr = check.snr(changes.snr or current.snr),
     seed = check.seed(changes.seed or current.seed),
     index = check.index(changes.index or current.index),
     detector = changes.detector,
   }
-  changes.snr, changes.seed, changes.index = nil, nil, nil
+  changes[axis], changes.seed, changes.index = nil, nil, nil
   place.link = link or next(changes) and current.link:with(changes) or current.link
-  changes.detector = nil
+  place.snr, changes.detector = Link.snr(place.link, axis, snr), nil
   move_to(
     place,
     not link and not next(changes) and place.seed == current.seed and place.index == current.index
@@ -104,7 +108,7 @@ end
 ---@return table
 function workspace.fill_sweep(options)
   options[1], options.seed = options[1] or current.link, options.seed or current.seed
-  if options.snr == nil then
+  if options.snr == nil and options.esn0 == nil then
     options.snr, options.min_ber = im.range(0, 50, 2.5), options.min_ber or 1e-5
   end
   return options
