@@ -5,6 +5,7 @@ library_sources = files(
   'base/linalg.c',
   'base/plain_locale.c',
   'base/random.c',
+  'base/shortlist.c',
   'chain/frame.c',
   'chain/rate.c',
   'chain/registry.c',

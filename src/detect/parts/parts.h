@@ -3,6 +3,7 @@
 #define DETECT_PARTS_PARTS_H
 
 #include "base/logsum.h"
+#include "base/shortlist.h"
 #include "detect/detect.h"
 
 struct detector {
@@ -58,9 +59,5 @@ bool visit_vectors(const detector *d, const imlab_subblock *in, int n, vector_vi
 
 /* ML detectors expose this many of their best candidates. */
 enum { SHOWN_CANDIDATES = 5 };
-
-/* Puts an item that begins with a double, its cost, into a list sorted by cost that holds up to
- * `capacity`. Among equals the earlier stays first. */
-void shortlist_offer(void *list, int *count, int capacity, size_t item_size, const void *item);
 
 #endif
