@@ -5,7 +5,7 @@ local function measure(link, snr, precision)
   return im.sweep { link, snr = snr, precision = precision or 0.04, frame_errors = 200 }[1][1]
 end
 
-for _, file in ipairs { "ber.lua", "peers.lua", "radio.lua" } do
+for _, file in ipairs { "ber.lua", "peers.lua", "radio.lua", "schemes.lua" } do
   t.test("every case of " .. file, function()
     for _, case in ipairs(t.data(file)) do
       t.agrees(measure(im.link(case.link), case.snr), case.ber, case.stderr)

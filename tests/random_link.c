@@ -93,7 +93,7 @@ static bool pick_table(imlab_link *link, imlab_error *error) {
                 left--;
             }
     link->lut = CUSTOM;
-    return link->scheme->has_subblocks &&
+    return scheme_takes(link, TAKES_K) &&
            mapping_from_rows(&link->mapping, link->n, indices, rows, link->k, &link->memory, error);
 }
 

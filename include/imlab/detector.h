@@ -12,9 +12,9 @@
 #include <stdint.h>
 
 /* One subblock at the receiver: y[n] = H[n] x[n] + noise, for each of n subcarriers. */
-typedef struct {
+typedef struct imlab_subblock {
     int tx, rx, n, k;
-    int p1, p2;                   /* index bits and symbol bits of one antenna */
+    int p1, p2;                   /* index bits and symbol bits of one word */
     int m;                        /* constellation size */
     const double complex *points; /* [m], by label */
     const double complex *y;      /* [n][rx] */
@@ -25,6 +25,14 @@ typedef struct {
     uint64_t (*pattern)(const imlab_link *link, uint64_t index);
     /* The index value of the legal pattern with the largest sum of score[n]. */
     uint64_t (*best_index)(const imlab_link *link, const double *score);
+    /* The words of a subblock: tx, or 1 where all antennas send one together, as in "sm". The two
+     * functions above are for the schemes whose word is k points on a pattern of subcarriers. The
+     * two below are for any: bits[streams][p1 + p2] to x[tx][n], and any x to the nearest's bits.
+     */
+    int streams;
+    void (*map)(const imlab_link *link, const uint8_t *bits, double complex *x);
+    void (*demap)(const struct imlab_subblock *subblock, const double complex *x, uint8_t *bits);
+    const void *host; /* for demap */
 } imlab_subblock;
 
 /* A named array, last index fastest. Set exactly one of `reals` and `complexes`. */
@@ -37,9 +45,9 @@ typedef struct {
 } imlab_value;
 
 typedef struct {
-    /* [tx][p1 + p2], each 0 or 1: the index, then k labels, most significant bit first. */
+    /* [streams][p1 + p2], each 0 or 1: the index, then the labels, most significant bit first. */
     uint8_t *bits;
-    /* [tx][p1 + p2], ln P(0)/P(1). NULL when not wanted. A detector may leave it untouched. */
+    /* [streams][p1 + p2], ln P(0)/P(1). NULL when not wanted. A detector may leave it untouched. */
     double *bit_llr;
     /* Shows a value in explain and the plots, and copies it. NULL when nobody is looking. */
     void (*expose)(void *observer, const imlab_value *value);

@@ -14,12 +14,13 @@ typedef struct {
 } detection;
 
 /* The answer's bits: a string of 0 and 1 for each antenna, or its subblocks x[t][n]. */
-static void read_bits(lua_State *L, int answer, const imlab_link *link, uint8_t *bits) {
+static void read_bits(lua_State *L, int answer, const imlab_subblock *in, uint8_t *bits) {
+    const imlab_link *link = in->link;
     if (lua_getfield(L, answer, "bits") == LUA_TNIL) {
         lua_getfield(L, answer, "x");
         const array *x =
             array_check_shape(L, -1, (shape){2, {link->tx, link->n}}, "the answer's x", "[t][n]");
-        link->scheme->demap(link, x->data, bits);
+        in->demap(in, x->data, bits);
         return;
     }
     int list = lua_gettop(L);
@@ -52,9 +53,10 @@ static void expose_field(lua_State *L, const imlab_decision *out) {
     out->expose(out->observer, &value);
 }
 
-static void read_answer(lua_State *L, const imlab_link *link, imlab_decision *out) {
+static void read_answer(lua_State *L, const imlab_subblock *in, imlab_decision *out) {
+    const imlab_link *link = in->link;
     int answer = lua_gettop(L);
-    read_bits(L, answer, link, out->bits);
+    read_bits(L, answer, in, out->bits);
     if (out->bit_llr && lua_getfield(L, answer, "bit_llr") != LUA_TNIL) {
         const array *llr = array_check_shape(L, -1, (shape){2, {link->streams, link->p}},
                                              "the answer's bit_llr", "[t][bit]");
@@ -79,7 +81,7 @@ static int call_adapter(lua_State *L) {
     lua_pushnumber(L, in->n0);
     lua_call(L, 3, 1);
     luaL_checktype(L, 1, LUA_TTABLE);
-    read_answer(L, in->link, d->out);
+    read_answer(L, in, d->out);
     return 0;
 }
 

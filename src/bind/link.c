@@ -144,6 +144,19 @@ static void set_parameter(lua_State *L, const imlab_link *link, const param *p) 
         set_number(L, p->key, value.number);
 }
 
+/* Sets `takes` to the set of the scheme's own parameters that have a say. */
+static void set_takes(lua_State *L, const scheme_kind *scheme) {
+    static const struct {
+        const char *key;
+        unsigned flag;
+    } keys[] = {
+        {"n", TAKES_N}, {"k", TAKES_K}, {"lut", TAKES_K}, {"illegal", TAKES_K}, {"mod", TAKES_MOD}};
+    lua_newtable(L);
+    for (int i = 0; i < LENGTH(keys); i++)
+        set_boolean(L, keys[i].key, scheme->takes & keys[i].flag);
+    lua_setfield(L, -2, "takes");
+}
+
 /* The parameters that have plain values, and what they resolve to. */
 static int describe(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
@@ -159,13 +172,20 @@ static int describe(lua_State *L) {
     set_integer(L, "channel_bits", link->channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
     set_number(L, "esn0_offset", link_esn0_offset(link));
-    set_boolean(L, "has_subblocks", link->scheme->has_subblocks);
+    set_integer(L, "streams", link->streams);
+    set_integer(L, "label_bits", link->label_bits);
+    set_boolean(L, "has_patterns", scheme_is(link, SCHEME_PATTERNS));
+    set_takes(L, link->scheme);
+    lua_newtable(L);
+    set_integer(L, "n", link->mapping.n);
+    set_integer(L, "k", link->mapping.k);
+    set_integer(L, "p1", link->mapping.p1);
+    lua_setfield(L, -2, "table");
     set_boolean(L, "combinatorial", link->mapping.combinatorial);
     set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.has_illegal);
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
     set_number(L, "span", profile_span(&link->profile));
     set_reals(L, "delays", link->profile.delay, link->profile.count);
-    set_reals(L, "powers", link->profile.power, link->profile.count);
     array *points = array_new(L, (shape){1, {link->constellation.size}}, false);
     COPY(points->data, link->constellation.points, link->constellation.size);
     array_freeze(points);
@@ -231,6 +251,8 @@ static void set_choices(lua_State *L, const param *p) {
         lua_newtable(L);
         set_string(L, "help", p->registry[i]->help);
         set_boolean(L, "for_checking", p->registry[i]->for_checking);
+        if (p->registry == scheme_registry)
+            set_takes(L, (const scheme_kind *)p->registry[i]);
         lua_setfield(L, -2, p->registry[i]->name);
     }
     lua_setfield(L, -2, "kinds");

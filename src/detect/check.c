@@ -2,20 +2,35 @@
 #include "detect/detect.h"
 
 /* At this size one subblock takes about a second on the reference engine. */
-static const double largest_search = 0x1p25;
+static double largest_search(const imlab_link *link) {
+    return scheme_is(link, SCHEME_TRELLIS) ? 0x1p23 : 0x1p25;
+}
+
+/* Up to this size, the words of several antennas are searched together unless the user says no. */
+static const double quick_search = 0x1p17;
+
+extern const detector_kind ml_detector;
 
 bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_error *error) {
     error_write(error, "detector \"%s\" ", kind->entry.name ? kind->entry.name : "");
-    if (!scheme_is(link, kind->needs)) {
-        error_append(error, "cannot serve scheme \"%s\"", link->scheme->entry.name);
+    if (kind->serves && !scheme_is(link, kind->serves)) {
+        error_append(error, "cannot serve scheme \"%s\"", scheme_name(link));
         return false;
     }
     if (kind->suits && !kind->suits(link, error))
         return false;
     double size = detector_search_size(kind, link);
     error_append(error, "would search %s%.2g terms a subblock on this link, and the limit is %.2g",
-                 isinf(size) ? "over " : "", fmin(size, 1e308), largest_search);
-    return size <= largest_search;
+                 isinf(size) ? "over " : "", fmin(size, 1e308), largest_search(link));
+    return size <= largest_search(link);
+}
+
+const detector_kind *detector_default(const imlab_link *link) {
+    imlab_error unused;
+    bool ml_suits =
+        scheme_is(link, SCHEME_TRELLIS) && detector_fits(&ml_detector, link, &unused) &&
+        (link->streams == 1 || detector_search_size(&ml_detector, link) <= quick_search);
+    return ml_suits ? &ml_detector : link->detector;
 }
 
 /* Follows the detectors' own advice, or else takes the first of all that fits. */

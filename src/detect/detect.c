@@ -41,7 +41,17 @@ static uint64_t pattern_of(const imlab_link *link, uint64_t index) {
 }
 
 static uint64_t best_index_of(const imlab_link *link, const double *score) {
-    return mapping_best(&link->mapping, score);
+    double padded[MAX_N] = {0}; /* a table of antennas is longer than the scores */
+    COPY(padded, score, link->n);
+    return mapping_best(&link->mapping, padded);
+}
+
+void detector_demap(const detector *d, const cplx *x, uint8_t *bits) {
+    d->link->scheme->demap(d->link, d->schemes, x, bits);
+}
+
+static void demap_for(const imlab_subblock *in, const cplx *x, uint8_t *bits) {
+    detector_demap(in->host, x, bits);
 }
 
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
@@ -62,6 +72,10 @@ bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_de
         .link = link,
         .pattern = pattern_of,
         .best_index = best_index_of,
+        .streams = link->streams,
+        .map = link->scheme->map,
+        .demap = demap_for,
+        .host = d,
     };
     if (cancelled(d->cancel))
         return FAIL_CANCELLED(error);

@@ -9,7 +9,7 @@ typedef struct detector detector;
 
 struct detector_kind {
     registry_entry entry;
-    unsigned needs;    /* the traits of the schemes that it can serve */
+    unsigned serves;   /* the schemes with any of these traits, or with 0 all schemes */
     score_rule score;  /* for decide_antenna */
     bool zero_forcing; /* its filter removes the other antennas, whatever the noise */
     /* The distances that it computes for one subblock. NULL for a detector that does not search. */
@@ -34,6 +34,9 @@ bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_erro
 /* Whether the link's own detector can serve it. If not, the error recommends one. */
 bool detector_check(const imlab_link *link, imlab_error *error);
 
+/* For a link that names none. */
+const detector_kind *detector_default(const imlab_link *link);
+
 static inline double detector_search_size(const detector_kind *kind, const imlab_link *link) {
     return kind->search_size ? kind->search_size(link) : 0;
 }
@@ -44,6 +47,9 @@ void detector_close(detector *d);
 /* y[n][h_rows], h[n][h_rows][tx]. n0 may be 0. Fills decision->bit_llr whenever it is not NULL. */
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
                   imlab_error *error);
+
+/* The scheme's demap, in the detector's working space. */
+void detector_demap(const detector *d, const cplx *x, uint8_t *bits);
 
 /* Adds to the error which subblock, from 0, of which frame failed. */
 void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error);

@@ -57,7 +57,7 @@ static bool suits(const imlab_link *link, imlab_error *need) {
 
 const detector_kind greedy_detector = {
     .entry = {"greedy", "the legal pattern with the most received energy; needs tx = 1"},
-    .needs = SCHEME_PATTERNS,
+    .serves = SCHEME_PATTERNS,
     .score = ALL_SYMBOLS,
     .suits = suits,
     .detect = detect,

@@ -1,7 +1,8 @@
 /* ml: the decisions of ml-brute in two cheap stages. The metric is a sum over subcarriers, and only
  * the patterns couple them. So find each subcarrier's best vector for each set of silent antennas,
  * then search the pattern combinations by adding stored numbers. With log-sum-exp in place of the
- * minimum, the same two stages give exact bit posteriors. */
+ * minimum, the same two stages give exact bit posteriors. Schemes that have a trellis are searched
+ * in parts/words.c. */
 #include "detect/parts/joint.h"
 #include "detect/parts/parts.h"
 #include "scheme/parts/subblock.h"
@@ -36,6 +37,8 @@ typedef struct {
 } ml;
 
 static void *prepare(const imlab_link *link, arena *memory) {
+    if (scheme_is(link, SCHEME_TRELLIS))
+        return ml_words_prepare(link, memory);
     ml *own = TAKE(memory, ml, 1);
     int cells = link->n * joint_states(link);
     if (own)
@@ -170,6 +173,8 @@ static void report(const ml *own, const candidate *list, int count, imlab_decisi
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
+    if (scheme_is(d->link, SCHEME_TRELLIS))
+        return ml_words_detect(d, in, out, error);
     ml *own = d->own;
     int cells = in->n * joint_states(d->link);
     int labels = out->bit_llr ? cells * in->tx * d->link->constellation.bits : 0;
@@ -194,7 +199,16 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
+static bool suits(const imlab_link *link, imlab_error *need) {
+    bool too_many = scheme_is(link, SCHEME_TRELLIS) && !link->by_subcarrier.section;
+    if (too_many)
+        error_append(need, "would have to list 2^%d words of %d antennas", link->p, link->tx);
+    return !too_many;
+}
+
 static double search_size(const imlab_link *link) {
+    if (scheme_is(link, SCHEME_TRELLIS))
+        return trellis_terms(&link->by_subcarrier, link->streams);
     return vector_count(link) + link->n * pow((double)link->mapping.count, link->tx);
 }
 
@@ -202,7 +216,8 @@ extern const detector_kind near_ml_detector;
 
 const detector_kind ml_detector = {
     .entry = {"ml", "exact maximum likelihood, in two cheap stages"},
-    .needs = SCHEME_PATTERNS,
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
+    .suits = suits,
     .search_size = search_size,
     .instead = &near_ml_detector,
     .prepare = prepare,

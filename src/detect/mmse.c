@@ -3,7 +3,7 @@
 
 const detector_kind mmse_detector = {
     .entry = {"mmse", "MMSE filter, then the likeliest subblock"},
-    .needs = SCHEME_SEPARABLE,
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = BEST_SYMBOL,
     .detect = detect_linearly,
 };

@@ -3,7 +3,7 @@
 
 const detector_kind mmse_llr_detector = {
     .entry = {"mmse-llr", "MMSE filter, then the legal pattern with the largest LLR sum"},
-    .needs = SCHEME_SEPARABLE,
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = ALL_SYMBOLS,
     .detect = detect_linearly,
 };

@@ -67,7 +67,7 @@ extern const detector_kind osic_detector;
 
 const detector_kind near_ml_detector = {
     .entry = {"near-ml", "each antenna's likeliest subblock by its marginals"},
-    .needs = SCHEME_PATTERNS,
+    .serves = SCHEME_PATTERNS,
     .score = BEST_SYMBOL,
     .search_size = vector_count,
     .instead = &osic_detector,

@@ -60,8 +60,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         int t = safest_antenna(o, in, done);
         for (int n = 0; n < in->n; n++)
             filter_apply(d, &o->filters[n], y + n * in->rx, t, n);
-        filter_likelihoods(d, t);
-        decide_antenna(d, t, out, x);
+        decide_filtered(d, t, out, x);
         cancel_antenna(o, in, t, x, y);
         done[t] = true;
         order[round] = t + 1;
@@ -72,10 +71,18 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
+static bool suits(const imlab_link *link, imlab_error *need) {
+    if (link_is_joint(link))
+        error_append(need, "decides one antenna at a time, but scheme \"%s\" has one word for all",
+                     scheme_name(link));
+    return !link_is_joint(link);
+}
+
 const detector_kind osic_detector = {
     .entry = {"mmse-llr-osic", "mmse-llr on the safest antenna, cancel it, and repeat"},
-    .needs = SCHEME_SEPARABLE,
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = ALL_SYMBOLS,
+    .suits = suits,
     .prepare = prepare,
     .detect = detect,
 };

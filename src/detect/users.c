@@ -4,20 +4,32 @@
 /* The LLR of a bit that a detector gave without one: odds of 55 to 1. */
 static const double hard_llr = 4;
 
+/* A detector that knows nothing of joint words writes one for each antenna, so it gets that room.
+ */
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    const user_detector *user = &d->link->user;
-    int p = in->link->p, count = in->link->block_bits;
-    memset(out->bits, UINT8_MAX, (size_t)count);
-    for (int i = 0; out->bit_llr && i < count; i++)
-        out->bit_llr[i] = NAN;
+    const imlab_link *link = d->link;
+    int p = link->p, room = link->tx * p;
+    uint8_t bits[MAX_BLOCK_BITS];
+    double llr[MAX_BLOCK_BITS];
+    imlab_decision answer = {bits, out->bit_llr ? llr : NULL, out->expose, out->observer};
+    memset(bits, UINT8_MAX, (size_t)room);
+    for (int i = 0; i < room; i++)
+        llr[i] = NAN;
     error_write(error, "the detector gave up without a reason");
-    if (!user->detect(user->context, in, out, error))
+    if (!link->user.detect(link->user.context, in, &answer, error))
         return false;
-    for (int i = 0; i < count; i++) {
-        if (out->bits[i] > 1)
+    for (int i = link->block_bits; i < room; i++)
+        if (bits[i] != UINT8_MAX)
+            return FAIL(error,
+                        "it gave bits for each antenna, but scheme \"%s\" has one word of %d "
+                        "bits for all",
+                        scheme_name(link), p);
+    for (int i = 0; i < link->block_bits; i++) {
+        if (bits[i] > 1)
             return FAIL(error, "bit %d of antenna %d was not set to 0 or 1", i % p + 1, i / p + 1);
-        if (out->bit_llr && isnan(out->bit_llr[i]))
-            out->bit_llr[i] = out->bits[i] ? -hard_llr : hard_llr;
+        out->bits[i] = bits[i];
+        if (out->bit_llr)
+            out->bit_llr[i] = !isnan(llr[i]) ? llr[i] : bits[i] ? -hard_llr : hard_llr;
     }
     return true;
 }

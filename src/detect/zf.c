@@ -11,7 +11,7 @@ extern const detector_kind mmse_detector;
 
 const detector_kind zf_detector = {
     .entry = {"zf", "mmse with the zero-forcing filter; needs rx >= tx"},
-    .needs = SCHEME_SEPARABLE,
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = BEST_SYMBOL,
     .zero_forcing = true,
     .suits = suits,

@@ -5,6 +5,7 @@
 #include "link/constellation.h"
 #include "link/mapping.h"
 #include "link/profile.h"
+#include "link/trellis.h"
 #include <imlab/detector.h>
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_LABEL = 200, MIN_SNR = -100, MAX_SNR = 300 };
@@ -49,6 +50,7 @@ struct imlab_link {
     int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
     char label[MAX_LABEL + 1];
+    uint64_t given; /* which of them have been set, by their places in the table */
 
     /* What they resolve to. The caller fills those whose parameter is CUSTOM. */
     constellation constellation;
@@ -56,11 +58,16 @@ struct imlab_link {
     delay_profile profile;
     bool delays_in_seconds;
     user_detector user; /* all zero with a built-in detector */
+    /* With SCHEME_TRELLIS: a word's trellis with a cell for each of its values, for after a filter,
+     * and with one for each subcarrier, for ML. The second has no sections if it is too large. */
+    trellis by_value, by_subcarrier;
+    const cplx *listed_words; /* [2^p][antenna][n], or NULL */
     code_design coding;
     const int *code_position; /* [code_bits]: where each is sent among the frame's bits */
 
     int streams;      /* words in a subblock: one for each antenna, or one for all */
     int p1, p2, p;    /* a word's index bits, its symbol bits, and both */
+    int label_bits;   /* the symbol bits come in labels of this size */
     int block_bits;   /* those of all words in a subblock */
     double activity;  /* mean energy of a subcarrier: the paper's sigma_x^2 = K/N */
     int groups;       /* G: subblocks in one OFDM symbol */
@@ -91,6 +98,20 @@ uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
 double link_esn0_offset(const imlab_link *link);
 
 bool link_check_snr(double snr, imlab_error *error);
+
+/* Whether several antennas send one word together. */
+static inline bool link_is_joint(const imlab_link *link) {
+    return link->streams < link->tx;
+}
+
+static inline int link_word_antennas(const imlab_link *link) {
+    return link->tx / link->streams;
+}
+
+/* The values of a word x[antenna][n]. */
+static inline int link_word_size(const imlab_link *link) {
+    return link_word_antennas(link) * link->n;
+}
 
 /* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */
 static inline bool link_prefix_is_short(const imlab_link *link) {

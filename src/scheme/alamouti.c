@@ -8,6 +8,7 @@ const scheme_kind alamouti_scheme = {
     .entry = {"alamouti", "two antennas, coded over two OFDM symbols"},
     .title = "Alamouti",
     .traits = SCHEME_PATTERNS | SCHEME_ORTHOGONAL,
+    .takes = TAKES_MOD,
     .tx = LENGTH(second_slot),
     .second_slot = second_slot,
     .resolve = subblocks_resolve,

@@ -7,15 +7,17 @@
 
 /* What a scheme is. Detectors, vector kernels and formulas say which of these they need. */
 enum {
-    /* Each antenna sends its own bits, and each subcarrier a point of the constellation or
-     * nothing. Such a scheme has `decide`. */
-    SCHEME_SEPARABLE = 1 << 0,
-    /* Beyond that, the bits choose a pattern of link->mapping and K points, as in parts/subblock.h.
-     */
-    SCHEME_PATTERNS = SCHEME_SEPARABLE | 1 << 1,
+    /* Each antenna sends a pattern of link->mapping and K points on it, as in parts/subblock.h.
+     * Such a scheme has `decide`. */
+    SCHEME_PATTERNS = 1 << 0,
+    /* Its words, whatever they are, make a trellis, as in parts/words.h. It has `word`. */
+    SCHEME_TRELLIS = 1 << 1,
     /* The streams reach the receiver without interfering, so all detectors decide alike. */
     SCHEME_ORTHOGONAL = 1 << 2,
 };
+
+/* The parameters that a scheme can take. With k come lut and illegal. */
+enum { TAKES_N = 1 << 0, TAKES_K = 1 << 1, TAKES_MOD = 1 << 2 };
 
 /* In a second OFDM symbol, an antenna sends `sign` times the conjugate of one stream. */
 typedef struct {
@@ -48,29 +50,54 @@ enum { MAX_COMPLEXITIES = 8 };
 struct scheme_kind {
     registry_entry entry;
     const char *title; /* in labels */
-    unsigned traits;
-    /* Whether it takes n, k, lut and illegal. If not, n = k = 1. */
-    bool has_subblocks;
+    unsigned traits, takes;
+    const char *default_mod;       /* for a scheme that cannot take BPSK */
     int tx;                        /* the number of antennas that it needs, or 0 for any */
     const repetition *second_slot; /* [tx], or NULL where a block takes one OFDM symbol */
 
     /* Checks its parameters, and sets link->p1, p2, activity and whatever `map` needs. */
     bool (*resolve)(imlab_link *link, imlab_error *error);
-    /* bits[t][p] to x[t][n] */
+    /* bits[stream][p] to x[t][n] */
     void (*map)(const imlab_link *link, const uint8_t *bits, cplx *x);
-    /* Any x[t][n] to the bits[t][p] of the nearest block. */
-    void (*demap)(const imlab_link *link, const cplx *x, uint8_t *bits);
-    /* The likeliest legal subblock of one antenna. `work` is what `prepare`, if any, has made. */
+    /* Any x[t][n] to the bits of the nearest block. `work` is what `prepare`, if any, has made. */
+    void (*demap)(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
+    /* The likeliest legal subblock of one antenna. */
     void (*decide)(const imlab_link *link, void *work, const antenna_decision *d);
     void *(*prepare)(const imlab_link *link, arena *memory);
     /* Fills its column of the paper's Table IV. NULL where it has none. */
     void (*complexities)(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]);
+
+    /* A word's p bits, as a number, to its x[antenna][n]. */
+    void (*word)(const imlab_link *link, uint64_t word, cplx *x);
+    /* The symbol bits on which value number `entry` of the words with this one's index depends, as
+     * a mask. NULL if that is all of them. */
+    uint64_t (*labels_of)(const imlab_link *link, uint64_t word, int entry);
+    /* Appends what a word's index means, such as "antenna 3". */
+    void (*describe)(const imlab_link *link, uint64_t word, imlab_error *text);
 };
 
 extern const registry_entry *const scheme_registry[];
 
+/* Whether it has any of these traits. */
 static inline bool scheme_is(const imlab_link *link, unsigned traits) {
-    return (link->scheme->traits & traits) == traits;
+    return link->scheme->traits & traits;
+}
+
+static inline bool scheme_takes(const imlab_link *link, unsigned parameter) {
+    return link->scheme->takes & parameter;
+}
+
+static inline const char *scheme_name(const imlab_link *link) {
+    return link->scheme->entry.name ? link->scheme->entry.name : link->scheme->title;
+}
+
+/* The scheme's `word`, from the link's list if it has one. */
+static inline void scheme_word(const imlab_link *link, uint64_t word, cplx *x) {
+    int size = link_word_size(link);
+    if (link->listed_words)
+        COPY(x, link->listed_words + (int)word * size, size);
+    else
+        link->scheme->word(link, word, x);
 }
 
 #endif

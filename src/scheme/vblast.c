@@ -14,6 +14,7 @@ const scheme_kind vblast_scheme = {
     .entry = {"vblast", "classical MIMO-OFDM: one stream an antenna, every subcarrier"},
     .title = "V-BLAST",
     .traits = SCHEME_PATTERNS,
+    .takes = TAKES_MOD,
     .resolve = subblocks_resolve,
     .map = subblocks_map,
     .demap = subblocks_demap,

@@ -81,9 +81,12 @@ void link_make_label(imlab_link *link) {
     locale_t earlier = use_plain_locale();
     imlab_error text;
     error_write(&text, "%dx%d %s", link->tx, link->rx, link->scheme->title);
-    if (link->scheme->has_subblocks)
+    if (scheme_takes(link, TAKES_N))
         error_append(&text, " (%d,%d)", link->n, link->k);
-    name_constellation(link, &text);
+    else if (scheme_takes(link, TAKES_K))
+        error_append(&text, " k=%d", link->k);
+    if (scheme_takes(link, TAKES_MOD))
+        name_constellation(link, &text);
     if (link->user.detect)
         error_append(&text, " %s", link->user.name);
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))

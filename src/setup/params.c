@@ -21,19 +21,22 @@ enum { MOST_CHOICES = 64 };
 
 const param params[] = {
     {KIND(scheme, scheme_registry), .initial = "ofdm-im",
-     .help = "Index modulation, or a classical baseline, which has n = k = 1."},
+     .help = "How bits become what the antennas send. Only the schemes that work across "
+             "subcarriers take n."},
     {INTEGER(tx, 1, MAX_TX), .initial = "2", .help = "Transmit antennas, the paper's T."},
     {INTEGER(rx, 1, MAX_RX), .initial = "2", .help = "Receive antennas, the paper's R."},
     {INTEGER(n, 1, MAX_N), .initial = "4", .help = "Subcarriers in a subblock, the paper's N."},
     {INTEGER(k, 1, MAX_N), .initial = "2",
-     .help = "Active subcarriers in a subblock, the paper's K. At most n."},
+     .help =
+         "Active subcarriers in a subblock, the paper's K. At most n. For gsm, active antennas."},
     {CHOICE(mod, constellation_names), .initial = "bpsk", .also = "an im.constellation",
-     .help = "The constellation on active subcarriers."},
+     .help = "The constellation on active subcarriers. For qsm, ci and iq the default is qpsk."},
     {CHOICE(lut, lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
      .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
              "(4,2) and (4,3), and combinatorial otherwise."},
     {KIND(detector, detector_registry), .initial = "mmse-llr", .also = "an im.detector",
-     .help = "How the receiver decides on a subblock."},
+     .help = "How the receiver decides on a subblock. Beyond ofdm-im, vblast and alamouti the "
+             "default is ml, unless several antennas' words make that slow."},
     {CHOICE(illegal, illegal_names), .initial = "repair",
      .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
              "the best legal one, or keep them, with the low bits of their combinatorial number "
@@ -193,7 +196,14 @@ static bool store(void *field, const param *p, param_value value) {
 }
 
 bool param_set(imlab_link *link, const param *p, param_value value, imlab_error *error) {
+    link->given |= UINT64_C(1) << (p - params);
     return store((char *)link + p->offset, p, value) || refuse(p, value, error);
+}
+
+bool param_is_given(const imlab_link *link, const char *key) {
+    _Static_assert(LENGTH(params) <= 64, "each parameter has a bit");
+    imlab_error unused;
+    return (link->given >> (param_find(key, &unused) - params)) & 1;
 }
 
 bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error *error) {

@@ -36,6 +36,8 @@ const param *param_find(const char *key, imlab_error *error);
 bool param_set(imlab_link *link, const param *p, param_value value, imlab_error *error);
 bool param_parse(imlab_link *link, const param *p, const char *text, imlab_error *error);
 
+bool param_is_given(const imlab_link *link, const char *key);
+
 /* GIVEN_OTHER for a CUSTOM choice and for an optional parameter that is unset. */
 param_value param_get(const imlab_link *link, const param *p);
 

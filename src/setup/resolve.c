@@ -15,6 +15,7 @@ imlab_link *link_begin(imlab_error *error) {
     for (const param *p = params; p->key; p++)
         if (!p->optional)
             param_parse(link, p, p->initial, error);
+    link->given = 0;
     return link;
 }
 
@@ -52,19 +53,28 @@ static bool resolve_band(imlab_link *link, imlab_error *error) {
     return true;
 }
 
-static bool resolve_sizes(imlab_link *link, imlab_error *error) {
-    const scheme_kind *scheme = link->scheme;
-    if (!scheme->has_subblocks) {
-        link->n = link->k = 1;
+/* Whatever the scheme does not take gets one value, so that equal links compare equal. */
+static void clear_untaken(imlab_link *link) {
+    if (!scheme_takes(link, TAKES_N))
+        link->n = 1;
+    if (!scheme_takes(link, TAKES_K)) {
+        link->k = link->n;
         link->lut = LUT_AUTO;
         link->illegal = ILLEGAL_REPAIR;
     }
+    if (!scheme_takes(link, TAKES_MOD))
+        link->mod = 0;
+}
+
+static bool resolve_sizes(imlab_link *link, imlab_error *error) {
+    const scheme_kind *scheme = link->scheme;
+    clear_untaken(link);
     link->slots = scheme->second_slot ? 2 : 1;
     link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
     link->closing = link->doppler > 0 ? link->training : 0;
     if (!link->symbols)
         link->symbols = link_default_symbols(link);
-    if (link->k > link->n)
+    if (scheme_takes(link, TAKES_N) && link->k > link->n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
     if (!resolve_band(link, error))
         return false;
@@ -81,8 +91,12 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
 }
 
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
+    const char *mod = link->scheme->default_mod;
+    if (mod && link->mod != CUSTOM && !param_is_given(link, "mod"))
+        param_parse(link, param_find("mod", error), mod, error);
     if (link->mod != CUSTOM)
         constellation_standard(&link->constellation, link->mod);
+    link->label_bits = link->constellation.bits;
     link->streams = link->tx;
     if (!link->scheme->resolve(link, error))
         return false;
@@ -143,8 +157,11 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {
-    if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
-        !resolve_channel(link, error) || !detector_check(link, error))
+    if (!resolve_sizes(link, error) || !resolve_bits(link, error) || !resolve_channel(link, error))
+        return false;
+    if (!link->user.detect && !param_is_given(link, "detector"))
+        link->detector = detector_default(link);
+    if (!detector_check(link, error))
         return false;
     if (!link->label[0])
         link_make_label(link);

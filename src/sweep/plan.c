@@ -10,7 +10,10 @@ enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
 
 /* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
-    double search = detector_search_size(link->detector, link) / (link->block_bits);
+    double terms = detector_search_size(link->detector, link);
+    if (terms == 0 && scheme_is(link, SCHEME_TRELLIS))
+        terms = link->streams * trellis_terms(&link->by_value, 1);
+    double search = terms / link->block_bits;
     double bit = 1 + search / 50;
     if (link->user.single_threaded)
         bit = 1000;

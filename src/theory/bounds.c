@@ -116,10 +116,10 @@ static bool sum_over_pairs(const theory_request *request, const spectrum *s, int
 
 /* Builds the spectrum that correlation needs, unless that or its eigenvalues would take too long.
  */
-static bool try_in_place(spectrum *s, const theory_request *request, int antennas) {
+static bool try_in_place(spectrum *s, const theory_request *request, int streams) {
     imlab_error ignored;
     bool built =
-        spectrum_build(s, request->link, antennas, DISTANCES_IN_PLACE, request->cancel, &ignored);
+        spectrum_build(s, request->link, streams, DISTANCES_IN_PLACE, request->cancel, &ignored);
     double work = 0;
     for (int entry = 0; built && entry < s->count; entry++) {
         branches b;
@@ -132,17 +132,17 @@ static bool try_in_place(spectrum *s, const theory_request *request, int antenna
     return false;
 }
 
-bool union_bound(const theory_request *request, int antennas, int order, theory_answer *answer,
+bool union_bound(const theory_request *request, int streams, int order, theory_answer *answer,
                  imlab_error *error) {
     const imlab_link *link = request->link;
     spectrum s;
     bool correlated = subcarriers_are_correlated(link);
-    bool in_place = correlated && try_in_place(&s, request, antennas);
-    bool ok = (in_place ||
-               spectrum_build(&s, link, antennas, DISTANCES_SORTED, request->cancel, error)) &&
-              sum_over_pairs(request, &s, order, in_place, answer->ber, error);
+    bool in_place = correlated && try_in_place(&s, request, streams);
+    bool ok =
+        (in_place || spectrum_build(&s, link, streams, DISTANCES_SORTED, request->cancel, error)) &&
+        sum_over_pairs(request, &s, order, in_place, answer->ber, error);
     for (int i = 0; ok && i < request->count; i++)
-        answer->ber[i] /= antennas * link->p;
+        answer->ber[i] /= streams * link->p;
     answer->ignores_correlation = correlated && !in_place;
     spectrum_free(&s);
     return ok;

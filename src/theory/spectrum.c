@@ -35,7 +35,7 @@ static void record(spectrum *s, const int64_t *distance, double pairs, double bi
 static bool refuse_size(double size, double limit, imlab_error *error) {
     return FAIL(error,
                 "this link's distance spectrum needs %.2g terms, and the limit is %.2g; use a "
-                "smaller constellation or subblock, or \"mmse-semi\"",
+                "smaller constellation, subblock or codebook, or for ofdm-im \"mmse-semi\"",
                 fmin(size, 1e308), limit);
 }
 
@@ -63,25 +63,41 @@ static bool add(spectrum *s, const int64_t *distance, double pairs, double bit_e
     return true;
 }
 
-static bool enumerate_antenna(spectrum *s, const imlab_link *link, cancel_flag cancel,
-                              imlab_error *error) {
-    double work = pow(4, link->p) * link->n;
+static void make_word(const imlab_link *link, int word, cplx *x) {
+    uint8_t bits[32];
+    bits_write(bits, link->p, (uint64_t)word);
+    if (scheme_is(link, SCHEME_TRELLIS))
+        scheme_word(link, (uint64_t)word, x);
+    else
+        subblock_map(link, bits, x);
+}
+
+/* The squared distance on each subcarrier, over the word's antennas. */
+static void measure_pair(const imlab_link *link, const cplx *a, const cplx *b, int size,
+                         int64_t *distance) {
+    for (int n = 0; n < link->n; n++) {
+        double sum = 0;
+        for (int i = n; i < size; i += link->n)
+            sum += energy(a[i] - b[i]);
+        distance[n] = (int64_t)(sum / SPECTRUM_UNIT + 0.5);
+    }
+}
+
+static bool enumerate_stream(spectrum *s, const imlab_link *link, cancel_flag cancel,
+                             imlab_error *error) {
+    int size = link_word_size(link);
+    double work = pow(4, link->p) * size;
     if (work > largest_work)
         return refuse_size(work, largest_work, error);
     arena memory = {0};
     int words = 1 << link->p;
-    cplx *x = TAKE(&memory, cplx, words * link->n);
+    cplx *x = TAKE(&memory, cplx, words * size);
     bool ok = arena_check(&memory, error);
     for (int a = 0; ok && a < words; a++) {
-        uint8_t bits[32];
-        bits_write(bits, link->p, (uint64_t)a);
-        subblock_map(link, bits, x + a * link->n);
+        make_word(link, a, x + a * size);
         for (int b = 0; ok && b <= a; b++) {
             int64_t distance[MAX_N] = {0};
-            for (int n = 0; n < link->n; n++)
-                distance[n] =
-                    (int64_t)(energy(x[a * link->n + n] - x[b * link->n + n]) / SPECTRUM_UNIT +
-                              0.5);
+            measure_pair(link, x + a * size, x + b * size, size, distance);
             double pairs = (a == b ? 1.0 : 2.0) / words;
             ok = add(s, distance, pairs, pairs * __builtin_popcount((unsigned)(a ^ b)), error);
         }
@@ -124,19 +140,17 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool sorted, cancel_f
     return ok;
 }
 
-bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, distance_order order,
+bool spectrum_build(spectrum *s, const imlab_link *link, int streams, distance_order order,
                     cancel_flag cancel, imlab_error *error) {
     static const int64_t nothing[MAX_N];
     spectrum antenna = {.n = link->n};
     *s = (spectrum){.n = link->n};
-    if (!scheme_is(link, SCHEME_PATTERNS))
-        return FAIL(error,
-                    "scheme \"%s\" has no distance spectrum, which is for plain symbols on "
-                    "patterns of subcarriers",
-                    link->scheme->entry.name);
-    bool ok = enumerate_antenna(&antenna, link, cancel, error) && add(s, nothing, 1, 0, error);
-    for (int t = 1; ok && t <= antennas; t++)
-        ok = convolve(s, &antenna, t == antennas && order == DISTANCES_SORTED, cancel, error);
+    if (!scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
+        return FAIL(error, "scheme \"%s\" does not list its words, so it has no distance spectrum",
+                    scheme_name(link));
+    bool ok = enumerate_stream(&antenna, link, cancel, error) && add(s, nothing, 1, 0, error);
+    for (int t = 1; ok && t <= streams; t++)
+        ok = convolve(s, &antenna, t == streams && order == DISTANCES_SORTED, cancel, error);
     spectrum_free(&antenna);
     return ok;
 }

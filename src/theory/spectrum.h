@@ -19,9 +19,9 @@ typedef struct {
 /* Where it does not matter which subcarrier has which distance, sorting merges many entries. */
 typedef enum { DISTANCES_SORTED, DISTANCES_IN_PLACE } distance_order;
 
-/* The spectrum of `antennas` antennas together. It includes the pairs of a subblock with itself.
+/* The spectrum of `streams` words together. It includes the pairs of a subblock with itself.
  * Free it also after a failure. */
-bool spectrum_build(spectrum *s, const imlab_link *link, int antennas, distance_order order,
+bool spectrum_build(spectrum *s, const imlab_link *link, int streams, distance_order order,
                     cancel_flag cancel, imlab_error *error);
 void spectrum_free(spectrum *s);
 

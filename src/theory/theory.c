@@ -5,9 +5,9 @@
 
 const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
 
-static const char *broken_assumption(const imlab_link *link) {
-    if (!scheme_is(link, SCHEME_PATTERNS))
-        return "it is for schemes that send plain symbols on patterns of subcarriers";
+static const char *broken_assumption(const imlab_link *link, int kind) {
+    if (!scheme_is(link, SCHEME_PATTERNS) && (kind == THEORY_MMSE_SEMI || kind == THEORY_EXACT))
+        return "it is for plain symbols on patterns of subcarriers; use \"ml-bound\"";
     if (link->code)
         return "it is for uncoded bits; set code = \"none\"";
     if (link_disturbs_csi(link) || link->training)
@@ -37,6 +37,8 @@ static const char *against_bound(const imlab_link *link, int kind) {
         return "it averages over Rayleigh fading, and the channel is \"awgn\"";
     if (link->slots > 1)
         return "it is for one stream an antenna; Alamouti has \"exact\"";
+    if (kind == THEORY_MMSE_BOUND && link_is_joint(link))
+        return "it is for one word an antenna; use \"ml-bound\"";
     if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
         return "it inverts H, which needs rx >= tx; \"mmse-semi\" does not";
     return NULL;
@@ -54,7 +56,7 @@ static double closed_form(const imlab_link *link, double snr) {
 bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
                   imlab_error *error) {
     const imlab_link *link = request->link;
-    const char *reason = broken_assumption(link);
+    const char *reason = broken_assumption(link, kind);
     if (!reason)
         reason = kind == THEORY_EXACT ? against_closed_form(link) : against_bound(link, kind);
     if (reason)
@@ -65,7 +67,7 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
         return FAIL(error, "\"%s\" does not apply to %s: it knows nothing of the stage \"%s\"",
                     theory_names[kind], link->label, unknown->name);
     switch (kind) {
-    case THEORY_ML_BOUND: return union_bound(request, link->tx, link->rx, answer, error);
+    case THEORY_ML_BOUND: return union_bound(request, link->streams, link->rx, answer, error);
     case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, answer, error);
     case THEORY_MMSE_SEMI: /* it leaves out index errors, which only independence makes rare */
         answer->ignores_correlation = link->p1 > 0 && subcarriers_are_correlated(link);

@@ -40,7 +40,7 @@ static inline bool subcarriers_are_correlated(const imlab_link *link) {
 }
 
 /* What theory_curve chooses among. They take the link's fitness for granted. */
-bool union_bound(const theory_request *request, int antennas, int order, theory_answer *answer,
+bool union_bound(const theory_request *request, int streams, int order, theory_answer *answer,
                  imlab_error *error);
 bool semi_analytic(const theory_request *request, double *ber, imlab_error *error);
 

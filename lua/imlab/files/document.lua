@@ -45,8 +45,9 @@ local function plain_curve(curve)
       plain.link.detector.fingerprint = curve.fingerprint
     end
     -- For other programs. A user's own table is in the link, and the others follow from it.
-    if curve.link.p1 <= MOST_LISTED_INDEX_BITS and type(plain.link.lut) == "string" then
-      plain.table = table.move(curve.link.table, 1, 1 << curve.link.p1, 1, {})
+    local p1 = Link.state(curve.link).info.table.p1
+    if p1 <= MOST_LISTED_INDEX_BITS and type(plain.link.lut) == "string" then
+      plain.table = table.move(curve.link.table, 1, 1 << p1, 1, {})
     end
   end
   for i, point in ipairs(curve) do

@@ -19,7 +19,8 @@ local function link_source(link)
   local plain, parts = Link.to_plain(link), {}
   for _, parameter in ipairs(native.parameters) do
     local key, given = parameter.key, plain[parameter.key]
-    if given ~= nil and (parameter.optional or Link.brief(link, key) ~= parameter.default) then
+    local varies = parameter.optional or key == "mod" or key == "detector" -- as their defaults do
+    if given ~= nil and (varies or Link.brief(link, key) ~= parameter.default) then
       parts[#parts + 1] = ("%s = %s,"):format(
         key,
         (type(given) == "table" and OWN_PARTS[key] or serialize.source)(given)

@@ -10,8 +10,17 @@ local Comparison = value.class("comparison")
 value.expose(Comparison, { "frames", "only_a", "only_b", "both", "a", "b", "antenna", "subblock" })
 Comparison.keys = { "snr", "esn0", "frames", "seed" }
 
---- The parameters that decide which bits lie where.
-local SHAPE = { "tx", "subblocks", "p1", "p2", "code" }
+--- What decides which bits lie where.
+---@param link Link
+---@return string
+local function layout_of(link)
+  return ("%s of %d subblocks of %d bits%s"):format(
+    text.count(link.streams, "stream"),
+    link.subblocks,
+    link.p1 + link.p2,
+    link.code ~= "none" and " in " .. link.code or ""
+  )
+end
 
 ---@param handle userdata
 ---@param run table
@@ -61,15 +70,8 @@ function Comparison.run(a, b, options)
   end
   local links = { Link.state(a, "link_a").link, Link.state(b, "link_b").link }
   options = check.options("im.compare", options, Comparison.keys, true)
-  for _, key in ipairs(SHAPE) do
-    if a[key] ~= b[key] then
-      check.fail(
-        "the links must carry the same bits, but their %s is %s and %s",
-        key,
-        a[key],
-        b[key]
-      )
-    end
+  if layout_of(a) ~= layout_of(b) then
+    check.fail("the links must carry the same bits, but have %s and %s", layout_of(a), layout_of(b))
   end
   local axis = check.axis(options)
   local state = {

@@ -13,8 +13,9 @@ local value = require "imlab.util.value"
 local Link = value.class("link")
 
 Link.keys = {}
-local optional = {}
+local optional, schemes = {}, nil
 for i, parameter in ipairs(native.parameters) do
+  if parameter.key == "scheme" then schemes = parameter.kinds end
   Link.keys[i], optional[parameter.key] = parameter.key, parameter.optional
 end
 
@@ -59,6 +60,25 @@ local function native_arguments(given, holder)
   return values, custom
 end
 
+--- Whether the index of the scheme with this name chooses antennas.
+---@param name any
+---@return boolean
+local function chooses_antennas(name)
+  local scheme = type(name) == "string" and schemes[name:lower():gsub("[_ ]", "-")]
+  return scheme and scheme.takes.lut and not scheme.takes.n
+end
+
+--- The link takes its sizes from a new table, and keeps a copy, since tables can be edited.
+---@param given table
+---@param changes table
+local function adopt_table(given, changes)
+  local of_antennas = chooses_antennas(given.scheme)
+  given.lut =
+    Lut.make(changes.lut, not Lut.is(changes.lut) and not of_antennas and (given.n or 4) or nil)
+  given.k = changes.k or given.lut.k
+  if not of_antennas then given.n = changes.n or given.lut.n end
+end
+
 ---@param before table
 ---@param changes table
 ---@return table
@@ -70,8 +90,7 @@ local function merge(before, changes)
   end
   given.detector = Detector.named[given.detector] or given.detector
   if type(changes.lut) == "table" or native.is_array(changes.lut) then
-    given.lut = Lut.make(changes.lut, not Lut.is(changes.lut) and (given.n or 4) or nil) -- a copy: tables can be edited
-    given.n, given.k = changes.n or given.lut.n, changes.k or given.lut.k
+    adopt_table(given, changes)
   end
   if changes.label then check.text("label", changes.label) end
   return given
@@ -89,11 +108,12 @@ local function build(before, changes)
   state.handle = native.link(native_arguments(state.given, state))
   state.info = state.handle:describe()
   for _, key in ipairs { "n", "k" } do
-    if not state.info.has_subblocks and (changes[key] or 1) ~= 1 then
+    if not state.info.takes[key] and (changes[key] or state.info[key]) ~= state.info[key] then
+      local reason = state.info.n == 1 and key == "n" and "has no subblocks" or "has no other"
       check.refuse(
         key,
         changes[key],
-        ('1, since scheme "%s" has no subblocks'):format(state.info.scheme)
+        ('%d, since scheme "%s" %s'):format(state.info[key], state.info.scheme, reason)
       )
     end
   end
@@ -114,7 +134,10 @@ function Link.methods:with(changes) return build(Link.state(self).given, changes
 
 for _, key in
   ipairs(
-    text.append({ "p1", "p2", "subblocks", "bits_per_frame", "efficiency", "points" }, Link.keys)
+    text.append(
+      { "p1", "p2", "streams", "subblocks", "bits_per_frame", "efficiency", "points" },
+      Link.keys
+    )
   )
 do
   Link.fields[key] = function(state)
@@ -357,7 +380,9 @@ function Link.show(state)
     local key, shown = parameter.key, Link.brief(link, parameter.key)
     local is_off = shown == parameter.default
       and (shown == "0" or shown == "none" or shown == "perfect" or shown == "false")
-    if matters(link, key) and not is_off then cells[#cells + 1] = key .. "=" .. shown end
+    if matters(link, key) and not is_off and state.info.takes[key] ~= false then
+      cells[#cells + 1] = key .. "=" .. shown
+    end
   end
   return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
     text.safe(link.label),

@@ -65,7 +65,7 @@ end
 ---@param size integer?
 ---@return Lut
 function Lut.of_link(handle, size)
-  local info, rows = handle:describe(), {}
+  local info, rows = handle:describe().table, {}
   if not size and info.p1 > math.log(native.max_rows, 2) then
     check.fail(
       'a table for (%d,%d) would have 2^%d rows, and the limit is %d; lut = "combinatorial" '

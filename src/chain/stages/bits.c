@@ -25,7 +25,7 @@ const signal_kind message_signal = {
 const signal_kind bits_signal = {
     .name = "bits",
     .axes = "[t][g][bit]",
-    .help = "Each subblock's index bits, then its symbol bits.",
+    .help = "Index bits, then symbol bits. A word for all antennas is at t = 1.",
     .type = ELEMENT_BIT,
     .shape = bits_shape,
     .is_draw = true,
@@ -37,9 +37,10 @@ static void describe(const frame *f, imlab_error *text) {
     if (link->code)
         error_write(text, "Drew %d information bits.", link->message_bits);
     else
-        error_write(text,
-                    "Drew %d bits: on each antenna, %d subblocks of %d index and %d symbol bits.",
-                    link->message_bits, link->subblocks, link->p1, link->p2);
+        error_write(text, "Drew %d bits: %s, %d subblocks of %d index and %d symbol bits.",
+                    link->message_bits,
+                    link_is_joint(link) ? "for all antennas together" : "on each antenna",
+                    link->subblocks, link->p1, link->p2);
 }
 
 const stage_kind bits_stage = {

@@ -7,7 +7,7 @@ static void demap(frame *f, const frame_signal *out) {
         uint8_t bits[MAX_BLOCK_BITS];
         cplx x[MAX_TX * MAX_N];
         block_read(in, g, x);
-        f->link->scheme->demap(f->link, x, bits);
+        detector_demap(f->detector, x, bits);
         block_write(out, g, bits);
     }
 }

@@ -25,8 +25,8 @@ static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     const char *mod = param_word(link, "mod");
     if (!scheme_is(link, SCHEME_PATTERNS))
-        error_write(text, "Mapped the bits by %s: %s.", link->scheme->entry.name,
-                    link->scheme->entry.help);
+        error_write(text, "Each group of %d bits chose a word of %s (%s).", link->p,
+                    scheme_name(link), link->scheme->entry.help);
     else if (link->k == link->n)
         error_write(text, "Each label became a %s symbol.", mod);
     else

@@ -88,18 +88,11 @@ void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n) {
     COPY(d->filters + (n * link->tx + t) * link->h_rows, row, link->h_rows);
 }
 
-/* (|x|^2 - |x - Q s|^2) / C, expanded so that a zero channel gives 0 and not 0/0. */
 void filter_likelihoods(detector *d, int t) {
     const constellation *c = &d->link->constellation;
-    for (int n = 0; n < d->link->n; n++) {
-        int cell = t * d->link->n + n;
-        double gain = d->gain[cell];
-        double precision = d->variance[cell] > DBL_MIN ? gain / d->variance[cell] : 0;
+    for (int n = 0; n < d->link->n; n++)
         for (int s = 0; s < c->size; s++)
-            d->likelihood[n * c->size + s] =
-                precision *
-                (2 * creal(d->estimate[cell] * conj(c->points[s])) - gain * energy(c->points[s]));
-    }
+            d->likelihood[n * c->size + s] = filter_likelihood(d, t * d->link->n + n, c->points[s]);
 }
 
 void filter_expose(const detector *d, const imlab_decision *out) {
@@ -108,5 +101,6 @@ void filter_expose(const detector *d, const imlab_decision *out) {
     expose_complexes(out, "estimate", d->estimate, link->tx, link->n, 0);
     expose_reals(out, "gain", d->gain, link->tx, link->n, 0);
     expose_reals(out, "variance", d->variance, link->tx, link->n, 0);
-    expose_reals(out, "llr", d->llr, link->tx, link->n, 0);
+    if (scheme_is(link, SCHEME_PATTERNS))
+        expose_reals(out, "llr", d->llr, link->tx, link->n, 0);
 }

@@ -1,6 +1,15 @@
 /* What the linear detectors share. */
 #include "detect/parts/parts.h"
 
+void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x) {
+    if (scheme_is(d->link, SCHEME_TRELLIS)) {
+        decide_word(d, stream, out, x);
+        return;
+    }
+    filter_likelihoods(d, stream);
+    decide_antenna(d, stream, out, x);
+}
+
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
                      imlab_error *error) {
     cplx w[MAX_TX * MAX_H_ROWS];
@@ -11,10 +20,8 @@ bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
         for (int t = 0; t < in->tx; t++)
             filter_apply(d, &f, in->y + n * in->rx, t, n);
     }
-    for (int t = 0; t < in->tx; t++) {
-        filter_likelihoods(d, t);
-        decide_antenna(d, t, out, NULL);
-    }
+    for (int stream = 0; stream < in->streams; stream++)
+        decide_filtered(d, stream, out, NULL);
     filter_expose(d, out);
     return true;
 }

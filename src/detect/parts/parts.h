@@ -5,6 +5,7 @@
 #include "base/logsum.h"
 #include "base/shortlist.h"
 #include "detect/detect.h"
+#include <float.h>
 
 struct detector {
     const imlab_link *link;
@@ -24,7 +25,16 @@ struct detector {
  * bits, bit LLRs, d->llr, and its symbols x[n]. */
 void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x);
 
-/* A whole detector: filters each subcarrier, then decides each antenna alone. */
+/* Both decide a stream from its filtered values, the second for a scheme with a trellis. */
+void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x);
+void decide_word(detector *d, int stream, imlab_decision *out, cplx *x);
+
+/* The ml detector of such a scheme. */
+void *ml_words_prepare(const imlab_link *link, arena *memory);
+bool ml_words_detect(detector *d, const imlab_subblock *in, imlab_decision *out,
+                     imlab_error *error);
+
+/* A whole detector: filters each subcarrier, then decides each stream alone. */
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
                      imlab_error *error);
 
@@ -40,6 +50,14 @@ bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f, 
 
 /* Filters y[h_rows] for antenna t on subcarrier n, and stores what d exposes of it. */
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n);
+
+/* ln of how much likelier a value s is than 0 in a cell [t][n]. That is (|x|^2 - |x - Q s|^2) / C,
+ * expanded so that a zero channel gives 0 and not 0/0. */
+static inline double filter_likelihood(const detector *d, int cell, cplx s) {
+    double gain = d->gain[cell];
+    double precision = d->variance[cell] > DBL_MIN ? gain / d->variance[cell] : 0;
+    return precision * (2 * creal(d->estimate[cell] * conj(s)) - gain * energy(s));
+}
 
 /* Fills d->likelihood from antenna t's filtered values. */
 void filter_likelihoods(detector *d, int t);

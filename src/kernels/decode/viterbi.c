@@ -46,12 +46,12 @@ static void encode(void *own, const uint32_t *message, uint32_t *sent) {
 typedef struct {
     vf cost[STATE_VECTORS];
     vu path[STATE_VECTORS];
-} trellis;
+} survivors;
 
 /* States j and j + 32 lead to 2j and 2j + 1. Flipping the newest or the oldest input flips both
  * outputs, so one branch cost and its negative serve all four branches. */
-INLINE void advance_trellis(trellis *now, vf sign[][2], float first_llr, float second_llr) {
-    trellis next;
+INLINE void advance_trellis(survivors *now, vf sign[][2], float first_llr, float second_llr) {
+    survivors next;
     _Pragma("GCC unroll 8") for (int i = 0; i < HALF; i++) {
         vf branch = sign[i][0] * first_llr + sign[i][1] * second_llr, cost[2];
         vu path[2];
@@ -74,7 +74,7 @@ INLINE void advance_trellis(trellis *now, vf sign[][2], float first_llr, float s
 static void run_trellis(const viterbi *v, const float *llr) {
     const int steps = v->steps, *slot = v->slot;
     vf sign[HALF][2];
-    trellis now;
+    survivors now;
     for (int j = 0; j < CODE_STATES / 2; j++)
         for (int i = 0; i < 2; i++)
             sign[j / LANES][i][j % LANES] = (code_outputs(2U * (unsigned)j) >> i) & 1 ? 1 : -1;

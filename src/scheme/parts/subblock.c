@@ -2,7 +2,7 @@
 
 #include "base/bits.h"
 
-static bool resolve_mapping(imlab_link *link, imlab_error *error) {
+bool subblocks_choose_table(imlab_link *link, imlab_error *error) {
     mapping *m = &link->mapping;
     if (link->lut == CUSTOM && (m->n != link->n || m->k != link->k))
         return FAIL(error,
@@ -14,18 +14,22 @@ static bool resolve_mapping(imlab_link *link, imlab_error *error) {
     return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
 }
 
-bool subblocks_resolve(imlab_link *link, imlab_error *error) {
+bool subblocks_check_points(const imlab_link *link, imlab_error *error) {
     const constellation *c = &link->constellation;
-    if (!resolve_mapping(link, error))
-        return false;
-    for (int i = 0; link->k < link->n && i < c->size; i++)
+    bool of_antennas = link_is_joint(link);
+    for (int i = 0; link->k < (of_antennas ? link->tx : link->n) && i < c->size; i++)
         if (cabs(c->points[i]) < 1e-4)
-            return FAIL(error,
-                        "mod has point %d at zero, which looks like an inactive subcarrier; move "
-                        "it, or set k = n",
-                        i + 1);
+            return FAIL(error, "mod has point %d at zero, which looks like %s", i + 1,
+                        of_antennas ? "a silent antenna; move it"
+                                    : "an inactive subcarrier; move it, or set k = n");
+    return true;
+}
+
+bool subblocks_resolve(imlab_link *link, imlab_error *error) {
+    if (!subblocks_choose_table(link, error) || !subblocks_check_points(link, error))
+        return false;
     link->p1 = link->mapping.p1;
-    link->p2 = link->k * c->bits;
+    link->p2 = link->k * link->label_bits;
     link->activity = (double)link->k / link->n;
     return true;
 }
@@ -62,7 +66,8 @@ static void demap_antenna(const imlab_link *link, const cplx *x, uint8_t *bits) 
     subblock_write(link, index, mapping_pattern(&link->mapping, index), label, bits);
 }
 
-void subblocks_demap(const imlab_link *link, const cplx *x, uint8_t *bits) {
+void subblocks_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits) {
+    (void)work;
     for (int t = 0; t < link->tx; t++)
         demap_antenna(link, x + t * link->n, bits + t * link->p);
 }

@@ -7,9 +7,13 @@
 /* The functions of such a scheme's descriptor. */
 bool subblocks_resolve(imlab_link *link, imlab_error *error);
 void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x);
-void subblocks_demap(const imlab_link *link, const cplx *x, uint8_t *bits);
+void subblocks_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
 void subblocks_decide(const imlab_link *link, void *work, const antenna_decision *d);
 void *subblocks_prepare(const imlab_link *link, arena *memory);
+
+/* Two steps of subblocks_resolve: link->mapping from lut, and that no point passes for silence. */
+bool subblocks_choose_table(imlab_link *link, imlab_error *error);
+bool subblocks_check_points(const imlab_link *link, imlab_error *error);
 
 /* One antenna's bits[p] to its x[n]. */
 void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x);

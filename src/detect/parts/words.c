@@ -1,0 +1,87 @@
+/* Detecting a scheme that has a trellis: by ML, and after a filter. */
+#include "base/bits.h"
+#include "detect/parts/parts.h"
+#include "scheme/parts/paths.h"
+
+_Static_assert((int)SHOWN_CANDIDATES <= (int)MOST_PATHS, "a search finds all that are shown");
+
+void decide_word(detector *d, int stream, imlab_decision *out, cplx *x) {
+    const imlab_link *link = d->link;
+    const trellis *t = &link->by_value;
+    for (int cell = 0; cell < t->cells; cell++) {
+        const trellis_section *section = &t->section[cell + 1];
+        double *cost = paths_costs(d->schemes, cell);
+        for (int i = 0; i < section->letters; i++)
+            cost[i] = -filter_likelihood(d, stream * t->cells + cell, section->letter[i]);
+    }
+    path best;
+    if (link->detector->score == ALL_SYMBOLS)
+        best = paths_by_index(d->schemes);
+    else
+        paths_cheapest(d->schemes, &best, 1);
+    bits_write(out->bits + stream * link->p, link->p, best.word[0]);
+    if (out->bit_llr)
+        paths_bit_llrs(d->schemes, link->p, out->bit_llr + stream * link->p);
+    if (x)
+        scheme_word(link, best.word[0], x);
+}
+
+void *ml_words_prepare(const imlab_link *link, arena *memory) {
+    return paths_open(&link->by_subcarrier, link->streams, memory);
+}
+
+/* Writes |y - Hx|^2 / N0F for all letters of this stream and the later ones on subcarrier n, and
+ * returns where it ended. `residual` is y less the streams before. */
+static double *measure_letters(const imlab_subblock *in, int n, int stream, const cplx *residual,
+                               double *cost) {
+    const trellis *t = &in->link->by_subcarrier;
+    const trellis_section *section = &t->section[n + 1];
+    const cplx *h = in->h + n * in->rx * in->tx + stream * t->width;
+    for (int i = 0; i < section->letters; i++) {
+        cplx rest[MAX_H_ROWS];
+        double distance = 0;
+        for (int r = 0; r < in->rx; r++) {
+            rest[r] = residual[r];
+            for (int w = 0; w < t->width; w++)
+                rest[r] -= h[r * in->tx + w] * section->letter[i * t->width + w];
+            distance += energy(rest[r]);
+        }
+        if (stream + 1 < in->streams)
+            cost = measure_letters(in, n, stream + 1, rest, cost);
+        else
+            *cost++ = distance / in->n0;
+    }
+    return cost;
+}
+
+static void expose_paths(const imlab_subblock *in, const path *best, int count,
+                         const imlab_decision *out) {
+    int p = in->link->p, width = in->link->block_bits;
+    double metrics[SHOWN_CANDIDATES], bits[SHOWN_CANDIDATES * MAX_TX * MAX_WORD_BITS];
+    for (int i = 0; i < count; i++) {
+        metrics[i] = best[i].cost * in->n0;
+        for (int bit = 0; bit < width; bit++)
+            bits[i * width + bit] = (double)((best[i].word[bit / p] >> (p - 1 - bit % p)) & 1);
+    }
+    expose_reals(out, "metrics", metrics, count, 0, 0);
+    expose_reals(out, "candidates", bits, count, in->streams, p);
+}
+
+bool ml_words_detect(detector *d, const imlab_subblock *in, imlab_decision *out,
+                     imlab_error *error) {
+    const imlab_link *link = d->link;
+    for (int n = 0; n < in->n; n++) {
+        measure_letters(in, n, 0, in->y + n * in->rx, paths_costs(d->own, n));
+        if (cancelled(d->cancel))
+            return FAIL_CANCELLED(error);
+    }
+    path best[SHOWN_CANDIDATES];
+    int count = paths_cheapest(d->own, best, out->expose ? SHOWN_CANDIDATES : 1);
+    for (int stream = 0; stream < link->streams; stream++)
+        bits_write(out->bits + stream * link->p, link->p, best[0].word[stream]);
+    if (out->bit_llr)
+        paths_bit_llrs(d->own, link->p, out->bit_llr);
+    if (out->expose)
+        expose_paths(in, best, count, out);
+    return true;
+}

@@ -1,0 +1,13 @@
+/* Generalised spatial modulation: K of the T antennas send a symbol each. */
+#include "scheme/parts/antennas.h"
+
+const scheme_kind gsm_scheme = {
+    .entry = {"gsm", "generalised sm: k antennas send, and lut lists antennas"},
+    .title = "GSM",
+    TRELLIS_SCHEME,
+    .takes = TAKES_K | TAKES_MOD,
+    .resolve = antennas_resolve,
+    .word = antennas_word,
+    .labels_of = label_on_pattern,
+    .describe = antennas_describe,
+};

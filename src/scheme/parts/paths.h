@@ -1,0 +1,37 @@
+/* The best words of a trellis and their bits' LLRs, for given costs of the letters. */
+#ifndef SCHEME_PARTS_PATHS_H
+#define SCHEME_PARTS_PATHS_H
+
+#include "scheme/parts/walk.h"
+
+/* One thread's working space. */
+typedef struct path_search path_search;
+
+/* A word of each stream. */
+typedef struct {
+    double cost;
+    uint64_t word[MAX_TX];
+    /* While it is being found: */
+    double spent;
+    int state;
+} path;
+
+enum { MOST_PATHS = 5 };
+
+/* NULL if memory fails. */
+path_search *paths_open(const trellis *t, int streams, arena *memory);
+
+/* cost[joint letter] of a cell, for the caller to fill: -ln of its likelihood, plus any constant.
+ */
+double *paths_costs(const path_search *s, int cell);
+
+/* Fills best[count] with the cheapest paths in order, and returns how many there are. */
+int paths_cheapest(const path_search *s, path *best, int count);
+
+/* The cheapest path among those whose index is likeliest when summed over all the other bits. */
+path paths_by_index(const path_search *s);
+
+/* The exact llr[stream][p], by the forward-backward algorithm. */
+void paths_bit_llrs(const path_search *s, int p, double *llr);
+
+#endif

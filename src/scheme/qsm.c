@@ -1,0 +1,48 @@
+/* Quadrature spatial modulation: one antenna sends a symbol's real part, and one, which may be the
+ * same, its imaginary part. */
+#include "scheme/parts/antennas.h"
+
+static int antenna_of(const imlab_link *link, uint64_t word, int axis) {
+    return (int)((index_in(link, word) >> (axis ? 0 : link->mapping.p1)) % link->mapping.count);
+}
+
+static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
+    ZERO(x, link->tx);
+    x[antenna_of(link, word, 0)] += creal(point_in(link, word, 0));
+    x[antenna_of(link, word, 1)] += complex_of(0, cimag(point_in(link, word, 0)));
+}
+
+static uint64_t labels_of(const imlab_link *link, uint64_t word, int t) {
+    return t == antenna_of(link, word, 0) || t == antenna_of(link, word, 1) ? label_mask(link, 0)
+                                                                            : 0;
+}
+
+static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
+    error_append(text, "I on antenna %d, Q on %d", antenna_of(link, word, 0) + 1,
+                 antenna_of(link, word, 1) + 1);
+}
+
+static bool resolve(imlab_link *link, imlab_error *error) {
+    for (int i = 0; i < link->constellation.size; i++) {
+        cplx point = link->constellation.points[i];
+        if (fmin(fabs(creal(point)), fabs(cimag(point))) < 1e-4) /* that antenna would not show */
+            return refuse_constellation(link, "one without points on the axes, such as \"qpsk\"",
+                                        error);
+    }
+    if (!antennas_choose(link, error))
+        return false;
+    link->p1 *= 2;
+    return words_resolve(link, error);
+}
+
+const scheme_kind qsm_scheme = {
+    .entry = {"qsm", "quadrature sm: an antenna for each coordinate of the symbol"},
+    .title = "QSM",
+    TRELLIS_SCHEME,
+    .takes = TAKES_MOD,
+    .default_mod = "qpsk",
+    .resolve = resolve,
+    .word = make_word,
+    .labels_of = labels_of,
+    .describe = describe,
+};

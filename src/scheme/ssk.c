@@ -1,0 +1,23 @@
+/* Space shift keying: spatial modulation without a symbol. */
+#include "scheme/parts/antennas.h"
+
+static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
+    ZERO(x, link->tx);
+    x[word] = 1;
+}
+
+static bool resolve(imlab_link *link, imlab_error *error) {
+    if (link->tx == 1)
+        return FAIL(error, "tx = 1 is not allowed; scheme \"ssk\" needs 2 or more to choose from");
+    link->label_bits = 0;
+    return antennas_resolve(link, error);
+}
+
+const scheme_kind ssk_scheme = {
+    .entry = {"ssk", "space shift keying: sm in which the antenna just sends 1"},
+    .title = "SSK",
+    TRELLIS_SCHEME,
+    .resolve = resolve,
+    .word = make_word,
+    .describe = antennas_describe,
+};
