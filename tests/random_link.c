@@ -29,7 +29,8 @@ static double pick_number(const imlab_link *link, const char *key) {
     } numbers[] = {
         {"tx", PICK(1, 2, 2, 3, 4, 4, 6)},
         {"rx", PICK(1, 2, 3, 4, 7, link->tx)},
-        {"n", PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
+        {"n", scheme_is(link, SCHEME_TRELLIS) ? PICK(2, 3, 4, 4, 6)
+                                              : PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
         {"k", 1 + pick(link->n)},
         {"nfft", link->n * PICK(1, 3, 8, 17) + PICK(0, 0, 5)},
         {"used", link->nfft - link->nfft % link->n},
@@ -114,6 +115,8 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
         link->tx = 1;
     if (pick(8) == 0)
         pick_profile(link);
+    if (scheme_is(link, SCHEME_TRELLIS) && link->k > 2 && link->mod > 1) /* slow to build */
+        return false;
     return (pick(8) || pick_constellation(link, error)) && (pick(4) || pick_table(link, error)) &&
            link_finish(link, error);
 }
@@ -122,6 +125,8 @@ static bool is_quick(const imlab_link *link) {
     double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
     double terms = detector_search_size(link->detector, link) +
                    link->tx * (patterns + link->n * link->constellation.size * 4);
+    if (scheme_is(link, SCHEME_TRELLIS))
+        terms += 4 * link->streams * trellis_terms(&link->by_value, 1);
     return terms * link->subblocks < 2e5 && link->channel_bits < 20000;
 }
 

@@ -85,7 +85,7 @@ t.test("the default detector is ml, unless the search is slow or one was named",
     local link = im.link(parameters)
     t.equal(link.detector, detector, link.label)
     link:frame({ snr = 0 }):save("frame.lua")
-    assert(dofile("frame.lua").link == link, link.label)
+    assert(loadfile("frame.lua", "t", { require = require })().link == link, link.label)
   end
   t.equal(im.link({ scheme = "sm" }):with({ scheme = "ofdm-im" }), im.link {})
 end)
@@ -116,7 +116,7 @@ t.test("what a scheme cannot take is refused, with what it can", function()
   end
 end)
 
-t.test("ci has the diversity 2R, in its spectrum and in a bound that its BER keeps to", function()
+t.test("ci has the diversity 2R, in its spectrum, its bound and its simulated slope", function()
   for rx = 1, 2 do
     local link = im.link { scheme = "ci", tx = 1, rx = rx, channel = "iid" }
     t.equal(im.spectrum(link)[1].diversity, 2 * rx)
@@ -124,8 +124,8 @@ t.test("ci has the diversity 2R, in its spectrum and in a bound that its BER kee
     t.equal(im.spectrum(link:with { scheme = "ofdm-im" })[1].diversity, rx)
   end
   local link = im.link { scheme = "ci", tx = 1, rx = 1, channel = "iid" }
-  local point = im.sweep({ link, snr = 24, precision = 0.1 })[1][1]
-  assert(point.ber_low < im.theory(link, "ml-bound", 24)[1].ber and point.errors > 100)
+  local curve = im.sweep({ link, snr = { 22, 30 }, precision = 0.1, max_frames = 1e6 })[1]
+  t.near(curve:diversity(), 2, 0.15)
 end)
 
 t.test("ml-bound of two-antenna ssk is exact, and of the others tight from above", function()

@@ -33,7 +33,8 @@ bool kernels_can_run(const imlab_link *link) {
 }
 
 bool kernels_draw_channel(const imlab_link *link) {
-    return scheme_is(link, SCHEME_PATTERNS) && !stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
+    return scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS) &&
+           !stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
            !(link->channel == CHANNEL_IID && fading_is_shaped(link));
 }
 

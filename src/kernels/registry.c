@@ -7,18 +7,22 @@ extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
 extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
 extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
 extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
+extern const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
 extern const detector_kernel greedy_kernel PER_ISA(greedy_kernel);
 extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
 
 static const struct {
     const detector_kind *kind;
-    const detector_kernel *kernel;
+    const detector_kernel *of_patterns, *of_trellis; /* by the scheme's trait */
 } detectors[] = {
-    {&mmse_llr_detector, &linear_kernel}, {&mmse_detector, &linear_kernel},
-    {&zf_detector, &linear_kernel},       {&osic_detector, &osic_kernel},
-    {&ml_detector, &ml_kernel},           {&near_ml_detector, &near_ml_kernel},
-    {&greedy_detector, &greedy_kernel},
+    {&mmse_llr_detector, &linear_kernel, &linear_kernel},
+    {&mmse_detector, &linear_kernel, &linear_kernel},
+    {&zf_detector, &linear_kernel, &linear_kernel},
+    {&osic_detector, &osic_kernel, &osic_kernel},
+    {&ml_detector, &ml_kernel, &ml_words_kernel},
+    {&near_ml_detector, &near_ml_kernel, NULL},
+    {&greedy_detector, &greedy_kernel, NULL},
 };
 
 static const struct {
@@ -31,11 +35,13 @@ static const struct {
 };
 
 const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
-    bool too_many = soft && link->mapping.combinatorial && link->mapping.count > MAX_SOFT_PATTERNS;
-    for (int i = 0; i < LENGTH(detectors) && scheme_is(link, SCHEME_PATTERNS); i++)
-        if (detectors[i].kind == link->detector)
-            return too_many && detectors[i].kernel->lists_patterns ? NULL : detectors[i].kernel;
-    return NULL;
+    const detector_kernel *kernel = NULL;
+    for (int i = 0; i < LENGTH(detectors); i++)
+        if (detectors[i].kind == link->detector &&
+            scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
+            kernel = scheme_is(link, SCHEME_PATTERNS) ? detectors[i].of_patterns
+                                                      : detectors[i].of_trellis;
+    return kernel && (!kernel->fits || kernel->fits(link, soft)) ? kernel : NULL;
 }
 
 const code_kernel *code_kernel_for(const imlab_link *link) {

@@ -69,6 +69,10 @@ local vblast, peer = sweep(VBLAST .. ",detector='mmse'", 20000), itpp("mmse", 40
 local vblast_ml, sphere = sweep(VBLAST .. ",detector='ml'", 10000), itpp("sphere", 100)
 local avx2 = has_avx512 and sweep(MAIN, 10000, "--threads 1 --isa avx2")
 local largest = sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, "--threads 2")
+local single_im = sweep("tx=1,rx=1,mod='qpsk'", 100000)
+local function single(scheme)
+  return sweep(("scheme='%s',tx=1,rx=1,mod='qpsk',detector='ml'"):format(scheme), 60000)
+end
 local FIGURES =
   '(cd "$(mktemp -d)" && for f in 3 4 5 6; do %s --threads 2 --example fig$f || exit; done; rm -r "$PWD")'
 
@@ -106,6 +110,15 @@ local ROWS = {
   },
   { "3x5 QPSK (4,3) / first row", sweep("tx=3,rx=5,k=3,mod='qpsk'", 20000), main, least = 0.5 },
   { "conv-1/2 / first row", sweep(MAIN .. ",code='conv-1/2'", 8000), main, least = 0.25 },
+  {
+    "4x4 QPSK sm, ml / first row",
+    sweep("scheme='sm',tx=4,rx=4,mod='qpsk',detector='ml'", 15000),
+    main,
+    least = 0.5,
+  },
+  { "1x1 QPSK (4,2) dual-mode, ml / ofdm-im", single "dual-mode", single_im, least = 0.25 },
+  { "the same for ci", single "ci", single_im, least = 0.25 },
+  { "the same for iq", single "iq", single_im, least = 0.25 },
   { "Doppler / first row", sweep(MAIN .. ",doppler=300", 600), main },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
   { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },

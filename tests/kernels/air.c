@@ -33,7 +33,7 @@ static void draws_agree(void **unused) {
 static void mapper_agrees(void **unused) {
     (void)unused;
     for (int i = 0; i < RANDOM_LINKS; i++) {
-        imlab_link *link = random_link_where(has_patterns);
+        imlab_link *link = random_link();
         alphabet points = alphabet_prepare(&link->constellation, &link->memory);
         vu *words = TAKE(&link->memory, vu, block_words(link));
         vc *x = TAKE(&link->memory, vc, link->n * link->tx);

@@ -14,10 +14,17 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
         .llr = TAKE(memory, vf, cells),
         .evidence = evidence_prepare(link, memory),
     };
+    if (scheme_is(link, SCHEME_TRELLIS))
+        f->paths = path_lanes_open(setup, &link->by_value, 1, memory);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
      * This limit keeps that to a few thousandths of the distance between symbols. */
     f->inflation_limit = (float)(3e4 * fmin(link->constellation.min_distance, 1.5));
     return f;
+}
+
+bool filter_fits(const imlab_link *link, bool soft) {
+    return scheme_is(link, SCHEME_TRELLIS) ? path_lanes_fit(link, &link->by_value, 1)
+                                           : patterns_fit(link, soft);
 }
 
 /* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */
@@ -149,5 +156,6 @@ void filter_expose_lane(const void *own, const imlab_decision *out) {
     expose_complexes(out, "estimate", estimate, link->tx, link->n, 0);
     expose_reals(out, "gain", gain, link->tx, link->n, 0);
     expose_reals(out, "variance", variance, link->tx, link->n, 0);
-    expose_reals(out, "llr", llr, link->tx, link->n, 0);
+    if (!f->paths)
+        expose_reals(out, "llr", llr, link->tx, link->n, 0);
 }

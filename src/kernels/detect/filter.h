@@ -2,7 +2,7 @@
 #ifndef KERNELS_DETECT_FILTER_H
 #define KERNELS_DETECT_FILTER_H
 
-#include "kernels/detect/likelihood.h"
+#include "kernels/detect/paths.h"
 
 typedef struct {
     const detector_setup *setup;
@@ -12,12 +12,16 @@ typedef struct {
     vf *llr;         /* [n][t]: for a batch that is shown */
     float n0, ridge; /* the ridge is 1/rho, or 0 */
     float inflation_limit;
-    evidence evidence; /* of the antenna in hand */
+    evidence evidence; /* of the antenna in hand, for a scheme of patterns */
+    path_lanes *paths; /* for a scheme with a trellis, or NULL */
 } filter_lanes;
 
 /* NULL if memory fails. */
 filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena *memory)
     PER_ISA(filter_open);
+
+/* The `fits` of a kernel that filters. */
+bool filter_fits(const imlab_link *link, bool soft) PER_ISA(filter_fits);
 
 void filter_batch(filter_lanes *f, batch *b) PER_ISA(filter_batch);
 

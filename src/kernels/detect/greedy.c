@@ -33,5 +33,5 @@ static void detect(void *own, batch *b) {
 const detector_kernel greedy_kernel PER_ISA(greedy_kernel) = {
     .open = prepare,
     .detect = detect,
-    .lists_patterns = true,
+    .fits = patterns_fit,
 };

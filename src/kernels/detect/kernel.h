@@ -1,4 +1,4 @@
-/* A detector's vector form. It serves schemes with SCHEME_PATTERNS. */
+/* A detector's vector form. */
 #ifndef KERNELS_DETECT_KERNEL_H
 #define KERNELS_DETECT_KERNEL_H
 
@@ -33,8 +33,8 @@ typedef struct {
     void (*detect)(void *own, batch *b);
     /* Shows the values of lane 0, as the scalar form would. May be NULL. */
     void (*expose)(const void *own, const imlab_decision *out);
-    /* Whether its soft output goes through soft_bits, which lists the patterns. */
-    bool lists_patterns;
+    /* Whether it takes a link of this size. NULL if it takes all. */
+    bool (*fits)(const imlab_link *link, bool soft);
 } detector_kernel;
 
 #endif

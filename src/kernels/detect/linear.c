@@ -5,12 +5,23 @@ static void *prepare(const detector_setup *setup, arena *memory) {
     return filter_open(setup, false, memory);
 }
 
-static void detect(void *own, batch *b) {
-    filter_lanes *f = own;
+static void decide_words(const filter_lanes *f, batch *b) {
+    const imlab_link *link = f->setup->link;
+    for (int stream = 0, t = 0; stream < link->streams; stream++) {
+        for (int antenna = 0; antenna < link_word_antennas(link); antenna++, t++)
+            for (int n = 0, at = t; n < link->n; n++, at += link->tx)
+                path_lanes_observe(f->paths, antenna * link->n + n,
+                                   observe(f, f->estimate[at], f->mse[at]));
+        wide word = path_lanes_search(f->paths, link->detector->score,
+                                      b->bit_llr + stream * link->p, &b->imprecise);
+        wide_put(b->bits, stream * link->p, link->p, ~(vi){0}, word);
+    }
+}
+
+static void decide_patterns(filter_lanes *f, batch *b) {
     const int tx = f->setup->link->tx, count = f->setup->link->n;
     observation o[MAX_N];
     choice c;
-    filter_batch(f, b);
     for (int t = 0; t < tx; t++) {
         for (int n = 0; n < count; n++)
             o[n] = observe(f, f->estimate[n * tx + t], f->mse[n * tx + t]);
@@ -21,9 +32,18 @@ static void detect(void *own, batch *b) {
     }
 }
 
+static void detect(void *own, batch *b) {
+    filter_lanes *f = own;
+    filter_batch(f, b);
+    if (f->paths)
+        decide_words(f, b);
+    else
+        decide_patterns(f, b);
+}
+
 const detector_kernel linear_kernel PER_ISA(linear_kernel) = {
     .open = prepare,
     .detect = detect,
     .expose = filter_expose_lane,
-    .lists_patterns = true,
+    .fits = filter_fits,
 };

@@ -104,5 +104,5 @@ static void detect(void *own, batch *b) {
 const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel) = {
     .open = prepare,
     .detect = detect,
-    .lists_patterns = true,
+    .fits = patterns_fit,
 };

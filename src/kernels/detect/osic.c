@@ -1,4 +1,5 @@
 /* mmse-llr-osic, in lanes. */
+#include "kernels/air/mapper.h"
 #include "kernels/detect/filter.h"
 
 static void *prepare(const detector_setup *setup, arena *memory) {
@@ -54,28 +55,54 @@ INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi
     }
 }
 
-/* Files a decision under whichever antenna each lane has chosen. */
-static void emit_chosen(filter_lanes *f, batch *b, const vi *chosen, const choice *c) {
+/* Each of the next two decides from o[n], files that under whichever antenna each lane has chosen,
+ * and gives llr[p] and, unless it is NULL, x[n]. */
+static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const observation *o,
+                           vf *llr, vc *x) {
     const imlab_link *link = f->setup->link;
-    vf llr[16 + MAX_N * MAX_LABEL_BITS];
+    choice c;
+    choose_from(f->setup, b, o, &f->evidence, &c);
     if (f->setup->soft)
         soft_bits(link, &f->evidence, llr);
     for (int t = 0; t < link->tx; t++) {
-        emit_choice(link, b->bits, t, chosen[t], c);
+        emit_choice(link, b->bits, t, chosen[t], &c);
         if (b->is_shown)
             filter_keep_llrs(f, t, chosen[t]);
-        for (int bit = 0; f->setup->soft && bit < link->p; bit++)
-            b->bit_llr[t * link->p + bit] =
-                choose(chosen[t], llr[bit], b->bit_llr[t * link->p + bit]);
     }
+    for (int n = 0; x && n < link->n; n++)
+        x[n] =
+            where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
+}
+
+static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const observation *o,
+                        vf *llr, vc *x) {
+    const imlab_link *link = f->setup->link;
+    for (int n = 0; n < link->n; n++)
+        path_lanes_observe(f->paths, n, o[n]);
+    wide word = path_lanes_search(f->paths, link->detector->score, llr, &b->imprecise);
+    for (int t = 0; t < link->tx; t++)
+        wide_put(b->bits, t * link->p, link->p, chosen[t], word);
+    if (x)
+        map_word(link, word, x, 1);
+}
+
+static void decide(filter_lanes *f, batch *b, const vi *chosen, const observation *o, vc *x) {
+    const imlab_link *link = f->setup->link;
+    vf llr[16 + MAX_N * MAX_LABEL_BITS];
+    if (f->paths)
+        decide_word(f, b, chosen, o, llr, x);
+    else
+        decide_pattern(f, b, chosen, o, llr, x);
+    for (int t = 0; f->setup->soft && t < link->tx; t++)
+        for (int bit = 0, at = t * link->p; bit < link->p; bit++, at++)
+            b->bit_llr[at] = choose(chosen[t], llr[bit], b->bit_llr[at]);
 }
 
 INLINE void osic_round(filter_lanes *f, batch *b, int tx, vi *open, bool last) {
     vi chosen[MAX_TX];
-    vc estimate[MAX_N];
+    vc estimate[MAX_N], x[MAX_N];
     vf mse[MAX_N];
     observation o[MAX_N];
-    choice c;
     vu antenna = safest_antenna(f, open);
     for (int t = 0; t < tx; t++) {
         chosen[t] = antenna == (uint32_t)t;
@@ -90,13 +117,9 @@ INLINE void osic_round(filter_lanes *f, batch *b, int tx, vi *open, bool last) {
         }
         o[n] = observe(f, estimate[n], mse[n]);
     }
-    choose_from(f->setup, b, o, &f->evidence, &c);
-    emit_chosen(f, b, chosen, &c);
-    for (int n = 0; !last && n < f->setup->link->n; n++) {
-        vc x =
-            where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
-        condition(f, tx, n, chosen, open, sub(estimate[n], x), mse[n]);
-    }
+    decide(f, b, chosen, o, last ? NULL : x);
+    for (int n = 0; !last && n < f->setup->link->n; n++)
+        condition(f, tx, n, chosen, open, sub(estimate[n], x[n]), mse[n]);
 }
 
 static void detect(void *own, batch *b) {
@@ -117,5 +140,5 @@ const detector_kernel osic_kernel PER_ISA(osic_kernel) = {
     .open = prepare,
     .detect = detect,
     .expose = filter_expose_lane,
-    .lists_patterns = true,
+    .fits = filter_fits,
 };

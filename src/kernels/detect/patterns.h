@@ -21,6 +21,11 @@ void choose_subblock(const imlab_link *link, const evidence *v, choice *c) PER_I
 /* llr[p] from lambda and the odds, as scheme/parts/decide.c computes them. */
 void soft_bits(const imlab_link *link, const evidence *v, vf *llr) PER_ISA(soft_bits);
 
+/* The `fits` of a kernel whose soft output goes through soft_bits, which lists the patterns. */
+static inline bool patterns_fit(const imlab_link *link, bool soft) {
+    return !soft || !link->mapping.combinatorial || link->mapping.count <= MAX_SOFT_PATTERNS;
+}
+
 /* Files a choice, and the bit LLRs of the evidence, as antenna t's in all lanes. */
 INLINE void emit_antenna(const detector_setup *s, const evidence *v, int t, const choice *c,
                          batch *b) {

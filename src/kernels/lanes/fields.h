@@ -44,6 +44,15 @@ INLINE wide index_get(const vu *words, int offset, int p1) {
                    high ? field_get(words, offset, high) : (vu){0}}};
 }
 
+/* Adds a field of 0 to 64 bits to the words, in the lanes of the mask. */
+INLINE void wide_put(vu *words, int offset, int width, vi mask, wide value) {
+    int high = MAX(0, width - 32);
+    if (high)
+        field_put(words, offset, high, value.half[1] & (vu)mask);
+    if (width)
+        field_put(words, offset + high, width - high, value.half[0] & (vu)mask);
+}
+
 INLINE uint64_t wide_get(const wide *w, int lane) {
     return (uint64_t)w->half[1][lane] << 32 | w->half[0][lane];
 }
@@ -103,11 +112,8 @@ INLINE void gather_symbols(const imlab_link *link, const vu *label, choice *c) {
 
 /* Adds the choice to the words as antenna t's, in the lanes of the mask. */
 INLINE void emit_choice(const imlab_link *link, vu *words, int t, vi mask, const choice *c) {
-    int offset = t * link->p, high = MAX(0, link->p1 - 32), width = link->constellation.bits;
-    if (high)
-        field_put(words, offset, high, c->index.half[1] & (vu)mask);
-    if (link->p1)
-        field_put(words, offset + high, link->p1 - high, c->index.half[0] & (vu)mask);
+    int offset = t * link->p, width = link->constellation.bits;
+    wide_put(words, offset, link->p1, mask, c->index);
     for (int k = 0; k < link->k; k++)
         field_put(words, offset + link->p1 + k * width, width, c->symbols[k] & (vu)mask);
 }

@@ -221,6 +221,10 @@ INLINE vc splat_c(float re, float im) {
     return (vc){splat(re), splat(im)};
 }
 
+INLINE vc splat_complex(cplx z) {
+    return splat_c((float)creal(z), (float)cimag(z));
+}
+
 INLINE vc add(vc a, vc b) {
     return (vc){a.re + b.re, a.im + b.im};
 }

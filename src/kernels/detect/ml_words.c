@@ -1,0 +1,78 @@
+/* ml of a scheme with a trellis, in lanes. */
+#include "kernels/detect/paths.h"
+
+typedef struct {
+    const imlab_link *link;
+    path_lanes *paths;
+} ml_words;
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    const imlab_link *link = setup->link;
+    ml_words *s = TAKE(memory, ml_words, 1);
+    if (s)
+        *s = (ml_words){link, path_lanes_open(setup, &link->by_subcarrier, link->streams, memory)};
+    return s;
+}
+
+/* |residual - H letter|^2, with the difference left in `rest`. Most antennas of a letter are silent
+ * in the spatial schemes. */
+INLINE vf take_letter(const imlab_link *link, const vc *h, const cplx *letter, const vc *residual,
+                      vc *rest) {
+    const int tx = link->tx, rx = link->h_rows;
+    for (int w = 0; w < link->by_subcarrier.width; w++) {
+        if (letter[w] == 0)
+            continue;
+        vc x = splat_complex(letter[w]);
+        for (int r = 0; r < rx; r++)
+            rest[r] = sub(residual[r], mul(h[r * tx + w], x));
+        residual = rest;
+    }
+    vf distance = {0};
+    for (int r = 0; r < rx; r++)
+        distance += squared(rest[r] = residual[r]);
+    return distance;
+}
+
+/* As measure_letters in detect/parts/words.c. */
+static vf *measure_letters(const imlab_link *link, const batch *b, int n, int stream,
+                           const vc *residual, vf *cost) {
+    const trellis *t = &link->by_subcarrier;
+    const trellis_section *section = &t->section[n + 1];
+    const vc *h = b->h + n * link->h_rows * link->tx + stream * t->width;
+    const float precision = 1 / b->n0;
+    for (int i = 0; i < section->letters; i++) {
+        vc rest[MAX_RX];
+        vf distance = take_letter(link, h, section->letter + i * t->width, residual, rest);
+        if (stream + 1 < link->streams)
+            cost = measure_letters(link, b, n, stream + 1, rest, cost);
+        else
+            *cost++ = distance * precision;
+    }
+    return cost;
+}
+
+static void detect(void *own, batch *b) {
+    const ml_words *s = own;
+    const imlab_link *link = s->link;
+    observation o[MAX_N];
+    if (link->tx == 1)
+        combine_subcarriers(link, b, o);
+    for (int n = 0; n < link->n; n++)
+        if (link->tx == 1)
+            path_lanes_observe(s->paths, n, o[n]);
+        else
+            measure_letters(link, b, n, 0, b->y + n * link->h_rows, path_lanes_costs(s->paths, n));
+    wide_put(b->bits, 0, link->block_bits, ~(vi){0},
+             path_lanes_search(s->paths, BEST_SYMBOL, b->bit_llr, &b->imprecise));
+}
+
+static bool fits(const imlab_link *link, bool soft) {
+    (void)soft;
+    return path_lanes_fit(link, &link->by_subcarrier, link->streams);
+}
+
+const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .fits = fits,
+};

@@ -1,0 +1,29 @@
+/* The search of scheme/parts/paths.h, in lanes. */
+#ifndef KERNELS_DETECT_PATHS_H
+#define KERNELS_DETECT_PATHS_H
+
+#include "kernels/detect/likelihood.h"
+
+typedef struct path_lanes path_lanes;
+
+/* Whether the words of all streams fit in a `wide`, and the working space in some 100 MB. */
+INLINE bool path_lanes_fit(const imlab_link *link, const trellis *t, int streams) {
+    return streams * link->p <= 64 && trellis_terms(t, streams) <= 0x1p21;
+}
+
+/* NULL if memory fails. */
+path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int streams,
+                            arena *memory) PER_ISA(path_lanes_open);
+
+/* cost[joint letter] of a cell, for the caller to fill. */
+vf *path_lanes_costs(const path_lanes *s, int cell) PER_ISA(path_lanes_costs);
+
+/* Fills those of a cell that is one stream's value, from its observation. */
+void path_lanes_observe(const path_lanes *s, int cell, observation o) PER_ISA(path_lanes_observe);
+
+/* Returns the best path's words, the first stream's foremost. With ALL_SYMBOLS, which is for one
+ * stream, that is as paths_by_index. Soft output goes to llr[stream][p]. */
+wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprecise)
+    PER_ISA(path_lanes_search);
+
+#endif
