@@ -1,6 +1,7 @@
 -- The public module. help/ describes every name here.
 local native = require "imlab.native"
 local Channel = require "imlab.values.channel"
+local Codebook = require "imlab.values.codebook"
 local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Link = require "imlab.values.link"
@@ -38,6 +39,7 @@ local im = {
   ranks = 1,
 
   link = Link.make,
+  codebook = Codebook.make,
   constellation = Constellation.make,
   detector = Detector.make,
   channel = value.callable(

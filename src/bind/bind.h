@@ -93,6 +93,7 @@ void open_algebra(lua_State *L);
 void open_matrix(lua_State *L);
 void open_link(lua_State *L);
 void open_subblock(lua_State *L);
+void open_words(lua_State *L);
 void open_detector(lua_State *L);
 void open_frame(lua_State *L);
 void open_sweep(lua_State *L);

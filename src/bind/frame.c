@@ -161,7 +161,10 @@ static int mistakes(lua_State *L) {
         lua_newtable(L);
         set_integer(L, "antenna", i % link->streams + 1);
         set_integer(L, "subblock", i / link->streams + 1);
-        set_boolean(L, "in_index", memcmp(sent, decided, (size_t)link->p1) != 0);
+        bool in_index = false;
+        for (int bit = 0; bit < link->p; bit++)
+            in_index |= sent[bit] != decided[bit] && link_is_index_bit(link, bit);
+        set_boolean(L, "in_index", in_index);
         lua_rawseti(L, -2, ++found);
     }
     return 1;

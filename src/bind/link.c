@@ -82,13 +82,19 @@ static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *err
     return total > 0 || FAIL(error, "a channel needs a path with some power");
 }
 
-/* A constellation, table, channel or detector given as data, on top of the stack. */
+/* A codebook, constellation, table, channel or detector given as data, on top of the stack. */
 static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_error *error) {
     int data = lua_gettop(L);
     if (!strcmp(key, "lut"))
         return set_rows(L, link, data, error);
     if (!strcmp(key, "channel"))
         return set_paths(L, link, data, error);
+    if (!strcmp(key, "scheme")) {
+        link->scheme = &users_scheme;
+        return codebook_from_array(&link->codebook, array_field(L, data, "words", ANY_RANK),
+                                   (uint64_t)get_integer(L, data, "index_mask"), &link->memory,
+                                   error);
+    }
     if (!strcmp(key, "mod")) {
         const array *points = array_field(L, data, "points", 1);
         link->mod = CUSTOM;
@@ -175,6 +181,7 @@ static int describe(lua_State *L) {
     set_integer(L, "streams", link->streams);
     set_integer(L, "label_bits", link->label_bits);
     set_boolean(L, "has_patterns", scheme_is(link, SCHEME_PATTERNS));
+    set_string(L, "scheme_name", scheme_name(link));
     set_takes(L, link->scheme);
     lua_newtable(L);
     set_integer(L, "n", link->mapping.n);

@@ -127,7 +127,7 @@ frame_tally frame_count(const frame *f) {
     const uint8_t *decoded = frame_input(f, &decoded_signal)->bits;
     frame_tally tally = {0};
     for (int i = 0; i < link->channel_bits; i++)
-        *(i % link->p < link->p1 ? &tally.index_errors : &tally.symbol_errors) +=
+        *(link_is_index_bit(link, i % link->p) ? &tally.index_errors : &tally.symbol_errors) +=
             sent[i] != decided[i];
     for (int i = 0; i < link->channel_bits; i += link->p)
         tally.word_errors += memcmp(sent + i, decided + i, (size_t)link->p) != 0;

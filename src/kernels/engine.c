@@ -35,7 +35,7 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     e->sent = TAKE(memory, vu, block_words(link) + 3);
     e->x = TAKE(memory, vc, link->n * link->tx);
     for (int bit = 0; !memory->failed && bit < link->block_bits; bit++)
-        if (bit % link->p < link->p1)
+        if (link_is_index_bit(link, bit % link->p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
     if (kernels_draw_channel(link))
         e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, cancel, memory);

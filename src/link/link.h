@@ -2,6 +2,7 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
+#include "link/codebook.h"
 #include "link/constellation.h"
 #include "link/mapping.h"
 #include "link/profile.h"
@@ -55,6 +56,7 @@ struct imlab_link {
     /* What they resolve to. The caller fills those whose parameter is CUSTOM. */
     constellation constellation;
     mapping mapping;
+    codebook codebook; /* all zero with a built-in scheme */
     delay_profile profile;
     bool delays_in_seconds;
     user_detector user; /* all zero with a built-in detector */
@@ -91,6 +93,7 @@ int link_default_symbols(const imlab_link *link);
 /* Each adds to a hash the data of one part that users can bring. */
 uint64_t link_hash_points(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash);
+uint64_t link_hash_words(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
 
 /* Es/N0 less Eb/N0, in dB. Es is the energy of all antennas on a used subcarrier, without prefix.
@@ -98,6 +101,12 @@ uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
 double link_esn0_offset(const imlab_link *link);
 
 bool link_check_snr(double snr, imlab_error *error);
+
+/* For a bit of a word, from 0. They come first, except in a codebook that says otherwise. */
+static inline bool link_is_index_bit(const imlab_link *link, int bit) {
+    return link->codebook.words ? (link->codebook.index_mask >> (link->p - 1 - bit)) & 1
+                                : bit < link->p1;
+}
 
 /* Whether several antennas send one word together. */
 static inline bool link_is_joint(const imlab_link *link) {

@@ -78,6 +78,9 @@ struct scheme_kind {
 
 extern const registry_entry *const scheme_registry[];
 
+/* The kind of every codebook, which takes link->codebook. It has no name. */
+extern const scheme_kind users_scheme;
+
 /* Whether it has any of these traits. */
 static inline bool scheme_is(const imlab_link *link, unsigned traits) {
     return link->scheme->traits & traits;

@@ -85,6 +85,8 @@ void link_make_label(imlab_link *link) {
         error_append(&text, " (%d,%d)", link->n, link->k);
     else if (scheme_takes(link, TAKES_K))
         error_append(&text, " k=%d", link->k);
+    if (link->codebook.words)
+        add_tag(link_hash_words(link, HASH_START), &text);
     if (scheme_takes(link, TAKES_MOD))
         name_constellation(link, &text);
     if (link->user.detect)

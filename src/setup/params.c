@@ -20,7 +20,7 @@ enum { MOST_CHOICES = 64 };
 #define KIND(name, kinds) FIELD(name, PARAM_CHOICE), .registry = (kinds)
 
 const param params[] = {
-    {KIND(scheme, scheme_registry), .initial = "ofdm-im",
+    {KIND(scheme, scheme_registry), .initial = "ofdm-im", .also = "an im.codebook",
      .help = "How bits become what the antennas send. Only the schemes that work across "
              "subcarriers take n."},
     {INTEGER(tx, 1, MAX_TX), .initial = "2", .help = "Transmit antennas, the paper's T."},

@@ -56,7 +56,9 @@ static bool resolve_band(imlab_link *link, imlab_error *error) {
 /* Whatever the scheme does not take gets one value, so that equal links compare equal. */
 static void clear_untaken(imlab_link *link) {
     if (!scheme_takes(link, TAKES_N))
-        link->n = 1;
+        link->n = MAX(1, link->codebook.n);
+    if (link->codebook.antennas && !param_is_given(link, "tx"))
+        link->tx = link->codebook.antennas;
     if (!scheme_takes(link, TAKES_K)) {
         link->k = link->n;
         link->lut = LUT_AUTO;
@@ -176,6 +178,13 @@ uint64_t link_hash_points(const imlab_link *link, uint64_t hash) {
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash) {
     const mapping *m = &link->mapping;
     return hash_bytes(hash, m->rows, m->rows ? m->count * sizeof *m->rows : 0);
+}
+
+uint64_t link_hash_words(const imlab_link *link, uint64_t hash) {
+    const codebook *c = &link->codebook;
+    int layout[] = {c->n, c->antennas, (int)c->index_mask};
+    return hash_bytes(hash_bytes(hash, layout, sizeof layout), c->words,
+                      (size_t)(codebook_word_size(c) << c->bits) * sizeof *c->words);
 }
 
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {

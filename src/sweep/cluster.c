@@ -181,6 +181,7 @@ static void digest_link(uint64_t *hash, const imlab_link *link) {
             digest(hash, &value.number, sizeof value.number);
     }
     *hash = link_hash_paths(link, link_hash_rows(link, link_hash_points(link, *hash)));
+    *hash = link_hash_words(link, *hash);
 }
 
 static double fingerprint(const sweep_plan *plan) {

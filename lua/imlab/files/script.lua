@@ -7,6 +7,10 @@ local serialize = require "imlab.util.serialize"
 local text = require "imlab.util.text"
 
 local OWN_PARTS = {
+  scheme = function(plain)
+    local options = { joint = plain.joint, index_bits = plain.index_bits }
+    return ("im.codebook(%s, %s)"):format(serialize.source(plain.words), serialize.source(options))
+  end,
   mod = function(plain) return "im.constellation" .. serialize.source(plain.points) end,
   lut = function(plain) return serialize.source(plain.rows) end,
   channel = function(plain) return "im.channel" .. serialize.source(plain) end,

@@ -5,11 +5,13 @@ An immutable, checked set of link parameters, which read back as fields. Two lin
 all parameters that bear on their numbers are. It also has:
 
   p1, p2           index bits and symbol bits in a subblock
+  streams          words in a subblock: tx, or 1 if all antennas send one
   subblocks        subblocks of one antenna in a frame
   bits_per_frame   information bits, over all antennas
   efficiency       bit/s/Hz, with prefix, guard band, training and code
   points           the constellation, by label + 1
   table            the look-up table in use, as an im.lut
+  codebook         all its words, up to 65536, as an im.codebook
 >> link = im.link{tx=4, rx=4, n=4, k=3, mod="qpsk"}
 print(link.efficiency)
 == link:with{key=value, ...}
@@ -26,7 +28,7 @@ Detects one subblock from y[n][r] and h[n][r][t]. Alamouti takes y[2][r], for it
 h[1][r][t]. n0 is all the noise that the detector is to expect; for a subblock of a frame, that is
 frame.detector_n0. It returns a table:
 
-  bits        a string of 0 and 1 for each antenna
+  bits        a string of 0 and 1 for each stream
   bit_llr     [t][bit]: ln P(0)/P(1), with soft=true
   estimate    [t][n]: the filter's output          (linear detectors, OSIC)
   gain        [t][n]: Q_n
@@ -39,9 +41,28 @@ frame.detector_n0. It returns a table:
   candidates  [i][t][bit]: the five best           (ml, ml-brute)
   metrics     [i]: their squared distances
 
-The fast engine gives the first six.
+The fast engine gives the first six. Where all antennas send one word, bits, bit_llr and candidates
+have it at t = 1. Only ofdm-im, vblast and alamouti have llr. greedy also gives energy[1][n].
 >> link = im.link{scheme="vblast", tx=1, rx=1}
 show(link:detect{y={{0.5}}, h={{{1}}}, n0=1, soft=true})
+== im.codebook(words, {bits=, index_bits=, joint=, variable=})
+A scheme of your own, for `scheme`: a power of two of different words, up to 65536, at any scale.
+Word i carries the bits of i - 1. With words[i][n] each antenna sends a word of its own. With
+words[i][n][t] all send one together, and a link takes its tx from it.
+
+The words may be lists, an array, a .npy, .mat or .npz file, or a function(bits, number) that gets
+`bits` zeros and ones as a list, and their value, and returns that word.
+
+  index_bits   how many of the first bits are index bits, or a list of them
+  joint        true for [i][n][t] and false for [i][n]; it says whether a last
+               axis of two reals is two antennas or {re, im}
+  variable     which array of a file to take
+
+The fields are words (as sent), size, bits, n, tx, index_bits, rate (bits a subcarrier), min_distance
+(with unit mean energy on a subcarrier) and diversity (for each receive antenna). codebook[i] is a word.
+>> book = im.codebook({{1, 0}, {-1, 0}, {0, 1}, {0, -1}}, {index_bits=1})
+print(book)
+set{scheme=book}
 == im.constellation{point, ...}
 A constellation for `mod`, from its points in the order of their labels: a power of two of them,
 up to 1024. It is scaled to unit mean energy. Given a name, it is that standard constellation.

@@ -1,6 +1,7 @@
 -- The link: an immutable, validated set of parameters.
 local native = require "imlab.native"
 local Channel = require "imlab.values.channel"
+local Codebook = require "imlab.values.codebook"
 local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Lut = require "imlab.values.lut"
@@ -51,6 +52,7 @@ local function native_arguments(given, holder)
   if Constellation.is(given.mod) then
     custom.mod = { points = Constellation.state(given.mod).given }
   end
+  if Codebook.is(given.scheme) then custom.scheme = Codebook.binding(given.scheme) end
   if Lut.is(given.lut) then custom.lut = Lut.state(given.lut) end
   if Channel.is(given.channel) then custom.channel = Channel.paths(Channel.state(given.channel)) end
   if Detector.is(given.detector) then custom.detector = Detector.binding(given.detector, holder) end
@@ -92,6 +94,7 @@ local function merge(before, changes)
   if type(changes.lut) == "table" or native.is_array(changes.lut) then
     adopt_table(given, changes)
   end
+  if Codebook.is(changes.scheme) then given.tx = changes.tx or changes.scheme.tx or given.tx end
   if changes.label then check.text("label", changes.label) end
   return given
 end
@@ -113,7 +116,7 @@ local function build(before, changes)
       check.refuse(
         key,
         changes[key],
-        ('%d, since scheme "%s" %s'):format(state.info[key], state.info.scheme, reason)
+        ('%d, since scheme "%s" %s'):format(state.info[key], state.info.scheme_name, reason)
       )
     end
   end
@@ -147,8 +150,17 @@ do
 end
 
 ---@param state table
----@return Lut
+---@return Codebook
+function Link.fields.codebook(state)
+  if Codebook.is(state.given.scheme) then return state.given.scheme end
+  state.codebook = state.codebook or Codebook.of_link(state.handle, state.info.p1)
+  return state.codebook
+end
+
+---@param state table
+---@return Lut?
 function Link.fields.table(state)
+  if Codebook.is(state.given.scheme) then return nil end
   state.table = state.table or Lut.of_link(state.handle)
   return Lut.make(state.table)
 end
@@ -245,6 +257,7 @@ local function plain_parameter(link, key)
   local state = Link.state(link)
   local given = state.given[key]
   if state.info[key] ~= nil or given == nil then return state.info[key] end
+  if key == "scheme" then return Codebook.to_plain(given) end
   if key == "mod" then return { points = Constellation.state(given).given:table() } end
   if key == "lut" then return { rows = Lut.state(given).rows } end
   if key == "channel" then return Channel.options(given) end
@@ -268,6 +281,7 @@ end
 ---@return Link
 function Link.from_plain(plain)
   local given = check.copy(check.options("the link", plain, Link.keys))
+  if type(given.scheme) == "table" then given.scheme = Codebook.from_plain(given.scheme) end
   if type(given.mod) == "table" then given.mod = Constellation.make(given.mod.points) end
   if type(given.lut) == "table" then given.lut = given.lut.rows end
   if type(given.channel) == "table" then given.channel = Channel.restore(given.channel) end
@@ -282,7 +296,7 @@ end
 ---@param b any
 ---@return boolean
 local function same(a, b)
-  if type(a) ~= "table" or type(b) ~= "table" then return a == b end
+  if type(a) ~= "table" or type(b) ~= "table" or rawequal(a, b) then return a == b end
   for key in pairs(a) do
     if not same(a[key], b[key]) then return false end
   end
@@ -365,6 +379,7 @@ end
 ---@return string
 function Link.brief(link, key)
   if key == "detector" then return link.detector end
+  if key == "scheme" then return Link.state(link).info.scheme_name end
   local plain = plain_parameter(link, key)
   if type(plain) == "table" then return "own" end
   return type(plain) == "number" and text.number(plain, 6)

@@ -1,4 +1,4 @@
-/* The trellis of a scheme's words, built without listing them. */
+/* The trellis of a scheme's words. */
 #ifndef SCHEME_PARTS_WEAVE_H
 #define SCHEME_PARTS_WEAVE_H
 
@@ -8,5 +8,8 @@
 bool weave_fits(const imlab_link *link, int width);
 
 bool weave(imlab_link *link, int width, trellis *t, imlab_error *error);
+
+/* The same for a codebook, whose words are listed. */
+bool weave_codebook(imlab_link *link, int width, trellis *t, imlab_error *error);
 
 #endif

@@ -1,0 +1,38 @@
+/* A user's own scheme, given as a codebook. */
+#include "scheme/parts/weave.h"
+#include "scheme/parts/words.h"
+
+static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
+    (void)link;
+    error_append(text, "row %d", (int)word + 1);
+}
+
+static bool resolve(imlab_link *link, imlab_error *error) {
+    const codebook *c = &link->codebook;
+    if (c->antennas && link->tx != c->antennas)
+        return FAIL(error, "tx = %d is not allowed; the codebook's words are for tx = %d", link->tx,
+                    c->antennas);
+    link->streams = c->antennas ? 1 : link->tx;
+    link->p = c->bits;
+    link->p1 = __builtin_popcountll(c->index_mask);
+    link->label_bits = link->p2 = c->bits - link->p1;
+    link->listed_words = c->words;
+    int values = codebook_word_size(c) << c->bits;
+    double total = 0;
+    for (int i = 0; i < values; i++)
+        total += energy(c->words[i]);
+    link->activity = total / values;
+    if (!mapping_combinatorial(&link->mapping, c->n, c->n, &link->memory, error) ||
+        !weave_codebook(link, 1, &link->by_value, error))
+        return false;
+    link->by_subcarrier = link->by_value;
+    return !link_is_joint(link) || weave_codebook(link, c->antennas, &link->by_subcarrier, error);
+}
+
+const scheme_kind users_scheme = {
+    .entry = {.help = "your own list of words"},
+    .title = "codebook",
+    TRELLIS_SCHEME,
+    .resolve = resolve,
+    .describe = describe,
+};
