@@ -57,6 +57,18 @@ t.test("every view draws, for a plain and for a fully loaded link", function()
   terminal:press("5"):expect("estimate", "true")
 end)
 
+t.test("every view draws for a word of all antennas and for a codebook", function()
+  local terminal <close> = open()
+  for _, scheme in ipairs { "'sm', tx=4", "im.codebook{{1, 0}, {0, 1}}" } do
+    terminal:type(":set{scheme=" .. scheme .. "}"):expect("[8 output]")
+    terminal:press("r a 1 b"):expect("[detect]")
+    for key, words in pairs { ["3"] = "subblock 1, ml", ["4"] = "sent 0", ["6"] = "minimum distance" } do
+      terminal:press(key):expect(words)
+    end
+    terminal:press("Enter"):expect("no look-up table")
+  end
+end)
+
 t.test("raising the SNR tightens the cloud", function()
   local terminal <close> = open()
   local function inked(screen) return select(2, screen:gsub("°", "")) end

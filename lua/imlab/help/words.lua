@@ -50,7 +50,8 @@ The received values beside the equalised ones, without their MMSE bias. Inactive
 errors and the ideal points are marked.
 >> plot.constellation()
 == plot.llr{antenna=, subblock=, value=}
-The LLRs of one subblock as bars: by default, the first wrong one.
+The LLRs of one subblock as bars: by default, the first wrong one. Schemes beyond ofdm-im, vblast
+and alamouti show their bit LLRs, here and in plot.histogram.
 >> plot.llr{antenna=1, subblock=5}
 == plot.histogram{antenna=, value=}
 The LLRs of active subcarriers against those of inactive ones. Their overlap makes index errors.

@@ -1,5 +1,6 @@
 -- Figures of what the detector saw and decided. Each takes a frame that has run to its end.
 local native = require "imlab.native"
+local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local explain = require "imlab.reports.explain"
 local parts = require "imlab.plot.series"
@@ -11,6 +12,28 @@ local BLUE, ORANGE, GREEN, RED = parts.BLUE, parts.ORANGE, parts.GREEN, parts.RE
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
 local KINDS = {}
 
+--- The points that a link can send other than 0, and whether it sends 0 too.
+---@param link Link
+---@return Array[]
+---@return boolean
+local function values_sent(link)
+  local state, points, has_zero = Link.state(link), {}, false
+  if state.info.has_patterns then return link.points, link.k < link.n end
+  for _, point in ipairs(native.values_of(state.handle)) do
+    has_zero = has_zero or point:abs() == 0
+    points[#points + 1] = point:abs() > 0 and point or nil
+  end
+  return points, has_zero
+end
+
+--- Other schemes have no LLR of a subcarrier being active, and show their bit LLRs in its place.
+---@param frame Frame
+---@param options table
+---@return boolean
+local function shows_bits(frame, options)
+  return not options.value and not frame.llr and not Link.state(frame.link).info.has_patterns
+end
+
 --- Calls visit(i, active, wrong) for the subcarriers of one antenna or all, by flat position.
 ---@param frame Frame
 ---@param antenna integer?
@@ -19,8 +42,9 @@ local function each_subcarrier(frame, antenna, visit)
   local sent, missed = native.parts(frame.x:abs2()), native.parts((frame.x - frame.decided):abs2())
   local each = #sent // frame.link.tx
   local first, last = antenna and (antenna - 1) * each + 1 or 1, antenna and antenna * each or #sent
+  local _, has_zero = values_sent(frame.link)
   for i = first, last do
-    visit(i, sent[i] > 0 or frame.link.k == frame.link.n, missed[i] > 1e-18)
+    visit(i, sent[i] > 1e-24 or not has_zero, missed[i] > 1e-18)
   end
 end
 
@@ -80,12 +104,14 @@ local function equalised_cloud(frame, options)
     native.parts(source.gain and source.estimate / (source.gain + 1e-30) or source.estimate)
   local on, off = new_series("active", "dots", BLUE), new_series("inactive", "faint", ORANGE)
   local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", GREEN)
-  local reach = math.ceil(2 * frame.link.points:abs():max() + 1) / 2
+  local points, has_zero = values_sent(frame.link)
+  local reach = 0
   each_subcarrier(frame, options.antenna, function(i, active, missed)
     local series = missed and wrong or active and on or off
     if #series.x < MOST_POINTS then add(series, re[i], im[i]) end
   end)
-  for _, point in ipairs(frame.link.points) do
+  for _, point in ipairs(points) do
+    reach = math.max(reach, math.ceil(2 * point:abs() + 1) / 2)
     add(ideal, point.re, point.im)
   end
   return {
@@ -98,7 +124,7 @@ local function equalised_cloud(frame, options)
     square = true,
     xrange = { -reach, reach },
     yrange = { -reach, reach },
-    series = frame.link.k < frame.link.n and { on, off, wrong, ideal } or { on, wrong, ideal },
+    series = has_zero and { on, off, wrong, ideal } or { on, wrong, ideal },
   }
 end
 
@@ -110,10 +136,33 @@ function KINDS.constellation(frame, options)
 end
 
 ---@param frame Frame
+---@param stream integer
+---@param g integer
+---@return Figure
+local function bit_bars(frame, stream, g)
+  local zeros, ones = new_series("sent 0", "bars", BLUE), new_series("sent 1", "bars", ORANGE)
+  local wrong, sent = new_series("decided wrongly", "errors", RED), frame.bits[stream][g]
+  for bit, llr in ipairs(frame.bit_llr[stream][g]) do
+    add(sent[bit] == 0 and zeros or ones, bit, llr)
+    if sent[bit] ~= frame.decided_bits[stream][g][bit] then add(wrong, bit, llr) end
+  end
+  return {
+    title = ("Subblock %d of %s"):format(g, explain.sender(frame.link, stream)),
+    xlabel = "Bit",
+    whole_x = true,
+    ylabel = "ln P(0)/P(1)",
+    xrange = { 0.4, #sent + 0.6 },
+    series = { zeros, ones, wrong },
+  }
+end
+
+---@param frame Frame
 ---@param options table
 ---@return Figure
 function KINDS.llr(frame, options)
   local t, g = explain.place(frame, options.antenna, options.subblock)
+  if shows_bits(frame, options) then return bit_bars(frame, t, g) end
+  t = options.antenna or t
   local name, source, note = options.value or "llr", having(frame, options.value and "x" or "llr")
   local inside = source:inspect(g)
   check.choice("value", name, (explain.value_names(frame.link, inside)))
@@ -162,6 +211,20 @@ local function histogram(groups, labels, xlabel)
   return { xlabel = xlabel, ylabel = "Count", series = series }
 end
 
+---@param frame Frame
+---@param antenna integer?
+---@return Figure
+local function bit_histogram(frame, antenna)
+  local stream, groups = antenna and explain.stream(frame.link, antenna), { {}, {} }
+  local bits = native.parts(stream and frame.bits[stream] or frame.bits)
+  for i, llr in ipairs((native.parts(stream and frame.bit_llr[stream] or frame.bit_llr))) do
+    table.insert(groups[bits[i] == 0 and 1 or 2], llr)
+  end
+  local figure = histogram(groups, { "sent 0", "sent 1" }, "ln P(0)/P(1)")
+  figure.title = "Bit LLRs"
+  return figure
+end
+
 --- One of the detector's values over the whole frame, as a flat list in the order of frame.x.
 ---@param frame Frame
 ---@param name string
@@ -182,6 +245,7 @@ end
 ---@param options table
 ---@return Figure
 function KINDS.histogram(frame, options)
+  if shows_bits(frame, options) then return bit_histogram(frame, options.antenna) end
   local source, note = having(frame, options.value and "x" or "llr")
   local values, groups =
     options.value and value_everywhere(frame, options.value) or native.parts(source.llr), { {}, {} }
@@ -199,7 +263,7 @@ end
 ---@param options table
 ---@return Figure
 function KINDS.bit_llr(frame, options)
-  local t = options.antenna or 1
+  local t = explain.stream(frame.link, options.antenna or 1)
   local bits, llr = native.parts(frame.bits[t]), native.parts(frame.bit_llr[t])
   local zeros, ones = new_series("sent 0", "dots", BLUE), new_series("sent 1", "faint", ORANGE)
   local wrong = new_series("wrong sign", "errors", RED)
@@ -207,7 +271,7 @@ function KINDS.bit_llr(frame, options)
     add((llr[i] < 0) ~= (bits[i] == 1) and wrong or bits[i] == 0 and zeros or ones, i, llr[i])
   end
   return {
-    title = ("Bit LLRs of antenna %d"):format(t),
+    title = "Bit LLRs of " .. explain.sender(frame.link, t),
     xlabel = "Bit",
     ylabel = "ln P(0)/P(1)",
     series = { zeros, ones, wrong },

@@ -52,6 +52,7 @@ function explain.inspect(frame, subblock)
   inside.y, inside.h = y, h
   if
     explain.is_per_subcarrier(link, inside.llr)
+    and Link.state(link).info.has_patterns
     and link.p1 > 0
     and 1 << link.p1 <= MOST_SUMMED_PATTERNS
   then
@@ -67,7 +68,21 @@ function explain.inspect(frame, subblock)
   return inside
 end
 
---- The antenna and subblock asked for, or else those of the first error.
+--- Where an antenna's bits are: with its own word, or with the one of all antennas.
+---@param link Link
+---@param antenna integer
+---@return integer
+function explain.stream(link, antenna) return math.min(antenna, link.streams) end
+
+--- Whose word a stream is, such as "antenna 2".
+---@param link Link
+---@param stream integer
+---@return string
+function explain.sender(link, stream)
+  return link.streams < link.tx and "all antennas" or "antenna " .. stream
+end
+
+--- The stream and subblock asked for, or else those of the first error.
 ---@param frame Frame
 ---@param antenna integer?
 ---@param subblock integer?
@@ -80,28 +95,43 @@ function explain.place(frame, antenna, subblock)
   end
   for _, mistake in ipairs(frame.mistakes) do
     if
-      (antenna or mistake.antenna) == mistake.antenna
+      explain.stream(frame.link, antenna or mistake.antenna) == mistake.antenna
       and (subblock or mistake.subblock) == mistake.subblock
     then
       return mistake.antenna, mistake.subblock
     end
   end
-  return antenna or 1, subblock or 1
+  return explain.stream(frame.link, antenna or 1), subblock or 1
 end
 
----@class Word one antenna's subblock
+---@class Word one stream's subblock
 ---@field bits string
----@field pattern integer[]
+---@field index string its index bits
+---@field labels string the others
+---@field meaning string? of the index
+---@field pattern integer[]? for plain symbols on a pattern
 
 ---@param link Link
 ---@param bits Array
 ---@return Word
 function explain.word(link, bits)
-  local digits = table.concat(bits:table())
-  return {
-    bits = digits,
-    pattern = Link.state(link).handle:pattern(tonumber("0" .. digits:sub(1, link.p1), 2)),
-  }
+  local state, digits = Link.state(link), table.concat(bits:table())
+  local word = { bits = digits, index = digits:sub(1, link.p1), labels = digits:sub(link.p1 + 1) }
+  if type(link.scheme) ~= "string" then
+    local places, parts = link.scheme.index_bits, { [true] = "", [false] = "" }
+    for place = 1, #digits do
+      local is_index = check.position(place, places) ~= nil
+      parts[is_index] = parts[is_index] .. digits:sub(place, place)
+    end
+    word.index, word.labels = parts[true], parts[false]
+  end
+  if state.info.has_patterns then
+    word.pattern = state.handle:pattern(tonumber("0" .. word.index, 2))
+    word.meaning = link.p1 > 0 and "active " .. text.set(word.pattern) or nil
+  else
+    word.meaning = native.describe_word(state.handle, tonumber(digits, 2))
+  end
+  return word
 end
 
 ---@param link Link
@@ -109,26 +139,26 @@ end
 ---@param word Word
 ---@return string[]
 local function word_row(link, name, word)
-  local labels = word.bits:sub(link.p1 + 1):gsub(("."):rep(link.p2 // link.k), "%0 ")
-  if link.p1 == 0 then return { "  " .. name, labels } end
-  return {
-    "  " .. name,
-    word.bits:sub(1, link.p1) .. " | " .. labels,
-    "active " .. text.set(word.pattern),
-  }
+  local shown = word.bits
+  if
+    link.p2 > 0 and (type(link.scheme) == "string" or link.scheme.index_bits[link.p1] == link.p1)
+  then
+    local labels = word.labels:gsub(("."):rep(Link.state(link).info.label_bits), "%0 ")
+    shown = link.p1 > 0 and word.index .. " | " .. labels or labels
+  end
+  return { "  " .. name, shown, word.meaning }
 end
 
----@param link Link
 ---@param sent Word
 ---@param decided Word
 ---@return string
-local function verdict(link, sent, decided)
+local function verdict(sent, decided)
   local wrong = 0
   for i = 1, #sent.bits do
     wrong = wrong + (sent.bits:byte(i) ~= decided.bits:byte(i) and 1 or 0)
   end
   if wrong == 0 then return "right" end
-  local in_index = sent.bits:sub(1, link.p1) ~= decided.bits:sub(1, link.p1)
+  local in_index = sent.index ~= decided.index
   return ("wrong %s, %s"):format(in_index and "index" or "symbol", text.count(wrong, "bit error"))
 end
 
@@ -154,24 +184,28 @@ function explain.value_names(link, inside)
 end
 
 ---@param frame Frame
----@param t integer
+---@param stream integer
 ---@param g integer
 ---@param inside table
 ---@return string[]
-local function subcarrier_table(frame, t, g, inside)
+local function subcarrier_table(frame, stream, g, inside)
   local columns = explain.value_names(frame.link, inside)
-  local rows = { { "  n", "sent", "decided" } }
+  local link = frame.link
+  local is_joint = link.streams < link.tx
+  local rows = { { not is_joint and "  n" or link.n > 1 and "  t n" or "  t", "sent", "decided" } }
   for i, name in ipairs(columns) do
     rows[1][3 + i] = text.safe(name)
   end
-  for n = 1, frame.link.n do
+  for cell = 0, link.tx // link.streams * link.n - 1 do
+    local t, n = stream + cell // link.n, cell % link.n + 1
     local sent, decided = frame.x[t][g][n], frame.decided[t][g][n]
-    local row = { "  " .. n, text.complex(sent), text.complex(decided) }
+    local place = not is_joint and n or link.n > 1 and t .. " " .. n or t
+    local row = { "  " .. place, text.complex(sent), text.complex(decided) }
     for i, name in ipairs(columns) do
       row[3 + i] = text.complex(inside[name][t][n])
     end
     row[#row + 1] = (sent - decided):abs() > 1e-9 and "<" or nil
-    rows[n + 1] = row
+    rows[#rows + 1] = row
   end
   return text.columns(rows)
 end
@@ -184,7 +218,9 @@ end
 ---@param decided Word
 ---@return string?
 local function pattern_margin(link, inside, t, sent, decided)
-  if link.p1 == 0 or not explain.is_per_subcarrier(link, inside.llr) then return end
+  if link.p1 == 0 or not sent.pattern or not explain.is_per_subcarrier(link, inside.llr) then
+    return
+  end
   local llr, rival, whose = inside.llr.re[t], sent.pattern, "the sent"
   if text.set(rival) == text.set(decided.pattern) then
     if not inside.pattern_sums then return end
@@ -255,12 +291,12 @@ function explain.lines(frame, antenna, subblock)
     explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
   local inside = explain.inspect(frame, g)
   local lines = {
-    ("Frame %d, antenna %d, subblock %d, %s: %s%s"):format(
+    ("Frame %d, %s, subblock %d, %s: %s%s"):format(
       frame.index,
-      t,
+      explain.sender(link, t),
       g,
       link.detector,
-      verdict(link, sent, decided),
+      verdict(sent, decided),
       #frame.mistakes == 0 and ", as is the whole frame" or ""
     ),
   }

@@ -1,4 +1,5 @@
 -- What the keys do. This one list also makes the help screen and the manual's table.
+local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local im = require "imlab.im"
 local jobs = require "imlab.tui.jobs"
@@ -81,6 +82,9 @@ end
 ---@param ui Ui
 local function edit_row(ui)
   if ui.view ~= "table" then return end
+  if not Link.state(workspace.current.link).info.takes.lut then
+    check.fail("this scheme has no look-up table to edit")
+  end
   local lut, row = workspace.current.link.table, ui.row
   line.ask(ui, ("row %d = "):format(row), table.concat(lut[row], " "), function(typed)
     local indices = {}

@@ -1,6 +1,8 @@
 -- The views. Each has `draw`, which returns lines, and may have `plot`, its kind of figure.
 local native = require "imlab.native"
+local Codebook = require "imlab.values.codebook"
 local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
 local Lut = require "imlab.values.lut"
 local canvas = require "imlab.plot.canvas"
 local curves = require "imlab.plot.curves"
@@ -54,8 +56,8 @@ views.signal = {}
 ---@param g integer
 ---@return string
 local function bit_word(frame, t, g)
-  local digits, p1 = table.concat(frame.bits[t][g]:table()), frame.link.p1
-  return p1 > 0 and digits:sub(1, p1) .. "|" .. digits:sub(p1 + 1) or digits
+  local word = explain.word(frame.link, frame.bits[t][g])
+  return word.index .. (word.index ~= "" and word.labels ~= "" and "|" or "") .. word.labels
 end
 
 ---@param frame Frame
@@ -64,8 +66,10 @@ end
 ---@return string
 local function activity_word(frame, t, g)
   local marks = {}
-  for n, x in ipairs(frame.x[t][g]) do
-    marks[n] = x:abs() > 0 and "#" or "."
+  for antenna = t, t + frame.link.tx // frame.link.streams - 1 do
+    for _, x in ipairs(frame.x[antenna][g]) do
+      marks[#marks + 1] = x:abs() > 1e-12 and "#" or "."
+    end
   end
   return table.concat(marks)
 end
@@ -86,11 +90,12 @@ function views.signal.plot() return STAGE_WORDS[stage_view()] and "grid" or stag
 local function draw_words(ui, width, height)
   local frame, words = Frame.finished(workspace.frame()), {}
   local word, meaning = table.unpack(STAGE_WORDS[stage_view()])
+  local stream = explain.stream(frame.link, ui.antenna)
   for g = 1, math.min(frame.link.subblocks, width * height // 2) do
-    words[g] = text.styled(word(frame, ui.antenna, g), g == ui.subblock and text.REVERSE or nil)
+    words[g] = text.styled(word(frame, stream, g), g == ui.subblock and text.REVERSE or nil)
   end
   return text.append(
-    { ("The subblocks of antenna %d, as %s:"):format(ui.antenna, meaning) },
+    { ("The subblocks of %s, as %s:"):format(explain.sender(frame.link, stream), meaning) },
     text.wrap(words, width)
   )
 end
@@ -119,7 +124,7 @@ end
 local function subblock_strip(ui, frame, width)
   local marks, cells = {}, {}
   for _, mistake in ipairs(frame.mistakes) do
-    if mistake.antenna == ui.antenna then
+    if mistake.antenna == explain.stream(frame.link, ui.antenna) then
       marks[mistake.subblock] = mistake.in_index and "I" or "S"
     end
   end
@@ -162,7 +167,12 @@ function views.subblocks.draw(ui, width, height)
   text.append(lines, explain.lines(frame, ui.antenna, ui.subblock))
   local HEADING_ROW = 5
   local margin = text.width(lines[HEADING_ROW]) + 4
-  if height - #lines < 10 and frame.llr and width - margin >= 7 then
+  if
+    height - #lines < 10
+    and frame.llr
+    and frame.link.streams == frame.link.tx
+    and width - margin >= 7
+  then
     for n, bar in
       ipairs(
         sideways_bars(
@@ -180,13 +190,22 @@ end
 
 views.table = {}
 
+--- The link's look-up table, or where it takes none and has more to show, its words.
 ---@param link Link
----@return table
+---@return {class: table, state: table, size: integer, heading: string[]}
 local function table_of(link)
   if views.table.link ~= link then
-    views.table.link, views.table.state = link, Lut.state(link.table)
+    local info = Link.state(link).info
+    local is_lut = info.takes.lut or info.has_patterns
+    local class, listed = is_lut and Lut or Codebook, is_lut and link.table or link.codebook
+    local state = class.state(listed)
+    local heading = is_lut
+        and { Lut.summary(state), "Up and Down choose a row, and Enter edits it." }
+      or Codebook.summary(state)
+    views.table.link, views.table.shown =
+      link, { class = class, state = state, size = #listed, heading = heading }
   end
-  return views.table.state
+  return views.table.shown
 end
 
 ---@param ui Ui
@@ -194,14 +213,14 @@ end
 ---@param height integer
 ---@return string[]
 function views.table.draw(ui, _, height)
-  local state = table_of(workspace.current.link)
-  ui.row = math.max(1, math.min(ui.row, #state.rows))
-  local first = math.max(1, math.min(ui.row - (height - 3) // 2, #state.rows - height + 4))
-  local lines = Lut.lines(state, first, first + height - 4)
+  local shown = table_of(workspace.current.link)
+  ui.row = math.max(1, math.min(ui.row, shown.size))
+  local first = math.max(1, math.min(ui.row - (height - 3) // 2, shown.size - height + 4))
+  local lines = shown.class.lines(shown.state, first, first + height - 4)
   for i, row in ipairs(lines) do
     lines[i] = i == ui.row - first + 2 and text.styled("> " .. row, text.REVERSE) or "  " .. row
   end
-  return text.append({ Lut.summary(state), "Up and Down choose a row, and Enter edits it." }, lines)
+  return text.append(text.append({}, shown.heading), lines)
 end
 
 views.sweep = {}
