@@ -155,3 +155,13 @@ t.test("a detector has subnormal numbers in every engine", function()
     end
   )
 end)
+
+t.test("a user's detector named greedy keeps its name, and saved links keep theirs", function()
+  local built_in = im.link { tx = 1, detector = "greedy", nfft = 16 }
+  im.sweep { built_in, snr = 50, frames = 1, save = "built-in.json" }
+  im.detector("greedy", function() return { bits = { "0000" } } end)
+  local own = built_in:with { detector = "greedy" }
+  assert(im.sweep { own, snr = 50, frames = 1, save = "own.json" }[1][1].errors > 0)
+  assert(im.load("own.json")[1].link == own and own ~= built_in)
+  t.equal(im.load("built-in.json")[1].link:with({ rx = 3 }):frame({ snr = 50 }):run().errors, 0)
+end)

@@ -11,9 +11,9 @@ value.expose(Detector, { "name" })
 ---@type table<string, Detector>
 Detector.named = {}
 
-for _, parameter in ipairs(native.parameters) do
-  if parameter.key == "detector" then Detector.built_in = parameter.choices end
-end
+--- The names that users' detectors have never been able to take. Scripts and files may have any
+--- other, such as "greedy", so there a user's detector goes before the built-in one.
+local RESERVED = { "mmse-llr", "mmse", "mmse-llr-osic", "zf", "ml", "near-ml", "ml-brute" }
 
 --- What results of version 1 hashed: a function's code and the plain values that it has captured.
 ---@param code function
@@ -49,7 +49,7 @@ local function check_name(name)
   if type(name) ~= "string" or not name:find("^[%w][%w_.+-]*$") or #name > 40 then
     check.refuse("the detector's name", name, "up to 40 letters, digits and _ . + -")
   end
-  for _, taken in ipairs(Detector.built_in) do
+  for _, taken in ipairs(RESERVED) do
     if name:lower():gsub("[-_]", "") == taken:gsub("-", "") then
       check.fail('"%s" is a built-in detector; choose another name', name)
     end

@@ -90,7 +90,7 @@ local function merge(before, changes)
     given[key] = new
     if optional[key] and new == false then given[key] = nil end
   end
-  given.detector = Detector.named[given.detector] or given.detector
+  given.detector = Detector.named[changes.detector] or given.detector
   if type(changes.lut) == "table" or native.is_array(changes.lut) then
     adopt_table(given, changes)
   end
@@ -289,7 +289,9 @@ function Link.from_plain(plain)
     given.detector =
       Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))
   end
-  return Link.make(given)
+  local before = { detector = given.detector } -- so that no user's detector of its name stands in
+  given.detector = nil
+  return build(before, given)
 end
 
 ---@param a any
