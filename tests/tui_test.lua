@@ -65,7 +65,7 @@ t.test("every view draws for a word of all antennas and for a codebook", functio
     for key, words in pairs { ["3"] = "subblock 1, ml", ["4"] = "sent 0", ["6"] = "minimum distance" } do
       terminal:press(key):expect(words)
     end
-    terminal:press("Enter"):expect("no look-up table")
+    terminal:press("6 Enter"):expect("no look-up table")
   end
 end)
 

@@ -96,7 +96,8 @@ local function rank_of(list, joint)
     end
   end
   text.warn(
-    "warning: the codebook's pairs are taken as {re, im}; joint=false confirms that, and joint=true makes them two antennas"
+    "warning: the codebook's pairs are taken as {re, im}; "
+      .. "joint=false confirms that, and joint=true makes them two antennas"
   )
   return 2
 end
@@ -129,7 +130,8 @@ local function with_complex_axis(a, joint)
   if rank < 3 or a.shape[rank] ~= 2 or type(a:sum()) ~= "number" then return a end
   if rank == 3 and joint == nil then
     text.warn(
-      "warning: the codebook's last axis is taken as two antennas; joint=true confirms that, and joint=false makes it {re, im}"
+      "warning: the codebook's last axis is taken as two antennas; "
+        .. "joint=true confirms that, and joint=false makes it {re, im}"
     )
   end
   if rank == 3 and joint ~= false then return a end

@@ -252,7 +252,7 @@ end
 local function metric_margin(inside, n0)
   local metrics = inside.candidates and inside.metrics
   if not metrics or #metrics < 2 then return end
-  return ("The best candidate beats the second by %s, which is %s times the noise variance."):format(
+  return ("The best candidate beats the second by %s, or %s times the noise variance."):format(
     text.number(metrics[2] - metrics[1]),
     text.number((metrics[2] - metrics[1]) / n0)
   )

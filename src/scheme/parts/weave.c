@@ -42,7 +42,7 @@ typedef struct {
 static extent measure(const imlab_link *link, const trellis *t) {
     extent size = {0, 0};
     for (uint64_t index = 0; index >> link->p1 == 0; index++) {
-        layout l;
+        layout l = {0};
         lay_out(link, t, index, &l);
         for (int cell = 0; cell < t->cells; cell++) {
             double edges = ldexp(1, __builtin_popcountll(l.carried[cell] | l.fresh[cell]));
@@ -124,7 +124,7 @@ bool weave(imlab_link *link, int width, trellis *t, imlab_error *error) {
     if (arena_check(&scratch, error))
         m.builder = trellis_begin(t->cells, width, error);
     for (int index = 0; m.builder && index < indices; index++) {
-        layout l;
+        layout l = {0};
         lay_out(link, t, (uint64_t)index, &l);
         starts[index] = (trellis_edge){link->p1 ? (uint64_t)(indices - 1) << link->p2 : 0, l.index,
                                        add_words(m, &l, t->cells), 0};
