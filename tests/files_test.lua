@@ -109,6 +109,15 @@ t.test("files of format version 2 open, and their counts still reproduce", funct
   t.equal(t.data("frame-v2.lua").link.receiver_noise, "total")
 end)
 
+t.test("files of format version 3 open, and their counts still reproduce", function()
+  for _, extension in ipairs { "json", "csv", "mat" } do
+    local old = im.load(t.source .. "/tests/data/result-v3." .. extension)
+    t.equal({ old[1].link.scheme[2][2].im, old[2].link.dc_null, old[2][1].esn0 }, { 1, true, 5 })
+    local again = im.sweep { old[1].link, old[2].link, esn0 = old.esn0, frames = old.stop.frames }
+    t.equal({ t.counts(again), again[2][1].ser }, { t.counts(old), old[2][1].ser })
+  end
+end)
+
 t.test("a version 1 frame script keeps its receiver, however it is run", function()
   local path = t.source .. "/tests/data/frame-v1-doppler.lua"
   for _, frame in ipairs { dofile(path), loadfile(path)(), load(t.read(path))() } do

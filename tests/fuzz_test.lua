@@ -46,6 +46,8 @@ local function plain_values()
     "1",
     "ml",
     "qpsk",
+    "gsm",
+    "iq",
     "fft",
     "llr",
     "exact",
@@ -88,6 +90,7 @@ local function objects()
     y = t.gaussian(4, 2),
     h = t.gaussian(4, 2, 2),
     constellation = im.constellation "qpsk",
+    codebook = im.codebook { { 1, 0 }, { 0, 1 } },
     channel = im.channel { powers = { 1 } },
     comparison = im.compare(link, link, { snr = 0, frames = 1 }),
   }
@@ -120,6 +123,7 @@ local function sound_calls(o)
     ["im.gain"] = { o.curve, o.curve, 0.05 },
     ["im.curve"] = { { snr = { 0, 5 }, ber = { 0.1, 0.01 }, label = "mine" } },
     ["im.load"] = { t.write("options.csv", "a,b,c\n0,0.1,x\n"), { snr = 1, ber = "b", by = 3 } },
+    ["im.codebook"] = { { { 1, 0 }, { 0, 1 } }, { bits = 1, index_bits = 1, joint = false } },
     ["im.range"] = { 0, 4, 1 },
     ["im.solve"] = { o.matrix, o.matrix },
     ["im.save"] = { "f.mat", { a = 1 } },
@@ -174,7 +178,7 @@ local function functions_under_test()
       "local a, b, c = ... if type(a) == 'userdata' and a ~= io.stdin then " .. operator .. " end"
     )
   end
-  for _, name in ipairs { "link", "frame", "lut", "constellation" } do
+  for _, name in ipairs { "link", "frame", "lut", "constellation", "codebook" } do
     found[name .. ":index"] = function(_, b) return o[name][b] end
     found[name .. ":assign"] = function(_, b, c) o[name][b] = c end
   end

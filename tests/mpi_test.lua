@@ -15,6 +15,7 @@ local SCRIPT = ([[
     save="run" .. im.ranks .. ".json"}
   local second = im.sweep{link:with{detector="relay"}, link,
     snr=im.load("run" .. im.ranks .. ".json")[1][2].snr, frames=40}
+  print(im.sweep{im.link{scheme=im.link{scheme="qsm"}.codebook}, esn0=10, frames=300}[1][1].ser_high)
   if im.rank == 0 then second:save("second.csv") end
   print(require("support").counts(first), require("support").counts(second))
   print(("%%a"):format(im.rate(link, {0, 5}, {frames=2000})[2].rate))
