@@ -41,6 +41,8 @@ embedded = [
   'examples/paper/fig6.lua',
   'examples/paper/tables.lua',
   'examples/real-channel.lua',
+  'examples/schemes.lua',
+  'examples/variable-k.lua',
   'lua/imlab/files/cells.lua',
   'lua/imlab/files/columns.lua',
   'lua/imlab/files/curves.lua',

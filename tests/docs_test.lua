@@ -87,6 +87,8 @@ for name, words in pairs {
   fig5 = "(16,13) 8-QAM mmse-llr, 11.2 bit/s/Hz",
   fig6 = "dB  2x8 Alamouti 256-QAM epa-paper Q=1",
   ["real-channel"] = "FER",
+  schemes = "2x4 spread (2,1) 8-PSK",
+  ["variable-k"] = "64 words on 4 subcarriers",
   tables = "[1 3 4]  [s1 0  s2 s3]",
   energy = "estimate  energy",
   ["mmse-llr"] = "Neither is ever wrong alone",

@@ -69,6 +69,7 @@ local vblast, peer = sweep(VBLAST .. ",detector='mmse'", 20000), itpp("mmse", 40
 local vblast_ml, sphere = sweep(VBLAST .. ",detector='ml'", 10000), itpp("sphere", 100)
 local avx2 = has_avx512 and sweep(MAIN, 10000, "--threads 1 --isa avx2")
 local largest = sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, "--threads 2")
+local SPELLED = "scheme=im.link{}.codebook"
 local single_im = sweep("tx=1,rx=1,mod='qpsk'", 100000)
 local function single(scheme)
   return sweep(("scheme='%s',tx=1,rx=1,mod='qpsk',detector='ml'"):format(scheme), 60000)
@@ -119,6 +120,18 @@ local ROWS = {
   { "1x1 QPSK (4,2) dual-mode, ml / ofdm-im", single "dual-mode", single_im, least = 0.25 },
   { "the same for ci", single "ci", single_im, least = 0.25 },
   { "the same for iq", single "iq", single_im, least = 0.25 },
+  {
+    "2x2 (4,2) BPSK as a codebook / built in, ml",
+    sweep(SPELLED .. ",detector='ml'", 40000),
+    sweep("detector='ml'", 40000),
+    least = 0.25,
+  },
+  {
+    "the same with mmse-llr",
+    sweep(SPELLED .. ",detector='mmse-llr'", 40000),
+    sweep("detector='mmse-llr'", 60000),
+    least = 0.25,
+  },
   { "Doppler / first row", sweep(MAIN .. ",doppler=300", 600), main },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
   { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },
