@@ -144,3 +144,12 @@ t.test("a sweep over Es/N0 is saved and resumed as one", function()
   local old = im.load(t.source .. "/tests/data/result-v1.json")[1]
   t.equal(old[1].esn0, old.link:frame({ snr = old[1].snr }).esn0)
 end)
+
+t.test("the SER's interval rests on each frame's count, since errors come in bursts", function()
+  local link, squares = plain:with { channel = "rayleigh", taps = 1 }, 0
+  for index = 1, 40 do
+    squares = squares + (#link:frame({ snr = 5, index = index }):run().mistakes) ^ 2
+  end
+  local point = im.sweep { link, snr = 5, frames = 40 }[1][1]
+  t.equal({ point.word_squares, point.ser_high }, { squares, point.ber_high }) -- a symbol is a bit
+end)
