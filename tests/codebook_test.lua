@@ -116,6 +116,9 @@ t.test("equal words and bad shapes are refused by row", function()
     [{ { 1, 0 }, { 0, "x" } }] = { "row 2", "string" },
     [{ { 1, 0 }, { 0, 0 / 0 } }] = { "row 2", "nan" },
     [{ im.zeros(65), im.zeros(65) + 1 }] = { "65 subcarriers" },
+    [{ { 1 }, { -1 }, nil, { 2 } }] = { "row 3 is missing" },
+    [{ [0] = { 0 }, { 1 }, { -1 } }] = { "row 0", "from 1" },
+    [{ { 1 }, { -1 }, index_bits = 1 }] = { '"index_bits"', "second table" },
     [spelled] = { "bits is missing" },
   } do
     t.fails(function() im.codebook(source) end, table.unpack(parts))

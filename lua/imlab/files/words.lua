@@ -118,6 +118,13 @@ local function from_lists(list, rank)
       check.fail("%s has %s values; expected %s, like row 1", name, shape, first)
     end
   end
+  for key in pairs(list) do
+    if key == 0 then check.fail("the codebook has a row 0; its rows count from 1") end
+    if math.type(key) and not rows[key] then check.fail("codebook row %d is missing", #rows + 1) end
+    if not rows[key] then
+      check.fail("the codebook has the key %s; options go in a second table", check.describe(key))
+    end
+  end
   return native.array(rows, rank, "the codebook")
 end
 
