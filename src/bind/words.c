@@ -5,11 +5,10 @@
 
 /* Pushes the words as [i][n], or if they are for all antennas as [i][n][t]. */
 static void push_words(lua_State *L, const codebook *c) {
-    int size = codebook_word_size(c), antennas = size / c->n;
     array *words =
         array_new(L, (shape){c->antennas ? 3 : 2, {1 << c->bits, c->n, c->antennas}}, false);
     for (int i = array_count(words) - 1; i >= 0; i--)
-        words->data[i] = c->words[i - i % size + i % antennas * c->n + i % size / antennas];
+        words->data[i] = c->words[codebook_place(c, i)];
     array_freeze(words);
 }
 

@@ -152,9 +152,8 @@ bool codebook_from_array(codebook *c, const array *words, uint64_t index_mask, a
         return false;
     *c = (codebook){__builtin_ctz((unsigned)s.dims[0]), s.dims[1], s.rank == 3 ? s.dims[2] : 0,
                     index_mask & (uint64_t)(s.dims[0] - 1), scaled};
-    int size = codebook_word_size(c), antennas = size / c->n;
     double typical = typical_size(words);
     for (int i = array_count(words) - 1; i >= 0; i--)
-        scaled[i - i % size + i % antennas * c->n + i % size / antennas] = words->data[i] / typical;
+        scaled[codebook_place(c, i)] = words->data[i] / typical;
     return check_distinct(c, error);
 }

@@ -18,6 +18,12 @@ static inline int codebook_word_size(const codebook *c) {
     return MAX(1, c->antennas) * c->n;
 }
 
+/* Users index words as [i][n][t]. This is where value `flat` of such an array is in `words`. */
+static inline int codebook_place(const codebook *c, int flat) {
+    int size = codebook_word_size(c), antennas = MAX(1, c->antennas), within = flat % size;
+    return flat - within + within % antennas * c->n + within / antennas;
+}
+
 /* From words[i][n] or words[i][n][t]. It scales them so that the values other than 0 have unit mean
  * energy, as the active subcarriers of the built-in schemes have. Equal words are refused. */
 bool codebook_from_array(codebook *c, const array *words, uint64_t index_mask, arena *memory,
