@@ -46,9 +46,9 @@ local function plain_curve(curve)
     end
     -- For other programs. A user's own table is in the link, and the others follow from it.
     local p1 = Link.state(curve.link).info.table.p1
-    if p1 <= MOST_LISTED_INDEX_BITS and curve.link.table and type(plain.link.lut) == "string" then
-      plain.table = table.move(curve.link.table, 1, 1 << p1, 1, {})
-    end
+    local is_listed = p1 <= MOST_LISTED_INDEX_BITS and type(plain.link.lut) == "string"
+    local lut = is_listed and curve.link.table
+    if lut then plain.table = table.move(lut, 1, 1 << p1, 1, {}) end
   end
   for i, point in ipairs(curve) do
     plain.points[i] =

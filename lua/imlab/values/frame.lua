@@ -66,9 +66,10 @@ end
 ---@return Frame
 function Frame.make(link, options)
   options = check.options("link:frame", options, Frame.keys)
+  local axis = check.axis(options)
   return open({
     link = link,
-    snr = Link.snr(link, check.axis(options), options[check.axis(options)]),
+    snr = Link.snr(link, axis, options[axis]),
     seed = check.seed(options.seed),
     index = check.index(options.index or 1),
     pins = {},
