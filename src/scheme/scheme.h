@@ -51,7 +51,7 @@ struct scheme_kind {
     registry_entry entry;
     const char *title; /* in labels */
     unsigned traits, takes;
-    const char *default_mod;       /* for a scheme that cannot take BPSK */
+    const char *default_mod;       /* where that is not BPSK */
     int tx;                        /* the number of antennas that it needs, or 0 for any */
     const repetition *second_slot; /* [tx], or NULL where a block takes one OFDM symbol */
 
