@@ -224,3 +224,15 @@ t.test("the encoder's impulse response is 133 and 171 octal", function()
     t.equal(codeword(3):times(codeword(3 + shift)):sum(), shared)
   end
 end)
+
+t.test("a curve has its points' numbers as arrays", function()
+  local own = im.curve { snr = { 0, 5, 10 }, ber = { 0.1, 0 / 0, 0.001 }, fer = { 1, 0.5, 0.25 } }
+  t.equal(
+    { own.snr:table(), own.fer:table(), own.ber[3], own.ser },
+    { { 0, 5, 10 }, { 1, 0.5, 0.25 }, 0.001 }
+  )
+  assert(own.ber[2] ~= own.ber[2])
+  local measured = im.sweep { im.link {}, snr = { 0, 4 }, frames = 3 }[1]
+  t.equal(measured.bits:table(), { 3072, 3072 })
+  t.near(measured.ber, measured.errors / 3072, 1e-15)
+end)

@@ -48,10 +48,13 @@ simulated is absent. The result also has seed, engine, stop, and snr or esn0. A 
   stop                          the option that ended it, or "interrupted"
   failing                       the numbers of its first 8 frames in error
 
+Each of these numbers is also a field of the curve, as an array over its points: curve.snr,
+curve.ber and so on.
+
 A symbol is the word that one group of p1 + p2 bits chooses: a point of V-BLAST, one antenna's
 subblock of OFDM-IM, an antenna with its point in spatial modulation.
 >> r = im.sweep{im.link{}, snr={0, 10}}
-print(r[1][2].ber_high)
+print(r[1][2].ber_high, r[1].ber)
 == result:save(path)
 Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")

@@ -1,4 +1,5 @@
 -- Results, their curves and their points. These are ordinary tables with methods.
+local native = require "imlab.native"
 local check = require "imlab.util.check"
 
 ---@class Point
@@ -68,11 +69,25 @@ function result.shared_axis(curves, asked)
   return axis
 end
 
+--- A method, or a number of all the points as an array, with NaN for a point that lacks it.
+---@param curve Curve
+---@param key any
+---@return any
+local function curve_member(curve, key)
+  if Curve[key] or type(key) ~= "string" then return Curve[key] end
+  local column, found = {}, false
+  for i, point in ipairs(curve) do
+    local held = type(point) == "table" and rawget(point, key)
+    column[i], found = type(held) == "number" and held or 0 / 0, found or type(held) == "number"
+  end
+  return found and native.array_methods.copy(column) or nil
+end
+
 ---@param name string
----@param methods table
+---@param members table|function
 ---@return fun(fields: table): table
-local function constructor(name, methods)
-  local meta = { __index = methods, __metatable = name }
+local function constructor(name, members)
+  local meta = { __index = members, __metatable = name }
   ---@param self table
   ---@return string
   function meta.__tostring(self)
@@ -82,7 +97,7 @@ local function constructor(name, methods)
 end
 
 result.new_point = constructor("point", Point)
-result.new_curve = constructor("curve", Curve)
+result.new_curve = constructor("curve", curve_member)
 result.new = constructor("result", Result)
 
 ---@param object any

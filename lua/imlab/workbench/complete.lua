@@ -63,6 +63,18 @@ local function resolve(path)
   return object
 end
 
+---@param curve Curve
+---@param methods boolean
+---@return string[]
+local function curve_members(curve, methods)
+  if methods then return check.sorted_keys(require("imlab.values.result").Curve) end
+  local names = check.sorted_keys(curve)
+  for _, key in ipairs(check.sorted_keys(curve[1] or {})) do
+    names[#names + 1] = type(curve[1][key]) == "number" and key or nil
+  end
+  return names
+end
+
 ---@param object any
 ---@param methods boolean
 ---@return string[]
@@ -71,6 +83,7 @@ local function members(object, methods)
   if native.is_array(object) then
     return methods and check.sorted_keys(native.array_methods) or { "re", "im", "shape" }
   end
+  if getmetatable(object) == "curve" then return curve_members(object, methods) end
   local meta = debug.getmetatable(object)
   local inherited = meta and type(meta.__index) == "table" and check.sorted_keys(meta.__index) or {}
   if methods and inherited[1] then return inherited end
