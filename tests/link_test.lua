@@ -267,3 +267,19 @@ t.test("a sweep tells apart the links that have inherited one label", function()
     { "mine", "mine, rx=3", "mine, rx=3, k=1", "mine" }
   )
 end)
+
+t.test("a link prints its basic parameters and its departures, and no other default", function()
+  local function printed(link)
+    local keys = {}
+    for key in tostring(link):match("\n.*"):gmatch("([%w_]+)=") do
+      keys[#keys + 1] = key
+    end
+    return table.concat(keys, " ")
+  end
+  t.equal(printed(im.link {}), "scheme tx rx n k mod detector channel")
+  t.equal(
+    printed(im.link { scheme = "vblast", cp = 36, used = 400, doppler = 50 }),
+    "scheme tx rx mod detector used channel doppler"
+  )
+  t.contains(t.run 'show("parameters")', "OFDM\n  nfft=512", "taps=10", "code=none")
+end)

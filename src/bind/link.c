@@ -275,7 +275,9 @@ static void set_parameter_table(lua_State *L) {
         set_string(L, "default", p->initial);
         set_string(L, "allowed", allowed.message);
         set_string(L, "help", p->help);
+        set_string(L, "heading", p->heading);
         set_boolean(L, "optional", p->optional);
+        set_boolean(L, "is_basic", p->is_basic);
         if (p->kind == PARAM_CHOICE)
             set_choices(L, p);
         lua_rawseti(L, -2, p - params + 1);

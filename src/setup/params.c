@@ -20,28 +20,34 @@ enum { MOST_CHOICES = 64 };
 #define KIND(name, kinds) FIELD(name, PARAM_CHOICE), .registry = (kinds)
 
 const param params[] = {
-    {KIND(scheme, scheme_registry), .initial = "ofdm-im", .also = "an im.codebook",
+    {KIND(scheme, scheme_registry), .initial = "ofdm-im", .heading = "Scheme", .is_basic = true,
+     .also = "an im.codebook",
      .help = "How bits become what the antennas send. Only the schemes that work across "
              "subcarriers take n."},
-    {INTEGER(tx, 1, MAX_TX), .initial = "2", .help = "Transmit antennas, the paper's T."},
-    {INTEGER(rx, 1, MAX_RX), .initial = "2", .help = "Receive antennas, the paper's R."},
-    {INTEGER(n, 1, MAX_N), .initial = "4", .help = "Subcarriers in a subblock, the paper's N."},
-    {INTEGER(k, 1, MAX_N), .initial = "2",
+    {INTEGER(tx, 1, MAX_TX), .initial = "2", .is_basic = true,
+     .help = "Transmit antennas, the paper's T."},
+    {INTEGER(rx, 1, MAX_RX), .initial = "2", .is_basic = true,
+     .help = "Receive antennas, the paper's R."},
+    {INTEGER(n, 1, MAX_N), .initial = "4", .is_basic = true,
+     .help = "Subcarriers in a subblock, the paper's N."},
+    {INTEGER(k, 1, MAX_N), .initial = "2", .is_basic = true,
      .help =
          "Active subcarriers in a subblock, the paper's K. At most n. For gsm, active antennas."},
-    {CHOICE(mod, constellation_names), .initial = "bpsk", .also = "an im.constellation",
+    {CHOICE(mod, constellation_names), .initial = "bpsk", .is_basic = true,
+     .also = "an im.constellation",
      .help = "The constellation on active subcarriers. For qsm, ci and iq the default is qpsk."},
     {CHOICE(lut, lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
      .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
              "(4,2) and (4,3), and combinatorial otherwise."},
-    {KIND(detector, detector_registry), .initial = "mmse-llr", .also = "an im.detector",
+    {KIND(detector, detector_registry), .initial = "mmse-llr", .heading = "Detector",
+     .is_basic = true, .also = "an im.detector",
      .help = "How the receiver decides on a subblock. Beyond ofdm-im, vblast and alamouti the "
              "default is ml, unless several antennas' words make that slow."},
     {CHOICE(illegal, illegal_names), .initial = "repair",
      .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
              "the best legal one, or keep them, with the low bits of their combinatorial number "
              "for the index."},
-    {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .help = "FFT size."},
+    {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .heading = "OFDM", .help = "FFT size."},
     {INTEGER(used, 1, MAX_NFFT), .optional = true,
      .initial = "nfft, or with dc_null as many as fit",
      .help = "Subcarriers in use, in the middle of the band. A multiple of n."},
@@ -56,7 +62,8 @@ const param params[] = {
     {INTEGER(symbols, 1, 64), .optional = true,
      .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer under Doppler",
      .help = "OFDM symbols of data in a frame. They share one channel draw and one codeword."},
-    {CHOICE(channel, channel_names), .initial = "rayleigh", .also = "an im.channel",
+    {CHOICE(channel, channel_names), .initial = "rayleigh", .heading = "Channel", .is_basic = true,
+     .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},
     {INTEGER(taps, 1, MAX_PATHS), .initial = "10",
      .help = "Equal-power taps of the \"rayleigh\" channel."},
@@ -69,7 +76,7 @@ const param params[] = {
     {NUMBER(doppler, 0, 1e9), .initial = "0",
      .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
              "from sample to sample."},
-    {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none",
+    {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none", .heading = "Channel knowledge",
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
     {NUMBER(csi_error, 0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
@@ -79,7 +86,7 @@ const param params[] = {
     {CHOICE(receiver_noise, noise_names), .initial = "total",
      .help = "The noise variance that the detector is told. The two differ only with Doppler, an "
              "estimator, csi_error or a short prefix."},
-    {KIND(code, code_registry), .first_is_null = true, .initial = "none",
+    {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
      .help = "The channel code. A frame holds one codeword, with its bits interleaved."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
      .help = "The name in tables and legends. The default tells your own constellations, tables "

@@ -21,6 +21,8 @@ typedef struct {
     bool first_is_null; /* the first entry, such as "none", is stored as NULL */
     const char *also;   /* what else Lua may pass */
     const char *help;
+    const char *heading; /* of the group that begins with this parameter */
+    bool is_basic;       /* printed also at its default */
 } param;
 
 /* Ends with a NULL key. */

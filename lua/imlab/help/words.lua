@@ -8,7 +8,8 @@ When the link changes, Eb/N0 stays and Es/N0 moves.
 set(link) makes a link current. set(frame) makes a frame current, with its link.
 >> set{tx=4, rx=4, n=4, k=3, mod="qpsk", snr=12}
 == show(value)
-Prints the current link, a signal of the current frame by its name, or any value.
+Prints the current link, a signal of the current frame by its name, or any value. A link prints its
+basic parameters and those that are not at their defaults; show("parameters") prints them all.
 >> run()
 show("llr")
 == current

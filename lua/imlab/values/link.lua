@@ -389,16 +389,30 @@ function Link.brief(link, key)
     or text.safe(tostring(plain))
 end
 
+--- Whether a parameter has a say in this link's scheme.
+---@param link Link
+---@param key string
+---@return boolean
+function Link.takes(link, key) return Link.state(link).info.takes[key] ~= false end
+
+--- Whether a parameter is as a link has it when nothing else is said.
+---@param link Link
+---@param parameter table
+---@return boolean
+function Link.is_default(link, parameter)
+  if parameter.optional then return Link.state(link).given[parameter.key] == nil end
+  return Link.brief(link, parameter.key) == parameter.default
+end
+
 ---@param state table
 ---@return string
 function Link.show(state)
   local link, cells = state.link, {}
   for _, parameter in ipairs(native.parameters) do
-    local key, shown = parameter.key, Link.brief(link, parameter.key)
-    local is_off = shown == parameter.default
-      and (shown == "0" or shown == "none" or shown == "perfect" or shown == "false")
-    if matters(link, key) and not is_off and state.info.takes[key] ~= false then
-      cells[#cells + 1] = key .. "=" .. shown
+    local key = parameter.key
+    local stands_out = parameter.is_basic or not Link.is_default(link, parameter)
+    if stands_out and matters(link, key) and Link.takes(link, key) then
+      cells[#cells + 1] = key .. "=" .. Link.brief(link, key)
     end
   end
   return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
@@ -409,6 +423,23 @@ function Link.show(state)
     link.p1,
     link.p2
   )
+end
+
+--- All the parameters, by group.
+---@param link Link
+---@return string
+function Link.show_all(link)
+  local groups, lines = {}, {}
+  for _, parameter in ipairs(native.parameters) do
+    groups[#groups + 1] = parameter.heading and { heading = parameter.heading }
+    if parameter.key ~= "label" then
+      table.insert(groups[#groups], parameter.key .. "=" .. Link.brief(link, parameter.key))
+    end
+  end
+  for i, group in ipairs(groups) do
+    lines[i] = group.heading .. "\n  " .. table.concat(text.wrap(group, 76, "  "), "\n  ")
+  end
+  return table.concat(lines, "\n")
 end
 
 ---@param state table

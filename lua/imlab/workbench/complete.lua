@@ -45,7 +45,7 @@ local function strings_after(before)
   if before:find("theory%s*%(") then return native.theory_kinds end
   return ({
     run = native.stages,
-    show = Frame.signal_names,
+    show = { "parameters", table.unpack(Frame.signal_names) },
     engine = Link.ENGINES,
     axis = { "snr", "esn0" },
     plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
