@@ -103,6 +103,7 @@ embedded = [
   'lua/imlab/util/value.lua',
   'lua/imlab/values/array.lua',
   'lua/imlab/values/bytecode.lua',
+  'lua/imlab/values/calculator.lua',
   'lua/imlab/values/channel.lua',
   'lua/imlab/values/codebook.lua',
   'lua/imlab/values/constellation.lua',

@@ -57,3 +57,45 @@ t.test("the FFT is the DFT, at any length", function()
     t.near(im.ifft(im.fft(x)), x, 1e-12)
   end
 end)
+
+t.test("im.math gives the textbook's values for numbers, lists and arrays", function()
+  local m = im.math
+  t.equal(
+    { m.sqrt(16), m.log10(1000), m.log2(8), m.round(-2.5), m.floor(2.7) },
+    { 4.0, 3.0, 3.0, -3, 2 }
+  )
+  t.equal(
+    { m.sqrt(-4):table(), m.sqrt(im.complex(-3, -4)):table() },
+    { { 0.0, 2.0 }, { 1.0, -2.0 } }
+  )
+  t.near(m.log(-1), im.complex(0, math.pi), 1e-15)
+  t.near(m.pow2db { 1, 100, 2 }, { 0, 20, 3.0102999566 }, 1e-9)
+  t.near(m.mag2db(10), 20, 1e-12)
+  t.near(m.qfunc { 0, 1, 3 }, { 0.5, 0.15865525393, 0.00134989803 }, 1e-10)
+  t.equal(m.linspace(0, 1, 5):table(), { 0, 0.25, 0.5, 0.75, 1 })
+  t.equal({ m.mean { { 1, 2 }, { 3, 6 } }, m.min { 3, -1, 2 }, m.max(3, 7, 5) }, { 3.0, -1, 7 })
+  t.equal({ m.pow2db(0), m.imag(3) }, { -math.huge, 0.0 })
+  t.fails(function() m.pow2db(-1) end, "from 0 up")
+  t.fails(function() m.max({ 1, 2 }, 0) end, "max's argument 1")
+  t.fails(function() m.sqrt "4" end, '"4" is not allowed')
+end)
+
+t.test("im.math's inverses undo each other, and keep the shape", function()
+  local m, z = im.math, t.gaussian(3, 2, 4)
+  t.near(m.sqrt(z) ^ 2, z, 1e-14)
+  t.near(m.exp(m.log(z)), z, 1e-14)
+  t.near(m.db2pow(m.pow2db(z:abs2())), z:abs2(), 1e-13)
+  t.near(m.db2mag(m.mag2db(z:abs())), z:abs(), 1e-13)
+  t.near(m.real(z) + im.complex(0, 1) * m.imag(z), z, 0)
+end)
+
+t.test("a slice has both its ends, and counts back from -1", function()
+  local a = im.array { 10, 20, 30, 40, 50 }
+  t.equal({ a:slice(2, 4):table(), a:slice(-2):table() }, { { 20, 30, 40 }, { 40, 50 } })
+  t.equal(a:slice(-1, 1, -2):table(), { 50, 30, 10 })
+  t.equal(im.math.slice({ "a", "b", "c" }, 2), { "b", "c" })
+  t.equal(im.eye(3):slice(2, 3).re:table(), { { 0, 1, 0 }, { 0, 0, 1 } })
+  t.fails(function() a:slice(0, 2) end, "from = 0", "1 for the first")
+  t.fails(function() a:slice(2, 9) end, "to = 9")
+  t.fails(function() a:slice(4, 2) end, "leads from 4 to 2")
+end)

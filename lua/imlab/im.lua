@@ -66,6 +66,7 @@ local im = {
   save = later("imlab.files", "save", 2),
   load = later("imlab.files", "load", 2),
 
+  math = require "imlab.values.calculator",
   complex = array.complex,
   zeros = native.zeros,
   eye = array.eye,

@@ -120,6 +120,11 @@ static int sum(lua_State *L) {
     return finish(L, out);
 }
 
+static int complementary_error(lua_State *L) {
+    lua_pushnumber(L, erfc(luaL_checknumber(L, 1)));
+    return 1;
+}
+
 static void set_operation(lua_State *L, const char *name, lua_CFunction function, int operation) {
     lua_pushinteger(L, operation);
     lua_pushcclosure(L, function, 1);
@@ -143,4 +148,5 @@ void open_algebra(lua_State *L) {
     set_operation(L, "arg", unary, ANGLE);
     luaL_setfuncs(L, (luaL_Reg[]){{"sum", sum}, {0}}, 0);
     lua_pop(L, 2);
+    luaL_setfuncs(L, (luaL_Reg[]){{"erfc", complementary_error}, {0}}, 0);
 }

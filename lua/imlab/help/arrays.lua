@@ -12,10 +12,25 @@ number. The methods, which complex numbers share:
   times(b)                    the element-wise product
   sum  max  norm  dot(b)      dot conjugates the first
   adjoint  transpose  column(j)  reshape(sizes...)
+  slice(from, to, step)       elements or rows; -1 is the last
   copy  table                 table gives nested lists
   save(path)                  .npy, or .mat as the variable "data"
 >> h = im.array({{{1, 1}, 0}, {2, {0, -1}}}, 2)
 print(h:adjoint() * h)
+== im.math
+A calculator's functions, which the prompt also knows by their bare names. They take a number, a
+list or an array, and work element by element unless they give one number.
+
+  sqrt  exp  log  log2  log10   also of complex and negative numbers
+  abs  angle  real  imag  conj
+  sin  cos  tan  floor  ceil  round  erfc  qfunc  pi
+  pow2db  db2pow                10 log10 of a power, and back
+  mag2db  db2mag                20 log10 of an amplitude, and back
+  sum  mean  min  max           over all elements, also of a matrix
+  linspace(from, to, count)     an array; count defaults to 100
+  slice(x, from, to, step)      from 1, with both ends; -1 is the last
+>> local qfunc, sqrt, db2pow = im.math.qfunc, im.math.sqrt, im.math.db2pow
+print(qfunc(sqrt(2 * db2pow{0, 4, 8})))
 == im.complex(re, im)
 A complex number, with re, im and the operators and methods of arrays.
 >> print(im.complex(3, 4):abs())

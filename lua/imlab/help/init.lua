@@ -159,6 +159,9 @@ end
 for _, key in ipairs(require("imlab.measure.sweep").keys) do
   index[key] = index[key] or index["im.sweep"]
 end
+for name in pairs(require("imlab.im").math) do
+  index[name] = index[name] or index["im.math"]
+end
 index.link, index.frame = index["im.link"], index["link:frame"]
 
 ---@return string[]
@@ -182,6 +185,9 @@ local function topic_of(thing)
       end
       if rawequal(object, thing) then return topic end
     end
+  end
+  for _, member in pairs(require("imlab.im").math) do
+    if rawequal(member, thing) then return index["im.math"] end
   end
   return index["im." .. tostring(getmetatable(thing))] or index[getmetatable(thing) or ""]
 end

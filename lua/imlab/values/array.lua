@@ -48,6 +48,32 @@ function methods:column(index)
   return columns[check.integer("column", index, 1, #columns)]
 end
 
+--- Elements or rows `from` to `to`, both included. A negative place counts from the end.
+---@param from integer?
+---@param to integer?
+---@param step integer?
+---@return Array|table
+function methods:slice(from, to, step)
+  if not (native.is_array(self) or check.is_plain(self)) or #self == 0 then
+    check.refuse("what is sliced", self, "an array or a list that is not empty")
+  end
+  local ends, part = { from or 1, to or -1 }, {}
+  for i, name in ipairs { "from", "to" } do
+    if check.integer(name, ends[i], -#self, #self) == 0 then
+      check.refuse(name, 0, "1 for the first, or -1 for the last")
+    end
+    ends[i] = ends[i] < 0 and #self + 1 + ends[i] or ends[i]
+  end
+  step = check.integer("step", step or 1, -#self, math.maxinteger)
+  if step == 0 or ends[2] ~= ends[1] and (ends[2] > ends[1]) ~= (step > 0) then
+    check.refuse("step", step, ("one that leads from %d to %d"):format(ends[1], ends[2]))
+  end
+  for i = ends[1], ends[2], step do
+    part[#part + 1] = self[i]
+  end
+  return native.is_array(self) and methods.copy(part) or part
+end
+
 ---@return number
 function methods:norm() return math.sqrt(methods.sum(methods.abs2(self))) end
 
