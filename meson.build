@@ -115,9 +115,13 @@ embedded = [
   'lua/imlab/values/lut.lua',
   'lua/imlab/values/result.lua',
   'lua/imlab/workbench/cli.lua',
+  'lua/imlab/workbench/command.lua',
   'lua/imlab/workbench/complete.lua',
+  'lua/imlab/workbench/dialect.lua',
   'lua/imlab/workbench/launcher.lua',
   'lua/imlab/workbench/prompt.lua',
+  'lua/imlab/workbench/scope.lua',
+  'lua/imlab/workbench/source.lua',
   'lua/imlab/workbench/traceback.lua',
   'lua/imlab/workbench/workspace.lua',
 ]

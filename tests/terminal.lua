@@ -37,6 +37,13 @@ function Terminal:write(text) return self:press("-l -- " .. t.quote(text)) end
 
 function Terminal:type(line) return self:write(line):press("Enter") end
 
+--- Pastes text. A terminal marks a paste if the program has asked for that, unless `unmarked`.
+function Terminal:paste(text, unmarked)
+  self:tmux("load-buffer " .. t.write("pasted.txt", text))
+  self:tmux("paste-buffer" .. (unmarked and "" or " -p"))
+  return self
+end
+
 --- Waits until all the texts are on the screen, and returns it.
 function Terminal:expect(...)
   local parts, screen = { ... }, nil

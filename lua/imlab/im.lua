@@ -8,6 +8,8 @@ local Link = require "imlab.values.link"
 local Lut = require "imlab.values.lut"
 local array = require "imlab.values.array"
 local check = require "imlab.util.check"
+local settings = require "imlab.util.settings"
+local text = require "imlab.util.text"
 local value = require "imlab.util.value"
 
 --- A function of a module that is loaded when first called, which keeps the start quick.
@@ -91,6 +93,32 @@ function im.ifft(spectrum) return native.fft(spectrum, true) end
 
 local LONGEST_RANGE = 100000
 
+--- The call that was meant, if the arguments make more sense in MATLAB's order, from:step:to.
+---@param from number
+---@param to number
+---@param step number
+---@return string?
+local function in_our_order(from, to, step)
+  local as_given, swapped = (to - from) / step, (step - from) / to
+  local looks_odd = as_given < 2 or as_given % 1 ~= 0 or step == 0
+  if
+    to ~= 0
+    and to ~= from
+    and looks_odd
+    and swapped >= 1
+    and (swapped > as_given or step == 0)
+  then
+    return ("the step comes last: for %g to %g in steps of %g, type im.range(%g, %g, %g)"):format(
+      from,
+      step,
+      to,
+      from,
+      step,
+      to
+    )
+  end
+end
+
 ---@param from number
 ---@param to number
 ---@param step number?
@@ -98,9 +126,14 @@ local LONGEST_RANGE = 100000
 function im.range(from, to, step)
   check.number("from", from, -1e15, 1e15)
   check.number("to", to, -1e15, 1e15)
-  step = check.number("step", step or (to < from and -1 or 1), -1e15, 1e15)
+  local meant = step and in_our_order(from, to, check.number("step", step, -1e15, 1e15))
+  step = step or (to < from and -1 or 1)
   if step == 0 or (to - from) * step < 0 then
-    check.refuse("step", step, ("one that leads from %g to %g"):format(from, to))
+    check.refuse(
+      "step",
+      step,
+      ("one that leads from %g to %g%s"):format(from, to, meant and "; " .. meant or "")
+    )
   end
   local steps, list = (to - from) / step + 1e-9, {}
   if steps >= LONGEST_RANGE then
@@ -109,6 +142,9 @@ function im.range(from, to, step)
   for i = 0, math.floor(steps) do
     local rounded = tonumber(("%.12g"):format(from + i * step + 0.0)) -- 0.3, not 0.30000000000000004
     list[i + 1] = math.abs(rounded) < 1e-9 * math.abs(step) and 0 or rounded
+  end
+  if meant and settings.note then
+    settings.note(("this range has only %s; %s"):format(text.count(#list, "value"), meant))
   end
   return list
 end

@@ -35,6 +35,7 @@ local function hand_over(hint, make_words)
   for name, word in pairs(words) do
     _G[name] = word
   end
+  require("imlab.workbench.scope").reserve(words)
   print(hint)
   local _, stayed = native.protect(false, nil, prompt.loop, "lab", function() return over end)
   for name in pairs(words) do

@@ -162,7 +162,7 @@ end
 for name in pairs(require("imlab.im").math) do
   index[name] = index[name] or index["im.math"]
 end
-index.link, index.frame = index["im.link"], index["link:frame"]
+index.quit, index.link, index.frame = index.exit, index["im.link"], index["link:frame"]
 
 ---@return string[]
 function help.names() return check.sorted_keys(index) end
@@ -207,6 +207,7 @@ A first sitting:
   step()  run()  explain()                    follow one frame through the chain
   plot.constellation()  plot.llr()            look at it
   r = sweep{snr=im.range(0, 30, 5)}           measure a curve; r:save("a.csv")
+  pow2db(mean(r[1].ber))  who  exit           calculate; list variables; leave
 help("name") explains any of these, with an example. Tab completes.]])
   for _, chapter in ipairs(chapters) do
     local names = {}

@@ -84,6 +84,16 @@ plot.ber{title="My link"}
 == plot.xy{x=, y=, ...}
 The same as im.plot.
 >> plot.xy{y={3, 1, 2}, style="bars"}
+== who
+Lists your variables. Like ans, exit and the names of help("math"), it is a word of the prompt
+alone: scripts do not have it, and a variable of the same name hides it.
+>> -- who
+== ans
+The last value that the prompt has printed.
+>> -- ans * 2
+== exit
+Leaves, as quit and Ctrl-D do. exit(3) sets the exit status.
+>> -- exit
 == tui()
 Opens the full-screen view of the same link, frame and result. ? lists its keys, and q leaves.
 >> -- tui()

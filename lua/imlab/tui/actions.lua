@@ -1,6 +1,7 @@
 -- What the keys do. This one list also makes the help screen and the manual's table.
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local command = require "imlab.workbench.command"
 local im = require "imlab.im"
 local jobs = require "imlab.tui.jobs"
 local line = require "imlab.tui.line"
@@ -137,16 +138,16 @@ end
 ---@param earlier string?
 local function lua_line(ui, earlier)
   line.ask(ui, earlier and ".. " or ":", "", function(typed)
-    prompt.remember(typed)
-    local command = earlier and earlier .. "\n" .. typed or typed
-    local chunk, problem, incomplete = prompt.compile(command)
+    prompt.accept(typed)
+    local whole = earlier and earlier .. "\n" .. typed or typed
+    local chunk, problem, incomplete = command.compile(whole)
     ui.log[#ui.log + 1] = (earlier and ".. " or ": ") .. text.safe(typed)
     if chunk then
-      prompt.execute(command, chunk)
+      command.execute(whole, chunk)
     elseif incomplete then
-      lua_line(ui, command)
+      lua_line(ui, whole)
     else
-      prompt.complain(problem)
+      command.complain(problem)
     end
   end)
 end

@@ -101,11 +101,26 @@ local function readable(value, depth, open)
   return "{\n  " .. table.concat(parts, "\n"):gsub("\n", "\n  ") .. "\n}"
 end
 
+--- A real vector in full, where its own short form would leave values out or round them.
+---@param vector Array
+---@return string
+local function whole_vector(vector)
+  local cells = {}
+  for i, x in ipairs(vector) do
+    cells[i] = with_point(text.number(x, 5))
+  end
+  return "[" .. table.concat(text.wrap(cells, 76, "  "), "\n ") .. "]"
+end
+
 --- What the prompt prints for a value.
 ---@param value any
 ---@return string
 function serialize.pretty(value)
   if type(value) == "table" then return readable(value, 0, {}) end
+  local is_vector = native.is_array(value) and #value.shape == 1
+  if is_vector and #value <= MOST_ITEMS and type(value[1]) == "number" then
+    return whole_vector(value)
+  end
   return type(value) == "string" and text.safe(value, true) or tostring(value)
 end
 

@@ -10,5 +10,6 @@
 ---@field watch fun(job: Job)? replaces the live table, while the TUI is open
 ---@field on_result fun(result: Result)?
 ---@field shown any the value that was printed last, which the prompt need not echo
+---@field note fun(message: string)? tells of a likely slip, while a typed command runs
 ---@field erase_progress fun()? clears the live table, before other text is written
 return { plot = "auto", quiet = false, leader = true }

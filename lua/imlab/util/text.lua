@@ -2,7 +2,8 @@
 local native = require "imlab.native"
 local settings = require "imlab.util.settings"
 
-local text = { BOLD = 1, DIM = 2, REVERSE = 7, RED = 31 }
+local text =
+  { BOLD = 1, DIM = 2, REVERSE = 7, RED = 31, GREEN = 32, YELLOW = 33, BLUE = 34, CYAN = 36 }
 
 local STYLE = "\27%[%d+m"
 
@@ -63,6 +64,18 @@ function text.clip(s, width)
     at = at + #piece
   end
   return table.concat(kept)
+end
+
+--- Cuts a line to a width between two words, and marks the cut.
+---@param s string
+---@param width integer
+---@return string
+function text.shorten(s, width)
+  if text.width(s) <= width then return s end
+  local mark = native.utf8 and " …" or " ..."
+  local kept = text.clip(s, width - text.width(mark) + 1):match("^(.*%S) ")
+  kept = kept or text.clip(s, width - text.width(mark))
+  return text.clip(kept .. (s:find(STYLE) and "\27[0m" or "") .. mark, width)
 end
 
 ---@param s string

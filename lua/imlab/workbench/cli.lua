@@ -2,6 +2,7 @@
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 local prompt = require "imlab.workbench.prompt"
+local scope = require "imlab.workbench.scope"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
@@ -146,6 +147,7 @@ local function prepare_globals()
     if path == nil then return assert(plain_loadfile())() end
     return assert(load((require("imlab.files").read_text(path):gsub("^#[^\n]*", "")), "@" .. path))()
   end)
+  scope.reserve(_G)
 end
 
 ---@param source string
@@ -214,10 +216,10 @@ local function run(call, argv, source, name)
   if ok and source then ok = run_source(source, name, table.unpack(_G.arg)) end
   if call.interactive or call.tui or not source and not call.chunks[1] then
     if native.signal() == native.SIGINT then native.clear_signal() end
-    if call.tui and ok then prompt.execute("", _G.tui) end
-    if native.terminal(0) and not native.signal() then
+    if call.tui and ok then require("imlab.workbench.command").execute("", _G.tui) end
+    if native.terminal(0) and not native.signal() and not scope.leaving then
       print(
-        ("imlab %s. Try step(), sweep() or tui(); help() explains, and Ctrl-D leaves."):format(
+        ("imlab %s. Try step(), sweep() or tui(). help explains, and exit leaves."):format(
           native.version
         )
       )

@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local scope = require "imlab.workbench.scope"
 local value = require "imlab.util.value"
 
 --- The keys of the table that a function takes, by the function's last name.
@@ -56,7 +57,7 @@ end
 ---@param path string
 ---@return any
 local function resolve(path)
-  local object = _G
+  local object = scope.environment
   for key in path:gmatch("[%w_]+") do
     object = object[tonumber(key) or key]
   end
@@ -127,7 +128,7 @@ return function(before, word)
   local matches = {}
   local wants_name = not before:find("[.:]$")
     and not before:gsub('%b""', ""):gsub("%b''", ""):find("[\"']")
-  for _, names in ipairs { candidates(before), wants_name and check.sorted_keys(_G) or {} } do
+  for _, names in ipairs { candidates(before), wants_name and scope.names() or {} } do
     for _, name in ipairs(names) do
       if name:sub(1, #word) == word then matches[#matches + 1] = name end
     end

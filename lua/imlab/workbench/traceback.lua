@@ -1,33 +1,49 @@
 -- Error reports that show the user's code and leave imlab's own out.
+local native = require "imlab.native"
 local check = require "imlab.util.check"
 
-local traceback = {}
+--- TYPED is the name of a typed command's chunk.
+local traceback = { TYPED = "=prompt" }
 
 local MOST_LEVELS = 12
 
---- The levels of users' code on the stack, innermost first, as "file:line".
+--- The levels of users' code on the stack, innermost first, as "file:line". They end where the script or
+--- the command began, since a lab that has opened the prompt has no part in a typed command's error.
 ---@return string[]
 local function user_levels()
   local places = {}
   for level = 2, 200 do
-    local info = debug.getinfo(level, "Sln")
-    if not info or #places == MOST_LEVELS then break end
+    local info = debug.getinfo(level, "Slnf")
+    if not info or #places == MOST_LEVELS or info.func == native.protect then break end
     if info.currentline > 0 and not info.source:find("^=%[imlab%]") then
       local name = info.what == "main" and "the main chunk"
         or info.name and ("'%s'"):format(info.name)
         or "a function"
-      places[#places + 1] =
-        { where = ("%s:%d:"):format(info.short_src, info.currentline), name = name }
+      places[#places + 1] = {
+        where = ("%s:%d:"):format(info.short_src, info.currentline),
+        name = name,
+        source = info.source,
+      }
     end
   end
   return places
+end
+
+--- Whether the user's code that is running was typed, and is not a script's.
+---@return boolean
+function traceback.is_typed()
+  local top = user_levels()[1]
+  return top == nil or top.source == traceback.TYPED -- a tail call leaves no level
 end
 
 --- Names that a mistyped global, field or method may have been.
 ---@param kind string
 ---@return string[]
 local function known_names(kind)
-  if kind == "global" then return check.sorted_keys(_G) end
+  if kind == "global" then
+    return traceback.is_typed() and require("imlab.workbench.scope").names()
+      or check.sorted_keys(_G)
+  end
   local names = check.copy(require("imlab.values.array").methods)
   local result = require "imlab.values.result"
   for _, source in ipairs {
@@ -54,6 +70,9 @@ local function message_of(problem)
   local ok, message = pcall(tostring, problem)
   message = ok and message or "an error that cannot be shown"
   local kind, name = message:match("a nil value %((%a+) '([%w_]+)'%)$")
+  if kind == "global" and require("imlab.values.calculator")[name] then
+    return ("%s; outside the prompt it is im.math.%s"):format(message, name)
+  end
   local suggests = kind == "global" or kind == "field" or kind == "method"
   return message .. (suggests and check.hint(name, known_names(kind)) or "")
 end

@@ -103,6 +103,42 @@ function workspace.set(changes)
   )
 end
 
+--- Whether a variable holds a value that set{} would take for its name, and that would change something.
+---@param key string
+---@return boolean
+local function looks_like_setting(key)
+  local given = _G[key]
+  if not check.position(key, workspace.set_keys) or key == "label" then return false end
+  if type(given) ~= "number" and type(given) ~= "string" and type(given) ~= "boolean" then
+    return false
+  end
+  if not check.position(key, Link.keys) then
+    return type(given) == "number" and given ~= current[key]
+  end
+  return given ~= current.link[key]
+    and pcall(native.link, { k = key == "n" and 1 or nil, [key] = given }, {})
+end
+
+--- What to tell someone who has set these variables, and may take them for the link's parameters.
+---@param names string[]
+---@return string?
+function workspace.mistaken_settings(names)
+  local now, wanted = {}, {}
+  for _, key in ipairs(names) do
+    if looks_like_setting(key) then
+      local held = check.position(key, Link.keys) and Link.brief(current.link, key)
+        or text.number(current[key], 6)
+      now[#now + 1] = key .. "=" .. held
+      wanted[#wanted + 1] = key .. "=" .. require("imlab.util.serialize").source(_G[key])
+    end
+  end
+  return now[1]
+    and ("that made a variable, and run() still uses %s; to change it, type set{%s}"):format(
+      table.concat(now, ", "),
+      table.concat(wanted, ", ")
+    )
+end
+
 --- Fills in what a sweep's options leave out: the current link and seed, and a whole curve.
 ---@param options table
 ---@return table
@@ -175,6 +211,9 @@ function words.explain(antenna, subblock) print(workspace.frame():explain(antenn
 ---@return Result
 function words.sweep(options)
   options = check.copy(check.options("sweep", options, require("imlab.measure.sweep").keys, true))
+  if options.snr == nil and options.esn0 == nil and _G.snr ~= nil and settings.note then
+    settings.note("this sweeps the default range; for your variable snr, type sweep{snr=snr}")
+  end
   return im.sweep(workspace.fill_sweep(options))
 end
 
