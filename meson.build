@@ -80,6 +80,7 @@ embedded = [
   'lua/imlab/plot/canvas.lua',
   'lua/imlab/plot/curves.lua',
   'lua/imlab/plot/detection.lua',
+  'lua/imlab/plot/gnuplot.lua',
   'lua/imlab/plot/init.lua',
   'lua/imlab/plot/radio.lua',
   'lua/imlab/plot/script.lua',

@@ -4,6 +4,7 @@ local Frame = require "imlab.values.frame"
 local canvas = require "imlab.plot.canvas"
 local check = require "imlab.util.check"
 local curves = require "imlab.plot.curves"
+local gnuplot = require "imlab.plot.gnuplot"
 local settings = require "imlab.util.settings"
 local signals = require "imlab.plot.signals"
 local text = require "imlab.util.text"
@@ -58,7 +59,7 @@ end
 ---@param figure Figure
 function plot.write(path, figure)
   plot.check_file(path)
-  native.write(path, window.render(figure, check.extension(path, plot.FORMATS)))
+  native.write(path, gnuplot.render(figure, check.extension(path, plot.FORMATS)))
 end
 
 --- A figure as lines of text that fit the terminal on this descriptor.

@@ -1,92 +1,19 @@
--- Talking to gnuplot: one process for each window, and one for each file.
--- Whatever goes wrong with a window gives one message, and never an error.
-local native = require "imlab.native"
-local check = require "imlab.util.check"
+-- Plot windows, each with a gnuplot process of its own.
+-- Whatever goes wrong with one gives one message, and never an error.
+local gnuplot = require "imlab.plot.gnuplot"
 local script = require "imlab.plot.script"
 local text = require "imlab.util.text"
+
+local ask, pump, wait = gnuplot.ask, gnuplot.pump, gnuplot.wait
 
 --- `failed` says whether the last window to go was lost, and not closed by the user.
 local window = { failed = false }
 
-local STALL_SECONDS, FILE_SECONDS, HURRY_SECONDS = 5, 30, 0.03
-local DRAWN, CLOSED = "imlab: drawn", "imlab: closed"
-
-local WAS_CLOSED = "the plot window was closed"
-
----@class Session
----@field process userdata
----@field outbox string
----@field asked integer drawings sent
----@field drawn integer drawings that gnuplot has confirmed
----@field since number when it last made progress
+local STALL_SECONDS, HURRY_SECONDS = 5, 0.03
 
 ---@type table<string, Session>
 local windows = {}
 local last_message
-
----@param setup string
----@return Session
-local function start(setup)
-  return {
-    process = native.gnuplot(),
-    outbox = setup .. "\n",
-    asked = 0,
-    drawn = 0,
-    since = native.now(),
-  }
-end
-
----@param session Session
----@param commands string
-local function ask(session, commands)
-  if session.asked == session.drawn then session.since = native.now() end
-  session.outbox, session.asked =
-    ('%s%sprint "%s"\n'):format(session.outbox, commands, DRAWN), session.asked + 1
-end
-
---- Sends what gnuplot will take without waiting. Returns what has gone wrong, if anything.
----@param session Session
----@param patience number
----@return string?
-local function pump(session, patience)
-  local sent = session.outbox ~= "" and session.process:send(session.outbox) or 0
-  session.outbox = session.outbox:sub(math.max(sent, 0) + 1)
-  local running, messages = session.process:running(), session.process:written("messages")
-  local drawn = select(2, messages:gsub(DRAWN, ""))
-  if drawn > session.drawn then
-    session.drawn, session.since = drawn, native.now()
-  end
-  if messages:find("^" .. CLOSED) or messages:find("\n" .. CLOSED) then return WAS_CLOSED end
-  for complaint in messages:gmatch("line %d+: ([^\n]*)") do
-    if not complaint:find("^[wW]arning") then return "gnuplot says: " .. complaint end
-  end
-  -- The qt terminal draws in another process, and waits for it long after it has died.
-  if messages:find("failed to start") or messages:find("error while loading shared") then
-    return "gnuplot cannot open a window: " .. messages:match("[^\n]*"):sub(1, 200)
-  end
-  if not running or sent < 0 then
-    local last_words = messages:gsub(DRAWN, ""):match("([^\n]*%S)%s*$")
-    return "gnuplot has ended"
-      .. (last_words and ": " .. last_words:sub(1, 200):gsub("%.$", "") or "")
-  end
-  if session.drawn < session.asked and native.now() > session.since + patience then
-    return ("gnuplot has not answered for %d s"):format(patience)
-  end
-end
-
----@param session Session
----@param patience number
----@param longest number
----@return string?
-local function wait(session, patience, longest)
-  local deadline = native.now() + longest
-  while true do
-    local problem = pump(session, patience)
-    if problem or session.drawn == session.asked or native.now() > deadline then return problem end
-    if native.signal() then return nil end
-    native.sleep(0.002)
-  end
-end
 
 ---@param name string
 ---@param problem string?
@@ -95,7 +22,7 @@ end
 local function survives(name, problem, silently)
   if not problem then return true end
   if windows[name] then windows[name].process:kill() end
-  windows[name], window.failed = nil, problem ~= WAS_CLOSED
+  windows[name], window.failed = nil, problem ~= gnuplot.WAS_CLOSED
   if not silently and problem ~= last_message then
     text.warn("%s; going on without the plot window", problem)
   end
@@ -112,7 +39,7 @@ local function open(name, figure)
     return windows[name]
   end
   local ok, session = pcall(
-    start,
+    gnuplot.start,
     table.concat({
       'if (strstrt(" qt wxt x11 ", " " . GPVAL_TERM . " ") == 0) '
         .. '{ print "it has no window terminal (Debian: gnuplot-x11; see GNUTERM)"; exit gnuplot }',
@@ -121,7 +48,7 @@ local function open(name, figure)
       ('eval "set terminal " . GPVAL_TERM . font . " noraise size %d,%d title \'imlab: '):format(
         script.size(figure)
       ) .. name .. "'\"",
-      ('bind all "Close" "print \'%s\'"'):format(CLOSED),
+      ('bind all "Close" "print \'%s\'"'):format(gnuplot.CLOSED),
     }, "\n")
   )
   windows[name] = ok and session or nil
@@ -176,33 +103,6 @@ function window.is_lost(name)
   return session ~= nil
     and session.live == true
     and not survives(name, pump(session, STALL_SECONDS))
-end
-
---- The bytes of a picture. gnuplot writes them to its output, and so never sees a file name.
----@param figure Figure
----@param format string
----@return string
-function window.render(figure, format)
-  local _ <close> = native.plain_locale()
-  local width, height = script.size(figure)
-  local terminals = {
-    png = ('pngcairo size %d,%d font "sans,10" fontscale 1.5 linewidth 1.5 pointscale 1.5'):format(
-      width * 3 // 2,
-      height * 3 // 2
-    ),
-    svg = ('svg size %d,%d dynamic font "sans,13" background "white"'):format(width, height),
-    pdf = ('pdfcairo size %gin,%gin font "sans,12" pointscale 0.7'):format(
-      width / 120,
-      height / 120
-    ),
-  }
-  local session = start("set terminal " .. terminals[format])
-  ask(session, script.commands(figure) .. "set terminal unknown\n")
-  local problem = wait(session, FILE_SECONDS, math.huge) or session.drawn == 0 and "interrupted"
-  local picture = session.process:written("output")
-  session.process:kill()
-  if problem or picture == "" then check.fail("%s", problem or "gnuplot drew nothing") end
-  return format == "svg" and picture:gsub("%]%]>", "]]&gt;") or picture -- which XML forbids in text
 end
 
 return window
