@@ -369,3 +369,11 @@ t.test("a version 1 CSV that has lost a curve's first row keeps that curve's num
   )
   t.contains(result, '"own table" has its numbers but not its link')
 end)
+
+t.test("one column cannot be named for two things", function()
+  t.fails(
+    function() im.load(t.write("twice.csv", "a,b\n0,0.1\n"), { snr = 1, ber = "a" }) end,
+    "snr = 1",
+    "that of ber"
+  )
+end)

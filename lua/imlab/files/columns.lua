@@ -6,6 +6,7 @@ local names = require "imlab.files.names"
 local columns = {}
 
 ---@class Column: Meaning
+---@field is_asked_for boolean? an option names it
 ---@field number integer
 ---@field name string
 ---@field role "axis"|"rate"|"limit"|"other" "other" is passed over, unless it tells curves apart
@@ -134,6 +135,10 @@ local function take_named(list, sheet, options, role, keys)
   for _, key in ipairs(keys) do
     for _, given in ipairs(check.is_plain(options[key]) and options[key] or { options[key] }) do
       local column = list[sheet:column(key, given)]
+      if column.is_asked_for and column.field ~= key then
+        check.refuse(key, given, "another column than that of " .. column.field)
+      end
+      column.is_asked_for = true
       column.role, column.field, any = role, key, true
     end
   end
