@@ -14,7 +14,8 @@ packages_for() {
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
-            python3-scipy locales octave "$(packages_for mpi)"
+            python3-scipy locales octave texlive-latex-base texlive-pictures poppler-utils \
+            "$(packages_for mpi)"
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;

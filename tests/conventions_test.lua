@@ -120,8 +120,8 @@ t.test("a plot is over Es/N0 if all its curves are, or if it is asked to be", fu
   local figure, link = require("imlab.plot.curves").figure, plain:with { mod = "qpsk" }
   local over_esn0, over_snr = im.theory(link, "exact", { esn0 = 10 }), im.theory(link, "exact", 0)
   t.equal(
-    { figure({ over_esn0 }).xlabel, figure({ over_esn0 }).series[1].x },
-    { "Es/N0 (dB)", { 10 } }
+    { figure({ over_esn0 }).xlabel.tex, figure({ over_esn0 }).series[1].x },
+    { "$E_s/N_0$ (dB)", { 10 } }
   )
   t.near(figure({ over_esn0, over_snr }).series[1].x[1], 6.9897, 1e-4)
   t.near(figure({ over_esn0, over_snr }, { axis = "esn0" }).series[2].x[1], 3.0103, 1e-4)

@@ -11,8 +11,8 @@ t.test("a text plot puts its points where they belong", function()
     yrange = { 1e-4, 1 },
     series = { { x = { 0, 10 }, y = { 1, 1e-4 }, style = "curve", colour = 1, label = "a\27b" } },
   }, 40, 12, false)
-  t.contains(lines[2], " 1e0┤o")
-  assert(lines[9]:find("^1e%-4┤.*o$"))
+  t.contains(lines[2], " 10⁰┤o")
+  assert(lines[9]:find("^10⁻⁴┤.*o$"))
   t.contains(lines[12], "o a\\x1bb")
 end)
 
@@ -114,7 +114,7 @@ end
 t.test("without a working window, a sweep's curve is drawn as text", function()
   local _, errors =
     t.succeeds("DISPLAY=:0 PATH=/nowhere " .. t.program .. " -e 'sweep{snr={0, 5}}'")
-  t.contains(errors, "not installed", "1e-1┤")
+  t.contains(errors, "not installed", "10⁻¹┤")
 end)
 
 t.test("real windows: they follow the frame, may be closed, and outlive the script", function()
@@ -166,4 +166,49 @@ t.test("error bars belong to the rate that is drawn", function()
       { point[metric .. "_low"], point[metric], point[metric .. "_high"] }
     )
   end
+end)
+
+t.test("windows stand side by side, each panel in its own, and can be listed and closed", function()
+  t.write(
+    "several.lua",
+    [[
+    local function shown(count)
+      local places
+      repeat
+        places = io.popen("sleep 0.1; xdotool search --onlyvisible --name imlab: getwindowgeometry %@"):read("a")
+      until select(2, places:gsub("Position", "")) == count
+      return places
+    end
+    plot.constellation()
+    plot.llr()
+    plot.llr{subblock = 2, window = "second"}
+    io.write(shown(4), table.concat(plot.windows(), "|"), "\n")
+    plot.close("constellation")
+    shown(2)
+    print(table.concat(plot.windows(), "|"), pcall(plot.close, "third"))
+    plot.close()
+    shown(0)
+    current.frame:step()
+    print(#plot.windows() .. " left")]]
+  )
+  local output = t.succeeds(
+    ("xvfb-run -a -s '-noreset -screen 0 1600x1200x24' timeout 60 %s several.lua"):format(t.program)
+  )
+  t.contains(
+    output,
+    "constellation, received|constellation|llr|second\nllr|second\tfalse",
+    '"third"',
+    "0 left"
+  )
+  local boxes = {}
+  for x, y, width, height in output:gmatch("Position: (%d+),(%d+).-Geometry: (%d+)x(%d+)") do
+    for _, box in ipairs(boxes) do
+      assert(
+        x + 0 >= box.right or x + width <= box.x or y + 0 >= box.foot or y + height <= box.y,
+        output
+      )
+    end
+    boxes[#boxes + 1] = { x = x + 0, y = y + 0, right = x + width, foot = y + height }
+  end
+  t.equal(#boxes, 4)
 end)

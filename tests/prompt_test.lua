@@ -58,7 +58,7 @@ t.test("Ctrl-C stops a line, a loop and a sweep, and keeps the workspace", funct
   terminal:press("C-c"):expect("interrupted")
   terminal
     :type("r = sweep{snr={0, 5}, frames=1e12}")
-    :expect("% done", "left", "1e-1┤", "95 % interval")
+    :expect("% done", "left", "10⁻¹┤", "95 % interval")
   terminal:press("C-c"):expect("keeps its points")
   t.lacks(
     terminal

@@ -280,8 +280,8 @@ t.test("FER, SER and Es/N0 keep their meaning in files, plots and gains", functi
   t.contains(symbols, "Es/N0      SER")
   t.contains(symbols[1][1], "Es/N0 3 dB: SER 1.00e-1")
   t.equal(
-    { figure({ symbols }).xlabel, figure({ ours, fer }).ylabel },
-    { "Es/N0 (dB)", "Frame error rate" }
+    { figure({ symbols }).xlabel.tex, figure({ ours, fer }).ylabel },
+    { "$E_s/N_0$ (dB)", "Frame error rate" }
   )
   t.fails(function() figure({ ours, fer }, { metric = "ber" }) end, 'no "ber"')
   t.fails(function() im.gain(ours[1], fer[1], 0.05) end, "has a FER and no BER")
@@ -289,7 +289,7 @@ t.test("FER, SER and Es/N0 keep their meaning in files, plots and gains", functi
   t.near(im.gain(a[1], b[1], 0.03), 2, 1e-12)
   t.fails(function() im.gain(fer[1], a[1], 0.05) end, "Es/N0", "Eb/N0")
   t.fails(function() figure { fer, a } end, "Es/N0", "Eb/N0")
-  t.equal(figure({ ours, a }).xlabel, "Es/N0 (dB)") -- a link's curve knows both
+  t.equal(figure({ ours, a }).xlabel, { tex = "$E_s/N_0$ (dB)" }) -- a link's curve knows both
   t.fails(function() a[1]:snr_at(0.03) end, "Es/N0")
 end)
 

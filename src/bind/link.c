@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 #include "detect/detect.h"
 #include "link/design.h"
+#include "setup/label.h"
 #include "setup/params.h"
 
 static const char type_name[] = "imlab.link";
@@ -200,6 +201,22 @@ static int describe(lua_State *L) {
     return 1;
 }
 
+/* The default label as a list of {key=, text=}. */
+static int push_label_parts(lua_State *L) {
+    label_parts parts;
+    link_label_parts(link_check(L, 1), &parts);
+    lua_newtable(L);
+    for (int i = 0; i < parts.count; i++) {
+        size_t start = MIN(parts.starts[i] + (i > 0), parts.starts[i + 1]); /* past the space */
+        lua_newtable(L);
+        set_string(L, "key", parts.keys[i]);
+        lua_pushlstring(L, parts.text.message + start, parts.starts[i + 1] - start);
+        lua_setfield(L, -2, "text");
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
 static int n0(lua_State *L) {
     lua_pushnumber(L, imlab_link_n0(link_check(L, 1), luaL_checknumber(L, 2)));
     return 1;
@@ -288,6 +305,7 @@ static void set_parameter_table(lua_State *L) {
 void open_link(lua_State *L) {
     define_type(L, type_name,
                 (luaL_Reg[]){{"describe", describe},
+                             {"label_parts", push_label_parts},
                              {"n0", n0},
                              {"pattern", pattern},
                              {"best_index", best_index},

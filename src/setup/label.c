@@ -9,6 +9,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* Begins a part, and returns the text to which it is appended. */
+static imlab_error *part(label_parts *parts, const char *key) {
+    parts->keys[parts->count] = key;
+    parts->starts[parts->count++] = strlen(parts->text.message);
+    return &parts->text;
+}
+
 /* A user's own part has no name, so a short hash of its data tells it from others. */
 static void add_tag(uint64_t hash, imlab_error *text) {
     error_append(text, " #%06x", (unsigned)((hash ^ hash >> 24 ^ hash >> 48) & 0xffffff));
@@ -28,80 +35,88 @@ static void name_constellation(const imlab_link *link, imlab_error *text) {
 }
 
 /* Sizes and choices that are not the paper's. */
-static void name_departures(const imlab_link *link, imlab_error *text) {
+static void name_departures(const imlab_link *link, label_parts *parts) {
     static const char *const keys[] = {"nfft", "cp", "taps", "spacing"};
     for (int i = 0; i < LENGTH(keys); i++) {
         imlab_error unused;
         const param *p = param_find(keys[i], &unused);
         if (param_get(link, p).number != strtod(p->initial, NULL))
-            error_append(text, " %s=%.12g", p->key, param_get(link, p).number);
+            error_append(part(parts, p->key), " %s=%.12g", p->key, param_get(link, p).number);
     }
     if (link->used < link->nfft)
-        error_append(text, " used=%d", link->used);
+        error_append(part(parts, "used"), " used=%d", link->used);
     if (link->dc_null)
-        error_append(text, " dc_null");
+        error_append(part(parts, "dc_null"), " dc_null");
     if (link->symbols != link_default_symbols(link))
-        error_append(text, " symbols=%d", link->symbols);
+        error_append(part(parts, "symbols"), " symbols=%d", link->symbols);
     if (link->lut == CUSTOM) {
-        error_append(text, " own table");
-        add_tag(link_hash_rows(link, HASH_START), text);
+        error_append(part(parts, "lut"), " own table");
+        add_tag(link_hash_rows(link, HASH_START), &parts->text);
     }
     mapping paper;
     if (link->lut == LUT_COMBINATORIAL && mapping_from_paper(&paper, link->n, link->k))
-        error_append(text, " combinatorial");
+        error_append(part(parts, "lut"), " combinatorial");
     if (link->illegal == ILLEGAL_TRUNCATE)
-        error_append(text, " truncate");
+        error_append(part(parts, "illegal"), " truncate");
     if (!link->interleave)
-        error_append(text, " not interleaved");
+        error_append(part(parts, "interleave"), " not interleaved");
 }
 
-static void name_impairments(const imlab_link *link, imlab_error *text) {
+static void name_impairments(const imlab_link *link, label_parts *parts) {
     if (link->channel != CHANNEL_RAYLEIGH)
-        error_append(text, " %s",
+        error_append(part(parts, "channel"), " %s",
                      link->channel == CUSTOM ? "own channel" : channel_names[link->channel]);
     if (link->channel == CUSTOM)
-        add_tag(link_hash_paths(link, HASH_START), text);
+        add_tag(link_hash_paths(link, HASH_START), &parts->text);
     if (link->rician_k > 0)
-        error_append(text, " Rice %.12g", link->rician_k);
+        error_append(part(parts, "rician_k"), " Rice %.12g", link->rician_k);
     if (link->corr_tx > 0 || link->corr_rx > 0)
-        error_append(text, " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
+        error_append(part(parts, "corr"), " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
     if (link->doppler > 0)
-        error_append(text, " %.12g Hz", link->doppler);
+        error_append(part(parts, "doppler"), " %.12g Hz", link->doppler);
     if (link->csi_q > 0)
-        error_append(text, " Q=%.12g", link->csi_q);
+        error_append(part(parts, "csi_q"), " Q=%.12g", link->csi_q);
     if (link->csi_error > 0)
-        error_append(text, " csi_error=%.12g", link->csi_error);
+        error_append(part(parts, "csi_error"), " csi_error=%.12g", link->csi_error);
     if (link->estimator != ESTIMATOR_PERFECT)
-        error_append(text, " %s", estimator_title(link));
+        error_append(part(parts, "estimator"), " %s", estimator_title(link));
     if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
-        error_append(text, " thermal");
+        error_append(part(parts, "receiver_noise"), " thermal");
+}
+
+void link_label_parts(const imlab_link *link, label_parts *parts) {
+    locale_t earlier = use_plain_locale();
+    *parts = (label_parts){0};
+    error_append(part(parts, "antennas"), "%dx%d", link->tx, link->rx);
+    error_append(part(parts, "scheme"), " %s", link->scheme->title);
+    if (scheme_takes(link, TAKES_N))
+        error_append(part(parts, "size"), " (%d,%d)", link->n, link->k);
+    else if (scheme_takes(link, TAKES_K))
+        error_append(part(parts, "size"), " k=%d", link->k);
+    if (link->codebook.words)
+        add_tag(link_hash_words(link, HASH_START), &parts->text);
+    if (scheme_takes(link, TAKES_MOD))
+        name_constellation(link, part(parts, "mod"));
+    if (link->user.detect)
+        error_append(part(parts, "detector"), " %s", link->user.name);
+    else if (!scheme_is(link, SCHEME_ORTHOGONAL))
+        error_append(part(parts, "detector"), " %s", link->detector->entry.name);
+    name_departures(link, parts);
+    name_impairments(link, parts);
+    if (link->code)
+        error_append(part(parts, "code"), " %s", link->code->entry.name);
+    parts->starts[parts->count] = strlen(parts->text.message);
+    uselocale(earlier);
 }
 
 void link_make_label(imlab_link *link) {
-    locale_t earlier = use_plain_locale();
-    imlab_error text;
-    error_write(&text, "%dx%d %s", link->tx, link->rx, link->scheme->title);
-    if (scheme_takes(link, TAKES_N))
-        error_append(&text, " (%d,%d)", link->n, link->k);
-    else if (scheme_takes(link, TAKES_K))
-        error_append(&text, " k=%d", link->k);
-    if (link->codebook.words)
-        add_tag(link_hash_words(link, HASH_START), &text);
-    if (scheme_takes(link, TAKES_MOD))
-        name_constellation(link, &text);
-    if (link->user.detect)
-        error_append(&text, " %s", link->user.name);
-    else if (!scheme_is(link, SCHEME_ORTHOGONAL))
-        error_append(&text, " %s", link->detector->entry.name);
-    name_departures(link, &text);
-    name_impairments(link, &text);
-    if (link->code)
-        error_append(&text, " %s", link->code->entry.name);
+    label_parts parts;
+    link_label_parts(link, &parts);
+    imlab_error text = parts.text;
     if (strlen(text.message) > MAX_LABEL) { /* what is cut off may be all that differs */
         uint64_t hash = hash_bytes(HASH_START, text.message, strlen(text.message));
         text.message[MAX_LABEL - strlen(" #123456")] = '\0';
         add_tag(hash, &text);
     }
     snprintf(link->label, sizeof link->label, "%.*s", MAX_LABEL, text.message);
-    uselocale(earlier);
 }

@@ -1,4 +1,4 @@
--- Help on arrays and files. help.lua describes the format.
+-- Help on arrays and files. init.lua describes the format.
 return [[
 == im.array(lists, dimensions)
 An array of up to four dimensions, from nested lists. Given `dimensions`, the lists below that

@@ -1,4 +1,4 @@
--- Help on frames. help.lua describes the format.
+-- Help on frames. init.lua describes the format.
 return [[
 == link:frame{snr=, seed=1, index=1}
 One frame on the reference engine, before its first stage. It is the very frame that a sweep with
@@ -50,12 +50,11 @@ A few lines of text: what was sent, what was decided, by what margin, and whethe
 symbol was wrong. By default it takes the first error. Like inspect and plot, it looks ahead
 without moving the frame.
 >> print(im.link{}:frame{snr=5}:explain())
-== frame:plot(kind, {file=, mode=, title=, ...})
-Draws "constellation", "llr", "histogram", "bit_llr", "grid", "channel", "waveform", "spectrum" or
-"papr". A window follows the frame as it changes.
+== frame:plot(kind, options)
+Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "channel", "waveform",
+"spectrum" or "papr". A window follows the frame as it changes. Besides the options of
+help("style"), which act on the main panel where there are two, it takes:
 
-  file       a .png, .svg or .pdf to write, in place of showing the plot
-  mode       "window" or "text"; by default a window if there is a display
   antenna    the transmit antenna; rx is the receive antenna
   subblock   for "llr"
   value      for "llr" and "histogram": any [t][n] value of the detector

@@ -128,6 +128,7 @@ local chapters = {
     topics = text.append(parse(require "imlab.help.frames"), { stage_topic(), signal_topic() }),
   },
   { title = "Sweeps, results and theory", topics = parse(require "imlab.help.sweeps") },
+  { title = "Plots", topics = parse(require "imlab.help.plots") },
   { title = "Arrays and files", topics = parse(require "imlab.help.arrays") },
 }
 help.chapters = chapters
@@ -158,6 +159,9 @@ for _, name in ipairs(native.stages) do
 end
 for _, key in ipairs(require("imlab.measure.sweep").keys) do
   index[key] = index[key] or index["im.sweep"]
+end
+for _, key in ipairs(require("imlab.plot.style").keys) do
+  index[key] = index[key] or index.style
 end
 for name in pairs(require("imlab.im").math) do
   index[name] = index[name] or index["im.math"]

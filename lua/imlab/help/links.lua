@@ -1,4 +1,4 @@
--- Help on links and their parts. help.lua describes the format.
+-- Help on links and their parts. init.lua describes the format.
 return [[
 == im.link{key=value, ...}
 An immutable, checked set of link parameters, which read back as fields. Two links are equal when

@@ -1,4 +1,4 @@
--- Help on sweeps, results and theory. help.lua describes the format.
+-- Help on sweeps, results and theory. init.lua describes the format.
 return [[
 == im.sweep{link, ..., snr=}
 Measures the BER of each link at each Eb/N0 in snr, with a live table and live curves, and returns
@@ -58,11 +58,14 @@ print(r[1][2].ber_high, r[1].ber)
 == result:save(path)
 Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
-== result:plot{curve, ..., file=, title=, mode=, metric=, axis=, min_ber=}
-Draws the curves, and any others that are listed. file is a .png, .svg or .pdf. metric is "ber",
-"fer" or "ser". axis is "snr" or "esn0"; by default it is Es/N0 if all the curves were made over it,
-or if one has no other. min_ber is the foot of the plot. A triangle, or in text a v, is the upper limit of a point
-without errors. A curve has this method too.
+== result:plot{curve, ..., metric=, axis=, min_ber=}
+Draws the curves, and any others that are listed. metric is "ber", "fer" or "ser". axis is "snr" or
+"esn0"; by default it is Es/N0 if all the curves were made over it, or if one has no other. min_ber
+is the foot of the plot. It also takes the options of help("style"). A curve has this method too.
+
+What the links share goes to the title. Of the parameters that differ, the last in the label sets
+the marker and the others the colour. A formula takes its link's colour. A point without errors is a
+triangle at the foot, or in text a v.
 >> link = im.link{detector="ml"}
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
 r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}
@@ -115,11 +118,6 @@ the two differ), diversity, and as means for one subblock sent, pairs and bit_er
 == im.complexity(link)
 The complex multiplications for one subcarrier that the paper's Table IV gives, by detector.
 >> print(im.complexity(im.link{tx=4, rx=4, k=3, mod="qpsk"}))
-== im.plot{...}
-Draws curves and results together, with the options of result:plot. Or draws numbers: im.plot(y),
-im.plot(x, y, options), or im.plot{series, ..., options}. A series has x, y, label and style
-("line", "points", "both" or "bars"). The options are title, xlabel, ylabel, logy, file and mode.
->> im.plot{{y={1, 4, 9}, label="squares"}, {y={1, 8, 27}, label="cubes"}, logy=true}
 == im.rank
 This process's number in an MPI job, from 0, and im.ranks their count. Only rank 0 prints, plots
 and saves, so a script needs these only for files that it writes itself. im.version is the release.

@@ -1,4 +1,4 @@
--- Help on the bare words. help.lua describes the format.
+-- Help on the bare words. init.lua describes the format.
 return [[
 == set{key=value, ...}
 Changes the current link and prints it. Besides the link parameters it takes snr (Eb/N0 in dB) or
@@ -56,6 +56,7 @@ and alamouti show their bit LLRs, here and in plot.histogram.
 >> plot.llr{antenna=1, subblock=5}
 == plot.histogram{antenna=, value=}
 The LLRs of active subcarriers against those of inactive ones. Their overlap makes index errors.
+The outermost values are left out, and the axis says how many.
 >> plot.histogram()
 == plot.bit_llr{antenna=}
 One antenna's bit LLRs, with the wrong signs marked.
@@ -63,11 +64,16 @@ One antenna's bit LLRs, with the wrong signs marked.
 == plot.grid{antenna=}
 Which subcarriers are active in each subblock, with the errors marked.
 >> plot.grid()
+== plot.errors{...}
+The wrong subblocks on a map of antennas against subblocks. Its shade is the power of a subblock's
+weakest subcarrier in the receiver's H, as a mean over the receive antennas.
+>> plot.errors()
 == plot.channel{antenna=, rx=}
 One antenna pair's response and taps, and the receiver's estimate if it has one.
 >> plot.channel{antenna=2, rx=1}
 == plot.waveform{antenna=, rx=}
-The latest time-domain signal that the frame has reached.
+The latest time-domain signal that the frame has reached. A prefix is shaded, and so are the samples
+that it copies.
 >> run("prefix")
 plot.waveform()
 == plot.spectrum{antenna=, rx=}

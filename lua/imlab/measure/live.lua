@@ -2,6 +2,7 @@
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 local report = require "imlab.reports.results"
+local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local window = require "imlab.plot.window"
@@ -14,12 +15,17 @@ local REDRAW_SECONDS, LOG_SECONDS, SMALLEST_PLOT = 0.25, 10, 12
 
 --- Turns a sweep's `plot` option into the options of result:plot.
 ---@param option any
+---@param plan Plan
 ---@return table
-function Live.read_plot_option(option)
+function Live.read_plot_option(option, plan)
   if option == false or option == nil and settings.plot == "none" then return { mode = "none" } end
   local plot = require "imlab.plot"
   local options = check.is_plain(option) and option or { mode = option ~= true and option or nil }
-  plot.curve_figure({}, options)
+  local coming = {}
+  for i, link in ipairs(plan.links) do
+    coming[i] = result.new_curve { label = plan.labels[i], link = link, kind = plan.kind }
+  end
+  plot.curve_figure(coming, options)
   if options.file and settings.leader then plot.check_file(options.file) end
   plot.mode(options.mode)
   return options
@@ -32,6 +38,7 @@ function Live.open(job)
     { job = job, drawn = 0, due = native.now() + 0.1, logged = native.now(), mode = "none" },
     Live
   )
+  self.window = job.plot.window or "sweep"
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
@@ -130,7 +137,7 @@ function Live:update(snapshot)
   local is_silent = self.job.plan.quiet and self.mode == "none"
   if now < self.due or is_silent or not settings.leader then return end
   local so_far, progress = snapshot()
-  if self.mode == "window" and not window.offer("sweep", self:figure(so_far)) then
+  if self.mode == "window" and not window.offer(self.window, self:figure(so_far)) then
     self:lose_window()
   end
   if self.redraws then
@@ -150,7 +157,7 @@ function Live:draw_final(final)
   local plot, figure = require "imlab.plot", self:figure(final)
   if
     self.mode == "window"
-    and (window.is_lost("sweep") or not window.show("sweep", figure, self.job.interrupted))
+    and (window.is_lost(self.window) or not window.show(self.window, figure, self.job.interrupted))
   then
     self:lose_window()
   end

@@ -131,7 +131,7 @@ end
 ---@return Job
 function sweep.start(options, kind, lock)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
-  local plot = require("imlab.measure.live").read_plot_option(options.plot)
+  local plot = require("imlab.measure.live").read_plot_option(options.plot, plan)
   local at_end = watch_detectors(plan)
   local checkpoint = options.save ~= nil
       and require("imlab.measure.checkpoint").open(options.save, plan, lock)

@@ -11,8 +11,9 @@ local function data_span(figure, axis)
     local from_zero = axis == "y"
       and not figure.logy
       and (series.style == "bars" or series.style == "stems")
-    for _, v in ipairs(series[axis]) do
-      if math.abs(v) < math.huge then
+    local foot = axis == "x" and figure.logy and figure.yrange and figure.yrange[1] or -math.huge
+    for i, v in ipairs(series[axis]) do
+      if math.abs(v) < math.huge and math.max(series.y[i], series.y[i - 1] or 0) >= foot then
         least, largest =
           math.min(least or v, v, from_zero and 0 or v),
           math.max(largest or v, v, from_zero and 0 or v)
@@ -39,6 +40,18 @@ function axes.range(figure, axis)
     margin = math.max(1, 0.1 * math.abs(largest))
   end
   return least - (least == 0 and axis == "y" and largest > 0 and 0 or margin), largest + margin
+end
+
+--- A function from a value to its place on the axis, from 0 to 1.
+---@param figure Figure
+---@param axis "x"|"y"
+---@return fun(value: number): number
+function axes.scale(figure, axis)
+  local from, to = axes.range(figure, axis)
+  if axis == "y" and figure.logy then
+    return function(y) return math.log(y / from) / math.log(to / from) end
+  end
+  return function(v) return (v - from) / (to - from) end
 end
 
 --- Round values in the range, at most `most` of them.

@@ -2,28 +2,29 @@
 -- so colour is never the only cue.
 local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
+local style = require "imlab.plot.style"
 local text = require "imlab.util.text"
+local typeset = require "imlab.plot.typeset"
 
 local canvas = {}
 
-local COLOURS = { 36, 33, 32, 31, 35, 34, 37 }
 local CURVE_MARKS, BAR_MARKS =
   "o*#@%&=$abcdefghijklmnpqrstuwyz", native.utf8 and { "█", "▒" } or { "#", ":" }
 local MARKS = { ideal = "+", errors = "x", limits = "v", stems = "o" }
+local SHADES = native.utf8 and { "·", "░", "▒", "▓" } or { "`", "-", ":", "=" }
 local BRAILLE = { [0] = { [0] = 1, 2, 4, 64 }, { [0] = 8, 16, 32, 128 } }
 local FRAME = native.utf8
     and { side = "│", tick = "┤", corner = "└", floor = "─", foot = "┬" }
   or { side = "|", tick = "+", corner = "+", floor = "-", foot = "+" }
 
----@param series Series
----@return integer
-local function colour_of(series) return COLOURS[(series.colour - 1) % #COLOURS + 1] end
-
 --- The character for a series' points, or nil where they are plain dots.
 ---@param series Series
 ---@return string?
 function canvas.mark(series)
-  local turn = (series.colour - 1) % #CURVE_MARKS + 1
+  local turn = ((series.number or series.colour) - 1) % #CURVE_MARKS + 1
+  if series.style == "tiles" then
+    return SHADES[math.min(#SHADES, math.ceil(series.shade / 0.16))]
+  end
   if series.style == "bars" then return BAR_MARKS[(series.colour - 1) % 2 + 1] end
   if series.style == "curve" then return CURVE_MARKS:sub(turn, turn) end
   if series.style == "dashed" or series.style == "line" and series.colour > 1 then
@@ -41,6 +42,7 @@ Grid.__index = Grid
 ---@param y number
 ---@param colour integer
 ---@param mark string?
+---@return integer? the cell, unless the point lies outside
 function Grid:put(x, y, colour, mark)
   if not (x >= -0.5 and x < 2 * self.columns - 0.5 and y >= -0.5 and y < 4 * self.rows - 0.5) then
     return
@@ -53,6 +55,7 @@ function Grid:put(x, y, colour, mark)
     self.dots[cell] = (self.dots[cell] or 0) | BRAILLE[x % 2][y % 4]
   end
   if mark or not self.marks[cell] then self.colours[cell] = colour end
+  return cell
 end
 
 ---@param x0 number
@@ -68,19 +71,38 @@ function Grid:line(x0, y0, x1, y1, colour, mark)
   end
 end
 
+--- A tile lies behind all else, and lends its colour to the dots on it. The darkest of a cell shows.
+---@param series Series
+---@param x number
+---@param y number
+function Grid:shade(series, x, y)
+  local left, right = self.x(x - series.width / 2), self.x(x + series.width / 2)
+  local top, foot = self.y(y + series.height / 2), self.y(y - series.height / 2)
+  for row = math.max(0, top // 4), math.min(self.rows - 1, foot // 4) do
+    for column = math.max(0, (left + 0.5) // 2), math.min(self.columns - 1, right // 2) do
+      local cell = row * self.columns + column
+      if not self.tiles[cell] or self.tiles[cell].shade < series.shade then
+        self.tiles[cell] = series
+      end
+    end
+  end
+end
+
 ---@param series Series
 function Grid:draw_lines(series)
-  local style, colour = series.style, colour_of(series)
+  local kind, colour = series.style, style.ansi(series)
   for i, x in ipairs(series.x) do
     local px, py = self.x(x), self.y(series.y[i])
-    if style == "bars" then
+    if kind == "tiles" then
+      self:shade(series, x, series.y[i])
+    elseif kind == "bars" then
       local half = math.max(0, math.min((self.x(x + (series.width or 0.6) / 2) - px) - 0.5, 10))
       for across = -half, half do
         self:line(px + across, self.base, px + across, py, colour, canvas.mark(series))
       end
-    elseif style == "stems" then
+    elseif kind == "stems" then
       self:line(px, self.base, px, py, colour)
-    elseif i > 1 and (style == "line" or style == "curve" or style == "dashed") then
+    elseif i > 1 and (kind == "line" or kind == "curve" or kind == "dashed") then
       self:line(self.x(series.x[i - 1]), self.y(series.y[i - 1]), px, py, colour)
     end
   end
@@ -88,10 +110,18 @@ end
 
 ---@param series Series
 function Grid:draw_points(series)
-  local mark, colour = canvas.mark(series), colour_of(series)
+  local mark, colour = canvas.mark(series), style.ansi(series)
   local is_line = series.style == "line" or series.style == "dashed"
-  for i = 1, #series.x, is_line and #series.x // 24 + 1 or 1 do
-    self:put(self.x(series.x[i]), self.y(series.y[i]), colour, mark)
+  for i = 1, series.style == "tiles" and 0 or #series.x, is_line and #series.x // 24 + 1 or 1 do
+    local cell, tag =
+      self:put(self.x(series.x[i]), self.y(series.y[i]), colour, mark),
+      series.tags and series.tags[i]
+    if cell and tag then
+      table.insert(
+        self.spots,
+        { column = cell % self.columns, row = cell // self.columns, tag = tag }
+      )
+    end
   end
 end
 
@@ -101,12 +131,14 @@ end
 function Grid:row(row, coloured)
   local out, current = {}, nil
   for cell = row * self.columns, (row + 1) * self.columns - 1 do
-    local colour, dots = coloured and self.colours[cell] or current, self.dots[cell]
+    local tile, dots = not self.marks[cell] and self.tiles[cell], self.dots[cell]
+    local colour = coloured and (tile and style.ansi(tile) or self.colours[cell]) or current
     if colour ~= current then
       out[#out + 1], current = ("\27[%dm"):format(colour), colour
     end
     out[#out + 1] = self.marks[cell]
       or dots and (native.utf8 and utf8.char(0x2800 + dots) or ".")
+      or tile and canvas.mark(tile)
       or " "
   end
   return table.concat(out) .. (current and "\27[0m" or "")
@@ -120,8 +152,9 @@ local function legend(figure, width, coloured)
   local entries = {}
   for _, series in ipairs(figure.series) do
     if series.label then
-      local mark = text.styled(canvas.mark(series) or "⠶", coloured and colour_of(series) or nil)
-      entries[#entries + 1] = mark .. " " .. text.safe(series.label)
+      local mark = text.styled(canvas.mark(series) or "⠶", coloured and style.ansi(series) or nil)
+      entries[#entries + 1] =
+        text.shorten(mark .. " " .. text.safe(typeset.plain(series.label)), width)
     end
   end
   return text.wrap(entries, width, "  ")
@@ -151,7 +184,7 @@ local function vertical_axis(figure, rows)
     )
   do
     labels[math.floor((to - tick) / (to - from) * dots + 0.5) // 4] = figure.logy
-        and ("1e%d"):format(tick)
+        and typeset.power(tick, native.utf8)
       or text.number(tick, 4)
   end
   return labels,
@@ -185,10 +218,16 @@ end
 ---@return Grid
 local function draw(figure, columns, rows, place_y)
   local from, to = axes.range(figure, "x")
-  local grid = setmetatable(
-    { columns = columns, rows = rows, dots = {}, marks = {}, colours = {}, y = place_y },
-    Grid
-  )
+  local grid = setmetatable({
+    columns = columns,
+    rows = rows,
+    dots = {},
+    marks = {},
+    colours = {},
+    tiles = {},
+    spots = {},
+    y = place_y,
+  }, Grid)
   grid.x = function(x) return (x - from) / (to - from) * (2 * columns - 1) end
   grid.base = figure.logy and 4 * rows - 1 or place_y(0)
   for _, series in ipairs(figure.series) do
@@ -202,43 +241,80 @@ end
 
 --- The title, and as much of the axes' names as fits after it.
 ---@param figure Figure
+---@param title Words?
 ---@param width integer
 ---@return string
-local function heading(figure, width)
-  local line = text.safe(figure.title or "")
-  if figure.square then return line end
-  for _, part in ipairs { { ": ", figure.ylabel }, { " vs ", figure.xlabel } } do
-    local longer = part[2] and (line ~= "" and line .. part[1] or "") .. text.safe(part[2]) or line
+local function heading(figure, title, width)
+  local line = text.safe(typeset.plain(title))
+  for _, part in
+    ipairs(figure.square and {} or { { ": ", figure.ylabel }, { " vs ", figure.xlabel } })
+  do
+    local name = text.safe(typeset.plain(part[2]))
+    local longer = name ~= "" and (line ~= "" and line .. part[1] or "") .. name or line
     if text.width(longer) > width then break end
     line = longer
   end
-  return line
+  return text.shorten(line, width)
 end
 
+---@class Spot a point that can be picked, by its place among the lines, from 1
+---@field column integer
+---@field row integer
+---@field tag any
+
 ---@param figure Figure
+---@param top string[] the lines above the plot
+---@param foot string[] and those below it
 ---@param width integer
 ---@param height integer
 ---@param coloured boolean
----@param legend_rows integer
 ---@return string[]
-local function render_panel(figure, width, height, coloured, legend_rows)
-  local lines, rows = { heading(figure, width) }, math.max(3, height - 3 - legend_rows)
+---@return Spot[]
+local function render_panel(figure, top, foot, width, height, coloured)
+  local lines, rows = text.append({}, top), math.max(3, height - 2 - #top - #foot)
   local labels, place_y = vertical_axis(figure, rows)
   local margin = 0
   for _, label in pairs(labels) do
-    margin = math.max(margin, #label)
+    margin = math.max(margin, text.width(label))
   end
   local columns = math.max(4, math.min(width - margin - 1, figure.square and 2 * rows + 3 or width))
   local grid = draw(figure, columns, rows, place_y)
   for row = 0, rows - 1 do
     local label = labels[row] or ""
-    lines[#lines + 1] = (" "):rep(margin - #label)
+    lines[#lines + 1] = (" "):rep(margin - text.width(label))
       .. label
       .. (labels[row] and FRAME.tick or FRAME.side)
       .. grid:row(row, coloured)
   end
+  for _, spot in ipairs(grid.spots) do
+    spot.column, spot.row = spot.column + margin + 2, spot.row + #top + 1
+  end
   text.append(lines, { horizontal_axis(figure, grid, margin) })
-  return text.append(lines, table.move(legend(figure, width, coloured), 1, legend_rows, 1, {}))
+  return text.append(lines, foot), grid.spots
+end
+
+--- The legends of the panels, all as many lines long.
+---@param figure Figure
+---@param width integer
+---@param most integer
+---@param coloured boolean
+---@return string[][]
+local function legends(figure, width, most, coloured)
+  local all, rows = {}, 0
+  for i, panel in ipairs(figure.panels or { figure }) do
+    all[i] = style.page(figure).legend ~= "none" and legend(panel, width, coloured) or {}
+    rows = math.min(most, math.max(rows, #all[i]))
+  end
+  for i, lines in ipairs(all) do
+    if #lines > rows then
+      lines[rows] = ("and %d more lines of legend"):format(#lines - rows + 1)
+    end
+    all[i] = {}
+    for row = 1, rows do
+      all[i][row] = lines[row] or ""
+    end
+  end
+  return all
 end
 
 ---@param figure Figure
@@ -246,23 +322,26 @@ end
 ---@param height integer
 ---@param coloured boolean
 ---@return string[]
+---@return Spot[]
 function canvas.render(figure, width, height, coloured)
-  local panels, lines, legend_rows = figure.panels or { figure }, {}, 0
+  local panels, lines, spots = figure.panels or { figure }, {}, {}
   local each = width // #panels
-  for _, panel in ipairs(panels) do
-    legend_rows = math.max(legend_rows, #legend(panel, each - 1, false))
-  end
+  local feet = legends(figure, each - 1, height // 2, coloured)
   for i, panel in ipairs(panels) do
-    lines = text.beside(
-      lines,
-      (i - 1) * each,
-      render_panel(panel, each - 1, height, coloured, math.min(legend_rows, height // 2))
-    )
+    local top = { heading(panel, panel.title or panel.shared, each - 1) }
+    if panel.title and panel.shared then
+      top[2] = text.shorten(text.safe(panel.shared), each - 1)
+    end
+    local drawn, found = render_panel(panel, top, feet[i], each - 1, height, coloured)
+    lines = text.beside(lines, (i - 1) * each, drawn)
+    for _, spot in ipairs(found) do
+      spot.column, spots[#spots + 1] = spot.column + (i - 1) * each, spot
+    end
   end
   for i, line in ipairs(lines) do
     lines[i] = text.clip(line, width):gsub(" +$", "")
   end
-  return lines
+  return lines, spots
 end
 
 return canvas

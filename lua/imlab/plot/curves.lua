@@ -1,12 +1,20 @@
 -- Figures of BER curves, and of users' own numbers.
 local check = require "imlab.util.check"
+local family = require "imlab.plot.family"
+local parts = require "imlab.plot.series"
 local result = require "imlab.values.result"
+local style = require "imlab.plot.style"
+local text = require "imlab.util.text"
+local typeset = require "imlab.plot.typeset"
+
+local SERIES_KEYS = text.append({ "x", "y", "style" }, style.series_keys)
 
 local curves = {
-  keys = { "file", "title", "mode", "metric", "axis", "min_ber" },
-  xy_keys = { "x", "y", "label", "style", "title", "xlabel", "ylabel", "logy", "file", "mode" },
+  keys = text.append({ "metric", "axis", "min_ber" }, style.keys),
+  xy_keys = text.append(text.append(check.copy(SERIES_KEYS), { "logy" }), style.keys),
 }
 
+local AXES = { snr = { tex = "$E_b/N_0$ (dB)" }, esn0 = { tex = "$E_s/N_0$ (dB)" } }
 local METRICS = {
   ber = "Bit error rate",
   fer = "Frame error rate",
@@ -55,51 +63,48 @@ local function default_metric(list)
   return "ber"
 end
 
---- A point without errors has no place on a log axis. The first is drawn as its upper limit.
----@param curve Curve
+--- A curve's series, and its finished points without errors, which have no place on a log axis.
+---@param member Member
 ---@param metric string
 ---@param axis Axis
----@param colour integer
----@param list Series[]
-local function add_series(curve, metric, axis, colour, list)
-  local measured = curve.kind == "simulation" and metric ~= "rate"
+---@return Series
+---@return Point[]
+local function series_of(member, metric, axis)
+  local measured = member.curve.kind == "simulation" and metric ~= "rate"
   local series = {
-    label = curve.label,
+    label = member.label,
     x = {},
     y = {},
+    tags = {},
     low = measured and {} or nil,
     high = measured and {} or nil,
-    colour = colour,
-    style = (measured or curve.kind == "data" or curve.kind == "rate") and "curve" or "dashed",
+    colour = member.colour,
+    marker = member.marker,
+    turn = member.turn,
+    style = member.is_formula and "dashed" or "curve",
   }
-  local points, limit = points_with(curve, metric), nil
+  local points, clean = points_with(member.curve, metric), {}
   table.sort(points, function(a, b) return a[axis] < b[axis] end)
   for _, point in ipairs(points) do
     local y, n = point[metric], #series.x + 1
     if y > 0 or metric == "rate" then
-      series.x[n], series.y[n] = point[axis], y
+      series.x[n], series.y[n], series.tags[n] = point[axis], y, point
       if measured then
         series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"]
       end
     elseif measured and point.stop ~= "running" then
-      limit = limit
-        or {
-          x = { point[axis] },
-          y = { point[metric .. "_high"] },
-          style = "limits",
-          colour = colour,
-        }
+      clean[#clean + 1] = point
     end
   end
-  list[#list + 1] = series
-  list[#list + 1] = limit
+  return series, clean
 end
 
 --- Whole decades around the measured points. Bounds may run off the axis.
 ---@param all_series Series[]
 ---@param least_asked number?
+---@param footroom number the factor by which the lowest point must lie above the foot
 ---@return number[]
-local function decades(all_series, least_asked)
+local function decades(all_series, least_asked, footroom)
   local spans = {}
   for _, series in ipairs(all_series) do
     local span = spans[series.style == "dashed"] or { 1, 0 }
@@ -110,8 +115,39 @@ local function decades(all_series, least_asked)
   end
   local span = spans[false] or spans[true] or { 1e-5, 1 }
   local top = math.ceil(math.log(math.min(1, span[2]), 10) - 1e-9)
-  local bottom = math.floor(math.log(least_asked or math.max(span[1], span[2] * 1e-12), 10) + 1e-9)
-  return { 10.0 ^ math.min(bottom, top - 1), 10.0 ^ top }
+  local least = least_asked or math.max(span[1] / footroom, span[2] * 1e-12)
+  return { 10.0 ^ math.min(math.floor(math.log(least, 10) + 1e-9), top - 1), 10.0 ^ top }
+end
+
+--- Marks the points without errors along the foot, each in its curve's colour. Their upper limits
+--- count frames and not bits, and would stand above curves that are far worse.
+---@param figure Figure
+---@param clean Point[][] by series
+---@param axis Axis
+local function mark_clean_points(figure, clean, axis)
+  local foot, top = table.unpack(figure.yrange)
+  local stacked = {}
+  for i, points in ipairs(clean) do
+    local owner = figure.series[i]
+    local marks =
+      { x = {}, y = {}, style = "limits", colour = owner.colour, rgb = owner.rgb, follows = true }
+    for n, point in ipairs(points) do
+      local x = point[axis]
+      stacked[x] = (stacked[x] or 0) + 1
+      marks.x[n], marks.y[n] = x, foot * (top / foot) ^ (0.012 + 0.012 * math.min(stacked[x], 4))
+    end
+    figure.series[#figure.series + 1] = points[1] and marks or nil
+  end
+  if next(stacked) then
+    table.insert(figure.series, {
+      label = "no errors",
+      x = {},
+      y = {},
+      style = "limits",
+      colour = parts.BLACK,
+      follows = true,
+    })
+  end
 end
 
 --- The options may list more curves to draw.
@@ -120,24 +156,32 @@ end
 ---@return Figure
 function curves.figure(sources, options)
   options = check.options("plot", options, curves.keys, true)
-  local list, series = {}, {}
+  local list, clean, footroom = {}, {}, 1
   flatten(sources, list)
   flatten(options, list)
   local metric =
     check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
-  local axis = result.shared_axis(list, options.axis)
-  for i, curve in ipairs(list) do
-    add_series(curve, metric, axis, i, series)
-  end
-  local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
-  return {
-    title = options.title and check.text("title", options.title),
-    xlabel = result.TITLES[axis] .. " (dB)",
+  local axis, members, shared = result.shared_axis(list, options.axis), family.arrange(list)
+  local figure = {
+    shared = shared,
+    xlabel = AXES[axis],
     ylabel = METRICS[metric],
     logy = metric ~= "rate",
-    yrange = metric ~= "rate" and decades(series, least) or nil,
-    series = series,
+    series = {},
   }
+  for i, member in ipairs(members) do
+    figure.series[i], clean[i] = series_of(member, metric, axis)
+    figure.series[i].number = i
+    footroom = clean[i][1] and 3 or footroom
+  end
+  local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
+  figure.yrange = figure.logy and decades(figure.series, least, footroom) or nil
+  style.apply(figure, options)
+  if figure.title and shared and typeset.plain(figure.title):find(shared, 1, true) then
+    figure.shared = nil
+  end
+  if figure.logy then mark_clean_points(figure, clean, axis) end
+  return figure
 end
 
 ---@param given table
@@ -155,9 +199,9 @@ local function own_series(given, colour, logy)
     x = {},
     y = {},
     colour = colour,
-    label = given.label and check.text("label", given.label),
     style = STYLES[check.choice("style", given.style or "line", check.sorted_keys(STYLES))],
   }
+  style.change_series(series, given)
   for i = 1, #y do
     if not logy or y[i] > 0 then
       series.x[#series.x + 1], series.y[#series.y + 1] = x and x[i] or i, y[i]
@@ -171,16 +215,11 @@ end
 function curves.xy_figure(options)
   options = check.options("plot", options, curves.xy_keys, true)
   local figure = { logy = check.flag("logy", options.logy), series = {} }
-  for _, key in ipairs { "title", "xlabel", "ylabel" } do
-    figure[key] = options[key] and check.text(key, options[key])
-  end
   for i, given in ipairs(#options > 0 and options or { options }) do
-    if given ~= options then
-      check.options("series " .. i, given, { "x", "y", "label", "style" })
-    end
+    if given ~= options then check.options("series " .. i, given, SERIES_KEYS) end
     figure.series[i] = own_series(given, i, figure.logy)
   end
-  return figure
+  return style.apply(figure, options)
 end
 
 return curves

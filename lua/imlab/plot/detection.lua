@@ -7,7 +7,8 @@ local parts = require "imlab.plot.series"
 local text = require "imlab.util.text"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
-local BLUE, ORANGE, GREEN, RED = parts.BLUE, parts.ORANGE, parts.GREEN, parts.RED
+local BLUE, ORANGE, RED = parts.BLUE, parts.ORANGE, parts.RED
+local BIT_LLR = { tex = "$\\ln P(0)/P(1)$" }
 
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
 local KINDS = {}
@@ -48,6 +49,19 @@ local function each_subcarrier(frame, antenna, visit)
   end
 end
 
+--- The antenna, the subblock and the subcarrier in it, of a flat position.
+---@param link Link
+---@param i integer
+---@return {antenna: integer, subblock: integer, n: integer}
+local function place_of(link, i)
+  local block = (i - 1) // link.n
+  return {
+    antenna = block // link.subblocks + 1,
+    subblock = block % link.subblocks + 1,
+    n = (i - 1) % link.n + 1,
+  }
+end
+
 --- The frame, or where its detector does not show this signal, the same frame under mmse-llr.
 ---@param frame Frame
 ---@param name string
@@ -78,7 +92,7 @@ end
 ---@param options table
 ---@return Figure
 local function received_cloud(frame, options)
-  local cloud, re, im = new_series("received", "dots", BLUE), native.parts(frame.y)
+  local cloud, re, im = new_series(nil, "dots", BLUE), native.parts(frame.y)
   local h_rows = frame.y.shape[3]
   for i = options.rx, math.min(#re, MOST_POINTS * h_rows), h_rows do
     add(cloud, re[i], im[i])
@@ -86,9 +100,11 @@ local function received_cloud(frame, options)
   local range = extent(cloud.x, cloud.y, 1.5)
   return {
     title = ("Before equalising, rx %d"):format(options.rx),
+    aside = "received",
     xlabel = "I",
     ylabel = "Q",
     square = true,
+    is_crowded = true,
     xrange = range,
     yrange = range,
     series = { cloud },
@@ -103,12 +119,14 @@ local function equalised_cloud(frame, options)
   local re, im =
     native.parts(source.gain and source.estimate / (source.gain + 1e-30) or source.estimate)
   local on, off = new_series("active", "dots", BLUE), new_series("inactive", "faint", ORANGE)
-  local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", GREEN)
+  local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", parts.BLACK)
   local points, has_zero = values_sent(frame.link)
   local reach = 0
   each_subcarrier(frame, options.antenna, function(i, active, missed)
     local series = missed and wrong or active and on or off
-    if #series.x < MOST_POINTS then add(series, re[i], im[i]) end
+    if #series.x < MOST_POINTS then
+      add(series, re[i], im[i], missed and place_of(frame.link, i) or nil)
+    end
   end)
   for _, point in ipairs(points) do
     reach = math.max(reach, math.ceil(2 * point:abs() + 1) / 2)
@@ -122,6 +140,7 @@ local function equalised_cloud(frame, options)
     xlabel = "I",
     ylabel = "Q",
     square = true,
+    is_crowded = true,
     xrange = { -reach, reach },
     yrange = { -reach, reach },
     series = has_zero and { on, off, wrong, ideal } or { on, wrong, ideal },
@@ -150,7 +169,7 @@ local function bit_bars(frame, stream, g)
     title = ("Subblock %d of %s"):format(g, explain.sender(frame.link, stream)),
     xlabel = "Bit",
     whole_x = true,
-    ylabel = "ln P(0)/P(1)",
+    ylabel = BIT_LLR,
     xrange = { 0.4, #sent + 0.6 },
     series = { zeros, ones, wrong },
   }
@@ -176,7 +195,7 @@ function KINDS.llr(frame, options)
   end
   return {
     title = ("Antenna %d, subblock %d%s"):format(t, g, note),
-    xlabel = "Subcarrier n",
+    xlabel = { tex = "Subcarrier $n$" },
     whole_x = true,
     ylabel = name == "llr" and "LLR" or name,
     xrange = { 0.4, frame.link.n + 0.6 },
@@ -184,31 +203,35 @@ function KINDS.llr(frame, options)
   }
 end
 
---- Two sets of bars, side by side in each bin. The far tails go into the end bins.
+--- Two sets of bars, side by side in each bin, with an edge at 0. The far tails would squeeze the
+--- rest, so they are left out and counted in the caption of the axis.
 ---@param groups number[][]
 ---@param labels string[]
----@param xlabel string
+---@param name string
 ---@return Figure
-local function histogram(groups, labels, xlabel)
-  local BINS, all, series = 36, text.append(text.append({}, groups[1]), groups[2]), {}
+local function histogram(groups, labels, name)
+  local BINS, all, series, beyond = 36, text.append(text.append({}, groups[1]), groups[2]), {}, 0
   table.sort(all)
   local low, high = all[math.ceil(0.01 * #all)], all[math.ceil(0.99 * #all)]
   local width = math.max(high - low, 1e-9, 1e-6 * math.abs(high)) / BINS
+  local first, last = low // width, high // width
   for which, group in ipairs(groups) do
     local counts = {}
     for _, x in ipairs(group) do
-      local bin = math.max(1, math.min(BINS, math.ceil((x - low) / width)))
-      counts[bin] = (counts[bin] or 0) + 1
+      counts[x // width] = (counts[x // width] or 0) + 1
     end
     series[which] = new_series(labels[which], "bars", which)
-    series[which].width = width / 2
-    for bin = 1, BINS do
-      if counts[bin] then
-        add(series[which], low + (bin - 1.25 + which / 2) * width, counts[bin])
-      end
+    series[which].width, beyond = width / 2, beyond + #group
+    for bin = first, last do
+      if counts[bin] then add(series[which], (bin - 0.25 + which / 2) * width, counts[bin]) end
+      beyond = beyond - (counts[bin] or 0)
     end
   end
-  return { xlabel = xlabel, ylabel = "Count", series = series }
+  return {
+    xlabel = beyond > 0 and ("%s (%d of %d lie further out)"):format(name, beyond, #all) or name,
+    ylabel = "Count",
+    series = series,
+  }
 end
 
 ---@param frame Frame
@@ -273,7 +296,8 @@ function KINDS.bit_llr(frame, options)
   return {
     title = "Bit LLRs of " .. explain.sender(frame.link, t),
     xlabel = "Bit",
-    ylabel = "ln P(0)/P(1)",
+    ylabel = BIT_LLR,
+    is_crowded = true,
     series = { zeros, ones, wrong },
   }
 end
@@ -286,11 +310,8 @@ function KINDS.grid(frame, options)
   local on, wrong = new_series("sent active", "cells", BLUE), new_series("error", "errors", RED)
   local shown = math.min(link.subblocks, 256)
   each_subcarrier(frame, options.antenna, function(i, active, missed)
-    local n, g, t =
-      (i - 1) % link.n + 1,
-      (i - 1) // link.n % link.subblocks + 1,
-      (i - 1) // link.n // link.subblocks + 1
-    local row = t + (n - (link.n + 1) / 2) / (link.n + 1)
+    local place = place_of(link, i)
+    local g, row = place.subblock, place.antenna + (place.n - (link.n + 1) / 2) / (link.n + 1)
     if g <= shown and (missed or active) then add(missed and wrong or on, g, row) end
   end)
   return {
@@ -298,6 +319,7 @@ function KINDS.grid(frame, options)
     xlabel = "Subblock",
     ylabel = "Transmit antenna",
     whole_y = true,
+    is_crowded = true,
     xrange = { 0, shown + 1 },
     yrange = { (options.antenna or 1) - 0.5, (options.antenna or link.tx) + 0.5 },
     series = { on, wrong },

@@ -82,25 +82,12 @@ function gnuplot.wait(session, patience, longest)
 end
 
 --- The bytes of a picture. gnuplot writes them to its output, and so never sees a file name.
----@param figure Figure
+---@param layout Layout
 ---@param format string
 ---@return string
-function gnuplot.render(figure, format)
-  local _ <close> = native.plain_locale()
-  local width, height = script.size(figure)
-  local terminals = {
-    png = ('pngcairo size %d,%d font "sans,10" fontscale 1.5 linewidth 1.5 pointscale 1.5'):format(
-      width * 3 // 2,
-      height * 3 // 2
-    ),
-    svg = ('svg size %d,%d dynamic font "sans,13" background "white"'):format(width, height),
-    pdf = ('pdfcairo size %gin,%gin font "sans,12" pointscale 0.7'):format(
-      width / 120,
-      height / 120
-    ),
-  }
-  local session = gnuplot.start("set terminal " .. terminals[format])
-  gnuplot.ask(session, script.commands(figure) .. "set terminal unknown\n")
+function gnuplot.render(layout, format)
+  local session = gnuplot.start(script.terminal(layout, format))
+  gnuplot.ask(session, script.commands(layout, format) .. "set terminal unknown\n")
   local problem = gnuplot.wait(session, FILE_SECONDS, math.huge)
     or session.drawn == 0 and "interrupted"
   local picture = session.process:written("output")

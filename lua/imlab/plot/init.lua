@@ -5,38 +5,53 @@ local canvas = require "imlab.plot.canvas"
 local check = require "imlab.util.check"
 local curves = require "imlab.plot.curves"
 local gnuplot = require "imlab.plot.gnuplot"
+local page = require "imlab.plot.page"
+local script = require "imlab.plot.script"
 local settings = require "imlab.util.settings"
 local signals = require "imlab.plot.signals"
 local text = require "imlab.util.text"
 local window = require "imlab.plot.window"
 
 ---@class Series
----@field label string?
+---@field label Words?
 ---@field x number[]
 ---@field y number[]
 ---@field low number[]? error bars, with `high`
 ---@field high number[]?
----@field style "line"|"dashed"|"curve"|"dots"|"faint"|"ideal"|"errors"|"bars"|"stems"|"cells"|"limits"
----@field colour integer from 1
----@field width number? of bars
+---@field tags any[]? what each point stands for, where it can be picked
+---@field style "line"|"dashed"|"curve"|"dots"|"faint"|"ideal"|"errors"|"bars"|"stems"|"cells"|"limits"|"tiles"
+---@field colour integer in style.COLOURS
+---@field rgb string? in the place of that
+---@field marker integer? in style.MARKERS, or 0 for none
+---@field dash integer? in style.DASHES
+---@field turn integer? the dash of a formula, unless `dash` or the page says otherwise
+---@field number integer? chooses a curve's character in text
+---@field follows boolean? it belongs to another series, and has no style of its own
+---@field width number? of bars and tiles
+---@field height number? of tiles
+---@field shade number? of tiles, from 0 to 1
 
 ---@class Figure
----@field title string?
----@field xlabel string?
----@field ylabel string?
+---@field title Words?
+---@field shared string? what its curves have in common
+---@field caption string? which frame it shows
+---@field xlabel Words?
+---@field ylabel Words?
 ---@field logy boolean?
 ---@field square boolean?
 ---@field whole_x boolean? ticks only at whole numbers
 ---@field whole_y boolean?
----@field caption string? which frame it shows
+---@field is_crowded boolean? it has no room for a legend, whatever its data
 ---@field xrange number[]?
 ---@field yrange number[]?
 ---@field series Series[]
 ---@field panels Figure[]? in place of series: figures side by side
+---@field aside string? the name of a panel that stands beside the main one
+---@field page Page?
 
 local plot = { curve_figure = curves.figure, MODES = { "auto", "window", "text", "none" } }
 
-plot.FORMATS = { "png", "svg", "pdf" }
+plot.FORMATS = { "png", "svg", "pdf", "tex", "gp" }
 
 ---@param asked any
 ---@return "window"|"text"|"none"
@@ -59,7 +74,13 @@ end
 ---@param figure Figure
 function plot.write(path, figure)
   plot.check_file(path)
-  native.write(path, gnuplot.render(figure, check.extension(path, plot.FORMATS)))
+  local format, layout = check.extension(path, plot.FORMATS), page.lay_out(figure)
+  native.write(
+    path,
+    format == "tex" and require("imlab.plot.pgfplots")(layout)
+      or format == "gp" and script.standalone(layout, path:match("([^/]*)%.%w+$"))
+      or gnuplot.render(layout, format)
+  )
 end
 
 --- A figure as lines of text that fit the terminal on this descriptor.
@@ -77,6 +98,10 @@ function plot.as_text(figure, fd, height)
   )
 end
 
+--- The windows that follow a frame, by name.
+---@type table<string, {state: table, kind: string, options: table}>
+local following = {}
+
 --- With a file it writes only that, unless a mode asks for more. Returns whether a window shows it.
 ---@param name string
 ---@param figure Figure
@@ -85,8 +110,9 @@ end
 local function deliver(name, figure, options)
   local mode = plot.mode(options.mode)
   if options.file ~= nil and settings.leader then plot.write(options.file, figure) end
-  if mode == "none" or options.file and not options.mode then return false end
-  if mode == "window" and window.show(name, figure) then return true end
+  if mode == "none" or options.file and not (options.mode or options.window) then return false end
+  following[options.window or name] = nil
+  if mode == "window" and window.show(options.window or name, figure) then return true end
   io.stdout:write(table.concat(plot.as_text(figure, 1), "\n"), "\n")
   return false
 end
@@ -118,17 +144,15 @@ function plot.anything(first, second, third)
   deliver("xy", curves.xy_figure(options), options)
 end
 
---- The windows that follow a frame, by the kind of plot.
----@type table<string, {state: table, options: table}>
-local following = {}
-
 ---@param frame Frame
 ---@param kind string
 ---@param options table?
 function plot.frame(frame, kind, options)
   local figure = signals.figure(frame, kind, options)
-  if deliver(kind, figure, options or {}) then
-    following[kind] = { state = Frame.state(frame), options = check.copy(options or {}) }
+  options = check.copy(options or {})
+  if deliver(kind, figure, options) then
+    following[options.window or kind] =
+      { state = Frame.state(frame), kind = kind, options = options }
   end
 end
 
@@ -143,11 +167,13 @@ end
 
 ---@param state table
 function Frame.on_change(state)
-  for kind, view in pairs(following) do
-    if view.state == state then
-      local drawable, figure = pcall(signals.figure, state.frame, kind, view.options)
+  for name, view in pairs(following) do
+    if not window.list(name)[1] then
+      following[name] = nil
+    elseif view.state == state then
+      local drawable, figure = pcall(signals.figure, state.frame, view.kind, view.options)
       if not drawable then figure = { title = tostring(figure):match("[^\n]*"), series = {} } end
-      if not window.refresh(kind, figure) then following[kind] = nil end
+      window.refresh(name, figure)
     end
   end
 end

@@ -6,7 +6,7 @@ local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
-local BLUE, ORANGE, RED = parts.BLUE, parts.ORANGE, parts.RED
+local BLUE, ORANGE = parts.BLUE, parts.ORANGE
 local FLOOR_DB = -60
 
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
@@ -41,7 +41,7 @@ function KINDS.channel(frame, options)
   local response = {
     title = ("Response, tx %d to rx %d"):format(t, options.rx),
     xlabel = "Subcarrier",
-    ylabel = "|H|^2 (dB)",
+    ylabel = { tex = "$|H|^2$ (dB)" },
     series = {
       frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil,
     },
@@ -60,6 +60,7 @@ function KINDS.channel(frame, options)
       response,
       {
         title = "Taps",
+        aside = "taps",
         xlabel = "Delay (samples)",
         ylabel = "|gain|",
         series = { taps },
@@ -95,20 +96,27 @@ end
 function KINDS.waveform(frame, options, stepped)
   local samples, name, prefix = latest_waveform(frame, stepped, options)
   local re, im = native.parts(samples)
-  local real, imaginary, copied =
-    new_series("I", "line", BLUE),
-    new_series("Q", "line", ORANGE),
-    new_series("prefix", "dots", RED)
-  for i = 1, math.min(#re, MOST_POINTS) do
+  local real, imaginary = new_series("I", "line", BLUE), new_series("Q", "line", ORANGE)
+  local shown, reach, period = math.min(#re, MOST_POINTS), 1e-9, frame.link.nfft + prefix
+  for i = 1, shown do
     add(real, i, re[i])
     add(imaginary, i, im[i])
-    if (i - 1) % (frame.link.nfft + prefix) < prefix then add(copied, i, re[i]) end
+    reach = math.max(reach, 1.06 * math.abs(re[i]), 1.06 * math.abs(im[i]))
+  end
+  local copy = parts.new_tiles("prefix", parts.RED, 0.35, prefix, 2 * reach)
+  local original = parts.new_tiles("what it copies", parts.GREEN, 0.2, prefix, 2 * reach)
+  for start = 0.5, shown, period do
+    add(copy, start + prefix / 2, 0)
+    add(original, start + period - prefix / 2, 0)
   end
   return {
     title = "Waveform: " .. name,
     xlabel = "Sample",
     ylabel = "Amplitude",
-    series = { real, imaginary, prefix > 0 and copied or nil },
+    is_crowded = true,
+    xrange = { 0.5, shown + 0.5 },
+    yrange = { -reach, reach },
+    series = prefix > 0 and { copy, original, real, imaginary } or { real, imaginary },
   }
 end
 

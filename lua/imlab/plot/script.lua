@@ -1,42 +1,31 @@
 -- Figures as gnuplot commands.
 local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
+local page = require "imlab.plot.page"
+local style = require "imlab.plot.style"
 local text = require "imlab.util.text"
+local typeset = require "imlab.plot.typeset"
 
 local script = {}
 
---- The first seven can be told apart with any common form of colour blindness.
-local COLOURS = {
-  "0072b2",
-  "e69f00",
-  "009e73",
-  "d55e00",
-  "cc79a7",
-  "56b4e9",
-  "000000",
-  "7f3c8d",
-  "8c6d31",
-  "777777",
-  "b2182b",
-  "8fb032",
-  "1b3a6b",
-  "f25cc1",
+--- The styles of single points: gnuplot's point type, its size, and its lines' width.
+local POINTS = {
+  dots = { 7, 0.35, 1 },
+  faint = { 6, 0.45, 1 },
+  ideal = { 1, 1.6, 2 },
+  errors = { 2, 1, 2 },
+  cells = { 5, 0.45, 1 },
+  limits = { 11, 1.3, 1 },
 }
-local POINT_TYPES = { 7, 5, 9, 13, 11, 6, 4, 8, 12, 10, 15 }
-local STYLES = {
-  line = "lines lw 1.4",
-  dashed = "lines lw 1.6 dt 2",
-  curve = "linespoints lw 1.6 ps 0.8 pt POINT",
-  dots = "points pt 7 ps 0.35",
-  faint = "points pt 6 ps 0.45",
-  ideal = "points pt 1 ps 1.6 lw 2",
-  errors = "points pt 2 ps 1 lw 2",
-  cells = "points pt 5 ps 0.45",
-  limits = "points pt 10 ps 1.2",
-  stems = "impulses lw 4",
-  bars = "boxes fill solid FILL",
+
+--- Each terminal has its own units. These factors make text, markers and dashes the same size in all.
+local UNITS = {
+  png = { font = 1, point = 1, dash = 4 },
+  svg = { font = 4 / 3, point = 0.7, dash = 2 },
+  pdf = { font = 1, point = 0.6, dash = 3 },
+  window = { font = 1, point = 1, dash = 2 },
 }
-local LEGEND_INSIDE_UP_TO = 5
+local PIXELS_PER_POINT, LEAST_PNG_WIDTH = 96 / 72, 1200
 
 --- A gnuplot string. Every character that could mean something to gnuplot goes as an octal escape,
 --- which it reads only after it has looked for backquotes and macros. Four digits end an escape.
@@ -44,137 +33,288 @@ local LEGEND_INSIDE_UP_TO = 5
 ---@return string
 function script.quote(s)
   return '"'
-    .. text
-      .safe(s, true)
-      :gsub("[^%w \128-\255]", function(character) return ("\\%04o"):format(character:byte()) end)
+    .. text.safe(s, true):gsub(
+      "[^%w \128-\255(),./:=+|^_{}-]",
+      function(character) return ("\\%04o"):format(character:byte()) end
+    )
     .. '"'
+end
+
+--- Lines of words as a string, and whether gnuplot is to look for formulas in it.
+---@param lines Words[]
+---@return string
+local function words(lines)
+  local enhanced, has_formula = {}, false
+  for i, line in ipairs(lines) do
+    enhanced[i], has_formula = typeset.enhanced(line), has_formula or type(line) == "table"
+  end
+  return script.quote(table.concat(has_formula and enhanced or lines, "\n"))
+    .. (has_formula and " enhanced" or " noenhanced")
+end
+
+--- What follows the data in a plot command, but for the colour and the title.
+---@param series Series
+---@param look Page
+---@return string
+local function drawing(series, look)
+  local point, marker, ink = POINTS[series.style], style.marker(series), look.ink
+  if point then
+    local size = marker and 1 or point[2]
+    return ("1:2 with points pt %d ps %g lw %g"):format(
+      marker and marker.gnuplot or point[1],
+      size * ink * look.unit.point,
+      point[3] * ink
+    )
+  elseif series.style == "stems" then
+    return ("1:2 with impulses lw %g"):format(4 * ink)
+  elseif series.style == "bars" then
+    return ("1:2:(%.9g) with boxes fill solid %g"):format(
+      series.width or 0.6,
+      series.colour % 2 == 1 and 0.9 or 0.25
+    )
+  elseif series.style == "tiles" then
+    return ("1:2:(%.9g):(%.9g) with boxxyerror fill solid %g noborder"):format(
+      series.width / 2,
+      series.height / 2,
+      series.shade
+    )
+  end
+  local dash = {}
+  for i, length in ipairs(style.dash(series, look)) do
+    dash[i] = length * look.unit.dash
+  end
+  return ("1:2 with %s lw %g dt %s"):format(
+    marker
+        and ("linespoints pt %d ps %g"):format(
+          marker.gnuplot,
+          (marker.size or 1) * ink * look.unit.point
+        )
+      or "lines",
+    (marker and 1.5 or 1.3) * ink,
+    dash[1] and "(" .. table.concat(dash, ",") .. ")" or "solid"
+  )
+end
+
+---@param series Series
+---@return string
+local function data_of(series)
+  local rows = {}
+  for i, x in ipairs(series.x) do
+    rows[i] = ("%.9g %.7g"):format(x, series.y[i])
+      .. (
+        series.low and (" %.7g %.7g"):format(math.max(series.low[i], 1e-300), series.high[i]) or ""
+      )
+  end
+  return table.concat(rows, "\n")
 end
 
 ---@param series Series
 ---@param name string
+---@param look Page
 ---@param commands string[]
 ---@param plots string[]
-local function add_series(series, name, commands, plots)
-  local rows = {}
-  for i, x in ipairs(series.x) do
-    rows[i] = series.low
-        and ("%.9g %.7g %.7g %.7g"):format(
-          x,
-          series.y[i],
-          math.max(series.low[i], 1e-300),
-          series.high[i]
-        )
-      or ("%.9g %.7g"):format(x, series.y[i])
+local function add_series(series, name, look, commands, plots)
+  local colour = (' lc rgb "#%s"'):format(style.rgb(series, look))
+  local title = series.label and " title " .. words { series.label } or " notitle"
+  if not series.x[1] then
+    plots[#plots + 1] = series.label
+        and "keyentry" .. drawing(series, look):match(" with .*") .. colour .. title
+      or nil
+    return
   end
-  commands[#commands + 1] = ("%s << EOD\n%s\nEOD"):format(name, table.concat(rows, "\n"))
-  local colour = ' lc rgb "#'
-    .. (series.style == "ideal" and "000000" or COLOURS[(series.colour - 1) % #COLOURS + 1])
-    .. '"'
-  local style = STYLES[series.style]
-    :gsub("POINT", POINT_TYPES[(series.colour - 1) % #POINT_TYPES + 1])
-    :gsub("FILL", series.colour % 2 == 1 and "0.9" or "0.25")
-  local width = series.style == "bars" and (":(%.9g)"):format(series.width or 0.6) or ""
-  local title = series.label and " title " .. script.quote(series.label) or " notitle"
-  if rows[1] and series.low then
-    plots[#plots + 1] = name .. " using 1:2:3:4 with yerrorbars pt -1" .. colour .. " notitle"
-  end
-  plots[#plots + 1] = (rows[1] and name .. " using 1:2" .. width or "NaN")
-    .. " with "
-    .. style
-    .. colour
-    .. title
-end
-
---- Curves fall to the right and leave a corner free. Other figures fill their frame.
----@param figure Figure
----@return string
-local function legend(figure)
-  local count, tallest = 0, 1
-  for _, series in ipairs(figure.series) do
-    count, tallest =
-      count + (series.label and 1 or 0), math.max(tallest, #text.lines(series.label or ""))
-  end
-  local style = (" Left reverse samplen 3 spacing %g"):format(tallest * 1.1)
-  if not figure.logy then return "set bmargin 6; set key bmargin center horizontal" .. style end
-  return (
-    count <= LEGEND_INSIDE_UP_TO and "set key inside bottom left opaque"
-    or "set key outside right top"
-  ) .. style
-end
-
----@param figure Figure
----@param commands string[]
-local function add_axes(figure, commands)
-  for _, axis in ipairs { "x", "y" } do
-    local from, to = axes.range(figure, axis)
-    commands[#commands + 1] = ("set %srange [%.12g:%.12g]"):format(axis, from, to)
-    commands[#commands + 1] = ("set %slabel %s"):format(
-      axis,
-      script.quote(figure[axis .. "label"] or "")
+  commands[#commands + 1] = ("%s << EOD\n%s\nEOD"):format(name, data_of(series))
+  if series.low then -- gnuplot's own error bars blank out what lies behind their points
+    plots[#plots + 1] = ("%s using 1:3:(0):($4-$3) with vectors nohead lw %g%s notitle"):format(
+      name,
+      0.8 * look.ink,
+      colour
     )
-    local _, step = axes.ticks(from, to, 16, true)
-    commands[#commands + 1] = ("set %stics %s"):format(
+  end
+  plots[#plots + 1] = name .. " using " .. drawing(series, look) .. colour .. title
+end
+
+---@param box Box
+---@param layout Layout
+---@return string
+local function legend(box, layout)
+  local place = box.legend.place
+  local rest = (' Left reverse font ",%g" samplen %g spacing %g'):format(
+    page.LEGEND_FONT * layout.look.fontsize * layout.look.unit.font,
+    layout.look.in_grey and 4 or 3,
+    box.legend.lines
+  )
+  if place == "none" then return "unset key; set bmargin" end
+  if place ~= "below" then
+    return ("set bmargin; set key %s%s"):format(
+      place == "right" and "outside right top" or "inside " .. place,
+      rest
+    )
+  end
+  local top = box.y + box.legend.height + 0.4 * layout.look.fontsize
+  return ("set bmargin at screen %.4f; set key at screen %.4f, %.4f center top vertical maxrows %d%s"):format(
+    math.min(top + 4.1 * layout.look.fontsize, box.y + 0.7 * box.height) / layout.height,
+    (box.x + box.width / 2) / layout.width,
+    top / layout.height,
+    box.legend.rows,
+    rest
+  )
+end
+
+---@param box Box
+---@param look Page
+---@param commands string[]
+local function add_axes(box, look, commands)
+  local figure = box.panel
+  commands[#commands + 1] = "unset logscale y"
+  for axis, room in ipairs { box.width / 4, box.height / 2.5 } do
+    axis = ({ "x", "y" })[axis]
+    local from, to = axes.range(figure, axis)
+    local _, step =
+      axes.ticks(from, to, math.min(12, room // look.fontsize), figure["whole_" .. axis])
+    commands[#commands + 1] = ("set %srange [%.12g:%.12g]; set %stics %s"):format(
+      axis,
+      from,
+      to,
       axis,
       figure["whole_" .. axis] and step or "autofreq"
     )
+    commands[#commands + 1] = ("set %slabel %s"):format(
+      axis,
+      words { figure[axis .. "label"] or "" }
+    )
   end
   if figure.logy then
+    local from, to = axes.range(figure, "y")
     text.append(commands, {
-      'set logscale y; set format y "1e%T"; set mytics 10',
-      'set grid xtics ytics mytics lc rgb "#c8c8c8" lt 1, lc rgb "#eeeeee" lt 1',
+      ('set logscale y; set format y "%s"; set mytics 10'):format(
+        to / from < 10 and "%h" or "10^{%T}"
+      ),
+      ('set grid xtics ytics mytics lc rgb "#c8c8c8" lt 1 lw %g, lc rgb "#eeeeee" lt 1 lw %g'):format(
+        look.ink,
+        look.ink
+      ),
     })
+    if to / from < 10 then commands[#commands + 1] = "set ytics nologscale autofreq" end
   else
-    commands[#commands + 1] = 'unset logscale y; set format y "%g"; set grid lc rgb "#dddddd" lt 1'
+    commands[#commands + 1] = ('set format y "%%h"; set grid lc rgb "#dddddd" lt 1 lw %g'):format(
+      look.ink
+    )
   end
   commands[#commands + 1] = figure.square and "set size square" or "set size nosquare"
 end
 
----@param figure Figure
----@param title string?
+---@param layout Layout
 ---@param number integer
 ---@param commands string[]
-local function add_panel(figure, title, number, commands)
-  local plots = {}
-  add_axes(figure, commands)
-  text.append(commands, { "set title " .. script.quote(title or ""), legend(figure) })
-  for i, series in ipairs(figure.series) do
-    add_series(series, ("$d%d_%d"):format(number, i), commands, plots)
+local function add_panel(layout, number, commands)
+  local box, plots = layout[number], {}
+  add_axes(box, layout.look, commands)
+  text.append(
+    commands,
+    { "set title " .. words(box.heading) .. " offset 0,-0.5", legend(box, layout) }
+  )
+  for i, series in ipairs(box.panel.series) do
+    add_series(series, ("$data%d_%d"):format(number, i), layout.look, commands, plots)
   end
-  commands[#commands + 1] = "plot " .. (plots[1] and table.concat(plots, ", ") or "NaN notitle")
+  commands[#commands + 1] = "plot NaN notitle"
+    .. (plots[1] and ", \\\n  " or "")
+    .. table.concat(plots, ", \\\n  ")
 end
 
----@param figure Figure
+---@param layout Layout
+---@param commands string[]
+local function add_panels(layout, commands)
+  local top = 1 - (#layout.heading + 0.5) * page.LINE * layout.look.fontsize / layout.height
+  local highest = 0
+  for _, box in ipairs(layout) do
+    highest = math.max(highest, box.y + box.height)
+  end
+  commands[#commands + 1] = "set multiplot title " .. words(layout.heading)
+  for number, box in ipairs(layout) do
+    commands[#commands + 1] = ("set origin %.4f, %.4f; set size %.4f, %.4f"):format(
+      box.x / layout.width,
+      top * box.y / highest,
+      box.width / layout.width,
+      top * box.height / highest
+    )
+    add_panel(layout, number, commands)
+  end
+  commands[#commands + 1] = "unset multiplot"
+end
+
+---@param layout Layout
+---@param format "png"|"svg"|"pdf"|"window"
 ---@return string
-function script.commands(figure)
+function script.commands(layout, format)
   local _ <close> = native.plain_locale()
-  local commands =
-    { "reset; set encoding utf8; set termoption noenhanced; set errorbars 0.7; set grid back" }
-  if figure.panels then
-    commands[2] = ("set multiplot layout 1,%d title %s"):format(
-      #figure.panels,
-      script.quote(figure.title or figure.caption or "")
-    )
-    for number, panel in ipairs(figure.panels) do
-      add_panel(panel, panel.title, number, commands)
-    end
-    commands[#commands + 1] = "unset multiplot"
+  layout.look.unit = UNITS[format]
+  local commands = {
+    "reset; set encoding utf8; set minussign; set termoption enhanced",
+    'set format x "%h"',
+    ("set grid back; set border lw %g"):format(layout.look.ink),
+  }
+  if layout[2] then
+    add_panels(layout, commands)
   else
-    add_panel(
-      figure,
-      figure.caption and (figure.title or "") .. "\n" .. figure.caption or figure.title,
-      1,
-      commands
-    )
+    add_panel(layout, 1, commands)
   end
   return table.concat(commands, "\n") .. "\n"
 end
 
---- Width and height in pixels.
----@param figure Figure
+--- Width and height on a screen.
+---@param layout Layout
 ---@return integer
 ---@return integer
-function script.size(figure)
-  return (figure.panels or legend(figure):find("outside")) and 1100 or 800, 560
+function script.pixels(layout)
+  return math.floor(layout.width * PIXELS_PER_POINT + 0.5),
+    math.floor(layout.height * PIXELS_PER_POINT + 0.5)
+end
+
+--- The command that chooses a picture's format.
+---@param layout Layout
+---@param format "png"|"svg"|"pdf"
+---@return string
+function script.terminal(layout, format)
+  local _ <close> = native.plain_locale()
+  local look, width, height = layout.look, script.pixels(layout)
+  local zoom = math.max(2, math.ceil(LEAST_PNG_WIDTH / width))
+  local terminals = {
+    png = ('pngcairo size %d,%d font "%s,%g" fontscale %d linewidth %d pointscale %d'):format(
+      width * zoom,
+      height * zoom,
+      look.font,
+      look.fontsize,
+      zoom,
+      zoom,
+      zoom
+    ),
+    svg = ('svg size %d,%d font "%s,%g" background "white"'):format(
+      width,
+      height,
+      ({ sans = "sans-serif" })[look.font] or look.font,
+      look.fontsize * UNITS.svg.font
+    ),
+    pdf = ('pdfcairo size %.4gcm,%.4gcm font "%s,%g" fontscale 0.75 linewidth 1.5'):format(
+      layout.width / page.POINTS_PER_CM,
+      layout.height / page.POINTS_PER_CM,
+      look.font,
+      look.fontsize
+    ),
+  }
+  return "set terminal " .. terminals[format]
+end
+
+--- A script that holds its data, and draws the figure as a PDF of this name.
+---@param layout Layout
+---@param name string
+---@return string
+function script.standalone(layout, name)
+  return table.concat({
+    "# A figure from imlab, with its data. Run it with gnuplot 5.4 or later to get a PDF.",
+    script.terminal(layout, "pdf"),
+    "set output " .. script.quote("./" .. name .. ".pdf"),
+    script.commands(layout, "pdf"),
+  }, "\n")
 end
 
 return script

@@ -1,14 +1,17 @@
 -- A frame's figures, by kind.
 local Frame = require "imlab.values.frame"
 local check = require "imlab.util.check"
+local style = require "imlab.plot.style"
+local text = require "imlab.util.text"
 
 local signals =
-  { keys = { "file", "title", "mode", "antenna", "rx", "subblock", "value", "frames" } }
+  { keys = text.append({ "antenna", "rx", "subblock", "value", "frames" }, style.keys) }
 
 local KINDS = check.copy(require "imlab.plot.detection")
 for kind, make in pairs(require "imlab.plot.radio") do
   KINDS[kind] = make
 end
+KINDS.errors = require("imlab.plot.errors").figure
 
 signals.kinds = check.sorted_keys(KINDS)
 
@@ -25,9 +28,12 @@ function signals.figure(frame, kind, options)
     or nil
   options.rx = check.integer("rx", options.rx or 1, 1, frame.link.rx)
   local figure = KINDS[kind](Frame.finished(frame), options, frame)
-  figure.title = options.title and check.text("title", options.title) or figure.title
-  figure.caption = ("%s, %g dB, frame %d"):format(frame.link.label, frame.snr, frame.index)
-  return figure
+  figure.caption = ("%s, %s dB, frame %d"):format(
+    frame.link.label,
+    text.number(frame.snr, 4),
+    frame.index
+  )
+  return style.apply(figure, options)
 end
 
 return signals

@@ -94,10 +94,10 @@ end
 function stages.describe(frame, width)
   local all, rows = frame.stages, {}
   local lines = {
-    ("Frame %d of seed %d at %g dB, stage %d of %d: %s"):format(
+    ("Frame %d of seed %d at %s dB, stage %d of %d: %s"):format(
       frame.index,
       frame.seed,
-      frame.snr,
+      text.number(frame.snr, 4),
       check.position(frame.stage, all) or 0,
       #all,
       frame.stage

@@ -124,7 +124,8 @@ local function save(ui)
     or "frame.lua"
   ui.message = ".png .svg .pdf: this view   .json .csv .mat: the sweeps   .lua: link and frame"
   line.ask(ui, "save as: ", default, function(path)
-    local extension = check.extension(path, { "png", "svg", "pdf", "json", "csv", "mat", "lua" })
+    local extension =
+      check.extension(path, text.append({ "json", "csv", "mat", "lua" }, plot.FORMATS))
     if check.position(extension, plot.FORMATS) then
       plot_view(ui, { file = path })
     else

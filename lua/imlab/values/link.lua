@@ -344,11 +344,12 @@ end
 
 --- The links' labels. A label that link:with has handed on to another link gets what differs added.
 ---@param links Link[]
+---@param given string[]? in the place of the links' own
 ---@return string[]
-function Link.distinct_labels(links)
+function Link.distinct_labels(links, given)
   local labels, owners = {}, {}
   for i, link in ipairs(links) do
-    local label = link.label
+    local label = given and given[i] or link.label
     while owners[label] and owners[label] ~= link do
       local key = Link.difference(owners[label], link)
       label = ("%s, %s=%s"):format(label, key, Link.brief(link, key))

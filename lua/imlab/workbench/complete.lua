@@ -16,6 +16,7 @@ local function keys_for(callee)
   if owner == "plot" and check.position(name, require("imlab.plot.signals").kinds) then
     return require("imlab.plot.signals").keys
   end
+  if callee == "plot" then return plots.xy_keys end
   if callee:find(":set$") then return Frame.set_keys end
   return ({
     set = require("imlab.workbench.workspace").set_keys,
@@ -42,6 +43,7 @@ local function strings_after(before)
   for _, parameter in ipairs(native.parameters) do
     if parameter.key == key and parameter.choices then return Link.choices(parameter) end
   end
+  local style = require "imlab.plot.style"
   if callee == "help" then return require("imlab.help").names() end
   if before:find("theory%s*%(") then return native.theory_kinds end
   return ({
@@ -49,6 +51,12 @@ local function strings_after(before)
     show = { "parameters", table.unpack(Frame.signal_names) },
     engine = Link.ENGINES,
     axis = { "snr", "esn0" },
+    preset = style.PRESETS,
+    legend = style.LEGENDS,
+    colour = style.names(style.COLOURS),
+    marker = style.names(style.MARKERS),
+    dash = style.names(style.DASHES),
+    close = require("imlab.plot.window").list(),
     plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
   })[key or callee] or {}
 end

@@ -235,6 +235,7 @@ for _, kind in ipairs {
   "histogram",
   "bit_llr",
   "grid",
+  "errors",
   "channel",
   "waveform",
   "spectrum",
@@ -245,6 +246,12 @@ end
 
 ---@param options table?
 function words.plot.ber(options) last_result():plot(options) end
+
+---@return string[]
+function words.plot.windows() return require("imlab.plot.window").list() end
+
+---@param name string?
+function words.plot.close(name) require("imlab.plot.window").close(name) end
 
 ---@param topic any
 function words.help(topic) print(require("imlab.help").text(topic)) end

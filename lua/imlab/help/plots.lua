@@ -1,0 +1,48 @@
+-- Help on plots. init.lua describes the format.
+local style = require "imlab.plot.style"
+
+---@param list table[]
+---@return string
+local function names(list) return table.concat(style.names(list), ", ") end
+
+return ([[
+== im.plot{...}
+Draws curves and results together, with the options of result:plot. Or draws numbers: im.plot(y),
+im.plot(x, y, options), or im.plot{series, ..., options}. A series has x, y, label, colour, marker,
+dash and style ("line", "points", "both" or "bars"). The options are logy and those of help("style").
+>> im.plot{{y={1, 4, 9}, label="squares"}, {y={1, 8, 27}, label="cubes"}, logy=true}
+== style
+The options that every plot takes:
+
+  file             a .png, .svg or .pdf to write in place of showing the
+                   plot; .tex for pgfplots; .gp for a gnuplot script
+  mode             "window" or "text"; by default a window, given a display
+  window           a name, for a window beside the others
+  title            "" for none
+  xlabel, ylabel   text is shown as it is, and {tex="$x_1^2$"} is typeset
+  xrange, yrange   {from, to}
+  preset           "journal": one column wide, and legible in greyscale
+  size             {width, height} in centimetres
+  font, fontsize   a name, and points
+  legend           "top left" or another corner, "right", "below" or "none";
+                   by default a place where it covers no data
+  styles           for each curve in turn {colour=, marker=, dash=, label=}
+
+A colour is "#rrggbb" or one of COLOURS.
+
+A marker is "none" or one of MARKERS.
+
+A dash is one of DASHES.
+>> r = im.sweep{im.link{}, im.link{rx=4}, snr={0, 5, 10}, plot=false}
+r:plot{file="two.pdf", preset="journal", styles={[2]={colour="black"}}}
+== plot.windows()
+The names of the open windows. Each kind of plot has one, which it reuses unless the option `window`
+names another. A plot of two panels has two.
+>> show(plot.windows())
+== plot.close(name)
+Closes the window of this name, or all of them.
+>> plot.close()
+]]):gsub(
+  "%u+",
+  { COLOURS = names(style.COLOURS), MARKERS = names(style.MARKERS), DASHES = names(style.DASHES) }
+)
