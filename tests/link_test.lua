@@ -283,3 +283,10 @@ t.test("a link prints its basic parameters and its departures, and no other defa
   )
   t.contains(t.run 'show("parameters")', "OFDM\n  nfft=512", "taps=10", "code=none")
 end)
+
+t.test("a table of one's own is named as what keeps n from changing", function()
+  local link = im.link { lut = { { 1, 2 }, { 3, 4 } } }
+  for _, n in ipairs { 1, 3, 5, 8 } do
+    t.fails(function() link:with { n = n } end, "lut is a table for n = 4", 'lut = "auto"')
+  end
+end)

@@ -68,6 +68,17 @@ static void clear_untaken(imlab_link *link) {
         link->mod = 0;
 }
 
+/* Checked before what else n must satisfy, since no other n would do either. */
+static bool check_own_table(const imlab_link *link, imlab_error *error) {
+    const mapping *m = &link->mapping;
+    if (link->lut != CUSTOM || !scheme_takes(link, TAKES_N) || (m->n == link->n && m->k == link->k))
+        return true;
+    return FAIL(error,
+                "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them to "
+                "match, or set lut = \"auto\"",
+                m->n, m->k, link->n, link->k);
+}
+
 static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     const scheme_kind *scheme = link->scheme;
     clear_untaken(link);
@@ -76,6 +87,8 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     link->closing = link->doppler > 0 ? link->training : 0;
     if (!link->symbols)
         link->symbols = link_default_symbols(link);
+    if (!check_own_table(link, error))
+        return false;
     if (scheme_takes(link, TAKES_N) && link->k > link->n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
     if (!resolve_band(link, error))

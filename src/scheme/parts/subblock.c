@@ -4,11 +4,6 @@
 
 bool subblocks_choose_table(imlab_link *link, imlab_error *error) {
     mapping *m = &link->mapping;
-    if (link->lut == CUSTOM && (m->n != link->n || m->k != link->k))
-        return FAIL(error,
-                    "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them "
-                    "to match, or set lut = \"auto\"",
-                    m->n, m->k, link->n, link->k);
     bool have_table =
         link->lut == CUSTOM || (link->lut == LUT_AUTO && mapping_from_paper(m, link->n, link->k));
     return have_table || mapping_combinatorial(m, link->n, link->k, &link->memory, error);
