@@ -1,6 +1,7 @@
 library_sources = files(
   'base/arena.c',
   'base/catalogue.c',
+  'base/common.c',
   'base/error.c',
   'base/fft.c',
   'base/linalg.c',

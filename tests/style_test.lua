@@ -132,20 +132,22 @@ t.test("the waveform shades the prefix and the samples that it copies", function
 end)
 
 t.test("the map of errors has each mistake, and a subblock's weakest subcarrier", function()
-  local frame = im.link { nfft = 16, taps = 2 }:frame { snr = 0 }:run()
-  local h = im.zeros(4, 4, 2, 2) + 1
-  h[3][2][1][2], h[3][2][2][2] = 0.1, { 0, 0.1 }
+  local frame = im.link { nfft = 16, taps = 2, detector = "ml" }:frame { snr = 0 }:run()
+  local h, strength = im.zeros(4, 4, 2, 2), require("imlab.plot.errors").strength
+  for n = 0, 15 do
+    h[n // 4 + 1][n % 4 + 1] = im.eye(2)
+  end
+  h[3][2] = im.array { { 1, 1 }, { 0, 0.1 } }
+  h[4][1] = im.array { { 0.06, 0 }, { 0.08, 1 } }
   frame.h = h
-  t.near(
-    im.array(require("imlab.plot.errors").strength(frame)),
-    { { 0, 0, 0, 0 }, { 0, 0, -20, 0 } },
-    1e-9
-  )
+  t.near(im.array((strength(frame))), { { 0, 0, 0, -20 }, { 0, 0, 0, 0 } }, 1e-9)
   local series = signals.figure(frame, "errors").series
   t.equal(
     { series[1].x, series[1].y, #series[5].x + #series[6].x },
-    { { 3 }, { 2 }, #frame.mistakes }
+    { { 4 }, { 1 }, #frame.mistakes }
   )
+  frame.detector = "zf" -- which leaves of a column its distance from the other
+  t.near(im.array((strength(frame)))[2], { 0, 0, -20, 10 * math.log(0.36, 10) }, 1e-9)
 end)
 
 local function words_in(pdf) return (t.succeeds("pdftotext -layout " .. pdf .. " -")) end

@@ -22,6 +22,14 @@ function Terminal.open(command, width, height)
   return self
 end
 
+--- The full-screen view, which leaves the terminal's settings in the files "before" and "after".
+function Terminal.open_tui(environment, width, height)
+  local command = "stty -g >before; %s %s --tui; echo status $?; stty -g >after"
+  local terminal = Terminal.open(command:format(environment or "", t.program), width, height)
+  terminal:expect("? help")
+  return terminal
+end
+
 function Terminal:__close() self:tmux("kill-server") end
 
 function Terminal:screen(with_styles)
@@ -42,6 +50,23 @@ function Terminal:paste(text, unmarked)
   self:tmux("load-buffer " .. t.write("pasted.txt", text))
   self:tmux("paste-buffer" .. (unmarked and "" or " -p"))
   return self
+end
+
+--- The column and row, from 1, of the first match of a pattern at or below a row.
+function Terminal:find(pattern, from_row)
+  local row = 0
+  for line in self:screen():gmatch("(.-)\n") do
+    row = row + 1
+    local at = row >= (from_row or 1) and line:find(pattern)
+    if at then return utf8.len(line:sub(1, at - 1)) + 1, row end
+  end
+  error(pattern .. " is not in\n" .. self:screen(), 2)
+end
+
+--- Presses and releases a button: 0 is the left one, and 64 and 65 turn the wheel.
+function Terminal:click(column, row, button)
+  local report = ("\27[<%d;%d;%d"):format(button or 0, column, row)
+  return self:write(report .. "M" .. (button and "" or report .. "m"))
 end
 
 --- Waits until all the texts are on the screen, and returns it.

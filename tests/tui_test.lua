@@ -4,18 +4,7 @@ local Terminal = require "terminal"
 
 local BRAILLE = "\226[\160-\163]"
 
-local function open(environment, width, height)
-  local terminal = Terminal.open(
-    ("stty -g >before; %s %s --tui; echo status $?; stty -g >after"):format(
-      environment or "",
-      t.program
-    ),
-    width,
-    height
-  )
-  terminal:expect("? help")
-  return terminal
-end
+local open = Terminal.open_tui
 
 t.test("stepping lights the stage and shows its signal", function()
   local terminal <close> = open()
@@ -24,8 +13,8 @@ t.test("stepping lights the stage and shows its signal", function()
     "1.87 bit/s/Hz",
     "N0F 0.0535",
     "snr=10",
-    "code=none",
-    "bits>map>"
+    "bits → map → interleave → ifft → prefix → channel",
+    "demap ← detect ← deinterleave ← fft ← unprefix ← noise"
   )
   terminal:press("n n"):expect("[map]", "# active")
   terminal:press("n n n"):expect("[prefix]", "Waveform: sent")
@@ -41,7 +30,7 @@ t.test("every view draws, for a plain and for a fully loaded link", function()
     "set{}",
     "set{scheme='alamouti', channel='eva', doppler=300, estimator='lmmse', code='conv-1/2', nfft=64}",
   } do
-    terminal:type(":" .. setup):expect("[8 output]")
+    terminal:type(":" .. setup):expect("─ 8 output ─")
     for key, words in pairs {
       ["2"] = "After equalising",
       ["3"] = "antenna 1, subblock 1",
@@ -49,6 +38,7 @@ t.test("every view draws, for a plain and for a fully loaded link", function()
       ["5"] = "Taps",
       ["6"] = "indices",
       ["7"] = "Press s",
+      ["9"] = "weakest subcarrier after the filter",
       ["?"] = "next frame with an error",
     } do
       terminal:press(key):expect(words)
@@ -60,7 +50,7 @@ end)
 t.test("every view draws for a word of all antennas and for a codebook", function()
   local terminal <close> = open()
   for _, scheme in ipairs { "'sm', tx=4", "im.codebook{{1, 0}, {0, 1}}" } do
-    terminal:type(":set{scheme=" .. scheme .. "}"):expect("[8 output]")
+    terminal:type(":set{scheme=" .. scheme .. "}"):expect("─ 8 output ─")
     terminal:press("r a 1 b"):expect("[detect]")
     for key, words in pairs { ["3"] = "subblock 1, ml", ["4"] = "sent 0", ["6"] = "minimum distance" } do
       terminal:press(key):expect(words)
@@ -97,7 +87,7 @@ t.test("parameters and table rows are edited in place, and bad values are refuse
   terminal:press("9 9 Enter"):expect("tx = 99 is not allowed", "tx=3")
   terminal:press("e 6 Down Enter"):expect("row 2 = 2 4")
   terminal:press("C-u"):type("1 3"):expect("row 2 repeats row 1")
-  terminal:press("Enter C-u"):type("3 4"):expect("[3 4]", "lut=own")
+  terminal:press("Enter C-u"):type("3 4"):expect("[3 4]", "own table")
   terminal:press("q"):expect("imlab>")
   terminal:type("print(current.link.tx, current.link.table[2][1])"):expect("3       3")
 end)
@@ -109,13 +99,11 @@ t.test("keys work while a sweep runs, and s stops it", function()
     :expect("% done", "Bit error rate")
   terminal:press("1 n"):expect("[bits]", "% done")
   terminal:press("s"):expect("swept 2")
-  terminal
-    :press("e Right Right Right Right Down e s")
-    :expect("the sweep is done", "o 2x2 IM", "* 2x1 IM")
+  terminal:press("e Right Right Right Right Down e s"):expect("the sweep is done", "o 2x2", "* 2x1")
   terminal:press("w Enter"):expect("saved sweep.json")
   t.equal(#im.load("sweep.json"), 2)
   terminal:press("w C-u"):type("view.svg"):expect("saved view.svg")
-  t.contains(t.read("view.svg"), "2x1 IM")
+  t.contains(t.read("view.svg"), "2x1", "IM (4,2) BPSK")
 end)
 
 t.test("the Lua line has history and completion, and its output scrolls", function()
@@ -137,8 +125,8 @@ t.test("it follows resizing, also after readline, and says when it is too small"
   terminal:type("tui()"):expect("? help")
   terminal:type(":1 + 1"):tmux("resize-window -x 60 -y 20")
   terminal:expect("too small: 60x20")
-  terminal:tmux("resize-window -x 120 -y 40")
-  local _, rows = terminal:expect("bits>map>interleave>"):gsub("\n", "")
+  terminal:tmux("resize-window -x 140 -y 40")
+  local _, rows = terminal:expect("│ bits │→│ map │"):gsub("\n", "")
   t.equal(rows, 40)
   t.contains(terminal:screen():match("[^\n]*\n$"), "? help")
 end)
@@ -178,6 +166,7 @@ for name, leave in pairs {
     terminal:press("C-c"):expect("imlab>")
     terminal:press("C-d"):expect("status 0")
   end,
+  exit = function(terminal) terminal:type(":exit"):expect("status 0") end,
   ["os.exit"] = function(terminal) terminal:type(":os.exit(3)"):expect("status 3") end,
   ["an error"] = function(terminal)
     terminal
@@ -196,7 +185,10 @@ for name, leave in pairs {
     leave(terminal)
     t.eventually(function() return t.exists("after") and t.read("after") ~= "" end)
     t.equal(t.read("after"), t.read("before"))
-    t.equal(terminal:tmux("display -p '#{alternate_on} #{cursor_flag}'"), "0 1\n")
+    t.equal(
+      terminal:tmux("display -p '#{alternate_on} #{cursor_flag} #{mouse_any_flag}'"),
+      "0 1 0\n"
+    )
   end)
 end
 

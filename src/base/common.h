@@ -18,11 +18,19 @@ typedef double complex cplx;
 #define COPY(to, from, count) memcpy(to, from, (size_t)(count) * sizeof *(to))
 #define ZERO(to, count) memset(to, 0, (size_t)(count) * sizeof *(to))
 
-/* Long computations poll this flag and give up once it is set. It may be NULL. */
+/* Long computations poll this flag and give up once it is positive. It may be NULL.
+ * A host that sets it to CANCEL_PAUSE gets a call of cancel_pause, and the work then goes on. */
 typedef const atomic_int *cancel_flag;
+enum { CANCEL_PAUSE = -1 };
+extern void (*cancel_pause)(void);
 
 static inline bool cancelled(cancel_flag flag) {
-    return flag && atomic_load_explicit(flag, memory_order_relaxed);
+    int state = flag ? atomic_load_explicit(flag, memory_order_relaxed) : 0;
+    if (__builtin_expect(state == CANCEL_PAUSE, 0)) {
+        cancel_pause();
+        state = atomic_load(flag);
+    }
+    return state > 0;
 }
 
 static inline cplx complex_of(double re, double im) {

@@ -75,12 +75,18 @@ const kernel_set *kernels_check(lua_State *L, int index);
 /* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
 void user_detector_bind(lua_State *L, user_detector *user);
 
-/* interrupt.c: the number of the signal that asked the work to stop, or 0. */
+/* interrupt.c: the cancel_flag of all work on the main thread. */
 extern atomic_int interrupt_signal;
+/* The number of the signal that has asked the work to stop, or 0. */
+int interrupt_pending(void);
 /* Raises "interrupted" if a signal has come and users' code is running. */
 void interrupt_check(lua_State *L);
 /* Safe in a signal handler. */
 void interrupt_request(lua_State *L, int signal);
+/* Takes the function on top of the stack, which each pause then calls. */
+void interrupt_set_pause(lua_State *L);
+/* Safe in a signal handler, once there is that function. */
+void interrupt_request_pause(lua_State *L);
 /* Makes Lua code on this thread stop at an interrupt, also while the caller is shielded. */
 void interrupt_watch(lua_State *thread);
 

@@ -21,7 +21,7 @@ typedef struct {
 
 /* The other ranks cannot know that a script caught the error, and would wait for ever. */
 static void check_together(lua_State *L, bool ok, const imlab_error *error) {
-    if (!ok && bound_cluster && !atomic_load(&interrupt_signal)) {
+    if (!ok && bound_cluster && !interrupt_pending()) {
         fprintf(stderr, "imlab: rank %d: %s\n", bound_cluster->rank, error->message);
         fflush(stdout);
         _exit(1);

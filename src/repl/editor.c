@@ -123,7 +123,7 @@ static int read_line(lua_State *L) {
     rl_reset_screen_size();
     rl_callback_handler_install(luaL_checkstring(L, 1), on_line);
     signals_defer_suspend(true);
-    while (!editor.finished && !atomic_load(&interrupt_signal)) {
+    while (!editor.finished && !interrupt_pending()) {
         if (signals_wait_for_input(STDIN_FILENO, -1))
             rl_callback_read_char();
         if (signals_take(SIGWINCH))

@@ -1,5 +1,6 @@
 #include "repl/signals.h"
 
+#include "base/clock.h"
 #include "bind/bind.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -22,9 +23,11 @@ static void on_signal(int number) {
         pthread_kill(main_thread, number);
         return;
     }
-    int pending = atomic_load(&interrupt_signal);
+    int pending = interrupt_pending();
     if (number == SIGWINCH || number == SIGTSTP)
         atomic_store(number == SIGWINCH ? &resized : &suspended, 1);
+    else if (interrupted_state && number == SIGRTMIN)
+        interrupt_request_pause(interrupted_state);
     else if (interrupted_state && (!pending || pending == SIGINT))
         interrupt_request(interrupted_state, number);
     if (number == SIGTERM || number == SIGHUP)
@@ -36,7 +39,7 @@ static void on_signal(int number) {
 
 static void handle(int number, void (*handler)(int)) {
     /* Interrupts break a blocking read, so that a script waiting for input ends too. */
-    bool harmless = number == SIGWINCH || number == SIGTSTP;
+    bool harmless = number == SIGWINCH || number == SIGTSTP || number == SIGRTMIN;
     struct sigaction action = {.sa_handler = handler, .sa_flags = harmless ? SA_RESTART : 0};
     sigaction(number, &action, NULL);
 }
@@ -60,6 +63,19 @@ void signals_detach(void) {
 
 void signals_defer_suspend(bool defer) {
     handle(SIGTSTP, defer ? on_signal : SIG_DFL);
+}
+
+void signals_pause_every(double seconds) {
+    static timer_t timer;
+    static bool has_timer;
+    if (!has_timer) {
+        handle(SIGRTMIN, on_signal);
+        struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
+        has_timer = timer_create(CLOCK_MONOTONIC, &event, &timer) == 0;
+    }
+    if (has_timer)
+        timer_settime(timer, 0, &(struct itimerspec){timespec_of(seconds), timespec_of(seconds)},
+                      NULL);
 }
 
 bool signals_take(int number) {

@@ -14,6 +14,9 @@ void signals_detach(void);
 /* Whether Ctrl-Z is only noted, for a caller that must restore the terminal first. */
 void signals_defer_suspend(bool defer);
 
+/* Asks the running work for a pause this often, or with 0 no more. */
+void signals_pause_every(double seconds);
+
 /* Whether SIGWINCH or SIGTSTP has come since the last call. */
 bool signals_take(int number);
 

@@ -12,6 +12,16 @@
 
 enum { ESCAPE_MILLISECONDS = 20, COLOURS = 7 };
 
+/* Keys that Lua reads on from. Both forms of mouse report are taken, whichever terminfo names: the
+ * newer has no limit on columns, and a terminal that lacks it sends the older. */
+static const struct {
+    const char *sequence, *name;
+} own_keys[] = {{"\033[<", "MOUSE"},
+                {"\033[M", "OLD_MOUSE"},
+                {"\033[200~", "PASTE"},
+                {"\033[201~", "PASTE_END"}};
+enum { FIRST_OWN_KEY = 2000 };
+
 /* While the screen is open, standard output and error go to a file in memory, where the Lua line's
  * output can be read back. ncurses has its own descriptor for the terminal. */
 static struct {
@@ -27,6 +37,12 @@ static void fit_to_terminal(void) {
     clearok(curscr, TRUE);
 }
 
+/* Whether the terminal reports the mouse, and marks pasted text. */
+static void ask_for_reports(bool on) {
+    char state = on ? 'h' : 'l';
+    dprintf(screen.terminal, "\033[?1000%c\033[?1006%c\033[?2004%c", state, state, state);
+}
+
 static bool start_curses(void) {
     screen.terminal = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
     FILE *terminal = fdopen(screen.terminal, "w");
@@ -40,6 +56,10 @@ static bool start_curses(void) {
     noecho();
     nonl();
     keypad(stdscr, TRUE);
+    for (int i = 0; i < LENGTH(own_keys); i++) {
+        define_key(own_keys[i].sequence, 0);
+        define_key(own_keys[i].sequence, FIRST_OWN_KEY + i);
+    }
     nodelay(stdscr, TRUE);
     set_escdelay(ESCAPE_MILLISECONDS);
     if (has_colors() && start_color() == OK && use_default_colors() == OK)
@@ -48,7 +68,10 @@ static bool start_curses(void) {
     return true;
 }
 
+/* enter(the function for pauses) */
 static int enter(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TFUNCTION);
+    lua_settop(L, 1);
     if (screen.open)
         raise_error(L, "the full-screen view is already open");
     fflush(NULL);
@@ -59,6 +82,8 @@ static int enter(lua_State *L) {
     }
     refresh();
     fit_to_terminal();
+    ask_for_reports(true);
+    interrupt_set_pause(L);
     screen.open = true;
     screen.errors = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3);
     screen.captured = memfd_create("output", MFD_CLOEXEC);
@@ -71,7 +96,9 @@ void screen_restore(void) {
     if (!screen.open)
         return;
     screen.open = false;
+    signals_pause_every(0);
     fflush(NULL);
+    ask_for_reports(false);
     endwin();
     dup2(screen.terminal, STDOUT_FILENO);
     dup2(screen.errors, STDERR_FILENO);
@@ -147,7 +174,9 @@ static int draw(lua_State *L) {
 }
 
 static int push_key(lua_State *L, int key) {
-    if (key >= KEY_MIN)
+    if (key >= FIRST_OWN_KEY && key < FIRST_OWN_KEY + LENGTH(own_keys))
+        lua_pushstring(L, own_keys[key - FIRST_OWN_KEY].name);
+    else if (key >= KEY_MIN)
         lua_pushstring(L, keyname(key));
     else
         lua_pushlstring(L, &(char){(char)key}, 1);
@@ -167,14 +196,29 @@ static int next_key(lua_State *L) {
         return push_key(L, key);
     bool suspend = signals_take(SIGTSTP);
     if (suspend) {
+        ask_for_reports(false);
         endwin();
         signals_obey(SIGTSTP);
         refresh();
+        ask_for_reports(true);
     }
     if (!signals_take(SIGWINCH) && !suspend)
         return 0;
     fit_to_terminal();
     return push_key(L, KEY_RESIZE);
+}
+
+static int pause_every(lua_State *L) {
+    check_open(L);
+    signals_pause_every(fmax(0, fmin(luaL_checknumber(L, 1), 60)));
+    return 0;
+}
+
+/* Stops the running work as Ctrl-C does. */
+static int interrupt(lua_State *L) {
+    check_open(L);
+    raise(SIGINT);
+    return 0;
 }
 
 int open_screen(lua_State *L) {
@@ -184,6 +228,8 @@ int open_screen(lua_State *L) {
                                          {"draw", draw},
                                          {"key", next_key},
                                          {"take_output", take_output},
+                                         {"pause_every", pause_every},
+                                         {"interrupt", interrupt},
                                          {0}};
     luaL_newlib(L, functions);
     return 1;

@@ -65,8 +65,9 @@ One antenna's bit LLRs, with the wrong signs marked.
 Which subcarriers are active in each subblock, with the errors marked.
 >> plot.grid()
 == plot.errors{...}
-The wrong subblocks on a map of antennas against subblocks. Its shade is the power of a subblock's
-weakest subcarrier in the receiver's H, as a mean over the receive antennas.
+The wrong subblocks on a map of antennas against subblocks. Its shade is the channel's power on a
+subblock's weakest subcarrier. Under a built-in detector with a filter, that is what the filter
+leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive antennas.
 >> plot.errors()
 == plot.channel{antenna=, rx=}
 One antenna pair's response and taps, and the receiver's estimate if it has one.

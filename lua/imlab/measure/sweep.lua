@@ -1,7 +1,6 @@
 -- Sweeps: checking the request, and seeing the job through to its end.
 local native = require "imlab.native"
 local Detector = require "imlab.values.detector"
-local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local result = require "imlab.values.result"
@@ -48,6 +47,7 @@ end
 ---@field stop table
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
+---@field after integer? the frame from which a search goes on
 ---@field fingerprints table<integer, string> of users' detectors, as they were at the start
 
 ---@param options table
@@ -278,27 +278,30 @@ end
 ---@return Job
 function sweep.start_search(frame)
   local stop = { frame_errors = 1, seconds = SEARCH_SECONDS }
-  return launch(
-    { links = { frame.link }, snr = { frame.snr }, seed = frame.seed, engine = "fast", stop = stop },
-    { { frames = frame.index } }
-  )
+  return launch({
+    links = { frame.link },
+    snr = { frame.snr },
+    seed = frame.seed,
+    engine = "fast",
+    stop = stop,
+    after = frame.index,
+  }, { { frames = frame.index } })
 end
 
+--- The number of the frame that a search has found.
 ---@param search Job
----@param frame Frame
----@return Frame
-function sweep.open_found(search, frame)
+---@return integer
+function sweep.found(search)
   local point = search.handle:read()[1][1]
   if not point.failing[1] then
     if search.interrupted then check.fail("interrupted") end
     check.fail(
       "the next %d frames have no error at %g dB; lower snr",
-      point.frames - frame.index,
-      frame.snr
+      point.frames - search.plan.after,
+      search.plan.snr[1]
     )
   end
-  Frame.rebuild(Frame.state(frame), { index = point.failing[1], pins = {} }, #native.stages)
-  return frame
+  return point.failing[1]
 end
 
 return sweep

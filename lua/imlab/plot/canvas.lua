@@ -88,6 +88,26 @@ function Grid:shade(series, x, y)
   end
 end
 
+--- A histogram's bar. Cells are too coarse for two side by side, so each fills its bin, and a cell
+--- that both cover has a shade between theirs.
+---@param series Series
+---@param x number the middle of the bin
+---@param top number
+function Grid:bin(series, x, top)
+  local own = canvas.mark(series)
+  for column = math.ceil(self.x(x - series.width) / 2), math.ceil(self.x(x + series.width) / 2) - 1 do
+    for row = (top + 0.5) // 4, self.rows - 1 do
+      local earlier = self.marks[row * self.columns + column]
+      self:put(
+        2 * column,
+        4 * row,
+        style.ansi(series),
+        earlier and earlier ~= own and SHADES[4] or own
+      )
+    end
+  end
+end
+
 ---@param series Series
 function Grid:draw_lines(series)
   local kind, colour = series.style, style.ansi(series)
@@ -95,6 +115,8 @@ function Grid:draw_lines(series)
     local px, py = self.x(x), self.y(series.y[i])
     if kind == "tiles" then
       self:shade(series, x, series.y[i])
+    elseif series.bin_offset then
+      self:bin(series, x - series.bin_offset, py)
     elseif kind == "bars" then
       local half = math.max(0, math.min((self.x(x + (series.width or 0.6) / 2) - px) - 0.5, 10))
       for across = -half, half do
@@ -112,7 +134,7 @@ end
 function Grid:draw_points(series)
   local mark, colour = canvas.mark(series), style.ansi(series)
   local is_line = series.style == "line" or series.style == "dashed"
-  for i = 1, series.style == "tiles" and 0 or #series.x, is_line and #series.x // 24 + 1 or 1 do
+  for i = 1, (series.style == "tiles" or series.bin_offset) and 0 or #series.x, is_line and #series.x // 24 + 1 or 1 do
     local cell, tag =
       self:put(self.x(series.x[i]), self.y(series.y[i]), colour, mark),
       series.tags and series.tags[i]

@@ -221,9 +221,12 @@ local function histogram(groups, labels, name)
       counts[x // width] = (counts[x // width] or 0) + 1
     end
     series[which] = new_series(labels[which], "bars", which)
-    series[which].width, beyond = width / 2, beyond + #group
+    series[which].width, series[which].bin_offset = width / 2, (which - 1.5) * width / 2
+    beyond = beyond + #group
     for bin = first, last do
-      if counts[bin] then add(series[which], (bin - 0.25 + which / 2) * width, counts[bin]) end
+      if counts[bin] then
+        add(series[which], (bin + 0.5) * width + series[which].bin_offset, counts[bin])
+      end
       beyond = beyond - (counts[bin] or 0)
     end
   end

@@ -1,7 +1,9 @@
 -- A frame's errors on a map of antennas against subblocks, with the channel's strength under them.
 local native = require "imlab.native"
+local Link = require "imlab.values.link"
 local explain = require "imlab.reports.explain"
 local parts = require "imlab.plot.series"
+local text = require "imlab.util.text"
 
 local errors = {}
 
@@ -13,28 +15,52 @@ local LEVELS = {
   { below = math.huge, shade = 0.07, label = "above 0 dB" },
 }
 
---- By antenna and subblock: the power of the subblock's weakest subcarrier in the receiver's H, as a
---- mean over the receive antennas, in dB.
+--- A function from an antenna and a subcarrier, counted from 0 through the frame, to its power.
+--- With several antennas, a filter loses most where their channels are alike, which H alone hides.
+---@param frame Frame
+---@return fun(t: integer, n: integer): number
+---@return string what it is
+local function power_of(frame)
+  local link = frame.link
+  local tx, each = link.tx, link.subblocks * link.n
+  if frame.gain and frame.variance and link.streams == link.tx and not Link.own_detector(link) then
+    local gain, variance, n0 =
+      native.parts(frame.gain), native.parts(frame.variance), frame.detector_n0
+    return function(t, n)
+      local i = (t - 1) * each + n + 1
+      return n0 * gain[i] ^ 2 / math.max(variance[i], 1e-300)
+    end,
+      "after the filter"
+  end
+  local power, rows = native.parts(frame.h:abs2()), frame.h.shape[3]
+  return function(t, n)
+    local sum = 0
+    for r = 0, rows - 1 do
+      sum = sum + power[(n * rows + r) * tx + t]
+    end
+    return sum
+  end,
+    "over all rx"
+end
+
+--- By antenna and subblock, the channel's power on the weakest subcarrier in dB, and where it is taken.
 ---@param frame Frame that has run to its end
 ---@return number[][]
+---@return string
 function errors.strength(frame)
-  local link, power, strength = frame.link, native.parts(frame.h:abs2()), {}
-  local rows = frame.h.shape[3]
+  local link, strength, power, where = frame.link, {}, power_of(frame)
+  local size = link.n
   for t = 1, link.tx do
     strength[t] = {}
     for g = 1, link.subblocks do
       local weakest = math.huge
-      for n = (g - 1) * link.n, g * link.n - 1 do
-        local sum = 0
-        for r = 0, rows - 1 do
-          sum = sum + power[(n * rows + r) * link.tx + t]
-        end
-        weakest = math.min(weakest, sum / rows)
+      for n = (g - 1) * size, g * size - 1 do
+        weakest = math.min(weakest, power(t, n))
       end
       strength[t][g] = 10 * math.log(weakest, 10)
     end
   end
-  return strength
+  return strength, where
 end
 
 --- By antenna and subblock, its mistake. A word that all antennas send is wrong on all of them.
@@ -52,10 +78,21 @@ function errors.by_place(frame)
   return map
 end
 
+--- A subblock in a terminal: I for a wrong index, S for a wrong symbol, or a dot.
+---@param mistake table?
+---@param is_selected boolean
+---@return string
+function errors.letter(mistake, is_selected)
+  local letter = not mistake and "." or mistake.in_index and "I" or "S"
+  if is_selected then return text.styled(letter, text.REVERSE) end
+  return mistake and text.styled(text.coloured(letter, text.RED), text.BOLD)
+    or text.styled(letter, text.DIM)
+end
+
 ---@param frame Frame
 ---@return Figure
 function errors.figure(frame)
-  local strength, wrong, series = errors.strength(frame), errors.by_place(frame), {}
+  local wrong, series, strength, where = errors.by_place(frame), {}, errors.strength(frame)
   local shown = math.min(frame.link.subblocks, MOST_SUBBLOCKS)
   for i, level in ipairs(LEVELS) do
     series[i] = parts.new_tiles(level.label, parts.BLUE, level.shade, 1, 0.8)
@@ -74,7 +111,7 @@ function errors.figure(frame)
   end
   table.move({ in_index, in_symbol }, 1, 2, #series + 1, series)
   return {
-    title = "Errors, and the power of each subblock's weakest subcarrier",
+    title = "Errors, and the weakest subcarrier's power " .. where,
     xlabel = shown < frame.link.subblocks and ("Subblock (the first %d)"):format(shown)
       or "Subblock",
     ylabel = "Transmit antenna",

@@ -28,6 +28,7 @@ local window = require "imlab.plot.window"
 ---@field number integer? chooses a curve's character in text
 ---@field follows boolean? it belongs to another series, and has no style of its own
 ---@field width number? of bars and tiles
+---@field bin_offset number? of a histogram's bars, from the middle of their bins
 ---@field height number? of tiles
 ---@field shade number? of tiles, from 0 to 1
 
@@ -162,7 +163,7 @@ function plot.follow(frame)
   for _, view in pairs(following) do
     view.state = Frame.state(frame)
   end
-  Frame.on_change(Frame.state(frame))
+  if not Frame.state(frame).owed then Frame.on_change(Frame.state(frame)) end
 end
 
 ---@param state table

@@ -68,7 +68,7 @@ end
 
 ---@param frame Frame
 ---@return string
-local function verdict(frame)
+function stages.verdict(frame)
   if frame.link.code ~= "none" then
     return ("%d of %d information bits wrong; before the decoder, %d index and %d symbol bits."):format(
       frame.errors,
@@ -115,7 +115,7 @@ function stages.describe(frame, width)
   if #overwritten > 0 then
     lines[#lines + 1] = "  * overwritten: " .. table.concat(overwritten, ", ")
   end
-  if frame.done then lines[#lines + 1] = "  " .. verdict(frame) end
+  if frame.done then lines[#lines + 1] = "  " .. stages.verdict(frame) end
   return lines
 end
 

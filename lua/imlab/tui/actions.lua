@@ -1,108 +1,49 @@
 -- What the keys do. This one list also makes the help screen and the manual's table.
-local Link = require "imlab.values.link"
+local native = require "imlab.native"
 local check = require "imlab.util.check"
 local command = require "imlab.workbench.command"
+local focus = require "imlab.tui.focus"
+local frames = require "imlab.tui.frames"
 local im = require "imlab.im"
 local jobs = require "imlab.tui.jobs"
 local line = require "imlab.tui.line"
+local log = require "imlab.tui.log"
+local panes = require "imlab.tui.panes"
 local parameters = require "imlab.tui.parameters"
+local play = require "imlab.tui.play"
 local plot = require "imlab.plot"
 local prompt = require "imlab.workbench.prompt"
+local scope = require "imlab.workbench.scope"
 local text = require "imlab.util.text"
 local views = require "imlab.tui.views"
 local workspace = require "imlab.workbench.workspace"
-local Frame = require "imlab.values.frame"
 
 local actions = {}
 
 local PAGE = 10
 
 ---@param ui Ui
----@param name string
-local function open_view(ui, name)
-  ui.previous_view, ui.view, ui.scroll = ui.view, name, 0
+---@param key string
+local function turn_view(ui, key)
+  local now = check.position(ui.view, views.order) or 0
+  focus.open(ui, views.order[(now - 1 + (key == "\t" and 1 or -1)) % #views.order + 1])
 end
 
 ---@param ui Ui
----@param direction integer
-local function turn_view(ui, direction)
-  open_view(
-    ui,
-    views.order[((check.position(ui.view, views.order) or 0) - 1 + direction) % #views.order + 1]
-  )
-end
-
----@param ui Ui
----@param direction integer
-local function move(ui, direction)
-  if ui.view == "table" then
-    ui.row = ui.row + direction
-  elseif ui.view == "output" or ui.view == "sweep" or ui.view == "help" then
-    ui.scroll = ui.scroll - direction
-  else
-    ui.subblock = (ui.subblock - 1 + direction) % workspace.current.link.subblocks + 1
-  end
-end
-
----@param ui Ui
----@param direction integer
-local function page(ui, direction)
-  if ui.view == "table" then
-    ui.row = ui.row + PAGE * direction
-  else
-    ui.scroll = ui.scroll - PAGE * direction
-  end
-end
-
---- Selects the wrong subblock after the selected one, or with `first` the frame's first.
----@param ui Ui
----@param first boolean?
-local function select_mistake(ui, first)
-  local mistakes = Frame.finished(workspace.frame()).mistakes
-  local chosen = mistakes[1]
-    or check.fail("this frame has no wrong subblock; F finds a frame that has")
-  for i = first and 0 or #mistakes, 1, -1 do
-    local mistake = mistakes[i]
-    if
-      mistake.subblock > ui.subblock
-      or mistake.subblock == ui.subblock and mistake.antenna > ui.antenna
-    then
-      chosen = mistake
-    end
-  end
-  ui.antenna, ui.subblock = chosen.antenna, chosen.subblock
-  open_view(ui, "subblocks")
-end
-
----@param ui Ui
-local function find_error(ui)
-  if ui.job then check.fail("a sweep is running; s stops it") end
-  jobs.start_search(ui, function() select_mistake(ui, true) end)
-end
-
----@param ui Ui
-local function edit_row(ui)
-  if ui.view ~= "table" then return end
-  if not Link.state(workspace.current.link).info.takes.lut then
-    check.fail("this scheme has no look-up table to edit")
-  end
-  local lut, row = workspace.current.link.table, ui.row
-  line.ask(ui, ("row %d = "):format(row), table.concat(lut[row], " "), function(typed)
-    local indices = {}
-    for word in typed:gmatch("[^%s,{}%[%]]+") do
-      indices[#indices + 1] = tonumber(word) or word
-    end
-    lut[row] = indices
-    workspace.set { lut = lut }
-  end)
+---@param key string
+local function page(ui, key)
+  local direction = key == "KEY_NPAGE" and 1 or -1
+  if views[ui.view].page then return views[ui.view].page(ui, direction) end
+  ui.scroll[ui.view] = (ui.scroll[ui.view] or 0) + PAGE * direction
 end
 
 ---@param ui Ui
 ---@param options table
 local function plot_view(ui, options)
   if ui.view == "sweep" then return jobs.shown(ui):plot(options) end
+  frames.catch_up()
   local kind = (views[ui.view].plot or check.fail("the %s view has no plot", ui.view))()
-  for key, selected in pairs(views.selection(ui)) do
+  for key, selected in pairs(focus.plot_options(ui)) do
     options[key] = selected
   end
   workspace.frame():plot(kind, options)
@@ -122,44 +63,56 @@ local function save(ui)
   local default = ui.view == "sweep" and "sweep.json"
     or views[ui.view].plot and ui.view:lower() .. ".png"
     or "frame.lua"
-  ui.message = ".png .svg .pdf: this view   .json .csv .mat: the sweeps   .lua: link and frame"
+  ui.message = ".png .svg .pdf .tex .gp: this view; .json .csv .mat: the sweeps; .lua: the frame"
   line.ask(ui, "save as: ", default, function(path)
     local extension =
       check.extension(path, text.append({ "json", "csv", "mat", "lua" }, plot.FORMATS))
     if check.position(extension, plot.FORMATS) then
       plot_view(ui, { file = path })
+    elseif extension == "lua" then
+      frames.catch_up()
+      im.save(path, workspace.frame())
     else
-      im.save(path, extension == "lua" and workspace.frame() or jobs.shown(ui))
+      im.save(path, jobs.shown(ui))
     end
     print("saved " .. path)
-  end)
+  end, "file")
 end
 
+--- Runs what is typed or pasted, command by command. `earlier` is the beginning of the first.
 ---@param ui Ui
 ---@param earlier string?
-local function lua_line(ui, earlier)
+function actions.lua_line(ui, earlier)
   line.ask(ui, earlier and ".. " or ":", "", function(typed)
-    prompt.accept(typed)
-    local whole = earlier and earlier .. "\n" .. typed or typed
-    local chunk, problem, incomplete = command.compile(whole)
-    ui.log[#ui.log + 1] = (earlier and ".. " or ": ") .. text.safe(typed)
-    if chunk then
-      command.execute(whole, chunk)
-    elseif incomplete then
-      lua_line(ui, whole)
-    else
-      command.complain(problem)
+    local lines, logged = prompt.accept(typed), earlier and #text.lines(earlier .. "\n") or 0
+    lines[1] = (earlier and earlier .. "\n" or "") .. lines[1]
+    local is_block = lines[2] ~= nil
+    while lines[1] and not ui.leaving do
+      local whole, chunk, problem, incomplete = command.take(lines)
+      for i, part in ipairs(text.lines(whole .. "\n")) do
+        if i > logged then ui.log[#ui.log + 1] = (i > 1 and ".. " or ": ") .. text.safe(part) end
+      end
+      if incomplete and not chunk then return actions.lua_line(ui, whole) end
+      if not chunk then command.complain(problem) end
+      if chunk then frames.catch_up() end
+      if chunk and select(2, native.protect(false, nil, command.execute, whole, chunk)) then
+        lines = {}
+      end
+      log.collect(ui)
+      logged, ui.leaving = 0, ui.leaving or scope.leaving
     end
-  end)
+    if is_block then focus.open(ui, "output") end
+  end, "lua")
 end
 
 ---@param keys string[]
 ---@param shown string
 ---@param help string
+---@param cost string as in work.lua
 ---@param run fun(ui: Ui, key: string)
 ---@return table
-local function action(keys, shown, help, run)
-  return { keys = keys, shown = shown, help = help, run = run }
+local function action(keys, shown, help, cost, run)
+  return { keys = keys, shown = shown, help = help, cost = cost, run = run }
 end
 
 actions.list = {
@@ -167,87 +120,100 @@ actions.list = {
     { "n", " ", "KEY_RIGHT" },
     "n Right",
     "run the next stage",
-    function() workspace.frame():step() end
+    "change",
+    function() frames.step(1) end
   ),
-  action({ "b", "KEY_LEFT" }, "b Left", "go back a stage", function() workspace.frame():back() end),
-  action({ "r" }, "r", "run to the end", function() workspace.frame():run() end),
-  action({ "f" }, "f", "next frame", function() workspace.frame():next() end),
-  action({ "F" }, "F", "next frame with an error", find_error),
-  action({ "x" }, "x", "next wrong subblock", function(ui) select_mistake(ui) end),
+  action(
+    { "b", "KEY_LEFT" },
+    "b Left",
+    "go back a stage",
+    "change",
+    function() frames.step(-1) end
+  ),
+  action({ "r" }, "r", "run to the end", "change", function() frames.go_to(nil) end),
+  action({ "f" }, "f", "next frame", "change", frames.next),
+  action({ "F" }, "F", "next frame with an error", "work", jobs.start_search),
+  action({ "p" }, "p", "play, with a running BER", "change", play.toggle),
+  action({ "x" }, "x", "next wrong subblock", "look", function(ui)
+    ui.wanted_mistakes[#ui.wanted_mistakes + 1], ui.tally.is_playing = "next", false
+  end),
   action(
     { "a" },
     "a",
     "next antenna",
+    "look",
     function(ui) ui.antenna = ui.antenna % workspace.current.link.tx + 1 end
   ),
   action(
     { "KEY_UP", "KEY_DOWN", "k", "j" },
     "Up Down",
     "choose a subblock or a row",
-    function(ui, key) move(ui, (key == "KEY_UP" or key == "k") and -1 or 1) end
+    "look",
+    function(ui, key) panes.move(ui, ui.view, (key == "KEY_UP" or key == "k") and -1 or 1) end
   ),
-  action({ "d" }, "d", "next detector", function() parameters.nudge("detector", 1) end),
+  action({ "d" }, "d", "next detector", "change", function() parameters.nudge("detector", 1) end),
   action(
     { "+", "=", "-" },
     "+ -",
     "SNR, on the same draws",
+    "change",
     function(_, key) parameters.nudge("snr", key == "-" and -1 or 1) end
   ),
   action(
     { "e" },
     "e",
     "edit the parameters",
-    function(ui) ui.parameter = ui.last_parameter or 1 end
+    "look",
+    function(ui) parameters.select(ui, ui.last_parameter or parameters.FIRST) end
   ),
-  action({ "\r", "KEY_ENTER" }, "Enter", "edit the table's row", edit_row),
   action(
-    { "1", "2", "3", "4", "5", "6", "7", "8" },
-    "1 to 8",
+    { "E" },
+    "E",
+    "open or fold their panel",
+    "look",
+    function(ui) ui.has_panel = not ui.shows_panel end
+  ),
+  action({ "\r", "KEY_ENTER" }, "Enter", "edit a row, or open a point", "change", function(ui)
+    if views[ui.view].enter then views[ui.view].enter(ui) end
+  end),
+  action({ "m" }, "m", "mark a row, then swap it", "change", views.table.mark),
+  action(
+    { "1", "2", "3", "4", "5", "6", "7", "8", "9" },
+    "1 to 9",
     "choose a view",
-    function(ui, key) open_view(ui, views.order[tonumber(key)]) end
+    "look",
+    function(ui, key) focus.open(ui, views.order[tonumber(key)]) end
   ),
+  action({ "\t", "KEY_BTAB" }, "Tab", "next view", "look", turn_view),
   action(
-    { "\t", "KEY_BTAB" },
-    "Tab",
-    "next view",
-    function(ui, key) turn_view(ui, key == "\t" and 1 or -1) end
+    { "z" },
+    "z",
+    "this view alone, or several",
+    "look",
+    function(ui) ui.is_zoomed = not ui.is_zoomed end
   ),
-  action(
-    { "KEY_PPAGE", "KEY_NPAGE" },
-    "PgUp PgDn",
-    "scroll",
-    function(ui, key) page(ui, key == "KEY_NPAGE" and 1 or -1) end
-  ),
+  action({ "KEY_PPAGE", "KEY_NPAGE" }, "PgUp PgDn", "scroll", "look", page),
   action(
     { "s" },
     "s",
     "start or stop a sweep",
+    "work",
     function(ui) (ui.job and jobs.stop or jobs.start_sweep)(ui) end
   ),
-  action({ "c" }, "c", "clear the sweep's curves", function(ui)
+  action({ "c" }, "c", "clear the sweep's curves", "look", function(ui)
     ui.curves, ui.latest = {}, nil
   end),
-  action({ "g" }, "g", "view in a gnuplot window", to_window),
-  action({ "w" }, "w", "save view, sweeps or frame", save),
-  action({ ":" }, ":", "type Lua; Esc cancels", function(ui) lua_line(ui) end),
+  action({ "g" }, "g", "view in a gnuplot window", "work", to_window),
+  action({ "w" }, "w", "save view, sweeps or frame", "look", save),
+  action({ ":" }, ":", "type Lua; Esc cancels", "look", function(ui) actions.lua_line(ui) end),
   action(
     { "?", "h", "KEY_F(1)" },
     "?",
     "this list",
-    function(ui) open_view(ui, ui.view == "help" and ui.previous_view or "help") end
+    "look",
+    function(ui) focus.open(ui, ui.view == "help" and ui.previous_view or "help") end
   ),
-  action({ "q" }, "q", "leave, to the prompt", function(ui) ui.leaving = true end),
+  action({ "q" }, "q", "leave, to the prompt", "work", function(ui) ui.leaving = true end),
 }
-
----@param ui Ui
----@param key string
-function actions.press(ui, key)
-  if ui.parameter then return parameters.press(ui, key) end
-  if ui.view == "help" and (key == "q" or key == "\27") then key = "?" end
-  for _, listed in ipairs(actions.list) do
-    if check.position(key, listed.keys) then return listed.run(ui, key) end
-  end
-  ui.message = key ~= "\27" and "that key does nothing; ? lists the keys" or nil
-end
 
 return actions

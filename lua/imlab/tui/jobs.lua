@@ -2,10 +2,12 @@
 local Detector = require "imlab.values.detector"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local frames = require "imlab.tui.frames"
 local live = require "imlab.measure.live"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local sweep = require "imlab.measure.sweep"
+local work = require "imlab.tui.work"
 local workspace = require "imlab.workbench.workspace"
 
 local jobs = {}
@@ -39,7 +41,7 @@ end
 function jobs.adopt(ui, job)
   ui.job, job.runs_here = job, false
   if job.plan.kind == "simulation" then
-    ui.view, ui.scroll = "sweep", 0
+    ui.view, ui.point = "sweep", nil
   end
   for _, link in ipairs(job.plan.links) do
     local detector = Link.own_detector(link)
@@ -53,12 +55,20 @@ function jobs.start_sweep(ui)
   jobs.adopt(ui, sweep.start(options))
 end
 
+--- Looks for the next frame in error, and opens it unless the link has been changed meanwhile.
 ---@param ui Ui
----@param on_found function
-function jobs.start_search(ui, on_found)
-  local frame = workspace.frame()
-  jobs.adopt(ui, sweep.start_search(frame))
-  ui.job.on_done = function(search) on_found(sweep.open_found(search, frame)) end
+function jobs.start_search(ui)
+  if ui.job then check.fail("a sweep is running; s stops it") end
+  local current = workspace.current
+  local link, snr, seed = current.link, current.snr, current.seed
+  jobs.adopt(ui, sweep.start_search(workspace.frame()))
+  ui.tally.is_playing = false
+  function ui.job.on_done(search)
+    if link ~= current.link or snr ~= current.snr or seed ~= current.seed then return end
+    frames.set { index = sweep.found(search) }
+    frames.go_to(nil)
+    ui.wanted_mistakes = { "first" }
+  end
 end
 
 --- How long to wait for a key. A Lua detector needs this thread for its frames.
@@ -89,18 +99,22 @@ function jobs.stop(ui)
   ui.job, ui.status = nil, nil
 end
 
+--- A key that stops the work stops the sweep, since its detector has been cut off in a frame.
 ---@param ui Ui
 function jobs.poll(ui)
   local job = ui.job
-  local ok, done = pcall(sweep.poll, job, job.runs_here and WORK_SECONDS or 0)
-  if ok and not done then return end
+  local problem, stopped =
+    work.run(ui, "sweeping", sweep.poll, job, job.runs_here and WORK_SECONDS or 0)
+  if stopped and ui.waiting[1] == "s" then table.remove(ui.waiting, 1) end
+  if stopped then return jobs.stop(ui) end
+  if not (problem or job.done) then return end
   jobs.stop(ui)
   ui.message = job.plan.kind == "simulation"
       and "the sweep is done; change the link and press s to compare"
     or nil
-  job.problem = not ok and done or nil
-  if not ok then error(done, 0) end
-  if job.on_done then job.on_done(job) end
+  job.problem = problem
+  if problem and not job.is_watched then error(problem, 0) end
+  if job.on_done and not problem then job.on_done(job) end
 end
 
 return jobs

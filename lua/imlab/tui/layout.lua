@@ -1,127 +1,169 @@
--- The whole screen as lines: title, parameters, chain, tabs, view, message and key hints.
+-- The whole screen: title, chain, tabs, side panel and panes, message and key hints.
+local native = require "imlab.native"
+local Screenful = require "imlab.tui.screenful"
+local chain = require "imlab.tui.chain"
+local focus = require "imlab.tui.focus"
 local line = require "imlab.tui.line"
-local parameters = require "imlab.tui.parameters"
+local panel = require "imlab.tui.panel"
+local panes = require "imlab.tui.panes"
+local play = require "imlab.tui.play"
 local text = require "imlab.util.text"
 local views = require "imlab.tui.views"
 local workspace = require "imlab.workbench.workspace"
 
 local layout = {}
 
-local LEAST_WIDTH, LEAST_HEIGHT = 80, 24
-local HINTS = "n step  b back  r run  f frame  +- snr  e edit  s sweep  : Lua  ? help  q quit"
-local EDITING_HINTS = "Left Right choose  Up Down change  Enter type a value  Esc done"
+local LEAST_WIDTH, LEAST_HEIGHT, PANEL_FROM_WIDTH, BOXES_FROM_HEIGHT = 80, 24, 120, 36
+local HELP_BESIDE_FROM_HEIGHT = 36
 
+--- In the order in which they are shown. On a narrow screen the last of each list go first.
+local HINTS = {
+  { "n step", "b back", "f frame", "p play", "+- snr", "e edit", "s sweep", ": Lua" },
+  {
+    "r run",
+    "d detector",
+    "a antenna",
+    "x next error",
+    "F find error",
+    "z zoom",
+    "g window",
+    "w save",
+  },
+}
+local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter type  Esc done"
+
+--- The link's whole label, on as many rows as it needs, and the frame's figures after it.
 ---@param width integer
----@return string
+---@return string[]
 local function title(width)
   local current = workspace.current
-  local figures = (" %.2f bit/s/Hz  N0F %s  frame %d "):format(
+  local lines = text.wrap(text.safe(current.link.label), width - 2)
+  local figures = ("snr=%s dB  %.2f bit/s/Hz  N0F %s  frame %d"):format(
+    text.number(current.snr, 4),
     current.link.efficiency,
     text.number(current.link:n0(current.snr)),
     current.index
   )
-  local room = width - #figures
-  return text.styled(
-    text.pad(text.clip(" " .. text.safe(current.link.label), room), room) .. figures,
-    text.REVERSE
-  )
-end
-
---- The stages, with long names shortened until they fit.
----@param width integer
----@return string
-local function chain(width)
-  local ok, frame = pcall(workspace.frame)
-  if not ok then return "(this link is too large to step)" end
-  local strip
-  for letters = 12, 3, -1 do
-    local cells, passed = {}, frame.stage ~= "start"
-    for i, name in ipairs(frame.stages) do
-      cells[i] = name == frame.stage and text.styled("[" .. name .. "]", text.REVERSE)
-        or text.styled(name:sub(1, letters), not passed and text.DIM or nil)
-      passed = passed and name ~= frame.stage
-    end
-    strip = table.concat(cells, ">")
-    if text.width(strip) <= width then break end
+  if text.width(lines[#lines] or "") + #figures + 4 > width then
+    figures = figures:gsub("N0F %S+  ", "")
   end
-  return strip
+  if not lines[1] or text.width(lines[#lines]) + #figures + 4 > width then
+    lines[#lines + 1] = ""
+  end
+  lines[#lines] = text.pad(lines[#lines], width - 2 - #figures) .. figures
+  for i, words in ipairs(lines) do
+    lines[i] = text.styled(text.pad(" " .. text.shorten(words, width - 2), width), text.REVERSE)
+  end
+  return lines
 end
 
 ---@param ui Ui
+---@param page Screenful
+---@param row integer
 ---@param width integer
----@return string
-local function tabs(ui, width)
-  local cells = {}
+local function draw_tabs(ui, page, row, width)
+  local column, is_wide = 2, width >= #table.concat(views.order) + 5 * #views.order
   for i, name in ipairs(views.order) do
-    cells[i] = name == ui.view and text.styled(("[%d %s]"):format(i, name), text.BOLD)
-      or ("%d %s"):format(i, name)
+    local number = is_wide and " " .. i .. " " or tostring(i)
+    local words = name .. (is_wide and " " or "")
+    local tab = name == ui.view and text.styled(number .. words, text.REVERSE)
+      or text.coloured(number, text.CYAN) .. words
+    page:put(column, row, { tab })
+    page:listen(
+      { column = column, row = row, width = text.width(tab), height = 1 },
+      { click = function() focus.open(ui, name) end }
+    )
+    column = column + text.width(tab) + 1
   end
-  local bar = table.concat(cells, width > 90 and "  " or " ")
-  return text.width(bar) > width and bar:gsub("constellation", "constell.") or bar
+end
+
+--- Draws the panel and the help on a parameter, and takes their room from the area.
+--- The help stands under the panel on a tall screen, and else under the views.
+---@param ui Ui
+---@param page Screenful
+---@param area Area
+local function draw_side(ui, page, area)
+  local side = { column = 1, row = area.row, width = panel.WIDTH, height = area.height }
+  area.column, area.width = panel.WIDTH + 1, area.width - panel.WIDTH
+  if ui.parameter then
+    local above = side.height >= HELP_BESIDE_FROM_HEIGHT and side or area
+    local height = math.min(#panel.help(ui, above.width - 2) + 2, above.height - 3)
+    above.height = above.height - height
+    panel.draw_help(ui, page, {
+      column = above.column,
+      row = above.row + above.height,
+      width = above.width,
+      height = height,
+    })
+  end
+  panel.draw(ui, page, side)
 end
 
 ---@param ui Ui
 ---@param width integer
----@param height integer
----@return string[]
-local function body(ui, width, height)
-  local link, view = workspace.current.link, views[ui.view]
-  ui.antenna, ui.subblock = math.min(ui.antenna, link.tx), math.min(ui.subblock, link.subblocks)
-  local ok, lines = pcall(view.draw, ui, width, height)
-  if not ok then
-    lines = text.lines(text.safe(table.concat(text.wrap(tostring(lines), width), "\n"), true))
+---@return string
+local function hints(ui, width)
+  if ui.parameter then return EDITING_HINTS end
+  local shown, last = table.concat(HINTS[1], "  "), "  ? help  q quit"
+  for _, hint in ipairs(HINTS[2]) do
+    if #shown + #hint + 2 + #last < width then shown = shown .. "  " .. hint end
   end
-  local skipped = 0
-  if view.scrolls then -- `scroll` counts upward, as it does in the output
-    ui.scroll = math.min(0, math.max(ui.scroll, height - #lines))
-    skipped = -ui.scroll
-  end
-  local shown = {}
-  for row = 1, height do
-    shown[row] = lines[skipped + row] or ""
-  end
-  if view.scrolls and lines[skipped + height + 1] then shown[height] = "... PgDn shows more" end
-  return shown
+  return #shown + #last < width and shown .. last or shown:gsub("  b back", "") .. last
 end
 
---- The lines, and the cursor's column while a line is typed.
+--- The message, or else what is going on.
+---@param ui Ui
+---@param is_paused boolean
+---@return string
+local function status(ui, is_paused)
+  local seconds = is_paused and ui.work and native.now() - ui.work.started or 0
+  local working = seconds > 0
+    and ui.work.kind ~= "sweeping"
+    and (seconds > 1 or not ui.tally.is_playing)
+  return ui.message
+    or working and ("working for %s; Ctrl-C stops"):format(text.duration(seconds))
+    or ui.tally.is_playing and play.status(ui)
+    or ui.status
+    or ""
+end
+
+--- The lines, and the cursor's column while a line is typed. In a pause no frame is looked at.
 ---@param ui Ui
 ---@param width integer
 ---@param height integer
+---@param is_paused boolean
 ---@return string[]
 ---@return integer?
-function layout.draw(ui, width, height)
+function layout.draw(ui, width, height, is_paused)
+  local page, link = Screenful.new(height), workspace.current.link
   if width < LEAST_WIDTH or height < LEAST_HEIGHT then
-    return text.wrap(
-      ("The terminal is too small: %dx%d. imlab needs %dx%d. q quits."):format(
-        width,
-        height,
-        LEAST_WIDTH,
-        LEAST_HEIGHT
-      ),
-      width - 1
-    )
+    local complaint = "The terminal is too small: %dx%d. imlab needs %dx%d. q quits."
+    ui.page = page
+    return text.wrap(complaint:format(width, height, LEAST_WIDTH, LEAST_HEIGHT), width - 1)
   end
-  local lines = text.append({ title(width) }, parameters.draw(ui, width))
-  text.append(lines, { chain(width), tabs(ui, width) })
-  local message =
-    text.wrap(ui.message or ui.status or ui.parameter and parameters.describe(ui) or "", width)
-  message = table.move(message, 1, 3, 1, { "" })
-  message[1] = message[1] or ""
-  text.append(lines, body(ui, width, height - #lines - 2))
+  ui.antenna, ui.subblock = math.min(ui.antenna, link.tx), math.min(ui.subblock, link.subblocks)
+  local top = title(width)
+  page:put(1, 1, top)
+  local row = #top + 1 + chain.draw(ui, page, #top + 1, width, height >= BOXES_FROM_HEIGHT)
+  draw_tabs(ui, page, row, width)
+  local message = table.move(text.wrap(status(ui, is_paused), width), 1, 4, 1, {})
+  local area =
+    { column = 1, row = row + 1, width = width, height = height - row - 1 - math.max(1, #message) }
+  ui.shows_panel = ui.has_panel or ui.has_panel == nil and width >= PANEL_FROM_WIDTH
+  if ui.parameter or ui.shows_panel then draw_side(ui, page, area) end
+  panes.draw(ui, page, area, is_paused)
+  local lines, cursor = page:lines(), nil
   for i, words in ipairs(message) do
-    lines[height - 1 - #message + i] = text.styled(words, text.BOLD)
+    words = text.shorten(words, width)
+    lines[height - 1 - #message + i] =
+      text.styled(message[1]:find("^error:") and text.coloured(words, text.RED) or words, text.BOLD)
   end
-  local cursor
   if ui.line then
     lines[height], cursor = line.draw(ui.line, width)
   else
-    lines[height] =
-      text.styled(text.pad(ui.parameter and EDITING_HINTS or HINTS, width - 1), text.REVERSE)
+    lines[height] = text.styled(text.pad(hints(ui, width), width - 1), text.REVERSE)
   end
-  for row = 1, height do
-    lines[row] = text.clip(lines[row], row == height and width - 1 or width)
-  end
+  lines[height], ui.page = text.clip(lines[height], width - 1), page
   return lines, cursor
 end
 

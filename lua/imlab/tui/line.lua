@@ -1,5 +1,6 @@
 -- The line at the foot of the screen, edited by readline.
 local editor = require "imlab.editor"
+local input = require "imlab.tui.input"
 local text = require "imlab.util.text"
 
 local line = {}
@@ -17,20 +18,44 @@ local SEQUENCES = {
   KEY_ENTER = "\r",
 }
 
---- Opens the line. `on_enter` gets its text.
+--- Opens the line. `on_enter` gets its text, which for Lua may be many lines.
 ---@param ui Ui
 ---@param lead string
 ---@param initial string
 ---@param on_enter fun(typed: string)
-function line.ask(ui, lead, initial, on_enter)
+---@param kind "lua"|"file"? what is typed, if it is more than a setting
+function line.ask(ui, lead, initial, on_enter, kind)
   editor.begin(initial)
-  ui.line = { lead = lead, typed = initial, cursor = #initial, on_enter = on_enter, held = "" }
+  ui.line =
+    { lead = lead, typed = initial, cursor = #initial, on_enter = on_enter, held = "", kind = kind }
 end
 
 ---@param ui Ui
 function line.cancel(ui)
   editor.cancel()
   ui.line = nil
+end
+
+---@param ui Ui
+---@param key string
+---@return string
+function line.cost(ui, key)
+  local ends = key == "\r" or key == "\n" or key == "KEY_ENTER"
+  return not ends and "look" or ui.line.kind and "work" or "change"
+end
+
+--- Pasted text goes in at the cursor. A line break in it ends the line, and the rest goes with it.
+---@param ui Ui
+---@param pasted string
+function line.paste(ui, pasted)
+  local open = ui.line
+  local before = open.typed:sub(1, open.cursor) .. pasted:gsub("[%z\1-\8\11\12\14-\31\127]", "")
+  local typed = before .. open.typed:sub(open.cursor + 1)
+  line.cancel(ui)
+  if typed:find("[\r\n]") then
+    return open.on_enter(open.kind == "lua" and typed or typed:match("[^\r\n]*"))
+  end
+  line.ask(ui, open.lead, typed, open.on_enter, open.kind)
 end
 
 ---@param ui Ui
@@ -47,7 +72,8 @@ function line.feed(ui, key)
     return
   end
   ui.line = nil
-  if typed then open.on_enter(typed) end
+  local rest = typed and open.kind == "lua" and input.unmarked_paste()
+  if typed then open.on_enter(rest and typed .. "\n" .. rest or typed) end
 end
 
 --- The part of the line that fits, and the cursor's column.

@@ -1,22 +1,30 @@
--- The band of parameters at the top of the screen, and editing them in place.
+-- The parameters that the side panel lists, and editing them in place.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local frames = require "imlab.tui.frames"
 local line = require "imlab.tui.line"
 local serialize = require "imlab.util.serialize"
 local text = require "imlab.util.text"
 local workspace = require "imlab.workbench.workspace"
 
-local parameters = {}
-
 local current = workspace.current
 
+local DECIBELS = ("a number from %d to %d"):format(native.min_snr, native.max_snr)
 local LISTED = text.append({
-  { key = "snr", help = "Eb/N0 in dB." },
-  { key = "seed", help = "The seed of all random draws." },
+  {
+    key = "esn0",
+    heading = "Frame",
+    help = "Es/N0 in dB, which is another way to set snr.",
+    allowed = "a number",
+  },
+  { key = "snr", help = "Eb/N0 in dB.", allowed = DECIBELS },
+  { key = "seed", help = "The seed of all random draws.", allowed = "a whole number" },
 }, native.parameters)
--- In the place of the label, which is the screen's title.
-LISTED[#LISTED] = { key = "esn0", help = "Es/N0 in dB, which is another way to set snr." }
+LISTED[#LISTED] = nil -- the label, which is the screen's title
+
+--- Editing begins at FIRST.
+local parameters = { LISTED = LISTED, FIRST = 2 }
 
 --- How far + and - move a number. Others move by 1.
 local STEPS =
@@ -24,33 +32,9 @@ local STEPS =
 
 ---@param key string
 ---@return string
-local function shown(key)
+function parameters.shown(key)
   if key == "snr" or key == "esn0" then return text.number(current[key], 4) end
   return key == "seed" and serialize.number(current.seed) or Link.brief(current.link, key)
-end
-
----@param ui Ui
----@param width integer
----@return string[]
-function parameters.draw(ui, width)
-  local cells = {}
-  for i, parameter in ipairs(LISTED) do
-    local cell = parameter.key .. "=" .. shown(parameter.key)
-    cells[i] = i == ui.parameter and text.styled(cell, text.REVERSE)
-      or shown(parameter.key) ~= parameter.default and parameter.default and not parameter.optional and text.styled(
-        cell,
-        text.BOLD
-      )
-      or cell
-  end
-  return text.wrap(cells, width)
-end
-
----@param ui Ui
----@return string
-function parameters.describe(ui)
-  local parameter = LISTED[ui.parameter]
-  return parameter.key .. ": " .. parameter.help
 end
 
 --- The values that + or - would try in turn.
@@ -86,7 +70,7 @@ function parameters.nudge(key, direction)
   local first_problem
   for _, parameter in ipairs(LISTED) do
     for _, candidate in ipairs(parameter.key == key and neighbours(parameter, direction) or {}) do
-      local ok, problem = pcall(workspace.set, { [key] = candidate })
+      local ok, problem = pcall(frames.set, { [key] = candidate })
       if ok then return end
       first_problem = first_problem or problem
     end
@@ -104,25 +88,38 @@ local function ask_value(ui, key, initial)
     if typed == "true" or typed == "false" or typed == "none" and key == "csi_q" then
       given = typed == "true"
     end
-    if typed ~= "" then workspace.set { [key] = given } end
+    if typed ~= "" then frames.set { [key] = given } end
   end)
 end
 
-local MOVES = { KEY_RIGHT = 1, ["\t"] = 1, KEY_LEFT = -1, KEY_BTAB = -1 }
+---@param ui Ui
+---@param number integer?
+function parameters.select(ui, number)
+  ui.parameter, ui.last_parameter, ui.scroll.panel = number, number or ui.parameter, nil
+end
+
+local MOVES = { KEY_RIGHT = 1, ["\t"] = 1, j = 1, KEY_LEFT = -1, KEY_BTAB = -1, k = -1 }
+local GROUP_MOVES = { KEY_NPAGE = 1, KEY_PPAGE = -1 }
 local NUDGES = { KEY_UP = 1, ["+"] = 1, KEY_DOWN = -1, ["-"] = -1 }
+
+---@param key string
+---@return string
+function parameters.cost(key) return NUDGES[key] and "change" or "look" end
 
 ---@param ui Ui
 ---@param key string
 function parameters.press(ui, key)
   local name = LISTED[ui.parameter].key
-  if MOVES[key] then
-    ui.parameter = (ui.parameter - 1 + MOVES[key]) % #LISTED + 1
+  if MOVES[key] or GROUP_MOVES[key] then
+    repeat
+      parameters.select(ui, (ui.parameter - 1 + (MOVES[key] or GROUP_MOVES[key])) % #LISTED + 1)
+    until MOVES[key] or LISTED[ui.parameter].heading
   elseif NUDGES[key] then
     parameters.nudge(name, NUDGES[key])
   elseif key == "\r" or key == "KEY_ENTER" or key:find("^%d$") then
     ask_value(ui, name, key:match("^%d$") or "")
   elseif key == "\27" or key == "e" or key == "q" then
-    ui.parameter, ui.last_parameter = nil, ui.parameter
+    parameters.select(ui, nil)
   end
 end
 

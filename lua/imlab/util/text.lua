@@ -2,8 +2,7 @@
 local native = require "imlab.native"
 local settings = require "imlab.util.settings"
 
-local text =
-  { BOLD = 1, DIM = 2, REVERSE = 7, RED = 31, GREEN = 32, YELLOW = 33, BLUE = 34, CYAN = 36 }
+local text = { BOLD = 1, DIM = 2, REVERSE = 7, RED = 31, GREEN = 32, YELLOW = 33, CYAN = 36 }
 
 local STYLE = "\27%[%d+m"
 
@@ -37,6 +36,16 @@ function text.colour_allowed() return (os.getenv("NO_COLOR") or "") == "" end
 ---@param style integer?
 ---@return string
 function text.styled(s, style) return style and ("\27[%dm%s\27[0m"):format(style, s) or s end
+
+--- In a colour, unless NO_COLOR is set.
+---@param s string
+---@param colour integer
+---@return string
+function text.coloured(s, colour) return text.styled(s, text.colour_allowed() and colour or nil) end
+
+---@param s string
+---@return string
+function text.unstyled(s) return (s:gsub(STYLE, "")) end
 
 ---@param s string
 ---@return integer
@@ -116,6 +125,25 @@ function text.wrap(pieces, width, gap)
     end
   end
   return lines
+end
+
+--- Makes lines fit a width. A sentence goes on in the next line, and a row of a table is shortened.
+---@param lines string[]
+---@param width integer
+---@return string[]
+function text.fold(lines, width)
+  local folded = {}
+  for _, line in ipairs(lines) do
+    if text.width(line) <= width or line:find("%S  +%S") then
+      folded[#folded + 1] = text.shorten(line, width)
+    else
+      local indent = line:match("^ ? ?")
+      for _, part in ipairs(text.wrap(line, width - #indent)) do
+        folded[#folded + 1] = indent .. part
+      end
+    end
+  end
+  return folded
 end
 
 --- Filled paragraphs, and indented blocks as they are.

@@ -28,8 +28,42 @@ Frame.on_change = nil
 local function go_to(state, stage)
   state.signals = {}
   state.handle:run_to(stage)
+  if Frame.on_change and not state.owed then Frame.on_change(state) end
+end
+
+--- The number of the stage that the frame is at, or owes. After its last it is the last of all.
+---@param frame Frame
+---@return integer
+function Frame.aim_of(frame)
+  local state = Frame.state(frame)
+  return state.owed or frame.done and #native.stages or state.handle:stage()
+end
+
+--- Notes a stage for Frame.catch_up to run to. Until then, the frame's windows are left as they are.
+---@param frame Frame
+---@param stage integer?
+function Frame.aim(frame, stage) Frame.state(frame).owed = stage end
+
+--- Goes back to the start and owes the stages, so that a change costs no run of the chain.
+---@param frame Frame
+function Frame.postpone(frame)
+  Frame.aim(frame, Frame.aim_of(frame))
+  go_to(Frame.state(frame), 0)
+end
+
+---@param frame Frame
+function Frame.catch_up(frame)
+  local state = Frame.state(frame)
+  if not state.owed then return end
+  go_to(state, state.owed)
+  state.owed = nil
   if Frame.on_change then Frame.on_change(state) end
 end
+
+--- A value that is another after each change of the frame.
+---@param frame Frame
+---@return any
+function Frame.version(frame) return Frame.state(frame).signals end
 
 --- Changes the link, snr, seed, index or pins, and redoes the stages. An error changes nothing.
 ---@param state table
@@ -208,7 +242,8 @@ function Frame.methods:next_error()
   local sweep = require "imlab.measure.sweep"
   local search = sweep.start_search(Frame.state(self).frame)
   sweep.finish(search)
-  return sweep.open_found(search, self)
+  Frame.rebuild(Frame.state(self), { index = sweep.found(search), pins = {} }, #native.stages)
+  return self
 end
 
 --- The pins that survive a change to the signal of this number.

@@ -23,6 +23,10 @@ function workspace.frame()
   return state.frame
 end
 
+--- The frame, if there is one already.
+---@return Frame?
+function workspace.open_frame() return state.frame end
+
 local Current = value.class("workspace")
 Current.fields.frame = workspace.frame
 value.expose(Current, { "result" })

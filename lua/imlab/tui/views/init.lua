@@ -1,0 +1,43 @@
+-- The views, by name.
+
+---@class View
+---@field draw fun(ui: Ui, width: integer, height: integer): string[], function?
+--- Its second value is what a click at a column and row does.
+---@field is_quick (fun(link: Link): boolean)? whether it needs no frame, and no long work
+---@field plot (fun(): string)? its kind of figure
+---@field move (fun(ui: Ui, direction: integer))? what Up and Down choose
+---@field page (fun(ui: Ui, direction: integer))? what PgUp and PgDn do, if not scroll
+---@field enter (fun(ui: Ui))?
+---@field pick_cost string? of a click, if it is more than a look
+---@field scrolls_itself boolean?
+---@field hint string?
+
+local figure = require "imlab.tui.views.figure"
+
+---@type table<string, View>
+local views = {
+  signal = require "imlab.tui.views.signal",
+  constellation = figure.view("constellation", "click an x to explain it"),
+  subblocks = require "imlab.tui.views.subblocks",
+  LLRs = figure.view("histogram"),
+  channel = figure.view("channel"),
+  table = require "imlab.tui.views.table",
+  sweep = require "imlab.tui.views.sweep",
+  output = require "imlab.tui.views.output",
+  errors = require "imlab.tui.views.errors",
+  help = require "imlab.tui.views.help",
+}
+
+views.order = {
+  "signal",
+  "constellation",
+  "subblocks",
+  "LLRs",
+  "channel",
+  "table",
+  "sweep",
+  "output",
+  "errors",
+}
+
+return views

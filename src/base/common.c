@@ -1,0 +1,3 @@
+#include "base/common.h"
+
+void (*cancel_pause)(void);
