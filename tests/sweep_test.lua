@@ -119,7 +119,7 @@ t.test("the table goes to standard output without escapes, and --quiet drops it"
     "Mbit/s",
     "frames\n"
   )
-  t.contains(errors, "1e-1┤")
+  t.contains(errors, "10⁻¹┤")
   t.lacks(output .. errors, "\27")
   t.equal({ t.run(script, "--quiet") }, { "", "", 0 })
 end)

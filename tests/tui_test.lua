@@ -62,8 +62,12 @@ end)
 t.test("raising the SNR tightens the cloud", function()
   local terminal <close> = open()
   local function inked(screen) return select(2, screen:gsub("°", "")) end
-  local before = inked(terminal:press("2"):expect("After equalising"))
-  assert(inked(terminal:press(("+ "):rep(20)):expect("snr=30")) < before / 2)
+  local before = inked(terminal:press("2"):expect("After equalising", "° inactive"))
+  terminal:press(("+ "):rep(20)):expect("snr=30") -- the header may come before the picture
+  t.eventually(function()
+    local after = inked(terminal:screen())
+    return after > 1 and after < before / 2
+  end, function() return terminal:screen() end)
 end)
 
 t.test("F finds a frame in error, and selects its wrong subblock", function()
