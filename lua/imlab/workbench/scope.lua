@@ -53,7 +53,8 @@ end
 ---@param name any
 ---@return any
 local function get(_, name)
-  local held = scope.look_up(name)
+  local held = _G[name] -- without a call, since a detector that was typed comes here for each global
+  if held == nil then held = words[name] end
   if held == nil and read[name] and debug.getinfo(2, "S").source == traceback.TYPED then
     check.fail(
       '%s has no value%s. Give it one first, with %s = ..., or if it is text write "%s"',
