@@ -255,7 +255,10 @@ function words.plot.ber(options) last_result():plot(options) end
 function words.plot.windows() return require("imlab.plot.window").list() end
 
 ---@param name string?
-function words.plot.close(name) require("imlab.plot.window").close(name) end
+function words.plot.close(name)
+  local window = require "imlab.plot.window"
+  if window.list()[1] or require("imlab.plot").mode() == "window" then window.close(name) end
+end
 
 ---@param topic any
 function words.help(topic) print(require("imlab.help").text(topic)) end
