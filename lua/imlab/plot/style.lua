@@ -135,9 +135,10 @@ end
 ---@param page Page
 ---@return number[]
 function style.dash(series, page)
+  local turn = series.turn or 1
   return in_turn(
     style.DASHES,
-    series.dash or page.in_grey and series.colour or series.style == "dashed" and series.turn or 1
+    series.dash or page.in_grey and series.colour + math.max(0, turn - 2) or turn
   )
 end
 
