@@ -20,6 +20,7 @@ packages_for() {
     mpi) echo libopenmpi-dev openmpi-bin ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;
     bench) echo g++ libitpp-dev "$(packages_for mpi)" ;;
+    pictures) echo xterm imagemagick ;;
     arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user mmdebstrap ;;
     package) echo dpkg-dev "$(packages_for mpi)" ;;
     esac

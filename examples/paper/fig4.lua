@@ -18,7 +18,8 @@ end
 -- The bound is the same for any tx = rx.
 local square = im.link{n = 4, k = 3, mod = "qpsk"}
 table.insert(experiment.plot,
-  im.theory(square, "mmse-bound", experiment.snr, {label = "IM (4,3) QPSK mmse-bound"}))
+  im.theory(square, "mmse-bound", experiment.snr, {label = "any IM (4,3) mmse-bound"}))
+experiment.plot.styles = {[#experiment + #experiment.plot] = {colour = "black", dash = "dash-dot"}}
 
 local result = im.sweep(experiment)
 

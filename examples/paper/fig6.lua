@@ -2,7 +2,7 @@
 local experiment = {
   snr = im.range(-4, 30, 2),
   min_ber = 1e-5, frame_errors = 100, precision = 0.1,
-  plot = {title = "Figure 6: EPA channel, perfect CSI and Q = 1", file = "fig6.png", min_ber = 1e-5},
+  plot = {title = "Figure 6: epa-paper, perfect CSI and Q = 1", file = "fig6.png", min_ber = 1e-5},
 }
 
 -- Each row has one rate: 3.74 and 7.47 bit/s/Hz.
