@@ -111,11 +111,13 @@ t.test(
   function()
     local terminal <close> = open()
     terminal:press("p"):expect("running BER", "p pauses")
-    local errors, frames =
-      terminal:press("p"):expect("p goes on"):match("from (%d+) errors in (%d+) frame")
+    local ber, errors, frames =
+      terminal:press("p"):expect("p goes on"):match("BER (%S+), from (%d+) errors in (%d+) frame")
+    local point =
+      im.sweep { im.link {}, snr = 10, frames = tonumber(frames), engine = "reference" }[1][1]
     t.equal(
-      tonumber(errors),
-      im.sweep { im.link {}, snr = 10, frames = tonumber(frames), engine = "reference" }[1][1].errors
+      { tonumber(errors), tonumber(ber) },
+      { point.errors, tonumber(("%.2e"):format(point.ber)) }
     )
     terminal:press("e 9 0 Enter e p"):expect("running BER 0, from 0 errors")
   end

@@ -138,16 +138,18 @@ t.test("the map of errors has each mistake, and a subblock's weakest subcarrier"
     h[n // 4 + 1][n % 4 + 1] = im.eye(2)
   end
   h[3][2] = im.array { { 1, 1 }, { 0, 0.1 } }
-  h[4][1] = im.array { { 0.06, 0 }, { 0.08, 1 } }
+  h[4][4] = im.array { { 0.06, 0 }, { 0.08, 1 } }
+  h[2][1] = im.array { { 1, 0 }, { 0, 0.5 } }
   frame.h = h
-  t.near(im.array((strength(frame))), { { 0, 0, 0, -20 }, { 0, 0, 0, 0 } }, 1e-9)
+  local quarter = 10 * math.log(0.25, 10)
+  t.near(im.array((strength(frame))), { { 0, 0, 0, -20 }, { 0, quarter, 0, 0 } }, 1e-9)
   local series = signals.figure(frame, "errors").series
   t.equal(
     { series[1].x, series[1].y, #series[5].x + #series[6].x },
     { { 4 }, { 1 }, #frame.mistakes }
   )
   frame.detector = "zf" -- which leaves of a column its distance from the other
-  t.near(im.array((strength(frame)))[2], { 0, 0, -20, 10 * math.log(0.36, 10) }, 1e-9)
+  t.near(im.array((strength(frame)))[2], { 0, quarter, -20, 10 * math.log(0.36, 10) }, 1e-9)
 end)
 
 local function words_in(pdf) return (t.succeeds("pdftotext -layout " .. pdf .. " -")) end
