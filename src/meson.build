@@ -89,6 +89,7 @@ library_sources = files(
   'setup/resolve.c',
   'sweep/cores.c',
   'sweep/counts.c',
+  'sweep/group.c',
   'sweep/plan.c',
   'sweep/pool.c',
   'sweep/schedule.c',

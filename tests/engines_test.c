@@ -24,7 +24,7 @@ static counts simulate(const imlab_link *link, const kernel_set *kernels, double
     task t = {.from = INT64_C(1) << 33, .to = (INT64_C(1) << 33) + frames};
     imlab_error error;
     while (!task_is_done(&t))
-        if (!worker_run_frame(&w, &t, imlab_link_n0(link, snr), &error))
+        if (!worker_advance(&w, &t, imlab_link_n0(link, snr), &error))
             fail_msg("%s: %s", link->label, error.message);
     worker_release(&w);
     return t.counts;

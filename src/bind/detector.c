@@ -144,7 +144,7 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     lua_getfield(L, data, "adapter");
     lua_xmove(L, self->store, 1);
     interrupt_watch(self->thread);
-    *user = (user_detector){user->name, detect_in_lua, self, true};
+    *user = (user_detector){user->name, detect_in_lua, NULL, self, true};
     lua_settop(L, data);
 }
 

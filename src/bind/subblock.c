@@ -99,8 +99,8 @@ static int detect(lua_State *L) {
     lua_settop(L, 6);
     const kernel_set *kernels = kernels_check(L, 6);
     exposed e = {.memory = scoped_arena(L)};
-    cplx *y = TAKE(e.memory, cplx, link->n * link->h_rows);
-    cplx *h = TAKE(e.memory, cplx, link->n * link->h_rows * link->tx);
+    cplx *y = TAKE(e.memory, cplx, link_y_size(link));
+    cplx *h = TAKE(e.memory, cplx, link_y_size(link) * link->tx);
     imlab_decision out = {TAKE(e.memory, uint8_t, link->block_bits), NULL, keep_exposed, &e};
     if (lua_toboolean(L, 5))
         out.bit_llr = TAKE(e.memory, double, link->block_bits);

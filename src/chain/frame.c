@@ -44,6 +44,8 @@ static bool allocate(frame *f, imlab_error *error) {
             s->data = arena_take(&f->memory, signal_bytes(s), 1);
     f->earlier = TAKE(&f->memory, cplx, link->tx * (link->nfft + link->cp));
     f->scratch = TAKE(&f->memory, cplx, link->tx * link->nfft);
+    f->decisions = TAKE(&f->memory, uint8_t, link->channel_bits);
+    f->decision_llrs = TAKE(&f->memory, double, link->channel_bits);
     f->code = code_prepare(link, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;

@@ -30,8 +30,10 @@ typedef struct {
     noise_model noise;
     detector *detector;
     cancel_flag cancel;
-    cplx *earlier; /* [t][cp + nfft]: the OFDM symbol before the frame */
-    cplx *scratch; /* [t][nfft] */
+    cplx *earlier;      /* [t][cp + nfft]: the OFDM symbol before the frame */
+    cplx *scratch;      /* [t][nfft] */
+    uint8_t *decisions; /* [g][t][bit], as the detector writes them */
+    double *decision_llrs;
     code_work code;
     arena memory;
 } frame;

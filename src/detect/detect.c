@@ -82,6 +82,34 @@ bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_de
     return link->detector->detect(d, &in, decision, error);
 }
 
+typedef struct {
+    const subblock_batch *batch;
+    int subblock;
+} place_in_batch;
+
+static void expose_in_batch(void *observer, const imlab_value *value) {
+    const place_in_batch *at = observer;
+    at->batch->expose(at->batch->observer, at->subblock, value);
+}
+
+bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
+    const imlab_link *link = d->link;
+    b->n0 = fmax(b->n0, least_n0);
+    b->failed = NO_SUBBLOCK;
+    if (link->user.detect_batch)
+        return users_detect_batch(d, b, error);
+    for (int g = 0; g < b->count; g++) {
+        int first = g * link_y_size(link), first_bit = g * link->block_bits;
+        imlab_decision out = {b->bits + first_bit, b->bit_llr ? b->bit_llr + first_bit : NULL,
+                              b->expose ? expose_in_batch : NULL, &(place_in_batch){b, g}};
+        if (!detector_run(d, b->y + first, b->h + first * link->tx, b->n0, &out, error)) {
+            b->failed = g;
+            return false;
+        }
+    }
+    return true;
+}
+
 void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x) {
     const imlab_link *link = d->link;
     antenna_decision decision = {
@@ -98,9 +126,12 @@ void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x) {
 void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error) {
     imlab_error cause = *error;
     cause.message[sizeof cause.message - 1] = '\0';
-    if (link->user.detect)
-        error_write(error, "detector \"%s\" failed in frame %" PRIu64 ", subblock %d: %s",
-                    link->user.name, frame, subblock + 1, cause.message);
+    if (!link_has_own_detector(link))
+        return;
+    error_write(error, "detector \"%s\" failed in frame %" PRIu64, link->user.name, frame);
+    if (subblock != NO_SUBBLOCK)
+        error_append(error, ", subblock %d", subblock + 1);
+    error_append(error, ": %s", cause.message);
 }
 
 static void expose(const imlab_decision *out, imlab_value value) {

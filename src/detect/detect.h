@@ -4,8 +4,19 @@
 
 #include "scheme/scheme.h"
 
-/* One thread's working space for one link. */
-typedef struct detector detector;
+enum { NO_SUBBLOCK = -1 };
+
+/* Subblocks that are detected in one call. Each array has them in front. */
+struct subblock_batch {
+    int count;
+    const cplx *y, *h;
+    double n0;
+    uint8_t *bits;
+    double *bit_llr;                                                        /* or NULL */
+    void (*expose)(void *observer, int subblock, const imlab_value *value); /* or NULL */
+    void *observer;
+    int failed; /* after a failure: the subblock at fault, or NO_SUBBLOCK */
+};
 
 struct detector_kind {
     registry_entry entry;
@@ -41,6 +52,7 @@ static inline double detector_search_size(const detector_kind *kind, const imlab
     return kind->search_size ? kind->search_size(link) : 0;
 }
 
+/* One thread's working space for one link. */
 detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error);
 void detector_close(detector *d);
 
@@ -48,10 +60,13 @@ void detector_close(detector *d);
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
                   imlab_error *error);
 
+/* The same for many subblocks. A user's detector that takes batches gets them all at once. */
+bool detector_run_batch(detector *d, subblock_batch *batch, imlab_error *error);
+
 /* The scheme's demap, in the detector's working space. */
 void detector_demap(const detector *d, const cplx *x, uint8_t *bits);
 
-/* Adds to the error which subblock, from 0, of which frame failed. */
+/* Adds to the error which subblock, from 0 or NO_SUBBLOCK, of which frame failed. */
 void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error);
 
 /* Shows an array of up to three dimensions, with the sizes that are not 0. */

@@ -1,13 +1,44 @@
-/* The checks around a user's own detector, in Lua or in C. */
+/* The checks around a user's own detector. */
 #include "detect/parts/parts.h"
 
 /* The LLR of a bit that a detector gave without one: odds of 55 to 1. */
 static const double hard_llr = 4;
 
+static double given_or_hard(double llr, uint8_t bit) {
+    return !isnan(llr) ? llr : bit ? -hard_llr : hard_llr;
+}
+
+bool users_detect_batch(detector *d, subblock_batch *b, imlab_error *error) {
+    const user_detector *user = &d->link->user;
+    int llrs = b->bit_llr ? b->count * d->link->block_bits : 0;
+    for (int i = 0; i < llrs; i++)
+        b->bit_llr[i] = NAN;
+    if (!user->detect_batch(user->context, d, b, error))
+        return false;
+    for (int i = 0; i < llrs; i++)
+        b->bit_llr[i] = given_or_hard(b->bit_llr[i], b->bits[i]);
+    return true;
+}
+
+static void expose_alone(void *observer, int subblock, const imlab_value *value) {
+    (void)subblock;
+    const imlab_decision *out = observer;
+    out->expose(out->observer, value);
+}
+
+static bool detect_as_batch(detector *d, const imlab_subblock *in, imlab_decision *out,
+                            imlab_error *error) {
+    subblock_batch one = {
+        1, in->y, in->h, in->n0, out->bits, out->bit_llr, out->expose ? expose_alone : NULL, out};
+    return users_detect_batch(d, &one, error);
+}
+
 /* A detector that knows nothing of joint words writes one for each antenna, so it gets that room.
  */
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
+    if (link->user.detect_batch)
+        return detect_as_batch(d, in, out, error);
     int p = link->p, room = link->tx * p;
     uint8_t bits[MAX_BLOCK_BITS];
     double llr[MAX_BLOCK_BITS];
@@ -29,7 +60,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
             return FAIL(error, "bit %d of antenna %d was not set to 0 or 1", i % p + 1, i / p + 1);
         out->bits[i] = bits[i];
         if (out->bit_llr)
-            out->bit_llr[i] = !isnan(llr[i]) ? llr[i] : bits[i] ? -hard_llr : hard_llr;
+            out->bit_llr[i] = given_or_hard(llr[i], bits[i]);
     }
     return true;
 }

@@ -65,6 +65,24 @@ typedef struct {
     int coded;        /* its offset in the codeword's `sent` and `llr` */
 } batch_place;
 
+static int frame_batches(const imlab_link *link) {
+    return link->symbols / link->slots * symbol_batches(link);
+}
+
+static batch_place place_of(const imlab_link *link, int batch) {
+    int block = batch / symbol_batches(link), number = batch % symbol_batches(link);
+    return (batch_place){block * link->slots, number, block * link->groups + number * LANES,
+                         MIN(LANES, link->groups - number * LANES), batch * link->block_bits};
+}
+
+static void start_frame(fast_engine *e, const fast_frame *frame) {
+    e->receiver.callers_mode = flush_subnormals();
+    if (e->link->code)
+        codeword_draw(&e->codeword, frame->id);
+    if (!frame->y && !frame->decided)
+        channel_start_frame(e->channel, frame->id, frame->n0);
+}
+
 static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
     const imlab_link *link = e->link;
     if (link->code) {
@@ -77,11 +95,13 @@ static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
         draw_words(frame, DRAW_BITS, at.first + lane_numbers(), word / 4, e->sent + word);
 }
 
-/* Fills e->sent, and the receiver's y and H. */
+/* Fills e->sent, and the receiver's y and H if it still needs them. */
 static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     const imlab_link *link = e->link;
-    int skipped = at.first * link->n * link->h_rows;
+    int skipped = at.first * link_y_size(link);
     source_bits(e, frame->id, at);
+    if (frame->decided)
+        return;
     if (frame->y) {
         receiver_load(&e->receiver, frame->y + skipped, frame->h + skipped * link->tx, at.count);
         return;
@@ -143,18 +163,12 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
 static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally,
                      imlab_error *error) {
     const imlab_link *link = e->link;
-    const int batches = symbol_batches(link);
+    const int batches = frame_batches(link);
     bool ok = true;
-    e->receiver.callers_mode = flush_subnormals();
     *tally = (frame_tally){0};
-    if (link->code)
-        codeword_draw(&e->codeword, frame->id);
-    if (!frame->y)
-        channel_start_frame(e->channel, frame->id, frame->n0);
-    for (int i = 0; ok && i < link->symbols / link->slots * batches; i++) {
-        int block = i / batches, number = i % batches;
-        batch_place at = {block * link->slots, number, block * link->groups + number * LANES,
-                          MIN(LANES, link->groups - number * LANES), i * link->block_bits};
+    start_frame(e, frame);
+    for (int i = 0; ok && i < batches; i++) {
+        batch_place at = place_of(link, i);
         pass_air(e, frame, at);
         ok = pass_detector(e, frame, at, tally, error);
     }
@@ -162,6 +176,29 @@ static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally
                                      : tally->index_errors + tally->symbol_errors;
     restore_subnormals(e->receiver.callers_mode);
     return ok;
+}
+
+static void unload_bits(const fast_engine *e, int count, uint8_t *bits) {
+    int width = e->link->block_bits;
+    for (int bit = 0; bit < width; bit++) {
+        vu values = field_get(e->sent, bit, 1);
+        for (int lane = 0; lane < count; lane++)
+            bits[lane * width + bit] = (uint8_t)values[lane];
+    }
+}
+
+static void transmit(fast_engine *e, const fast_frame *frame, frame_inputs out) {
+    const imlab_link *link = e->link;
+    start_frame(e, frame);
+    for (int i = 0; i < frame_batches(link); i++) {
+        batch_place at = place_of(link, i);
+        int skipped = at.first * link_y_size(link);
+        pass_air(e, frame, at);
+        receiver_unload(&e->receiver, out.y + skipped, out.h + skipped * link->tx, at.count);
+        if (out.bits)
+            unload_bits(e, at.count, out.bits + at.first * link->block_bits);
+    }
+    restore_subnormals(e->receiver.callers_mode);
 }
 
 static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imlab_decision *out,
@@ -173,5 +210,5 @@ static bool has_detector(const imlab_link *link, bool soft) {
     return detector_kernel_for(link, soft) != NULL;
 }
 
-const kernel_set kernels PER_ISA(kernels) = {ISA_NAME, open_engine, close_engine,
-                                             simulate, detect,      has_detector};
+const kernel_set kernels PER_ISA(kernels) = {ISA_NAME, open_engine, close_engine, simulate,
+                                             transmit, detect,      has_detector};

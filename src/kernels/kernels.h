@@ -18,8 +18,17 @@ typedef struct {
     double n0, detector_n0; /* N0F, and the variance that the detector is to take */
     /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
     const cplx *y, *h;
+    /* NULL, or what the detector has made of the frame already: [g][t][bit] */
+    const uint8_t *decided;
+    const double *bit_llr;
     llr_histogram *llrs; /* where an engine opened for OUTPUT_RATE counts the bit LLRs */
 } fast_frame;
+
+/* A frame as far as the detector: y[g][n][r], h[g][n][r][t], and bits[g][t][bit] unless NULL. */
+typedef struct {
+    cplx *y, *h;
+    uint8_t *bits;
+} frame_inputs;
 
 /* What the caller wants. A coded link gets bit LLRs in any case. */
 typedef enum { OUTPUT_BITS, OUTPUT_LLRS, OUTPUT_RATE } engine_output;
@@ -34,6 +43,8 @@ typedef struct {
     void (*close)(fast_engine *e);
     bool (*simulate)(fast_engine *e, const fast_frame *frame, frame_tally *tally,
                      imlab_error *error);
+    /* For a link that kernels_draw_channel. */
+    void (*transmit)(fast_engine *e, const fast_frame *frame, frame_inputs out);
     /* As detector_run. decision->bit_llr needs OUTPUT_LLRS. */
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);

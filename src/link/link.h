@@ -33,10 +33,15 @@ typedef struct {
     const void *own;   /* whatever else it has worked out */
 } code_design;
 
-/* A detector from outside the library. Whoever sets it keeps it alive as long as the link. */
+typedef struct detector detector;
+typedef struct subblock_batch subblock_batch;
+
+/* A detector from outside the library, with one of the two functions. Whoever sets it keeps it
+ * alive as long as the link. */
 typedef struct {
     const char *name;
     bool (*detect)(void *context, const imlab_subblock *, imlab_decision *, imlab_error *);
+    bool (*detect_batch)(void *context, const detector *, subblock_batch *, imlab_error *);
     void *context;
     bool single_threaded; /* it may run only on the thread that made it */
 } user_detector;
@@ -106,6 +111,15 @@ bool link_check_snr(double snr, imlab_error *error);
 static inline bool link_is_index_bit(const imlab_link *link, int bit) {
     return link->codebook.words ? (link->codebook.index_mask >> (link->p - 1 - bit)) & 1
                                 : bit < link->p1;
+}
+
+static inline bool link_has_own_detector(const imlab_link *link) {
+    return link->user.name != NULL;
+}
+
+/* The values of one subblock's y[n][r]. Its H has tx times as many. */
+static inline int link_y_size(const imlab_link *link) {
+    return link->n * link->h_rows;
 }
 
 /* Whether several antennas send one word together. */

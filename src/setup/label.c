@@ -97,7 +97,7 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
         add_tag(link_hash_words(link, HASH_START), &parts->text);
     if (scheme_takes(link, TAKES_MOD))
         name_constellation(link, part(parts, "mod"));
-    if (link->user.detect)
+    if (link_has_own_detector(link))
         error_append(part(parts, "detector"), " %s", link->user.name);
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))
         error_append(part(parts, "detector"), " %s", link->detector->entry.name);

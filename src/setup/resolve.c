@@ -174,7 +174,7 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
 bool link_finish(imlab_link *link, imlab_error *error) {
     if (!resolve_sizes(link, error) || !resolve_bits(link, error) || !resolve_channel(link, error))
         return false;
-    if (!link->user.detect && !param_is_given(link, "detector"))
+    if (!link_has_own_detector(link) && !param_is_given(link, "detector"))
         link->detector = detector_default(link);
     if (!detector_check(link, error))
         return false;

@@ -48,7 +48,7 @@ static void work_on(pool *p, worker *w, task *t, int sharers, double deadline) {
     double n0 = plan_n0(p->plan, t->curve, t->point);
     imlab_error error;
     do {
-        if (!worker_run_frame(w, t, n0, &error)) {
+        if (!worker_advance(w, t, n0, &error)) {
             end_work(p, &error);
             return;
         }

@@ -6,6 +6,8 @@
 static bool open_curve(worker *w, int curve, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     const imlab_link *link = plan->links[curve];
+    if (w->engines[curve] || w->frames[curve])
+        return true;
     if (plan->kernels && kernels_can_run(link)) {
         w->engines[curve] =
             plan->kernels->open(link, plan->llrs ? OUTPUT_RATE : OUTPUT_BITS, w->cancel, error);
@@ -19,18 +21,29 @@ static bool open_curve(worker *w, int curve, imlab_error *error) {
     return w->frames[curve] != NULL;
 }
 
+static fast_frame job_for(worker *w, int curve, int64_t index, double n0) {
+    return (fast_frame){.id = {w->plan->seed, (uint64_t)index},
+                        .n0 = n0,
+                        .detector_n0 = n0 + noise_of_csi_error(w->plan->links[curve]),
+                        .llrs = w->plan->llrs ? &w->llrs : NULL};
+}
+
+static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_error *error) {
+    frame_start(chain, job->id, job->n0);
+    if (!frame_run_to(chain, to_the_end ? AFTER_ALL_STAGES : stage_number(&deinterleave_stage),
+                      error))
+        return false;
+    job->detector_n0 = chain->detector_n0;
+    job->y = frame_input(chain, &y_signal)->values;
+    job->h = frame_input(chain, &h_signal)->values;
+    return true;
+}
+
 static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, imlab_error *error) {
     fast_engine *engine = w->engines[curve];
     frame *chain = w->frames[curve];
-    if (chain) {
-        frame_start(chain, job.id, job.n0);
-        if (!frame_run_to(chain, engine ? stage_number(&deinterleave_stage) : AFTER_ALL_STAGES,
-                          error))
-            return false;
-        job.detector_n0 = chain->detector_n0;
-        job.y = frame_input(chain, &y_signal)->values;
-        job.h = frame_input(chain, &h_signal)->values;
-    }
+    if (chain && !job.decided && !run_chain(chain, &job, !engine, error))
+        return false;
     if (engine)
         return w->plan->kernels->simulate(engine, &job, tally, error);
     *tally = frame_count(chain);
@@ -39,21 +52,74 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
     return true;
 }
 
-bool worker_run_frame(worker *w, task *t, double n0, imlab_error *error) {
-    const sweep_plan *plan = w->plan;
-    int64_t index = t->from + t->counts.frames + 1;
-    fast_frame job = {.id = {plan->seed, (uint64_t)index},
-                      .n0 = n0,
-                      .detector_n0 = n0 + noise_of_csi_error(plan->links[t->curve]),
-                      .llrs = plan->llrs ? &w->llrs : NULL};
-    frame_tally tally;
-    bool is_open = w->engines[t->curve] || w->frames[t->curve] || open_curve(w, t->curve, error);
-    if (!is_open || !simulate(w, t->curve, job, &tally, error))
+bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
+    double values = (double)link->subblocks * link_y_size(link) * link->tx;
+    return values <= ARRAY_MAX_COUNT ||
+           FAIL(error,
+                "a frame's H has %.3g values, and the limit is %d; use fewer subcarriers, antennas "
+                "or symbols",
+                values, ARRAY_MAX_COUNT);
+}
+
+bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
+                     double *detector_n0, imlab_error *error) {
+    const imlab_link *link = w->plan->links[curve];
+    fast_frame job = job_for(w, curve, index, n0);
+    if (!open_curve(w, curve, error))
         return false;
-    counts_add_frame(&t->counts, index, tally);
+    frame *chain = w->frames[curve];
+    if (!chain) {
+        w->plan->kernels->transmit(w->engines[curve], &job, out);
+    } else if (run_chain(chain, &job, false, error)) {
+        COPY(out.y, job.y, link->subblocks * link_y_size(link));
+        COPY(out.h, job.h, link->subblocks * link_y_size(link) * link->tx);
+        for (int g = 0; out.bits && g < link->subblocks; g++)
+            block_read(frame_input(chain, &bits_signal), g, out.bits + g * link->block_bits);
+    } else {
+        return false;
+    }
+    *detector_n0 = job.detector_n0;
+    return !cancelled(w->cancel) || FAIL_CANCELLED(error);
+}
+
+/* Has the detector decide the task's next frames together. Returns how many, or 0 on failure. */
+static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error) {
+    const imlab_link *link = w->plan->links[t->curve];
+    frame_group **group = &w->groups[t->curve];
+    if (!*group && worker_can_transmit(link, error))
+        *group = group_open(link, largest_batch(w->plan, link), w->plan->llrs || link->code,
+                            w->cancel, error);
+    if (!*group)
+        return 0;
+    int64_t done = t->from + t->counts.frames;
+    int count = (int)MIN(t->to - done, (*group)->capacity);
+    double detector_n0 = n0;
+    for (int i = 0; i < count; i++)
+        if (!worker_transmit(w, t->curve, done + 1 + i, n0, group_inputs(*group, i), &detector_n0,
+                             error))
+            return 0;
+    return group_detect(*group, count, (uint64_t)done + 1, detector_n0, error) ? count : 0;
+}
+
+bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
+    const sweep_plan *plan = w->plan;
+    if (!open_curve(w, t->curve, error))
+        return false;
+    bool in_groups = plan->links[t->curve]->user.detect_batch && w->engines[t->curve];
+    int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
+    for (int i = 0; i < count; i++) {
+        int64_t index = t->from + t->counts.frames + 1;
+        fast_frame job = job_for(w, t->curve, index, n0);
+        frame_tally tally;
+        if (in_groups)
+            group_answer(w->groups[t->curve], i, &job);
+        if (!simulate(w, t->curve, job, &tally, error))
+            return false;
+        counts_add_frame(&t->counts, index, tally);
+    }
     if (plan->llrs && task_is_done(t))
         histogram_move(&plan->llrs[t->curve * plan->points + t->point], &w->llrs);
-    return true;
+    return count > 0;
 }
 
 void worker_release(worker *w) {
@@ -61,5 +127,6 @@ void worker_release(worker *w) {
         if (w->engines[curve])
             w->plan->kernels->close(w->engines[curve]);
         frame_close(w->frames[curve]);
+        group_close(w->groups[curve]);
     }
 }

@@ -3,6 +3,7 @@
 #define SWEEP_WORKER_H
 
 #include "chain/frame.h"
+#include "sweep/group.h"
 #include "sweep/task.h"
 
 typedef struct {
@@ -11,11 +12,20 @@ typedef struct {
     /* Made for each curve when it is first needed. */
     fast_engine *engines[MAX_CURVES];
     frame *frames[MAX_CURVES];
-    llr_histogram llrs; /* of the task in hand */
+    frame_group *groups[MAX_CURVES]; /* for a detector that takes batches */
+    llr_histogram llrs;              /* of the task in hand */
 } worker;
 
-/* Adds the task's next frame to its counts. */
-bool worker_run_frame(worker *w, task *t, double n0, imlab_error *error);
+/* Adds the task's next frame to its counts, or for a detector that takes batches its next few. */
+bool worker_advance(worker *w, task *t, double n0, imlab_error *error);
+
+/* Whether a whole frame's H is within the size of an array, as the next function needs. */
+bool worker_can_transmit(const imlab_link *link, imlab_error *error);
+
+/* Takes a frame as far as the detector, and gives the noise variance that it would be told. */
+bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
+                     double *detector_n0, imlab_error *error);
+
 void worker_release(worker *w);
 
 static inline bool task_is_done(const task *t) {

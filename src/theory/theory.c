@@ -24,7 +24,7 @@ static const char *against_closed_form(const imlab_link *link) {
         return "index modulation has no closed form; use \"ml-bound\" or \"mmse-bound\"";
     if (!link->constellation.rectangular)
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
-    if (link->user.detect)
+    if (link_has_own_detector(link))
         return "the closed forms are for the built-in detectors";
     if (link->channel != CHANNEL_AWGN && link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL) &&
         !link->detector->zero_forcing)

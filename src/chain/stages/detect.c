@@ -54,11 +54,6 @@ const signal_kind bit_llr_signal = {
     .shape = bits_shape,
 };
 
-typedef struct {
-    frame *frame;
-    int g;
-} collector;
-
 static void store_exposed(frame_signal *s, int g, const imlab_value *value) {
     cplx complexes[MAX_TX * MAX_N];
     double reals[MAX_TX * MAX_N];
@@ -71,47 +66,51 @@ static void store_exposed(frame_signal *s, int g, const imlab_value *value) {
 }
 
 /* Files what a detector exposes under the signal of that name, if its shape is [t][n]. */
-static void collect(void *observer, const imlab_value *value) {
-    const collector *c = observer;
-    const imlab_link *link = c->frame->link;
+static void collect(void *observer, int g, const imlab_value *value) {
+    frame *f = observer;
+    const imlab_link *link = f->link;
     if (value->rank != 2 || value->dims[0] != link->tx || value->dims[1] != link->n)
         return;
-    for (frame_signal *s = c->frame->signal; s->kind; s++)
+    for (frame_signal *s = f->signal; s->kind; s++)
         if (s->kind->is_inside && strcmp(value->name, s->kind->name) == 0)
-            store_exposed(s, c->g, value);
+            store_exposed(s, g, value);
 }
 
 static bool detect(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
-    const cplx *y = frame_input(f, &y_signal)->values, *h = frame_input(f, &h_signal)->values;
     frame_signal *decided = frame_find(f, &decided_signal), *llrs = frame_find(f, &bit_llr_signal);
-    uint8_t bits[MAX_BLOCK_BITS];
-    double bit_llr[MAX_BLOCK_BITS];
-    cplx x[MAX_TX * MAX_N];
-    collector c = {f, 0};
-    imlab_decision out = {bits, f->detail >= KEEP_BIT_LLRS ? bit_llr : NULL,
-                          f->detail == KEEP_EVERYTHING ? collect : NULL, &c};
-    for (; c.g < link->subblocks; c.g++) {
-        int first = c.g * link->n * link->h_rows;
-        if (!detector_run(f->detector, y + first, h + first * link->tx, f->detector_n0, &out,
-                          error)) {
-            detector_blame(link, f->id.index, c.g, error);
-            return false;
-        }
-        link->scheme->map(link, bits, x);
-        block_write(decided, c.g, x);
-        if (out.bit_llr)
-            block_write(llrs, c.g, bit_llr);
+    subblock_batch batch = {
+        .count = link->subblocks,
+        .y = frame_input(f, &y_signal)->values,
+        .h = frame_input(f, &h_signal)->values,
+        .n0 = f->detector_n0,
+        .bits = f->decisions,
+        .bit_llr = f->detail >= KEEP_BIT_LLRS ? f->decision_llrs : NULL,
+        .expose = f->detail == KEEP_EVERYTHING ? collect : NULL,
+        .observer = f,
+    };
+    for (frame_signal *s = f->signal; s->kind; s++)
+        s->filled &= !s->kind->is_inside;
+    if (!detector_run_batch(f->detector, &batch, error)) {
+        detector_blame(link, f->id.index, batch.failed, error);
+        return false;
+    }
+    for (int g = 0; g < link->subblocks; g++) {
+        cplx x[MAX_TX * MAX_N];
+        link->scheme->map(link, batch.bits + g * link->block_bits, x);
+        block_write(decided, g, x);
+        if (batch.bit_llr)
+            block_write(llrs, g, batch.bit_llr + g * link->block_bits);
     }
     decided->filled = true;
-    llrs->filled = out.bit_llr != NULL;
+    llrs->filled = batch.bit_llr != NULL;
     return true;
 }
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     error_write(text, "Decided each subblock with %s.",
-                link->user.detect ? link->user.name : link->detector->entry.name);
+                link_has_own_detector(link) ? link->user.name : link->detector->entry.name);
     if (!link_has_extra_noise(link))
         return;
     if (link->receiver_noise == NOISE_THERMAL) {

@@ -38,6 +38,9 @@ bool ml_words_detect(detector *d, const imlab_subblock *in, imlab_decision *out,
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
                      imlab_error *error);
 
+/* Has a user's detector that takes batches decide one. */
+bool users_detect_batch(detector *d, subblock_batch *batch, imlab_error *error);
+
 /* The linear filter of one subcarrier. Of an antenna's estimate, the mean is gain times its symbol,
  * and the variance is the paper's C_n. */
 typedef struct {

@@ -7,7 +7,7 @@ static const double least_n0 = 1e-18;
 
 bool receiver_open(receiver *r, const imlab_link *link, engine_output output, cancel_flag cancel,
                    arena *memory, imlab_error *error) {
-    int cells = link->n * link->h_rows;
+    int cells = link_y_size(link);
     *r = (receiver){
         .setup = {link, alphabet_prepare(&link->constellation, memory),
                   output != OUTPUT_BITS || link->code, cancel},
@@ -34,13 +34,41 @@ void receiver_close(receiver *r) {
 }
 
 void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) {
-    int cells = r->setup.link->n * r->setup.link->h_rows, entries = cells * r->setup.link->tx;
+    int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
     for (int lane = 0; lane < LANES; lane++) {
         int g = MIN(lane, count - 1);
         for (int i = 0; i < cells; i++)
             lane_set(&r->y[i], lane, y[g * cells + i]);
         for (int i = 0; i < entries; i++)
             lane_set(&r->h[i], lane, h[g * entries + i]);
+    }
+}
+
+void receiver_unload(const receiver *r, cplx *y, cplx *h, int count) {
+    int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
+    for (int lane = 0; lane < count; lane++) {
+        for (int i = 0; i < cells; i++)
+            y[lane * cells + i] = lane_get(&r->y[i], lane);
+        for (int i = 0; i < entries; i++)
+            h[lane * entries + i] = lane_get(&r->h[i], lane);
+    }
+}
+
+static void put_decision(receiver *r, int lane, const uint8_t *bits, const double *llr) {
+    const imlab_link *link = r->setup.link;
+    for (int word = 0; word < block_words(link); word++)
+        r->batch.bits[word][lane] = 0;
+    for (int bit = 0; bit < link->block_bits; bit++) {
+        r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
+        if (llr)
+            r->batch.bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
+    }
+}
+
+static void take_decisions(receiver *r, const fast_frame *frame, int first, int count) {
+    for (int lane = 0; lane < count; lane++) {
+        int at = (first + lane) * r->setup.link->block_bits;
+        put_decision(r, lane, frame->decided + at, frame->bit_llr ? frame->bit_llr + at : NULL);
     }
 }
 
@@ -55,7 +83,7 @@ static void run_kernel(receiver *r, double n0) {
 /* Detects one lane, which is subblock g, again in double precision. */
 static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, imlab_error *error) {
     const imlab_link *link = r->setup.link;
-    int cells = link->n * link->h_rows, entries = cells * link->tx;
+    int cells = link_y_size(link), entries = cells * link->tx;
     uint8_t bits[MAX_BLOCK_BITS];
     double llr[MAX_BLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = r->setup.soft ? llr : NULL};
@@ -70,18 +98,16 @@ static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, iml
         detector_blame(link, frame->id.index, g, error);
         return false;
     }
-    for (int word = 0; word < block_words(link); word++)
-        r->batch.bits[word][lane] = 0;
-    for (int bit = 0; bit < link->block_bits; bit++) {
-        r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
-        if (r->setup.soft)
-            r->batch.bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
-    }
+    put_decision(r, lane, bits, out.bit_llr);
     return true;
 }
 
 bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count,
                      imlab_error *error) {
+    if (frame->decided) {
+        take_decisions(r, frame, first, count);
+        return true;
+    }
     run_kernel(r, frame->detector_n0);
     for (int lane = 0; any(r->batch.imprecise) && lane < count; lane++)
         if (r->batch.imprecise[lane] && !redo_lane(r, frame, first + lane, lane, error))
@@ -107,7 +133,7 @@ void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count,
 /* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
 static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
     bool fits = n0 >= 1e-12 && n0 <= 1e4;
-    for (int i = 0; i < link->n * link->h_rows; i++)
+    for (int i = 0; i < link_y_size(link); i++)
         fits &= energy(y[i]) < 1e8;
     for (int column = 0; column < link->n * link->tx; column++) {
         double total = 0;

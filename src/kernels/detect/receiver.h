@@ -24,6 +24,9 @@ void receiver_close(receiver *r) PER_ISA(receiver_close);
 /* Fills the lanes from y[count][n][r] and h[count][n][r][t]. The spare lanes repeat the last. */
 void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) PER_ISA(receiver_load);
 
+/* The other way. */
+void receiver_unload(const receiver *r, cplx *y, cplx *h, int count) PER_ISA(receiver_unload);
+
 /* Detects the batch, which holds `count` subblocks of the frame from number `first` on. */
 bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count, imlab_error *error)
     PER_ISA(receiver_detect);
