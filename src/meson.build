@@ -157,6 +157,7 @@ binding_sources = files(
   'io/npz.c',
   'io/plugin.c',
   'io/save.c',
+  'io/spawn.c',
   'io/text.c',
   'plot/gnuplot.c',
   'sweep/launcher.c',

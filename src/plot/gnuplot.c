@@ -1,8 +1,8 @@
 #include "plot/gnuplot.h"
 
+#include "io/spawn.h"
 #include <errno.h>
 #include <signal.h>
-#include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -13,19 +13,7 @@
 static int spawn(gnuplot *g, int input) {
     /* A ~/.gnuplot could print, or choose another terminal or output. */
     char *arguments[] = {"gnuplot", "--default-settings", "--persist", NULL};
-    posix_spawn_file_actions_t files;
-    posix_spawnattr_t attributes;
-    posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, input, STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&files, g->output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&files, g->messages, STDERR_FILENO);
-    /* In a session of its own, neither Ctrl-C nor the terminal's end closes its windows. */
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
-    int failure = posix_spawnp(&g->pid, arguments[0], &files, &attributes, arguments, environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    return failure;
+    return spawn_program(arguments, (int[]){input, g->output, g->messages}, 3, &g->pid);
 }
 
 bool gnuplot_start(gnuplot *g, imlab_error *error) {
