@@ -18,7 +18,7 @@ packages_for() {
             "$(packages_for mpi)"
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
-    lint) echo clang clang-format clang-tidy lua-check shellcheck git ;;
+    lint) echo clang clang-format clang-tidy lua-check shellcheck flake8 mypy git ;;
     bench) echo g++ libitpp-dev "$(packages_for mpi)" ;;
     pictures) echo xterm imagemagick ;;
     arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user mmdebstrap ;;

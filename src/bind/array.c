@@ -69,7 +69,7 @@ static int push_part(lua_State *L, const array *a, bool imaginary) {
     return 1;
 }
 
-static int push_shape(lua_State *L, shape s) {
+int push_shape(lua_State *L, shape s) {
     lua_newtable(L);
     for (int i = 0; i < s.rank; i++) {
         lua_pushinteger(L, s.dims[i]);
@@ -200,6 +200,11 @@ static int is_array(lua_State *L) {
     return 1;
 }
 
+static int holds_reals(lua_State *L) {
+    lua_pushboolean(L, ((const array *)luaL_checkudata(L, 1, type_name))->is_real);
+    return 1;
+}
+
 static void push_ipairs_iterator(lua_State *L) {
     lua_getglobal(L, "ipairs");
     lua_newtable(L);
@@ -208,11 +213,14 @@ static void push_ipairs_iterator(lua_State *L) {
 
 /* Leaves the metatable and the methods in the module, for the other bindings and for Lua. */
 void open_array(lua_State *L) {
-    luaL_setfuncs(
-        L,
-        (luaL_Reg[]){
-            {"zeros", zeros}, {"array", make}, {"parts", parts}, {"is_array", is_array}, {0}},
-        0);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"zeros", zeros},
+                               {"array", make},
+                               {"parts", parts},
+                               {"is_array", is_array},
+                               {"is_real", holds_reals},
+                               {0}},
+                  0);
     luaL_newmetatable(L, type_name);
     set_string(L, "__metatable", "array");
     luaL_setfuncs(L, (luaL_Reg[]){{"__newindex", set}, {"__len", length}, {"__eq", equal}, {0}}, 0);

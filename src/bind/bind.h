@@ -51,6 +51,8 @@ array *array_test(lua_State *L, int index);
 void array_freeze(array *a);
 /* Pushes a copy, or a Lua number for a real array of rank 0. */
 void array_push(lua_State *L, const array *a);
+/* As a list. Returns 1. */
+int push_shape(lua_State *L, shape s);
 void push_element(lua_State *L, cplx value, bool is_real);
 
 /* convert.c: these turn the value at `index`, in place, into an array. It may be one already, a
@@ -74,6 +76,16 @@ const kernel_set *kernels_check(lua_State *L, int index);
 
 /* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
 void user_detector_bind(lua_State *L, user_detector *user);
+
+/* batch.c: (adapter, batch_call) calls adapter(y, h, n0, exposing) and reads its answer. */
+typedef struct {
+    const detector *detector;
+    subblock_batch *batch;
+} batch_call;
+int call_batch_adapter(lua_State *L);
+
+/* detector.c: an array as a detector exposes it. It may push a copy, which must stay. */
+imlab_value exposed_value(lua_State *L, const char *name, const array *a);
 
 /* interrupt.c: the cancel_flag of all work on the main thread. */
 extern atomic_int interrupt_signal;
@@ -101,6 +113,7 @@ void open_link(lua_State *L);
 void open_subblock(lua_State *L);
 void open_words(lua_State *L);
 void open_detector(lua_State *L);
+void open_child(lua_State *L);
 void open_frame(lua_State *L);
 void open_sweep(lua_State *L);
 void open_theory(lua_State *L);

@@ -1,8 +1,8 @@
-/* Users' detectors: Lua functions, and shared objects. */
+/* Users' detectors: Lua functions, of a subblock or of a batch, and shared objects. */
 #include "base/hash.h"
 #include "bind/bind.h"
+#include "detect/detect.h"
 #include "io/plugin.h"
-#include "scheme/scheme.h"
 #include <inttypes.h>
 
 /* Detectors may call detectors, but each level takes much of the C stack. */
@@ -38,9 +38,7 @@ static void read_bits(lua_State *L, int answer, const imlab_subblock *in, uint8_
     }
 }
 
-static void expose_field(lua_State *L, const imlab_decision *out) {
-    const char *name = lua_tostring(L, -2);
-    const array *a = array_convert(L, -1, strcmp(name, "estimate") ? ANY_RANK : 2, name);
+imlab_value exposed_value(lua_State *L, const char *name, const array *a) {
     imlab_value value = {.name = name, .complexes = a->data, .rank = a->shape.rank};
     COPY(value.dims, a->shape.dims, a->shape.rank);
     if (a->is_real) {
@@ -50,6 +48,13 @@ static void expose_field(lua_State *L, const imlab_decision *out) {
         value.reals = reals;
         value.complexes = NULL;
     }
+    return value;
+}
+
+static void expose_field(lua_State *L, const imlab_decision *out) {
+    const char *name = lua_tostring(L, -2);
+    imlab_value value =
+        exposed_value(L, name, array_convert(L, -1, strcmp(name, "estimate") ? ANY_RANK : 2, name));
     out->expose(out->observer, &value);
 }
 
@@ -89,26 +94,25 @@ static int call_adapter(lua_State *L) {
  * thread holds it at the bottom of a stack that never runs. */
 typedef struct {
     lua_State *thread, *store;
-    const char *place; /* of the function in its source */
+    const char *place; /* of the function in its source, or NULL for a batch adapter */
 } lua_detector;
 
-static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decision *out,
+static bool run_protected(const lua_detector *self, lua_CFunction call, void *argument,
                           imlab_error *error) {
     static _Thread_local int depth;
-    const lua_detector *self = context;
     lua_State *L = self->thread;
     if (depth == DEEPEST || !lua_checkstack(L, 4))
         return FAIL(error, "detectors call each other more than %d deep", DEEPEST);
-    lua_pushcfunction(L, call_adapter);
+    lua_pushcfunction(L, call);
     lua_pushvalue(self->store, 1);
     lua_xmove(self->store, L, 1);
-    lua_pushlightuserdata(L, &(detection){in, out});
+    lua_pushlightuserdata(L, argument);
     depth++;
     bool ok = lua_pcall(L, 2, 0, 0) == LUA_OK;
     depth--;
     if (!ok) {
         error_write(error, "%s", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error");
-        if (!strstr(error->message, "\nstack traceback:"))
+        if (self->place && !strstr(error->message, "\nstack traceback:"))
             error_append(error, "\nstack traceback:\n  %s in the detector, which has returned",
                          self->place);
         lua_pop(L, 1);
@@ -116,13 +120,25 @@ static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decisio
     return ok;
 }
 
+static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decision *out,
+                          imlab_error *error) {
+    return run_protected(context, call_adapter, &(detection){in, out}, error);
+}
+
+static bool detect_batch_in_lua(void *context, const detector *d, subblock_batch *batch,
+                                imlab_error *error) {
+    if (cancelled(&interrupt_signal))
+        return FAIL_CANCELLED(error);
+    return run_protected(context, call_batch_adapter, &(batch_call){d, batch}, error);
+}
+
 static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_decision *out,
                              imlab_error *error) {
     return ((const plugin *)context)->detect(in, out, error);
 }
 
-/* The table is {name=, plugin=} or {name=, adapter=, place=}. It then also keeps the context alive.
- */
+/* The table is {name=, plugin=}, {name=, adapter=, place=}, or without a place one for batches. It
+ * then also keeps the context alive. */
 void user_detector_bind(lua_State *L, user_detector *user) {
     int data = lua_gettop(L);
     lua_getfield(L, data, "name");
@@ -136,7 +152,7 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     lua_detector *self = lua_newuserdatauv(L, sizeof *self, 0);
     lua_setfield(L, data, "context");
     lua_getfield(L, data, "place");
-    self->place = luaL_checkstring(L, -1);
+    self->place = luaL_optstring(L, -1, NULL);
     self->thread = lua_newthread(L);
     lua_setfield(L, data, "thread");
     self->store = lua_newthread(L);
@@ -144,7 +160,8 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     lua_getfield(L, data, "adapter");
     lua_xmove(L, self->store, 1);
     interrupt_watch(self->thread);
-    *user = (user_detector){user->name, detect_in_lua, NULL, self, true};
+    *user = (user_detector){user->name, self->place ? detect_in_lua : NULL,
+                            self->place ? NULL : detect_batch_in_lua, self, true};
     lua_settop(L, data);
 }
 

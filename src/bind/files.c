@@ -4,6 +4,7 @@
 #include "io/save.h"
 #include "io/text.h"
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 bytes bytes_check(lua_State *L, int index) {
@@ -65,6 +66,17 @@ static int exists(lua_State *L) {
     return 1;
 }
 
+/* stamp(path): for a regular file its size, and text that changes when it is written. */
+static int stamp(lua_State *L) {
+    struct stat status;
+    if (stat(check_path(L, 1), &status) != 0 || !S_ISREG(status.st_mode))
+        return 0;
+    lua_pushinteger(L, status.st_size);
+    lua_pushfstring(L, "%I %I %I.%I", (lua_Integer)status.st_size, (lua_Integer)status.st_ino,
+                    (lua_Integer)status.st_ctim.tv_sec, (lua_Integer)status.st_ctim.tv_nsec);
+    return 2;
+}
+
 static int decode_text(lua_State *L) {
     bytes in = bytes_check(L, 1), out;
     imlab_error error;
@@ -110,11 +122,17 @@ static int encode_npy(lua_State *L) {
 }
 
 void open_files(lua_State *L) {
-    static const luaL_Reg functions[] = {{"read", read_file},        {"lock", take_lock},
-                                         {"read_start", read_start}, {"write", write_file},
-                                         {"exists", exists},         {"decode_text", decode_text},
-                                         {"split", split},           {"decode_npy", decode_npy},
-                                         {"encode_npy", encode_npy}, {0}};
+    static const luaL_Reg functions[] = {{"read", read_file},
+                                         {"lock", take_lock},
+                                         {"read_start", read_start},
+                                         {"write", write_file},
+                                         {"exists", exists},
+                                         {"decode_text", decode_text},
+                                         {"split", split},
+                                         {"decode_npy", decode_npy},
+                                         {"encode_npy", encode_npy},
+                                         {"stamp", stamp},
+                                         {0}};
     define_type(L, "imlab.lock", NULL, release_lock);
     luaL_setfuncs(L, functions, 0);
 }

@@ -3,7 +3,8 @@
 
 static const char module_folder[] = "lua/";
 
-static int examples(lua_State *L) {
+/* The files that are no modules, by their paths. */
+static int embedded(lua_State *L) {
     lua_newtable(L);
     for (const embedded_file *file = embedded_files; file->path; file++)
         if (strncmp(file->path, module_folder, strlen(module_folder)) != 0) {
@@ -17,11 +18,11 @@ static int open_native(lua_State *L) {
     static void (*const parts[])(lua_State *) = {
         open_array,    open_algebra, open_matrix,    open_link,   open_subblock, open_words,
         open_detector, open_frame,   open_sweep,     open_theory, open_files,    open_archives,
-        open_json,     open_gnuplot, open_interrupt, open_system};
+        open_json,     open_gnuplot, open_interrupt, open_system, open_child};
     lua_newtable(L);
     for (int i = 0; i < LENGTH(parts); i++)
         parts[i](L);
-    luaL_setfuncs(L, (luaL_Reg[]){{"examples", examples}, {0}}, 0);
+    luaL_setfuncs(L, (luaL_Reg[]){{"embedded", embedded}, {0}}, 0);
     return 1;
 }
 

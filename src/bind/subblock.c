@@ -1,35 +1,67 @@
-/* Detecting one subblock from Lua. */
+/* Detecting subblocks from Lua, with what the detector shows of its work. */
 #include "bind/bind.h"
 #include "detect/detect.h"
 #include "scheme/parts/slots.h"
 
 enum { MOST_EXPOSED = 32 };
 
+typedef struct {
+    char *name;
+    array array;   /* its shape is that of one subblock, and its data that of all */
+    int subblocks; /* that have it so far, in this shape */
+} stack;
+
 /* Exposed values wait here, since no Lua error may pass through a detector. */
 typedef struct {
     arena *memory;
-    int count;
-    char *names[MOST_EXPOSED];
-    array values[MOST_EXPOSED];
+    int subblocks, count;
+    stack values[MOST_EXPOSED];
 } exposed;
 
-static void keep_exposed(void *observer, const imlab_value *value) {
-    exposed *e = observer;
-    array a = {{value->rank, {0}}, value->reals != NULL, NULL};
+static bool read_shape(const imlab_value *value, shape *s) {
+    *s = (shape){value->rank, {0}};
     bool sound = value->name && (value->reals || value->complexes) && value->rank >= 0 &&
                  value->rank <= ARRAY_MAX_RANK;
     for (int i = 0; sound && i < value->rank; i++)
-        sound = (a.shape.dims[i] = value->dims[i]) > 0;
-    if (!sound || e->count == MOST_EXPOSED || shape_size(a.shape) > ARRAY_MAX_COUNT)
-        return;
-    char *name = TAKE(e->memory, char, strlen(value->name) + 1);
-    a.data = TAKE(e->memory, cplx, array_count(&a));
+        sound = (s->dims[i] = value->dims[i]) > 0;
+    return sound;
+}
+
+/* The first subblock sets a value's shape. */
+static stack *list_for(exposed *e, int subblock, const char *name, shape s) {
+    stack *list = e->values;
+    while (list < e->values + e->count && strcmp(list->name, name) != 0)
+        list++;
+    bool is_new = list == e->values + e->count;
+    if (subblock > 0)
+        return !is_new && shape_equal(list->array.shape, s) && list->subblocks >= subblock ? list
+                                                                                           : NULL;
+    if (list == e->values + MOST_EXPOSED || shape_size(s) * e->subblocks > ARRAY_MAX_COUNT)
+        return NULL;
+    char *copy = TAKE(e->memory, char, strlen(name) + 1);
+    cplx *data = TAKE(e->memory, cplx, shape_size(s) * e->subblocks);
     if (e->memory->failed)
+        return NULL;
+    *list = (stack){memcpy(copy, name, strlen(name) + 1), {s, true, data}};
+    e->count += is_new;
+    return list;
+}
+
+static void keep_exposed_in(void *observer, int subblock, const imlab_value *value) {
+    shape s;
+    stack *list = read_shape(value, &s) ? list_for(observer, subblock, value->name, s) : NULL;
+    if (!list)
         return;
-    for (int i = 0; i < array_count(&a); i++)
-        a.data[i] = value->reals ? value->reals[i] : value->complexes[i];
-    e->names[e->count] = memcpy(name, value->name, strlen(value->name) + 1);
-    e->values[e->count++] = a;
+    int size = array_count(&list->array);
+    for (int i = 0; i < size; i++)
+        list->array.data[subblock * size + i] =
+            value->reals ? value->reals[i] : value->complexes[i];
+    list->array.is_real &= value->reals != NULL;
+    list->subblocks = subblock + 1;
+}
+
+static void keep_exposed(void *observer, const imlab_value *value) {
+    keep_exposed_in(observer, 0, value);
 }
 
 static int rows_given(lua_State *L, int index) {
@@ -72,8 +104,8 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
                           const exposed *e) {
     lua_newtable(L);
     for (int i = 0; i < e->count; i++) {
-        array_push(L, &e->values[i]);
-        lua_setfield(L, -2, e->names[i]);
+        array_push(L, &e->values[i].array);
+        lua_setfield(L, -2, e->values[i].name);
     }
     lua_newtable(L);
     for (int t = 0; t < link->streams; t++) {
@@ -98,7 +130,7 @@ static int detect(lua_State *L) {
     double n0 = luaL_checknumber(L, 4);
     lua_settop(L, 6);
     const kernel_set *kernels = kernels_check(L, 6);
-    exposed e = {.memory = scoped_arena(L)};
+    exposed e = {.memory = scoped_arena(L), .subblocks = 1};
     cplx *y = TAKE(e.memory, cplx, link_y_size(link));
     cplx *h = TAKE(e.memory, cplx, link_y_size(link) * link->tx);
     imlab_decision out = {TAKE(e.memory, uint8_t, link->block_bits), NULL, keep_exposed, &e};
@@ -113,6 +145,61 @@ static int detect(lua_State *L) {
     return 1;
 }
 
+/* Sets a field to {rows=, shape=}: an array with a row for each subblock, and the shape of one. */
+static void set_stack(lua_State *L, const char *name, const array *a, int subblocks) {
+    lua_newtable(L);
+    array_push(L, &(array){{2, {subblocks, array_count(a)}}, a->is_real, a->data});
+    lua_setfield(L, -2, "rows");
+    push_shape(L, a->shape);
+    lua_setfield(L, -2, "shape");
+    lua_setfield(L, -2, name);
+}
+
+static void push_stacks(lua_State *L, const imlab_link *link, const subblock_batch *b,
+                        const exposed *e) {
+    lua_newtable(L);
+    for (const stack *value = e->values; value < e->values + e->count; value++)
+        if (value->subblocks == b->count)
+            set_stack(L, value->name, &value->array, b->count);
+    cplx *data = lua_newuserdatauv(L, (size_t)(b->count * link->block_bits) * sizeof(cplx), 0);
+    lua_insert(L, -2);
+    for (int soft = 0; soft < 2; soft++) {
+        for (int i = 0; i < b->count * link->block_bits; i++)
+            data[i] = soft ? b->bit_llr[i] : b->bits[i];
+        set_stack(L, soft ? "bit_llr" : "bits", &(array){{2, {link->streams, link->p}}, true, data},
+                  b->count);
+    }
+}
+
+/* detect_frame(link, y, h, n0, index) returns bits, bit_llr, and the values that all subblocks
+ * expose. */
+static int detect_frame(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    int count = link->subblocks;
+    subblock_batch b = {
+        .count = count,
+        .y = array_check_shape(L, 2, (shape){3, {count, link->n, link->h_rows}}, "y", "")->data,
+        .h = array_check_shape(L, 3, (shape){4, {count, link->n, link->h_rows, link->tx}}, "h", "")
+                 ->data,
+        .n0 = luaL_checknumber(L, 4),
+        .expose = keep_exposed_in,
+    };
+    exposed e = {.memory = scoped_arena(L), .subblocks = count};
+    b.bits = TAKE(e.memory, uint8_t, link->channel_bits);
+    b.bit_llr = TAKE(e.memory, double, link->channel_bits);
+    b.observer = &e;
+    imlab_error error;
+    detector *d =
+        arena_check(e.memory, &error) ? detector_open(link, &interrupt_signal, &error) : NULL;
+    bool ok = d && detector_run_batch(d, &b, &error);
+    detector_close(d);
+    if (d && !ok)
+        detector_blame(link, (uint64_t)luaL_checkinteger(L, 5), b.failed, &error);
+    check_ok(L, ok && arena_check(e.memory, &error), &error);
+    push_stacks(L, link, &b, &e);
+    return 1;
+}
+
 void open_subblock(lua_State *L) {
-    luaL_setfuncs(L, (luaL_Reg[]){{"detect", detect}, {0}}, 0);
+    luaL_setfuncs(L, (luaL_Reg[]){{"detect", detect}, {"detect_frame", detect_frame}, {0}}, 0);
 }

@@ -36,6 +36,10 @@ void detector_close(detector *d) {
         arena_free(&d->memory);
 }
 
+const imlab_link *detector_link(const detector *d) {
+    return d->link;
+}
+
 static uint64_t pattern_of(const imlab_link *link, uint64_t index) {
     return mapping_pattern(&link->mapping, index % link->mapping.count);
 }

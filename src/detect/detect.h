@@ -55,6 +55,7 @@ static inline double detector_search_size(const detector_kind *kind, const imlab
 /* One thread's working space for one link. */
 detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error);
 void detector_close(detector *d);
+const imlab_link *detector_link(const detector *d);
 
 /* y[n][h_rows], h[n][h_rows][tx]. n0 may be 0. Fills decision->bit_llr whenever it is not NULL. */
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,

@@ -118,8 +118,17 @@ be a number or an array, and shows in explain. Those of shape [t][n] can be plot
 gain, variance and llr become signals of the frame. With Alamouti, y and h are those of the
 equivalent channel, with twice the receive antennas.
 
-A Lua detector runs on one thread. In place of the function, the path of a shared object built
-against <imlab/detector.h> gives a detector that runs on all.
+In place of the function, give the path of a file, in the current folder or beside the script:
+
+  "mine.py"   defines detect(y, h, n0, link) on a batch, y[b, n, r] and
+              h[b, n, r, t], and returns a dict of the same fields, each with b
+              in front; bits are then 0 and 1 in [b, t, bit]
+  "mine.m"    the same in Octave, with a struct
+  "mine.so"   is built against <imlab/detector.h>, and alone runs on all threads
+
+Python and Octave keep running beside imlab, and start again after an edit. There, link has the
+parameters, p1, p2, streams and points. It also has patterns[row, n], which is 1 where a row of the
+look-up table is active, and words, laid out as in im.codebook, unless they exceed 2^20 values.
 >> im.detector("inverse", function(y, h)
   local x = im.solve(h[1], y[1])
   return {x = {{x[1]}, {x[2]}}}

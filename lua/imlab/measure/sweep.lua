@@ -108,7 +108,12 @@ local function launch(plan, earlier)
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
   }, earlier)
-  return { plan = plan, handle = handle, started = native.now(), at_end = {} }
+  local job = { plan = plan, handle = handle, started = native.now(), at_end = {} }
+  for _, link in ipairs(plan.links) do
+    local process = Link.own_process(link)
+    job.at_end[#job.at_end + 1] = process and process:hold()
+  end
+  return job
 end
 
 --- Fills plan.fingerprints, and returns what to call when the sweep ends.
@@ -137,7 +142,8 @@ function sweep.start(options, kind, lock)
       and require("imlab.measure.checkpoint").open(options.save, plan, lock)
     or nil
   local job = launch(plan, checkpoint and checkpoint.earlier or {})
-  job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
+  job.plot, job.checkpoint = plot, checkpoint
+  text.append(job.at_end, at_end)
   return job
 end
 
@@ -277,7 +283,8 @@ end
 ---@param frame Frame
 ---@return Job
 function sweep.start_search(frame)
-  local stop = { frame_errors = 1, seconds = SEARCH_SECONDS }
+  local stop, process = { frame_errors = 1, seconds = SEARCH_SECONDS }, Link.own_process(frame.link)
+  if process then process:make_current() end
   return launch({
     links = { frame.link },
     snr = { frame.snr },

@@ -1,5 +1,6 @@
 -- Inside the detection of one subblock. Every function takes a frame that has run to its end.
 local native = require "imlab.native"
+local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
 local check = require "imlab.util.check"
@@ -41,6 +42,23 @@ local function sum_over(llr, pattern)
   return sum
 end
 
+--- As link:detect gives it, but from the whole frame, which a batch detector may treat differently.
+---@param frame Frame
+---@param subblock integer
+---@return table
+local function from_whole_frame(frame, subblock)
+  local inside = {}
+  for name, stack in pairs(Frame.inside(frame)) do
+    local row = stack.rows[subblock]
+    inside[name] = stack.shape[1] and row:reshape(table.unpack(stack.shape)) or row[1]
+  end
+  inside.bits = inside.bits:table()
+  for t, bits in ipairs(inside.bits) do
+    inside.bits[t] = table.concat(bits)
+  end
+  return inside
+end
+
 ---@param frame Frame
 ---@param subblock integer
 ---@return table
@@ -48,7 +66,8 @@ function explain.inspect(frame, subblock)
   local link = frame.link
   subblock = check.integer("subblock", subblock, 1, link.subblocks)
   local y, h = frame.y[subblock], frame.h[subblock]
-  local inside = link:detect { y = y, h = h, n0 = frame.detector_n0, soft = true }
+  local inside = Link.own_process(link) and from_whole_frame(frame, subblock)
+    or link:detect { y = y, h = h, n0 = frame.detector_n0, soft = true }
   inside.y, inside.h = y, h
   if
     explain.is_per_subcarrier(link, inside.llr)

@@ -45,7 +45,7 @@ function jobs.adopt(ui, job)
   end
   for _, link in ipairs(job.plan.links) do
     local detector = Link.own_detector(link)
-    job.runs_here = job.runs_here or detector ~= nil and Detector.state(detector).code ~= nil
+    job.runs_here = job.runs_here or detector ~= nil and not Detector.state(detector).plugin
   end
 end
 
@@ -71,7 +71,7 @@ function jobs.start_search(ui)
   end
 end
 
---- How long to wait for a key. A Lua detector needs this thread for its frames.
+--- How long to wait for a key. A user's detector, unless it is in C, needs this thread for its frames.
 ---@param ui Ui
 ---@return number
 function jobs.patience(ui) return ui.job.runs_here and 0 or KEY_WAIT_SECONDS end

@@ -1,6 +1,7 @@
--- Users' detectors, in Lua or in a shared object.
+-- Users' detectors: a Lua function, a Python or Octave file, or a shared object.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
+local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
 
@@ -57,6 +58,29 @@ local function check_name(name)
   return name
 end
 
+--- A file in the current folder, or else beside the script that names it.
+---@param name string
+---@return string
+local function locate(name)
+  local beside = not name:find("^/") and not native.exists(name) and traceback.script_folder()
+  return beside and native.exists(beside .. name) and beside .. name or name
+end
+
+---@param state table
+---@param path string
+local function open_file(state, path)
+  local Process = require "imlab.detectors.process"
+  local language = Process.LANGUAGES[(path:match("%.(%w+)$") or ""):lower()]
+  if language then
+    state.process = Process.new(path, language)
+    state.process:start()
+  else
+    path = path:find("/") and path or "./" .. path
+    local content = native.read(path, 64)
+    state.fingerprint, state.plugin = native.hash(content), native.plugin(path, content)
+  end
+end
+
 ---@param name string
 ---@param code function|string
 ---@return Detector
@@ -66,15 +90,24 @@ function Detector.make(name, code)
     state.code, state.drift = code, {}
     state.fingerprint_in_version_1 = native.hash(identity_in_version_1(code, {}))
   elseif type(code) == "string" then
-    local path = code:find("/") and code or "./" .. code
-    local content = native.read(path, 64)
-    state.fingerprint, state.plugin = native.hash(content), native.plugin(path, content)
+    open_file(state, locate(code))
   else
-    check.refuse("the detector", code, "a function(y, h, n0, link), or the path of a shared object")
+    check.refuse(
+      "the detector",
+      code,
+      "a function(y, h, n0, link), or the path of a .py file, a .m file or a shared object"
+    )
   end
+  local replaced = Detector.named[name] and Detector.process(Detector.named[name])
+  if replaced then replaced:stop() end -- a link that still has it starts it again
   Detector.named[name] = Detector.new(state)
   return Detector.named[name]
 end
+
+--- The interpreter of a detector in Python or Octave.
+---@param detector Detector
+---@return Process?
+function Detector.process(detector) return Detector.state(detector).process end
 
 --- What a Lua detector depends on now, but for what it has changed itself in sweeps.
 ---@param state table
@@ -89,6 +122,7 @@ end
 ---@return string
 function Detector.fingerprint(detector)
   local state = Detector.state(detector)
+  if state.process then return state.process:fingerprint() end
   return state.fingerprint or require("imlab.values.fingerprint").hash(inventory(state))
 end
 
@@ -99,7 +133,8 @@ end
 ---@return function?
 function Detector.watch(detector)
   local state = Detector.state(detector)
-  if state.fingerprint then return state.fingerprint end
+  if state.process then state.process:make_current() end
+  if not state.drift then return Detector.fingerprint(detector) end
   local fingerprint, before = require "imlab.values.fingerprint", inventory(state)
   return fingerprint.hash(before),
     function()
@@ -129,7 +164,9 @@ end
 
 ---@param state table
 ---@return table
-function Detector.identity(state) return { state.fingerprint or state.code } end
+function Detector.identity(state)
+  return { state.process and state.process:fingerprint() or state.fingerprint or state.code }
+end
 
 --- The detector that a saved file names. If it is not defined here, one that says so when run.
 ---@param name string
@@ -150,12 +187,25 @@ function Detector.saved(name, saved_fingerprint)
   }
 end
 
+---@param process Process
+---@param holder {link: Link}
+---@return function
+local function batch_adapter(process, holder)
+  return function(y, h, n0, exposing)
+    local request = { y = y, h = h, n0 = n0, exposing = exposing }
+    return require("imlab.detectors.batch").detect(process, holder.link, request)
+  end
+end
+
 --- What native.link takes. `holder.link` must be the link by the time that it detects.
 ---@param detector Detector
 ---@param holder {link: Link}
 ---@return table
 function Detector.binding(detector, holder)
   local state = Detector.state(detector)
+  if state.process then
+    return { name = state.name, adapter = batch_adapter(state.process, holder) }
+  end
   ---@param problem any
   ---@return string
   local function with_traceback(problem) return traceback.report(problem, true) end
@@ -186,7 +236,13 @@ end
 ---@param state table
 ---@return string
 function Detector.show(state)
-  return ('detector "%s", written in %s'):format(state.name, state.plugin and "C" or "Lua")
+  local process = state.process
+  return ('detector "%s", written in %s'):format(
+    state.name,
+    process and process.language.name .. " in " .. text.safe(process.path)
+      or state.plugin and "C"
+      or "Lua"
+  )
 end
 
 return Detector

@@ -8,6 +8,9 @@ local value = require "imlab.util.value"
 local Frame = value.class("frame")
 value.expose(Frame, { "link", "snr", "seed", "index" })
 
+--- The key among a frame's signals of what its detector exposes.
+local INSIDE = {}
+
 Frame.keys = { "snr", "esn0", "seed", "index" }
 Frame.signal_names = {}
 
@@ -23,11 +26,28 @@ Frame.set_keys = text.append({ "snr", "esn0", "detector" }, Frame.signal_names)
 ---@type fun(state: table)?
 Frame.on_change = nil
 
+--- Of a detector whose file can be edited.
+---@param link Link
+---@return table?
+local function detector_version(link)
+  local process = Link.own_process(link)
+  return process and process:version()
+end
+
+---@param state table
+---@return boolean
+local function is_outdated(state) return state.detector_version ~= detector_version(state.link) end
+
 ---@param state table
 ---@param stage integer
 local function go_to(state, stage)
   state.signals = {}
+  if is_outdated(state) then
+    state.ahead = nil
+    state.handle:run_to(0)
+  end
   state.handle:run_to(stage)
+  state.detector_version = detector_version(state.link)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
 end
 
@@ -82,6 +102,7 @@ function Frame.rebuild(state, changes, stage)
     state[key] = changed
   end
   state.handle, state.pins, state.ahead = handle, pins, nil
+  state.detector_version = detector_version(state.link)
   go_to(state, stage)
 end
 
@@ -127,9 +148,30 @@ end
 ---@return Frame
 function Frame.finished(frame)
   local state = Frame.state(frame)
+  if is_outdated(state) then go_to(state, state.handle:stage()) end
   if frame.done then return frame end
   state.ahead = state.ahead or frame:copy():run()
   return state.ahead
+end
+
+---@class Stack one of a detector's values in all subblocks
+---@field rows Array a row for each subblock
+---@field shape integer[] of the value in one
+
+--- What the detector exposes of a finished frame, with its own bits and bit_llr.
+---@param frame Frame
+---@return table<string, Stack>
+function Frame.inside(frame)
+  local state = Frame.state(frame)
+  state.signals[INSIDE] = state.signals[INSIDE]
+    or native.detect_frame(
+      Link.state(state.link).handle,
+      frame.y,
+      frame.h,
+      frame.detector_n0,
+      state.index
+    )
+  return state.signals[INSIDE]
 end
 
 ---@param state table

@@ -313,6 +313,13 @@ function Link.own_detector(link)
   return Detector.is(detector) and detector or nil
 end
 
+--- The interpreter of the link's detector, if that is in Python or Octave.
+---@param link Link
+---@return Process?
+function Link.own_process(link)
+  return Link.own_detector(link) and Detector.process(Link.own_detector(link))
+end
+
 ---@param a Link
 ---@param b Link
 ---@param key string

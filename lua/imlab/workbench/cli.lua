@@ -31,8 +31,9 @@ local SCRIPT_FAILED, WRONG_CALL, KILLED_BY = 1, 2, 128
 ---@return table<string, {path: string, source: string}>
 local function examples()
   local found = {}
-  for path, source in pairs(native.examples()) do
-    found[path:match("([^/]+)%.lua$")] = { path = path, source = source }
+  for path, source in pairs(native.embedded()) do
+    local name = path:match("^examples/.-([^/]+)%.lua$")
+    if name then found[name] = { path = path, source = source } end
   end
   return found
 end
@@ -174,12 +175,29 @@ local function run_source(source, name, ...)
   return false
 end
 
+--- An example's Python and Octave files go to the current folder, unless it has them already.
+---@param example {path: string, source: string}
+local function write_companions(example)
+  for path, content in pairs(native.embedded()) do
+    local name = path:match("^examples/.-([^/]+)$")
+    local is_named = name and not name:find("%.lua$") and example.source:find('"' .. name, 1, true)
+    if is_named and settings.leader and not native.exists(name) then
+      native.write(name, content)
+      text.warn("wrote %s, which is yours to edit", name)
+    end
+  end
+  native.await_leader()
+end
+
 --- The script's source and chunk name, if there is a script.
 ---@param call table
 ---@return string?
 ---@return string?
 local function read_script(call)
-  if call.example then return call.example.source, "@" .. call.example.path end
+  if call.example then
+    write_companions(call.example)
+    return call.example.source, "@" .. call.example.path
+  end
   local takes_input = not (
     call.script
     or call.chunks[1]

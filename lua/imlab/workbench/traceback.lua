@@ -36,6 +36,13 @@ function traceback.is_typed()
   return top == nil or top.source == traceback.TYPED -- a tail call leaves no level
 end
 
+--- The folder of the script that is running, with its last slash.
+---@return string?
+function traceback.script_folder()
+  local top = user_levels()[1]
+  return top and top.source:match("^@(.*/)")
+end
+
 --- Names that a mistyped global, field or method may have been.
 ---@param kind string
 ---@return string[]

@@ -1,0 +1,176 @@
+"""Runs a user's detector for imlab. lua/imlab/detectors/wire.lua describes the messages."""
+
+from __future__ import annotations
+
+import sys
+
+del sys.path[0]  # the current folder, whose files must not stand in for the modules below
+
+import faulthandler  # noqa: E402
+import importlib.util  # noqa: E402
+import os  # noqa: E402
+import struct  # noqa: E402
+import traceback  # noqa: E402
+import types  # noqa: E402
+from typing import Any, BinaryIO, Callable, Iterator  # noqa: E402
+
+SIZE = struct.Struct("=Q")
+INSTALLED = ("/usr/", "/lib/", "/etc/", "/proc/", "/sys/", "/dev/")
+LONGEST_TRACEBACK = 1500
+
+
+class Refusal(Exception):
+    """A mistake of the user's that needs no traceback."""
+
+
+class Link(dict):
+    """A link's fields, as link.tx or link["tx"]."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"this link has no field {name!r}; it has {', '.join(self)}")
+        return self[name]
+
+
+class FileWatch:
+    """Notes the user's own files that are read, since an edit to them changes the detector."""
+
+    def __init__(self) -> None:
+        self.read: set[str] = set()
+        self.written: set[str] = set()
+        sys.addaudithook(self.note)
+
+    def note(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or isinstance(arguments[0], int):
+            return
+        path = os.path.abspath(os.fsdecode(arguments[0]))
+        if "/__pycache__/" in path and path.endswith(".pyc"):
+            path = importlib.util.source_from_cache(path)
+        if arguments[2] & (os.O_WRONLY | os.O_RDWR):
+            self.written.add(path)
+        elif not (
+            path.startswith((*INSTALLED, os.path.dirname(os.__file__) + "/"))
+            or any(part in path for part in ("/site-packages/", "/.cache/", "/.config/"))
+        ):
+            self.read.add(path)
+
+    def files(self) -> str:
+        return "\n".join(path for path in self.read - self.written if os.path.isfile(path))
+
+
+def read_value(stream: BinaryIO, kind: str, sizes: list[str]) -> Any:
+    if kind == "text":
+        return os.fsdecode(stream.read(int(sizes[0])))
+    if kind == "flag":
+        return sizes[0] == "1"
+    if kind in ("whole", "number"):
+        return int(sizes[0]) if kind == "whole" else float(sizes[0])
+    import numpy as np
+
+    values = np.empty([int(size) for size in sizes], complex if kind == "complex" else float)
+    stream.readinto(values.reshape(-1).view(np.uint8))  # type: ignore[attr-defined]
+    return values
+
+
+def read_request(stream: BinaryIO) -> dict[str, Any] | None:
+    if not stream.read(SIZE.size):
+        return None
+    request = {}
+    while (line := stream.readline().decode()).strip():
+        name, kind, *sizes = line.split()
+        request[name] = read_value(stream, kind, sizes)
+    return request
+
+
+def text_field(name: str, text: str) -> list[bytes]:
+    data = text.encode(errors="surrogateescape")
+    return [f"{name} text {len(data)}\n".encode(), data]
+
+
+def array_field(name: str, value: Any) -> list[bytes]:
+    import numpy as np
+
+    if hasattr(value, "detach"):  # a PyTorch tensor
+        value = value.detach().cpu().resolve_conj().numpy()
+    array = np.asarray(value)
+    if name == "bits" and array.dtype.kind == "U" and array.size > 0:  # strings, as in Lua
+        array = np.array([list(map(int, word)) for word in array.flat]).reshape(*array.shape, -1)
+    if array.dtype.kind not in "biufc" or array.size == 0:
+        raise Refusal(f"the answer's {name} is {value!r:.60}; expected an array of numbers")
+    kind, dtype = ("complex", complex) if array.dtype.kind == "c" else ("real", float)
+    header = " ".join(["answer." + "_".join(name.split()), kind, *map(str, array.shape)])
+    return [header.encode(errors="replace") + b"\n", array.astype(dtype, copy=False).tobytes()]
+
+
+def load(path: str) -> Callable[..., Any]:
+    if importlib.util.find_spec("numpy") is None:
+        raise Refusal(
+            f"the python3 on the PATH, {sys.executable}, has no NumPy; install it "
+            "(Debian: python3-numpy), or activate an environment that has it"
+        )
+    import numpy  # noqa: F401
+
+    sys.path.insert(0, os.path.dirname(os.path.abspath(path)))
+    sys.argv = [path]
+    module = sys.modules["detector"] = types.ModuleType("detector")
+    module.__file__ = os.path.abspath(path)
+    with open(path, "rb") as source:
+        exec(compile(source.read(), path, "exec", dont_inherit=True), module.__dict__)
+    if not callable(getattr(module, "detect", None)):
+        raise Refusal("it defines no function detect(y, h, n0, link)")
+    return module.detect
+
+
+class Host:
+    def __init__(self) -> None:
+        self.links: dict[int, Link] = {}
+
+    def link_of(self, request: dict[str, Any]) -> Link:
+        fields = {name[5:]: value for name, value in request.items() if name.startswith("link.")}
+        for value in fields.values():
+            if hasattr(value, "setflags"):
+                value.setflags(write=False)  # it serves all later calls too
+        if fields:
+            self.links[request["slot"]] = Link(fields)
+        return Link(self.links[request["slot"]])
+
+    def answer(self, request: dict[str, Any]) -> Iterator[bytes]:
+        if "load" in request:
+            self.detect = load(request["load"])
+            return
+        answer = self.detect(request["y"], request["h"], request["n0"], self.link_of(request))
+        if not isinstance(answer, dict):
+            raise Refusal(f"it returned {type(answer).__name__}; expected a dict with x or bits")
+        for name, value in answer.items():
+            if value is not None and (request["exposing"] or name in ("x", "bits", "bit_llr")):
+                yield from array_field(str(name), value)
+
+
+def describe(problem: BaseException) -> str:
+    """The exception's last line, and then its traceback without this file's levels."""
+    if isinstance(problem, Refusal):
+        return str(problem)
+    report = traceback.TracebackException.from_exception(problem)
+    report.stack[:] = [level for level in report.stack if level.filename != "<stdin>"]
+    lines = "".join(report.format()).rstrip()
+    if len(lines) > LONGEST_TRACEBACK:
+        lines = lines[: LONGEST_TRACEBACK // 2] + "\n  ...\n" + lines[-LONGEST_TRACEBACK // 2:]
+    first = f"{type(problem).__name__}: {problem}".splitlines()[0].rstrip(": ")
+    return first[:200] + "\n" + lines
+
+
+def serve(requests: BinaryIO, answers: BinaryIO) -> None:
+    host, watch = Host(), FileWatch()
+    while request := read_request(requests):
+        try:
+            parts = list(host.answer(request))
+        except BaseException as problem:  # sys.exit too
+            parts = text_field("error", describe(problem))
+        parts += [*text_field("files", watch.files()), b"\n"]
+        answers.writelines([SIZE.pack(sum(map(len, parts))), *parts])
+        answers.flush()
+
+
+sys.dont_write_bytecode = True  # which would hide an edit within the same second
+faulthandler.enable()
+serve(open(3, "rb"), open(4, "wb"))

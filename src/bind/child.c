@@ -1,0 +1,123 @@
+/* A child process that answers requests, from Lua. */
+#include "io/child.h"
+#include "bind/bind.h"
+
+static const char type_name[] = "imlab.child";
+
+enum { MOST_ARGUMENTS = 16, MOST_PARTS = 256 };
+
+typedef struct {
+    child child;
+    bool asking; /* its listener, or a pause, could call back */
+} lua_child;
+
+/* spawn(input, program, arguments...) */
+static int spawn(lua_State *L) {
+    bytes input = bytes_check(L, 1);
+    char *arguments[MOST_ARGUMENTS + 1] = {(char *)check_path(L, 2)};
+    for (int i = 1; i < MOST_ARGUMENTS && !lua_isnone(L, i + 2); i++)
+        arguments[i] = (char *)check_path(L, i + 2);
+    lua_child *self = new_object(L, type_name, sizeof *self);
+    imlab_error error;
+    check_ok(L, child_start(&self->child, arguments, input, &error), &error);
+    return 1;
+}
+
+/* A string as it is, and an array as doubles, with two for a complex value. */
+static bytes part_on_top(lua_State *L, arena *memory) {
+    const array *a = array_test(L, -1);
+    if (!a) {
+        luaL_checktype(L, -1, LUA_TSTRING);
+        return bytes_check(L, -1);
+    }
+    int count = array_count(a);
+    if (!a->is_real)
+        return (bytes){(char *)a->data, (size_t)count * sizeof(cplx)};
+    double *reals = TAKE(memory, double, count);
+    if (!reals)
+        raise_error(L, "not enough memory");
+    for (int i = 0; i < count; i++)
+        reals[i] = creal(a->data[i]);
+    return (bytes){(char *)reals, (size_t)count * sizeof(double)};
+}
+
+/* Protected: (listener, descriptor, text) */
+static int call_listener(lua_State *L) {
+    const bytes *text = lua_touserdata(L, 3);
+    lua_settop(L, 2);
+    lua_pushlstring(L, text->data, text->size);
+    lua_call(L, 2, 0);
+    return 0;
+}
+
+/* No error may leave an exchange half done. */
+static void hear(void *context, int descriptor, bytes text) {
+    lua_State *L = context;
+    lua_pushcfunction(L, call_listener);
+    lua_pushvalue(L, 3);
+    lua_pushinteger(L, descriptor);
+    lua_pushlightuserdata(L, &text);
+    if (lua_pcall(L, 3, 0, 0) != LUA_OK)
+        lua_pop(L, 1);
+}
+
+/* ask(parts, listener) returns the answer. The listener gets a descriptor and what was printed. */
+static int ask(lua_State *L) {
+    lua_child *self = luaL_checkudata(L, 1, type_name);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_settop(L, 3);
+    if (self->asking || !self->child.pid)
+        raise_error(L, "its process %s", self->asking ? "is busy" : "has ended");
+    arena *memory = scoped_arena(L);
+    bytes parts[MOST_PARTS], answer = {0};
+    int count = (int)MIN(lua_rawlen(L, 2), (size_t)MOST_PARTS);
+    luaL_checkstack(L, count + LUA_MINSTACK, NULL);
+    for (int i = 0; i < count; i++) {
+        lua_rawgeti(L, 2, i + 1);
+        parts[i] = part_on_top(L, memory);
+    }
+    imlab_error error;
+    self->asking = true;
+    bool ok = child_ask(&self->child, parts, count, (child_listener){hear, L}, &interrupt_signal,
+                        memory, &answer, &error);
+    self->asking = false;
+    return push_bytes(L, ok, &answer, &error);
+}
+
+static int running(lua_State *L) {
+    lua_child *self = luaL_checkudata(L, 1, type_name);
+    lua_pushboolean(L, self->asking || child_is_running(&self->child));
+    return 1;
+}
+
+static int stop(lua_State *L) {
+    lua_child *self = luaL_checkudata(L, 1, type_name);
+    if (!self->asking)
+        child_stop(&self->child);
+    return 0;
+}
+
+/* unpack_array(text, position, is_real, sizes...) returns it and the position after it. */
+static int unpack_array(lua_State *L) {
+    bytes text = bytes_check(L, 1);
+    size_t start = (size_t)check_range(L, 2, "position", 1, (int)MIN(text.size, INT32_MAX)) - 1;
+    shape s = {MIN(lua_gettop(L) - 3, ARRAY_MAX_RANK), {0}};
+    luaL_argcheck(L, s.rank > 0, 4, "a size is missing");
+    for (int i = 0; i < s.rank; i++)
+        s.dims[i] = check_range(L, 4 + i, "a size", 1, ARRAY_MAX_COUNT);
+    array *a = array_new(L, s, lua_toboolean(L, 3));
+    size_t count = (size_t)array_count(a), step = a->is_real ? sizeof(double) : sizeof(cplx);
+    luaL_argcheck(L, count * step <= text.size - start, 1, "it is cut short");
+    if (!a->is_real)
+        memcpy(a->data, text.data + start, count * step);
+    for (size_t i = 0; a->is_real && i < count; i++)
+        memcpy(&a->data[i], text.data + start + i * step, sizeof(double));
+    lua_pushinteger(L, (lua_Integer)(start + count * step + 1));
+    return 2;
+}
+
+void open_child(lua_State *L) {
+    define_type(L, type_name, (luaL_Reg[]){{"ask", ask}, {"running", running}, {"stop", stop}, {0}},
+                stop);
+    luaL_setfuncs(L, (luaL_Reg[]){{"spawn", spawn}, {"unpack_array", unpack_array}, {0}}, 0);
+}
