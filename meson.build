@@ -86,6 +86,7 @@ embedded = [
   'lua/imlab/measure/checkpoint.lua',
   'lua/imlab/measure/compare.lua',
   'lua/imlab/measure/live.lua',
+  'lua/imlab/measure/ration.lua',
   'lua/imlab/measure/sweep.lua',
   'lua/imlab/measure/theory.lua',
   'lua/imlab/plot/axes.lua',

@@ -165,3 +165,25 @@ t.test("a user's detector named greedy keeps its name, and saved links keep thei
   assert(im.load("own.json")[1].link == own and own ~= built_in)
   t.equal(im.load("built-in.json")[1].link:with({ rx = 3 }):frame({ snr = 50 }):run().errors, 0)
 end)
+
+t.test("without a stop rule a slow detector gets a ration of time, and the cut is named", function()
+  local script = [[require("imlab.measure.ration").SECONDS = 0.2
+    local nap = require("imlab.native").sleep
+    set{nfft=4, taps=1, detector=im.detector("slow", function() nap(0.01) return {bits={"0000", "0000"}} end)}
+    r = %s
+    for _, curve in ipairs(r) do print("last", curve[#curve].stop) end]]
+  local output, errors = t.run(script:format("sweep()"), "--quiet")
+  t.contains(
+    errors,
+    "budget of 0.2 s ran out: 2x2 IM (4,2) BPSK slow",
+    "is rough from 0 to",
+    "not begun at"
+  )
+  t.contains(output, "last\tseconds")
+  output, errors = t.run(script:format("im.sweep{current.link, im.link{}, snr={0, 1}}"), "--quiet")
+  t.contains(errors, "is rough from 0 to 1 dB")
+  t.lacks(errors, "mmse-llr")
+  assert(output:find("last\tseconds\nlast\t[fp]"), output)
+  output, errors = t.run(script:format("sweep{snr=0, max_frames=32}"), "--quiet")
+  t.equal({ output:match("last\t.*"), errors }, { "last\tmax_frames\n", "" })
+end)

@@ -86,6 +86,10 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
         lua_rawgeti(L, -1, i + 1);
         plan->links[i] = link_check(L, -1);
     }
+    bool has_ration = lua_getfield(L, 1, "rationed") == LUA_TTABLE;
+    for (int i = 0; has_ration && i < plan->curves; i++, lua_pop(L, 1))
+        plan->is_rationed[i] = lua_rawgeti(L, -1, i + 1) != LUA_TNIL;
+    plan->ration_seconds = get_number(L, 1, "ration_seconds");
     plan->points = list_field(L, "snr", MAX_SNR_POINTS);
     for (int i = 0; i < plan->points; i++, lua_pop(L, 1)) {
         lua_rawgeti(L, -1, i + 1);

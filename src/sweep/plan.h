@@ -42,6 +42,9 @@ typedef struct {
     int curves, points;
     uint64_t seed;
     stop_rule rule;
+    /* The curves that are rationed end together, once this run has spent so long on them. */
+    bool is_rationed[MAX_CURVES];
+    double ration_seconds;
     int threads;
     const kernel_set *kernels; /* NULL for the reference engine */
     llr_histogram *llrs; /* NULL, or [curve][point], in which all threads count the bit LLRs */

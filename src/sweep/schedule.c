@@ -28,6 +28,7 @@ struct schedule {
     task *waiting;
     int waiting_count, out;
     int unfinished; /* wanted points that have not stopped */
+    double ration_spent;
     arena memory;
 };
 
@@ -111,6 +112,19 @@ static void judge(schedule *s, int curve, cell *c) {
     judge_point(&c->state, &s->rules[curve], s->plan->links[curve], s->largest[curve]);
 }
 
+static void spend_ration(schedule *s, const task *t) {
+    const sweep_plan *plan = s->plan;
+    if (!plan->is_rationed[t->curve] || s->ration_spent >= plan->ration_seconds)
+        return;
+    s->ration_spent += t->counts.seconds;
+    for (int i = 0; s->ration_spent >= plan->ration_seconds && i < plan->curves * plan->points; i++)
+        if (plan->is_rationed[i / plan->points] && s->cells[i].state.stop == STOP_NOT_YET) {
+            s->cells[i].state.stop = STOP_SECONDS;
+            s->cells[i].state.progress = 1;
+            requeue(s, i);
+        }
+}
+
 /* Returns false for a batch whose turn has not come. One past the point's end is dropped. */
 static bool fold(schedule *s, const task *t) {
     int number = cell_number(s, t->curve, t->point);
@@ -139,6 +153,7 @@ static void give(task_source *source, const task *t) {
             s->waiting[i] = s->waiting[--s->waiting_count];
             i = -1;
         }
+    spend_ration(s, t);
     pthread_mutex_unlock(&s->lock);
 }
 

@@ -25,7 +25,8 @@ A point ends when it has met all the goals that are given, or has spent any budg
 
 With no goal, the goals are frame_errors=100 and precision=0.1. With no budget, max_frames is a few
 seconds' work (2^30 bits on a linear detector), or 200/min_ber bits if that is more. With none of
-these options at all, a curve ends where that budget finds fewer than 100 errors.
+these options at all, a curve ends where that budget finds fewer than 100 errors, and the curves
+of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == im.range(from, to, step)

@@ -178,7 +178,7 @@ end
 --- A user who gave no stop rule may not expect a curve to end early.
 ---@param final Result
 function Live:note_skipped_points(final)
-  if next(final.stop) or self.job.interrupted then return end
+  if next(final.stop) or self.job.interrupted or self.job.cuts then return end
   for _, curve in ipairs(final) do
     if #curve < #self.job.plan.snr then
       io.stdout:flush()

@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Detector = require "imlab.values.detector"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local ration = require "imlab.measure.ration"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
@@ -45,6 +46,7 @@ end
 ---@field seed integer
 ---@field engine string
 ---@field stop table
+---@field rationed table<integer, true>? the curves that share the ration
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
 ---@field after integer? the frame from which a search goes on
@@ -74,6 +76,7 @@ local function read_plan(options, kind)
     Link.snr(link, plan.axis, math.max(table.unpack(plan.snr)))
   end
   plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
+  plan.rationed = ration.curves(options, plan)
   Link.isa_of(plan.engine)
   plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
   if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
@@ -85,6 +88,7 @@ end
 ---@field handle userdata
 ---@field started number
 ---@field done boolean?
+---@field cuts string? what the ration has cut, once it is done
 ---@field checkpoint Checkpoint?
 ---@field at_end function[]
 
@@ -104,6 +108,8 @@ local function launch(plan, earlier)
     over_esn0 = plan.axis == "esn0",
     seed = plan.seed,
     stop = plan.stop,
+    rationed = plan.rationed,
+    ration_seconds = ration.SECONDS,
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
@@ -162,7 +168,7 @@ end
 ---@return Result
 ---@return number
 function sweep.snapshot(job)
-  local plan, spent, expected = job.plan, 0, 1e-9
+  local plan, spent, left = job.plan, 0, { [false] = 1e-9, [true] = 0 } -- by whether it is rationed
   local curves =
     { seed = plan.seed, engine = plan.engine, stop = plan.stop, [plan.axis] = plan.snr }
   for i, points in ipairs(job.handle:read()) do
@@ -170,8 +176,10 @@ function sweep.snapshot(job)
     curve.fingerprint = plan.fingerprints[i]
     for _, point in ipairs(points) do
       if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
-        spent, expected =
-          spent + point.seconds, expected + point.seconds / math.max(point.progress, 1e-6)
+        local is_rationed = plan.rationed[i] == true
+        spent = spent + point.seconds
+        left[is_rationed] = left[is_rationed]
+          + point.seconds * (1 / math.max(point.progress, 1e-6) - 1)
         point.link, point.seed = curve.link, plan.seed
         Link.place_point(curve.link, point, plan.axis, point.snr)
         if point.loss then add_rate(point) end
@@ -182,7 +190,8 @@ function sweep.snapshot(job)
     end
     curves[i] = result.new_curve(curve)
   end
-  return result.new(curves), spent / expected
+  return result.new(curves),
+    spent / (spent + left[false] + math.min(left[true], ration.seconds_left(job)))
 end
 
 --- Waits a little, and writes a checkpoint when one is due. Returns whether the job has ended.
@@ -201,6 +210,7 @@ end
 function sweep.stop(job)
   job.handle:stop()
   job.done = true
+  job.cuts = job.plan.rationed and ration.cuts(job.plan, job.handle:read())
   while job.at_end[1] do
     table.remove(job.at_end)()
   end
@@ -259,6 +269,7 @@ function sweep.run(options, kind)
       function() return job.checkpoint and job.checkpoint:finish(final, job.interrupted) end
     )
     live:close(not problem and final or nil)
+    if job.cuts then text.warn("%s", job.cuts) end
     if problem or not saved then error(problem or unsaved, 0) end
     return final
   end)

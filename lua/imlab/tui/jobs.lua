@@ -51,7 +51,8 @@ end
 
 ---@param ui Ui
 function jobs.start_sweep(ui)
-  local options = workspace.fill_sweep { precision = 0.05, frame_errors = 100, plot = false }
+  local options = workspace.fill_sweep { plot = false }
+  options.precision, options.frame_errors = 0.05, 100
   jobs.adopt(ui, sweep.start(options))
 end
 
@@ -110,7 +111,7 @@ function jobs.poll(ui)
   if not (problem or job.done) then return end
   jobs.stop(ui)
   ui.message = job.plan.kind == "simulation"
-      and "the sweep is done; change the link and press s to compare"
+      and (job.cuts or "the sweep is done; change the link and press s to compare")
     or nil
   job.problem = problem
   if problem and not job.is_watched then error(problem, 0) end

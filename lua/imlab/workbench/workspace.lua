@@ -149,6 +149,9 @@ end
 function workspace.fill_sweep(options)
   options[1], options.seed = options[1] or current.link, options.seed or current.seed
   if options.snr == nil and options.esn0 == nil then
+    if not next(require("imlab.measure.sweep").read_stop_rule(options)) then
+      require("imlab.measure.ration").mark_unchosen(options)
+    end
     options.snr, options.min_ber = im.range(0, 50, 2.5), options.min_ber or 1e-5
   end
   return options
