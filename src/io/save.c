@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/xattr.h>
 #include <unistd.h>
 
@@ -104,7 +106,7 @@ static int create_beside(const char *target, char *name, size_t room) {
     for (int attempt = 0;; attempt++) {
         snprintf(name, room, "%.*s.imlab-%d-%d.tmp", directory_length(target), target,
                  (int)getpid(), attempt);
-        int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        int fd = open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (fd >= 0 || errno != EEXIST)
             return fd;
     }
@@ -123,50 +125,91 @@ static bool take_over(int fd, const char *target, const struct stat *old) {
            (acl_size <= 0 || fsetxattr(fd, acl_name, acl, (size_t)acl_size, 0) == 0);
 }
 
-/* Makes `data` the whole of an open file, and closes it. Returns 0 or an errno. */
-static int fill(int fd, const char *data, size_t size) {
-    bool written =
-        fd >= 0 && write_all(fd, data, size) && ftruncate(fd, (off_t)size) == 0 && fsync(fd) == 0;
-    int failure = written ? 0 : errno;
+/* Some file systems do not know their size, and others compress, so only large files are judged. */
+static bool check_room(const save_draft *draft, size_t size, imlab_error *error) {
+    struct statvfs disk;
+    if (size < 1U << 30 || fstatvfs(draft->fd, &disk) != 0 || disk.f_blocks == 0)
+        return true;
+    double room = (double)disk.f_bavail * (double)disk.f_frsize;
+    return (double)size <= room ||
+           FAIL(error, "cannot write %.1000s: it needs %.3g GB, and its disk has %.3g GB free",
+                draft->path, (double)size / 1e9, room / 1e9);
+}
+
+bool draft_open(save_draft *draft, const char *path, size_t size, const save_lock *own,
+                imlab_error *error) {
+    struct stat old;
+    if (!find_target(path, draft->target, error))
+        return false;
+    bool exists = stat(draft->target, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode))
+        return FAIL(error, "cannot write %.1000s: it is not a regular file", path);
+    if (exists && access(draft->target, W_OK) != 0)
+        return refuse(path, errno, error);
+    if (!(own && own->held) && is_claimed(draft->target))
+        return refuse_taken(path, error);
+    draft->fd = create_beside(draft->target, draft->temporary, sizeof draft->temporary);
+    if (draft->fd < 0)
+        return refuse(path, errno, error);
+    snprintf(draft->path, sizeof draft->path, "%s", path);
+    draft->is_open = true;
+    draft->in_place = exists && !take_over(draft->fd, draft->target, &old);
+    if (!check_room(draft, size, error))
+        draft_discard(draft);
+    return draft->is_open;
+}
+
+bool draft_write(const save_draft *draft, size_t offset, bytes data, imlab_error *error) {
+    return (lseek(draft->fd, (off_t)offset, SEEK_SET) >= 0 &&
+            write_all(draft->fd, data.data, data.size)) ||
+           refuse(draft->path, errno, error);
+}
+
+void draft_discard(save_draft *draft) {
+    if (draft->is_open) {
+        close(draft->fd);
+        unlink(draft->temporary);
+    }
+    draft->is_open = false;
+}
+
+/* Returns 0 or an errno. */
+static int overwrite(const char *target, int source) {
+    int fd = open(target, O_WRONLY | O_CLOEXEC);
+    off_t size = 0;
+    ssize_t sent = fd < 0 ? -1 : 1;
+    while (sent > 0 || (fd >= 0 && sent < 0 && errno == EINTR))
+        sent = sendfile(fd, source, &size, 1 << 30);
+    int failure = sent == 0 && ftruncate(fd, size) == 0 && fsync(fd) == 0 ? 0 : errno;
     return fd >= 0 && close(fd) != 0 && !failure ? errno : failure;
 }
 
-/* Where no new file can stand in, the old one is overwritten, once a whole copy is safe beside it.
- */
-static bool replace(const char *path, const char *target, const struct stat *old, const char *data,
-                    size_t size, imlab_error *error) {
-    char temporary[PATH_MAX + 64];
-    int fd = create_beside(target, temporary, sizeof temporary);
-    if (fd < 0)
-        return refuse(path, errno, error);
-    bool in_place = old && !take_over(fd, target, old);
-    int failure = data ? fill(fd, data, size) : close(fd) ? errno : 0;
-    if (data && !failure && in_place) {
-        failure = fill(open(target, O_WRONLY | O_CLOEXEC), data, size);
-        if (failure)
-            return FAIL(error, "cannot write %.900s: %s; the data is in %.900s", path,
-                        strerror(failure), temporary);
-    } else if (data && !failure) {
-        if (rename(temporary, target) == 0)
-            return true;
-        failure = errno;
+bool draft_commit(save_draft *draft, imlab_error *error) {
+    int failure = fsync(draft->fd) == 0 ? 0 : errno;
+    bool keeps_draft = false;
+    if (!failure && draft->in_place) {
+        failure = overwrite(draft->target, draft->fd);
+        keeps_draft = failure != 0;
     }
-    unlink(temporary);
-    return !failure || refuse(path, failure, error);
+    draft->is_open = false;
+    if (close(draft->fd) != 0 && !failure)
+        failure = errno;
+    if (!failure && !draft->in_place && rename(draft->temporary, draft->target) != 0)
+        failure = errno;
+    if (keeps_draft)
+        return FAIL(error, "cannot write %.900s: %s; the data is in %.900s", draft->path,
+                    strerror(failure), draft->temporary);
+    if (failure || draft->in_place)
+        unlink(draft->temporary);
+    return !failure || refuse(draft->path, failure, error);
 }
 
 bool save_file(const char *path, const char *data, size_t size, const save_lock *own,
                imlab_error *error) {
-    char target[PATH_MAX];
-    struct stat old;
-    if (!find_target(path, target, error))
-        return false;
-    bool exists = stat(target, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode))
-        return FAIL(error, "cannot write %.1000s: it is not a regular file", path);
-    if (exists && access(target, W_OK) != 0)
-        return refuse(path, errno, error);
-    if (!(own && own->held) && is_claimed(target))
-        return refuse_taken(path, error);
-    return replace(path, target, exists ? &old : NULL, data, size, error);
+    save_draft draft = {0};
+    bool ok = draft_open(&draft, path, size, own, error) &&
+              (!data || (draft_write(&draft, 0, (bytes){(char *)data, size}, error) &&
+                         draft_commit(&draft, error)));
+    draft_discard(&draft);
+    return ok;
 }
