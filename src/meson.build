@@ -133,6 +133,7 @@ binding_sources = files(
   'bind/batch.c',
   'bind/child.c',
   'bind/convert.c',
+  'bind/dataset.c',
   'bind/detector.c',
   'bind/files.c',
   'bind/frame.c',

@@ -114,6 +114,7 @@ void open_subblock(lua_State *L);
 void open_words(lua_State *L);
 void open_detector(lua_State *L);
 void open_child(lua_State *L);
+void open_dataset(lua_State *L);
 void open_frame(lua_State *L);
 void open_sweep(lua_State *L);
 void open_theory(lua_State *L);

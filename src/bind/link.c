@@ -173,6 +173,7 @@ static int describe(lua_State *L) {
     set_integer(L, "p1", link->p1);
     set_integer(L, "p2", link->p2);
     set_integer(L, "subblocks", link->subblocks);
+    set_integer(L, "h_rows", link->h_rows);
     set_integer(L, "training", link->training);
     set_integer(L, "frame_symbols", link_frame_symbols(link));
     set_integer(L, "bits_per_frame", link->message_bits);

@@ -2,11 +2,12 @@
 
 #include "io/elements.h"
 #include <ctype.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 static const char magic[] = "\x93NUMPY";
-enum { MAGIC_SIZE = 6, LONGEST_HEADER = 4096, HEADER_WRITTEN = 128, MOST_AXES = 64 };
+enum { MAGIC_SIZE = 6, LONGEST_HEADER = 4096, MOST_AXES = 64 };
 
 typedef struct {
     number_format format; /* of one part of a complex number */
@@ -88,28 +89,31 @@ bool npy_decode(bytes file, arena *memory, array *out, imlab_error *error) {
     return arena_check(memory, error);
 }
 
-static void write_header(const array *a, char *out) {
+void npy_write_header(const char *type, const int64_t *sizes, int rank, char out[NPY_HEADER_SIZE]) {
     imlab_error text;
-    error_write(&text, "{'descr': '%c%s', 'fortran_order': False, 'shape': (",
-                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<', a->is_real ? "f8" : "c16");
-    for (int i = 0; i < a->shape.rank; i++)
-        error_append(&text, "%d,", a->shape.dims[i]);
+    error_write(&text, "{'descr': '%c%.10s', 'fortran_order': False, 'shape': (",
+                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<', type);
+    for (int i = 0; i < rank; i++)
+        error_append(&text, "%" PRId64 ",", sizes[i]);
     error_append(&text, "), }");
-    memset(out, ' ', HEADER_WRITTEN - 1);
+    memset(out, ' ', NPY_HEADER_SIZE - 1);
     memcpy(out, magic, MAGIC_SIZE);
-    memcpy(out + MAGIC_SIZE, (char[]){1, 0, HEADER_WRITTEN - 10, 0}, 4);
-    memcpy(out + 10, text.message, strlen(text.message));
-    out[HEADER_WRITTEN - 1] = '\n';
+    memcpy(out + MAGIC_SIZE, (char[]){1, 0, NPY_HEADER_SIZE - 10, 0}, 4);
+    memcpy(out + 10, text.message, MIN(strlen(text.message), NPY_HEADER_SIZE - 11U));
+    out[NPY_HEADER_SIZE - 1] = '\n';
 }
 
 bool npy_encode(const array *a, arena *memory, bytes *out, imlab_error *error) {
     size_t count = (size_t)array_count(a), step = a->is_real ? sizeof(double) : sizeof(cplx);
-    out->size = HEADER_WRITTEN + count * step;
+    out->size = NPY_HEADER_SIZE + count * step;
     out->data = TAKE(memory, char, out->size);
     if (!arena_check(memory, error))
         return false;
-    write_header(a, out->data);
+    int64_t sizes[ARRAY_MAX_RANK];
+    for (int i = 0; i < a->shape.rank; i++)
+        sizes[i] = a->shape.dims[i];
+    npy_write_header(a->is_real ? "f8" : "c16", sizes, a->shape.rank, out->data);
     for (size_t i = 0; i < count; i++)
-        memcpy(out->data + HEADER_WRITTEN + i * step, &a->data[i], step);
+        memcpy(out->data + NPY_HEADER_SIZE + i * step, &a->data[i], step);
     return true;
 }

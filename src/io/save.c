@@ -160,9 +160,10 @@ bool draft_open(save_draft *draft, const char *path, size_t size, const save_loc
 }
 
 bool draft_write(const save_draft *draft, size_t offset, bytes data, imlab_error *error) {
-    return (lseek(draft->fd, (off_t)offset, SEEK_SET) >= 0 &&
-            write_all(draft->fd, data.data, data.size)) ||
-           refuse(draft->path, errno, error);
+    if (lseek(draft->fd, (off_t)offset, SEEK_SET) < 0 ||
+        !write_all(draft->fd, data.data, data.size))
+        return refuse(draft->path, errno, error);
+    return true;
 }
 
 void draft_discard(save_draft *draft) {

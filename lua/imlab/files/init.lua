@@ -16,7 +16,7 @@ local SAVED_MEBIBYTES, TYPED_MEBIBYTES, ARRAY_MEBIBYTES = 1024, 32, 257
 
 ---@param variables table<string, any>
 ---@return string
-local function encode_variables(variables)
+function files.encode_variables(variables)
   local list = {}
   for name, content in pairs(variables) do
     if type(name) ~= "string" or not name:find("^%a[%w_]*$") or #name > 63 then
@@ -51,15 +51,15 @@ local function encode(path, content)
     return results[check.extension(path, files.RESULT_FORMATS)](document.from_result(content))
   elseif Frame.is(content) then
     if check.extension(path, { "lua", "mat" }) == "mat" then
-      return encode_variables(signals_so_far(content))
+      return files.encode_variables(signals_so_far(content))
     end
     return require("imlab.files.script")(content)
   elseif check.is_plain(content) and content[1] == nil then
     check.extension(path, { "mat" })
-    return encode_variables(content)
+    return files.encode_variables(content)
   end
   if check.extension(path, { "npy", "mat" }) == "mat" then
-    return encode_variables { data = content }
+    return files.encode_variables { data = content }
   end
   return native.encode_npy(content)
 end

@@ -45,6 +45,16 @@ function variables.from_mat(path, notes)
   return found
 end
 
+--- An array, or the text of one string of bytes.
+---@param file string
+---@return Array|string
+local function decode_member(file)
+  local header, rest = file:match("^\147NUMPY\1%z..({[^\n]*)\n()")
+  local is_text = header and header:find("'descr': '.S%d+'") and header:find("'shape': %(%)")
+  return is_text and native.decode_text((file:sub(rest):match("^[^%z]*")))
+    or native.decode_npy(file)
+end
+
 ---@param path string
 ---@param mebibytes integer
 ---@param notes Notes
@@ -55,7 +65,7 @@ function variables.from_npz(path, mebibytes, notes)
   for _, member in ipairs(check.sorted_keys(members)) do
     local name, ok, content = member:gsub("%.npy$", ""), false, "it is too large"
     if members[member] then
-      ok, content = pcall(native.decode_npy, members[member])
+      ok, content = pcall(decode_member, members[member])
     end
     found[name], members[member] = ok and content or nil, nil
     passed_over[#passed_over + 1] = not ok and ("%s (%s)"):format(name, content) or nil

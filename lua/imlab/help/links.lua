@@ -135,4 +135,18 @@ look-up table is active, and words, laid out as in im.codebook, unless they exce
 end)
 set{scheme="vblast", detector="inverse"}
 run()
+== im.dataset(path, link, {snr=, frames=, seed=0})
+Writes training data to a .npz or .mat file, with a row b for each subblock, in the order of the frames:
+
+  y[b, n, r], h[b, n, r, t]   as a detector gets them, in single precision
+  bits[b, t, bit]             what was sent
+  n0[b], snr[b]               N0F and Eb/N0
+  detector_n0[b]              the noise variance that a detector is told
+  points, patterns, words     as in the link of im.detector
+  about                       the link and these options, as JSON
+
+snr, or esn0, may be a list, and each value then gets that many frames of its own. The default seed
+is not that of sweeps, so that a network is tested on frames that it has not seen. The other options
+are engine and quiet. Memory stays the same for any number of frames.
+>> im.dataset("training.npz", im.link{k=3, mod="qpsk"}, {snr={5, 10}, frames=20})
 ]]

@@ -1,5 +1,6 @@
 -- What a running sweep shows: its table, its progress and its curves.
 local native = require "imlab.native"
+local Progress = require "imlab.util.progress"
 local check = require "imlab.util.check"
 local report = require "imlab.reports.results"
 local result = require "imlab.values.result"
@@ -11,7 +12,7 @@ local window = require "imlab.plot.window"
 local Live = {}
 Live.__index = Live
 
-local REDRAW_SECONDS, LOG_SECONDS, SMALLEST_PLOT = 0.25, 10, 12
+local SMALLEST_PLOT = 12
 
 --- Turns a sweep's `plot` option into the options of result:plot.
 ---@param option any
@@ -142,12 +143,12 @@ function Live:update(snapshot)
   end
   if self.redraws then
     self:redraw(so_far, progress)
-  elseif not self.job.plan.quiet and now > self.logged + LOG_SECONDS then
+  elseif not self.job.plan.quiet and now > self.logged + Progress.LOG_SECONDS then
     self.logged = now
     text.warn("%s", Live.status(self.job, so_far, progress))
   end
   -- Drawing takes at most a twentieth of one core, however large the sweep.
-  self.due = now + math.max(REDRAW_SECONDS, 20 * (native.now() - now))
+  self.due = now + math.max(Progress.REDRAW_SECONDS, 20 * (native.now() - now))
 end
 
 ---@param final Result

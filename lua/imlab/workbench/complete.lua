@@ -26,6 +26,7 @@ local function keys_for(callee)
     detect = Link.detect_keys,
     sweep = require("imlab.measure.sweep").keys,
     compare = require("imlab.measure.compare").keys,
+    dataset = require("imlab.measure.dataset").keys,
     codebook = require("imlab.values.codebook").keys,
     channel = require("imlab.values.channel").keys,
     design = require("imlab.values.lut").design_keys,

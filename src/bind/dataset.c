@@ -1,0 +1,201 @@
+/* What a dataset is made of: frames as far as the detector, and a file that is written in pieces.
+ */
+#include "bind/bind.h"
+#include "io/elements.h"
+#include "io/npy.h"
+#include "io/save.h"
+#include "sweep/worker.h"
+#include <zlib.h>
+
+static const char source_type[] = "imlab.source", draft_type[] = "imlab.draft";
+
+typedef struct {
+    sweep_plan plan;
+    worker worker;
+    int capacity; /* frames */
+    frame_inputs frame;
+    float *y, *h; /* of all the frames in hand */
+    uint8_t *bits;
+    bool by_planes, is_busy;
+    arena memory;
+} frame_source;
+
+static int64_t check_count(lua_State *L, int index) {
+    lua_Integer count = luaL_checkinteger(L, index);
+    luaL_argcheck(L, count >= 0 && count < INT64_C(1) << 60, index, "out of range");
+    return count;
+}
+
+static int close_source(lua_State *L) {
+    frame_source *self = luaL_checkudata(L, 1, source_type);
+    if (self->is_busy)
+        return 0;
+    if (self->worker.plan)
+        worker_release(&self->worker);
+    self->worker.plan = NULL;
+    arena_free(&self->memory);
+    return 0;
+}
+
+/* source(link, seed, isa, frames at a time, by_planes) */
+static int open_source(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    imlab_error error;
+    check_ok(L, worker_can_transmit(link, &error), &error);
+    lua_settop(L, 5);
+    frame_source *self = new_object(L, source_type, sizeof *self);
+    lua_pushvalue(L, 1);
+    lua_setiuservalue(L, -2, 1);
+    self->plan = (sweep_plan){.links = {link},
+                              .curves = 1,
+                              .seed = (uint64_t)luaL_checkinteger(L, 2),
+                              .kernels = kernels_check(L, 3)};
+    int y_size = link->subblocks * link_y_size(link), h_size = y_size * link->tx;
+    self->capacity = check_range(L, 4, "frames", 1, ARRAY_MAX_COUNT / h_size);
+    self->by_planes = lua_toboolean(L, 5);
+    self->frame =
+        (frame_inputs){TAKE(&self->memory, cplx, y_size), TAKE(&self->memory, cplx, h_size),
+                       TAKE(&self->memory, uint8_t, link->channel_bits)};
+    self->y = TAKE(&self->memory, float, 2 * self->capacity * y_size);
+    self->h = TAKE(&self->memory, float, 2 * self->capacity * h_size);
+    self->bits = TAKE(&self->memory, uint8_t, self->capacity * link->channel_bits);
+    check_ok(L, arena_check(&self->memory, &error), &error);
+    self->worker = (worker){.plan = &self->plan, .cancel = &interrupt_signal};
+    return 1;
+}
+
+/* Where a frame's subblocks go, among all those in hand. */
+typedef struct {
+    int first, count, total;
+    bool by_planes; /* as MATLAB has it: the first index fastest, and the real parts first */
+} placement;
+
+static void store_values(const cplx *values, shape one, placement at, float *out) {
+    int size = (int)shape_size(one);
+    for (int i = 0; !at.by_planes && i < at.count * size; i++) {
+        out[2 * (at.first * size + i)] = (float)creal(values[i]);
+        out[2 * (at.first * size + i) + 1] = (float)cimag(values[i]);
+    }
+    for (int i = 0; at.by_planes && i < size; i++) {
+        float *plane = out + column_major_index(one, i) * at.total + at.first;
+        for (int g = 0; g < at.count; g++) {
+            plane[g] = (float)creal(values[g * size + i]);
+            plane[size * at.total + g] = (float)cimag(values[g * size + i]);
+        }
+    }
+}
+
+static void store_bits(const uint8_t *bits, shape one, placement at, uint8_t *out) {
+    int size = (int)shape_size(one);
+    if (!at.by_planes)
+        COPY(out + at.first * size, bits, at.count * size);
+    for (int i = 0; at.by_planes && i < size; i++) {
+        uint8_t *plane = out + column_major_index(one, i) * at.total + at.first;
+        for (int g = 0; g < at.count; g++)
+            plane[g] = bits[g * size + i];
+    }
+}
+
+/* take(first index, frames, n0) returns y, h and bits as bytes, and the detector's noise variance.
+ */
+static int take_frames(lua_State *L) {
+    frame_source *self = luaL_checkudata(L, 1, source_type);
+    if (!self->worker.plan || self->is_busy)
+        raise_error(L, "the source of frames is closed or busy");
+    const imlab_link *link = self->plan.links[0];
+    int64_t first = check_count(L, 2);
+    int frames = check_range(L, 3, "frames", 1, self->capacity), total = frames * link->subblocks;
+    double n0 = luaL_checknumber(L, 4), detector_n0 = 0;
+    for (int i = 0; i < frames; i++) {
+        imlab_error error;
+        self->is_busy = true;
+        bool ok =
+            worker_transmit(&self->worker, 0, first + i, n0, self->frame, &detector_n0, &error);
+        self->is_busy = false;
+        check_ok(L, ok, &error);
+        placement at = {i * link->subblocks, link->subblocks, total, self->by_planes};
+        store_values(self->frame.y, (shape){2, {link->n, link->h_rows}}, at, self->y);
+        store_values(self->frame.h, (shape){3, {link->n, link->h_rows, link->tx}}, at, self->h);
+        store_bits(self->frame.bits, (shape){2, {link->streams, link->p}}, at, self->bits);
+    }
+    size_t y_bytes = (size_t)(total * link_y_size(link)) * 2 * sizeof(float);
+    lua_pushlstring(L, (char *)self->y, y_bytes);
+    lua_pushlstring(L, (char *)self->h, y_bytes * (size_t)link->tx);
+    lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->block_bits));
+    lua_pushnumber(L, detector_n0);
+    return 4;
+}
+
+/* draft(path, size) */
+static int open_draft(lua_State *L) {
+    const char *path = check_path(L, 1);
+    size_t size = (size_t)check_count(L, 2);
+    imlab_error error;
+    check_ok(L, draft_open(new_object(L, draft_type, sizeof(save_draft)), path, size, NULL, &error),
+             &error);
+    return 1;
+}
+
+static save_draft *check_draft(lua_State *L) {
+    save_draft *draft = luaL_checkudata(L, 1, draft_type);
+    if (!draft->is_open)
+        raise_error(L, "the file is closed");
+    return draft;
+}
+
+/* write(offset, text, from, size): a part of the text, counted from 0, or else all of it. */
+static int write_piece(lua_State *L) {
+    bytes piece = bytes_check(L, 3);
+    if (!lua_isnone(L, 4)) {
+        size_t from = (size_t)check_count(L, 4), size = (size_t)check_count(L, 5);
+        luaL_argcheck(L, from + size <= piece.size, 4, "outside the text");
+        piece = (bytes){piece.data + from, size};
+    }
+    imlab_error error;
+    check_ok(L, draft_write(check_draft(L), (size_t)check_count(L, 2), piece, &error), &error);
+    return 0;
+}
+
+static int commit(lua_State *L) {
+    imlab_error error;
+    check_ok(L, draft_commit(check_draft(L), &error), &error);
+    return 0;
+}
+
+static int discard(lua_State *L) {
+    draft_discard(luaL_checkudata(L, 1, draft_type));
+    return 0;
+}
+
+/* crc32(text, that of the text before) */
+static int checksum(lua_State *L) {
+    bytes text = bytes_check(L, 1);
+    lua_pushinteger(L,
+                    (lua_Integer)crc32_z((uLong)check_count(L, 2), (Bytef *)text.data, text.size));
+    return 1;
+}
+
+/* npy_header(type, sizes...) */
+static int npy_header(lua_State *L) {
+    int64_t sizes[ARRAY_MAX_RANK];
+    int rank = MIN(lua_gettop(L) - 1, ARRAY_MAX_RANK);
+    for (int i = 0; i < rank; i++)
+        sizes[i] = check_count(L, i + 2);
+    char header[NPY_HEADER_SIZE];
+    npy_write_header(luaL_checkstring(L, 1), sizes, rank, header);
+    lua_pushlstring(L, header, sizeof header);
+    return 1;
+}
+
+void open_dataset(lua_State *L) {
+    define_type(L, source_type, (luaL_Reg[]){{"take", take_frames}, {0}}, close_source);
+    define_type(L, draft_type, (luaL_Reg[]){{"write", write_piece}, {"commit", commit}, {0}},
+                discard);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"source", open_source},
+                               {"draft", open_draft},
+                               {"crc32", checksum},
+                               {"npy_header", npy_header},
+                               {0}},
+                  0);
+}
