@@ -136,7 +136,7 @@ t.test("compare counts where each alone is wrong, and opens the first disagreeme
   local comparison = im.compare(a, b, { snr = 8, frames = 6 })
   t.equal({ comparison.only_a, comparison.only_b, comparison.both }, expected)
   t.equal({ comparison.a.index, comparison.antenna, comparison.subblock }, first)
-  t.contains(comparison, "First to differ: estimate")
+  t.contains(comparison, "First to differ: filter")
   t.fails(function() im.compare(a, b:with { k = 3 }, { snr = 8 }) end, "same bits")
 end)
 

@@ -58,7 +58,7 @@ local im = {
 
   sweep = later("imlab.measure.sweep", "run", 1),
   rate = later("imlab.measure.sweep", "rate", 3),
-  compare = later("imlab.measure.compare", "run", 3),
+  compare = later("imlab.compare", "run", 3),
   dataset = later("imlab.measure.dataset", "write", 3),
   theory = later("imlab.measure.theory", "curve", 4),
   spectrum = later("imlab.measure.theory", "spectrum", 1),

@@ -96,6 +96,30 @@ static int transform(lua_State *L) {
     return 1;
 }
 
+/* row_gaps(a, b): for each row of two matrices, |a - b| over the larger of their lengths. A row in
+ * which only one has a NaN or an infinity gets a gap of 1. */
+static int row_gaps(lua_State *L) {
+    const array *a = array_convert(L, 1, 2, "a"), *b = array_convert(L, 2, 2, "b");
+    luaL_argcheck(L, shape_equal(a->shape, b->shape), 2, "another shape");
+    lua_createtable(L, a->shape.dims[0], 0);
+    for (int row = 0, size = a->shape.dims[1]; row < a->shape.dims[0]; row++) {
+        double gap = 0, lengths[2] = {0};
+        for (int i = row * size; i < (row + 1) * size; i++) {
+            cplx x = a->data[i], y = b->data[i];
+            if (!isfinite(energy(x)) && (x == y || (isnan(energy(x)) && isnan(energy(y)))))
+                continue;
+            gap += energy(x - y);
+            lengths[0] += energy(x);
+            lengths[1] += energy(y);
+        }
+        lua_pushnumber(L, gap == 0        ? 0
+                          : isfinite(gap) ? sqrt(gap / fmax(lengths[0], lengths[1]))
+                                          : 1);
+        lua_rawseti(L, -2, row + 1);
+    }
+    return 1;
+}
+
 void open_matrix(lua_State *L) {
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"adjoint", adjoint},
@@ -103,6 +127,7 @@ void open_matrix(lua_State *L) {
                                {"qr", qr},
                                {"svd", svd},
                                {"fft", transform},
+                               {"row_gaps", row_gaps},
                                {0}},
                   0);
 }

@@ -1,6 +1,7 @@
 -- What a detector in Python or Octave is given with a batch, and what is made of its answer.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
+local array = require "imlab.values.array"
 local check = require "imlab.util.check"
 
 local batch = {}
@@ -44,12 +45,6 @@ function batch.link_fields(link)
   return fields
 end
 
----@param sizes integer[]
----@return string
-local function without_ones(sizes)
-  return (("x" .. table.concat(sizes, "xx") .. "x"):gsub("x1x", ""))
-end
-
 --- A value with the subblocks in front. One number stands for all of them. Octave drops last axes of
 --- length 1, so what has the size of [t][n] gets that shape.
 ---@param name string
@@ -59,7 +54,7 @@ end
 ---@return Array
 local function for_each_subblock(name, value, count, link)
   local sizes = value.shape
-  if without_ones(sizes) == "" then
+  if array.squeezed(sizes) == "" then
     value, sizes = native.zeros(count).re + value:reshape(1)[1], { count }
   elseif sizes[1] ~= count then
     check.fail(
@@ -70,10 +65,10 @@ local function for_each_subblock(name, value, count, link)
     )
   end
   table.remove(sizes, 1)
-  if #sizes > 0 and without_ones(sizes) == without_ones { link.tx, link.n } then
+  if #sizes > 0 and array.squeezed(sizes) == array.squeezed { link.tx, link.n } then
     return value:reshape(count, link.tx, link.n)
   end
-  return without_ones(sizes) == "" and value:reshape(count) or value
+  return array.squeezed(sizes) == "" and value:reshape(count) or value
 end
 
 --- Has a process detect a batch. Returns its decisions, and the values that it exposes.

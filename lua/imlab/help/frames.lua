@@ -64,9 +64,13 @@ Writes the signals so far to a .mat file, or a .lua script that restores the lin
 >> im.link{}:frame{snr=5}:run():save("frame.mat")
 == im.compare(link_a, link_b, {snr=, frames=20, seed=1})
 Runs two links that carry the same bits on the same frames, and counts the subblocks that are wrong
-in only_a, only_b and both. The first that only one has wrong is at antenna and subblock of the
-frames a and b. Printing the comparison explains it from both sides, and names the first value on
-which the detectors differ.
+in only_a, only_b and both. Two frames may stand in for the links, without options.
+
+Every value that both detectors expose under one name is compared in all subblocks. `differs` is the
+name of the first that does, "decision" if only that does, or nil. Printing the comparison says how:
+by a factor, a sign, a conjugate or an offset, on one antenna, or with swapped indices. It also
+explains one subblock from both sides, if possible one that only your own detector gets wrong. That
+is at antenna and subblock of the frames a and b.
 >> link = im.link{}
 print(im.compare(link, link:with{detector="ml"}, {snr=10, frames=2}))
 ]]

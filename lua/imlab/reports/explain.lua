@@ -277,27 +277,62 @@ local function metric_margin(inside, n0)
   )
 end
 
+--- Whether LLRs all have one size, as those of a detector without soft output do.
+---@param llr Array
+---@return boolean
+function explain.is_hard(llr)
+  local sizes = llr:abs()
+  return sizes:max() == -(-sizes):max()
+end
+
+--- The signal by which a user has overwritten the frame's decisions, if any.
+---@param frame Frame
+---@return string?
+function explain.overwritten(frame)
+  local pins = Frame.state(frame).pins
+  return pins.decided_bits and "decided_bits" or pins.decided and "decided" or nil
+end
+
 --- The bit that was wrong by most, or if all are right the least certain one.
 ---@param llr Array
 ---@param sent Word
 ---@param decided Word
 ---@return string?
 local function bit_margin(llr, sent, decided)
-  local weakest, least, is_hard = 1, math.huge, true
+  local weakest, least = 1, math.huge
   for bit = 1, #llr do
     local support = sent.bits:sub(bit, bit) == "0" and llr[bit] or -llr[bit]
     if support < least then
       weakest, least = bit, support
     end
-    is_hard = is_hard and math.abs(llr[bit]) == math.abs(llr[1])
   end
-  if is_hard and #llr > 1 then return end -- a detector without soft output
+  if #llr > 1 and explain.is_hard(llr) then return end
   return ("%s: bit %d was sent as %s and has LLR %s."):format(
     sent.bits == decided.bits and "Least certain" or "Furthest off",
     weakest,
     sent.bits:sub(weakest, weakest),
     text.number(llr[weakest])
   )
+end
+
+---@param digits string
+---@return Array
+local function bits_of(digits) return native.array { digits:byte(1, -1) } - ("0"):byte() end
+
+---@param frame Frame
+---@param own_verdict string
+---@return string?
+local function overwritten_note(frame, own_verdict)
+  local name, detector = explain.overwritten(frame), frame.link.detector
+  if name then
+    return ("You overwrote %s. The values above are those of %s, which was %s."):format(
+      name,
+      detector,
+      own_verdict:gsub("^wrong (%a+).*", "wrong in the %1")
+    )
+  end
+  return Frame.state(frame).pins.bit_llr
+    and ("You overwrote bit_llr. The LLRs above are those of %s."):format(detector)
 end
 
 ---@param frame Frame
@@ -308,29 +343,30 @@ function explain.lines(frame, antenna, subblock)
   local link, t, g = frame.link, explain.place(frame, antenna, subblock)
   local sent, decided =
     explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
-  local inside = explain.inspect(frame, g)
+  local inside, overwritten = explain.inspect(frame, g), explain.overwritten(frame)
+  local own = overwritten and explain.word(link, bits_of(inside.bits[t])) or decided
   local lines = {
     ("Frame %d, %s, subblock %d, %s: %s%s"):format(
       frame.index,
       explain.sender(link, t),
       g,
-      link.detector,
+      overwritten and "decisions overwritten" or link.detector,
       verdict(sent, decided),
       #frame.mistakes == 0 and ", as is the whole frame" or ""
     ),
   }
-  text.append(
-    lines,
-    text.columns({ word_row(link, "sent", sent), word_row(link, "decided", decided) }, "lll")
-  )
+  local words = { word_row(link, "sent", sent), word_row(link, "decided", decided) }
+  words[3] = overwritten and word_row(link, text.safe(link.detector), own)
+  text.append(lines, text.columns(words, "lll"))
   text.append(lines, subcarrier_table(frame, t, g, inside))
   for _, name in ipairs(select(2, explain.value_names(link, inside))) do
     lines[#lines + 1] = ("  %s: %s"):format(text.safe(name), array.first_values(inside[name]))
   end
   for _, margin in ipairs {
-    pattern_margin(link, inside, t, sent, decided) or false,
+    pattern_margin(link, inside, t, sent, own) or false,
     metric_margin(inside, frame.detector_n0) or false,
-    bit_margin(inside.bit_llr[t], sent, decided) or false,
+    bit_margin(inside.bit_llr[t], sent, own) or false,
+    overwritten_note(frame, verdict(sent, own)) or false,
   } do
     lines[#lines + 1] = margin and "  " .. margin or nil
   end

@@ -36,6 +36,13 @@ function array.inverse(matrix)
   return native.solve(matrix, array.eye(math.min(#matrix, matrix.shape[2])))
 end
 
+--- A shape as text that leaves out the axes of length 1, for comparing shapes as MATLAB has them.
+---@param shape integer[]
+---@return string
+function array.squeezed(shape)
+  return (("," .. table.concat(shape, ",,") .. ","):gsub(",1,", ""):gsub("^,,$", ""))
+end
+
 methods.adjoint = native.adjoint
 
 ---@return Array

@@ -25,7 +25,7 @@ local function keys_for(callee)
     frame = Frame.keys,
     detect = Link.detect_keys,
     sweep = require("imlab.measure.sweep").keys,
-    compare = require("imlab.measure.compare").keys,
+    compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,
     codebook = require("imlab.values.codebook").keys,
     channel = require("imlab.values.channel").keys,
