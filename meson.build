@@ -90,7 +90,7 @@ embedded = [
   'lua/imlab/help/sweeps.lua',
   'lua/imlab/help/words.lua',
   'lua/imlab/im.lua',
-  'lua/imlab/lab.lua',
+  'lua/imlab/lab/init.lua',
   'lua/imlab/measure/analysis.lua',
   'lua/imlab/measure/checkpoint.lua',
   'lua/imlab/measure/dataset.lua',
