@@ -16,6 +16,9 @@ for _, name in ipairs(PAGES) do
   if blocks[1] and name ~= "docs/reference.md" then
     t.test("the examples of " .. name, function()
       t.write("page.lua", table.concat(blocks))
+      for block, file in text:gmatch("```%a+\n([#%%] (%a+%.%a+)\n.-)```") do
+        t.write(file, block)
+      end
       local output = t.succeeds(t.program .. " --quiet --plot text page.lua")
       for expected in text:gmatch("```text\n(.-)```") do
         t.contains(output, expected)
@@ -40,6 +43,7 @@ t.test("help() covers every function and method", function()
     ["im."] = im,
     ["im.lut."] = im.lut,
     ["plot."] = words.plot,
+    ["lab."] = require "imlab.lab",
     ["link:"] = require("imlab.values.link").methods,
     ["frame:"] = require("imlab.values.frame").methods,
   } do
@@ -92,9 +96,13 @@ for name, words in pairs {
   tables = "[1 3 4]  [s1 0  s2 s3]",
   energy = "estimate  energy",
   ["mmse-llr"] = "Neither is ever wrong alone",
+  numpy = "They decide alike",
+  octave = "They decide alike",
 } do
   t.test("the example " .. name, function()
-    local coarse = name ~= "energy" and "-e " .. t.quote(COARSE) or ""
+    local coarse = not (name == "energy" or name == "numpy" or name == "octave")
+        and "-e " .. t.quote(COARSE)
+      or ""
     t.contains(t.succeeds(("%s %s --example %s"):format(t.program, coarse, name)), words)
     assert(not name:find("^fig") or t.read(name .. ".png"):find("^\137PNG"))
   end)

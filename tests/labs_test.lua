@@ -64,6 +64,17 @@ local LABS = {
     FIXED,
     { '"loudest"', '"mine"' },
   },
+  lab6 = {
+    "go()",
+    { '"b"', '"a"' },
+    "answer(10)",
+    "w = {} for i = 0, 15 do w[i + 1] = im.array(current.link.codebook[i // 4 * 4 + 1]) * im.complex(0, 1) ^ i end",
+    { "current.link.codebook", "im.codebook(w)" },
+    "set{scheme=im.codebook(w)}",
+    "r = sweep{snr=im.range(10, 20, 5)}",
+    { 1e-3, "r[1][3].ber" },
+    "It has less distance between neighbours (I think).",
+  },
 }
 
 local function run(name, with_mistakes)
@@ -104,4 +115,67 @@ t.test("an answer without the measurement is refused, and a lab can be skipped o
     ("printf 'go()\\nskip()\\nanswer(0)\\nanswer(0.1)\\n' | %s --example lab1"):format(t.program)
   )
   t.contains(output, "The answer is 80", "run the sweep with cp = 2 first", "left early")
+end)
+
+for name in pairs(LABS) do
+  t.test(
+    name .. " passes its own check",
+    function()
+      t.contains(
+        t.succeeds(t.program .. " --check --example " .. name),
+        "Every question can be answered"
+      )
+    end
+  )
+end
+
+local function typed(name, lines)
+  t.write("typed", table.concat(lines, "\n"))
+  local output, errors =
+    t.succeeds(("%s --quiet --plot none --example %s <typed"):format(t.program, name))
+  t.lacks(output .. errors, "traceback")
+  return (output:gsub("%s+", " "))
+end
+
+t.test("lab 1 cannot be passed on another link, and such an answer costs no try", function()
+  local output = typed("lab1", {
+    "go",
+    'answer("high")',
+    "80",
+    "0.1",
+    "0.1",
+    "set{cp=2, mod='qpsk'} sweep{snr=60} answer(0.1)",
+    "set{mod='16qam'} answer(sweep{snr=60}[1][1].ber)",
+    "set{taps=1} answer(0)",
+    "set{taps=12} answer(11)",
+    "20 %",
+  })
+  t.contains(
+    output,
+    'takes a number, as in answer(0.5), and not "high". This costs no try.',
+    "your sweep has mod=qpsk, not 16qam",
+    "this question is for taps=12, and you have 1; type set{taps=12}",
+    "done: 4 of 4 right at the first try"
+  )
+end)
+
+t.test("lab 4 takes the true diversity order", function()
+  local output = typed("lab4", { "go()", "2", "sweep{snr={14, 19}}", "2" })
+  t.contains(output, "Right.", "1 of 1 right")
+end)
+
+t.test("lab 5 takes a detector, a function or a name, and explains anything else", function()
+  local opening = { "1", "skip()", "answer(mine)", "answer(3)", 'answer("ml")', 'answer("absent")' }
+  for _, ending in ipairs {
+    FIXED:gsub("^im.detector", "mine = %0") .. "\nanswer(mine)",
+    FIXED:gsub('^im.detector%("mine", ', "f = (") .. "\nanswer(f)",
+  } do
+    opening[7] = ending
+    t.contains(
+      typed("lab5", opening),
+      "define it with im.detector",
+      "built in",
+      "done: 1 of 2 right"
+    )
+  end
 end)

@@ -5,6 +5,7 @@ lab.begin("Lab 1: the OFDM chain and the prefix",
   "follow one frame from bits to bits, and find out what the cyclic prefix buys and costs.")
 
 set{scheme = "vblast", tx = 1, rx = 1, mod = "16qam", nfft = 64, cp = 16, taps = 12, snr = 60}
+local link = current.link
 
 lab.pause[[
 This is plain OFDM with one antenna and almost no noise. Type step() until the stage is "channel",
@@ -12,7 +13,8 @@ and read what each stage did. plot.waveform() and plot.channel() show the signal
 
 lab.ask{
   "How many samples does the antenna send for this frame?",
-  answer = function() return #current.frame:copy():run("prefix").sent[1] end,
+  answer = link.nfft + link.cp,
+  needs = {link},
   hint = 'run("prefix"), then look at the shape of `sent`.',
   why = "The FFT gives nfft samples, and the prefix repeats the last cp of them in front.",
 }
@@ -22,12 +24,11 @@ Echoes arrive up to 11 samples late. With set{cp=2}, and still almost no noise, 
 
 lab.ask{
   "Measure it: set{cp=2}, then sweep{snr=60}. What is the BER?",
-  judge = function(given)
-    local curve = current.result and current.result[1]
-    if not curve or curve.link.cp ~= 2 or not curve[1] then return false, "run the sweep with cp = 2 first" end
-    return type(given) == "number" and math.abs(given - curve[1].ber) <= 0.1 * curve[1].ber,
-      "that is not the BER in your table"
+  answer = function()
+    return lab.measured(link:with{cp = 2}, 60, "run the sweep with cp = 2 first")[1].ber
   end,
+  within = "2%",
+  solution = function() set{cp = 2} sweep{snr = 60} end,
   hint = "It is in the column BER, and in current.result[1][1].ber.",
   why = ("You guessed %g. The symbol before leaks into this one, and the subcarriers leak into each "
     .. "other. More power does not help, since the interference grows with it."):format(guess),
@@ -35,14 +36,16 @@ lab.ask{
 
 lab.ask{
   "Try other prefixes. What is the shortest that gives no interference at all?",
-  answer = function() return current.link.taps - 1 end,
+  answer = link.taps - 1,
+  needs = {taps = link.taps, channel = link.channel},
   hint = "Watch for the warning, or set{cp=...} and run() at snr=200. The first tap has no delay.",
   why = "Once the prefix covers the last echo, the channel acts on each subcarrier as one factor.",
 }
 
 lab.ask{
   "With set{cp=16}, how many percent of the rate does the prefix cost?",
-  answer = function() return 100 * (1 - current.link:with{cp = 16}.efficiency / math.log(#current.link.points, 2)) end,
+  answer = 100 * link.cp / (link.nfft + link.cp),
+  needs = {nfft = link.nfft},
   within = 0.5,
   hint = "Compare current.link.efficiency with the 4 bits of a 16-QAM symbol.",
   why = "It costs the same share of the energy. Real systems take a long FFT to keep that small.",

@@ -34,16 +34,19 @@ not lie on the constellation, since imlab takes the nearest symbol:
 
 local guess = lab.predict("For each subblock that only ML gets wrong, how many will only this one get wrong?")
 
----@param name string
+local place = {snr = 10, seed = current.seed}
+
+---@param detector string|Detector
 ---@return Comparison
-local function against_ml(name)
-  return im.compare(optimal:with{detector = name}, optimal, {snr = current.snr, seed = current.seed})
+local function against_ml(detector)
+  return im.compare(optimal:with{detector = detector}, optimal, place)
 end
 
 lab.ask{
-  'Measure it: im.compare(current.link:with{detector="loudest"}, current.link, {snr=10}). '
+  'Measure it: im.compare(current.link:with{detector="loudest"}, current.link, {snr=10, seed=current.seed}). '
     .. 'How many subblocks does only "loudest" get wrong?',
-  answer = function() return against_ml("loudest").only_a end,
+  answer = against_ml("loudest").only_a,
+  needs = {optimal},
   hint = 'It is the line "only a".',
   why = ("You guessed a ratio of %g. In the disagreement that was printed, compare the scores: a "
     .. "faded subcarrier is quiet even when it is on, and the detector never asked how loud it "
@@ -53,13 +56,19 @@ lab.ask{
 lab.ask{
   "Write a better one, here or in a file that you load with dofile. Change only the score, until "
     .. 'it decides as ML does. Hand it in by its name: answer("mine").',
-  judge = function(name)
-    local comparison = against_ml(name)
-    if name == "ml" or name == "ml-brute" or name == "near-ml" or name:find("^mmse") or name == "zf" then
-      return false, "that one is built in"
+  judge = function(given)
+    if type(given) == "function" then given = im.detector("mine", given) end
+    local is_detector, link = pcall(optimal.with, optimal, {detector = given or false})
+    if not is_detector then lab.wait('define it with im.detector("mine", ...), then type answer("mine")') end
+    for _, name in ipairs{"ml", "ml-brute", "near-ml", "mmse", "mmse-llr", "mmse-llr-osic", "zf", "greedy"} do
+      if link.detector == name then lab.wait("that one is built in") end
     end
+    local comparison = against_ml(given)
     return comparison.only_a + comparison.only_b == 0,
       ("it differs from ML in %d subblocks"):format(comparison.only_a + comparison.only_b)
+  end,
+  solution = function()
+    return im.detector("solution", function(y, h, n0) return optimal:detect{y = y, h = h, n0 = n0} end)
   end,
   hint = [[
 Score each subcarrier by how much its best symbol s lowers the distance, |y|^2 - |y - h s|^2:

@@ -3,6 +3,9 @@
 #include "io/npy.h"
 #include "io/save.h"
 #include "io/text.h"
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -77,6 +80,39 @@ static int stamp(lua_State *L) {
     return 2;
 }
 
+static int close_folder(lua_State *L) {
+    DIR **folder = luaL_checkudata(L, 1, "imlab.folder");
+    if (*folder)
+        closedir(*folder);
+    *folder = NULL;
+    return 0;
+}
+
+/* list(folder) returns "folder" or "file" by each name in it. A link counts as a file. */
+static int list_folder(lua_State *L) {
+    const char *path = check_path(L, 1);
+    DIR **folder = new_object(L, "imlab.folder", sizeof(DIR *));
+    lua_toclose(L, -1);
+    *folder = opendir(path);
+    if (!*folder)
+        raise_error(L, "cannot read %s: %s", path, strerror(errno));
+    lua_newtable(L);
+    for (const struct dirent *entry; (entry = readdir(*folder));) {
+        struct stat status;
+        bool is_folder =
+            fstatat(dirfd(*folder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+            S_ISDIR(status.st_mode);
+        set_string(L, entry->d_name, is_folder ? "folder" : "file");
+    }
+    return 1;
+}
+
+static int make_folder(lua_State *L) {
+    if (mkdir(check_path(L, 1), 0777) != 0 && errno != EEXIST)
+        raise_error(L, "cannot make %s: %s", check_path(L, 1), strerror(errno));
+    return 0;
+}
+
 static int decode_text(lua_State *L) {
     bytes in = bytes_check(L, 1), out;
     imlab_error error;
@@ -132,7 +168,10 @@ void open_files(lua_State *L) {
                                          {"decode_npy", decode_npy},
                                          {"encode_npy", encode_npy},
                                          {"stamp", stamp},
+                                         {"list", list_folder},
+                                         {"make_folder", make_folder},
                                          {0}};
+    define_type(L, "imlab.folder", NULL, close_folder);
     define_type(L, "imlab.lock", NULL, release_lock);
     luaL_setfuncs(L, functions, 0);
 }

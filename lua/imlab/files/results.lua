@@ -41,12 +41,14 @@ end
 --- A spreadsheet runs text that begins like a formula, unless an apostrophe comes first.
 ---@param content any
 ---@return string
-local function cell(content)
+function results.cell(content)
   if type(content) == "number" then return serialize.number(content) end
   if type(content) == "table" then content = content.name or "own" end
   content = (content or ""):gsub("^%s*[=+@-]", "'%0"):gsub("^[\t\r]", "'%0")
   return content:find('[,;"%c]') and '"' .. content:gsub('"', '""') .. '"' or content
 end
+
+local cell = results.cell
 
 --- What the columns cannot hold: the document, with this curve alone and without its points.
 ---@param plain table

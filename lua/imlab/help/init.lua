@@ -130,6 +130,7 @@ local chapters = {
   { title = "Sweeps, results and theory", topics = parse(require "imlab.help.sweeps") },
   { title = "Plots", topics = parse(require "imlab.help.plots") },
   { title = "Arrays and files", topics = parse(require "imlab.help.arrays") },
+  { title = "Labs", topics = parse(require "imlab.help.labs") },
 }
 help.chapters = chapters
 
@@ -166,6 +167,9 @@ end
 for name in pairs(require("imlab.im").math) do
   index[name] = index[name] or index["im.math"]
 end
+for _, word in ipairs { "labs", "answer", "hint", "skip", "go" } do
+  index[word] = index["imlab.lab"]
+end
 index.quit, index.link, index.frame = index.exit, index["im.link"], index["link:frame"]
 
 ---@return string[]
@@ -176,6 +180,8 @@ function help.names() return check.sorted_keys(index) end
 ---@return Topic?
 local function topic_of(thing)
   local classes = {
+    imlab = { lab = package.loaded["imlab.lab"] },
+    lab = package.loaded["imlab.lab"],
     link = require("imlab.values.link").methods,
     frame = require("imlab.values.frame").methods,
     result = require("imlab.values.result").Result,

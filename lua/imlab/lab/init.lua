@@ -1,13 +1,20 @@
 -- Guided exercises: text, pauses at the prompt, predictions, and checked answers.
 local native = require "imlab.native"
+local Sitting = require "imlab.lab.sitting"
+local bare = require "imlab.lab.bare"
 local check = require "imlab.util.check"
-local prompt = require "imlab.workbench.prompt"
+local measured = require "imlab.lab.measured"
+local question = require "imlab.lab.question"
+local record = require "imlab.lab.record"
+local rehearsal = require "imlab.lab.rehearsal"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
+local traceback = require "imlab.workbench.traceback"
+local workspace = require "imlab.workbench.workspace"
 
-local lab = {}
+local lab = { measured = measured.curve }
 
-local asked, right_at_once = 0, 0
+local sitting = Sitting.new("lab", "")
 
 --- Paragraphs are filled. Indented lines stay as they are.
 ---@param words string
@@ -21,103 +28,148 @@ end
 ---@param title string
 ---@param goal string
 function lab.begin(title, goal)
-  asked, right_at_once = 0, 0
-  print(check.text("the title", title) .. "\n" .. ("="):rep(#title))
+  local name = (traceback.script_path() or ""):match("([^/]+)%.lua$")
+    or check.text("the title", title)
+  sitting = Sitting.new(record.key(name), check.text("the title", title))
+  print(title .. "\n" .. ("="):rep(text.width(title)))
   lab.say("Goal: " .. check.text("the goal", goal))
+  if not rehearsal.current then lab.say(sitting:sign_in()) end
+  measured.watch(sitting.record.seed)
 end
 
---- Gives the student the prompt until a word calls `leave`. The end of input ends the lab.
----@param hint string
----@param make_words fun(leave: function): table<string, function>
-local function hand_over(hint, make_words)
-  local over = false
-  local words = make_words(function() over = true end)
-  for name, word in pairs(words) do
-    _G[name] = word
-  end
-  require("imlab.workbench.scope").reserve(words)
-  print(hint)
-  local _, stayed = native.protect(false, nil, prompt.loop, "lab", function() return over end)
-  for name in pairs(words) do
-    _G[name] = nil
-  end
-  settings.interrupted = nil
-  if stayed == true then return end
-  print(
-    ("The lab was left early, with %d of %d right at the first try."):format(right_at_once, asked)
-  )
-  os.exit(0, true)
+---@param message string
+function lab.wait(message) question.wait(check.text("the message", message)) end
+
+--- Runs what may wait or fail, and tells the student so without a traceback.
+---@param action function
+---@param ... any
+---@return boolean
+---@return any ...
+local function attempt(action, ...)
+  local outcome = table.pack(pcall(action, ...))
+  if outcome[1] then return table.unpack(outcome, 1, outcome.n) end
+  local problem = text.safe(tostring(outcome[2]):match("[^\n]*"):gsub("^[^ ]-:%d+: ", ""))
+  if native.signal() then error(outcome[2], 0) end
+  local reason = question.is_wait(outcome[2]) and problem
+    or "it cannot be checked as things stand: " .. problem
+  print(table.concat(text.wrap(("Not marked: %s. This costs no try."):format(reason), 79), "\n"))
+  return false
 end
 
 ---@param words string
 function lab.pause(words)
   lab.say(words)
-  hand_over("(go() continues)", function(leave) return { go = leave } end)
+  if rehearsal.current then return end
+  local step = sitting:next_step("pause", words)
+  if step.outcome then return end
+  print("(go() continues)")
+  sitting:hand_over(step, { go = function() step.outcome = "done" end })
 end
 
 --- Takes a guess, which is not marked, and returns it.
----@param question string
+---@param words string
 ---@return number
-function lab.predict(question)
-  local guess
-  lab.say("Predict: " .. check.text("the question", question))
-  hand_over("(answer(number) notes your guess)", function(leave)
-    return {
-      answer = function(given)
-        guess = check.number("the answer", given, -1e300, 1e300)
-        leave()
-      end,
-    }
-  end)
-  return guess
+function lab.predict(words)
+  lab.say("Predict: " .. check.text("the question", words))
+  if rehearsal.current then return rehearsal.GUESS end
+  local step = sitting:next_step("predict", words)
+  if step.outcome then
+    print(("You guessed %g."):format(step.guess))
+    return step.guess
+  end
+  print("(type a number; a guess is not marked)")
+  sitting:hand_over(step, {
+    answer = function(given)
+      local is_number, guess = attempt(question.number, given)
+      if is_number then
+        step.guess, step.outcome = guess, "done"
+      end
+    end,
+  }, bare.number)
+  return step.guess
 end
 
----@param question table
+---@param q Question
+---@param step Step
 ---@param given any
----@return boolean
----@return string
-local function mark(question, given)
-  if question.judge then return question.judge(given) end
-  local expected = question.answer()
-  check.number("the answer", given, -1e300, 1e300)
-  return math.abs(given - expected) <= (question.within or 0) + 1e-9 * math.abs(expected),
-    given < expected and "that is too low" or "that is too high"
+local function take_answer(q, step, given)
+  local is_marked, is_right, reason, shown = attempt(question.mark, q, given)
+  if not is_marked then return end
+  table.insert(
+    step.tries,
+    { answer = shown, right = is_right, seed = workspace.current.seed, time = record.now() }
+  )
+  step.outcome = is_right and "right" or q.free and "answered" or nil
+  print(
+    is_right and "Right."
+      or q.free and "Noted, for your teacher to read."
+      or ("Not yet: %s."):format(text.safe(reason))
+  )
+  sitting:save()
 end
 
---- `answer` computes the right value from the student's own workspace, when they answer.
---- In its place, `judge(given)` returns whether the answer is right, and if not why.
----@param question {[1]: string, answer: function?, judge: function?, within: number?, hint: string, why: string}
-function lab.ask(question)
-  check.options("lab.ask", question, { "answer", "judge", "within", "hint", "why" }, true)
-  local tries = 0
-  lab.say(
-    ("Question %d. %s"):format(asked + 1, check.text("the question", question and question[1]))
-  )
-  hand_over("(answer(...) checks it, hint() helps, skip() moves on)", function(leave)
-    return {
-      hint = function() lab.say(question.hint or "There is no hint for this one.") end,
-      skip = function()
-        print(
-          question.answer and "Skipped. The answer is " .. text.number(question.answer()) .. "."
-            or "Skipped."
-        )
-        leave()
-      end,
-      answer = function(given)
-        local is_right, reason = mark(question, given)
-        tries = tries + 1
-        print(is_right and "Right." or ("Not yet: %s."):format(reason))
-        right_at_once = right_at_once + (is_right and tries == 1 and 1 or 0)
-        if is_right then leave() end
-      end,
-    }
-  end)
-  asked = asked + 1
-  if question.why then lab.say(question.why) end
+---@param q Question
+---@param step Step
+---@return table<string, function>
+local function words_for(q, step)
+  return {
+    answer = function(given) take_answer(q, step, given) end,
+    hint = function()
+      step.hints = q.hint and (step.hints or 0) + 1
+      lab.say(q.hint or "There is no hint for this one.")
+    end,
+    skip = function()
+      step.outcome = "skipped"
+      sitting:save()
+      local is_known, right = pcall(question.right_answer, q)
+      print(is_known and right and ("Skipped. The answer is %s."):format(right) or "Skipped.")
+    end,
+  }
+end
+
+---@param q Question
+local function put(q)
+  lab.say(("Question %d. %s"):format(#sitting.questions, q[1]))
+  for i, choice in ipairs(q.choices or {}) do
+    print(("  %s) %s"):format(question.letter(i), table.concat(text.wrap(choice, 74), "\n     ")))
+  end
+end
+
+---@param q Question
+function lab.ask(q)
+  if rehearsal.current then return rehearsal.ask(q) end
+  local is_sound, problem = pcall(question.check, q)
+  local step = sitting:next_step("question", is_sound and q[1] or "a faulty question")
+  if not is_sound then
+    step.outcome = "faulty"
+    return lab.say(
+      ("Question %d is faulty, and does not count. Please tell your teacher: %s."):format(
+        #sitting.questions,
+        text.safe(problem)
+      )
+    )
+  end
+  put(q)
+  step.is_free = q.free or nil
+  if step.outcome then
+    print(
+      step.outcome == "skipped" and "You skipped it."
+        or "You answered: " .. text.safe(step.tries[#step.tries].answer)
+    )
+  else
+    print(
+      q.free and '(answer("...") takes your words, skip() moves on)'
+        or "(answer(...) checks it, hint() helps, skip() moves on)"
+    )
+    sitting:hand_over(step, words_for(q, step), function(line) return bare.answer(q, line) end)
+  end
+  if q.why then lab.say(q.why) end
 end
 
 function lab.finish()
-  print(("\nThe lab is done: %d of %d right at the first try."):format(right_at_once, asked))
+  if rehearsal.current then return rehearsal.finish() end
+  print("\n" .. sitting:finish())
+  settings.keeps_prompt = true
 end
 
 return lab

@@ -170,6 +170,7 @@ function Live:draw_final(final)
       "\n"
     )
   end
+  if settings.on_plot and not self.job.interrupted then settings.on_plot(figure) end
   if file and not self.job.interrupted then
     local ok, problem = pcall(plot.write, file, figure)
     if not ok then text.warn("%s was not drawn: %s", file, problem) end

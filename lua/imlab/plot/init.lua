@@ -111,6 +111,7 @@ local following = {}
 local function deliver(name, figure, options)
   local mode = plot.mode(options.mode)
   if options.file ~= nil and settings.leader then plot.write(options.file, figure) end
+  if settings.on_plot then settings.on_plot(figure) end
   if mode == "none" or options.file and not (options.mode or options.window) then return false end
   following[options.window or name] = nil
   if mode == "window" and window.show(options.window or name, figure) then return true end

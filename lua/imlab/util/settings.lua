@@ -9,6 +9,9 @@
 ---@field interrupted boolean? a sweep has met Ctrl-C, so the running command starts no other
 ---@field watch fun(job: Job)? replaces the live table, while the TUI is open
 ---@field on_result fun(result: Result)?
+---@field on_plot fun(figure: Figure)? gets each plot that is asked for, while a lab keeps a record
+---@field student string? the name under which labs keep a record
+---@field keeps_prompt boolean? a lab has ended, and the prompt follows its script
 ---@field shown any the value that was printed last, which the prompt need not echo
 ---@field note fun(message: string)? tells of a likely slip, while a typed command runs
 ---@field erase_progress fun()? clears the live table, before other text is written

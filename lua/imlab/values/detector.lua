@@ -62,7 +62,9 @@ end
 ---@param name string
 ---@return string
 local function locate(name)
-  local beside = not name:find("^/") and not native.exists(name) and traceback.script_folder()
+  local beside = not name:find("^/")
+    and not native.exists(name)
+    and (traceback.script_path() or ""):match("^.*/")
   return beside and native.exists(beside .. name) and beside .. name or name
 end
 

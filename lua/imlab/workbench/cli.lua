@@ -18,6 +18,9 @@ A workbench for MIMO-OFDM with index modulation. With no script it gives a Lua p
   --tui           open the full-screen view
   --example NAME  run an example or a lab
   --examples      list them
+  --student NAME  keep a lab's record under this name, or go on from it
+  --check         test the lab in the script, in place of running it
+  --marks FOLDER  turn the labs' records in a folder into marks.csv
   --threads N     threads for a sweep (default: all usable cores)
   --isa NAME      baseline, avx2 or avx512 (default: the widest that runs here)
   --plot MODE     auto, window, text or none
@@ -75,6 +78,10 @@ local WITH_VALUE = {
         check.hint(name, check.sorted_keys(examples()))
       )
   end,
+  ["--student"] = function(_, name) settings.student = require("imlab.lab.record").check_name(name) end,
+  ["--marks"] = function(call, folder)
+    call.marks = folder ~= "" and folder or check.refuse("--marks", folder, "a folder")
+  end,
   ["--threads"] = function(_, count)
     settings.threads = check.integer("--threads", tonumber(count) or count, 1, native.max_threads)
   end,
@@ -89,6 +96,7 @@ local WITH_VALUE = {
 local FLAGS = {
   ["-i"] = "interactive",
   ["--tui"] = "tui",
+  ["--check"] = "check",
   ["--quiet"] = "quiet",
   ["--examples"] = "list",
   ["--help"] = "help",
@@ -123,6 +131,9 @@ local function parse(argv)
     end
   end
   call.script = not call.example and argv[call.at] or nil
+  if call.check and not (call.script or call.example) then
+    check.fail("--check needs the lab's script")
+  end
   if call.tui and not (text.is_interactive(0) and text.is_interactive(1)) then
     check.fail("--tui needs a terminal on standard input and output")
   end
@@ -231,8 +242,18 @@ local function run(call, argv, source, name)
   for _, chunk in ipairs(call.chunks) do
     ok = ok and run_source(chunk, "=(command line)")
   end
-  if ok and source then ok = run_source(source, name, table.unpack(_G.arg)) end
-  if call.interactive or call.tui or not source and not call.chunks[1] then
+  ---@return boolean
+  local function run_script() return run_source(source, name, table.unpack(_G.arg)) end
+  if ok and source then
+    ok = call.check and require("imlab.lab.rehearsal").check(run_script)
+      or not call.check and run_script()
+  end
+  if
+    call.interactive
+    or call.tui
+    or ok and settings.keeps_prompt
+    or not source and not call.chunks[1]
+  then
     if native.signal() == native.SIGINT then native.clear_signal() end
     if call.tui and ok then require("imlab.workbench.command").execute("", _G.tui) end
     if native.terminal(0) and not native.signal() and not scope.leaving then
@@ -265,6 +286,11 @@ return function(argv)
       print(call.help and USAGE or version())
     end
     return 0
+  end
+  if call.marks then
+    local is_done, problem = pcall(require("imlab.lab.marks").write, call.marks)
+    if not is_done then text.warn("%s", problem) end
+    return is_done and 0 or SCRIPT_FAILED
   end
   settings.quiet = call.quiet == true
   local ready, source, name = pcall(function()

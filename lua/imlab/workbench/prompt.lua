@@ -55,10 +55,12 @@ local waiting = {}
 
 --- A whole command, compiled, or false when there is none to run. Nil at the end of input.
 ---@param lead string
+---@param reword (fun(line: string): string)?
 ---@return string|false|nil
 ---@return function?
-local function read_command(lead)
+local function read_command(lead, reword)
   local lines = waiting[1] and waiting or read_lines(lead .. "> ")
+  if lines and reword then lines[1] = reword(lines[1]) end
   while lines do
     waiting = lines
     local typed, chunk, problem, incomplete = command.take(waiting)
@@ -73,10 +75,11 @@ end
 --- Reads and runs commands until `is_over` says so. Returns false if the input ended first.
 ---@param lead string
 ---@param is_over (fun(): boolean?)?
+---@param reword (fun(line: string): string)? gives the command that a first line stands for
 ---@return boolean
-function prompt.loop(lead, is_over)
+function prompt.loop(lead, is_over, reword)
   while not (scope.leaving or is_over and is_over()) do
-    local typed, chunk = read_command(lead)
+    local typed, chunk = read_command(lead, reword)
     if native.signal() == native.SIGINT then native.clear_signal() end
     if typed == nil or native.signal() then return false end
     if typed and command.execute(typed, chunk) then waiting = {} end

@@ -36,11 +36,11 @@ function traceback.is_typed()
   return top == nil or top.source == traceback.TYPED -- a tail call leaves no level
 end
 
---- The folder of the script that is running, with its last slash.
+--- The path of the script that is running.
 ---@return string?
-function traceback.script_folder()
+function traceback.script_path()
   local top = user_levels()[1]
-  return top and top.source:match("^@(.*/)")
+  return top and top.source:match("^@(.*)")
 end
 
 --- Names that a mistyped global, field or method may have been.
