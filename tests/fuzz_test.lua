@@ -131,6 +131,7 @@ local function sound_calls(o)
     ["im.lut.lexicographic"] = { 4, 2, 4 },
     ["im.lut.load"] = { t.write("lut.txt", "0 1\n2 3"), { n = 4, base = 0 } },
     ["im.channel"] = { { powers = { 1, 1 }, delays = { 0, 1 } } },
+    ["im.dataset"] = { "data.npz", link, { snr = 0, frames = 1 } },
     ["im.detector"] = { "mine", tostring },
     ["im.plot"] = { { x = { 1 }, y = { 1 }, style = "line", logy = true } },
     ["im.link"] = { { nfft = 16, tx = 2, lut = "auto" } },
@@ -199,6 +200,12 @@ local function wild_arguments(name, o, pool)
   return arguments
 end
 
+--- A legal dataset may fill the disk.
+local function keep_small(options)
+  local frames = check.is_plain(options) and options.frames
+  if type(frames) == "number" and frames > 100 and frames < 1e12 then options.frames = 100 end
+end
+
 t.test("every function survives wrong types, shapes and extremes", function()
   math.randomseed(SEED)
   local functions, loud_print, calls = functions_under_test(), print, 0
@@ -215,6 +222,7 @@ t.test("every function survives wrong types, shapes and extremes", function()
         local arguments = wild_arguments(name, o, pool)
         local options = check.is_plain(arguments[1]) and arguments[1] or {}
         if name == "plot.papr" then options.frames = options.frames or 1 end
+        if name == "im.dataset" then keep_small(arguments[3]) end
         calls = calls + 1
         assert_handled(
           function() return name .. require("imlab.util.serialize").pretty(arguments) end,

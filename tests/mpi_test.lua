@@ -31,6 +31,16 @@ t.test("ranks give the counts of one process, and only rank 0 prints", function(
   end
 end)
 
+t.test("each rank runs a Python detector of its own, on data that rank 0 has written", function()
+  local script = [[local link = im.link{nfft=64}
+    im.dataset("data.npz", link, {snr=0, frames=3})
+    local mine = link:with{detector=im.detector("mine", %q)}
+    local result = im.sweep{mine, link, snr=5, frames=600}
+    print(result[1][1].errors - result[2][1].errors, #im.load("data.npz").y)]]
+  local output, _, status = mpirun(2, script:format(t.source .. "/examples/detectors/mmse_llr.py"))
+  t.equal({ output, status }, { "0\t48\n", 0 })
+end)
+
 t.test("the other ranks really do part of the work", function()
   mpirun(
     2,
