@@ -19,7 +19,7 @@ packages_for() {
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck flake8 mypy git ;;
-    bench) echo g++ libitpp-dev "$(packages_for mpi)" ;;
+    bench) echo g++ libitpp-dev python3-numpy "$(packages_for mpi)" ;;
     pictures) echo xterm imagemagick ;;
     arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user mmdebstrap ;;
     package) echo dpkg-dev "$(packages_for mpi)" ;;
@@ -56,6 +56,11 @@ require() {
     "${as_root[@]}" apt-get update -qq >&2 </dev/null
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# Another python3, such as pyenv's, may come before the one that has the distribution's NumPy.
+find_numpy() {
+    python3 -c 'import numpy' 2>/dev/null || PATH=/usr/bin:$PATH
 }
 
 # build DIRECTORY [MESON OPTION]...: configures once, and compiles what has changed.

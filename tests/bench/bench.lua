@@ -84,6 +84,30 @@ local function two_programs()
   return { both[1] + both[2] }
 end
 
+local function outside(job, link, frames)
+  local command = ("%s %s %s %s %s"):format(
+    program,
+    quote(here .. "/outside.lua"),
+    job,
+    quote("{" .. link .. "}"),
+    frames or ""
+  )
+  return function() return numbers_from(command) end
+end
+
+--- Bytes a second, as the second number, for a plain write of zeros to the same disk.
+local function plain_write()
+  local path = os.tmpname()
+  local seconds = seconds_of(
+    ("dd if=/dev/zero of=%s bs=2M count=200 conv=fsync status=none"):format(quote(path)),
+    1
+  )()[1]
+  os.remove(path)
+  return { 0, 400 * 2 ^ 20 / seconds }
+end
+
+local dataset = outside("dataset", MAIN, 5000)
+
 --- Each row is a name, what is measured, and what that is divided by.
 local ROWS = {
   { "4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", main, peer, least = 35 },
@@ -133,6 +157,18 @@ local ROWS = {
     least = 0.25,
   },
   { "Doppler / first row", sweep(MAIN .. ",doppler=300", 600), main },
+  { "imlab's share of the time with the NumPy example, 4x4", outside("numpy", MAIN), most = 0.25 },
+  { "the same for 2x2 BPSK (4,2)", outside("numpy", ""), most = 0.25 },
+  { "im.dataset / first row", dataset, main },
+  { "im.dataset / a plain write of its bytes", dataset, plain_write, field = 2 },
+  {
+    "im.dataset's memory for ten times the frames",
+    dataset,
+    outside("dataset", MAIN, 500),
+    field = MEMORY,
+    most = 1.2,
+    once = true,
+  },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
   { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },
   { "two MPI ranks / one", sweep(MAIN, 200000, "--threads 1", MPIRUN), long, least = 1.85 },
