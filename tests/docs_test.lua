@@ -19,7 +19,8 @@ for _, name in ipairs(PAGES) do
       for block, file in text:gmatch("```%a+\n([#%%] (%a+%.%a+)\n.-)```") do
         t.write(file, block)
       end
-      local output = t.succeeds(t.program .. " --quiet --plot text page.lua")
+      local options = name == "docs/labs.md" and "--check" or "--quiet --plot text"
+      local output = t.succeeds(("%s %s page.lua"):format(t.program, options))
       for expected in text:gmatch("```text\n(.-)```") do
         t.contains(output, expected)
       end
