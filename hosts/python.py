@@ -35,7 +35,8 @@ class Link(dict):
 class FileWatch:
     """Notes the user's own files that are read, since an edit to them changes the detector."""
 
-    def __init__(self) -> None:
+    def __init__(self, detector: str) -> None:
+        self.folder = os.path.dirname(os.path.abspath(detector)) + "/"
         self.read: set[str] = set()
         self.written: set[str] = set()
         sys.addaudithook(self.note)
@@ -48,11 +49,14 @@ class FileWatch:
             path = importlib.util.source_from_cache(path)
         if arguments[2] & (os.O_WRONLY | os.O_RDWR):
             self.written.add(path)
-        elif not (
-            path.startswith((*INSTALLED, os.path.dirname(os.__file__) + "/"))
-            or any(part in path for part in ("/site-packages/", "/.cache/", "/.config/"))
-        ):
+        elif self.is_users(path):
             self.read.add(path)
+
+    def is_users(self, path: str) -> bool:
+        if "-packages/" in path or path.startswith(os.path.dirname(os.__file__) + "/"):
+            return False
+        is_hidden = "/.cache/" in path or "/.config/" in path
+        return path.startswith(self.folder) or not (path.startswith(INSTALLED) or is_hidden)
 
     def files(self) -> str:
         return "\n".join(path for path in self.read - self.written if os.path.isfile(path))
@@ -160,8 +164,10 @@ def describe(problem: BaseException) -> str:
 
 
 def serve(requests: BinaryIO, answers: BinaryIO) -> None:
-    host, watch = Host(), FileWatch()
+    host = Host()
     while request := read_request(requests):
+        if "load" in request:
+            watch = FileWatch(request["load"])
         try:
             parts = list(host.answer(request))
         except BaseException as problem:  # sys.exit too

@@ -296,7 +296,7 @@ t.test("a sweep keeps one version to its end, and resumes only with that one", f
   t.fails(function() im.sweep(resume) end, "another version of detector")
   t.write("version.py", "BIT = 0")
   local output = t.run [[
-    local link = im.link{nfft=16, taps=2, detector=im.detector("mine", "self.py")}
+    local link = im.link{nfft=16, taps=2, detector=im.detector("mine", os.getenv("HOME") .. "/self.py")}
     im.sweep{link, snr=0, frames=40, save="resumed.json"}]]
   t.contains(output, "40")
   t.equal(t.counts(im.load("resumed.json")), expected)

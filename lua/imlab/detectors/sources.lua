@@ -1,5 +1,6 @@
 -- The files that a detector depends on, and whether they have been edited.
 local native = require "imlab.native"
+local check = require "imlab.util.check"
 
 local sources = {}
 
@@ -31,10 +32,9 @@ end
 function sources.fingerprint(paths)
   local hashes = {}
   for path in pairs(paths) do
-    hashes[#hashes + 1] = sources.hash(path)
+    hashes[sources.hash(path)] = true -- once, even if two paths lead to the file
   end
-  table.sort(hashes)
-  return native.hash(table.concat(hashes))
+  return native.hash(table.concat(check.sorted_keys(hashes)))
 end
 
 ---@param hashes table<string, string> by path
