@@ -70,7 +70,6 @@ local LABS = {
     "answer(10)",
     "w = {} for i = 0, 15 do w[i + 1] = im.array(current.link.codebook[i // 4 * 4 + 1]) * im.complex(0, 1) ^ i end",
     { "current.link.codebook", "im.codebook(w)" },
-    "set{scheme=im.codebook(w)}",
     "r = sweep{snr=im.range(10, 20, 5)}",
     { 1e-3, "r[1][3].ber" },
     "It has less distance between neighbours (I think).",

@@ -72,6 +72,7 @@ lab.ask{"Free?", free = true}]]
       "1",
       "b",
       "answer()",
+      "hitn",
       "x = 4320",
       "it fades, I think",
       "x + 1",
@@ -294,5 +295,5 @@ t.test("at a terminal a lab asks for the name, and its record survives a kill", 
   terminal
     :type("clear; " .. t.program .. " --student Flo " .. CLASS)
     :expect("You guessed 3.", "lab>")
-  terminal:type("6"):type("b"):type("skip"):type("no idea"):expect("done: 1 of 3", "imlab>")
+  terminal:type("6"):type("b"):type("skip"):type("I have no idea"):expect("done: 1 of 3", "imlab>")
 end)

@@ -29,24 +29,24 @@ local function snr_needed(link)
   return (im.theory(link, "ml-bound", im.range(0, 80, 2)):snr_at(1e-4)) or math.huge
 end
 
-local design
-
 lab.ask{
-  [[
-Design 16 words on 4 subcarriers that gain at least 6 dB at BER 1e-4, by the union bound. Word i
-carries the bits of i - 1, and imlab scales the words to the same energy. Try it, then answer(book):
+  ([[
+The paper's table needs %.1f dB for BER 1e-4, by the union bound. Design 16 words on 4 subcarriers that
+need at least 6 dB less. Word i carries the bits of i - 1, and imlab scales the words to the same
+energy. Try your design like this, and hand it in with answer(book):
 
   j = im.complex(0, 1)
   book = im.codebook{{1, 0, 1, 0}, {j, 0, j, 0}, ...}
-  print(book)]],
+  set{scheme=book}
+  im.theory(current.link, "ml-bound", im.range(0, 40, 2)):snr_at(1e-4)]]):format(snr_needed(paper)),
   judge = function(given)
     if getmetatable(given) == "link" then given = given.codebook end
     if getmetatable(given) ~= "codebook" then lab.wait("hand in what im.codebook returns, as in answer(book)") end
     if given.size ~= 16 or given.n ~= 4 or (given.tx or 1) ~= 1 then
       lab.wait("for the same rate it needs 16 words on 4 subcarriers of one antenna")
     end
-    design = paper:with{scheme = given}
-    local gain = snr_needed(paper) - snr_needed(design)
+    set(paper:with{scheme = given})
+    local gain = snr_needed(paper) - snr_needed(current.link)
     print(("Its diversity order is %d, and it gains %.1f dB."):format(given.diversity, gain))
     return gain >= 6,
       given.diversity < 2 and "some words still differ on one subcarrier" or "spread the words further apart"
@@ -66,14 +66,14 @@ Keep the four patterns. In place of a sign on each active subcarrier, send one o
 }
 
 lab.ask{
-  "Measure it: set{scheme=book}, then r = sweep{snr=im.range(10, 20, 5)}. What is your BER at 20 dB?",
+  "Your design is now the current link. Measure it with sweep{snr={10, 15, 20}}. What is its BER at 20 dB?",
   answer = function()
     local link = paper:with{scheme = current.link.codebook}
     if snr_needed(link) > snr_needed(paper) - 6 then lab.wait("type set{scheme=book}, with a book that gains 6 dB") end
     return lab.measured(link, 20, "run that sweep first")[1].ber
   end,
   within = "2%",
-  solution = function() set(design) sweep{snr = 20} end,
+  solution = function() sweep{snr = 20} end,
   why = ("The paper's table has about %.1e there."):format(im.theory(paper, "ml-bound", 20)[1].ber),
 }
 

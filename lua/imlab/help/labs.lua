@@ -6,7 +6,7 @@ then lab.say, lab.pause, lab.predict and lab.ask in any order, and at last lab.f
   imlab --example lab1                 take a lab; it asks for your name
   imlab --student "Ada L" mylab.lua    the same, with the name given
   imlab --check mylab.lua              test a lab before handing it out
-  imlab --marks FOLDER                 turn the students' records into marks.csv
+  imlab --marks FOLDER                 turn the records into marks.csv
 
 In a lab, answer(...) or a bare number answers, hint() helps, skip() moves on, and go() ends a pause.
 exit leaves, and the same name goes on from there. A record is plain text, and can be forged.
@@ -30,17 +30,17 @@ Asks for a number, which is recorded and not marked, and returns it.
 == lab.ask{text, answer=, ...}
 Gives the student the prompt until the question is answered or skipped.
 
-  answer     a number, a text, a list of right ones, or a function that returns
-             any of these when the student answers
-  within     a number, or a share such as "5%". By default a whole number must
-             be exact, and any other right to three digits.
+  answer     a number, a text, a list of right ones, or a function that
+             returns any of these when the student answers
+  within     a number, or a share such as "5%". By default a whole number
+             must be exact, and any other right to three digits.
   choices    a list of texts; answer is then one of them, or its letter
   free       true, in place of answer, for words that the teacher reads
-  judge      in place of answer: function(given) returns whether that is right,
-             and if not why
+  judge      in place of answer: function(given) returns whether that is
+             right, and if not why
   needs      a link, or parameters and snr, that the workspace must have
-  solution   for --check: a function that does what the student has to do. It
-             may return their answer, and with a judge it must.
+  solution   for --check: a function that does what the student has to do.
+             It may return their answer, and with a judge it must.
   hint, why  texts, for hint() and for after the question
 
 An answer of the wrong kind, or one that cannot be checked yet, costs no try.

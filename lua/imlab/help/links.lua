@@ -121,10 +121,11 @@ equivalent channel, with twice the receive antennas.
 In place of the function, give the path of a file, in the current folder or beside the script:
 
   "mine.py"   defines detect(y, h, n0, link) on a batch, y[b, n, r] and
-              h[b, n, r, t], and returns a dict of the same fields, each with b
-              in front; bits are then 0 and 1 in [b, t, bit]
+              h[b, n, r, t], and returns a dict of the same fields, each
+              with b in front; bits are then 0 and 1 in [b, t, bit]
   "mine.m"    the same in Octave, with a struct
-  "mine.so"   is built against <imlab/detector.h>, and alone runs on all threads
+  "mine.so"   is built against <imlab/detector.h>, and runs on all threads,
+              where the others use one
 
 Python and Octave keep running beside imlab, and start again after an edit. There, link has the
 parameters, p1, p2, streams and points. It also has patterns[row, n], which is 1 where a row of the

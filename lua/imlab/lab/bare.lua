@@ -32,7 +32,8 @@ end
 ---@return number|string|nil
 function bare.answer(q, line)
   local first = check.is_plain(q.answer) and q.answer[1] or q.answer
-  local takes_words = q.free or q.choices or type(first) == "string"
+  local is_sentence = q.free and line:find("%S%s+%S+%s+%S") -- a slip must not become the one answer
+  local takes_words = is_sentence or q.choices or type(first) == "string"
   return bare.number(line)
     or line:match('^"([^"\\]*)"$')
     or q.choices and line:match("^%(?(%a)%)?$")
