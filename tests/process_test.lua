@@ -283,6 +283,20 @@ t.test(
   end
 )
 
+t.test("a view that follows an unfinished frame is redrawn a few times after an edit", function()
+  local Frame, redraws = require "imlab.values.frame", 0
+  local frame, follow =
+    linked(python("follow.py", ALL_BITS:format(0))):frame { snr = 0 }, Frame.on_change
+  python("follow.py", ALL_BITS:format(1))
+  function Frame.on_change(state)
+    redraws = redraws + (state.frame == frame and 1 or 0)
+    if state.frame == frame and redraws < 9 then frame:inspect(1) end
+  end
+  local bits = frame:step():inspect(1).bits
+  Frame.on_change = follow
+  t.equal({ bits[1], redraws <= 2 }, { "1111", true })
+end)
+
 t.test("a sweep keeps one version to its end, and resumes only with that one", function()
   local body = 'open("version.py", "w").write("BIT = 1")\n' .. ALL_BITS:format("version.BIT")
   t.write("version.py", "BIT = 0")

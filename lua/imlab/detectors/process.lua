@@ -55,8 +55,10 @@ function Process:fingerprint() return sources.fingerprint(self.at_load) end
 function Process:is_edited() return self.sweeps == 0 and sources.have_changed(self.hashes) end
 
 --- A value that is another once the detector may decide differently.
----@return table
-function Process:version() return self:is_edited() and {} or self.hashes end
+---@return table|string
+function Process:version()
+  return self:is_edited() and sources.fingerprint(self.hashes) or self.hashes
+end
 
 function Process:stop()
   if self.sweeps > 0 or not self.child then return end

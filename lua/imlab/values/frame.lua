@@ -28,7 +28,7 @@ Frame.on_change = nil
 
 --- Of a detector whose file can be edited.
 ---@param link Link
----@return table?
+---@return table|string|nil
 local function detector_version(link)
   local process = Link.own_process(link)
   return process and process:version()
