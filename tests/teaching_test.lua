@@ -91,6 +91,13 @@ lab.ask{"Free?", free = true}]]
   end
 )
 
+t.test("a question that is skipped or right stays so", function()
+  local path = lab_file("closed.lua", ('lab.ask{"?", answer = 6}\n'):rep(2))
+  local output = take(path, { "skip() answer(6)", "answer(6) answer(5)" })
+  t.contains(output, "done: 1 of 2")
+  t.lacks(output, "Not yet")
+end)
+
 local FAULTS = {
   { '"No way to mark"', "cannot be marked" },
   { '"?", answer = true', "answer = true is not allowed" },
@@ -275,7 +282,7 @@ t.test("a record of version 1 is marked, and goes on", function()
     )
   )
   t.succeeds(t.program .. " --marks old")
-  t.contains(t.read("old/marks.csv"), "Eve,class,1.5,3,not finished")
+  t.contains(t.read("old/marks.csv"), "Eve,A lab,1.5,3,not finished")
   t.contains(
     take(CLASS, { "answer(current.result[1][1].errors)", "skip" }, "--student Eve"),
     "done: 2 of 3"

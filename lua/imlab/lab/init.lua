@@ -30,6 +30,7 @@ end
 function lab.begin(title, goal)
   local name = (traceback.script_path() or ""):match("([^/]+)%.lua$")
     or check.text("the title", title)
+  sitting:close()
   sitting = Sitting.new(record.key(name), check.text("the title", title))
   print(title .. "\n" .. ("="):rep(text.width(title)))
   lab.say("Goal: " .. check.text("the goal", goal))

@@ -75,7 +75,7 @@ local function prepare(entry, entries)
   for _, other in ipairs(entries) do
     if
       other ~= entry
-      and other.record.lab == own.lab
+      and other.record.title == own.title
       and record.key(other.record.name) == record.key(own.name)
     then
       remarks[#remarks + 1] = "also in " .. other.path
@@ -83,18 +83,20 @@ local function prepare(entry, entries)
   end
 end
 
---- By lab, its questions and predictions as the furthest record has them.
+--- By a lab's title, since students rename scripts, its questions and predictions as the furthest record has them.
 ---@param entries Entry[]
 ---@return table<string, Entry>
 local function furthest(entries)
   local labs = {}
   for _, entry in ipairs(entries) do
-    local best = labs[entry.record.lab]
-    if not best or #entry.record.steps > #best.record.steps then labs[entry.record.lab] = entry end
+    local best = labs[entry.record.title]
+    if not best or #entry.record.steps > #best.record.steps then
+      labs[entry.record.title] = entry
+    end
   end
   for _, entry in ipairs(entries) do
     for number, step in ipairs(entry.question) do
-      local model = labs[entry.record.lab].question[number]
+      local model = labs[entry.record.title].question[number]
       if not model or model.text:gsub("[%d.]", "") ~= step.text:gsub("[%d.]", "") then
         table.insert(entry.remarks, ("question %d has another text"):format(number))
       end
@@ -124,7 +126,10 @@ local function row_of(entry, model, counts)
     cells[#cells + 1] = entry.predict[number] and entry.predict[number].guess or ""
   end
   text.append(cells, { #own.plots, own.seed, own.started, own.finished or "", entry.path })
-  return text.append({ own.name, own.lab, total, out_of, table.concat(entry.remarks, "; ") }, cells)
+  return text.append(
+    { own.name, own.title, total, out_of, table.concat(entry.remarks, "; ") },
+    cells
+  )
 end
 
 ---@param entries Entry[]
@@ -148,7 +153,7 @@ local function as_csv(entries, labs)
   local lines =
     { table.concat(text.append(heading, { "plots", "seed", "started", "finished", "file" }), ",") }
   for i, entry in ipairs(entries) do
-    local cells = row_of(entry, labs[entry.record.lab], counts)
+    local cells = row_of(entry, labs[entry.record.title], counts)
     for column, content in ipairs(cells) do
       cells[column] =
         results.cell(type(content) == "string" and text.safe(content, true) or content)
@@ -194,7 +199,7 @@ local function summary(entries, model)
   local class, rows =
     {}, { { "question", "at once", "later", "skipped", "open", "commonest wrong answer" } }
   for _, entry in ipairs(entries) do
-    class[#class + 1] = entry.record.lab == model.record.lab and entry or nil
+    class[#class + 1] = entry.record.title == model.record.title and entry or nil
   end
   local texts = {}
   for number, step in ipairs(model.question) do
@@ -243,8 +248,8 @@ function marks.write(folder)
   table.sort(
     entries,
     function(a, b)
-      return table.concat({ a.record.lab, record.key(a.record.name), a.path }, " ")
-        < table.concat({ b.record.lab, record.key(b.record.name), b.path }, " ")
+      return table.concat({ a.record.title, record.key(a.record.name), a.path }, " ")
+        < table.concat({ b.record.title, record.key(b.record.name), b.path }, " ")
     end
   )
   for _, entry in ipairs(entries) do

@@ -136,9 +136,12 @@ end
 function Sitting:hand_over(step, words, as_answer)
   local hidden = {}
   for name, word in pairs(words) do
-    hidden[name], _G[name] = _G[name], word
+    hidden[name] = _G[name]
+    _G[name] = function(given)
+      if not step.outcome then word(given) end -- one line may go on after it has closed the step
+    end
+    scope.reserve { [name] = _G[name] }
   end
-  scope.reserve(words)
   self.record.finished = nil
   self:save()
   ---@param line string
@@ -170,6 +173,12 @@ function Sitting:hand_over(step, words, as_answer)
   os.exit(0, true)
 end
 
+--- Lets go of the record.
+function Sitting:close()
+  local _ <close> = self.lock
+  settings.on_plot = nil
+end
+
 --- Returns what to tell the student.
 ---@return string
 function Sitting:finish()
@@ -177,9 +186,9 @@ function Sitting:finish()
   while #steps > self.at do
     table.insert(self.record.replaced, table.remove(steps))
   end
-  self.record.finished, settings.on_plot = self.record.finished or record.now(), nil
+  self.record.finished = self.record.finished or record.now()
   self:save()
-  if self.lock then local _ <close> = self.lock end
+  self:close()
   return ("The lab is done: %s.%s"):format(
     self:score(),
     self.path and ("\nHand in the file %s."):format(self.path) or ""
