@@ -72,14 +72,28 @@ print(np.mean(abs(noise) ** 2) / d["n0"][0], json.loads(d["about"].item())["link
   t.near(tonumber(output:match("%S+$")), link:frame({ snr = 5, seed = 0, index = 2 }):run().h[1][2][3][1].im, 1e-4)
 end)
 
+t.test("a .mat whose arrays would be too large for MATLAB has them in parts", function()
+  local growing, link = require "imlab.files.growing", im.link { nfft = 16, taps = 2 }
+  local most = growing.MOST_MAT_BYTES
+  growing.MOST_MAT_BYTES = 3 * 16 * 4 * 8 -- the H of three frames
+  im.dataset("parts.mat", link, { snr = { 0, 9 }, frames = 4 })
+  growing.MOST_MAT_BYTES = most
+  local data = im.load("parts.mat")
+  t.equal({ #data.h_1, #data.h_2, #data.h_3, data.h, data.h_4 }, { 12, 12, 8 })
+  for index = 1, 8 do
+    local part = setmetatable({}, { __index = function(_, name) return data[name .. "_" .. (index + 2) // 3] end })
+    check_frame(part, (index - 1) % 3 * 4 + 1, link:frame { snr = index <= 4 and 0 or 9, seed = 0, index = index })
+  end
+end)
+
 t.test("bad requests are refused before anything is written", function()
   local link = im.link {}
   t.fails(function() im.dataset("bad.csv", link, { snr = 0, frames = 1 }) end, ".npz, .mat")
   t.fails(function() im.dataset("bad.npz", link, { snr = 0 }) end, "frames is missing")
   t.fails(function() im.dataset("bad.npz", {}, { snr = 0, frames = 1 }) end, "link = a table")
-  t.fails(function() im.dataset("bad.mat", link, { snr = 0, frames = 1e6 }) end, "up to 131071", ".npz")
+  t.fails(function() im.dataset("bad.mat", link, { snr = 0, frames = 1e9 }) end, "fill 1 TB")
   t.fails(function() im.dataset("bad.npz", link, { snr = 0, frames = 1e10 }) end, "GB free")
-  t.fails(function() im.dataset("bad.npz", link, { snr = 0, frames = 1e12 }) end, "fewer")
+  t.fails(function() im.dataset("bad.npz", link, { snr = 0, frames = 1e12 }) end, "fill 1000 TB")
   t.lacks(t.succeeds("ls -A"), "bad")
   t.lacks(t.succeeds("ls -A"), ".tmp")
 end)

@@ -148,6 +148,7 @@ Writes training data to a .npz or .mat file, with a row b for each subblock, in 
 
 snr, or esn0, may be a list, and each value then gets that many frames of its own. The default seed
 is not that of sweeps, so that a network is tested on frames that it has not seen. The other options
-are engine and quiet. Memory stays the same for any number of frames.
+are engine and quiet. Memory stays the same for any number of frames. Past 2 GiB an array, a .mat has
+them in parts: y_1, y_2 and so on.
 >> im.dataset("training.npz", im.link{k=3, mod="qpsk"}, {snr={5, 10}, frames=20})
 ]]

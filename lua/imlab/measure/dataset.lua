@@ -9,7 +9,8 @@ local text = require "imlab.util.text"
 
 local dataset = { keys = { "snr", "esn0", "frames", "seed", "engine", "quiet" } }
 
-local VERSION, MOST_FRAMES, MOST_BYTES, BYTES_AT_A_TIME = 1, 1 << 40, 1e15, 1 << 21
+local VERSION, MOST_FRAMES, BYTES_AT_A_TIME = 1, 1 << 40, 1 << 21
+local MOST_BYTES = { npz = 1000000000000000, mat = 1000000000000 }
 
 --- Not the sweeps' default, or a network would be tested on the frames that it has learned.
 local DEFAULT_SEED = 0
@@ -33,47 +34,56 @@ local function read_plan(link, options)
   return plan
 end
 
---- The file's arrays, and the bytes that a subblock takes in all of them.
----@param plan table
+--- The arrays for this many frames, and the bytes of a frame in all of them and in the largest.
+---@param link Link
+---@param frames integer
+---@param suffix string of their names
 ---@return Column[]
 ---@return integer
-local function columns_of(plan)
-  local link, row_bytes = plan.link, 0
-  local rows, rx = plan.frames * #plan.snr * (link.subblocks + 0.0), Link.state(link).info.h_rows
+---@return integer
+local function columns_of(link, frames, suffix)
+  local rows, rx, all, largest = frames * link.subblocks, Link.state(link).info.h_rows, 0, 0
   local columns = {
-    { name = "y", type = "c8", sizes = { link.n, rx } },
-    { name = "h", type = "c8", sizes = { link.n, rx, link.tx } },
-    { name = "bits", type = "u1", sizes = { link.streams, link.p1 + link.p2 } },
-    { name = "n0", type = "f8", sizes = {} },
-    { name = "detector_n0", type = "f8", sizes = {} },
-    { name = "snr", type = "f8", sizes = {} },
+    { name = "y", type = "c8", sizes = { rows, link.n, rx } },
+    { name = "h", type = "c8", sizes = { rows, link.n, rx, link.tx } },
+    { name = "bits", type = "u1", sizes = { rows, link.streams, link.p1 + link.p2 } },
+    { name = "n0", type = "f8", sizes = { rows } },
+    { name = "detector_n0", type = "f8", sizes = { rows } },
+    { name = "snr", type = "f8", sizes = { rows } },
   }
   for _, column in ipairs(columns) do
-    table.insert(column.sizes, 1, math.tointeger(rows) or 0)
-    row_bytes = row_bytes + growing.row_bytes(column)
+    local bytes = growing.row_bytes(column) * link.subblocks
+    column.name, all, largest = column.name .. suffix, all + bytes, math.max(largest, bytes)
   end
-  if rows * row_bytes > MOST_BYTES then
+  return columns, all, largest
+end
+
+--- Fills in the frames at a time and in a part, and returns the arrays of all the parts.
+--- A .mat has several parts, y_1, y_2 and so on, if one array would be too large for MATLAB.
+---@param plan table
+---@param extension string
+---@return Column[]
+local function lay_out(plan, extension)
+  local _, frame_bytes, largest = columns_of(plan.link, 1, "")
+  local most = MOST_BYTES[extension] // (frame_bytes * #plan.snr)
+  if plan.frames > most then
     check.refuse(
       "frames",
       plan.frames,
-      ("fewer, since the file would have %.3g bytes"):format(rows * row_bytes)
+      ("up to %d, which fill %g TB"):format(most, MOST_BYTES[extension] / 1e12)
     )
   end
-  return columns, row_bytes
-end
-
----@param plan table
----@param columns Column[]
-local function check_fits_mat(plan, columns)
-  local largest = 0
-  for _, column in ipairs(columns) do
-    largest = math.max(largest, growing.row_bytes(column))
+  plan.total, plan.at_a_time = plan.frames * #plan.snr, math.max(1, BYTES_AT_A_TIME // frame_bytes)
+  plan.in_part = extension == "mat" and math.max(1, growing.MOST_MAT_BYTES // largest) or plan.total
+  local columns = {}
+  for first = 0, plan.total - 1, plan.in_part do
+    local suffix = plan.total > plan.in_part and "_" .. first // plan.in_part + 1 or ""
+    text.append(
+      columns,
+      (columns_of(plan.link, math.min(plan.in_part, plan.total - first), suffix))
+    )
   end
-  local most = growing.MOST_MAT_BYTES // (largest * plan.link.subblocks * #plan.snr)
-  if plan.frames > most then
-    local remedy = "up to %d, since MATLAB reads 2 GiB an array; or a .npz, or a file for each seed"
-    check.refuse("frames", plan.frames, remedy:format(most))
-  end
+  return columns
 end
 
 --- The link's tables as a detector gets them, and as JSON where the data came from.
@@ -103,29 +113,24 @@ end
 ---@param path string
 ---@param plan table
 ---@param archive Archive
----@param row_bytes integer
-local function write(path, plan, archive, row_bytes)
-  local link, done, total = plan.link, 0, plan.frames * #plan.snr
-  local at_a_time = math.max(1, BYTES_AT_A_TIME // (row_bytes * link.subblocks))
-  local source <close> = native.source(
-    Link.state(link).handle,
-    plan.seed,
-    Link.isa_of(plan.engine),
-    at_a_time,
-    archive.by_planes
-  )
+local function write(path, plan, archive)
+  local link, isa, done = plan.link, Link.isa_of(plan.engine), 0
+  local source <close> =
+    native.source(Link.state(link).handle, plan.seed, isa, plan.at_a_time, archive.by_planes)
   local draft <close> = native.draft(path, archive.size)
   local line <close> = Progress.open("writing " .. path, plan.quiet)
-  while done < total do
-    local snr = plan.snr[done // plan.frames + 1]
-    local frames, n0 = math.min(at_a_time, plan.frames - done % plan.frames), link:n0(snr)
-    local y, h, bits, detector_n0 = source:take(done + 1, frames, n0)
-    for column, data in ipairs { y, h, bits, n0, detector_n0, snr } do
+  while done < plan.total do
+    local snr, in_part = plan.snr[done // plan.frames + 1], done % plan.in_part
+    local frames =
+      math.min(plan.at_a_time, plan.frames - done % plan.frames, plan.in_part - in_part)
+    local y, h, bits, detector_n0 = source:take(done + 1, frames, link:n0(snr))
+    local values = { y, h, bits, link:n0(snr), detector_n0, snr }
+    for i, data in ipairs(values) do
       data = type(data) == "number" and string.pack("d", data):rep(frames * link.subblocks) or data
-      archive.append(draft, column, done * link.subblocks, data)
+      archive.append(draft, done // plan.in_part * #values + i, in_part * link.subblocks, data)
     end
     done = done + frames
-    line:update(done / total)
+    line:update(done / plan.total)
   end
   archive.finish(draft)
   draft:commit()
@@ -139,18 +144,21 @@ function dataset.write(path, link, options)
   local extension = check.extension(path, { "npz", "mat" })
   local plan =
     read_plan(Link.state(link, "link").link, check.options("im.dataset", options, dataset.keys))
-  local columns, row_bytes = columns_of(plan)
-  if extension == "mat" then check_fits_mat(plan, columns) end
+  local columns = lay_out(plan, extension)
   require("imlab.workbench.launcher").check()
   if settings.leader then
     local archive = growing[extension](columns, fixed_variables(plan))
-    local ok, problem = native.protect(false, nil, write, path, plan, archive, row_bytes)
+    local ok, problem = native.protect(false, nil, write, path, plan, archive)
     if not ok then error(problem, 0) end
+    if plan.total > plan.in_part then
+      local words = "MATLAB reads 2 GiB an array, so %s has parts: y_1 to %s, and so on"
+      text.warn(words, path, "y" .. columns[#columns].name:match("_%d+$"))
+    end
     if not plan.quiet then
       text.warn(
         "wrote %s: %s, %s MB",
         path,
-        text.count(columns[1].sizes[1], "subblock"),
+        text.count(plan.total * link.subblocks, "subblock"),
         text.number(archive.size / 1e6)
       )
     end
