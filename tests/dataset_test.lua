@@ -8,13 +8,23 @@ local function check_frame(data, first_row, frame)
     local row = first_row + g - 1
     for _, name in ipairs { "y", "h" } do
       local expected = frame[name][g]
-      t.near(im.array { data[name][row] }:reshape(table.unpack(expected.shape)), expected, 1e-4, name)
+      t.near(
+        im.array { data[name][row] }:reshape(table.unpack(expected.shape)),
+        expected,
+        1e-4,
+        name
+      )
     end
-    local bits = im.array { data.bits[row] }:reshape(frame.link.streams, frame.link.p1 + frame.link.p2)
+    local bits = im.array { data.bits[row] }
+      :reshape(frame.link.streams, frame.link.p1 + frame.link.p2)
     for stream = 1, frame.link.streams do
       t.equal(bits[stream], frame.bits[stream][g])
     end
-    t.near(im.array { data.n0[row], data.detector_n0[row], data.snr[row] }, { frame.n0, frame.detector_n0, frame.snr }, 1e-12)
+    t.near(
+      im.array { data.n0[row], data.detector_n0[row], data.snr[row] },
+      { frame.n0, frame.detector_n0, frame.snr },
+      1e-12
+    )
   end
 end
 
@@ -28,7 +38,11 @@ for _, extension in ipairs { "npz", "mat" } do
       im.link { nfft = 64, doppler = 300, estimator = "ls" },
     } do
       t.each_engine(function(engine)
-        im.dataset("d." .. extension, link, { snr = { 3, 12 }, frames = 3, seed = 7, engine = engine })
+        im.dataset(
+          "d." .. extension,
+          link,
+          { snr = { 3, 12 }, frames = 3, seed = 7, engine = engine }
+        )
         local data = im.load("d." .. extension)
         t.equal(#data.h, 6 * link.subblocks)
         for _, index in ipairs { 1, 3, 4, 6 } do
@@ -39,11 +53,18 @@ for _, extension in ipairs { "npz", "mat" } do
     end
   end)
 
-  t.test("a ." .. extension .. " that is written in many pieces ends with the right frame", function()
-    local link = im.link { tx = 4, rx = 4 }
-    im.dataset("d." .. extension, link, { esn0 = 9, frames = 61 })
-    check_frame(im.load("d." .. extension), 60 * 128 + 1, link:frame { esn0 = 9, seed = 0, index = 61 })
-  end)
+  t.test(
+    "a ." .. extension .. " that is written in many pieces ends with the right frame",
+    function()
+      local link = im.link { tx = 4, rx = 4 }
+      im.dataset("d." .. extension, link, { esn0 = 9, frames = 61 })
+      check_frame(
+        im.load("d." .. extension),
+        60 * 128 + 1,
+        link:frame { esn0 = 9, seed = 0, index = 61 }
+      )
+    end
+  )
 
   t.test("version 1 of the ." .. extension .. " opens", function()
     local data = im.load(t.source .. "/tests/data/dataset-v1." .. extension)
@@ -56,7 +77,9 @@ t.test("NumPy, SciPy and Octave read it, and find y = H x plus noise of variance
   local link = im.link { tx = 2, rx = 3, k = 3, mod = "qpsk" }
   im.dataset("d.npz", link, { snr = 5, frames = 100 })
   im.dataset("d.mat", link, { snr = 5, frames = 100 })
-  local output = t.succeeds("/usr/bin/python3 " .. t.write("read.py", [[
+  local output = t.succeeds("/usr/bin/python3 " .. t.write(
+    "read.py",
+    [[
 import json, zipfile, numpy as np, scipy.io
 assert zipfile.ZipFile("d.npz").testzip() is None
 d, m = np.load("d.npz"), scipy.io.loadmat("d.mat")
@@ -64,12 +87,19 @@ assert all(np.array_equal(d[name], m[name].reshape(d[name].shape)) for name in d
 x = d["words"][d["bits"] @ 2 ** np.arange(8)[::-1] ]
 noise = d["y"] - np.einsum("bnrt,btn->bnr", d["h"], x)
 print(np.mean(abs(noise) ** 2) / d["n0"][0], json.loads(d["about"].item())["link"]["rx"], d["h"].dtype)
-]]))
+]]
+  ))
   t.near(tonumber(output:match("%S+")), 1, 4 / math.sqrt(100 * 512 * 3))
   t.contains(output, " 3 complex64")
-  output = t.succeeds [[octave-cli --no-history --eval 'load d.mat; printf("%d ", size(h), size(bits)); printf("%.6f", imag(h(129, 2, 3, 1)))']]
+  local show =
+    [[load d.mat; printf("%d ", size(h), size(bits)); printf("%f", imag(h(129, 2, 3, 1)))]]
+  output = t.succeeds("octave-cli --no-history --eval " .. t.quote(show))
   t.contains(output, "12800 4 3 2 12800 2 8 ")
-  t.near(tonumber(output:match("%S+$")), link:frame({ snr = 5, seed = 0, index = 2 }):run().h[1][2][3][1].im, 1e-4)
+  t.near(
+    tonumber(output:match("%S+$")),
+    link:frame({ snr = 5, seed = 0, index = 2 }):run().h[1][2][3][1].im,
+    1e-4
+  )
 end)
 
 t.test("a .mat whose arrays would be too large for MATLAB has them in parts", function()
@@ -81,8 +111,15 @@ t.test("a .mat whose arrays would be too large for MATLAB has them in parts", fu
   local data = im.load("parts.mat")
   t.equal({ #data.h_1, #data.h_2, #data.h_3, data.h, data.h_4 }, { 12, 12, 8 })
   for index = 1, 8 do
-    local part = setmetatable({}, { __index = function(_, name) return data[name .. "_" .. (index + 2) // 3] end })
-    check_frame(part, (index - 1) % 3 * 4 + 1, link:frame { snr = index <= 4 and 0 or 9, seed = 0, index = index })
+    local part = setmetatable(
+      {},
+      { __index = function(_, name) return data[name .. "_" .. (index + 2) // 3] end }
+    )
+    check_frame(
+      part,
+      (index - 1) % 3 * 4 + 1,
+      link:frame { snr = index <= 4 and 0 or 9, seed = 0, index = index }
+    )
   end
 end)
 
@@ -102,7 +139,9 @@ t.test("it shows its progress, and after Ctrl-C the old file is as it was", func
   t.write("kept.npz", "old")
   local terminal <close> = Terminal.open(t.program)
   terminal:expect("imlab>")
-  terminal:type('im.dataset("kept.npz", im.link{doppler=300, nfft=4, taps=1, cp=1}, {snr=0, frames=3e6})')
+  terminal:type(
+    'im.dataset("kept.npz", im.link{doppler=300, nfft=4, taps=1, cp=1}, {snr=0, frames=3e6})'
+  )
   terminal:expect("writing kept.npz: ", "% done")
   terminal:press("C-c"):expect("interrupted")
   t.equal(t.read("kept.npz"), "old")
