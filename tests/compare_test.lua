@@ -59,6 +59,7 @@ for _, case in ipairs {
     "swapped indices: its antennas",
     "2, 1",
   },
+  { "llr", function(v) return im.array { v[1], v[1] } end, "only on antenna 2", "a wrong index" },
   { "llr", function(v) return v:transpose() end, "swapped indices: its two axes" },
   { "llr", function(v) return v:transpose():reshape(2, 4) end, "swapped indices", "mixed up" },
   { "llr", function(v) return v * (0 / 0) end, "NaN" },

@@ -121,8 +121,12 @@ local function describe_permutation(sample, sources)
     end
   end
   if #moved == 1 then
-    local words = "it has swapped indices: its %ss are the other's in the order %s"
-    return words:format(sample.axes[moved[1]], table.concat(orders[moved[1]], ", "))
+    local order, fault = orders[moved[1]], "swapped indices"
+    for index, source in ipairs(order) do
+      if check.position(source, order) ~= index then fault = "a wrong index" end
+    end
+    local words = "it has %s: its %ss are the other's in the order %s"
+    return words:format(fault, sample.axes[moved[1]], table.concat(order, ", "))
   end
   table.sort(moved)
   local words =
@@ -184,7 +188,7 @@ function diagnosis.of(sample, is_bits)
   local where, p = region(sample, places), pairs_at(sample, places)
   if p.ours:norm() * 0 ~= 0 then return where, "it holds NaN or an infinity" end
   local sources = (not is_bits or #sample >= 24) and permutation(sample)
-  if sources then return "", describe_permutation(sample, sources) end
+  if sources then return where, describe_permutation(sample, sources) end
   if is_bits then return where end
   return where, #places > 1 and (relations.find(p) or misplaced_subblocks(sample)) or nil
 end
