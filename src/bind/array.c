@@ -144,7 +144,7 @@ static int equal(lua_State *L) {
     return 1;
 }
 
-static shape check_sizes(lua_State *L, int first) {
+shape check_sizes(lua_State *L, int first) {
     shape s = {lua_gettop(L) - first + 1, {0}};
     if (s.rank < 1 || s.rank > ARRAY_MAX_RANK)
         raise_error(L, "an array needs 1 to %d sizes, not %d", ARRAY_MAX_RANK, s.rank);

@@ -51,6 +51,8 @@ array *array_test(lua_State *L, int index);
 void array_freeze(array *a);
 /* Pushes a copy, or a Lua number for a real array of rank 0. */
 void array_push(lua_State *L, const array *a);
+/* The shape that the arguments from `first` on give. */
+shape check_sizes(lua_State *L, int first);
 /* As a list. Returns 1. */
 int push_shape(lua_State *L, shape s);
 void push_element(lua_State *L, cplx value, bool is_real);

@@ -101,11 +101,7 @@ static int stop(lua_State *L) {
 static int unpack_array(lua_State *L) {
     bytes text = bytes_check(L, 1);
     size_t start = (size_t)check_range(L, 2, "position", 1, (int)MIN(text.size, INT32_MAX)) - 1;
-    shape s = {MIN(lua_gettop(L) - 3, ARRAY_MAX_RANK), {0}};
-    luaL_argcheck(L, s.rank > 0, 4, "a size is missing");
-    for (int i = 0; i < s.rank; i++)
-        s.dims[i] = check_range(L, 4 + i, "a size", 1, ARRAY_MAX_COUNT);
-    array *a = array_new(L, s, lua_toboolean(L, 3));
+    array *a = array_new(L, check_sizes(L, 4), lua_toboolean(L, 3));
     size_t count = (size_t)array_count(a), step = a->is_real ? sizeof(double) : sizeof(cplx);
     luaL_argcheck(L, count * step <= text.size - start, 1, "it is cut short");
     if (!a->is_real)

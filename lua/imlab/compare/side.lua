@@ -57,7 +57,6 @@ function Side.of_frame(frame)
     link = frame.link,
     handle = Frame.state(frame).handle,
     frame = frame,
-    n0 = frame.n0,
     is_overwritten = is_overwritten,
     is_suspect = is_overwritten or Link.own_detector(frame.link) ~= nil,
   }, Side)

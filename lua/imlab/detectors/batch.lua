@@ -7,7 +7,6 @@ local check = require "imlab.util.check"
 local batch = {}
 
 local MOST_LISTED_VALUES = 1 << 20
-local DERIVED = { "p1", "p2", "streams", "subblocks", "bits_per_frame", "efficiency", "points" }
 local DECISIONS = { x = true, bits = true, bit_llr = true }
 
 --- A row for each index value, with 1 on its active subcarriers.
@@ -32,7 +31,7 @@ function batch.link_fields(link)
   for key, parameter in pairs(link) do
     fields[key] = type(parameter) == "table" and Link.brief(link, key) or parameter
   end
-  for _, key in ipairs(DERIVED) do
+  for _, key in ipairs(Link.DERIVED) do
     fields[key] = link[key]
   end
   if state.info.has_patterns and 2 ^ link.p1 * link.n <= MOST_LISTED_VALUES then

@@ -135,14 +135,10 @@ end
 ---@return Link
 function Link.methods:with(changes) return build(Link.state(self).given, changes) end
 
-for _, key in
-  ipairs(
-    text.append(
-      { "p1", "p2", "streams", "subblocks", "bits_per_frame", "efficiency", "points" },
-      Link.keys
-    )
-  )
-do
+--- The fields that follow from the parameters.
+Link.DERIVED = { "p1", "p2", "streams", "subblocks", "bits_per_frame", "efficiency", "points" }
+
+for _, key in ipairs(text.append(check.copy(Link.DERIVED), Link.keys)) do
   Link.fields[key] = function(state)
     if state.info[key] == nil then return state.given[key] end
     return state.info[key]
