@@ -125,6 +125,7 @@ embedded = [
   'lua/imlab/plot/typeset.lua',
   'lua/imlab/plot/window.lua',
   'lua/imlab/reports/explain.lua',
+  'lua/imlab/reports/link.lua',
   'lua/imlab/reports/results.lua',
   'lua/imlab/reports/stages.lua',
   'lua/imlab/tui/actions.lua',

@@ -331,7 +331,7 @@ end
 ---@param link Link
 ---@param key string
 ---@return boolean
-local function matters(link, key)
+function Link.matters(link, key)
   return key ~= "label" and (key ~= "receiver_noise" or Link.state(link).info.extra_noise)
 end
 
@@ -341,7 +341,9 @@ end
 ---@return string?
 function Link.difference(a, b)
   for _, key in ipairs(Link.keys) do
-    if matters(a, key) and matters(b, key) and not same_parameter(a, b, key) then return key end
+    if Link.matters(a, key) and Link.matters(b, key) and not same_parameter(a, b, key) then
+      return key
+    end
   end
 end
 
@@ -410,41 +412,7 @@ end
 
 ---@param state table
 ---@return string
-function Link.show(state)
-  local link, cells = state.link, {}
-  for _, parameter in ipairs(native.parameters) do
-    local key = parameter.key
-    local stands_out = parameter.is_basic or not Link.is_default(link, parameter)
-    if stands_out and matters(link, key) and Link.takes(link, key) then
-      cells[#cells + 1] = key .. "=" .. Link.brief(link, key)
-    end
-  end
-  return ("%s\n  %s\n  %.2f bit/s/Hz; %d bits a frame; %d index and %d symbol bits a subblock"):format(
-    text.safe(link.label),
-    table.concat(text.wrap(cells, 76, "  "), "\n  "),
-    link.efficiency,
-    link.bits_per_frame,
-    link.p1,
-    link.p2
-  )
-end
-
---- All the parameters, by group.
----@param link Link
----@return string
-function Link.show_all(link)
-  local groups, lines = {}, {}
-  for _, parameter in ipairs(native.parameters) do
-    groups[#groups + 1] = parameter.heading and { heading = parameter.heading }
-    if parameter.key ~= "label" then
-      table.insert(groups[#groups], parameter.key .. "=" .. Link.brief(link, parameter.key))
-    end
-  end
-  for i, group in ipairs(groups) do
-    lines[i] = group.heading .. "\n  " .. table.concat(text.wrap(group, 76, "  "), "\n  ")
-  end
-  return table.concat(lines, "\n")
-end
+function Link.show(state) return require("imlab.reports.link").summary(state.link) end
 
 ---@param state table
 ---@return table

@@ -180,7 +180,7 @@ end
 ---@param thing any
 function words.show(thing)
   if thing == nil then thing = current end
-  if thing == "parameters" then thing = Link.show_all(current.link) end
+  if thing == "parameters" then thing = require("imlab.reports.link").parameters(current.link) end
   if check.position(thing, Frame.signal_names) then thing = workspace.frame()[thing] end
   print(require("imlab.util.serialize").pretty(thing))
 end
