@@ -9,7 +9,8 @@ project(
 
 cc = meson.get_compiler('c')
 
-# No fused multiply-add: every instruction set must round alike, so that it counts alike.
+# The kernels say where they fuse a multiplication with an addition. Left to the compiler, each
+# instruction set would round, and so count, in its own way.
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-DIMLAB_VERSION="@0@"'.format(meson.project_version()),

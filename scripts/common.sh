@@ -9,7 +9,7 @@ packages_for() {
     run)
         echo gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libreadline-dev \
             libncurses-dev libfftw3-dev liblapacke-dev libopenblas-dev librandom123-dev \
-            libsleef-dev libjansson-dev libcsv-dev libmatio-dev zlib1g-dev gnuplot-x11 \
+            libjansson-dev libcsv-dev libmatio-dev zlib1g-dev gnuplot-x11 \
             libminizip-dev fonts-dejavu-core
         ;;
     test)

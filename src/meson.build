@@ -183,14 +183,13 @@ core_dependencies = [
   dependency('fftw3'),
   dependency('lapacke'),
   dependency('openblas'),
-  dependency('sleef'),
 ]
 lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4.3', '<5.5'])
 mpi = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
 
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64'
-  instruction_sets += {'avx2': ['-mavx2'], 'avx512': ['-mavx512f', '-mavx512dq']}
+  instruction_sets += {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512dq']}
 endif
 
 kernels = []

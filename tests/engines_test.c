@@ -30,18 +30,30 @@ static counts simulate(const imlab_link *link, const kernel_set *kernels, double
     return t.counts;
 }
 
-/* Returns the baseline's counts. */
-static counts simulate_on_every_isa(const imlab_link *link, double snr, int frames, bool soft) {
+/* Returns the counts of the widest set. All that fuse multiplications with additions have the same.
+ */
+static counts simulate_on_fusing_isas(const imlab_link *link, double snr, int frames, bool soft) {
     imlab_error error;
-    counts baseline = simulate(link, kernels_find("baseline", &error), snr, frames, soft);
+    counts widest = simulate(link, kernels_find(NULL, &error), snr, frames, soft);
     for (int level = 1; isa_names[level] && kernels_find(isa_names[level], &error); level++) {
-        counts c = simulate(link, kernels_find(isa_names[level], &error), snr, frames, soft);
-        if (c.errors != baseline.errors || c.index_errors != baseline.index_errors ||
-            c.word_errors != baseline.word_errors || c.squares != baseline.squares)
-            fail_msg("%s on %s differs from baseline", link->label, isa_names[level]);
+        const kernel_set *kernels = kernels_find(isa_names[level], &error);
+        counts c = kernels == kernels_find(NULL, &error)
+                       ? widest
+                       : simulate(link, kernels, snr, frames, soft);
+        if (c.errors != widest.errors || c.index_errors != widest.index_errors ||
+            c.word_errors != widest.word_errors || c.squares != widest.squares)
+            fail_msg("%s on %s differs from the widest set", link->label, isa_names[level]);
     }
-    return baseline;
+    return widest;
 }
+
+static counts simulate_on_baseline(const imlab_link *link, double snr, int frames, bool soft) {
+    imlab_error error;
+    return simulate(link, kernels_find("baseline", &error), snr, frames, soft);
+}
+
+static counts (*const fast_engines[])(const imlab_link *, double, int,
+                                      bool) = {simulate_on_fusing_isas, simulate_on_baseline};
 
 static int64_t raw_errors(counts c) {
     return c.index_errors + c.symbol_errors;
@@ -50,27 +62,30 @@ static int64_t raw_errors(counts c) {
 /* Rounding can tip a close decision, so a rare link may differ in one subblock. */
 static void random_links_agree(void **unused) {
     (void)unused;
-    int differing = 0, with_errors = 0;
+    int differing[LENGTH(fast_engines)] = {0}, with_errors = 0;
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
         double snr = PICK(0, 8, 16);
         bool soft = pick(4) == 0;
-        counts fast = simulate_on_every_isa(link, snr, FRAMES, soft);
-        double fast_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
         counts exact = simulate(link, NULL, snr, FRAMES, soft);
         double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
-        if (llabs(raw_errors(fast) - raw_errors(exact)) > link->p ||
-            (soft && fabs(fast_loss - exact_loss) > 0.01 * exact_loss + 0.01))
-            fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
-                     link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
-                     exact_loss);
-        differing += raw_errors(fast) != raw_errors(exact) ||
-                     fast.word_errors != exact.word_errors ||
-                     (!link->code && fast.squares != exact.squares);
+        for (int engine = 0; engine < LENGTH(fast_engines); engine++) {
+            counts fast = fast_engines[engine](link, snr, FRAMES, soft);
+            double fast_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
+            if (llabs(raw_errors(fast) - raw_errors(exact)) > link->p ||
+                (soft && fabs(fast_loss - exact_loss) > 0.01 * exact_loss + 0.01))
+                fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
+                         link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
+                         exact_loss);
+            differing[engine] += raw_errors(fast) != raw_errors(exact) ||
+                                 fast.word_errors != exact.word_errors ||
+                                 (!link->code && fast.squares != exact.squares);
+        }
         with_errors += exact.errors > 0;
         imlab_link_close(link);
     }
-    assert_in_range(differing, 0, RANDOM_LINKS / 100);
+    for (int engine = 0; engine < LENGTH(fast_engines); engine++)
+        assert_in_range(differing[engine], 0, RANDOM_LINKS / 100);
     assert_in_range(with_errors, RANDOM_LINKS / 2, RANDOM_LINKS);
 }
 
@@ -78,10 +93,11 @@ static void assert_engines_agree(const char *const *settings, double snr, int fr
     imlab_error error;
     imlab_link *link = imlab_link_open(settings, &error);
     assert_non_null(link);
-    counts fast = simulate_on_every_isa(link, snr, frames, false);
     counts exact = simulate(link, NULL, snr, frames, false);
     assert_true(exact.errors > 100);
-    assert_in_range(llabs(fast.errors - exact.errors), 0, exact.errors / 100);
+    for (int engine = 0; engine < LENGTH(fast_engines); engine++)
+        assert_in_range(llabs(fast_engines[engine](link, snr, frames, false).errors - exact.errors),
+                        0, exact.errors / 100);
     imlab_link_close(link);
 }
 

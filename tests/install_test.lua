@@ -17,7 +17,6 @@ t.test("a clone builds a package that names its dependencies", function()
     "libfftw3",
     "liblua5.4",
     "libreadline",
-    "libsleef",
     "libmatio",
     "gnuplot"
   )

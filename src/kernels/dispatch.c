@@ -9,7 +9,7 @@ const char *const isa_names[] = {"baseline", "avx2", "avx512", NULL};
 
 static const kernel_set *if_supported(int level) {
 #ifdef __x86_64__
-    if (level == 1 && __builtin_cpu_supports("avx2"))
+    if (level == 1 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return &kernels_avx2;
     if (level == 2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
         return &kernels_avx512;

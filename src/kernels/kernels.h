@@ -1,7 +1,8 @@
 /* The fast engine: single precision, one subblock to each vector lane.
  *
- * Its sources, all but dispatch.c, are built once for each instruction set. All builds
- * round alike (no fused multiply-add, and SLEEF's deterministic functions), so they count alike. */
+ * Its sources, all but dispatch.c, are built once for each instruction set. The builds do the same
+ * operations in the same order, so they count alike. Only baseline x86, which cannot fuse a
+ * multiplication with an addition, may settle a tie otherwise. */
 #ifndef KERNELS_KERNELS_H
 #define KERNELS_KERNELS_H
 

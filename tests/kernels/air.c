@@ -4,8 +4,24 @@
 #include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
+#include "kernels/lanes/functions.h"
 
 enum { RANDOM_LINKS = 200 };
+
+static void functions_agree(void **unused) {
+    (void)unused;
+    for (int i = -20000; i < 20000; i++) {
+        vf x = to_float(i * LANES + lane_numbers()) * (80.0F / 20000 / LANES);
+        vf power = exponential(x), back = logarithm(power);
+        vc turn = half_turns(x);
+        for (int lane = 0; lane < LANES; lane++) {
+            double size = fabs((double)x[lane]);
+            assert_near(power[lane] / exp((double)x[lane]), 1, 3e-7 + 1e-7 * size, "exp");
+            assert_near(back[lane], log((double)power[lane]), 4e-7 * size, "ln");
+            assert_near(lane_get(&turn, lane), phasor(0.5 * x[lane]), 4e-7, "half turns");
+        }
+    }
+}
 
 static void draws_agree(void **unused) {
     (void)unused;
@@ -97,7 +113,7 @@ static void channel_agrees(void **unused) {
 }
 
 int check_air(void) {
-    const struct CMUnitTest tests[] = {KERNEL_TEST(draws_agree), KERNEL_TEST(mapper_agrees),
-                                       KERNEL_TEST(channel_agrees)};
+    const struct CMUnitTest tests[] = {KERNEL_TEST(functions_agree), KERNEL_TEST(draws_agree),
+                                       KERNEL_TEST(mapper_agrees), KERNEL_TEST(channel_agrees)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,7 @@
 #include "channel/fading.h"
 #include "kernels/air/draws.h"
 #include "kernels/lanes/fields.h"
+#include "kernels/lanes/functions.h"
 #include "scheme/scheme.h"
 
 /* Complex numbers, in one thread's table of steering values. */
@@ -110,7 +111,9 @@ INLINE void sum_paths(const float *gains, const vc *steering, int paths, vc part
         UNROLL
         for (int i = 0; i < 4; i++)
             if (first + i < paths)
-                part[i] = add(part[i], path_term(gains, steering, first + i));
+                part[i] =
+                    add_mul(part[i], splat_c(gains[2 * (first + i)], gains[2 * (first + i) + 1]),
+                            steering[first + i]);
     }
 }
 
@@ -200,7 +203,7 @@ INLINE void superpose(channel_lanes *c, int tx, float deviation) {
             vc sum = scale(*y, splat(deviation));
             UNROLL
             for (int t = 0; t < tx; t++)
-                sum = add(sum, mul(h[t], x[t]));
+                sum = add_mul(sum, h[t], x[t]);
             *y = sum;
         }
     }

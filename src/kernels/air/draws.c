@@ -1,5 +1,6 @@
 #include "kernels/air/draws.h"
 
+#include "kernels/lanes/functions.h"
 #include <Random123/threefry.h>
 
 typedef struct {
@@ -42,7 +43,15 @@ void draw_words(frame_id frame, draw_purpose purpose, vi position, int group, vu
 }
 
 INLINE vf uniform(vu word) {
-    return (to_float((vi)(word >> 1)) + 0.5F) * 0x1p-31F;
+    return fused(to_float((vi)(word >> 1)), splat(0x1p-31F), splat(0x1p-32F));
+}
+
+/* Box-Muller. Close to 1, u has too few digits left for ln u, and the deepest fades would round to
+ * nothing. There 1 - u comes straight from the word. */
+INLINE vc normal_of(vu size, vu phase) {
+    octave_form u = in_octaves(uniform(size));
+    u.excess = choose(u.octaves == 0, -uniform(~size), u.excess);
+    return scale(half_turns(to_float((vi)phase) * 0x1p-31F), root(-logarithm_of(u)));
 }
 
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
@@ -53,25 +62,9 @@ void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out
     }
 }
 
-/* Box-Muller, in short passes whose iterations the processor can overlap. */
 void make_normals(vc *values, int count) {
-    enum { PASS = 16 };
-    for (; count > 0; count -= PASS, values += PASS) {
-        const int length = MIN(count, PASS);
-        vf power[PASS];
-        for (int i = 0; i < length; i++)
-            power[i] = logarithm(uniform((vu)values[i].re));
-        /* Close to 1, u has too few digits left for -ln u, and the deepest fades would round to
-         * nothing. There the series in 1 - u takes over. */
-        for (int i = 0; i < length; i++) {
-            vf rest = uniform(~(vu)values[i].re);
-            power[i] = choose(rest < 0x1p-8F, rest + 0.5F * rest * rest, -power[i]);
-        }
-        for (int i = 0; i < length; i++)
-            values[i] = half_turns(to_float((vi)values[i].im) * 0x1p-31F);
-        for (int i = 0; i < length; i++)
-            values[i] = scale(values[i], root(power[i]));
-    }
+    for (int i = 0; i < count; i++)
+        values[i] = normal_of((vu)values[i].re, (vu)values[i].im);
 }
 
 void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {

@@ -32,7 +32,7 @@ INLINE void normal_equations(const vc *h, const vc *y, int tx, int rx, float rid
                              vc gram[][MAX_TX], vf *diagonal, vc *matched) {
     UNROLL
     for (int i = 0; i < tx; i++) {
-        diagonal[i] = ridge + squared(h[i]);
+        diagonal[i] = add_squared(splat(ridge), h[i]);
         matched[i] = conj_mul(h[i], y[0]);
         UNROLL
         for (int j = 0; j < i; j++)
@@ -42,11 +42,11 @@ INLINE void normal_equations(const vc *h, const vc *y, int tx, int rx, float rid
         const vc *row = h + r * tx;
         UNROLL
         for (int i = 0; i < tx; i++) {
-            diagonal[i] += squared(row[i]);
-            matched[i] = add(matched[i], conj_mul(row[i], y[r]));
+            diagonal[i] = add_squared(diagonal[i], row[i]);
+            matched[i] = add_conj_mul(matched[i], row[i], y[r]);
             UNROLL
             for (int j = 0; j < i; j++)
-                gram[i][j] = add(gram[i][j], conj_mul(row[i], row[j]));
+                gram[i][j] = add_conj_mul(gram[i][j], row[i], row[j]);
         }
     }
 }
@@ -61,18 +61,18 @@ INLINE void eliminate(vc m[][MAX_TX], const vf *diagonal, vf *reciprocal, vc *b,
     UNROLL
     for (int k = 0; k < tx; k++) {
         /* A pivot that has cancelled is held positive. Its inflation then marks the lane. */
-        reciprocal[k] = 1 / larger(pivot[k], diagonal[k] * 1e-7F + 1e-30F);
+        reciprocal[k] = 1 / larger(pivot[k], fused(diagonal[k], splat(1e-7F), splat(1e-30F)));
         UNROLL
         for (int i = tx - 1; i > k; i--) {
             vc factor = scale(m[i][k], reciprocal[k]);
-            pivot[i] -= factor.re * m[i][k].re + factor.im * m[i][k].im;
-            b[i] = sub(b[i], mul(factor, b[k]));
+            pivot[i] = sub_dot(pivot[i], factor, m[i][k]);
+            b[i] = sub_mul(b[i], factor, b[k]);
             UNROLL
             for (int j = k + 1; j < i; j++)
-                m[i][j] = sub(m[i][j], conj_mul(m[j][k], factor));
+                m[i][j] = sub_conj_mul(m[i][j], m[j][k], factor);
             UNROLL
             for (int j = 0; j < k; j++)
-                m[i][j] = sub(m[i][j], mul(factor, m[k][j]));
+                m[i][j] = sub_mul(m[i][j], factor, m[k][j]);
             m[i][k] = (vc){-factor.re, -factor.im};
         }
     }
@@ -87,7 +87,7 @@ INLINE void store_inverse(vc m[][MAX_TX], const vf *reciprocal, int tx, vc *inve
             vc sum = scale(m[i][j], reciprocal[i]);
             UNROLL
             for (int k = i + 1; k < tx; k++)
-                sum = add(sum, scale(conj_mul(m[k][i], m[k][j]), reciprocal[k]));
+                sum = add_scaled(sum, conj_mul(m[k][i], m[k][j]), reciprocal[k]);
             inverse[i * tx + j] = sum;
         }
     }
@@ -108,8 +108,8 @@ INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
             vf mse = reciprocal[t];
             UNROLL
             for (int i = t + 1; i < tx; i++) {
-                estimate = add(estimate, conj_mul(m[i][t], b[i]));
-                mse += squared(m[i][t]) * reciprocal[i];
+                estimate = add_conj_mul(estimate, m[i][t], b[i]);
+                mse = fused(squared(m[i][t]), reciprocal[i], mse);
             }
             f.estimate[n * tx + t] = estimate;
             f.mse[n * tx + t] = mse;

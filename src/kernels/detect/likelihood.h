@@ -18,8 +18,7 @@ INLINE void combine_subcarriers(const imlab_link *link, const batch *b, observat
     for (int n = 0, at = 0; n < link->n; n++) {
         observation sum = {0};
         for (int r = 0; r < link->h_rows; r++, at++)
-            sum =
-                (observation){add(sum.u, conj_mul(b->h[at], b->y[at])), sum.w + squared(b->h[at])};
+            sum = (observation){add_conj_mul(sum.u, b->h[at], b->y[at]), sum.w + squared(b->h[at])};
         o[n] = (observation){scale(sum.u, precision), sum.w * precision};
     }
 }

@@ -24,7 +24,7 @@ INLINE vf take_letter(const imlab_link *link, const vc *h, const cplx *letter, c
             continue;
         vc x = splat_complex(letter[w]);
         for (int r = 0; r < rx; r++)
-            rest[r] = sub(residual[r], mul(h[r * tx + w], x));
+            rest[r] = sub_mul(residual[r], h[r * tx + w], x);
         residual = rest;
     }
     vf distance = {0};

@@ -47,11 +47,11 @@ INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi
     UNROLL
     for (int i = 0; i < tx; i++) {
         vc pull = scale(column[i], reciprocal);
-        f->estimate[n * tx + i] = sub(f->estimate[n * tx + i], mul(pull, error));
-        f->mse[n * tx + i] -= pull.re * column[i].re + pull.im * column[i].im;
+        f->estimate[n * tx + i] = sub_mul(f->estimate[n * tx + i], pull, error);
+        f->mse[n * tx + i] = sub_dot(f->mse[n * tx + i], pull, column[i]);
         UNROLL
         for (int j = 0; j < i; j++)
-            inverse[i * tx + j] = sub(inverse[i * tx + j], conj_mul(column[j], pull));
+            inverse[i * tx + j] = sub_conj_mul(inverse[i * tx + j], column[j], pull);
     }
 }
 

@@ -51,9 +51,9 @@ static void orthogonalise(vc *columns, int t, int tx, int rx, vc *row) {
     for (int j = t + 1; j <= tx; j++) {
         vc *other = columns + j * rx, along = {0};
         for (int r = 0; r < rx; r++)
-            along = add(along, conj_mul(own[r], other[r]));
+            along = add_conj_mul(along, own[r], other[r]);
         for (int r = 0; r < rx; r++)
-            other[r] = sub(other[r], mul(along, own[r]));
+            other[r] = sub_mul(other[r], along, own[r]);
         row[j] = along;
     }
 }

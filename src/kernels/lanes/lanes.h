@@ -4,26 +4,22 @@
 
 #include "base/common.h"
 
-#ifdef __x86_64__
+#if defined(__x86_64__)
 #include <immintrin.h>
-#include <sleef.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #if defined(ISA_avx512)
 #define LANES 16
 #define X86(operation) _mm512_##operation
-#define SLEEF(function) Sleef_cinz_##function##f16_u35avx512fnofma
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2), ZIP_4((i) + 4), ZIP_4((i) + 6)
 #elif defined(ISA_avx2)
 #define LANES 8
 #define X86(operation) _mm256_##operation
-#define SLEEF(function) Sleef_cinz_##function##f8_u35avx
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2)
 #else
 #define LANES 4
-#ifdef __x86_64__
-#define SLEEF(function) Sleef_cinz_##function##f4_u35sse2
-#endif
 #define ZIP_FROM(i) ZIP_4(i)
 #endif
 
@@ -150,38 +146,14 @@ INLINE vf root(vf x) {
 #endif
 }
 
-INLINE vf exponential(vf x) {
-#ifdef SLEEF
-    return SLEEF(exp2)(x * (float)M_LOG2E);
+/* a b + c, rounded once. Baseline x86 has no such instruction, and rounds twice. */
+INLINE vf fused(vf a, vf b, vf c) {
+#if defined(X86)
+    return X86(fmadd_ps)(a, b, c);
+#elif defined(__aarch64__)
+    return vfmaq_f32(c, a, b);
 #else
-    for (int lane = 0; lane < LANES; lane++)
-        x[lane] = expf(x[lane]);
-    return x;
-#endif
-}
-
-INLINE vf logarithm(vf x) {
-#ifdef SLEEF
-    return SLEEF(log)(x);
-#else
-    for (int lane = 0; lane < LANES; lane++)
-        x[lane] = logf(x[lane]);
-    return x;
-#endif
-}
-
-/* exp(j pi x) */
-INLINE vc half_turns(vf x) {
-#ifdef SLEEF
-    __auto_type both = SLEEF(sincospi)(x);
-    return (vc){both.y, both.x};
-#else
-    vc z;
-    for (int lane = 0; lane < LANES; lane++) {
-        z.re[lane] = cosf((float)M_PI * x[lane]);
-        z.im[lane] = sinf((float)M_PI * x[lane]);
-    }
-    return z;
+    return a * b + c;
 #endif
 }
 
@@ -234,12 +206,31 @@ INLINE vc sub(vc a, vc b) {
 }
 
 INLINE vc mul(vc a, vc b) {
-    return (vc){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+    return (vc){fused(-a.im, b.im, a.re * b.re), fused(a.im, b.re, a.re * b.im)};
 }
 
 /* a* b */
 INLINE vc conj_mul(vc a, vc b) {
-    return (vc){a.re * b.re + a.im * b.im, a.re * b.im - a.im * b.re};
+    return (vc){fused(a.im, b.im, a.re * b.re), fused(-a.im, b.re, a.re * b.im)};
+}
+
+/* sum + a b */
+INLINE vc add_mul(vc sum, vc a, vc b) {
+    return (vc){fused(-a.im, b.im, fused(a.re, b.re, sum.re)),
+                fused(a.im, b.re, fused(a.re, b.im, sum.im))};
+}
+
+INLINE vc sub_mul(vc sum, vc a, vc b) {
+    return add_mul(sum, (vc){-a.re, -a.im}, b);
+}
+
+/* sum + a* b */
+INLINE vc add_conj_mul(vc sum, vc a, vc b) {
+    return add_mul(sum, (vc){a.re, -a.im}, b);
+}
+
+INLINE vc sub_conj_mul(vc sum, vc a, vc b) {
+    return add_mul(sum, (vc){-a.re, a.im}, b);
 }
 
 INLINE vc conjugate(vc a) {
@@ -250,8 +241,21 @@ INLINE vc scale(vc a, vf factor) {
     return (vc){a.re * factor, a.im * factor};
 }
 
+INLINE vc add_scaled(vc sum, vc a, vf factor) {
+    return (vc){fused(a.re, factor, sum.re), fused(a.im, factor, sum.im)};
+}
+
 INLINE vf squared(vc a) {
-    return a.re * a.re + a.im * a.im;
+    return fused(a.im, a.im, a.re * a.re);
+}
+
+INLINE vf add_squared(vf sum, vc a) {
+    return fused(a.im, a.im, fused(a.re, a.re, sum));
+}
+
+/* sum - Re(a* b) */
+INLINE vf sub_dot(vf sum, vc a, vc b) {
+    return fused(-a.im, b.im, fused(-a.re, b.re, sum));
 }
 
 INLINE vc choose_c(vi mask, vc yes, vc no) {

@@ -3,7 +3,7 @@
 #define KERNELS_LANES_WEIGHTS_H
 
 #include "code/code.h"
-#include "kernels/lanes/lanes.h"
+#include "kernels/lanes/functions.h"
 
 /* Hypotheses this many nats behind the best get no weight. That leaves LLRs right up to
  * TRUSTED_LLR. */
@@ -11,7 +11,7 @@ enum { CUTOFF = 24 };
 
 /* exp(x) for x <= 0. */
 INLINE vf weight_of(vf x) {
-    return where(x > -(float)CUTOFF, exponential(larger(x, splat(-CUTOFF))));
+    return where(x > -(float)CUTOFF, exponential(x));
 }
 
 /* The cut is made in each lane, so skipping a vector that has no weight changes no result. */
