@@ -106,7 +106,9 @@ library_sources = files(
 kernel_sources = files(
   'kernels/air/channel.c',
   'kernels/air/draws.c',
+  'kernels/air/gains.c',
   'kernels/air/mapper.c',
+  'kernels/air/response.c',
   'kernels/decode/codeword.c',
   'kernels/decode/scalar.c',
   'kernels/decode/viterbi.c',

@@ -15,8 +15,7 @@ int fading_instants(const imlab_link *link) {
 }
 
 bool fading_is_shaped(const imlab_link *link) {
-    return link->channel == CHANNEL_AWGN || link->rician_k > 0 || link->corr_tx > 0 ||
-           link->corr_rx > 0;
+    return link->channel == CHANNEL_AWGN || link->rician_k > 0 || fading_is_correlated(link);
 }
 
 double fading_mean(const imlab_link *link, int r, int t) {
@@ -49,13 +48,17 @@ static void correlate(cplx *values, int count, int stride, double rho) {
         values[i * stride] = rho * values[(i - 1) * stride] + fresh * values[i * stride];
 }
 
-/* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. */
-static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double power,
-                         bool direct) {
+void fading_correlate(const imlab_link *link, cplx *gains, int stride) {
     for (int r = 0; r < link->rx; r++)
         correlate(gains + r * link->tx * stride, link->tx, stride, link->corr_tx);
     for (int t = 0; t < link->tx; t++)
         correlate(gains + t * stride, link->rx, link->tx * stride, link->corr_rx);
+}
+
+/* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. */
+static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double power,
+                         bool direct) {
+    fading_correlate(link, gains, stride);
     double amplitude = sqrt(power * fading_scattered_power(link));
     for (int pair = 0; pair < link->rx * link->tx; pair++) {
         gains[pair * stride] *= amplitude;

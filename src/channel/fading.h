@@ -17,6 +17,13 @@ static inline double fading_instants_per_sample(const imlab_link *link) {
     return (double)fading_instants_per_symbol(link) / (link->nfft + link->cp);
 }
 
+static inline bool fading_is_correlated(const imlab_link *link) {
+    return link->corr_tx > 0 || link->corr_rx > 0;
+}
+
+/* Gives independent values, `stride` apart over [r][t], the antennas' correlation. */
+void fading_correlate(const imlab_link *link, cplx *gains, int stride);
+
 /* Whether gains are more than independent normals scaled by the profile. */
 bool fading_is_shaped(const imlab_link *link);
 

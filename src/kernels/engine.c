@@ -38,7 +38,7 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
         if (link_is_index_bit(link, bit % link->p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
     if (kernels_draw_channel(link))
-        e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, cancel, memory);
+        e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, memory);
     if (link->code)
         e->codeword = codeword_prepare(link, memory);
     return arena_check(memory, error);

@@ -84,7 +84,7 @@ static void compare_last_batch(const frame *f, arena *memory) {
         for (int j = 0; j < link->tx * link->n; j++)
             lane_set(&x[j % link->n * link->tx + j / link->n], g - first, block[j]);
     }
-    channel_lanes *c = channel_open(link, x, y, h, NULL, memory);
+    channel_lanes *c = channel_open(link, x, y, h, memory);
     channel_start_frame(c, f->id, f->n0);
     channel_cross(c, link->symbols - link->slots, number);
     const cplx *exact_y = frame_input(f, &y_signal)->values,

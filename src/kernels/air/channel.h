@@ -10,8 +10,8 @@ typedef struct channel_lanes channel_lanes;
 
 /* It reads x[n][t], and writes y[n][r], with room for one more, and h[n][r][t] as the receiver has
  * them. NULL if memory fails. */
-channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, cancel_flag cancel,
-                            arena *memory) PER_ISA(channel_open);
+channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, arena *memory)
+    PER_ISA(channel_open);
 
 /* Draws the frame's paths. */
 void channel_start_frame(channel_lanes *c, frame_id frame, double n0) PER_ISA(channel_start_frame);

@@ -54,6 +54,12 @@ INLINE vc normal_of(vu size, vu phase) {
     return scale(half_turns(to_float((vi)phase) * 0x1p-31F), root(-logarithm_of(u)));
 }
 
+void draw_normal_pair(frame_id frame, draw_purpose purpose, vi position, int group, vc *pair) {
+    lane_block block = threefry(frame, purpose, position, group);
+    pair[0] = normal_of(block.word[0], block.word[1]);
+    pair[1] = normal_of(block.word[2], block.word[3]);
+}
+
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
     for (int i = 0; i < count; i += 2) {
         lane_block block = threefry(frame, purpose, position, i / 2);

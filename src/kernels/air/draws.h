@@ -13,7 +13,11 @@ void draw_words(frame_id frame, draw_purpose purpose, vi position, int group, vu
 void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count)
     PER_ISA(draw_normals);
 
-/* The same in two steps. The second is quicker on the words of many positions at once. */
+/* pair[2]: as random_normal_pair. */
+void draw_normal_pair(frame_id frame, draw_purpose purpose, vi position, int group, vc *pair)
+    PER_ISA(draw_normal_pair);
+
+/* draw_normals in two steps. The second is quicker on the words of many positions at once. */
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count)
     PER_ISA(draw_for_normals);
 void make_normals(vc *values, int count) PER_ISA(make_normals);

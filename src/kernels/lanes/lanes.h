@@ -157,6 +157,15 @@ INLINE vf fused(vf a, vf b, vf c) {
 #endif
 }
 
+/* c - a b, likewise. Given -a, GCC would spend an instruction on the sign. */
+INLINE vf fused_off(vf a, vf b, vf c) {
+#if defined(X86)
+    return X86(fnmadd_ps)(a, b, c);
+#else
+    return fused(-a, b, c);
+#endif
+}
+
 INLINE vu count_ones(vu x) {
     x -= (x >> 1) & 0x55555555U;
     x = (x & 0x33333333U) + ((x >> 2) & 0x33333333U);
@@ -206,31 +215,34 @@ INLINE vc sub(vc a, vc b) {
 }
 
 INLINE vc mul(vc a, vc b) {
-    return (vc){fused(-a.im, b.im, a.re * b.re), fused(a.im, b.re, a.re * b.im)};
+    return (vc){fused_off(a.im, b.im, a.re * b.re), fused(a.im, b.re, a.re * b.im)};
 }
 
 /* a* b */
 INLINE vc conj_mul(vc a, vc b) {
-    return (vc){fused(a.im, b.im, a.re * b.re), fused(-a.im, b.re, a.re * b.im)};
+    return (vc){fused(a.im, b.im, a.re * b.re), fused_off(a.im, b.re, a.re * b.im)};
 }
 
 /* sum + a b */
 INLINE vc add_mul(vc sum, vc a, vc b) {
-    return (vc){fused(-a.im, b.im, fused(a.re, b.re, sum.re)),
+    return (vc){fused_off(a.im, b.im, fused(a.re, b.re, sum.re)),
                 fused(a.im, b.re, fused(a.re, b.im, sum.im))};
 }
 
 INLINE vc sub_mul(vc sum, vc a, vc b) {
-    return add_mul(sum, (vc){-a.re, -a.im}, b);
+    return (vc){fused(a.im, b.im, fused_off(a.re, b.re, sum.re)),
+                fused_off(a.im, b.re, fused_off(a.re, b.im, sum.im))};
 }
 
 /* sum + a* b */
 INLINE vc add_conj_mul(vc sum, vc a, vc b) {
-    return add_mul(sum, (vc){a.re, -a.im}, b);
+    return (vc){fused(a.im, b.im, fused(a.re, b.re, sum.re)),
+                fused_off(a.im, b.re, fused(a.re, b.im, sum.im))};
 }
 
 INLINE vc sub_conj_mul(vc sum, vc a, vc b) {
-    return add_mul(sum, (vc){-a.re, a.im}, b);
+    return (vc){fused_off(a.im, b.im, fused_off(a.re, b.re, sum.re)),
+                fused(a.im, b.re, fused_off(a.re, b.im, sum.im))};
 }
 
 INLINE vc conjugate(vc a) {
@@ -255,7 +267,7 @@ INLINE vf add_squared(vf sum, vc a) {
 
 /* sum - Re(a* b) */
 INLINE vf sub_dot(vf sum, vc a, vc b) {
-    return fused(-a.im, b.im, fused(-a.re, b.re, sum));
+    return fused_off(a.im, b.im, fused_off(a.re, b.re, sum));
 }
 
 INLINE vc choose_c(vi mask, vc yes, vc no) {

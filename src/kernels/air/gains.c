@@ -1,0 +1,59 @@
+#include "kernels/air/gains.h"
+
+#include "channel/fading.h"
+#include "kernels/air/draws.h"
+
+static int gain_count(const imlab_link *link) {
+    return link->rx * link->tx * link->profile.count;
+}
+
+gain_source gains_prepare(const imlab_link *link, arena *memory) {
+    int count = gain_count(link), vectors = 2 * ((count + 2 * LANES - 1) / (2 * LANES));
+    gain_source s = {link, vectors, TAKE(memory, vf, vectors),
+                     fading_is_correlated(link) ? TAKE(memory, cplx, count) : NULL};
+    for (int i = 0; s.amplitude && i < count; i++)
+        lanes_of(s.amplitude)[i] = (float)sqrt(fading_scattered_power(link) *
+                                               link->profile.power[i % link->profile.count]);
+    return s;
+}
+
+static void store_exact(const gain_source *s, path_gains out) {
+    for (int i = 0; i < gain_count(s->link); i++) {
+        lanes_of(out.re)[i] = (float)creal(s->exact[i]);
+        lanes_of(out.im)[i] = (float)cimag(s->exact[i]);
+    }
+}
+
+static void correlate(const gain_source *s, path_gains gains) {
+    const imlab_link *link = s->link;
+    for (int i = 0; i < gain_count(link); i++)
+        s->exact[i] = complex_of(lanes_of(gains.re)[i], lanes_of(gains.im)[i]);
+    for (int path = 0; path < link->profile.count; path++)
+        fading_correlate(link, s->exact + path, link->profile.count);
+    store_exact(s, gains);
+}
+
+void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) {
+    for (int i = 0; i < s->vectors; i += 2) {
+        vc pair[2];
+        draw_normal_pair(frame, DRAW_TAPS, i / 2 * LANES + lane_numbers(), line, pair);
+        out.re[i] = ZIP_LOW(pair[0].re, pair[1].re) * s->amplitude[i];
+        out.im[i] = ZIP_LOW(pair[0].im, pair[1].im) * s->amplitude[i];
+        out.re[i + 1] = ZIP_HIGH(pair[0].re, pair[1].re) * s->amplitude[i + 1];
+        out.im[i + 1] = ZIP_HIGH(pair[0].im, pair[1].im) * s->amplitude[i + 1];
+    }
+    if (fading_is_correlated(s->link))
+        correlate(s, out);
+}
+
+void gains_add_mean(const gain_source *s, cplx weight, path_gains gains) {
+    const imlab_link *link = s->link;
+    if (fading_mean(link, 0, 0) == 0)
+        return;
+    for (int pair = 0, at = fading_direct_path(link); pair < link->rx * link->tx;
+         pair++, at += link->profile.count) {
+        cplx mean = weight * fading_mean(link, pair / link->tx, pair % link->tx);
+        lanes_of(gains.re)[at] += (float)creal(mean);
+        lanes_of(gains.im)[at] += (float)cimag(mean);
+    }
+}

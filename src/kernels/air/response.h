@@ -1,0 +1,29 @@
+/* H on a vector of subcarriers, summed straight from the few paths. */
+#ifndef KERNELS_AIR_RESPONSE_H
+#define KERNELS_AIR_RESPONSE_H
+
+#include "kernels/air/gains.h"
+
+/* Subcarriers a quarter of the FFT apart differ by (-j)^delay on each path. If path i's delay is
+ * i modulo 4, one sum over the paths and a four-point DFT give all four. */
+bool response_has_quadruples(const imlab_link *link) PER_ISA(response_has_quadruples);
+
+/* steering[path]: what each path does to the subcarrier in each lane. */
+void response_steer(const imlab_link *link, vi subcarrier, vc *steering) PER_ISA(response_steer);
+
+/* Some antenna pairs' gains: `count` lists of `paths`, that begin `stride` apart. */
+typedef struct {
+    const float *re, *im;
+    int paths, count, stride;
+} pair_gains;
+
+INLINE pair_gains all_pairs(const imlab_link *link, path_gains gains) {
+    int paths = link->profile.count;
+    return (pair_gains){lanes_of(gains.re), lanes_of(gains.im), paths, link->rx * link->tx, paths};
+}
+
+/* Fills h[pair]. Unless `quarter` is 0, the three quadruples follow at its multiples. */
+void response_sum(const pair_gains *g, const vc *steering, vc *h, int quarter)
+    PER_ISA(response_sum);
+
+#endif
