@@ -65,14 +65,15 @@ typedef struct {
     int coded;        /* its offset in the codeword's `sent` and `llr` */
 } batch_place;
 
-static int frame_batches(const imlab_link *link) {
-    return link->symbols / link->slots * symbol_batches(link);
+static batch_place first_batch(const imlab_link *link) {
+    return (batch_place){.count = MIN(LANES, link->groups)};
 }
 
-static batch_place place_of(const imlab_link *link, int batch) {
-    int block = batch / symbol_batches(link), number = batch % symbol_batches(link);
-    return (batch_place){block * link->slots, number, block * link->groups + number * LANES,
-                         MIN(LANES, link->groups - number * LANES), batch * link->block_bits};
+/* After the last comes one whose symbol is link->symbols. */
+static batch_place next_batch(const imlab_link *link, batch_place at) {
+    int number = at.number + 1 < symbol_batches(link) ? at.number + 1 : 0;
+    return (batch_place){at.symbol + (number ? 0 : link->slots), number, at.first + at.count,
+                         MIN(LANES, link->groups - number * LANES), at.coded + link->block_bits};
 }
 
 static void start_frame(fast_engine *e, const fast_frame *frame) {
@@ -110,32 +111,39 @@ static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     channel_cross(e->channel, at.symbol, at.number);
 }
 
-static int count_wrong_words(const imlab_link *link, const vu *wrong) {
+/* A frame's errors so far, lane by lane. */
+typedef struct {
+    vu in_index, in_symbols, words;
+} lane_tally;
+
+static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
+    const int p = link->p, width = link->block_bits;
     vi count = {0};
-    for (int start = 0; start < link->block_bits; start += link->p) {
-        vu differing = {0};
-        for (int bit = 0; bit < link->p; bit += 32)
-            differing |= field_get(wrong, start + bit, MIN(32, link->p - bit));
+    for (int start = 0; start < width; start += p) {
+        vu differing = field_get(wrong, start, MIN(32, p));
+        for (int bit = 32; bit < p; bit += 32)
+            differing |= field_get(wrong, start + bit, MIN(32, p - bit));
         count -= differing != 0;
     }
-    return sum_lanes((vu)count);
+    return (vu)count;
 }
 
 /* It leaves the wrong bits in the place of the decided ones. */
-static void count_errors(const fast_engine *e, vi in_use, frame_tally *tally) {
-    int width = e->link->block_bits;
-    vu *wrong = e->receiver.batch.bits;
-    bool all_right = true;
-    for (int word = 0; word < block_words(e->link); word++) {
+static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
+    const int width = e->link->block_bits, words = block_words(e->link);
+    vu *wrong = e->receiver.batch.bits, in_any = {0};
+    for (int word = 0; word < words; word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
-        wrong[word] = (e->sent[word] ^ wrong[word]) & (vu)in_use & bits;
-        if (!any(wrong[word] != 0))
-            continue;
-        all_right = false;
-        tally->index_errors += sum_lanes(count_ones(wrong[word] & e->index_mask[word]));
-        tally->symbol_errors += sum_lanes(count_ones(wrong[word] & ~e->index_mask[word]));
+        in_any |= wrong[word] = (e->sent[word] ^ wrong[word]) & (vu)in_use & bits;
     }
-    tally->word_errors += all_right ? 0 : count_wrong_words(e->link, wrong);
+    if (!any(in_any != 0))
+        return;
+    for (int word = 0; word < words; word++) {
+        if (e->index_mask[word])
+            tally->in_index += count_ones(wrong[word] & e->index_mask[word]);
+        tally->in_symbols += count_ones(wrong[word] & ~e->index_mask[word]);
+    }
+    tally->words += count_wrong_words(e->link, wrong);
 }
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
@@ -149,7 +157,7 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
 
 /* Counts the raw errors, and leaves the LLRs for the decoder. */
 static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place at,
-                          frame_tally *tally, imlab_error *error) {
+                          lane_tally *tally, imlab_error *error) {
     if (!receiver_detect(&e->receiver, frame, at.first, at.count, error))
         return false;
     count_errors(e, lane_numbers() < at.count, tally);
@@ -163,15 +171,17 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
 static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally,
                      imlab_error *error) {
     const imlab_link *link = e->link;
-    const int batches = frame_batches(link);
+    lane_tally lanes = {0};
     bool ok = true;
-    *tally = (frame_tally){0};
     start_frame(e, frame);
-    for (int i = 0; ok && i < batches; i++) {
-        batch_place at = place_of(link, i);
+    for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
+         at = next_batch(link, at)) {
         pass_air(e, frame, at);
-        ok = pass_detector(e, frame, at, tally, error);
+        ok = pass_detector(e, frame, at, &lanes, error);
     }
+    *tally = (frame_tally){.index_errors = sum_lanes(lanes.in_index),
+                           .symbol_errors = sum_lanes(lanes.in_symbols),
+                           .word_errors = sum_lanes(lanes.words)};
     tally->errors = ok && link->code ? codeword_errors(&e->codeword)
                                      : tally->index_errors + tally->symbol_errors;
     restore_subnormals(e->receiver.callers_mode);
@@ -190,8 +200,7 @@ static void unload_bits(const fast_engine *e, int count, uint8_t *bits) {
 static void transmit(fast_engine *e, const fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
-    for (int i = 0; i < frame_batches(link); i++) {
-        batch_place at = place_of(link, i);
+    for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
         int skipped = at.first * link_y_size(link);
         pass_air(e, frame, at);
         receiver_unload(&e->receiver, out.y + skipped, out.h + skipped * link->tx, at.count);

@@ -60,12 +60,21 @@ void draw_normal_pair(frame_id frame, draw_purpose purpose, vi position, int gro
     pair[1] = normal_of(block.word[2], block.word[3]);
 }
 
+INLINE void store_words(lane_block block, vc *out) {
+    out[0] = (vc){(vf)block.word[0], (vf)block.word[1]};
+    out[1] = (vc){(vf)block.word[2], (vf)block.word[3]};
+}
+
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
-    for (int i = 0; i < count; i += 2) {
-        lane_block block = threefry(frame, purpose, position, i / 2);
-        out[i] = (vc){(vf)block.word[0], (vf)block.word[1]};
-        out[i + 1] = (vc){(vf)block.word[2], (vf)block.word[3]};
+    int i = 0;
+    for (; i + 2 < count; i += 4) {
+        lane_block a = threefry(frame, purpose, position, i / 2),
+                   b = threefry(frame, purpose, position, i / 2 + 1);
+        store_words(a, out + i);
+        store_words(b, out + i + 2);
     }
+    if (i < count)
+        store_words(threefry(frame, purpose, position, i / 2), out + i);
 }
 
 void make_normals(vc *values, int count) {

@@ -17,31 +17,39 @@ void map_word(const imlab_link *link, wide word, vc *x, int stride) {
     }
 }
 
-static void map_patterns(const imlab_link *link, const alphabet *points, const vu *bits, vc *x) {
-    const alphabet a = *points;
-    for (int t = 0; t < link->tx; t++) {
-        wide pattern = pattern_of(&link->mapping, index_get(bits, t * link->p, link->p1));
-        vu symbols[MAX_N];
-        for (int k = 0; k < link->k; k++)
-            symbols[k] = field_get(bits, t * link->p + link->p1 + k * a.bits, a.bits);
-        vi placed = {0};
-        for (int n = 0; n < link->n; n++) {
-            int first = first_symbol_on(link, n), last = last_symbol_on(link, n);
+INLINE void map_patterns(const imlab_link *link, int count, int words, alphabet a, const vu *bits,
+                         vc *x) {
+    const int tx = link->tx, p1 = link->p1, p2 = link->p2;
+    for (int t = 0, offset = 0; t < tx; t++, offset += p1 + p2) {
+        wide pattern = pattern_of(&link->mapping, index_get(bits, offset, p1));
+        vu row[MAX_LABEL_WORDS];
+        for (int i = 0; i < words; i++) {
+            int width = MIN(32, p2 - 32 * i);
+            row[i] = field_get(bits, offset + p1 + 32 * i, width) << (32 - width);
+        }
+        UNROLL
+        for (int n = 0; n < count; n++) {
             vi active = is_active(&pattern, n);
-            vu label = symbols[first];
-            for (int k = first + 1; k <= last; k++)
-                label = choose_u(placed == k, symbols[k], label);
-            x[n * link->tx + t] = where_c(active, point_of(&a, label));
-            placed -= active;
+            x[n * tx + t] = where_c(active, point_of(&a, labels_pop(row, words, a.bits, active)));
         }
     }
 }
 
+INLINE void map_symbols(int tx, alphabet a, const vu *bits, vc *x) {
+    for (int t = 0; t < tx; t++)
+        x[t] = point_of(&a, field_get(bits, t * a.bits, a.bits));
+}
+
 void map_batch(const imlab_link *link, const alphabet *points, const vu *bits, vc *x) {
-    if (scheme_is(link, SCHEME_PATTERNS)) {
-        map_patterns(link, points, bits, x);
-        return;
-    }
-    for (int stream = 0; stream < link->streams; stream++)
-        map_word(link, index_get(bits, stream * link->p, link->p), x + stream, link->tx);
+    if (!scheme_is(link, SCHEME_PATTERNS))
+        for (int stream = 0; stream < link->streams; stream++)
+            map_word(link, index_get(bits, stream * link->p, link->p), x + stream, link->tx);
+    else if (link->n == 1)
+        map_symbols(link->tx, *points, bits, x);
+    else if (has_short_words(link))
+        map_patterns(link, SHORT_N, 1, *points, bits, x);
+    else if (label_words(link) == 2)
+        map_patterns(link, link->n, 2, *points, bits, x);
+    else
+        map_patterns(link, link->n, label_words(link), *points, bits, x);
 }

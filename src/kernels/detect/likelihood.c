@@ -1,7 +1,7 @@
 #include "kernels/detect/likelihood.h"
 
 INLINE vf axis_likelihood(vf u, vf w, vf amplitude) {
-    return amplitude * (u + u - w * amplitude);
+    return amplitude * fused_off(w, amplitude, u + u);
 }
 
 INLINE vf point_likelihood(observation o, vc s) {
@@ -22,8 +22,8 @@ typedef struct {
 INLINE peak find_peak(const alphabet *a, symbol_form form, observation o) {
     peak best = {.likelihood = splat(-INFINITY)};
     if (form == BINARY_AXES) {
-        best.likelihood =
-            (magnitude(o.u.re) * (2 * a->unit[0]) + magnitude(o.u.im) * (2 * a->unit[1])) - o.w;
+        best.likelihood = fused(magnitude(o.u.re), splat(2 * a->unit[0]),
+                                fused(magnitude(o.u.im), splat(2 * a->unit[1]), -o.w));
         best.label = label_of_signs(a, o.u);
     } else if (form == RECTANGLE) {
         vc z = scale(o.u, 1 / larger(o.w, splat(1e-30F)));
@@ -90,10 +90,13 @@ INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf to
 }
 
 /* Turns the scores from peaks into the paper's lambda: ln of the sum of exp l(s). */
-static void sum_likelihoods(const detector_setup *s, const observation *o, evidence v) {
-    for (int n = 0; n < s->link->n; n++)
-        v.lambda[n] = total_weight(&s->alphabet, s->alphabet.form, o[n], v.score[n]);
-    for (int n = 0; n < s->link->n; n++)
+INLINE void sum_likelihoods(const detector_setup *s, symbol_form form, const observation *o,
+                            evidence v) {
+    const alphabet a = s->alphabet;
+    const int count = s->link->n;
+    for (int n = 0; n < count; n++)
+        v.lambda[n] = total_weight(&a, form, o[n], v.score[n]);
+    for (int n = 0; n < count; n++)
         v.score[n] += logarithm(v.lambda[n]);
 }
 
@@ -170,6 +173,15 @@ void weigh_labels(const detector_setup *s, const observation *o, const evidence 
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
 }
 
+static void sum_scores(const detector_setup *s, const observation *o, const evidence *v) {
+    if (s->soft)
+        COPY(v->score, v->lambda, s->link->n);
+    else if (s->alphabet.form == BINARY_AXES)
+        sum_likelihoods(s, BINARY_AXES, o, *v);
+    else
+        sum_likelihoods(s, s->alphabet.form, o, *v);
+}
+
 void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
                  choice *c) {
     const imlab_link *link = s->link;
@@ -180,9 +192,6 @@ void choose_from(const detector_setup *s, const batch *b, const observation *o, 
         if (!sums || leads_clearly(s, v, c))
             return;
     }
-    if (s->soft)
-        COPY(v->score, v->lambda, link->n);
-    else
-        sum_likelihoods(s, o, *v);
+    sum_scores(s, o, v);
     choose_subblock(link, v, c);
 }

@@ -17,16 +17,22 @@ INLINE vf sum_over(uint64_t pattern, const vf *score) {
     return sum;
 }
 
-INLINE void best_row(const mapping *m, const vf *score, choice *c) {
-    vf best = sum_over(m->rows[0], score);
-    vu index = {0};
-    for (uint32_t row = 1; row < m->count; row++) {
-        vf sum = sum_over(m->rows[row], score);
-        index = choose_u(sum > best, splat_u(row), index);
+INLINE void best_row(const mapping *m, int k, const vf *score, choice *c) {
+    const uint64_t *rows = m->rows;
+    vf best = splat(-INFINITY);
+    vu index = {0}, low = splat_u((uint32_t)rows[0]);
+    for (uint32_t row = 0, count = (uint32_t)m->count; row < count; row++) {
+        uint64_t pattern = rows[row];
+        vf sum = score[pattern_pop(&pattern)];
+        UNROLL
+        for (int i = 1; i < k; i++)
+            sum += score[pattern_pop(&pattern)];
+        index = if_below(best, sum, splat_u(row), index);
+        low = if_below(best, sum, splat_u((uint32_t)rows[row]), low);
         best = larger(sum, best);
     }
     c->index = (wide){{index}};
-    c->pattern = pattern_of(m, c->index);
+    c->pattern = m->n <= 32 ? (wide){{low}} : pattern_of(m, c->index);
 }
 
 /* Extends beaten[], the rank of each score from 0, from the first `from` scores to the first `to`.
@@ -80,7 +86,9 @@ static wide best_legal_pattern(const mapping *m, const vf *score) {
     return chosen;
 }
 
-static void best_combination(const imlab_link *link, const vf *score, choice *c) {
+/* Inlined, its large frame would slow the short tables. */
+__attribute__((noinline)) static void best_combination(const imlab_link *link, const vf *score,
+                                                       choice *c) {
     const mapping *m = &link->mapping;
     c->pattern = (wide){0};
     if (m->first_illegal && link->illegal == ILLEGAL_REPAIR) {
@@ -98,8 +106,12 @@ void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
     const mapping *m = &link->mapping;
     if (link->illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE))
         best_combination(link, v->score, c);
+    else if (m->k == 2)
+        best_row(m, 2, v->score, c);
+    else if (m->k == 3)
+        best_row(m, 3, v->score, c);
     else
-        best_row(m, v->score, c);
+        best_row(m, m->k, v->score, c);
     gather_symbols(link, v->label, c);
 }
 

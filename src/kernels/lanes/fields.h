@@ -63,7 +63,7 @@ INLINE void wide_set(wide *w, int lane, uint64_t value) {
 }
 
 INLINE vi is_active(const wide *pattern, int n) {
-    return (vi)((n < 32 ? pattern->half[0] : pattern->half[1]) << (31 - (n & 31))) >> 31;
+    return ((n < 32 ? pattern->half[0] : pattern->half[1]) & 1U << (n & 31)) != 0;
 }
 
 /* Tables this short are quicker to scan in all lanes at once than to look up in each. */
@@ -83,39 +83,77 @@ INLINE wide pattern_of(const mapping *m, wide index) {
     return pattern;
 }
 
-/* Subcarrier n can carry only the symbols numbered from the first of these to the second. */
-INLINE int first_symbol_on(const imlab_link *link, int n) {
-    return MAX(0, n - (link->n - link->k));
+/* A word's labels stand in a row of 32-bit words, the first label foremost. Moving the whole row
+ * at each active subcarrier finds their places without counting. */
+enum { MAX_LABEL_WORDS = MAX_N * MAX_LABEL_BITS / 32 };
+
+INLINE int label_words(const imlab_link *link) {
+    return (link->p2 + 31) / 32;
 }
 
-INLINE int last_symbol_on(const imlab_link *link, int n) {
-    return MIN(n, link->k - 1);
+/* The paper's subblock gets unrolled code. */
+enum { SHORT_N = 4 };
+
+INLINE bool has_short_words(const imlab_link *link) {
+    return link->n == SHORT_N && link->p2 <= 32;
+}
+
+/* Returns the first label, and takes it off the row in the lanes of the mask. */
+INLINE vu labels_pop(vu *row, int words, int width, vi mask) {
+    vu first = row[0] >> (32 - width);
+    for (int i = 0; i < words; i++) {
+        vu carried = i + 1 < words ? row[i + 1] >> (32 - width) : (vu){0};
+        row[i] = choose_u(mask, row[i] << width | carried, row[i]);
+    }
+    return first;
+}
+
+/* Puts a label in front of the row, in the lanes of the mask. */
+INLINE void labels_push(vu *row, int words, int width, vi mask, vu label) {
+    for (int i = words - 1; i >= 0; i--) {
+        vu carried = (i ? row[i - 1] : label) << (32 - width);
+        row[i] = choose_u(mask, carried | row[i] >> width, row[i]);
+    }
 }
 
 /* One antenna's decision. */
 typedef struct {
     wide index, pattern;
-    vu symbols[MAX_N]; /* [k] */
+    vu labels[MAX_LABEL_WORDS];
 } choice;
 
-/* Fills c->symbols with label[n] of the subcarriers in c->pattern. */
+INLINE void gather_row(const imlab_link *link, int count, int words, const vu *label, choice *c) {
+    const int width = link->constellation.bits;
+    const wide pattern = c->pattern;
+    vu row[MAX_LABEL_WORDS];
+    for (int i = 0; i < words; i++)
+        row[i] = (vu){0};
+    UNROLL
+    for (int n = count - 1; n >= 0; n--)
+        labels_push(row, words, width, is_active(&pattern, n), label[n]);
+    for (int i = 0; i < words; i++)
+        c->labels[i] = row[i];
+}
+
+/* Fills c->labels with label[n] of the subcarriers in c->pattern. */
 INLINE void gather_symbols(const imlab_link *link, const vu *label, choice *c) {
-    vi placed = {0};
-    for (int n = 0; n < link->n; n++) {
-        int first = first_symbol_on(link, n), last = last_symbol_on(link, n);
-        /* An inactive subcarrier writes too, but the active one after it has the last word. */
-        for (int k = first; k <= last; k++)
-            c->symbols[k] = k == n ? label[n] : choose_u(placed == k, label[n], c->symbols[k]);
-        placed -= is_active(&c->pattern, n);
-    }
+    if (has_short_words(link))
+        gather_row(link, SHORT_N, 1, label, c);
+    else if (label_words(link) == 2)
+        gather_row(link, link->n, 2, label, c);
+    else
+        gather_row(link, link->n, label_words(link), label, c);
 }
 
 /* Adds the choice to the words as antenna t's, in the lanes of the mask. */
 INLINE void emit_choice(const imlab_link *link, vu *words, int t, vi mask, const choice *c) {
-    int offset = t * link->p, width = link->constellation.bits;
-    wide_put(words, offset, link->p1, mask, c->index);
-    for (int k = 0; k < link->k; k++)
-        field_put(words, offset + link->p1 + k * width, width, c->symbols[k] & (vu)mask);
+    const int p1 = link->p1, p2 = link->p2, offset = t * link->p;
+    wide_put(words, offset, p1, mask, c->index);
+    for (int done = 0; done < p2; done += 32) {
+        int width = MIN(32, p2 - done);
+        field_put(words, offset + p1 + done, width,
+                  c->labels[done / 32] >> (32 - width) & (vu)mask);
+    }
 }
 
 #endif

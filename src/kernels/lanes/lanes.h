@@ -87,6 +87,16 @@ INLINE vu choose_u(vi mask, vu yes, vu no) {
 #endif
 }
 
+/* choose_u(a < b, yes, no), without the detour from a mask register through a vector. */
+INLINE vu if_below(vf a, vf b, vu yes, vu no) {
+#if defined(ISA_avx512)
+    return (vu)_mm512_mask_blend_epi32(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), (__m512i)no,
+                                       (__m512i)yes);
+#else
+    return choose_u(a < b, yes, no);
+#endif
+}
+
 INLINE vf choose(vi mask, vf yes, vf no) {
     return (vf)choose_u(mask, (vu)yes, (vu)no);
 }

@@ -46,7 +46,7 @@ static inline vf odds_of_labels(const vf *weight, int width, vf *odds) {
 
 /* Keeps the least distance so far, and the candidate that has it. */
 INLINE void offer(vf *best, vu *labels, vf distance, vu candidate) {
-    *labels = choose_u(distance < *best, candidate, *labels);
+    *labels = if_below(distance, *best, candidate, *labels);
     *best = smaller(distance, *best);
 }
 
