@@ -16,7 +16,7 @@ static void functions_agree(void **unused) {
         vc turn = half_turns(x);
         for (int lane = 0; lane < LANES; lane++) {
             double size = fabs((double)x[lane]);
-            assert_near(power[lane] / exp((double)x[lane]), 1, 3e-7 + 1e-7 * size, "exp");
+            assert_near(power[lane] / exp((double)x[lane]), 1, 3e-6 + 1e-7 * size, "exp");
             assert_near(back[lane], log((double)power[lane]), 4e-7 * size, "ln");
             assert_near(lane_get(&turn, lane), phasor(0.5 * x[lane]), 4e-7, "half turns");
         }

@@ -53,7 +53,7 @@ typedef struct {
 INLINE void advance_trellis(survivors *now, vf sign[][2], float first_llr, float second_llr) {
     survivors next;
     _Pragma("GCC unroll 8") for (int i = 0; i < HALF; i++) {
-        vf branch = sign[i][0] * first_llr + sign[i][1] * second_llr, cost[2];
+        vf branch = fused(sign[i][0], splat(first_llr), sign[i][1] * second_llr), cost[2];
         vu path[2];
         UNROLL
         for (uint32_t input = 0; input < 2; input++) {
@@ -61,7 +61,7 @@ INLINE void advance_trellis(survivors *now, vf sign[][2], float first_llr, float
             vf from_high = input ? now->cost[HALF + i] + branch : now->cost[HALF + i] - branch;
             cost[input] = smaller(from_high, from_low);
             path[input] =
-                choose_u(from_high < from_low, now->path[HALF + i], now->path[i]) << 1 | input;
+                if_below(from_high, from_low, now->path[HALF + i], now->path[i]) << 1 | input;
         }
         next.cost[2 * i] = ZIP_LOW(cost[0], cost[1]);
         next.cost[2 * i + 1] = ZIP_HIGH(cost[0], cost[1]);

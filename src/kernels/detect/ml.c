@@ -1,4 +1,4 @@
-/* ml, in lanes. detect/ml.c explains the two stages. */
+/* ml, in lanes. detect/ml.c explains the two stages. A cell is a subcarrier in one state. */
 #include "kernels/detect/tree.h"
 
 typedef struct {
@@ -6,17 +6,23 @@ typedef struct {
     const imlab_link *link;
     tree *tree;
     uint16_t *states; /* [combination][n] */
-    vf *best;         /* [n][state]: the least distance */
-    vu *labels;       /* [n][state]: its vector */
+    vf *best;         /* [cell]: the least distance */
+    vu *labels;       /* [cell]: its vector */
     /* For soft output: */
-    vf *total;       /* [n][state]: -ln of the total weight */
-    vf *weights;     /* [n][state][t][choice] */
-    vf *bit_weights; /* [t][p][2] */
+    vf reach;         /* the distance up to which a subblock has weight */
+    uint32_t *rivals; /* the combinations that have such a subblock in some lane */
+    int rival_count;
+    vf *through;       /* [cell]: the least distance of a whole subblock that has this cell */
+    vf *weights;       /* [cell][t][choice] */
+    vf *share;         /* [cell]: 1 over their total for one antenna */
+    vf *cost;          /* [cell]: -ln of the total weight of its vectors */
+    vf *index_weights; /* [t][p1][2] */
+    vf *label_weights; /* [t][k][label] */
 } ml_lanes;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    int cells = link->n * joint_states(link);
+    int cells = link->n * joint_states(link), soft_cells = setup->soft ? cells : 0;
     ml_lanes *s = TAKE(memory, ml_lanes, 1);
     if (!s)
         return NULL;
@@ -27,9 +33,14 @@ static void *prepare(const detector_setup *setup, arena *memory) {
         .states = TAKE(memory, uint16_t, (int)joint_count(link) * link->n),
         .best = TAKE(memory, vf, cells),
         .labels = TAKE(memory, vu, cells),
-        .total = TAKE(memory, vf, cells),
-        .weights = TAKE(memory, vf, setup->soft ? cells * link->tx * choice_count(link) : 0),
-        .bit_weights = TAKE(memory, vf, 2 * link->block_bits),
+        .rivals = TAKE(memory, uint32_t, setup->soft ? joint_count(link) : 0),
+        .through = TAKE(memory, vf, soft_cells),
+        .cost = TAKE(memory, vf, soft_cells),
+        .weights = TAKE(memory, vf, soft_cells * link->tx * choice_count(link)),
+        .share = TAKE(memory, vf, soft_cells),
+        .label_weights =
+            TAKE(memory, vf, setup->soft ? link->tx * link->k * link->constellation.size : 0),
+        .index_weights = TAKE(memory, vf, setup->soft ? 2 * link->tx * link->p1 : 0),
     };
     for (uint32_t c = 0; s->states && c < joint_count(link) && !cancelled(setup->cancel); c++)
         for (int n = 0; n < link->n; n++)
@@ -37,11 +48,29 @@ static void *prepare(const detector_setup *setup, arena *memory) {
     return s;
 }
 
-/* The sum of value[n][state] over the states of one combination. */
-INLINE vf sum_of_cells(const vf *value, const uint16_t *state, int count, int states) {
-    vf sum = value[state[0]];
-    for (int n = 1; n < count; n++)
-        sum += value[n * states + state[n]];
+/* The table of states. As a local, its sizes stay in registers while results are stored. */
+typedef struct {
+    const uint16_t *states;
+    ptrdiff_t subcarriers, per_subcarrier;
+    uint32_t count;
+} combinations;
+
+INLINE combinations combinations_of(const ml_lanes *s) {
+    return (combinations){s->states, s->link->n, joint_states(s->link), joint_count(s->link)};
+}
+
+INLINE ptrdiff_t cell_of(combinations all, uint32_t c, ptrdiff_t n) {
+    return n * all.per_subcarrier + all.states[c * all.subcarriers + n];
+}
+
+/* The sum of value[cell] over the cells of combination c. */
+INLINE vf sum_of_cells(combinations all, const vf *value, uint32_t c) {
+    vf sum = value[cell_of(all, c, 0)];
+    if (all.subcarriers == SHORT_N)
+        return sum + value[cell_of(all, c, 1)] + value[cell_of(all, c, 2)] +
+               value[cell_of(all, c, 3)];
+    for (int n = 1; n < all.subcarriers; n++)
+        sum += value[cell_of(all, c, n)];
     return sum;
 }
 
@@ -50,103 +79,168 @@ typedef struct {
     vu number;
 } combination;
 
-static combination cheapest_combination(const ml_lanes *s, const vf *cost) {
-    const int count = s->link->n, states = joint_states(s->link);
-    const uint16_t *state = s->states;
+static combination cheapest_combination(const ml_lanes *s) {
+    const combinations all = combinations_of(s);
     combination best = {splat(INFINITY), {0}};
-    for (uint32_t c = 0, end = joint_count(s->link); c < end; c++, state += count)
-        offer(&best.sum, &best.number,
-              count == 4 ? sum_of_cells(cost, state, 4, states)
-                         : sum_of_cells(cost, state, count, states),
-              splat_u(c));
+    for (uint32_t c = 0; c < all.count; c++)
+        offer(&best.sum, &best.number, sum_of_cells(all, s->best, c), splat_u(c));
     return best;
+}
+
+/* The best vector of subcarrier n, in the state that the antennas' patterns give it. */
+static vu vector_on(const ml_lanes *s, const choice *c, int n) {
+    const int states = joint_states(s->link);
+    vi state = {0};
+    vu vector = s->labels[n * states];
+    for (int t = 0; states > 1 && t < s->link->tx; t++)
+        state |= ~is_active(&c[t].pattern, n) & (1 << t);
+    for (int i = 1; i < states; i++)
+        vector = choose_u(state == i, s->labels[n * states + i], vector);
+    return vector;
 }
 
 static void emit_combination(const ml_lanes *s, vu number, batch *b) {
     const imlab_link *link = s->link;
     vu vectors[MAX_N], label[MAX_N];
+    choice c[MAX_TX];
+    for (int t = 0; t < link->tx; t++) {
+        c[t].index = (wide){{(number >> (t * link->p1)) & (uint32_t)(link->mapping.count - 1)}};
+        c[t].pattern = pattern_of(&link->mapping, c[t].index);
+    }
     for (int n = 0; n < link->n; n++)
-        for (int lane = 0; lane < LANES; lane++) {
-            int state = s->states[(int)number[lane] * link->n + n];
-            vectors[n][lane] = s->labels[n * joint_states(link) + state][lane];
-        }
+        vectors[n] = vector_on(s, c, n);
     for (int t = 0; t < link->tx; t++) {
-        choice c;
-        c.index = (wide){{(number >> (t * link->p1)) & (uint32_t)(link->mapping.count - 1)}};
-        c.pattern = pattern_of(&link->mapping, c.index);
         for (int n = 0; n < link->n; n++)
-            label[n] = (vectors[n] >> (t * s->link->constellation.bits)) &
-                       (uint32_t)(s->link->constellation.size - 1);
-        gather_symbols(link, label, &c);
-        emit_choice(link, b->bits, t, ~(vi){0}, &c);
+            label[n] = (vectors[n] >> (t * link->constellation.bits)) &
+                       (uint32_t)(link->constellation.size - 1);
+        gather_symbols(link, label, &c[t]);
+        emit_choice(link, b->bits, t, ~(vi){0}, &c[t]);
     }
 }
 
-/* For subcarrier n in each state: leaves each antenna's odds[bit][2] in the place of its weights,
- * and -ln of the state's total weight in s->total. */
-static void weigh_states(const ml_lanes *s, int n, batch *b) {
-    const int tx = s->link->tx, choices = choice_count(s->link);
-    int states = joint_states(s->link), width = s->link->constellation.bits;
-    vf *weights = s->weights + n * states * tx * choices;
-    tree_weigh(s->tree, s->best + n * states, weights, true);
-    for (int state = 0; state < states; state++) {
-        vf total = {0}, odds[2 * MAX_LABEL_BITS];
+/* A sum over a rival's cells. It is infinite in the lanes where that is out of reach, so that no
+ * lane's result depends on the others. */
+INLINE vf sum_of_rival(const ml_lanes *s, combinations all, const vf *value, int i) {
+    return choose(sum_of_cells(all, s->best, s->rivals[i]) > s->reach, splat(INFINITY),
+                  sum_of_cells(all, value, s->rivals[i]));
+}
+
+/* Fills `rivals` and `through`. */
+static void find_rivals(ml_lanes *s, vf reach) {
+    const combinations all = combinations_of(s);
+    int found = 0;
+    for (uint32_t c = 0; c < all.count; c++) {
+        s->rivals[found] = c;
+        found += any(sum_of_cells(all, s->best, c) <= reach);
+    }
+    s->rival_count = found;
+    s->reach = reach;
+    for (int cell = 0; cell < all.subcarriers * all.per_subcarrier; cell++)
+        s->through[cell] = splat(INFINITY);
+    for (int i = 0; i < found; i++) {
+        vf sum = sum_of_rival(s, all, s->best, i);
+        for (int n = 0; n < all.subcarriers; n++) {
+            vf *through = s->through + cell_of(all, s->rivals[i], n);
+            *through = smaller(sum, *through);
+        }
+    }
+}
+
+/* Fills `weights`, `share` and `cost` of subcarrier n. Each vector is weighed as the best subblock
+ * that has it, against the best of all. Most then lie so far behind that the tree skips them. */
+static void weigh_cells(const ml_lanes *s, int n, vf least, batch *b) {
+    const int choices = choice_count(s->link), size = s->link->tx * choices;
+    const int first = n * joint_states(s->link), end = first + joint_states(s->link);
+    const vf precision = splat(1 / b->n0);
+    vf *reference = s->cost;
+    for (int cell = first; cell < end; cell++)
+        reference[cell] = s->best[cell] - (s->through[cell] - least);
+    tree_weigh(s->tree, reference + first, s->weights + first * size, true);
+    for (int cell = first; cell < end; cell++) {
+        if (!any_above(splat(INFINITY), s->through[cell]))
+            continue;
+        vf total = {0};
         for (int i = 0; i < choices; i++)
-            total += weights[i];
+            total += s->weights[cell * size + i];
         /* At an SNR beyond single precision even the best vector can lose its weight. */
-        b->imprecise |= ~(total > 1e-3F);
-        s->total[n * states + state] = s->best[n * states + state] / b->n0 - logarithm(total);
-        for (int t = 0; t < tx; t++, weights += choices) {
-            odds_of_labels(weights, width, odds);
-            COPY(weights, odds, 2 * width);
-        }
+        b->imprecise |= (s->through[cell] == least) & ~(total > 1e-3F);
+        s->share[cell] = 1 / (total + 1e-30F);
+        s->cost[cell] =
+            choose(total > 0, reference[cell] * precision - logarithm(total), splat(INFINITY));
     }
 }
 
-static void add_combination(const ml_lanes *s, uint32_t c, vf weight) {
+INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint32_t c, vf weight) {
     const imlab_link *link = s->link;
-    int width = s->link->constellation.bits;
-    for (int t = 0; t < link->tx; t++) {
+    const int tx = link->tx, choices = choice_count(link);
+    vf *sum = s->label_weights;
+    for (int t = 0; t < tx; t++) {
         uint32_t index = joint_index(link, c, t);
-        uint64_t pattern = mapping_pattern(&link->mapping, index);
-        vf *bits = s->bit_weights + 2 * t * link->p;
-        add_to_odds(bits, link->p1, index, weight);
-        for (bits += 2 * link->p1; pattern; bits += 2 * width) {
-            int n = pattern_pop(&pattern);
-            int cell = n * joint_states(link) + s->states[(int)c * link->n + n];
-            const vf *odds = s->weights + (cell * link->tx + t) * choice_count(link);
-            for (int i = 0; i < 2 * width; i++)
-                bits[i] += weight * odds[i];
+        add_to_odds(s->index_weights + 2 * t * link->p1, link->p1, index, weight);
+        for (uint64_t pattern = mapping_pattern(&link->mapping, index); pattern; sum += size) {
+            ptrdiff_t cell = cell_of(all, c, pattern_pop(&pattern));
+            const vf *own = s->weights + (cell * tx + t) * choices, share = weight * s->share[cell];
+            UNROLL
+            for (int label = 0; label < size; label++)
+                sum[label] = fused(share, own[label], sum[label]);
         }
     }
 }
 
-static void joint_soft_bits(const ml_lanes *s, batch *b) {
+static void weigh_rivals(const ml_lanes *s) {
     const imlab_link *link = s->link;
-    vf least = cheapest_combination(s, s->total).sum;
-    ZERO(s->bit_weights, 2 * link->block_bits);
-    for (uint32_t c = 0; c < joint_count(link) && !cancelled(s->setup->cancel); c++) {
-        vf behind = least - sum_of_cells(s->total, s->states + (int)c * link->n, link->n,
-                                         joint_states(link));
-        if (has_weight(behind))
-            add_combination(s, c, weight_of(behind));
+    const combinations all = combinations_of(s);
+    const int size = link->constellation.size;
+    vf least = splat(INFINITY);
+    for (int i = 0; i < s->rival_count; i++)
+        least = smaller(sum_of_rival(s, all, s->cost, i), least);
+    ZERO(s->index_weights, 2 * link->tx * link->p1);
+    ZERO(s->label_weights, link->tx * link->k * size);
+    for (int i = 0; i < s->rival_count && !cancelled(s->setup->cancel); i++) {
+        vf weight = weight_of(least - sum_of_rival(s, all, s->cost, i));
+        if (size == 4)
+            add_combination(s, all, 4, s->rivals[i], weight);
+        else
+            add_combination(s, all, size, s->rivals[i], weight);
     }
-    for (int bit = 0; bit < link->block_bits; bit++)
-        b->bit_llr[bit] = log_odds(s->bit_weights + 2 * bit);
+}
+
+static void write_llrs(const ml_lanes *s, vf *llr) {
+    const imlab_link *link = s->link;
+    const int width = link->constellation.bits;
+    const vf *weight = s->label_weights;
+    for (int t = 0; t < link->tx; t++) {
+        for (int bit = 0; bit < link->p1; bit++)
+            *llr++ = log_odds(s->index_weights + 2 * (t * link->p1 + bit));
+        for (int k = 0; k < link->k; k++, weight += link->constellation.size)
+            for (int bit = 0; bit < width; bit++) {
+                vf odds[2];
+                sum_by_bit(weight, width, bit, odds);
+                *llr++ = log_odds(odds);
+            }
+    }
 }
 
 static void detect(void *own, batch *b) {
-    const ml_lanes *s = own;
-    const int states = joint_states(s->link);
-    for (int n = 0; n < s->link->n; n++) {
+    ml_lanes *s = own;
+    const int states = joint_states(s->link), count = s->link->n;
+    for (int n = 0; n < count; n++) {
         tree_factor(s->tree, b, n);
         tree_minimise(s->tree, s->best + n * states, s->labels + n * states);
-        if (s->setup->soft)
-            weigh_states(s, n, b);
     }
-    emit_combination(s, cheapest_combination(s, s->best).number, b);
-    if (s->setup->soft)
-        joint_soft_bits(s, b);
+    combination best = cheapest_combination(s);
+    emit_combination(s, best.number, b);
+    if (!s->setup->soft)
+        return;
+    b->imprecise |= ~(best.sum < INFINITY);
+    find_rivals(s, best.sum + CUTOFF * b->n0);
+    for (int n = count - 1; n >= 0; n--) {
+        if (n < count - 1) /* the tree is still at the last one */
+            tree_factor(s->tree, b, n);
+        weigh_cells(s, n, best.sum, b);
+    }
+    weigh_rivals(s);
+    write_llrs(s, b->bit_llr);
 }
 
 const detector_kernel ml_kernel PER_ISA(ml_kernel) = {

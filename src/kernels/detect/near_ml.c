@@ -6,7 +6,7 @@ typedef struct {
     const detector_setup *setup;
     tree *tree;
     vf *best, *reference; /* [state] */
-    vu *labels;           /* [state] */
+    float *log_prior;     /* [state]: of each of its vectors, against one without a silence */
     vf *weights;          /* [n][t][choice] */
     evidence evidence;
 } near_ml_lanes;
@@ -20,25 +20,25 @@ static void *prepare(const detector_setup *setup, arena *memory) {
             .tree = tree_open(setup, memory),
             .best = TAKE(memory, vf, joint_states(link)),
             .reference = TAKE(memory, vf, joint_states(link)),
-            .labels = TAKE(memory, vu, joint_states(link)),
             .weights = TAKE(memory, vf, link->n * link->tx * choice_count(link)),
             .evidence = evidence_prepare(link, memory),
+            .log_prior = TAKE(memory, float, joint_states(link)),
         };
+    float odds =
+        (float)(link->constellation.size * (link->n - link->k)) / (float)link->k; /* P(0)/P(s) */
+    for (int state = 1; s && s->log_prior && state < joint_states(link); state++)
+        s->log_prior[state] = logf(odds) * (float)__builtin_popcount((unsigned)state);
     return s;
 }
 
 /* Sets each state's reference so that weights include the priors and the largest is 1. */
-static void apply_priors(const imlab_link *link, float n0, const vf *best, vf *reference) {
-    float odds =
-        (float)(link->constellation.size * (link->n - link->k)) / (float)link->k; /* P(0)/P(s) */
-    float bonus = odds > 0 ? n0 * logf(odds) : 0;
+static void apply_priors(const near_ml_lanes *s, float n0) {
+    const int states = joint_states(s->setup->link);
     vf least = splat(INFINITY);
-    for (int state = 0; state < joint_states(link); state++) {
-        reference[state] = splat(bonus * (float)__builtin_popcount((unsigned)state));
-        least = smaller(best[state] - reference[state], least);
-    }
-    for (int state = 0; state < joint_states(link); state++)
-        reference[state] += least;
+    for (int state = 0; state < states; state++)
+        least = smaller(s->best[state] - splat(n0 * s->log_prior[state]), least);
+    for (int state = 0; state < states; state++)
+        s->reference[state] = least + n0 * s->log_prior[state];
 }
 
 /* The evidence of subcarrier n from one antenna's weight[choice]. Returns the best symbol's. */
@@ -87,8 +87,8 @@ static void detect(void *own, batch *b) {
     choice c;
     for (int n = 0; n < link->n; n++) {
         tree_factor(s->tree, b, n);
-        tree_minimise(s->tree, s->best, s->labels);
-        apply_priors(link, b->n0, s->best, s->reference);
+        tree_minimise(s->tree, s->best, NULL);
+        apply_priors(s, b->n0);
         tree_weigh(s->tree, s->reference, s->weights + n * link->tx * choices, false);
     }
     for (int t = 0; t < link->tx; t++) {

@@ -22,12 +22,13 @@ tree *tree_open(const detector_setup *setup, arena *memory) PER_ISA(tree_open);
 /* Turns to subcarrier n of a batch. */
 void tree_factor(tree *w, const batch *b, int n) PER_ISA(tree_factor);
 
-/* Fills best[state] with the least distance, and labels[state] with its vector, which has antenna
- * t's label in field t. */
+/* Fills best[state] with the least distance, and unless it is NULL labels[state] with its vector,
+ * which has antenna t's label in field t. */
 void tree_minimise(tree *w, vf *best, vu *labels) PER_ISA(tree_minimise);
 
 /* Each vector has the weight exp((reference[state] - distance) / N0F). This sums them into
- * weights[state][t][choice], or without `by_state` into weights[t][choice].
+ * weights[state][t][choice], or without `by_state` into weights[t][choice]. A state whose reference
+ * is minus infinity in all lanes gets none, and its place holds no meaning.
  *
  * As in a sphere decoder, branches past a radius are left out. Say that N0F = 0.1 and the largest
  * reference is 0.5. A vector further than 0.5 + CUTOFF N0F = 2.9 then has no weight. So if the last

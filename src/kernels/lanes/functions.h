@@ -1,4 +1,4 @@
-/* exp, ln and exp(j pi x) in lanes, each right to a few parts in ten million.
+/* exp, ln and exp(j pi x) in lanes. The last two are right to a few parts in ten million.
  *
  * A library's vector functions cannot be inlined, and they guard against arguments that never come
  * here. In the inner loops that took more time than all the other work. The coefficients are
@@ -19,10 +19,11 @@ INLINE vf polynomial(vf x, const float *coefficient, int count) {
     return sum;
 }
 
-/* For |x| < 87. exp(x) = 2^n 2^f, with a whole n and |f| <= 1/2. */
+/* For |x| < 87, and right to 3e-6, which is about what rounding leaves of the log-likelihoods that
+ * it is for. exp(x) = 2^n 2^f, with a whole n and |f| <= 1/2. */
 INLINE vf exponential(vf x) {
-    static const float two_to_the[] = {
-        1, 0.693147004F, 0.240222424F, 0.0555073358F, 0.00967151299F, 0.00132647273F};
+    static const float two_to_the[] = {1, 0.693124175F, 0.240240991F, 0.0559064262F,
+                                       0.00958285294F};
     vf octaves = splat((float)M_LOG2E), n = fused(x, octaves, splat(ROUNDER));
     vf power = polynomial(fused(x, octaves, ROUNDER - n), two_to_the, LENGTH(two_to_the));
     return (vf)((vu)power + ((vu)n << 23));

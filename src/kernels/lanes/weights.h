@@ -33,11 +33,22 @@ INLINE void add_to_odds(vf *odds, int width, uint64_t field, vf weight) {
         odds[2 * bit + (int)((field >> (width - 1 - bit)) & 1)] += weight;
 }
 
+/* odds[value] of one bit of a label, from weight[label]. */
+INLINE void sum_by_bit(const vf *weight, int width, int bit, vf odds[2]) {
+    const int flip = 1 << (width - 1 - bit);
+    vf zero = weight[0], one = weight[flip];
+    for (int label = (1 + flip) & ~flip; label < 1 << width; label = (label + 1 + flip) & ~flip) {
+        zero += weight[label];
+        one += weight[label + flip];
+    }
+    odds[0] = zero;
+    odds[1] = one;
+}
+
 /* odds[bit][2] as probabilities, from weight[label]. Returns the total weight. */
 static inline vf odds_of_labels(const vf *weight, int width, vf *odds) {
-    ZERO(odds, 2 * width);
-    for (int label = 0; label < 1 << width; label++)
-        add_to_odds(odds, width, (uint64_t)label, weight[label]);
+    for (int bit = 0; bit < width; bit++)
+        sum_by_bit(weight, width, bit, odds + 2 * bit);
     vf total = odds[0] + odds[1] + 1e-30F, share = 1 / total;
     for (int i = 0; i < 2 * width; i++)
         odds[i] *= share;
