@@ -104,11 +104,18 @@ library_sources = files(
 
 # Built once for each instruction set.
 kernel_sources = files(
+  'kernels/air/band.c',
   'kernels/air/channel.c',
   'kernels/air/draws.c',
+  'kernels/air/echoes.c',
   'kernels/air/gains.c',
+  'kernels/air/grid.c',
   'kernels/air/mapper.c',
+  'kernels/air/motion.c',
+  'kernels/air/propagation.c',
+  'kernels/air/radio.c',
   'kernels/air/response.c',
+  'kernels/air/training.c',
   'kernels/decode/codeword.c',
   'kernels/decode/scalar.c',
   'kernels/decode/viterbi.c',
@@ -183,6 +190,7 @@ core_dependencies = [
   cc.find_library('m'),
   dependency('threads'),
   dependency('fftw3'),
+  dependency('fftw3f'),
   dependency('lapacke'),
   dependency('openblas'),
 ]

@@ -52,3 +52,34 @@ void fft_forward(fft *plan) {
 void fft_backward(fft *plan) {
     fftw_execute(plan->backward);
 }
+
+struct single_fft {
+    fftwf_plan by_direction[2];
+};
+
+single_fft *single_fft_open(int size, float *in, float *out, imlab_error *error) {
+    single_fft *plan = malloc(sizeof *plan);
+    if (!plan) {
+        error_write(error, "not enough memory for an FFT of %d points", size);
+        return NULL;
+    }
+    pthread_mutex_lock(&planner);
+    for (int direction = 0; direction < 2; direction++)
+        plan->by_direction[direction] =
+            fftwf_plan_dft_1d(size, (fftwf_complex *)in, (fftwf_complex *)out,
+                              direction == TO_TIME ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
+    pthread_mutex_unlock(&planner);
+    return plan;
+}
+
+void single_fft_close(single_fft *plan) {
+    pthread_mutex_lock(&planner);
+    for (int direction = 0; plan && direction < 2; direction++)
+        fftwf_destroy_plan(plan->by_direction[direction]);
+    pthread_mutex_unlock(&planner);
+    free(plan);
+}
+
+void single_fft_run(single_fft *plan, fft_direction direction) {
+    fftwf_execute(plan->by_direction[direction]);
+}

@@ -15,4 +15,14 @@ cplx *fft_buffer(fft *plan);
 void fft_forward(fft *plan);
 void fft_backward(fft *plan);
 
+/* In single precision, from `in` to `out`, which hold real and imaginary parts in turn. */
+typedef struct single_fft single_fft;
+
+single_fft *single_fft_open(int size, float *in, float *out, imlab_error *error);
+void single_fft_close(single_fft *plan);
+
+typedef enum { TO_FREQUENCY, TO_TIME } fft_direction;
+
+void single_fft_run(single_fft *plan, fft_direction direction);
+
 #endif

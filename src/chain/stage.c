@@ -12,13 +12,23 @@ bool stage_applies(int stage, const imlab_link *link) {
     return !stage_registry[stage]->applies || stage_registry[stage]->applies(link);
 }
 
+static bool is_beyond_model(int number, const imlab_link *link) {
+    const stage_kind *stage = stage_registry[number];
+    return stage_applies(number, link) && !(stage->is_modelled && stage->is_modelled(link));
+}
+
 const stage_kind *stage_not_modelled(const imlab_link *link, int first, int last) {
-    for (int number = first; number <= last && stage_registry[number]; number++) {
-        const stage_kind *stage = stage_registry[number];
-        if (stage_applies(number, link) && !(stage->is_modelled && stage->is_modelled(link)))
-            return stage;
-    }
+    for (int number = first; number <= last && stage_registry[number]; number++)
+        if (is_beyond_model(number, link))
+            return stage_registry[number];
     return NULL;
+}
+
+bool stage_needs_chain(const imlab_link *link) {
+    for (int number = 0; stage_registry[number]; number++)
+        if (is_beyond_model(number, link) && !stage_registry[number]->has_kernel)
+            return true;
+    return false;
 }
 
 void stage_list_signals(frame_signal signals[MAX_SIGNALS]) {

@@ -16,9 +16,12 @@ typedef struct {
     } outputs[MAX_OUTPUTS];
     bool (*run)(frame *f, imlab_error *error); /* for work that can fail; may be NULL */
     bool (*applies)(const imlab_link *link);   /* NULL for a stage that every link has */
-    /* Whether the fast engine and the formulas, which take y = Hx + w, account for it on this link.
-     * If not, or with NULL, sweeps take the frame through the stage itself. */
+    /* Whether y = Hx + w on each subcarrier, with H as it is drawn, accounts for it on this link.
+     * If not, or with NULL, the formulas refuse the link, ... */
     bool (*is_modelled)(const imlab_link *link);
+    /* ... and sweeps take its frames through the stage itself, unless kernels/air/radio.c has it.
+     */
+    bool has_kernel;
     void (*describe)(const frame *f, imlab_error *text); /* what it did, in a sentence */
     const char
         *view; /* what the TUI shows after it: a kind of plot, or bit_words or activity_words */
@@ -37,6 +40,9 @@ bool stage_applies(int stage, const imlab_link *link);
 
 /* The first stage numbered from `first` to `last` that the link has and that is not modelled. */
 const stage_kind *stage_not_modelled(const imlab_link *link, int first, int last);
+
+/* Whether the link has a stage that is not modelled and has no kernel. */
+bool stage_needs_chain(const imlab_link *link);
 
 /* Lists all stages' signals in the order in which they are made, each with the first stage that
  * writes it. The list ends with a NULL kind. */

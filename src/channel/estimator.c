@@ -13,11 +13,21 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     /* Equal pilots would add up to one spike in time. A chirp keeps the envelope flat. */
     for (int k = 0; link->training && k < link->used; k++)
         e->chirp[k] = phasor(0.5 * k * k / link->used);
-    if (link->estimator != ESTIMATOR_LMMSE || link->channel == CHANNEL_IID)
+    if (link->estimator != ESTIMATOR_LMMSE)
         return true;
     for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
-        e->direct[k] = fading_steering(link, path, link_used_subcarrier(link, k));
-    return covariance_decompose(&e->covariance, link, cancel, memory, error);
+        e->direct[k] =
+            link_has_taps(link) ? fading_steering(link, path, link_used_subcarrier(link, k)) : 1;
+    return !link_has_taps(link) ||
+           covariance_decompose(&e->covariance, link, cancel, memory, error);
+}
+
+double estimator_mean(const imlab_link *link, int r, int t) {
+    return fading_mean(link, r, t);
+}
+
+double estimator_fading_power(const imlab_link *link) {
+    return fading_scattered_power(link);
 }
 
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
@@ -26,7 +36,7 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
          symbol += estimator_training_distance(link))
         for (int k = 0; k < link->used; k++)
             subcarriers[symbol * link->nfft + link_used_subcarrier(link, k)] =
-                sqrt(link_total_power(link)) * e->chirp[k];
+                estimator_pilot(e, k);
 }
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
@@ -52,7 +62,7 @@ static void smooth(const estimator *e, double mean, double noise, cplx *h, int s
 
 /* Independent subcarriers say nothing of each other, so each is only drawn toward the mean. */
 static void shrink(const imlab_link *link, double mean, double noise, cplx *h, int stride) {
-    double power = fading_scattered_power(link);
+    double power = estimator_fading_power(link);
     for (int k = 0; k < link->used; k++) {
         cplx *gain = &h[link_used_subcarrier(link, k) * stride];
         *gain = mean + (*gain - mean) * power / (power + noise);
@@ -94,8 +104,8 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
             int stored = link->closing ? first : 0;
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
                 estimate_pair(e, spectrum + r * symbols * link->nfft + first,
-                              fading_mean(link, r, t), n0, csi + stored * pairs + r * link->tx + t,
-                              pairs);
+                              estimator_mean(link, r, t), n0,
+                              csi + stored * pairs + r * link->tx + t, pairs);
         }
         if (link->closing)
             interpolate(link, t, csi);

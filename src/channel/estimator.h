@@ -20,6 +20,15 @@ static inline int estimator_training_distance(const imlab_link *link) {
     return link->training + link->symbols;
 }
 
+/* On used subcarrier k. */
+static inline cplx estimator_pilot(const estimator *e, int k) {
+    return sqrt(link_total_power(e->link)) * e->chirp[k];
+}
+
+/* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power. */
+double estimator_mean(const imlab_link *link, int r, int t);
+double estimator_fading_power(const imlab_link *link);
+
 /* The antennas train one at a time, each with the power that all share during the data. That keeps
  * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of
  * the whole frame. */

@@ -70,16 +70,20 @@ static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double
 /* Jakes fading as M spectral lines at fd cos(pi (m + 1/2) / M), each with a Gaussian amplitude.
  * The gain is then exactly Gaussian, and its autocorrelation is the M-point Gauss-Chebyshev rule
  * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
-static int doppler_lines(const imlab_link *link) {
+int fading_lines(const imlab_link *link) {
     double x = link_doppler_radians(link) * link_frame_symbols(link);
     return link->doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
 }
 
+double fading_line_turns(const imlab_link *link, int line) {
+    double radians = link_doppler_radians(link) / MAX(1, fading_instants_per_symbol(link));
+    return radians / (2 * M_PI) * cos(M_PI * (line + 0.5) / fading_lines(link));
+}
+
 static void add_line(const imlab_link *link, frame_id frame, int line, cplx *taps) {
     int count = link->rx * link->tx * link->profile.count, instants = fading_instants(link);
-    int lines = doppler_lines(link);
-    double radians = link_doppler_radians(link) / MAX(1, fading_instants_per_symbol(link));
-    cplx turn = cexp(complex_of(0, radians * cos(M_PI * (line + 0.5) / lines)));
+    int lines = fading_lines(link);
+    cplx turn = cexp(complex_of(0, 2 * M_PI * fading_line_turns(link, line)));
     for (int first = 0; first < count; first += 2) {
         cplx pair[2];
         random_normal_pair(random_words(frame, DRAW_TAPS, first / 2, line), pair);
@@ -95,7 +99,7 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
     int paths = link->profile.count, count = link->rx * link->tx * paths;
     int direct = fading_direct_path(link), instants = fading_instants(link);
     ZERO(taps, instants * count);
-    for (int line = doppler_lines(link) - 1; line >= 0 && !cancelled(cancel); line--)
+    for (int line = fading_lines(link) - 1; line >= 0 && !cancelled(cancel); line--)
         add_line(link, frame, line, taps);
     for (int instant = 0; instant < instants && !cancelled(cancel); instant++)
         for (int path = 0; path < paths; path++)

@@ -17,6 +17,10 @@ static inline double fading_instants_per_sample(const imlab_link *link) {
     return (double)fading_instants_per_symbol(link) / (link->nfft + link->cp);
 }
 
+/* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant. */
+int fading_lines(const imlab_link *link);
+double fading_line_turns(const imlab_link *link, int line);
+
 static inline bool fading_is_correlated(const imlab_link *link) {
     return link->corr_tx > 0 || link->corr_rx > 0;
 }

@@ -143,7 +143,7 @@ static double estimation_error(const noise_model *m, double n0) {
     double white = (noise + m->white_leak) * m->training_weight, sum = 0;
     if (link->estimator == ESTIMATOR_LS)
         return white + fading * m->tracking_error + m->pilot_leak / link->used - m->learnt_loss;
-    if (link->channel == CHANNEL_IID)
+    if (!link_has_taps(link))
         return fading * noise / (fading + noise);
     for (int i = 0; i < c->rank; i++) {
         double power = c->eigenvalue[i];

@@ -32,10 +32,21 @@ bool kernels_can_run(const imlab_link *link) {
            !stage_not_modelled(link, stage_number(&deinterleave_stage), AFTER_ALL_STAGES);
 }
 
-bool kernels_draw_channel(const imlab_link *link) {
-    return scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS) &&
-           !stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
-           !(link->channel == CHANNEL_IID && fading_is_shaped(link));
+/* The chain refuses larger links, with the reason. */
+static bool radio_fits(const imlab_link *link) {
+    double pairs = link->rx * link->tx, paths = link->profile.count;
+    double signals = (double)link_frame_symbols(link) * MAX(link->rx, link->tx);
+    return fmax(link->nfft * fmax(fmax(pairs, paths), signals),
+                fading_lines(link) * pairs * paths) <= ARRAY_MAX_COUNT;
+}
+
+air_kind kernels_air(const imlab_link *link) {
+    if (!scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
+        return AIR_OF_CHAIN;
+    if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
+        (link_has_taps(link) || !fading_is_shaped(link)))
+        return AIR_BY_BATCH;
+    return radio_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
 bool kernels_have_detector(const imlab_link *link, bool soft) {

@@ -3,16 +3,19 @@
 #include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
+#include "kernels/air/radio.h"
 #include "kernels/decode/codeword.h"
 #include "kernels/detect/receiver.h"
 #include "kernels/registry.h"
 
 struct fast_engine {
     const imlab_link *link;
-    uint32_t *index_mask;   /* [words]: which of a subblock's bits are index bits */
-    vu *sent;               /* [words]: the batch in hand */
-    vc *x;                  /* [n][t] */
-    channel_lanes *channel; /* NULL where y and H come from the time-domain chain */
+    uint32_t *index_mask; /* [words]: which of a subblock's bits are index bits */
+    vu *sent;             /* [words]: the batch in hand */
+    vc *x;                /* [n][t] */
+    /* One of these two, or neither where y and H come from the time-domain chain: */
+    channel_lanes *channel;
+    radio *radio;
     receiver receiver;
     codeword codeword;
     arena memory;
@@ -21,6 +24,7 @@ struct fast_engine {
 static void close_engine(fast_engine *e) {
     if (!e)
         return;
+    radio_close(e->radio);
     receiver_close(&e->receiver);
     arena_free(&e->memory);
 }
@@ -37,7 +41,9 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     for (int bit = 0; !memory->failed && bit < link->block_bits; bit++)
         if (link_is_index_bit(link, bit % link->p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
-    if (kernels_draw_channel(link))
+    if (kernels_air(link) == AIR_BY_SYMBOL && !(e->radio = radio_open(link, cancel, error)))
+        return false;
+    if (kernels_air(link) == AIR_BY_BATCH)
         e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, memory);
     if (link->code)
         e->codeword = codeword_prepare(link, memory);
@@ -76,24 +82,51 @@ static batch_place next_batch(const imlab_link *link, batch_place at) {
                          MIN(LANES, link->groups - number * LANES), at.coded + link->block_bits};
 }
 
-static void start_frame(fast_engine *e, const fast_frame *frame) {
-    e->receiver.callers_mode = flush_subnormals();
-    if (e->link->code)
-        codeword_draw(&e->codeword, frame->id);
-    if (!frame->y && !frame->decided)
-        channel_start_frame(e->channel, frame->id, frame->n0);
+static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int first) {
+    for (int word = 0; word < block_words(e->link); word += 4)
+        draw_words(frame, purpose, first + lane_numbers(), word / 4, e->sent + word);
 }
 
 static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
     const imlab_link *link = e->link;
-    if (link->code) {
-        ZERO(e->sent, block_words(link));
-        for (int bit = 0; bit < link->block_bits; bit++)
-            field_put(e->sent, bit, 1, e->codeword.sent[at.coded + bit]);
+    if (!link->code) {
+        draw_bits(e, frame, DRAW_BITS, at.first);
         return;
     }
-    for (int word = 0; word < block_words(link); word += 4)
-        draw_words(frame, DRAW_BITS, at.first + lane_numbers(), word / 4, e->sent + word);
+    ZERO(e->sent, block_words(link));
+    for (int bit = 0; bit < link->block_bits; bit++)
+        field_put(e->sent, bit, 1, e->codeword.sent[at.coded + bit]);
+}
+
+static void map_sent(fast_engine *e) {
+    map_batch(e->link, &e->receiver.setup.alphabet, e->sent, e->x);
+}
+
+/* The radio needs all that is sent before it can deliver any of it. */
+static void load_radio(fast_engine *e, frame_id frame) {
+    const imlab_link *link = e->link;
+    for (int number = 0; link_prefix_is_short(link) && number < symbol_batches(link); number++) {
+        draw_bits(e, frame, DRAW_EARLIER_BITS, number * LANES);
+        map_sent(e);
+        radio_place(e->radio, EARLIER_SYMBOL, number, e->x);
+    }
+    for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
+        source_bits(e, frame, at);
+        map_sent(e);
+        radio_place(e->radio, at.symbol, at.number, e->x);
+    }
+}
+
+static void start_frame(fast_engine *e, fast_frame *frame) {
+    e->receiver.callers_mode = flush_subnormals();
+    if (e->link->code)
+        codeword_draw(&e->codeword, frame->id);
+    if (frame->y || frame->decided)
+        return;
+    if (e->radio)
+        load_radio(e, frame->id);
+    frame->detector_n0 = e->radio ? radio_start_frame(e->radio, frame->id, frame->n0)
+                                  : channel_start_frame(e->channel, frame->id, frame->n0);
 }
 
 /* Fills e->sent, and the receiver's y and H if it still needs them. */
@@ -105,10 +138,12 @@ static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
         return;
     if (frame->y) {
         receiver_load(&e->receiver, frame->y + skipped, frame->h + skipped * link->tx, at.count);
-        return;
+    } else if (e->radio) {
+        radio_receive(e->radio, at.symbol, at.number, e->receiver.y, e->receiver.h);
+    } else {
+        map_sent(e);
+        channel_cross(e->channel, at.symbol, at.number);
     }
-    map_batch(link, &e->receiver.setup.alphabet, e->sent, e->x);
-    channel_cross(e->channel, at.symbol, at.number);
 }
 
 /* A frame's errors so far, lane by lane. */
@@ -168,8 +203,7 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
     return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
 }
 
-static bool simulate(fast_engine *e, const fast_frame *frame, frame_tally *tally,
-                     imlab_error *error) {
+static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imlab_error *error) {
     const imlab_link *link = e->link;
     lane_tally lanes = {0};
     bool ok = true;
@@ -197,7 +231,7 @@ static void unload_bits(const fast_engine *e, int count, uint8_t *bits) {
     }
 }
 
-static void transmit(fast_engine *e, const fast_frame *frame, frame_inputs out) {
+static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
     for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {

@@ -16,7 +16,9 @@ typedef struct fast_engine fast_engine;
 
 typedef struct {
     frame_id id;
-    double n0, detector_n0; /* N0F, and the variance that the detector is to take */
+    double n0;
+    /* The variance that the detector is to take. The engine fills it where it makes y and H. */
+    double detector_n0;
     /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
     const cplx *y, *h;
     /* NULL, or what the detector has made of the frame already: [g][t][bit] */
@@ -42,10 +44,9 @@ typedef struct {
     fast_engine *(*open)(const imlab_link *link, engine_output output, cancel_flag cancel,
                          imlab_error *error);
     void (*close)(fast_engine *e);
-    bool (*simulate)(fast_engine *e, const fast_frame *frame, frame_tally *tally,
-                     imlab_error *error);
-    /* For a link that kernels_draw_channel. */
-    void (*transmit)(fast_engine *e, const fast_frame *frame, frame_inputs out);
+    bool (*simulate)(fast_engine *e, fast_frame *frame, frame_tally *tally, imlab_error *error);
+    /* For a link whose air is not the chain. */
+    void (*transmit)(fast_engine *e, fast_frame *frame, frame_inputs out);
     /* As detector_run. decision->bit_llr needs OUTPUT_LLRS. */
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
@@ -61,9 +62,10 @@ const kernel_set *kernels_find(const char *name, imlab_error *error);
  * Other links need the reference engine. */
 bool kernels_can_run(const imlab_link *link);
 
-/* Whether Y = HX + W on each subcarrier, with H as the engine draws it, is the whole story.
- * Other links need y and h from the time-domain chain. */
-bool kernels_draw_channel(const imlab_link *link);
+/* Where a sweep's y and H come from: air/channel.h, air/radio.h, or the time-domain chain. */
+typedef enum { AIR_BY_BATCH, AIR_BY_SYMBOL, AIR_OF_CHAIN } air_kind;
+
+air_kind kernels_air(const imlab_link *link);
 
 /* Vector soft output lists the patterns. For more combinatorial ones, recursion is quicker. */
 enum { MAX_SOFT_PATTERNS = 4096 };

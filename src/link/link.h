@@ -136,6 +136,11 @@ static inline int link_word_size(const imlab_link *link) {
     return link_word_antennas(link) * link->n;
 }
 
+/* Other channels are known only by their response on the subcarriers. */
+static inline bool link_has_taps(const imlab_link *link) {
+    return link->profile.count > 0;
+}
+
 /* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */
 static inline bool link_prefix_is_short(const imlab_link *link) {
     return profile_span(&link->profile) > link->cp;

@@ -8,7 +8,9 @@ const char *const stop_names[] = {"running",   "frames",     "errors", "frame_er
 /* Fewer frames than this say too little about their own variance to end a point. */
 enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
 
-/* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. */
+/* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. It decides
+ * where a point stops, so a script's counts would change with it: it does not follow later tuning.
+ */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double terms = detector_search_size(link->detector, link);
     if (terms == 0 && scheme_is(link, SCHEME_TRELLIS))
@@ -20,7 +22,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     else if (!plan->kernels || !kernels_can_run(link) ||
              !kernels_have_detector(link, plan->llrs || link->code))
         bit = 100 + 2 * search;
-    else if (!kernels_draw_channel(link))
+    else if (kernels_air(link) != AIR_BY_BATCH)
         bit += 30;
     return bit * MAX(link->channel_bits, 16 * link->block_bits);
 }

@@ -13,7 +13,7 @@ static bool open_curve(worker *w, int curve, imlab_error *error) {
             plan->kernels->open(link, plan->llrs ? OUTPUT_RATE : OUTPUT_BITS, w->cancel, error);
         if (!w->engines[curve])
             return false;
-        if (kernels_draw_channel(link))
+        if (kernels_air(link) != AIR_OF_CHAIN)
             return true;
     }
     w->frames[curve] =
@@ -21,11 +21,9 @@ static bool open_curve(worker *w, int curve, imlab_error *error) {
     return w->frames[curve] != NULL;
 }
 
-static fast_frame job_for(worker *w, int curve, int64_t index, double n0) {
-    return (fast_frame){.id = {w->plan->seed, (uint64_t)index},
-                        .n0 = n0,
-                        .detector_n0 = n0 + noise_of_csi_error(w->plan->links[curve]),
-                        .llrs = w->plan->llrs ? &w->llrs : NULL};
+static fast_frame job_for(worker *w, int64_t index, double n0) {
+    return (fast_frame){
+        .id = {w->plan->seed, (uint64_t)index}, .n0 = n0, .llrs = w->plan->llrs ? &w->llrs : NULL};
 }
 
 static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_error *error) {
@@ -64,7 +62,7 @@ bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
 bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
                      double *detector_n0, imlab_error *error) {
     const imlab_link *link = w->plan->links[curve];
-    fast_frame job = job_for(w, curve, index, n0);
+    fast_frame job = job_for(w, index, n0);
     if (!open_curve(w, curve, error))
         return false;
     frame *chain = w->frames[curve];
@@ -109,7 +107,7 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
     for (int i = 0; i < count; i++) {
         int64_t index = t->from + t->counts.frames + 1;
-        fast_frame job = job_for(w, t->curve, index, n0);
+        fast_frame job = job_for(w, index, n0);
         frame_tally tally;
         if (in_groups)
             group_answer(w->groups[t->curve], i, &job);

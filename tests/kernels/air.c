@@ -1,7 +1,6 @@
 /* The draws, the mapper and the channel. */
 #include "chain/stage.h"
 #include "check.h"
-#include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
 #include "kernels/lanes/functions.h"
@@ -71,49 +70,80 @@ static void mapper_agrees(void **unused) {
     }
 }
 
-/* Sends the frame's last batch again, from the subblocks that the chain sent. */
-static void compare_last_batch(const frame *f, arena *memory) {
-    const imlab_link *link = f->link;
-    int cells = link->n * link->h_rows, number = symbol_batches(link) - 1;
-    int first = link->subblocks - link->groups + number * LANES;
-    vc *x = TAKE(memory, vc, link->n * link->tx), *y = TAKE(memory, vc, cells + 1);
-    vc *h = TAKE(memory, vc, cells * link->tx);
-    for (int g = first; g < link->subblocks; g++) {
-        cplx block[MAX_TX * MAX_N];
-        block_read(frame_input(f, &x_signal), g, block);
-        for (int j = 0; j < link->tx * link->n; j++)
-            lane_set(&x[j % link->n * link->tx + j / link->n], g - first, block[j]);
-    }
-    channel_lanes *c = channel_open(link, x, y, h, memory);
-    channel_start_frame(c, f->id, f->n0);
-    channel_cross(c, link->symbols - link->slots, number);
-    const cplx *exact_y = frame_input(f, &y_signal)->values,
-               *exact_h = frame_input(f, &h_signal)->values;
-    for (int g = first; g < link->subblocks; g++) {
-        for (int j = 0; j < cells; j++)
-            assert_near(lane_get(&y[j], g - first), exact_y[g * cells + j], 1e-4, link->label);
-        for (int j = 0; j < cells * link->tx; j++)
-            assert_near(lane_get(&h[j], g - first), exact_h[g * cells * link->tx + j], 1e-4,
-                        link->label);
-    }
+static bool is_sent_by_batch(const imlab_link *link) {
+    return kernels_air(link) == AIR_BY_BATCH;
+}
+
+static bool is_sent_by_symbol(const imlab_link *link) {
+    return kernels_air(link) == AIR_BY_SYMBOL;
+}
+
+extern const kernel_set kernels PER_ISA(kernels);
+
+/* Every y and H of a frame, and the noise that the detector is told. It is the engine's second
+ * frame, so that whatever the first leaves behind shows. */
+static void compare_air(imlab_link *link, uint64_t seed) {
+    imlab_error error;
+    int cells = link->subblocks * link_y_size(link);
+    frame_inputs got = {TAKE(&link->memory, cplx, cells),
+                        TAKE(&link->memory, cplx, cells * link->tx)};
+    fast_frame job = {.id = {seed, 7}, .n0 = 0.3};
+    fast_engine *e = kernels.open(link, OUTPUT_BITS, NULL, &error);
+    frame *f = frame_open(link, KEEP_DECISIONS, NULL, &error);
+    kernels.transmit(e, &(fast_frame){.id = {seed, 6}, .n0 = 2}, got);
+    kernels.transmit(e, &job, got);
+    frame_start(f, job.id, job.n0);
+    assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
+    assert_near(job.detector_n0, f->detector_n0, 1e-12, link->label);
+    for (int i = 0; i < cells; i++)
+        assert_near(got.y[i], frame_input(f, &y_signal)->values[i], 3e-5, link->label);
+    for (int i = 0; i < cells * link->tx; i++)
+        assert_near(got.h[i], frame_input(f, &h_signal)->values[i], 3e-5, link->label);
+    kernels.close(e);
+    frame_close(f);
+    imlab_link_close(link);
 }
 
 static void channel_agrees(void **unused) {
     (void)unused;
-    for (int i = 0; i < RANDOM_LINKS; i++) {
+    for (uint64_t i = 0; i < RANDOM_LINKS; i++)
+        compare_air(random_link_where(is_sent_by_batch), i);
+}
+
+static void radio_agrees(void **unused) {
+    (void)unused;
+    for (uint64_t i = 0; i < 2 * RANDOM_LINKS; i++)
+        compare_air(random_link_where(is_sent_by_symbol), i);
+}
+
+/* Sizes that random links seldom have: whole rows, quadruples, and the limits of each effect. */
+static void the_air_agrees_at_its_edges(void **unused) {
+    (void)unused;
+    static const char *const settings[][8] = {
+        {"scheme=vblast", "tx=4", "rx=4"},
+        {"n=3", "used=300", "dc_null=true", "csi_q=2"},
+        {"tx=4", "rx=4", "doppler=300", "cp=4"},
+        {"doppler=7500", "nfft=64", "cp=3", "estimator=lmmse", "rician_k=1"},
+        {"doppler=3000", "nfft=16", "cp=60", "channel=etu", "symbols=9"},
+        {"doppler=0.001", "nfft=64", "scheme=alamouti"},
+        {"doppler=900", "nfft=1", "scheme=vblast", "cp=0", "taps=2"},
+        {"nfft=21", "n=3", "cp=2", "taps=24", "estimator=ls"},
+        {"channel=eva", "cp=1", "doppler=300", "estimator=lmmse", "used=300", "tx=3"},
+    };
+    for (int i = 0; i < LENGTH(settings); i++) {
         imlab_error error;
-        imlab_link *link = random_link_where(kernels_draw_channel);
-        frame *f = frame_open(link, KEEP_DECISIONS, NULL, &error);
-        frame_start(f, (frame_id){(uint64_t)i, 7}, 0.3);
-        assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
-        compare_last_batch(f, &link->memory);
-        frame_close(f);
-        imlab_link_close(link);
+        imlab_link *link = imlab_link_open(settings[i], &error);
+        if (!link)
+            fail_msg("%s", error.message);
+        assert_int_not_equal(kernels_air(link), AIR_OF_CHAIN);
+        compare_air(link, 1);
     }
 }
 
 int check_air(void) {
-    const struct CMUnitTest tests[] = {KERNEL_TEST(functions_agree), KERNEL_TEST(draws_agree),
-                                       KERNEL_TEST(mapper_agrees), KERNEL_TEST(channel_agrees)};
+    const struct CMUnitTest tests[] = {
+        KERNEL_TEST(functions_agree), KERNEL_TEST(draws_agree),
+        KERNEL_TEST(mapper_agrees),   KERNEL_TEST(channel_agrees),
+        KERNEL_TEST(radio_agrees),    KERNEL_TEST(the_air_agrees_at_its_edges)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

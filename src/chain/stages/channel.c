@@ -17,7 +17,7 @@ static void draw_taps(frame *f, const frame_signal *out) {
 
 static void make_response(frame *f, const frame_signal *out) {
     cplx *response = out->values;
-    if (f->link->channel == CHANNEL_IID)
+    if (!link_has_taps(f->link))
         fading_draw_iid(f->link, f->id, f->cancel, response);
     else
         multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, response);
@@ -46,7 +46,7 @@ static void make_earlier_symbol(frame *f) {
 static void fade(frame *f, const frame_signal *out) {
     const cplx *sent = frame_input(f, &sent_signal)->values;
     const frame_signal *response = frame_input(f, &response_signal);
-    if (f->link->channel == CHANNEL_IID || response->pinned) {
+    if (!link_has_taps(f->link) || response->pinned) {
         multipath_filter(&f->multipath, response->values, sent, out->values);
         return;
     }
@@ -104,6 +104,7 @@ const stage_kind channel_stage = {
                 {&response_signal, make_response},
                 {&faded_signal, fade}},
     .is_modelled = is_modelled,
+    .has_kernel = true,
     .describe = describe,
     .view = "channel",
 };

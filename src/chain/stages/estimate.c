@@ -68,6 +68,7 @@ const stage_kind estimate_stage = {
     .outputs = {{&csi_signal, estimate_channel}},
     .applies = applies,
     .is_modelled = is_modelled,
+    .has_kernel = true,
     .describe = describe,
     .view = "channel",
 };

@@ -13,8 +13,9 @@ typedef struct channel_lanes channel_lanes;
 channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, arena *memory)
     PER_ISA(channel_open);
 
-/* Draws the frame's paths. */
-void channel_start_frame(channel_lanes *c, frame_id frame, double n0) PER_ISA(channel_start_frame);
+/* Draws the frame's paths. Returns the noise variance that the detector is told. */
+double channel_start_frame(channel_lanes *c, frame_id frame, double n0)
+    PER_ISA(channel_start_frame);
 
 /* Sends one batch of an OFDM symbol. */
 void channel_cross(channel_lanes *c, int symbol, int batch) PER_ISA(channel_cross);

@@ -46,6 +46,15 @@ void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) 
         correlate(s, out);
 }
 
+void gains_add(const gain_source *s, cplx weight, path_gains gains, path_gains sum) {
+    const vc factor = splat_complex(weight);
+    for (int i = 0; i < s->vectors; i++) {
+        vc z = add_mul((vc){sum.re[i], sum.im[i]}, factor, (vc){gains.re[i], gains.im[i]});
+        sum.re[i] = z.re;
+        sum.im[i] = z.im;
+    }
+}
+
 void gains_add_mean(const gain_source *s, cplx weight, path_gains gains) {
     const imlab_link *link = s->link;
     if (fading_mean(link, 0, 0) == 0)

@@ -28,12 +28,16 @@ static inline path_gains gains_take(const gain_source *s, arena *memory) {
  */
 void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) PER_ISA(gains_draw);
 
+static inline void gains_clear(const gain_source *s, path_gains gains) {
+    ZERO(gains.re, s->vectors);
+    ZERO(gains.im, s->vectors);
+}
+
+/* sum += weight gains */
+void gains_add(const gain_source *s, cplx weight, path_gains gains, path_gains sum)
+    PER_ISA(gains_add);
+
 /* Adds `weight` times the line of sight. */
 void gains_add_mean(const gain_source *s, cplx weight, path_gains gains) PER_ISA(gains_add_mean);
-
-/* For reading or writing single gains. */
-INLINE float *lanes_of(vf *vectors) {
-    return (float *)vectors;
-}
 
 #endif

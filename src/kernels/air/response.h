@@ -26,4 +26,20 @@ INLINE pair_gains all_pairs(const imlab_link *link, path_gains gains) {
 void response_sum(const pair_gains *g, const vc *steering, vc *h, int quarter)
     PER_ISA(response_sum);
 
+/* y[r] = H x + deviation y[r], over `count` antennas, for h[r][t] whose rows are `stride` apart. */
+INLINE void superpose(const vc *h, int rx, int stride, int count, const vc *x, float deviation,
+                      vc *y) {
+    vc sent[MAX_TX];
+    UNROLL
+    for (int t = 0; t < count; t++)
+        sent[t] = x[t];
+    for (int r = 0; r < rx; r++, h += stride) {
+        vc sum = deviation == 0 ? (vc){0} : scale(y[r], splat(deviation));
+        UNROLL
+        for (int t = 0; t < count; t++)
+            sum = add_mul(sum, h[t], sent[t]);
+        y[r] = sum;
+    }
+}
+
 #endif

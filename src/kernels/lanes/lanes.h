@@ -14,19 +14,26 @@
 #define LANES 16
 #define X86(operation) _mm512_##operation
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2), ZIP_4((i) + 4), ZIP_4((i) + 6)
+#define EVERY_OTHER(i) SKIP_4(i), SKIP_4((i) + 8), SKIP_4((i) + 16), SKIP_4((i) + 24)
 #elif defined(ISA_avx2)
 #define LANES 8
 #define X86(operation) _mm256_##operation
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2)
+#define EVERY_OTHER(i) SKIP_4(i), SKIP_4((i) + 8)
 #else
 #define LANES 4
 #define ZIP_FROM(i) ZIP_4(i)
+#define EVERY_OTHER(i) SKIP_4(i)
 #endif
 
 /* The first and the second half of a0 b0 a1 b1 ... */
 #define ZIP_4(i) (i), LANES + (i), (i) + 1, LANES + (i) + 1
 #define ZIP_LOW(a, b) SHUFFLE(a, b, ZIP_FROM(0))
 #define ZIP_HIGH(a, b) SHUFFLE(a, b, ZIP_FROM(LANES / 2))
+/* And back: the even and the odd lanes of two vectors. */
+#define SKIP_4(i) (i), (i) + 2, (i) + 4, (i) + 6
+#define EVENS(a, b) SHUFFLE(a, b, EVERY_OTHER(0))
+#define ODDS(a, b) SHUFFLE(a, b, EVERY_OTHER(1))
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else /* GCC has clang's form only from version 12 */
@@ -66,6 +73,17 @@ INLINE vf splat(float x) {
 
 INLINE vu splat_u(uint32_t x) {
     return x + (vu){0};
+}
+
+/* For reading or writing single lanes. */
+INLINE float *lanes_of(vf *vectors) {
+    return (float *)vectors;
+}
+
+INLINE vf load_unaligned(const float *from) {
+    vf x;
+    memcpy(&x, from, sizeof x);
+    return x;
 }
 
 INLINE vi lane_numbers(void) {

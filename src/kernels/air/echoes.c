@@ -1,0 +1,82 @@
+#include "kernels/air/echoes.h"
+
+#include "channel/interference.h"
+
+echoes echoes_prepare(const band *b, const motion *m, const transform *t, arena *memory) {
+    const imlab_link *link = b->link;
+    int room = 2 * grid_rows(link) * LANES;
+    echoes e = {b,
+                m,
+                t,
+                grid_take(link, 1, 1, memory),
+                TAKE(memory, float, room),
+                TAKE(memory, float, room)};
+    for (int k = 0; e.delay && k < link->nfft; k++)
+        lane_set(&e.delay[k / LANES], k % LANES,
+                 phasor((double)link->cp * link_frequency(link, k) / link->nfft));
+    return e;
+}
+
+/* Fills e->re and e->im for one antenna, as they arrive on one path. */
+static void delay_difference(const echoes *e, const vc *before, const vc *now, int path) {
+    const imlab_link *link = e->band->link;
+    const transform *t = e->transform;
+    const vc *steering = e->band->steering + path;
+    const int tx = link->tx, paths = link->profile.count;
+    for (int row = 0; row < t->rows; row++)
+        transform_put(
+            t, row,
+            mul(sub(mul(before[row * tx], e->delay[row]), now[row * tx]), steering[row * paths]));
+    single_fft_run(t->plan, TO_TIME);
+    for (int row = 0; row < t->rows; row++) {
+        vc value = transform_get(t, row);
+        memcpy(e->re + row * LANES, &value.re, sizeof value.re);
+        memcpy(e->im + row * LANES, &value.im, sizeof value.im);
+    }
+    COPY(e->re + link->nfft, e->re, link->nfft);
+    COPY(e->im + link->nfft, e->im, link->nfft);
+}
+
+/* The gain numbered `at` over one row of samples. */
+INLINE vc gain_in(const motion *m, int at, int row) {
+    vc gain = splat_c(lanes_of(m->term[0].re)[at], lanes_of(m->term[0].im)[at]);
+    for (int q = 1; q < m->terms; q++)
+        gain = add_scaled(gain, splat_c(lanes_of(m->term[q].re)[at], lanes_of(m->term[q].im)[at]),
+                          m->basis[q][row]);
+    return gain;
+}
+
+/* For a path that comes `shift` whole samples after the one in e->re and e->im. */
+static void add_path(const echoes *e, int t, int path, int shift, vc *samples) {
+    const imlab_link *link = e->band->link;
+    const int nfft = link->nfft, late = interference_late_samples(link, path);
+    const int start = (nfft - shift % nfft) % nfft;
+    /* The shift must not move the transform's tone. */
+    const vc tone = splat_complex(nfft % 2    ? phasor((double)shift * (nfft - 1) / (2 * nfft))
+                                  : shift % 2 ? -1
+                                              : 1);
+    for (int row = 0; row * LANES < late; row++) {
+        int from = start + row * LANES;
+        vc echo = mul(tone, (vc){load_unaligned(e->re + from), load_unaligned(e->im + from)});
+        echo = where_c(row_numbers(row) < late, echo);
+        for (int r = 0; r < link->rx; r++) {
+            vc *sum = samples + r * grid_rows(link) + row;
+            *sum = add_mul(*sum,
+                           gain_in(e->motion, (r * link->tx + t) * link->profile.count + path, row),
+                           echo);
+        }
+    }
+}
+
+void echoes_add(const echoes *e, const vc *before, const vc *now, vc *samples) {
+    const imlab_link *link = e->band->link;
+    const double *delay = link->profile.delay;
+    for (int t = 0; t < link->tx; t++)
+        for (int path = 0, known = -1; path < link->profile.count; path++) {
+            if (!interference_late_samples(link, path))
+                continue;
+            if (known < 0 || delay[path] - delay[known] != floor(delay[path] - delay[known]))
+                delay_difference(e, before + t, now + t, known = path);
+            add_path(e, t, path, (int)(delay[path] - delay[known]), samples);
+        }
+}

@@ -1,0 +1,93 @@
+#include "kernels/air/grid.h"
+
+/* A batch that begins inside a row reads on into the next one, which may be this spare one. */
+vc *grid_take(const imlab_link *link, int count, int width, arena *memory) {
+    return TAKE(memory, vc, ((size_t)count * (size_t)grid_rows(link) + 1) * (size_t)width + 1);
+}
+
+/* The subcarrier of a batch's first lane if the others follow it without a gap, or else -1. */
+static int start_of_run(const imlab_link *link, int batch, int n) {
+    int g = batch * LANES, last = MIN(LANES, link->groups - g) - 1;
+    int first = link_subcarrier(link, g, n);
+    return link_subcarrier(link, g + last, n) == first + last ? first : -1;
+}
+
+/* Lanes `skip` onward of one vector, and then the first lanes of another that lies further on. */
+INLINE vf across_rows(const vf *first, const vf *second, int skip) {
+    return choose(lane_numbers() < LANES - skip, load_unaligned((const float *)first + skip),
+                  load_unaligned((const float *)second + skip - LANES));
+}
+
+static void gather_by_lane(const imlab_link *link, const vc *grid, int width, int batch, int n,
+                           vc *cell) {
+    vi subcarrier = subcarriers_of(link, batch, n);
+    for (int lane = 0; lane < LANES; lane++) {
+        const vc *row = grid + subcarrier[lane] / LANES * width;
+        for (int i = 0, from = subcarrier[lane] % LANES; i < width; i++) {
+            cell[i].re[lane] = row[i].re[from];
+            cell[i].im[lane] = row[i].im[from];
+        }
+    }
+}
+
+void grid_gather(const imlab_link *link, const vc *grid, int width, int batch, int n, vc *cell) {
+    int first = start_of_run(link, batch, n), skip = first % LANES;
+    if (first < 0) {
+        gather_by_lane(link, grid, width, batch, n, cell);
+        return;
+    }
+    const vc *row = grid + first / LANES * width;
+    if (!skip)
+        COPY(cell, row, width);
+    for (int i = 0; skip && i < width; i++)
+        cell[i] = (vc){across_rows(&row[i].re, &row[width + i].re, skip),
+                       across_rows(&row[i].im, &row[width + i].im, skip)};
+}
+
+void grid_scatter(const imlab_link *link, vc *grid, int width, int batch, int n, const vc *cell) {
+    int first = start_of_run(link, batch, n), count = MIN(LANES, link->groups - batch * LANES);
+    if (count == LANES && first % LANES == 0) {
+        COPY(grid + first / LANES * width, cell, width);
+        return;
+    }
+    vi subcarrier = subcarriers_of(link, batch, n);
+    for (int lane = 0; lane < count; lane++) {
+        vc *row = grid + subcarrier[lane] / LANES * width;
+        for (int i = 0, to = subcarrier[lane] % LANES; i < width; i++) {
+            row[i].re[to] = cell[i].re[lane];
+            row[i].im[to] = cell[i].im[lane];
+        }
+    }
+}
+
+cplx grid_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows) {
+    enum { PARTS = WIDEST_LANES / LANES };
+    float re = 0, im = 0;
+    for (int part = 0; part < PARTS; part++) {
+        vc straight = {0}, crossed = {0}; /* four sums, so that none waits for another */
+        for (int row = part; row < rows; row += PARTS) {
+            straight = add_scaled(straight, b[row * b_width], a[row * a_width].re);
+            crossed = add_scaled(crossed, b[row * b_width], a[row * a_width].im);
+        }
+        vc sum = {straight.re + crossed.im, straight.im - crossed.re};
+        for (int lane = 0; lane < LANES; lane++) {
+            re += sum.re[lane];
+            im += sum.im[lane];
+        }
+    }
+    return complex_of(re, im);
+}
+
+bool transform_open(transform *t, int size, arena *memory, imlab_error *error) {
+    int rows = rows_for(size);
+    *t = (transform){NULL, TAKE(memory, vf, 2 * rows), TAKE(memory, vf, 2 * rows), rows};
+    if (arena_check(memory, error))
+        t->plan = single_fft_open(size, lanes_of(t->in), lanes_of(t->out), error);
+    return t->plan != NULL;
+}
+
+void transform_signal(const transform *t, const vc *signal, int width, fft_direction direction) {
+    for (int row = 0; row < t->rows; row++)
+        transform_put(t, row, signal[row * width]);
+    single_fft_run(t->plan, direction);
+}

@@ -1,0 +1,84 @@
+/* Whole OFDM symbols in lanes. A row is LANES consecutive subcarriers or samples, and a grid holds
+ * `width` signals side by side, as grid[row][signal]. */
+#ifndef KERNELS_AIR_GRID_H
+#define KERNELS_AIR_GRID_H
+
+#include "base/fft.h"
+#include "kernels/lanes/fields.h"
+
+/* Sums along a signal are taken in this many parts at any vector width, so that they round alike.
+ */
+enum { WIDEST_LANES = 16 };
+
+INLINE int rows_for(int length) {
+    return (length + WIDEST_LANES - 1) / WIDEST_LANES * (WIDEST_LANES / LANES);
+}
+
+INLINE int grid_rows(const imlab_link *link) {
+    return rows_for(link->nfft);
+}
+
+/* The rows from the first up to the second hold all used subcarriers. */
+INLINE int first_used_row(const imlab_link *link) {
+    return link_first_used(link) / LANES;
+}
+
+INLINE int used_rows_end(const imlab_link *link) {
+    return link_used_subcarrier(link, link->used - 1) / LANES + 1;
+}
+
+INLINE vi row_numbers(int row) {
+    return row * LANES + lane_numbers();
+}
+
+/* Element n of the subblocks of a batch. Lanes past the last subblock repeat it. */
+INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
+    vi g = row_numbers(batch);
+    g = (vi)choose_u(g < link->groups, (vu)g, splat_u((uint32_t)link->groups - 1));
+    vi k = link->interleave ? n * link->groups + g : g * link->n + n;
+    return link_first_used(link) + k + (link->dc_null & (k + k >= link->used));
+}
+
+/* `count` grids, one after the other. */
+vc *grid_take(const imlab_link *link, int count, int width, arena *memory) PER_ISA(grid_take);
+
+/* These copy element n of a batch's subblocks from a grid to cell[signal], and back. */
+void grid_gather(const imlab_link *link, const vc *grid, int width, int batch, int n, vc *cell)
+    PER_ISA(grid_gather);
+void grid_scatter(const imlab_link *link, vc *grid, int width, int batch, int n, const vc *cell)
+    PER_ISA(grid_scatter);
+
+/* The sum over the rows of a* b, whose rows are a_width and b_width apart. */
+cplx grid_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows)
+    PER_ISA(grid_correlate);
+
+/* Unscaled transforms of one signal. They take subcarrier k for FFT bin k, and so the samples carry
+ * a tone of nfft/2 bins. That makes no difference to a gain that changes with time. */
+typedef struct {
+    single_fft *plan;
+    vf *in, *out;
+    int rows;
+} transform;
+
+bool transform_open(transform *t, int size, arena *memory, imlab_error *error)
+    PER_ISA(transform_open);
+
+static inline void transform_close(const transform *t) {
+    single_fft_close(t->plan);
+}
+
+INLINE void transform_put(const transform *t, int row, vc value) {
+    t->in[2 * row] = ZIP_LOW(value.re, value.im);
+    t->in[2 * row + 1] = ZIP_HIGH(value.re, value.im);
+}
+
+INLINE vc transform_get(const transform *t, int row) {
+    vf low = t->out[2 * row], high = t->out[2 * row + 1];
+    return (vc){EVENS(low, high), ODDS(low, high)};
+}
+
+/* Puts a signal whose rows are `width` apart, and transforms it. */
+void transform_signal(const transform *t, const vc *signal, int width, fft_direction direction)
+    PER_ISA(transform_signal);
+
+#endif

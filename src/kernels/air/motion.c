@@ -1,0 +1,135 @@
+#include "kernels/air/motion.h"
+
+#include "channel/fading.h"
+#include "kernels/air/grid.h"
+
+/* The share of the power that the basis may leave out: about what single precision rounds off. */
+static const double negligible = 1e-12;
+
+/* Where sample i of the FFT window lies, counted in instants. */
+static double instant_of(const imlab_link *link, int i) {
+    return (link->cp + i) * fading_instants_per_sample(link);
+}
+
+/* The reference engine draws straight lines from instant to instant, and so do the next two. */
+static void fill_power(const imlab_link *link, int degree, double *out) {
+    double first = floor(instant_of(link, 0)), last = floor(instant_of(link, link->nfft - 1)) + 1;
+    double middle = 0.5 * (first + last), reach = 0.5 * (last - first);
+    for (int i = 0; i < link->nfft; i++) {
+        double whole = floor(instant_of(link, i)), late = instant_of(link, i) - whole;
+        out[i] = (1 - late) * pow((whole - middle) / reach, degree) +
+                 late * pow((whole + 1 - middle) / reach, degree);
+    }
+}
+
+static void fill_line(const imlab_link *link, int line, cplx *out) {
+    double turns = fading_line_turns(link, line), whole = -1;
+    cplx step = phasor(turns) - 1, start = 0;
+    for (int i = 0; i < link->nfft; i++) {
+        if (floor(instant_of(link, i)) != whole) {
+            whole = floor(instant_of(link, i));
+            start = phasor(turns * whole);
+        }
+        out[i] = start * (1 + (instant_of(link, i) - whole) * step);
+    }
+}
+
+static double mean_product(const double *a, const double *b, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum / count;
+}
+
+/* Gram-Schmidt on basis[q][i], twice over since high powers are nearly alike. Returns false if the
+ * window has no room for another function. */
+static bool extend_basis(const imlab_link *link, double *basis, int q) {
+    int count = link->nfft;
+    double *own = basis + q * count;
+    fill_power(link, q, own);
+    for (int pass = 0; pass < 2 * q; pass++) {
+        const double *other = basis + pass % q * count;
+        double along = mean_product(own, other, count);
+        for (int i = 0; i < count; i++)
+            own[i] -= along * other[i];
+    }
+    double size = sqrt(mean_product(own, own, count));
+    for (int i = 0; size > 1e-12 && i < count; i++)
+        own[i] /= size;
+    return size > 1e-12;
+}
+
+/* Fills a line's share[q], and returns how many of the functions it needs. */
+static int project_line(const imlab_link *link, const double *basis, int functions, cplx *rest,
+                        cplx *share) {
+    int needed = 0;
+    double missing = 1;
+    for (int q = 0; q < functions; q++, basis += link->nfft) {
+        needed += missing > negligible;
+        for (int i = 0; i < link->nfft; i++)
+            share[q] += basis[i] * rest[i] / link->nfft;
+        missing = 0;
+        for (int i = 0; i < link->nfft; i++)
+            missing += energy(rest[i] -= share[q] * basis[i]) / link->nfft;
+    }
+    return needed;
+}
+
+/* basis[MAX_TERMS][nfft] and samples[nfft] are working space. Line 0 is the fastest, so it alone
+ * says how many terms there are. */
+static void design_basis(motion *m, const imlab_link *link, double *basis, cplx *samples,
+                         arena *memory) {
+    m->terms = 0;
+    while (m->terms < MAX_TERMS && extend_basis(link, basis, m->terms))
+        m->terms++;
+    for (int line = 0; line < m->lines; line++) {
+        fill_line(link, line, samples);
+        int needed = project_line(link, basis, m->terms, samples, m->share + line * MAX_TERMS);
+        m->terms = line == 0 ? needed : m->terms;
+    }
+    for (int q = 0; q < m->terms; q++) {
+        m->basis[q] = TAKE(memory, vf, grid_rows(link));
+        m->term[q] = gains_take(&m->source, memory);
+        for (int i = 0; m->basis[q] && i < link->nfft; i++)
+            lanes_of(m->basis[q])[i] = (float)basis[q * link->nfft + i];
+    }
+}
+
+void motion_prepare(motion *m, const imlab_link *link, arena *memory) {
+    int lines = fading_lines(link), symbols = link_frame_symbols(link);
+    *m = (motion){.source = gains_prepare(link, memory),
+                  .lines = lines,
+                  .line = TAKE(memory, path_gains, lines),
+                  .share = TAKE(memory, cplx, lines * MAX_TERMS),
+                  .turn = TAKE(memory, cplx, symbols * lines)};
+    arena scratch = {0};
+    double *basis = TAKE(&scratch, double, MAX_TERMS * link->nfft);
+    cplx *samples = TAKE(&scratch, cplx, link->nfft);
+    memory->failed |= scratch.failed;
+    if (!memory->failed)
+        design_basis(m, link, basis, samples, memory);
+    arena_free(&scratch);
+    for (int line = 0; !memory->failed && line < lines; line++) {
+        m->line[line] = gains_take(&m->source, memory);
+        for (int symbol = 0; symbol < symbols; symbol++)
+            m->turn[symbol * lines + line] =
+                phasor(fading_line_turns(link, line) * fading_instants_per_symbol(link) * symbol) /
+                sqrt(lines);
+    }
+}
+
+void motion_draw(const motion *m, frame_id frame) {
+    for (int line = 0; line < m->lines; line++)
+        gains_draw(&m->source, frame, line, m->line[line]);
+}
+
+void motion_turn_to(const motion *m, int symbol) {
+    const cplx *turn = m->turn + symbol * m->lines;
+    for (int q = 0; q < m->terms; q++) {
+        gains_clear(&m->source, m->term[q]);
+        for (int line = 0; line < m->lines; line++)
+            gains_add(&m->source, turn[line] * m->share[line * MAX_TERMS + q], m->line[line],
+                      m->term[q]);
+    }
+    gains_add_mean(&m->source, 1, m->term[0]);
+}

@@ -1,0 +1,32 @@
+/* A channel that moves, as a few fixed channels times functions of time.
+ *
+ * Within one FFT window every gain is a sum of Doppler lines, and every line is close to a
+ * polynomial of low degree. So gain(i) = sum over q of basis[q](i) term[q], where the basis is the
+ * polynomials made orthonormal. Basis 0 is 1, and so term 0 is the mean that the receiver knows. */
+#ifndef KERNELS_AIR_MOTION_H
+#define KERNELS_AIR_MOTION_H
+
+#include "kernels/air/gains.h"
+
+enum { MAX_TERMS = 24 };
+
+typedef struct {
+    int terms;                  /* 1 without Doppler */
+    vf *basis[MAX_TERMS];       /* [row] */
+    path_gains term[MAX_TERMS]; /* of the OFDM symbol in hand */
+
+    gain_source source;
+    int lines;
+    path_gains *line; /* [line]: the frame's draws */
+    cplx *share;      /* [line][q]: of each line in each term, in the first symbol */
+    cplx *turn;       /* [symbol][line]: what it has turned by since */
+} motion;
+
+void motion_prepare(motion *m, const imlab_link *link, arena *memory) PER_ISA(motion_prepare);
+
+void motion_draw(const motion *m, frame_id frame) PER_ISA(motion_draw);
+
+/* Fills the terms for one of the frame's OFDM symbols. */
+void motion_turn_to(const motion *m, int symbol) PER_ISA(motion_turn_to);
+
+#endif

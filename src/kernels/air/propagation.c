@@ -1,0 +1,102 @@
+#include "kernels/air/propagation.h"
+
+#include "channel/fading.h"
+#include "kernels/air/draws.h"
+
+bool propagation_open(propagation *p, const imlab_link *link, cancel_flag cancel, arena *memory,
+                      imlab_error *error) {
+    int pairs = link->rx * link->tx;
+    *p = (propagation){.link = link,
+                       .cancel = cancel,
+                       .band = band_prepare(link, memory),
+                       .h = grid_take(link, link->doppler == 0, pairs, memory),
+                       .term = grid_take(link, 1, link->rx, memory),
+                       .samples = grid_take(link, link->rx, 1, memory)};
+    if (!link_has_taps(link) && fading_is_shaped(link))
+        p->exact = TAKE(memory, cplx, link->nfft * pairs);
+    motion_prepare(&p->motion, link, memory);
+    if (link_prefix_is_short(link))
+        p->echoes = echoes_prepare(&p->band, &p->motion, &p->transform, memory);
+    return transform_open(&p->transform, link->nfft, memory, error);
+}
+
+static void draw_response(const propagation *p, frame_id frame) {
+    const imlab_link *link = p->link;
+    const int pairs = link->rx * link->tx;
+    if (!p->exact) {
+        for (int row = 0; row < grid_rows(link); row++)
+            draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
+        return;
+    }
+    fading_draw_iid(link, frame, p->cancel, p->exact);
+    for (int k = 0; k < link->nfft; k++)
+        for (int pair = 0; pair < pairs; pair++)
+            lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);
+}
+
+void propagation_draw(propagation *p, frame_id frame) {
+    if (!link_has_taps(p->link)) {
+        draw_response(p, frame);
+        return;
+    }
+    motion_draw(&p->motion, frame);
+    if (p->link->doppler > 0)
+        return;
+    motion_turn_to(&p->motion, 0);
+    band_respond(&p->band, p->motion.term[0], p->h);
+}
+
+/* Fills y with what the mean channel makes of x. */
+static const vc *pass_mean(const propagation *p, senders from, const vc *x, vc *y, vc *room) {
+    bool moves = p->link->doppler > 0;
+    if (moves && !room) {
+        band_pass(&p->band, p->motion.term[0], from, x, y);
+        return NULL;
+    }
+    if (moves)
+        band_respond(&p->band, p->motion.term[0], room);
+    band_multiply(&p->band, moves ? room : p->h, from, x, y);
+    return moves ? room : p->h;
+}
+
+/* Adds a grid [row][r] to the samples, times a function of time. */
+static void add_in_time(const propagation *p, const vc *grid, const vf *weight) {
+    const transform *t = &p->transform;
+    const int rx = p->link->rx;
+    for (int r = 0; r < rx; r++) {
+        vc *samples = p->samples + r * t->rows;
+        transform_signal(t, grid + r, rx, TO_TIME);
+        for (int row = 0; row < t->rows; row++)
+            samples[row] = add_scaled(samples[row], transform_get(t, row), weight[row]);
+    }
+}
+
+static void add_samples_to(const propagation *p, vc *y) {
+    const transform *t = &p->transform;
+    const int rx = p->link->rx;
+    const vf share = splat(1 / (float)p->link->nfft);
+    for (int r = 0; r < rx; r++) {
+        transform_signal(t, p->samples + r * t->rows, 1, TO_FREQUENCY);
+        for (int row = 0; row < t->rows; row++)
+            y[row * rx + r] = add_scaled(y[row * rx + r], transform_get(t, row), share);
+    }
+}
+
+const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x, vc *y, vc *room) {
+    const imlab_link *link = p->link;
+    const motion *m = &p->motion;
+    if (link->doppler > 0)
+        motion_turn_to(m, symbol);
+    const vc *h = pass_mean(p, from, x, y, room);
+    if (m->terms == 1 && !p->echoes.band)
+        return h;
+    ZERO(p->samples, link->rx * grid_rows(link));
+    for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
+        band_pass(&p->band, m->term[q], from, x, p->term);
+        add_in_time(p, p->term, m->basis[q]);
+    }
+    if (p->echoes.band)
+        echoes_add(&p->echoes, x - grid_rows(link) * link->tx, x, p->samples);
+    add_samples_to(p, y);
+    return h;
+}

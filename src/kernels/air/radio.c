@@ -1,0 +1,173 @@
+#include "kernels/air/radio.h"
+
+#include "channel/noise.h"
+#include "kernels/air/draws.h"
+#include "kernels/air/propagation.h"
+#include "kernels/air/slots.h"
+#include "kernels/air/training.h"
+
+struct radio {
+    const imlab_link *link;
+    cancel_flag cancel;
+    frame_id frame;
+    double n0;
+    estimator estimator;
+    noise_model noise;
+    propagation propagation;
+    training training;
+    vc *sent;       /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
+    vc *received;   /* [slot][row][r] */
+    vc *own_h;      /* [slot][row][r][t] */
+    const vc *h[2]; /* by slot: the receiver's H, which is in own_h unless it is the true one */
+    vc *normals;    /* [row][r], or [r][t] */
+    arena memory;
+};
+
+static vc *sent_in(const radio *r, int frame_symbol) {
+    return r->sent + (1 + frame_symbol) * grid_rows(r->link) * r->link->tx;
+}
+
+static bool model_receiver(radio *r, imlab_error *error) {
+    fft *plan = fft_open(r->link->nfft, error);
+    bool ok = plan && estimator_prepare(&r->estimator, r->link, r->cancel, &r->memory, error) &&
+              noise_model_prepare(&r->noise, &r->estimator, plan, &r->memory, error);
+    fft_close(plan);
+    return ok;
+}
+
+static bool prepare(radio *r, imlab_error *error) {
+    const imlab_link *link = r->link;
+    arena *memory = &r->memory;
+    if (!model_receiver(r, error) ||
+        !propagation_open(&r->propagation, link, r->cancel, memory, error))
+        return false;
+    r->sent = grid_take(link, 1 + link_frame_symbols(link), link->tx, memory);
+    r->received = grid_take(link, link->slots, link->rx, memory);
+    r->own_h = grid_take(link, link->slots, link->rx * link->tx, memory);
+    r->normals = TAKE(memory, vc, MAX(grid_rows(link), link->tx) * link->rx + 1);
+    if (link->training)
+        r->training = training_prepare(&r->estimator, memory);
+    if (link->training && !memory->failed)
+        training_place_pilots(&r->training, sent_in(r, 0));
+    return arena_check(memory, error);
+}
+
+radio *radio_open(const imlab_link *link, cancel_flag cancel, imlab_error *error) {
+    arena memory = {0};
+    radio *r = TAKE(&memory, radio, 1);
+    if (!arena_check(&memory, error))
+        return NULL;
+    *r = (radio){.link = link, .cancel = cancel, .memory = memory};
+    if (prepare(r, error))
+        return r;
+    radio_close(r);
+    return NULL;
+}
+
+void radio_close(radio *r) {
+    if (!r)
+        return;
+    propagation_close(&r->propagation);
+    arena_free(&r->memory);
+}
+
+void radio_place(radio *r, int symbol, int batch, const vc *x) {
+    const imlab_link *link = r->link;
+    int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->training + symbol;
+    for (int n = 0; n < link->n; n++, x += link->tx) {
+        grid_scatter(link, sent_in(r, frame_symbol), link->tx, batch, n, x);
+        if (link->slots == 1 || symbol == EARLIER_SYMBOL)
+            continue;
+        vc again[MAX_TX];
+        slots_repeat(link, x, again);
+        grid_scatter(link, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
+    }
+}
+
+/* The data takes the first draws, and the opening training the last. */
+static void add_noise(const radio *r, int frame_symbol, vc *y) {
+    const imlab_link *link = r->link;
+    const int rx = link->rx, first = first_used_row(link), end = used_rows_end(link);
+    const int symbols = link_frame_symbols(link);
+    const int start = (frame_symbol - link->training + symbols) % symbols * link->nfft;
+    const vf deviation = splat((float)sqrt(r->n0));
+    for (int row = first; row < end; row++)
+        draw_for_normals(r->frame, DRAW_NOISE, start + row_numbers(row), r->normals + row * rx, rx);
+    make_normals(r->normals + first * rx, (end - first) * rx);
+    for (int i = first * rx; i < end * rx; i++)
+        y[i] = add_scaled(y[i], r->normals[i], deviation);
+}
+
+/* Returns the true H, which is in `room` if that is not NULL and the channel moves. */
+static const vc *send_symbol(radio *r, int frame_symbol, senders from, vc *y, vc *room) {
+    const vc *h =
+        propagation_send(&r->propagation, frame_symbol, from, sent_in(r, frame_symbol), y, room);
+    add_noise(r, frame_symbol, y);
+    return h;
+}
+
+static void train(radio *r) {
+    const imlab_link *link = r->link;
+    for (int i = 0; i < link->training + link->closing && !cancelled(r->cancel); i++) {
+        int t = i % link->tx, frame_symbol = i < link->training ? i : i + link->symbols;
+        send_symbol(r, frame_symbol, (senders){t, 1}, r->received, NULL);
+        training_learn(&r->training, t, i >= link->training, r->n0, r->received);
+    }
+    if (!link->closing)
+        training_recall(&r->training, 0, r->own_h);
+}
+
+double radio_start_frame(radio *r, frame_id frame, double n0) {
+    r->frame = frame;
+    r->n0 = n0;
+    propagation_draw(&r->propagation, frame);
+    if (r->link->training)
+        train(r);
+    return noise_model_variance(&r->noise, n0);
+}
+
+static void disturb(const radio *r, const vc *truth, vc *h) {
+    const imlab_link *link = r->link;
+    const int pairs = link->rx * link->tx;
+    const vf deviation = splat((float)sqrt(link_csi_variance(link, r->n0)));
+    for (int row = first_used_row(link); row < used_rows_end(link); row++) {
+        draw_normals(r->frame, DRAW_CSI_ERROR, row_numbers(row), r->normals, pairs);
+        for (int i = 0, at = row * pairs; i < pairs; i++, at++)
+            h[at] = add_scaled(truth[at], r->normals[i], deviation);
+    }
+}
+
+/* Sends a symbol of data, and returns the receiver's H. */
+static const vc *send_data(radio *r, int frame_symbol, int slot) {
+    const imlab_link *link = r->link;
+    vc *y = r->received + slot * grid_rows(link) * link->rx;
+    vc *own = r->own_h + slot * grid_rows(link) * link->rx * link->tx;
+    const vc *truth =
+        send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->training ? NULL : own);
+    if (link->closing)
+        training_recall(&r->training, frame_symbol, own);
+    else if (link->training)
+        return r->own_h;
+    else if (link_disturbs_csi(link))
+        disturb(r, truth, own);
+    else
+        return truth;
+    return own;
+}
+
+void radio_receive(radio *r, int symbol, int batch, vc *y, vc *h) {
+    const imlab_link *link = r->link;
+    const int rx = link->rx, pairs = rx * link->tx;
+    for (int slot = 0; batch == 0 && slot < link->slots; slot++)
+        r->h[slot] = send_data(r, link->training + symbol + slot, slot);
+    for (int n = 0; n < link->n; n++, y += link->h_rows, h += link->slots * pairs) {
+        grid_gather(link, r->received, rx, batch, n, y);
+        grid_gather(link, r->h[0], pairs, batch, n, h);
+        if (link->slots == 1)
+            continue;
+        grid_gather(link, r->received + grid_rows(link) * rx, rx, batch, n, y + rx);
+        grid_gather(link, r->h[1], pairs, batch, n, r->normals);
+        slots_fold_y(link, y);
+        slots_fold_h(link, r->normals, h);
+    }
+}

@@ -1,0 +1,101 @@
+#include "kernels/air/training.h"
+
+#include "kernels/air/response.h"
+
+training training_prepare(const estimator *exact, arena *memory) {
+    const imlab_link *link = exact->link;
+    int rank = exact->covariance.rank;
+    training s = {exact,
+                  grid_take(link, 1, 1, memory),
+                  grid_take(link, 1, 1, memory),
+                  grid_take(link, 1, rank, memory),
+                  TAKE(memory, float, link->rx *rank),
+                  TAKE(memory, float, link->rx *rank),
+                  grid_take(link, (link->closing ? 2 : 1) * link->tx, link->rx, memory)};
+    for (int k = 0; !memory->failed && k < link->used; k++) {
+        int row = link_used_subcarrier(link, k) / LANES,
+            lane = link_used_subcarrier(link, k) % LANES;
+        lane_set(&s.unchirp[row], lane, 1 / estimator_pilot(exact, k));
+        lane_set(&s.direct[row], lane, exact->direct[k]);
+        for (int i = 0; i < rank; i++)
+            lane_set(&s.basis[row * rank + i], lane, exact->covariance.basis[k * rank + i]);
+    }
+    return s;
+}
+
+void training_place_pilots(const training *s, vc *sent) {
+    const imlab_link *link = s->exact->link;
+    for (int t = 0; t < link->tx; t++)
+        for (int symbol = t; symbol < link_frame_symbols(link);
+             symbol += estimator_training_distance(link))
+            for (int k = 0; k < link->used; k++) {
+                int at = link_used_subcarrier(link, k), row = symbol * grid_rows(link) + at / LANES;
+                lane_set(&sent[row * link->tx + t], at % LANES, estimator_pilot(s->exact, k));
+            }
+}
+
+static vc *estimate_of(const training *s, int t, bool is_closing) {
+    const imlab_link *link = s->exact->link;
+    return s->estimates + (is_closing * link->tx + t) * grid_rows(link) * link->rx;
+}
+
+/* h = U diag(l / (l + noise)) U^H h. The way back is a sum like that over the paths. */
+static void smooth(const training *s, double noise, vc *h) {
+    const imlab_link *link = s->exact->link;
+    const covariance *c = &s->exact->covariance;
+    const int rank = c->rank, rx = link->rx, rows = grid_rows(link);
+    for (int i = 0; i < rank; i++)
+        for (int r = 0; r < rx; r++) {
+            cplx kept = grid_correlate(s->basis + i, rank, h + r, rx, rows) *
+                        (c->eigenvalue[i] / (c->eigenvalue[i] + noise));
+            s->re[r * rank + i] = (float)creal(kept);
+            s->im[r * rank + i] = (float)cimag(kept);
+        }
+    const pair_gains components = {s->re, s->im, rank, rx, rank};
+    for (int row = 0; row < rows; row++)
+        response_sum(&components, s->basis + row * rank, h + row * rx, 0);
+}
+
+static void shrink(const imlab_link *link, double noise, vc *h) {
+    double power = estimator_fading_power(link);
+    for (int i = 0; i < grid_rows(link) * link->rx; i++)
+        h[i] = scale(h[i], splat((float)(power / (power + noise))));
+}
+
+static void add_mean(const training *s, int t, double sign, vc *h) {
+    const imlab_link *link = s->exact->link;
+    for (int r = 0; r < link->rx; r++) {
+        float mean = (float)(sign * estimator_mean(link, r, t));
+        for (int row = 0; mean != 0 && row < grid_rows(link); row++)
+            h[row * link->rx + r] = add_scaled(h[row * link->rx + r], s->direct[row], splat(mean));
+    }
+}
+
+void training_learn(const training *s, int t, bool is_closing, double n0, const vc *y) {
+    const imlab_link *link = s->exact->link;
+    const int rx = link->rx, rows = grid_rows(link);
+    vc *h = estimate_of(s, t, is_closing);
+    for (int row = 0; row < rows; row++)
+        for (int r = 0; r < rx; r++)
+            h[row * rx + r] = mul(y[row * rx + r], s->unchirp[row]);
+    if (link->estimator != ESTIMATOR_LMMSE)
+        return;
+    add_mean(s, t, -1, h);
+    if (s->exact->covariance.rank)
+        smooth(s, n0 / link_total_power(link), h);
+    else
+        shrink(link, n0 / link_total_power(link), h);
+    add_mean(s, t, 1, h);
+}
+
+void training_recall(const training *s, int symbol, vc *h) {
+    const imlab_link *link = s->exact->link;
+    const int tx = link->tx, count = grid_rows(link) * link->rx;
+    for (int t = 0; t < tx; t++) {
+        const vc *opening = estimate_of(s, t, false),
+                 *closing = estimate_of(s, t, link->closing > 0);
+        const vf share = splat((float)(symbol - t) / (float)estimator_training_distance(link));
+        for (int i = 0; i < count; i++)
+            h[i * tx + t] = add_scaled(opening[i], sub(closing[i], opening[i]), share);
+    }
+}
