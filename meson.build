@@ -124,6 +124,7 @@ embedded = [
   'lua/imlab/plot/signals.lua',
   'lua/imlab/plot/style.lua',
   'lua/imlab/plot/typeset.lua',
+  'lua/imlab/plot/waveforms.lua',
   'lua/imlab/plot/window.lua',
   'lua/imlab/reports/explain.lua',
   'lua/imlab/reports/link.lua',

@@ -239,6 +239,8 @@ t.test("links that differ in any parameter have different labels", function()
     corr_tx = { 0.5 },
     corr_rx = { 0.5 },
     doppler = { 0 },
+    cfo = { 5, -5 },
+    phase_noise = { 5 },
     csi_q = { 1 },
     csi_error = { 0.1 },
     estimator = { "ls", "lmmse" },

@@ -72,6 +72,18 @@ t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
     { estimator = "ls", cp = 0, taps = 48, used = 32 },
     { estimator = "lmmse", cp = 2, tx = 1, used = 40 },
     { estimator = "lmmse", cp = 4, doppler = 400, tx = 3 },
+    { cfo = 1500 },
+    { cfo = -6000, used = 12, channel = "awgn", rx = 2 },
+    { phase_noise = 300, rician_k = 5 },
+    { phase_noise = 100, cfo = 3000, doppler = 2000, cp = 4 },
+    { cfo = 200, estimator = "ls" },
+    { cfo = 900, estimator = "ls", channel = "iid" },
+    { cfo = 400, estimator = "lmmse", channel = "iid", rician_k = 1 },
+    { cfo = 300, estimator = "lmmse", rician_k = 4 },
+    { cfo = 300, estimator = "lmmse", channel = "awgn", rx = 2 },
+    { phase_noise = 20, estimator = "ls" },
+    { phase_noise = 50, estimator = "lmmse" },
+    { phase_noise = 10, cfo = 100, doppler = 200, estimator = "lmmse", used = 48 },
   } do
     for _, snr in ipairs { 5, 50 } do
       local link = base:with(causes)

@@ -42,6 +42,8 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"corr_tx", PICK(0, 0, 0, 0.6)},
         {"corr_rx", PICK(0, 0, 0, 0.5)},
         {"doppler", PICK(0, 0, 0, 0, 0, link->spacing / 100)},
+        {"cfo", PICK(0, 0, 0, 0, 0, 0, link->spacing / 50, -link->spacing / 3)},
+        {"phase_noise", PICK(0, 0, 0, 0, 0, 0, 0, link->spacing / 100)},
         {"csi_q", PICK(0, 0, 0, 5, 0.3)},
         {"csi_error", link->csi_q > 0 ? 0 : PICK(0, 0, 0, 0.02)},
     };

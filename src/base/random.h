@@ -23,6 +23,7 @@ typedef enum {
     DRAW_MESSAGE,      /* position 0: the information bits of a coded frame */
     DRAW_INTERLEAVER,
     DRAW_THEORY,
+    DRAW_PHASE_NOISE, /* position: four consecutive steps, as two complex normals */
 } draw_purpose;
 
 typedef struct {

@@ -8,12 +8,16 @@ frame_signal *frame_find(const frame *f, const signal_kind *kind) {
     return (frame_signal *)s;
 }
 
-const frame_signal *frame_input(const frame *f, const signal_kind *kind) {
+const frame_signal *frame_input_of(const frame *f, const signal_kind *kind, int stage) {
     const frame_signal *latest = frame_find(f, kind);
     for (const frame_signal *s = latest; s->kind; s++)
-        if (s->kind->replaces == kind && s->data && s->stage <= f->stage)
+        if (s->kind->replaces == kind && s->data && s->stage < stage)
             latest = s;
     return latest;
+}
+
+const frame_signal *frame_input(const frame *f, const signal_kind *kind) {
+    return frame_input_of(f, kind, f->stage + 1);
 }
 
 /* Gives the signals that the link has their shapes and stages. */

@@ -55,6 +55,9 @@ frame_signal *frame_find(const frame *f, const signal_kind *kind);
 /* The same, or those of the latest signal that replaces it in the stages done. */
 const frame_signal *frame_input(const frame *f, const signal_kind *kind);
 
+/* The same, as the stage of this number gets it. */
+const frame_signal *frame_input_of(const frame *f, const signal_kind *kind, int stage);
+
 /* After the last stage. */
 frame_tally frame_count(const frame *f);
 

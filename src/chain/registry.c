@@ -7,6 +7,7 @@ extern const stage_kind interleave_stage;
 extern const stage_kind ifft_stage;
 extern const stage_kind prefix_stage;
 extern const stage_kind channel_stage;
+extern const stage_kind oscillator_stage;
 extern const stage_kind noise_stage;
 extern const stage_kind unprefix_stage;
 extern const stage_kind fft_stage;
@@ -24,6 +25,7 @@ const stage_kind *const stage_registry[] = {
     &ifft_stage,
     &prefix_stage,
     &channel_stage,
+    &oscillator_stage,
     &noise_stage,
     &unprefix_stage,
     &fft_stage,

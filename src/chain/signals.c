@@ -23,16 +23,21 @@ shape rx_shape(const imlab_link *link) {
 }
 
 shape tx_prefixed_shape(const imlab_link *link) {
-    return (shape){2, {link->tx, link_frame_symbols(link) * (link->nfft + link->cp)}};
+    return (shape){2, {link->tx, link_frame_length(link)}};
 }
 
 shape rx_prefixed_shape(const imlab_link *link) {
-    return (shape){2, {link->rx, link_frame_symbols(link) * (link->nfft + link->cp)}};
+    return (shape){2, {link->rx, link_frame_length(link)}};
 }
 
 shape response_shape(const imlab_link *link) {
     return (shape){
         3, {(link->doppler > 0 ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
+}
+
+shape known_h_shape(const imlab_link *link) {
+    return (shape){
+        3, {(link_moves(link) ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
 }
 
 size_t signal_bytes(const frame_signal *s) {

@@ -51,6 +51,7 @@ shape rx_shape(const imlab_link *link);          /* [r][k] or [r][i] */
 shape tx_prefixed_shape(const imlab_link *link); /* [t][i], with the prefixes */
 shape rx_prefixed_shape(const imlab_link *link); /* [r][i], with the prefixes */
 shape response_shape(const imlab_link *link);    /* [k][r][t] */
+shape known_h_shape(const imlab_link *link);     /* the same, as the receiver has it */
 
 size_t signal_bytes(const frame_signal *s);
 

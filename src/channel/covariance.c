@@ -5,7 +5,6 @@
 #include "channel/covariance.h"
 
 #include "base/linalg.h"
-#include "channel/fading.h"
 
 enum { ROWS_AT_A_TIME = 64 };
 
@@ -28,8 +27,7 @@ cplx covariance_between(const imlab_link *link, int distance) {
     return sum;
 }
 
-static void fill_gram(const imlab_link *link, double *gram) {
-    const delay_profile *p = &link->profile;
+static void fill_gram(const imlab_link *link, const delay_profile *p, double *gram) {
     for (int a = 0; a < p->count; a++)
         for (int b = 0; b <= a; b++)
             gram[a * p->count + b] = gram[b * p->count + a] =
@@ -38,9 +36,8 @@ static void fill_gram(const imlab_link *link, double *gram) {
 }
 
 /* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
-static void fill_basis(covariance *c, const imlab_link *link, const cplx *mixture, cplx *rows,
-                       cancel_flag cancel) {
-    const delay_profile *p = &link->profile;
+static void fill_basis(covariance *c, const imlab_link *link, const delay_profile *p,
+                       const cplx *mixture, cplx *rows, cancel_flag cancel) {
     double middle = 0.5 * (link_first_used(link) + link_used_subcarrier(link, link->used - 1));
     for (int first = 0; first < link->used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
         int count = MIN(ROWS_AT_A_TIME, link->used - first);
@@ -54,35 +51,35 @@ static void fill_basis(covariance *c, const imlab_link *link, const cplx *mixtur
     }
 }
 
-static bool decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *scratch,
-                      imlab_error *error) {
+static bool decompose(covariance *c, const imlab_link *link, const delay_profile *p, double power,
+                      cancel_flag cancel, arena *scratch, imlab_error *error) {
     int paths = link->profile.count;
     double *vectors = TAKE(scratch, double, paths *paths), *values = TAKE(scratch, double, paths);
     cplx *mixture = TAKE(scratch, cplx, paths * c->rank);
     cplx *rows = TAKE(scratch, cplx, ROWS_AT_A_TIME * paths);
     if (!arena_check(scratch, error))
         return false;
-    fill_gram(link, vectors);
+    fill_gram(link, p, vectors);
     if (!linalg_symmetric_eigen(vectors, values, paths, error))
         return false;
     while (!(values[paths - c->rank] > negligible * values[paths - 1]))
         c->rank--;
     for (int i = 0; i < c->rank; i++) {
         int kept = paths - 1 - i;
-        c->eigenvalue[i] = values[kept] * fading_scattered_power(link);
+        c->eigenvalue[i] = values[kept] * power;
         for (int path = 0; path < paths; path++)
             mixture[path * c->rank + i] = vectors[kept * paths + path] / sqrt(values[kept]);
     }
-    fill_basis(c, link, mixture, rows, cancel);
+    fill_basis(c, link, p, mixture, rows, cancel);
     return !cancelled(cancel) || FAIL_CANCELLED(error);
 }
 
-bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
-                          imlab_error *error) {
+bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
+                          double power, cancel_flag cancel, arena *memory, imlab_error *error) {
     int rank = MIN(link->used, link->profile.count);
     *c = (covariance){rank, TAKE(memory, cplx, link->used * rank), TAKE(memory, double, rank)};
     arena scratch = {0};
-    bool ok = arena_check(memory, error) && decompose(c, link, cancel, &scratch, error);
+    bool ok = arena_check(memory, error) && decompose(c, link, p, power, cancel, &scratch, error);
     arena_free(&scratch);
     return ok;
 }

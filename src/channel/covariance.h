@@ -11,8 +11,9 @@ typedef struct {
     double *eigenvalue; /* l: [rank] */
 } covariance;
 
-bool covariance_decompose(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
-                          imlab_error *error);
+/* For paths at the link's delays, which share this power as `p` says. */
+bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
+                          double power, cancel_flag cancel, arena *memory, imlab_error *error);
 
 /* E[H(k) H*(k + distance)], for a channel without a line of sight. */
 cplx covariance_between(const imlab_link *link, int distance);

@@ -18,16 +18,31 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
         e->direct[k] =
             link_has_taps(link) ? fading_steering(link, path, link_used_subcarrier(link, k)) : 1;
+    delay_profile expected = link->profile;
+    estimator_path_shares(link, expected.power);
     return !link_has_taps(link) ||
-           covariance_decompose(&e->covariance, link, cancel, memory, error);
+           covariance_decompose(&e->covariance, link, &expected, estimator_fading_power(link),
+                                cancel, memory, error);
+}
+
+/* A line of sight that turns has no known phase, and is then estimated like any fading. */
+static bool knows_mean(const imlab_link *link) {
+    return !link_has_oscillator(link);
 }
 
 double estimator_mean(const imlab_link *link, int r, int t) {
-    return fading_mean(link, r, t);
+    return knows_mean(link) ? fading_mean(link, r, t) : 0;
 }
 
 double estimator_fading_power(const imlab_link *link) {
-    return fading_scattered_power(link);
+    return knows_mean(link) ? fading_scattered_power(link) : fading_power(link);
+}
+
+void estimator_path_shares(const imlab_link *link, double *share) {
+    fading_path_powers(link, share);
+    for (int path = 0; path < link->profile.count; path++)
+        share[path] =
+            knows_mean(link) ? link->profile.power[path] : share[path] / fading_power(link);
 }
 
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {

@@ -25,17 +25,19 @@ static inline cplx estimator_pilot(const estimator *e, int k) {
     return sqrt(link_total_power(e->link)) * e->chirp[k];
 }
 
-/* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power. */
+/* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power, of
+ * which each path has share[path]. */
 double estimator_mean(const imlab_link *link, int r, int t);
 double estimator_fading_power(const imlab_link *link);
+void estimator_path_shares(const imlab_link *link, double *share);
 
 /* The antennas train one at a time, each with the power that all share during the data. That keeps
  * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of
  * the whole frame. */
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers);
 
-/* csi[k][r][t] from spectrum[r][symbol][k]. With Doppler there is one for each OFDM symbol, on the
- * straight line between the opening and the closing training. */
+/* csi[k][r][t] from spectrum[r][symbol][k]. If the link moves there is one for each OFDM symbol, on
+ * the straight line between the opening and the closing training. */
 void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *csi);
 
 #endif

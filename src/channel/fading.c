@@ -26,6 +26,10 @@ double fading_scattered_power(const imlab_link *link) {
     return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->rician_k + 1);
 }
 
+double fading_mean_power(const imlab_link *link) {
+    return pow(fading_mean(link, 0, 0), 2) / (link->channel == CHANNEL_AWGN ? link->tx : 1);
+}
+
 int fading_direct_path(const imlab_link *link) {
     int first = 0;
     for (int path = 1; path < link->profile.count; path++)
@@ -38,7 +42,8 @@ void fading_path_powers(const imlab_link *link, double *power) {
     int direct = fading_direct_path(link);
     double scattered = fading_scattered_power(link);
     for (int path = 0; path < link->profile.count; path++)
-        power[path] = scattered * link->profile.power[path] + (path == direct ? 1 - scattered : 0);
+        power[path] =
+            scattered * link->profile.power[path] + (path == direct ? fading_mean_power(link) : 0);
 }
 
 /* Gives independent values the correlation rho^|i - j|: this recursion is its Cholesky factor. */

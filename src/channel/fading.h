@@ -31,9 +31,15 @@ void fading_correlate(const imlab_link *link, cplx *gains, int stride);
 /* Whether gains are more than independent normals scaled by the profile. */
 bool fading_is_shaped(const imlab_link *link);
 
-/* The mean of H[r][t], which is the same on every subcarrier, and the power around it. */
+/* The mean of H[r][t], which is the same on every subcarrier, and on average over the antenna
+ * pairs its power, the power around it, and both. */
 double fading_mean(const imlab_link *link, int r, int t);
+double fading_mean_power(const imlab_link *link);
 double fading_scattered_power(const imlab_link *link);
+
+static inline double fading_power(const imlab_link *link) {
+    return fading_mean_power(link) + fading_scattered_power(link);
+}
 
 /* The path that carries the mean: the one that arrives first. */
 int fading_direct_path(const imlab_link *link);

@@ -8,18 +8,24 @@
 
 #include "channel/covariance.h"
 #include "channel/fading.h"
+#include "channel/oscillator.h"
 
 static double band_kernel(const imlab_link *link, int lag) {
     return pow(band_sum(link, (double)lag / link->nfft), 2) / link->used;
 }
 
-/* The part that stays on its own subcarrier is in H. For a full band and a slow channel the rest
- * comes to (pi doppler / spacing)^2 / 6. */
-double interference_of_doppler(const imlab_link *link, band_extent band) {
-    double radians = 2 * M_PI * link->doppler / link->spacing / link->nfft, sum = 0;
-    for (int lag = 1; link->doppler > 0 && lag < link->nfft; lag++)
-        sum += 2.0 * (link->nfft - lag) * (1 - j0(radians * lag)) *
+/* The part that stays on its own subcarrier is in H. For a full band the rest comes to
+ * (pi doppler / spacing)^2 / 6 on a slow channel, and to 1 - sinc^2(cfo / spacing) for an offset.
+ */
+double interference_of_motion(const imlab_link *link, band_extent band) {
+    double radians = 2 * M_PI * link->doppler / link_sample_rate(link), sum = 0;
+    for (int lag = 1; link_moves(link) && lag < link->nfft; lag++) {
+        double coherence = oscillator_coherence(link, lag);
+        double lost = fading_scattered_power(link) * (1 - j0(radians * lag) * coherence) +
+                      fading_mean_power(link) * (1 - coherence);
+        sum += 2.0 * (link->nfft - lag) * lost *
                (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
+    }
     return fmax(0, sum / link->nfft / link->nfft);
 }
 
@@ -39,6 +45,5 @@ double interference_of_echoes(const imlab_link *link) {
 
 double interference_power(const imlab_link *link) {
     return link_total_power(link) *
-           (fading_scattered_power(link) * interference_of_doppler(link, USED_SUBCARRIERS) +
-            2 * interference_of_echoes(link));
+           (interference_of_motion(link, USED_SUBCARRIERS) + 2 * interference_of_echoes(link));
 }

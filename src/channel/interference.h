@@ -6,8 +6,8 @@
 
 typedef enum { USED_SUBCARRIERS, ALL_SUBCARRIERS } band_extent;
 
-/* The share of a fading path's power that Doppler moves to other subcarriers of the band. */
-double interference_of_doppler(const imlab_link *link, band_extent band);
+/* The power of H that Doppler and the oscillator move to other subcarriers of the band. */
+double interference_of_motion(const imlab_link *link, band_extent band);
 
 /* The share of the received power that comes from the OFDM symbol before. As much is missing from
  * the symbol itself. */

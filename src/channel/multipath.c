@@ -3,24 +3,16 @@
 #include "channel/fading.h"
 #include "channel/ofdm.h"
 
-static int symbol_length(const imlab_link *link) {
-    return link->nfft + link->cp;
-}
-
-static int frame_length(const imlab_link *link) {
-    return link_frame_symbols(link) * symbol_length(link);
-}
-
 bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
                        arena *memory, imlab_error *error) {
     int paths = link->profile.count, symbols = 1 + link_frame_symbols(link);
     *m = (multipath){.link = link, .plan = plan, .cancel = cancel};
     m->steering = TAKE(memory, cplx, paths * link->nfft);
     m->advance = TAKE(memory, cplx, paths * link->nfft);
-    m->stream = TAKE(memory, cplx, symbols * symbol_length(link));
-    m->shifted = TAKE(memory, cplx, symbols * symbol_length(link));
+    m->stream = TAKE(memory, cplx, symbols * link_symbol_length(link));
+    m->shifted = TAKE(memory, cplx, symbols * link_symbol_length(link));
     m->spectra = TAKE(memory, cplx, MAX(symbols, link->tx) * link->nfft);
-    m->symbol = TAKE(memory, cplx, symbol_length(link));
+    m->symbol = TAKE(memory, cplx, link_symbol_length(link));
     m->mean_taps = TAKE(memory, cplx, link->rx * link->tx * paths);
     if (!arena_check(memory, error))
         return false;
@@ -48,17 +40,19 @@ static void transform_taps(const multipath *m, const cplx *taps, cplx *response)
 }
 
 /* The mean of the piecewise linear gains over one symbol's FFT window. */
-static void average_taps(const multipath *m, const cplx *taps, int symbol) {
+static void average_taps(const multipath *m, const cplx *taps, const double *phase, int symbol) {
     const imlab_link *link = m->link;
-    int count = link->rx * link->tx * link->profile.count, end = (symbol + 1) * symbol_length(link);
+    int count = link->rx * link->tx * link->profile.count,
+        end = (symbol + 1) * link_symbol_length(link);
     double rate = fading_instants_per_sample(link);
     ZERO(m->mean_taps, count);
     for (int sample = end - link->nfft; sample < end;) {
         int instant = (int)(sample * rate);
-        double weight[2] = {0, 0};
+        cplx weight[2] = {0, 0};
         for (; sample < end && (int)(sample * rate) == instant; sample++) {
-            weight[0] += instant + 1 - sample * rate;
-            weight[1] += sample * rate - instant;
+            cplx turn = phase ? cexp(complex_of(0, phase[sample])) : 1;
+            weight[0] += turn * (instant + 1 - sample * rate);
+            weight[1] += turn * (sample * rate - instant);
         }
         const cplx *now = taps + instant * count;
         for (int i = 0; i < count; i++)
@@ -66,14 +60,14 @@ static void average_taps(const multipath *m, const cplx *taps, int symbol) {
     }
 }
 
-void multipath_response(const multipath *m, const cplx *taps, cplx *response) {
+void multipath_response(const multipath *m, const cplx *taps, const double *phase, cplx *response) {
     const imlab_link *link = m->link;
     if (link->doppler == 0) {
         transform_taps(m, taps, response);
         return;
     }
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
-        average_taps(m, taps, symbol);
+        average_taps(m, taps, phase, symbol);
         transform_taps(m, m->mean_taps, response + symbol * link->nfft * link->rx * link->tx);
     }
 }
@@ -82,7 +76,7 @@ void multipath_response(const multipath *m, const cplx *taps, cplx *response) {
  * between samples by a phase ramp. No interpolation filter widens the channel or tilts the band. */
 static const cplx *advance_stream(const multipath *m, int path) {
     const imlab_link *link = m->link;
-    int length = symbol_length(link), nfft = link->nfft;
+    int length = link_symbol_length(link), nfft = link->nfft;
     if (link->profile.delay[path] == ceil(link->profile.delay[path]))
         return m->stream;
     for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++) {
@@ -102,7 +96,7 @@ static const cplx *advance_stream(const multipath *m, int path) {
 /* out[i] += gain(i) in[i], where the gain's instants lie `stride` apart. */
 static void add_path(const imlab_link *link, const cplx *gain, int stride, const cplx *in,
                      cplx *out) {
-    int length = frame_length(link);
+    int length = link_frame_length(link);
     double rate = fading_instants_per_sample(link);
     for (int i = 0, instant = 0; i < length; instant++, gain += stride) {
         int end = rate > 0 ? (int)fmin(length, ceil((instant + 1) / rate)) : length;
@@ -115,9 +109,9 @@ static void add_path(const imlab_link *link, const cplx *gain, int stride, const
 
 static void load_stream(const multipath *m, const cplx *earlier, const cplx *sent) {
     const imlab_link *link = m->link;
-    int length = symbol_length(link);
+    int length = link_symbol_length(link);
     COPY(m->stream, earlier, length);
-    COPY(m->stream + length, sent, frame_length(link));
+    COPY(m->stream + length, sent, link_frame_length(link));
     if (profile_is_sample_spaced(&link->profile))
         return;
     for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++)
@@ -128,13 +122,13 @@ static void load_stream(const multipath *m, const cplx *earlier, const cplx *sen
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
                         cplx *faded) {
     const imlab_link *link = m->link;
-    int paths = link->profile.count, length = frame_length(link);
+    int paths = link->profile.count, length = link_frame_length(link);
     ZERO(faded, link->rx * length);
     for (int t = 0; t < link->tx; t++) {
-        load_stream(m, earlier + t * symbol_length(link), sent + t * length);
+        load_stream(m, earlier + t * link_symbol_length(link), sent + t * length);
         for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
             int lag = (int)ceil(link->profile.delay[path]);
-            const cplx *delayed = advance_stream(m, path) + (symbol_length(link) - lag);
+            const cplx *delayed = advance_stream(m, path) + (link_symbol_length(link) - lag);
             for (int r = 0; r < link->rx && !cancelled(m->cancel); r++)
                 add_path(link, taps + (r * link->tx + t) * paths + path,
                          link->rx * link->tx * paths, delayed, faded + r * length);
@@ -144,8 +138,8 @@ void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlie
 
 void multipath_filter(const multipath *m, const cplx *response, const cplx *sent, cplx *faded) {
     const imlab_link *link = m->link;
-    int nfft = link->nfft, length = frame_length(link), tx = link->tx, rx = link->rx;
-    for (int start = 0; start < length; start += symbol_length(link)) {
+    int nfft = link->nfft, length = link_frame_length(link), tx = link->tx, rx = link->rx;
+    for (int start = 0; start < length; start += link_symbol_length(link)) {
         for (int t = 0; t < tx; t++)
             ofdm_demodulate(link, m->plan, sent + t * length + start + link->cp,
                             m->spectra + t * nfft, 1);

@@ -21,8 +21,9 @@ typedef struct {
 bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
                        arena *memory, imlab_error *error);
 
-/* response[k][r][t]. With Doppler: one for each OFDM symbol, the mean over its FFT window. */
-void multipath_response(const multipath *m, const cplx *taps, cplx *response);
+/* response[k][r][t]. With Doppler: one for each OFDM symbol, the mean over its FFT window, in
+ * which the gains are also turned by phase[sample] unless that is NULL. */
+void multipath_response(const multipath *m, const cplx *taps, const double *phase, cplx *response);
 
 /* faded[r][i] from sent[t][i], after the OFDM symbols earlier[t][cp + nfft]. */
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,

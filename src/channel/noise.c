@@ -4,17 +4,38 @@
 #include "channel/fading.h"
 #include "channel/interference.h"
 #include "channel/ofdm.h"
+#include "channel/oscillator.h"
+#include <stdlib.h>
 
-/* The estimate is (1 - share) h(0) + share h(distance), where Jakes fading correlates by J0. */
+/* How the oscillator's mean turns in two FFT windows correlate, if they are some symbols apart. */
+static double window_coherence(const imlab_link *link, int symbols) {
+    double sum = 0;
+    for (int lag = 1 - link->nfft; link_has_oscillator(link) && lag < link->nfft; lag++)
+        sum += (link->nfft - abs(lag)) *
+               oscillator_coherence(link, (double)symbols * link_symbol_length(link) + lag);
+    return link_has_oscillator(link) ? sum / link->nfft / link->nfft : 1;
+}
+
+/* E[H(s + symbols) H*(s)] of the part that the estimator has to follow. Jakes fading correlates by
+ * J0. */
+static double correlation_over(const imlab_link *link, int symbols) {
+    double scattered = fading_scattered_power(link),
+           direct = estimator_fading_power(link) - scattered;
+    return (scattered * j0(link_doppler_radians(link) * symbols) + direct) *
+           window_coherence(link, symbols);
+}
+
+/* The estimate is (1 - share) h(0) + share h(distance). */
 static void measure_tracking(noise_model *m, const imlab_link *link) {
     int distance = estimator_training_distance(link), cases = link->tx * link->symbols;
-    double radians = link_doppler_radians(link);
+    double lost[MAX_TX + MAX_SYMBOLS + 1] = {0}, whole = correlation_over(link, 0); /* by the lag */
+    for (int lag = 1; link->closing && lag <= distance; lag++)
+        lost[lag] = (whole - correlation_over(link, lag)) / estimator_fading_power(link);
     for (int i = 0; i < cases; i++) {
         int elapsed = link->training + i / link->tx - i % link->tx;
         double late = link->closing ? (double)elapsed / distance : 0, early = 1 - late;
-        double error = early * (1 - j0(radians * elapsed)) +
-                       late * (1 - j0(radians * (distance - elapsed))) -
-                       early * late * (1 - j0(radians * distance));
+        double error =
+            early * lost[elapsed] + late * lost[distance - elapsed] - early * late * lost[distance];
         m->tracking_error += fmax(0, 2 * error) / cases;
         m->training_weight += (early * early + late * late) / cases;
     }
@@ -91,14 +112,18 @@ static void probe_window_start(prober *p, double delay, int samples, double powe
 static void probe_paths(prober *p) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
-    double power[MAX_PATHS];
-    double moving = fading_scattered_power(link) * interference_of_doppler(link, ALL_SUBCARRIERS);
+    double power[MAX_PATHS], share[MAX_PATHS],
+        moving = interference_of_motion(link, ALL_SUBCARRIERS);
     fading_path_powers(link, power);
+    estimator_path_shares(link, share);
+    if (moving > 0 && !link_has_taps(link)) /* there the leak is white */
+        p->model->white_leak +=
+            interference_of_motion(link, USED_SUBCARRIERS) / p->model->training_weight;
     for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
         double delay = link->profile.delay[path];
         int late = interference_late_samples(link, path);
         if (moving > 0)
-            probe_motion(p, delay, moving * link->profile.power[path]);
+            probe_motion(p, delay, moving * share[path]);
         if (late) {
             p->model->learnt_loss += 2 * power[path] * pow((double)late / link->nfft, 2);
             probe_window_start(p, delay, late, power[path]);
@@ -134,23 +159,25 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
 }
 
-/* What one antenna pair's estimate adds to the noise. LMMSE keeps the share l / (l + noise) of each
- * component. */
+/* LMMSE keeps the share l / (l + noise) of a component of power l, and of the errors on it. */
+static double component_error(const noise_model *m, double power, double noise, double errors) {
+    double kept = power / (power + noise), lost = noise / (power + noise);
+    return (lost * lost - kept * m->learnt_loss) * power +
+           kept * kept * (errors + power * m->tracking_error);
+}
+
+/* What one antenna pair's estimate adds to the noise. */
 static double estimation_error(const noise_model *m, double n0) {
     const imlab_link *link = m->estimator->link;
     const covariance *c = &m->estimator->covariance;
-    double noise = n0 / link_total_power(link), fading = fading_scattered_power(link);
+    double noise = n0 / link_total_power(link), fading = estimator_fading_power(link);
     double white = (noise + m->white_leak) * m->training_weight, sum = 0;
     if (link->estimator == ESTIMATOR_LS)
         return white + fading * m->tracking_error + m->pilot_leak / link->used - m->learnt_loss;
     if (!link_has_taps(link))
-        return fading * noise / (fading + noise);
-    for (int i = 0; i < c->rank; i++) {
-        double power = c->eigenvalue[i];
-        double kept = power / (power + noise), lost = noise / (power + noise);
-        sum += (lost * lost - kept * m->learnt_loss) * power +
-               kept * kept * (white + power * m->tracking_error + m->component_leaks[i]);
-    }
+        return component_error(m, fading, noise, white);
+    for (int i = 0; i < c->rank; i++)
+        sum += component_error(m, c->eigenvalue[i], noise, white + m->component_leaks[i]);
     return sum / link->used;
 }
 

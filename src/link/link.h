@@ -9,7 +9,15 @@
 #include "link/trellis.h"
 #include <imlab/detector.h>
 
-enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_LABEL = 200, MIN_SNR = -100, MAX_SNR = 300 };
+enum {
+    MAX_TX = 16,
+    MAX_RX = 64,
+    MAX_NFFT = 65536,
+    MAX_SYMBOLS = 64,
+    MAX_LABEL = 200,
+    MIN_SNR = -100,
+    MAX_SNR = 300
+};
 enum { MAX_H_ROWS = 2 * MAX_RX, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
 enum { MAX_BLOCK_BITS = MAX_TX * MAX_SUBBLOCK_BITS };
 
@@ -55,6 +63,7 @@ struct imlab_link {
     int nfft, used, cp, symbols, interleave, dc_null;
     int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
+    double cfo, phase_noise;
     char label[MAX_LABEL + 1];
     uint64_t given; /* which of them have been set, by their places in the table */
 
@@ -151,8 +160,18 @@ static inline double link_total_power(const imlab_link *link) {
     return link->tx * link->activity;
 }
 
+/* Whether the receiver's oscillator is off the carrier, or wanders. */
+static inline bool link_has_oscillator(const imlab_link *link) {
+    return link->cfo != 0 || link->phase_noise > 0;
+}
+
+/* Whether H changes from sample to sample, so that each OFDM symbol has its own. */
+static inline bool link_moves(const imlab_link *link) {
+    return link->doppler > 0 || link_has_oscillator(link);
+}
+
 static inline bool link_has_interference(const imlab_link *link) {
-    return link->doppler > 0 || link_prefix_is_short(link);
+    return link_moves(link) || link_prefix_is_short(link);
 }
 
 /* Whether the receiver's H is the true one plus a drawn error, and that error's variance. */
@@ -175,6 +194,19 @@ static inline const char *estimator_title(const imlab_link *link) {
 
 static inline int link_frame_symbols(const imlab_link *link) {
     return link->training + link->symbols + link->closing;
+}
+
+static inline double link_sample_rate(const imlab_link *link) {
+    return link->nfft * link->spacing;
+}
+
+/* The samples of an OFDM symbol with its prefix, and of the whole frame. */
+static inline int link_symbol_length(const imlab_link *link) {
+    return link->nfft + link->cp;
+}
+
+static inline int link_frame_length(const imlab_link *link) {
+    return link_frame_symbols(link) * link_symbol_length(link);
 }
 
 /* How far the fastest path's phase turns in one OFDM symbol. */

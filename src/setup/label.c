@@ -74,6 +74,10 @@ static void name_impairments(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "corr"), " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
     if (link->doppler > 0)
         error_append(part(parts, "doppler"), " %.12g Hz", link->doppler);
+    if (link->cfo != 0)
+        error_append(part(parts, "cfo"), " cfo=%.12g", link->cfo);
+    if (link->phase_noise > 0)
+        error_append(part(parts, "phase_noise"), " phase_noise=%.12g", link->phase_noise);
     if (link->csi_q > 0)
         error_append(part(parts, "csi_q"), " Q=%.12g", link->csi_q);
     if (link->csi_error > 0)

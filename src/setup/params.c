@@ -59,8 +59,8 @@ const param params[] = {
      .help = "Subcarrier spacing in Hz. The sampling rate is nfft times this."},
     {FIELD(interleave, PARAM_FLAG), .initial = "true",
      .help = "Spread each subblock across the band."},
-    {INTEGER(symbols, 1, 64), .optional = true,
-     .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer under Doppler",
+    {INTEGER(symbols, 1, MAX_SYMBOLS), .optional = true,
+     .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer if H moves",
      .help = "OFDM symbols of data in a frame. They share one channel draw and one codeword."},
     {CHOICE(channel, channel_names), .initial = "rayleigh", .heading = "Channel", .is_basic = true,
      .also = "an im.channel",
@@ -76,16 +76,22 @@ const param params[] = {
     {NUMBER(doppler, 0, 1e9), .initial = "0",
      .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
              "from sample to sample."},
+    {NUMBER(cfo, -1e9, 1e9), .initial = "0", .heading = "Radio",
+     .help = "The carrier frequency offset in Hz, the same at all receive antennas. A perfect H "
+             "includes the mean turn of each OFDM symbol, and the rest is interference."},
+    {NUMBER(phase_noise, 0, 1e9), .initial = "0",
+     .help = "The linewidth of the receiver's oscillator in Hz. Its phase is a Wiener walk whose "
+             "variance grows by 2 pi times this a second."},
     {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none", .heading = "Channel knowledge",
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
     {NUMBER(csi_error, 0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
     {CHOICE(estimator, estimator_names), .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
-             "before the data, and with Doppler as many after it."},
+             "before the data, and with Doppler, cfo or phase_noise as many after it."},
     {CHOICE(receiver_noise, noise_names), .initial = "total",
-     .help = "The noise variance that the detector is told. The two differ only with Doppler, an "
-             "estimator, csi_error or a short prefix."},
+     .help = "The noise variance that the detector is told. The two differ only where there is "
+             "interference, distortion, an estimator or csi_error."},
     {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
      .help = "The channel code. A frame holds one codeword, with its bits interleaved."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",

@@ -1,5 +1,6 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
+#include "channel/oscillator.h"
 #include "code/code.h"
 #include "detect/detect.h"
 #include "setup/label.h"
@@ -19,12 +20,20 @@ imlab_link *link_begin(imlab_error *error) {
     return link;
 }
 
-/* Enough data to make the training cheap, but at most a radian of Doppler between two trainings. */
+/* Whether a straight line follows H over so many symbols: it turns by at most a radian, and the
+ * walk's variance is at most a tenth. */
+static bool is_trackable(const imlab_link *link, int symbols) {
+    double samples = (double)symbols * link_symbol_length(link);
+    return symbols * link_doppler_radians(link) + samples * fabs(oscillator_drift(link)) <= 1 &&
+           samples * oscillator_step_variance(link) <= 0.1;
+}
+
+/* Enough data to make the training cheap, as long as the estimate can follow H. */
 int link_default_symbols(const imlab_link *link) {
     if (!link->training)
         return link->slots;
     int symbols = 4 * link->training;
-    while (symbols > 2 && (symbols + link->training) * link_doppler_radians(link) > 1)
+    while (symbols > 2 && !is_trackable(link, symbols + link->training))
         symbols -= 2;
     return symbols;
 }
@@ -84,7 +93,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     clear_untaken(link);
     link->slots = scheme->second_slot ? 2 : 1;
     link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
-    link->closing = link->doppler > 0 ? link->training : 0;
+    link->closing = link_moves(link) ? link->training : 0;
     if (!link->symbols)
         link->symbols = link_default_symbols(link);
     if (!check_own_table(link, error))
@@ -141,6 +150,13 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
+static bool check_radio(const imlab_link *link, imlab_error *error) {
+    double most = link_sample_rate(link) / 2;
+    return fabs(link->cfo) <= most ||
+           FAIL(error, "cfo = %g is not allowed; use -%g to %g Hz, which is half the sampling rate",
+                link->cfo, most, most);
+}
+
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
     if (link->csi_q > 0 && link->estimator != ESTIMATOR_PERFECT)
         return FAIL(error,
@@ -155,7 +171,7 @@ static bool check_knowledge(const imlab_link *link, imlab_error *error) {
 }
 
 static bool resolve_channel(imlab_link *link, imlab_error *error) {
-    double sample_rate = link->nfft * link->spacing;
+    double sample_rate = link_sample_rate(link);
     if (link->channel == CUSTOM) {
         for (int i = 0; link->delays_in_seconds && i < link->profile.count; i++)
             link->profile.delay[i] *= sample_rate;
@@ -168,7 +184,7 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
                     "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
                     "nfft + cp = %d",
                     profile_span(&link->profile), link->nfft + link->cp);
-    return check_fading(link, error) && check_knowledge(link, error);
+    return check_fading(link, error) && check_radio(link, error) && check_knowledge(link, error);
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {

@@ -7,7 +7,7 @@ return {
   epa-paper   the four taps of the paper's Table V
   epa ...     the six 3GPP profiles, at their exact delays]],
   estimator = [[
-  perfect   the true H; with Doppler, its mean over each OFDM symbol
+  perfect   the true H; if it moves, its mean over each OFDM symbol
   ls        least squares on each subcarrier
   lmmse     ls, smoothed across the band by the known delay profile]],
   receiver_noise = [[

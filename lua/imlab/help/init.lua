@@ -40,6 +40,8 @@ local EXAMPLES = {
   corr_tx = "corr_tx=0.5",
   corr_rx = "corr_rx=0.5",
   doppler = "doppler=300",
+  cfo = "cfo=500",
+  phase_noise = "phase_noise=50",
   csi_q = "csi_q=1",
   csi_error = "csi_error=0.01",
   label = 'label="mine"',

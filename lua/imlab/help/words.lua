@@ -72,6 +72,10 @@ leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive an
 == plot.channel{antenna=, rx=}
 One antenna pair's response and taps, and the receiver's estimate if it has one.
 >> plot.channel{antenna=2, rx=1}
+== plot.phase{...}
+The phase that cfo and phase_noise give each sample, and the mean turn that H has in each OFDM symbol.
+>> set{phase_noise=100, symbols=8}
+plot.phase()
 == plot.waveform{antenna=, rx=}
 The latest time-domain signal that the frame has reached. A prefix is shaded, and so are the samples
 that it copies.

@@ -2,8 +2,10 @@
 local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
+local array = require "imlab.values.array"
 local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
+local waveforms = require "imlab.plot.waveforms"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
 local BLUE, ORANGE = parts.BLUE, parts.ORANGE
@@ -48,7 +50,14 @@ function KINDS.channel(frame, options)
   }
   table.insert(
     response.series,
-    response_series(link, frame.response, options, frame.csi and "true", "line", BLUE)
+    response_series(
+      link,
+      frame.turned_h or frame.response,
+      options,
+      frame.csi and "true",
+      "line",
+      BLUE
+    )
   )
   if not frame.taps then return response end
   local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
@@ -70,23 +79,29 @@ function KINDS.channel(frame, options)
   }
 end
 
---- The latest waveform that the frame has reached, or else the one that it will send.
 ---@param frame Frame
----@param stepped Frame
----@param options table
----@return Array
----@return string
----@return integer
-local function latest_waveform(frame, stepped, options)
-  for _, name in ipairs { "stripped", "received", "faded", "sent", "samples" } do
-    if select(2, Frame.stage_of(Frame.state(stepped), name)) or name == "samples" then
-      local at_receiver = name ~= "sent" and name ~= "samples"
-      local antenna = at_receiver and options.rx or options.antenna or 1
-      return frame[name][antenna],
-        ("%s, %s %d"):format(name, at_receiver and "rx" or "tx", antenna),
-        (name == "samples" or name == "stripped") and 0 or frame.link.cp
-    end
+---@return Figure
+function KINDS.phase(frame)
+  local link = frame.link
+  local signal = frame.phase or native.zeros(#frame.faded[1]).re
+  local phase = native.parts(signal)
+  local walk, means = new_series("oscillator", "line", BLUE), new_series("in H", "points", ORANGE)
+  for i = 1, #phase, #phase // MOST_POINTS + 1 do
+    add(walk, i, math.deg(phase[i]))
   end
+  for start = link.cp + 1, #phase, link.nfft + link.cp do
+    local middle = phase[start + link.nfft // 2]
+    local window = signal:slice(start, start + link.nfft - 1) - middle
+    local turn = (window * array.complex(0, 1)):exp():sum()
+    add(means, start + (link.nfft - 1) / 2, math.deg(middle + turn:arg()))
+  end
+  return {
+    title = frame.phase and "The oscillator's phase, and its mean in each OFDM symbol"
+      or "The phase stays at 0 without cfo or phase_noise",
+    xlabel = "Sample",
+    ylabel = "Phase (degrees)",
+    series = { walk, means },
+  }
 end
 
 ---@param frame Frame
@@ -94,8 +109,8 @@ end
 ---@param stepped Frame
 ---@return Figure
 function KINDS.waveform(frame, options, stepped)
-  local samples, name, prefix = latest_waveform(frame, stepped, options)
-  local re, im = native.parts(samples)
+  local latest = waveforms.latest(frame, stepped, options)
+  local prefix, re, im = latest.prefix, native.parts(latest.samples)
   local real, imaginary = new_series("I", "line", BLUE), new_series("Q", "line", ORANGE)
   local shown, reach, period = math.min(#re, MOST_POINTS), 1e-9, frame.link.nfft + prefix
   for i = 1, shown do
@@ -110,7 +125,7 @@ function KINDS.waveform(frame, options, stepped)
     add(original, start + period - prefix / 2, 0)
   end
   return {
-    title = "Waveform: " .. name,
+    title = "Waveform: " .. latest.title,
     xlabel = "Sample",
     ylabel = "Amplitude",
     is_crowded = true,
@@ -126,8 +141,8 @@ end
 ---@param stepped Frame
 ---@return Figure
 function KINDS.spectrum(frame, options, stepped)
-  local samples, name = latest_waveform(frame, stepped, options)
-  local link, re, im = frame.link, native.parts(samples)
+  local latest = waveforms.latest(frame, stepped, options)
+  local link, re, im = frame.link, native.parts(latest.samples)
   local size = math.min(#re, 1024, math.max(16, link.nfft // 4))
   local total, segments, series = 0, 0, new_series(nil, "line", BLUE)
   for first = 0, math.min(#re - size, 32 * size), (size + 1) // 2 do
@@ -146,7 +161,7 @@ function KINDS.spectrum(frame, options, stepped)
     )
   end
   return {
-    title = "Spectrum: " .. name,
+    title = "Spectrum: " .. latest.title,
     xlabel = "Frequency (MHz)",
     ylabel = "Power density (dB)",
     series = { series },

@@ -27,8 +27,16 @@ LISTED[#LISTED] = nil -- the label, which is the screen's title
 local parameters = { LISTED = LISTED, FIRST = 2 }
 
 --- How far + and - move a number. Others move by 1.
-local STEPS =
-  { corr_tx = 0.1, corr_rx = 0.1, csi_error = 0.01, doppler = 50, spacing = 15000, cp = 4 }
+local STEPS = {
+  corr_tx = 0.1,
+  corr_rx = 0.1,
+  csi_error = 0.01,
+  doppler = 50,
+  cfo = 100,
+  phase_noise = 10,
+  spacing = 15000,
+  cp = 4,
+}
 
 ---@param key string
 ---@return string

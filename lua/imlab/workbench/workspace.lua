@@ -244,6 +244,7 @@ for _, kind in ipairs {
   "grid",
   "errors",
   "channel",
+  "phase",
   "waveform",
   "spectrum",
   "papr",

@@ -20,7 +20,7 @@ static void make_response(frame *f, const frame_signal *out) {
     if (!link_has_taps(f->link))
         fading_draw_iid(f->link, f->id, f->cancel, response);
     else
-        multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, response);
+        multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, NULL, response);
 }
 
 /* Random data, whose echoes reach into the frame when the prefix is too short. */
@@ -84,7 +84,7 @@ const signal_kind faded_signal = {
 };
 
 static bool is_modelled(const imlab_link *link) {
-    return !link_has_interference(link);
+    return link->doppler == 0 && !link_prefix_is_short(link);
 }
 
 static void describe(const frame *f, imlab_error *text) {

@@ -27,7 +27,7 @@ static const signal_kind csi_signal = {
     .axes = "[k][r][t]",
     .help = "The receiver's H, with an estimator, csi_q or csi_error.",
     .type = ELEMENT_COMPLEX,
-    .shape = response_shape,
+    .shape = known_h_shape,
     .replaces = &response_signal,
 };
 
@@ -42,7 +42,8 @@ static bool is_modelled(const imlab_link *link) {
 /* On the used subcarriers. */
 static double channel_over_error(const frame *f) {
     const imlab_link *link = f->link;
-    const frame_signal *truth = frame_find(f, &response_signal), *csi = frame_find(f, &csi_signal);
+    const frame_signal *csi = frame_find(f, &csi_signal);
+    const frame_signal *truth = frame_input_of(f, &response_signal, csi->stage);
     double power = 0, missed = 0;
     int pairs = link->rx * link->tx;
     for (int start = 0; start < csi->shape.dims[0]; start += link->nfft)

@@ -15,6 +15,10 @@ bool propagation_open(propagation *p, const imlab_link *link, cancel_flag cancel
     if (!link_has_taps(link) && fading_is_shaped(link))
         p->exact = TAKE(memory, cplx, link->nfft * pairs);
     motion_prepare(&p->motion, link, memory);
+    if (link_has_oscillator(link)) {
+        p->turning = turning_prepare(link, memory);
+        p->turned = gains_take(&p->motion.source, memory);
+    }
     if (link_prefix_is_short(link))
         p->echoes = echoes_prepare(&p->band, &p->motion, &p->transform, memory);
     return transform_open(&p->transform, link->nfft, memory, error);
@@ -35,6 +39,8 @@ static void draw_response(const propagation *p, frame_id frame) {
 }
 
 void propagation_draw(propagation *p, frame_id frame) {
+    if (p->turning.link)
+        turning_draw(&p->turning, frame);
     if (!link_has_taps(p->link)) {
         draw_response(p, frame);
         return;
@@ -82,13 +88,42 @@ static void add_samples_to(const propagation *p, vc *y) {
     }
 }
 
+/* Takes y, which has the mean channel's part, to time as well, and turns all of it. */
+static void turn_samples(const propagation *p, int symbol, vc *y) {
+    const int rx = p->link->rx, rows = grid_rows(p->link);
+    const vc *turn = turning_in(&p->turning, symbol);
+    add_in_time(p, y, p->motion.basis[0]);
+    ZERO(y, rows * rx);
+    for (vc *samples = p->samples; samples < p->samples + rx * rows; samples += rows)
+        for (int row = 0; row < rows; row++)
+            samples[row] = mul(samples[row], turn[row]);
+}
+
+static const vc *turn_response(const propagation *p, int symbol, vc *h) {
+    const imlab_link *link = p->link;
+    const motion *m = &p->motion;
+    if (link->doppler == 0) {
+        const vc turn = splat_complex(turning_mean(&p->turning, symbol, m->basis[0]));
+        for (int i = 0, count = grid_rows(link) * link->rx * link->tx; i < count; i++)
+            h[i] = mul(p->h[i], turn);
+        return h;
+    }
+    gains_clear(&m->source, p->turned);
+    for (int q = 0; q < m->terms; q++)
+        gains_add(&m->source, turning_mean(&p->turning, symbol, m->basis[q]), m->term[q],
+                  p->turned);
+    band_respond(&p->band, p->turned, h);
+    return h;
+}
+
 const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x, vc *y, vc *room) {
     const imlab_link *link = p->link;
     const motion *m = &p->motion;
+    const bool turns = link_has_oscillator(link);
     if (link->doppler > 0)
         motion_turn_to(m, symbol);
-    const vc *h = pass_mean(p, from, x, y, room);
-    if (m->terms == 1 && !p->echoes.band)
+    const vc *h = pass_mean(p, from, x, y, turns ? NULL : room);
+    if (m->terms == 1 && !p->echoes.band && !turns)
         return h;
     ZERO(p->samples, link->rx * grid_rows(link));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
@@ -97,6 +132,8 @@ const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x
     }
     if (p->echoes.band)
         echoes_add(&p->echoes, x - grid_rows(link) * link->tx, x, p->samples);
+    if (turns)
+        turn_samples(p, symbol, y);
     add_samples_to(p, y);
-    return h;
+    return turns && room ? turn_response(p, symbol, room) : h;
 }

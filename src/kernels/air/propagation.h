@@ -4,6 +4,7 @@
 #define KERNELS_AIR_PROPAGATION_H
 
 #include "kernels/air/echoes.h"
+#include "kernels/air/turning.h"
 
 typedef struct {
     const imlab_link *link;
@@ -11,11 +12,13 @@ typedef struct {
     transform transform;
     band band;
     motion motion;
-    echoes echoes;
-    vc *h;       /* [row][r][t]: the frame's, if the channel stands still */
-    cplx *exact; /* [k][r][t]: for a response that fading.c has to make */
-    vc *term;    /* [row][r]: what one term of a moving channel makes of the symbol */
-    vc *samples; /* [r][row] */
+    echoes echoes;     /* all zero if the prefix is long enough */
+    turning turning;   /* all zero without an oscillator */
+    path_gains turned; /* the mean of the turned gains */
+    vc *h;             /* [row][r][t]: the frame's, if the channel stands still */
+    cplx *exact;       /* [k][r][t]: for a response that fading.c has to make */
+    vc *term;          /* [row][r]: what one term of a moving channel makes of the symbol */
+    vc *samples;       /* [r][row] */
 } propagation;
 
 /* It must then stay in its place. Close it after a failure too. */

@@ -17,8 +17,11 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
     if (scheme_is(link, SCHEME_TRELLIS))
         f->paths = path_lanes_open(setup, &link->by_value, 1, memory);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
-     * This limit keeps that to a few thousandths of the distance between symbols. */
-    f->inflation_limit = (float)(3e4 * fmin(link->constellation.min_distance, 1.5));
+     * This limit keeps that to a few thousandths of the distance between symbols. With more streams
+     * than receive antennas all lanes come near it and not a rare one, so there it is one
+     * thousandth. */
+    f->inflation_limit = (float)((link->tx > link->h_rows ? 1e4 : 3e4) *
+                                 fmin(link->constellation.min_distance, 1.5));
     return f;
 }
 

@@ -1,0 +1,17 @@
+#include "channel/oscillator.h"
+
+void oscillator_draw(const imlab_link *link, frame_id frame, double *phase) {
+    double walk = 0, deviation = sqrt(2 * oscillator_step_variance(link));
+    cplx steps[2] = {0, 0};
+    for (int i = 0; i < link_frame_length(link); i++) {
+        if (i % 4 == 0 && deviation > 0)
+            random_normal_pair(random_words(frame, DRAW_PHASE_NOISE, i / 4, 0), steps);
+        phase[i] = oscillator_drift(link) * i + walk;
+        walk += deviation * (i % 2 ? cimag(steps[i / 2 % 2]) : creal(steps[i / 2 % 2]));
+    }
+}
+
+double oscillator_coherence(const imlab_link *link, double lag) {
+    return cos(oscillator_drift(link) * lag) *
+           exp(-0.5 * oscillator_step_variance(link) * fabs(lag));
+}

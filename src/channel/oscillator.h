@@ -1,0 +1,24 @@
+/* The receiver's oscillator, which turns all antennas' samples by 2 pi cfo t plus a Wiener walk.
+ * Time and walk start at the frame's first sample. */
+#ifndef CHANNEL_OSCILLATOR_H
+#define CHANNEL_OSCILLATOR_H
+
+#include "base/random.h"
+#include "link/link.h"
+
+/* What the offset adds from sample to sample, in radians, and the variance that the walk adds. */
+static inline double oscillator_drift(const imlab_link *link) {
+    return 2 * M_PI * link->cfo / link_sample_rate(link);
+}
+
+static inline double oscillator_step_variance(const imlab_link *link) {
+    return 2 * M_PI * link->phase_noise / link_sample_rate(link);
+}
+
+/* phase[sample] of the whole frame, in radians. */
+void oscillator_draw(const imlab_link *link, frame_id frame, double *phase);
+
+/* The real part of E[exp(j (phase(i + lag) - phase(i)))]. */
+double oscillator_coherence(const imlab_link *link, double lag);
+
+#endif

@@ -1,0 +1,59 @@
+#include "kernels/air/turning.h"
+
+#include "channel/oscillator.h"
+#include "kernels/air/draws.h"
+#include "kernels/lanes/functions.h"
+
+/* Each draw gives four steps in each lane. */
+static int draws_for(const imlab_link *link) {
+    return (link_frame_length(link) + 4 * LANES - 1) / (4 * LANES);
+}
+
+/* Step 4 position + part lies in the vector numbered `part` of its draw. */
+INLINE float step_at(const vf *steps, unsigned i) {
+    return steps[i / (4 * LANES) * 4 + i % 4][i / 4 % LANES];
+}
+
+/* The phase is kept in double precision until its whole turns are taken off. */
+static void fill_turns(const turning *s) {
+    const imlab_link *link = s->link;
+    const double drift = oscillator_drift(link) / (2 * M_PI), rounder = 0x1.8p52;
+    const double deviation = sqrt(2 * oscillator_step_variance(link)) / (2 * M_PI);
+    const int cp = link->cp, nfft = link->nfft, rows = grid_rows(link);
+    double walk = 0;
+    unsigned sample = 0;
+    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+        vc *turn = s->turn + symbol * rows;
+        for (int i = -cp; i < nfft; i++, sample++) {
+            double turns = drift * sample + deviation * walk;
+            if (i >= 0)
+                turn[i / LANES].re[i % LANES] = (float)(turns - (turns + rounder - rounder));
+            walk += step_at(s->steps, sample);
+        }
+        for (int row = 0; row < rows; row++)
+            turn[row] = half_turns(turn[row].re + turn[row].re);
+    }
+}
+
+turning turning_prepare(const imlab_link *link, arena *memory) {
+    turning s = {link, grid_take(link, link_frame_symbols(link), 1, memory),
+                 TAKE(memory, vf, 4 * draws_for(link)), grid_take(link, 1, 1, memory)};
+    if (!memory->failed)
+        fill_turns(&s);
+    return s;
+}
+
+void turning_draw(const turning *s, frame_id frame) {
+    if (s->link->phase_noise == 0) /* an offset alone is the same in every frame */
+        return;
+    for (int i = 0; i < draws_for(s->link); i++)
+        draw_normal_pair(frame, DRAW_PHASE_NOISE, row_numbers(i), 0, (vc *)(s->steps + 4 * i));
+    fill_turns(s);
+}
+
+cplx turning_mean(const turning *s, int symbol, const vf *weight) {
+    const int rows = grid_rows(s->link);
+    for (int row = 0; row < rows; row++)
+        s->weight[row].re = weight[row];
+    return grid_correlate(s->weight, 1, turning_in(s, symbol), 1, rows) / s->link->nfft;
+}
