@@ -70,6 +70,70 @@ t.test("a named profile draws the channel of its table, typed in", function()
   end
 end)
 
+--- By name, the fading paths of TR 38.901, the power of any line of sight, and the total.
+local function read_tdl()
+  local profiles = {}
+  local rows = t.read(t.source .. "/tests/data/tdl.csv")
+  for name, delay, decibels, fading in rows:gmatch("(tdl%-%a),(.-),(.-),(%S+)") do
+    profiles[name] = profiles[name] or { delays_ns = {}, powers = {}, direct = 0, total = 0 }
+    local profile, power = profiles[name], 10 ^ (decibels / 10)
+    profile.total = profile.total + power
+    if fading == "rayleigh" then
+      table.insert(profile.delays_ns, delay * 250)
+      table.insert(profile.powers, power)
+    else
+      profile.direct = power
+    end
+  end
+  return profiles
+end
+
+t.test("tdl-a to tdl-e draw the channel of the standard's table, at the delay spread", function()
+  local count = 0
+  for name, profile in pairs(read_tdl()) do
+    local typed = im.link {
+      channel = im.channel { delays_ns = profile.delays_ns, powers = profile.powers },
+      rician_k = profile.direct / (profile.total - profile.direct),
+      cp = 40,
+    }
+    local named = im.link { channel = name, delay_spread = 250e-9, cp = 40 }
+    t.near(
+      named:frame { snr = 0 }:run().response,
+      typed:frame { snr = 0 }:run().response,
+      1e-9,
+      name
+    )
+    local delays, powers = im.array(profile.delays_ns), im.array(profile.powers) / profile.total
+    t.near(math.sqrt(powers:dot(delays:abs2()) - powers:dot(delays) ^ 2), 250, 2, name)
+    count = count + 1
+  end
+  t.equal(count, 5)
+end)
+
+t.test("the line of sight of tdl-d is shifted by 0.7 of the Doppler", function()
+  local link = im.link { channel = "tdl-d", doppler = 1000, nfft = 16, cp = 4, symbols = 3 }
+  local taps, profile =
+    mean(link, 400, "channel", function(frame) return frame.taps end), read_tdl()["tdl-d"]
+  local direct = math.sqrt(profile.direct / profile.total)
+  t.near(taps[1][2][1][1], direct, 0.04)
+  t.near(taps[#taps][2][1][1], direct * phasor(700 * 3 * 20 / (16 * 15000)), 0.04)
+end)
+
+t.test("delay_spread is in seconds, and only for the channels that scale", function()
+  local link = im.link { channel = "tdl-c", delay_spread = 3e-7 }
+  t.contains(link.label, "tdl-c 300 ns")
+  t.equal(im.link { channel = "tdl-a" }.delay_spread, 1e-7)
+  t.equal(link:with { channel = "TDL-B" }.delay_spread, 3e-7)
+  t.equal(link:with { channel = "eva" }, im.link { channel = "eva" })
+  t.fails(function() link:with { delay_spread = 300 } end, "delay_spread = 300", "seconds")
+  t.fails(function() link:with { channel = "tdl-c300", delay_spread = 1e-7 } end, "fixed delays")
+  t.fails(function() link:with { channel = "tdl-d", rician_k = 2 } end, "of its own")
+  t.fails(
+    function() im.theory(link:with { channel = "tdl-e", cp = 99 }, "ml-bound", 9) end,
+    "line of sight"
+  )
+end)
+
 t.test("the time-domain chain gives y = H x + w, also between samples", function()
   for _, channel in ipairs {
     "rayleigh",

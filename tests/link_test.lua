@@ -255,6 +255,8 @@ t.test("links that differ in any parameter have different labels", function()
       owners[link.label] = link
     end
   end
+  local scaled = base:with { channel = "tdl-a" }
+  varied.delay_spread = scaled.label ~= scaled:with { delay_spread = 2e-7 }.label
   for _, key in ipairs(require("imlab.values.link").keys) do
     assert(varied[key], key)
   end

@@ -38,6 +38,7 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"spacing", 7.68e6 / link->nfft},
         {"symbols", PICK(0, 0, 2)},
         {"taps", PICK(1, 3, 10, 17)},
+        {"delay_spread", link->channel >= CHANNEL_TDL ? PICK(0, 3e-8, 3e-7) : 0},
         {"rician_k", PICK(0, 0, 0, 2)},
         {"corr_tx", PICK(0, 0, 0, 0.6)},
         {"corr_rx", PICK(0, 0, 0, 0.5)},
@@ -102,6 +103,7 @@ static bool pick_table(imlab_link *link, imlab_error *error) {
 
 static void pick_profile(imlab_link *link) {
     link->channel = CUSTOM;
+    link->delay_spread = 0;
     link->profile.count = 1 + pick(6);
     for (int path = 0; path < link->profile.count; path++) {
         link->profile.delay[path] = PICK(path, 12 * uniform());

@@ -27,7 +27,7 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
 
 /* A line of sight that turns has no known phase, and is then estimated like any fading. */
 static bool knows_mean(const imlab_link *link) {
-    return !link_has_oscillator(link);
+    return !link_has_oscillator(link) && fading_direct_share(link) == 0;
 }
 
 double estimator_mean(const imlab_link *link, int r, int t) {

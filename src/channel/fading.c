@@ -15,15 +15,15 @@ int fading_instants(const imlab_link *link) {
 }
 
 bool fading_is_shaped(const imlab_link *link) {
-    return link->channel == CHANNEL_AWGN || link->rician_k > 0 || fading_is_correlated(link);
+    return link->channel == CHANNEL_AWGN || link->direct_k > 0 || fading_is_correlated(link);
 }
 
 double fading_mean(const imlab_link *link, int r, int t) {
-    return link->channel == CHANNEL_AWGN ? r == t : sqrt(link->rician_k / (link->rician_k + 1));
+    return link->channel == CHANNEL_AWGN ? r == t : sqrt(link->direct_k / (link->direct_k + 1));
 }
 
 double fading_scattered_power(const imlab_link *link) {
-    return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->rician_k + 1);
+    return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->direct_k + 1);
 }
 
 double fading_mean_power(const imlab_link *link) {
@@ -60,15 +60,16 @@ void fading_correlate(const imlab_link *link, cplx *gains, int stride) {
         correlate(gains + t * stride, link->rx, link->tx * stride, link->corr_rx);
 }
 
-/* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. */
+/* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. It gets
+ * `direct` times the mean. */
 static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double power,
-                         bool direct) {
+                         cplx direct) {
     fading_correlate(link, gains, stride);
     double amplitude = sqrt(power * fading_scattered_power(link));
     for (int pair = 0; pair < link->rx * link->tx; pair++) {
         gains[pair * stride] *= amplitude;
-        if (direct)
-            gains[pair * stride] += fading_mean(link, pair / link->tx, pair % link->tx);
+        if (direct != 0)
+            gains[pair * stride] += direct * fading_mean(link, pair / link->tx, pair % link->tx);
     }
 }
 
@@ -82,7 +83,9 @@ int fading_lines(const imlab_link *link) {
 
 double fading_line_turns(const imlab_link *link, int line) {
     double radians = link_doppler_radians(link) / MAX(1, fading_instants_per_symbol(link));
-    return radians / (2 * M_PI) * cos(M_PI * (line + 0.5) / fading_lines(link));
+    int lines = fading_lines(link);
+    double share = line < lines ? cos(M_PI * (line + 0.5) / lines) : fading_direct_share(link);
+    return radians / (2 * M_PI) * share;
 }
 
 static void add_line(const imlab_link *link, frame_id frame, int line, cplx *taps) {
@@ -108,14 +111,15 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
         add_line(link, frame, line, taps);
     for (int instant = 0; instant < instants && !cancelled(cancel); instant++)
         for (int path = 0; path < paths; path++)
-            shape_matrix(link, taps + instant * count + path, paths, link->profile.power[path],
-                         path == direct);
+            shape_matrix(
+                link, taps + instant * count + path, paths, link->profile.power[path],
+                path == direct ? phasor(fading_line_turns(link, fading_lines(link)) * instant) : 0);
 }
 
 void fading_draw_iid(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *response) {
     int pairs = link->rx * link->tx;
     for (int k = 0; k < link->nfft && !cancelled(cancel); k++) {
         random_normals(frame, DRAW_FADING, k, response + k * pairs, pairs);
-        shape_matrix(link, response + k * pairs, 1, 1, true);
+        shape_matrix(link, response + k * pairs, 1, 1, 1);
     }
 }

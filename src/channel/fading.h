@@ -17,7 +17,14 @@ static inline double fading_instants_per_sample(const imlab_link *link) {
     return (double)fading_instants_per_symbol(link) / (link->nfft + link->cp);
 }
 
-/* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant. */
+/* The Doppler shift of the line of sight, as a share of the largest. TR 38.901 gives it for its
+ * profiles, and that of rician_k has none. */
+static inline double fading_direct_share(const imlab_link *link) {
+    return link->doppler > 0 && link->direct_k > 0 && link->rician_k == 0 ? 0.7 : 0;
+}
+
+/* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant.
+ * The line of sight counts as one more after the last. */
 int fading_lines(const imlab_link *link);
 double fading_line_turns(const imlab_link *link, int line);
 

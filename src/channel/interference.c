@@ -19,10 +19,11 @@ static double band_kernel(const imlab_link *link, int lag) {
  */
 double interference_of_motion(const imlab_link *link, band_extent band) {
     double radians = 2 * M_PI * link->doppler / link_sample_rate(link), sum = 0;
+    double shift = fading_direct_share(link) * link->doppler;
     for (int lag = 1; link_moves(link) && lag < link->nfft; lag++) {
-        double coherence = oscillator_coherence(link, lag);
-        double lost = fading_scattered_power(link) * (1 - j0(radians * lag) * coherence) +
-                      fading_mean_power(link) * (1 - coherence);
+        double lost = fading_scattered_power(link) *
+                          (1 - j0(radians * lag) * oscillator_coherence(link, 0, lag)) +
+                      fading_mean_power(link) * (1 - oscillator_coherence(link, shift, lag));
         sum += 2.0 * (link->nfft - lag) * lost *
                (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
     }

@@ -7,22 +7,22 @@
 #include "channel/oscillator.h"
 #include <stdlib.h>
 
-/* How the oscillator's mean turns in two FFT windows correlate, if they are some symbols apart. */
-static double window_coherence(const imlab_link *link, int symbols) {
-    double sum = 0;
-    for (int lag = 1 - link->nfft; link_has_oscillator(link) && lag < link->nfft; lag++)
-        sum += (link->nfft - abs(lag)) *
-               oscillator_coherence(link, (double)symbols * link_symbol_length(link) + lag);
-    return link_has_oscillator(link) ? sum / link->nfft / link->nfft : 1;
+/* How the mean turns of a carrier in two FFT windows correlate, if they are some symbols apart. */
+static double window_coherence(const imlab_link *link, double shift, int symbols) {
+    if (!link_has_oscillator(link) && shift == 0)
+        return 1;
+    double sum = 0, apart = (double)symbols * link_symbol_length(link);
+    for (int lag = 1 - link->nfft; lag < link->nfft; lag++)
+        sum += (link->nfft - abs(lag)) * oscillator_coherence(link, shift, apart + lag);
+    return sum / link->nfft / link->nfft;
 }
 
-/* E[H(s + symbols) H*(s)] of the part that the estimator has to follow. Jakes fading correlates by
- * J0. */
+/* E[H(s + symbols) H*(s)]. Jakes fading correlates by J0. */
 static double correlation_over(const imlab_link *link, int symbols) {
-    double scattered = fading_scattered_power(link),
-           direct = estimator_fading_power(link) - scattered;
-    return (scattered * j0(link_doppler_radians(link) * symbols) + direct) *
-           window_coherence(link, symbols);
+    return fading_scattered_power(link) * j0(link_doppler_radians(link) * symbols) *
+               window_coherence(link, 0, symbols) +
+           fading_mean_power(link) *
+               window_coherence(link, fading_direct_share(link) * link->doppler, symbols);
 }
 
 /* The estimate is (1 - share) h(0) + share h(distance). */

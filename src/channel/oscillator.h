@@ -18,7 +18,8 @@ static inline double oscillator_step_variance(const imlab_link *link) {
 /* phase[sample] of the whole frame, in radians. */
 void oscillator_draw(const imlab_link *link, frame_id frame, double *phase);
 
-/* The real part of E[exp(j (phase(i + lag) - phase(i)))]. */
-double oscillator_coherence(const imlab_link *link, double lag);
+/* The real part of E[exp(j (phase(i + lag) - phase(i)))], for a carrier that is off by `shift` Hz
+ * already. */
+double oscillator_coherence(const imlab_link *link, double shift, double lag);
 
 #endif

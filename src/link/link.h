@@ -63,7 +63,7 @@ struct imlab_link {
     int nfft, used, cp, symbols, interleave, dc_null;
     int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
-    double cfo, phase_noise;
+    double delay_spread, cfo, phase_noise;
     char label[MAX_LABEL + 1];
     uint64_t given; /* which of them have been set, by their places in the table */
 
@@ -73,6 +73,7 @@ struct imlab_link {
     codebook codebook; /* all zero with a built-in scheme */
     delay_profile profile;
     bool delays_in_seconds;
+    double direct_k;    /* rician_k, or that of the profile's own line of sight */
     user_detector user; /* all zero with a built-in detector */
     /* With SCHEME_TRELLIS: a word's trellis with a cell for each of its values, for after a filter,
      * and with one for each subcarrier, for ML. The second has no sections if it is too large. */

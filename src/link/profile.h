@@ -6,8 +6,16 @@
 
 enum { MAX_PATHS = 1024 };
 
-/* The 3GPP profiles follow CHANNEL_3GPP, in the order of channel_names. */
-enum { CHANNEL_RAYLEIGH, CHANNEL_IID, CHANNEL_AWGN, CHANNEL_EPA_PAPER, CHANNEL_3GPP };
+/* In the order of channel_names. The 3GPP profiles of fixed delays follow CHANNEL_3GPP, and those
+ * that scale with a delay spread follow CHANNEL_TDL. */
+enum {
+    CHANNEL_RAYLEIGH,
+    CHANNEL_IID,
+    CHANNEL_AWGN,
+    CHANNEL_EPA_PAPER,
+    CHANNEL_3GPP,
+    CHANNEL_TDL = CHANNEL_3GPP + 6
+};
 
 extern const char *const channel_names[];
 
@@ -17,7 +25,12 @@ typedef struct {
     double power[MAX_PATHS]; /* these sum to 1 */
 } delay_profile;
 
-void profile_standard(delay_profile *profile, int channel, int taps, double sample_rate);
+/* The paths that fade. */
+void profile_standard(delay_profile *profile, int channel, int taps, double sample_rate,
+                      double delay_spread);
+
+/* The power of a profile's own line of sight over that of all those paths, or 0. */
+double profile_rician_k(int channel);
 
 /* Scales the powers to sum to 1, and rounds delays that miss a sample by rounding alone. */
 void profile_normalise(delay_profile *profile);

@@ -68,6 +68,8 @@ static void name_impairments(const imlab_link *link, label_parts *parts) {
                      link->channel == CUSTOM ? "own channel" : channel_names[link->channel]);
     if (link->channel == CUSTOM)
         add_tag(link_hash_paths(link, HASH_START), &parts->text);
+    if (link->delay_spread > 0)
+        error_append(part(parts, "delay_spread"), " %.12g ns", link->delay_spread * 1e9);
     if (link->rician_k > 0)
         error_append(part(parts, "rician_k"), " Rice %.12g", link->rician_k);
     if (link->corr_tx > 0 || link->corr_rx > 0)

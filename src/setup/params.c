@@ -67,6 +67,10 @@ const param params[] = {
      .help = "The fading model, drawn anew for each frame and antenna pair."},
     {INTEGER(taps, 1, MAX_PATHS), .initial = "10",
      .help = "Equal-power taps of the \"rayleigh\" channel."},
+    {NUMBER(delay_spread, 1e-12, 1e-2), .unit = "seconds", .optional = true,
+     .initial = "1e-7 for tdl-a to tdl-e",
+     .help = "The rms delay spread in seconds, to which the channels \"tdl-a\" to \"tdl-e\" are "
+             "scaled. The other channels have none."},
     {NUMBER(rician_k, 0, 1e6), .initial = "0",
      .help = "Line-of-sight power over scattered power, as a ratio and not in dB."},
     {NUMBER(corr_tx, 0, 1), .initial = "0",
@@ -129,7 +133,10 @@ const char *param_choice(const param *p, int number) {
 void param_describe(const param *p, imlab_error *text) {
     switch (p->kind) {
     case PARAM_INTEGER: error_append(text, "a whole number from %g to %g", p->min, p->max); break;
-    case PARAM_NUMBER: error_append(text, "a number from %g to %g", p->min, p->max); break;
+    case PARAM_NUMBER:
+        error_append(text, "a number from %g to %g%s%s", p->min, p->max, p->unit ? " " : "",
+                     p->unit ? p->unit : "");
+        break;
     case PARAM_FLAG: error_append(text, "true or false"); break;
     case PARAM_TEXT: error_append(text, "a string of up to %d bytes", MAX_LABEL); break;
     case PARAM_CHOICE:

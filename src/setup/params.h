@@ -15,6 +15,7 @@ typedef struct {
     bool optional;              /* zero until set: `initial` then only describes the default */
     const char *initial;        /* the default, as text */
     double min, max;            /* of numbers */
+    const char *unit;           /* of a number that is often given in another one; or NULL */
     const char *const *choices; /* of a choice */
     /* In the place of `choices`, for a field that points to a kind. */
     const registry_entry *const *registry;

@@ -170,14 +170,36 @@ static bool check_knowledge(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
+static bool resolve_tdl(imlab_link *link, imlab_error *error) {
+    const char *name = param_word(link, "channel");
+    if (link->channel < CHANNEL_TDL && link->delay_spread > 0)
+        return FAIL(error,
+                    "delay_spread = %g needs one of the channels \"tdl-a\" to \"tdl-e\"; channel "
+                    "\"%s\" has fixed delays",
+                    link->delay_spread, name);
+    if (link->channel >= CHANNEL_TDL && link->delay_spread == 0)
+        link->delay_spread = 1e-7;
+    link->direct_k = profile_rician_k(link->channel);
+    if (link->direct_k > 0 && link->rician_k > 0)
+        return FAIL(
+            error,
+            "rician_k = %g is not allowed; channel \"%s\" has a line of sight of its own, so use 0",
+            link->rician_k, name);
+    link->direct_k += link->rician_k;
+    return true;
+}
+
 static bool resolve_channel(imlab_link *link, imlab_error *error) {
     double sample_rate = link_sample_rate(link);
+    if (!resolve_tdl(link, error))
+        return false;
     if (link->channel == CUSTOM) {
         for (int i = 0; link->delays_in_seconds && i < link->profile.count; i++)
             link->profile.delay[i] *= sample_rate;
         profile_normalise(&link->profile);
     } else {
-        profile_standard(&link->profile, link->channel, link->taps, sample_rate);
+        profile_standard(&link->profile, link->channel, link->taps, sample_rate,
+                         link->delay_spread);
     }
     if (profile_span(&link->profile) > link->nfft + link->cp)
         return FAIL(error,

@@ -17,6 +17,8 @@ static const char *broken_assumption(const imlab_link *link, int kind) {
                "or lengthen cp";
     if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
         return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
+    if (link->direct_k > 0)
+        return "it assumes Rayleigh fading, and this channel has a line of sight";
     return NULL;
 }
 

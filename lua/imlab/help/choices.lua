@@ -5,7 +5,9 @@ return {
   iid         an independent gain on each subcarrier
   awgn        H = I; needs tx = rx
   epa-paper   the four taps of the paper's Table V
-  epa ...     the six 3GPP profiles, at their exact delays]],
+  epa ...     six 3GPP profiles, up to tdl-c300, at their exact delays
+  tdl-a ...   the five of TR 38.901, scaled to `delay_spread`; tdl-d and
+              tdl-e have a line of sight]],
   estimator = [[
   perfect   the true H; if it moves, its mean over each OFDM symbol
   ls        least squares on each subcarrier

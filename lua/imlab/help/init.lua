@@ -36,6 +36,7 @@ local EXAMPLES = {
   rx = "rx=4",
   nfft = "nfft=1024",
   taps = "taps=4",
+  delay_spread = 'channel="tdl-c", delay_spread=300e-9',
   rician_k = "rician_k=10",
   corr_tx = "corr_tx=0.5",
   corr_rx = "corr_rx=0.5",

@@ -38,6 +38,8 @@ local STEPS = {
   cp = 4,
 }
 
+local CAN_BE_NONE = { csi_q = true, delay_spread = true }
+
 ---@param key string
 ---@return string
 function parameters.shown(key)
@@ -54,6 +56,7 @@ local function neighbours(parameter, direction)
   local now = not parameter.default and current[key] or current.link[key]
   if type(now) == "boolean" then return { not now } end
   if key == "nfft" then return { direction > 0 and now * 2 or now // 2 } end
+  if key == "delay_spread" then return { (now or 1e-7) * 2 ^ direction } end
   if not parameter.choices then
     for i = 1, (key == "n" or key == "used" or key == "symbols") and 64 or 1 do
       list[i] = tonumber(("%.12g"):format((now or 0) + i * direction * (STEPS[key] or 1)))
@@ -93,7 +96,7 @@ local function ask_value(ui, key, initial)
   line.ask(ui, key .. " = ", initial, function(typed)
     typed = typed:match('^%s*"?(.-)"?%s*$')
     local given = tonumber(typed) or typed
-    if typed == "true" or typed == "false" or typed == "none" and key == "csi_q" then
+    if typed == "true" or typed == "false" or typed == "none" and CAN_BE_NONE[key] then
       given = typed == "true"
     end
     if typed ~= "" then frames.set { [key] = given } end

@@ -81,6 +81,14 @@ local function adopt_table(given, changes)
   if not of_antennas then given.n = changes.n or given.lut.n end
 end
 
+--- Whether a channel takes a delay spread.
+---@param channel any
+---@return boolean
+local function scales(channel)
+  return type(channel) == "string"
+    and pcall(native.link, { channel = channel, delay_spread = 1e-9 }, {})
+end
+
 ---@param before table
 ---@param changes table
 ---@return table
@@ -95,6 +103,9 @@ local function merge(before, changes)
     adopt_table(given, changes)
   end
   if Codebook.is(changes.scheme) then given.tx = changes.tx or changes.scheme.tx or given.tx end
+  if changes.channel and not changes.delay_spread and not scales(changes.channel) then
+    given.delay_spread = nil
+  end
   if changes.label then check.text("label", changes.label) end
   return given
 end

@@ -82,7 +82,7 @@ static void design_basis(motion *m, const imlab_link *link, double *basis, cplx 
     m->terms = 0;
     while (m->terms < MAX_TERMS && extend_basis(link, basis, m->terms))
         m->terms++;
-    for (int line = 0; line < m->lines; line++) {
+    for (int line = 0; line <= m->lines; line++) {
         fill_line(link, line, samples);
         int needed = project_line(link, basis, m->terms, samples, m->share + line * MAX_TERMS);
         m->terms = line == 0 ? needed : m->terms;
@@ -100,8 +100,8 @@ void motion_prepare(motion *m, const imlab_link *link, arena *memory) {
     *m = (motion){.source = gains_prepare(link, memory),
                   .lines = lines,
                   .line = TAKE(memory, path_gains, lines),
-                  .share = TAKE(memory, cplx, lines * MAX_TERMS),
-                  .turn = TAKE(memory, cplx, symbols * lines)};
+                  .share = TAKE(memory, cplx, (lines + 1) * MAX_TERMS),
+                  .turn = TAKE(memory, cplx, symbols * (lines + 1))};
     arena scratch = {0};
     double *basis = TAKE(&scratch, double, MAX_TERMS * link->nfft);
     cplx *samples = TAKE(&scratch, cplx, link->nfft);
@@ -109,12 +109,12 @@ void motion_prepare(motion *m, const imlab_link *link, arena *memory) {
     if (!memory->failed)
         design_basis(m, link, basis, samples, memory);
     arena_free(&scratch);
-    for (int line = 0; !memory->failed && line < lines; line++) {
+    for (int line = 0; !memory->failed && line < lines; line++)
         m->line[line] = gains_take(&m->source, memory);
-        for (int symbol = 0; symbol < symbols; symbol++)
-            m->turn[symbol * lines + line] =
-                phasor(fading_line_turns(link, line) * fading_instants_per_symbol(link) * symbol) /
-                sqrt(lines);
+    for (int i = 0; !memory->failed && i < symbols * (lines + 1); i++) {
+        int line = i % (lines + 1), instant = i / (lines + 1) * fading_instants_per_symbol(link);
+        m->turn[i] =
+            phasor(fading_line_turns(link, line) * instant) / (line < lines ? sqrt(lines) : 1);
     }
 }
 
@@ -124,12 +124,13 @@ void motion_draw(const motion *m, frame_id frame) {
 }
 
 void motion_turn_to(const motion *m, int symbol) {
-    const cplx *turn = m->turn + symbol * m->lines;
+    const int direct = m->lines;
+    const cplx *turn = m->turn + symbol * (m->lines + 1);
     for (int q = 0; q < m->terms; q++) {
+        const cplx *share = m->share + q;
         gains_clear(&m->source, m->term[q]);
         for (int line = 0; line < m->lines; line++)
-            gains_add(&m->source, turn[line] * m->share[line * MAX_TERMS + q], m->line[line],
-                      m->term[q]);
+            gains_add(&m->source, turn[line] * share[line * MAX_TERMS], m->line[line], m->term[q]);
+        gains_add_mean(&m->source, turn[direct] * share[direct * MAX_TERMS], m->term[q]);
     }
-    gains_add_mean(&m->source, 1, m->term[0]);
 }

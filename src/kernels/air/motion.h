@@ -17,7 +17,7 @@ typedef struct {
 
     gain_source source;
     int lines;
-    path_gains *line; /* [line]: the frame's draws */
+    path_gains *line; /* [line]: the frame's draws. The next two also have the line of sight. */
     cplx *share;      /* [line][q]: of each line in each term, in the first symbol */
     cplx *turn;       /* [symbol][line]: what it has turned by since */
 } motion;
