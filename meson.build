@@ -118,6 +118,7 @@ embedded = [
   'lua/imlab/plot/init.lua',
   'lua/imlab/plot/page.lua',
   'lua/imlab/plot/pgfplots.lua',
+  'lua/imlab/plot/power.lua',
   'lua/imlab/plot/radio.lua',
   'lua/imlab/plot/script.lua',
   'lua/imlab/plot/series.lua',

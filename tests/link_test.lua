@@ -239,6 +239,7 @@ t.test("links that differ in any parameter have different labels", function()
     corr_tx = { 0.5 },
     corr_rx = { 0.5 },
     doppler = { 0 },
+    backoff = { 0, 3 },
     cfo = { 5, -5 },
     phase_noise = { 5 },
     csi_q = { 1 },

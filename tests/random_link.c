@@ -43,6 +43,7 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"corr_tx", PICK(0, 0, 0, 0.6)},
         {"corr_rx", PICK(0, 0, 0, 0.5)},
         {"doppler", PICK(0, 0, 0, 0, 0, link->spacing / 100)},
+        {"backoff", PICK(0, 0, 0, 0, 0, 0, 0, 0, 3, -1)},
         {"cfo", PICK(0, 0, 0, 0, 0, 0, link->spacing / 50, -link->spacing / 3)},
         {"phase_noise", PICK(0, 0, 0, 0, 0, 0, 0, link->spacing / 100)},
         {"csi_q", PICK(0, 0, 0, 5, 0.3)},

@@ -118,6 +118,7 @@ void open_detector(lua_State *L);
 void open_child(lua_State *L);
 void open_dataset(lua_State *L);
 void open_frame(lua_State *L);
+void open_waveform(lua_State *L);
 void open_sweep(lua_State *L);
 void open_theory(lua_State *L);
 void open_files(lua_State *L);

@@ -1,5 +1,6 @@
 /* Building links from Lua tables, and reading them back. */
 #include "bind/bind.h"
+#include "channel/amplifier.h"
 #include "detect/detect.h"
 #include "link/design.h"
 #include "setup/label.h"
@@ -193,6 +194,8 @@ static int describe(lua_State *L) {
     set_boolean(L, "combinatorial", link->mapping.combinatorial);
     set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.has_illegal);
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
+    set_boolean(L, "peaks_are_unusual",
+                link->has_amplifier && !amplifier_gets_gaussian_samples(link));
     set_number(L, "span", profile_span(&link->profile));
     set_reals(L, "delays", link->profile.delay, link->profile.count);
     array *points = array_new(L, (shape){1, {link->constellation.size}}, false);

@@ -1,5 +1,6 @@
 /* A frame's memory, and the order in which its signals are made. */
 #include "chain/stage.h"
+#include "channel/amplifier.h"
 
 frame_signal *frame_find(const frame *f, const signal_kind *kind) {
     const frame_signal *s = f->signal;
@@ -53,6 +54,9 @@ static bool allocate(frame *f, imlab_error *error) {
     f->code = code_prepare(link, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;
+    if (link->has_amplifier &&
+        !(f->fine_plan = fft_open(AMPLIFIER_OVERSAMPLING * link->nfft, error)))
+        return false;
     f->plan = fft_open(link->nfft, error);
     f->detector = f->plan ? detector_open(link, f->cancel, error) : NULL;
     return f->detector &&
@@ -86,6 +90,7 @@ void frame_close(frame *f) {
         return;
     detector_close(f->detector);
     fft_close(f->plan);
+    fft_close(f->fine_plan);
     arena_free(&f->memory);
 }
 

@@ -24,7 +24,7 @@ typedef struct {
     int stage;                        /* the number of the last one done */
     frame_signal signal[MAX_SIGNALS]; /* as stage_list_signals orders them */
 
-    fft *plan;
+    fft *plan, *fine_plan; /* the second for an amplifier */
     multipath multipath;
     estimator estimator;
     noise_model noise;

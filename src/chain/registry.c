@@ -6,6 +6,7 @@ extern const stage_kind encode_stage;
 extern const stage_kind interleave_stage;
 extern const stage_kind ifft_stage;
 extern const stage_kind prefix_stage;
+extern const stage_kind amplifier_stage;
 extern const stage_kind channel_stage;
 extern const stage_kind oscillator_stage;
 extern const stage_kind noise_stage;
@@ -24,6 +25,7 @@ const stage_kind *const stage_registry[] = {
     &interleave_stage,
     &ifft_stage,
     &prefix_stage,
+    &amplifier_stage,
     &channel_stage,
     &oscillator_stage,
     &noise_stage,

@@ -1,6 +1,7 @@
 #include "channel/noise.h"
 
 #include "base/linalg.h"
+#include "channel/amplifier.h"
 #include "channel/fading.h"
 #include "channel/interference.h"
 #include "channel/ofdm.h"
@@ -139,7 +140,8 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
     *m = (noise_model){.estimator = e};
     if (link->receiver_noise == NOISE_THERMAL)
         return true;
-    m->interference = interference_power(link);
+    m->interference = interference_power(link) +
+                      link_total_power(link) * fading_power(link) * amplifier_distortion(link);
     if (!link->training)
         return true;
     measure_tracking(m, link);

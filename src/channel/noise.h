@@ -8,7 +8,7 @@
 /* What does not depend on the SNR. Powers of the estimate's error are for one antenna pair. */
 typedef struct {
     const estimator *estimator;
-    double interference;
+    double interference;    /* with the amplifier's distortion */
     double training_weight; /* the sum of the squared weights of the two trainings */
     double tracking_error;  /* of their straight line, as a share of the fading power */
     double white_leak;      /* from data that spills into the training, on a subcarrier */

@@ -1,9 +1,13 @@
 #include "channel/ofdm.h"
 
-/* The FFT keeps negative frequencies in its upper half. */
-static int bin_of(const imlab_link *link, int subcarrier) {
+/* An FFT of `factor` times nfft points keeps negative frequencies at its upper end. */
+static int fine_bin_of(const imlab_link *link, int factor, int subcarrier) {
     int frequency = link_frequency(link, subcarrier);
-    return frequency < 0 ? frequency + link->nfft : frequency;
+    return frequency < 0 ? frequency + factor * link->nfft : frequency;
+}
+
+static int bin_of(const imlab_link *link, int subcarrier) {
+    return fine_bin_of(link, 1, subcarrier);
 }
 
 void ofdm_modulate(const imlab_link *link, fft *plan, const cplx *subcarriers, cplx *samples,
@@ -30,4 +34,30 @@ void ofdm_add_prefix(const imlab_link *link, const cplx *body, cplx *symbol) {
     COPY(symbol + link->cp, body, link->nfft);
     for (int i = link->cp - 1; i >= 0; i--)
         symbol[i] = symbol[i + link->nfft];
+}
+
+void ofdm_oversample(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+                     cplx *out) {
+    int size = factor * link->nfft, prefix = factor * link->cp;
+    COPY(fft_buffer(plan), symbol + link->cp, link->nfft);
+    fft_forward(plan);
+    ZERO(fft_buffer(fine), size);
+    for (int k = 0; k < link->nfft; k++)
+        fft_buffer(fine)[fine_bin_of(link, factor, k)] =
+            fft_buffer(plan)[bin_of(link, k)] / link->nfft;
+    fft_backward(fine);
+    COPY(out + prefix, fft_buffer(fine), size);
+    for (int i = prefix - 1; i >= 0; i--)
+        out[i] = out[i + size];
+}
+
+void ofdm_decimate(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+                   cplx *out) {
+    int size = factor * link->nfft;
+    COPY(fft_buffer(fine), symbol + factor * link->cp, size);
+    fft_forward(fine);
+    for (int k = 0; k < link->nfft; k++)
+        fft_buffer(plan)[bin_of(link, k)] = fft_buffer(fine)[fine_bin_of(link, factor, k)] / size;
+    fft_backward(plan);
+    ofdm_add_prefix(link, fft_buffer(plan), out);
 }

@@ -13,4 +13,11 @@ void ofdm_demodulate(const imlab_link *link, fft *plan, const cplx *samples, cpl
 /* body[nfft] to symbol[cp + nfft] */
 void ofdm_add_prefix(const imlab_link *link, const cplx *body, cplx *symbol);
 
+/* A symbol with its prefix, to `factor` times its rate and back. The way back drops all that lies
+ * outside the nfft subcarriers. `fine` has factor times the points of `plan`. */
+void ofdm_oversample(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+                     cplx *out);
+void ofdm_decimate(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+                   cplx *out);
+
 #endif

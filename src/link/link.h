@@ -63,7 +63,7 @@ struct imlab_link {
     int nfft, used, cp, symbols, interleave, dc_null;
     int channel, taps, estimator, receiver_noise;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
-    double delay_spread, cfo, phase_noise;
+    double delay_spread, cfo, phase_noise, backoff;
     char label[MAX_LABEL + 1];
     uint64_t given; /* which of them have been set, by their places in the table */
 
@@ -73,6 +73,7 @@ struct imlab_link {
     codebook codebook; /* all zero with a built-in scheme */
     delay_profile profile;
     bool delays_in_seconds;
+    bool has_amplifier;
     double direct_k;    /* rician_k, or that of the profile's own line of sight */
     user_detector user; /* all zero with a built-in detector */
     /* With SCHEME_TRELLIS: a word's trellis with a cell for each of its values, for after a filter,
@@ -184,9 +185,14 @@ static inline double link_csi_variance(const imlab_link *link, double n0) {
     return link->csi_q > 0 ? n0 / link->csi_q : link->csi_error;
 }
 
-/* Whether interference or an estimator's error comes on top of N0F. */
+static inline bool link_has_distortion(const imlab_link *link) {
+    return link->has_amplifier;
+}
+
+/* Whether interference, distortion or an estimator's error comes on top of N0F. */
 static inline bool link_has_extra_noise(const imlab_link *link) {
-    return link_has_interference(link) || link->training || link->csi_error > 0;
+    return link_has_interference(link) || link_has_distortion(link) || link->training ||
+           link->csi_error > 0;
 }
 
 static inline const char *estimator_title(const imlab_link *link) {
@@ -195,6 +201,11 @@ static inline const char *estimator_title(const imlab_link *link) {
 
 static inline int link_frame_symbols(const imlab_link *link) {
     return link->training + link->symbols + link->closing;
+}
+
+/* For one of the frame's OFDM symbols, from 0. The others are training. */
+static inline bool link_is_data_symbol(const imlab_link *link, int symbol) {
+    return symbol >= link->training && symbol < link->training + link->symbols;
 }
 
 static inline double link_sample_rate(const imlab_link *link) {

@@ -76,6 +76,8 @@ static void name_impairments(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "corr"), " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
     if (link->doppler > 0)
         error_append(part(parts, "doppler"), " %.12g Hz", link->doppler);
+    if (link->has_amplifier)
+        error_append(part(parts, "backoff"), " backoff=%.12g", link->backoff);
     if (link->cfo != 0)
         error_append(part(parts, "cfo"), " cfo=%.12g", link->cfo);
     if (link->phase_noise > 0)

@@ -80,7 +80,11 @@ const param params[] = {
     {NUMBER(doppler, 0, 1e9), .initial = "0",
      .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
              "from sample to sample."},
-    {NUMBER(cfo, -1e9, 1e9), .initial = "0", .heading = "Radio",
+    {NUMBER(backoff, -20, 40), .unit = "dB", .optional = true, .initial = "none",
+     .heading = "Radio",
+     .help = "Each antenna's amplifier clips at so many dB over the mean power of its input. false "
+             "removes it."},
+    {NUMBER(cfo, -1e9, 1e9), .initial = "0",
      .help = "The carrier frequency offset in Hz, the same at all receive antennas. A perfect H "
              "includes the mean turn of each OFDM symbol, and the rest is interference."},
     {NUMBER(phase_noise, 0, 1e9), .initial = "0",
@@ -254,7 +258,8 @@ param_value param_get(const imlab_link *link, const param *p) {
     if (p->kind == PARAM_CHOICE && chosen_name(field, p))
         return (param_value){.type = GIVEN_STRING, .text = chosen_name(field, p)};
     double number = p->kind == PARAM_NUMBER ? *(const double *)field : *(const int *)field;
-    if (p->kind == PARAM_CHOICE || (p->optional && number == 0))
+    bool is_given = (link->given >> (p - params)) & 1;
+    if (p->kind == PARAM_CHOICE || (p->optional && number == 0 && !is_given))
         return (param_value){.type = GIVEN_OTHER, .text = "none"};
     return (param_value){.type = p->kind == PARAM_FLAG ? GIVEN_FLAG : GIVEN_NUMBER,
                          .number = number};

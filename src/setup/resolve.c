@@ -1,5 +1,6 @@
 /* Checks parameters against each other, and derives the rest of a link from them. */
 #include "base/hash.h"
+#include "channel/amplifier.h"
 #include "channel/oscillator.h"
 #include "code/code.h"
 #include "detect/detect.h"
@@ -150,7 +151,8 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
-static bool check_radio(const imlab_link *link, imlab_error *error) {
+static bool resolve_radio(imlab_link *link, imlab_error *error) {
+    link->has_amplifier = param_is_given(link, "backoff");
     double most = link_sample_rate(link) / 2;
     return fabs(link->cfo) <= most ||
            FAIL(error, "cfo = %g is not allowed; use -%g to %g Hz, which is half the sampling rate",
@@ -206,7 +208,7 @@ static bool resolve_channel(imlab_link *link, imlab_error *error) {
                     "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
                     "nfft + cp = %d",
                     profile_span(&link->profile), link->nfft + link->cp);
-    return check_fading(link, error) && check_radio(link, error) && check_knowledge(link, error);
+    return check_fading(link, error) && resolve_radio(link, error) && check_knowledge(link, error);
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {
@@ -282,12 +284,14 @@ double imlab_link_efficiency(const imlab_link *link) {
     return link->message_bits / ((double)link_frame_symbols(link) * (link->nfft + link->cp));
 }
 
-/* All the energy of a frame, prefixes and training included, over its information bits. */
+/* All the energy of a frame, prefixes, training and distortion included, over its information bits.
+ */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double power = link_total_power(link) * link->used / link->nfft;
+    double added = (amplifier_power(link) - 1) * link->symbols / link_frame_symbols(link);
+    double power = link_total_power(link) * link->used / link->nfft * (1 + added);
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }
 
 double link_esn0_offset(const imlab_link *link) {
-    return 10 * log10(link_total_power(link) / imlab_link_n0(link, 0));
+    return 10 * log10(link_total_power(link) * amplifier_power(link) / imlab_link_n0(link, 0));
 }

@@ -15,6 +15,8 @@ static const char *broken_assumption(const imlab_link *link, int kind) {
     if (link_has_interference(link))
         return "it assumes that subcarriers do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
+    if (link->has_amplifier)
+        return "it assumes a linear amplifier; set backoff = false";
     if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
         return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
     if (link->direct_k > 0)

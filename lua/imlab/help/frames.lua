@@ -58,6 +58,7 @@ help("style"), which act on the main panel where there are two, it takes:
   antenna    the transmit antenna; rx is the receive antenna
   subblock   for "llr"
   value      for "llr" and "histogram": any [t][n] value of the detector
+  frames     for "spectrum" and "papr", as is oversample
 >> im.link{}:frame{snr=5}:plot("constellation", {file="cloud.png"})
 == frame:save(path)
 Writes the signals so far to a .mat file, or a .lua script that restores the link and the frame.

@@ -41,6 +41,7 @@ local EXAMPLES = {
   corr_tx = "corr_tx=0.5",
   corr_rx = "corr_rx=0.5",
   doppler = "doppler=300",
+  backoff = "backoff=6",
   cfo = "cfo=500",
   phase_noise = "phase_noise=50",
   csi_q = "csi_q=1",

@@ -81,12 +81,15 @@ The latest time-domain signal that the frame has reached. A prefix is shaded, an
 that it copies.
 >> run("prefix")
 plot.waveform()
-== plot.spectrum{antenna=, rx=}
-The power density of that signal.
->> set{used=400}
+== plot.spectrum{antenna=, rx=, oversample=4, frames=}
+The power density of that signal. Before the channel it is oversampled and averaged over the next
+frames, so that the sidelobes and an amplifier's regrowth show. After the channel it is what the
+receiver has sampled, with the sent one beside it if the link distorts it or `oversample` is given.
+>> set{used=400, backoff=5}
 plot.spectrum()
-== plot.papr{frames=}
-The share of OFDM symbols whose peak-to-average power, at the sampling rate, passes each level.
+== plot.papr{frames=, oversample=4}
+The share of OFDM symbols whose peak-to-average power passes each level, before and after any
+amplifier. oversample=1 sees only the samples, which puts the PAPR about 0.5 dB too low.
 >> plot.papr{frames=100}
 == plot.ber{...}
 result:plot for the last sweep.

@@ -1,22 +1,15 @@
 -- Figures of the channel and of the waveforms. Each takes a frame that has run to its end.
 local native = require "imlab.native"
-local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
-local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
 local waveforms = require "imlab.plot.waveforms"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
 local BLUE, ORANGE = parts.BLUE, parts.ORANGE
-local FLOOR_DB = -60
 
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
 local KINDS = {}
-
----@param power number
----@return number
-local function decibels(power) return math.max(FLOOR_DB, 10 * math.log(power, 10)) end
 
 ---@param link Link
 ---@param response Array
@@ -30,7 +23,7 @@ local function response_series(link, response, options, label, style, colour)
   local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
   for i = 1, link.used, link.used // MOST_POINTS + 1 do
     local k = (link.nfft - link.used) // 2 + i + (link.dc_null and 2 * i > link.used and 1 or 0)
-    add(series, k, decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
+    add(series, k, parts.decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
   end
   return series
 end
@@ -132,77 +125,6 @@ function KINDS.waveform(frame, options, stepped)
     xrange = { 0.5, shown + 0.5 },
     yrange = { -reach, reach },
     series = prefix > 0 and { copy, original, real, imaginary } or { real, imaginary },
-  }
-end
-
---- Welch's method, with Hann windows of a quarter of the FFT size that overlap by half.
----@param frame Frame
----@param options table
----@param stepped Frame
----@return Figure
-function KINDS.spectrum(frame, options, stepped)
-  local latest = waveforms.latest(frame, stepped, options)
-  local link, re, im = frame.link, native.parts(latest.samples)
-  local size = math.min(#re, 1024, math.max(16, link.nfft // 4))
-  local total, segments, series = 0, 0, new_series(nil, "line", BLUE)
-  for first = 0, math.min(#re - size, 32 * size), (size + 1) // 2 do
-    local segment = {}
-    for i = 1, size do
-      local weight = math.sin(math.pi * (i - 0.5) / size) ^ 2
-      segment[i] = { weight * re[first + i], weight * im[first + i] }
-    end
-    total, segments = total + native.fft(segment):abs2(), segments + 1
-  end
-  for bin = -(size // 2), (size - 1) // 2 do
-    add(
-      series,
-      bin / size * link.nfft * link.spacing / 1e6,
-      decibels(total[bin % size + 1] / (segments * size * 3 / 8))
-    )
-  end
-  return {
-    title = "Spectrum: " .. latest.title,
-    xlabel = "Frequency (MHz)",
-    ylabel = "Power density (dB)",
-    series = { series },
-  }
-end
-
---- Over the data symbols of this frame and the next ones, at the sampling rate.
----@param frame Frame
----@param options table
----@return Figure
-function KINDS.papr(frame, options)
-  local link, ratios = frame.link, {}
-  local handle, info = native.frame(Link.state(link).handle, false), Link.state(link).info
-  local frames = check.integer(
-    "frames",
-    options.frames or math.ceil(500000 / (link.tx * link.symbols * math.max(link.nfft, 256))),
-    1,
-    100000
-  )
-  local samples = check.position("samples", Frame.signal_names)
-  for index = frame.index, frame.index + frames - 1 do
-    handle:start(frame.seed, index, frame.n0)
-    handle:run_to(handle:stage_of(samples))
-    local power = handle:read(samples):abs2()
-    for _, symbols in ipairs(power:reshape(link.tx, info.frame_symbols, link.nfft)) do
-      for i = info.training + 1, info.training + link.symbols do
-        ratios[#ratios + 1] = decibels(symbols[i]:max() * link.nfft / (symbols[i]:sum() + 1e-300))
-      end
-    end
-  end
-  table.sort(ratios)
-  local series = new_series(nil, "line", BLUE)
-  for i, ratio in ipairs(ratios) do
-    add(series, ratio, (#ratios - i + 1) / #ratios)
-  end
-  return {
-    title = ("Peak-to-average power of %d OFDM symbols"):format(#ratios),
-    xlabel = "PAPR (dB)",
-    ylabel = "CCDF",
-    logy = true,
-    series = { series },
   }
 end
 

@@ -31,4 +31,9 @@ function parts.add(series, x, y, tag)
   series.x[n], series.y[n], series.tags[n] = x, y, tag
 end
 
+--- With a floor, so that a null does not stretch the axis.
+---@param power number
+---@return number
+function parts.decibels(power) return math.max(-60, 10 * math.log(power, 10)) end
+
 return parts

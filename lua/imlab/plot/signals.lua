@@ -4,12 +4,15 @@ local check = require "imlab.util.check"
 local style = require "imlab.plot.style"
 local text = require "imlab.util.text"
 
-local signals =
-  { keys = text.append({ "antenna", "rx", "subblock", "value", "frames" }, style.keys) }
+local signals = {
+  keys = text.append({ "antenna", "rx", "subblock", "value", "frames", "oversample" }, style.keys),
+}
 
-local KINDS = check.copy(require "imlab.plot.detection")
-for kind, make in pairs(require "imlab.plot.radio") do
-  KINDS[kind] = make
+local KINDS = {}
+for _, module in ipairs { "detection", "power", "radio" } do
+  for kind, make in pairs(require("imlab.plot." .. module)) do
+    KINDS[kind] = make
+  end
 end
 KINDS.errors = require("imlab.plot.errors").figure
 

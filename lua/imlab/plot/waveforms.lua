@@ -18,16 +18,13 @@ local ANTENNAS = { ["[t][i]"] = "tx", ["[r][i]"] = "rx" }
 ---@param frame Frame the same, run to its end
 ---@param stepped Frame
 ---@param options table
----@param side string? "tx" for the latest before the channel
 ---@return Waveform
-function waveforms.latest(frame, stepped, options, side)
+function waveforms.latest(frame, stepped, options)
   local latest
   for _, signal in ipairs(native.signals) do
-    local own_side, _, reached =
+    local side, _, reached =
       ANTENNAS[signal.axes], Frame.stage_of(Frame.state(stepped), signal.name)
-    if own_side and own_side == (side or own_side) and (reached or not latest) then
-      latest = { name = signal.name, side = own_side }
-    end
+    if side and (reached or not latest) then latest = { name = signal.name, side = side } end
   end
   local antenna = latest.side == "rx" and options.rx or options.antenna or 1
   latest.samples = frame[latest.name][antenna]

@@ -38,7 +38,7 @@ local STEPS = {
   cp = 4,
 }
 
-local CAN_BE_NONE = { csi_q = true, delay_spread = true }
+local CAN_BE_NONE = { csi_q = true, delay_spread = true, backoff = true }
 
 ---@param key string
 ---@return string
@@ -56,6 +56,7 @@ local function neighbours(parameter, direction)
   local now = not parameter.default and current[key] or current.link[key]
   if type(now) == "boolean" then return { not now } end
   if key == "nfft" then return { direction > 0 and now * 2 or now // 2 } end
+  if key == "backoff" and not now then return { 6 } end
   if key == "delay_spread" then return { (now or 1e-7) * 2 ^ direction } end
   if not parameter.choices then
     for i = 1, (key == "n" or key == "used" or key == "symbols") and 64 or 1 do

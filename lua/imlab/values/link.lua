@@ -28,18 +28,26 @@ function Link.choices(parameter)
   return text.append(check.copy(parameter.choices), own)
 end
 
-local last_warning
+local last_warnings = {}
 
+--- Says what is unusual about a link, unless the link before it had the same said.
 ---@param link Link
-local function warn_of_short_prefix(link)
-  local span = Link.state(link).info.span
-  local warning = span > link.cp
-    and ("warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"):format(
-      span,
-      link.cp
-    )
-  if warning and warning ~= last_warning then text.warn(warning) end
-  last_warning = warning
+local function warn_of_surprises(link)
+  local info, warnings = Link.state(link).info, {}
+  if info.span > link.cp then
+    local words =
+      "warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"
+    warnings[words:format(info.span, link.cp)] = true
+  end
+  if info.peaks_are_unusual then
+    local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
+      .. "its share of Eb and the distortion that the detector is told are rough"
+    warnings[words] = true
+  end
+  for _, warning in ipairs(check.sorted_keys(warnings)) do
+    if not last_warnings[warning] then text.warn(warning) end
+  end
+  last_warnings = warnings
 end
 
 --- Splits the parameters into plain values and the data of users' own parts.
@@ -132,7 +140,7 @@ local function build(before, changes)
     end
   end
   state.link = Link.new(state)
-  warn_of_short_prefix(state.link)
+  warn_of_surprises(state.link)
   return state.link
 end
 

@@ -117,10 +117,18 @@ static void describe(const frame *f, imlab_error *text) {
         error_append(text, " It took N0F for all the noise.");
         return;
     }
-    bool interferes = link_has_interference(link), errs = link->training || link->csi_error > 0;
-    error_append(text, " It took the noise as %.3g: N0F = %.3g, plus %s%s%s.", f->detector_n0,
-                 f->n0, interferes ? "interference" : "", interferes && errs ? " and " : "",
-                 errs ? "the estimate's error" : "");
+    const char *causes[3];
+    int count = 0;
+    if (link_has_interference(link))
+        causes[count++] = "interference";
+    if (link_has_distortion(link))
+        causes[count++] = "distortion";
+    if (link->training || link->csi_error > 0)
+        causes[count++] = "the estimate's error";
+    error_append(text, " It took the noise as %.3g: N0F = %.3g, plus", f->detector_n0, f->n0);
+    for (int i = 0; i < count; i++)
+        error_append(text, "%s %s", !i ? "" : i + 1 < count ? "," : " and", causes[i]);
+    error_append(text, ".");
 }
 
 const stage_kind detect_stage = {

@@ -19,8 +19,9 @@ const signal_kind spectrum_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Went back to subcarriers, where y = H x + w%s.",
-                link_has_interference(f->link) ? " + interference" : "");
+    error_write(text, "Went back to subcarriers, where y = H x + w%s%s.",
+                link_has_interference(f->link) ? " + interference" : "",
+                link_has_distortion(f->link) ? " + distortion" : "");
 }
 
 const stage_kind fft_stage = {

@@ -1,6 +1,7 @@
 #include "kernels/air/radio.h"
 
 #include "channel/noise.h"
+#include "kernels/air/clipper.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/propagation.h"
 #include "kernels/air/slots.h"
@@ -13,6 +14,7 @@ struct radio {
     double n0;
     estimator estimator;
     noise_model noise;
+    clipper clipper;
     propagation propagation;
     training training;
     vc *sent;       /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
@@ -41,6 +43,8 @@ static bool prepare(radio *r, imlab_error *error) {
     if (!model_receiver(r, error) ||
         !propagation_open(&r->propagation, link, r->cancel, memory, error))
         return false;
+    if (link->has_amplifier && !clipper_open(&r->clipper, link, memory, error))
+        return false;
     r->sent = grid_take(link, 1 + link_frame_symbols(link), link->tx, memory);
     r->received = grid_take(link, link->slots, link->rx, memory);
     r->own_h = grid_take(link, link->slots, link->rx * link->tx, memory);
@@ -67,6 +71,7 @@ radio *radio_open(const imlab_link *link, cancel_flag cancel, imlab_error *error
 void radio_close(radio *r) {
     if (!r)
         return;
+    clipper_close(&r->clipper);
     propagation_close(&r->propagation);
     arena_free(&r->memory);
 }
@@ -120,6 +125,8 @@ static void train(radio *r) {
 double radio_start_frame(radio *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
+    for (int i = 0; r->link->has_amplifier && i < r->link->symbols && !cancelled(r->cancel); i++)
+        clipper_run(&r->clipper, sent_in(r, r->link->training + i));
     propagation_draw(&r->propagation, frame);
     if (r->link->training)
         train(r);

@@ -1,4 +1,4 @@
-/* The air a whole OFDM symbol at a time, for links with training or with interference.
+/* The air a whole OFDM symbol at a time, for links with training, interference or an amplifier.
  * channel.h is quicker where each batch can go through alone. */
 #ifndef KERNELS_AIR_RADIO_H
 #define KERNELS_AIR_RADIO_H

@@ -1,0 +1,93 @@
+/* Each antenna's amplifier clips the peaks of its waveform. */
+#include "channel/amplifier.h"
+#include "chain/stage.h"
+#include "channel/ofdm.h"
+
+static shape clipped_shape(const imlab_link *link) {
+    return (shape){2, {link->tx, AMPLIFIER_OVERSAMPLING * link_frame_length(link)}};
+}
+
+static const signal_kind clipped_signal = {
+    .name = "clipped",
+    .axes = "[t][j]",
+    .help = "What leaves the amplifier, with backoff. j has four steps to a sample.",
+    .type = ELEMENT_COMPLEX,
+    .shape = clipped_shape,
+};
+
+static double clipping_level(const imlab_link *link) {
+    return amplifier_limit(link) * sqrt((double)link->used / link->nfft);
+}
+
+/* The training is a chirp, whose envelope has no peaks, and it passes as it is. */
+static void clip(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const int length = link_symbol_length(link), fine = AMPLIFIER_OVERSAMPLING * length;
+    const double level = clipping_level(link), gain = 1 / amplifier_gain(link);
+    const cplx *sent = frame_input(f, &sent_signal)->values;
+    for (int i = 0; i < link->tx * link_frame_symbols(link) && !cancelled(f->cancel); i++) {
+        cplx *symbol = out->values + i * fine;
+        ofdm_oversample(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING, sent + i * length,
+                        symbol);
+        for (int j = 0; link_is_data_symbol(link, i % link_frame_symbols(link)) && j < fine; j++)
+            symbol[j] *= energy(symbol[j]) > level * level ? gain * level / cabs(symbol[j]) : gain;
+    }
+}
+
+static void decimate(frame *f, const frame_signal *out) {
+    const imlab_link *link = f->link;
+    const int length = link_symbol_length(link);
+    const cplx *sent = frame_input(f, &sent_signal)->values;
+    const cplx *clipped = frame_input(f, &clipped_signal)->values;
+    for (int start = 0; start < link->tx * link_frame_length(link); start += length) {
+        ofdm_decimate(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING,
+                      clipped + AMPLIFIER_OVERSAMPLING * start, out->values + start);
+        /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
+        for (int i = start; i < start + link->cp; i++)
+            out->values[i] += sent[i] - sent[i + link->nfft];
+    }
+}
+
+static const signal_kind amplified_signal = {
+    .name = "amplified",
+    .axes = "[t][i]",
+    .help = "The part of that which lies in the band, at the sampling rate.",
+    .type = ELEMENT_COMPLEX,
+    .shape = tx_prefixed_shape,
+    .replaces = &sent_signal,
+};
+
+static bool applies(const imlab_link *link) {
+    return link->has_amplifier;
+}
+
+static double clipped_share(const frame *f) {
+    const imlab_link *link = f->link;
+    const frame_signal *clipped = frame_find(f, &clipped_signal);
+    const int fine = AMPLIFIER_OVERSAMPLING * link_symbol_length(link);
+    double top = pow(clipping_level(link) / amplifier_gain(link), 2) * (1 - 1e-9), count = 0;
+    for (int j = 0; j < link->tx * link_frame_symbols(link) * fine; j++)
+        count += link_is_data_symbol(link, j / fine % link_frame_symbols(link)) &&
+                 energy(clipped->values[j]) >= top;
+    return count / link->tx / link->symbols / fine;
+}
+
+static void describe(const frame *f, imlab_error *text) {
+    const imlab_link *link = f->link;
+    error_write(text,
+                "Clipped the waveform at %g dB over its mean power, %.2g %% of the time, and made "
+                "up for Bussgang's gain of %.3f.",
+                link->backoff, 100 * clipped_share(f), amplifier_gain(link));
+    if (amplifier_distortion(link) > 1e-15)
+        error_append(text, " On average the distortion is %.1f dB below the signal.",
+                     -10 * log10(amplifier_distortion(link)));
+}
+
+const stage_kind amplifier_stage = {
+    .name = "amplifier",
+    .outputs = {{&clipped_signal, clip}, {&amplified_signal, decimate}},
+    .applies = applies,
+    .has_kernel = true,
+    .describe = describe,
+    .view = "spectrum",
+};

@@ -1,0 +1,69 @@
+#include "channel/amplifier.h"
+
+#include "base/random.h"
+#include "channel/covariance.h"
+#include "scheme/scheme.h"
+
+enum { ORDERS = 96, STEPS = 600 };
+
+double amplifier_gain(const imlab_link *link) {
+    double limit = amplifier_limit(link);
+    return -expm1(-limit * limit) + sqrt(M_PI) / 2 * limit * erfc(limit);
+}
+
+double amplifier_power(const imlab_link *link) {
+    if (!link->has_amplifier)
+        return 1;
+    return -expm1(-pow(amplifier_limit(link), 2)) / pow(amplifier_gain(link), 2);
+}
+
+/* The distortion is a sum of uncorrelated products of order 2n + 1. Product n has the amplitude
+ * E[|s| e(|s|) L_n(|s|^2)] / sqrt(n + 1), where e(r) is what is clipped off r, and L_n is the
+ * Laguerre polynomial with alpha = 1. This takes that mean by the midpoint rule. */
+static void weigh_products(double limit, double amplitude[ORDERS]) {
+    const double step = 6.0 / STEPS;
+    for (int i = 0; i < STEPS; i++) {
+        double excess = (i + 0.5) * step, r = limit + excess, u = r * r;
+        double weight = r * excess * 2 * r * exp(-u) * step, before = 0, laguerre = 1;
+        for (int n = 0; n < ORDERS; n++) {
+            amplitude[n] += weight * laguerre / sqrt(n + 1);
+            double next = ((2 * n + 2 - u) * laguerre - (n + 1) * before) / (n + 1);
+            before = laguerre;
+            laguerre = next;
+        }
+    }
+}
+
+/* If the input correlates by rho(lag), product n does by rho^(2n + 1). So its share in the used
+ * band is used / size times the sum of rho^(2n + 2) over all lags. */
+double amplifier_distortion(const imlab_link *link) {
+    if (!link->has_amplifier)
+        return 0;
+    double amplitude[ORDERS] = {0}, sum = 0;
+    int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    weigh_products(amplifier_limit(link), amplitude);
+    for (int lag = 0; lag < size; lag++) {
+        double square = pow(band_sum(link, (double)lag / size) / link->used, 2), power = square;
+        for (int n = 1; n < ORDERS && power > 1e-20; n++)
+            sum += amplitude[n] * amplitude[n] * (power *= square);
+    }
+    return sum * link->used / size / pow(amplifier_gain(link), 2);
+}
+
+/* Means that repeat from subblock to subblock add up to peaks. Chance leaves 1 / WORDS of the
+ * energy. */
+bool amplifier_gets_gaussian_samples(const imlab_link *link) {
+    enum { WORDS = 1024, FEWEST_SUBCARRIERS = 48 };
+    cplx x[MAX_TX * MAX_N], mean[MAX_TX * MAX_N] = {0};
+    double in_mean = 0;
+    for (int word = 0; word < WORDS; word++) {
+        uint8_t bits[MAX_BLOCK_BITS];
+        random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, link->block_bits);
+        link->scheme->map(link, bits, x);
+        for (int i = 0; i < link->tx * link->n; i++)
+            mean[i] += x[i] / WORDS;
+    }
+    for (int i = 0; i < link->tx * link->n; i++)
+        in_mean += energy(mean[i]) / link->n;
+    return link->used >= FEWEST_SUBCARRIERS && in_mean < 0.02 * link_total_power(link);
+}

@@ -1,0 +1,30 @@
+/* An amplifier that is linear up to a limit, and there clips the magnitude and keeps the phase.
+ *
+ * By Bussgang's theorem, a Gaussian signal s comes out as g s plus distortion that is uncorrelated
+ * with s. The amplifier's own gain is 1 / g, so that H stays as it is. */
+#ifndef CHANNEL_AMPLIFIER_H
+#define CHANNEL_AMPLIFIER_H
+
+#include "link/link.h"
+
+/* Peaks lie between the samples, and most of the distortion's spectrum within this many bands. */
+enum { AMPLIFIER_OVERSAMPLING = 4 };
+
+/* The limit over the rms of the input. */
+static inline double amplifier_limit(const imlab_link *link) {
+    return pow(10, link->backoff / 20);
+}
+
+/* Bussgang's g */
+double amplifier_gain(const imlab_link *link);
+
+/* The power that goes out over the power that comes in, and the part of it that is distortion on
+ * the used subcarriers. 1 and 0 for a link without an amplifier. */
+double amplifier_power(const imlab_link *link);
+double amplifier_distortion(const imlab_link *link);
+
+/* Whether the figures above hold: the samples are sums of many subcarriers, whose values have no
+ * mean. */
+bool amplifier_gets_gaussian_samples(const imlab_link *link);
+
+#endif

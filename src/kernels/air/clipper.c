@@ -1,0 +1,36 @@
+#include "kernels/air/clipper.h"
+
+#include "channel/amplifier.h"
+
+bool clipper_open(clipper *c, const imlab_link *link, arena *memory, imlab_error *error) {
+    int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    *c = (clipper){.link = link,
+                   .is_used = TAKE(memory, vi, grid_rows(link)),
+                   .level = (float)(amplifier_limit(link) * sqrt(link->activity * link->used)),
+                   .gain = (float)(1 / amplifier_gain(link) / size)};
+    for (int k = 0; c->is_used && k < link->used; k++) {
+        int at = link_used_subcarrier(link, k);
+        c->is_used[at / LANES][at % LANES] = -1;
+    }
+    return transform_open(&c->fine, size, memory, error);
+}
+
+void clipper_run(const clipper *c, vc *x) {
+    const transform *fine = &c->fine;
+    const int tx = c->link->tx, rows = grid_rows(c->link);
+    for (int t = 0; t < tx; t++) {
+        for (int row = 0; row < fine->rows; row++)
+            transform_put(fine, row,
+                          row < rows ? where_c(c->is_used[row], x[row * tx + t]) : (vc){0});
+        single_fft_run(fine->plan, TO_TIME);
+        for (int row = 0; row < fine->rows; row++) {
+            vc sample = transform_get(fine, row);
+            transform_put(
+                fine, row,
+                scale(sample, smaller(c->level / root(squared(sample)), splat(1)) * c->gain));
+        }
+        single_fft_run(fine->plan, TO_FREQUENCY);
+        for (int row = 0; row < rows; row++)
+            x[row * tx + t] = transform_get(fine, row);
+    }
+}
