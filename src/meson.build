@@ -146,6 +146,7 @@ binding_sources = files(
   'bind/archives.c',
   'bind/array.c',
   'bind/batch.c',
+  'bind/callback.c',
   'bind/child.c',
   'bind/convert.c',
   'bind/dataset.c',

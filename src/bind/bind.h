@@ -76,6 +76,19 @@ const imlab_link *link_check(lua_State *L, int index);
 /* The set named at `index`, the widest for true, and NULL, the reference engine, for false. */
 const kernel_set *kernels_check(lua_State *L, int index);
 
+/* callback.c: a user's function runs on a Lua thread of its own, since any coroutine may be the
+ * caller. A second thread holds it at the bottom of a stack that never runs. */
+typedef struct {
+    lua_State *thread, *store;
+    const char *kind;  /* such as "detector" */
+    const char *place; /* of the function in its source, or NULL */
+} lua_callback;
+
+/* From the table {adapter=, place=} on top, which then also keeps the callback alive. */
+lua_callback *callback_bind(lua_State *L, const char *kind);
+/* Runs call(adapter, argument), protected. */
+bool callback_run(const lua_callback *self, lua_CFunction call, void *argument, imlab_error *error);
+
 /* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
 void user_detector_bind(lua_State *L, user_detector *user);
 

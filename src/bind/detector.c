@@ -5,9 +5,6 @@
 #include "io/plugin.h"
 #include <inttypes.h>
 
-/* Detectors may call detectors, but each level takes much of the C stack. */
-enum { DEEPEST = 8 };
-
 typedef struct {
     const imlab_subblock *in;
     imlab_decision *out;
@@ -90,46 +87,16 @@ static int call_adapter(lua_State *L) {
     return 0;
 }
 
-/* The function runs on a Lua thread of its own, since any coroutine may be the caller. A second
- * thread holds it at the bottom of a stack that never runs. */
-typedef struct {
-    lua_State *thread, *store;
-    const char *place; /* of the function in its source, or NULL for a batch adapter */
-} lua_detector;
-
-static bool run_protected(const lua_detector *self, lua_CFunction call, void *argument,
-                          imlab_error *error) {
-    static _Thread_local int depth;
-    lua_State *L = self->thread;
-    if (depth == DEEPEST || !lua_checkstack(L, 4))
-        return FAIL(error, "detectors call each other more than %d deep", DEEPEST);
-    lua_pushcfunction(L, call);
-    lua_pushvalue(self->store, 1);
-    lua_xmove(self->store, L, 1);
-    lua_pushlightuserdata(L, argument);
-    depth++;
-    bool ok = lua_pcall(L, 2, 0, 0) == LUA_OK;
-    depth--;
-    if (!ok) {
-        error_write(error, "%s", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "an error");
-        if (self->place && !strstr(error->message, "\nstack traceback:"))
-            error_append(error, "\nstack traceback:\n  %s in the detector, which has returned",
-                         self->place);
-        lua_pop(L, 1);
-    }
-    return ok;
-}
-
 static bool detect_in_lua(void *context, const imlab_subblock *in, imlab_decision *out,
                           imlab_error *error) {
-    return run_protected(context, call_adapter, &(detection){in, out}, error);
+    return callback_run(context, call_adapter, &(detection){in, out}, error);
 }
 
 static bool detect_batch_in_lua(void *context, const detector *d, subblock_batch *batch,
                                 imlab_error *error) {
     if (cancelled(&interrupt_signal))
         return FAIL_CANCELLED(error);
-    return run_protected(context, call_batch_adapter, &(batch_call){d, batch}, error);
+    return callback_run(context, call_batch_adapter, &(batch_call){d, batch}, error);
 }
 
 static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_decision *out,
@@ -149,20 +116,10 @@ void user_detector_bind(lua_State *L, user_detector *user) {
         lua_settop(L, data);
         return;
     }
-    lua_detector *self = lua_newuserdatauv(L, sizeof *self, 0);
-    lua_setfield(L, data, "context");
-    lua_getfield(L, data, "place");
-    self->place = luaL_optstring(L, -1, NULL);
-    self->thread = lua_newthread(L);
-    lua_setfield(L, data, "thread");
-    self->store = lua_newthread(L);
-    lua_setfield(L, data, "store");
-    lua_getfield(L, data, "adapter");
-    lua_xmove(L, self->store, 1);
-    interrupt_watch(self->thread);
+    lua_settop(L, data);
+    lua_callback *self = callback_bind(L, "detector");
     *user = (user_detector){user->name, self->place ? detect_in_lua : NULL,
                             self->place ? NULL : detect_batch_in_lua, self, true};
-    lua_settop(L, data);
 }
 
 static int close_plugin(lua_State *L) {

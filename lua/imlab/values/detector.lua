@@ -1,6 +1,7 @@
 -- Users' detectors: a Lua function, a Python or Octave file, or a shared object.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
+local own_code = require "imlab.values.code"
 local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
@@ -8,9 +9,7 @@ local value = require "imlab.util.value"
 local Detector = value.class("detector")
 value.expose(Detector, { "name" })
 
---- The detectors that links can ask for by name.
----@type table<string, Detector>
-Detector.named = {}
+Detector.named = own_code.detectors
 
 --- The names that users' detectors have never been able to take. Scripts and files may have any
 --- other, such as "greedy", so there a user's detector goes before the built-in one.
@@ -47,9 +46,7 @@ end
 ---@param name any
 ---@return string
 local function check_name(name)
-  if type(name) ~= "string" or not name:find("^[%w][%w_.+-]*$") or #name > 40 then
-    check.refuse("the detector's name", name, "up to 40 letters, digits and _ . + -")
-  end
+  own_code.check_name("detector", name)
   for _, taken in ipairs(RESERVED) do
     if name:lower():gsub("[-_]", "") == taken:gsub("-", "") then
       check.fail('"%s" is a built-in detector; choose another name', name)
@@ -111,37 +108,23 @@ end
 ---@return Process?
 function Detector.process(detector) return Detector.state(detector).process end
 
---- What a Lua detector depends on now, but for what it has changed itself in sweeps.
----@param state table
----@return Inventory
-local function inventory(state)
-  local fingerprint = require "imlab.values.fingerprint"
-  return fingerprint.undo(fingerprint.inventory(state.code, Detector.named), state.drift)
-end
-
 --- A hash that changes whenever the detector may decide differently.
 ---@param detector Detector
 ---@return string
 function Detector.fingerprint(detector)
   local state = Detector.state(detector)
-  if state.process then return state.process:fingerprint() end
-  return state.fingerprint or require("imlab.values.fingerprint").hash(inventory(state))
+  return state.process and state.process:fingerprint() or own_code.fingerprint(state)
 end
 
---- Call this before a sweep, and the function that it returns after it. A counter, a cache or a
---- buffer that the detector keeps for itself then does not make it another detector.
+--- As code.watch.
 ---@param detector Detector
----@return string its fingerprint
+---@return string
 ---@return function?
 function Detector.watch(detector)
   local state = Detector.state(detector)
-  if state.process then state.process:make_current() end
-  if not state.drift then return Detector.fingerprint(detector) end
-  local fingerprint, before = require "imlab.values.fingerprint", inventory(state)
-  return fingerprint.hash(before),
-    function()
-      state.drift = fingerprint.drift(before, fingerprint.inventory(state.code, Detector.named))
-    end
+  if not state.process then return own_code.watch(state) end
+  state.process:make_current()
+  return state.process:fingerprint()
 end
 
 ---@param detector Detector
@@ -208,16 +191,12 @@ function Detector.binding(detector, holder)
   if state.process then
     return { name = state.name, adapter = batch_adapter(state.process, holder) }
   end
-  ---@param problem any
-  ---@return string
-  local function with_traceback(problem) return traceback.report(problem, true) end
   ---@param y Array
   ---@param h Array
   ---@param n0 number
   ---@return table
   local function adapter(y, h, n0)
-    local ok, answer = xpcall(state.code, with_traceback, y, h, n0, holder.link)
-    if not ok then error(answer, 0) end
+    local answer = own_code.call(state.code, y, h, n0, holder.link)
     if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
       check.fail(
         "it returned %s; expected a table with x[t][n], or with bits",
@@ -226,12 +205,11 @@ function Detector.binding(detector, holder)
     end
     return answer
   end
-  local source = state.code and debug.getinfo(state.code, "S")
   return {
     name = state.name,
     plugin = state.plugin,
     adapter = adapter,
-    place = source and ("%s:%d:"):format(source.short_src, source.linedefined),
+    place = state.code and own_code.place(state.code),
   }
 end
 

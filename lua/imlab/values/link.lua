@@ -1,12 +1,11 @@
 -- The link: an immutable, validated set of parameters.
 local native = require "imlab.native"
-local Channel = require "imlab.values.channel"
 local Codebook = require "imlab.values.codebook"
-local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Lut = require "imlab.values.lut"
 local check = require "imlab.util.check"
 local origin = require "imlab.files.origin"
+local parts = require "imlab.values.parts"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
@@ -57,15 +56,10 @@ end
 ---@return table
 local function native_arguments(given, holder)
   local values, custom = check.copy(given), {}
-  if Constellation.is(given.mod) then
-    custom.mod = { points = Constellation.state(given.mod).given }
-  end
-  if Codebook.is(given.scheme) then custom.scheme = Codebook.binding(given.scheme) end
-  if Lut.is(given.lut) then custom.lut = Lut.state(given.lut) end
-  if Channel.is(given.channel) then custom.channel = Channel.paths(Channel.state(given.channel)) end
-  if Detector.is(given.detector) then custom.detector = Detector.binding(given.detector, holder) end
-  for key in pairs(custom) do
-    values[key] = nil
+  for key, part in pairs(parts) do
+    if part.class.is(given[key]) then
+      values[key], custom[key] = nil, part.binding(given[key], holder)
+    end
   end
   return values, custom
 end
@@ -272,11 +266,7 @@ local function plain_parameter(link, key)
   local state = Link.state(link)
   local given = state.given[key]
   if state.info[key] ~= nil or given == nil then return state.info[key] end
-  if key == "scheme" then return Codebook.to_plain(given) end
-  if key == "mod" then return { points = Constellation.state(given).given:table() } end
-  if key == "lut" then return { rows = Lut.state(given).rows } end
-  if key == "channel" then return Channel.options(given) end
-  return { name = given.name, fingerprint = Detector.fingerprint(given) }
+  return parts[key].to_plain(given)
 end
 
 --- All parameters as plain data. Those that follow others unless set, such as `used`, are left out.
@@ -296,13 +286,8 @@ end
 ---@return Link
 function Link.from_plain(plain)
   local given = check.copy(check.options("the link", plain, Link.keys))
-  if type(given.scheme) == "table" then given.scheme = Codebook.from_plain(given.scheme) end
-  if type(given.mod) == "table" then given.mod = Constellation.make(given.mod.points) end
-  if type(given.lut) == "table" then given.lut = given.lut.rows end
-  if type(given.channel) == "table" then given.channel = Channel.restore(given.channel) end
-  if type(given.detector) == "table" then
-    given.detector =
-      Detector.saved(given.detector.name, check.text("fingerprint", given.detector.fingerprint))
+  for key, part in pairs(parts) do
+    if type(given[key]) == "table" then given[key] = part.from_plain(given[key]) end
   end
   local before = { detector = given.detector } -- so that no user's detector of its name stands in
   given.detector = nil

@@ -1,0 +1,56 @@
+-- The parameters of a link that can be a user's own value, and how each goes to C and to files.
+local Channel = require "imlab.values.channel"
+local Codebook = require "imlab.values.codebook"
+local Constellation = require "imlab.values.constellation"
+local Detector = require "imlab.values.detector"
+local Lut = require "imlab.values.lut"
+local check = require "imlab.util.check"
+
+---@class Part
+---@field class Class
+---@field binding fun(own: any, holder: {link: Link}): table what native.link takes
+---@field to_plain fun(own: any): table
+---@field from_plain fun(plain: table): any
+
+--- Of code, a file keeps only the name and a fingerprint.
+---@param class Class
+---@return Part
+local function code_part(class)
+  return {
+    class = class,
+    binding = class.binding,
+    to_plain = function(own) return { name = own.name, fingerprint = class.fingerprint(own) } end,
+    from_plain = function(plain)
+      return class.saved(plain.name, check.text("fingerprint", plain.fingerprint))
+    end,
+  }
+end
+
+---@type table<string, Part>
+return {
+  scheme = {
+    class = Codebook,
+    binding = Codebook.binding,
+    to_plain = Codebook.to_plain,
+    from_plain = Codebook.from_plain,
+  },
+  mod = {
+    class = Constellation,
+    binding = function(own) return { points = Constellation.state(own).given } end,
+    to_plain = function(own) return { points = Constellation.state(own).given:table() } end,
+    from_plain = function(plain) return Constellation.make(plain.points) end,
+  },
+  lut = {
+    class = Lut,
+    binding = function(own) return Lut.state(own) end,
+    to_plain = function(own) return { rows = Lut.state(own).rows } end,
+    from_plain = function(plain) return plain.rows end,
+  },
+  channel = {
+    class = Channel,
+    binding = function(own) return Channel.paths(Channel.state(own)) end,
+    to_plain = Channel.options,
+    from_plain = Channel.restore,
+  },
+  detector = code_part(Detector),
+}
