@@ -27,6 +27,7 @@ headers = include_directories('include', 'src')
 
 # Built into the program and the Lua module, so that both run from anywhere.
 embedded = [
+  'examples/adc.lua',
   'examples/detectors/energy.lua',
   'examples/detectors/learned.lua',
   'examples/detectors/mmse-llr.lua',
@@ -180,6 +181,7 @@ embedded = [
   'lua/imlab/values/lut.lua',
   'lua/imlab/values/parts.lua',
   'lua/imlab/values/result.lua',
+  'lua/imlab/values/stage.lua',
   'lua/imlab/workbench/cli.lua',
   'lua/imlab/workbench/command.lua',
   'lua/imlab/workbench/complete.lua',

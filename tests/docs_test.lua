@@ -81,7 +81,7 @@ end)
 local COARSE = [[local sweep = im.sweep
   function im.sweep(options)
     options.frame_errors, options.precision = 10, nil
-    options.max_frames = options[1].doppler > 0 and 40 or nil
+    options.max_frames = (options[1].doppler > 0 or options[1].rx_stage ~= "none") and 40 or nil
     return sweep(options)
   end]]
 
@@ -94,6 +94,7 @@ for name, words in pairs {
   ["real-channel"] = "FER",
   schemes = "2x4 spread (2,1) 8-PSK",
   ["variable-k"] = "64 words on 4 subcarriers",
+  adc = "gain 0.8",
   tables = "[1 3 4]  [s1 0  s2 s3]",
   energy = "estimate  energy",
   ["mmse-llr"] = "Neither is ever wrong alone",

@@ -240,6 +240,8 @@ t.test("links that differ in any parameter have different labels", function()
     corr_rx = { 0.5 },
     doppler = { 0 },
     backoff = { 0, 3 },
+    tx_stage = { im.stage("a", print), im.stage("b", print) },
+    rx_stage = { "a" },
     cfo = { 5, -5 },
     phase_noise = { 5 },
     csi_q = { 1 },

@@ -85,8 +85,15 @@ t.test("help lists every entry, and the prompt completes it", function()
 end)
 
 t.test("every stage runs on some link, and the TUI can show it", function()
-  local link =
-    im.link { nfft = 32, code = choices.code[2], estimator = "ls", cfo = 100, backoff = 3 }
+  local link = im.link {
+    nfft = 32,
+    code = choices.code[2],
+    estimator = "ls",
+    cfo = 100,
+    backoff = 3,
+    tx_stage = im.stage("same", function(x) return x end),
+    rx_stage = "same",
+  }
   local frame = link:frame { snr = 10 }:run()
   t.equal(frame.stages, native.stages)
   for _, name in ipairs(native.stages) do

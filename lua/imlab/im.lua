@@ -6,6 +6,7 @@ local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Link = require "imlab.values.link"
 local Lut = require "imlab.values.lut"
+local Stage = require "imlab.values.stage"
 local array = require "imlab.values.array"
 local check = require "imlab.util.check"
 local settings = require "imlab.util.settings"
@@ -44,6 +45,7 @@ local im = {
   codebook = Codebook.make,
   constellation = Constellation.make,
   detector = Detector.make,
+  stage = Stage.make,
   channel = value.callable(
     { load = typed_loader("im.channel.load", "imlab.files.profile") },
     Channel.make

@@ -24,6 +24,8 @@ typedef enum {
     DRAW_INTERLEAVER,
     DRAW_THEORY,
     DRAW_PHASE_NOISE, /* position: four consecutive steps, as two complex normals */
+    DRAW_TX_STAGE,    /* position: the call in its frame; its values run through the array */
+    DRAW_RX_STAGE,
 } draw_purpose;
 
 typedef struct {

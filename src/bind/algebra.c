@@ -89,7 +89,7 @@ static int binary(lua_State *L) {
     return finish(L, out);
 }
 
-typedef enum { NEGATE, CONJUGATE, EXPONENTIAL, MAGNITUDE, ENERGY, ANGLE } unary_operation;
+typedef enum { NEGATE, CONJUGATE, EXPONENTIAL, FLOOR, MAGNITUDE, ENERGY, ANGLE } unary_operation;
 
 static int unary(lua_State *L) {
     unary_operation operation = (unary_operation)lua_tointeger(L, lua_upvalueindex(1));
@@ -101,6 +101,7 @@ static int unary(lua_State *L) {
         case NEGATE: z = -z; break;
         case CONJUGATE: z = conj(z); break;
         case EXPONENTIAL: z = cexp(z); break;
+        case FLOOR: z = floor(creal(z)); break;
         case MAGNITUDE: z = cabs(z); break;
         case ENERGY: z = energy(z); break;
         case ANGLE: z = carg(z); break;
@@ -148,5 +149,6 @@ void open_algebra(lua_State *L) {
     set_operation(L, "arg", unary, ANGLE);
     luaL_setfuncs(L, (luaL_Reg[]){{"sum", sum}, {0}}, 0);
     lua_pop(L, 2);
+    set_operation(L, "floor", unary, FLOOR);
     luaL_setfuncs(L, (luaL_Reg[]){{"erfc", complementary_error}, {0}}, 0);
 }

@@ -92,6 +92,9 @@ bool callback_run(const lua_callback *self, lua_CFunction call, void *argument, 
 /* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
 void user_detector_bind(lua_State *L, user_detector *user);
 
+/* stage.c: the same for a stage. */
+void user_stage_bind(lua_State *L, user_stage *own);
+
 /* batch.c: (adapter, batch_call) calls adapter(y, h, n0, exposing) and reads its answer. */
 typedef struct {
     const detector *detector;
@@ -128,6 +131,7 @@ void open_link(lua_State *L);
 void open_subblock(lua_State *L);
 void open_words(lua_State *L);
 void open_detector(lua_State *L);
+void open_stage(lua_State *L);
 void open_child(lua_State *L);
 void open_dataset(lua_State *L);
 void open_frame(lua_State *L);

@@ -84,7 +84,8 @@ static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *err
     return total > 0 || FAIL(error, "a channel needs a path with some power");
 }
 
-/* A codebook, constellation, table, channel or detector given as data, on top of the stack. */
+/* A codebook, constellation, table, channel, detector or stage given as data, on top of the stack.
+ */
 static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_error *error) {
     int data = lua_gettop(L);
     if (!strcmp(key, "lut"))
@@ -103,13 +104,18 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
         return constellation_from_points(&link->constellation, points->data, array_count(points),
                                          error);
     }
-    link->detector = &users_detector;
-    user_detector_bind(L, &link->user);
-    lua_setiuservalue(L, 3, 1);
+    if (!strcmp(key, "detector")) {
+        link->detector = &users_detector;
+        user_detector_bind(L, &link->user);
+        return true;
+    }
+    link_side side = strcmp(key, "tx_stage") ? RX_SIDE : TX_SIDE;
+    *(side == TX_SIDE ? &link->tx_stage : &link->rx_stage) = CUSTOM;
+    user_stage_bind(L, &link->own_stage[side]);
     return true;
 }
 
-/* link(values, custom): both by parameter key. */
+/* link(values, custom): both by parameter key. The link keeps `custom`, in which it may point. */
 static int make(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
@@ -118,6 +124,8 @@ static int make(lua_State *L) {
     imlab_link **handle = new_object(L, type_name, sizeof(imlab_link *));
     imlab_link *link = *handle = link_begin(&error);
     check_ok(L, link, &error);
+    lua_pushvalue(L, 2);
+    lua_setiuservalue(L, 3, 1);
     for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1)) {
         const param *p = param_find(luaL_tolstring(L, -2, NULL), &error);
         lua_pop(L, 1);

@@ -1,6 +1,7 @@
 /* A frame's memory, and the order in which its signals are made. */
 #include "chain/stage.h"
 #include "channel/amplifier.h"
+#include "channel/fading.h"
 
 frame_signal *frame_find(const frame *f, const signal_kind *kind) {
     const frame_signal *s = f->signal;
@@ -48,7 +49,7 @@ static bool allocate(frame *f, imlab_error *error) {
         if (s->shape.rank)
             s->data = arena_take(&f->memory, signal_bytes(s), 1);
     f->earlier = TAKE(&f->memory, cplx, link->tx * (link->nfft + link->cp));
-    f->scratch = TAKE(&f->memory, cplx, link->tx * link->nfft);
+    f->scratch = TAKE(&f->memory, cplx, MAX(2, link->tx) * link->nfft);
     f->decisions = TAKE(&f->memory, uint8_t, link->channel_bits);
     f->decision_llrs = TAKE(&f->memory, double, link->channel_bits);
     f->code = code_prepare(link, &f->memory);
@@ -94,10 +95,25 @@ void frame_close(frame *f) {
     arena_free(&f->memory);
 }
 
+/* A stage that lets nothing through has this power gain, so that the quotients stay finite. */
+static const double least_gain = 1e-30;
+
+void frame_tell_noise(frame *f) {
+    stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
+    double tx_gain = fmax(energy(sent.gain), least_gain),
+           rx_gain = fmax(energy(received.gain), least_gain);
+    double arriving = f->link->tx * fading_power(f->link) * sent.distortion;
+    f->input_n0 = (f->n0 + arriving + received.distortion / rx_gain) / tx_gain;
+    f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL
+                         ? f->n0 * rx_gain
+                         : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input_n0);
+}
+
 void frame_start(frame *f, frame_id id, double n0) {
     f->id = id;
     f->n0 = n0;
-    f->detector_n0 = noise_model_variance(&f->noise, n0);
+    f->own_effect[TX_SIDE] = f->own_effect[RX_SIDE] = (stage_effect){.gain = 1};
+    frame_tell_noise(f);
     f->stage = BEFORE_ALL_STAGES;
 }
 
@@ -115,6 +131,8 @@ static bool run_stage(frame *f, int number, imlab_error *error) {
             stage->outputs[i].make(f, s);
         s->filled |= s->pinned || stage->outputs[i].make;
     }
+    if (stage->after)
+        stage->after(f);
     return !cancelled(f->cancel) || FAIL_CANCELLED(error);
 }
 

@@ -7,9 +7,11 @@ extern const stage_kind interleave_stage;
 extern const stage_kind ifft_stage;
 extern const stage_kind prefix_stage;
 extern const stage_kind amplifier_stage;
+extern const stage_kind own_tx_stage;
 extern const stage_kind channel_stage;
 extern const stage_kind oscillator_stage;
 extern const stage_kind noise_stage;
+extern const stage_kind own_rx_stage;
 extern const stage_kind unprefix_stage;
 extern const stage_kind fft_stage;
 extern const stage_kind estimate_stage;
@@ -26,9 +28,11 @@ const stage_kind *const stage_registry[] = {
     &ifft_stage,
     &prefix_stage,
     &amplifier_stage,
+    &own_tx_stage,
     &channel_stage,
     &oscillator_stage,
     &noise_stage,
+    &own_rx_stage,
     &unprefix_stage,
     &fft_stage,
     &estimate_stage,

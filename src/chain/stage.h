@@ -15,7 +15,8 @@ typedef struct {
         void (*make)(frame *f, const frame_signal *out); /* NULL for what `run` fills */
     } outputs[MAX_OUTPUTS];
     bool (*run)(frame *f, imlab_error *error); /* for work that can fail; may be NULL */
-    bool (*applies)(const imlab_link *link);   /* NULL for a stage that every link has */
+    void (*after)(frame *f); /* once its signals are in place, also overwritten ones; may be NULL */
+    bool (*applies)(const imlab_link *link); /* NULL for a stage that every link has */
     /* Whether y = Hx + w on each subcarrier, with H as it is drawn, accounts for it on this link.
      * If not, or with NULL, the formulas refuse the link, ... */
     bool (*is_modelled)(const imlab_link *link);

@@ -25,9 +25,11 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
                                 cancel, memory, error);
 }
 
-/* A line of sight that turns has no known phase, and is then estimated like any fading. */
+/* A line of sight that turns, or that goes through a user's stage, is not known. It is then
+ * estimated like any fading. */
 static bool knows_mean(const imlab_link *link) {
-    return !link_has_oscillator(link) && fading_direct_share(link) == 0;
+    return !link_has_oscillator(link) && !link_has_own_stage(link) &&
+           fading_direct_share(link) == 0;
 }
 
 double estimator_mean(const imlab_link *link, int r, int t) {

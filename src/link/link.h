@@ -2,6 +2,8 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
+#include "base/array.h"
+#include "base/random.h"
 #include "link/codebook.h"
 #include "link/constellation.h"
 #include "link/mapping.h"
@@ -54,6 +56,23 @@ typedef struct {
     bool single_threaded; /* it may run only on the thread that made it */
 } user_detector;
 
+/* A user's stage on the sent or the received samples. It runs only on the thread that made it, and
+ * whoever sets it keeps it alive as long as the link. */
+typedef enum { TX_SIDE, RX_SIDE } link_side;
+
+typedef struct {
+    link_side side;
+    frame_id frame;
+    double n0;
+    array samples; /* [antenna][i], which it changes in place */
+} stage_call;
+
+typedef struct {
+    const char *name;
+    bool (*run)(void *context, stage_call *, imlab_error *);
+    void *context;
+} user_stage;
+
 struct imlab_link {
     /* The parameters, which params.c describes. */
     const scheme_kind *scheme;
@@ -61,7 +80,7 @@ struct imlab_link {
     const code_kind *code; /* or NULL */
     int tx, rx, n, k, mod, lut, illegal;
     int nfft, used, cp, symbols, interleave, dc_null;
-    int channel, taps, estimator, receiver_noise;
+    int channel, taps, estimator, receiver_noise, tx_stage, rx_stage;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
     double delay_spread, cfo, phase_noise, backoff;
     char label[MAX_LABEL + 1];
@@ -74,8 +93,9 @@ struct imlab_link {
     delay_profile profile;
     bool delays_in_seconds;
     bool has_amplifier;
-    double direct_k;    /* rician_k, or that of the profile's own line of sight */
-    user_detector user; /* all zero with a built-in detector */
+    double direct_k;         /* rician_k, or that of the profile's own line of sight */
+    user_detector user;      /* all zero with a built-in detector */
+    user_stage own_stage[2]; /* by side; all zero where there is none */
     /* With SCHEME_TRELLIS: a word's trellis with a cell for each of its values, for after a filter,
      * and with one for each subcarrier, for ML. The second has no sections if it is too large. */
     trellis by_value, by_subcarrier;
@@ -185,8 +205,12 @@ static inline double link_csi_variance(const imlab_link *link, double n0) {
     return link->csi_q > 0 ? n0 / link->csi_q : link->csi_error;
 }
 
+static inline bool link_has_own_stage(const imlab_link *link) {
+    return link->own_stage[TX_SIDE].name || link->own_stage[RX_SIDE].name;
+}
+
 static inline bool link_has_distortion(const imlab_link *link) {
-    return link->has_amplifier;
+    return link->has_amplifier || link_has_own_stage(link);
 }
 
 /* Whether interference, distortion or an estimator's error comes on top of N0F. */

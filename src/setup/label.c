@@ -62,7 +62,7 @@ static void name_departures(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "interleave"), " not interleaved");
 }
 
-static void name_impairments(const imlab_link *link, label_parts *parts) {
+static void name_channel(const imlab_link *link, label_parts *parts) {
     if (link->channel != CHANNEL_RAYLEIGH)
         error_append(part(parts, "channel"), " %s",
                      link->channel == CUSTOM ? "own channel" : channel_names[link->channel]);
@@ -76,12 +76,22 @@ static void name_impairments(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "corr"), " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
     if (link->doppler > 0)
         error_append(part(parts, "doppler"), " %.12g Hz", link->doppler);
+}
+
+static void name_radio(const imlab_link *link, label_parts *parts) {
     if (link->has_amplifier)
         error_append(part(parts, "backoff"), " backoff=%.12g", link->backoff);
     if (link->cfo != 0)
         error_append(part(parts, "cfo"), " cfo=%.12g", link->cfo);
     if (link->phase_noise > 0)
         error_append(part(parts, "phase_noise"), " phase_noise=%.12g", link->phase_noise);
+    for (int side = 0; side < 2; side++)
+        if (link->own_stage[side].name)
+            error_append(part(parts, side == TX_SIDE ? "tx_stage" : "rx_stage"), " %s:%s",
+                         side == TX_SIDE ? "tx" : "rx", link->own_stage[side].name);
+}
+
+static void name_knowledge(const imlab_link *link, label_parts *parts) {
     if (link->csi_q > 0)
         error_append(part(parts, "csi_q"), " Q=%.12g", link->csi_q);
     if (link->csi_error > 0)
@@ -110,7 +120,9 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))
         error_append(part(parts, "detector"), " %s", link->detector->entry.name);
     name_departures(link, parts);
-    name_impairments(link, parts);
+    name_channel(link, parts);
+    name_radio(link, parts);
+    name_knowledge(link, parts);
     if (link->code)
         error_append(part(parts, "code"), " %s", link->code->entry.name);
     parts->starts[parts->count] = strlen(parts->text.message);

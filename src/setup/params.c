@@ -10,6 +10,7 @@ static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
 static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
 static const char *const noise_names[] = {"total", "thermal", NULL};
+static const char *const no_stage[] = {"none", NULL};
 
 enum { MOST_CHOICES = 64 };
 
@@ -90,6 +91,10 @@ const param params[] = {
     {NUMBER(phase_noise, 0, 1e9), .initial = "0",
      .help = "The linewidth of the receiver's oscillator in Hz. Its phase is a Wiener walk whose "
              "variance grows by 2 pi times this a second."},
+    {CHOICE(tx_stage, no_stage), .initial = "none", .also = "an im.stage",
+     .help = "Your own function on the sent samples, after any amplifier."},
+    {CHOICE(rx_stage, no_stage), .initial = "none", .also = "an im.stage",
+     .help = "Your own function on the received samples, after the noise."},
     {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none", .heading = "Channel knowledge",
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
     {NUMBER(csi_error, 0, 100), .initial = "0",

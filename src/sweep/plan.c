@@ -19,7 +19,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double bit = 1 + search / 50;
     if (link->user.single_threaded)
         bit = link->user.detect_batch ? 100 : 1000;
-    else if (!plan->kernels || !kernels_can_run(link) ||
+    else if (!plan->kernels || link_has_own_stage(link) || !kernels_can_run(link) ||
              !kernels_have_detector(link, plan->llrs || link->code))
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)

@@ -84,9 +84,10 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
 static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error) {
     const imlab_link *link = w->plan->links[t->curve];
     frame_group **group = &w->groups[t->curve];
+    /* A batch has one noise variance, and a user's stage gives each frame its own. */
+    int64_t most = link_has_own_stage(link) ? 1 : largest_batch(w->plan, link);
     if (!*group && worker_can_transmit(link, error))
-        *group = group_open(link, largest_batch(w->plan, link), w->plan->llrs || link->code,
-                            w->cancel, error);
+        *group = group_open(link, most, w->plan->llrs || link->code, w->cancel, error);
     if (!*group)
         return 0;
     int64_t done = t->from + t->counts.frames;

@@ -41,8 +41,8 @@ local function plain_curve(curve)
   plain.axis = curve[1] and curve[1].axis
   if curve.link then
     plain.link = Link.to_plain(curve.link)
-    if curve.fingerprint and type(plain.link.detector) == "table" then
-      plain.link.detector.fingerprint = curve.fingerprint
+    for key, fingerprint in pairs(curve.fingerprints or {}) do
+      if type(plain.link[key]) == "table" then plain.link[key].fingerprint = fingerprint end
     end
     -- For other programs. A user's own table is in the link, and the others follow from it.
     local p1 = Link.state(curve.link).info.table.p1
@@ -159,8 +159,10 @@ function document.to_curve(plain, version)
   if curve.kind ~= "data" then
     if version == 1 and type(plain.link) == "table" then plain.link.receiver_noise = "thermal" end
     curve.link = Link.from_plain(plain.link or check.fail("it has no link"))
-    curve.fingerprint = type(plain.link.detector) == "table" and plain.link.detector.fingerprint
-      or nil
+    for key in pairs(Link.own_code(curve.link)) do
+      curve.fingerprints = curve.fingerprints or {}
+      curve.fingerprints[key] = plain.link[key].fingerprint
+    end
   end
   for i, point in ipairs(check_list("points", plain.points)) do
     curve[i] = check.within("point " .. i, read_point, point, curve, plain)

@@ -14,8 +14,10 @@ local OWN_PARTS = {
   mod = function(plain) return "im.constellation" .. serialize.source(plain.points) end,
   lut = function(plain) return serialize.source(plain.rows) end,
   channel = function(plain) return "im.channel" .. serialize.source(plain) end,
-  detector = function(plain) return serialize.source(plain.name) end,
 }
+for _, key in ipairs { "detector", "tx_stage", "rx_stage" } do
+  OWN_PARTS[key] = function(plain) return serialize.source(plain.name) end
+end
 
 ---@param link Link
 ---@return string[]
@@ -34,6 +36,9 @@ local function link_source(link)
   local lines = { "local link = im.link{" }
   if type(plain.detector) == "table" then
     table.insert(lines, 1, "-- Define the detector with im.detector first.")
+  end
+  if Link.has_own_stage(link) then
+    table.insert(lines, 1, "-- Define the stages with im.stage first.")
   end
   for _, line in ipairs(text.wrap(parts, 90)) do
     lines[#lines + 1] = "  " .. line

@@ -44,6 +44,8 @@ local EXAMPLES = {
   backoff = "backoff=6",
   cfo = "cfo=500",
   phase_noise = "phase_noise=50",
+  tx_stage = 'tx_stage=im.stage("half", function(samples) return samples / 2 end)',
+  rx_stage = 'rx_stage=im.stage("real", function(samples) return samples.re end)',
   csi_q = "csi_q=1",
   csi_error = "csi_error=0.01",
   label = 'label="mine"',

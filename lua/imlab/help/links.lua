@@ -79,6 +79,21 @@ Reads a table of delay and power. The units come from its header, or from the op
 which columns hold them, by number or by name.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
+== im.stage(name, function(samples, random, n0, link))
+Your own step in the chain, for `tx_stage` or `rx_stage`, which then also take its name. The function
+gets one frame's samples[antenna][i] with their prefixes, and returns them changed. On a full band
+the sent samples have unit power, and the noise in the received ones has the variance n0 N/K.
+
+random.normal(size, ...) gives CN(0,1) values, and random.uniform(size, ...) real ones between 0 and 1.
+They follow from the seed and the frame, so that sweeps repeat and any frame can be replayed, which
+math.random would not allow.
+
+In each frame imlab measures the stage's gain, which a perfect H then includes, and counts the rest
+of its output as noise. Eb/N0 is that before the stage.
+>> im.stage("hiss", function(samples, random)
+  return samples + 0.1 * random.normal(table.unpack(samples.shape))
+end)
+set{tx_stage="hiss"}
 == im.lut{row, ..., n=}
 A look-up table for `lut`. Row i lists the active subcarriers for the index value i - 1. There
 must be a power of two of rows, all different. n defaults to the largest index. A link that is

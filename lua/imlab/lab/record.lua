@@ -176,7 +176,7 @@ function record.workspace(step)
   local has_result, result = pcall(document.from_result, current.result)
   return {
     step = step,
-    link = not Link.own_detector(current.link) and Link.to_plain(current.link) or nil,
+    link = not next(Link.own_code(current.link)) and Link.to_plain(current.link) or nil,
     snr = current.snr,
     index = current.index,
     result = has_result and result or nil,

@@ -96,7 +96,7 @@ function Checkpoint.open(path, plan, lock)
   end
   local positions = positions_of(plan.snr)
   for i, curve in ipairs(self.stored) do
-    if curve.fingerprint ~= plan.fingerprints[i] then
+    if (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then
       text.warn(
         'warning: %s is of version 1, which cannot show whether the tables and globals of "%s" have changed',
         path,

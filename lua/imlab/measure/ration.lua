@@ -17,7 +17,9 @@ function ration.mark_unchosen(options) unchosen[options] = true end
 function ration.curves(options, plan)
   local rationed = {}
   for i, link in ipairs(plan.links) do
-    rationed[i] = unchosen[options] or not next(plan.stop) and Link.own_detector(link) ~= nil or nil
+    rationed[i] = unchosen[options]
+      or not next(plan.stop) and next(Link.own_code(link)) ~= nil
+      or nil
   end
   return rationed
 end

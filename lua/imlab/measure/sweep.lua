@@ -1,8 +1,8 @@
 -- Sweeps: checking the request, and seeing the job through to its end.
 local native = require "imlab.native"
-local Detector = require "imlab.values.detector"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local parts = require "imlab.values.parts"
 local ration = require "imlab.measure.ration"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
@@ -50,7 +50,7 @@ end
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
 ---@field after integer? the frame from which a search goes on
----@field fingerprints table<integer, string> of users' detectors, as they were at the start
+---@field fingerprints table<string, string>[] of each link's own code, as they were at the start
 
 ---@param options table
 ---@param kind string
@@ -125,12 +125,13 @@ end
 --- Fills plan.fingerprints, and returns what to call when the sweep ends.
 ---@param plan Plan
 ---@return function[]
-local function watch_detectors(plan)
+local function watch_own_code(plan)
   local at_end = {}
   plan.fingerprints = {}
   for i, link in ipairs(plan.links) do
-    if Link.own_detector(link) then
-      plan.fingerprints[i], at_end[#at_end + 1] = Detector.watch(Link.own_detector(link))
+    plan.fingerprints[i] = {}
+    for key, own in pairs(Link.own_code(link)) do
+      plan.fingerprints[i][key], at_end[#at_end + 1] = parts[key].class.watch(own)
     end
   end
   return at_end
@@ -143,7 +144,7 @@ end
 function sweep.start(options, kind, lock)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
   local plot = require("imlab.measure.live").read_plot_option(options.plot, plan)
-  local at_end = watch_detectors(plan)
+  local at_end = watch_own_code(plan)
   local checkpoint = options.save ~= nil
       and require("imlab.measure.checkpoint").open(options.save, plan, lock)
     or nil
@@ -173,7 +174,7 @@ function sweep.snapshot(job)
     { seed = plan.seed, engine = plan.engine, stop = plan.stop, [plan.axis] = plan.snr }
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
-    curve.fingerprint = plan.fingerprints[i]
+    curve.fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil
     for _, point in ipairs(points) do
       if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
         local is_rationed = plan.rationed[i] == true

@@ -146,6 +146,17 @@ local function shared_parts(members, keys)
   return shared
 end
 
+--- For a curve whose label has nothing that the others lack.
+---@param members Member[]
+---@param bare Member
+---@return string
+local function bare_name(members, bare)
+  for _, member in ipairs(members) do
+    if member.curve.kind ~= bare.curve.kind then return "simulation" end
+  end
+  return "plain"
+end
+
 --- Takes what is shared out of the labels that imlab has made, and returns it.
 ---@param members Member[]
 ---@param keys string[]
@@ -164,7 +175,8 @@ local function shorten_labels(members, keys)
         label = label:gsub(" " .. part:gsub("%p", "%%%0") .. "%f[%z ,]", "", 1)
       end
       member.label, shortened =
-        label ~= "" and label:gsub("^,? ", "") or members[2] and "simulation" or nil, true
+        label ~= "" and label:gsub("^,? ", "") or members[2] and bare_name(members, member) or nil,
+        true
     end
   end
   return shortened and table.concat(shared, " ") or nil

@@ -15,6 +15,7 @@ local DEFAULT_OVERSAMPLING = 4
 local SENT = {
   { name = "sent", label = "as modulated", colour = parts.BLUE },
   { name = "clipped", label = "after the amplifier", colour = parts.ORANGE },
+  { name = "own_sent", label = "after your stage", colour = parts.RED },
 }
 
 ---@param options table

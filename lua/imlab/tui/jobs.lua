@@ -45,7 +45,9 @@ function jobs.adopt(ui, job)
   end
   for _, link in ipairs(job.plan.links) do
     local detector = Link.own_detector(link)
-    job.runs_here = job.runs_here or detector ~= nil and not Detector.state(detector).plugin
+    job.runs_here = job.runs_here
+      or Link.has_own_stage(link)
+      or detector ~= nil and not Detector.state(detector).plugin
   end
 end
 

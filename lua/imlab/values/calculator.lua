@@ -75,6 +75,13 @@ end
 for _, name in ipairs { "sin", "cos", "tan", "floor", "ceil" } do
   define(name, math[name])
 end
+local floor_by_element = calculator.floor
+--- Quantisers call this on every sample of a sweep.
+---@param x any
+---@return number|Array
+function calculator.floor(x)
+  return native.is_array(x) and native.is_real(x) and native.floor(x) or floor_by_element(x)
+end
 define("round", function(x) return x < 0 and math.ceil(x - 0.5) or math.floor(x + 0.5) end)
 define("erfc", native.erfc)
 define("qfunc", function(x) return native.erfc(x / math.sqrt(2)) / 2 end)

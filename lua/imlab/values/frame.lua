@@ -202,9 +202,13 @@ function Frame.fields.esn0(state) return Link.esn0(state.link, state.snr) end
 ---@return number
 function Frame.fields.n0(state) return state.link:n0(state.snr) end
 
+--- It depends on what a user's stage does to this frame, so with one it looks ahead.
 ---@param state table
 ---@return number
-function Frame.fields.detector_n0(state) return state.handle:detector_n0() end
+function Frame.fields.detector_n0(state)
+  local waits = Link.has_own_stage(state.link) and not select(2, Frame.stage_of(state, "stripped"))
+  return (waits and Frame.state(Frame.finished(state.frame)) or state).handle:detector_n0()
+end
 
 for _, key in ipairs { "errors", "index_errors", "symbol_errors" } do
   Frame.fields[key] = function(state)

@@ -19,12 +19,12 @@ for i, parameter in ipairs(native.parameters) do
   Link.keys[i], optional[parameter.key] = parameter.key, parameter.optional
 end
 
---- The names that a parameter takes, with users' detectors, as a fresh list.
+--- The names that a parameter takes, with users' detectors and stages, as a fresh list.
 ---@param parameter table
 ---@return string[]
 function Link.choices(parameter)
-  local own = parameter.key == "detector" and check.sorted_keys(Detector.named) or {}
-  return text.append(check.copy(parameter.choices), own)
+  local named = parts[parameter.key] and parts[parameter.key].named
+  return text.append(check.copy(parameter.choices), check.sorted_keys(named or {}))
 end
 
 local last_warnings = {}
@@ -97,10 +97,10 @@ end
 local function merge(before, changes)
   local given = check.copy(before)
   for key, new in pairs(changes) do
-    given[key] = new
-    if optional[key] and new == false then given[key] = nil end
+    local named = parts[key] and parts[key].named
+    given[key] = named and named[new] or new
+    if new == false and (optional[key] or named and key ~= "detector") then given[key] = nil end
   end
-  given.detector = Detector.named[changes.detector] or given.detector
   if type(changes.lut) == "table" or native.is_array(changes.lut) then
     adopt_table(given, changes)
   end
@@ -178,9 +178,11 @@ end
 ---@return string|Lut
 function Link.fields.lut(state) return state.info.lut or Lut.make(state.given.lut) end
 
----@param state table
----@return string
-function Link.fields.detector(state) return state.info.detector or state.given.detector.name end
+for key, part in pairs(parts) do
+  if part.named then
+    Link.fields[key] = function(state) return state.info[key] or state.given[key].name end
+  end
+end
 
 ---@param snr number
 ---@return number
@@ -305,6 +307,21 @@ local function same(a, b)
   return #a == #b
 end
 
+--- The user's detector and stages that the link has, by their parameters.
+---@param link Link
+---@return table<string, Detector|Stage>
+function Link.own_code(link)
+  local given, found = Link.state(link).given, {}
+  for key, part in pairs(parts) do
+    found[key] = part.named and part.class.is(given[key]) and given[key] or nil
+  end
+  return found
+end
+
+---@param link Link
+---@return boolean
+function Link.has_own_stage(link) return link.tx_stage ~= "none" or link.rx_stage ~= "none" end
+
 --- The user's own detector, if the link has one.
 ---@param link Link
 ---@return Detector?
@@ -390,7 +407,7 @@ end
 ---@param key string
 ---@return string
 function Link.brief(link, key)
-  if key == "detector" then return link.detector end
+  if parts[key] and parts[key].named then return link[key] end
   if key == "scheme" then return Link.state(link).info.scheme_name end
   local plain = plain_parameter(link, key)
   if type(plain) == "table" then return "own" end

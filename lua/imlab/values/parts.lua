@@ -4,10 +4,12 @@ local Codebook = require "imlab.values.codebook"
 local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Lut = require "imlab.values.lut"
+local Stage = require "imlab.values.stage"
 local check = require "imlab.util.check"
 
 ---@class Part
 ---@field class Class
+---@field named table<string, any>? for code, which a link can ask for by name
 ---@field binding fun(own: any, holder: {link: Link}): table what native.link takes
 ---@field to_plain fun(own: any): table
 ---@field from_plain fun(plain: table): any
@@ -18,6 +20,7 @@ local check = require "imlab.util.check"
 local function code_part(class)
   return {
     class = class,
+    named = class.named,
     binding = class.binding,
     to_plain = function(own) return { name = own.name, fingerprint = class.fingerprint(own) } end,
     from_plain = function(plain)
@@ -53,4 +56,6 @@ return {
     from_plain = Channel.restore,
   },
   detector = code_part(Detector),
+  tx_stage = code_part(Stage),
+  rx_stage = code_part(Stage),
 }

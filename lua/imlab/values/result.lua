@@ -12,7 +12,7 @@ local Point = {}
 ---@class Curve
 ---@field label string
 ---@field link Link?
----@field fingerprint string? of the user's detector, as it was when the curve was measured
+---@field fingerprints table<string, string>? of the user's code, as it was when the curve was measured
 ---@field kind string "simulation", "rate", "data", or a kind of theory
 local Curve = {}
 

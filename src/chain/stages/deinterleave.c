@@ -34,6 +34,9 @@ static void deinterleave_h(frame *f, const frame_signal *out) {
             int position = frame_position(link, cell / link->n, cell % link->n) + slot * link->nfft;
             COPY(h + slot * pairs, known->values + position % known->shape.dims[0] * pairs, pairs);
         }
+        /* An estimate has the gain of users' stages in it already. */
+        for (int i = 0; link_has_own_stage(link) && !link->training && i < link->slots * pairs; i++)
+            h[i] *= frame_own_gain(f);
         slots_fold(link, NULL, h);
     }
 }

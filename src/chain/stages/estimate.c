@@ -17,7 +17,8 @@ static void disturb_response(frame *f, const frame_signal *out) {
 
 static void estimate_channel(frame *f, const frame_signal *out) {
     if (f->link->training)
-        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->n0, out->values);
+        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->input_n0,
+                      out->values);
     else
         disturb_response(f, out);
 }
@@ -49,8 +50,9 @@ static double channel_over_error(const frame *f) {
     for (int start = 0; start < csi->shape.dims[0]; start += link->nfft)
         for (int i = 0; i < link->used * pairs; i++) {
             int at = (start + link_used_subcarrier(link, i / pairs)) * pairs + i % pairs;
-            power += energy(truth->values[at]);
-            missed += energy(csi->values[at] - truth->values[at]);
+            cplx wanted = truth->values[at] * (link->training ? frame_own_gain(f) : 1);
+            power += energy(wanted);
+            missed += energy(csi->values[at] - wanted);
         }
     return power / missed;
 }
