@@ -175,6 +175,7 @@ embedded = [
   'lua/imlab/values/constellation.lua',
   'lua/imlab/values/curve.lua',
   'lua/imlab/values/detector.lua',
+  'lua/imlab/values/draws.lua',
   'lua/imlab/values/fingerprint.lua',
   'lua/imlab/values/frame.lua',
   'lua/imlab/values/link.lua',

@@ -87,8 +87,8 @@ t.test("files of format version 1 still open, and their counts still reproduce",
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
   t.fails(
-    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 4}')) end,
-    "version 4"
+    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 5}')) end,
+    "version 5"
   )
 end)
 
@@ -115,6 +115,21 @@ t.test("files of format version 3 open, and their counts still reproduce", funct
     t.equal({ old[1].link.scheme[2][2].im, old[2].link.dc_null, old[2][1].esn0 }, { 1, true, 5 })
     local again = im.sweep { old[1].link, old[2].link, esn0 = old.esn0, frames = old.stop.frames }
     t.equal({ t.counts(again), again[2][1].ser }, { t.counts(old), old[2][1].ser })
+  end
+end)
+
+t.test("files of format version 4 open, and their counts still reproduce", function()
+  t.write("draws-v4.npy", t.read(t.source .. "/tests/data/draws-v4.npy"))
+  for _, extension in ipairs { "json", "csv", "mat" } do
+    local old = im.load(t.source .. "/tests/data/result-v4." .. extension)
+    t.equal(
+      { old[1].link.channel.draws, old[2].link.backoff, old[3].link.rx_stage },
+      { 3, 0, "same" }
+    )
+    local staged = old[3].link:with { rx_stage = im.stage("other", function(x) return x end) }
+    local again =
+      im.sweep { old[1].link, old[2].link, staged, snr = old.snr, frames = old.stop.frames }
+    t.equal({ t.counts(again), again[1][1].by_run }, { t.counts(old), old[1][1].by_run })
   end
 end)
 

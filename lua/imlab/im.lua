@@ -36,6 +36,20 @@ local function typed_loader(name, module)
   end
 end
 
+---@param path string
+---@param options table?
+---@return Channel
+local function load_channel(path, options)
+  local extension = type(path) == "string" and path:lower():match("%.(%a+)$")
+  if check.position(extension, { "npy", "npz", "mat" }) then
+    check.fail(
+      "im.channel.load reads a table of delays and powers; for draws use im.channel{taps=%q}, or responses=",
+      path
+    )
+  end
+  return typed_loader("im.channel.load", "imlab.files.profile")(path, options)
+end
+
 local im = {
   version = native.version,
   rank = 0,
@@ -46,10 +60,7 @@ local im = {
   constellation = Constellation.make,
   detector = Detector.make,
   stage = Stage.make,
-  channel = value.callable(
-    { load = typed_loader("im.channel.load", "imlab.files.profile") },
-    Channel.make
-  ),
+  channel = value.callable({ load = load_channel }, Channel.make),
   lut = value.callable({
     paper = Lut.paper,
     combinatorial = Lut.combinatorial,

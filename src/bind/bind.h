@@ -62,6 +62,8 @@ void push_element(lua_State *L, cplx value, bool is_real);
 array *array_convert(lua_State *L, int index, int rank, const char *name);
 /* The same, and the values must be finite and of a size that can be squared twice. */
 array *array_check(lua_State *L, int index, int rank, const char *name);
+/* The same for a field of the table at `index`, which it pushes. */
+const array *array_field(lua_State *L, int index, const char *key, int rank);
 /* The same, with this shape but for axes of length 1. `axes` names them, as in "[n][r]". */
 array *array_check_shape(lua_State *L, int index, shape wanted, const char *name, const char *axes);
 void shape_describe(shape s, imlab_error *text);
@@ -75,6 +77,9 @@ int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error);
 const imlab_link *link_check(lua_State *L, int index);
 /* The set named at `index`, the widest for true, and NULL, the reference engine, for false. */
 const kernel_set *kernels_check(lua_State *L, int index);
+
+/* channel.c: gives the link the channel of the table on top, which must be kept. */
+bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error);
 
 /* callback.c: a user's function runs on a Lua thread of its own, since any coroutine may be the
  * caller. A second thread holds it at the bottom of a stack that never runs. */
@@ -132,6 +137,7 @@ void open_subblock(lua_State *L);
 void open_words(lua_State *L);
 void open_detector(lua_State *L);
 void open_stage(lua_State *L);
+void open_channel(lua_State *L);
 void open_child(lua_State *L);
 void open_dataset(lua_State *L);
 void open_frame(lua_State *L);

@@ -170,3 +170,8 @@ array *array_check_shape(lua_State *L, int index, shape wanted, const char *name
     }
     return check_values(L, a, name);
 }
+
+const array *array_field(lua_State *L, int index, const char *key, int rank) {
+    lua_getfield(L, index, key);
+    return array_check(L, -1, rank, key);
+}

@@ -45,12 +45,6 @@ static param_value value_on_top(lua_State *L) {
     }
 }
 
-/* Pushes a field of the table at `index` as an array. */
-static const array *array_field(lua_State *L, int index, const char *key, int rank) {
-    lua_getfield(L, index, key);
-    return array_check(L, -1, rank, key);
-}
-
 static bool set_rows(lua_State *L, imlab_link *link, int data, imlab_error *error) {
     const array *rows = array_field(L, data, "rows", 2);
     int *indices = lua_newuserdatauv(L, (size_t)array_count(rows) * sizeof(int), 0);
@@ -62,28 +56,6 @@ static bool set_rows(lua_State *L, imlab_link *link, int data, imlab_error *erro
                              rows->shape.dims[0], rows->shape.dims[1], &link->memory, error);
 }
 
-static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *error) {
-    const array *delays = array_field(L, data, "delays", 1),
-                *powers = array_field(L, data, "powers", 1);
-    int count = array_count(delays);
-    if (count > MAX_PATHS || array_count(powers) != count)
-        return FAIL(error,
-                    "a channel has %d delays and %d powers; it needs as many of each, up to %d",
-                    count, array_count(powers), MAX_PATHS);
-    link->channel = CUSTOM;
-    link->profile.count = count;
-    link->delays_in_seconds = lua_getfield(L, data, "seconds") != LUA_TNIL;
-    double total = 0;
-    for (int i = 0; i < count; i++) {
-        link->profile.delay[i] = creal(delays->data[i]);
-        total += link->profile.power[i] = creal(powers->data[i]);
-        if (link->profile.delay[i] < 0 || link->profile.power[i] < 0)
-            return FAIL(error, "path %d has a negative delay or power; both must be 0 or more",
-                        i + 1);
-    }
-    return total > 0 || FAIL(error, "a channel needs a path with some power");
-}
-
 /* A codebook, constellation, table, channel, detector or stage given as data, on top of the stack.
  */
 static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_error *error) {
@@ -91,7 +63,7 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
     if (!strcmp(key, "lut"))
         return set_rows(L, link, data, error);
     if (!strcmp(key, "channel"))
-        return set_paths(L, link, data, error);
+        return channel_bind(L, link, error);
     if (!strcmp(key, "scheme")) {
         link->scheme = &users_scheme;
         return codebook_from_array(&link->codebook, array_field(L, data, "words", ANY_RANK),
@@ -204,6 +176,7 @@ static int describe(lua_State *L) {
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
     set_boolean(L, "peaks_are_unusual",
                 link->has_amplifier && !amplifier_gets_gaussian_samples(link));
+    set_integer(L, "draws", link->draws.count);
     set_number(L, "span", profile_span(&link->profile));
     set_reals(L, "delays", link->profile.delay, link->profile.count);
     array *points = array_new(L, (shape){1, {link->constellation.size}}, false);
@@ -329,5 +302,4 @@ void open_link(lua_State *L) {
     set_integer(L, "max_snr", MAX_SNR);
     set_integer(L, "max_rows", MAX_TABLE_ROWS);
     set_integer(L, "max_n", MAX_N);
-    set_integer(L, "max_paths", MAX_PATHS);
 }

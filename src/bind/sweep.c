@@ -53,6 +53,25 @@ static int stop(lua_State *L) {
     return collect(L);
 }
 
+/* What a list lacks is 0. */
+static void get_list(lua_State *L, int index, const char *key, int64_t *values, int count) {
+    bool listed = lua_getfield(L, index, key) == LUA_TTABLE;
+    for (int i = 0; listed && i < count; i++, lua_pop(L, 1)) {
+        lua_rawgeti(L, -1, i + 1);
+        values[i] = lua_tointeger(L, -1);
+    }
+    lua_pop(L, 1);
+}
+
+static void set_list(lua_State *L, const char *key, const int64_t *values, int64_t count) {
+    lua_newtable(L);
+    for (int i = 0; i < count; i++) {
+        lua_pushinteger(L, values[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, key);
+}
+
 static counts read_counts(lua_State *L, int index) {
     counts c = {.squares = get_number(L, index, "squares"),
                 .seconds = get_number(L, index, "seconds")};
@@ -63,12 +82,8 @@ static counts read_counts(lua_State *L, int index) {
     lua_pop(L, 1);
     if (c.frame_errors < 0 || c.frames < c.frame_errors)
         raise_error(L, "a point has more frames in error than frames");
-    bool listed = lua_getfield(L, index, "failing") == LUA_TTABLE;
-    for (int i = 0; listed && i < KEPT_FAILURES; i++, lua_pop(L, 1)) {
-        lua_rawgeti(L, -1, i + 1);
-        c.failing[i] = lua_tointeger(L, -1);
-    }
-    lua_pop(L, 1);
+    get_list(L, index, "failing", c.failing, KEPT_FAILURES);
+    get_list(L, index, "by_run", (int64_t *)c.by_run, RATE_KINDS * MOST_RUNS);
     return c;
 }
 
@@ -185,6 +200,7 @@ static void set_interval(lua_State *L, const char *const keys[3], interval value
 
 static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link) {
     const counts *c = &point->counts;
+    const int draws = link->draws.count;
     lua_newtable(L);
     set_integer(L, "frames", c->frames);
     set_number(L, "progress", point->progress);
@@ -197,20 +213,18 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     set_number(L, "squares", c->squares);
     set_string(L, "stop", stop_names[point->stop]);
     set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
-                 counts_ber(c, link->message_bits));
-    set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"}, counts_fer(c));
+                 counts_rate(c, OF_BITS, link->message_bits, draws));
+    set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"},
+                 counts_rate(c, OF_FRAMES, 1, draws));
     if (!isnan(c->word_squares)) {
         set_integer(L, "word_errors", c->word_errors);
         set_number(L, "word_squares", c->word_squares);
         set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"},
-                     counts_ser(c, link->streams * link->subblocks));
+                     counts_rate(c, OF_WORDS, link->streams * link->subblocks, draws));
     }
-    lua_newtable(L);
-    for (int i = 0; i < MIN(c->frame_errors, KEPT_FAILURES); i++) {
-        lua_pushinteger(L, c->failing[i]);
-        lua_rawseti(L, -2, i + 1);
-    }
-    lua_setfield(L, -2, "failing");
+    set_list(L, "failing", c->failing, MIN(c->frame_errors, KEPT_FAILURES));
+    if (draws)
+        set_list(L, "by_run", (const int64_t *)c->by_run, RATE_KINDS * MOST_RUNS);
 }
 
 /* For each curve, the points that are wanted, also those without a frame yet. */
@@ -265,6 +279,7 @@ void open_sweep(lua_State *L) {
     }
     lua_setfield(L, -2, "counts");
     set_names(L, "isa_names", isa_names);
+    set_integer(L, "most_runs", MOST_RUNS);
     set_integer(L, "max_threads", MAX_THREADS);
     set_integer(L, "max_points", MAX_SNR_POINTS);
     set_integer(L, "max_curves", MAX_CURVES);

@@ -79,7 +79,7 @@ frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cance
                  .stage = BEFORE_ALL_STAGES,
                  .cancel = cancel,
                  .memory = memory};
-    if (!lay_out_signals(f, error) || !allocate(f, error)) {
+    if (!link_check_whole(link, error) || !lay_out_signals(f, error) || !allocate(f, error)) {
         frame_close(f);
         return NULL;
     }

@@ -15,7 +15,8 @@ int fading_instants(const imlab_link *link) {
 }
 
 bool fading_is_shaped(const imlab_link *link) {
-    return link->channel == CHANNEL_AWGN || link->direct_k > 0 || fading_is_correlated(link);
+    return link->channel == CHANNEL_AWGN || link->direct_k > 0 || fading_is_correlated(link) ||
+           link->draws.count;
 }
 
 double fading_mean(const imlab_link *link, int r, int t) {
@@ -23,6 +24,8 @@ double fading_mean(const imlab_link *link, int r, int t) {
 }
 
 double fading_scattered_power(const imlab_link *link) {
+    if (link->draws.count)
+        return link->draws.power;
     return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->direct_k + 1);
 }
 
@@ -106,6 +109,10 @@ static void add_line(const imlab_link *link, frame_id frame, int line, cplx *tap
 void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps) {
     int paths = link->profile.count, count = link->rx * link->tx * paths;
     int direct = fading_direct_path(link), instants = fading_instants(link);
+    if (link->draws.count) {
+        COPY(taps, draws_of_frame(&link->draws, frame.index), count);
+        return;
+    }
     ZERO(taps, instants * count);
     for (int line = fading_lines(link) - 1; line >= 0 && !cancelled(cancel); line--)
         add_line(link, frame, line, taps);
@@ -116,8 +123,22 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
                 path == direct ? phasor(fading_line_turns(link, fading_lines(link)) * instant) : 0);
 }
 
-void fading_draw_iid(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *response) {
+/* A response of the used subcarriers alone is 0 on the others. */
+static void copy_response(const imlab_link *link, const cplx *own, cplx *response) {
+    int pairs = link->rx * link->tx, length = link->draws.length;
+    ZERO(response, link->nfft * pairs);
+    for (int k = 0; k < length; k++)
+        COPY(response + (length == link->nfft ? k : link_used_subcarrier(link, k)) * pairs,
+             own + k * pairs, pairs);
+}
+
+void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,
+                          cplx *response) {
     int pairs = link->rx * link->tx;
+    if (link->draws.count) {
+        copy_response(link, draws_of_frame(&link->draws, frame.index), response);
+        return;
+    }
     for (int k = 0; k < link->nfft && !cancelled(cancel); k++) {
         random_normals(frame, DRAW_FADING, k, response + k * pairs, pairs);
         shape_matrix(link, response + k * pairs, 1, 1, 1);

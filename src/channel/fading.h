@@ -57,8 +57,9 @@ void fading_path_powers(const imlab_link *link, double *power);
 /* taps[instant][r][t][path] */
 void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps);
 
-/* response[k][r][t] of the iid channel */
-void fading_draw_iid(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *response);
+/* response[k][r][t] of a channel without taps */
+void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,
+                          cplx *response);
 
 /* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
 static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {

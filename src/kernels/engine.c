@@ -33,7 +33,8 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
                            imlab_error *error) {
     const imlab_link *link = e->link;
     arena *memory = &e->memory;
-    if (!receiver_open(&e->receiver, link, output, cancel, memory, error))
+    if (!link_check_whole(link, error) ||
+        !receiver_open(&e->receiver, link, output, cancel, memory, error))
         return false;
     e->index_mask = TAKE(memory, uint32_t, block_words(link));
     e->sent = TAKE(memory, vu, block_words(link) + 3);

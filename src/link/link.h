@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "link/codebook.h"
 #include "link/constellation.h"
+#include "link/draws.h"
 #include "link/mapping.h"
 #include "link/profile.h"
 #include "link/trellis.h"
@@ -92,6 +93,7 @@ struct imlab_link {
     codebook codebook; /* all zero with a built-in scheme */
     delay_profile profile;
     bool delays_in_seconds;
+    channel_draws draws; /* all zero with a channel from a model */
     bool has_amplifier;
     double direct_k;         /* rician_k, or that of the profile's own line of sight */
     user_detector user;      /* all zero with a built-in detector */
@@ -135,6 +137,9 @@ uint64_t link_hash_paths(const imlab_link *link, uint64_t hash);
 /* Es/N0 less Eb/N0, in dB. Es is the energy of all antennas on a used subcarrier, without prefix.
  */
 double link_esn0_offset(const imlab_link *link);
+
+/* Whether the link has the data that its frames need. */
+bool link_check_whole(const imlab_link *link, imlab_error *error);
 
 bool link_check_snr(double snr, imlab_error *error);
 

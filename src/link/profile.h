@@ -20,7 +20,7 @@ enum {
 extern const char *const channel_names[];
 
 typedef struct {
-    int count;               /* 0 for the iid channel, which has no impulse response */
+    int count;               /* 0 for a channel that is known only by its response */
     double delay[MAX_PATHS]; /* samples, not only whole ones */
     double power[MAX_PATHS]; /* these sum to 1 */
 } delay_profile;

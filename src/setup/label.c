@@ -65,7 +65,9 @@ static void name_departures(const imlab_link *link, label_parts *parts) {
 static void name_channel(const imlab_link *link, label_parts *parts) {
     if (link->channel != CHANNEL_RAYLEIGH)
         error_append(part(parts, "channel"), " %s",
-                     link->channel == CUSTOM ? "own channel" : channel_names[link->channel]);
+                     link->draws.count         ? "own draws"
+                     : link->channel == CUSTOM ? "own channel"
+                                               : channel_names[link->channel]);
     if (link->channel == CUSTOM)
         add_tag(link_hash_paths(link, HASH_START), &parts->text);
     if (link->delay_spread > 0)

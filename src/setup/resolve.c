@@ -4,6 +4,7 @@
 #include "channel/oscillator.h"
 #include "code/code.h"
 #include "detect/detect.h"
+#include "setup/channel.h"
 #include "setup/label.h"
 #include "setup/params.h"
 #include <stdio.h>
@@ -131,26 +132,6 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
     return !link->code || code_resolve(link, error);
 }
 
-static bool check_fading(const imlab_link *link, imlab_error *error) {
-    bool shaped = link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0;
-    if (link->channel == CHANNEL_AWGN && link->tx != link->rx)
-        return FAIL(error, "channel \"awgn\" is H = I and needs tx = rx, not tx = %d, rx = %d",
-                    link->tx, link->rx);
-    if (link->channel == CHANNEL_AWGN && shaped)
-        return FAIL(error,
-                    "channel \"awgn\" does not fade; rician_k, corr_tx and corr_rx must be 0");
-    if (link->doppler > 0 && (link->channel == CHANNEL_AWGN || link->channel == CHANNEL_IID))
-        return FAIL(error, "doppler = %g needs a channel of fading taps, not \"%s\"", link->doppler,
-                    channel_names[link->channel]);
-    double fastest = link->spacing * fmin(0.5, (double)link->nfft / (link->nfft + link->cp));
-    if (link->doppler > fastest)
-        return FAIL(error,
-                    "doppler = %g is not allowed; use at most %g, which is half the spacing or one "
-                    "turn a symbol",
-                    link->doppler, fastest);
-    return true;
-}
-
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->has_amplifier = param_is_given(link, "backoff");
     double most = link_sample_rate(link) / 2;
@@ -172,47 +153,10 @@ static bool check_knowledge(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
-static bool resolve_tdl(imlab_link *link, imlab_error *error) {
-    const char *name = param_word(link, "channel");
-    if (link->channel < CHANNEL_TDL && link->delay_spread > 0)
-        return FAIL(error,
-                    "delay_spread = %g needs one of the channels \"tdl-a\" to \"tdl-e\"; channel "
-                    "\"%s\" has fixed delays",
-                    link->delay_spread, name);
-    if (link->channel >= CHANNEL_TDL && link->delay_spread == 0)
-        link->delay_spread = 1e-7;
-    link->direct_k = profile_rician_k(link->channel);
-    if (link->direct_k > 0 && link->rician_k > 0)
-        return FAIL(
-            error,
-            "rician_k = %g is not allowed; channel \"%s\" has a line of sight of its own, so use 0",
-            link->rician_k, name);
-    link->direct_k += link->rician_k;
-    return true;
-}
-
-static bool resolve_channel(imlab_link *link, imlab_error *error) {
-    double sample_rate = link_sample_rate(link);
-    if (!resolve_tdl(link, error))
-        return false;
-    if (link->channel == CUSTOM) {
-        for (int i = 0; link->delays_in_seconds && i < link->profile.count; i++)
-            link->profile.delay[i] *= sample_rate;
-        profile_normalise(&link->profile);
-    } else {
-        profile_standard(&link->profile, link->channel, link->taps, sample_rate,
-                         link->delay_spread);
-    }
-    if (profile_span(&link->profile) > link->nfft + link->cp)
-        return FAIL(error,
-                    "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
-                    "nfft + cp = %d",
-                    profile_span(&link->profile), link->nfft + link->cp);
-    return check_fading(link, error) && resolve_radio(link, error) && check_knowledge(link, error);
-}
-
 bool link_finish(imlab_link *link, imlab_error *error) {
-    if (!resolve_sizes(link, error) || !resolve_bits(link, error) || !resolve_channel(link, error))
+    if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
+        !channel_resolve(link, error) || !resolve_radio(link, error) ||
+        !check_knowledge(link, error))
         return false;
     if (!link_has_own_detector(link) && !param_is_given(link, "detector"))
         link->detector = detector_default(link);
@@ -242,7 +186,9 @@ uint64_t link_hash_words(const imlab_link *link, uint64_t hash) {
 
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {
     size_t size = (size_t)link->profile.count * sizeof(double);
-    return hash_bytes(hash_bytes(hash, link->profile.delay, size), link->profile.power, size);
+    hash = hash_bytes(hash, link->profile.delay, size);
+    return link->draws.count ? hash_bytes(hash, &link->draws.fingerprint, sizeof(uint64_t))
+                             : hash_bytes(hash, link->profile.power, size);
 }
 
 bool link_check_snr(double snr, imlab_error *error) {

@@ -23,6 +23,22 @@ void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
     c->word_squares += (double)tally.word_errors * tally.word_errors;
 }
 
+static int run_count(int draws) {
+    return MIN(draws, MOST_RUNS);
+}
+
+/* Draw d is in run d runs / draws. This is the first draw of a run. */
+static int64_t run_start(int draws, int run) {
+    return ((int64_t)run * draws + run_count(draws) - 1) / run_count(draws);
+}
+
+void counts_add_to_run(counts *c, int64_t index, int draws, frame_tally tally) {
+    int64_t run = (index - 1) % draws * run_count(draws) / draws;
+    c->by_run[OF_BITS][run] += tally.errors;
+    c->by_run[OF_FRAMES][run] += tally.errors > 0;
+    c->by_run[OF_WORDS][run] += tally.word_errors;
+}
+
 void counts_merge(counts *c, const counts *later) {
     for (int64_t i = c->frame_errors; i < KEPT_FAILURES; i++)
         c->failing[i] = later->failing[i - c->frame_errors];
@@ -32,6 +48,9 @@ void counts_merge(counts *c, const counts *later) {
     c->word_errors += later->word_errors;
     c->word_squares += later->word_squares;
     c->seconds += later->seconds;
+    for (int kind = 0; kind < RATE_KINDS; kind++)
+        for (int run = 0; run < MOST_RUNS; run++)
+            c->by_run[kind][run] += later->by_run[kind][run];
 }
 
 /* The quantile of Gamma(shape) at z standard deviations, after Wilson and Hilferty. */
@@ -55,26 +74,66 @@ interval counts_fer(const counts *c) {
 /* Errors come in bursts, so the frames are the samples. Their total is taken as a Poisson number of
  * equal bursts with the same mean and variance, and gets that count's gamma interval, which reaches
  * further up than down: the bursts not yet seen are the large ones. */
-static interval burst_interval(double n, double errors, double squares, int per_frame) {
-    double total = n * per_frame, rate = errors / total;
-    if (n == 1)
-        return (interval){rate, 0, fmax(rate, 0.5)};
-    double variance = (squares - errors * errors / n) * n / (n - 1);
+static interval burst_interval(double errors, double variance, double samples, double total) {
+    double rate = errors / total;
     variance = fmax(variance, fmax(errors * (1 - rate), 1)); /* at least that of independent bits */
-    double burst = variance / errors, bursts = errors / burst, z = student_95(n - 1);
+    double burst = variance / errors, bursts = errors / burst, z = student_95(samples - 1);
     return (interval){rate, burst * gamma_quantile(bursts, -z) / total,
                       fmin(1, burst * gamma_quantile(bursts + 1, z) / total)};
+}
+
+static interval over_frames(double n, double errors, double squares, int per_frame) {
+    double total = n * per_frame;
+    if (n == 1)
+        return (interval){errors / total, 0, fmax(errors / total, 0.5)};
+    return burst_interval(errors, (squares - errors * errors / n) * n / (n - 1), n, total);
 }
 
 interval counts_ber(const counts *c, int bits_per_frame) {
     if (c->errors == 0) /* a frame in error could have had half of its bits wrong */
         return (interval){0, 0, counts_fer(c).high / MIN(2, bits_per_frame)};
-    return burst_interval((double)c->frames, (double)c->errors, c->squares, bits_per_frame);
+    return over_frames((double)c->frames, (double)c->errors, c->squares, bits_per_frame);
 }
 
 interval counts_ser(const counts *c, int words_per_frame) {
     if (c->word_errors == 0) /* or all of its words */
         return counts_fer(&(counts){.frames = c->frames});
-    return burst_interval((double)c->frames, (double)c->word_errors, c->word_squares,
-                          words_per_frame);
+    return over_frames((double)c->frames, (double)c->word_errors, c->word_squares, words_per_frame);
+}
+
+/* Of the total count, from how the runs differ. */
+static double variance_over_runs(const counts *c, const int64_t *by_run, double errors, int draws) {
+    int runs = run_count(draws);
+    int64_t passes = c->frames / draws, rest = c->frames % draws;
+    double squares = 0;
+    for (int run = 0; run < runs; run++) {
+        int64_t first = run_start(draws, run), size = run_start(draws, run + 1) - first;
+        int64_t frames = passes * size + MAX(0, MIN(size, rest - first));
+        squares += pow((double)by_run[run] - errors * (double)frames / (double)c->frames, 2);
+    }
+    return squares * runs / (runs - 1);
+}
+
+static interval as_independent(const counts *c, rate_kind kind, int per_frame) {
+    return kind == OF_BITS    ? counts_ber(c, per_frame)
+           : kind == OF_WORDS ? counts_ser(c, per_frame)
+                              : counts_fer(c);
+}
+
+/* A single draw is a fixed channel, and no sample of anything. Where a few runs hold most errors,
+ * the rate rests on fades that the set has hardly met, and the next draw could be as bad as any. */
+interval counts_rate(const counts *c, rate_kind kind, int per_frame, int draws) {
+    const double fewest_bursts = 4;
+    interval own = as_independent(c, kind, per_frame);
+    if (draws < 2 || c->frames < draws)
+        return own;
+    interval unseen = as_independent(&(counts){.frames = draws}, kind, per_frame);
+    if (own.value == 0)
+        return unseen;
+    double total = (double)c->frames * per_frame, errors = round(own.value * total);
+    double variance = variance_over_runs(c, c->by_run[kind], errors, draws);
+    interval wider = burst_interval(errors, variance, run_count(draws), total);
+    if (errors * errors < fewest_bursts * variance)
+        wider.high = fmin(1, fmax(wider.high, own.value + unseen.high));
+    return (interval){own.value, fmin(own.low, wider.low), fmax(own.high, wider.high)};
 }

@@ -7,6 +7,11 @@
 
 enum { KEPT_FAILURES = 8 };
 
+/* A user's own channel draws are cut into this many runs of neighbours, or one for each if they are
+ * fewer. Each run has its own count of wrong bits, frames and words. */
+enum { MOST_RUNS = 16 };
+typedef enum { OF_BITS, OF_FRAMES, OF_WORDS, RATE_KINDS } rate_kind;
+
 typedef struct {
     int64_t frames, frame_errors, errors, index_errors, symbol_errors;
     double squares; /* sum over frames of errors^2 */
@@ -15,6 +20,7 @@ typedef struct {
     double word_squares;
     double seconds;                 /* this point's share of the sweep's time */
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
+    int64_t by_run[RATE_KINDS][MOST_RUNS];
 } counts;
 
 /* The whole numbers that every point has, for merging, Lua and the files. Ends with a NULL name. */
@@ -31,6 +37,9 @@ static inline int64_t *count_in(const counts *c, const count_field *field) {
 
 void counts_add_frame(counts *c, int64_t index, frame_tally tally);
 
+/* The same for by_run, with a link of so many draws. */
+void counts_add_to_run(counts *c, int64_t index, int draws, frame_tally tally);
+
 /* `later` covers the frames that follow those of c. */
 void counts_merge(counts *c, const counts *later);
 
@@ -41,5 +50,10 @@ typedef struct {
 interval counts_ber(const counts *c, int bits_per_frame);
 interval counts_ser(const counts *c, int words_per_frame);
 interval counts_fer(const counts *c);
+
+/* One of those three, with so many bits, 1 or words in a frame. `draws` is 0 for a channel from a
+ * model. Frames on the same draw are no independent samples, and neither may be those on its
+ * neighbours. So once all draws are used, the interval is widened to that of their runs. */
+interval counts_rate(const counts *c, rate_kind kind, int per_frame, int draws);
 
 #endif

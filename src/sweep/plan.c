@@ -2,8 +2,8 @@
 
 #include "detect/detect.h"
 
-const char *const stop_names[] = {"running",   "frames",     "errors", "frame_errors",
-                                  "precision", "max_frames", "seconds"};
+const char *const stop_names[] = {"running",   "frames",     "errors",  "frame_errors",
+                                  "precision", "max_frames", "seconds", "draws"};
 
 /* Fewer frames than this say too little about their own variance to end a point. */
 enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
@@ -45,8 +45,8 @@ stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
     }
     if (!has_budget) { /* a few seconds of one core, or enough to see min_ber */
         double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->message_bits : 0;
-        rule.max_frames =
-            (int64_t)fmin(1e15, fmax(fmax(256, to_see), 0x1p30 / frame_cost(plan, link)));
+        rule.max_frames = (int64_t)fmin(
+            1e15, fmax(fmax(MAX(256, link->draws.count), to_see), 0x1p30 / frame_cost(plan, link)));
     }
     if (!has_goal && !has_budget && rule.min_ber == 0)
         rule.min_ber = fmin(1e-4, 100 / ((double)rule.max_frames * link->message_bits));
@@ -79,17 +79,26 @@ static void consider(verdict *v, bool applies, stop_reason reason, double progre
         *v = (verdict){reason, progress};
 }
 
-/* The goal that is furthest from being met. */
+/* 1 or more once an interval is as narrow as the rule asks. */
+static double sharpness_of(interval ber, const stop_rule *rule) {
+    return 2 * ber.value * rule->precision / (ber.high - ber.low);
+}
+
+/* The goal that is furthest from being met. More frames can narrow only the interval over frames,
+ * so that is the one judged. A user's channel draws must all have had their turn. */
 static verdict judge_goals(const counts *c, const stop_rule *rule, const imlab_link *link) {
     verdict v = {STOP_NOT_YET, INFINITY};
-    interval ber = counts_ber(c, link->message_bits);
-    double sharpness = 2 * ber.value * rule->precision / (ber.high - ber.low);
+    double sharpness = sharpness_of(counts_ber(c, link->message_bits), rule);
     consider(&v, rule->errors > 0, STOP_ERRORS, (double)c->errors / (double)MAX(1, rule->errors),
              true);
     consider(&v, rule->frame_errors > 0, STOP_FRAME_ERRORS,
              (double)c->frame_errors / (double)MAX(1, rule->frame_errors), true);
     consider(&v, rule->precision > 0, STOP_PRECISION, sharpness * sharpness, true);
-    v.progress = v.reason ? fmin(v.progress, (double)c->frames / LEAST_FRAMES) : 0;
+    v.progress =
+        v.reason ? fmin(v.progress, (double)c->frames / MAX(LEAST_FRAMES, link->draws.count)) : 0;
+    if (v.progress >= 1 && rule->precision > 0 &&
+        sharpness_of(counts_rate(c, OF_BITS, link->message_bits, link->draws.count), rule) < 1)
+        v.reason = STOP_DRAWS;
     return v;
 }
 

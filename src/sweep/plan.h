@@ -24,6 +24,7 @@ typedef enum {
     STOP_PRECISION,
     STOP_MAX_FRAMES,
     STOP_SECONDS,
+    STOP_DRAWS, /* the precision is met on a user's channel draws, but they are too few for it */
 } stop_reason;
 
 extern const char *const stop_names[];

@@ -104,7 +104,8 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     if (!open_curve(w, t->curve, error))
         return false;
-    bool in_groups = plan->links[t->curve]->user.detect_batch && w->engines[t->curve];
+    const imlab_link *link = plan->links[t->curve];
+    bool in_groups = link->user.detect_batch && w->engines[t->curve];
     int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
     for (int i = 0; i < count; i++) {
         int64_t index = t->from + t->counts.frames + 1;
@@ -115,6 +116,8 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
         if (!simulate(w, t->curve, job, &tally, error))
             return false;
         counts_add_frame(&t->counts, index, tally);
+        if (link->draws.count)
+            counts_add_to_run(&t->counts, index, link->draws.count, tally);
     }
     if (plan->llrs && task_is_done(t))
         histogram_move(&plan->llrs[t->curve * plan->points + t->point], &w->llrs);

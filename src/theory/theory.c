@@ -19,6 +19,8 @@ static const char *broken_assumption(const imlab_link *link, int kind) {
         return "it assumes a linear amplifier; set backoff = false";
     if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
         return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
+    if (link->draws.count)
+        return "it assumes Rayleigh fading, and knows nothing of your own draws";
     if (link->direct_k > 0)
         return "it assumes Rayleigh fading, and this channel has a line of sight";
     return NULL;

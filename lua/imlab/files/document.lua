@@ -8,7 +8,7 @@ local text = require "imlab.util.text"
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 3, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 4, 12
 
 document.COUNTS = check.copy(native.counts)
 table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
@@ -51,8 +51,11 @@ local function plain_curve(curve)
     if lut then plain.table = table.move(lut, 1, 1 << p1, 1, {}) end
   end
   for i, point in ipairs(curve) do
-    plain.points[i] =
-      { stop = point.stop == "running" and "interrupted" or point.stop, failing = point.failing }
+    plain.points[i] = {
+      stop = point.stop == "running" and "interrupted" or point.stop,
+      failing = point.failing,
+      by_run = point.by_run,
+    }
     for _, key in ipairs(document.NUMBERS) do
       plain.points[i][key] = point[key]
     end
@@ -93,6 +96,24 @@ local function check_list(name, list, most)
   return list
 end
 
+--- The wrong bits, frames and words in each run of a user's channel draws.
+---@param given any
+---@param point table
+---@return integer[]
+local function read_runs(given, point)
+  local by_run = {}
+  check_list("by_run", given, 3 * native.most_runs)
+  for _, key in ipairs { "errors", "frame_errors", "word_errors" } do
+    local left = point[key] or 0
+    for _ = 1, native.most_runs do
+      by_run[#by_run + 1] = check.integer("a count in by_run", given[#by_run + 1], 0, left)
+      left = left - by_run[#by_run]
+    end
+    if left > 0 then check.fail("its counts in by_run do not add up to its %s", key) end
+  end
+  return by_run
+end
+
 ---@param plain table
 ---@param point table
 ---@param link Link
@@ -117,6 +138,7 @@ local function read_counts(plain, point, link, seed)
   else
     point.word_errors, point.word_squares = nil, nil
   end
+  if Link.state(link).info.draws > 0 then point.by_run = read_runs(plain.by_run, point) end
   point.link, point.seed, point.failing = link, seed, {}
   point.stop = check.text("stop", plain.stop):match("^[%a_]+$")
     or check.refuse("stop", plain.stop, "one word")
@@ -176,7 +198,7 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if not check.position(plain.version, { 1, 2, VERSION }) then
+  if not check.position(plain.version, { 1, 2, 3, VERSION }) then
     check.fail(
       "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),

@@ -72,9 +72,12 @@ local function point_of(sheet, row, columns)
   end
   if not next(point) then return nil end -- the row of a curve without points
   if not point.snr and not point.esn0 then sheet:number(row, columns.snr or columns.esn0) end
-  point.stop, point.failing = (row[columns.stop] or ""):lower():match(".+"), {}
-  for index in (row[columns.failing] or ""):gmatch("%S+") do
-    point.failing[#point.failing + 1] = tonumber(index) or index
+  point.stop = (row[columns.stop] or ""):lower():match(".+")
+  for _, key in ipairs { "failing", "by_run" } do
+    point[key] = {}
+    for item in (row[columns[key]] or ""):gmatch("%S+") do
+      table.insert(point[key], tonumber(item) or item)
+    end
   end
   return point
 end

@@ -181,4 +181,20 @@ function files.load(path, options)
   return files.load_typed(path, read_curves, options or {}, is_saved and SAVED_MEBIBYTES or nil)
 end
 
+--- The array of a .npy file, or one among the variables of a .mat or .npz.
+---@param path string
+---@param name any which, if there are several
+---@return Array
+function files.load_array(path, name)
+  check.extension(path, { "npy", "mat", "npz" })
+  local found = files.load(path)
+  if not check.is_plain(found) then return found end
+  local names = {}
+  for _, key in ipairs(check.sorted_keys(found)) do
+    names[#names + 1] = native.is_array(found[key]) and #found[key].shape > 0 and key or nil
+  end
+  if not names[1] then check.fail("%s holds no array", path) end
+  return found[check.choice("variable", name or not names[2] and names[1] or nil, names)]
+end
+
 return files

@@ -9,7 +9,7 @@ local results = {}
 
 local LINK_COLUMNS = { "scheme", "tx", "rx", "n", "k", "mod", "detector", "channel" }
 results.CSV_COLUMNS = text.append(
-  text.append({ "label", "stop", "curve", "failing", "setup" }, LINK_COLUMNS),
+  text.append({ "label", "stop", "curve", "failing", "setup", "by_run" }, LINK_COLUMNS),
   document.NUMBERS
 )
 
@@ -69,12 +69,23 @@ local function setup_of(plain, curve)
 end
 
 ---@param plain table
+---@return boolean
+local function has_runs(plain)
+  for _, curve in ipairs(plain.curves) do
+    if curve.points[1] and curve.points[1].by_run then return true end
+  end
+  return false
+end
+
+---@param plain table
 ---@return string
 function results.csv(plain)
   local numbers = numbers_in(plain)
   local heading =
     text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
-  local lines = { table.concat(text.append(heading, { "curve", "failing", "setup" }), ",") }
+  local runs = has_runs(plain)
+  text.append(heading, { "curve", "failing", "setup", runs and "by_run" or nil })
+  local lines = { table.concat(heading, ",") }
   for number, curve in ipairs(plain.curves) do
     local setup = cell(setup_of(plain, curve))
     for i = 1, math.max(#curve.points, 1) do
@@ -90,6 +101,7 @@ function results.csv(plain)
         cell(number),
         table.concat(point.failing or {}, " "),
         (i == 1 or #setup <= LONGEST_REPEATED_SETUP) and setup or "",
+        runs and table.concat(point.by_run or {}, " ") or nil,
       })
       lines[#lines + 1] = table.concat(cells, ",")
     end

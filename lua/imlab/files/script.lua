@@ -1,5 +1,6 @@
 -- A link and a frame as a Lua script that restores them.
 local native = require "imlab.native"
+local Channel = require "imlab.values.channel"
 local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
@@ -13,7 +14,9 @@ local OWN_PARTS = {
   end,
   mod = function(plain) return "im.constellation" .. serialize.source(plain.points) end,
   lut = function(plain) return serialize.source(plain.rows) end,
-  channel = function(plain) return "im.channel" .. serialize.source(plain) end,
+  channel = function(_, link)
+    return "im.channel" .. serialize.source(Channel.options(link.channel))
+  end,
 }
 for _, key in ipairs { "detector", "tx_stage", "rx_stage" } do
   OWN_PARTS[key] = function(plain) return serialize.source(plain.name) end
@@ -29,7 +32,7 @@ local function link_source(link)
     if given ~= nil and (varies or Link.brief(link, key) ~= parameter.default) then
       parts[#parts + 1] = ("%s = %s,"):format(
         key,
-        (type(given) == "table" and OWN_PARTS[key] or serialize.source)(given)
+        type(given) == "table" and OWN_PARTS[key](given, link) or serialize.source(given)
       )
     end
   end

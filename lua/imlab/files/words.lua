@@ -44,21 +44,6 @@ local function from_function(make, width)
   return list
 end
 
----@param path string
----@param name any
----@return Array
-local function from_file(path, name)
-  check.extension(path, { "npy", "mat", "npz" })
-  local found = require("imlab.files").load(path)
-  if not check.is_plain(found) then return found end
-  local names = {}
-  for _, key in ipairs(check.sorted_keys(found)) do
-    names[#names + 1] = native.is_array(found[key]) and #found[key].shape > 0 and key or nil
-  end
-  if not names[1] then check.fail("%s holds no array for a codebook", path) end
-  return found[check.choice("variable", name or not names[2] and names[1] or nil, names)]
-end
-
 --- How many indices lead to a row's deepest items.
 ---@class Depths
 ---@field values_at integer? numbers and arrays' elements
@@ -152,7 +137,9 @@ function words.read(source, options)
   local joint, given = options.joint, source
   check.flag("joint", joint)
   if type(source) == "function" then given = from_function(source, options.bits) end
-  if type(source) == "string" then given = from_file(source, options.variable) end
+  if type(source) == "string" then
+    given = require("imlab.files").load_array(source, options.variable)
+  end
   if check.is_plain(given) and given[1] ~= nil then
     given = from_lists(given, rank_of(given, joint))
   elseif native.is_array(given) and #given.shape > 0 then

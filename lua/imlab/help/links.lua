@@ -72,7 +72,28 @@ A delay profile for `channel`. Each path fades independently, and the total powe
 Give the strengths as powers, powers_db or amplitudes, and the delays as delays (in samples, not
 only whole ones) or delays_ns. Without delays the paths are one sample apart. A profile
 shorter than 0.01 of its unit is refused, since its delays are most likely in seconds.
+help("draws") is about a channel of measured or ray-traced values.
 >> set{channel=im.channel{delays_ns={0, 200, 800}, powers_db={0, -3, -10}}}
+== draws
+im.channel{taps=} or im.channel{responses=} is a channel of your own draws, from an array or a .npy,
+.mat or .npz file. Frame i meets draw i, and after the last draw they begin again. channel.draws is
+their number.
+
+  taps         [draw][r][t][tap], one sample apart unless you give delays
+               or delays_ns
+  responses    [draw][k][r][t], lowest frequency first, on nfft or on the
+               used subcarriers
+  axes         the array's own order, such as "r t tap draw" or "draw k"
+  variable     which array of a file to take
+  fft_order    true for responses that begin at 0 Hz
+  normalise    "set" (the default) scales all draws alike to a mean power
+               of 1, "each" scales each, and false leaves them
+  fingerprint  as a saved frame has it, to refuse a file that has changed
+
+Once a point has used all draws, its interval is that for the kind of channel of which they are a
+sample, and more frames do not narrow it. A point that is as precise as they allow stops with "draws".
+>> fixed = im.channel{taps={1, 0.5, 0.2}}
+set{tx=1, rx=1, channel=fixed}
 == im.channel.load(path, {delay=, power=, columns=})
 Reads a table of delay and power. The units come from its header, or from the options: delay is
 "samples", "ns", "us", "ms" or "s", and power is "db", "linear" or "amplitude". columns={2, 3} says

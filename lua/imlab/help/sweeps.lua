@@ -46,7 +46,7 @@ simulated is absent. The result also has seed, engine, stop, and snr or esn0. A 
   index_errors, symbol_errors   bit errors by kind, before any decoder
   word_errors                   wrong symbols
   seconds                       its share of the sweep's time
-  stop                          the option that ended it, or "interrupted"
+  stop                          what ended it: an option, "draws" or "interrupted"
   failing                       the numbers of its first 8 frames in error
 
 Each of these numbers is also a field of the curve, as an array over its points: curve.snr,

@@ -252,6 +252,23 @@ function sweep.finish(job)
   if problem then error(problem, 0) end
 end
 
+--- A user's draws are taken in their order, so the first of them may be unlike the rest.
+---@param curve Curve
+local function warn_of_unused_draws(curve)
+  local fewest, all = math.huge, Link.state(curve.link).info.draws
+  for _, point in ipairs(curve) do
+    fewest = math.min(fewest, point.frames)
+  end
+  if fewest < all then
+    text.warn(
+      "warning: %s has points on only the first %d of its %d channel draws",
+      curve.label,
+      fewest,
+      all
+    )
+  end
+end
+
 ---@param options table
 ---@param kind string?
 ---@return Result
@@ -271,6 +288,9 @@ function sweep.run(options, kind)
     )
     live:close(not problem and final or nil)
     if job.cuts then text.warn("%s", job.cuts) end
+    for _, curve in ipairs(final) do
+      warn_of_unused_draws(curve)
+    end
     if problem or not saved then error(problem or unsaved, 0) end
     return final
   end)
@@ -284,11 +304,14 @@ sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine" }
 ---@return Curve
 function sweep.rate(link, snr, options)
   options = check.options_with_snr("im.rate", snr, options, sweep.rate_keys)
-  options[1], options.frames = Link.state(link, "link").link, options.frames or 200
+  local state = Link.state(link, "link")
+  options[1], options.frames = state.link, options.frames or math.max(200, state.info.draws)
   local job = sweep.start(options, "rate")
   sweep.finish(job)
   if job.interrupted then text.warn("the rate was stopped; it keeps its points so far") end
-  return sweep.snapshot(job)[1]
+  local curve = sweep.snapshot(job)[1]
+  warn_of_unused_draws(curve)
+  return curve
 end
 
 --- Looks for the first frame in error after this one, as a sweep that resumes there.

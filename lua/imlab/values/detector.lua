@@ -55,16 +55,6 @@ local function check_name(name)
   return name
 end
 
---- A file in the current folder, or else beside the script that names it.
----@param name string
----@return string
-local function locate(name)
-  local beside = not name:find("^/")
-    and not native.exists(name)
-    and (traceback.script_path() or ""):match("^.*/")
-  return beside and native.exists(beside .. name) and beside .. name or name
-end
-
 ---@param state table
 ---@param path string
 local function open_file(state, path)
@@ -89,7 +79,7 @@ function Detector.make(name, code)
     state.code, state.drift = code, {}
     state.fingerprint_in_version_1 = native.hash(identity_in_version_1(code, {}))
   elseif type(code) == "string" then
-    open_file(state, locate(code))
+    open_file(state, traceback.locate(code))
   else
     check.refuse(
       "the detector",

@@ -1,5 +1,6 @@
 -- The link: an immutable, validated set of parameters.
 local native = require "imlab.native"
+local Channel = require "imlab.values.channel"
 local Codebook = require "imlab.values.codebook"
 local Detector = require "imlab.values.detector"
 local Lut = require "imlab.values.lut"
@@ -344,6 +345,9 @@ end
 local function same_parameter(a, b, key)
   if key == "detector" and Link.own_detector(a) and Link.own_detector(b) then
     return Detector.same(Link.own_detector(a), Link.own_detector(b))
+  end
+  if key == "channel" and Channel.is(a.channel) and Channel.is(b.channel) then
+    return same(Channel.essence(a.channel), Channel.essence(b.channel))
   end
   return same(plain_parameter(a, key), plain_parameter(b, key))
 end

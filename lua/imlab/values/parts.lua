@@ -52,8 +52,8 @@ return {
   channel = {
     class = Channel,
     binding = function(own) return Channel.paths(Channel.state(own)) end,
-    to_plain = Channel.options,
-    from_plain = Channel.restore,
+    to_plain = Channel.to_plain,
+    from_plain = Channel.from_plain,
   },
   detector = code_part(Detector),
   tx_stage = code_part(Stage),

@@ -43,6 +43,17 @@ function traceback.script_path()
   return top and top.source:match("^@(.*)")
 end
 
+--- A file in the current folder, or else beside the script that names it.
+---@param name string
+---@return string
+function traceback.locate(name)
+  local exists = require("imlab.native").exists
+  local beside = not name:find("^/")
+    and not exists(name)
+    and (traceback.script_path() or ""):match("^.*/")
+  return beside and exists(beside .. name) and beside .. name or name
+end
+
 --- Names that a mistyped global, field or method may have been.
 ---@param kind string
 ---@return string[]

@@ -18,7 +18,7 @@ static void draw_taps(frame *f, const frame_signal *out) {
 static void make_response(frame *f, const frame_signal *out) {
     cplx *response = out->values;
     if (!link_has_taps(f->link))
-        fading_draw_iid(f->link, f->id, f->cancel, response);
+        fading_draw_response(f->link, f->id, f->cancel, response);
     else
         multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, NULL, response);
 }
@@ -90,7 +90,11 @@ static bool is_modelled(const imlab_link *link) {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     int paths = link->profile.count;
-    error_write(text, "Passed through the %s channel", param_word(link, "channel"));
+    if (link->draws.count)
+        error_write(text, "Passed through draw %d of your %d",
+                    draws_place(&link->draws, f->id.index) + 1, link->draws.count);
+    else
+        error_write(text, "Passed through the %s channel", param_word(link, "channel"));
     if (paths)
         error_append(text, ": %d path%s over %.0f samples, %s the prefix", paths,
                      paths == 1 ? "" : "s", profile_span(&link->profile),

@@ -17,10 +17,10 @@ gain_source gains_prepare(const imlab_link *link, arena *memory) {
     return s;
 }
 
-static void store_exact(const gain_source *s, path_gains out) {
+static void store_exact(const gain_source *s, const cplx *exact, path_gains out) {
     for (int i = 0; i < gain_count(s->link); i++) {
-        lanes_of(out.re)[i] = (float)creal(s->exact[i]);
-        lanes_of(out.im)[i] = (float)cimag(s->exact[i]);
+        lanes_of(out.re)[i] = (float)creal(exact[i]);
+        lanes_of(out.im)[i] = (float)cimag(exact[i]);
     }
 }
 
@@ -30,10 +30,14 @@ static void correlate(const gain_source *s, path_gains gains) {
         s->exact[i] = complex_of(lanes_of(gains.re)[i], lanes_of(gains.im)[i]);
     for (int path = 0; path < link->profile.count; path++)
         fading_correlate(link, s->exact + path, link->profile.count);
-    store_exact(s, gains);
+    store_exact(s, s->exact, gains);
 }
 
 void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) {
+    if (s->link->draws.count) {
+        store_exact(s, draws_of_frame(&s->link->draws, frame.index), out);
+        return;
+    }
     for (int i = 0; i < s->vectors; i += 2) {
         vc pair[2];
         draw_normal_pair(frame, DRAW_TAPS, i / 2 * LANES + lane_numbers(), line, pair);

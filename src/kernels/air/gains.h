@@ -15,7 +15,7 @@ typedef struct {
     const imlab_link *link;
     int vectors;   /* that hold one set of gains */
     vf *amplitude; /* of each gain's scattered part */
-    cplx *exact;   /* for gains that fading.c has to make */
+    cplx *exact;   /* for fading.c, which correlates the antennas */
 } gain_source;
 
 gain_source gains_prepare(const imlab_link *link, arena *memory) PER_ISA(gains_prepare);

@@ -32,7 +32,7 @@ static void draw_response(const propagation *p, frame_id frame) {
             draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
         return;
     }
-    fading_draw_iid(link, frame, p->cancel, p->exact);
+    fading_draw_response(link, frame, p->cancel, p->exact);
     for (int k = 0; k < link->nfft; k++)
         for (int pair = 0; pair < pairs; pair++)
             lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);

@@ -1,0 +1,227 @@
+-- A set of a user's own channel draws, from an array or a file.
+local native = require "imlab.native"
+local check = require "imlab.util.check"
+local text = require "imlab.util.text"
+
+local draws = {}
+
+---@class Draws
+---@field of "taps"|"responses"
+---@field count integer
+---@field rx integer
+---@field tx integer
+---@field length integer the taps or subcarriers
+---@field fingerprint string of the values
+---@field values Array? nil where a saved result names a file that is gone
+---@field powers Array? the mean power of each tap or subcarrier
+---@field source table? the options that read them from their file
+
+draws.keys = { "taps", "responses", "axes", "variable", "normalise", "fft_order", "fingerprint" }
+
+local ORDERS = { taps = { "draw", "r", "t", "tap" }, responses = { "draw", "k", "r", "t" } }
+local OTHER_NAMES = { frame = "draw", rx = "r", tx = "t", path = "tap", subcarrier = "k" }
+local SCALINGS = { [false] = 0, set = 1, each = 2 }
+local SIZES = { "count", "rx", "tx", "length" }
+
+--- The sets that are in memory, so that a saved result finds its own.
+---@type table<string, Draws>
+local by_fingerprint = setmetatable({}, { __mode = "v" })
+
+---@param of string
+---@param axes any
+---@return string[]
+local function read_axes(of, axes)
+  local names, allowed =
+    {}, ('the array\'s axes in their order, from "%s"'):format(table.concat(ORDERS[of], " "))
+  for word in (type(axes) == "string" and axes:lower() or "?"):gmatch("[^%s,%[%]]+") do
+    word = OTHER_NAMES[word] or word
+    if not check.position(word, ORDERS[of]) or check.position(word, names) then
+      check.refuse("axes", axes, allowed)
+    end
+    names[#names + 1] = word
+  end
+  return names[1] and names or check.refuse("axes", axes, allowed)
+end
+
+--- Without `axes`, only what cannot be read another way is taken: all four axes, or one draw's one.
+---@param of string
+---@param sizes integer[]
+---@return string[]
+local function default_axes(of, sizes)
+  if #sizes == 4 then return ORDERS[of] end
+  if #sizes == 1 then return { of == "taps" and "tap" or "k" } end
+  return check.fail(
+    'the array is %s; say which axes it has, as in axes="%s"',
+    table.concat(sizes, " x "),
+    #sizes == 2 and (of == "taps" and "draw tap" or "draw k") or table.concat(ORDERS[of], " ", 2)
+  )
+end
+
+---@param of string
+---@param options table
+---@param axes string[]?
+---@return Array
+local function read_array(of, options, axes)
+  local given = options[of]
+  if type(given) == "string" then
+    given = require("imlab.files").load_array(given, options.variable)
+  elseif options.variable ~= nil then
+    check.fail("variable chooses an array in a file, and %s is no file's name", of)
+  elseif check.is_plain(given) then
+    given = native.array(given, axes and #axes or type(given[1]) == "number" and 1 or 4, of)
+  end
+  if not native.is_array(given) or #given.shape == 0 then
+    check.refuse(of, given, "an array, or the name of a .npy, .mat or .npz file")
+  end
+  return given
+end
+
+--- The array with four axes, and where each of ours is among them. MATLAB drops last axes of length
+--- 1, and gives a vector two.
+---@param of string
+---@param given Array
+---@param axes string[]
+---@return Array
+---@return integer[]
+local function with_four_axes(of, given, axes)
+  local sizes, order = given.shape, {}
+  for i = #sizes, 1, -1 do
+    if #sizes > #axes and sizes[i] == 1 then table.remove(sizes, i) end
+  end
+  if #sizes > #axes then
+    check.fail("the array is %s, but axes names only %d", table.concat(given.shape, " x "), #axes)
+  end
+  axes = check.copy(axes)
+  for i, name in ipairs(ORDERS[of]) do
+    if not check.position(name, axes) then axes[#axes + 1] = name end
+    sizes[i], order[i] = sizes[i] or 1, check.position(name, axes)
+  end
+  return given:reshape(table.unpack(sizes)), order
+end
+
+---@param set Draws
+---@return string
+function draws.describe(set)
+  return ("%s of %s, for tx = %d, rx = %d"):format(
+    text.count(set.count, "draw"),
+    text.count(set.length, set.of == "taps" and "tap" or "subcarrier"),
+    set.tx,
+    set.rx
+  )
+end
+
+---@param set Draws
+---@param axes string[]
+local function check_sizes(set, axes)
+  local longest = set.of == "taps" and native.max_paths or native.max_nfft
+  if set.tx > native.max_tx or set.rx > native.max_rx or set.length > longest then
+    check.fail(
+      'with the axes "%s" it has %s, and the limits are %d, %d and %d; give their true order as axes',
+      table.concat(axes, " "),
+      draws.describe(set),
+      longest,
+      native.max_tx,
+      native.max_rx
+    )
+  end
+end
+
+--- The fast engine works in single precision, and Eb/N0 takes H to have unit power.
+---@param set Draws
+local function check_power(set)
+  local power = set.of == "taps" and set.powers:sum() or set.powers:max()
+  if power < 1e-6 or power > 1e6 then
+    check.fail(
+      "its power is %.3g, and normalise=false takes 1e-6 to 1e6; leave that out, to scale it to 1",
+      power
+    )
+  end
+end
+
+---@param of string
+---@param options table
+---@return Draws
+local function arrange(of, options)
+  local axes = options.axes ~= nil and read_axes(of, options.axes) or nil
+  local scaling = SCALINGS[(options.normalise == nil or options.normalise == true) and "set" or options.normalise]
+    or check.refuse("normalise", options.normalise, '"set", "each" or false')
+  if check.flag("fft_order", options.fft_order) and of == "taps" then
+    check.fail("fft_order is for responses, not for taps")
+  end
+  local given = read_array(of, options, axes)
+  axes = axes or default_axes(of, given.shape)
+  local whole, order = with_four_axes(of, given, axes)
+  local set = { of = of }
+  set.values, set.powers =
+    native.arrange_draws(whole, order, of == "responses", options.fft_order, scaling)
+  for i, key in ipairs(of == "taps" and SIZES or { "count", "length", "rx", "tx" }) do
+    set[key] = set.values.shape[i]
+  end
+  check_sizes(set, axes)
+  check_power(set)
+  set.fingerprint =
+    native.hash(of .. table.concat(set.values.shape, " ") .. native.hash(set.values))
+  return set
+end
+
+---@param of "taps"|"responses"
+---@param options table
+---@return Draws
+function draws.make(of, options)
+  local source = {}
+  for _, key in ipairs(draws.keys) do
+    source[key] = options[key]
+  end
+  local is_file = type(source[of]) == "string"
+  if is_file then source[of] = require("imlab.workbench.traceback").locate(source[of]) end
+  local set = check.within(
+    "cannot take the " .. of .. (is_file and " of " .. source[of] or ""),
+    arrange,
+    of,
+    source
+  )
+  if source.fingerprint ~= nil and source.fingerprint ~= set.fingerprint then
+    check.fail(
+      "%s has changed since this was saved; drop fingerprint to take it as it is",
+      is_file and source[of] or "the array"
+    )
+  end
+  source.fingerprint, set.source = set.fingerprint, is_file and source or nil
+  by_fingerprint[set.fingerprint] = set
+  return set
+end
+
+--- All but the values.
+---@param set Draws
+---@return table
+function draws.to_plain(set)
+  local plain = check.copy(set)
+  plain.values, plain.powers = nil, nil
+  return plain
+end
+
+--- With the values if they are in memory or still in their file, and else without.
+---@param plain any
+---@return Draws
+function draws.from_plain(plain)
+  check.options("the draws", plain, text.append({ "of", "fingerprint", "source" }, SIZES))
+  local set = {
+    of = check.choice("of", plain.of, { "taps", "responses" }),
+    fingerprint = check.text("fingerprint", plain.fingerprint),
+  }
+  for _, key in ipairs(SIZES) do
+    set[key] = check.integer(key, plain[key], 1, 1 << 24)
+  end
+  if plain.source ~= nil then
+    set.source = check.copy(check.options("the draws' source", plain.source, draws.keys))
+    set.source.fingerprint = set.fingerprint
+  end
+  local found = by_fingerprint[set.fingerprint]
+  if not found and set.source then
+    local is_there, read = pcall(draws.make, set.of, set.source)
+    found = is_there and read or nil
+  end
+  return found or set
+end
+
+return draws

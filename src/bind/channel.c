@@ -1,0 +1,99 @@
+/* Users' own channels: delay profiles, and sets of draws. */
+#include "base/hash.h"
+#include "bind/bind.h"
+
+static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *error) {
+    const array *delays = array_field(L, data, "delays", 1),
+                *powers = array_field(L, data, "powers", 1);
+    int count = array_count(delays);
+    if (count > MAX_PATHS || array_count(powers) != count)
+        return FAIL(error,
+                    "a channel has %d delays and %d powers; it needs as many of each, up to %d",
+                    count, array_count(powers), MAX_PATHS);
+    link->profile.count = count;
+    link->delays_in_seconds = lua_getfield(L, data, "seconds") != LUA_TNIL;
+    double total = 0;
+    for (int i = 0; i < count; i++) {
+        link->profile.delay[i] = creal(delays->data[i]);
+        total += link->profile.power[i] = creal(powers->data[i]);
+        if (link->profile.delay[i] < 0 || link->profile.power[i] < 0)
+            return FAIL(error, "path %d has a negative delay or power; both must be 0 or more",
+                        i + 1);
+    }
+    return total > 0 || FAIL(error, "a channel needs a path with some power");
+}
+
+static int size_field(lua_State *L, int index, const char *key, int most) {
+    lua_getfield(L, index, key);
+    return check_range(L, -1, key, 1, most);
+}
+
+/* An array of so many values that the table holds itself, or NULL. */
+static const cplx *kept_values(lua_State *L, int index, const char *key, double count) {
+    lua_getfield(L, index, key);
+    const array *a = array_test(L, -1);
+    return a && shape_size(a->shape) == count ? a->data : NULL;
+}
+
+static void set_draws(lua_State *L, channel_draws *d, int index) {
+    d->count = size_field(L, index, "count", ARRAY_MAX_COUNT);
+    d->rx = size_field(L, index, "rx", MAX_RX);
+    d->tx = size_field(L, index, "tx", MAX_TX);
+    lua_getfield(L, index, "of");
+    d->of_responses = strcmp(luaL_checkstring(L, -1), "responses") == 0;
+    d->length = size_field(L, index, "length", d->of_responses ? MAX_NFFT : MAX_PATHS);
+    lua_getfield(L, index, "fingerprint");
+    const char *fingerprint = luaL_checkstring(L, -1);
+    d->fingerprint = hash_bytes(HASH_START, fingerprint, strlen(fingerprint));
+    d->powers = kept_values(L, index, "powers", d->length);
+    d->values = d->powers
+                    ? kept_values(L, index, "values", (double)d->count * d->rx * d->tx * d->length)
+                    : NULL;
+}
+
+bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error) {
+    int data = lua_gettop(L);
+    link->channel = CUSTOM;
+    if (lua_getfield(L, data, "draws") == LUA_TTABLE)
+        set_draws(L, &link->draws, lua_gettop(L));
+    if (link->draws.of_responses)
+        return true;
+    return set_paths(L, link, data, error) &&
+           (!link->draws.count || link->profile.count == link->draws.length ||
+            FAIL(error, "the channel has %d delays for %d taps", link->profile.count,
+                 link->draws.length));
+}
+
+/* arrange_draws(array, order, of_responses, in_fft_order, scaling) returns values and powers. */
+static int arrange(lua_State *L) {
+    const array *given = array_check(L, 1, ARRAY_MAX_RANK, "the draws");
+    const array *order =
+        array_check_shape(L, 2, (shape){1, {ARRAY_MAX_RANK}}, "the order", "[axis]");
+    draws_layout layout = {.of_responses = lua_toboolean(L, 3),
+                           .in_fft_order = lua_toboolean(L, 4),
+                           .scaling =
+                               (draws_scaling)check_range(L, 5, "scaling", SCALE_NONE, SCALE_EACH)};
+    unsigned seen = 0;
+    for (int axis = 0; axis < ARRAY_MAX_RANK; axis++) {
+        layout.order[axis] = (int)fmax(1, fmin(ARRAY_MAX_RANK, creal(order->data[axis]))) - 1;
+        seen |= 1U << layout.order[axis];
+    }
+    luaL_argcheck(L, seen == 15 && given->shape.rank == ARRAY_MAX_RANK, 2,
+                  "not an order of four axes");
+    array *values = array_new(L, draws_shape(given, &layout), false);
+    array *powers =
+        array_new(L, (shape){1, {values->shape.dims[layout.of_responses ? 1 : 3]}}, true);
+    imlab_error error;
+    check_ok(L, draws_arrange(given, &layout, values, powers->data, &error), &error);
+    array_freeze(values);
+    array_freeze(powers);
+    return 2;
+}
+
+void open_channel(lua_State *L) {
+    luaL_setfuncs(L, (luaL_Reg[]){{"arrange_draws", arrange}, {0}}, 0);
+    set_integer(L, "max_paths", MAX_PATHS);
+    set_integer(L, "max_tx", MAX_TX);
+    set_integer(L, "max_rx", MAX_RX);
+    set_integer(L, "max_nfft", MAX_NFFT);
+}

@@ -1,0 +1,46 @@
+/* A channel that is not drawn from a model, but taken in turn from a user's own set. */
+#ifndef LINK_DRAWS_H
+#define LINK_DRAWS_H
+
+#include "base/array.h"
+#include "base/error.h"
+
+typedef struct {
+    int count, rx, tx; /* a count of 0 for any other channel */
+    int length;        /* taps, or subcarriers */
+    bool of_responses;
+    uint64_t fingerprint;
+    /* Whoever sets the next two keeps them alive as long as the link. A link from a saved result
+     * may lack them, and then cannot run. */
+    const cplx *values; /* [draw][r][t][tap], or [draw][k][r][t] */
+    const cplx *powers; /* [tap] or [k]: the mean over the rest, as real numbers */
+    double power;       /* the mean of |H|^2 on the used subcarriers */
+} channel_draws;
+
+/* The draw of a frame, from 0. */
+static inline int draws_place(const channel_draws *d, uint64_t frame_index) {
+    return (int)((frame_index - 1) % (uint64_t)d->count);
+}
+
+static inline const cplx *draws_of_frame(const channel_draws *d, uint64_t frame_index) {
+    return d->values + draws_place(d, frame_index) * d->rx * d->tx * d->length;
+}
+
+typedef enum { SCALE_NONE, SCALE_SET, SCALE_EACH } draws_scaling;
+
+/* How a user's array becomes `values`: axis i of those is the array's axis order[i]. */
+typedef struct {
+    int order[ARRAY_MAX_RANK];
+    bool of_responses;
+    bool in_fft_order; /* the responses begin at 0 Hz */
+    draws_scaling scaling;
+} draws_layout;
+
+/* `given` has four axes. */
+shape draws_shape(const array *given, const draws_layout *layout);
+
+/* Fills `values`, which has that shape, and powers[tap or k]. */
+bool draws_arrange(const array *given, const draws_layout *layout, array *values, cplx *powers,
+                   imlab_error *error);
+
+#endif

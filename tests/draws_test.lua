@@ -1,0 +1,259 @@
+-- Channels of a user's own draws.
+local t = require "support"
+
+local model = im.link { tx = 2, rx = 3, k = 3, mod = "qpsk", nfft = 32, cp = 8, taps = 4 }
+
+--- A signal of a link's first frames, with the frame in front.
+local function recorded(link, signal, count, seed)
+  local frame = link:frame { snr = 0, seed = seed }:run("channel")
+  local all = im.zeros(count, table.unpack(frame[signal].shape))
+  for i = 1, count do
+    all[i] = frame[signal]
+    frame:next()
+  end
+  return all
+end
+
+local function errors(link, frames, engine)
+  return im.sweep { link, snr = { 0, 6 }, frames = frames, engine = engine }[1].errors
+end
+
+local taps = recorded(model, "taps", 40)
+
+t.test("a model's own taps or responses, handed back, give its counts", function()
+  local profile = im.channel { delays = { 0, 0.4, 9.5 }, powers = { 3, 2, 1 } }
+  for _, case in ipairs {
+    { model, "taps" },
+    { model, "response" },
+    { model:with { estimator = "ls", cfo = 200, backoff = 4 }, "taps" },
+    { model:with { scheme = "alamouti", used = 24, csi_q = 2 }, "response" },
+    { model:with { channel = profile, receiver_noise = "thermal" }, "taps", profile.delays },
+  } do
+    local link, signal, delays = table.unpack(case)
+    if link.backoff then link = link:with { receiver_noise = "thermal" } end
+    local options = { [signal == "taps" and "taps" or "responses"] = recorded(link, signal, 40) }
+    options.normalise, options.delays = false, delays
+    local own = link:with { channel = im.channel(options) }
+    t.equal(errors(own, 40), errors(link, 40), own.label)
+    t.equal(errors(own, 40, "reference"), errors(link, 40), own.label)
+  end
+end)
+
+t.test("frames take the draws in turn, whatever the seed", function()
+  local link = model:with { channel = im.channel { taps = taps, normalise = false } }
+  for index, draw in pairs { [1] = 1, [40] = 40, [41] = 1, [4003] = 3 } do
+    local frame = link:frame { snr = 0, index = index, seed = index }:run("channel")
+    t.equal(frame.taps, taps[draw])
+    t.contains(tostring(frame), ("draw %d of your 40"):format(draw))
+  end
+end)
+
+t.test("a fixed response gives the mean of the Gaussian error rates of its subcarriers", function()
+  local gains = { 1, 0.5, 2, 0.25 }
+  local channel = im.channel { responses = gains, normalise = false }
+  local link =
+    im.link { scheme = "vblast", tx = 1, rx = 1, nfft = 8, used = 4, cp = 0, channel = channel }
+  local expected = im.math.mean(im.math.qfunc(im.array(gains) * math.sqrt(2 / link:n0(6))))
+  local point = im.sweep { link, snr = 6, precision = 0.03 }[1][1]
+  t.agrees(point, expected)
+  t.equal(point.stop, "precision")
+end)
+
+t.test("the set is scaled to unit power, as a whole or draw by draw", function()
+  local function power(options, index)
+    local link = im.link {
+      tx = 1,
+      rx = 1,
+      nfft = 4,
+      cp = 1,
+      n = 2,
+      k = 1,
+      used = options.responses and 2,
+      channel = im.channel(options),
+    }
+    return link:frame { snr = 0, index = index }:run().h:abs2():sum() / link.used
+  end
+  local weak = { { 3e-7, 0 }, { 0, 4e-7 } }
+  t.near(power({ taps = weak, axes = "draw tap" }, 1), 2 * 9 / 25, 1e-12)
+  t.near(power({ taps = weak, axes = "draw tap" }, 2), 2 * 16 / 25, 1e-12)
+  t.near(power({ taps = weak, axes = "draw tap", normalise = "each" }, 2), 1, 1e-12)
+  t.near(power({ responses = { 0, 5, 7, 0 } }, 1), 1, 1e-12) -- the empty edges do not count
+  t.fails(
+    function() im.channel { taps = weak, axes = "draw tap", normalise = false } end,
+    "1e-6 to 1e6"
+  )
+end)
+
+t.test("NumPy's and MATLAB's files load in any order of axes", function()
+  taps:save("taps.npy")
+  t.write(
+    "make.py",
+    [[
+import numpy, scipy.io
+taps = numpy.load("taps.npy")
+scipy.io.savemat("set.mat", {"H": taps.transpose(1, 2, 3, 0), "fc": 3.5e9, "one": taps[0, 0, 0]})
+numpy.save("fortran.npy", numpy.asfortranarray(taps.astype("complex64")))
+numpy.savez("fft.npz", H=numpy.fft.fft(taps, 31))
+]]
+  )
+  t.succeeds("python3 make.py")
+  local odd = model:with { nfft = 31, used = 28 }
+  local function response(options)
+    return odd:with { channel = im.channel(options) }:frame { snr = 0, index = 7 }:run().response
+  end
+  local expected = response { taps = "taps.npy" }
+  t.near(response { taps = "set.mat", variable = "H", axes = "rx, tx, tap, draw" }, expected, 1e-14)
+  t.near(response { taps = "fortran.npy" }, expected, 1e-6)
+  t.near(
+    response { responses = "fft.npz", axes = "[draw][r][t][k]", fft_order = true },
+    expected,
+    1e-12
+  )
+  t.contains(
+    tostring(im.channel { taps = "set.mat", variable = "one", axes = "tap" }),
+    "1 draw of 4 taps",
+    "set.mat"
+  )
+  t.fails(function() im.channel { taps = "set.mat" } end, "variable", "H")
+  t.fails(
+    function() im.channel { taps = "set.mat", variable = "H", axes = "r draw tap t" } end,
+    "tx = 40",
+    "true order"
+  )
+  t.fails(function() im.channel.load("taps.npy") end, 'im.channel{taps="taps.npy"}')
+end)
+
+t.test("what does not fit is refused, with what would", function()
+  local own = im.channel { taps = taps }
+  for expected, make in pairs {
+    ["are for tx = 2, rx = 3"] = function() im.link { channel = own } end,
+    ["must be 0"] = function() model:with { channel = own, doppler = 5 } end,
+    ["set one of them to 5"] = function()
+      im.link { tx = 1, rx = 1, channel = im.channel { responses = { 1, 1, 1, 1, 1 } } }
+    end,
+    ["fft_order"] = function()
+      im.link { tx = 1, rx = 1, nfft = 4, channel = im.channel { responses = { 1, 1, 0, 1 } } }
+    end,
+    ['axes="r t tap"'] = function() im.channel { taps = taps[1] } end,
+    ["draw r t tap"] = function() im.channel { taps = taps, axes = "draw r r tap" } end,
+    ["names only 2"] = function() im.channel { taps = taps, axes = "draw tap" } end,
+    ["have 4 taps"] = function() im.channel { taps = taps, delays = { 0, 1 } } end,
+    ["not for responses"] = function() im.channel { responses = { 1, 2 }, delays = { 0, 1 } } end,
+    ["finite"] = function() im.channel { taps = { 1, 0 / 0 } } end,
+    ["are 0"] = function() im.channel { taps = { 0, 0 } } end,
+    ["draw 2 has no power"] = function()
+      im.channel { taps = { 1, 0 }, axes = "draw", normalise = "each" }
+    end,
+    ["not both"] = function() im.channel { taps = taps, powers = { 1 } } end,
+    ["your own draws"] = function() im.theory(model:with { channel = own }, "ml-bound", 0) end,
+  } do
+    t.fails(make, expected)
+  end
+end)
+
+t.test("the detector is told the interference of the set's own power", function()
+  local link = model:with { cfo = 2000, cp = 1 }
+  local ratio = link
+    :with { channel = im.channel { taps = recorded(model, "taps", 400) * 3, normalise = false } }
+    :frame { snr = 200 }.detector_n0 / link:frame { snr = 200 }.detector_n0
+  t.near(ratio, 9, 0.4)
+end)
+
+t.test("reused draws get an interval that covers the channel that they are a sample of", function()
+  local link = im.link { scheme = "vblast", tx = 1, rx = 1, nfft = 32, cp = 0, taps = 1 }
+  for _, case in ipairs {
+    { count = 50, alike = 1, snr = 5, widest = 1.2 },
+    { count = 640, alike = 10, snr = 5, widest = 1.2 },
+    { count = 100, alike = 1, snr = 20, widest = 10 }, -- the deep fades that matter are mostly missing
+  } do
+    local truth, sets, covered, width = im.theory(link, "exact", case.snr)[1].ber, 200, 0, 0
+    for _ = 1, sets do
+      local gains, drawn = {}, t.gaussian(case.count // case.alike)
+      for i = 1, case.count do
+        gains[i] = drawn[(i - 1) // case.alike + 1]
+      end
+      local channel = im.channel { taps = im.array(gains), axes = "draw", normalise = false }
+      local point = im.sweep {
+        link:with { channel = channel },
+        snr = case.snr,
+        frames = 2010,
+        threads = 1,
+      }[1][1]
+      covered = covered + (point.ber_low <= truth and truth <= point.ber_high and 1 or 0)
+      width = width + (point.ber_high - point.ber_low) / truth / sets
+    end
+    assert(
+      covered >= 0.9 * sets and width < case.widest,
+      ("%d covered, %g wide"):format(covered, width)
+    )
+  end
+end)
+
+t.test("the interval of a few draws is Student's over them", function()
+  local gains = { 0.5, 0.52, 0.54, 0.56, 0.58, 0.6, 0.62, 0.64, 0.66, 0.68 }
+  local channel = im.channel { taps = gains, axes = "draw", normalise = false }
+  local link = im.link { scheme = "vblast", tx = 1, rx = 1, cp = 0, channel = channel }
+  local rates = im.math.qfunc(im.array(gains) * math.sqrt(2))
+  local deviation = (rates - im.math.mean(rates)):norm() / 3
+  local point = im.sweep { link, snr = 0, frames = 20005 }[1][1]
+  t.near((point.ber_high - point.ber_low) / 2 / (2.262 * deviation / math.sqrt(10)), 1, 0.05)
+  t.equal({ point.ser_low, point.ser_high }, { point.ber_low, point.ber_high })
+  t.near(im.sweep { link, snr = 60, frames = 500 }[1][1].fer_high, 3.8415 / 13.8415, 1e-4)
+end)
+
+t.test("a point uses all draws before it stops, and says when they are too few", function()
+  local many = model:with { channel = im.channel { taps = recorded(model, "taps", 700) } }
+  assert(im.sweep { many, snr = -5, frame_errors = 1 }[1][1].frames >= 700)
+  local point = im.sweep {
+    model:with { channel = im.channel { taps = taps } },
+    snr = 5,
+    precision = 0.03,
+  }[1][1]
+  t.equal(point.stop, "draws")
+  assert(point.ber_high - point.ber_low > 4 * 0.03 * point.ber)
+  taps:save("taps.npy")
+  local source = 'im.sweep{im.link{rx=3, channel=im.channel{taps="taps.npy"}}, snr=0, frames=9}'
+  t.contains(t.succeeds(("%s -e %s 2>&1"):format(t.program, t.quote(source))), "first 9 of its 40")
+end)
+
+t.test("a saved sweep goes on in every format, and only with the same draws", function()
+  taps:save("taps.npy")
+  local link =
+    model:with { channel = im.channel { taps = "taps.npy", delays_ns = { 0, 900, 2000, 5000 } } }
+  local whole = im.sweep { link, snr = 3, frames = 250, threads = 3 }[1][1]
+  for _, path in ipairs { "go.json", "go.csv", "go.mat" } do
+    im.sweep { link, snr = 3, frames = 90, save = path }
+    local point = im.sweep { link, snr = 3, frames = 250, save = path }[1][1]
+    t.equal(
+      { point.ber_low, point.fer_high, point.ser_high },
+      { whole.ber_low, whole.fer_high, whole.ser_high }
+    )
+    t.equal(im.load(path)[1].link, link)
+  end
+  local other =
+    link:with { channel = im.channel { taps = taps:slice(2, 40), delays_ns = link.channel.delays } }
+  t.fails(
+    function() im.sweep { other, snr = 3, frames = 300, save = "go.json" } end,
+    "another version of channel"
+  )
+end)
+
+t.test("a saved result or frame finds its file again, and says if it has changed", function()
+  (taps * 2):save("moved.npy")
+  local link = model:with { channel = im.channel { taps = "moved.npy", normalise = "each" } }
+  local point = im.sweep { link, snr = 0, frames = 50, save = "moved.json" }[1][1]
+  point:frame():save("frame.lua")
+  local replay = t.program .. " -e %s 2>&1"
+  local of_result = replay:format(
+    t.quote('r = im.load("moved.json") print(r[1].label) print(r[1][1]:frame().errors)')
+  )
+  local of_frame = replay:format(t.quote('print(dofile("frame.lua").errors)'))
+  t.contains(t.succeeds(of_result), link.label .. "\n" .. point:frame().errors)
+  t.contains(t.succeeds(of_frame), point:frame().errors .. "\n")
+  taps:slice(-1, 1, -1):save("moved.npy")
+  t.contains(t.shell(of_result), link.label, "draws are not in the saved result")
+  t.contains(t.shell(of_frame), "moved.npy has changed")
+  local from_array = model:with { channel = im.channel { taps = taps } }
+  from_array:frame { snr = 0 }:save("frame.lua")
+  t.equal(dofile("frame.lua").link, from_array)
+end)
