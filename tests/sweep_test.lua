@@ -19,6 +19,29 @@ t.test("one seed gives the same counts on any threads and instruction set", func
   t.each_engine(function() t.equal(counts(), expected) end)
 end)
 
+t.test("points that share their draws count as each does alone", function()
+  local links = {
+    link:with { rx = 3, csi_q = 1 },
+    link:with { scheme = "vblast", rx = 5, csi_error = 0.1, used = 96 },
+    link:with { scheme = "alamouti", mod = "16qam", nfft = 64 },
+    link:with { channel = "iid", detector = "ml", symbols = 3 },
+    link:with { used = 100 },
+  }
+  t.each_engine(function(engine)
+    if engine ~= "fast" then return end
+    local options = table.move(links, 1, #links, 1, { snr = { 0, 4 }, frames = 1500, seed = 7 })
+    for i, curve in ipairs(im.sweep(options)) do
+      for _, point in ipairs(curve) do
+        local alone = im.sweep { links[i], snr = point.snr, frames = 1500, seed = 7 }[1][1]
+        t.equal(
+          { point.errors, point.squares, point.failing },
+          { alone.errors, alone.squares, alone.failing }
+        )
+      end
+    end
+  end)
+end)
+
 t.test("two seeds share no frame, and their errors are uncorrelated", function()
   local seen, products, count = {}, 0, 200
   for index = 1, count do

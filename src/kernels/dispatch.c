@@ -49,6 +49,15 @@ air_kind kernels_air(const imlab_link *link) {
     return radio_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
+bool shared_normals_serve(const imlab_link *link) {
+    const int widest = 16, normals = link->rx * (link_disturbs_csi(link) ? link->tx : 1);
+    bool is_aligned = (link->interleave || link->n == 1) && !link->dc_null &&
+                      link->groups % widest == 0 && link->nfft % widest == 0 &&
+                      link_first_used(link) % widest == 0;
+    return is_aligned && link->symbols * link->nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
+           normals <= 2 * SHARED_GROUPS && kernels_air(link) == AIR_BY_BATCH;
+}
+
 bool kernels_have_detector(const imlab_link *link, bool soft) {
     return kernels_baseline.has_detector(link, soft);
 }

@@ -126,8 +126,9 @@ static void start_frame(fast_engine *e, fast_frame *frame) {
         return;
     if (e->radio)
         load_radio(e, frame->id);
-    frame->detector_n0 = e->radio ? radio_start_frame(e->radio, frame->id, frame->n0)
-                                  : channel_start_frame(e->channel, frame->id, frame->n0);
+    frame->detector_n0 = e->radio
+                             ? radio_start_frame(e->radio, frame->id, frame->n0)
+                             : channel_start_frame(e->channel, frame->id, frame->n0, frame->shared);
 }
 
 /* Fills e->sent, and the receiver's y and H if it still needs them. */

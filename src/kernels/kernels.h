@@ -9,7 +9,7 @@
 #include "base/random.h"
 #include "chain/rate.h"
 #include "chain/tally.h"
-#include "link/link.h"
+#include "kernels/shared.h"
 
 /* One thread's working space for one link. */
 typedef struct fast_engine fast_engine;
@@ -24,7 +24,8 @@ typedef struct {
     /* NULL, or what the detector has made of the frame already: [g][t][bit] */
     const uint8_t *decided;
     const double *bit_llr;
-    llr_histogram *llrs; /* where an engine opened for OUTPUT_RATE counts the bit LLRs */
+    shared_normals *shared; /* NULL, or for a link that they serve */
+    llr_histogram *llrs;    /* where an engine opened for OUTPUT_RATE counts the bit LLRs */
 } fast_frame;
 
 /* A frame as far as the detector: y[g][n][r], h[g][n][r][t], and bits[g][t][bit] unless NULL. */

@@ -64,6 +64,11 @@ int64_t largest_batch(const sweep_plan *plan, const imlab_link *link) {
     return power_of_two_within(0x1p22 / frame_cost(plan, link), LARGEST_BATCH);
 }
 
+bool shares_draws(const sweep_plan *plan, const imlab_link *link) {
+    return plan->kernels && !plan->llrs && !link_has_own_detector(link) &&
+           shared_normals_serve(link) && largest_batch(plan, link) >= 128;
+}
+
 int64_t batch_end(int64_t frames, int64_t largest) {
     int64_t size = power_of_two_within((double)frames / 4, largest);
     return (frames / size + 1) * size;

@@ -61,6 +61,10 @@ stop_rule rule_for(const sweep_plan *plan, const imlab_link *link);
 int64_t largest_batch(const sweep_plan *plan, const imlab_link *link);
 int64_t batch_end(int64_t frames, int64_t largest);
 
+/* Whether the link can share its draws with others, and is quick enough for that to matter.
+ * A worker counts the LLRs of one task at a time, so a rate does not. */
+bool shares_draws(const sweep_plan *plan, const imlab_link *link);
+
 /* Sets the point's stop and progress from its counts. */
 void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
                  int64_t largest);

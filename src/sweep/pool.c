@@ -67,13 +67,34 @@ static bool take_task(pool *p, bool serial, task *t) {
     return result == TASK_TAKEN;
 }
 
+static void work_on_bundle(pool *p, worker *w, bundle *b, int sharers) {
+    imlab_error error;
+    if (!worker_run_bundle(w, b, &error)) {
+        end_work(p, &error);
+        return;
+    }
+    for (int i = 0; i < b->count; i++) {
+        b->task[i].counts.seconds /= sharers;
+        p->source->give(p->source, &b->task[i]);
+    }
+}
+
 static void *run_thread(void *argument) {
     pool *p = argument;
+    const int sharers = p->ranks * p->plan->threads;
     worker w = {.plan = p->plan, .cancel = &p->stop};
-    task t;
-    while (!cancelled(&p->stop))
-        if (take_task(p, false, &t))
-            work_on(p, &w, &t, p->ranks * p->plan->threads, INFINITY);
+    bundle b;
+    while (!cancelled(&p->stop)) {
+        if (!take_task(p, false, &b.task[0]))
+            continue;
+        b.count = 1;
+        if (p->source->fill)
+            p->source->fill(p->source, &b);
+        if (b.count > 1)
+            work_on_bundle(p, &w, &b, sharers);
+        else
+            work_on(p, &w, &b.task[0], sharers, INFINITY);
+    }
     worker_release(&w);
     return NULL;
 }

@@ -5,6 +5,9 @@
 /* Batches that are back before an earlier one of their point wait here. */
 enum { WAITING_ROOM = 1 << 14 };
 
+/* Short points gain nothing from a bundle, and in a huge sweep finding one would cost too much. */
+enum { FEWEST_SHARED_FRAMES = 256, MOST_SHARING_CELLS = 4096 };
+
 enum { NO_CELL = -1 };
 
 typedef struct {
@@ -19,6 +22,7 @@ struct schedule {
     const sweep_plan *plan;
     stop_rule rules[MAX_CURVES];
     int64_t largest[MAX_CURVES];
+    bool shares[MAX_CURVES];
     pthread_mutex_t lock;
     cell *cells; /* [curve][point] */
     /* For parallel and for serial curves: a binary tree whose leaves are the cells that want a
@@ -51,15 +55,19 @@ static int needier(const schedule *s, int a, int b) {
     return first->issued != second->issued ? (first->issued < second->issued ? a : b) : MIN(a, b);
 }
 
+static bool wants_a_batch(const schedule *s, int number) {
+    int64_t budget = s->rules[number / s->plan->points].max_frames;
+    return is_open(&s->cells[number]) && (!budget || s->cells[number].issued < budget);
+}
+
 /* Call this after any change to a cell. It plays the cell's way up its tournament again. */
 static void requeue(schedule *s, int number) {
     cell *c = &s->cells[number];
     int curve = number / s->plan->points, at = s->plan->curves * s->plan->points + number;
     int *winner = s->tournament[link_is_serial(s->plan->links[curve])];
-    int64_t budget = s->rules[curve].max_frames;
     s->unfinished += is_open(c) - c->counted;
     c->counted = is_open(c);
-    winner[at] = is_open(c) && (!budget || c->issued < budget) ? number : NO_CELL;
+    winner[at] = wants_a_batch(s, number) ? number : NO_CELL;
     for (at /= 2; at > 0; at /= 2)
         winner[at] = needier(s, winner[2 * at], winner[2 * at + 1]);
 }
@@ -84,28 +92,62 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
     }
 }
 
+static task issue(schedule *s, int number) {
+    cell *c = &s->cells[number];
+    int curve = number / s->plan->points;
+    int64_t end = batch_end(c->issued, s->largest[curve]), budget = s->rules[curve].max_frames;
+    task t = {.curve = curve,
+              .point = number % s->plan->points,
+              .from = c->issued,
+              .to = budget ? MIN(end, budget) : end};
+    c->issued = t.to;
+    c->out++;
+    s->out++;
+    requeue(s, number);
+    return t;
+}
+
 static take_result take(task_source *source, bool serial, task *t) {
     schedule *s = (schedule *)source;
     pthread_mutex_lock(&s->lock);
     int number = s->tournament[serial][1];
-    cell *c = number == NO_CELL ? NULL : &s->cells[number];
-    if (c && c->out > 0 && s->out >= WAITING_ROOM)
-        c = NULL;
-    if (c) {
-        int curve = number / s->plan->points;
-        int64_t end = batch_end(c->issued, s->largest[curve]), budget = s->rules[curve].max_frames;
-        *t = (task){.curve = curve,
-                    .point = number % s->plan->points,
-                    .from = c->issued,
-                    .to = budget ? MIN(end, budget) : end};
-        c->issued = t->to;
-        c->out++;
-        s->out++;
-        requeue(s, number);
-    }
-    take_result result = c ? TASK_TAKEN : s->unfinished ? TASK_LATER : TASK_NONE_LEFT;
+    bool has_room = number != NO_CELL && (s->cells[number].out == 0 || s->out < WAITING_ROOM);
+    if (has_room)
+        *t = issue(s, number);
+    take_result result = has_room ? TASK_TAKEN : s->unfinished ? TASK_LATER : TASK_NONE_LEFT;
     pthread_mutex_unlock(&s->lock);
     return result;
+}
+
+/* A batch that joins a bundle may prove needless, so a point does not run far ahead of its counts.
+ */
+static bool can_join(const schedule *s, int number, int64_t from, int64_t to) {
+    const cell *c = &s->cells[number];
+    int curve = number / s->plan->points;
+    return c->issued >= from && c->issued < to && s->shares[curve] && wants_a_batch(s, number) &&
+           2 * c->issued <= 3 * c->state.counts.frames && s->out < WAITING_ROOM;
+}
+
+/* The points advance at much the same pace, since the one with the fewest frames goes first. The
+ * bundle's frames reach to the end of its longest batch, so that they also stay in step. */
+static void fill(task_source *source, bundle *b) {
+    schedule *s = (schedule *)source;
+    const int cells = s->plan->curves * s->plan->points;
+    int64_t from = b->task[0].from, to = b->task[0].to;
+    if (!s->shares[b->task[0].curve] || from < FEWEST_SHARED_FRAMES || cells == 1 ||
+        cells > MOST_SHARING_CELLS)
+        return;
+    pthread_mutex_lock(&s->lock);
+    for (int before = 0; b->count > before;) {
+        before = b->count;
+        for (int number = 0; number < cells && b->count < LARGEST_BUNDLE; number++)
+            if (can_join(s, number, from, to)) {
+                b->task[b->count] = issue(s, number);
+                to = MAX(to, b->task[b->count].to);
+                b->count++;
+            }
+    }
+    pthread_mutex_unlock(&s->lock);
 }
 
 static void judge(schedule *s, int curve, cell *c) {
@@ -174,6 +216,7 @@ static int order_points(schedule *s) {
 static void open_curve(schedule *s, int curve, int lowest, const counts *earlier) {
     s->rules[curve] = rule_for(s->plan, s->plan->links[curve]);
     s->largest[curve] = largest_batch(s->plan, s->plan->links[curve]);
+    s->shares[curve] = shares_draws(s->plan, s->plan->links[curve]);
     for (int point = 0; earlier && point < s->plan->points; point++) {
         cell *c = &s->cells[cell_number(s, curve, point)];
         c->state.counts = earlier[cell_number(s, curve, point)];
@@ -196,7 +239,7 @@ schedule *schedule_open(const sweep_plan *plan, const counts *earlier, imlab_err
         arena_free(&memory);
         return NULL;
     }
-    *s = (schedule){{take, give},       plan,
+    *s = (schedule){{take, give, fill}, plan,
                     .cells = cells,     .tournament = {nodes, nodes + 2 * count},
                     .waiting = waiting, .memory = memory};
     pthread_mutex_init(&s->lock, NULL);

@@ -10,12 +10,23 @@ typedef struct {
     counts counts;    /* of those done so far */
 } task;
 
+/* Tasks of different points over the same frames, which one thread takes through them side by side.
+ */
+enum { LARGEST_BUNDLE = 96 };
+
+typedef struct {
+    int count;
+    task task[LARGEST_BUNDLE];
+} bundle;
+
 typedef enum { TASK_TAKEN, TASK_LATER, TASK_NONE_LEFT } take_result;
 
 /* Any thread may call both. `serial` asks for the curves that only the sweep's caller may run. */
 typedef struct task_source {
     take_result (*take)(struct task_source *source, bool serial, task *t);
     void (*give)(struct task_source *source, const task *t);
+    /* Adds to a bundle of one task those that can share its draws. May be NULL. */
+    void (*fill)(struct task_source *source, bundle *b);
 } task_source;
 
 static inline bool link_is_serial(const imlab_link *link) {

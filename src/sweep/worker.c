@@ -1,5 +1,6 @@
 #include "sweep/worker.h"
 
+#include "base/clock.h"
 #include "chain/stage.h"
 
 /* A curve gets the fast engine, the time-domain chain, or the chain feeding the fast engine. */
@@ -22,8 +23,10 @@ static bool open_curve(worker *w, int curve, imlab_error *error) {
 }
 
 static fast_frame job_for(worker *w, int64_t index, double n0) {
-    return (fast_frame){
-        .id = {w->plan->seed, (uint64_t)index}, .n0 = n0, .llrs = w->plan->llrs ? &w->llrs : NULL};
+    return (fast_frame){.id = {w->plan->seed, (uint64_t)index},
+                        .n0 = n0,
+                        .shared = w->is_sharing ? w->shared : NULL,
+                        .llrs = w->plan->llrs ? &w->llrs : NULL};
 }
 
 static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_error *error) {
@@ -124,7 +127,43 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     return count > 0;
 }
 
+/* Advances the tasks whose next frame comes after `done`. */
+static bool share_frame(worker *w, bundle *b, const double *n0, int64_t done, imlab_error *error) {
+    int next[LARGEST_BUNDLE], count = 0;
+    for (int i = 0; i < b->count; i++)
+        if (b->task[i].from + b->task[i].counts.frames == done && !task_is_done(&b->task[i]))
+            next[count++] = i;
+    w->is_sharing = count > 1;
+    double before = clock_seconds();
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++) {
+        task *t = &b->task[next[i]];
+        ok = worker_advance(w, t, n0[next[i]], error);
+        double now = clock_seconds();
+        t->counts.seconds += now - before;
+        before = now;
+    }
+    w->is_sharing = false;
+    return ok;
+}
+
+bool worker_run_bundle(worker *w, bundle *b, imlab_error *error) {
+    double n0[LARGEST_BUNDLE];
+    int64_t end = 0;
+    for (int i = 0; i < b->count; i++) {
+        n0[i] = plan_n0(w->plan, b->task[i].curve, b->task[i].point);
+        end = MAX(end, b->task[i].to);
+    }
+    if (!w->shared)
+        w->shared = TAKE(&w->memory, shared_normals, 1);
+    bool ok = arena_check(&w->memory, error);
+    for (int64_t done = b->task[0].from; ok && done < end; done++)
+        ok = share_frame(w, b, n0, done, error);
+    return ok;
+}
+
 void worker_release(worker *w) {
+    arena_free(&w->memory);
     for (int curve = 0; curve < w->plan->curves; curve++) {
         if (w->engines[curve])
             w->plan->kernels->close(w->engines[curve]);

@@ -13,11 +13,17 @@ typedef struct {
     fast_engine *engines[MAX_CURVES];
     frame *frames[MAX_CURVES];
     frame_group *groups[MAX_CURVES]; /* for a detector that takes batches */
-    llr_histogram llrs;              /* of the task in hand */
+    shared_normals *shared;          /* made for the first bundle */
+    bool is_sharing;
+    arena memory;
+    llr_histogram llrs; /* of the task in hand */
 } worker;
 
 /* Adds the task's next frame to its counts, or for a detector that takes batches its next few. */
 bool worker_advance(worker *w, task *t, double n0, imlab_error *error);
+
+/* Takes a bundle's tasks to their ends, and adds to each the seconds that its frames took. */
+bool worker_run_bundle(worker *w, bundle *b, imlab_error *error);
 
 /* Whether a whole frame's H is within the size of an array, as the next function needs. */
 bool worker_can_transmit(const imlab_link *link, imlab_error *error);

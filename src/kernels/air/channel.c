@@ -11,6 +11,7 @@ enum { LARGEST_TABLE = 1 << 20 };
 struct channel_lanes {
     const imlab_link *link;
     frame_id frame;
+    shared_normals *shared;
     float deviation, csi_deviation; /* of the noise, and of the error in H */
     const vc *x;
     vc *y, *h;
@@ -81,12 +82,23 @@ static void fold_second_slot(const imlab_link *link, vc *h) {
         slots_fold_h(link, h, h);
 }
 
+/* As draw_normals, for a vector of consecutive positions. */
+INLINE void copy_shared(const channel_lanes *c, draw_purpose purpose, int first, vc *out,
+                        int count) {
+    for (int i = 0; i < count; i += 2)
+        COPY(out + i, shared_pair(c->shared, c->frame, purpose, (unsigned)first, i / 2), 2);
+}
+
 /* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
 static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, float deviation) {
     const imlab_link *link = c->link;
     int pairs = link->rx * link->tx;
     for (int n = 0; n < link->n; n++) {
-        draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
+        if (c->shared && purpose == DRAW_CSI_ERROR)
+            copy_shared(c, DRAW_CSI_ERROR, link_subcarrier(link, batch * LANES, n), c->normals,
+                        pairs);
+        else
+            draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
         vc *h = c->h + n * link->h_rows * link->tx;
         for (int i = 0; i < pairs; i++)
             h[i] = add_scaled(h[i], c->normals[i], splat(deviation));
@@ -111,13 +123,19 @@ static void make_channel(channel_lanes *c, int batch) {
 
 static void make_noise(channel_lanes *c, int symbol, int batch) {
     const imlab_link *link = c->link;
+    vc *y = c->y;
     for (int n = 0; n < link->n; n++)
-        for (int slot = 0; slot < link->slots; slot++) {
-            vi position = (symbol + slot) * link->nfft + subcarriers_of(link, batch, n);
-            draw_for_normals(c->frame, DRAW_NOISE, position,
-                             c->y + n * link->h_rows + slot * link->rx, link->rx);
+        for (int slot = 0; slot < link->slots; slot++, y += link->rx) {
+            int start = (symbol + slot) * link->nfft;
+            if (c->shared)
+                copy_shared(c, DRAW_NOISE, start + link_subcarrier(link, batch * LANES, n), y,
+                            link->rx);
+            else
+                draw_for_normals(c->frame, DRAW_NOISE, start + subcarriers_of(link, batch, n), y,
+                                 link->rx);
         }
-    make_normals(c->y, link->n * link->h_rows);
+    if (!c->shared)
+        make_normals(c->y, link->n * link->h_rows);
     for (int n = 0; n < link->n && link->slots == 2; n++)
         slots_fold_y(link, c->y + n * link->h_rows);
 }
@@ -129,8 +147,9 @@ INLINE void superpose_all(const channel_lanes *c, int tx) {
         superpose(c->h + n * rows * tx, rows, tx, tx, c->x + n * tx, c->deviation, c->y + n * rows);
 }
 
-double channel_start_frame(channel_lanes *c, frame_id frame, double n0) {
+double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_normals *shared) {
     c->frame = frame;
+    c->shared = shared;
     c->deviation = (float)sqrt(n0);
     c->csi_deviation = (float)sqrt(link_csi_variance(c->link, n0));
     if (link_has_taps(c->link)) {

@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 #include "kernels/lanes/lanes.h"
-#include "link/link.h"
+#include "kernels/shared.h"
 
 typedef struct channel_lanes channel_lanes;
 
@@ -13,8 +13,9 @@ typedef struct channel_lanes channel_lanes;
 channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, arena *memory)
     PER_ISA(channel_open);
 
-/* Draws the frame's paths. Returns the noise variance that the detector is told. */
-double channel_start_frame(channel_lanes *c, frame_id frame, double n0)
+/* Draws the frame's paths. Returns the noise variance that the detector is told.
+ * `shared` may be NULL. */
+double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_normals *shared)
     PER_ISA(channel_start_frame);
 
 /* Sends one batch of an OFDM symbol. */

@@ -67,7 +67,7 @@ INLINE void store_words(lane_block block, vc *out) {
 
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
     int i = 0;
-    for (; i + 2 < count; i += 4) {
+    for (; i + 2 < count; i += 4) { /* two blocks at a time hide each other's waits */
         lane_block a = threefry(frame, purpose, position, i / 2),
                    b = threefry(frame, purpose, position, i / 2 + 1);
         store_words(a, out + i);
@@ -85,4 +85,15 @@ void make_normals(vc *values, int count) {
 void draw_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count) {
     draw_for_normals(frame, purpose, position, out, count);
     make_normals(out, count);
+}
+
+void draw_chunk(frame_id frame, draw_purpose purpose, int chunk, int group, vc *rows) {
+    for (int row = 0; row < SHARED_CHUNK / LANES; row += 2) {
+        vi position = chunk * SHARED_CHUNK + row * LANES + lane_numbers();
+        lane_block a = threefry(frame, purpose, position, group),
+                   b = threefry(frame, purpose, position + LANES, group);
+        store_words(a, rows + 2 * row);
+        store_words(b, rows + 2 * row + 2);
+    }
+    make_normals(rows, 2 * SHARED_CHUNK / LANES);
 }

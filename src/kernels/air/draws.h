@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "kernels/lanes/lanes.h"
+#include "kernels/shared.h"
 
 /* words[4]: as random_words. */
 void draw_words(frame_id frame, draw_purpose purpose, vi position, int group, vu *words)
@@ -21,5 +22,21 @@ void draw_normal_pair(frame_id frame, draw_purpose purpose, vi position, int gro
 void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out, int count)
     PER_ISA(draw_for_normals);
 void make_normals(vc *values, int count) PER_ISA(make_normals);
+
+/* Fills one chunk's rows[row][2] for a group. */
+void draw_chunk(frame_id frame, draw_purpose purpose, int chunk, int group, vc *rows)
+    PER_ISA(draw_chunk);
+
+/* One group's two normals for the positions from `first` on, which is a multiple of LANES. */
+INLINE const vc *shared_pair(shared_normals *s, frame_id frame, draw_purpose purpose,
+                             unsigned first, int group) {
+    const int kind = purpose != DRAW_NOISE, chunk = (int)(first / SHARED_CHUNK);
+    vc *rows = (vc *)s->values[kind][chunk][group];
+    if (s->frame_index[kind][chunk][group] != frame.index) {
+        s->frame_index[kind][chunk][group] = frame.index;
+        draw_chunk(frame, purpose, chunk, group, rows);
+    }
+    return rows + first % SHARED_CHUNK / LANES * 2;
+}
 
 #endif
