@@ -83,10 +83,21 @@ static void fold_second_slot(const imlab_link *link, vc *h) {
 }
 
 /* As draw_normals, for a vector of consecutive positions. */
-INLINE void copy_shared(const channel_lanes *c, draw_purpose purpose, int first, vc *out,
-                        int count) {
-    for (int i = 0; i < count; i += 2)
-        COPY(out + i, shared_pair(c->shared, c->frame, purpose, (unsigned)first, i / 2), 2);
+INLINE void copy_shared_noise(const channel_lanes *c, int first, vc *out, int count) {
+    for (int i = 0; i < count; i += 2) {
+        const vc *pair = shared_pair(c->shared, c->frame, DRAW_NOISE, (unsigned)first, i / 2);
+        out[i] = (vc){pair[0].re, pair[0].im}; /* part by part, or GCC copies in narrow steps */
+        out[i + 1] = (vc){pair[1].re, pair[1].im};
+    }
+}
+
+INLINE void add_shared_errors(const channel_lanes *c, int first, vf deviation, vc *h, int count) {
+    for (int i = 0; i < count; i += 2) {
+        const vc *pair = shared_pair(c->shared, c->frame, DRAW_CSI_ERROR, (unsigned)first, i / 2);
+        h[i] = add_scaled(h[i], pair[0], deviation);
+        if (i + 1 < count)
+            h[i + 1] = add_scaled(h[i + 1], pair[1], deviation);
+    }
 }
 
 /* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
@@ -94,12 +105,13 @@ static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, fl
     const imlab_link *link = c->link;
     int pairs = link->rx * link->tx;
     for (int n = 0; n < link->n; n++) {
-        if (c->shared && purpose == DRAW_CSI_ERROR)
-            copy_shared(c, DRAW_CSI_ERROR, link_subcarrier(link, batch * LANES, n), c->normals,
-                        pairs);
-        else
-            draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
         vc *h = c->h + n * link->h_rows * link->tx;
+        if (c->shared && purpose == DRAW_CSI_ERROR) {
+            add_shared_errors(c, link_subcarrier(link, batch * LANES, n), splat(deviation), h,
+                              pairs);
+            continue;
+        }
+        draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
         for (int i = 0; i < pairs; i++)
             h[i] = add_scaled(h[i], c->normals[i], splat(deviation));
     }
@@ -128,8 +140,7 @@ static void make_noise(channel_lanes *c, int symbol, int batch) {
         for (int slot = 0; slot < link->slots; slot++, y += link->rx) {
             int start = (symbol + slot) * link->nfft;
             if (c->shared)
-                copy_shared(c, DRAW_NOISE, start + link_subcarrier(link, batch * LANES, n), y,
-                            link->rx);
+                copy_shared_noise(c, start + link_subcarrier(link, batch * LANES, n), y, link->rx);
             else
                 draw_for_normals(c->frame, DRAW_NOISE, start + subcarriers_of(link, batch, n), y,
                                  link->rx);
@@ -167,6 +178,8 @@ void channel_cross(channel_lanes *c, int symbol, int batch) {
     make_noise(c, symbol, batch);
     if (link->tx == 4)
         superpose_all(c, 4);
+    else if (link->tx == 2)
+        superpose_all(c, 2);
     else
         superpose_all(c, link->tx);
     if (link_disturbs_csi(link))

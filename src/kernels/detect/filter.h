@@ -41,4 +41,16 @@ INLINE observation observe(const filter_lanes *f, vc estimate, vf mse) {
     return (observation){scale(estimate, precision), gain_of(f, mse) * precision};
 }
 
+/* Hard decisions without an index need no likelihoods: each is the symbol nearest to its estimate.
+ */
+INLINE bool only_slices(const detector_setup *s, const batch *b) {
+    return s->link->k == s->link->n && !s->soft && !b->is_shown && s->alphabet.form != ANY_POINTS;
+}
+
+INLINE vu slice_estimate(const filter_lanes *f, const alphabet *a, symbol_form form, vc estimate,
+                         vf mse) {
+    vf gain = larger(gain_of(f, mse), splat(1e-30F));
+    return slice_symbol(a, form, estimate, gain, 1 / gain).label;
+}
+
 #endif

@@ -32,21 +32,13 @@ static void decide_patterns(filter_lanes *f, batch *b) {
     }
 }
 
-/* Hard decisions without an index need no likelihoods: each is the symbol nearest to its estimate.
- */
 INLINE void slice_symbols(const filter_lanes *f, symbol_form form, batch *b) {
     const alphabet a = f->setup->alphabet;
     const int tx = f->setup->link->tx, count = f->setup->link->n;
     for (int t = 0, offset = 0; t < tx; t++)
-        for (int n = 0, at = t; n < count; n++, at += tx, offset += a.bits) {
-            vf gain = larger(gain_of(f, f->mse[at]), splat(1e-30F));
+        for (int n = 0, at = t; n < count; n++, at += tx, offset += a.bits)
             field_put(b->bits, offset, a.bits,
-                      slice_symbol(&a, form, f->estimate[at], gain, 1 / gain).label);
-        }
-}
-
-static bool only_slices(const detector_setup *s, const batch *b) {
-    return s->link->k == s->link->n && !s->soft && !b->is_shown && s->alphabet.form != ANY_POINTS;
+                      slice_estimate(f, &a, form, f->estimate[at], f->mse[at]));
 }
 
 static void detect(void *own, batch *b) {

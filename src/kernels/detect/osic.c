@@ -12,17 +12,16 @@ static void *prepare(const detector_setup *setup, arena *memory) {
 }
 
 /* In each lane, the antenna still open whose worst A_tt is least. */
-static vu safest_antenna(const filter_lanes *f, const vi *open) {
-    const int tx = f->setup->link->tx;
+INLINE vu safest_antenna(const filter_lanes *f, int tx, int count, const vi *open) {
     vf least = splat(INFINITY);
     vu best = {0};
+    UNROLL
     for (int t = 0; t < tx; t++) {
         vf gamma = f->mse[t];
-        for (int n = 1; n < f->setup->link->n; n++)
+        for (int n = 1; n < count; n++)
             gamma = larger(f->mse[n * tx + t], gamma);
-        vi better = open[t] & (gamma < least);
-        best = choose_u(better, splat_u((uint32_t)t), best);
-        least = choose(better, gamma, least);
+        gamma = choose(open[t], gamma, splat(INFINITY));
+        offer(&least, &best, gamma, splat_u((uint32_t)t));
     }
     return best;
 }
@@ -98,42 +97,67 @@ static void decide(filter_lanes *f, batch *b, const vi *chosen, const observatio
             b->bit_llr[at] = choose(chosen[t], llr[bit], b->bit_llr[at]);
 }
 
-INLINE void osic_round(filter_lanes *f, batch *b, int tx, vi *open, bool last) {
+/* V-BLAST's hard decision on its one subcarrier. It returns the symbol. */
+INLINE vc slice_one(const filter_lanes *f, batch *b, int tx, const vi *chosen, vc estimate,
+                    vf mse) {
+    const alphabet *a = &f->setup->alphabet;
+    vu label = a->form == BINARY_AXES ? slice_estimate(f, a, BINARY_AXES, estimate, mse)
+                                      : slice_estimate(f, a, RECTANGLE, estimate, mse);
+    UNROLL
+    for (int t = 0; t < tx; t++)
+        field_put(b->bits, t * a->bits, a->bits, label & (vu)chosen[t]);
+    return point_of(a, label);
+}
+
+INLINE void osic_round(filter_lanes *f, batch *b, int tx, int count, vi *open, bool last) {
     vi chosen[MAX_TX];
     vc estimate[MAX_N], x[MAX_N];
     vf mse[MAX_N];
     observation o[MAX_N];
-    vu antenna = safest_antenna(f, open);
+    const bool slices = count == 1 && !f->paths && only_slices(f->setup, b);
+    vu antenna = safest_antenna(f, tx, count, open);
+    UNROLL
     for (int t = 0; t < tx; t++) {
         chosen[t] = antenna == (uint32_t)t;
         open[t] &= ~chosen[t];
     }
-    for (int n = 0; n < f->setup->link->n; n++) {
-        estimate[n] = f->estimate[n * tx];
-        mse[n] = f->mse[n * tx];
+    for (int n = 0; n < count; n++) {
+        vc own = f->estimate[n * tx];
+        vf error = f->mse[n * tx];
+        UNROLL
         for (int t = 1; t < tx; t++) {
-            estimate[n] = choose_c(chosen[t], f->estimate[n * tx + t], estimate[n]);
-            mse[n] = choose(chosen[t], f->mse[n * tx + t], mse[n]);
+            own = choose_c(chosen[t], f->estimate[n * tx + t], own);
+            error = choose(chosen[t], f->mse[n * tx + t], error);
         }
-        o[n] = observe(f, estimate[n], mse[n]);
+        estimate[n] = own;
+        mse[n] = error;
+        if (!slices)
+            o[n] = observe(f, own, error);
     }
-    decide(f, b, chosen, o, last ? NULL : x);
-    for (int n = 0; !last && n < f->setup->link->n; n++)
+    if (slices)
+        x[0] = slice_one(f, b, tx, chosen, estimate[0], mse[0]);
+    else
+        decide(f, b, chosen, o, last ? NULL : x);
+    for (int n = 0; !last && n < count; n++)
         condition(f, tx, n, chosen, open, sub(estimate[n], x[n]), mse[n]);
+}
+
+INLINE void cancel_in_turn(filter_lanes *f, batch *b, int tx) {
+    vi open[MAX_TX];
+    for (int t = 0; t < tx; t++)
+        open[t] = ~(vi){0};
+    for (int round = 1; round <= tx; round++)
+        osic_round(f, b, tx, f->setup->link->n, open, round == tx);
 }
 
 static void detect(void *own, batch *b) {
     filter_lanes *f = own;
-    const int tx = f->setup->link->tx;
-    vi open[MAX_TX];
-    for (int t = 0; t < tx; t++)
-        open[t] = ~(vi){0};
     filter_batch(f, b);
-    for (int round = 1; round <= tx; round++)
-        if (tx == 4)
-            osic_round(f, b, 4, open, round == tx);
-        else
-            osic_round(f, b, tx, open, round == tx);
+    switch (f->setup->link->tx) {
+    case 2: cancel_in_turn(f, b, 2); break;
+    case 4: cancel_in_turn(f, b, 4); break;
+    default: cancel_in_turn(f, b, f->setup->link->tx);
+    }
 }
 
 const detector_kernel osic_kernel PER_ISA(osic_kernel) = {
