@@ -120,6 +120,7 @@ kernel_sources = files(
   'kernels/air/grid.c',
   'kernels/air/mapper.c',
   'kernels/air/motion.c',
+  'kernels/air/pilots.c',
   'kernels/air/propagation.c',
   'kernels/air/radio.c',
   'kernels/air/response.c',

@@ -130,6 +130,7 @@ static void the_air_agrees_at_its_edges(void **unused) {
         {"cfo=3e6", "phase_noise=1e5", "doppler=5000", "symbols=40", "nfft=448"},
         {"channel=tdl-d", "delay_spread=5e-7", "doppler=4000", "estimator=lmmse", "cfo=90"},
         {"backoff=0", "used=300", "cfo=900", "cp=3", "estimator=ls", "scheme=alamouti"},
+        {"channel=eva", "doppler=300", "estimator=ls", "used=300", "tx=3"},
         {"nfft=21", "n=3", "cp=2", "taps=24", "estimator=ls"},
         {"channel=eva", "cp=1", "doppler=300", "estimator=lmmse", "used=300", "tx=3"},
     };

@@ -24,6 +24,11 @@ bool propagation_open(propagation *p, const imlab_link *link, cancel_flag cancel
     return transform_open(&p->transform, link->nfft, memory, error);
 }
 
+void propagation_expect(propagation *p, const vc *pilots, arena *memory) {
+    if (p->link->doppler > 0 && !link_has_oscillator(p->link) && !link_prefix_is_short(p->link))
+        p->pilots = pilots_prepare(&p->band, &p->motion, &p->transform, pilots, memory);
+}
+
 static void draw_response(const propagation *p, frame_id frame) {
     const imlab_link *link = p->link;
     const int pairs = link->rx * link->tx;
@@ -116,15 +121,10 @@ static const vc *turn_response(const propagation *p, int symbol, vc *h) {
     return h;
 }
 
-const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x, vc *y, vc *room) {
+/* Adds to y, which has the mean channel's part, all that takes the way through time. */
+static void interfere(const propagation *p, int symbol, senders from, const vc *x, vc *y) {
     const imlab_link *link = p->link;
     const motion *m = &p->motion;
-    const bool turns = link_has_oscillator(link);
-    if (link->doppler > 0)
-        motion_turn_to(m, symbol);
-    const vc *h = pass_mean(p, from, x, y, turns ? NULL : room);
-    if (m->terms == 1 && !p->echoes.band && !turns)
-        return h;
     ZERO(p->samples, link->rx * grid_rows(link));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
         band_pass(&p->band, m->term[q], from, x, p->term);
@@ -132,8 +132,21 @@ const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x
     }
     if (p->echoes.band)
         echoes_add(&p->echoes, x - grid_rows(link) * link->tx, x, p->samples);
-    if (turns)
+    if (p->turning.link)
         turn_samples(p, symbol, y);
     add_samples_to(p, y);
+}
+
+const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x, vc *y, vc *room) {
+    const bool turns = p->turning.link != NULL;
+    if (p->link->doppler > 0)
+        motion_turn_to(&p->motion, symbol);
+    if (p->pilots.arrivals && !link_is_data_symbol(p->link, symbol)) {
+        pilots_send(&p->pilots, from.first, y);
+        return NULL;
+    }
+    const vc *h = pass_mean(p, from, x, y, turns ? NULL : room);
+    if (p->motion.terms > 1 || p->echoes.band || turns)
+        interfere(p, symbol, from, x, y);
     return turns && room ? turn_response(p, symbol, room) : h;
 }

@@ -51,8 +51,10 @@ static bool prepare(radio *r, imlab_error *error) {
     r->normals = TAKE(memory, vc, MAX(grid_rows(link), link->tx) * link->rx + 1);
     if (link->training)
         r->training = training_prepare(&r->estimator, memory);
-    if (link->training && !memory->failed)
+    if (link->training && !memory->failed) {
         training_place_pilots(&r->training, sent_in(r, 0));
+        propagation_expect(&r->propagation, sent_in(r, 0), memory);
+    }
     return arena_check(memory, error);
 }
 

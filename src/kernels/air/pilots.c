@@ -1,0 +1,46 @@
+#include "kernels/air/pilots.h"
+
+/* In complex numbers. A table that leaves the cache is slower than the FFTs. */
+enum { LARGEST_TABLE = 1 << 17 };
+
+/* Multiplies a signal, whose rows are `width` apart, by a function of time. */
+static void weigh_in_time(const transform *t, int nfft, const vf *weight, vc *signal, int width) {
+    transform_signal(t, signal, width, TO_TIME);
+    for (int row = 0; row < t->rows; row++)
+        transform_put(t, row, scale(transform_get(t, row), weight[row] / (float)nfft));
+    single_fft_run(t->plan, TO_FREQUENCY);
+    for (int row = 0; row < t->rows; row++)
+        signal[row * width] = transform_get(t, row);
+}
+
+pilot_table pilots_prepare(const band *b, const motion *m, const transform *t, const vc *pilots,
+                           arena *memory) {
+    const imlab_link *link = b->link;
+    const int paths = link->profile.count, width = m->terms * paths;
+    if ((double)width * link->nfft > LARGEST_TABLE)
+        return (pilot_table){0};
+    pilot_table p = {link, m, grid_take(link, 1, width, memory),
+                     TAKE(memory, float, link->rx *width), TAKE(memory, float, link->rx *width)};
+    for (int i = 0; p.arrivals && i < width; i++) {
+        for (int row = 0; row < t->rows; row++)
+            p.arrivals[row * width + i] =
+                mul(pilots[row * link->tx], b->steering[row * paths + i % paths]);
+        if (i >= paths)
+            weigh_in_time(t, link->nfft, m->basis[i / paths], p.arrivals + i, width);
+    }
+    return p;
+}
+
+void pilots_send(const pilot_table *p, int t, vc *y) {
+    const imlab_link *link = p->link;
+    const int paths = link->profile.count, width = p->motion->terms * paths;
+    for (int r = 0; r < link->rx; r++)
+        for (int q = 0; q < p->motion->terms; q++) {
+            int from = (r * link->tx + t) * paths, to = r * width + q * paths;
+            COPY(p->re + to, lanes_of(p->motion->term[q].re) + from, paths);
+            COPY(p->im + to, lanes_of(p->motion->term[q].im) + from, paths);
+        }
+    const pair_gains gains = {p->re, p->im, width, link->rx, width};
+    for (int row = first_used_row(link); row < used_rows_end(link); row++)
+        response_sum(&gains, p->arrivals + row * width, y + row * link->rx, 0);
+}
