@@ -282,6 +282,28 @@ INLINE vf weigh_leaves(leaf_setting c, bool may_skip, vc residual, vf slack, int
     return sum;
 }
 
+INLINE vf by_sign(vf x, vf if_negative, vf otherwise) {
+    return (vf)if_below(x, splat(0), (vu)if_negative, (vu)otherwise);
+}
+
+/* weigh_leaves for QPSK, whose four weights are the best one times a factor for each wrong sign.
+ * That saves an exponential. Antenna 0's steps lie on the constellation's own axes, since R_00 is
+ * real. */
+INLINE vf weigh_quadrants(leaf_setting c, vc residual, vf slack, vf *weights) {
+    const vf side = c.steps[0].re, steepness = side * c.precision * -4;
+    vc size = {magnitude(residual.re), magnitude(residual.im)};
+    vf best = weight_of(
+        smaller(fused_off(squared(sub(size, (vc){side, side})), c.precision, slack), splat(0)));
+    vf wrong_i = best * weight_of(size.re * steepness), wrong_q = weight_of(size.im * steepness);
+    vf by_i[2] = {by_sign(residual.re, wrong_i, best), by_sign(residual.re, best, wrong_i)};
+    vf by_q[2] = {by_sign(residual.im, wrong_q, splat(1)), by_sign(residual.im, splat(1), wrong_q)};
+    UNROLL
+    for (int s = 0; s < 4; s++)
+        weights[s] = fused(by_i[s / 2], by_q[s % 2], weights[s]);
+    vf either_i = best + wrong_i;
+    return fused(either_i, wrong_q, either_i);
+}
+
 /* Adds a weight to the choices that the other antennas have made on a path. */
 INLINE void credit_path(leaf_setting c, uint64_t path, vf weight, vf *weights) {
     for (int t = 1; t < c.tx; t++)
@@ -297,8 +319,10 @@ INLINE void weigh_branches(const tree *w, symbol_form form, int size, uint64_t i
         const branch b = w->pending[pattern_pop(&inside)];
         const vf *reference = references + b.state;
         vf *weights = all_weights + b.state * c.state_stride;
-        vf active = weigh_leaves(c, form != BINARY_AXES, b.residual,
-                                 (reference[0] - b.distance) * c.precision, 0, size, weights);
+        vf slack = (reference[0] - b.distance) * c.precision;
+        vf active = form == BINARY_AXES && size == 4
+                        ? weigh_quadrants(c, b.residual, slack, weights)
+                        : weigh_leaves(c, form != BINARY_AXES, b.residual, slack, 0, size, weights);
         if (c.choices > size) {
             vf silent =
                 weigh_leaves(c, false, b.residual, (reference[1] - b.distance) * c.precision, size,
