@@ -183,6 +183,7 @@ embedded = [
   'lua/imlab/values/parts.lua',
   'lua/imlab/values/result.lua',
   'lua/imlab/values/stage.lua',
+  'lua/imlab/values/surprises.lua',
   'lua/imlab/workbench/cli.lua',
   'lua/imlab/workbench/command.lua',
   'lua/imlab/workbench/complete.lua',

@@ -141,6 +141,8 @@ kernel_sources = files(
   'kernels/detect/patterns.c',
   'kernels/detect/receiver.c',
   'kernels/detect/tree.c',
+  'kernels/detect/tree_least.c',
+  'kernels/detect/tree_weights.c',
   'kernels/engine.c',
   'kernels/registry.c',
 )

@@ -10,6 +10,7 @@ local parts = require "imlab.values.parts"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
+local warn_of_surprises = require "imlab.values.surprises"
 
 local Link = value.class("link")
 
@@ -26,28 +27,6 @@ end
 function Link.choices(parameter)
   local named = parts[parameter.key] and parts[parameter.key].named
   return text.append(check.copy(parameter.choices), check.sorted_keys(named or {}))
-end
-
-local last_warnings = {}
-
---- Says what is unusual about a link, unless the link before it had the same said.
----@param link Link
-local function warn_of_surprises(link)
-  local info, warnings = Link.state(link).info, {}
-  if info.span > link.cp then
-    local words =
-      "warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"
-    warnings[words:format(info.span, link.cp)] = true
-  end
-  if info.peaks_are_unusual then
-    local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
-      .. "its share of Eb and the distortion that the detector is told are rough"
-    warnings[words] = true
-  end
-  for _, warning in ipairs(check.sorted_keys(warnings)) do
-    if not last_warnings[warning] then text.warn(warning) end
-  end
-  last_warnings = warnings
 end
 
 --- Splits the parameters into plain values and the data of users' own parts.
@@ -135,7 +114,7 @@ local function build(before, changes)
     end
   end
   state.link = Link.new(state)
-  warn_of_surprises(state.link)
+  warn_of_surprises(state.info)
   return state.link
 end
 
