@@ -101,8 +101,8 @@ local function signal_topic()
     example = "print(current.frame:run().y[1])",
     text = "A frame's signals, in the order in which they are made. t and r are antennas, "
       .. "g a subblock, n a subcarrier in it, "
-      .. "k a subcarrier of the frame and i a sample. Where a frame has several OFDM "
-      .. "symbols, g, k and i run on through them.\n\n"
+      .. "k a subcarrier of the frame, i a sample and j a quarter of one. Where a frame has "
+      .. "several OFDM symbols, g, k, i and j run on through them.\n\n"
       .. table.concat(lines, "\n"),
   }
 end

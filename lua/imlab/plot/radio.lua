@@ -41,16 +41,11 @@ function KINDS.channel(frame, options)
       frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil,
     },
   }
+  local label = Link.has_own_stage(link) and "true, without your stage's gain" or "true"
+  local truth = frame.turned_h or frame.response
   table.insert(
     response.series,
-    response_series(
-      link,
-      frame.turned_h or frame.response,
-      options,
-      frame.csi and "true",
-      "line",
-      BLUE
-    )
+    response_series(link, truth, options, frame.csi and label, "line", BLUE)
   )
   if not frame.taps then return response end
   local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
@@ -78,7 +73,8 @@ function KINDS.phase(frame)
   local link = frame.link
   local signal = frame.phase or native.zeros(#frame.faded[1]).re
   local phase = native.parts(signal)
-  local walk, means = new_series("oscillator", "line", BLUE), new_series("in H", "points", ORANGE)
+  local walk, means =
+    new_series("oscillator", "line", BLUE), new_series("in H", "ideal", parts.BLACK)
   for i = 1, #phase, #phase // MOST_POINTS + 1 do
     add(walk, i, math.deg(phase[i]))
   end
