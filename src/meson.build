@@ -215,7 +215,12 @@ mpi = dependency('mpi', language: 'c', required: get_option('mpi'), include_type
 
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64'
-  instruction_sets += {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512dq']}
+  # GCC would copy structs of vectors in halves, and a load of the whole must then wait for both.
+  whole_moves = cc.get_supported_arguments('-mmove-max=256', '-mstore-max=256')
+  instruction_sets += {
+    'avx2': ['-mavx2', '-mfma', whole_moves],
+    'avx512': ['-mavx512f', '-mavx512dq'],
+  }
 endif
 
 kernels = []
