@@ -53,8 +53,17 @@ static struct {
     int asked[2], wanted[2]; /* replies on their way, for parallel and for serial curves */
 } current = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
+/* Leaves off the zeros at the end, which are most of a task. In shared memory, Open MPI's send of
+ * over 256 bytes waits until the other side wakes up. */
+static void send_trimmed(const void *bytes, int size, int rank, int tag) {
+    while (size > 0 && ((const char *)bytes)[size - 1] == 0)
+        size--;
+    MPI_Send(bytes, size, MPI_BYTE, rank, tag, MPI_COMM_WORLD);
+}
+
 static void receive(void *bytes, int size, int source, int tag, MPI_Status *status) {
     double pause = 0;
+    memset(bytes, 0, (size_t)size);
     for (int arrived = 0;; back_off(&pause)) {
         /* The first probe may only move a message in; the second then sees it. */
         for (int attempt = 0; attempt < 2 && !arrived; attempt++)
@@ -79,14 +88,14 @@ static void *serve(void *unused) {
             reply out = {.result = TASK_NONE_LEFT};
             if (!cancelled(&current.closing))
                 out.result = schedule->take(schedule, in.kind == ASK_SERIAL, &out.task);
-            MPI_Send(&out, sizeof out, MPI_BYTE, from.MPI_SOURCE, (int)in.kind, MPI_COMM_WORLD);
+            send_trimmed(&out, sizeof out, from.MPI_SOURCE, (int)in.kind);
         }
     }
     return unused;
 }
 
 static void send_request(request out) {
-    MPI_Send(&out, sizeof out, MPI_BYTE, 0, 0, MPI_COMM_WORLD);
+    send_trimmed(&out, sizeof out, 0, 0);
 }
 
 static reply await_reply(bool serial) {
