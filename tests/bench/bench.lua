@@ -17,15 +17,16 @@ local function numbers_from(command)
   return numbers
 end
 
-local function sweep_command(link, frames, options, launcher)
-  return ("%s %s %s %s %s %g %d"):format(
+local function sweep_command(link, frames, options, launcher, points)
+  return ("%s %s %s %s %s %g %d %d"):format(
     launcher or "",
     program,
     options or "--threads 1",
     quote(here .. "/measure.lua"),
     quote("{" .. link .. "}"),
     N0F,
-    frames
+    frames,
+    points or 1
   )
 end
 
@@ -108,19 +109,24 @@ end
 
 local dataset = outside("dataset", MAIN, 5000)
 
+--- The row for the first row's link with more parameters, which give it `symbols` OFDM symbols of
+--- data a frame.
+local function variant(name, more, frames, least, symbols)
+  local changed = sweep(MAIN .. "," .. more, frames)
+  return { name .. " / first row", changed, main, least = least, times = symbols }
+end
+
+local MOVING = "channel='eva',doppler=300,estimator='lmmse'"
+local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
+
 --- Each row is a name, what is measured, and what that is divided by.
 local ROWS = {
-  { "4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", main, peer, least = 35 },
-  { "4x4 QPSK V-BLAST mmse / the same", vblast, peer },
+  { "4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", main, peer, least = 60 },
+  { "4x4 QPSK V-BLAST mmse / the same", vblast, peer, least = 50 },
   { "4x4 QPSK V-BLAST ml / IT++ sphere decoder", vblast_ml, sphere, least = 30 },
-  {
-    "mmse-llr-osic / first row",
-    sweep(MAIN .. ",detector='mmse-llr-osic'", 15000),
-    main,
-    least = 1 / 3,
-  },
-  { "ml / first row", sweep(MAIN .. ",detector='ml'", 6000), main, least = 1 / 6 },
-  { "near-ml / first row", sweep(MAIN .. ",detector='near-ml'", 2000), main, least = 1 / 12 },
+  variant("mmse-llr-osic", "detector='mmse-llr-osic'", 15000, 1 / 3),
+  variant("ml", "detector='ml'", 6000, 1 / 6),
+  variant("near-ml", "detector='near-ml'", 4000, 0.15),
   {
     "4x4 8-QAM (16,13) / first row",
     sweep("tx=4,rx=4,n=16,k=13,mod='8qam'", 12000),
@@ -134,7 +140,19 @@ local ROWS = {
     least = 0.5,
   },
   { "3x5 QPSK (4,3) / first row", sweep("tx=3,rx=5,k=3,mod='qpsk'", 20000), main, least = 0.5 },
-  { "conv-1/2 / first row", sweep(MAIN .. ",code='conv-1/2'", 8000), main, least = 0.25 },
+  variant("conv-1/2", "code='conv-1/2'", 8000, 0.25),
+  variant("ml with conv-1/2", "detector='ml',code='conv-1/2'", 2500, 0.1),
+  variant("ls", "estimator='ls',symbols=16", 1500, 0.7, 16),
+  variant("lmmse", "estimator='lmmse',symbols=16", 1500, 0.7, 16),
+  variant("300 Hz of Doppler", "doppler=300", 8000, 0.25),
+  variant("a prefix of 4", "cp=4", 10000, 0.25),
+  variant("cfo of 300 Hz", "cfo=300", 10000, 0.25),
+  variant("phase_noise of 50 Hz", "phase_noise=50", 10000),
+  variant("backoff of 4 dB", "backoff=4", 8000),
+  variant("tdl-c", "channel='tdl-c'", 15000),
+  variant("EVA, 300 Hz and lmmse", MOVING .. ",symbols=2", 2000, 0.1, 2),
+  variant("3 kHz of Doppler", "doppler=3000", 3000),
+  variant("an rx_stage that does nothing", PASS, 400),
   {
     "4x4 QPSK sm, ml / first row",
     sweep("scheme='sm',tx=4,rx=4,mod='qpsk',detector='ml'", 15000),
@@ -156,7 +174,6 @@ local ROWS = {
     sweep("detector='mmse-llr'", 60000),
     least = 0.25,
   },
-  { "Doppler / first row", sweep(MAIN .. ",doppler=300", 600), main },
   { "imlab's share of the time with the NumPy example, 4x4", outside("numpy", MAIN), most = 0.25 },
   { "the same for 2x2 BPSK (4,2)", outside("numpy", ""), most = 0.25 },
   { "im.dataset / first row", dataset, main },
@@ -169,6 +186,7 @@ local ROWS = {
     most = 1.2,
     once = true,
   },
+  { "eight SNR points in one sweep / first row", sweep(MAIN, 5000, nil, nil, 8), main },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
   { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },
   { "two MPI ranks / one", sweep(MAIN, 200000, "--threads 1", MPIRUN), long, least = 1.85 },
@@ -189,17 +207,25 @@ local ROWS = {
     most = 1.05,
     once = true,
   },
+  {
+    "the same for EVA, 300 Hz and lmmse",
+    sweep(MAIN .. "," .. MOVING, 5000),
+    sweep(MAIN .. "," .. MOVING, 500),
+    field = MEMORY,
+    most = 1.05,
+    once = true,
+  },
   { "memory of the paper's largest link, MB", largest, field = MEMORY, most = 64, once = true },
   {
     "the four figures on two cores, s",
     seconds_of(FIGURES:format(program), 1),
-    most = 60,
+    most = 15,
     once = true,
   },
   { "start to prompt, ms", seconds_of("exec " .. program .. " -i", 10), times = 1000, most = 50 },
   { "first row, Mbit/s", main, times = BITS / 1e6 },
   {
-    "one core's peak without FMA, Gflop/s",
+    "one core's peak, Gflop/s",
     has_avx512 and function() return numbers_from(quote(build .. "/tests/bench/peak")) end,
   },
 }
