@@ -93,7 +93,7 @@ static vu vector_on(const ml_lanes *s, const choice *c, int n) {
     vi state = {0};
     vu vector = s->labels[n * states];
     for (int t = 0; states > 1 && t < s->link->tx; t++)
-        state |= ~is_active(&c[t].pattern, n) & (1 << t);
+        state |= (vi)((vu)~is_active(&c[t].pattern, n) & 1U << t);
     for (int i = 1; i < states; i++)
         vector = choose_u(state == i, s->labels[n * states + i], vector);
     return vector;
