@@ -16,14 +16,19 @@ end
 t.test("every case of outside.lua", function()
   for _, case in ipairs(t.data("outside.lua")) do
     local link, metric = im.link(case.link), case.ber and "ber" or "fer"
-    local point = im.sweep {
-      link,
-      snr = case.snr,
-      esn0 = case.esn0,
-      precision = 0.02,
-      frame_errors = 200,
-    }[1][1]
-    t.near(point[metric] / case[metric], 1, case.within, case.source)
+    if case.fer_at_most then
+      local point = im.sweep { link, snr = case.snr, frames = 2000 }[1][1]
+      assert(point.fer_high < case.fer_at_most, link.label)
+    else
+      local point = im.sweep {
+        link,
+        snr = case.snr,
+        esn0 = case.esn0,
+        precision = 0.02,
+        frame_errors = 200,
+      }[1][1]
+      t.near(point[metric] / case[metric], 1, case.within, case.source)
+    end
   end
 end)
 

@@ -15,7 +15,7 @@ foreach name, arguments : isa_arguments
   )
 endforeach
 
-foreach name : ['cores', 'engines', 'kernels', 'statistics']
+foreach name : ['cores', 'engines', 'kernels', 'ldpc', 'statistics']
   executable(
     name + '_test',
     name + '_test.c',

@@ -44,6 +44,7 @@ typedef struct {
     uint8_t *decisions; /* [g][t][bit], as the detector writes them */
     double *decision_llrs;
     code_work code;
+    bool checks_hold; /* after the decoder */
     arena memory;
 } frame;
 

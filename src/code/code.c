@@ -43,9 +43,9 @@ void code_encode(const imlab_link *link, const code_work *work, const uint8_t *m
         bits[link->code_position[i]] = work->codeword[i];
 }
 
-void code_decode(const imlab_link *link, const code_work *work, const double *llr,
+bool code_decode(const imlab_link *link, const code_work *work, const double *llr,
                  uint8_t *message) {
     for (int i = 0; i < link->coding.code_bits; i++)
         work->llr[i] = saturate_llr(llr[link->code_position[i]]);
-    link->code->decode(&link->coding, work->llr, work->decoders, message);
+    return link->code->decode(&link->coding, work->llr, work->decoders, message);
 }

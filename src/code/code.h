@@ -1,4 +1,4 @@
-/* A code turns a frame's message into its one codeword. The bit interleaver is not the code's. */
+/* A code turns a frame's message into its code bits. The bit interleaver is not the code's. */
 #ifndef CODE_CODE_H
 #define CODE_CODE_H
 
@@ -8,14 +8,18 @@
 struct code_kind {
     registry_entry entry;
     const char *decoder; /* such as "the Viterbi algorithm" */
+    bool has_checks;     /* its decoder can tell that it has found a codeword */
     const void *variant; /* what tells the members of a family apart */
 
     /* Fits the longest codeword into link->channel_bits, and fills link->coding. */
     bool (*design)(imlab_link *link, imlab_error *error);
+    /* Appends a sentence on that design. May be NULL. */
+    void (*describe)(const code_design *code, imlab_error *text);
     /* message[message_bits] to codeword[code_bits] */
     void (*encode)(const code_design *code, const uint8_t *message, uint8_t *codeword);
-    /* llr[code_bits], each ln P(0)/P(1) within LLR_LIMIT, to the message. */
-    void (*decode)(const code_design *code, const double *llr, void *work, uint8_t *message);
+    /* llr[code_bits], each ln P(0)/P(1) within LLR_LIMIT, to the message. Returns whether its
+     * checks hold. */
+    bool (*decode)(const code_design *code, const double *llr, void *work, uint8_t *message);
 };
 
 /* Its first entry, "none", is no code_kind. An uncoded link has NULL in its place. */
@@ -37,8 +41,8 @@ code_work code_prepare(const imlab_link *link, arena *memory);
 void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
                  uint8_t *bits);
 
-/* The LLRs of those bits to the message. */
-void code_decode(const imlab_link *link, const code_work *work, const double *llr,
+/* The LLRs of those bits to the message. Returns whether the code's checks hold. */
+bool code_decode(const imlab_link *link, const code_work *work, const double *llr,
                  uint8_t *message);
 
 /* Decoders and the achievable rate trust no bit beyond this LLR: odds of 5e8 to 1 are

@@ -47,7 +47,7 @@ static uint64_t advance_trellis(double *cost, const double llr[2]) {
     return survivors;
 }
 
-static void decode(const code_design *code, const double *llr, void *work, uint8_t *message) {
+static bool decode(const code_design *code, const double *llr, void *work, uint8_t *message) {
     const puncturing *p = code->own;
     uint64_t *survivors = work;
     double cost[CODE_STATES];
@@ -67,6 +67,7 @@ static void decode(const code_design *code, const double *llr, void *work, uint8
             message[step] = state & 1;
         state = (state | ((survivors[step] >> state) & 1) << CODE_MEMORY) >> 1;
     }
+    return false;
 }
 
 #define CONVOLUTIONAL(sent_outputs)                                                  \

@@ -3,6 +3,7 @@
 extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
     ml_detector, near_ml_detector, greedy_detector;
 extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
+extern const code_kind ldpc_1_3_code, ldpc_1_2_code, ldpc_2_3_code, ldpc_3_4_code, ldpc_5_6_code;
 
 extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
 extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
@@ -11,6 +12,7 @@ extern const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
 extern const detector_kernel greedy_kernel PER_ISA(greedy_kernel);
 extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
+extern const code_kernel ldpc_kernel PER_ISA(ldpc_kernel);
 
 static const struct {
     const detector_kind *kind;
@@ -29,9 +31,10 @@ static const struct {
     const code_kind *kind;
     const code_kernel *kernel;
 } codes[] = {
-    {&conv_1_2_code, &viterbi_kernel},
-    {&conv_2_3_code, &viterbi_kernel},
-    {&conv_3_4_code, &viterbi_kernel},
+    {&conv_1_2_code, &viterbi_kernel}, {&conv_2_3_code, &viterbi_kernel},
+    {&conv_3_4_code, &viterbi_kernel}, {&ldpc_1_3_code, &ldpc_kernel},
+    {&ldpc_1_2_code, &ldpc_kernel},    {&ldpc_2_3_code, &ldpc_kernel},
+    {&ldpc_3_4_code, &ldpc_kernel},    {&ldpc_5_6_code, &ldpc_kernel},
 };
 
 const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {

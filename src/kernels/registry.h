@@ -12,6 +12,4 @@ const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft)
 /* scalar_code_kernel for a code that has none. */
 const code_kernel *code_kernel_for(const imlab_link *link) PER_ISA(code_kernel_for);
 
-extern const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel);
-
 #endif

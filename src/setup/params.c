@@ -62,7 +62,7 @@ const param params[] = {
      .help = "Spread each subblock across the band."},
     {INTEGER(symbols, 1, MAX_SYMBOLS), .optional = true,
      .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer if H moves",
-     .help = "OFDM symbols of data in a frame. They share one channel draw and one codeword."},
+     .help = "OFDM symbols of data in a frame. They share one channel draw and one code."},
     {CHOICE(channel, channel_names), .initial = "rayleigh", .heading = "Channel", .is_basic = true,
      .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},
@@ -106,7 +106,8 @@ const param params[] = {
      .help = "The noise variance that the detector is told. The two differ only where there is "
              "interference, distortion, an estimator or csi_error."},
     {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
-     .help = "The channel code. A frame holds one codeword, with its bits interleaved."},
+     .help = "The channel code. A frame holds one codeword, or several of LDPC if it is long, with "
+             "the bits interleaved."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
      .help = "The name in tables and legends. The default tells your own constellations, tables "
              "and channels apart by a tag, such as #3fa2c1."},

@@ -41,7 +41,7 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
 static void compare_code(const char *name) {
     imlab_error error;
     int wrong = 0;
-    for (int nfft = 16; nfft < 256; nfft += 12) {
+    for (int nfft = 16; nfft < 12000; nfft += nfft < 256 ? 12 : nfft / 4 * 8) {
         imlab_link *link = link_begin(&error);
         link->nfft = nfft;
         assert_true(param_parse(link, param_find("code", &error), name, &error));

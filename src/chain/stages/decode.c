@@ -2,7 +2,8 @@
 #include "chain/stage.h"
 
 static void decode(frame *f, const frame_signal *out) {
-    code_decode(f->link, &f->code, frame_input(f, &bit_llr_signal)->reals, out->bits);
+    f->checks_hold =
+        code_decode(f->link, &f->code, frame_input(f, &bit_llr_signal)->reals, out->bits);
 }
 
 const signal_kind decoded_signal = {
@@ -14,8 +15,11 @@ const signal_kind decoded_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Found the likeliest message from the bit LLRs, by %s.",
-                f->link->code->decoder);
+    const code_kind *code = f->link->code;
+    error_write(text, "Found the message from the bit LLRs, by %s.", code->decoder);
+    if (code->has_checks)
+        error_append(text, f->checks_hold ? " All parity checks hold."
+                                          : " Some parity checks still fail.");
 }
 
 const stage_kind decode_stage = {

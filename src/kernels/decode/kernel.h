@@ -15,6 +15,9 @@ typedef struct {
     void (*decode)(void *own, const float *llr, uint32_t *message);
 } code_kernel;
 
+/* Stands in for a code that has no vector form, by calling its scalar one. */
+extern const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel);
+
 /* A message's words, with room for drawing them four at a time and for a code's tail. */
 static inline int message_words(const imlab_link *link) {
     return link->message_bits / 32 + 8;

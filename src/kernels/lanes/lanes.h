@@ -86,6 +86,10 @@ INLINE vf load_unaligned(const float *from) {
     return x;
 }
 
+INLINE void store_unaligned(float *to, vf x) {
+    memcpy(to, &x, sizeof x);
+}
+
 INLINE vi lane_numbers(void) {
     vi numbers = {0};
     for (int lane = 0; lane < LANES; lane++)
