@@ -138,7 +138,14 @@ function [handle, files] = imlab_load(path)
 end
 
 function bytes = imlab_answer(detect, request, link)
-  answer = detect(request.y, request.h, request.n0, link);
+  given = {request.y, request.h, request.n0, link};
+  if isfield(request, "prior")
+    given{5} = request.prior;
+    if any(nargin(detect) == 0:4)
+      error("it takes no priors; define detect(y, h, n0, link, prior), or set iterations = 1");
+    end
+  end
+  answer = detect(given{:});
   if !isstruct(answer) || !isscalar(answer)
     error("it returned %s; expected a struct with x or bits",
           merge(isstruct(answer), "a struct array", class(answer)));

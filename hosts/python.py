@@ -8,6 +8,7 @@ del sys.path[0]  # the current folder, whose files must not stand in for the mod
 
 import faulthandler  # noqa: E402
 import importlib.util  # noqa: E402
+import inspect  # noqa: E402
 import os  # noqa: E402
 import struct  # noqa: E402
 import traceback  # noqa: E402
@@ -125,6 +126,15 @@ def load(path: str) -> Callable[..., Any]:
     return module.detect
 
 
+def check_takes_priors(detect: Callable[..., Any], arguments: list[Any]) -> None:
+    try:
+        inspect.signature(detect).bind(*arguments)
+    except TypeError:
+        raise Refusal(
+            "it takes no priors; define detect(y, h, n0, link, prior=None), or set iterations = 1"
+        ) from None
+
+
 class Host:
     def __init__(self) -> None:
         self.links: dict[int, Link] = {}
@@ -142,7 +152,11 @@ class Host:
         if "load" in request:
             self.detect = load(request["load"])
             return
-        answer = self.detect(request["y"], request["h"], request["n0"], self.link_of(request))
+        arguments = [request["y"], request["h"], request["n0"], self.link_of(request)]
+        if "prior" in request:
+            arguments.append(request["prior"])
+            check_takes_priors(self.detect, arguments)
+        answer = self.detect(*arguments)
         if not isinstance(answer, dict):
             raise Refusal(f"it returned {type(answer).__name__}; expected a dict with x or bits")
         for name, value in answer.items():

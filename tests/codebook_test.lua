@@ -191,7 +191,8 @@ t.test("every scheme explains itself and draws every plot", function()
     [random_codebook(4, 2, 3)] = "t n",
     [random_codebook(4, 4)] = "row ",
   } do
-    local frame = im.link { scheme = scheme, tx = 3, rx = 3, nfft = 32 }:frame { snr = -3 }
+    local frame = im.link { scheme = scheme, tx = 3, rx = 3, nfft = 32, code = "conv-1/2" }
+      :frame { snr = -3 }
     t.contains(frame:explain(), meaning, "wrong")
     for _, kind in ipairs(signals.kinds) do
       local figure = signals.figure(frame, kind, { antenna = 3, frames = 2 })

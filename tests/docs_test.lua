@@ -77,14 +77,6 @@ t.test("links between the pages lead somewhere", function()
   end
 end)
 
--- The long examples run in full, but with a coarser stop rule.
-local COARSE = [[local sweep = im.sweep
-  function im.sweep(options)
-    options.frame_errors, options.precision = 10, nil
-    options.max_frames = (options[1].doppler > 0 or options[1].rx_stage ~= "none") and 40 or nil
-    return sweep(options)
-  end]]
-
 for name, words in pairs {
   ["first-sweep"] = "index modulation gains",
   fig3 = "4x4 IM (4,2) BPSK near-ml gains",
@@ -103,7 +95,7 @@ for name, words in pairs {
 } do
   t.test("the example " .. name, function()
     local coarse = not (name == "energy" or name == "numpy" or name == "octave")
-        and "-e " .. t.quote(COARSE)
+        and "-e " .. t.quote(t.coarse)
       or ""
     t.contains(t.succeeds(("%s %s --example %s"):format(t.program, coarse, name)), words)
     assert(not name:find("^fig") or t.read(name .. ".png"):find("^\137PNG"))

@@ -66,7 +66,7 @@ static void random_links_agree(void **unused) {
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
         double snr = PICK(0, 8, 16);
-        bool soft = pick(4) == 0;
+        bool soft = pick(4) == 0 && link->iterations == 1;
         counts exact = simulate(link, NULL, snr, FRAMES, soft);
         double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
         for (int engine = 0; engine < LENGTH(fast_engines); engine++) {

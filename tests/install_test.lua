@@ -31,7 +31,9 @@ end)
 
 t.test("the installed program draws Figure 3 in any directory", function()
   t.contains(
-    t.succeeds("cd elsewhere && ../root/usr/bin/imlab --example fig3"),
+    t.succeeds(
+      ("cd elsewhere && ../root/usr/bin/imlab -e %s --example fig3"):format(t.quote(t.coarse))
+    ),
     "4x4 IM (4,2) BPSK near-ml gains"
   )
   assert(t.read("elsewhere/fig3.png"):find("^\137PNG"))

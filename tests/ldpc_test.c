@@ -109,7 +109,7 @@ static void check_round_trip(const char *rate, int size) {
     code_encode(link, &work, message, bits);
     for (int i = 0; i < size; i++)
         llr[i] = bits[i] ? -4 : 4;
-    if (!code_decode(link, &work, llr, bits) ||
+    if (!code_decode(link, &work, llr, bits, NULL) ||
         memcmp(bits, message, (size_t)link->message_bits) != 0)
         fail_msg("%d bits at rate %s do not come back", size, rate);
     imlab_link_close(link);

@@ -258,6 +258,9 @@ t.test("links that differ in any parameter have different labels", function()
       owners[link.label] = link
     end
   end
+  local listed = base:with { detector = "k-best", code = "conv-1/2" }
+  varied.list = listed.label ~= listed:with { list = 4 }.label
+  varied.iterations = listed.label ~= listed:with { iterations = 2 }.label
   local scaled = base:with { channel = "tdl-a" }
   varied.delay_spread = scaled.label ~= scaled:with { delay_spread = 2e-7 }.label
   for _, key in ipairs(require("imlab.values.link").keys) do

@@ -18,12 +18,21 @@ end)
 
 t.test("every kind of plot draws as text and as a file, for unusual links too", function()
   for _, link in ipairs {
+    im.link {
+      k = 3,
+      mod = "qpsk",
+      nfft = 64,
+      code = "ldpc-1/2",
+      iterations = 2,
+      detector = "k-best",
+    },
     im.link { k = 3, mod = "qpsk", nfft = 64 },
     im.link { detector = "ml", channel = "iid", nfft = 4 },
     im.link { scheme = "alamouti", code = "conv-1/2", estimator = "ls", doppler = 100, nfft = 32 },
   } do
     local frame = link:frame { snr = 5 }
     for _, kind in ipairs(KINDS) do
+      kind = kind == "exit" and link.code == "none" and "bit_llr" or kind
       local options = { frames = 3, file = kind .. ".svg" }
       local figure = require("imlab.plot.signals").figure(frame, kind, options)
       t.equal(#canvas.render(figure, 79, 20, false), 20, kind)

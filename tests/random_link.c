@@ -32,6 +32,8 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"n", scheme_is(link, SCHEME_TRELLIS) ? PICK(2, 3, 4, 4, 6)
                                               : PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
         {"k", 1 + pick(link->n)},
+        {"list", PICK(16, 16, 16, 1, 5, 40)},
+        {"iterations", link->code ? PICK(1, 3) : 1},
         {"nfft", link->n * PICK(1, 3, 8, 17) + PICK(0, 0, 5)},
         {"used", link->nfft - link->nfft % link->n},
         {"cp", PICK(40, 40, 40, 2)},
@@ -130,7 +132,9 @@ static bool is_quick(const imlab_link *link) {
     double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
     double terms = detector_search_size(link->detector, link) +
                    link->tx * (patterns + link->n * link->constellation.size * 4);
-    if (scheme_is(link, SCHEME_TRELLIS))
+    if (link->iterations > 1 && link->detector->searches_jointly)
+        terms += 4 * trellis_terms(&link->by_subcarrier, link->streams);
+    if (link->by_value.section)
         terms += 4 * link->streams * trellis_terms(&link->by_value, 1);
     return terms * link->subblocks < 2e5 && link->channel_bits < 20000;
 }

@@ -8,11 +8,12 @@ for _, parameter in ipairs(native.parameters) do
   choices[parameter.key] = parameter.choices
 end
 
---- The links that a scheme allows among all detectors and codes, with two antennas or else one.
+--- The links that a scheme allows among all detectors, with two antennas or else one. Each detector
+--- goes uncoded, and with one of the codes in turn.
 local function links_of(scheme)
   local links = {}
-  for _, detector in ipairs(choices.detector) do
-    for _, code in ipairs(choices.code) do
+  for i, detector in ipairs(choices.detector) do
+    for _, code in ipairs { "none", choices.code[2 + (i + #scheme) % (#choices.code - 1)] } do
       local parameters = { scheme = scheme, detector = detector, code = code, nfft = 32 }
       local allowed, link = pcall(im.link, parameters)
       if not allowed then

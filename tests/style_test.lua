@@ -219,7 +219,8 @@ t.test("a gnuplot script holds the data, and keeps text as text", function()
 end)
 
 t.test("every kind of plot compiles with pgfplots, and keeps text as text", function()
-  local frame, inputs = im.link { nfft = 16, cp = 4, taps = 2 }:frame { snr = 0 }:run("prefix"), ""
+  local frame, inputs =
+    im.link { nfft = 16, cp = 4, taps = 2, code = "conv-1/2" }:frame { snr = 0 }:run("prefix"), ""
   for _, kind in ipairs(signals.kinds) do
     frame:plot(kind, { file = kind .. ".tex", frames = 3 })
     inputs = ("%s\\input{%s}\\par\n"):format(inputs, kind)

@@ -157,6 +157,14 @@ function t.background(command)
     end
 end
 
+--- With this the long examples run in full, but with a coarser stop rule.
+t.coarse = [[local sweep = im.sweep
+  function im.sweep(options)
+    options.frame_errors, options.precision = 10, nil
+    options.max_frames = (options[1].doppler > 0 or options[1].rx_stage ~= "none") and 32 or nil
+    return sweep(options)
+  end]]
+
 function t.pick(list) return list[math.random(#list)] end
 
 function t.normal()

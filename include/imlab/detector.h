@@ -33,6 +33,10 @@ typedef struct imlab_subblock {
     void (*map)(const imlab_link *link, const uint8_t *bits, double complex *x);
     void (*demap)(const struct imlab_subblock *subblock, const double complex *x, uint8_t *bits);
     const void *host; /* for demap */
+    /* [streams][p1 + p2], ln P(0)/P(1): what the decoder has made of each bit, and zeros in the
+     * first round. NULL on a link with one round. Each bit_llr must then leave out that bit's own
+     * prior. */
+    const double *prior;
 } imlab_subblock;
 
 /* A named array, last index fastest. Set exactly one of `reals` and `complexes`. */

@@ -26,6 +26,7 @@ typedef enum {
     DRAW_PHASE_NOISE, /* position: four consecutive steps, as two complex normals */
     DRAW_TX_STAGE,    /* position: the call in its frame; its values run through the array */
     DRAW_RX_STAGE,
+    DRAW_EXIT_LLRS, /* position: two consecutive bits of [t][g][bit] */
 } draw_purpose;
 
 typedef struct {

@@ -57,7 +57,8 @@ int call_batch_adapter(lua_State *L) {
     array_push(L, &(array){{4, {b->count, link->n, link->h_rows, link->tx}}, false, (cplx *)b->h});
     lua_pushnumber(L, b->n0);
     lua_pushboolean(L, b->expose != NULL);
-    lua_call(L, 4, 2);
+    push_priors(L, (shape){3, {b->count, link->streams, link->p}}, b->prior);
+    lua_call(L, 5, 2);
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
     read_decisions(L, 1, call->detector, b);

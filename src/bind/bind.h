@@ -110,6 +110,9 @@ int call_batch_adapter(lua_State *L);
 /* detector.c: an array as a detector exposes it. It may push a copy, which must stay. */
 imlab_value exposed_value(lua_State *L, const char *name, const array *a);
 
+/* As an array, or nil for NULL. */
+void push_priors(lua_State *L, shape s, const double *prior);
+
 /* interrupt.c: the cancel_flag of all work on the main thread. */
 extern atomic_int interrupt_signal;
 /* The number of the signal that has asked the work to stop, or 0. */

@@ -73,6 +73,16 @@ static void read_answer(lua_State *L, const imlab_subblock *in, imlab_decision *
     }
 }
 
+void push_priors(lua_State *L, shape s, const double *prior) {
+    if (!prior) {
+        lua_pushnil(L);
+        return;
+    }
+    array *a = array_new(L, s, true);
+    for (int i = array_count(a) - 1; i >= 0; i--)
+        a->data[i] = prior[i];
+}
+
 /* Protected: (adapter, detection) */
 static int call_adapter(lua_State *L) {
     const detection *d = lua_touserdata(L, 2);
@@ -81,7 +91,8 @@ static int call_adapter(lua_State *L) {
     array_push(L, &(array){{2, {in->n, in->rx}}, false, (cplx *)in->y});
     array_push(L, &(array){{3, {in->n, in->rx, in->tx}}, false, (cplx *)in->h});
     lua_pushnumber(L, in->n0);
-    lua_call(L, 3, 1);
+    push_priors(L, (shape){2, {in->streams, in->link->p}}, in->prior);
+    lua_call(L, 4, 1);
     luaL_checktype(L, 1, LUA_TTABLE);
     read_answer(L, in, d->out);
     return 0;

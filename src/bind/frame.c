@@ -1,5 +1,6 @@
-/* The reference engine's frame, from Lua. Stages and signals are numbered from 1. */
+/* The reference engine's frame, from Lua. Stages, steps and signals are numbered from 1. */
 #include "bind/bind.h"
+#include "chain/exit.h"
 #include "chain/stage.h"
 
 static const char type_name[] = "imlab.frame";
@@ -49,9 +50,13 @@ static int start(lua_State *L) {
     return 0;
 }
 
+static int last_step(void) {
+    return stage_number(NULL) + (MAX_ITERATIONS - 1) * frame_round_length();
+}
+
 static int run_to(lua_State *L) {
     frame *f = check_frame(L);
-    int last = check_range(L, 2, "stage", 0, stage_number(NULL)) - 1;
+    int last = check_range(L, 2, "step", 0, last_step()) - 1;
     lua_frame *self = lua_touserdata(L, 1);
     imlab_error error;
     self->running = true;
@@ -63,6 +68,11 @@ static int run_to(lua_State *L) {
 
 static int stage(lua_State *L) {
     lua_pushinteger(L, check_frame(L)->stage + 1);
+    return 1;
+}
+
+static int step(lua_State *L) {
+    lua_pushinteger(L, frame_step(check_frame(L)) + 1);
     return 1;
 }
 
@@ -146,6 +156,44 @@ static int count(lua_State *L) {
     return 1;
 }
 
+/* A record of each round whose decoder has run. */
+static int rounds(lua_State *L) {
+    const frame *f = check_frame(L);
+    lua_newtable(L);
+    for (int i = 0; f->link->iterations > 1 && i < f->round + (f->stage + 1 == stage_number(NULL));
+         i++) {
+        const round_record *record = &f->rounds[i];
+        lua_newtable(L);
+        set_integer(L, "errors", record->tally.errors);
+        set_integer(L, "detector_errors", record->tally.index_errors + record->tally.symbol_errors);
+        set_number(L, "detector_information", record->detector_information);
+        set_number(L, "decoder_information", record->decoder_information);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
+/* transfer("detector" or "decoder", deviation) returns what it is told, and what it tells. */
+static int transfer(lua_State *L) {
+    const frame *f = check_frame(L);
+    exit_side side =
+        (exit_side)luaL_checkoption(L, 2, NULL, (const char *[]){"detector", "decoder", NULL});
+    double deviation = luaL_checknumber(L, 3);
+    luaL_argcheck(L, f->link->iterations > 1 && f->stage >= stage_number(&detect_stage), 1,
+                  "it has had no priors");
+    luaL_argcheck(L, deviation >= 0 && deviation <= 100, 3, "use 0 to 100");
+    lua_frame *self = lua_touserdata(L, 1);
+    exit_point point;
+    imlab_error error;
+    self->running = true;
+    bool ok = exit_measure(f, side, deviation, &point, &error);
+    self->running = false;
+    check_ok(L, ok, &error);
+    lua_pushnumber(L, point.told);
+    lua_pushnumber(L, point.telling);
+    return 2;
+}
+
 /* The wrong subblocks in the order of transmission, each {antenna=, subblock=, in_index=}. */
 static int mistakes(lua_State *L) {
     const frame *f = check_frame(L);
@@ -210,6 +258,9 @@ void open_frame(lua_State *L) {
     static const luaL_Reg methods[] = {{"start", start},
                                        {"run_to", run_to},
                                        {"stage", stage},
+                                       {"step", step},
+                                       {"rounds", rounds},
+                                       {"transfer", transfer},
                                        {"has_stage", has_stage},
                                        {"describe", describe},
                                        {"outlives", outlives},
@@ -223,6 +274,8 @@ void open_frame(lua_State *L) {
                                        {0}};
     define_type(L, type_name, methods, collect);
     luaL_setfuncs(L, (luaL_Reg[]){{"frame", make}, {0}}, 0);
+    set_integer(L, "last_step", last_step());
+    set_integer(L, "round_length", frame_round_length());
     set_stage_tables(L);
     set_signal_table(L);
 }

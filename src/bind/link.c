@@ -164,6 +164,7 @@ static int describe(lua_State *L) {
     set_integer(L, "streams", link->streams);
     set_integer(L, "label_bits", link->label_bits);
     set_boolean(L, "has_patterns", scheme_is(link, SCHEME_PATTERNS));
+    set_boolean(L, "has_list", link->detector->has_list);
     set_string(L, "scheme_name", scheme_name(link));
     set_takes(L, link->scheme);
     lua_newtable(L);

@@ -85,9 +85,33 @@ static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h
     slots_fold(link, y, h);
 }
 
+/* The prior[t][g][bit] at this index, as [g][t][bit]. NULL if there is none. */
+static const double *read_priors(lua_State *L, int index, int subblocks, arena *memory) {
+    if (lua_isnil(L, index))
+        return NULL;
+    imlab_link *link = (imlab_link *)link_check(L, 1);
+    imlab_error error;
+    check_ok(L, detector_admit_priors(link, "prior", &error), &error);
+    const array *given =
+        subblocks == 1
+            ? array_check_shape(L, index, (shape){2, {link->streams, link->p}}, "prior", "[t][bit]")
+            : array_check_shape(L, index, (shape){3, {link->streams, subblocks, link->p}}, "prior",
+                                "[t][g][bit]");
+    double *prior = TAKE(memory, double, array_count(given));
+    check_ok(L, arena_check(memory, &error), &error);
+    for (int i = 0; i < array_count(given); i++) {
+        int t = i / link->p / subblocks, g = i / link->p % subblocks;
+        if (cimag(given->data[i]) != 0)
+            raise_error(L, "prior holds a complex number; it must be real");
+        prior[g * link->block_bits + t * link->p + i % link->p] = creal(given->data[i]);
+    }
+    return prior;
+}
+
+/* Priors may be of any size here, so they get double precision. */
 static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y, const cplx *h,
-                double n0, imlab_decision *out, imlab_error *error) {
-    if (kernels && kernels_have_detector(link, out->bit_llr || link->code)) {
+                double n0, const double *prior, imlab_decision *out, imlab_error *error) {
+    if (kernels && !prior && kernels_have_detector(link, out->bit_llr || link->code)) {
         fast_engine *engine =
             kernels->open(link, out->bit_llr ? OUTPUT_LLRS : OUTPUT_BITS, &interrupt_signal, error);
         bool ok = engine && kernels->detect(engine, y, h, n0, out, error);
@@ -95,7 +119,7 @@ static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y
         return ok;
     }
     detector *d = detector_open(link, &interrupt_signal, error);
-    bool ok = d && detector_run(d, y, h, n0, out, error);
+    bool ok = d && detector_run_informed(d, y, h, n0, prior, out, error);
     detector_close(d);
     return ok;
 }
@@ -124,11 +148,11 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
     lua_setfield(L, -2, "bit_llr");
 }
 
-/* detect(link, y, h, n0, soft, isa) */
+/* detect(link, y, h, n0, soft, isa, prior) */
 static int detect(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
     double n0 = luaL_checknumber(L, 4);
-    lua_settop(L, 6);
+    lua_settop(L, 7);
     const kernel_set *kernels = kernels_check(L, 6);
     exposed e = {.memory = scoped_arena(L), .subblocks = 1};
     cplx *y = TAKE(e.memory, cplx, link_y_size(link));
@@ -139,7 +163,8 @@ static int detect(lua_State *L) {
     imlab_error error;
     check_ok(L, arena_check(e.memory, &error), &error);
     read_subblock(L, link, y, h);
-    check_ok(L, run(link, kernels, y, h, n0, &out, &error) && arena_check(e.memory, &error),
+    const double *prior = read_priors(L, 7, 1, e.memory);
+    check_ok(L, run(link, kernels, y, h, n0, prior, &out, &error) && arena_check(e.memory, &error),
              &error);
     push_decision(L, link, &out, &e);
     return 1;
@@ -171,11 +196,12 @@ static void push_stacks(lua_State *L, const imlab_link *link, const subblock_bat
     }
 }
 
-/* detect_frame(link, y, h, n0, index) returns bits, bit_llr, and the values that all subblocks
- * expose. */
+/* detect_frame(link, y, h, n0, index, prior) returns bits, bit_llr, and the values that all
+ * subblocks expose. */
 static int detect_frame(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
     int count = link->subblocks;
+    lua_settop(L, 6);
     subblock_batch b = {
         .count = count,
         .y = array_check_shape(L, 2, (shape){3, {count, link->n, link->h_rows}}, "y", "")->data,
@@ -188,6 +214,7 @@ static int detect_frame(lua_State *L) {
     b.bits = TAKE(e.memory, uint8_t, link->channel_bits);
     b.bit_llr = TAKE(e.memory, double, link->channel_bits);
     b.observer = &e;
+    b.prior = read_priors(L, 6, count, e.memory);
     imlab_error error;
     detector *d =
         arena_check(e.memory, &error) ? detector_open(link, &interrupt_signal, &error) : NULL;

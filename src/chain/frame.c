@@ -52,6 +52,7 @@ static bool allocate(frame *f, imlab_error *error) {
     f->scratch = TAKE(&f->memory, cplx, MAX(2, link->tx) * link->nfft);
     f->decisions = TAKE(&f->memory, uint8_t, link->channel_bits);
     f->decision_llrs = TAKE(&f->memory, double, link->channel_bits);
+    f->decision_priors = TAKE(&f->memory, double, link->iterations > 1 ? link->channel_bits : 0);
     f->code = code_prepare(link, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;
@@ -115,6 +116,7 @@ void frame_start(frame *f, frame_id id, double n0) {
     f->own_effect[TX_SIDE] = f->own_effect[RX_SIDE] = (stage_effect){.gain = 1};
     frame_tell_noise(f);
     f->stage = BEFORE_ALL_STAGES;
+    f->round = 0;
 }
 
 static bool run_stage(frame *f, int number, imlab_error *error) {
@@ -136,19 +138,45 @@ static bool run_stage(frame *f, int number, imlab_error *error) {
     return !cancelled(f->cancel) || FAIL_CANCELLED(error);
 }
 
+int frame_round_length(void) {
+    return stage_number(NULL) - stage_number(&detect_stage);
+}
+
+int frame_step(const frame *f) {
+    return f->stage + f->round * frame_round_length();
+}
+
+static int round_of(int step) {
+    return MAX(0, step - stage_number(&detect_stage)) / frame_round_length();
+}
+
+/* Each round overwrites the signals of the last, so the way back leads through the first. */
+static void leave_rounds(frame *f) {
+    f->stage = stage_number(&deinterleave_stage);
+    f->round = 0;
+}
+
 bool frame_run_to(frame *f, int last, imlab_error *error) {
-    f->stage = MIN(f->stage, last);
-    for (int stage = f->stage + 1; stage <= last && stage_registry[stage]; stage++) {
+    last = MIN(last, stage_number(NULL) - 1 + (f->link->iterations - 1) * frame_round_length());
+    if (round_of(last) < f->round)
+        leave_rounds(f);
+    f->stage = MIN(f->stage, last - f->round * frame_round_length());
+    for (int step = frame_step(f) + 1; step <= last; step++) {
+        f->round = round_of(step);
+        int stage = step - f->round * frame_round_length();
         if (!stage_applies(stage, f->link))
             continue;
-        if (!run_stage(f, stage, error))
+        if (!run_stage(f, stage, error)) {
+            if (f->round)
+                leave_rounds(f);
             return false;
+        }
         f->stage = stage;
     }
     return true;
 }
 
-frame_tally frame_count(const frame *f) {
+frame_tally frame_count_round(const frame *f) {
     const imlab_link *link = f->link;
     const uint8_t *sent = frame_input(f, &bits_signal)->bits;
     const uint8_t *decided = frame_input(f, &decided_bits_signal)->bits;
@@ -167,11 +195,16 @@ frame_tally frame_count(const frame *f) {
     return tally;
 }
 
-void frame_count_llrs(const frame *f, llr_histogram *llrs) {
+frame_tally frame_count(const frame *f) {
+    frame_tally last = frame_count_round(f), tally = f->round ? f->rounds[0].tally : last;
+    tally.errors = last.errors;
+    return tally;
+}
+
+void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs) {
     const uint8_t *sent = frame_input(f, &bits_signal)->bits;
-    const double *bit_llr = frame_input(f, &bit_llr_signal)->reals;
     for (int i = 0; i < f->link->channel_bits; i++) {
-        float llr = rate_limit_llr(f->link, bit_llr[i]);
-        histogram_add(llrs, sent[i] ? -llr : llr);
+        float limited = rate_limit_llr(f->link, llr[i]);
+        histogram_add(llrs, sent[i] ? -limited : limited);
     }
 }

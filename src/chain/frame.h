@@ -22,6 +22,13 @@ typedef struct {
     double distortion, input;
 } stage_effect;
 
+/* What one round between the detector and the decoder has made of a frame. The information is that
+ * of their extrinsic LLRs, from 0 to 1 a bit, in a frame that keeps everything. */
+typedef struct {
+    frame_tally tally;
+    double detector_information, decoder_information;
+} round_record;
+
 typedef struct {
     const imlab_link *link;
     frame_id id;
@@ -31,6 +38,7 @@ typedef struct {
     stage_effect own_effect[2]; /* by side */
     frame_detail detail;
     int stage;                        /* the number of the last one done */
+    int round;                        /* which it was in, from 0 */
     frame_signal signal[MAX_SIGNALS]; /* as stage_list_signals orders them */
 
     fft *plan, *fine_plan; /* the second for an amplifier */
@@ -44,7 +52,9 @@ typedef struct {
     uint8_t *decisions; /* [g][t][bit], as the detector writes them */
     double *decision_llrs;
     code_work code;
-    bool checks_hold; /* after the decoder */
+    double *decision_priors;
+    int settled; /* the first round in which the code's checks held, or MAX_ITERATIONS */
+    round_record rounds[MAX_ITERATIONS];
     arena memory;
 } frame;
 
@@ -63,7 +73,12 @@ static inline cplx frame_own_gain(const frame *f) {
     return f->own_effect[TX_SIDE].gain * f->own_effect[RX_SIDE].gain;
 }
 
-/* Runs, or goes back, until `last` is the last stage done. */
+/* Steps are numbered as the stages are. After the last stage they go on through the further rounds,
+ * each of which repeats the stages from the detector on. */
+int frame_step(const frame *f);
+int frame_round_length(void);
+
+/* Runs, or goes back, until `last` is the last step done. */
 bool frame_run_to(frame *f, int last, imlab_error *error);
 
 /* The frame's values of a signal. */
@@ -75,10 +90,14 @@ const frame_signal *frame_input(const frame *f, const signal_kind *kind);
 /* The same, as the stage of this number gets it. */
 const frame_signal *frame_input_of(const frame *f, const signal_kind *kind, int stage);
 
-/* After the last stage. */
+/* After the last stage. The errors on the channel are those of the first round, before any decoder.
+ */
 frame_tally frame_count(const frame *f);
 
-/* The same, for a frame that keeps its bit LLRs. */
-void frame_count_llrs(const frame *f, llr_histogram *llrs);
+/* The same with those of the round in hand. */
+frame_tally frame_count_round(const frame *f);
+
+/* Counts llr[t][g][bit] against the bits that were sent. */
+void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs);
 
 #endif

@@ -15,7 +15,6 @@ extern const stage_kind own_rx_stage;
 extern const stage_kind unprefix_stage;
 extern const stage_kind fft_stage;
 extern const stage_kind estimate_stage;
-extern const stage_kind detect_stage;
 extern const stage_kind demap_stage;
 extern const stage_kind decode_stage;
 

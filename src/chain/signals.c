@@ -10,6 +10,10 @@ shape bits_shape(const imlab_link *link) {
     return (shape){3, {link->streams, link->subblocks, link->p}};
 }
 
+shape priors_shape(const imlab_link *link) {
+    return link->iterations > 1 ? bits_shape(link) : (shape){0};
+}
+
 shape subblocks_shape(const imlab_link *link) {
     return (shape){3, {link->tx, link->subblocks, link->n}};
 }

@@ -40,11 +40,12 @@ typedef struct {
 extern const signal_kind message_signal, bits_signal, x_signal, subcarriers_signal, samples_signal,
     sent_signal, taps_signal, response_signal, faded_signal, noise_signal, received_signal,
     stripped_signal, spectrum_signal, y_signal, h_signal, decided_signal, bit_llr_signal,
-    decided_bits_signal, decoded_signal;
+    decided_bits_signal, decoded_signal, extrinsic_signal;
 
 /* The shapes that several signals have. */
 shape message_shape(const imlab_link *link);     /* [bit], with a code */
 shape bits_shape(const imlab_link *link);        /* [t][g][bit] */
+shape priors_shape(const imlab_link *link);      /* the same, with several rounds */
 shape subblocks_shape(const imlab_link *link);   /* [t][g][n] */
 shape tx_shape(const imlab_link *link);          /* [t][k] or [t][i] */
 shape rx_shape(const imlab_link *link);          /* [r][k] or [r][i] */

@@ -32,6 +32,7 @@ bool code_resolve(imlab_link *link, imlab_error *error) {
 code_work code_prepare(const imlab_link *link, arena *memory) {
     return (code_work){TAKE(memory, uint8_t, link->coding.code_bits),
                        TAKE(memory, double, link->coding.code_bits),
+                       TAKE(memory, double, link->iterations > 1 ? link->coding.code_bits : 0),
                        arena_take(memory, link->coding.work_bytes, 1)};
 }
 
@@ -43,9 +44,14 @@ void code_encode(const imlab_link *link, const code_work *work, const uint8_t *m
         bits[link->code_position[i]] = work->codeword[i];
 }
 
-bool code_decode(const imlab_link *link, const code_work *work, const double *llr,
-                 uint8_t *message) {
+bool code_decode(const imlab_link *link, const code_work *work, const double *llr, uint8_t *message,
+                 double *prior) {
     for (int i = 0; i < link->coding.code_bits; i++)
         work->llr[i] = saturate_llr(llr[link->code_position[i]]);
-    return link->code->decode(&link->coding, work->llr, work->decoders, message);
+    bool checks_hold = link->code->decode(&link->coding, work->llr, work->decoders, message,
+                                          prior ? work->extrinsic : NULL);
+    for (int i = 0; prior && i < link->channel_bits; i++)
+        prior[link->code_position[i]] =
+            i < link->coding.code_bits ? saturate_prior(work->extrinsic[i]) : PRIOR_LIMIT;
+    return checks_hold;
 }

@@ -18,8 +18,9 @@ struct code_kind {
     /* message[message_bits] to codeword[code_bits] */
     void (*encode)(const code_design *code, const uint8_t *message, uint8_t *codeword);
     /* llr[code_bits], each ln P(0)/P(1) within LLR_LIMIT, to the message. Returns whether its
-     * checks hold. */
-    bool (*decode)(const code_design *code, const double *llr, void *work, uint8_t *message);
+     * checks hold. Unless it is NULL, extrinsic[code_bits] gets what the other bits say of each. */
+    bool (*decode)(const code_design *code, const double *llr, void *work, uint8_t *message,
+                   double *extrinsic);
 };
 
 /* Its first entry, "none", is no code_kind. An uncoded link has NULL in its place. */
@@ -31,7 +32,7 @@ bool code_resolve(imlab_link *link, imlab_error *error);
 /* One thread's working space for the two functions below. */
 typedef struct {
     uint8_t *codeword;
-    double *llr;
+    double *llr, *extrinsic;
     void *decoders;
 } code_work;
 
@@ -41,13 +42,21 @@ code_work code_prepare(const imlab_link *link, arena *memory);
 void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
                  uint8_t *bits);
 
-/* The LLRs of those bits to the message. Returns whether the code's checks hold. */
-bool code_decode(const imlab_link *link, const code_work *work, const double *llr,
-                 uint8_t *message);
+/* The LLRs of those bits to the message. Returns whether the code's checks hold. On a link with
+ * several rounds, prior[channel_bits] may ask for the next round's priors. */
+bool code_decode(const imlab_link *link, const code_work *work, const double *llr, uint8_t *message,
+                 double *prior);
 
 /* Decoders and the achievable rate trust no bit beyond this LLR: odds of 5e8 to 1 are
  * as good as certain, and the fast engine need not weigh what is less likely. */
 enum { LLR_LIMIT = 20 };
+
+/* A prior is no surer than this, which leaves single precision room for an extrinsic LLR on top. */
+enum { PRIOR_LIMIT = 12 };
+
+static inline double saturate_prior(double llr) {
+    return fmax(-PRIOR_LIMIT, fmin(PRIOR_LIMIT, llr));
+}
 
 static inline double saturate_llr(double llr) {
     return fmax(-LLR_LIMIT, fmin(LLR_LIMIT, llr));

@@ -14,9 +14,10 @@ static bool design(imlab_link *link, imlab_error *error) {
         for (int i = 0; i < 2; i++)
             p->sent_as[2 * p->steps + i] = pair[i] == '1' ? used++ : PUNCTURED;
     }
+    size_t costs = link->iterations > 1 ? CODE_STATES * sizeof(float) : 0;
     link->coding = (code_design){.message_bits = p->steps - CODE_MEMORY,
                                  .code_bits = used,
-                                 .work_bytes = (size_t)p->steps * sizeof(uint64_t),
+                                 .work_bytes = (size_t)p->steps * MAX(costs, sizeof(uint64_t)),
                                  .own = p};
     return true;
 }
@@ -47,18 +48,65 @@ static uint64_t advance_trellis(double *cost, const double llr[2]) {
     return survivors;
 }
 
-static bool decode(const code_design *code, const double *llr, void *work, uint8_t *message) {
-    const puncturing *p = code->own;
-    uint64_t *survivors = work;
-    double cost[CODE_STATES];
+static void read_pair(const puncturing *p, const double *llr, int step, double pair[2]) {
+    for (int i = 0; i < 2; i++) {
+        int position = p->sent_as[2 * step + i];
+        pair[i] = position == PUNCTURED ? 0 : llr[position];
+    }
+}
+
+/* A codeword begins and ends in state 0. */
+static void start_at_zero(double *cost) {
     for (int state = 0; state < CODE_STATES; state++)
         cost[state] = state ? INFINITY : 0;
+}
+
+/* One step back from ahead[state], the cost to the end. Fills least[output][value] with the
+ * cheapest whole path that has this value here. */
+static void retreat(double *ahead, const float *behind, const double llr[2], double least[2][2]) {
+    double earlier[CODE_STATES], price[] = {0, llr[0], llr[1], llr[0] + llr[1]};
+    least[0][0] = least[0][1] = least[1][0] = least[1][1] = INFINITY;
+    for (unsigned inputs = 0; inputs < 2 * CODE_STATES; inputs++) {
+        int outputs = code_outputs(inputs);
+        double on = price[outputs] + ahead[inputs % CODE_STATES];
+        earlier[inputs / 2] = inputs % 2 ? MIN(on, earlier[inputs / 2]) : on;
+        for (int i = 0; i < 2; i++)
+            least[i][(outputs >> i) & 1] =
+                MIN(least[i][(outputs >> i) & 1], behind[inputs / 2] + on);
+    }
+    COPY(ahead, earlier, CODE_STATES);
+}
+
+/* The max-log BCJR algorithm. behind[step][state] is the cost from the start, against state 0's. */
+static void feed_back(const puncturing *p, const double *llr, float *behind, double *extrinsic) {
+    double cost[CODE_STATES], pair[2], least[2][2];
+    start_at_zero(cost);
     for (int step = 0; step < p->steps; step++) {
-        double pair[2];
-        for (int i = 0; i < 2; i++) {
-            int position = p->sent_as[2 * step + i];
-            pair[i] = position == PUNCTURED ? 0 : llr[position];
-        }
+        for (int state = 0; state < CODE_STATES; state++)
+            behind[step * CODE_STATES + state] = (float)(cost[state] - cost[0]);
+        read_pair(p, llr, step, pair);
+        advance_trellis(cost, pair);
+    }
+    start_at_zero(cost);
+    for (int step = p->steps - 1; step >= 0; step--) {
+        read_pair(p, llr, step, pair);
+        retreat(cost, behind + step * CODE_STATES, pair, least);
+        for (int i = 0; i < 2; i++)
+            if (p->sent_as[2 * step + i] != PUNCTURED)
+                extrinsic[p->sent_as[2 * step + i]] = least[i][1] - least[i][0] - pair[i];
+    }
+}
+
+static bool decode(const code_design *code, const double *llr, void *work, uint8_t *message,
+                   double *extrinsic) {
+    const puncturing *p = code->own;
+    uint64_t *survivors = work;
+    double cost[CODE_STATES], pair[2];
+    if (extrinsic)
+        feed_back(p, llr, work, extrinsic);
+    start_at_zero(cost);
+    for (int step = 0; step < p->steps; step++) {
+        read_pair(p, llr, step, pair);
         survivors[step] = advance_trellis(cost, pair);
     }
     uint64_t state = 0;

@@ -1,9 +1,12 @@
 /* Whether a detector can serve a link. */
 #include "detect/detect.h"
+#include "scheme/parts/weave.h"
 
 /* At this size one subblock takes about a second on the reference engine. */
+static const double largest_trellis = 0x1p23;
+
 static double largest_search(const imlab_link *link) {
-    return scheme_is(link, SCHEME_TRELLIS) ? 0x1p23 : 0x1p25;
+    return scheme_is(link, SCHEME_TRELLIS) ? largest_trellis : 0x1p25;
 }
 
 /* Up to this size, the words of several antennas are searched together unless the user says no. */
@@ -52,4 +55,46 @@ bool detector_check(const imlab_link *link, imlab_error *error) {
     if (other)
         error_append(error, "; use \"%s\"", other->entry.name);
     return false;
+}
+
+static bool refuse_priors(const imlab_link *link, imlab_error *error) {
+    imlab_error unused;
+    error_append(error, "needs a detector that takes priors, and \"%s\" does not; use ",
+                 link->detector->entry.name);
+    for (int i = 0; detector_registry[i]; i++) {
+        const detector_kind *kind = (const detector_kind *)detector_registry[i];
+        if (kind->detect_informed && !kind->entry.for_checking &&
+            detector_fits(kind, link, &unused))
+            error_append(error, "\"%s\", ", kind->entry.name);
+    }
+    error_append(error, "or your own");
+    return false;
+}
+
+bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *error) {
+    error_write(error, "%s ", cause);
+    if (!link->detector->detect_informed)
+        return refuse_priors(link, error);
+    if (link_has_own_detector(link) || link->by_value.section)
+        return true;
+    if (!weave_fits(link, 1)) {
+        error_append(
+            error,
+            "needs the trellis of a subblock, and with %d index and %d symbol bits that is "
+            "too large; use a smaller subblock or constellation",
+            link->p1, link->p2);
+        return false;
+    }
+    trellis woven;
+    if (!weave(link, 1, &woven, error))
+        return false;
+    double terms = link->detector->searches_jointly ? trellis_terms(&woven, link->streams) : 0;
+    if (terms > largest_trellis)
+        return FAIL(error,
+                    "with %s, detector \"%s\" would search %.2g terms a subblock on this link, and "
+                    "the limit is %.2g; use \"%s\"",
+                    cause, link->detector->entry.name, terms, largest_trellis,
+                    link->detector->instead->entry.name);
+    link->by_value = link->by_subcarrier = woven;
+    return true;
 }

@@ -19,9 +19,13 @@ detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error 
         .variance = TAKE(&memory, double, cells),
         .llr = TAKE(&memory, double, cells),
         .filters = TAKE(&memory, cplx, cells * link->h_rows),
+        .no_prior = link->iterations > 1 ? TAKE(&memory, double, link->block_bits) : NULL,
         .schemes = link->scheme->prepare ? link->scheme->prepare(link, &memory) : NULL,
         .own = link->detector->prepare ? link->detector->prepare(link, &memory) : NULL,
     };
+    if (link->by_value.section)
+        made.words = scheme_is(link, SCHEME_TRELLIS) ? made.schemes
+                                                     : paths_open(&link->by_value, 1, &memory);
     if (!arena_check(&memory, error)) {
         arena_free(&memory);
         return NULL;
@@ -58,8 +62,20 @@ static void demap_for(const imlab_subblock *in, const cplx *x, uint8_t *bits) {
     detector_demap(in->host, x, bits);
 }
 
+static bool says_anything(const double *prior, int count) {
+    for (int i = 0; prior && i < count; i++)
+        if (prior[i] != 0)
+            return true;
+    return false;
+}
+
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
                   imlab_error *error) {
+    return detector_run_informed(d, y, h, n0, NULL, decision, error);
+}
+
+bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
+                           const double *prior, imlab_decision *decision, imlab_error *error) {
     const imlab_link *link = d->link;
     imlab_subblock in = {
         .tx = link->tx,
@@ -80,9 +96,12 @@ bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_de
         .map = link->scheme->map,
         .demap = demap_for,
         .host = d,
+        .prior = prior ? prior : d->no_prior,
     };
     if (cancelled(d->cancel))
         return FAIL_CANCELLED(error);
+    if (says_anything(prior, link->block_bits))
+        return link->detector->detect_informed(d, &in, decision, error);
     return link->detector->detect(d, &in, decision, error);
 }
 
@@ -106,7 +125,8 @@ bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
         int first = g * link_y_size(link), first_bit = g * link->block_bits;
         imlab_decision out = {b->bits + first_bit, b->bit_llr ? b->bit_llr + first_bit : NULL,
                               b->expose ? expose_in_batch : NULL, &(place_in_batch){b, g}};
-        if (!detector_run(d, b->y + first, b->h + first * link->tx, b->n0, &out, error)) {
+        if (!detector_run_informed(d, b->y + first, b->h + first * link->tx, b->n0,
+                                   b->prior ? b->prior + first_bit : NULL, &out, error)) {
             b->failed = g;
             return false;
         }

@@ -15,7 +15,8 @@ struct subblock_batch {
     double *bit_llr;                                                        /* or NULL */
     void (*expose)(void *observer, int subblock, const imlab_value *value); /* or NULL */
     void *observer;
-    int failed; /* after a failure: the subblock at fault, or NO_SUBBLOCK */
+    const double *prior; /* or NULL */
+    int failed;          /* after a failure: the subblock at fault, or NO_SUBBLOCK */
 };
 
 struct detector_kind {
@@ -23,6 +24,7 @@ struct detector_kind {
     unsigned serves;   /* the schemes with any of these traits, or with 0 all schemes */
     score_rule score;  /* for decide_antenna */
     bool zero_forcing; /* its filter removes the other antennas, whatever the noise */
+    bool has_list;     /* it takes the parameter `list` */
     /* The distances that it computes for one subblock. NULL for a detector that does not search. */
     double (*search_size)(const imlab_link *link);
     /* Whether it suits the link in other ways. If not, it appends what it needs. May be NULL. */
@@ -32,6 +34,11 @@ struct detector_kind {
     /* Its working space, which `detect` finds in d->own. May be NULL. */
     void *(*prepare)(const imlab_link *link, arena *memory);
     bool (*detect)(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error);
+    /* The same where in->prior says anything, for a link that has its trellises. NULL if it takes
+     * no priors. */
+    bool (*detect_informed)(detector *d, const imlab_subblock *in, imlab_decision *out,
+                            imlab_error *error);
+    bool searches_jointly; /* that one walks the trellis of all streams at once */
 };
 
 extern const registry_entry *const detector_registry[];
@@ -44,6 +51,10 @@ bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_erro
 
 /* Whether the link's own detector can serve it. If not, the error recommends one. */
 bool detector_check(const imlab_link *link, imlab_error *error);
+
+/* Whether the link's detector can take priors, with `cause` as the reason to want them. If so, the
+ * link gets the trellises that this needs. */
+bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *error);
 
 /* For a link that names none. */
 const detector_kind *detector_default(const imlab_link *link);
@@ -60,6 +71,11 @@ const imlab_link *detector_link(const detector *d);
 /* y[n][h_rows], h[n][h_rows][tx]. n0 may be 0. Fills decision->bit_llr whenever it is not NULL. */
 bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_decision *decision,
                   imlab_error *error);
+
+/* The same with prior[stream][p], or NULL, after detector_admit_priors. The decisions then follow
+ * the priors too, and the LLRs are extrinsic. */
+bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
+                           const double *prior, imlab_decision *decision, imlab_error *error);
 
 /* The same for many subblocks. A user's detector that takes batches gets them all at once. */
 bool detector_run_batch(detector *d, subblock_batch *batch, imlab_error *error);

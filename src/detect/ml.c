@@ -2,7 +2,8 @@
  * the patterns couple them. So find each subcarrier's best vector for each set of silent antennas,
  * then search the pattern combinations by adding stored numbers. With log-sum-exp in place of the
  * minimum, the same two stages give exact bit posteriors. Schemes that have a trellis are searched
- * in parts/words.c. */
+ * in parts/words.c, and so are all with priors, since a label's prior then depends on the pattern.
+ */
 #include "detect/parts/joint.h"
 #include "detect/parts/parts.h"
 #include "scheme/parts/subblock.h"
@@ -26,10 +27,11 @@ typedef struct {
 } candidate;
 
 typedef struct {
-    cell *cells;      /* [n][state] */
-    bit_odds *labels; /* [n][state][t][bit] */
-    bit_odds *bits;   /* [t][p] */
-    double *shown;    /* [candidate][t][p] */
+    cell *cells;        /* [n][state] */
+    bit_odds *labels;   /* [n][state][t][bit] */
+    bit_odds *bits;     /* [t][p] */
+    double *shown;      /* [candidate][t][p] */
+    path_search *words; /* on a link that has a trellis */
     /* During a call: */
     const imlab_subblock *in;
     int n, keep;
@@ -37,15 +39,15 @@ typedef struct {
 } ml;
 
 static void *prepare(const imlab_link *link, arena *memory) {
-    if (scheme_is(link, SCHEME_TRELLIS))
-        return ml_words_prepare(link, memory);
     ml *own = TAKE(memory, ml, 1);
     int cells = link->n * joint_states(link);
-    if (own)
+    if (own && scheme_is(link, SCHEME_PATTERNS))
         *own = (ml){.cells = TAKE(memory, cell, cells),
                     .labels = TAKE(memory, bit_odds, cells * link->tx * link->constellation.bits),
                     .bits = TAKE(memory, bit_odds, link->block_bits),
                     .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->block_bits)};
+    if (own && link->by_subcarrier.section)
+        own->words = paths_open(&link->by_subcarrier, link->streams, memory);
     return own;
 }
 
@@ -172,9 +174,14 @@ static void report(const ml *own, const candidate *list, int count, imlab_decisi
     expose_reals(out, "candidates", own->shown, count, link->tx, link->p);
 }
 
+static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *out,
+                         imlab_error *error) {
+    return ml_words_detect(d, ((ml *)d->own)->words, in, out, error);
+}
+
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     if (scheme_is(d->link, SCHEME_TRELLIS))
-        return ml_words_detect(d, in, out, error);
+        return detect_words(d, in, out, error);
     ml *own = d->own;
     int cells = in->n * joint_states(d->link);
     int labels = out->bit_llr ? cells * in->tx * d->link->constellation.bits : 0;
@@ -222,4 +229,6 @@ const detector_kind ml_detector = {
     .instead = &near_ml_detector,
     .prepare = prepare,
     .detect = detect,
+    .detect_informed = detect_words,
+    .searches_jointly = true,
 };

@@ -49,13 +49,15 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         bits_write(out->bits, width, word);
         link->scheme->map(link, out->bits, x);
         candidate tried = {metric_of(in, x), word};
+        for (int bit = 0; in->prior && bit < width; bit++)
+            tried.metric += in->n0 * MAX(0, out->bits[bit] ? in->prior[bit] : -in->prior[bit]);
         shortlist_offer(best, &count, SHOWN_CANDIDATES, sizeof tried, &tried);
         if (out->bit_llr)
             odds_add(odds, width, word, -tried.metric / in->n0);
     }
     bits_write(out->bits, width, best[0].word);
     for (int bit = 0; out->bit_llr && bit < width; bit++)
-        out->bit_llr[bit] = odds_llr(odds[bit]);
+        out->bit_llr[bit] = odds_llr(odds[bit]) - (in->prior ? in->prior[bit] : 0);
     expose_candidates(link, best, count, out);
     return true;
 }
@@ -71,4 +73,5 @@ const detector_kind ml_brute_detector = {
     .search_size = search_size,
     .instead = &ml_detector,
     .detect = detect,
+    .detect_informed = detect,
 };

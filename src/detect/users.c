@@ -29,7 +29,8 @@ static void expose_alone(void *observer, int subblock, const imlab_value *value)
 static bool detect_as_batch(detector *d, const imlab_subblock *in, imlab_decision *out,
                             imlab_error *error) {
     subblock_batch one = {
-        1, in->y, in->h, in->n0, out->bits, out->bit_llr, out->expose ? expose_alone : NULL, out};
+        1,   in->y,    in->h, in->n0, out->bits, out->bit_llr, out->expose ? expose_alone : NULL,
+        out, in->prior};
     return users_detect_batch(d, &one, error);
 }
 
@@ -65,4 +66,4 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-const detector_kind users_detector = {.detect = detect};
+const detector_kind users_detector = {.detect = detect, .detect_informed = detect};

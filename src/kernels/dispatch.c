@@ -28,6 +28,8 @@ const kernel_set *kernels_find(const char *name, imlab_error *error) {
 }
 
 bool kernels_can_run(const imlab_link *link) {
+    if (link->user.detect_batch && link->iterations > 1) /* it would get one subblock at a time */
+        return false;
     return !stage_not_modelled(link, 0, stage_number(&map_stage)) &&
            !stage_not_modelled(link, stage_number(&deinterleave_stage), AFTER_ALL_STAGES);
 }

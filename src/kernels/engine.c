@@ -1,5 +1,6 @@
 /* The fast engine. A frame takes three passes: through the air, the detector and the decoder.
- * The first two take turns batch by batch, so that y and H stay in the cache. */
+ * The first two take turns batch by batch, so that y and H stay in the cache. Further rounds repeat
+ * the last two. */
 #include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
@@ -18,6 +19,7 @@ struct fast_engine {
     radio *radio;
     receiver receiver;
     codeword codeword;
+    vc *kept; /* [batch][y and H], on a link with several rounds */
     arena memory;
 };
 
@@ -27,6 +29,10 @@ static void close_engine(fast_engine *e) {
     radio_close(e->radio);
     receiver_close(&e->receiver);
     arena_free(&e->memory);
+}
+
+static size_t kept_size(const imlab_link *link) {
+    return (size_t)link_y_size(link) * (size_t)(1 + link->tx);
 }
 
 static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag cancel,
@@ -48,6 +54,9 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
         e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, memory);
     if (link->code)
         e->codeword = codeword_prepare(link, memory);
+    if (link->iterations > 1)
+        e->kept =
+            TAKE(memory, vc, (size_t)(e->codeword.vectors / link->block_bits) * kept_size(link));
     return arena_check(memory, error);
 }
 
@@ -192,6 +201,12 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
     }
 }
 
+static bool pass_llrs_on(fast_engine *e, batch_place at, imlab_error *error) {
+    for (int bit = 0; e->link->code && bit < e->link->block_bits; bit++)
+        e->codeword.llr[at.coded + bit] = saturate(e->receiver.batch.bit_llr[bit]);
+    return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
+}
+
 /* Counts the raw errors, and leaves the LLRs for the decoder. */
 static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place at,
                           lane_tally *tally, imlab_error *error) {
@@ -200,9 +215,42 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
     count_errors(e, lane_numbers() < at.count, tally);
     if (frame->llrs)
         count_llrs(e, at.count, frame->llrs);
-    for (int bit = 0; e->link->code && bit < e->link->block_bits; bit++)
-        e->codeword.llr[at.coded + bit] = saturate(e->receiver.batch.bit_llr[bit]);
-    return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
+    return pass_llrs_on(e, at, error);
+}
+
+static vc *kept_at(const fast_engine *e, batch_place at) {
+    return e->kept + (size_t)(at.coded / e->link->block_bits) * kept_size(e->link);
+}
+
+static void keep_batch(const fast_engine *e, batch_place at) {
+    const int cells = link_y_size(e->link);
+    COPY(kept_at(e, at), e->receiver.y, cells);
+    COPY(kept_at(e, at) + cells, e->receiver.h, cells * e->link->tx);
+}
+
+static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *error) {
+    const imlab_link *link = e->link;
+    const int cells = link_y_size(link);
+    bool ok = true;
+    for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
+         at = next_batch(link, at)) {
+        COPY(e->receiver.y, kept_at(e, at), cells);
+        COPY(e->receiver.h, kept_at(e, at) + cells, cells * link->tx);
+        e->receiver.batch.prior = e->codeword.prior + at.coded;
+        ok = receiver_detect(&e->receiver, frame, at.first, at.count, error) &&
+             pass_llrs_on(e, at, error);
+    }
+    e->receiver.batch.prior = NULL;
+    return ok;
+}
+
+/* Once the code's checks hold, more rounds would change nothing. */
+static bool pass_decoder(fast_engine *e, const fast_frame *frame, imlab_error *error) {
+    for (int left = e->link->iterations - 1; !codeword_decode(&e->codeword, left > 0) && left > 0;
+         left--)
+        if (!detect_again(e, frame, error))
+            return false;
+    return true;
 }
 
 static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imlab_error *error) {
@@ -213,13 +261,16 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
     for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
          at = next_batch(link, at)) {
         pass_air(e, frame, at);
+        if (e->kept)
+            keep_batch(e, at);
         ok = pass_detector(e, frame, at, &lanes, error);
     }
+    ok = ok && (!link->code || pass_decoder(e, frame, error));
     *tally = (frame_tally){.index_errors = sum_lanes(lanes.in_index),
                            .symbol_errors = sum_lanes(lanes.in_symbols),
                            .word_errors = sum_lanes(lanes.words)};
-    tally->errors = ok && link->code ? codeword_errors(&e->codeword)
-                                     : tally->index_errors + tally->symbol_errors;
+    tally->errors =
+        link->code ? codeword_errors(&e->codeword) : tally->index_errors + tally->symbol_errors;
     restore_subnormals(e->receiver.callers_mode);
     return ok;
 }

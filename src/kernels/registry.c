@@ -10,6 +10,7 @@ extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
 extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
 extern const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
+extern const detector_kernel cancelling_kernel PER_ISA(cancelling_kernel);
 extern const detector_kernel greedy_kernel PER_ISA(greedy_kernel);
 extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
 extern const code_kernel ldpc_kernel PER_ISA(ldpc_kernel);
@@ -17,12 +18,13 @@ extern const code_kernel ldpc_kernel PER_ISA(ldpc_kernel);
 static const struct {
     const detector_kind *kind;
     const detector_kernel *of_patterns, *of_trellis; /* by the scheme's trait */
+    const detector_kernel *informed;                 /* with priors */
 } detectors[] = {
-    {&mmse_llr_detector, &linear_kernel, &linear_kernel},
+    {&mmse_llr_detector, &linear_kernel, &linear_kernel, &cancelling_kernel},
     {&mmse_detector, &linear_kernel, &linear_kernel},
     {&zf_detector, &linear_kernel, &linear_kernel},
     {&osic_detector, &osic_kernel, &osic_kernel},
-    {&ml_detector, &ml_kernel, &ml_words_kernel},
+    {&ml_detector, &ml_kernel, &ml_words_kernel, &ml_words_kernel},
     {&near_ml_detector, &near_ml_kernel, NULL},
     {&greedy_detector, &greedy_kernel, NULL},
 };
@@ -45,6 +47,14 @@ const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
             kernel = scheme_is(link, SCHEME_PATTERNS) ? detectors[i].of_patterns
                                                       : detectors[i].of_trellis;
     return kernel && (!kernel->fits || kernel->fits(link, soft)) ? kernel : NULL;
+}
+
+const detector_kernel *informed_kernel_for(const imlab_link *link) {
+    const detector_kernel *kernel = NULL;
+    for (int i = 0; i < LENGTH(detectors); i++)
+        if (detectors[i].kind == link->detector)
+            kernel = detectors[i].informed;
+    return kernel && kernel->fits(link, true) ? kernel : NULL;
 }
 
 const code_kernel *code_kernel_for(const imlab_link *link) {

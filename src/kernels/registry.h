@@ -9,6 +9,9 @@
 const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft)
     PER_ISA(detector_kernel_for);
 
+/* The same for the rounds that have priors. */
+const detector_kernel *informed_kernel_for(const imlab_link *link) PER_ISA(informed_kernel_for);
+
 /* scalar_code_kernel for a code that has none. */
 const code_kernel *code_kernel_for(const imlab_link *link) PER_ISA(code_kernel_for);
 

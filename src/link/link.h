@@ -17,6 +17,8 @@ enum {
     MAX_RX = 64,
     MAX_NFFT = 65536,
     MAX_SYMBOLS = 64,
+    MAX_LIST = 256,
+    MAX_ITERATIONS = 32,
     MAX_LABEL = 200,
     MIN_SNR = -100,
     MAX_SNR = 300
@@ -79,7 +81,7 @@ struct imlab_link {
     const scheme_kind *scheme;
     const detector_kind *detector;
     const code_kind *code; /* or NULL */
-    int tx, rx, n, k, mod, lut, illegal;
+    int tx, rx, n, k, mod, lut, illegal, list, iterations;
     int nfft, used, cp, symbols, interleave, dc_null;
     int channel, taps, estimator, receiver_noise, tx_stage, rx_stage;
     double spacing, csi_q, csi_error, rician_k, corr_tx, corr_rx, doppler;
@@ -98,8 +100,9 @@ struct imlab_link {
     double direct_k;         /* rician_k, or that of the profile's own line of sight */
     user_detector user;      /* all zero with a built-in detector */
     user_stage own_stage[2]; /* by side; all zero where there is none */
-    /* With SCHEME_TRELLIS: a word's trellis with a cell for each of its values, for after a filter,
-     * and with one for each subcarrier, for ML. The second has no sections if it is too large. */
+    /* With SCHEME_TRELLIS, or for priors: a word's trellis with a cell for each of its values, for
+     * after a filter, and with one for each subcarrier, for ML. The second has no sections if it is
+     * too large. */
     trellis by_value, by_subcarrier;
     const cplx *listed_words; /* [2^p][antenna][n], or NULL */
     code_design coding;
@@ -156,6 +159,12 @@ static inline bool link_has_own_detector(const imlab_link *link) {
 /* The values of one subblock's y[n][r]. Its H has tx times as many. */
 static inline int link_y_size(const imlab_link *link) {
     return link->n * link->h_rows;
+}
+
+/* With patterns, an antenna's choice on a subcarrier is a label, or the constellation's size for
+ * silence. */
+static inline int choice_count(const imlab_link *link) {
+    return link->constellation.size + (link->k < link->n);
 }
 
 /* Whether several antennas send one word together. */

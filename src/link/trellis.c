@@ -11,6 +11,13 @@ struct trellis_builder {
     arena memory;
 };
 
+int trellis_most_letters(const trellis *t) {
+    int most = 0;
+    for (int cell = 0; cell < t->cells; cell++)
+        most = MAX(most, t->section[cell + 1].letters);
+    return most;
+}
+
 double trellis_terms(const trellis *t, int streams) {
     double terms = 0;
     for (const trellis_section *s = t->section; s <= t->section + t->cells; s++)

@@ -39,6 +39,20 @@ static inline int trellis_entry(const trellis *t, int cell, int w) {
     return cell + w * t->cells;
 }
 
+/* -ln of how likely priors[p], each ln P(0)/P(1), make the bits that an edge settles, against the
+ * likeliest values. */
+static inline double trellis_toll(const trellis_edge *e, const double *prior, int p) {
+    double toll = 0;
+    for (uint64_t left = e->settled; left; left &= left - 1) {
+        int bit = __builtin_ctzll(left);
+        toll += MAX(0, (e->bits >> bit) & 1 ? prior[p - 1 - bit] : -prior[p - 1 - bit]);
+    }
+    return toll;
+}
+
+/* The most letters that any cell has. */
+int trellis_most_letters(const trellis *t);
+
 /* The edges, states and letters that `streams` words side by side have, over all sections. */
 double trellis_terms(const trellis *t, int streams);
 

@@ -1,6 +1,7 @@
 /* Alamouti's code: the antennas send s1 and s2, and in the next OFDM symbol -s2* and s1*.
  * The receiver then has [y1; y2*] = [h1 h2; h2* -h1*] [s1; s2], whose columns are orthogonal. */
 #include "scheme/parts/subblock.h"
+#include "scheme/parts/words.h"
 
 static const repetition second_slot[] = {{.stream = 1, .sign = -1}, {.stream = 0, .sign = 1}};
 
@@ -15,4 +16,6 @@ const scheme_kind alamouti_scheme = {
     .map = subblocks_map,
     .demap = subblocks_demap,
     .decide = subblocks_decide,
+    .word = subblock_word,
+    .labels_of = label_on_pattern,
 };

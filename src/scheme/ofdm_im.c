@@ -1,5 +1,6 @@
 /* The paper's scheme: each antenna switches on K of a subblock's N subcarriers. */
 #include "scheme/parts/subblock.h"
+#include "scheme/parts/words.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
     double t = link->tx, r = link->rx, m = link->constellation.size;
@@ -23,6 +24,8 @@ const scheme_kind ofdm_im_scheme = {
     .map = subblocks_map,
     .demap = subblocks_demap,
     .decide = subblocks_decide,
+    .word = subblock_word,
+    .labels_of = label_on_pattern,
     .prepare = subblocks_prepare,
     .complexities = complexities,
 };

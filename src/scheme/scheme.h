@@ -8,7 +8,7 @@
 /* What a scheme is. Detectors, vector kernels and formulas say which of these they need. */
 enum {
     /* Each antenna sends a pattern of link->mapping and K points on it, as in parts/subblock.h.
-     * Such a scheme has `decide`. */
+     * Such a scheme has `decide`, and for detection with priors `word`. */
     SCHEME_PATTERNS = 1 << 0,
     /* Its words, whatever they are, make a trellis, as in parts/words.h. It has `word`. */
     SCHEME_TRELLIS = 1 << 1,

@@ -1,5 +1,6 @@
 /* Classical MIMO-OFDM, which is index modulation with N = K = 1. */
 #include "scheme/parts/subblock.h"
+#include "scheme/parts/words.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
     double t = link->tx, r = link->rx, m = link->constellation.size;
@@ -19,5 +20,7 @@ const scheme_kind vblast_scheme = {
     .map = subblocks_map,
     .demap = subblocks_demap,
     .decide = subblocks_decide,
+    .word = subblock_word,
+    .labels_of = label_on_pattern,
     .complexities = complexities,
 };

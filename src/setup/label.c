@@ -34,15 +34,18 @@ static void name_constellation(const imlab_link *link, imlab_error *text) {
         error_append(text, "%c", toupper(*name));
 }
 
+static void name_unless_default(const imlab_link *link, const char *key, label_parts *parts) {
+    imlab_error unused;
+    const param *p = param_find(key, &unused);
+    if (param_get(link, p).number != strtod(p->initial, NULL))
+        error_append(part(parts, p->key), " %s=%.12g", p->key, param_get(link, p).number);
+}
+
 /* Sizes and choices that are not the paper's. */
 static void name_departures(const imlab_link *link, label_parts *parts) {
     static const char *const keys[] = {"nfft", "cp", "taps", "spacing"};
-    for (int i = 0; i < LENGTH(keys); i++) {
-        imlab_error unused;
-        const param *p = param_find(keys[i], &unused);
-        if (param_get(link, p).number != strtod(p->initial, NULL))
-            error_append(part(parts, p->key), " %s=%.12g", p->key, param_get(link, p).number);
-    }
+    for (int i = 0; i < LENGTH(keys); i++)
+        name_unless_default(link, keys[i], parts);
     if (link->used < link->nfft)
         error_append(part(parts, "used"), " used=%d", link->used);
     if (link->dc_null)
@@ -121,12 +124,15 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "detector"), " %s", link->user.name);
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))
         error_append(part(parts, "detector"), " %s", link->detector->entry.name);
+    if (link->detector->has_list)
+        name_unless_default(link, "list", parts);
     name_departures(link, parts);
     name_channel(link, parts);
     name_radio(link, parts);
     name_knowledge(link, parts);
     if (link->code)
         error_append(part(parts, "code"), " %s", link->code->entry.name);
+    name_unless_default(link, "iterations", parts);
     parts->starts[parts->count] = strlen(parts->text.message);
     uselocale(earlier);
 }

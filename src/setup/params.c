@@ -44,6 +44,9 @@ const param params[] = {
      .is_basic = true, .also = "an im.detector",
      .help = "How the receiver decides on a subblock. Beyond ofdm-im, vblast and alamouti the "
              "default is ml, unless several antennas' words make that slow."},
+    {INTEGER(list, 1, MAX_LIST), .initial = "16",
+     .help = "The vectors that \"k-best\" keeps on each subcarrier. More come closer to ml, and "
+             "take longer."},
     {CHOICE(illegal, illegal_names), .initial = "repair",
      .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
              "the best legal one, or keep them, with the low bits of their combinatorial number "
@@ -108,6 +111,10 @@ const param params[] = {
     {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
      .help = "The channel code. A frame holds one codeword, or several of LDPC if it is long, with "
              "the bits interleaved."},
+    {INTEGER(iterations, 1, MAX_ITERATIONS), .initial = "1",
+     .help = "Rounds between the detector and the decoder. From the second on, the detector gets "
+             "what the decoder has learnt as priors. That needs a code, and \"mmse-llr\", "
+             "\"k-best\", \"ml\" or your own detector."},
     {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
      .help = "The name in tables and legends. The default tells your own constellations, tables "
              "and channels apart by a tag, such as #3fa2c1."},

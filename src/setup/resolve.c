@@ -153,6 +153,16 @@ static bool check_knowledge(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
+static bool resolve_rounds(imlab_link *link, imlab_error *error) {
+    char cause[32];
+    snprintf(cause, sizeof cause, "iterations = %d", link->iterations);
+    if (link->iterations > 1 && !link->code)
+        return FAIL(error,
+                    "%s needs a code, such as code = \"ldpc-1/2\"; without one, set iterations = 1",
+                    cause);
+    return link->iterations == 1 || detector_admit_priors(link, cause, error);
+}
+
 bool link_finish(imlab_link *link, imlab_error *error) {
     if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
         !channel_resolve(link, error) || !resolve_radio(link, error) ||
@@ -160,7 +170,7 @@ bool link_finish(imlab_link *link, imlab_error *error) {
         return false;
     if (!link_has_own_detector(link) && !param_is_given(link, "detector"))
         link->detector = detector_default(link);
-    if (!detector_check(link, error))
+    if (!detector_check(link, error) || !resolve_rounds(link, error))
         return false;
     if (!link->label[0])
         link_make_label(link);

@@ -24,7 +24,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)
         bit += 30;
-    return bit * MAX(link->channel_bits, 16 * link->block_bits);
+    return bit * link->iterations * MAX(link->channel_bits, 16 * link->block_bits);
 }
 
 double plan_n0(const sweep_plan *plan, int curve, int point) {

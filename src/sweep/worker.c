@@ -49,7 +49,7 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
         return w->plan->kernels->simulate(engine, &job, tally, error);
     *tally = frame_count(chain);
     if (job.llrs)
-        frame_count_llrs(chain, job.llrs);
+        frame_count_llrs(chain, frame_input(chain, &bit_llr_signal)->reals, job.llrs);
     return true;
 }
 

@@ -28,9 +28,12 @@ static inline void assert_near(cplx fast, cplx exact, double tolerance, const ch
 #define LLR_TOLERANCE 0.05
 
 /* LLRs need to be right only up to TRUSTED_LLR. */
+static inline double trusted(double llr) {
+    return fmax(-TRUSTED_LLR, fmin(TRUSTED_LLR, llr));
+}
+
 static inline void assert_llr(double fast, double exact, const char *context) {
-    assert_near(fmax(-TRUSTED_LLR, fmin(TRUSTED_LLR, fast)),
-                fmax(-TRUSTED_LLR, fmin(TRUSTED_LLR, exact)), LLR_TOLERANCE, context);
+    assert_near(trusted(fast), trusted(exact), LLR_TOLERANCE, context);
 }
 
 /* Another CN(0,1) value in each lane. */

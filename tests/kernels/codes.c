@@ -15,8 +15,8 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
     uint32_t *words = TAKE(memory, uint32_t, message_words(link)),
              *sent = TAKE(memory, uint32_t, size + 1);
     uint8_t *message = TAKE(memory, uint8_t, size), *bits = TAKE(memory, uint8_t, size);
-    float *llr = TAKE(memory, float, size + 1);
-    double *exact_llr = TAKE(memory, double, size);
+    float *llr = TAKE(memory, float, size + 1), *extrinsic = TAKE(memory, float, size + 1);
+    double *exact_llr = TAKE(memory, double, size), *prior = TAKE(memory, double, size);
     for (int i = 0; i < link->message_bits; i++) {
         message[i] = (uint8_t)pick(2);
         words[i / 32] |= (uint32_t)message[i] << (31 - i % 32);
@@ -28,8 +28,11 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
         exact_llr[i] = llr[i] = (float)(1 - 2 * bits[i] + deviation * creal(random_normal()));
     }
     ZERO(words, message_words(link));
-    kernel->decode(own, llr, words);
-    code_decode(link, &work, exact_llr, bits);
+    bool checks_hold = kernel->decode(own, llr, words, extrinsic);
+    assert_int_equal(code_decode(link, &work, exact_llr, bits, prior), checks_hold);
+    for (int i = 0; i < link->coding.code_bits; i++)
+        assert_near(saturate_prior(extrinsic[link->code_position[i]]),
+                    prior[link->code_position[i]], 1e-3, link->label);
     for (int i = 0; i < 32 * message_words(link); i++) {
         assert_int_equal(bit_of(words, i), i < link->message_bits ? bits[i] : 0);
         wrong += i < link->message_bits && bits[i] != message[i];
@@ -44,6 +47,7 @@ static void compare_code(const char *name) {
     for (int nfft = 16; nfft < 12000; nfft += nfft < 256 ? 12 : nfft / 4 * 8) {
         imlab_link *link = link_begin(&error);
         link->nfft = nfft;
+        link->iterations = 2;
         assert_true(param_parse(link, param_find("code", &error), name, &error));
         assert_true(link_finish(link, &error));
         const code_kernel *kernels[] = {code_kernel_for(link), &scalar_code_kernel};

@@ -14,6 +14,7 @@ typedef struct {
     cplx *y, *h;
     uint8_t *bits;
     double *bit_llr;
+    double *prior; /* on a link with several rounds, or NULL */
     lane_decisions found;
     arena memory;
 } trial;
@@ -25,6 +26,24 @@ typedef struct {
 static void copy_as_floats(cplx *to, const cplx *from, int count) {
     for (int i = 0; i < 2 * count; i++)
         ((double *)to)[i] = (float)((const double *)from)[i];
+}
+
+/* For the bits that were sent, from all but useless to sure, and some sure and wrong. */
+static void draw_priors(const frame *f, int g, double *prior) {
+    uint8_t sent[MAX_BLOCK_BITS];
+    double deviation = PICK(0.5, 2, 5, 9);
+    block_read(frame_input(f, &bits_signal), g, sent);
+    for (int bit = 0; bit < f->link->block_bits; bit++) {
+        double support = deviation * (deviation / 2 + M_SQRT2 * creal(random_normal()));
+        prior[bit] = (float)saturate_prior(sent[bit] == (pick(50) > 0) ? -support : support);
+    }
+}
+
+static bool detect_exactly(const trial *t, detector *d, int subblock, const cplx *y, const cplx *h,
+                           imlab_decision *out) {
+    imlab_error error;
+    return detector_run_informed(d, y, h, t->n0, t->prior ? t->prior + subblock * t->width : NULL,
+                                 out, &error);
 }
 
 static void fill_subblocks(trial *t, double snr) {
@@ -40,12 +59,14 @@ static void fill_subblocks(trial *t, double snr) {
                        t->cells);
         copy_as_floats(t->h + i * entries, frame_input(f, &h_signal)->values + g * entries,
                        entries);
+        if (t->prior)
+            draw_priors(f, g, t->prior + i * t->width);
     }
     t->n0 = (float)f->detector_n0;
     for (int i = 0; i < SUBBLOCKS; i++) {
         imlab_decision out = {.bits = t->bits + i * t->width, .bit_llr = t->bit_llr + i * t->width};
-        assert_true(detector_run(f->detector, t->y + i * t->cells, t->h + i * entries, t->n0, &out,
-                                 &error));
+        assert_true(
+            detect_exactly(t, f->detector, i, t->y + i * t->cells, t->h + i * entries, &out));
     }
     frame_close(f);
 }
@@ -59,6 +80,7 @@ static trial open_trial(const imlab_link *link, double snr) {
     t.found.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);
     t.found.bit_llr = TAKE(&t.memory, double, SUBBLOCKS *t.width);
     t.found.imprecise = TAKE(&t.memory, bool, SUBBLOCKS);
+    t.prior = link->iterations > 1 ? TAKE(&t.memory, double, SUBBLOCKS *t.width) : NULL;
     fill_subblocks(&t, snr);
     return t;
 }
@@ -82,7 +104,7 @@ static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     for (int attempt = 0; attempt < 20; attempt++) {
         shake(t->link, t->y + subblock * t->cells, y, t->cells);
         shake(t->link, t->h + subblock * entries, h, entries);
-        assert_true(detector_run(d, y, h, t->n0, &out, &error));
+        assert_true(detect_exactly(t, d, subblock, y, h, &out));
         for (int bit = 0; bit < t->width; bit++)
             is_open[bit] |= out.bits[bit] != t->bits[first + bit];
     }
@@ -97,6 +119,32 @@ static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     return tie;
 }
 
+static bool llrs_agree(const trial *t, const double *some, const double *others) {
+    for (int bit = 0; bit < t->width; bit++)
+        if (!(fabs(trusted(some[bit]) - trusted(others[bit])) <= LLR_TOLERANCE))
+            return false;
+    return true;
+}
+
+/* The LLRs of k-best jump where two vectors tie for the last place in a list. There the reference's
+ * own jump too, once y is shaken. */
+static bool has_a_list_tie(trial *t, int subblock) {
+    imlab_error error;
+    detector *d = detector_open(t->link, NULL, &error);
+    cplx *y = TAKE(&t->memory, cplx, t->cells);
+    imlab_decision out = {TAKE(&t->memory, uint8_t, t->width), TAKE(&t->memory, double, t->width)};
+    bool jumps = false;
+    for (int attempt = 0; attempt < 20 && !jumps; attempt++) {
+        for (int i = 0; i < t->cells; i++)
+            y[i] = t->y[subblock * t->cells + i] + 1e-3 * sqrt(t->n0) * random_normal();
+        assert_true(
+            detect_exactly(t, d, subblock, y, t->h + subblock * t->cells * t->link->tx, &out));
+        jumps = !llrs_agree(t, out.bit_llr, t->bit_llr + subblock * t->width);
+    }
+    detector_close(d);
+    return jumps;
+}
+
 static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *seen) {
     const uint8_t *bits = t->found.bits + lane * t->width;
     seen->lanes++;
@@ -106,6 +154,12 @@ static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *
     if (memcmp(bits, t->bits + subblock * t->width, (size_t)t->width) != 0) {
         if (!is_a_tie(t, subblock, bits))
             fail_msg("%s: the bits differ in lane %d", t->link->label, lane);
+        seen->ties++;
+        return;
+    }
+    if (soft && t->link->detector->has_list &&
+        !llrs_agree(t, t->found.bit_llr + lane * t->width, t->bit_llr + subblock * t->width) &&
+        has_a_list_tie(t, subblock)) {
         seen->ties++;
         return;
     }
@@ -121,7 +175,11 @@ static void compare_lanes(trial *t, bool soft, coverage *seen) {
     receiver r;
     assert_true(
         receiver_open(&r, t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &t->memory, &error));
+    vf *prior = TAKE(&t->memory, vf, t->width);
+    r.batch.prior = t->prior ? prior : NULL;
     for (int first = 0; first < SUBBLOCKS; first += LANES) {
+        for (int i = 0; t->prior && i < LANES * t->width; i++)
+            prior[i % t->width][i / t->width] = (float)t->prior[first * t->width + i];
         receiver_detect_lanes(&r, t->y + first * t->cells, t->h + first * t->cells * t->link->tx,
                               LANES, t->n0, t->found);
         for (int lane = 0; lane < LANES; lane++)
@@ -196,9 +254,50 @@ static void osic_llrs_agree_where_it_is_overloaded(void **unused) {
     assert_true(seen.llrs > 10000 && seen.ties < seen.lanes / 100);
 }
 
+static void compare_each(const char *const settings[][9], const double *snr, int count,
+                         int repeats) {
+    for (int i = 0; i < count; i++) {
+        imlab_error error;
+        coverage seen = {0};
+        imlab_link *link = imlab_link_open(settings[i], &error);
+        assert_non_null(link);
+        for (int repeat = 0; repeat < repeats; repeat++)
+            compare_link(link, snr[i] + repeat % 4, &seen);
+        print_message("# %s: %ld lanes, %ld imprecise, %ld ties, %ld LLRs\n", link->label,
+                      seen.lanes, seen.imprecise, seen.ties, seen.llrs);
+        assert_true(seen.llrs > seen.lanes && seen.imprecise + seen.ties < seen.lanes / 5);
+        imlab_link_close(link);
+    }
+}
+
+/* Paths of several words, letters in several groups, and lists of other sizes. */
+static void k_best_agrees_at_its_edges(void **unused) {
+    (void)unused;
+    const char *const settings[][9] = {
+        {"detector=k-best", "tx=16", "rx=16", "mod=256qam", "nfft=64", "k=3", NULL},
+        {"detector=k-best", "tx=12", "rx=12", "mod=qpsk", "nfft=64", "list=100", NULL},
+        {"detector=k-best", "tx=3", "rx=3", "mod=64qam", "nfft=64", "list=256", NULL},
+        {"detector=k-best", "tx=4", "rx=4", "mod=8qam", "nfft=256", "n=16", "k=13", NULL},
+        {"detector=k-best", "tx=4", "rx=4", "mod=qpsk", "nfft=64", "scheme=iq", NULL}};
+    compare_each(settings, (double[]){12, -3, 10, 3, 0}, LENGTH(settings), 2);
+}
+
+static void detectors_agree_with_priors(void **unused) {
+    (void)unused;
+    const char *const settings[][9] = {
+        {"iterations=2", "code=conv-1/2", "tx=4", "rx=4", "k=3", "mod=16qam", "nfft=64", NULL},
+        {"iterations=2", "code=conv-1/2", "tx=4", "rx=4", "scheme=sm", "detector=mmse-llr",
+         "nfft=16", NULL},
+        {"iterations=2", "code=conv-1/2", "tx=4", "rx=4", "k=3", "detector=k-best", "nfft=64",
+         NULL},
+        {"iterations=2", "code=conv-1/2", "k=3", "mod=qpsk", "detector=ml", "nfft=64", NULL}};
+    compare_each(settings, (double[]){3, 0, 0, 2}, LENGTH(settings), 20);
+}
+
 int check_detectors(void) {
-    const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
-                                       KERNEL_TEST(near_ml_agrees_where_it_is_misled),
-                                       KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded)};
+    const struct CMUnitTest tests[] = {
+        KERNEL_TEST(detectors_agree), KERNEL_TEST(k_best_agrees_at_its_edges),
+        KERNEL_TEST(detectors_agree_with_priors), KERNEL_TEST(near_ml_agrees_where_it_is_misled),
+        KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

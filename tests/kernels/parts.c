@@ -23,7 +23,7 @@ static trial open_trial(imlab_link *link) {
         values[i] = random_lanes();
     return (trial){
         {link, alphabet_prepare(&link->constellation, memory), .soft = true},
-        {values, values + cells, n0, .bits = TAKE(memory, vu, block_words(link)),
+        {values, values + cells, .n0 = n0, .bits = TAKE(memory, vu, block_words(link)),
          .bit_llr = TAKE(memory, vf, link->block_bits)},
         memory,
     };

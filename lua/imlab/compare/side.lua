@@ -66,7 +66,7 @@ end
 function Side:go_to(index)
   if self.frame then return end
   self.handle:start(self.place.seed, index, self.n0)
-  self.handle:run_to(#native.stages)
+  self.handle:run_to(native.last_step)
 end
 
 ---@param index integer
@@ -118,7 +118,7 @@ end
 ---@return table<string, Stack>
 function Side:stacks(index)
   local link, y, h, n0 = self.link, self:read("y"), self:read("h"), self.handle:detector_n0()
-  local stacks = native.detect_frame(Link.state(link).handle, y, h, n0, index)
+  local stacks = native.detect_frame(Link.state(link).handle, y, h, n0, index, self:read("prior"))
   local is_hard = Link.own_detector(link)
     and explain.is_hard(stacks.bit_llr.rows)
     and stacks.bit_llr.rows[1][1] ~= 0
@@ -130,7 +130,7 @@ function Side:stacks(index)
     with_axes(stack, OWN_AXES[name] or is_per_subcarrier and "[t][n]" or nil)
   end
   local inputs = { detector_n0 = with_axes { rows = native.array { { n0 } }, shape = {} } }
-  for _, name in ipairs(self.frame and Side.EARLIER or { "y", "h" }) do
+  for _, name in ipairs(self.frame and Side.EARLIER or { "y", "h", "prior" }) do
     local signal = self:read(name)
     inputs[name] = signal and stack_of(name, signal)
   end

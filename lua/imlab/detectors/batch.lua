@@ -73,7 +73,7 @@ end
 --- Has a process detect a batch. Returns its decisions, and the values that it exposes.
 ---@param process Process
 ---@param link Link
----@param request {y: Array, h: Array, n0: number, exposing: boolean}
+---@param request {y: Array, h: Array, n0: number, exposing: boolean, prior: Array?}
 ---@return table<string, Array>
 ---@return table<string, Array>
 function batch.detect(process, link, request)

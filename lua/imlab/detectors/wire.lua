@@ -5,7 +5,7 @@
 --   whole, number, flag   the value is the third word
 --   text                  its number of bytes, which follow the line
 --   real, complex         an array's sizes; its doubles follow the line, last index fastest
--- A request has `load`, a path, or else y, h, n0, `exposing`, and a link's `slot`, with "link.tx" and
+-- A request has `load`, a path, or else y, h, n0, any prior, `exposing`, and a link's `slot`, with "link.tx" and
 -- the rest when that slot gets a new link. An answer has `error`, or "answer.x" and the rest. It also
 -- has `files`: those of the user's that the detector depends on, one on each line.
 local native = require "imlab.native"

@@ -61,9 +61,12 @@ return function(frame)
     .. serialize.source { snr = frame.snr, seed = frame.seed, index = frame.index }
   local pins = Frame.state(frame).pins
   if #check.sorted_keys(pins) > 0 then lines[#lines + 1] = "frame:set" .. serialize.source(pins) end
-  text.append(
-    lines,
-    { ("frame:run(%q)"):format(frame.stage), "if current then set(frame) end", "return frame", "" }
-  )
+  local round = frame.round > 1 and ", " .. frame.round or ""
+  text.append(lines, {
+    ("frame:run(%q%s)"):format(frame.stage, round),
+    "if current then set(frame) end",
+    "return frame",
+    "",
+  })
   return table.concat(lines, "\n")
 end

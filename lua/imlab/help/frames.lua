@@ -9,6 +9,11 @@ the detector is told: see receiver_noise.
 
 Once it is done it also has errors, index_errors, symbol_errors, and mistakes: a list of the wrong
 subblocks, each with antenna, subblock and in_index.
+
+With iterations, it goes through "detect", "demap" and "decode" once in each `round`. It has those
+results after each, but index_errors and symbol_errors stay those of the first, as in a sweep.
+`rounds` lists the rounds so far, each with errors, detector_errors, and the information a bit in the
+two sides' extrinsic LLRs: detector_information and decoder_information.
 >> frame = im.link{}:frame{snr=5}:run()
 print(frame.errors)
 == frame:step(count)
@@ -17,8 +22,9 @@ Runs the next stage, or the next `count`. Like the other methods that move, it r
 == frame:back(count)
 Undoes the last stage, or the last `count`.
 >> print(im.link{}:frame{snr=5}:run():back().stage)
-== frame:run(stage)
+== frame:run(stage, round)
 Runs to the end, or forward or back to "start" or to one of the stages that help("stages") lists.
+With iterations, that is in the round in hand, unless you give another.
 >> print(im.link{}:frame{snr=5}:run("channel").taps)
 == frame:next()
 Becomes the next frame, at the same stage, and forgets what was overwritten.
@@ -48,10 +54,10 @@ h, and pattern_sums[t][row], the LLR sum of each row of a table of up to 4096.
 == frame:explain(antenna, subblock)
 A few lines of text: what was sent, what was decided, by what margin, and whether the index or a
 symbol was wrong. By default it takes the first error. Like inspect and plot, it looks ahead
-without moving the frame.
+to the end of the round without moving the frame.
 >> print(im.link{}:frame{snr=5}:explain())
 == frame:plot(kind, options)
-Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "channel", "phase",
+Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "exit", "channel", "phase",
 "waveform", "spectrum" or "papr". A window follows the frame as it changes. Besides the options of
 help("style"), which act on the main panel where there are two, it takes:
 

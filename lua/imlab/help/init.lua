@@ -48,6 +48,8 @@ local EXAMPLES = {
   rx_stage = 'rx_stage=im.stage("real", function(samples) return samples.re end)',
   csi_q = "csi_q=1",
   csi_error = "csi_error=0.01",
+  list = 'detector="k-best", list=32',
+  iterations = 'code="ldpc-1/2", iterations=4',
   label = 'label="mine"',
   interleave = "interleave=false",
   illegal = 'n=16, k=13, illegal="truncate"',

@@ -23,10 +23,11 @@ The noise variance N0F on a subcarrier, at this Eb/N0 in dB.
 == link:best_pattern(scores)
 The active subcarriers of the legal pattern with the largest sum of scores[n].
 >> show(im.link{}:best_pattern{0.1, 3, -2, 5})
-== link:detect{y=, h=, n0=, soft=false, engine="reference"}
+== link:detect{y=, h=, n0=, soft=false, prior=, engine="reference"}
 Detects one subblock from y[n][r] and h[n][r][t]. Alamouti takes y[2][r], for its two slots, and
 h[1][r][t]. n0 is all the noise that the detector is to expect; for a subblock of a frame, that is
-frame.detector_n0. It returns a table:
+frame.detector_n0. prior[t][bit] gives ln P(0)/P(1) of each bit beforehand. The bits then follow it too,
+and bit_llr leaves out each bit's own. It returns a table:
 
   bits        a string of 0 and 1 for each stream
   bit_llr     [t][bit]: ln P(0)/P(1), with soft=true
@@ -40,6 +41,8 @@ frame.detector_n0. It returns a table:
   posterior   [t][n][label + 1], inactive last     (near-ml)
   candidates  [i][t][bit]: the five best           (ml, ml-brute)
   metrics     [i]: their squared distances
+  list        [n][i][t]: each subcarrier's vectors (k-best)
+  list_metrics [n][i]: their squared distances
 
 The fast engine gives the first six. Where all antennas send one word, bits, bit_llr and candidates
 have it at t = 1. Only ofdm-im, vblast and alamouti have llr. greedy also gives energy[1][n].
@@ -153,6 +156,9 @@ It may add bit_llr[t][bit]; without that, its bits count as LLRs of 4 or -4. Eve
 be a number or an array, and shows in explain. Those of shape [t][n] can be plotted, and estimate,
 gain, variance and llr become signals of the frame. With Alamouti, y and h are those of the
 equivalent channel, with twice the receive antennas.
+
+On a link with iterations it gets a fifth argument, prior[t][bit]: ln P(0)/P(1) by the decoder, and zeros
+in the first round. Each bit_llr must then be extrinsic, which is the posterior less the bit's prior.
 
 In place of the function, give the path of a file, in the current folder or beside the script:
 

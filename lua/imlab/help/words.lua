@@ -23,8 +23,9 @@ Runs the next stage of the current frame, or the next `count`, and prints what e
 Undoes the last stage, or the last `count`.
 >> step(3)
 back()
-== run(stage)
-Runs the current frame to its end, or forward or back to the stage of this name.
+== run(stage, round)
+Runs the current frame to its end, or forward or back to the stage of this name. With
+iterations, that is in the round in hand, unless you give another.
 >> run("fft")
 == next_frame()
 Goes to the next frame, at the same stage.
@@ -69,6 +70,13 @@ The wrong subblocks on a map of antennas against subblocks. Its shade is the cha
 subblock's weakest subcarrier. Under a built-in detector with a filter, that is what the filter
 leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive antennas.
 >> plot.errors()
+== plot.exit{...}
+The EXIT chart of a coded frame: how much the detector and the decoder each tell of a bit, for what
+the other tells it. The curves are measured on this frame's channel, with Gaussian priors. The
+staircase is the frame's own way through its rounds.
+>> set{tx=4, rx=4, k=3, mod="qpsk", code="ldpc-1/2", iterations=4, snr=-0.5}
+run()
+plot.exit()
 == plot.channel{antenna=, rx=}
 One antenna pair's response and taps, and the receiver's estimate if it has one.
 >> plot.channel{antenna=2, rx=1}

@@ -305,6 +305,12 @@ sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine" }
 function sweep.rate(link, snr, options)
   options = check.options_with_snr("im.rate", snr, options, sweep.rate_keys)
   local state = Link.state(link, "link")
+  if link.iterations > 1 then
+    check.fail(
+      "im.rate is that of a detector without priors, and the link has iterations = %d; set it to 1, or see plot.exit()",
+      link.iterations
+    )
+  end
   options[1], options.frames = state.link, options.frames or math.max(200, state.info.draws)
   local job = sweep.start(options, "rate")
   sweep.finish(job)

@@ -4,6 +4,7 @@ local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
 local check = require "imlab.util.check"
+local list_report = require "imlab.reports.list"
 local text = require "imlab.util.text"
 
 local explain = {}
@@ -61,13 +62,30 @@ end
 
 ---@param frame Frame
 ---@param subblock integer
+---@return Array[]? for each stream
+local function priors_of(frame, subblock)
+  local priors = frame.prior and {}
+  for t = 1, priors and frame.link.streams or 0 do
+    priors[t] = frame.prior[t][subblock]
+  end
+  return priors
+end
+
+---@param frame Frame
+---@param subblock integer
 ---@return table
 function explain.inspect(frame, subblock)
   local link = frame.link
   subblock = check.integer("subblock", subblock, 1, link.subblocks)
   local y, h = frame.y[subblock], frame.h[subblock]
   local inside = Link.own_process(link) and from_whole_frame(frame, subblock)
-    or link:detect { y = y, h = h, n0 = frame.detector_n0, soft = true }
+    or link:detect {
+      y = y,
+      h = h,
+      n0 = frame.detector_n0,
+      soft = true,
+      prior = priors_of(frame, subblock),
+    }
   inside.y, inside.h = y, h
   if
     explain.is_per_subcarrier(link, inside.llr)
@@ -192,7 +210,10 @@ function explain.value_names(link, inside)
     if explain.is_per_subcarrier(link, inside[name]) then columns[#columns + 1] = name end
   end
   for _, name in ipairs(check.sorted_keys(inside)) do
-    if not NOT_LISTED[name] and not check.position(name, columns) then
+    if
+      not (NOT_LISTED[name] or Link.state(link).info.has_list and name:find("^list"))
+      and not check.position(name, columns)
+    then
       table.insert(
         explain.is_per_subcarrier(link, inside[name]) and name ~= "metrics" and columns or others,
         name
@@ -315,6 +336,22 @@ local function bit_margin(llr, sent, decided)
   )
 end
 
+---@param prior Array
+---@param sent Word
+---@return string
+local function prior_note(prior, sent)
+  local against = 0
+  for bit = 1, #prior do
+    against = against
+      + ((sent.bits:sub(bit, bit) == "0" and prior[bit] or -prior[bit]) < 0 and 1 or 0)
+  end
+  return ("Priors: %s in size on average, and %d of %d against what was sent."):format(
+    text.number(prior:abs():sum() / #prior),
+    against,
+    #prior
+  )
+end
+
 ---@param digits string
 ---@return Array
 local function bits_of(digits) return native.array { digits:byte(1, -1) } - ("0"):byte() end
@@ -362,8 +399,11 @@ function explain.lines(frame, antenna, subblock)
   for _, name in ipairs(select(2, explain.value_names(link, inside))) do
     lines[#lines + 1] = ("  %s: %s"):format(text.safe(name), array.first_values(inside[name]))
   end
+  if Link.state(link).info.has_list then text.append(lines, list_report(frame, t, g, inside)) end
+  local prior = frame.prior and frame.prior[t][g]
+  local is_informed = prior and prior:norm() > 0
   for _, margin in ipairs {
-    pattern_margin(link, inside, t, sent, own) or false,
+    is_informed and prior_note(prior, sent) or pattern_margin(link, inside, t, sent, own) or false,
     metric_margin(inside, frame.detector_n0) or false,
     bit_margin(inside.bit_llr[t], sent, own) or false,
     overwritten_note(frame, verdict(sent, own)) or false,

@@ -88,16 +88,35 @@ function stages.verdict(frame)
   )
 end
 
+--- How the errors and the LLRs have improved, round by round.
+---@param frame Frame
+---@return string[]
+local function round_table(frame)
+  local rows = { { "  round", "detector: wrong", "information", "decoder: wrong", "information" } }
+  for round, record in ipairs(frame.rounds) do
+    rows[round + 1] = {
+      "  " .. round,
+      tostring(record.detector_errors),
+      ("%.3f"):format(record.detector_information),
+      tostring(record.errors),
+      ("%.3f"):format(record.decoder_information),
+    }
+  end
+  return rows[2] and text.columns(rows, "lrrrr") or {}
+end
+
 ---@param frame Frame
 ---@param width integer?
 ---@return string[]
 function stages.describe(frame, width)
   local all, rows = frame.stages, {}
+  local _, is_in_rounds = Frame.stage_of(Frame.state(frame), "prior")
   local lines = {
-    ("Frame %d of seed %d at %s dB, stage %d of %d: %s"):format(
+    ("Frame %d of seed %d at %s dB, %sstage %d of %d: %s"):format(
       frame.index,
       frame.seed,
       text.number(frame.snr, 4),
+      is_in_rounds and ("round %d of %d, "):format(frame.round, frame.link.iterations) or "",
       check.position(frame.stage, all) or 0,
       #all,
       frame.stage
@@ -115,6 +134,7 @@ function stages.describe(frame, width)
   if #overwritten > 0 then
     lines[#lines + 1] = "  * overwritten: " .. table.concat(overwritten, ", ")
   end
+  text.append(lines, round_table(frame))
   if frame.done then lines[#lines + 1] = "  " .. stages.verdict(frame) end
   return lines
 end

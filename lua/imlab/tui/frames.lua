@@ -2,7 +2,7 @@
 -- so it is quick. The frame catches up before it is drawn, and a key can stop that.
 local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
-local check = require "imlab.util.check"
+local steps = require "imlab.values.steps"
 local workspace = require "imlab.workbench.workspace"
 
 local frames = {}
@@ -13,31 +13,34 @@ function frames.set(changes)
   workspace.set(changes)
 end
 
---- To a stage by its name, or to the end.
----@param name string?
-function frames.go_to(name)
-  Frame.aim(
-    workspace.frame(),
-    name == nil and #native.stages or check.position(name, native.stages) or 0
-  )
+--- The step that the frame is at or owes, and the round of that.
+---@return integer
+---@return integer
+local function aim()
+  local frame = workspace.frame()
+  local step = Frame.aim_of(frame)
+  return step, math.min(steps.round_of(step), frame.link.iterations)
 end
 
---- The frame's stages, and how many of them are done or owed.
+--- To a stage of this round by its name, or to the end.
+---@param name string?
+function frames.go_to(name) Frame.aim(workspace.frame(), steps.of_stage(name, select(2, aim()))) end
+
+--- The frame's stages, how many of them are done or owed, and in which round.
 ---@return string[]
 ---@return integer
+---@return integer
 function frames.progress()
-  local frame, done = workspace.frame(), 0
-  local stages, aim = frame.stages, Frame.aim_of(frame)
+  local stages, done, step, round = workspace.frame().stages, 0, aim()
   for i, name in ipairs(stages) do
-    done = check.position(name, native.stages) <= aim and i or done
+    done = steps.of_stage(name, round) <= step and i or done
   end
-  return stages, done
+  return stages, done, round
 end
 
 ---@param count integer
 function frames.step(count)
-  local stages, done = frames.progress()
-  frames.go_to(done + count < #stages and (stages[done + count] or "start") or nil)
+  Frame.aim(workspace.frame(), steps.moved(workspace.frame(), aim(), count))
 end
 
 function frames.next() frames.set { index = workspace.current.index + 1 } end
@@ -47,7 +50,7 @@ function frames.next() frames.set { index = workspace.current.index + 1 } end
 ---@param place {snr: number, seed: integer, index: integer}
 function frames.open(link, place)
   local frame = link:frame(place)
-  Frame.aim(frame, #native.stages)
+  Frame.aim(frame, native.last_step)
   workspace.set(frame)
 end
 

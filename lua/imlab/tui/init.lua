@@ -31,6 +31,7 @@ local REDRAW_SECONDS = 0.2
 ---@field scroll table<string, integer> lines, by view
 ---@field wanted_mistakes ("first"|"next")[] to select once the frame has run
 ---@field stages string[]? of the frame, with `done` of them passed
+---@field round integer? which the frame is in
 ---@field line table? the line being typed
 ---@field message string?
 ---@field log string[]
@@ -72,8 +73,8 @@ end
 
 --- Reads the frame's stages, which cannot be asked while it runs.
 local function note_stages()
-  local ok, stages, done = pcall(frames.progress)
-  ui.stages, ui.done = ok and stages or nil, done
+  local ok, stages, done, round = pcall(frames.progress)
+  ui.stages, ui.done, ui.round = ok and stages or nil, done, round
 end
 
 --- Whether the screen shows all that has happened, and when it was last drawn.

@@ -34,8 +34,9 @@ local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter
 
 --- The link's whole label, on as many rows as it needs, and the frame's figures after it.
 ---@param width integer
+---@param round integer?
 ---@return string[]
-local function title(width)
+local function title(width, round)
   local current = workspace.current
   local lines = text.wrap(text.safe(current.link.label), width - 2)
   local figures = ("snr=%s dB  %.2f bit/s/Hz  N0F %s  frame %d"):format(
@@ -43,7 +44,7 @@ local function title(width)
     current.link.efficiency,
     text.number(current.link:n0(current.snr)),
     current.index
-  )
+  ) .. (round and current.link.iterations > 1 and "  round " .. round or "")
   if text.width(lines[#lines] or "") + #figures + 4 > width then
     figures = figures:gsub("N0F %S+  ", "")
   end
@@ -142,7 +143,7 @@ function layout.draw(ui, width, height, is_paused)
     return text.wrap(complaint:format(width, height, LEAST_WIDTH, LEAST_HEIGHT), width - 1)
   end
   ui.antenna, ui.subblock = math.min(ui.antenna, link.tx), math.min(ui.subblock, link.subblocks)
-  local top = title(width)
+  local top = title(width, ui.round)
   page:put(1, 1, top)
   local row = #top + 1 + chain.draw(ui, page, #top + 1, width, height >= BOXES_FROM_HEIGHT)
   draw_tabs(ui, page, row, width)

@@ -153,7 +153,7 @@ function Detector.saved(name, saved_fingerprint)
   return Detector.new {
     name = name,
     fingerprint = saved_fingerprint,
-    code = function()
+    code = function(_, _, _, _, _)
       check.fail(
         'its code is not in the file; define it with im.detector, then use link:with{detector="%s"}',
         name
@@ -166,8 +166,8 @@ end
 ---@param holder {link: Link}
 ---@return function
 local function batch_adapter(process, holder)
-  return function(y, h, n0, exposing)
-    local request = { y = y, h = h, n0 = n0, exposing = exposing }
+  return function(y, h, n0, exposing, prior)
+    local request = { y = y, h = h, n0 = n0, exposing = exposing, prior = prior }
     return require("imlab.detectors.batch").detect(process, holder.link, request)
   end
 end
@@ -181,12 +181,20 @@ function Detector.binding(detector, holder)
   if state.process then
     return { name = state.name, adapter = batch_adapter(state.process, holder) }
   end
+  local parameters = state.code and debug.getinfo(state.code, "u")
+  local lacks_priors = parameters and not parameters.isvararg and parameters.nparams < 5
   ---@param y Array
   ---@param h Array
   ---@param n0 number
+  ---@param prior Array?
   ---@return table
-  local function adapter(y, h, n0)
-    local answer = own_code.call(state.code, y, h, n0, holder.link)
+  local function adapter(y, h, n0, prior)
+    if prior and lacks_priors then
+      check.fail(
+        "it takes no priors; define function(y, h, n0, link, prior), or set iterations = 1"
+      )
+    end
+    local answer = own_code.call(state.code, y, h, n0, holder.link, prior)
     if not check.is_plain(answer) or answer.bits == nil and answer.x == nil then
       check.fail(
         "it returned %s; expected a table with x[t][n], or with bits",

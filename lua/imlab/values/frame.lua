@@ -2,6 +2,7 @@
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local steps = require "imlab.values.steps"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
 
@@ -51,12 +52,12 @@ local function go_to(state, stage)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
 end
 
---- The number of the stage that the frame is at, or owes. After its last it is the last of all.
+--- The number of the step that the frame is at, or owes. After its last it is the last of all.
 ---@param frame Frame
 ---@return integer
 function Frame.aim_of(frame)
   local state = Frame.state(frame)
-  return state.owed or frame.done and #native.stages or state.handle:stage()
+  return state.owed or frame.done and native.last_step or state.handle:step()
 end
 
 --- Notes a stage for Frame.catch_up to run to. Until then, the frame's windows are left as they are.
@@ -96,7 +97,7 @@ function Frame.rebuild(state, changes, stage)
   for name, values in pairs(new.pins) do
     pins[name] = handle:pin(signal_number[name], values)
   end
-  stage = stage or state.handle:stage()
+  stage = stage or state.handle:step()
   handle:run_to(stage)
   for key, changed in pairs(changes) do
     state[key] = changed
@@ -140,17 +141,25 @@ function Frame.methods:copy()
     seed = state.seed,
     index = state.index,
     pins = state.pins,
-  }, state.handle:stage())
+  }, state.handle:step())
 end
 
---- The frame after its last stage: itself, or a copy that has run ahead.
+---@param state table
+---@return boolean
+local function ends_a_round(state)
+  return Frame.fields.stage(state) == table.remove(Frame.fields.stages(state))
+end
+
+--- The frame after the last stage of its round: itself, or a copy that has run ahead.
 ---@param frame Frame
 ---@return Frame
 function Frame.finished(frame)
   local state = Frame.state(frame)
-  if is_outdated(state) then go_to(state, state.handle:stage()) end
-  if frame.done then return frame end
-  state.ahead = state.ahead or frame:copy():run()
+  if is_outdated(state) then go_to(state, state.handle:step()) end
+  if ends_a_round(state) then return frame end
+  if not state.ahead or state.ahead.round ~= frame.round then
+    state.ahead = frame:copy():run(table.remove(frame.stages))
+  end
   return state.ahead
 end
 
@@ -169,7 +178,8 @@ function Frame.inside(frame)
       frame.y,
       frame.h,
       frame.detector_n0,
-      state.index
+      state.index,
+      frame.prior
     )
   return state.signals[INSIDE]
 end
@@ -191,8 +201,16 @@ function Frame.fields.stage(state) return native.stages[state.handle:stage()] or
 ---@param state table
 ---@return boolean
 function Frame.fields.done(state)
-  return Frame.fields.stage(state) == table.remove(Frame.fields.stages(state))
+  return ends_a_round(state) and Frame.fields.round(state) == state.link.iterations
 end
+
+---@param state table
+---@return integer
+function Frame.fields.round(state) return steps.round_of(state.handle:step()) end
+
+---@param state table
+---@return table[]
+function Frame.fields.rounds(state) return state.handle:rounds() end
 
 ---@param state table
 ---@return number
@@ -212,15 +230,13 @@ end
 
 for _, key in ipairs { "errors", "index_errors", "symbol_errors" } do
   Frame.fields[key] = function(state)
-    return Frame.fields.done(state) and state.handle:count()[key] or nil
+    return ends_a_round(state) and state.handle:count()[key] or nil
   end
 end
 
 ---@param state table
 ---@return table[]?
-function Frame.fields.mistakes(state)
-  return Frame.fields.done(state) and state.handle:mistakes() or nil
-end
+function Frame.fields.mistakes(state) return ends_a_round(state) and state.handle:mistakes() or nil end
 
 --- The stage that makes a signal, and whether it has run. Nothing where the link lacks the signal.
 ---@param state table
@@ -249,11 +265,16 @@ for name, number in pairs(signal_number) do
 end
 
 ---@param stage string?
+---@param round integer?
 ---@return Frame
-function Frame.methods:run(stage)
+function Frame.methods:run(stage, round)
   local state = Frame.state(self)
   if stage ~= nil then check.choice("stage", stage, text.append({ "start" }, self.stages)) end
-  go_to(state, stage == nil and #native.stages or check.position(stage, native.stages) or 0)
+  if round ~= nil then
+    round, stage =
+      check.integer("round", round, 1, state.link.iterations), stage or table.remove(self.stages)
+  end
+  go_to(state, steps.of_stage(stage, round or self.round))
   return self
 end
 
@@ -262,10 +283,10 @@ end
 ---@param direction integer
 ---@return Frame
 local function move(frame, count, direction)
-  local stages = Frame.fields.stages(Frame.state(frame))
-  local target = (check.position(frame.stage, stages) or 0)
-    + direction * check.integer("count", count or 1, 0, 1000)
-  return frame:run(stages[math.min(target, #stages)] or "start")
+  local state = Frame.state(frame)
+  count = direction * check.integer("count", count or 1, 0, 1000)
+  go_to(state, steps.moved(frame, state.handle:step(), count))
+  return frame
 end
 
 ---@param count integer?
@@ -288,7 +309,7 @@ function Frame.methods:next_error()
   local sweep = require "imlab.measure.sweep"
   local search = sweep.start_search(Frame.state(self).frame)
   sweep.finish(search)
-  Frame.rebuild(Frame.state(self), { index = sweep.found(search), pins = {} }, #native.stages)
+  Frame.rebuild(Frame.state(self), { index = sweep.found(search), pins = {} }, native.last_step)
   return self
 end
 

@@ -216,7 +216,7 @@ function Link.isa_of(engine)
   return check.choice("engine", engine, Link.ENGINES) == "fast" and (settings.isa or true)
 end
 
-Link.detect_keys = { "y", "h", "n0", "soft", "engine" }
+Link.detect_keys = { "y", "h", "n0", "soft", "prior", "engine" }
 
 ---@param options table
 ---@return table
@@ -229,7 +229,8 @@ function Link.methods:detect(options)
     options.h,
     check.number("n0", options.n0, 0, 1e60),
     check.flag("soft", options.soft),
-    Link.isa_of(options.engine or "reference")
+    Link.isa_of(options.engine or "reference"),
+    options.prior
   )
 end
 
@@ -336,7 +337,10 @@ end
 ---@param key string
 ---@return boolean
 function Link.matters(link, key)
-  return key ~= "label" and (key ~= "receiver_noise" or Link.state(link).info.extra_noise)
+  local info = Link.state(link).info
+  return key ~= "label"
+    and (key ~= "receiver_noise" or info.extra_noise)
+    and (key ~= "list" or info.has_list)
 end
 
 --- The first parameter that matters in which two links differ.

@@ -69,7 +69,7 @@ local function move_to(place, same_draws)
   if frame and same_draws then
     frame:set { snr = place.snr ~= frame.snr and place.snr or nil, detector = place.detector }
   elseif frame and pcall(native.frame, Link.state(place.link).handle) then
-    local stage = frame.done and #native.stages or nil
+    local stage = frame.done and native.last_step or nil
     Frame.rebuild(
       Frame.state(frame),
       { link = place.link, snr = place.snr, seed = place.seed, index = place.index, pins = {} },
@@ -207,7 +207,7 @@ for word, method in pairs {
   next_frame = "next",
   next_error = "next_error",
 } do
-  words[word] = function(argument) return tell(Frame.methods[method](workspace.frame(), argument)) end
+  words[word] = function(...) return tell(Frame.methods[method](workspace.frame(), ...)) end
 end
 
 ---@param antenna integer?
@@ -244,6 +244,7 @@ for _, kind in ipairs {
   "grid",
   "errors",
   "channel",
+  "exit",
   "phase",
   "waveform",
   "spectrum",

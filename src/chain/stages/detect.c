@@ -1,6 +1,14 @@
 /* The detector decides each subblock, and may show what it saw. */
 #include "chain/stage.h"
 
+static const signal_kind prior_signal = {
+    .name = "prior",
+    .axes = "[t][g][bit]",
+    .help = "With iterations, the last round's extrinsic; in the first, zeros.",
+    .type = ELEMENT_REAL,
+    .shape = priors_shape,
+};
+
 const signal_kind decided_signal = {
     .name = "decided",
     .axes = "[t][g][n]",
@@ -49,7 +57,7 @@ static const signal_kind llr_signal = {
 const signal_kind bit_llr_signal = {
     .name = "bit_llr",
     .axes = "[t][g][bit]",
-    .help = "ln P(0)/P(1) of each bit.",
+    .help = "ln P(0)/P(1) of each bit, without its own prior.",
     .type = ELEMENT_REAL,
     .shape = bits_shape,
 };
@@ -76,6 +84,22 @@ static void collect(void *observer, int g, const imlab_value *value) {
             store_exposed(s, g, value);
 }
 
+/* Fills the signal, and returns it as the detector takes it. NULL on a link with one round. */
+static const double *take_priors(frame *f) {
+    frame_signal *prior = frame_find(f, &prior_signal);
+    if (!prior->data)
+        return NULL;
+    if (prior->pinned || f->round)
+        memcpy(prior->data, prior->pinned ? prior->pinned : frame_find(f, &extrinsic_signal)->data,
+               signal_bytes(prior));
+    else
+        memset(prior->data, 0, signal_bytes(prior));
+    prior->filled = true;
+    for (int g = 0; g < f->link->subblocks; g++)
+        block_read(prior, g, f->decision_priors + g * f->link->block_bits);
+    return f->decision_priors;
+}
+
 static bool detect(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
     frame_signal *decided = frame_find(f, &decided_signal), *llrs = frame_find(f, &bit_llr_signal);
@@ -88,6 +112,7 @@ static bool detect(frame *f, imlab_error *error) {
         .bit_llr = f->detail >= KEEP_BIT_LLRS ? f->decision_llrs : NULL,
         .expose = f->detail == KEEP_EVERYTHING ? collect : NULL,
         .observer = f,
+        .prior = take_priors(f),
     };
     for (frame_signal *s = f->signal; s->kind; s++)
         s->filled &= !s->kind->is_inside;
@@ -109,8 +134,9 @@ static bool detect(frame *f, imlab_error *error) {
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
-    error_write(text, "Decided each subblock with %s.",
-                link_has_own_detector(link) ? link->user.name : link->detector->entry.name);
+    error_write(text, "Decided each subblock with %s%s.",
+                link_has_own_detector(link) ? link->user.name : link->detector->entry.name,
+                f->round ? " again, with what the decoder has learnt as priors" : "");
     if (!link_has_extra_noise(link))
         return;
     if (link->receiver_noise == NOISE_THERMAL) {
@@ -133,7 +159,8 @@ static void describe(const frame *f, imlab_error *text) {
 
 const stage_kind detect_stage = {
     .name = "detect",
-    .outputs = {{&decided_signal, NULL},
+    .outputs = {{&prior_signal, NULL},
+                {&decided_signal, NULL},
                 {&estimate_signal, NULL},
                 {&gain_signal, NULL},
                 {&variance_signal, NULL},

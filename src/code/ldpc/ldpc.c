@@ -47,11 +47,11 @@ static bool design(imlab_link *link, imlab_error *error) {
 
 static void describe(const code_design *code, imlab_error *text) {
     const ldpc_code *c = code->own;
-    error_append(text,
-                 " They are %d codeword%s of %d bits, with %d of the message%s, from base graph %d "
-                 "with Z = %d.",
-                 c->codewords, c->codewords > 1 ? "s" : "", c->sent_bits, c->message_bits,
-                 c->codewords > 1 ? " in each" : "", c->graph->number, c->z);
+    if (c->codewords > 1)
+        error_append(text, " They are %d codewords.", c->codewords);
+    error_append(text, " %s carries %d bits in %d, by base graph %d with Z = %d.",
+                 c->codewords > 1 ? "Each" : "The codeword", c->message_bits, c->sent_bits,
+                 c->graph->number, c->z);
 }
 
 static void encode(const code_design *code, const uint8_t *message, uint8_t *sent) {
@@ -65,7 +65,8 @@ static void encode(const code_design *code, const uint8_t *message, uint8_t *sen
     }
 }
 
-static bool decode(const code_design *code, const double *llr, void *work, uint8_t *message) {
+static bool decode(const code_design *code, const double *llr, void *work, uint8_t *message,
+                   double *extrinsic) {
     const ldpc_code *c = code->own;
     const int size = c->columns * c->z;
     double *belief = work;
@@ -76,7 +77,10 @@ static bool decode(const code_design *code, const double *llr, void *work, uint8
             belief[i] = LDPC_FILLER_LLR;
         for (int i = 0; i < c->sent_bits; i++)
             belief[ldpc_place(c, i)] = ldpc_in_steps(llr[i]);
-        all_hold &= ldpc_decode(c, belief, belief + size);
+        bool holds = ldpc_decode(c, belief, belief + size);
+        all_hold &= holds;
+        for (int i = 0; extrinsic && i < c->sent_bits; i++)
+            *extrinsic++ = ldpc_extrinsic((float)belief[ldpc_place(c, i)], (float)llr[i], holds);
         for (int i = 0; i < c->message_bits; i++)
             *message++ = belief[i] < 0;
     }

@@ -80,4 +80,10 @@ static inline double ldpc_in_steps(double llr) {
  * all checks hold. */
 bool ldpc_decode(const ldpc_code *c, double *llr, double *messages);
 
+/* The decoder stops as soon as the checks hold, before its beliefs have grown. They are then sure.
+ * Until then min-sum overrates them, and the detector does better with a share. */
+static inline float ldpc_extrinsic(float posterior, float llr, bool checks_hold) {
+    return !checks_hold ? 0.7F * (posterior - llr) : posterior < 0 ? -PRIOR_LIMIT : PRIOR_LIMIT;
+}
+
 #endif

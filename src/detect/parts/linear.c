@@ -3,7 +3,7 @@
 
 void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x) {
     if (scheme_is(d->link, SCHEME_TRELLIS)) {
-        decide_word(d, stream, out, x);
+        decide_word(d, stream, NULL, out, x);
         return;
     }
     filter_likelihoods(d, stream);

@@ -5,6 +5,7 @@
 #include "base/logsum.h"
 #include "base/shortlist.h"
 #include "detect/detect.h"
+#include "scheme/parts/paths.h"
 #include <float.h>
 
 struct detector {
@@ -15,9 +16,11 @@ struct detector {
     /* What a detector exposes, each [t][n] */
     cplx *estimate;
     double *gain, *variance, *llr;
-    cplx *filters; /* [n][t][h_rows] */
-    void *schemes; /* whatever the scheme's prepare function made */
-    void *own;     /* whatever the detector's prepare function made */
+    cplx *filters;          /* [n][t][h_rows] */
+    const double *no_prior; /* zeros, on a link with several rounds */
+    path_search *words;     /* of one stream, on a link that has a trellis */
+    void *schemes;          /* whatever the scheme's prepare function made */
+    void *own;              /* whatever the detector's prepare function made */
     arena memory;
 };
 
@@ -25,14 +28,17 @@ struct detector {
  * bits, bit LLRs, d->llr, and its symbols x[n]. */
 void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x);
 
-/* Both decide a stream from its filtered values, the second for a scheme with a trellis. */
+/* Both decide a stream from its filtered values, the second by the trellis and with any
+ * prior[stream][p]. */
 void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x);
-void decide_word(detector *d, int stream, imlab_decision *out, cplx *x);
+void decide_word(detector *d, int stream, const double *prior, imlab_decision *out, cplx *x);
 
-/* The ml detector of such a scheme. */
-void *ml_words_prepare(const imlab_link *link, arena *memory);
-bool ml_words_detect(detector *d, const imlab_subblock *in, imlab_decision *out,
-                     imlab_error *error);
+/* The same from the costs that are already in d->words. Returns the word. */
+uint64_t choose_word(detector *d, int stream, const double *prior, imlab_decision *out);
+
+/* The ml detector by the trellis. The search is one of link->by_subcarrier, for all streams. */
+bool ml_words_detect(detector *d, path_search *search, const imlab_subblock *in,
+                     imlab_decision *out, imlab_error *error);
 
 /* A whole detector: filters each subcarrier, then decides each stream alone. */
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
@@ -69,7 +75,7 @@ void filter_expose(const detector *d, const imlab_decision *out);
 
 /* The vectors on all subcarriers of a subblock. */
 static inline double vector_count(const imlab_link *link) {
-    return link->n * pow(link->constellation.size + (link->k < link->n), link->tx);
+    return link->n * pow(choice_count(link), link->tx);
 }
 
 /* Visits every vector that one subcarrier can carry, with |y - H x|^2. choice[t] is a label, or the

@@ -1,33 +1,35 @@
-/* Detecting a scheme that has a trellis: by ML, and after a filter. */
+/* Detecting by the trellis of the words: by ML, and after a filter. */
 #include "base/bits.h"
 #include "detect/parts/parts.h"
-#include "scheme/parts/paths.h"
 
 _Static_assert((int)SHOWN_CANDIDATES <= (int)MOST_PATHS, "a search finds all that are shown");
 
-void decide_word(detector *d, int stream, imlab_decision *out, cplx *x) {
-    const imlab_link *link = d->link;
-    const trellis *t = &link->by_value;
+uint64_t choose_word(detector *d, int stream, const double *prior, imlab_decision *out) {
+    const int p = d->link->p;
+    path best;
+    paths_set_priors(d->words, prior ? prior + stream * p : NULL, p);
+    if (d->link->detector->score == ALL_SYMBOLS)
+        best = paths_by_index(d->words);
+    else
+        paths_cheapest(d->words, &best, 1);
+    bits_write(out->bits + stream * p, p, best.word[0]);
+    if (out->bit_llr)
+        paths_bit_llrs(d->words, p, out->bit_llr + stream * p);
+    paths_set_priors(d->words, NULL, p); /* the scheme's demap shares the search */
+    return best.word[0];
+}
+
+void decide_word(detector *d, int stream, const double *prior, imlab_decision *out, cplx *x) {
+    const trellis *t = &d->link->by_value;
     for (int cell = 0; cell < t->cells; cell++) {
         const trellis_section *section = &t->section[cell + 1];
-        double *cost = paths_costs(d->schemes, cell);
+        double *cost = paths_costs(d->words, cell);
         for (int i = 0; i < section->letters; i++)
             cost[i] = -filter_likelihood(d, stream * t->cells + cell, section->letter[i]);
     }
-    path best;
-    if (link->detector->score == ALL_SYMBOLS)
-        best = paths_by_index(d->schemes);
-    else
-        paths_cheapest(d->schemes, &best, 1);
-    bits_write(out->bits + stream * link->p, link->p, best.word[0]);
-    if (out->bit_llr)
-        paths_bit_llrs(d->schemes, link->p, out->bit_llr + stream * link->p);
+    uint64_t word = choose_word(d, stream, prior, out);
     if (x)
-        scheme_word(link, best.word[0], x);
-}
-
-void *ml_words_prepare(const imlab_link *link, arena *memory) {
-    return paths_open(&link->by_subcarrier, link->streams, memory);
+        scheme_word(d->link, word, x);
 }
 
 /* Writes |y - Hx|^2 / N0F for all letters of this stream and the later ones on subcarrier n, and
@@ -67,20 +69,21 @@ static void expose_paths(const imlab_subblock *in, const path *best, int count,
     expose_reals(out, "candidates", bits, count, in->streams, p);
 }
 
-bool ml_words_detect(detector *d, const imlab_subblock *in, imlab_decision *out,
-                     imlab_error *error) {
+bool ml_words_detect(detector *d, path_search *search, const imlab_subblock *in,
+                     imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
     for (int n = 0; n < in->n; n++) {
-        measure_letters(in, n, 0, in->y + n * in->rx, paths_costs(d->own, n));
+        measure_letters(in, n, 0, in->y + n * in->rx, paths_costs(search, n));
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
     }
     path best[SHOWN_CANDIDATES];
-    int count = paths_cheapest(d->own, best, out->expose ? SHOWN_CANDIDATES : 1);
+    paths_set_priors(search, in->prior, link->p);
+    int count = paths_cheapest(search, best, out->expose ? SHOWN_CANDIDATES : 1);
     for (int stream = 0; stream < link->streams; stream++)
         bits_write(out->bits + stream * link->p, link->p, best[0].word[stream]);
     if (out->bit_llr)
-        paths_bit_llrs(d->own, link->p, out->bit_llr);
+        paths_bit_llrs(search, link->p, out->bit_llr);
     if (out->expose)
         expose_paths(in, best, count, out);
     return true;

@@ -16,6 +16,8 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
     codeword c = {
         .sent = TAKE(memory, vu, vectors + 1),
         .llr = TAKE(memory, vf, vectors + 1),
+        .prior = link->iterations > 1 ? TAKE(memory, vf, vectors + 1) : NULL,
+        .vectors = vectors,
         .link = link,
         .message = TAKE(memory, uint32_t, message_words(link)),
         .decoded = TAKE(memory, uint32_t, message_words(link)),
@@ -25,6 +27,8 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
         return c;
     for (int i = 0; i < link->coding.code_bits; i++)
         place[i] = place_of(link, link->code_position[i]);
+    for (int i = 0; c.prior && i < vectors; i++)
+        c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
     c.kernels_own = c.kernel->open(link, place, vectors * LANES, memory);
     return c;
 }
@@ -38,10 +42,17 @@ void codeword_draw(const codeword *c, frame_id frame) {
     c->kernel->encode(c->kernels_own, c->message, (uint32_t *)c->sent);
 }
 
+bool codeword_decode(const codeword *c, bool feeds_back) {
+    ZERO(c->decoded, message_words(c->link));
+    bool checks_hold = c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded,
+                                         feeds_back ? (float *)c->prior : NULL);
+    for (int i = 0; feeds_back && i < c->vectors; i++)
+        c->prior[i] = limited(c->prior[i], splat(PRIOR_LIMIT));
+    return checks_hold;
+}
+
 int codeword_errors(const codeword *c) {
     int errors = 0, words = message_words(c->link);
-    ZERO(c->decoded, words);
-    c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded);
     for (int i = 0; i < words; i++)
         errors += __builtin_popcount(c->message[i] ^ c->decoded[i]);
     return errors;

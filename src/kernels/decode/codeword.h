@@ -6,8 +6,10 @@
 #include "kernels/decode/kernel.h"
 
 typedef struct {
-    vu *sent; /* [batch][t][p], for all batches of the frame, and a spare vector */
-    vf *llr;  /* the same shape; the caller fills it */
+    vu *sent;  /* [batch][t][p], for all batches of the frame, and a spare vector */
+    vf *llr;   /* the same shape; the caller fills it */
+    vf *prior; /* the same shape: for the next round, on a link that has several */
+    int vectors;
 
     const imlab_link *link;
     uint32_t *message, *decoded;
@@ -20,7 +22,10 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) PER_ISA(codewor
 /* Draws the message, and fills `sent`. */
 void codeword_draw(const codeword *c, frame_id frame) PER_ISA(codeword_draw);
 
-/* Decodes `llr`, and returns how many bits differ from the message. */
+/* Decodes `llr`, and returns whether the code's checks hold. With `feeds_back` it fills `prior`. */
+bool codeword_decode(const codeword *c, bool feeds_back) PER_ISA(codeword_decode);
+
+/* How many decoded bits differ from the message. */
 int codeword_errors(const codeword *c) PER_ISA(codeword_errors);
 
 #endif

@@ -11,8 +11,9 @@ typedef struct {
      * written. */
     void *(*open)(const imlab_link *link, const int *place, int spare, arena *memory);
     void (*encode)(void *own, const uint32_t *message, uint32_t *sent);
-    /* `message` comes in as zero. */
-    void (*decode)(void *own, const float *llr, uint32_t *message);
+    /* `message` comes in as zero. The rest is as in code_kind, with `extrinsic` laid out as `llr`.
+     */
+    bool (*decode)(void *own, const float *llr, uint32_t *message, float *extrinsic);
 } code_kernel;
 
 /* Stands in for a code that has no vector form, by calling its scalar one. */

@@ -82,6 +82,7 @@ INLINE void update_checks(const float *const *from, float *const *to, int degree
                           vf *message) {
     vf belief[LDPC_MAX_DEGREE], least = splat(LDPC_MESSAGE_LIMIT), second = least;
     vu signs = {0};
+    UNROLL_LONG
     for (int e = 0; e < degree; e++) {
         belief[e] = load_unaligned(from[e] + at) - message[e];
         second = smaller(second, larger(least, magnitude(belief[e])));
@@ -89,6 +90,7 @@ INLINE void update_checks(const float *const *from, float *const *to, int degree
         signs ^= (vu)belief[e];
     }
     const vu usual = soften(least), to_weakest = soften(second);
+    UNROLL_LONG
     for (int e = 0; e < degree; e++) {
         vu size = if_below(least, magnitude(belief[e]), usual, to_weakest);
         vf told = message[e] = (vf)(size | ((signs ^ (vu)belief[e]) & 0x80000000U));
@@ -97,10 +99,10 @@ INLINE void update_checks(const float *const *from, float *const *to, int degree
     }
 }
 
-static void update_row(ldpc_lanes *d, int row) {
+INLINE void update_row_of(ldpc_lanes *d, int row, int degree) {
     const ldpc_code *c = d->code;
     const ldpc_edge *edge = c->edge + c->first_edge[row];
-    const int degree = c->first_edge[row + 1] - c->first_edge[row], z = c->z, vectors = d->vectors;
+    const int z = c->z, vectors = d->vectors;
     const float *from[LDPC_MAX_DEGREE];
     float *to[LDPC_MAX_DEGREE];
     for (int e = 0; e < degree; e++) {
@@ -113,6 +115,19 @@ static void update_row(ldpc_lanes *d, int row) {
     vf *message = d->messages + c->first_edge[row] * vectors;
     for (int i = 0; i < vectors; i++, message += degree)
         update_checks(from, to, degree, i * LANES, z, message);
+}
+
+/* Most rows are short enough to stay in registers. */
+static void update_row(ldpc_lanes *d, int row) {
+    const int degree = d->code->first_edge[row + 1] - d->code->first_edge[row];
+    switch (degree) {
+    case 4: update_row_of(d, row, 4); break;
+    case 5: update_row_of(d, row, 5); break;
+    case 6: update_row_of(d, row, 6); break;
+    case 8: update_row_of(d, row, 8); break;
+    case 10: update_row_of(d, row, 10); break;
+    default: update_row_of(d, row, degree);
+    }
 }
 
 static bool row_holds(const ldpc_lanes *d, int row) {
@@ -155,14 +170,20 @@ static void put_bits(const float *belief, int count, uint32_t *message, int firs
     }
 }
 
-static void decode(void *own, const float *llr, uint32_t *message) {
+static bool decode(void *own, const float *llr, uint32_t *message, float *extrinsic) {
     ldpc_lanes *d = own;
     const ldpc_code *c = d->code;
-    for (int word = 0; word < c->codewords; word++) {
-        load_codeword(d, llr, d->place + word * c->sent_bits);
-        decode_codeword(d);
+    const int *place = d->place;
+    bool all_hold = true;
+    for (int word = 0; word < c->codewords; word++, place += c->sent_bits) {
+        load_codeword(d, llr, place);
+        bool holds = decode_codeword(d);
+        all_hold &= holds;
         put_bits(d->belief, c->message_bits, message, word * c->message_bits);
+        for (int i = 0; extrinsic && i < c->sent_bits; i++)
+            extrinsic[place[i]] = ldpc_extrinsic(d->belief[ldpc_place(c, i)], llr[place[i]], holds);
     }
+    return all_hold;
 }
 
 const code_kernel ldpc_kernel PER_ISA(ldpc_kernel) = {prepare, encode, decode};

@@ -27,14 +27,18 @@ static void encode(void *own, const uint32_t *message, uint32_t *sent) {
         sent[s->place[i]] = s->work.codeword[i];
 }
 
-static void decode(void *own, const float *llr, uint32_t *message) {
+static bool decode(void *own, const float *llr, uint32_t *message, float *extrinsic) {
     const scalar_code *s = own;
     const code_design *code = &s->link->coding;
     for (int i = 0; i < code->code_bits; i++)
         s->work.llr[i] = llr[s->place[i]];
-    s->link->code->decode(code, s->work.llr, s->work.decoders, s->message);
+    bool checks_hold = s->link->code->decode(code, s->work.llr, s->work.decoders, s->message,
+                                             extrinsic ? s->work.extrinsic : NULL);
+    for (int i = 0; extrinsic && i < code->code_bits; i++)
+        extrinsic[s->place[i]] = (float)s->work.extrinsic[i];
     for (int i = 0; i < code->message_bits; i++)
         message[i / 32] |= (uint32_t)s->message[i] << (31 - i % 32);
+    return checks_hold;
 }
 
 const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel) = {prepare, encode, decode};

@@ -26,8 +26,7 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
 }
 
 bool filter_fits(const imlab_link *link, bool soft) {
-    return scheme_is(link, SCHEME_TRELLIS) ? path_lanes_fit(link, &link->by_value, 1)
-                                           : patterns_fit(link, soft);
+    return scheme_is(link, SCHEME_TRELLIS) ? one_stream_fits(link, soft) : patterns_fit(link, soft);
 }
 
 /* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */

@@ -18,8 +18,9 @@ typedef struct {
 
 /* One subblock in each lane. */
 typedef struct {
-    const vc *y; /* [n][r] */
-    const vc *h; /* [n][r][t] */
+    const vc *y;     /* [n][r] */
+    const vc *h;     /* [n][r][t] */
+    const vf *prior; /* [t][p], within PRIOR_LIMIT, for a kernel that takes priors; or NULL */
     float n0;
     bool is_shown; /* its values will be exposed, so none may be skipped */
     /* The answer. `bits` and `imprecise` come in as zero. */

@@ -12,9 +12,7 @@ static void decide_words(const filter_lanes *f, batch *b) {
             for (int n = 0, at = t; n < link->n; n++, at += link->tx)
                 path_lanes_observe(f->paths, antenna * link->n + n,
                                    observe(f, f->estimate[at], f->mse[at]));
-        wide word = path_lanes_search(f->paths, link->detector->score,
-                                      b->bit_llr + stream * link->p, &b->imprecise);
-        wide_put(b->bits, stream * link->p, link->p, ~(vi){0}, word);
+        path_lanes_decide(f->paths, stream, b);
     }
 }
 

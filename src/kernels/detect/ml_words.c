@@ -1,4 +1,4 @@
-/* ml of a scheme with a trellis, in lanes. */
+/* ml of a scheme with a trellis, or of any with priors, in lanes. */
 #include "kernels/detect/paths.h"
 
 typedef struct {
@@ -41,7 +41,7 @@ static vf *measure_letters(const imlab_link *link, const batch *b, int n, int st
     const vc *h = b->h + n * link->h_rows * link->tx + stream * t->width;
     const float precision = 1 / b->n0;
     for (int i = 0; i < section->letters; i++) {
-        vc rest[MAX_RX];
+        vc rest[MAX_H_ROWS];
         vf distance = take_letter(link, h, section->letter + i * t->width, residual, rest);
         if (stream + 1 < link->streams)
             cost = measure_letters(link, b, n, stream + 1, rest, cost);
@@ -62,6 +62,7 @@ static void detect(void *own, batch *b) {
             path_lanes_observe(s->paths, n, o[n]);
         else
             measure_letters(link, b, n, 0, b->y + n * link->h_rows, path_lanes_costs(s->paths, n));
+    path_lanes_set_priors(s->paths, b->prior);
     wide_put(b->bits, 0, link->block_bits, ~(vi){0},
              path_lanes_search(s->paths, BEST_SYMBOL, b->bit_llr, &b->imprecise));
 }

@@ -14,6 +14,7 @@ typedef struct {
     wide *bits; /* and the bits that this way settles */
     vf *after;  /* [state]: the weight of all ways to the end, */
     vf *before; /* and of all from the start */
+    vf *toll;   /* [stream][edge], from the priors */
 } layer;
 
 struct path_lanes {
@@ -21,7 +22,8 @@ struct path_lanes {
     const trellis *trellis;
     int streams, p;
     layer *layer;
-    vf *odds; /* [stream][p][2], least significant bit first */
+    vf *odds;        /* [stream][p][2], least significant bit first */
+    const vf *prior; /* or NULL */
 };
 
 path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int streams,
@@ -30,12 +32,14 @@ path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int s
     layer *layers = TAKE(memory, layer, t->cells + 2);
     for (int i = 0; !memory->failed && i < t->cells + 2; i++) {
         int states = joint_size(t->section[i].states, streams);
-        layers[i] = (layer){states,
-                            TAKE(memory, vf, joint_size(t->section[i].letters, streams)),
-                            TAKE(memory, vf, states),
-                            TAKE(memory, wide, states),
-                            TAKE(memory, vf, states),
-                            TAKE(memory, vf, states)};
+        layers[i] = (layer){
+            states,
+            TAKE(memory, vf, joint_size(t->section[i].letters, streams)),
+            TAKE(memory, vf, states),
+            TAKE(memory, wide, states),
+            TAKE(memory, vf, states),
+            TAKE(memory, vf, states),
+            TAKE(memory, vf, setup->link->iterations > 1 ? streams * t->section[i].edges : 0)};
     }
     vf *odds = TAKE(memory, vf, 2 * streams * setup->link->p);
     if (memory->failed)
@@ -47,6 +51,16 @@ path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int s
 
 vf *path_lanes_costs(const path_lanes *s, int cell) {
     return s->layer[cell + 1].cost;
+}
+
+void path_lanes_set_priors(path_lanes *s, const vf *prior) {
+    s->prior = prior;
+    for (int i = 0; prior && i <= s->trellis->cells; i++) {
+        const trellis_section *section = &s->trellis->section[i];
+        for (int at = 0; at < s->streams * section->edges; at++)
+            s->layer[i].toll[at] = toll_of(&section->edge[at % section->edges],
+                                           prior + at / section->edges * s->p, s->p);
+    }
 }
 
 /* -l(s) is w |s|^2 - 2 Re(u s*). Where w is large those two cancel, and w |s - u/w|^2, which
@@ -67,6 +81,9 @@ typedef struct {
     const trellis_section *section;
     layer here, next; /* moved to that part */
     uint64_t bits;    /* of the other streams' edges, in their places */
+    vf others_toll;
+    const vf *toll; /* [edge] of the last stream, or NULL */
+    float cutoff;
 } block;
 
 INLINE layer layer_from(const layer *l, int state, int letter) {
@@ -78,18 +95,29 @@ INLINE layer layer_from(const layer *l, int state, int letter) {
                    l->before + state};
 }
 
-INLINE block block_at(const path_lanes *s, int i, int from, const edge_walk *w) {
+/* A bit's own prior comes off its LLR in the end, so with priors the weights reach further. */
+INLINE block block_at(const path_lanes *s, int i, int from, const edge_walk *w, bool has_priors) {
     const trellis_section *section = w->section;
+    const vf *toll = s->layer[i].toll;
     uint64_t bits = 0;
-    for (int stream = 0; stream < w->streams; stream++)
+    vf others_toll = {0};
+    for (int stream = 0; stream < w->streams; stream++) {
         bits = (bits | walk_edge(w, stream)->bits) << s->p;
+        if (has_priors)
+            others_toll += toll[stream * section->edges + w->at[stream]];
+    }
     return (block){section,
                    layer_from(&s->layer[i], from * section->states, w->letter * section->letters),
-                   layer_from(&s->layer[i + 1], w->to * section[1].states, 0), bits};
+                   layer_from(&s->layer[i + 1], w->to * section[1].states, 0),
+                   bits,
+                   others_toll,
+                   has_priors ? toll + w->streams * section->edges : NULL,
+                   has_priors ? CUTOFF + PRIOR_LIMIT : CUTOFF};
 }
 
 INLINE vf cost_to_end(const block *b, const trellis_edge *e) {
-    return b->here.cost[e->letter] + b->next.ahead[e->to];
+    vf cost = b->here.cost[e->letter] + b->next.ahead[e->to];
+    return b->toll ? cost + (b->others_toll + b->toll[e - b->section->edge]) : cost;
 }
 
 INLINE void offer_bits(wide *kept, vi better, const wide *rest, uint64_t own, int halves) {
@@ -121,8 +149,8 @@ INLINE void sum_block(const block *b, bool is_first) {
         for (int i = first[state]; i < first[state + 1]; i++) {
             const trellis_edge *e = &b->section->edge[i];
             vf behind = b->here.ahead[state] - cost_to_end(b, e);
-            if (has_weight(behind))
-                total += weight_of(behind) * b->next.after[e->to];
+            if (has_weight_within(behind, b->cutoff))
+                total += weight_within(behind, b->cutoff) * b->next.after[e->to];
         }
         b->here.after[state] = total;
     }
@@ -142,9 +170,9 @@ INLINE void weigh_block(const path_lanes *s, const block *b, const edge_walk *w)
         for (int i = first[state]; i < first[state + 1]; i++) {
             const trellis_edge *e = &b->section->edge[i];
             vf behind = b->here.ahead[state] - cost_to_end(b, e);
-            if (!has_weight(behind))
+            if (!has_weight_within(behind, b->cutoff))
                 continue;
-            vf reaching = b->here.before[state] * weight_of(behind);
+            vf reaching = b->here.before[state] * weight_within(behind, b->cutoff);
             vf through = reaching * b->next.after[e->to];
             b->next.before[e->to] += reaching;
             add_to_bits(s, w->streams, e, through);
@@ -156,14 +184,14 @@ INLINE void weigh_block(const path_lanes *s, const block *b, const edge_walk *w)
 
 typedef enum { MINIMISE, MINIMISE_WIDE, SUM, WEIGH } pass;
 
-INLINE void pass_section(const path_lanes *s, int i, pass kind) {
+INLINE void walk_section(const path_lanes *s, int i, pass kind, bool has_priors) {
     const trellis_section *section = &s->trellis->section[i];
     const int others = s->streams - 1, states = joint_size(section->states, others);
     for (int from = 0; from < states; from++) {
         edge_walk w;
         walk_start(&w, section, others, from);
         for (bool is_first = true; is_first || walk_next(&w); is_first = false) {
-            block b = block_at(s, i, from, &w);
+            block b = block_at(s, i, from, &w, has_priors);
             if (kind == SUM)
                 sum_block(&b, is_first);
             else if (kind == WEIGH)
@@ -174,6 +202,13 @@ INLINE void pass_section(const path_lanes *s, int i, pass kind) {
     }
 }
 
+INLINE void pass_section(const path_lanes *s, int i, pass kind) {
+    if (s->prior)
+        walk_section(s, i, kind, true);
+    else
+        walk_section(s, i, kind, false);
+}
+
 static wide likeliest_index(const path_lanes *s) {
     const trellis_section *index = s->trellis->section;
     const layer *next = &s->layer[1];
@@ -181,6 +216,8 @@ static wide likeliest_index(const path_lanes *s) {
     wide bits = {0};
     for (const trellis_edge *e = index->edge; e < index->edge + index->edges; e++) {
         vf cost = next->ahead[e->to] - logarithm(next->after[e->to]);
+        if (s->prior)
+            cost += s->layer[0].toll[e - index->edge];
         offer_bits(&bits, cost < least, &next->bits[e->to], e->bits, 2);
         least = smaller(cost, least);
     }
@@ -193,9 +230,11 @@ static void write_llrs(const path_lanes *s, vf *llr) {
         ZERO(s->layer[i + 1].before, s->layer[i + 1].states);
         pass_section(s, i, WEIGH);
     }
-    for (int stream = 0; stream < s->streams; stream++)
-        for (int bit = s->p - 1; bit >= 0; bit--)
-            *llr++ = log_odds(s->odds + 2 * (stream * s->p + bit));
+    for (int stream = 0, at = 0; stream < s->streams; stream++)
+        for (int bit = s->p - 1; bit >= 0; bit--, at++) {
+            vf posterior = whole_log_odds(s->odds + 2 * (stream * s->p + bit));
+            llr[at] = saturate(s->prior ? posterior - s->prior[at] : posterior);
+        }
 }
 
 wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprecise) {
@@ -213,4 +252,12 @@ wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprec
     if (s->setup->soft)
         write_llrs(s, llr);
     return by_index ? likeliest_index(s) : s->layer[0].bits[0];
+}
+
+void path_lanes_decide(path_lanes *s, int stream, batch *b) {
+    const int first = stream * s->p;
+    path_lanes_set_priors(s, b->prior ? b->prior + first : NULL);
+    wide word =
+        path_lanes_search(s, s->setup->link->detector->score, b->bit_llr + first, &b->imprecise);
+    wide_put(b->bits, first, s->p, ~(vi){0}, word);
 }

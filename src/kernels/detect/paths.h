@@ -21,9 +21,31 @@ vf *path_lanes_costs(const path_lanes *s, int cell) PER_ISA(path_lanes_costs);
 /* Fills those of a cell that is one stream's value, from its observation. */
 void path_lanes_observe(const path_lanes *s, int cell, observation o) PER_ISA(path_lanes_observe);
 
+/* As trellis_toll, with prior[p]. */
+INLINE vf toll_of(const trellis_edge *e, const vf *prior, int p) {
+    vf toll = {0};
+    for (uint64_t left = e->settled; left;) {
+        int bit = pattern_pop(&left);
+        toll += larger((e->bits >> bit) & 1 ? prior[p - 1 - bit] : -prior[p - 1 - bit], splat(0));
+    }
+    return toll;
+}
+
+/* As paths_set_priors. */
+void path_lanes_set_priors(path_lanes *s, const vf *prior) PER_ISA(path_lanes_set_priors);
+
 /* Returns the best path's words, the first stream's foremost. With ALL_SYMBOLS, which is for one
  * stream, that is as paths_by_index. Soft output goes to llr[stream][p]. */
 wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprecise)
     PER_ISA(path_lanes_search);
+
+/* Searches one stream under the batch's priors, and files its word and LLRs there. */
+void path_lanes_decide(path_lanes *s, int stream, batch *b) PER_ISA(path_lanes_decide);
+
+/* The `fits` of a kernel that does so. */
+static inline bool one_stream_fits(const imlab_link *link, bool soft) {
+    (void)soft;
+    return path_lanes_fit(link, &link->by_value, 1);
+}
 
 #endif

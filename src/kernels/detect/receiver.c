@@ -24,6 +24,9 @@ bool receiver_open(receiver *r, const imlab_link *link, engine_output output, ca
         r->kernel = detector_kernel_for(link, r->setup.soft);
     if (r->kernel)
         r->kernels_own = r->kernel->open(&r->setup, memory);
+    r->informed = link->iterations > 1 ? informed_kernel_for(link) : NULL;
+    if (r->informed)
+        r->informeds_own = r->informed->open(&r->setup, memory);
     if (arena_check(memory, error))
         r->exact = detector_open(link, cancel, error);
     return r->exact != NULL;
@@ -75,9 +78,10 @@ static void take_decisions(receiver *r, const fast_frame *frame, int first, int 
 static void run_kernel(receiver *r, double n0) {
     ZERO(r->batch.bits, block_words(r->setup.link));
     r->batch.n0 = (float)fmax(n0, least_n0);
-    r->batch.imprecise = r->kernel ? (vi){0} : ~(vi){0};
-    if (r->kernel)
-        r->kernel->detect(r->kernels_own, &r->batch);
+    const detector_kernel *kernel = r->batch.prior ? r->informed : r->kernel;
+    r->batch.imprecise = kernel ? (vi){0} : ~(vi){0};
+    if (kernel)
+        kernel->detect(r->batch.prior ? r->informeds_own : r->kernels_own, &r->batch);
 }
 
 /* Detects one lane, which is subblock g, again in double precision. */
@@ -85,14 +89,17 @@ static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, iml
     const imlab_link *link = r->setup.link;
     int cells = link_y_size(link), entries = cells * link->tx;
     uint8_t bits[MAX_BLOCK_BITS];
-    double llr[MAX_BLOCK_BITS];
+    double llr[MAX_BLOCK_BITS], prior[MAX_BLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = r->setup.soft ? llr : NULL};
     for (int i = 0; i < cells; i++)
         r->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&r->y[i], lane);
     for (int i = 0; i < entries; i++)
         r->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&r->h[i], lane);
+    for (int bit = 0; r->batch.prior && bit < link->block_bits; bit++)
+        prior[bit] = r->batch.prior[bit][lane];
     restore_subnormals(r->callers_mode); /* a detector must compute as in the reference engine */
-    bool ok = detector_run(r->exact, r->exact_y, r->exact_h, frame->detector_n0, &out, error);
+    bool ok = detector_run_informed(r->exact, r->exact_y, r->exact_h, frame->detector_n0,
+                                    r->batch.prior ? prior : NULL, &out, error);
     flush_subnormals();
     if (!ok) {
         detector_blame(link, frame->id.index, g, error);

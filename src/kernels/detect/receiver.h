@@ -11,6 +11,8 @@ typedef struct {
 
     const detector_kernel *kernel; /* or NULL */
     void *kernels_own;
+    const detector_kernel *informed; /* the same for a batch with priors */
+    void *informeds_own;
     detector *exact;
     cplx *exact_y, *exact_h; /* one subblock */
     unsigned callers_mode;   /* of the floating-point unit */

@@ -11,11 +11,6 @@
 
 typedef struct tree tree;
 
-/* An antenna's choice is a label, or the constellation's size for silence. */
-INLINE int choice_count(const imlab_link *link) {
-    return link->constellation.size + (link->k < link->n);
-}
-
 /* NULL if memory fails. */
 tree *tree_open(const detector_setup *setup, arena *memory) PER_ISA(tree_open);
 

@@ -13,11 +13,13 @@
 #if defined(ISA_avx512)
 #define LANES 16
 #define X86(operation) _mm512_##operation
+#define X86_INTEGERS __m512i
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2), ZIP_4((i) + 4), ZIP_4((i) + 6)
 #define EVERY_OTHER(i) SKIP_4(i), SKIP_4((i) + 8), SKIP_4((i) + 16), SKIP_4((i) + 24)
 #elif defined(ISA_avx2)
 #define LANES 8
 #define X86(operation) _mm256_##operation
+#define X86_INTEGERS __m256i
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2)
 #define EVERY_OTHER(i) SKIP_4(i), SKIP_4((i) + 8)
 #else
@@ -54,8 +56,10 @@
 /* GCC 11 warns of overruns in unrolled copies that are never reached. */
 #if defined(__OPTIMIZE__) && !defined(SANITIZED) && (defined(__clang__) || __GNUC__ >= 12)
 #define UNROLL _Pragma("GCC unroll 4")
+#define UNROLL_LONG _Pragma("GCC unroll 16")
 #else
 #define UNROLL
+#define UNROLL_LONG
 #endif
 
 typedef float vf __attribute__((vector_size(4 * LANES)));
@@ -164,8 +168,63 @@ INLINE vf larger(vf a, vf b) {
 #endif
 }
 
+/* smaller(a, b), or b where the mask holds. All ones are a NaN. */
+INLINE vf smaller_unless(vi mask, vf a, vf b) {
+    return smaller((vf)((vi)a | mask), b);
+}
+
+INLINE vf limited(vf x, vf limit) {
+    return larger(smaller(x, limit), -limit);
+}
+
 INLINE vf magnitude(vf x) {
     return (vf)((vu)x & 0x7fffffffU);
+}
+
+INLINE vi least_of(vi a, vi b) {
+#ifdef X86
+    return (vi)X86(min_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b);
+#else
+    return (vi)choose_u(a < b, (vu)a, (vu)b);
+#endif
+}
+
+INLINE vi greatest_of(vi a, vi b) {
+#ifdef X86
+    return (vi)X86(max_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b);
+#else
+    return (vi)choose_u(a < b, (vu)b, (vu)a);
+#endif
+}
+
+/* table[index], in each lane with its own index. */
+INLINE vf look_up(const float *table, vu index) {
+#if defined(ISA_avx512)
+    return _mm512_i32gather_ps((__m512i)index, table, sizeof *table);
+#elif defined(ISA_avx2)
+    return _mm256_i32gather_ps(table, (__m256i)index, sizeof *table);
+#else
+    vf found = {0};
+    for (int lane = 0; lane < LANES; lane++)
+        memcpy((float *)&found + lane, table + index[lane], sizeof *table);
+    return found;
+#endif
+}
+
+/* The same for a table that fits in one vector. */
+INLINE vf look_up_in(vf table, vu index) {
+#if defined(ISA_avx512)
+    return _mm512_permutexvar_ps((__m512i)index, table);
+#elif defined(ISA_avx2)
+    return _mm256_permutevar8x32_ps(table, (__m256i)index);
+#else
+    return (vf){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+#endif
+}
+
+/* Each lane's own value of vectors[index]. */
+INLINE vf gather(const vf *vectors, vu index) {
+    return look_up((const float *)vectors, index * LANES + (vu)lane_numbers());
 }
 
 INLINE vf root(vf x) {

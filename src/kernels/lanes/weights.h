@@ -10,21 +10,33 @@
 enum { CUTOFF = 24 };
 
 /* exp(x) for x <= 0. */
+INLINE vf weight_within(vf x, float cutoff) {
+    return where(x > -cutoff, exponential(x));
+}
+
 INLINE vf weight_of(vf x) {
-    return where(x > -(float)CUTOFF, exponential(x));
+    return weight_within(x, CUTOFF);
 }
 
 /* The cut is made in each lane, so skipping a vector that has no weight changes no result. */
+INLINE bool has_weight_within(vf x, float cutoff) {
+    return any_above(x, splat(-cutoff));
+}
+
 INLINE bool has_weight(vf x) {
-    return any_above(x, splat(-CUTOFF));
+    return has_weight_within(x, CUTOFF);
 }
 
 INLINE vf saturate(vf llr) {
-    return larger(smaller(llr, splat(LLR_LIMIT)), splat(-LLR_LIMIT));
+    return limited(llr, splat(LLR_LIMIT));
+}
+
+INLINE vf whole_log_odds(const vf weight[2]) {
+    return logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F));
 }
 
 INLINE vf log_odds(const vf weight[2]) {
-    return saturate(logarithm((weight[0] + 1e-20F) / (weight[1] + 1e-20F)));
+    return saturate(whole_log_odds(weight));
 }
 
 /* Adds a weight to odds[bit][value] for each of the `width` bits of a field. */

@@ -13,8 +13,10 @@ typedef struct {
 struct path_search {
     const trellis *trellis;
     int streams;
-    layer *layer;   /* [section] */
-    bit_odds *odds; /* [stream][MAX_WORD_BITS], least significant first */
+    layer *layer;        /* [section] */
+    bit_odds *odds;      /* [stream][MAX_WORD_BITS], least significant first */
+    const double *prior; /* [stream][p], or NULL */
+    int p;
 };
 
 path_search *paths_open(const trellis *t, int streams, arena *memory) {
@@ -36,8 +38,20 @@ double *paths_costs(const path_search *s, int cell) {
     return s->layer[cell + 1].cost;
 }
 
-static double cost_to_end(const layer *here, const edge_walk *w) {
-    return here->cost[w->letter] + here[1].ahead[w->to];
+void paths_set_priors(path_search *s, const double *prior, int p) {
+    s->prior = prior;
+    s->p = p;
+}
+
+static double edge_cost(const path_search *s, int i, const edge_walk *w) {
+    double cost = s->layer[i].cost[w->letter];
+    for (int stream = 0; s->prior && stream < s->streams; stream++)
+        cost += trellis_toll(walk_edge(w, stream), s->prior + stream * s->p, s->p);
+    return cost;
+}
+
+static double cost_to_end(const path_search *s, int i, const edge_walk *w) {
+    return edge_cost(s, i, w) + s->layer[i + 1].ahead[w->to];
 }
 
 typedef enum { CHEAPEST_PATH, ALL_PATHS } path_sum;
@@ -51,7 +65,7 @@ static void look_ahead(const path_search *s, path_sum sum) {
             edge_walk w;
             walk_start(&w, &s->trellis->section[i], s->streams, state);
             do {
-                double cost = cost_to_end(&s->layer[i], &w);
+                double cost = cost_to_end(s, i, &w);
                 least = MIN(least, cost);
                 if (sum == ALL_PATHS)
                     logsum_add(&total, -cost);
@@ -68,10 +82,10 @@ static int extend(const path_search *s, int i, path *paths, int count, int most)
         edge_walk w;
         walk_start(&w, &s->trellis->section[i], s->streams, from->state);
         do {
-            double cost = from->spent + cost_to_end(&s->layer[i], &w);
+            double cost = from->spent + cost_to_end(s, i, &w);
             if (kept == most && !(cost < longer[most - 1].cost))
                 continue;
-            path next = {cost, {0}, from->spent + s->layer[i].cost[w.letter], w.to};
+            path next = {cost, {0}, from->spent + edge_cost(s, i, &w), w.to};
             for (int stream = 0; stream < s->streams; stream++)
                 next.word[stream] = from->word[stream] | walk_edge(&w, stream)->bits;
             shortlist_offer(longer, &kept, most, sizeof next, &next);
@@ -123,11 +137,13 @@ void paths_bit_llrs(const path_search *s, int p, double *llr) {
             edge_walk w;
             walk_start(&w, &s->trellis->section[i], s->streams, state);
             do {
-                logsum_add(&here[1].behind[w.to], behind - here->cost[w.letter]);
-                add_edge(s, &w, behind - cost_to_end(here, &w));
+                double reaching = behind - edge_cost(s, i, &w);
+                logsum_add(&here[1].behind[w.to], reaching);
+                add_edge(s, &w, reaching - here[1].ahead[w.to]);
             } while (walk_next(&w));
         }
     }
     for (int i = 0; i < s->streams * p; i++)
-        llr[i] = odds_llr(s->odds[i / p * MAX_WORD_BITS + p - 1 - i % p]);
+        llr[i] =
+            odds_llr(s->odds[i / p * MAX_WORD_BITS + p - 1 - i % p]) - (s->prior ? s->prior[i] : 0);
 }

@@ -25,13 +25,18 @@ path_search *paths_open(const trellis *t, int streams, arena *memory);
  */
 double *paths_costs(const path_search *s, int cell);
 
+/* Has the searches below weigh each path by prior[stream][p], ln P(0)/P(1), or with NULL no longer.
+ */
+void paths_set_priors(path_search *s, const double *prior, int p);
+
 /* Fills best[count] with the cheapest paths in order, and returns how many there are. */
 int paths_cheapest(const path_search *s, path *best, int count);
 
 /* The cheapest path among those whose index is likeliest when summed over all the other bits. */
 path paths_by_index(const path_search *s);
 
-/* The exact llr[stream][p], by the forward-backward algorithm. */
+/* The exact llr[stream][p], by the forward-backward algorithm. They are extrinsic: each leaves out
+ * its own prior. */
 void paths_bit_llrs(const path_search *s, int p, double *llr);
 
 #endif

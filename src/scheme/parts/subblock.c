@@ -1,6 +1,7 @@
 #include "scheme/parts/subblock.h"
 
 #include "base/bits.h"
+#include "scheme/parts/words.h"
 
 bool subblocks_choose_table(imlab_link *link, imlab_error *error) {
     mapping *m = &link->mapping;
@@ -35,6 +36,10 @@ void subblock_map(const imlab_link *link, const uint8_t *bits, cplx *x) {
     ZERO(x, link->n);
     for (bits += link->p1; pattern; bits += c->bits)
         x[pattern_pop(&pattern)] = c->points[bits_read(bits, c->bits)];
+}
+
+void subblock_word(const imlab_link *link, uint64_t word, cplx *x) {
+    place_points(link, word, link->n, x);
 }
 
 void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x) {

@@ -10,6 +10,7 @@ void subblocks_map(const imlab_link *link, const uint8_t *bits, cplx *x);
 void subblocks_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
 void subblocks_decide(const imlab_link *link, void *work, const antenna_decision *d);
 void *subblocks_prepare(const imlab_link *link, arena *memory);
+void subblock_word(const imlab_link *link, uint64_t word, cplx *x);
 
 /* Two steps of subblocks_resolve: link->mapping from lut, and that no point passes for silence. */
 bool subblocks_choose_table(imlab_link *link, imlab_error *error);

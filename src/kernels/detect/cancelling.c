@@ -1,0 +1,99 @@
+/* mmse-llr with priors, in lanes. detect/mmse_llr.c explains it. */
+#include "detect/parts/cancelling.h"
+#include "kernels/detect/filter.h"
+#include "kernels/detect/letters.h"
+
+typedef struct {
+    const imlab_link *link;
+    filter_lanes *filter;
+    letter_lanes *letters;
+    path_lanes *paths;
+    int width;
+    vf *chance; /* [cell][letter], of one stream */
+    vc *mean;   /* [n][t] */
+    vf *scale;  /* [n][t]: g */
+    vc *y, *h;  /* with the means taken off, and the columns scaled */
+} canceller;
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    const imlab_link *link = setup->link;
+    const int width = trellis_most_letters(&link->by_value);
+    canceller *c = TAKE(memory, canceller, 1);
+    if (c)
+        *c = (canceller){link,
+                         filter_open(setup, false, memory),
+                         letter_lanes_open(link, memory),
+                         path_lanes_open(setup, &link->by_value, 1, memory),
+                         width,
+                         TAKE(memory, vf, link->by_value.cells * width),
+                         TAKE(memory, vc, link->n * link->tx),
+                         TAKE(memory, vf, link->n * link->tx),
+                         TAKE(memory, vc, link_y_size(link)),
+                         TAKE(memory, vc, link_y_size(link) * link->tx)};
+    return c;
+}
+
+static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mean, vf variance) {
+    const int tx = c->link->tx, first = n * c->link->h_rows, end = first + c->link->h_rows;
+    const float activity = (float)c->link->activity;
+    vf power = {0};
+    for (int r = first; r < end; r++)
+        power = add_squared(power, b->h[r * tx + t]);
+    vf least = smaller(LEAST_LEFT_OVER * b->n0 / power, splat(activity));
+    vf g = c->scale[n * tx + t] = root(larger(variance, least) * (1 / activity));
+    c->mean[n * tx + t] = mean;
+    for (int r = first; r < end; r++) {
+        c->y[r] = sub_mul(c->y[r], b->h[r * tx + t], mean);
+        c->h[r * tx + t] = scale(b->h[r * tx + t], g);
+    }
+}
+
+static void cancel_stream(const canceller *c, const batch *b, int stream) {
+    const imlab_link *link = c->link;
+    letter_lanes_chances(c->letters, b->prior + stream * link->p, c->chance);
+    for (int cell = 0; cell < link->by_value.cells; cell++) {
+        const trellis_section *section = &link->by_value.section[cell + 1];
+        const vf *chance = c->chance + cell * c->width;
+        vc mean = {0};
+        vf variance = {0};
+        for (int i = 0; i < section->letters; i++)
+            mean = add_scaled(mean, splat_complex(section->letter[i]), chance[i]);
+        for (int i = 0; i < section->letters; i++)
+            variance =
+                fused(squared(sub(splat_complex(section->letter[i]), mean)), chance[i], variance);
+        cancel_mean(c, b, stream + cell / link->n, cell % link->n, mean, variance);
+    }
+}
+
+/* The gain is 1 less a product, and so is right to some 1e-7. Dividing by g^2 magnifies that. */
+static observation observe_value(const canceller *c, int at, vi *imprecise) {
+    const filter_lanes *f = c->filter;
+    observation o = observe(f, f->estimate[at], f->mse[at]);
+    vf g = c->scale[at], inverse = 1 / g, w = o.w * inverse * inverse;
+    *imprecise |= (gain_of(f, f->mse[at]) < 0.3F * LEAST_LEFT_OVER) & (g < 0.01F);
+    return (observation){add_scaled(scale(o.u, inverse), c->mean[at], w), w};
+}
+
+static void detect(void *own, batch *b) {
+    const canceller *c = own;
+    const imlab_link *link = c->link;
+    batch cancelled_batch = {.y = c->y, .h = c->h, .n0 = b->n0};
+    COPY(c->y, b->y, link_y_size(link));
+    for (int stream = 0; stream < link->streams; stream++)
+        cancel_stream(c, b, stream);
+    filter_batch(c->filter, &cancelled_batch);
+    b->imprecise |= cancelled_batch.imprecise;
+    for (int stream = 0; stream < link->streams; stream++) {
+        for (int cell = 0; cell < link->by_value.cells; cell++) {
+            int at = cell % link->n * link->tx + stream + cell / link->n;
+            path_lanes_observe(c->paths, cell, observe_value(c, at, &b->imprecise));
+        }
+        path_lanes_decide(c->paths, stream, b);
+    }
+}
+
+const detector_kernel cancelling_kernel PER_ISA(cancelling_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .fits = one_stream_fits,
+};
