@@ -66,7 +66,7 @@ t.test("errors name the parameter, its value and what is allowed", function()
     [{ tx = 4, rx = 4, k = 3, mod = "qpsk", detector = "ml-brute" }] = { "1.7e+10", 'use "ml"' },
     [{ tx = 4, rx = 4, n = 16, k = 13, mod = "8qam", detector = "ml" }] = {
       "1.1e+12",
-      'use "near-ml"',
+      'use "k-best"',
     },
   } do
     t.fails(function() im.link(parameters) end, table.unpack(words))

@@ -108,8 +108,8 @@ t.test("what a scheme cannot take is refused, with what it can", function()
     [{ scheme = "dual-mode", n = 64, k = 32 }] = { "124 bits", "too large" },
     [{ scheme = "ci", illegal = "truncate" }] = { "truncate", '"repair"' },
     [{ scheme = "sm", detector = "mmse-llr-osic" }] = { "one word for all", "; use " },
-    [{ scheme = "ci", detector = "near-ml" }] = { 'scheme "ci"', 'use "mmse-llr-osic"' },
-    [{ scheme = "ci", tx = 8, detector = "ml" }] = { "terms", 'use "mmse-llr-osic"' },
+    [{ scheme = "ci", detector = "near-ml" }] = { 'scheme "ci"', 'use "k-best"' },
+    [{ scheme = "ci", tx = 8, detector = "ml" }] = { "terms", 'use "k-best"' },
     [{ scheme = "gsm", tx = 16, k = 8, mod = "qpsk", detector = "ml" }] = { "2^29", "; use " },
   } do
     t.fails(function() im.link(parameters) end, table.unpack(parts))

@@ -219,14 +219,14 @@ static double search_size(const imlab_link *link) {
     return vector_count(link) + link->n * pow((double)link->mapping.count, link->tx);
 }
 
-extern const detector_kind near_ml_detector;
+extern const detector_kind k_best_detector;
 
 const detector_kind ml_detector = {
     .entry = {"ml", "exact maximum likelihood, in two cheap stages"},
     .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .suits = suits,
     .search_size = search_size,
-    .instead = &near_ml_detector,
+    .instead = &k_best_detector,
     .prepare = prepare,
     .detect = detect,
     .detect_informed = detect_words,

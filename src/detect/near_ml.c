@@ -63,14 +63,14 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-extern const detector_kind osic_detector;
+extern const detector_kind k_best_detector;
 
 const detector_kind near_ml_detector = {
     .entry = {"near-ml", "each antenna's likeliest subblock by its marginals"},
     .serves = SCHEME_PATTERNS,
     .score = BEST_SYMBOL,
     .search_size = vector_count,
-    .instead = &osic_detector,
+    .instead = &k_best_detector,
     .prepare = prepare,
     .detect = detect,
 };

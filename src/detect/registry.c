@@ -7,6 +7,7 @@ extern const detector_kind osic_detector;
 extern const detector_kind zf_detector;
 extern const detector_kind ml_detector;
 extern const detector_kind near_ml_detector;
+extern const detector_kind k_best_detector;
 extern const detector_kind greedy_detector;
 extern const detector_kind ml_brute_detector;
 
@@ -18,6 +19,7 @@ const registry_entry *const detector_registry[] = {
     &zf_detector.entry,
     &ml_detector.entry,
     &near_ml_detector.entry,
+    &k_best_detector.entry,
     &greedy_detector.entry,
     &ml_brute_detector.entry,
     NULL,

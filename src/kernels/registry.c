@@ -1,7 +1,7 @@
 #include "kernels/registry.h"
 
 extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
-    ml_detector, near_ml_detector, greedy_detector;
+    ml_detector, near_ml_detector, k_best_detector, greedy_detector;
 extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
 extern const code_kind ldpc_1_3_code, ldpc_1_2_code, ldpc_2_3_code, ldpc_3_4_code, ldpc_5_6_code;
 
@@ -10,6 +10,8 @@ extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
 extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
 extern const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
+extern const detector_kernel k_best_kernel PER_ISA(k_best_kernel);
+extern const detector_kernel k_best_words_kernel PER_ISA(k_best_words_kernel);
 extern const detector_kernel cancelling_kernel PER_ISA(cancelling_kernel);
 extern const detector_kernel greedy_kernel PER_ISA(greedy_kernel);
 extern const code_kernel viterbi_kernel PER_ISA(viterbi_kernel);
@@ -26,6 +28,7 @@ static const struct {
     {&osic_detector, &osic_kernel, &osic_kernel},
     {&ml_detector, &ml_kernel, &ml_words_kernel, &ml_words_kernel},
     {&near_ml_detector, &near_ml_kernel, NULL},
+    {&k_best_detector, &k_best_kernel, &k_best_words_kernel, &k_best_words_kernel},
     {&greedy_detector, &greedy_kernel, NULL},
 };
 

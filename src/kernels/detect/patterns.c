@@ -87,31 +87,44 @@ static wide best_legal_pattern(const mapping *m, const vf *score) {
 }
 
 /* Inlined, its large frame would slow the short tables. */
-__attribute__((noinline)) static void best_combination(const imlab_link *link, const vf *score,
-                                                       choice *c) {
+__attribute__((noinline)) static wide best_combination(const imlab_link *link, const vf *score) {
     const mapping *m = &link->mapping;
-    c->pattern = (wide){0};
-    if (m->first_illegal && link->illegal == ILLEGAL_REPAIR) {
-        c->pattern = best_legal_pattern(m, score);
+    if (m->first_illegal && link->illegal == ILLEGAL_REPAIR)
+        return best_legal_pattern(m, score);
+    vi beaten[MAX_N];
+    wide pattern = {0};
+    rank_scores(score, 0, m->n, beaten);
+    take_best(score, beaten, m->n, m->k, &pattern);
+    return pattern;
+}
+
+INLINE void find_pattern(const imlab_link *link, const vf *score, bool with_index, choice *c) {
+    const mapping *m = &link->mapping;
+    if (link->illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE)) {
+        c->pattern = best_combination(link, score);
+        for (int lane = 0; with_index && lane < LANES; lane++)
+            wide_set(&c->index, lane, mapping_truncate(m, wide_get(&c->pattern, lane)));
+    } else if (m->k == 2) {
+        best_row(m, 2, score, c);
+    } else if (m->k == 3) {
+        best_row(m, 3, score, c);
     } else {
-        vi beaten[MAX_N];
-        rank_scores(score, 0, m->n, beaten);
-        take_best(score, beaten, m->n, m->k, &c->pattern);
+        best_row(m, m->k, score, c);
     }
-    for (int lane = 0; lane < LANES; lane++)
-        wide_set(&c->index, lane, mapping_truncate(m, wide_get(&c->pattern, lane)));
+}
+
+wide best_pattern(const imlab_link *link, const vf *score) {
+    choice c;
+    find_pattern(link, score, false, &c);
+    return c.pattern;
+}
+
+void choose_pattern(const imlab_link *link, const vf *score, choice *c) {
+    find_pattern(link, score, true, c);
 }
 
 void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
-    const mapping *m = &link->mapping;
-    if (link->illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE))
-        best_combination(link, v->score, c);
-    else if (m->k == 2)
-        best_row(m, 2, v->score, c);
-    else if (m->k == 3)
-        best_row(m, 3, v->score, c);
-    else
-        best_row(m, m->k, v->score, c);
+    find_pattern(link, v->score, true, c);
     gather_symbols(link, v->label, c);
 }
 

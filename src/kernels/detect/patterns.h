@@ -15,6 +15,10 @@ typedef struct {
 
 evidence evidence_prepare(const imlab_link *link, arena *memory) PER_ISA(evidence_prepare);
 
+/* The pattern of score[n] alone, and the same with its index. */
+wide best_pattern(const imlab_link *link, const vf *score) PER_ISA(best_pattern);
+void choose_pattern(const imlab_link *link, const vf *score, choice *c) PER_ISA(choose_pattern);
+
 /* From the scores and the labels. */
 void choose_subblock(const imlab_link *link, const evidence *v, choice *c) PER_ISA(choose_subblock);
 

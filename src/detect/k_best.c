@@ -1,0 +1,340 @@
+/* k-best: a short list of vectors for each subcarrier, and messages that fit the lists together.
+ *
+ * The subcarriers know which letters go together across the antennas, and the antennas which go
+ * together across the subcarriers. So they take turns:
+ *
+ *     subcarrier n -- cost[t][n][letter] --> antenna t -- hint[t][n][letter] --> subcarrier n
+ *
+ * Each passes on only what it did not get from the other. With plain patterns and no priors, a hint
+ * is one number: how much dearer silence is. Otherwise the hints come from the words' trellis. */
+#include "detect/parts/parts.h"
+#include "detect/parts/survivors.h"
+#include "scheme/parts/letters.h"
+#include "scheme/parts/subblock.h"
+
+typedef struct {
+    survivor_list *lists;   /* [n] */
+    letter_set *letters;    /* [n] */
+    cplx *with_silence;     /* the constellation, and then 0 */
+    letter_search *advisor; /* on a link that has a trellis */
+    double *cost, *hint;    /* [t][n][width] */
+    double *bias;           /* the same: the hints from the priors alone */
+    cplx *shown;            /* [n][entry][t] */
+    double *distances;      /* [n][entry] */
+    /* During a call: */
+    const imlab_subblock *in;
+    int width;
+} k_best;
+
+static int most_letters(const imlab_link *link) {
+    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_letters(&link->by_value)
+                                           : choice_count(link);
+}
+
+static void *prepare(const imlab_link *link, arena *memory) {
+    const int size = link->tx * link->n * most_letters(link), entries = link->n * link->list;
+    k_best *own = TAKE(memory, k_best, 1);
+    survivor *all = TAKE(memory, survivor, entries);
+    k_best made = {TAKE(memory, survivor_list, link->n),
+                   TAKE(memory, letter_set, link->n),
+                   TAKE(memory, cplx, link->constellation.size + 1),
+                   link->by_value.section ? letters_open(link, memory) : NULL,
+                   TAKE(memory, double, size),
+                   TAKE(memory, double, size),
+                   TAKE(memory, double, size),
+                   TAKE(memory, cplx, entries * link->tx),
+                   TAKE(memory, double, entries)};
+    if (memory->failed)
+        return NULL;
+    for (int n = 0; n < link->n; n++)
+        made.lists[n].entry = all + n * link->list;
+    COPY(made.with_silence, link->constellation.points, link->constellation.size);
+    *own = made;
+    return own;
+}
+
+static int cell_at(const k_best *own, int t, int n) {
+    return (t * own->in->n + n) * own->width;
+}
+
+static double hinted_cost(const k_best *own, int n, const survivor *e) {
+    double cost = e->cost;
+    for (int t = 0; t < own->in->tx; t++)
+        cost += own->hint[cell_at(own, t, n) + e->letter[t]];
+    return cost;
+}
+
+/* y - Hx of an entry. */
+static void find_residual(const k_best *own, int n, const survivor *e, cplx *residual) {
+    const imlab_subblock *in = own->in;
+    for (int r = 0, at = n * in->rx; r < in->rx; r++, at++) {
+        residual[r] = in->y[at];
+        for (int t = 0; t < in->tx; t++)
+            residual[r] -= in->h[at * in->tx + t] * own->letters[n].value[e->letter[t]];
+    }
+}
+
+/* Soft output needs a cost for every letter, so the best entry is also tried with each in turn. */
+static void try_neighbours(const k_best *own, int n, const survivor *best) {
+    const imlab_subblock *in = own->in;
+    const letter_set *letters = &own->letters[n];
+    cplx residual[MAX_H_ROWS];
+    find_residual(own, n, best, residual);
+    for (int t = 0; t < in->tx; t++) {
+        double *cost = own->cost + cell_at(own, t, n), base = cost[best->letter[t]], power = 0;
+        cplx matched = 0;
+        for (int r = 0; r < in->rx; r++) {
+            cplx gain = in->h[(n * in->rx + r) * in->tx + t];
+            matched += conj(gain) * residual[r];
+            power += energy(gain);
+        }
+        for (int s = 0; s < letters->count; s++) {
+            cplx step = letters->value[s] - letters->value[best->letter[t]];
+            double further = power * energy(step) - 2 * creal(conj(step) * matched);
+            cost[s] = fmin(cost[s], base + further / in->n0);
+        }
+    }
+}
+
+/* Fills subcarrier n's costs: each letter's best entry, under the other antennas' hints. */
+static void tell_antennas(const k_best *own, int n, bool in_full) {
+    const survivor_list *list = &own->lists[n];
+    const survivor *best = list->entry;
+    const int tx = own->in->tx, count = own->letters[n].count;
+    for (int i = 0; i < tx * count; i++)
+        own->cost[cell_at(own, i / count, n) + i % count] = INFINITY;
+    for (const survivor *e = list->entry; e < list->entry + list->count; e++) {
+        double total = hinted_cost(own, n, e);
+        best = total < hinted_cost(own, n, best) ? e : best;
+        for (int t = 0; t < tx; t++) {
+            int at = cell_at(own, t, n) + e->letter[t];
+            own->cost[at] = fmin(own->cost[at], total - own->hint[at]);
+        }
+    }
+    if (in_full)
+        try_neighbours(own, n, best);
+    double reach = list->reach + (in_full ? survivors_crowd(count) : 0);
+    for (int t = 0; t < tx; t++) {
+        double *cost = own->cost + cell_at(own, t, n), least = INFINITY;
+        for (int s = 0; s < count; s++)
+            least = fmin(least, cost[s]);
+        for (int s = 0; s < count; s++)
+            cost[s] = fmin(cost[s] - least, reach);
+    }
+}
+
+static void tell_all(const k_best *own, bool in_full) {
+    for (int n = 0; n < own->in->n; n++)
+        tell_antennas(own, n, in_full);
+}
+
+static bool find_lists(const detector *d, imlab_error *error) {
+    const k_best *own = d->own;
+    for (int n = 0; n < own->in->n; n++) {
+        if (cancelled(d->cancel))
+            return FAIL_CANCELLED(error);
+        if (!survivors_find(own->in, n, own->letters[n], &own->lists[n], error))
+            return false;
+    }
+    return true;
+}
+
+/* A list that is shorter than the others repeats its last entry. */
+static void expose_lists(const k_best *own, const imlab_decision *out) {
+    const imlab_subblock *in = own->in;
+    int longest = 0;
+    for (int n = 0; n < in->n; n++)
+        longest = MAX(longest, own->lists[n].count);
+    for (int i = 0; out->expose && i < in->n * longest; i++) {
+        const int n = i / longest;
+        const survivor *e = &own->lists[n].entry[MIN(i % longest, own->lists[n].count - 1)];
+        cplx residual[MAX_H_ROWS];
+        find_residual(own, n, e, residual);
+        own->distances[i] = 0;
+        for (int r = 0; r < in->rx; r++)
+            own->distances[i] += energy(residual[r]);
+        for (int t = 0; t < in->tx; t++)
+            own->shown[i * in->tx + t] = own->letters[n].value[e->letter[t]];
+    }
+    expose_complexes(out, "list", own->shown, in->n, longest, in->tx);
+    expose_reals(out, "list_metrics", own->distances, in->n, longest, 0);
+}
+
+/* Hints from the trellis */
+
+static void advise(const k_best *own, int t, const double *cost, double *advice) {
+    const imlab_subblock *in = own->in;
+    letters_advise(own->advisor, in->prior ? in->prior + t * in->link->p : NULL,
+                   cost ? cost + cell_at(own, t, 0) : NULL, advice + cell_at(own, t, 0));
+}
+
+static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *out,
+                         imlab_error *error) {
+    const trellis *words = &d->link->by_value;
+    k_best *own = d->own;
+    own->in = in;
+    own->width = trellis_most_letters(words);
+    const int size = cell_at(own, in->tx, 0);
+    for (int t = 0; t < in->tx; t++)
+        advise(own, t, NULL, own->bias);
+    for (int n = 0; n < in->n; n++)
+        own->letters[n] = (letter_set){words->section[n + 1].letter, words->section[n + 1].letters,
+                                       own->bias + cell_at(own, 0, n), cell_at(own, 1, 0)};
+    if (!find_lists(d, error))
+        return false;
+    COPY(own->hint, own->bias, size);
+    tell_all(own, true);
+    for (int round = 1; round < HINT_ROUNDS && in->n > 1; round++) {
+        for (int t = 0; t < in->tx; t++)
+            advise(own, t, own->cost, own->hint);
+        for (int i = 0; i < size; i++)
+            own->hint[i] = own->bias[i] + HINT_DAMPING * (own->hint[i] - own->bias[i]);
+        tell_all(own, true);
+    }
+    for (int t = 0; t < in->tx; t++) {
+        for (int n = 0; n < in->n; n++)
+            COPY(paths_costs(d->words, n), own->cost + cell_at(own, t, n), own->letters[n].count);
+        choose_word(d, t, in->prior, out);
+    }
+    expose_lists(own, out);
+    return true;
+}
+
+/* Hints from the patterns */
+
+/* score[t][n]: how much likelier the subcarriers find it that each antenna is active. */
+static void score_activity(const k_best *own, double *score) {
+    const imlab_subblock *in = own->in;
+    tell_all(own, false);
+    for (int cell = 0; cell < in->tx * in->n; cell++) {
+        const double *cost = own->cost + cell * own->width;
+        double active = INFINITY;
+        for (int s = 0; s < in->m; s++)
+            active = fmin(active, cost[s]);
+        score[cell] = cost[in->m] - active;
+    }
+}
+
+/* For each subcarrier, the best legal pattern against the best that differs there. A score that
+ * outweighs all others forces that difference. */
+static void hint_activity(const k_best *own, int t, const double *score) {
+    const mapping *m = &own->in->link->mapping;
+    uint64_t best = mapping_pattern(m, mapping_best(m, score));
+    double forced[MAX_N], force = 1;
+    for (int n = 0; n < m->n; n++)
+        force += 2 * fabs(score[n]);
+    for (int n = 0; n < m->n; n++) {
+        double side = pattern_has(best, n) ? 1 : -1;
+        COPY(forced, score, m->n);
+        forced[n] -= side * force;
+        uint64_t rival = mapping_pattern(m, mapping_best(m, forced));
+        double lead = pattern_has(best ^ rival, n)
+                          ? pattern_sum(best, score) - pattern_sum(rival, score)
+                          : force;
+        own->hint[cell_at(own, t, n) + own->in->m] = HINT_DAMPING * (side * lead - score[n]);
+    }
+}
+
+/* Antenna t's label in the best entry that fits all patterns, or else in the one nearest to that.
+ */
+static int fitting_label(const k_best *own, const uint64_t *patterns, int t, int n) {
+    const survivor_list *list = &own->lists[n];
+    int label = 0;
+    double least = INFINITY;
+    for (const survivor *e = list->entry; e < list->entry + list->count; e++) {
+        double cost = e->cost;
+        for (int other = 0; other < own->in->tx; other++)
+            cost += (e->letter[other] < own->in->m) == pattern_has(patterns[other], n)
+                        ? 0
+                        : list->reach;
+        if (e->letter[t] < own->in->m && cost < least) {
+            least = cost;
+            label = e->letter[t];
+        }
+    }
+    return label;
+}
+
+static void write_decisions(const k_best *own, const double *score, uint8_t *bits) {
+    const imlab_link *link = own->in->link;
+    uint64_t index[MAX_TX], patterns[MAX_TX];
+    for (int t = 0; t < link->tx; t++) {
+        index[t] = mapping_best(&link->mapping, score + t * link->n);
+        patterns[t] = mapping_pattern(&link->mapping, index[t]);
+    }
+    for (int t = 0; t < link->tx; t++) {
+        int label[MAX_N];
+        for (int n = 0; n < link->n; n++)
+            label[n] = fitting_label(own, patterns, t, n);
+        subblock_write(link, index[t], patterns[t], label, bits + t * link->p);
+    }
+}
+
+static void write_llrs(detector *d, double *bit_llr) {
+    const k_best *own = d->own;
+    const imlab_subblock *in = own->in;
+    uint8_t bits[MAX_SUBBLOCK_BITS];
+    double score[MAX_N];
+    tell_all(own, true);
+    for (int t = 0; t < in->tx; t++) {
+        for (int i = 0; i < in->n * in->m; i++) {
+            const double *cost = own->cost + cell_at(own, t, i / in->m);
+            d->likelihood[i] = (in->k < in->n ? cost[in->m] : 0) - cost[i % in->m];
+        }
+        antenna_decision soft = {d->likelihood, ALL_SYMBOLS, bits, score, bit_llr + t * d->link->p};
+        d->link->scheme->decide(d->link, d->schemes, &soft);
+    }
+}
+
+static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
+    if (scheme_is(d->link, SCHEME_TRELLIS))
+        return detect_words(d, in, out, error);
+    k_best *own = d->own;
+    own->in = in;
+    own->width = most_letters(d->link);
+    for (int n = 0; n < in->n; n++)
+        own->letters[n] = (letter_set){own->with_silence, own->width};
+    if (!find_lists(d, error))
+        return false;
+    ZERO(own->hint, cell_at(own, in->tx, 0));
+    for (int round = 1; round <= HINT_ROUNDS && in->k < in->n; round++) {
+        score_activity(own, d->llr);
+        for (int t = 0; round < HINT_ROUNDS && t < in->tx; t++)
+            hint_activity(own, t, d->llr + t * in->n);
+    }
+    write_decisions(own, d->llr, out->bits);
+    if (out->bit_llr)
+        write_llrs(d, out->bit_llr);
+    if (in->k < in->n)
+        expose_reals(out, "llr", d->llr, in->tx, in->n, 0);
+    expose_lists(own, out);
+    return true;
+}
+
+static bool suits(const imlab_link *link, imlab_error *need) {
+    if (link_is_joint(link))
+        error_append(need, "searches one antenna at a time, but scheme \"%s\" has one word for all",
+                     scheme_name(link));
+    else if (link->illegal == ILLEGAL_TRUNCATE)
+        error_append(need, "finds only legal patterns, and so needs illegal = \"repair\"");
+    return !link_is_joint(link) && link->illegal != ILLEGAL_TRUNCATE;
+}
+
+static double search_size(const imlab_link *link) {
+    return (double)link->n * link->tx * link->list * most_letters(link);
+}
+
+extern const detector_kind osic_detector;
+
+const detector_kind k_best_detector = {
+    .entry = {"k-best", "close to ml at any size, from a `list` on each subcarrier"},
+    .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
+    .score = BEST_SYMBOL,
+    .has_list = true,
+    .search_size = search_size,
+    .suits = suits,
+    .instead = &osic_detector,
+    .prepare = prepare,
+    .detect = detect,
+    .detect_informed = detect_words,
+};

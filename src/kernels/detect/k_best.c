@@ -1,0 +1,181 @@
+/* k-best with hints from the patterns, in lanes. detect/k_best.c explains it. */
+#include "kernels/detect/patterns.h"
+#include "kernels/detect/telling.h"
+
+typedef struct {
+    const detector_setup *setup;
+    list_talk talk;
+    evidence evidence;
+    uint32_t silence; /* the letter */
+    vf *score;        /* [t][n] */
+    vu *label;        /* [t][n] */
+} k_best;
+
+static void *prepare(const detector_setup *setup, arena *memory) {
+    const imlab_link *link = setup->link;
+    const int size = link->constellation.size, letters = choice_count(link);
+    k_best *s = TAKE(memory, k_best, 1);
+    cplx *values = TAKE(memory, cplx, letters);
+    if (memory->failed)
+        return NULL;
+    *s = (k_best){setup,
+                  list_talk_prepare(setup, letters, memory),
+                  evidence_prepare(link, memory),
+                  (uint32_t)size,
+                  TAKE(memory, vf, link->tx * link->n),
+                  TAKE(memory, vu, link->tx * link->n)};
+    COPY(values, link->constellation.points, size);
+    for (int n = 0; !memory->failed && n < link->n; n++)
+        s->talk.lists[n] = lane_list_prepare(link, values, letters, memory);
+    return s;
+}
+
+/* What antenna t has said that silence costs on subcarrier n. */
+INLINE vf *hint_of(const k_best *s, int t, int n) {
+    return s->talk.hint + talk_cell(&s->talk, t, n) + s->silence;
+}
+
+static void score_activity(const k_best *s, int n, bool has_hints) {
+    const imlab_link *link = s->talk.link;
+    const lane_list l = s->talk.lists[n];
+    const uint32_t silence = s->silence;
+    const vf *total = l.cost;
+    vf hinted[MAX_LIST];
+    for (int t = 0; has_hints && t < link->tx; t++, total = hinted) {
+        const vu *letter = l.letter + t * link->list;
+        const vf hint = *hint_of(s, t, n);
+        for (int entry = 0; entry < l.count; entry++)
+            hinted[entry] = total[entry] + where(letter[entry] == silence, hint);
+    }
+    for (int t = 0; t < link->tx; t++) {
+        const vu *letter = l.letter + t * link->list;
+        vf silent = splat(FAR_COST), active = silent;
+        for (int entry = 0; entry < l.count; entry++) {
+            vi is_silent = letter[entry] == silence;
+            silent = smaller_unless(~is_silent, total[entry], silent);
+            active = smaller_unless(is_silent, total[entry], active);
+        }
+        s->score[t * link->n + n] =
+            limited((has_hints ? silent - *hint_of(s, t, n) : silent) - active, l.reach);
+    }
+}
+
+static void hint_activity(const k_best *s, int t) {
+    const imlab_link *link = s->talk.link;
+    const vf *score = s->score + t * link->n;
+    const wide best = best_pattern(link, score);
+    vf forced[MAX_N], force = splat(1);
+    for (int n = 0; n < link->n; n++)
+        force += 2 * magnitude(forced[n] = score[n]);
+    for (int n = 0; n < link->n; n++) {
+        const vf side = choose(is_active(&best, n), splat(1), splat(-1));
+        forced[n] = fused_off(side, force, score[n]);
+        const wide rival = best_pattern(link, forced);
+        vf lead = {0};
+        for (int i = 0; i < link->n; i++)
+            lead += where(is_active(&best, i), score[i]) - where(is_active(&rival, i), score[i]);
+        lead = choose(is_active(&best, n) ^ is_active(&rival, n), lead, force);
+        *hint_of(s, t, n) = HINT_DAMPING * (side * lead - (forced[n] = score[n]));
+    }
+}
+
+/* As fitting_label, for all antennas. */
+static void fit_labels(const k_best *s, const choice *c, int n) {
+    const imlab_link *link = s->talk.link;
+    const lane_list l = s->talk.lists[n];
+    const uint32_t silence = s->silence;
+    const vf *cost = l.cost;
+    vf fitted[MAX_LIST];
+    for (int t = 0; t < link->tx; t++, cost = fitted) {
+        const vu *letter = l.letter + t * link->list;
+        const vi is_on = is_active(&c[t].pattern, n);
+        for (int entry = 0; entry < l.count; entry++)
+            fitted[entry] = cost[entry] + where((letter[entry] == silence) ^ ~is_on, l.reach);
+    }
+    for (int t = 0; t < link->tx; t++) {
+        const vu *letter = l.letter + t * link->list;
+        vf least = splat(INFINITY);
+        vu label = {0};
+        for (int entry = 0; entry < l.count; entry++)
+            offer(&least, &label, (vf)((vi)cost[entry] | (letter[entry] == silence)),
+                  letter[entry]);
+        s->label[t * link->n + n] = label;
+    }
+}
+
+static void pass_messages(const k_best *s, choice *c) {
+    const imlab_link *link = s->talk.link;
+    for (int round = 1; round <= HINT_ROUNDS; round++) {
+        for (int n = 0; n < link->n; n++)
+            score_activity(s, n, round > 1);
+        for (int t = 0; round < HINT_ROUNDS && t < link->tx; t++)
+            hint_activity(s, t);
+    }
+    for (int t = 0; t < link->tx; t++)
+        choose_pattern(link, s->score + t * link->n, &c[t]);
+    for (int n = 0; n < link->n; n++)
+        fit_labels(s, c, n);
+}
+
+/* Takes the best entry of each list, and returns whether those make legal patterns in all lanes.
+ * Every hint would then back them, and change no decision. */
+static bool best_entries_fit(const k_best *s, choice *c) {
+    const imlab_link *link = s->talk.link;
+    vi differs = {0};
+    for (int t = 0; t < link->tx; t++) {
+        vu *label = s->label + t * link->n;
+        vf score[MAX_N];
+        for (int n = 0; n < link->n; n++) {
+            label[n] = s->talk.lists[n].letter[t * link->list];
+            score[n] = where(label[n] != s->silence, splat(1));
+        }
+        choose_pattern(link, score, &c[t]);
+        for (int n = 0; n < link->n; n++)
+            differs |= is_active(&c[t].pattern, n) ^ (label[n] != s->silence);
+    }
+    return !any(differs);
+}
+
+static void weigh_letters(const k_best *s, const vf *cost, int n) {
+    const imlab_link *link = s->talk.link;
+    const evidence *v = &s->evidence;
+    const int size = link->constellation.size, width = link->constellation.bits;
+    vf least = cost[0];
+    for (int label = 1; label < size; label++)
+        least = smaller(cost[label], least);
+    for (int label = 0; label < size; label++)
+        v->share[label] = weight_of(least - cost[label]);
+    vf total = odds_of_labels(v->share, width, v->odds + 2 * n * width);
+    v->lambda[n] = link->k < link->n ? cost[size] - least + logarithm(total) : (vf){0};
+}
+
+static void detect(void *own, batch *b) {
+    const k_best *s = own;
+    const imlab_link *link = s->talk.link;
+    choice c[MAX_TX];
+    list_search_run(s->talk.search, b, NULL, s->talk.lists);
+    if (!best_entries_fit(s, c) || (s->setup->soft && link->k < link->n))
+        pass_messages(s, c);
+    for (int t = 0; t < link->tx; t++) {
+        gather_symbols(link, s->label + t * link->n, &c[t]);
+        emit_choice(link, b->bits, t, ~(vi){0}, &c[t]);
+    }
+    if (!s->setup->soft)
+        return;
+    list_talk_tell(&s->talk, b);
+    for (int t = 0; t < link->tx; t++) {
+        for (int n = 0; n < link->n; n++)
+            weigh_letters(s, s->talk.cost + talk_cell(&s->talk, t, n), n);
+        soft_bits(link, &s->evidence, b->bit_llr + t * link->p);
+    }
+}
+
+static bool fits(const imlab_link *link, bool soft) {
+    return patterns_fit(link, soft) && list_search_fits(link, choice_count(link));
+}
+
+const detector_kernel k_best_kernel PER_ISA(k_best_kernel) = {
+    .open = prepare,
+    .detect = detect,
+    .fits = fits,
+};

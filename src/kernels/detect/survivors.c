@@ -1,0 +1,320 @@
+/* With the MMSE estimate e and H^H H + I/rho = U^H D U, where U is triangular with ones on its
+ * diagonal, the distance is the sum over i of D_i |x_i - centre_i|^2, less the ridge's share. Here
+ * centre_i = (Ue)_i - the sum over j > i of U_ij x_j.
+ *
+ * A child's key is its cost with the last bits given over to its number, so that sorting the keys
+ * tells which children are the best. Two costs within some 1e-4 of each other can change places. */
+#include "kernels/detect/survivors.h"
+
+#include "kernels/detect/filter.h"
+#include "kernels/lanes/sorting.h"
+
+/* Children are sorted a group of letters at a time, with a row for each letter. Row 0 has the best
+ * of the groups before. */
+enum { NUMBER_BITS = 9, USUAL_ROW_BITS = 4 };
+
+_Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a letter");
+
+struct list_search {
+    const imlab_link *link;
+    filter_lanes *filter;
+    int width, row_bits;
+    int letter_bits, per_word; /* a path has level i's letter in field i of its words */
+    int first_of[MAX_TX];      /* by level: where its word begins, */
+    uint32_t shift_of[MAX_TX]; /* and its field */
+    vf *child;                 /* [row][parent]: its cost */
+    vi *key;
+    vu *kept;         /* [entry]: letter << row_bits | parent */
+    vf *cost;         /* [entry] */
+    vc *centre;       /* [entry] */
+    vu *path, *newer; /* [word][entry] */
+    /* Of the subcarrier in hand: */
+    vu level[MAX_TX], antenna[MAX_TX]; /* by antenna, and by level */
+    vc *columns;                       /* [level][r] */
+    vc u[MAX_TX][MAX_TX], z[MAX_TX];
+    vf d[MAX_TX];
+};
+
+static int bits_for(int count) {
+    int bits = 1;
+    while (1 << bits < count)
+        bits++;
+    return bits;
+}
+
+lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int letters,
+                            arena *memory) {
+    lane_list l = {letters,
+                   TAKE(memory, float, letters + LANES),
+                   TAKE(memory, float, letters + LANES),
+                   TAKE(memory, float, letters),
+                   .cost = TAKE(memory, vf, link->list),
+                   .letter = TAKE(memory, vu, link->tx * link->list)};
+    const double strongest = strongest_letter(values, letters);
+    for (int i = 0; !memory->failed && i < letters; i++) {
+        l.re[i] = (float)creal(values[i]);
+        l.im[i] = (float)cimag(values[i]);
+        l.rebate[i] = (float)((strongest - energy(values[i])) / link->activity);
+    }
+    return l;
+}
+
+list_search *list_search_open(const detector_setup *setup, int width, arena *memory) {
+    const imlab_link *link = setup->link;
+    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(link->list)), row = 1 << row_bits;
+    list_search *s = TAKE(memory, list_search, 1);
+    if (s)
+        *s = (list_search){link,
+                           filter_open(setup, false, memory),
+                           width,
+                           row_bits,
+                           bits_for(width),
+                           32 / bits_for(width),
+                           .child = TAKE(memory, vf, 1 << NUMBER_BITS),
+                           .key = TAKE(memory, vi, 1 << NUMBER_BITS),
+                           .kept = TAKE(memory, vu, 2 * row),
+                           .cost = TAKE(memory, vf, row),
+                           .centre = TAKE(memory, vc, row),
+                           .path = TAKE(memory, vu, MAX_TX * row),
+                           .newer = TAKE(memory, vu, MAX_TX * row),
+                           .columns = TAKE(memory, vc, link->tx * link->h_rows)};
+    for (int level = 0; s && level < link->tx; level++) {
+        s->first_of[level] = level / s->per_word * row;
+        s->shift_of[level] = (uint32_t)(level % s->per_word * s->letter_bits);
+    }
+    return s;
+}
+
+/* The antenna with the least mse gets the last level. */
+INLINE void order_antennas(list_search *s, const vf *mse, int tx) {
+    for (int t = 0; t < tx; t++)
+        s->level[t] = s->antenna[t] = (vu){0};
+    for (int t = 0; t < tx; t++)
+        for (int earlier = 0; earlier < t; earlier++) {
+            vu is_worse = (vu)(mse[earlier] < mse[t]) & 1;
+            s->level[earlier] += is_worse;
+            s->level[t] += 1 - is_worse;
+        }
+    for (uint32_t t = 1; t < (uint32_t)tx; t++)
+        for (uint32_t i = 0; i < (uint32_t)tx; i++)
+            s->antenna[i] = choose_u(s->level[t] == i, splat_u(t), s->antenna[i]);
+}
+
+/* by_antenna[t] of the antenna on level i. */
+INLINE vc on_level(const list_search *s, const vc *by_antenna, int i, int tx) {
+    vc value = by_antenna[0];
+    UNROLL
+    for (int t = 1; t < tx; t++)
+        value = choose_c(s->antenna[i] == (uint32_t)t, by_antenna[t], value);
+    return value;
+}
+
+/* Row i of D U. */
+INLINE vc reduced_gram(const list_search *s, int i, int j, int rx) {
+    vc sum = {0};
+    for (int r = 0; r < rx; r++)
+        sum = add_conj_mul(sum, s->columns[i * rx + r], s->columns[j * rx + r]);
+    for (int k = 0; k < i; k++)
+        sum = sub_conj_mul(sum, scale(s->u[k][i], s->d[k]), s->u[k][j]);
+    return sum;
+}
+
+INLINE void factor(list_search *s, const vc *h, int n, int tx, int rx) {
+    vc estimate[MAX_TX];
+    order_antennas(s, s->filter->mse + n * tx, tx);
+    for (int i = 0; i < tx; i++) {
+        estimate[i] = on_level(s, s->filter->estimate + n * tx, i, tx);
+        for (int r = 0; r < rx; r++)
+            s->columns[i * rx + r] = on_level(s, h + r * tx, i, tx);
+    }
+    for (int i = 0; i < tx; i++) {
+        s->d[i] = larger(reduced_gram(s, i, i, rx).re, splat(0)) + s->filter->ridge;
+        vf reciprocal = 1 / s->d[i];
+        s->z[i] = estimate[i];
+        for (int j = i + 1; j < tx; j++) {
+            s->u[i][j] = scale(reduced_gram(s, i, j, rx), reciprocal);
+            s->z[i] = add_mul(s->z[i], s->u[i][j], estimate[j]);
+        }
+    }
+}
+
+static void find_centres(const list_search *s, const lane_list *letters, int level) {
+    const lane_list l = *letters;
+    const uint32_t mask = (1U << s->letter_bits) - 1;
+    const vc z = s->z[level];
+    const int last = s->link->tx - 1;
+    vc *centre = s->centre;
+    centre[0] = z;
+    for (int j = last; j > level; j--) {
+        const vu *path = s->path + s->first_of[j];
+        const vu shift = splat_u(s->shift_of[j]);
+        const vc u = s->u[level][j];
+        for (int entry = 0; entry < l.count; entry++)
+            centre[entry] = sub_mul(j == last ? z : centre[entry], u,
+                                    letter_value(&l, (path[entry] >> shift) & mask));
+    }
+}
+
+INLINE vi key_of(vf cost, uint32_t numbers, vu number) {
+    return (vi)(((vu)cost & ~numbers) | number);
+}
+
+/* With so few bits given over, a key still has all that is needed of its cost. */
+INLINE bool keys_keep_costs(uint32_t numbers) {
+    return numbers < 1 << 8;
+}
+
+/* Makes the children that have this letter, in their row. Returns the end of the keys. */
+INLINE vi *add_children(const list_search *s, const lane_list *l, int letter, vf weight, vf extra,
+                        int first, uint32_t numbers, vi *key) {
+    const vc value = splat_c(l->re[letter], l->im[letter]), *centre = s->centre;
+    const vf *parent = s->cost;
+    const int count = l->count;
+    vf *child = s->child + first;
+    vu number = splat_u((uint32_t)first);
+    UNROLL
+    for (int entry = 0; entry < count; entry++, number += 1) {
+        vf cost = fused(squared(sub(centre[entry], value)), weight, parent[entry] + extra);
+        cost = smaller(cost, splat(FAR_COST));
+        key[entry] = key_of(cost, numbers, number);
+        if (!keys_keep_costs(numbers))
+            child[entry] = cost;
+    }
+    return key + count;
+}
+
+/* Returns how many are left. */
+static int sort_keys(const list_search *s, int count, bool in_order) {
+    const int wanted = MIN(s->link->list, count), blocks = ((count - 1) >> s->row_bits) + 1;
+    if (count == wanted && !in_order)
+        return count;
+    for (int i = count; i < blocks << s->row_bits; i++)
+        s->key[i] = (vi)splat_u(INT32_MAX);
+    if (s->row_bits == USUAL_ROW_BITS)
+        keep_least(s->key, blocks, USUAL_ROW_BITS, wanted);
+    else
+        keep_least(s->key, blocks, s->row_bits, wanted);
+    return wanted;
+}
+
+/* Moves the children of the first keys to row 0, and notes where they came from. */
+static void keep_children(const list_search *s, int count, int first_letter, uint32_t numbers) {
+    const uint32_t row = 1U << s->row_bits;
+    const vi *key = s->key;
+    vf cost[MAX_LIST], *child = s->child;
+    vu *kept = s->kept, *origin = kept + row;
+    if (keys_keep_costs(numbers)) { /* and then there is only one group */
+        for (int entry = 0; entry < count; entry++) {
+            child[entry] = (vf)key_of((vf)key[entry], numbers, splat_u(numbers / 2));
+            kept[entry] = ((vu)key[entry] & numbers) - row;
+        }
+        return;
+    }
+    for (int entry = 0; entry < count; entry++) {
+        vu number = (vu)key[entry] & numbers;
+        cost[entry] = gather(child, number);
+        origin[entry] = number - row + ((uint32_t)first_letter << s->row_bits);
+        if (first_letter)
+            origin[entry] =
+                choose_u(number < row, (vu)gather((vf *)kept, number & (row - 1)), origin[entry]);
+    }
+    for (int entry = 0; entry < count; entry++) {
+        child[entry] = cost[entry];
+        kept[entry] = origin[entry];
+    }
+}
+
+/* Where all letters of the first level were kept, a parent's number is its letter. */
+static void extend_paths(list_search *s, int level, int count, bool kept_all) {
+    const int last = s->link->tx - 1, row = 1 << s->row_bits, own = s->first_of[level];
+    const vu *kept = s->kept, to_letter = splat_u((uint32_t)s->row_bits),
+             to_field = splat_u(s->shift_of[level]);
+    vu *newer = s->newer;
+    for (int entry = 0; entry < count; entry++)
+        newer[own + entry] = kept[entry] >> to_letter << to_field;
+    for (int first = level < last ? s->first_of[level + 1] : INT32_MAX; first <= s->first_of[last];
+         first += row) {
+        const vf *older = (const vf *)s->path + first;
+        for (int entry = 0; entry < count; entry++) {
+            vu parent = kept[entry] & (uint32_t)(row - 1);
+            vu path = kept_all && level + 1 == last ? parent << s->shift_of[last]
+                                                    : (vu)gather(older, parent);
+            newer[first + entry] = first == own ? path | newer[first + entry] : path;
+        }
+    }
+    vu *spare = s->path;
+    s->path = s->newer;
+    s->newer = spare;
+}
+
+/* `bias` begins at this subcarrier's cell of antenna 0. */
+static void grow(list_search *s, lane_list *l, int level, const vf *bias) {
+    const int group = (1 << (NUMBER_BITS - s->row_bits)) - 1;
+    const uint32_t numbers = (1U << (s->row_bits + bits_for(1 + MIN(l->letters, group)))) - 1;
+    const vu first_bias = s->antenna[level] * (uint32_t)(s->link->n * s->width);
+    const vf weight = s->d[level] * (1 / s->filter->n0);
+    int count = 0;
+    find_centres(s, l, level);
+    for (int first = 0; first < l->letters; first += group) {
+        vi *key = s->key;
+        for (int entry = 0; entry < count; entry++)
+            *key++ = key_of(s->child[entry], numbers, splat_u((uint32_t)entry));
+        for (int letter = first; letter < MIN(first + group, l->letters); letter++) {
+            vf extra = splat(l->rebate[letter]);
+            if (bias)
+                extra += larger(gather(bias + letter, first_bias), splat(0));
+            key = add_children(s, l, letter, weight, extra, (letter - first + 1) << s->row_bits,
+                               numbers, key);
+        }
+        count = sort_keys(s, (int)(key - s->key), level == 0);
+        keep_children(s, count, first, numbers);
+    }
+    for (int entry = 0; entry < count; entry++)
+        s->cost[entry] = s->child[entry];
+    extend_paths(s, level, l->count = count, l->letters <= s->link->list);
+}
+
+/* Antenna t's letters, from whichever level it has in each lane. */
+static void read_letters(const list_search *s, const lane_list *l, int t) {
+    const uint32_t per_word = (uint32_t)s->per_word, mask = (1U << s->letter_bits) - 1;
+    const int count = l->count;
+    vu *letter = l->letter + t * s->link->list;
+    for (int level = 0; level < s->link->tx; level += s->per_word) {
+        const vu *path = s->path + s->first_of[level], field = s->level[t] - (uint32_t)level;
+        const vi is_here = field < per_word;
+        const vu shift = (field & (vu)is_here) * (uint32_t)s->letter_bits, own = (vu)is_here & mask;
+        for (int entry = 0; entry < count; entry++)
+            letter[entry] = ((path[entry] >> shift) & own) | (level ? letter[entry] : (vu){0});
+    }
+}
+
+static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
+    const vf best = s->cost[0];
+    l->reach = s->cost[l->count - 1] - best + MISSING_MARGIN + TIE_BREAK / (1 + best);
+    for (int entry = 0; entry < l->count; entry++)
+        l->cost[entry] = s->cost[entry] - best;
+    for (int t = 0; t < s->link->tx; t++) {
+        read_letters(s, l, t);
+        for (int entry = 0; bias && entry < l->count; entry++)
+            l->cost[entry] -=
+                gather(bias + t * s->link->n * s->width, l->letter[t * s->link->list + entry]);
+    }
+}
+
+void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists) {
+    const int tx = s->link->tx;
+    filter_batch(s->filter, b);
+    for (int n = 0; n < s->link->n; n++) {
+        const vc *h = b->h + n * s->link->h_rows * tx;
+        const vf *own_bias = bias ? bias + n * s->width : NULL;
+        if (tx == 4 && s->link->h_rows == 4)
+            factor(s, h, n, 4, 4);
+        else
+            factor(s, h, n, tx, s->link->h_rows);
+        lists[n].count = 1;
+        s->cost[0] = splat(0);
+        for (int level = tx - 1; level >= 0; level--)
+            grow(s, &lists[n], level, own_bias);
+        finish_list(s, &lists[n], own_bias);
+    }
+}
