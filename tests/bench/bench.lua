@@ -17,16 +17,17 @@ local function numbers_from(command)
   return numbers
 end
 
-local function sweep_command(link, frames, options, launcher, points)
+local function sweep_command(link, frames, how)
+  how = how or {}
   return ("%s %s %s %s %s %g %d %d"):format(
-    launcher or "",
+    how.launcher or "",
     program,
-    options or "--threads 1",
+    how.options or "--threads 1",
     quote(here .. "/measure.lua"),
     quote("{" .. link .. "}"),
-    N0F,
+    how.n0 or N0F,
     frames,
-    points or 1
+    how.points or 1
   )
 end
 
@@ -62,14 +63,15 @@ end
 local MAIN, VBLAST = "tx=4,rx=4,k=3,mod='qpsk'", "scheme='vblast',tx=4,rx=4,mod='qpsk'"
 local MPIRUN =
   "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -n 2"
+local TWO_THREADS = { options = "--threads 2" }
 local has_avx512 = os.execute(program .. " --isa avx512 -e '' 2>/dev/null")
 
 local SPEED, BER, MEMORY = 1, 2, 3
 local main, long = sweep(MAIN, 20000), sweep(MAIN, 100000)
 local vblast, peer = sweep(VBLAST .. ",detector='mmse'", 20000), itpp("mmse", 400)
 local vblast_ml, sphere = sweep(VBLAST .. ",detector='ml'", 10000), itpp("sphere", 100)
-local avx2 = has_avx512 and sweep(MAIN, 10000, "--threads 1 --isa avx2")
-local largest = sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, "--threads 2")
+local avx2 = has_avx512 and sweep(MAIN, 10000, { options = "--threads 1 --isa avx2" })
+local largest = sweep("tx=4,rx=8,k=3,mod='qpsk',channel='epa-paper',csi_q=1", 20000, TWO_THREADS)
 local SPELLED = "scheme=im.link{}.codebook"
 local single_im = sweep("tx=1,rx=1,mod='qpsk'", 100000)
 local function single(scheme)
@@ -116,6 +118,23 @@ local function variant(name, more, frames, least, symbols)
   return { name .. " / first row", changed, main, least = least, times = symbols }
 end
 
+local K_BEST, LARGE = MAIN .. ",detector='k-best'", "tx=8,rx=8,k=3,mod='qpsk'"
+
+--- Noise at which these links have a frame error rate near 1e-2.
+local IN_AWGN, IN_FADING = { n0 = 1.5 }, { n0 = 0.485 }
+local ldpc =
+  sweep("scheme='vblast',tx=1,rx=1,channel='awgn',cp=0,nfft=4096,code='ldpc-1/2'", 4000, IN_AWGN)
+local function ldpc_peer()
+  return numbers_from(
+    ("%s %s %g 100"):format(
+      quote(build .. "/tests/bench/itpp_ldpc"),
+      quote(here .. "/../data/nr-ldpc-bg2.csv"),
+      IN_AWGN.n0
+    )
+  )
+end
+local function coded(more, frames) return sweep(MAIN .. ",code=" .. more, frames, IN_FADING) end
+
 local MOVING = "channel='eva',doppler=300,estimator='lmmse'"
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
@@ -142,6 +161,30 @@ local ROWS = {
   { "3x5 QPSK (4,3) / first row", sweep("tx=3,rx=5,k=3,mod='qpsk'", 20000), main, least = 0.5 },
   variant("conv-1/2", "code='conv-1/2'", 8000, 0.25),
   variant("ml with conv-1/2", "detector='ml',code='conv-1/2'", 2500, 0.1),
+  variant("k-best", "detector='k-best'", 5000, 0.2),
+  { "the same at N0F = 0.5", sweep(K_BEST, 4000, { n0 = 0.5 }), main },
+  {
+    "8x8 k-best / 8x8 ml",
+    sweep(LARGE .. ",detector='k-best'", 1500),
+    sweep(LARGE .. ",detector='ml'", 40),
+    least = 20,
+  },
+  {
+    "4x4 8-QAM (16,13) k-best / first row",
+    sweep("tx=4,rx=4,n=16,k=13,mod='8qam',detector='k-best'", 1000),
+    main,
+  },
+  {
+    "16x16 256-QAM k-best / first row",
+    sweep("tx=16,rx=16,k=3,mod='256qam',detector='k-best'", 30),
+    main,
+  },
+  { "a 1x1 LDPC link / IT++'s decoder alone", ldpc, ldpc_peer, least = 50 },
+  { "ldpc-1/2 at FER 1e-2 / first row", coded("'ldpc-1/2'", 5000), main, least = 0.2 },
+  { "the same with four rounds", coded("'ldpc-1/2',iterations=4", 5000), main },
+  { "conv-1/2 with four rounds / first row", coded("'conv-1/2',iterations=4", 600), main },
+  { "the same with k-best", coded("'conv-1/2',iterations=4,detector='k-best'", 200), main },
+  { "the same with ml", coded("'conv-1/2',iterations=4,detector='ml'", 16), main },
   variant("ls", "estimator='ls',symbols=16", 1500, 0.7, 16),
   variant("lmmse", "estimator='lmmse',symbols=16", 1500, 0.7, 16),
   variant("300 Hz of Doppler", "doppler=300", 8000, 0.25),
@@ -186,10 +229,10 @@ local ROWS = {
     most = 1.2,
     once = true,
   },
-  { "eight SNR points in one sweep / first row", sweep(MAIN, 5000, nil, nil, 8), main },
+  { "eight SNR points in one sweep / first row", sweep(MAIN, 5000, { points = 8 }), main },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
-  { "two threads / one", sweep(MAIN, 200000, "--threads 2"), long, least = 1.85 },
-  { "two MPI ranks / one", sweep(MAIN, 200000, "--threads 1", MPIRUN), long, least = 1.85 },
+  { "two threads / one", sweep(MAIN, 200000, TWO_THREADS), long, least = 1.85 },
+  { "two MPI ranks / one", sweep(MAIN, 200000, { launcher = MPIRUN }), long, least = 1.85 },
   { "two separate programs / one", two_programs, long },
   { "time for ten times the frames", sweep(MAIN, 10000), long, times = 10, least = 8, most = 12 },
   {
@@ -270,3 +313,4 @@ print(
     sphere()[BER]
   )
 )
+print(("Their BER with LDPC: %.1e and %.1e"):format(ldpc()[BER], ldpc_peer()[BER]))
