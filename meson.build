@@ -37,6 +37,8 @@ embedded = [
   'examples/detectors/numpy.lua',
   'examples/detectors/octave.lua',
   'examples/first-sweep.lua',
+  'examples/iterations.lua',
+  'examples/k-best.lua',
   'examples/labs/lab1.lua',
   'examples/labs/lab2.lua',
   'examples/labs/lab3.lua',

@@ -87,6 +87,8 @@ for name, words in pairs {
   schemes = "2x4 spread (2,1) 8-PSK",
   ["variable-k"] = "64 words on 4 subcarriers",
   adc = "gain 0.8",
+  iterations = "V-BLAST QPSK ml eva",
+  ["k-best"] = "dB  4x4 IM (16,13) 8-QAM k-best",
   tables = "[1 3 4]  [s1 0  s2 s3]",
   energy = "estimate  energy",
   ["mmse-llr"] = "Neither is ever wrong alone",
