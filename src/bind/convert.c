@@ -127,7 +127,7 @@ array *array_convert(lua_State *L, int index, int rank, const char *name) {
     static const char *const kinds[] = {"one number", "a vector", "a matrix", "3 dimensions",
                                         "4 dimensions"};
     array *a = convert(L, index, rank == ANY_RANK ? ARRAY_MAX_RANK : rank, name);
-    if (rank != ANY_RANK && a->shape.rank != rank) {
+    if (rank >= 0 && rank < LENGTH(kinds) && a->shape.rank != rank) {
         imlab_error expected;
         error_write(&expected, "%s", kinds[rank]);
         refuse_shape(L, a, name, &expected);

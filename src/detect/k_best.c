@@ -257,7 +257,7 @@ static int fitting_label(const k_best *own, const uint64_t *patterns, int t, int
 
 static void write_decisions(const k_best *own, const double *score, uint8_t *bits) {
     const imlab_link *link = own->in->link;
-    uint64_t index[MAX_TX], patterns[MAX_TX];
+    uint64_t index[MAX_TX], patterns[MAX_TX] = {0};
     for (int t = 0; t < link->tx; t++) {
         index[t] = mapping_best(&link->mapping, score + t * link->n);
         patterns[t] = mapping_pattern(&link->mapping, index[t]);

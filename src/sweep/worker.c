@@ -148,7 +148,7 @@ static bool share_frame(worker *w, bundle *b, const double *n0, int64_t done, im
 }
 
 bool worker_run_bundle(worker *w, bundle *b, imlab_error *error) {
-    double n0[LARGEST_BUNDLE];
+    double n0[LARGEST_BUNDLE] = {0};
     int64_t end = 0;
     for (int i = 0; i < b->count; i++) {
         n0[i] = plan_n0(w->plan, b->task[i].curve, b->task[i].point);

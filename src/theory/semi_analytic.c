@@ -104,7 +104,7 @@ bool semi_analytic(const theory_request *request, double *ber, imlab_error *erro
     double *n0 = TAKE(&s.memory, double, request->count),
            *v = TAKE(&s.memory, double, request->count);
     const cubic *q = tabulate_q(&s.memory);
-    ok = ok && arena_check(&s.memory, error);
+    ok = ok && arena_check(&s.memory, error) && q;
     for (int i = 0; ok && i < request->count; i++) {
         n0[i] = imlab_link_n0(link, request->snr[i]);
         ber[i] = 0;

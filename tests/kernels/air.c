@@ -137,8 +137,10 @@ static void the_air_agrees_at_its_edges(void **unused) {
     for (int i = 0; i < LENGTH(settings); i++) {
         imlab_error error;
         imlab_link *link = imlab_link_open(settings[i], &error);
-        if (!link)
+        if (!link) {
             fail_msg("%s", error.message);
+            return;
+        }
         assert_int_not_equal(kernels_air(link), AIR_OF_CHAIN);
         compare_air(link, 1);
     }

@@ -193,7 +193,7 @@ static int sort_keys(const list_search *s, int count, bool in_order) {
     if (s->row_bits == USUAL_ROW_BITS)
         keep_least(s->key, blocks, USUAL_ROW_BITS, wanted);
     else
-        keep_least(s->key, blocks, s->row_bits, wanted);
+        keep_least(s->key, blocks, MAX(USUAL_ROW_BITS, s->row_bits), wanted);
     return wanted;
 }
 
