@@ -275,15 +275,6 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
     return ok;
 }
 
-static void unload_bits(const fast_engine *e, int count, uint8_t *bits) {
-    int width = e->link->block_bits;
-    for (int bit = 0; bit < width; bit++) {
-        vu values = field_get(e->sent, bit, 1);
-        for (int lane = 0; lane < count; lane++)
-            bits[lane * width + bit] = (uint8_t)values[lane];
-    }
-}
-
 static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
@@ -292,7 +283,8 @@ static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
         pass_air(e, frame, at);
         receiver_unload(&e->receiver, out.y + skipped, out.h + skipped * link->tx, at.count);
         if (out.bits)
-            unload_bits(e, at.count, out.bits + at.first * link->block_bits);
+            fields_unload(e->sent, link->block_bits, at.count,
+                          out.bits + at.first * link->block_bits);
     }
     restore_subnormals(e->receiver.callers_mode);
 }

@@ -127,14 +127,12 @@ void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count,
     int width = r->setup.link->block_bits;
     receiver_load(r, y, h, count);
     run_kernel(r, n0);
-    for (int lane = 0; lane < count; lane++) {
+    for (int lane = 0; lane < count; lane++)
         out.imprecise[lane] = r->batch.imprecise[lane];
-        for (int bit = 0; bit < width; bit++) {
-            out.bits[lane * width + bit] = (uint8_t)field_get(r->batch.bits, bit, 1)[lane];
-            if (out.bit_llr)
-                out.bit_llr[lane * width + bit] = r->batch.bit_llr[bit][lane];
-        }
-    }
+    fields_unload(r->batch.bits, width, count, out.bits);
+    for (int bit = 0; out.bit_llr && bit < width; bit++)
+        for (int lane = 0; lane < count; lane++)
+            out.bit_llr[lane * width + bit] = r->batch.bit_llr[bit][lane];
 }
 
 /* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */

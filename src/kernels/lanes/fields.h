@@ -38,6 +38,15 @@ INLINE void field_put(vu *words, int offset, int width, vu value) {
         words[(offset >> 5) + 1] |= value << (32 - skip);
 }
 
+/* The first `count` lanes as bits[lane][width]. */
+INLINE void fields_unload(const vu *words, int width, int count, uint8_t *bits) {
+    for (int bit = 0; bit < width; bit++) {
+        vu values = field_get(words, bit, 1);
+        for (int lane = 0; lane < count; lane++)
+            bits[lane * width + bit] = (uint8_t)values[lane];
+    }
+}
+
 INLINE wide index_get(const vu *words, int offset, int p1) {
     int high = MAX(0, p1 - 32);
     return (wide){{p1 ? field_get(words, offset + high, p1 - high) : (vu){0},
