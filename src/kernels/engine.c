@@ -298,5 +298,20 @@ static bool has_detector(const imlab_link *link, bool soft) {
     return detector_kernel_for(link, soft) != NULL;
 }
 
-const kernel_set kernels PER_ISA(kernels) = {ISA_NAME, open_engine, close_engine, simulate,
-                                             transmit, detect,      has_detector};
+static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise,
+                        imlab_error *error) {
+    const imlab_link *link = e->link;
+    const unsigned callers_mode = flush_subnormals();
+    for (int first = 0; first < b->count; first += LANES) {
+        const int skipped = first * link_y_size(link);
+        receiver_detect_lanes(
+            &e->receiver, b->y + skipped, b->h + skipped * link->tx, MIN(LANES, b->count - first),
+            b->n0, (lane_decisions){b->bits + first * link->block_bits, NULL, imprecise + first});
+    }
+    restore_subnormals(callers_mode);
+    return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
+}
+
+const kernel_set kernels PER_ISA(kernels) = {ISA_NAME,     open_engine, close_engine,
+                                             simulate,     transmit,    detect,
+                                             has_detector, detect_many, draw_in_bulk};

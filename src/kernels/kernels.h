@@ -40,6 +40,8 @@ typedef enum { OUTPUT_BITS, OUTPUT_LLRS, OUTPUT_RATE } engine_output;
 /* Vector LLRs are right up to this size. */
 enum { TRUSTED_LLR = 14 };
 
+enum { NORMALS_AT_A_TIME = 64 };
+
 typedef struct {
     const char *name;
     fast_engine *(*open)(const imlab_link *link, engine_output output, cancel_flag cancel,
@@ -52,6 +54,12 @@ typedef struct {
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
     bool (*has_detector)(const imlab_link *link, bool soft);
+    /* The vector code's decisions alone. Where imprecise[subblock] is set, they may be wrong. */
+    bool (*detect_many)(fast_engine *e, const subblock_batch *b, bool *imprecise,
+                        imlab_error *error);
+    /* Fills out[count][2] with CN(0,1) values, and may write on to a multiple of NORMALS_AT_A_TIME.
+     */
+    void (*normals)(frame_id frame, draw_purpose purpose, int group, float *out, int count);
 } kernel_set;
 
 extern const char *const isa_names[];

@@ -1,5 +1,6 @@
 #include "kernels/air/draws.h"
 
+#include "kernels/kernels.h"
 #include "kernels/lanes/functions.h"
 #include <Random123/threefry.h>
 
@@ -96,4 +97,21 @@ void draw_chunk(frame_id frame, draw_purpose purpose, int chunk, int group, vc *
         store_words(b, rows + 2 * row + 2);
     }
     make_normals(rows, 2 * SHARED_CHUNK / LANES);
+}
+
+/* Any order of independent parts will do, so it is the quickest that all vector widths share. */
+void draw_in_bulk(frame_id frame, draw_purpose purpose, int group, float *out, int count) {
+    enum { POSITIONS = NORMALS_AT_A_TIME / 2 };
+    for (int first = 0; 2 * first < count; first += POSITIONS, out += 4 * POSITIONS) {
+        vc values[2 * POSITIONS / LANES];
+        for (int row = 0; row < POSITIONS / LANES; row++)
+            store_words(threefry(frame, purpose, first + row * LANES + lane_numbers(), group),
+                        values + 2 * row);
+        make_normals(values, LENGTH(values));
+        for (int i = 0; i < LENGTH(values); i++) {
+            float *to = out + i % 2 * 2 * POSITIONS + i / 2 * LANES;
+            store_unaligned(to, values[i].re);
+            store_unaligned(to + POSITIONS, values[i].im);
+        }
+    }
 }

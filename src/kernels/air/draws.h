@@ -23,6 +23,10 @@ void draw_for_normals(frame_id frame, draw_purpose purpose, vi position, vc *out
     PER_ISA(draw_for_normals);
 void make_normals(vc *values, int count) PER_ISA(make_normals);
 
+/* As `normals` in kernel_set. */
+void draw_in_bulk(frame_id frame, draw_purpose purpose, int group, float *out, int count)
+    PER_ISA(draw_in_bulk);
+
 /* Fills one chunk's rows[row][2] for a group. */
 void draw_chunk(frame_id frame, draw_purpose purpose, int chunk, int group, vc *rows)
     PER_ISA(draw_chunk);
