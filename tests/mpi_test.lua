@@ -16,6 +16,7 @@ local SCRIPT = ([[
   local second = im.sweep{link:with{detector="relay"}, link,
     snr=im.load("run" .. im.ranks .. ".json")[1][2].snr, frames=40}
   print(im.sweep{im.link{scheme=im.link{scheme="qsm"}.codebook}, esn0=10, frames=300}[1][1].ser_high)
+  print(require("support").counts(im.sweep{im.link{tx=1}, snr={5, 30}, method="splitting", precision=0.2}))
   if im.rank == 0 then second:save("second.csv") end
   print(require("support").counts(first), require("support").counts(second))
   print(("%%a"):format(im.rate(link, {0, 5}, {frames=2000})[2].rate))
@@ -23,7 +24,7 @@ local SCRIPT = ([[
 
 t.test("ranks give the counts of one process, and only rank 0 prints", function()
   local alone = t.run(SCRIPT, "--quiet")
-  t.contains(alone, "precision")
+  t.contains(alone, "precision", " runs ")
   for _, ranks in ipairs { 2, 5 } do
     local output, errors, status = mpirun(ranks, SCRIPT)
     t.equal({ output, status }, { alone, 0 })

@@ -78,17 +78,19 @@ function t.counts(result)
   local parts = {}
   for _, curve in ipairs(result) do
     for _, p in ipairs(curve) do
-      parts[#parts + 1] = ("%g:%d/%d/%d/%d/%d/%d %s [%s]"):format(
-        p.snr,
-        p.frames,
-        p.frame_errors,
-        p.errors,
-        p.index_errors,
-        p.symbol_errors,
-        p.squares,
-        p.stop,
-        table.concat(p.failing, " ")
-      )
+      parts[#parts + 1] = p.runs
+          and ("%g:%d runs %a %a %a %s"):format(p.snr, p.runs, p.ber, p.ber_high, p.ser_low, p.stop)
+        or ("%g:%d/%d/%d/%d/%d/%d %s [%s]"):format(
+          p.snr,
+          p.frames,
+          p.frame_errors,
+          p.errors,
+          p.index_errors,
+          p.symbol_errors,
+          p.squares,
+          p.stop,
+          table.concat(p.failing, " ")
+        )
     end
   end
   return table.concat(parts, "; ")
@@ -160,6 +162,10 @@ end
 --- With this the long examples run in full, but with a coarser stop rule.
 t.coarse = [[local sweep = im.sweep
   function im.sweep(options)
+    if options.method == "splitting" then
+      options.precision, options.min_ber = 1, 1e-4
+      return sweep(options)
+    end
     options.frame_errors, options.precision = 10, nil
     options.max_frames = (options[1].doppler > 0 or options[1].rx_stage ~= "none") and 32 or nil
     return sweep(options)

@@ -40,3 +40,17 @@ t.test("Lua, C and built-in detectors share one sweep", function()
   t.equal(t.counts { result[2] }, t.counts { result[1] })
   t.equal(t.counts { result[3] }, t.counts { result[1] })
 end)
+
+t.test("two curves are split on four threads", function()
+  local link = im.link { scheme = "vblast", tx = 1, rx = 1 }
+  local result = im.sweep {
+    link,
+    link:with { label = "again" },
+    snr = { 0, 45 },
+    method = "splitting",
+    precision = 1,
+    threads = 4,
+  }
+  t.equal(result[1][2].method, "splitting")
+  t.equal(t.counts { result[2] }, t.counts { result[1] })
+end)

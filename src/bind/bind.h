@@ -146,6 +146,7 @@ void open_dataset(lua_State *L);
 void open_frame(lua_State *L);
 void open_waveform(lua_State *L);
 void open_sweep(lua_State *L);
+void open_splitting(lua_State *L);
 void open_theory(lua_State *L);
 void open_files(lua_State *L);
 void open_archives(lua_State *L);

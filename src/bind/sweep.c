@@ -1,5 +1,6 @@
 /* A sweep that runs in the background while Lua watches it. */
 #include "bind/bind.h"
+#include "splitting/descent.h"
 #include "sweep/cores.h"
 #include "sweep/pool.h"
 #include "sweep/schedule.h"
@@ -72,6 +73,16 @@ static void set_list(lua_State *L, const char *key, const int64_t *values, int64
     lua_setfield(L, -2, key);
 }
 
+static split_sums read_split_sums(lua_State *L, int index) {
+    split_sums s = {get_integer(L, index, "runs"),           get_number(L, index, "run_bers"),
+                    get_number(L, index, "run_squares"),     get_number(L, index, "run_sers"),
+                    get_number(L, index, "run_ser_squares"), get_number(L, index, "run_nested")};
+    if (s.count < 0)
+        raise_error(L, "a point has fewer than no runs");
+    s.is_limit = s.ber > 0 && get_number(L, index, "ber") == 0;
+    return s;
+}
+
 static counts read_counts(lua_State *L, int index) {
     counts c = {.squares = get_number(L, index, "squares"),
                 .seconds = get_number(L, index, "seconds")};
@@ -80,6 +91,11 @@ static counts read_counts(lua_State *L, int index) {
     c.word_errors = get_integer(L, index, "word_errors");
     c.word_squares = lua_getfield(L, index, "word_squares") == LUA_TNIL ? NAN : lua_tonumber(L, -1);
     lua_pop(L, 1);
+    c.split = read_split_sums(L, index);
+    if (c.split.count) {
+        c.frames = get_integer(L, index, "trial_frames");
+        c.frame_errors = get_integer(L, index, "trial_failures");
+    }
     if (c.frame_errors < 0 || c.frames < c.frame_errors)
         raise_error(L, "a point has more frames in error than frames");
     get_list(L, index, "failing", c.failing, KEPT_FAILURES);
@@ -117,6 +133,7 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
                              get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
                              get_number(L, -1, "min_ber")};
     plan->over_esn0 = lua_getfield(L, 1, "over_esn0") == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    plan->may_split = lua_getfield(L, 1, "may_split") == LUA_TBOOLEAN && lua_toboolean(L, -1);
     plan->seed = (uint64_t)get_integer(L, 1, "seed");
     if (lua_getfield(L, 1, "threads") != LUA_TNIL)
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
@@ -133,6 +150,9 @@ static int start(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     sweep_plan plan = {0};
     read_plan(L, &plan);
+    imlab_error error;
+    for (int i = 0; plan.may_split && i < plan.curves; i++)
+        check_ok(L, splitting_serves(plan.links[i], &error), &error);
     size_t cells = (size_t)plan.curves * (size_t)plan.points;
     counts *earlier = lua_newuserdatauv(L, cells * sizeof(counts), 0);
     for (int i = 0; i < (int)cells; i++, lua_pop(L, 1))
@@ -145,7 +165,6 @@ static int start(lua_State *L) {
     lua_getfield(L, 1, "links");
     lua_setiuservalue(L, -2, 1);
     self->plan = plan;
-    imlab_error error;
     self->schedule = schedule_open(&self->plan, earlier, &error);
     task_source *source = self->schedule ? schedule_source(self->schedule) : NULL;
     if (source && bound_cluster) {
@@ -198,20 +217,26 @@ static void set_interval(lua_State *L, const char *const keys[3], interval value
     set_number(L, keys[2], value.high);
 }
 
-static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link) {
-    const counts *c = &point->counts;
+static void set_split_sums(lua_State *L, const counts *c) {
+    const split_sums *s = &c->split;
+    set_integer(L, "trial_frames", c->frames);
+    set_integer(L, "trial_failures", c->frame_errors);
+    set_integer(L, "runs", s->count);
+    set_number(L, "run_bers", s->ber);
+    set_number(L, "run_squares", s->ber_squares);
+    set_number(L, "run_sers", s->ser);
+    set_number(L, "run_ser_squares", s->ser_squares);
+    set_number(L, "run_nested", s->nested);
+    set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"}, split_ber(s));
+    set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"}, split_ser(s));
+}
+
+static void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
     const int draws = link->draws.count;
-    lua_newtable(L);
-    set_integer(L, "frames", c->frames);
-    set_number(L, "progress", point->progress);
-    set_number(L, "seconds", c->seconds);
-    if (c->frames == 0)
-        return;
     for (const count_field *field = count_fields; field->name; field++)
         set_integer(L, field->name, *count_in(c, field));
     set_integer(L, "bits", c->frames * link->message_bits);
     set_number(L, "squares", c->squares);
-    set_string(L, "stop", stop_names[point->stop]);
     set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
                  counts_rate(c, OF_BITS, link->message_bits, draws));
     set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"},
@@ -225,6 +250,23 @@ static void push_point(lua_State *L, const sweep_point *point, const imlab_link 
     set_list(L, "failing", c->failing, MIN(c->frame_errors, KEPT_FAILURES));
     if (draws)
         set_list(L, "by_run", (const int64_t *)c->by_run, RATE_KINDS * MOST_RUNS);
+}
+
+/* A point that has nothing yet has no method and no stop.
+ */
+static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link) {
+    const counts *c = &point->counts;
+    lua_newtable(L);
+    set_number(L, "progress", point->progress);
+    set_number(L, "seconds", c->seconds);
+    if (c->frames == 0 && c->split.count == 0)
+        return;
+    set_string(L, "method", c->split.count ? "splitting" : "counting");
+    set_string(L, "stop", stop_names[point->stop]);
+    if (c->split.count)
+        set_split_sums(L, c);
+    else
+        set_counts(L, c, link);
 }
 
 /* For each curve, the points that are wanted, also those without a frame yet. */

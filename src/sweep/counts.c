@@ -39,7 +39,18 @@ void counts_add_to_run(counts *c, int64_t index, int draws, frame_tally tally) {
     c->by_run[OF_WORDS][run] += tally.word_errors;
 }
 
+static void merge_split(split_sums *s, const split_sums *later) {
+    s->count += later->count;
+    s->ber += later->ber;
+    s->ber_squares += later->ber_squares;
+    s->ser += later->ser;
+    s->ser_squares += later->ser_squares;
+    s->nested += later->nested;
+    s->is_limit |= later->is_limit;
+}
+
 void counts_merge(counts *c, const counts *later) {
+    merge_split(&c->split, &later->split);
     for (int64_t i = c->frame_errors; i < KEPT_FAILURES; i++)
         c->failing[i] = later->failing[i - c->frame_errors];
     for (const count_field *field = count_fields; field->name; field++)
@@ -71,22 +82,30 @@ interval counts_fer(const counts *c) {
     return (interval){p, p > 0 ? centre - half : 0, p < 1 ? centre + half : 1};
 }
 
-/* Errors come in bursts, so the frames are the samples. Their total is taken as a Poisson number of
- * equal bursts with the same mean and variance, and gets that count's gamma interval, which reaches
- * further up than down: the bursts not yet seen are the large ones. */
-static interval burst_interval(double errors, double variance, double samples, double total) {
-    double rate = errors / total;
-    variance = fmax(variance, fmax(errors * (1 - rate), 1)); /* at least that of independent bits */
-    double burst = variance / errors, bursts = errors / burst, z = student_95(samples - 1);
-    return (interval){rate, burst * gamma_quantile(bursts, -z) / total,
+/* A sum of skewed samples is taken as a Poisson number of equal bursts with the same mean and
+ * variance, and gets that count's gamma interval, which reaches further up than down: the bursts
+ * not yet seen are the large ones. The interval is that of the sum over `total`. */
+static interval gamma_interval(double sum, double variance, double samples, double total) {
+    double burst = variance / sum, bursts = sum / burst, z = student_95(samples - 1);
+    return (interval){sum / total, burst * gamma_quantile(bursts, -z) / total,
                       fmin(1, burst * gamma_quantile(bursts + 1, z) / total)};
+}
+
+/* Errors come in bursts, so the frames are the samples. */
+static interval burst_interval(double errors, double variance, double samples, double total) {
+    double independent = fmax(errors * (1 - errors / total), 1); /* no bits vary less than these */
+    return gamma_interval(errors, fmax(variance, independent), samples, total);
+}
+
+static double variance_of_sum(double n, double sum, double squares) {
+    return (squares - sum * sum / n) * n / (n - 1);
 }
 
 static interval over_frames(double n, double errors, double squares, int per_frame) {
     double total = n * per_frame;
     if (n == 1)
         return (interval){errors / total, 0, fmax(errors / total, 0.5)};
-    return burst_interval(errors, (squares - errors * errors / n) * n / (n - 1), n, total);
+    return burst_interval(errors, variance_of_sum(n, errors, squares), n, total);
 }
 
 interval counts_ber(const counts *c, int bits_per_frame) {
@@ -99,6 +118,25 @@ interval counts_ser(const counts *c, int words_per_frame) {
     if (c->word_errors == 0) /* or all of its words */
         return counts_fer(&(counts){.frames = c->frames});
     return over_frames((double)c->frames, (double)c->word_errors, c->word_squares, words_per_frame);
+}
+
+/* The first few runs may agree by chance, so they are taken to differ by a fifth at least. */
+static interval over_split_runs(const split_sums *s, double sum, double squares) {
+    const double n = (double)s->count, least_variance = 0.04 * sum * sum / (n * n);
+    if (sum == 0)
+        return (interval){0, 0, 1};
+    interval found =
+        n > 1 ? gamma_interval(sum, fmax(variance_of_sum(n, sum, squares), least_variance), n, n)
+              : (interval){sum, sum / 10, fmin(1, sum * 10)};
+    return s->is_limit ? (interval){0, 0, found.high} : found;
+}
+
+interval split_ber(const split_sums *s) {
+    return over_split_runs(s, s->ber, s->ber_squares);
+}
+
+interval split_ser(const split_sums *s) {
+    return over_split_runs(s, s->ser, s->ser_squares);
 }
 
 /* Of the total count, from how the runs differ. */

@@ -12,6 +12,14 @@ enum { KEPT_FAILURES = 8 };
 enum { MOST_RUNS = 16 };
 typedef enum { OF_BITS, OF_FRAMES, OF_WORDS, RATE_KINDS } rate_kind;
 
+/* What the independent runs of splitting have estimated, as sums over them. */
+typedef struct {
+    int64_t count;
+    double ber, ber_squares, ser, ser_squares;
+    double nested; /* the part of `ber` that is wrong at each louder level too */
+    bool is_limit; /* they ended above the true noise */
+} split_sums;
+
 typedef struct {
     int64_t frames, frame_errors, errors, index_errors, symbol_errors;
     double squares; /* sum over frames of errors^2 */
@@ -20,6 +28,7 @@ typedef struct {
     double word_squares;
     double seconds;                 /* this point's share of the sweep's time */
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
+    split_sums split;
     int64_t by_run[RATE_KINDS][MOST_RUNS];
 } counts;
 
@@ -51,8 +60,12 @@ interval counts_ber(const counts *c, int bits_per_frame);
 interval counts_ser(const counts *c, int words_per_frame);
 interval counts_fer(const counts *c);
 
-/* One of those three, with so many bits, 1 or words in a frame. `draws` is 0 for a channel from a
- * model. Frames on the same draw are no independent samples, and neither may be those on its
+/* From the runs of splitting. An upper limit has the value 0. */
+interval split_ber(const split_sums *s);
+interval split_ser(const split_sums *s);
+
+/* One of the first three, with so many bits, 1 or words in a frame. `draws` is 0 for a channel from
+ * a model. Frames on the same draw are no independent samples, and neither may be those on its
  * neighbours. So once all draws are used, the interval is widened to that of their runs. */
 interval counts_rate(const counts *c, rate_kind kind, int per_frame, int draws);
 

@@ -2,11 +2,18 @@
 
 #include "detect/detect.h"
 
-const char *const stop_names[] = {"running",   "frames",     "errors",  "frame_errors",
-                                  "precision", "max_frames", "seconds", "draws"};
+const char *const stop_names[] = {"running",    "frames",  "errors", "frame_errors", "precision",
+                                  "max_frames", "seconds", "draws",  "runs",         "reach"};
 
 /* Fewer frames than this say too little about their own variance to end a point. */
 enum { LEAST_FRAMES = 32, SMALLEST_BATCH = 4, LARGEST_BATCH = 1024 };
+
+/* Splitting costs about as much as counting where one subblock in several thousand is wrong. So
+ * many frames in error in a trial of so many subblocks say that counting is cheaper. */
+enum { TRIAL_SUBBLOCKS = 1 << 17, TRIAL_FRAME_ERRORS = 20 };
+
+/* Runs are skewed, and fewer would hide how much they vary. An upper limit needs no such care. */
+enum { LEAST_RUNS = 32, RUNS_FOR_A_LIMIT = 8 };
 
 /* The rough cost of a frame, in bits simulated by the fast engine's linear detectors. It decides
  * where a point stops, so a script's counts would change with it: it does not follow later tuning.
@@ -32,6 +39,16 @@ double plan_n0(const sweep_plan *plan, int curve, int point) {
     return imlab_link_n0(link, plan->snr[point] - (plan->over_esn0 ? link_esn0_offset(link) : 0));
 }
 
+/* The budget of runs is enough for runs whose deviation is twice their mean. */
+static stop_rule with_splitting(stop_rule rule, const sweep_plan *plan, const imlab_link *link) {
+    const int64_t largest = largest_batch(plan, link);
+    while (rule.trial_frames < MAX(2 * LEAST_FRAMES, TRIAL_SUBBLOCKS / link->subblocks))
+        rule.trial_frames = batch_end(rule.trial_frames, largest);
+    if (rule.seconds == 0)
+        rule.max_runs = (int64_t)fmax(4 * LEAST_RUNS, 16 / (rule.precision * rule.precision));
+    return rule;
+}
+
 stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
     stop_rule rule = plan->rule;
     if (rule.frames)
@@ -43,6 +60,8 @@ stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
         rule.frame_errors = 100;
         rule.precision = 0.1;
     }
+    if (plan->may_split)
+        return with_splitting(rule, plan, link);
     if (!has_budget) { /* a few seconds of one core, or enough to see min_ber */
         double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->message_bits : 0;
         rule.max_frames = (int64_t)fmin(
@@ -107,20 +126,58 @@ static verdict judge_goals(const counts *c, const stop_rule *rule, const imlab_l
     return v;
 }
 
-void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
-                 int64_t largest) {
-    const counts *c = &point->counts;
-    if (c->frames == 0)
-        return;
+static verdict judge_frames(const counts *c, const stop_rule *rule, const imlab_link *link,
+                            int64_t largest) {
     verdict v = judge_goals(c, rule, link);
     /* A budget can cut a batch short. A longer run would not have judged its goals there. */
     if (batch_end(c->frames - 1, largest) != c->frames)
         v.progress = fmin(v.progress, 0.99);
-    if (v.progress < 1) {
-        consider(&v, rule->max_frames > 0, rule->frames ? STOP_FRAMES : STOP_MAX_FRAMES,
-                 (double)c->frames / (double)MAX(1, rule->max_frames), false);
+    consider(&v, v.progress < 1 && rule->max_frames > 0,
+             rule->frames ? STOP_FRAMES : STOP_MAX_FRAMES,
+             (double)c->frames / (double)MAX(1, rule->max_frames), false);
+    return v;
+}
+
+static verdict judge_runs(const split_sums *runs, const stop_rule *rule) {
+    const double count = (double)runs->count, sharpness = sharpness_of(split_ber(runs), rule);
+    if (runs->is_limit)
+        return (verdict){STOP_REACH, count / RUNS_FOR_A_LIMIT};
+    verdict v = {STOP_PRECISION, fmin(sharpness * sharpness, count / LEAST_RUNS)};
+    consider(&v, v.progress < 1 && rule->max_runs > 0, STOP_RUNS,
+             count / (double)MAX(1, rule->max_runs), false);
+    return v;
+}
+
+void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
+                 int64_t largest) {
+    const counts *c = &point->counts;
+    if (c->frames == 0 && c->split.count == 0)
+        return;
+    verdict v = c->split.count ? judge_runs(&c->split, rule) : judge_frames(c, rule, link, largest);
+    if (v.progress < 1)
         consider(&v, rule->seconds > 0, STOP_SECONDS, c->seconds / rule->seconds, false);
-    }
     point->stop = v.progress >= 1 ? v.reason : STOP_NOT_YET;
     point->progress = fmin(v.progress, 1);
+    if (!c->split.count && c->frames <= rule->trial_frames) /* a trial takes as long as a run */
+        point->progress =
+            fmax(point->progress, (double)c->frames / (double)(LEAST_RUNS * rule->trial_frames));
+    point->splits =
+        c->split.count || (c->frames == rule->trial_frames && c->frame_errors < TRIAL_FRAME_ERRORS);
+}
+
+int64_t point_done(const sweep_point *point) {
+    return point->splits ? point->counts.split.count : point->counts.frames;
+}
+
+int64_t point_budget(const sweep_point *point, const stop_rule *rule) {
+    return point->splits                               ? rule->max_runs
+           : point->counts.frames < rule->trial_frames ? rule->trial_frames
+                                                       : rule->max_frames;
+}
+
+bool point_ends_curve(const sweep_point *point, const stop_rule *rule, const imlab_link *link) {
+    const counts *c = &point->counts;
+    if (c->split.count)
+        return split_ber(&c->split).value < rule->min_ber;
+    return (double)c->errors < rule->min_ber * link->message_bits * (double)MAX(1, c->frames);
 }

@@ -14,6 +14,8 @@ typedef struct {
     int64_t frames, max_frames; /* budgets */
     double seconds;
     double min_ber; /* a curve ends with its lowest SNR whose BER is below this */
+    /* With splitting, a point that has few errors in its first trial_frames goes over to runs. */
+    int64_t trial_frames, max_runs;
 } stop_rule;
 
 typedef enum {
@@ -25,6 +27,8 @@ typedef enum {
     STOP_MAX_FRAMES,
     STOP_SECONDS,
     STOP_DRAWS, /* the precision is met on a user's channel draws, but they are too few for it */
+    STOP_RUNS,  /* of splitting */
+    STOP_REACH, /* splitting cannot get down to this noise, and has given an upper limit */
 } stop_reason;
 
 extern const char *const stop_names[];
@@ -32,6 +36,7 @@ extern const char *const stop_names[];
 typedef struct {
     counts counts;
     stop_reason stop;
+    bool splits;     /* its work is runs, and no longer frames */
     bool wanted;     /* not past the end of its curve */
     double progress; /* from 0 to 1, by the counts so far */
 } sweep_point;
@@ -40,6 +45,7 @@ typedef struct {
     const imlab_link *links[MAX_CURVES];
     double snr[MAX_SNR_POINTS];
     bool over_esn0; /* `snr` holds Es/N0 */
+    bool may_split;
     int curves, points;
     uint64_t seed;
     stop_rule rule;
@@ -65,7 +71,14 @@ int64_t batch_end(int64_t frames, int64_t largest);
  * A worker counts the LLRs of one task at a time, so a rate does not. */
 bool shares_draws(const sweep_plan *plan, const imlab_link *link);
 
-/* Sets the point's stop and progress from its counts. */
+/* The frames or runs that a point has had, and the most that it may get for now, or 0 for any. */
+int64_t point_done(const sweep_point *point);
+int64_t point_budget(const sweep_point *point, const stop_rule *rule);
+
+/* Whether the point's estimate so far is below min_ber. */
+bool point_ends_curve(const sweep_point *point, const stop_rule *rule, const imlab_link *link);
+
+/* Sets the point's stop, progress and `splits` from its counts. */
 void judge_point(sweep_point *point, const stop_rule *rule, const imlab_link *link,
                  int64_t largest);
 

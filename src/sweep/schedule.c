@@ -12,7 +12,8 @@ enum { NO_CELL = -1 };
 
 typedef struct {
     sweep_point state;
-    int64_t issued; /* frames handed out */
+    int64_t issued; /* frames or runs handed out */
+    int64_t effort; /* the same, with a run taken for as much as the trial before it */
     int out;        /* batches handed out and not yet folded in */
     bool counted;   /* among the unfinished */
 } cell;
@@ -52,11 +53,11 @@ static int needier(const schedule *s, int a, int b) {
     const cell *first = &s->cells[a], *second = &s->cells[b];
     if (first->out != second->out)
         return first->out < second->out ? a : b;
-    return first->issued != second->issued ? (first->issued < second->issued ? a : b) : MIN(a, b);
+    return first->effort != second->effort ? (first->effort < second->effort ? a : b) : MIN(a, b);
 }
 
 static bool wants_a_batch(const schedule *s, int number) {
-    int64_t budget = s->rules[number / s->plan->points].max_frames;
+    int64_t budget = point_budget(&s->cells[number].state, &s->rules[number / s->plan->points]);
     return is_open(&s->cells[number]) && (!budget || s->cells[number].issued < budget);
 }
 
@@ -67,14 +68,10 @@ static void requeue(schedule *s, int number) {
     int *winner = s->tournament[link_is_serial(s->plan->links[curve])];
     s->unfinished += is_open(c) - c->counted;
     c->counted = is_open(c);
+    c->effort = c->state.splits ? (1 + c->issued) * s->rules[curve].trial_frames : c->issued;
     winner[at] = wants_a_batch(s, number) ? number : NO_CELL;
     for (at /= 2; at > 0; at /= 2)
         winner[at] = needier(s, winner[2 * at], winner[2 * at + 1]);
-}
-
-static bool ends_its_curve(const schedule *s, int curve, const cell *c) {
-    double least = s->rules[curve].min_ber * s->plan->links[curve]->message_bits;
-    return (double)c->state.counts.errors < least * (double)MAX(1, c->state.counts.frames);
 }
 
 /* A point is wanted while all at a lower SNR stand at or above min_ber. That is judged on rough
@@ -84,7 +81,8 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
     for (; s->next_higher[point] != NO_CELL; point = s->next_higher[point]) {
         const cell *c = &s->cells[cell_number(s, curve, point)];
         int next = cell_number(s, curve, s->next_higher[point]);
-        bool wanted = c->state.wanted && !ends_its_curve(s, curve, c);
+        bool wanted = c->state.wanted &&
+                      !point_ends_curve(&c->state, &s->rules[curve], s->plan->links[curve]);
         if (s->cells[next].state.wanted == wanted)
             return;
         s->cells[next].state.wanted = wanted;
@@ -95,9 +93,11 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
 static task issue(schedule *s, int number) {
     cell *c = &s->cells[number];
     int curve = number / s->plan->points;
-    int64_t end = batch_end(c->issued, s->largest[curve]), budget = s->rules[curve].max_frames;
+    int64_t end = c->state.splits ? c->issued + 1 : batch_end(c->issued, s->largest[curve]);
+    int64_t budget = point_budget(&c->state, &s->rules[curve]);
     task t = {.curve = curve,
               .point = number % s->plan->points,
+              .splits = c->state.splits,
               .from = c->issued,
               .to = budget ? MIN(end, budget) : end};
     c->issued = t.to;
@@ -124,8 +124,9 @@ static take_result take(task_source *source, bool serial, task *t) {
 static bool can_join(const schedule *s, int number, int64_t from, int64_t to) {
     const cell *c = &s->cells[number];
     int curve = number / s->plan->points;
-    return c->issued >= from && c->issued < to && s->shares[curve] && wants_a_batch(s, number) &&
-           2 * c->issued <= 3 * c->state.counts.frames && s->out < WAITING_ROOM;
+    return !c->state.splits && c->issued >= from && c->issued < to && s->shares[curve] &&
+           wants_a_batch(s, number) && 2 * c->issued <= 3 * c->state.counts.frames &&
+           s->out < WAITING_ROOM;
 }
 
 /* The points advance at much the same pace, since the one with the fewest frames goes first. The
@@ -134,8 +135,8 @@ static void fill(task_source *source, bundle *b) {
     schedule *s = (schedule *)source;
     const int cells = s->plan->curves * s->plan->points;
     int64_t from = b->task[0].from, to = b->task[0].to;
-    if (!s->shares[b->task[0].curve] || from < FEWEST_SHARED_FRAMES || cells == 1 ||
-        cells > MOST_SHARING_CELLS)
+    if (b->task[0].splits || !s->shares[b->task[0].curve] || from < FEWEST_SHARED_FRAMES ||
+        cells == 1 || cells > MOST_SHARING_CELLS)
         return;
     pthread_mutex_lock(&s->lock);
     for (int before = 0; b->count > before;) {
@@ -150,8 +151,12 @@ static void fill(task_source *source, bundle *b) {
     pthread_mutex_unlock(&s->lock);
 }
 
+/* No frames are out when a point goes over to runs, since its trial was their budget. */
 static void judge(schedule *s, int curve, cell *c) {
+    bool was_splitting = c->state.splits;
     judge_point(&c->state, &s->rules[curve], s->plan->links[curve], s->largest[curve]);
+    if (c->state.splits && !was_splitting)
+        c->issued = point_done(&c->state);
 }
 
 static void spend_ration(schedule *s, const task *t) {
@@ -172,7 +177,7 @@ static bool fold(schedule *s, const task *t) {
     int number = cell_number(s, t->curve, t->point);
     cell *c = &s->cells[number];
     if (c->state.stop == STOP_NOT_YET) {
-        if (t->from != c->state.counts.frames)
+        if (t->from != point_done(&c->state))
             return false;
         counts_merge(&c->state.counts, &t->counts);
         judge(s, t->curve, c);

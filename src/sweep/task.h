@@ -1,4 +1,4 @@
-/* A batch of frames for one point, and where workers get them. */
+/* A batch of frames or a run of splitting for one point, and where workers get them. */
 #ifndef SWEEP_TASK_H
 #define SWEEP_TASK_H
 
@@ -6,7 +6,8 @@
 
 typedef struct {
     int curve, point;
-    int64_t from, to; /* frames from + 1 to `to` */
+    bool splits;
+    int64_t from, to; /* frames, or the one run, from + 1 to `to` */
     counts counts;    /* of those done so far */
 } task;
 

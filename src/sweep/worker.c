@@ -103,10 +103,54 @@ static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error)
     return group_detect(*group, count, (uint64_t)done + 1, detector_n0, error) ? count : 0;
 }
 
+/* The reference engine too takes its normals from the vector code. */
+static bool open_swarm(worker *w, int curve, imlab_error *error) {
+    const sweep_plan *plan = w->plan;
+    if (!w->swarms[curve])
+        w->swarms[curve] = swarm_open(plan->links[curve],
+                                      plan->kernels ? plan->kernels : kernels_find(NULL, error),
+                                      w->engines[curve], w->cancel, error);
+    return w->swarms[curve] != NULL;
+}
+
+static ladder *ladder_of(worker *w, const task *t) {
+    if (!w->ladders)
+        w->ladders = TAKE(&w->memory, ladder *, w->plan->curves * w->plan->points);
+    ladder **found = w->ladders ? &w->ladders[t->curve * w->plan->points + t->point] : NULL;
+    if (found && !*found)
+        *found = TAKE(&w->memory, ladder, 1);
+    return found ? *found : NULL;
+}
+
+/* Each worker runs the same pilot for itself, so that none has to wait for another. */
+static bool advance_run(worker *w, task *t, double n0, imlab_error *error) {
+    ladder *levels = ladder_of(w, t);
+    descent *d = &w->descent;
+    if (!arena_check(&w->memory, error) || !levels || !open_swarm(w, t->curve, error))
+        return false;
+    if (d->n0 == 0 || d->is_over)
+        *d = (descent){{w->plan->seed, levels->is_whole ? (uint64_t)t->to : 0}, n0};
+    if (!levels->is_whole)
+        return pilot_advance(d, w->swarms[t->curve], levels, error);
+    if (!run_advance(d, w->swarms[t->curve], levels, error))
+        return false;
+    if (d->is_over)
+        t->counts.split = (split_sums){1,
+                                       d->ber,
+                                       d->ber * d->ber,
+                                       d->ser,
+                                       d->ser * d->ser,
+                                       d->ber * d->nested,
+                                       levels->ends_short};
+    return true;
+}
+
 bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     const sweep_plan *plan = w->plan;
     if (!open_curve(w, t->curve, error))
         return false;
+    if (t->splits)
+        return advance_run(w, t, n0, error);
     const imlab_link *link = plan->links[t->curve];
     bool in_groups = link->user.detect_batch && w->engines[t->curve];
     int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
@@ -169,5 +213,6 @@ void worker_release(worker *w) {
             w->plan->kernels->close(w->engines[curve]);
         frame_close(w->frames[curve]);
         group_close(w->groups[curve]);
+        swarm_close(w->swarms[curve]);
     }
 }

@@ -3,6 +3,7 @@
 #define SWEEP_WORKER_H
 
 #include "chain/frame.h"
+#include "splitting/descent.h"
 #include "sweep/group.h"
 #include "sweep/task.h"
 
@@ -15,11 +16,16 @@ typedef struct {
     frame_group *groups[MAX_CURVES]; /* for a detector that takes batches */
     shared_normals *shared;          /* made for the first bundle */
     bool is_sharing;
+    /* For splitting: */
+    swarm *swarms[MAX_CURVES];
+    ladder **ladders; /* [curve][point], each made for the point's first run here */
+    descent descent;  /* in hand, unless its n0 is 0 */
     arena memory;
     llr_histogram llrs; /* of the task in hand */
 } worker;
 
-/* Adds the task's next frame to its counts, or for a detector that takes batches its next few. */
+/* Adds the task's next frame to its counts, or for a detector that takes batches its next few.
+ * A run of splitting goes one level further. */
 bool worker_advance(worker *w, task *t, double n0, imlab_error *error);
 
 /* Takes a bundle's tasks to their ends, and adds to each the seconds that its frames took. */
@@ -35,7 +41,7 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
 void worker_release(worker *w);
 
 static inline bool task_is_done(const task *t) {
-    return t->from + t->counts.frames >= t->to;
+    return t->from + (t->splits ? t->counts.split.count : t->counts.frames) >= t->to;
 }
 
 #endif

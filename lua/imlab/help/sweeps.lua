@@ -6,6 +6,7 @@ a result. Ctrl-C ends it early, with the points so far.
 
   esn0      in the place of snr: Es/N0, the energy of all antennas on a
             used subcarrier over N0F
+  method    "counting", or "splitting" for rare errors: see help("splitting")
   seed      1. One seed gives the same counts on any threads or ranks.
   threads   all usable cores
   engine    "fast" or "reference"
@@ -29,12 +30,28 @@ these options at all, a curve ends where that budget finds fewer than 100 errors
 of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
+== splitting
+im.sweep{..., method="splitting"} reaches a BER of 1e-12 in seconds, with any detector. It takes
+wrong subblocks from loud noise down to the true noise, and multiplies the shares that stay wrong.
+The link must be uncoded, with y = Hx + w on each subcarrier and a channel from a model.
+
+A point at which errors are common is counted. Any other is the mean of 32 or more independent
+runs. Its method is "splitting", and it has runs, ber and ser with their intervals, but no counts
+and no fer. If it has a warning, that says why it is not to be trusted. point:frame() opens a frame
+with one of its errors.
+
+The stop rules are precision (0.1), min_ber and seconds. Without seconds, a point whose runs vary
+too much for the precision ends with the stop "runs". One below 1e-24, or with N0F below 1e-14,
+has only an upper limit, and the stop "reach".
+>> link = im.link{tx=1, rx=2, detector="ml"}
+r = im.sweep{link, snr={10, 50}, method="splitting", precision=0.2}
+print(r[1][2]:frame():explain())
 == im.range(from, to, step)
 The numbers from `from` to `to`, both included. The step defaults to 1.
 >> show(im.range(0, 10, 2.5))
 == result
 result[i] is a curve, with label, link and kind, and result[i][j] is a point. A point that was not
-simulated is absent. The result also has seed, engine, stop, and snr or esn0. A point has:
+simulated is absent. The result also has seed, engine, method, stop, and snr or esn0. A point has:
 
   snr, esn0                     Eb/N0 and Es/N0 in dB
   axis                          "esn0", if that was asked for
@@ -46,7 +63,10 @@ simulated is absent. The result also has seed, engine, stop, and snr or esn0. A 
   index_errors, symbol_errors   bit errors by kind, before any decoder
   word_errors                   wrong symbols
   seconds                       its share of the sweep's time
-  stop                          what ended it: an option, "draws" or "interrupted"
+  stop                          what ended it: an option, "draws", "runs",
+                                "reach" or "interrupted"
+  method                        "counting" or "splitting"
+  runs, warning                 with splitting, in the place of all counts
   failing                       the numbers of its first 8 frames in error
 
 Each of these numbers is also a field of the curve, as an array over its points: curve.snr,
@@ -71,7 +91,8 @@ triangle at the foot, or in text a v.
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
 r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}
 == point:frame(i)
-Opens the point's i-th failing frame, by default the first, run to its end.
+Opens the point's i-th failing frame, by default the first, run to its end. For a point from
+splitting it makes a frame around a wrong subblock, another for each i up to the point's runs.
 >> point = im.sweep{im.link{}, snr=20}[1][1]
 print(point:frame():explain())
 == curve:snr_at(ber, axis)

@@ -46,7 +46,7 @@ local function part_of(curve, link, snrs)
     local point = part[i]
     local lack = not point and "has no point"
       or point.stop == "interrupted" and "was stopped"
-      or point.errors == 0 and "has no errors"
+      or point.ber == 0 and "has no errors"
     if lack then return nil, ("%s at %g dB"):format(lack, snr) end
     if own_seed and point.seed ~= own_seed then
       return nil, ("is not on your own seed, %d"):format(own_seed)

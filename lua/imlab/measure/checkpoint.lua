@@ -32,7 +32,7 @@ end
 ---@param plan Plan
 ---@return string?
 local function difference(stored, plan)
-  for _, key in ipairs { "seed", "engine" } do
+  for _, key in ipairs { "seed", "engine", "method" } do
     if stored[key] ~= plan[key] then
       return ("its %s is %s, not %s"):format(key, stored[key], plan[key])
     end
@@ -55,7 +55,7 @@ local function difference(stored, plan)
       )
     end
     for _, point in ipairs(stored[i]) do
-      if point.frames > (plan.stop.frames or math.huge) and asked[point[plan.axis]] then
+      if plan.stop.frames and point.frames > plan.stop.frames and asked[point[plan.axis]] then
         return ("it has %d frames at %g dB, more than frames = %d"):format(
           point.frames,
           point[plan.axis],

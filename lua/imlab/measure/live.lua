@@ -78,13 +78,14 @@ function Live.status(job, so_far, progress)
   local elapsed, bits, seconds = native.now() - job.started, 0, 0
   for _, curve in ipairs(so_far) do
     for _, point in ipairs(curve) do
-      bits, seconds = bits + point.bits, seconds + point.seconds
+      bits, seconds = bits + (point.bits or 0), seconds + point.seconds
     end
   end
   if progress == 0 then return "starting" end
-  return ("%d %% done, %s Mbit/s, %s gone, about %s left"):format(
+  local speed = text.number(bits / math.max(seconds, 1e-9) / 1e6) .. " Mbit/s, "
+  return ("%d %% done, %s%s gone, about %s left"):format(
     math.floor(100 * progress),
-    text.number(bits / math.max(seconds, 1e-9) / 1e6),
+    job.plan.method == "splitting" and "" or speed,
     text.duration(elapsed),
     text.duration(seconds / progress - seconds)
   )

@@ -44,8 +44,8 @@ function ration.cuts(plan, curves)
   for i, points in ipairs(curves) do
     local rough, missing = {}, {}
     for _, point in ipairs(plan.rationed[i] and points or {}) do
-      if point.stop == "seconds" or point.frames == 0 and point.progress == 1 then
-        table.insert(point.frames > 0 and rough or missing, point.snr)
+      if point.stop == "seconds" or not point.method and point.progress == 1 then
+        table.insert(point.method and rough or missing, point.snr)
       end
     end
     local parts = { rough[1] and "is rough " .. span(rough) }

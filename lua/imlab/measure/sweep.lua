@@ -6,6 +6,7 @@ local parts = require "imlab.values.parts"
 local ration = require "imlab.measure.ration"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
+local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
 
 local sweep = {}
@@ -15,8 +16,10 @@ local MOST_FRAMES, POLL_SECONDS, SEARCH_SECONDS = 1000000000000000, 0.04, 3
 local STOP_KEYS =
   { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
 local STOP_RANGES = { precision = { 1e-4, 10 }, seconds = { 1e-3, 1e8 }, min_ber = { 1e-15, 1 } }
-sweep.keys =
-  text.append({ "snr", "esn0", "seed", "threads", "engine", "plot", "save", "quiet" }, STOP_KEYS)
+sweep.keys = text.append(
+  { "snr", "esn0", "method", "seed", "threads", "engine", "plot", "save", "quiet" },
+  STOP_KEYS
+)
 
 ---@param options table
 ---@return table
@@ -45,6 +48,7 @@ end
 ---@field snr number[] on that axis
 ---@field seed integer
 ---@field engine string
+---@field method "counting"|"splitting"
 ---@field stop table
 ---@field rationed table<integer, true>? the curves that share the ration
 ---@field quiet boolean
@@ -76,6 +80,7 @@ local function read_plan(options, kind)
     Link.snr(link, plan.axis, math.max(table.unpack(plan.snr)))
   end
   plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
+  plan.method = splitting.read_method(options.method, plan.stop)
   plan.rationed = ration.curves(options, plan)
   Link.isa_of(plan.engine)
   plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
@@ -106,6 +111,7 @@ local function launch(plan, earlier)
     links = handles,
     snr = plan.snr,
     over_esn0 = plan.axis == "esn0",
+    may_split = plan.method == "splitting",
     seed = plan.seed,
     stop = plan.stop,
     rationed = plan.rationed,
@@ -170,13 +176,18 @@ end
 ---@return number
 function sweep.snapshot(job)
   local plan, spent, left = job.plan, 0, { [false] = 1e-9, [true] = 0 } -- by whether it is rationed
-  local curves =
-    { seed = plan.seed, engine = plan.engine, stop = plan.stop, [plan.axis] = plan.snr }
+  local curves = {
+    seed = plan.seed,
+    engine = plan.engine,
+    method = plan.method,
+    stop = plan.stop,
+    [plan.axis] = plan.snr,
+  }
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
     curve.fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil
     for _, point in ipairs(points) do
-      if point.frames > 0 and point.loss == point.loss then -- NaN: only other ranks worked on it
+      if point.method and point.loss == point.loss then -- NaN: only other ranks worked on it
         local is_rationed = plan.rationed[i] == true
         spent = spent + point.seconds
         left[is_rationed] = left[is_rationed]
@@ -184,6 +195,7 @@ function sweep.snapshot(job)
         point.link, point.seed = curve.link, plan.seed
         Link.place_point(curve.link, point, plan.axis, point.snr)
         if point.loss then add_rate(point) end
+        point.warning = splitting.warning(point)
         if point.stop == "running" and job.done then point.stop = "interrupted" end
         if point.stop ~= "running" then point.progress = nil end
         curve[#curve + 1] = result.new_point(point)
@@ -257,7 +269,7 @@ end
 local function warn_of_unused_draws(curve)
   local fewest, all = math.huge, Link.state(curve.link).info.draws
   for _, point in ipairs(curve) do
-    fewest = math.min(fewest, point.frames)
+    fewest = math.min(fewest, point.frames or fewest)
   end
   if fewest < all then
     text.warn(
@@ -290,6 +302,7 @@ function sweep.run(options, kind)
     if job.cuts then text.warn("%s", job.cuts) end
     for _, curve in ipairs(final) do
       warn_of_unused_draws(curve)
+      if job.plan.quiet then splitting.warn_of_doubts(curve) end
     end
     if problem or not saved then error(problem or unsaved, 0) end
     return final

@@ -115,7 +115,8 @@ local function decades(all_series, least_asked, footroom)
   end
   local span = spans[false] or spans[true] or { 1e-5, 1 }
   local top = math.ceil(math.log(math.min(1, span[2]), 10) - 1e-9)
-  local least = least_asked or math.max(span[1] / footroom, span[2] * 1e-12)
+  local least = least_asked
+    or math.max(span[1] / footroom, span[2] * (spans[false] and 1e-24 or 1e-12))
   return { 10.0 ^ math.min(math.floor(math.log(least, 10) + 1e-9), top - 1), 10.0 ^ top }
 end
 

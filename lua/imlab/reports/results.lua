@@ -1,5 +1,6 @@
 -- Results as tables of text.
 local result = require "imlab.values.result"
+local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
 
 local report = {}
@@ -7,7 +8,7 @@ local report = {}
 ---@param point Point
 ---@return string
 local function interval(point)
-  if point.errors == 0 then return "below " .. text.rate(point.ber_high) end
+  if point.ber == 0 then return "below " .. text.rate(point.ber_high) end
   return text.rate(point.ber_low) .. ".." .. text.rate(point.ber_high)
 end
 
@@ -21,7 +22,7 @@ end
 ---@param key string
 ---@return fun(point: Point): string
 local function count(key)
-  return function(point) return tostring(point[key]) end
+  return function(point) return tostring(point[key] or "-") end
 end
 
 ---@param key string
@@ -40,6 +41,7 @@ local RATE = { "bit/s/Hz", function(point) return ("%.3f"):format(point.rate) en
 local FRAMES, ERRORS = { "frames", count("frames") }, { "errors", count("errors") }
 local INDEX, SYMBOL = { "index", count("index_errors") }, { "symbol", count("symbol_errors") }
 local INTERVAL, STOP = { "95 % interval", interval }, { "stop", report.state }
+local METHOD, RUNS = { "method", count("method") }, { "runs", count("runs") }
 local SPEED = {
   "Mbit/s",
   function(point) return text.number(point.bits / math.max(point.seconds, 1e-9) / 1e6) end,
@@ -67,6 +69,9 @@ local function columns_of(curve)
   local snr = column_of(result.axis_of(curve[1]), plain)
   if curve.kind == "rate" then return { snr, FRAMES, RATE, STOP } end
   if curve.kind ~= "simulation" then return columns_held(curve) end
+  for _, point in ipairs(curve) do
+    if point.runs then return { snr, METHOD, FRAMES, ERRORS, RUNS, BER, INTERVAL, STOP } end
+  end
   local columns = { snr, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
   if curve.link.code ~= "none" then table.insert(columns, 6, FER) end
   return columns
@@ -108,6 +113,9 @@ function report.result(curves, width)
     local first = group.next or 1
     group.next = first + #curve + 1
     table.move(group, first, group.next - 1, #lines + 1, lines)
+    for _, doubt in ipairs(splitting.doubts(curve)) do
+      text.append(lines, text.fold({ "  " .. doubt }, width or 80))
+    end
   end
   return lines
 end
@@ -118,6 +126,22 @@ function report.curve(curve) return report.result { curve } end
 
 ---@param point Point
 ---@return string[]
+local function how_it_was_split(point)
+  local runs = ("  by splitting, from %s; stop: %s"):format(
+    text.count(point.runs, "run"),
+    point.stop
+  )
+  local lines = point.ber == 0 and { runs }
+    or {
+      ("%s; SER %s"):format(runs, text.rate(point.ser)),
+      "  :frame(i) opens a frame with such an error",
+    }
+  lines[#lines + 1] = point.warning and "  not to be trusted: " .. point.warning
+  return lines
+end
+
+---@param point Point
+---@return string[]
 function report.point(point)
   local axis, metric = result.axis_of(point), result.metric_of(point)
   local place = text.decibels(point[axis], axis)
@@ -125,6 +149,7 @@ function report.point(point)
   local lines = { ("%s: %s %s"):format(place, result.TITLES[metric], text.rate(point[metric])) }
   if not point.link then return lines end
   lines[1] = ("%s, 95 %% interval %s"):format(lines[1], interval(point))
+  if point.runs then return text.append(lines, how_it_was_split(point)) end
   lines[2] = ("  %d of %d bits and %d of %d frames wrong; stop: %s"):format(
     point.errors,
     point.bits,

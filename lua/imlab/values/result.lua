@@ -7,6 +7,9 @@ local check = require "imlab.util.check"
 ---@field esn0 number?
 ---@field axis "esn0"? where that was asked for
 ---@field ber number? only a curve from outside may lack it, and has fer or ser then
+---@field method "counting"|"splitting"? of a simulated point
+---@field runs integer? of splitting, in the place of all counts
+---@field warning string? why such a point is not to be trusted
 local Point = {}
 
 ---@class Curve
@@ -19,6 +22,7 @@ local Curve = {}
 ---@class Result
 ---@field seed integer?
 ---@field engine string?
+---@field method string?
 ---@field stop table?
 ---@field notes string[]? what a load took from where
 local Result = {}
@@ -116,7 +120,10 @@ end
 ---@param which integer?
 ---@return Frame
 function Point:frame(which)
-  local failing = result.check(self, "point").failing or {}
+  if result.check(self, "point").runs then
+    return require("imlab.measure.splitting").failing_frame(self, which)
+  end
+  local failing = self.failing or {}
   if #failing == 0 then
     check.fail("the point at %g dB has no failing frame", self[result.axis_of(self)])
   end

@@ -152,7 +152,9 @@ function workspace.fill_sweep(options)
     if not next(require("imlab.measure.sweep").read_stop_rule(options)) then
       require("imlab.measure.ration").mark_unchosen(options)
     end
-    options.snr, options.min_ber = im.range(0, 50, 2.5), options.min_ber or 1e-5
+    local splits = options.method == "splitting"
+    options.snr = splits and im.range(0, 150, 5) or im.range(0, 50, 2.5)
+    options.min_ber = options.min_ber or splits and 1e-12 or 1e-5
   end
   return options
 end

@@ -23,7 +23,7 @@ static void estimate_channel(frame *f, const frame_signal *out) {
         disturb_response(f, out);
 }
 
-static const signal_kind csi_signal = {
+const signal_kind csi_signal = {
     .name = "csi",
     .axes = "[k][r][t]",
     .help = "The receiver's H, with an estimator, csi_q or csi_error.",

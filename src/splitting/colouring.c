@@ -1,0 +1,99 @@
+#include "splitting/colouring.h"
+
+#include "channel/fading.h"
+
+/* A row of S that has less energy than this outside the earlier rows is a mix of them. */
+static const double negligible = 1e-24;
+
+colouring colouring_prepare(const imlab_link *link, arena *memory) {
+    return (colouring){.link = link,
+                       .root = TAKE(memory, cplx, link->n * link->n),
+                       .basis = TAKE(memory, cplx, (link->n + 1) * link->profile.count)};
+}
+
+static double path_amplitude(const imlab_link *link, int path) {
+    return sqrt(link->profile.power[path] * fading_scattered_power(link));
+}
+
+/* Takes from a row its part along a unit row, and returns the size of that part. */
+static cplx project_out(cplx *row, const cplx *unit, int paths) {
+    cplx along = 0;
+    for (int path = 0; path < paths; path++)
+        along += row[path] * conj(unit[path]);
+    for (int path = 0; path < paths; path++)
+        row[path] -= along * unit[path];
+    return along;
+}
+
+/* Gram-Schmidt. The second pass removes what rounding has left between close subcarriers. */
+static void add_subcarrier(colouring *c, int n) {
+    const imlab_link *link = c->link;
+    const int paths = link->profile.count, subcarrier = link_subcarrier(link, c->subblock, n);
+    cplx *row = c->basis + c->rank * paths;
+    for (int path = 0; path < paths; path++)
+        row[path] = path_amplitude(link, path) * fading_steering(link, path, subcarrier);
+    for (int pass = 0; pass < 2; pass++)
+        for (int j = 0; j < c->rank; j++)
+            c->root[j * link->n + n] += project_out(row, c->basis + j * paths, paths);
+    double rest = 0;
+    for (int path = 0; path < paths; path++)
+        rest += energy(row[path]);
+    if (rest < negligible)
+        return;
+    for (int path = 0; path < paths; path++)
+        row[path] /= sqrt(rest);
+    c->root[c->rank++ * link->n + n] = sqrt(rest);
+}
+
+void colouring_place(colouring *c, int subblock) {
+    const imlab_link *link = c->link;
+    c->subblock = subblock;
+    c->rank = 0;
+    ZERO(c->root, link->n * link->n);
+    for (int n = 0; n < link->n; n++)
+        if (link_has_taps(link))
+            add_subcarrier(c, n);
+        else
+            c->root[c->rank++ * link->n + n] = sqrt(fading_scattered_power(link));
+}
+
+void colouring_mean(const colouring *c, cplx *h) {
+    const imlab_link *link = c->link;
+    for (int n = 0; n < link->n; n++) {
+        cplx turn = link_has_taps(link) ? fading_steering(link, fading_direct_path(link),
+                                                          link_subcarrier(link, c->subblock, n))
+                                        : 1;
+        for (int pair = 0; pair < link->rx * link->tx; pair++)
+            *h++ = turn * fading_mean(link, pair / link->tx, pair % link->tx);
+    }
+}
+
+void colouring_add(const colouring *c, int j, const cplx *restrict change, cplx *restrict h) {
+    const int count = c->link->n, pairs = c->link->rx * c->link->tx;
+    for (int n = j; n < count; n++) {
+        const cplx weight = c->root[j * count + n];
+        for (int pair = 0; weight != 0 && pair < pairs; pair++)
+            h[n * pairs + pair] += weight * change[pair];
+    }
+}
+
+/* The u of one pair's gain on a path. */
+static cplx whitened(const imlab_link *link, int pair, int path, cplx gain) {
+    if (path == fading_direct_path(link))
+        gain -= fading_mean(link, pair / link->tx, pair % link->tx);
+    return path_amplitude(link, path) > 0 ? gain / path_amplitude(link, path) : 0;
+}
+
+void colouring_impose(const colouring *c, const cplx *z, cplx *taps) {
+    const imlab_link *link = c->link;
+    const int paths = link->profile.count, pairs = link->rx * link->tx;
+    for (int j = 0; j < c->rank; j++)
+        for (int pair = 0; pair < pairs; pair++) {
+            const cplx *unit = c->basis + j * paths;
+            cplx *gains = taps + pair * paths, lacking = z[j * pairs + pair];
+            for (int path = 0; path < paths; path++)
+                lacking -= unit[path] * whitened(link, pair, path, gains[path]);
+            for (int path = 0; path < paths; path++)
+                gains[path] += path_amplitude(link, path) * conj(unit[path]) * lacking;
+        }
+}

@@ -1,0 +1,198 @@
+#include "splitting/descent.h"
+
+#include "chain/stage.h"
+
+/* The share that should stay wrong from one level to the next, and of moves that should be taken.
+ */
+static const double wanted_survival = 0.5, wanted_moves = 0.35;
+
+/* In less noise than this, even double precision cannot solve for the deepest fades. */
+static const double quietest_n0 = 1e-14;
+
+/* A ladder ends where subblocks are wrong more rarely than this. */
+static const double rarest = 1e-24;
+
+/* Single precision may call this share of a swarm wrong that double precision does not. */
+static const double most_disputed = 0.01;
+
+/* The first two moves part the copies. The others lead from one kind of error to another. */
+static const move_kind moves[] = {MOVE_CHANNEL, MOVE_NOISE,      MOVE_CHANNEL,
+                                  MOVE_NOISE,   MOVE_SUBCARRIER, MOVE_BITS};
+
+enum { MOVES_A_LEVEL = 2 * LENGTH(moves), STRIDE_TRIES = 12 };
+
+static const char *obstacle(const imlab_link *link) {
+    if (link->code)
+        return "a code ties all the subblocks of a frame together; set code = \"none\"";
+    if (link_has_interference(link))
+        return "it needs subcarriers that do not interfere; remove doppler, cfo and phase_noise, "
+               "or lengthen cp";
+    if (link->training)
+        return "an estimator ties all the subblocks of a frame together; csi_q or csi_error can "
+               "stand in for it";
+    if (link_has_distortion(link))
+        return "it needs y = Hx + w, and an amplifier or a stage of your own distorts that";
+    if (link->draws.count)
+        return "it moves H in small steps, and your own draws have no channels between them";
+    return NULL;
+}
+
+bool splitting_serves(const imlab_link *link, imlab_error *error) {
+    const stage_kind *unknown = stage_not_modelled(link, 0, AFTER_ALL_STAGES);
+    if (!obstacle(link) && !unknown)
+        return true;
+    error_write(error, "method \"splitting\" does not apply to %s: ", link->label);
+    if (obstacle(link))
+        error_append(error, "%s", obstacle(link));
+    else
+        error_append(error, "it knows nothing of the stage \"%s\"", unknown->name);
+    return false;
+}
+
+static void tune(double *step, double taken) {
+    *step = fmin(1, *step * exp(2 * (taken - wanted_moves)));
+}
+
+/* Refills the swarm, and lets the copies drift apart. A pilot tunes its steps on the way. */
+static bool stir(swarm *s, level *at, bool is_pilot, imlab_error *error) {
+    swarm_thin(s);
+    for (int move = 0; move < MOVES_A_LEVEL; move++) {
+        move_kind kind = moves[move % LENGTH(moves)];
+        if (kind == MOVE_CHANNEL && s->colouring.rank == 0)
+            kind = MOVE_NOISE;
+        double taken = 0;
+        if (!swarm_move(s, at, kind, &taken, error))
+            return false;
+        if (is_pilot && (kind == MOVE_CHANNEL || kind == MOVE_NOISE))
+            tune(kind == MOVE_CHANNEL ? &at->channel_step : &at->noise_step, taken);
+    }
+    return true;
+}
+
+static bool judge_in_double(swarm *s, level at, double *share, imlab_error *error) {
+    at.in_double = true;
+    return swarm_judge(s, s->now, &at, share, error);
+}
+
+static double least_loudness(const descent *d) {
+    return fmax(1, sqrt(quietest_n0 / d->n0));
+}
+
+/* Raises the noise until a fifth of a fresh swarm is wrong. Half may never be, with a single bit.
+ */
+static bool find_top(descent *d, swarm *s, level *at, double *share, imlab_error *error) {
+    const double enough = 0.2, loudest_n0 = 1e12;
+    swarm_start(s, d->id, DRAW_PILOT, d->n0);
+    *at = (level){least_loudness(d), .channel_step = 0.5, .noise_step = 0.5};
+    d->chance = 1;
+    d->stride = 0.25;
+    for (; swarm_judge(s, s->now, at, share, error); at->loudness *= M_SQRT2)
+        if (*share >= enough || at->loudness * at->loudness * d->n0 > loudest_n0)
+            return true;
+    return false;
+}
+
+static bool try_stride(const descent *d, swarm *s, double above, level *at, double *share,
+                       imlab_error *error) {
+    at->loudness = fmax(least_loudness(d), above * exp(-d->stride));
+    return swarm_judge(s, s->now, at, share, error);
+}
+
+/* Lowers the noise until about the wanted share stays wrong. That share's logarithm is nearly in
+ * proportion to the stride. Where it is not, the strides that have been tried close in on it. */
+static bool find_next(descent *d, swarm *s, level *at, double *share, imlab_error *error) {
+    const double above = at->loudness;
+    double too_short = 0, too_long = INFINITY;
+    for (int attempt = 0; attempt < STRIDE_TRIES; attempt++) {
+        if (!try_stride(d, s, above, at, share, error))
+            return false;
+        const double tried = log(above / at->loudness);
+        const double wish = *share < 1 ? log(wanted_survival) / log(*share) : INFINITY;
+        d->stride = tried * fmax(0.25, fmin(wish, 3));
+        if (wish > 0.75 && (wish < 1.33 || at->loudness == least_loudness(d)))
+            return true;
+        *(wish > 1 ? &too_short : &too_long) = tried;
+        if (d->stride <= too_short || d->stride >= too_long)
+            d->stride = (too_short + too_long) / 2;
+    }
+    d->stride = too_short > 0 ? too_short : d->stride;
+    return try_stride(d, s, above, at, share, error);
+}
+
+bool pilot_advance(descent *d, swarm *s, ladder *made, imlab_error *error) {
+    level at = made->level[MAX(0, made->count - 1)];
+    double share = 0, confirmed = 1;
+    if (!(made->count ? find_next : find_top)(d, s, &at, &share, error))
+        return false;
+    if (made->count) /* the fades deepen as the noise falls */
+        at.channel_step *= at.loudness / made->level[made->count - 1].loudness;
+    if (share > 0 && !stir(s, &at, true, error))
+        return false;
+    if (share > 0 && s->engine && !at.in_double && !judge_in_double(s, at, &confirmed, error))
+        return false;
+    at.in_double |= confirmed < 1 - most_disputed;
+    if (share > 0 || made->count == 0)
+        made->level[made->count++] = at;
+    d->chance *= share;
+    made->ends_short = made->level[made->count - 1].loudness > 1;
+    made->is_whole = d->is_over =
+        at.loudness == least_loudness(d) || d->chance < rarest || made->count == MAX_LEVELS;
+    return true;
+}
+
+/* Louder noise can also mend an error, as where interference has caused it. With W the wrong
+ * subblocks of a level, P(W) = P(W above) P(W | W above) / P(W above | W) holds in any case. */
+static bool look_back(descent *d, swarm *s, const level *above, imlab_error *error) {
+    double share = 0;
+    if (!swarm_judge(s, s->now, above, &share, error))
+        return false;
+    share = fmax(share, 1.0 / s->size);
+    d->chance /= share;
+    d->nested *= share;
+    return true;
+}
+
+static bool count_errors(descent *d, swarm *s, level at, imlab_error *error) {
+    double share = 0;
+    if (!judge_in_double(s, at, &share, error))
+        return false;
+    swarm_count(s, &d->ber, &d->ser);
+    d->ber *= d->chance;
+    d->ser *= d->chance;
+    return true;
+}
+
+bool pilot_find_error(descent *d, swarm *s, member *found, imlab_error *error) {
+    ladder made = {0};
+    double share = 0;
+    while (!made.is_whole)
+        if (!pilot_advance(d, s, &made, error))
+            return false;
+    if (!made.ends_short && !judge_in_double(s, made.level[made.count - 1], &share, error))
+        return false;
+    for (int i = 0; share > 0 && i < s->size; i++)
+        if (s->wrong[i]) {
+            *found = swarm_member(s, s->now, i);
+            return true;
+        }
+    return FAIL(error, "splitting cannot reach the errors at this SNR; take a lower one");
+}
+
+bool run_advance(descent *d, swarm *s, const ladder *given, imlab_error *error) {
+    const int number = d->levels_done++;
+    level at = given->level[number];
+    if (number == 0) {
+        swarm_start(s, d->id, DRAW_SPLITTING, d->n0);
+        d->chance = d->nested = 1;
+    }
+    double share = 0;
+    if (!swarm_judge(s, s->now, &at, &share, error))
+        return false;
+    d->chance *= share;
+    d->is_over = share == 0 || d->levels_done == given->count;
+    if (share == 0)
+        return true;
+    return stir(s, &at, false, error) &&
+           (number == 0 || look_back(d, s, &given->level[number - 1], error)) &&
+           (!d->is_over || count_errors(d, s, at, error));
+}

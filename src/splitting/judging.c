@@ -1,0 +1,105 @@
+/* Sending a swarm's members at some loudness, and detecting them. */
+#include "channel/noise.h"
+#include "scheme/parts/slots.h"
+#include "splitting/swarm.h"
+
+/* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. */
+static inline void superpose(const imlab_link *link, int tx, const cplx *h, const cplx *x,
+                             double deviation, const cplx *w, cplx *restrict y) {
+    const int count = link->n, rows = link->h_rows;
+    for (int r = 0; r < rows; r++) {
+        cplx sum = deviation * w[r];
+        for (int t = 0; t < tx; t++)
+            sum += h[r * tx + t] * x[t * count];
+        y[r] = sum;
+    }
+}
+
+static bool knows_plain_h(const imlab_link *link) {
+    return link->slots == 1 && !link_disturbs_csi(link);
+}
+
+/* One subcarrier's H as the detector gets it, from h[r][t] and `size` times error[r][t]. */
+static void fold_channel(const imlab_link *link, const cplx *h, double size, const cplx *error,
+                         cplx *folded) {
+    const int pairs = link->rx * link->tx;
+    for (int i = 0; i < link->slots * pairs; i++)
+        folded[i] = h[i % pairs] + (size != 0 ? size * error[i % pairs] : 0);
+    slots_fold(link, NULL, folded);
+}
+
+/* The receiver has H + E, so -E x is noise to it. That grows with the loudness, as w does, and
+ * y = (H + (1 - loudness) E) x + loudness w. */
+static void receive(const swarm *s, member m, double loudness, cplx *y, cplx *known) {
+    const imlab_link *link = s->link;
+    const int pairs = link->rx * link->tx, rows = link->h_rows;
+    const double deviation = loudness * sqrt(s->n0), miss = sqrt(link_csi_variance(link, s->n0));
+    for (int n = 0; n < link->n; n++, y += rows, known += rows * link->tx) {
+        const cplx *h = m.h + n * pairs, *w = m.w + n * member_noise_size(link);
+        if (!knows_plain_h(link)) {
+            fold_channel(link, h, (1 - loudness) * miss, w + rows, known);
+            superpose(link, link->tx, known, m.x + n, deviation, w, y);
+            fold_channel(link, h, miss, w + rows, known);
+        } else if (link->tx == 2) { /* which the compiler then unrolls */
+            superpose(link, 2, h, m.x + n, deviation, w, y);
+        } else {
+            superpose(link, link->tx, h, m.x + n, deviation, w, y);
+        }
+    }
+}
+
+static bool detect_in_double(swarm *s, const subblock_batch *all, int first, int count,
+                             imlab_error *error) {
+    const imlab_link *link = s->link;
+    subblock_batch some = {count, all->y + first * link_y_size(link),
+                           all->h + first * link_y_size(link) * link->tx, all->n0,
+                           all->bits + first * link->block_bits};
+    if (detector_run_batch(s->detector, &some, error))
+        return true;
+    imlab_error cause = *error;
+    cause.message[sizeof cause.message - 1] = '\0';
+    return link_has_own_detector(link) &&
+           FAIL(error, "detector \"%s\" failed in a run of splitting: %s", link->user.name,
+                cause.message);
+}
+
+static bool detect(swarm *s, const cplx *h, bool in_double, imlab_error *error) {
+    subblock_batch all = {s->size, s->y, h, s->n0 + noise_of_csi_error(s->link), s->decided};
+    if (in_double || !s->engine)
+        return detect_in_double(s, &all, 0, s->size, error);
+    if (!s->kernels->detect_many(s->engine, &all, s->imprecise, error))
+        return false;
+    for (int i = 0; i < s->size; i++)
+        if (s->imprecise[i] && !detect_in_double(s, &all, i, 1, error))
+            return false;
+    return true;
+}
+
+bool swarm_judge(swarm *s, member all, const level *at, double *share, imlab_error *error) {
+    const imlab_link *link = s->link;
+    const int cells = link_y_size(link), width = link->block_bits;
+    for (int i = 0; i < s->size; i++)
+        receive(s, swarm_member(s, all, i), at->loudness, s->y + i * cells,
+                s->known_h + i * cells * link->tx);
+    if (!detect(s, knows_plain_h(link) ? all.h : s->known_h, at->in_double, error))
+        return false;
+    int wrong = 0;
+    for (int i = 0; i < s->size; i++)
+        wrong += s->wrong[i] =
+            memcmp(s->decided + i * width, all.bits + i * width, (size_t)width) != 0;
+    *share = (double)wrong / s->size;
+    return true;
+}
+
+void swarm_count(const swarm *s, double *bits, double *words) {
+    const int p = s->link->p, all_words = s->size * s->link->streams;
+    int wrong_bits = 0, wrong_words = 0;
+    for (int word = 0; word < all_words; word++) {
+        const int before = wrong_bits;
+        for (int bit = word * p; bit < (word + 1) * p; bit++)
+            wrong_bits += s->decided[bit] != s->now.bits[bit];
+        wrong_words += wrong_bits > before;
+    }
+    *bits = (double)wrong_bits / (all_words * p);
+    *words = (double)wrong_words / all_words;
+}
