@@ -8,6 +8,9 @@ local waveforms = require "imlab.plot.waveforms"
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
 local BLUE, ORANGE = parts.BLUE, parts.ORANGE
 
+--- Any power above this is a fade, and is shown at its true depth.
+local ROUNDED_NULL = 1e-25
+
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
 local KINDS = {}
 
@@ -23,7 +26,8 @@ local function response_series(link, response, options, label, style, colour)
   local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
   for i = 1, link.used, link.used // MOST_POINTS + 1 do
     local k = (link.nfft - link.used) // 2 + i + (link.dc_null and 2 * i > link.used and 1 or 0)
-    add(series, k, parts.decibels(response[middle + k][options.rx][options.antenna or 1]:abs2()))
+    local power = response[middle + k][options.rx][options.antenna or 1]:abs2()
+    add(series, k, power > ROUNDED_NULL and 10 * math.log(power, 10) or parts.decibels(0))
   end
   return series
 end
