@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local result = require "imlab.values.result"
+local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
 
 --- As many curves as a struct array in a .mat file takes.
@@ -31,6 +32,12 @@ text.append(
   { "word_errors", "seconds", "squares", "word_squares", "doubt" }
 )
 
+--- What only a point from splitting has: whole numbers, and sums over its runs.
+local RUN_COUNTS = { "runs", "trial_frames", "trial_failures" }
+local RUN_SUMS = { "run_bers", "run_squares", "run_sers", "run_ser_squares", "run_nested" }
+local RUN_NUMBERS = text.append(check.copy(RUN_COUNTS), RUN_SUMS)
+text.append(document.NUMBERS, RUN_NUMBERS)
+
 local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
 
 ---@param curve Curve
@@ -53,6 +60,8 @@ local function plain_curve(curve)
   for i, point in ipairs(curve) do
     plain.points[i] = {
       stop = point.stop == "running" and "interrupted" or point.stop,
+      method = point.runs and point.method,
+      warning = point.warning,
       failing = point.failing,
       by_run = point.by_run,
     }
@@ -71,6 +80,7 @@ function document.from_result(saved)
     version = VERSION,
     seed = saved.seed,
     engine = saved.engine,
+    method = saved.method == "splitting" and saved.method or nil,
     snr = saved.snr,
     esn0 = saved.esn0,
     stop = next(saved.stop or {}) and saved.stop or nil,
@@ -117,8 +127,7 @@ end
 ---@param plain table
 ---@param point table
 ---@param link Link
----@param seed integer
-local function read_counts(plain, point, link, seed)
+local function read_counts(plain, point, link)
   for _, key in ipairs(document.COUNTS) do
     point[key] = check.integer(key, plain[key], 0, math.maxinteger)
   end
@@ -139,12 +148,31 @@ local function read_counts(plain, point, link, seed)
     point.word_errors, point.word_squares = nil, nil
   end
   if Link.state(link).info.draws > 0 then point.by_run = read_runs(plain.by_run, point) end
-  point.link, point.seed, point.failing = link, seed, {}
-  point.stop = check.text("stop", plain.stop):match("^[%a_]+$")
-    or check.refuse("stop", plain.stop, "one word")
+  point.method, point.failing = "counting", {}
   for i, index in ipairs(check_list("failing", plain.failing, 64)) do
     point.failing[i] = check.integer("a failing frame", index, 1, point.frames)
   end
+end
+
+---@param plain table
+---@param point table
+local function read_run_sums(plain, point)
+  for _, key in ipairs(RUN_COUNTS) do
+    point[key] = check.integer(key, plain[key], key == "trial_failures" and 0 or 1, math.maxinteger)
+  end
+  for _, key in ipairs(text.append({ "ber_low", "ber_high", "ser", "seconds" }, RUN_SUMS)) do
+    check.number(key, plain[key], 0, 1e300)
+  end
+  -- A spreadsheet may have kept only the digits that it shows.
+  local is_its_mean = math.abs(point.run_bers / point.runs - point.ber) <= 0.01 * point.ber
+  if
+    point.frames
+    or point.trial_failures > point.trial_frames
+    or point.ber > 0 and not is_its_mean
+  then
+    check.fail("its runs do not fit its BER or its counts")
+  end
+  point.method = "splitting"
 end
 
 ---@param plain any
@@ -165,7 +193,15 @@ local function read_point(plain, curve, setup)
     check.snr(plain[axis], axis), check.number(metric, plain[metric], 0, 1e300)
   if curve.link then Link.place_point(curve.link, point, axis, point[axis]) end
   if curve.kind == "simulation" or curve.kind == "rate" then
-    read_counts(plain, point, curve.link, check.seed(setup.seed))
+    local read = curve.kind == "simulation" and point.run_bers and read_run_sums or read_counts
+    read(plain, point, curve.link)
+    point.link, point.seed = curve.link, check.seed(setup.seed)
+    point.stop = check.text("stop", plain.stop):match("^[%a_]+$")
+      or check.refuse("stop", plain.stop, "one word")
+    point.warning = splitting.warning(point)
+  end
+  for _, key in ipairs(point.method ~= "splitting" and RUN_NUMBERS or {}) do
+    point[key] = nil -- as where a curve has lost its link
   end
   if curve.kind == "rate" then check.number("rate", plain.rate, 0, 1e300) end
   return result.new_point(point)
@@ -212,6 +248,7 @@ function document.to_result(plain)
     loaded.engine = check.choice("engine", plain.engine, Link.ENGINES)
     loaded.stop =
       require("imlab.measure.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
+    loaded.method = splitting.read_method(plain.method, loaded.stop)
   end
   for i, curve in ipairs(check_list("curves", plain.curves, document.MOST_CURVES)) do
     loaded[i] = check.within("curve " .. i, document.to_curve, curve, plain.version)

@@ -127,8 +127,10 @@ function edited.read(sheet, notes)
     local one =
       check.within(("curve %g"):format(part.number), read_part, sheet, columns, part, notes)
     if i == 1 then all = one end
-    if all.seed ~= one.seed or all.engine ~= one.engine then
-      all.seed, all.engine, all.snr, all.esn0, all.stop = nil, nil, nil, nil, nil -- they are not one sweep
+    if all.seed ~= one.seed or all.engine ~= one.engine or all.method ~= one.method then
+      for _, key in ipairs { "seed", "engine", "method", "snr", "esn0", "stop" } do
+        all[key] = nil -- they are not one sweep
+      end
     end
     all[i] = one[1]
   end

@@ -9,7 +9,10 @@ local results = {}
 
 local LINK_COLUMNS = { "scheme", "tx", "rx", "n", "k", "mod", "detector", "channel" }
 results.CSV_COLUMNS = text.append(
-  text.append({ "label", "stop", "curve", "failing", "setup", "by_run" }, LINK_COLUMNS),
+  text.append(
+    { "label", "stop", "curve", "failing", "setup", "by_run", "method", "warning" },
+    LINK_COLUMNS
+  ),
   document.NUMBERS
 )
 
@@ -69,10 +72,13 @@ local function setup_of(plain, curve)
 end
 
 ---@param plain table
+---@param key string
 ---@return boolean
-local function has_runs(plain)
+local function some_point_has(plain, key)
   for _, curve in ipairs(plain.curves) do
-    if curve.points[1] and curve.points[1].by_run then return true end
+    for _, point in ipairs(curve.points) do
+      if point[key] then return true end
+    end
   end
   return false
 end
@@ -83,8 +89,9 @@ function results.csv(plain)
   local numbers = numbers_in(plain)
   local heading =
     text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
-  local runs = has_runs(plain)
+  local runs, splits = some_point_has(plain, "by_run"), some_point_has(plain, "runs")
   text.append(heading, { "curve", "failing", "setup", runs and "by_run" or nil })
+  text.append(heading, splits and { "method", "warning" } or {})
   local lines = { table.concat(heading, ",") }
   for number, curve in ipairs(plain.curves) do
     local setup = cell(setup_of(plain, curve))
@@ -103,16 +110,29 @@ function results.csv(plain)
         (i == 1 or #setup <= LONGEST_REPEATED_SETUP) and setup or "",
         runs and table.concat(point.by_run or {}, " ") or nil,
       })
+      local method = point.method or point.frames and "counting"
+      text.append(cells, splits and { cell(method), cell(point.warning) } or {})
       lines[#lines + 1] = table.concat(cells, ",")
     end
   end
   return table.concat(lines, "\n") .. "\n"
 end
 
+--- 1 for each point without a warning, and 0 for the others.
+---@param curve table
+---@return Array|false
+local function trusted_points(curve)
+  local column = {}
+  for i, point in ipairs(curve.points) do
+    column[i] = point.warning and 0 or 1
+  end
+  return column[1] ~= nil and native.array_methods.copy(column)
+end
+
 ---@param plain table
 ---@return string
 function results.mat(plain)
-  local fields, numbers = {}, numbers_in(plain)
+  local fields, numbers, splits = {}, numbers_in(plain), some_point_has(plain, "runs")
   for _, curve in ipairs(plain.curves) do
     fields[#fields + 1] = { "label", curve.label }
     for _, key in ipairs(numbers) do
@@ -122,6 +142,7 @@ function results.mat(plain)
       end
       fields[#fields + 1] = { key, has_any and native.array_methods.copy(column) or false }
     end
+    if splits then fields[#fields + 1] = { "trusted", trusted_points(curve) } end
   end
   local json = native.encode_json(plain, true)
   if #json >= 1 << 30 then
