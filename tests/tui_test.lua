@@ -110,6 +110,13 @@ t.test("keys work while a sweep runs, and s stops it", function()
   t.contains(t.read("view.svg"), "2x1", "IM (4,2) BPSK")
 end)
 
+t.test("S sweeps by splitting, and Enter explains an error of the last point", function()
+  local terminal <close> = open()
+  terminal:type(":set{scheme='vblast', tx=1, rx=1, channel='awgn'}"):expect("awgn")
+  terminal:press("S"):expect("the sweep is done", " runs", "e-16")
+  terminal:press("Enter"):expect("a failing frame that splitting found at 15 dB", "wrong symbol")
+end)
+
 t.test("the Lua line has history and completion, and its output scrolls", function()
   local terminal <close> = open()
   terminal:type(":for i = 1, 60 do"):expect("\n..")

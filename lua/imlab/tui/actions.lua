@@ -105,6 +105,10 @@ function actions.lua_line(ui, earlier)
   end, "lua")
 end
 
+---@param ui Ui
+---@param key string
+local function start_or_stop(ui, key) (ui.job and jobs.stop or jobs.start_sweep)(ui, key == "S") end
+
 ---@param keys string[]
 ---@param shown string
 ---@param help string
@@ -193,13 +197,8 @@ actions.list = {
     function(ui) ui.is_zoomed = not ui.is_zoomed end
   ),
   action({ "KEY_PPAGE", "KEY_NPAGE" }, "PgUp PgDn", "scroll", "look", page),
-  action(
-    { "s" },
-    "s",
-    "start or stop a sweep",
-    "work",
-    function(ui) (ui.job and jobs.stop or jobs.start_sweep)(ui) end
-  ),
+  action({ "s" }, "s", "start or stop a sweep", "work", start_or_stop),
+  action({ "S" }, "S", "the same down to BER 1e-12", "work", start_or_stop),
   action({ "c" }, "c", "clear the sweep's curves", "look", function(ui)
     ui.curves, ui.latest = {}, nil
   end),

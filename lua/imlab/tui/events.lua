@@ -56,7 +56,8 @@ function events.resolve(ui, event)
   local key = ui.view == "help" and (event == "q" or event == "\27") and "?" or event
   for _, listed in ipairs(actions.list) do
     if check.position(key, listed.keys) then
-      local ends_work = key == "q" or key == "s" and ui.work ~= nil and ui.work.kind == "sweeping"
+      local ends_work = key == "q"
+        or key:lower() == "s" and ui.work ~= nil and ui.work.kind == "sweeping"
       return listed.cost, function() listed.run(ui, key) end, ends_work
     end
   end

@@ -14,6 +14,7 @@ local screen = require "imlab.screen"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local work = require "imlab.tui.work"
+local workspace = require "imlab.workbench.workspace"
 
 local tui = {}
 
@@ -30,6 +31,7 @@ local REDRAW_SECONDS = 0.2
 ---@field parameter integer? the selected parameter, while they are edited
 ---@field scroll table<string, integer> lines, by view
 ---@field wanted_mistakes ("first"|"next")[] to select once the frame has run
+---@field wanted_point Point? a split point whose failing frame is still to be found
 ---@field stages string[]? of the frame, with `done` of them passed
 ---@field round integer? which the frame is in
 ---@field line table? the line being typed
@@ -114,6 +116,9 @@ end
 
 --- Runs the frame as far as it owes, and does what had to wait for that.
 local function settle()
+  local point = ui.wanted_point
+  ui.wanted_point = nil
+  if point then workspace.set(point:frame()) end
   if ui.tally.is_playing then play.advance(ui) end
   frames.catch_up()
   while ui.wanted_mistakes[1] do

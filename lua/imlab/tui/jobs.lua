@@ -52,9 +52,10 @@ function jobs.adopt(ui, job)
 end
 
 ---@param ui Ui
-function jobs.start_sweep(ui)
-  local options = workspace.fill_sweep { plot = false }
-  options.precision, options.frame_errors = 0.05, 100
+---@param splits boolean
+function jobs.start_sweep(ui, splits)
+  local options = workspace.fill_sweep { plot = false, method = splits and "splitting" or nil }
+  options.precision, options.frame_errors = splits and 0.2 or 0.05, not splits and 100 or nil
   jobs.adopt(ui, sweep.start(options))
 end
 
@@ -108,7 +109,7 @@ function jobs.poll(ui)
   local job = ui.job
   local problem, stopped =
     work.run(ui, "sweeping", sweep.poll, job, job.runs_here and WORK_SECONDS or 0)
-  if stopped and ui.waiting[1] == "s" then table.remove(ui.waiting, 1) end
+  if stopped and (ui.waiting[1] == "s" or ui.waiting[1] == "S") then table.remove(ui.waiting, 1) end
   if stopped then return jobs.stop(ui) end
   if not (problem or job.done) then return end
   jobs.stop(ui)

@@ -18,11 +18,16 @@ function view.is_quick() return true end
 ---@param ui Ui
 ---@param point Point
 local function open_failing_frame(ui, point)
-  local index = point.failing[1]
-    or check.fail("the point at %g dB has no failing frame", point[result.axis_of(point)])
-  frames.open(point.link, { snr = point.snr, seed = point.seed, index = index })
+  if point.runs then
+    ui.wanted_point = point
+  else
+    local index = point.failing[1]
+      or check.fail("the point at %g dB has no failing frame", point[result.axis_of(point)])
+    frames.open(point.link, { snr = point.snr, seed = point.seed, index = index })
+  end
   ui.wanted_mistakes, ui.tally.is_playing = { "first" }, false
-  ui.message = ("this is the first failing frame at %s; 7 goes back to the curves"):format(
+  ui.message = ("this is %s at %s; 7 goes back to the curves"):format(
+    point.runs and "a failing frame that splitting found" or "the first failing frame",
     text.decibels(point[result.axis_of(point)], result.axis_of(point))
   )
 end
@@ -51,10 +56,13 @@ end
 local function row_of(point)
   return {
     ("%g"):format(point[result.axis_of(point)]),
-    point.errors > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
-    point.errors > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber) or "",
-    text.number(point.errors, 6),
-    point.stop == "running" and report.state(point) or point.stop == "interrupted" and "cut" or "",
+    point.ber > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
+    point.ber > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber) or "",
+    point.runs and text.count(point.runs, "run") or text.number(point.errors, 6),
+    point.stop == "running" and report.state(point)
+      or point.warning and "unsure"
+      or point.stop == "interrupted" and "cut"
+      or "",
   }
 end
 
@@ -81,10 +89,10 @@ end
 ---@return function?
 function view.draw(ui, width, height)
   if not ui.latest then
-    return text.fold(
-      { "", " Press s to sweep this link. Curves stay for comparison until c clears them." },
-      width
-    )
+    return text.fold({
+      "",
+      " Press s to sweep this link, or S to go down to BER 1e-12. Curves stay for comparison until c clears them.",
+    }, width)
   end
   local latest, listed, first, margin = ui.latest, {}, 1, 0
   if width >= TABLE_FROM then
