@@ -135,6 +135,19 @@ local function ldpc_peer()
 end
 local function coded(more, frames) return sweep(MAIN .. ",code=" .. more, frames, IN_FADING) end
 
+local function rare(link, snr, how)
+  local command = ("%s --threads 2 %s %s %g %s"):format(
+    program,
+    quote(here .. "/rare.lua"),
+    quote("{" .. link .. "}"),
+    snr,
+    how or "splitting"
+  )
+  return function() return numbers_from(command) end
+end
+local RARE = "tx=2,rx=4,k=3,mod='qpsk'"
+local rare_mmse, rare_ml = rare(RARE, 35.5), rare("detector='ml'", 52.5)
+
 local MOVING = "channel='eva',doppler=300,estimator='lmmse'"
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
@@ -216,6 +229,14 @@ local ROWS = {
     sweep(SPELLED .. ",detector='mmse-llr'", 40000),
     sweep("detector='mmse-llr'", 60000),
     least = 0.25,
+  },
+  { "BER 1e-12 to 10 %, 2x4 QPSK (4,3) mmse-llr, s", rare_mmse, most = 10 },
+  { "the same for 2x2 BPSK (4,2) ml, s", rare_ml, most = 10 },
+  {
+    "counting / splitting, in time to 10 % at BER 1e-7",
+    rare(RARE, 18.9, "counting"),
+    rare(RARE, 18.9),
+    once = true,
   },
   { "imlab's share of the time with the NumPy example, 4x4", outside("numpy", MAIN), most = 0.25 },
   { "the same for 2x2 BPSK (4,2)", outside("numpy", ""), most = 0.25 },
@@ -313,4 +334,5 @@ print(
     sphere()[BER]
   )
 )
+print(("The two rare BERs: %.1e and %.1e"):format(rare_mmse()[BER], rare_ml()[BER]))
 print(("Their BER with LDPC: %.1e and %.1e"):format(ldpc()[BER], ldpc_peer()[BER]))
