@@ -51,6 +51,7 @@ embedded = [
   'examples/paper/fig5.lua',
   'examples/paper/fig6.lua',
   'examples/paper/tables.lua',
+  'examples/rare-errors.lua',
   'examples/real-channel.lua',
   'examples/schemes.lua',
   'examples/variable-k.lua',

@@ -89,6 +89,7 @@ for name, words in pairs {
   adc = "gain 0.8",
   iterations = "V-BLAST QPSK ml eva",
   ["k-best"] = "dB  4x4 IM (16,13) 8-QAM k-best",
+  ["rare-errors"] = "near-ml, diversity",
   tables = "[1 3 4]  [s1 0  s2 s3]",
   energy = "estimate  energy",
   ["mmse-llr"] = "Neither is ever wrong alone",
