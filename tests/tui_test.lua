@@ -113,7 +113,7 @@ end)
 t.test("S sweeps by splitting, and Enter explains an error of the last point", function()
   local terminal <close> = open()
   terminal:type(":set{scheme='vblast', tx=1, rx=1, channel='awgn'}"):expect("awgn")
-  terminal:press("S"):expect("the sweep is done", " runs", "e-16")
+  terminal:press("S"):expect("the sweep is done", " runs", "e-15") -- Q(7.69) = 7e-15
   terminal:press("Enter"):expect("a failing frame that splitting found at 15 dB", "wrong symbol")
 end)
 
