@@ -272,6 +272,7 @@ end
 
 result:save("seed.json")
 result:save("seed.csv")
+t.write("split.csv", t.read(t.source .. "/tests/data/splitting-v4.csv"))
 t.gaussian(2, 3):save("seed.npy")
 im.save("seed.mat", { a = t.gaussian(2, 3), note = "text" })
 t.succeeds("/usr/bin/python3 " .. t.write(
@@ -292,6 +293,7 @@ t.write("channel.csv", "delay (ns),power (dB)\n0,0\n30,-1.5\n")
 for path, loader in pairs {
   ["seed.json"] = im.load,
   ["seed.csv"] = im.load,
+  ["split.csv"] = im.load,
   ["seed.npy"] = im.load,
   ["seed.mat"] = im.load,
   ["seed.npz"] = function(path) return im.load(path, {}) end,
