@@ -4,6 +4,9 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 needed=()
 
+# Meson uses ccache if it is there. The test of the package then need not compile everything again.
+export CCACHE_DIR=${CCACHE_DIR:-$root/build-cache} CCACHE_SLOPPINESS=locale
+
 packages_for() {
     case $1 in
     run)
@@ -14,7 +17,7 @@ packages_for() {
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
-            python3-scipy locales octave texlive-latex-base texlive-pictures poppler-utils \
+            python3-scipy locales octave texlive-latex-base texlive-pictures poppler-utils ccache \
             "$(packages_for mpi)"
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
