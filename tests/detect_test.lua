@@ -206,6 +206,32 @@ t.test("Alamouti combines two slots", function()
   t.equal(link:detect { y = y, h = { { { h1, h2 } } }, n0 = 0.01 }.bits, { "01", "10" })
 end)
 
+--- The first `columns` of a random unitary matrix.
+local function orthonormal(rows, columns) return (im.qr(t.gaussian(rows, columns))) end
+
+t.test("the filter of a nearly singular H loses no more digits than H's rounding does", function()
+  for _, size in ipairs { { 2, 2 }, { 4, 4 }, { 3, 6 }, { 6, 3 }, { 16, 16 } } do
+    local tx, rx, rank = size[1], size[2], math.min(size[1], size[2])
+    local link = im.link { scheme = "vblast", tx = tx, rx = rx, mod = "qpsk" }
+    for decades = 1, 10 do
+      local u, v, n0 = orthonormal(rx, rank), orthonormal(tx, rank), 100.0 ^ -decades
+      local s, weight = im.eye(rank), im.eye(rank)
+      for i = 1, rank do
+        local value = 10 ^ (-decades * (i - 1) / (rank - 1))
+        s[i][i], weight[i][i] = value, value / (value ^ 2 + n0)
+      end
+      local h, w = u * s * v:adjoint(), v * weight * u:adjoint()
+      local y = h * t.gaussian(tx)
+      local found = link:detect { y = { y }, h = { h }, n0 = n0 }
+      local estimate, gains, tolerance = w * y, w * h, 1e-14 * 10 ^ decades
+      for antenna = 1, tx do
+        t.near(found.estimate[antenna][1], estimate[antenna], tolerance, link.label)
+        t.near(found.gain[antenna][1], gains[antenna][antenna].re, tolerance, link.label)
+      end
+    end
+  end
+end)
+
 local function degenerate_channels(link)
   local twin = t.gaussian(link.n, link.rx, link.tx)
   for n = 1, link.n do

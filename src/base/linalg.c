@@ -43,14 +43,6 @@ void linalg_adjoint(const cplx *a, cplx *out, int rows, int columns) {
         out[i] = conj(out[i]);
 }
 
-bool linalg_invert_hermitian(cplx *a, cplx *inverse, int size) {
-    prepare_blas();
-    for (int i = 0; i < size * size; i++)
-        inverse[i] = i % (size + 1) == 0;
-    /* Read by columns, both matrices are transposed, and (A^T)^-1 = (A^-1)^T. */
-    return LAPACKE_zposv_work(LAPACK_COL_MAJOR, 'L', size, size, a, size, inverse, size) == 0;
-}
-
 /* A matrix for LAPACK. The spare column is for OpenBLAS 0.3.21, whose zgemv reads one too many. */
 static cplx *take_matrix(arena *memory, int rows, int columns) {
     prepare_blas();

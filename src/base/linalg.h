@@ -5,6 +5,28 @@
 #include "base/common.h"
 #include "base/error.h"
 
+/* |a|^2 */
+static inline double linalg_energy(const cplx *a, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += energy(a[i]);
+    return sum;
+}
+
+/* b^H a */
+static inline cplx linalg_overlap(const cplx *a, const cplx *b, int count) {
+    cplx sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += a[i] * conj(b[i]);
+    return sum;
+}
+
+/* a += factor b */
+static inline void linalg_add_multiple(cplx *restrict a, cplx factor, const cplx *b, int count) {
+    for (int i = 0; i < count; i++)
+        a[i] += factor * b[i];
+}
+
 /* c[rows][columns] = a[rows][inner] b[inner][columns] */
 void linalg_multiply(const cplx *a, const cplx *b, cplx *c, int rows, int inner, int columns);
 
@@ -13,10 +35,6 @@ void linalg_multiply_large(const cplx *a, const cplx *b, cplx *c, int rows, int 
 
 /* out[columns][rows] = a^H */
 void linalg_adjoint(const cplx *a, cplx *out, int rows, int columns);
-
-/* Inverts a Hermitian positive definite matrix, which it overwrites. Allocates nothing.
- * Returns false when the matrix is not positive definite in double precision. */
-bool linalg_invert_hermitian(cplx *a, cplx *inverse, int size);
 
 /* Replaces b[size][columns] by a^-1 b. */
 bool linalg_solve(const cplx *a, cplx *b, int size, int columns, imlab_error *error);

@@ -1,5 +1,6 @@
 #include "splitting/colouring.h"
 
+#include "base/linalg.h"
 #include "channel/fading.h"
 
 /* A row of S that has less energy than this outside the earlier rows is a mix of them. */
@@ -17,11 +18,8 @@ static double path_amplitude(const imlab_link *link, int path) {
 
 /* Takes from a row its part along a unit row, and returns the size of that part. */
 static cplx project_out(cplx *row, const cplx *unit, int paths) {
-    cplx along = 0;
-    for (int path = 0; path < paths; path++)
-        along += row[path] * conj(unit[path]);
-    for (int path = 0; path < paths; path++)
-        row[path] -= along * unit[path];
+    const cplx along = linalg_overlap(row, unit, paths);
+    linalg_add_multiple(row, -along, unit, paths);
     return along;
 }
 
@@ -35,9 +33,7 @@ static void add_subcarrier(colouring *c, int n) {
     for (int pass = 0; pass < 2; pass++)
         for (int j = 0; j < c->rank; j++)
             c->root[j * link->n + n] += project_out(row, c->basis + j * paths, paths);
-    double rest = 0;
-    for (int path = 0; path < paths; path++)
-        rest += energy(row[path]);
+    const double rest = linalg_energy(row, paths);
     if (rest < negligible)
         return;
     for (int path = 0; path < paths; path++)

@@ -4,31 +4,79 @@
 
 #include <float.h>
 
-/* Past this variance inflation, forming H^H H has cost half of a double's digits. */
-static const double largest_inflation = 1e8;
+/* Past this variance inflation, Gram-Schmidt has lost half of a double's digits. */
+static const double largest_inflation = 1e16;
 
-/* W = A H^H, with A = (H^H H + ridge I)^-1. Returns false where that loses too much precision. */
-static bool design_by_cholesky(const imlab_link *link, const cplx *h, double n0, double ridge,
-                               filter *f) {
-    int tx = link->tx, rx = link->h_rows;
-    cplx adjoint[MAX_TX * MAX_H_ROWS], gram[MAX_TX * MAX_TX], a[MAX_TX * MAX_TX];
-    double diagonal[MAX_TX];
-    linalg_adjoint(h, adjoint, rx, tx);
-    linalg_multiply(adjoint, h, gram, tx, rx, tx);
+/* A column that keeps less than this share of its power is projected a second time. */
+static const double least_kept = 0.01;
+
+/* A mix of the columns of [H; sqrt(ridge) I], and its power. Column t's mix has t + 1 entries. */
+typedef struct {
+    cplx mix[MAX_TX], image[MAX_H_ROWS]; /* image = H mix */
+    double power;
+} column;
+
+static double power_of(const column *c, int t, int rx, double ridge) {
+    return linalg_energy(c->image, rx) + ridge * linalg_energy(c->mix, t + 1);
+}
+
+/* Takes from c its parts along the t columns before it. */
+static void project_column(column *c, const column *earlier, int t, int rx, double ridge) {
+    for (int j = 0; j < t; j++) {
+        const column *other = &earlier[j];
+        const cplx overlap = linalg_overlap(c->image, other->image, rx) +
+                             ridge * linalg_overlap(c->mix, other->mix, j + 1);
+        if (overlap == 0) /* as for an antenna that has been cancelled */
+            continue;
+        linalg_add_multiple(c->image, -overlap / other->power, other->image, rx);
+        linalg_add_multiple(c->mix, -overlap / other->power, other->mix, j + 1);
+    }
+    c->power = power_of(c, t, rx, ridge);
+}
+
+/* Makes columns[t] at right angles to those before it, and returns the power that it had. */
+static double add_column(const imlab_link *link, const cplx *h, double ridge, int t,
+                         column *columns) {
+    const int rx = link->h_rows;
+    column *c = &columns[t];
+    for (int i = 0; i <= t; i++)
+        c->mix[i] = i == t;
+    for (int r = 0; r < rx; r++)
+        c->image[r] = h[r * link->tx + t];
+    const double whole = power_of(c, t, rx, ridge);
+    project_column(c, columns, t, rx, ridge);
+    if (c->power < least_kept * whole)
+        project_column(c, columns, t, rx, ridge);
+    return whole;
+}
+
+/* A = (H^H H + ridge I)^-1 is the sum of mix mix^H / power over the columns, and W = A H^H that of
+ * mix image^H / power. Returns false where that loses too much precision. LAPACK would take ten
+ * times as long on matrices this small, and its threads would wait for one another. */
+static bool design_by_gram_schmidt(const imlab_link *link, const cplx *h, double n0, double ridge,
+                                   filter *f) {
+    const int tx = link->tx, rx = link->h_rows;
+    column columns[MAX_TX];
+    double whole[MAX_TX];
     for (int t = 0; t < tx; t++)
-        gram[t * tx + t] = diagonal[t] = creal(gram[t * tx + t]) + ridge;
-    if (!linalg_invert_hermitian(gram, a, tx))
-        return false;
-    linalg_multiply(a, adjoint, f->w, tx, tx, rx);
+        whole[t] = add_column(link, h, ridge, t, columns);
     for (int t = 0; t < tx; t++) {
-        f->mse[t] = creal(a[t * tx + t]);
-        if (!(f->mse[t] * diagonal[t] < largest_inflation))
+        cplx *row = f->w + t * rx, gain = 0;
+        double mse = 0;
+        ZERO(row, rx);
+        for (const column *c = &columns[t]; c < &columns[tx]; c++) {
+            const cplx weight = c->mix[t] / c->power;
+            mse += creal(weight * conj(c->mix[t]));
+            for (int r = 0; weight != 0 && r < rx; r++)
+                row[r] += weight * conj(c->image[r]);
+        }
+        if (!(mse * whole[t] < largest_inflation))
             return false;
-        cplx gain = 0;
         for (int r = 0; r < rx; r++)
-            gain += f->w[t * rx + r] * h[r * tx + t];
+            gain += row[r] * h[r * tx + t];
+        f->mse[t] = mse;
         f->gain[t] = fmax(0, creal(gain));
-        f->variance[t] = n0 * f->gain[t] * f->mse[t];
+        f->variance[t] = n0 * f->gain[t] * mse;
     }
     return true;
 }
@@ -75,7 +123,8 @@ static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, doub
 bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
                    imlab_error *error) {
     double ridge = link->detector->zero_forcing ? 0 : n0 / link->activity; /* 1/rho */
-    return design_by_cholesky(link, h, n0, ridge, f) || design_by_svd(link, h, n0, ridge, f, error);
+    return design_by_gram_schmidt(link, h, n0, ridge, f) ||
+           design_by_svd(link, h, n0, ridge, f, error);
 }
 
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n) {
