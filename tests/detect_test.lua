@@ -58,6 +58,19 @@ t.test("both engines give the same near-ml LLRs where the receiver's H is wrong"
   end
 end)
 
+t.test("both engines make the same near-ml decisions in noise far louder than N0F", function()
+  for _, size in ipairs { { 1, 1, 4, 2 }, { 2, 2, 4, 1 }, { 3, 2, 8, 3 }, { 4, 4, 4, 3 } } do
+    local tx, rx, n, k = table.unpack(size)
+    local link = im.link { tx = tx, rx = rx, n = n, k = k, mod = "qpsk", detector = "near-ml" }
+    for round = 1, 60 do
+      local given = { y = t.gaussian(n, rx), h = t.gaussian(n, rx, tx), n0 = 0.1 * 0.9 ^ round }
+      local exact = link:detect(given).bits
+      given.engine = "fast"
+      t.equal(link:detect(given).bits, exact, link.label)
+    end
+  end
+end)
+
 t.test("BPSK on AWGN with y = 0.5 and N0F = 1 has LLR 2, from every detector", function()
   t.each_engine(function(engine)
     for _, detector in ipairs(DETECTORS) do

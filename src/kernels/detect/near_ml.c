@@ -9,6 +9,10 @@ typedef struct {
     float *log_prior;     /* [state]: of each of its vectors, against one without a silence */
     vf *weights;          /* [n][t][choice] */
     evidence evidence;
+    /* For the second look: */
+    vf *by_state;   /* [state][t][choice] */
+    vf *lead;       /* [n][t]: ln of the unit of its symbols' weights, over that of its silence */
+    vu *first_bits; /* what the first look decided */
 } near_ml_lanes;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
@@ -23,6 +27,9 @@ static void *prepare(const detector_setup *setup, arena *memory) {
             .weights = TAKE(memory, vf, link->n * link->tx * choice_count(link)),
             .evidence = evidence_prepare(link, memory),
             .log_prior = TAKE(memory, float, joint_states(link)),
+            .by_state = TAKE(memory, vf, joint_states(link) * link->tx * choice_count(link)),
+            .lead = TAKE(memory, vf, link->n * link->tx),
+            .first_bits = TAKE(memory, vu, block_words(link)),
         };
     float odds =
         (float)(link->constellation.size * (link->n - link->k)) / (float)link->k; /* P(0)/P(s) */
@@ -79,26 +86,83 @@ static vi near_cutoff(const detector_setup *setup, const choice *c, const vf *be
     return near | (share < expf(TRUSTED_LLR + margin - CUTOFF));
 }
 
-static void detect(void *own, batch *b) {
-    const near_ml_lanes *s = own;
+/* Sums s->by_state into antenna t's weight[choice], and returns its lead. */
+static vf weigh_apart(const near_ml_lanes *s, int t, float n0, vf *weight) {
+    const imlab_link *link = s->setup->link;
+    const int choices = choice_count(link), silence = choices - 1;
+    vf least[2] = {splat(INFINITY), splat(INFINITY)}; /* by whether it is silent */
+    for (int state = 0; state < joint_states(link); state++)
+        least[state >> t & 1] = smaller(s->reference[state], least[state >> t & 1]);
+    ZERO(weight, choices);
+    for (int state = 0; state < joint_states(link); state++) {
+        const int silent = state >> t & 1;
+        const vf share = weight_of((least[silent] - s->reference[state]) / n0);
+        const vf *own = s->by_state + (state * link->tx + t) * choices;
+        for (int i = silent ? silence : 0; i < silence + silent; i++)
+            weight[i] = fused(share, own[i], weight[i]);
+    }
+    return (least[1] - least[0]) / n0;
+}
+
+/* Weighs each vector against the best of its own state, so that an antenna's silence and its best
+ * symbol both keep a weight, however unlikely one of them is. That visits more of the tree. */
+static void weigh_by_states(const near_ml_lanes *s, int n, float n0, vf *weights) {
+    const imlab_link *link = s->setup->link;
+    tree_weigh(s->tree, s->best, s->by_state, true);
+    for (int state = 0; state < joint_states(link); state++)
+        s->reference[state] = s->best[state] - splat(n0 * s->log_prior[state]);
+    for (int t = 0; t < link->tx; t++)
+        s->lead[n * link->tx + t] = weigh_apart(s, t, n0, weights + t * choice_count(link));
+}
+
+static void weigh(const near_ml_lanes *s, const batch *b, int n, bool by_states) {
+    vf *weights = s->weights + n * s->setup->link->tx * choice_count(s->setup->link);
+    tree_factor(s->tree, b, n);
+    tree_minimise(s->tree, s->best, NULL);
+    if (by_states) {
+        weigh_by_states(s, n, b->n0, weights);
+        return;
+    }
+    apply_priors(s, b->n0);
+    tree_weigh(s->tree, s->reference, weights, false);
+}
+
+/* Decides all lanes, and returns those that are near the cutoff. */
+static vi look(const near_ml_lanes *s, batch *b, bool by_states) {
     const imlab_link *link = s->setup->link;
     const int choices = choice_count(link);
     vf best_symbol[MAX_N];
+    vi near = {0};
     choice c;
-    for (int n = 0; n < link->n; n++) {
-        tree_factor(s->tree, b, n);
-        tree_minimise(s->tree, s->best, NULL);
-        apply_priors(s, b->n0);
-        tree_weigh(s->tree, s->reference, s->weights + n * link->tx * choices, false);
-    }
+    for (int n = 0; n < link->n; n++)
+        weigh(s, b, n, by_states);
     for (int t = 0; t < link->tx; t++) {
         for (int n = 0; n < link->n; n++)
             best_symbol[n] = weigh_marginals(s->setup, &s->evidence, n,
                                              s->weights + (n * link->tx + t) * choices);
+        for (int n = 0; by_states && n < link->n; n++)
+            s->evidence.score[n] += s->lead[n * link->tx + t];
         choose_subblock(link, &s->evidence, &c);
         emit_antenna(s->setup, &s->evidence, t, &c, b);
-        b->imprecise |= near_cutoff(s->setup, &c, best_symbol, s->weights + (t + 1) * choices - 1);
+        near |= near_cutoff(s->setup, &c, best_symbol, s->weights + (t + 1) * choices - 1);
     }
+    return near;
+}
+
+/* In noise far louder than N0F, as in splitting, most lanes are near the cutoff. For hard decisions
+ * a second look is much quicker than double precision. */
+static void detect(void *own, batch *b) {
+    const near_ml_lanes *s = own;
+    const imlab_link *link = s->setup->link;
+    b->imprecise = look(s, b, false);
+    if (s->setup->soft || link->k == link->n || !any(b->imprecise))
+        return;
+    COPY(s->first_bits, b->bits, block_words(link));
+    ZERO(b->bits, block_words(link));
+    const vi again = b->imprecise;
+    b->imprecise &= look(s, b, true);
+    for (int word = 0; word < block_words(link); word++)
+        b->bits[word] = choose_u(again, b->bits[word], s->first_bits[word]);
 }
 
 const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel) = {
