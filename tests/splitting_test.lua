@@ -64,8 +64,10 @@ t.test("subcarriers that fade together are coloured so", function()
 end)
 
 t.test("where single precision fails, it goes over to double", function()
-  local link = vblast { tx = 2, rx = 2, detector = "zf" }
-  agrees(split(link, 110, { precision = 1 }), "ber", im.theory(link, "exact", 110)[1].ber)
+  local zf = vblast { tx = 2, rx = 2, detector = "zf" } -- whose kernel knows when it fails
+  agrees(split(zf, 110), "ber", im.theory(zf, "exact", 110)[1].ber)
+  local ml = vblast { tx = 3, rx = 1, detector = "ml" } -- and one that only the pilot finds out
+  agrees(split(ml, 139), "ber", im.theory(ml, "ml-bound", 139)[1].ber)
 end)
 
 for _, case in ipairs(t.data("rare.lua")) do
