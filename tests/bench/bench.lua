@@ -232,6 +232,8 @@ local ROWS = {
   },
   { "BER 1e-12 to 10 %, 2x4 QPSK (4,3) mmse-llr, s", rare_mmse, most = 10 },
   { "the same for 2x2 BPSK (4,2) ml, s", rare_ml, most = 10 },
+  { "the same for 4x4 QPSK (4,3) mmse-llr, s", rare(MAIN, 106), once = true },
+  { "the same with mmse-llr-osic, s", rare(MAIN .. ",detector='mmse-llr-osic'", 82), once = true },
   {
     "counting / splitting, in time to 10 % at BER 1e-7",
     rare(RARE, 18.9, "counting"),

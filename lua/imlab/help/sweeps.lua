@@ -31,7 +31,7 @@ of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == splitting
-im.sweep{..., method="splitting"} reaches a BER of 1e-12 in seconds, with any detector. It takes
+im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. It takes
 wrong subblocks from loud noise down to the true noise, and multiplies the shares that stay wrong.
 The link must be uncoded, with y = Hx + w on each subcarrier and a channel from a model.
 
