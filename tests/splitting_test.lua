@@ -1,8 +1,9 @@
 -- Rare errors by splitting: the estimates, their intervals and their doubts.
 local t = require "support"
 
---- Sanitizers are there for the code, and the statistics would take them an hour.
-local PRECISION = t.sanitized and 1 or 0.15
+--- Sanitizers are there for the code, and the statistics would take them an hour. A coarser
+--- precision than 0.4 could be met by the few errors that a point counts before it splits.
+local PRECISION = t.sanitized and 0.4 or 0.15
 
 local function split(link, snr, more)
   local options = { link, snr = snr, method = "splitting", precision = PRECISION }
