@@ -3,18 +3,16 @@
  * Without H, an active subcarrier is CN(0, 1 + N0F) at each antenna, and an empty one CN(0, N0F).
  * So its LLR of being active is |y|^2 / (N0F (1 + N0F)) plus a constant, which no pattern cares
  * about. */
+#include "base/linalg.h"
 #include "detect/parts/parts.h"
 
 #include <float.h>
 
 /* Leaves the combiner's output, scaled to have the gain 1. */
 static void combine(detector *d, const imlab_subblock *in, int n) {
-    cplx matched = 0;
-    double power = 0;
-    for (int r = n * in->rx; r < (n + 1) * in->rx; r++) {
-        matched += conj(in->h[r]) * in->y[r];
-        power += energy(in->h[r]);
-    }
+    const cplx *h = in->h + n * in->rx;
+    cplx matched = linalg_overlap(in->y + n * in->rx, h, in->rx);
+    double power = linalg_energy(h, in->rx);
     double inverse = power > DBL_MIN ? 1 / power : 0;
     d->estimate[n] = matched * inverse;
     d->gain[n] = inverse > 0;
@@ -38,8 +36,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         combine(d, in, n);
     filter_likelihoods(d, 0);
     for (int n = 0; n < in->n; n++) {
-        for (int r = 0; r < in->rx; r++)
-            received[n] += energy(in->y[n * in->rx + r]);
+        received[n] = linalg_energy(in->y + n * in->rx, in->rx);
         rest_on_energy(in, received[n], d->likelihood + n * in->m);
     }
     decide_antenna(d, 0, out, NULL);

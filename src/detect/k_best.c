@@ -7,6 +7,7 @@
  *
  * Each passes on only what it did not get from the other. With plain patterns and no priors, a hint
  * is one number: how much dearer silence is. Otherwise the hints come from the words' trellis. */
+#include "base/linalg.h"
 #include "detect/parts/parts.h"
 #include "detect/parts/survivors.h"
 #include "scheme/parts/letters.h"
@@ -150,9 +151,7 @@ static void expose_lists(const k_best *own, const imlab_decision *out) {
         const survivor *e = &own->lists[n].entry[MIN(i % longest, own->lists[n].count - 1)];
         cplx residual[MAX_H_ROWS];
         find_residual(own, n, e, residual);
-        own->distances[i] = 0;
-        for (int r = 0; r < in->rx; r++)
-            own->distances[i] += energy(residual[r]);
+        own->distances[i] = linalg_energy(residual, in->rx);
         for (int t = 0; t < in->tx; t++)
             own->shown[i * in->tx + t] = own->letters[n].value[e->letter[t]];
     }

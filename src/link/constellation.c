@@ -1,5 +1,7 @@
 #include "link/constellation.h"
 
+#include "base/linalg.h"
+
 #include <stdlib.h>
 
 const char *const constellation_names[] = {"bpsk",   "qpsk",    "8psk",  "16psk",  "8qam",
@@ -18,10 +20,7 @@ static const struct {
 
 /* Returns the scale that it applied. */
 static double normalise(constellation *c) {
-    double total = 0;
-    for (int i = 0; i < c->size; i++)
-        total += energy(c->points[i]);
-    double scale = sqrt(c->size / total), least = INFINITY;
+    double scale = sqrt(c->size / linalg_energy(c->points, c->size)), least = INFINITY;
     for (int i = 0; i < c->size; i++) {
         c->points[i] *= scale;
         for (int j = 0; j < i; j++)

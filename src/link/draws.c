@@ -1,5 +1,7 @@
 #include "link/draws.h"
 
+#include "base/linalg.h"
+
 shape draws_shape(const array *given, const draws_layout *layout) {
     shape s = {ARRAY_MAX_RANK};
     for (int axis = 0; axis < ARRAY_MAX_RANK; axis++)
@@ -37,10 +39,7 @@ static void measure_powers(const array *values, draw_form form, cplx *powers) {
 
 /* Scales `count` values so that their mean energy is 1 / `spread`. */
 static bool scale_to_unit(cplx *values, int count, double spread) {
-    double sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += energy(values[i]);
-    double factor = sqrt(count / spread / sum);
+    double factor = sqrt(count / spread / linalg_energy(values, count));
     for (int i = 0; isfinite(factor) && i < count; i++)
         values[i] *= factor;
     return isfinite(factor);

@@ -1,4 +1,5 @@
 /* A user's own scheme, given as a codebook. */
+#include "base/linalg.h"
 #include "scheme/parts/weave.h"
 #include "scheme/parts/words.h"
 
@@ -18,10 +19,7 @@ static bool resolve(imlab_link *link, imlab_error *error) {
     link->label_bits = link->p2 = c->bits - link->p1;
     link->listed_words = c->words;
     int values = codebook_word_size(c) << c->bits;
-    double total = 0;
-    for (int i = 0; i < values; i++)
-        total += energy(c->words[i]);
-    link->activity = total / values;
+    link->activity = linalg_energy(c->words, values) / values;
     if (!mapping_combinatorial(&link->mapping, c->n, c->n, &link->memory, error) ||
         !weave_codebook(link, 1, &link->by_value, error))
         return false;
