@@ -142,6 +142,15 @@ t.test("a result keeps the fingerprint that its detector had in the sweep", func
   t.equal(im.sweep { mine, snr = 0, frames = 4, save = "late.csv" }[1][1].frames, 4)
 end)
 
+t.test("curve.fingerprint is its detector's, as the file holds it", function()
+  local fixed = im.detector("fixed", function() return { bits = { "0000", "0000" } } end)
+  local result = im.sweep { link:with { detector = fixed }, link, snr = 0, frames = 1 }
+  result:save("fixed.json")
+  t.equal(result[1].fingerprint, assert(t.read("fixed.json"):match('"fingerprint": "(%x+)"')))
+  t.equal(result[2].fingerprint, nil)
+  t.equal(im.load(t.source .. "/tests/data/detector-v1.json")[1].fingerprint, "0d56e3401150c6cb")
+end)
+
 t.test("a version 1 file goes on with its Lua detector, and says what it cannot check", function()
   t.write("v1.json", t.read(t.source .. "/tests/data/detector-v1.json"))
   local output, errors = t.run(

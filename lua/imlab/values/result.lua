@@ -16,6 +16,7 @@ local Point = {}
 ---@field label string
 ---@field link Link?
 ---@field fingerprints table<string, string>? of the user's code, as it was when the curve was measured
+---@field fingerprint string? the detector's among them
 ---@field kind string "simulation", "rate", "data", or a kind of theory
 local Curve = {}
 
@@ -73,12 +74,14 @@ function result.shared_axis(curves, asked)
   return axis
 end
 
---- A method, or a number of all the points as an array, with NaN for a point that lacks it.
+--- A method, the detector's fingerprint, or a number of all the points as an array, with NaN for a
+--- point that lacks it.
 ---@param curve Curve
 ---@param key any
 ---@return any
 local function curve_member(curve, key)
   if Curve[key] or type(key) ~= "string" then return Curve[key] end
+  if key == "fingerprint" then return (rawget(curve, "fingerprints") or {}).detector end
   local column, found = {}, false
   for i, point in ipairs(curve) do
     local held = type(point) == "table" and rawget(point, key)
