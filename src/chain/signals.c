@@ -79,6 +79,19 @@ void signal_read(const frame_signal *s, cplx *values) {
         }
 }
 
+static bool make_room_for_pin(frame_signal *s, arena *memory, imlab_error *error) {
+    if (!s->pinned)
+        s->pinned = arena_take(memory, signal_bytes(s), 1);
+    return s->pinned || FAIL(error, "not enough memory");
+}
+
+bool signal_pin_as_it_is(frame_signal *s, arena *memory, imlab_error *error) {
+    if (!make_room_for_pin(s, memory, error))
+        return false;
+    memcpy(s->pinned, s->data, signal_bytes(s));
+    return true;
+}
+
 bool signal_pin(frame_signal *s, const cplx *values, arena *memory, imlab_error *error) {
     element_type type = s->kind->type;
     int count = (int)shape_size(s->shape);
@@ -88,10 +101,8 @@ bool signal_pin(frame_signal *s, const cplx *values, arena *memory, imlab_error 
         if (type == ELEMENT_REAL && cimag(values[i]) != 0)
             return FAIL(error, "%s holds a complex number; it must be real", s->kind->name);
     }
-    if (!s->pinned)
-        s->pinned = arena_take(memory, signal_bytes(s), 1);
-    if (!s->pinned)
-        return FAIL(error, "not enough memory");
+    if (!make_room_for_pin(s, memory, error))
+        return false;
     for (int i = 0; i < count; i++)
         switch (type) {
         case ELEMENT_BIT: ((uint8_t *)s->pinned)[i] = values[i] != 0; break;

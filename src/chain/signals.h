@@ -66,4 +66,7 @@ void signal_read(const frame_signal *s, cplx *values);
 /* Makes later runs use these values, of the signal's shape, in place of the signal. */
 bool signal_pin(frame_signal *s, const cplx *values, arena *memory, imlab_error *error);
 
+/* The same with the values that the signal has now. */
+bool signal_pin_as_it_is(frame_signal *s, arena *memory, imlab_error *error);
+
 #endif

@@ -62,10 +62,8 @@ static bool overwrite(frame *f, const witness *w, const signal_kind *kind,
     if (!frame_run_to(f, s->stage, error))
         return false;
     place(w, s);
-    s->pinned = arena_take(&f->memory, signal_bytes(s), 1);
-    if (!s->pinned)
-        return arena_check(&f->memory, error);
-    memcpy(s->pinned, s->data, signal_bytes(s));
+    if (!signal_pin_as_it_is(s, &f->memory, error))
+        return false;
     frame_start(f, f->id, f->n0);
     return true;
 }
