@@ -252,8 +252,7 @@ static void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
         set_list(L, "by_run", (const int64_t *)c->by_run, RATE_KINDS * MOST_RUNS);
 }
 
-/* A point that has nothing yet has no method and no stop.
- */
+/* A point that has nothing yet has no method and no stop. */
 static void push_point(lua_State *L, const sweep_point *point, const imlab_link *link) {
     const counts *c = &point->counts;
     lua_newtable(L);

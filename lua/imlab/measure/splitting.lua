@@ -5,8 +5,9 @@ local check = require "imlab.util.check"
 local result = require "imlab.values.result"
 local text = require "imlab.util.text"
 
-local splitting = { METHODS = { "counting", "splitting" } }
+local splitting = {}
 
+local METHODS = { "counting", "splitting" }
 local COUNTING_RULES = { "frames", "errors", "frame_errors", "max_frames" }
 
 --- The spread of fewer runs says too little. Runs of unequal size count as (sum x)^2 / sum x^2.
@@ -19,7 +20,7 @@ local LEAST_NESTED_SHARE = 0.8
 ---@param stop table
 ---@return "counting"|"splitting"
 function splitting.read_method(method, stop)
-  method = check.choice("method", method == nil and "counting" or method, splitting.METHODS)
+  method = check.choice("method", method == nil and "counting" or method, METHODS)
   for _, key in ipairs(method == "splitting" and COUNTING_RULES or {}) do
     if stop[key] then
       check.fail(
