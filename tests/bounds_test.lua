@@ -98,3 +98,41 @@ t.test("mmse-bound says that it does not cover truncation", function()
   t.contains(output, "assuming no illegal patterns")
   t.contains(errors, "no upper bound")
 end)
+
+t.test("with one transmit antenna mmse-semi is the closed form, however deep", function()
+  for _, rx in ipairs { 1, 2, 4, 9, 64 } do
+    local link = im.link { scheme = "vblast", tx = 1, rx = rx, detector = "mmse" }
+    for _, snr in ipairs { -20, 0, 12, 30 } do
+      t.near(bound(link, "mmse-semi", snr) / bound(link, "exact", snr), 1, 1e-6, link.label)
+    end
+  end
+end)
+
+t.test("mmse-semi lies between the closed forms without interference and for zf", function()
+  for _, size in ipairs { { 2, 2 }, { 2, 5 }, { 4, 8 }, { 16, 20 } } do
+    local tx, rx = table.unpack(size)
+    local link = im.link { scheme = "vblast", tx = tx, rx = rx, detector = "zf" }
+    for _, snr in ipairs { -5, 10, 40, 100 } do
+      local semi = bound(link, "mmse-semi", snr)
+      assert(bound(link:with { tx = 1 }, "exact", snr) < semi, link.label)
+      assert(semi < bound(link, "exact", snr), link.label)
+    end
+    t.near(im.theory(link, "mmse-semi", { 90, 100 }):diversity(), rx - tx + 1, 1e-3)
+  end
+end)
+
+t.test("mmse-semi is the mean over the filter's own SINRs, also with rx < tx", function()
+  for _, rx in ipairs { 2, 3 } do
+    local link = im.link { scheme = "vblast", tx = 3, rx = rx, channel = "iid", nfft = 32768 }
+    local gain = link:frame { snr = 3 }:run().gain[1]:reshape(32768)
+    local rates = im.math.qfunc(im.math.sqrt(2 * gain / (1 - gain)))
+    local mean = im.math.mean(rates)
+    t.near(bound(link, "mmse-semi", 3), mean, 4 * (rates - mean):norm() / #rates)
+  end
+end)
+
+t.test("with rx < tx no formula is offered for index modulation", function()
+  for _, kind in ipairs { "mmse-semi", "mmse-bound" } do
+    t.fails(function() bound(im.link { tx = 4, rx = 3 }, kind, 10) end, "rx >= tx", "im.sweep")
+  end
+end)

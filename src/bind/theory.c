@@ -3,16 +3,11 @@
 #include "bind/bind.h"
 #include "theory/spectrum.h"
 
-/* theory(link, kind, snr, samples, seed) returns the BERs, and whether they take correlated
+/* theory(link, kind, snr) returns the BERs, and whether they take correlated
  * subcarriers for independent. */
 static int curve(lua_State *L) {
     const array *points = array_check(L, 3, 1, "snr");
-    theory_request request = {link_check(L, 1),
-                              NULL,
-                              array_count(points),
-                              luaL_checkinteger(L, 4),
-                              (uint64_t)luaL_checkinteger(L, 5),
-                              &interrupt_signal};
+    theory_request request = {link_check(L, 1), NULL, array_count(points), &interrupt_signal};
     int kind = luaL_checkoption(L, 2, NULL, theory_names);
     double *snr = lua_newuserdatauv(L, 2 * (size_t)request.count * sizeof(double), 0);
     double *ber = snr + request.count;

@@ -1,79 +1,51 @@
-/* Remark 2's semi-analytic estimate for the MMSE detector. */
-#include "base/random.h"
+/* The estimate of Remarks 2 and 3 for the MMSE detector: the mean of Q(sqrt(V d)) over the pairs of
+ * subblocks that differ on one subcarrier, by the squared distance d. V is the filter's SINR over
+ * 2 K/N.
+ *
+ * The paper averages over draws of V, which never meet the deep fades that make a low BER. Here the
+ * mean is an integral over the SINR's exact distribution (Gao, Smith and Clark, 1998). */
 #include "theory/spectrum.h"
 #include "theory/theory.h"
 
-/* A Gaussian H has the same MMSE statistics for its first antenna as a bidiagonal matrix whose
- * squared entries are Gamma(R - i) on the diagonal and Gamma(T - 1 - i) above it. */
-typedef struct {
-    double diagonal[MAX_TX], above[MAX_TX];
-} bidiagonal;
-
-typedef struct {
-    frame_id id;
-    int used;
-    random_block block;
-} word_stream;
-
-static double draw_gamma(word_stream *stream, int shape) {
-    double product = 1;
-    for (int i = 0; i < shape; i++, stream->used++) {
-        if (stream->used % 4 == 0)
-            stream->block = random_words(stream->id, DRAW_THEORY, stream->used / 4, 0);
-        product *= random_uniform(stream->block.word[stream->used % 4]);
+/* P(a Poisson count >= least), without cancellation. */
+static double poisson_tail(double mean, int least) {
+    double term = exp(-mean), below = 0, above = 0;
+    for (int k = 0; k < least; k++) {
+        below += term;
+        term *= mean / (k + 1);
     }
-    return -log(product);
-}
-
-static bidiagonal draw_channel(const imlab_link *link, frame_id id) {
-    word_stream stream = {.id = id};
-    bidiagonal h = {0};
-    for (int i = 0; i < link->tx; i++) {
-        h.diagonal[i] = draw_gamma(&stream, link->rx - i);
-        h.above[i] = draw_gamma(&stream, link->tx - 1 - i);
+    if (below < 0.5)
+        return 1 - below;
+    for (int k = least; term > 1e-17 * above; k++) {
+        above += term;
+        term *= mean / (k + 1);
     }
-    return h;
+    return above;
 }
 
-/* v[point] = Q^2 / 2C = (1/A_11 - 1/rho) / 2 N0F, where A_11 is a continued fraction. */
-static void post_filter_snrs(const imlab_link *link, const bidiagonal *h, const double *n0,
-                             int count, double *v) {
-    const double share = 1 / link->activity;
-    ZERO(v, count);
-    for (int i = link->tx - 1; i >= 0; i--)
-        for (int point = 0; point < count; point++) {
-            double rest = v[point] + n0[point] * share;
-            v[point] = h->diagonal[i] * rest / (rest + h->above[i]);
-        }
-    for (int point = 0; point < count; point++)
-        v[point] /= 2 * n0[point];
-}
-
-/* Q(x) for 0 <= x < Q_REACH as cubics that have its value and slope at both ends. They are right to
- * a part in ten million, and several times as quick as erfc. Beyond them Q is below 1e-44. */
-enum { Q_REACH = 14, Q_STEPS = 256 };
-
-typedef struct {
-    double power[4];
-} cubic;
-
-static cubic *tabulate_q(arena *memory) {
-    cubic *pieces = TAKE(memory, cubic, Q_REACH * Q_STEPS + 1);
-    for (int i = 0; pieces && i <= Q_REACH * Q_STEPS; i++) {
-        double from = (double)i / Q_STEPS, to = from + 1.0 / Q_STEPS,
-               steepest = -1 / sqrt(2 * M_PI) / Q_STEPS;
-        double rise = q_function(to) - q_function(from);
-        double first = steepest * exp(-from * from / 2), last = steepest * exp(-to * to / 2);
-        pieces[i] = (cubic){
-            {q_function(from), first, 3 * rise - 2 * first - last, first + last - 2 * rise}};
+/* The SINR is at most z with the probability that a Poisson count of mean z / rho, plus a binomial
+ * one of T - 1 trials at the odds z, reaches R. */
+static double sinr_cdf(const imlab_link *link, double rho, double z) {
+    const int others = link->tx - 1;
+    double binomial = pow(1 + z, -others), sum = 0;
+    for (int i = 0; i <= others; i++) {
+        sum += binomial * poisson_tail(z / rho, link->rx - i);
+        binomial *= z * (others - i) / (i + 1);
     }
-    return pieces;
+    return sum;
 }
 
-static double tabulated_q(const cubic *pieces, double x) {
-    int piece = (int)(x * Q_STEPS);
-    const double *c = pieces[piece].power, t = x * Q_STEPS - piece;
-    return c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+/* The mean of Q(sqrt(c SINR)) is the integral of cdf(u^2 / c) under the normal density of u > 0.
+ * Over ln u that is a smooth bump, for which the trapezoid rule converges exponentially. */
+static double pairwise_error(const imlab_link *link, double rho, double c) {
+    enum { STEPS_BELOW = 400, STEPS_ABOVE = 60 };
+    const double step = 0.05;
+    double sum = 0;
+    for (int i = -STEPS_BELOW; i <= STEPS_ABOVE; i++) {
+        double u = exp(i * step);
+        sum += u * exp(-u * u / 2) * sinr_cdf(link, rho, u * u / c);
+    }
+    return sum * step / sqrt(2 * M_PI);
 }
 
 /* The spectrum of one symbol: of the link cut down to one subcarrier. */
@@ -87,34 +59,17 @@ static bool symbol_spectrum(spectrum *s, const theory_request *request, imlab_er
     return spectrum_build(s, &single, 1, DISTANCES_SORTED, request->cancel, error);
 }
 
-static double symbol_bit_errors(const spectrum *s, const cubic *q, double v) {
-    double errors = 0;
-    for (int entry = 0; entry < s->count; entry++) {
-        double argument = v * (double)s->distance[entry] * SPECTRUM_UNIT;
-        if (argument > 0 && argument < Q_REACH * Q_REACH)
-            errors += s->bit_errors[entry] * tabulated_q(q, sqrt(argument));
-    }
-    return errors;
-}
-
 bool semi_analytic(const theory_request *request, double *ber, imlab_error *error) {
     const imlab_link *link = request->link;
     spectrum s;
     bool ok = symbol_spectrum(&s, request, error);
-    double *n0 = TAKE(&s.memory, double, request->count),
-           *v = TAKE(&s.memory, double, request->count);
-    const cubic *q = tabulate_q(&s.memory);
-    ok = ok && arena_check(&s.memory, error) && q;
-    for (int i = 0; ok && i < request->count; i++) {
-        n0[i] = imlab_link_n0(link, request->snr[i]);
-        ber[i] = 0;
-    }
-    double weight = (double)link->k / link->p / (double)request->samples;
-    for (int64_t sample = 1; ok && sample <= request->samples; sample++) {
-        bidiagonal h = draw_channel(link, (frame_id){request->seed, (uint64_t)sample});
-        post_filter_snrs(link, &h, n0, request->count, v);
-        for (int i = 0; i < request->count; i++)
-            ber[i] += weight * symbol_bit_errors(&s, q, v[i]);
+    ZERO(ber, request->count);
+    for (int entry = 0; ok && entry < s.count; entry++) {
+        double c = (double)s.distance[entry] * SPECTRUM_UNIT / (2 * link->activity);
+        for (int i = 0; c > 0 && i < request->count && !cancelled(request->cancel); i++)
+            ber[i] +=
+                s.bit_errors[entry] * link->k / link->p *
+                pairwise_error(link, link->activity / imlab_link_n0(link, request->snr[i]), c);
         ok = !cancelled(request->cancel) || FAIL_CANCELLED(error);
     }
     spectrum_free(&s);

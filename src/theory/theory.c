@@ -47,7 +47,10 @@ static const char *against_bound(const imlab_link *link, int kind) {
     if (kind == THEORY_MMSE_BOUND && link_is_joint(link))
         return "it is for one word an antenna; use \"ml-bound\"";
     if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
-        return "it inverts H, which needs rx >= tx; \"mmse-semi\" does not";
+        return "it inverts H, which needs rx >= tx; measure the link with im.sweep";
+    if (kind == THEORY_MMSE_SEMI && link->rx < link->tx && link->p1 > 0)
+        return "it leaves out index errors, and only with rx >= tx do those become rare; measure "
+               "the link with im.sweep";
     return NULL;
 }
 

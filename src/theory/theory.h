@@ -12,8 +12,6 @@ typedef struct {
     const imlab_link *link;
     const double *snr; /* [count], in dB */
     int count;
-    int64_t samples; /* of mmse-semi */
-    uint64_t seed;
     cancel_flag cancel;
 } theory_request;
 

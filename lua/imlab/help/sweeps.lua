@@ -115,18 +115,20 @@ axis that a plot of the two would have.
 >> link = im.link{}
 r = im.sweep{link, link:with{scheme="vblast"}, snr=im.range(10, 25, 5)}
 print(im.gain(r[1], r[2], 1e-3))
-== im.theory(link, kind, snr, {samples=1e6, seed=1, label=})
+== im.theory(link, kind, snr, {label=})
 A curve from a formula. A kind that does not apply to the link says why. {esn0=...} in the place
 of snr gives Es/N0, here and in im.rate.
 
   ml-bound     the union bound on ML detection
   mmse-bound   the union bound on the simple MMSE detector; rx >= tx
-  mmse-semi    its estimate from `samples` draws of the filtered SNR
+  mmse-semi    its estimate from the exact law of the filter's SINR. It
+               leaves out index errors, so at low SNR it lies too low
   exact        rectangular QAM without index modulation: on AWGN, and on
                Rayleigh fading for tx = 1, for zf, and for Alamouti
 
 Where a subblock's subcarriers fade together, as with one tap or without the interleaver, the bounds
 use their covariance. A curve that cannot gives a warning, and its label names the assumption.
+The options samples and seed are taken, and change nothing.
 >> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
 == im.rate(link, snr, {frames=200, seed=, threads=, engine=})
 The rate that a code could reach over the detector's bit LLRs, as a curve whose points have `rate`

@@ -38,9 +38,10 @@ function theory.curve(link, kind, snr, options)
     link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
   if replaced == 0 or kind == "exact" then label = link.label .. " " .. kind end
   if options.label ~= nil then check.text("label", options.label) end
-  local samples = check.integer("samples", options.samples or 1000000, 1, 1000000000)
-  local bers, ignores_correlation =
-    native.theory(handle, kind, ebn0, samples, check.seed(options.seed))
+  -- No formula draws anything. Scripts may still give these two.
+  check.integer("samples", options.samples or 1, 1, 1000000000)
+  check.seed(options.seed)
+  local bers, ignores_correlation = native.theory(handle, kind, ebn0)
   if ignores_correlation then
     label = label .. ", assuming independent subcarriers"
     warn_of_correlation(
