@@ -127,6 +127,19 @@ t.test("the faintest priors leave mmse-llr and ml as they are without", function
   end
 end)
 
+t.test("with a word for all antennas, no LLR of mmse-llr moves with its own prior", function()
+  for _, scheme in ipairs { "sm", "gsm", "qsm", "ssk" } do
+    local link = im.link { scheme = scheme, tx = 4, rx = 3, mod = "qpsk", detector = "mmse-llr" }
+    local input = { y = t.gaussian(1, 3), h = t.gaussian(1, 3, 4), n0 = 0.4, soft = true }
+    for bit = 1, link.p1 + link.p2 do
+      input.prior = priors_for(link, 3):copy()
+      local before = link:detect(input).bit_llr[1][bit]
+      input.prior[1][bit] = input.prior[1][bit] + 7
+      t.near(link:detect(input).bit_llr[1][bit], before, 1e-9, scheme)
+    end
+  end
+end)
+
 t.test("the convolutional decoder feeds back the best codewords' difference", function()
   for _, code in ipairs { "conv-1/2", "conv-3/4" } do
     local link = im.link {

@@ -2,7 +2,10 @@
  *
  * With priors it cancels softly. They give each value a mean m and a variance. H m is taken off y,
  * and each column of H is scaled by g, the deviation that is left over that without priors. The
- * usual filter then estimates (x - m) / g. The paper's detector is the case m = 0 and g = 1. */
+ * usual filter then estimates (x - m) / g. The paper's detector is the case m = 0 and g = 1.
+ *
+ * Where all antennas send one word, nothing is cancelled. The means would come from that word's own
+ * priors, and its LLRs would no longer be extrinsic. */
 #include "detect/parts/cancelling.h"
 #include "detect/parts/parts.h"
 #include "scheme/parts/letters.h"
@@ -98,13 +101,19 @@ static void sum_likelihoods(detector *d) {
     }
 }
 
-static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
-                            imlab_error *error) {
+static bool cancel_and_filter(detector *d, const imlab_subblock *in, imlab_error *error) {
     for (int stream = 0; stream < in->streams; stream++)
         find_moments(d->own, in, stream);
     for (int n = 0; n < in->n; n++)
         if (!filter_subcarrier(d, in, n, error))
             return false;
+    return true;
+}
+
+static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
+                            imlab_error *error) {
+    if (!(link_is_joint(d->link) ? filter_subblock : cancel_and_filter)(d, in, error))
+        return false;
     for (int stream = 0; stream < in->streams; stream++)
         decide_word(d, stream, in->prior, out, NULL);
     if (out->expose && scheme_is(d->link, SCHEME_PATTERNS))

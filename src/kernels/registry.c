@@ -57,6 +57,8 @@ const detector_kernel *informed_kernel_for(const imlab_link *link) {
     for (int i = 0; i < LENGTH(detectors); i++)
         if (detectors[i].kind == link->detector)
             kernel = detectors[i].informed;
+    if (kernel == &cancelling_kernel && link_is_joint(link)) /* see detect/mmse_llr.c */
+        kernel = &linear_kernel;
     return kernel && kernel->fits(link, true) ? kernel : NULL;
 }
 

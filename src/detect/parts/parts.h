@@ -40,6 +40,9 @@ uint64_t choose_word(detector *d, int stream, const double *prior, imlab_decisio
 bool ml_words_detect(detector *d, path_search *search, const imlab_subblock *in,
                      imlab_decision *out, imlab_error *error);
 
+/* Filters each subcarrier for all antennas. */
+bool filter_subblock(detector *d, const imlab_subblock *in, imlab_error *error);
+
 /* A whole detector: filters each subcarrier, then decides each stream alone. */
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
                      imlab_error *error);

@@ -61,7 +61,7 @@ static void cancel_stream(const canceller *c, const batch *b, int stream) {
         for (int i = 0; i < section->letters; i++)
             variance =
                 fused(squared(sub(splat_complex(section->letter[i]), mean)), chance[i], variance);
-        cancel_mean(c, b, stream + cell / link->n, cell % link->n, mean, variance);
+        cancel_mean(c, b, stream, cell, mean, variance);
     }
 }
 
@@ -85,7 +85,7 @@ static void detect(void *own, batch *b) {
     b->imprecise |= cancelled_batch.imprecise;
     for (int stream = 0; stream < link->streams; stream++) {
         for (int cell = 0; cell < link->by_value.cells; cell++) {
-            int at = cell % link->n * link->tx + stream + cell / link->n;
+            int at = cell * link->tx + stream;
             path_lanes_observe(c->paths, cell, observe_value(c, at, &b->imprecise));
         }
         path_lanes_decide(c->paths, stream, b);
