@@ -51,6 +51,41 @@ t.test("Eb is the energy that leaves the amplifier", function()
   end
 end)
 
+t.test("each antenna clips at the back-off over its own mean power", function()
+  local uneven = im.codebook({ { { 2, 0.5 } }, { { -2, 0.5 } }, { { 2, -0.5 } }, { { -2, -0.5 } } }, {
+    joint = true,
+  })
+  for _, case in ipairs {
+    { { scheme = "sm", tx = 7, mod = "16qam" }, { 1, 1, 1, 1, 0, 0, 0 } },
+    { { scheme = "gsm", tx = 4, k = 2, mod = "qpsk", lut = "combinatorial" }, { 3, 2, 2, 1 } },
+    { { scheme = uneven }, { 16, 1 } },
+  } do
+    local link, shares = im.link { backoff = 2, nfft = 256 }:with(case[1]), im.array(case[2])
+    local clipped = link:frame { snr = 0 }:run("amplifier").clipped
+    for antenna, share in ipairs(shares) do
+      local top = 10 ^ 0.2 / bussgang(2) ^ 2 * link.tx * share / shares:sum()
+      t.near(clipped[antenna]:abs2():max(), top, 1e-9, link.label)
+    end
+    local trained = link:with { estimator = "lmmse", doppler = 50, symbols = 2 }
+    t.equal(
+      t.counts(im.sweep { trained, snr = 8, frames = 3 }),
+      t.counts(im.sweep { trained, snr = 8, frames = 3, engine = "reference" })
+    )
+  end
+end)
+
+t.test("the training stays under the limit, and is sent as high as that lets it", function()
+  for _, case in ipairs { { 8, 3 }, { 2, 0 }, { 1, -5 }, { 4, 7 } } do
+    local tx, backoff = table.unpack(case)
+    local link = im.link { tx = tx, rx = 2, estimator = "ls", backoff = backoff, used = 300 }
+    local frame, length = link:frame { snr = 300 }:run(), 4 * (link.nfft + link.cp)
+    local top = 10 ^ (backoff / 10) / bussgang(backoff) ^ 2 * 300 / 512
+    t.near(frame.clipped[tx]:slice(1, tx * length):abs2():max() / top, 1, 1e-9, link.label)
+    t.near(frame.csi:slice(107, 406), frame.response:slice(107, 406), 1e-9, link.label)
+    t.contains(tostring(frame:run("amplifier")):gsub("%s+", " "), "so that it does not clip")
+  end
+end)
+
 t.test("a wide back-off changes no count, and a narrow one makes a floor", function()
   local link = im.link { mod = "64qam", estimator = "ls", symbols = 2 }
   local r = im.sweep {

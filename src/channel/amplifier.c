@@ -1,12 +1,52 @@
 #include "channel/amplifier.h"
 
+#include "base/fft.h"
 #include "base/random.h"
 #include "channel/covariance.h"
+#include "channel/estimator.h"
 #include "scheme/scheme.h"
 
 enum { ORDERS = 96, STEPS = 600 };
 
+double amplifier_rating(const imlab_link *link, int t) {
+    double strongest = 0;
+    for (int other = 0; other < link->tx; other++)
+        strongest = fmax(strongest, link->antenna_power[other]);
+    return link->antenna_power[t] > 0 ? link->antenna_power[t] : strongest;
+}
+
+/* The training's peak power over its mean, at the amplifier's rate. */
+static double training_crest(const imlab_link *link, fft *fine) {
+    const int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    cplx *samples = fft_buffer(fine);
+    double peak = 0;
+    ZERO(samples, size);
+    for (int k = 0; k < link->used; k++)
+        samples[link_used_subcarrier(link, k)] = estimator_chirp(link, k);
+    fft_backward(fine);
+    for (int i = 0; i < size; i++)
+        peak = fmax(peak, energy(samples[i]));
+    return peak / link->used;
+}
+
+bool amplifier_fit_training(imlab_link *link, imlab_error *error) {
+    double headroom = INFINITY;
+    if (link->has_amplifier) {
+        fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * link->nfft, error);
+        if (!fine)
+            return false;
+        headroom =
+            pow(amplifier_limit(link) / amplifier_gain(link), 2) / training_crest(link, fine);
+        fft_close(fine);
+    }
+    for (int t = 0; t < link->tx; t++)
+        link->pilot_energy[t] = fmin(link_total_power(link), headroom * amplifier_rating(link, t));
+    return true;
+}
+
 double amplifier_gain(const imlab_link *link) {
+    if (!link->has_amplifier)
+        return 1;
     double limit = amplifier_limit(link);
     return -expm1(-limit * limit) + sqrt(M_PI) / 2 * limit * erfc(limit);
 }

@@ -15,7 +15,15 @@ static inline double amplifier_limit(const imlab_link *link) {
     return pow(10, link->backoff / 20);
 }
 
-/* Bussgang's g */
+/* The energy on a subcarrier that antenna t's amplifier is built for: that of its data. An antenna
+ * that only trains has an amplifier like the strongest. */
+double amplifier_rating(const imlab_link *link, int t);
+
+/* Sets link->pilot_energy. An antenna trains with the power that all share during the data, or
+ * with the most that its amplifier gives without clipping the chirp. */
+bool amplifier_fit_training(imlab_link *link, imlab_error *error);
+
+/* Bussgang's g, which is 1 without an amplifier. */
 double amplifier_gain(const imlab_link *link);
 
 /* The power that goes out over the power that comes in, and the part of it that is distortion on

@@ -1,5 +1,6 @@
 #include "channel/estimator.h"
 
+#include "channel/amplifier.h"
 #include "channel/fading.h"
 
 bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
@@ -10,9 +11,8 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
                      .cancel = cancel};
     if (!arena_check(memory, error))
         return false;
-    /* Equal pilots would add up to one spike in time. A chirp keeps the envelope flat. */
     for (int k = 0; link->training && k < link->used; k++)
-        e->chirp[k] = phasor(0.5 * k * k / link->used);
+        e->chirp[k] = estimator_chirp(link, k);
     if (link->estimator != ESTIMATOR_LMMSE)
         return true;
     for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
@@ -49,11 +49,12 @@ void estimator_path_shares(const imlab_link *link, double *share) {
 
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const imlab_link *link = e->link;
+    const double gain = amplifier_gain(link);
     for (int symbol = t; link->training && symbol < link_frame_symbols(link);
          symbol += estimator_training_distance(link))
         for (int k = 0; k < link->used; k++)
             subcarriers[symbol * link->nfft + link_used_subcarrier(link, k)] =
-                estimator_pilot(e, k);
+                gain * estimator_pilot(e, t, k);
 }
 
 /* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
@@ -87,10 +88,11 @@ static void shrink(const imlab_link *link, double mean, double noise, cplx *h, i
 }
 
 /* One antenna pair on the used subcarriers, from the training symbol that was received. */
-static void estimate_pair(const estimator *e, const cplx *spectrum, double mean, double n0, cplx *h,
-                          int stride) {
+static void estimate_pair(const estimator *e, const cplx *spectrum, int r, int t, double n0,
+                          cplx *h, int stride) {
     const imlab_link *link = e->link;
-    double amplitude = sqrt(link_total_power(link)), noise = n0 / link_total_power(link);
+    double amplitude = sqrt(link->pilot_energy[t]), noise = n0 / link->pilot_energy[t];
+    double mean = estimator_mean(link, r, t);
     for (int k = 0; k < link->used; k++) {
         int at = link_used_subcarrier(link, k);
         h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
@@ -120,8 +122,7 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
             int first = symbol * link->nfft;
             int stored = link->closing ? first : 0;
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
-                estimate_pair(e, spectrum + r * symbols * link->nfft + first,
-                              estimator_mean(link, r, t), n0,
+                estimate_pair(e, spectrum + r * symbols * link->nfft + first, r, t, n0,
                               csi + stored * pairs + r * link->tx + t, pairs);
         }
         if (link->closing)

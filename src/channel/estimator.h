@@ -20,9 +20,15 @@ static inline int estimator_training_distance(const imlab_link *link) {
     return link->training + link->symbols;
 }
 
-/* On used subcarrier k. */
-static inline cplx estimator_pilot(const estimator *e, int k) {
-    return sqrt(link_total_power(e->link)) * e->chirp[k];
+/* The pilot's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
+ * chirp keeps the envelope nearly flat. */
+static inline cplx estimator_chirp(const imlab_link *link, int k) {
+    return phasor(0.5 * k * k / link->used);
+}
+
+/* What antenna t radiates there. */
+static inline cplx estimator_pilot(const estimator *e, int t, int k) {
+    return sqrt(e->link->pilot_energy[t]) * e->chirp[k];
 }
 
 /* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power, of
@@ -31,9 +37,9 @@ double estimator_mean(const imlab_link *link, int r, int t);
 double estimator_fading_power(const imlab_link *link);
 void estimator_path_shares(const imlab_link *link, double *share);
 
-/* The antennas train one at a time, each with the power that all share during the data. That keeps
- * them orthogonal on a moving channel too. This writes antenna t's pilots into its subcarriers of
- * the whole frame. */
+/* The antennas train one at a time, which keeps them orthogonal on a moving channel too. This
+ * writes antenna t's pilots into its subcarriers of the whole frame, as they are before the
+ * amplifier's gain. */
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers);
 
 /* csi[k][r][t] from spectrum[r][symbol][k]. If the link moves there is one for each OFDM symbol, on

@@ -145,7 +145,7 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
     if (!link->training)
         return true;
     measure_tracking(m, link);
-    m->white_leak = interference_of_echoes(link) / link->tx;
+    m->data_leak = interference_of_echoes(link) * link->activity;
     m->component_leaks = TAKE(memory, double, e->covariance.rank);
     arena scratch = {0};
     prober p = {m,
@@ -168,12 +168,13 @@ static double component_error(const noise_model *m, double power, double noise, 
            kept * kept * (errors + power * m->tracking_error);
 }
 
-/* What one antenna pair's estimate adds to the noise. */
-static double estimation_error(const noise_model *m, double n0) {
+/* What the estimate of one pair with transmit antenna t adds to the noise. */
+static double estimation_error(const noise_model *m, int t, double n0) {
     const imlab_link *link = m->estimator->link;
     const covariance *c = &m->estimator->covariance;
-    double noise = n0 / link_total_power(link), fading = estimator_fading_power(link);
-    double white = (noise + m->white_leak) * m->training_weight, sum = 0;
+    double noise = n0 / link->pilot_energy[t], fading = estimator_fading_power(link);
+    double leak = m->data_leak / link->pilot_energy[t] + m->white_leak, sum = 0;
+    double white = (noise + leak) * m->training_weight;
     if (link->estimator == ESTIMATOR_LS)
         return white + fading * m->tracking_error + m->pilot_leak / link->used - m->learnt_loss;
     if (!link_has_taps(link))
@@ -187,5 +188,8 @@ double noise_model_variance(const noise_model *m, double n0) {
     const imlab_link *link = m->estimator->link;
     if (link->receiver_noise == NOISE_THERMAL || !link->training)
         return n0 + m->interference + noise_of_csi_error(link);
-    return n0 + m->interference + link_total_power(link) * estimation_error(m, n0);
+    double variance = n0 + m->interference;
+    for (int t = 0; t < link->tx; t++)
+        variance += link->antenna_power[t] * estimation_error(m, t, n0);
+    return variance;
 }

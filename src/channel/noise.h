@@ -11,7 +11,8 @@ typedef struct {
     double interference;    /* with the amplifier's distortion */
     double training_weight; /* the sum of the squared weights of the two trainings */
     double tracking_error;  /* of their straight line, as a share of the fading power */
-    double white_leak;      /* from data that spills into the training, on a subcarrier */
+    double data_leak;       /* the energy of data that spills into the training, on a subcarrier */
+    double white_leak;      /* from pilots that spill into each other, where that is white */
     double pilot_leak;      /* from pilots that spill into each other, summed over the band */
     double
         learnt_loss; /* interference that the estimate takes away, being weakened like the data */

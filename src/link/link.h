@@ -108,19 +108,21 @@ struct imlab_link {
     code_design coding;
     const int *code_position; /* [code_bits]: where each is sent among the frame's bits */
 
-    int streams;      /* words in a subblock: one for each antenna, or one for all */
-    int p1, p2, p;    /* a word's index bits, its symbol bits, and both */
-    int label_bits;   /* the symbol bits come in labels of this size */
-    int block_bits;   /* those of all words in a subblock */
-    double activity;  /* mean energy of a subcarrier: the paper's sigma_x^2 = K/N */
-    int groups;       /* G: subblocks in one OFDM symbol */
-    int slots;        /* OFDM symbols that a subblock spans: 1 or 2 */
-    int subblocks;    /* of one antenna, in the whole frame */
-    int h_rows;       /* rows of a subcarrier's H as the detector gets it: rx * slots */
-    int training;     /* OFDM symbols before the data */
-    int closing;      /* training symbols after it, which a moving channel needs */
-    int channel_bits; /* in a frame, over all antennas */
-    int message_bits; /* the information among them */
+    int streams;                  /* words in a subblock: one for each antenna, or one for all */
+    int p1, p2, p;                /* a word's index bits, its symbol bits, and both */
+    int label_bits;               /* the symbol bits come in labels of this size */
+    int block_bits;               /* those of all words in a subblock */
+    double activity;              /* mean energy of a subcarrier: the paper's sigma_x^2 = K/N */
+    double antenna_power[MAX_TX]; /* the same by antenna, which a word for all may use unevenly */
+    double pilot_energy[MAX_TX]; /* on a subcarrier of each antenna's training, as it is radiated */
+    int groups;                  /* G: subblocks in one OFDM symbol */
+    int slots;                   /* OFDM symbols that a subblock spans: 1 or 2 */
+    int subblocks;               /* of one antenna, in the whole frame */
+    int h_rows;                  /* rows of a subcarrier's H as the detector gets it: rx * slots */
+    int training;                /* OFDM symbols before the data */
+    int closing;                 /* training symbols after it, which a moving channel needs */
+    int channel_bits;            /* in a frame, over all antennas */
+    int message_bits;            /* the information among them */
     arena memory;
 };
 
@@ -191,7 +193,7 @@ static inline bool link_prefix_is_short(const imlab_link *link) {
     return profile_span(&link->profile) > link->cp;
 }
 
-/* A subcarrier's mean energy over all transmit antennas. A pilot has this energy too. */
+/* A subcarrier's mean energy over all transmit antennas. */
 static inline double link_total_power(const imlab_link *link) {
     return link->tx * link->activity;
 }

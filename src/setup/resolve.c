@@ -4,6 +4,7 @@
 #include "channel/oscillator.h"
 #include "code/code.h"
 #include "detect/detect.h"
+#include "scheme/parts/words.h"
 #include "setup/channel.h"
 #include "setup/label.h"
 #include "setup/params.h"
@@ -127,6 +128,10 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
     if (!link->scheme->resolve(link, error))
         return false;
     link->p = link->p1 + link->p2;
+    for (int t = 0; t < link->tx; t++)
+        link->antenna_power[t] = link->activity;
+    if (link_is_joint(link) && !words_measure_antennas(link, error))
+        return false;
     link->block_bits = link->streams * link->p;
     link->channel_bits = link->message_bits = link->subblocks * link->block_bits;
     return !link->code || code_resolve(link, error);
@@ -134,6 +139,8 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->has_amplifier = param_is_given(link, "backoff");
+    if (link->training && !amplifier_fit_training(link, error))
+        return false;
     double most = link_sample_rate(link) / 2;
     return fabs(link->cfo) <= most ||
            FAIL(error, "cfo = %g is not allowed; use -%g to %g Hz, which is half the sampling rate",
@@ -243,7 +250,10 @@ double imlab_link_efficiency(const imlab_link *link) {
 /* All the energy of a frame, prefixes, training and distortion included, over its information bits.
  */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double added = (amplifier_power(link) - 1) * link->symbols / link_frame_symbols(link);
+    double added = (amplifier_power(link) - 1) * link->symbols; /* in OFDM symbols of data */
+    for (int i = 0; i < link->training + link->closing; i++)
+        added += link->pilot_energy[i % link->tx] / link_total_power(link) - 1;
+    added /= link_frame_symbols(link);
     double power = link_total_power(link) * link->used / link->nfft * (1 + added);
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }

@@ -15,21 +15,22 @@ static const signal_kind clipped_signal = {
     .shape = clipped_shape,
 };
 
-static double clipping_level(const imlab_link *link) {
-    return amplifier_limit(link) * sqrt((double)link->used / link->nfft);
+static double clipping_level(const imlab_link *link, int t) {
+    return amplifier_limit(link) * time_scale(link) *
+           sqrt(amplifier_rating(link, t) * link->used / link->nfft);
 }
 
-/* The training is a chirp, whose envelope has no peaks, and it passes as it is. */
 static void clip(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const int length = link_symbol_length(link), fine = AMPLIFIER_OVERSAMPLING * length;
-    const double level = clipping_level(link), gain = 1 / amplifier_gain(link);
+    const double gain = 1 / amplifier_gain(link);
     const cplx *sent = frame_input(f, &sent_signal)->values;
     for (int i = 0; i < link->tx * link_frame_symbols(link) && !cancelled(f->cancel); i++) {
+        const double level = clipping_level(link, i / link_frame_symbols(link));
         cplx *symbol = out->values + i * fine;
         ofdm_oversample(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING, sent + i * length,
                         symbol);
-        for (int j = 0; link_is_data_symbol(link, i % link_frame_symbols(link)) && j < fine; j++)
+        for (int j = 0; j < fine; j++)
             symbol[j] *= energy(symbol[j]) > level * level ? gain * level / cabs(symbol[j]) : gain;
     }
 }
@@ -65,11 +66,15 @@ static double clipped_share(const frame *f) {
     const imlab_link *link = f->link;
     const frame_signal *clipped = frame_find(f, &clipped_signal);
     const int fine = AMPLIFIER_OVERSAMPLING * link_symbol_length(link);
-    double top = pow(clipping_level(link) / amplifier_gain(link), 2) * (1 - 1e-9), count = 0;
-    for (int j = 0; j < link->tx * link_frame_symbols(link) * fine; j++)
-        count += link_is_data_symbol(link, j / fine % link_frame_symbols(link)) &&
-                 energy(clipped->values[j]) >= top;
-    return count / link->tx / link->symbols / fine;
+    double count = 0, senders = 0;
+    for (int t = 0; t < link->tx; t++) {
+        const cplx *data = clipped->values + (t * link_frame_symbols(link) + link->training) * fine;
+        double top = pow(clipping_level(link, t) / amplifier_gain(link), 2) * (1 - 1e-9);
+        for (int j = 0; j < link->symbols * fine; j++)
+            count += energy(data[j]) >= top;
+        senders += link->antenna_power[t] > 0;
+    }
+    return count / senders / link->symbols / fine;
 }
 
 static void describe(const frame *f, imlab_error *text) {
@@ -81,6 +86,12 @@ static void describe(const frame *f, imlab_error *text) {
     if (amplifier_distortion(link) > 1e-15)
         error_append(text, " On average the distortion is %.1f dB below the signal.",
                      -10 * log10(amplifier_distortion(link)));
+    double weakest = 1;
+    for (int t = 0; t < link->training; t++)
+        weakest = fmin(weakest, link->pilot_energy[t] / link_total_power(link));
+    if (weakest < 1)
+        error_append(text, " The training is sent %.1f dB lower, so that it does not clip.",
+                     -10 * log10(weakest));
 }
 
 const stage_kind amplifier_stage = {

@@ -6,8 +6,9 @@ bool clipper_open(clipper *c, const imlab_link *link, arena *memory, imlab_error
     int size = AMPLIFIER_OVERSAMPLING * link->nfft;
     *c = (clipper){.link = link,
                    .is_used = TAKE(memory, vi, grid_rows(link)),
-                   .level = (float)(amplifier_limit(link) * sqrt(link->activity * link->used)),
                    .gain = (float)(1 / amplifier_gain(link) / size)};
+    for (int t = 0; t < link->tx; t++)
+        c->level[t] = (float)(amplifier_limit(link) * sqrt(amplifier_rating(link, t) * link->used));
     for (int k = 0; c->is_used && k < link->used; k++) {
         int at = link_used_subcarrier(link, k);
         c->is_used[at / LANES][at % LANES] = -1;
@@ -27,7 +28,7 @@ void clipper_run(const clipper *c, vc *x) {
             vc sample = transform_get(fine, row);
             transform_put(
                 fine, row,
-                scale(sample, smaller(c->level / root(squared(sample)), splat(1)) * c->gain));
+                scale(sample, smaller(c->level[t] / root(squared(sample)), splat(1)) * c->gain));
         }
         single_fft_run(fine->plan, TO_FREQUENCY);
         for (int row = 0; row < rows; row++)

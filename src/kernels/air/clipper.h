@@ -8,7 +8,7 @@ typedef struct {
     const imlab_link *link;
     transform fine;
     vi *is_used; /* [row] */
-    float level, gain;
+    float level[MAX_TX], gain;
 } clipper;
 
 /* Close it after a failure too. */

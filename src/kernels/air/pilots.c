@@ -40,6 +40,11 @@ void pilots_send(const pilot_table *p, int t, vc *y) {
             COPY(p->re + to, lanes_of(p->motion->term[q].re) + from, paths);
             COPY(p->im + to, lanes_of(p->motion->term[q].im) + from, paths);
         }
+    const float louder = (float)sqrt(link->pilot_energy[t] / link->pilot_energy[0]);
+    for (int i = 0; louder != 1 && i < link->rx * width; i++) {
+        p->re[i] *= louder;
+        p->im[i] *= louder;
+    }
     const pair_gains gains = {p->re, p->im, width, link->rx, width};
     for (int row = first_used_row(link); row < used_rows_end(link); row++)
         response_sum(&gains, p->arrivals + row * width, y + row * link->rx, 0);

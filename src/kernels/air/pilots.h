@@ -13,7 +13,8 @@ typedef struct {
     float *re, *im; /* [r][q][path]: the gains of the antenna that trains */
 } pilot_table;
 
-/* For a link on which only Doppler makes subcarriers interfere. The pilots' rows are tx apart. */
+/* For a link on which only Doppler makes subcarriers interfere. The pilots are the first antenna's,
+ * whose rows are tx apart. */
 pilot_table pilots_prepare(const band *b, const motion *m, const transform *t, const vc *pilots,
                            arena *memory) PER_ISA(pilots_prepare);
 

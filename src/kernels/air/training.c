@@ -6,7 +6,7 @@ training training_prepare(const estimator *exact, arena *memory) {
     const imlab_link *link = exact->link;
     int rank = exact->covariance.rank;
     training s = {exact,
-                  grid_take(link, 1, 1, memory),
+                  grid_take(link, link->tx, 1, memory),
                   grid_take(link, 1, 1, memory),
                   grid_take(link, 1, rank, memory),
                   TAKE(memory, float, link->rx *rank),
@@ -15,7 +15,8 @@ training training_prepare(const estimator *exact, arena *memory) {
     for (int k = 0; !memory->failed && k < link->used; k++) {
         int row = link_used_subcarrier(link, k) / LANES,
             lane = link_used_subcarrier(link, k) % LANES;
-        lane_set(&s.unchirp[row], lane, 1 / estimator_pilot(exact, k));
+        for (int t = 0; t < link->tx; t++)
+            lane_set(&s.unchirp[t * grid_rows(link) + row], lane, 1 / estimator_pilot(exact, t, k));
         lane_set(&s.direct[row], lane, exact->direct[k]);
         for (int i = 0; i < rank; i++)
             lane_set(&s.basis[row * rank + i], lane, exact->covariance.basis[k * rank + i]);
@@ -30,7 +31,7 @@ void training_place_pilots(const training *s, vc *sent) {
              symbol += estimator_training_distance(link))
             for (int k = 0; k < link->used; k++) {
                 int at = link_used_subcarrier(link, k), row = symbol * grid_rows(link) + at / LANES;
-                lane_set(&sent[row * link->tx + t], at % LANES, estimator_pilot(s->exact, k));
+                lane_set(&sent[row * link->tx + t], at % LANES, estimator_pilot(s->exact, t, k));
             }
 }
 
@@ -77,14 +78,14 @@ void training_learn(const training *s, int t, bool is_closing, double n0, const 
     vc *h = estimate_of(s, t, is_closing);
     for (int row = 0; row < rows; row++)
         for (int r = 0; r < rx; r++)
-            h[row * rx + r] = mul(y[row * rx + r], s->unchirp[row]);
+            h[row * rx + r] = mul(y[row * rx + r], s->unchirp[t * rows + row]);
     if (link->estimator != ESTIMATOR_LMMSE)
         return;
     add_mean(s, t, -1, h);
     if (s->exact->covariance.rank)
-        smooth(s, n0 / link_total_power(link), h);
+        smooth(s, n0 / link->pilot_energy[t], h);
     else
-        shrink(link, n0 / link_total_power(link), h);
+        shrink(link, n0 / link->pilot_energy[t], h);
     add_mean(s, t, 1, h);
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     const estimator *exact;
-    vc *unchirp;    /* [row]: 1 over the pilot, and 0 where there is none */
+    vc *unchirp;    /* [t][row]: 1 over the pilot, and 0 where there is none */
     vc *direct;     /* [row]: as the estimator's */
     vc *basis;      /* [row][rank]: U */
     float *re, *im; /* [r][rank]: the components of one estimate */
@@ -16,7 +16,8 @@ typedef struct {
 
 training training_prepare(const estimator *exact, arena *memory) PER_ISA(training_prepare);
 
-/* Writes the pilots into the grids sent[symbol][row][t] of a whole frame. */
+/* Writes the pilots into the grids sent[symbol][row][t] of a whole frame. They are as radiated,
+ * since no amplifier clips them. */
 void training_place_pilots(const training *s, vc *sent) PER_ISA(training_place_pilots);
 
 /* Estimates antenna t's H from y[row][r] of its opening or its closing training. */

@@ -1,6 +1,7 @@
 #include "scheme/parts/words.h"
 
 #include "base/bits.h"
+#include "scheme/parts/letters.h"
 #include "scheme/parts/paths.h"
 #include "scheme/parts/weave.h"
 
@@ -37,6 +38,27 @@ bool words_resolve(imlab_link *link, imlab_error *error) {
         link->by_subcarrier = link->by_value;
     return antennas == 1 || !weave_fits(link, antennas) ||
            weave(link, antennas, &link->by_subcarrier, error);
+}
+
+bool words_measure_antennas(imlab_link *link, imlab_error *error) {
+    const trellis *t = &link->by_value;
+    if (!t->section)
+        return true;
+    const int width = trellis_most_letters(t);
+    arena scratch = {0};
+    const letter_search *letters = letters_open(link, &scratch);
+    double *chance = TAKE(&scratch, double, t->cells *width);
+    bool ok = arena_check(&scratch, error);
+    if (ok) {
+        letters_chances(letters, NULL, chance);
+        ZERO(link->antenna_power, link->tx);
+    }
+    for (int cell = 0; ok && cell < t->cells; cell++)
+        for (int i = 0; i < t->section[cell + 1].letters; i++)
+            link->antenna_power[cell / link->n] +=
+                chance[cell * width + i] * energy(t->section[cell + 1].letter[i]) / link->n;
+    arena_free(&scratch);
+    return ok;
 }
 
 void words_map(const imlab_link *link, const uint8_t *bits, cplx *x) {

@@ -8,6 +8,9 @@
 bool words_resolve(imlab_link *link, imlab_error *error);
 
 /* The functions of its descriptor. The working space is a path_search of link->by_value. */
+/* Sets link->antenna_power from the trellis of a word for all antennas. */
+bool words_measure_antennas(imlab_link *link, imlab_error *error);
+
 void words_map(const imlab_link *link, const uint8_t *bits, cplx *x);
 void words_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
 void *words_prepare(const imlab_link *link, arena *memory);
