@@ -257,3 +257,22 @@ t.test("a saved result or frame finds its file again, and says if it has changed
   from_array:frame { snr = 0 }:save("frame.lua")
   t.equal(dofile("frame.lua").link, from_array)
 end)
+
+t.test("scaling H and the noise together scales the told noise, and leaves the LLRs", function()
+  for _, changes in ipairs {
+    { estimator = "lmmse", cp = 0 },
+    { estimator = "ls", cp = 1, cfo = 300 },
+    { tx = 1, detector = "greedy" },
+  } do
+    local link = model:with(changes)
+    local set = recorded(link, "taps", 20)
+    local function frame(gain)
+      local own = link:with { channel = im.channel { taps = set * gain, normalise = false } }
+      return own:frame { snr = 15 - im.math.mag2db(gain) }:run()
+    end
+    for _, gain in ipairs { 0.03, 30 } do
+      t.near(frame(gain).detector_n0 / frame(1).detector_n0 / gain ^ 2, 1, 1e-9, link.label)
+      t.near(frame(gain).bit_llr, frame(1).bit_llr, 1e-6, link.label)
+    end
+  end
+end)

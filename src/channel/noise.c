@@ -126,7 +126,8 @@ static void probe_paths(prober *p) {
         if (moving > 0)
             probe_motion(p, delay, moving * share[path]);
         if (late) {
-            p->model->learnt_loss += 2 * power[path] * pow((double)late / link->nfft, 2);
+            p->model->learnt_loss +=
+                2 * power[path] * pow((double)late / link->nfft, 2) / fading_power(link);
             probe_window_start(p, delay, late, power[path]);
             probe_window_start(p, delay - link->cp, late, power[path] * (link->tx - 1) / link->tx);
         }
@@ -176,7 +177,8 @@ static double estimation_error(const noise_model *m, int t, double n0) {
     double leak = m->data_leak / link->pilot_energy[t] + m->white_leak, sum = 0;
     double white = (noise + leak) * m->training_weight;
     if (link->estimator == ESTIMATOR_LS)
-        return white + fading * m->tracking_error + m->pilot_leak / link->used - m->learnt_loss;
+        return white + fading * m->tracking_error + m->pilot_leak / link->used -
+               fading_power(link) * m->learnt_loss;
     if (!link_has_taps(link))
         return component_error(m, fading, noise, white);
     for (int i = 0; i < c->rank; i++)

@@ -14,8 +14,9 @@ typedef struct {
     double data_leak;       /* the energy of data that spills into the training, on a subcarrier */
     double white_leak;      /* from pilots that spill into each other, where that is white */
     double pilot_leak;      /* from pilots that spill into each other, summed over the band */
-    double
-        learnt_loss; /* interference that the estimate takes away, being weakened like the data */
+    /* Interference that the estimate takes away, being weakened like the data, as a share of H's
+     * power. */
+    double learnt_loss;
     double *component_leaks; /* [rank]: the same on each eigenvector of the covariance */
 } noise_model;
 

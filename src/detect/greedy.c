@@ -1,9 +1,10 @@
 /* greedy: the pattern by received energy alone, then each active symbol by maximum-ratio combining.
  *
- * Without H, an active subcarrier is CN(0, 1 + N0F) at each antenna, and an empty one CN(0, N0F).
- * So its LLR of being active is |y|^2 / (N0F (1 + N0F)) plus a constant, which no pattern cares
- * about. */
+ * Without H, an active subcarrier is CN(0, P + N0F) at each antenna, where P is H's mean power, and
+ * an empty one CN(0, N0F). So its LLR of being active is P |y|^2 / (N0F (P + N0F)) plus a constant,
+ * which no pattern cares about. */
 #include "base/linalg.h"
+#include "channel/fading.h"
 #include "detect/parts/parts.h"
 
 #include <float.h>
@@ -24,7 +25,8 @@ static void rest_on_energy(const imlab_subblock *in, double received, double *li
     logsum total = {0};
     for (int s = 0; s < in->m; s++)
         logsum_add(&total, likelihood[s]);
-    double lambda = received / (in->n0 * (1 + in->n0)) - in->rx * log1p(1 / in->n0);
+    double power = fading_power(in->link);
+    double lambda = power * received / (in->n0 * (power + in->n0)) - in->rx * log1p(power / in->n0);
     for (int s = 0; s < in->m; s++)
         likelihood[s] = likelihood[s] - total.peak - log(total.sum) + lambda;
 }

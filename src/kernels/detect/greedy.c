@@ -1,4 +1,5 @@
 /* greedy, in lanes. detect/greedy.c explains it. */
+#include "channel/fading.h"
 #include "kernels/detect/likelihood.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ static void *prepare(const detector_setup *setup, arena *memory) {
 static void detect(void *own, batch *b) {
     const greedy_lanes *s = own;
     const imlab_link *link = s->setup->link;
+    const float power = (float)fading_power(link);
     observation o[MAX_N];
     choice c;
     combine_subcarriers(link, b, o);
@@ -24,7 +26,8 @@ static void detect(void *own, batch *b) {
         vf received = {0};
         for (int r = 0; r < link->h_rows; r++)
             received += squared(b->y[n * link->h_rows + r]);
-        s->evidence.score[n] = s->evidence.lambda[n] = received * (1 / (b->n0 * (1 + b->n0)));
+        s->evidence.score[n] = s->evidence.lambda[n] =
+            received * (power / (b->n0 * (power + b->n0)));
     }
     choose_subblock(link, &s->evidence, &c);
     emit_antenna(s->setup, &s->evidence, 0, &c, b);
