@@ -276,3 +276,13 @@ t.test("scaling H and the noise together scales the told noise, and leaves the L
     end
   end
 end)
+
+t.test("taps that are 0 do not lengthen the channel", function()
+  local function said(options)
+    return t.warnings(function() im.link { tx = 1, rx = 1, cp = 2, channel = im.channel(options) } end)
+  end
+  t.equal(said { taps = { 1, 0.5, 0.2, 0, 0, 0 } }, "")
+  t.equal(said { taps = im.ifft(im.fft { 1, 0.5, 0.2, 0, 0, 0, 0 }) }, "")
+  t.equal(said { powers = { 1, 0.5, 0, 0, 0 } }, "")
+  t.contains(said { taps = { 1, 0, 0, 0, 1e-3, 0 } }, "spreads over 4 samples")
+end)

@@ -60,6 +60,19 @@ function t.fails(action, ...)
   t.contains(problem, ...)
 end
 
+--- What an action warns of, as one text.
+function t.warnings(action)
+  local text, said = require "imlab.util.text", {}
+  local warn = text.warn
+  text.warn = function(message, ...) said[#said + 1] = message:format(...) end
+  local ok, problem = pcall(function()
+    im.link {} -- a link's warnings are held back if the link before had them
+    action()
+  end)
+  text.warn = warn
+  return assert(ok, problem) and table.concat(said, "\n")
+end
+
 --- A simulated point against an expected BER, within four combined standard errors over frames.
 function t.agrees(point, ber, stderr)
   local variance = (point.squares - point.errors ^ 2 / point.frames)

@@ -113,7 +113,8 @@ void profile_normalise(delay_profile *profile) {
 double profile_span(const delay_profile *profile) {
     double span = 0;
     for (int i = 0; i < profile->count; i++)
-        span = fmax(span, ceil(profile->delay[i]));
+        if (profile->power[i] > NEGLIGIBLE_POWER)
+            span = fmax(span, ceil(profile->delay[i]));
     return span;
 }
 

@@ -35,7 +35,11 @@ double profile_rician_k(int channel);
 /* Scales the powers to sum to 1, and rounds delays that miss a sample by rounding alone. */
 void profile_normalise(delay_profile *profile);
 
-/* The longest delay in samples, rounded up: the shortest prefix that covers the channel. */
+/* A share of the power that is only rounding, also that of a file in single precision. */
+#define NEGLIGIBLE_POWER 1e-12
+
+/* The longest delay that has any power, in samples, rounded up: the shortest prefix that covers the
+ * channel. */
 double profile_span(const delay_profile *profile);
 
 bool profile_is_sample_spaced(const delay_profile *profile);

@@ -22,6 +22,17 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
+static bool check_delays(const imlab_link *link, imlab_error *error) {
+    double last = 0;
+    for (int i = 0; i < link->profile.count; i++)
+        last = fmax(last, ceil(link->profile.delay[i]));
+    return last <= link_symbol_length(link) ||
+           FAIL(error,
+                "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
+                "nfft + cp = %d",
+                last, link_symbol_length(link));
+}
+
 static bool resolve_tdl(imlab_link *link, imlab_error *error) {
     const char *name = param_word(link, "channel");
     if (link->channel < CHANNEL_TDL && link->delay_spread > 0)
@@ -88,12 +99,7 @@ bool channel_resolve(imlab_link *link, imlab_error *error) {
         profile_standard(&link->profile, link->channel, link->taps, sample_rate,
                          link->delay_spread);
     }
-    if (profile_span(&link->profile) > link->nfft + link->cp)
-        return FAIL(error,
-                    "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
-                    "nfft + cp = %d",
-                    profile_span(&link->profile), link->nfft + link->cp);
-    return check_fading(link, error);
+    return check_delays(link, error) && check_fading(link, error);
 }
 
 bool link_check_whole(const imlab_link *link, imlab_error *error) {
