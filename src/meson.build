@@ -99,6 +99,7 @@ library_sources = files(
   'scheme/users.c',
   'scheme/vblast.c',
   'setup/channel.c',
+  'setup/draws.c',
   'setup/label.c',
   'setup/params.c',
   'setup/resolve.c',

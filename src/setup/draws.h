@@ -1,0 +1,10 @@
+/* Fitting a user's own draws to a link. */
+#ifndef SETUP_DRAWS_H
+#define SETUP_DRAWS_H
+
+#include "link/link.h"
+
+/* Checks them against the link. */
+bool draws_resolve(imlab_link *link, imlab_error *error);
+
+#endif
