@@ -286,3 +286,33 @@ t.test("taps that are 0 do not lengthen the channel", function()
   t.equal(said { powers = { 1, 0.5, 0, 0, 0 } }, "")
   t.contains(said { taps = { 1, 0, 0, 0, 1e-3, 0 } }, "spreads over 4 samples")
 end)
+
+t.test("only the link's own subcarriers count in the scaling, of taps and of responses", function()
+  local spiked = t.gaussian(6, 32, 3, 2):copy()
+  for draw = 1, 6 do
+    spiked[draw][1], spiked[draw][17] = 40 * spiked[draw][1], 90 * spiked[draw][17]
+  end
+  for _, options in ipairs {
+    { responses = spiked },
+    { taps = t.gaussian(6, 3, 2, 4) + 2 },
+    { taps = t.gaussian(6, 3, 2, 3) + 2, delays = { 0, 0.3, 1.1 } },
+  } do
+    for _, normalise in ipairs { "set", "each" } do
+      options.normalise = normalise
+      local link = model:with { used = 20, dc_null = true, channel = im.channel(options) }
+      local frame, total = link:frame { snr = 0 }:run(), 0
+      for _ = 1, 6 do
+        local power = frame.h:abs2():sum() / (20 * 6)
+        if normalise == "each" then t.near(power, 1, 1e-9) end
+        total = total + power
+        frame:next()
+      end
+      t.near(total, 6, 1e-9)
+      t.equal(errors(link, 6), errors(link, 6, "reference"))
+      frame:save("frame.lua")
+      local restored = dofile("frame.lua")
+      t.equal(restored.link, link)
+      t.equal(restored.h, frame.h)
+    end
+  end
+end)

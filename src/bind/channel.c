@@ -35,6 +35,14 @@ static const cplx *kept_values(lua_State *L, int index, const char *key, double 
     return a && shape_size(a->shape) == count ? a->data : NULL;
 }
 
+/* false, "set" or "each" */
+static draws_scaling scaling_of(lua_State *L, int index) {
+    static const char *const names[] = {"set", "each", NULL};
+    return lua_toboolean(L, index)
+               ? (draws_scaling)(SCALE_SET + luaL_checkoption(L, index, NULL, names))
+               : SCALE_NONE;
+}
+
 static void set_draws(lua_State *L, channel_draws *d, int index) {
     d->count = size_field(L, index, "count", ARRAY_MAX_COUNT);
     d->rx = size_field(L, index, "rx", MAX_RX);
@@ -45,6 +53,8 @@ static void set_draws(lua_State *L, channel_draws *d, int index) {
     lua_getfield(L, index, "fingerprint");
     const char *fingerprint = luaL_checkstring(L, -1);
     d->fingerprint = hash_bytes(HASH_START, fingerprint, strlen(fingerprint));
+    lua_getfield(L, index, "normalise");
+    d->scaling = scaling_of(L, -1);
     d->powers = kept_values(L, index, "powers", d->length);
     d->values = d->powers
                     ? kept_values(L, index, "values", (double)d->count * d->rx * d->tx * d->length)
@@ -64,15 +74,14 @@ bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error) {
                  link->draws.length));
 }
 
-/* arrange_draws(array, order, of_responses, in_fft_order, scaling) returns values and powers. */
+/* arrange_draws(array, order, of_responses, in_fft_order, normalise) returns values and powers. */
 static int arrange(lua_State *L) {
     const array *given = array_check(L, 1, ARRAY_MAX_RANK, "the draws");
     const array *order =
         array_check_shape(L, 2, (shape){1, {ARRAY_MAX_RANK}}, "the order", "[axis]");
     draws_layout layout = {.of_responses = lua_toboolean(L, 3),
                            .in_fft_order = lua_toboolean(L, 4),
-                           .scaling =
-                               (draws_scaling)check_range(L, 5, "scaling", SCALE_NONE, SCALE_EACH)};
+                           .scaling = scaling_of(L, 5)};
     unsigned seen = 0;
     for (int axis = 0; axis < ARRAY_MAX_RANK; axis++) {
         layout.order[axis] = (int)fmax(1, fmin(ARRAY_MAX_RANK, creal(order->data[axis]))) - 1;

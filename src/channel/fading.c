@@ -110,7 +110,7 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
     int paths = link->profile.count, count = link->rx * link->tx * paths;
     int direct = fading_direct_path(link), instants = fading_instants(link);
     if (link->draws.count) {
-        COPY(taps, draws_of_frame(&link->draws, frame.index), count);
+        draws_read(&link->draws, draws_place(&link->draws, frame.index), 0, count, taps);
         return;
     }
     ZERO(taps, instants * count);
@@ -124,19 +124,19 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
 }
 
 /* A response of the used subcarriers alone is 0 on the others. */
-static void copy_response(const imlab_link *link, const cplx *own, cplx *response) {
+static void copy_response(const imlab_link *link, int draw, cplx *response) {
     int pairs = link->rx * link->tx, length = link->draws.length;
     ZERO(response, link->nfft * pairs);
     for (int k = 0; k < length; k++)
-        COPY(response + (length == link->nfft ? k : link_used_subcarrier(link, k)) * pairs,
-             own + k * pairs, pairs);
+        draws_read(&link->draws, draw, k * pairs, pairs,
+                   response + (length == link->nfft ? k : link_used_subcarrier(link, k)) * pairs);
 }
 
 void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,
                           cplx *response) {
     int pairs = link->rx * link->tx;
     if (link->draws.count) {
-        copy_response(link, draws_of_frame(&link->draws, frame.index), response);
+        copy_response(link, draws_place(&link->draws, frame.index), response);
         return;
     }
     for (int k = 0; k < link->nfft && !cancelled(cancel); k++) {

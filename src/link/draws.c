@@ -2,6 +2,13 @@
 
 #include "base/linalg.h"
 
+void draws_read(const channel_draws *d, int draw, int first, int count, cplx *out) {
+    const cplx *values = d->values + draw * draws_size(d) + first;
+    const double gain = draws_gain(d, draw);
+    for (int i = 0; i < count; i++)
+        out[i] = gain * values[i];
+}
+
 shape draws_shape(const array *given, const draws_layout *layout) {
     shape s = {ARRAY_MAX_RANK};
     for (int axis = 0; axis < ARRAY_MAX_RANK; axis++)

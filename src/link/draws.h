@@ -5,16 +5,21 @@
 #include "base/array.h"
 #include "base/error.h"
 
+typedef enum { SCALE_NONE, SCALE_SET, SCALE_EACH } draws_scaling;
+
 typedef struct {
     int count, rx, tx; /* a count of 0 for any other channel */
     int length;        /* taps, or subcarriers */
     bool of_responses;
     uint64_t fingerprint;
+    draws_scaling scaling;
     /* Whoever sets the next two keeps them alive as long as the link. A link from a saved result
      * may lack them, and then cannot run. */
     const cplx *values; /* [draw][r][t][tap], or [draw][k][r][t] */
     const cplx *powers; /* [tap] or [k]: the mean over the rest, as real numbers */
-    double power;       /* the mean of |H|^2 on the used subcarriers */
+    /* The values are scaled over their whole band, and a link may use less of it. */
+    const double *gain; /* [draw]: what scales them on the used subcarriers, or NULL for 1 */
+    double power;       /* the mean of |H|^2 there */
 } channel_draws;
 
 /* The draw of a frame, from 0. */
@@ -22,11 +27,16 @@ static inline int draws_place(const channel_draws *d, uint64_t frame_index) {
     return (int)((frame_index - 1) % (uint64_t)d->count);
 }
 
-static inline const cplx *draws_of_frame(const channel_draws *d, uint64_t frame_index) {
-    return d->values + draws_place(d, frame_index) * d->rx * d->tx * d->length;
+static inline int draws_size(const channel_draws *d) {
+    return d->rx * d->tx * d->length;
 }
 
-typedef enum { SCALE_NONE, SCALE_SET, SCALE_EACH } draws_scaling;
+static inline double draws_gain(const channel_draws *d, int draw) {
+    return d->gain ? d->gain[draw] : 1;
+}
+
+/* Copies `count` of a draw's values from number `first` on, with its gain. */
+void draws_read(const channel_draws *d, int draw, int first, int count, cplx *out);
 
 /* How a user's array becomes `values`: axis i of those is the array's axis order[i]. */
 typedef struct {

@@ -275,6 +275,11 @@ static inline int link_used_subcarrier(const imlab_link *link, int k) {
     return link_first_used(link) + k + (link->dc_null && 2 * k >= link->used);
 }
 
+/* Where that subcarrier lies in a user's own responses, which cover nfft or only the used ones. */
+static inline int link_place_in_responses(const imlab_link *link, int k) {
+    return link->draws.length == link->nfft ? link_used_subcarrier(link, k) : k;
+}
+
 /* The subcarrier that carries element n of subblock g, for g below G. */
 static inline int link_subcarrier(const imlab_link *link, int g, int n) {
     return link_used_subcarrier(link, link->interleave ? n * link->groups + g : g * link->n + n);

@@ -55,7 +55,7 @@ static bool resolve_tdl(imlab_link *link, imlab_error *error) {
 
 bool channel_resolve(imlab_link *link, imlab_error *error) {
     double sample_rate = link_sample_rate(link);
-    if (!resolve_tdl(link, error) || (link->draws.count && !draws_resolve(link, error)))
+    if (!resolve_tdl(link, error))
         return false;
     if (link->channel == CUSTOM) {
         for (int i = 0; link->delays_in_seconds && i < link->profile.count; i++)
@@ -65,5 +65,7 @@ bool channel_resolve(imlab_link *link, imlab_error *error) {
         profile_standard(&link->profile, link->channel, link->taps, sample_rate,
                          link->delay_spread);
     }
+    if (link->draws.count && !draws_resolve(link, error))
+        return false;
     return check_delays(link, error) && check_fading(link, error);
 }

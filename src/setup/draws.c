@@ -1,5 +1,8 @@
 #include "setup/draws.h"
 
+#include "base/linalg.h"
+#include "channel/covariance.h"
+
 static bool check_draws_fit(const imlab_link *link, imlab_error *error) {
     const channel_draws *d = &link->draws;
     if (link->doppler > 0 || link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
@@ -18,21 +21,101 @@ static bool check_draws_fit(const imlab_link *link, imlab_error *error) {
     return true;
 }
 
-bool draws_resolve(imlab_link *link, imlab_error *error) {
-    channel_draws *d = &link->draws;
-    if (!check_draws_fit(link, error))
-        return false;
-    for (int i = 0; d->powers && i < (d->of_responses ? link->used : d->length); i++) {
-        int at = d->of_responses && d->length == link->nfft ? link_used_subcarrier(link, i) : i;
-        if (d->of_responses && d->powers[at] == 0)
+static bool check_no_gaps(const imlab_link *link, imlab_error *error) {
+    for (int k = 0; k < link->used; k++)
+        if (link->draws.powers[link_place_in_responses(link, k)] == 0)
             return FAIL(error,
                         "the channel's responses are all 0 on subcarrier %d, which the link uses; "
                         "set used and dc_null to their band, or give im.channel fft_order = true "
                         "if they begin at 0 Hz",
-                        at + 1);
-        d->power += creal(d->powers[at]) / (d->of_responses ? link->used : 1);
+                        link_place_in_responses(link, k) + 1);
+    return true;
+}
+
+/* Both add to power[draw] the mean of |H|^2 over the used subcarriers and the antenna pairs. */
+static void measure_responses(const imlab_link *link, double *power) {
+    const channel_draws *d = &link->draws;
+    const int pairs = d->rx * d->tx;
+    for (int draw = 0; draw < d->count; draw++)
+        for (int k = 0; k < link->used; k++) {
+            const cplx *h =
+                d->values + draw * draws_size(d) + link_place_in_responses(link, k) * pairs;
+            power[draw] += linalg_energy(h, pairs) / pairs / link->used;
+        }
+}
+
+/* gram[a][b] is the mean over the used subcarriers of path a's phase times b's conjugate. Returns
+ * whether the paths are orthogonal there. */
+static bool fill_gram(const imlab_link *link, cplx *gram) {
+    const delay_profile *p = &link->profile;
+    const double middle = 0.5 * (link_frequency(link, link_first_used(link)) +
+                                 link_frequency(link, link_used_subcarrier(link, link->used - 1)));
+    double overlap = 0;
+    for (int i = 0; i < p->count * p->count; i++) {
+        double turns = (p->delay[i / p->count] - p->delay[i % p->count]) / link->nfft;
+        gram[i] = band_sum(link, turns) / link->used * phasor(-turns * middle);
+        overlap += i % (p->count + 1) ? energy(gram[i]) : 0;
+    }
+    return overlap < 1e-20;
+}
+
+static void measure_taps(const imlab_link *link, double *power, arena *scratch) {
+    const channel_draws *d = &link->draws;
+    const int pairs = d->rx * d->tx, size = draws_size(d);
+    cplx *gram = TAKE(scratch, cplx, d->length * d->length), *mixed = TAKE(scratch, cplx, size);
+    if (scratch->failed)
+        return;
+    const bool is_orthogonal = fill_gram(link, gram);
+    for (int draw = 0; draw < d->count; draw++) {
+        const cplx *taps = d->values + draw * size;
+        if (!is_orthogonal)
+            linalg_multiply_large(taps, gram, mixed, pairs, d->length, d->length);
+        power[draw] +=
+            fmax(0, creal(linalg_overlap(is_orthogonal ? taps : mixed, taps, size))) / pairs;
+    }
+}
+
+/* Turns power[draw] into the gains that scale it to 1. Where rounding is all that they would mend,
+ * the values stay as they are. */
+static bool set_gains(channel_draws *d, double *power, imlab_error *error) {
+    double mean = 0;
+    for (int draw = 0; draw < d->count; draw++)
+        mean += power[draw] / d->count;
+    d->power = d->scaling == SCALE_NONE ? mean : 1;
+    if (mean < NEGLIGIBLE_POWER)
+        return FAIL(error, "the channel has no power on the subcarriers that the link uses");
+    for (int draw = 0; d->scaling != SCALE_NONE && draw < d->count; draw++) {
+        double found = d->scaling == SCALE_EACH ? power[draw] : mean;
+        if (found < NEGLIGIBLE_POWER)
+            return FAIL(error,
+                        "draw %d has no power on the subcarriers that the link uses, and cannot be "
+                        "scaled to 1",
+                        draw + 1);
+        power[draw] = 1 / sqrt(found);
+        if (fabs(found - 1) > 1e-9)
+            d->gain = power;
     }
     return true;
+}
+
+static bool scale_on_band(imlab_link *link, imlab_error *error) {
+    arena scratch = {0};
+    double *power = TAKE(&link->memory, double, link->draws.count);
+    if (power && link->draws.of_responses)
+        measure_responses(link, power);
+    else if (power)
+        measure_taps(link, power, &scratch);
+    bool ok = power && arena_check(&scratch, error);
+    arena_free(&scratch);
+    return arena_check(&link->memory, error) && ok && set_gains(&link->draws, power, error);
+}
+
+bool draws_resolve(imlab_link *link, imlab_error *error) {
+    if (!check_draws_fit(link, error))
+        return false;
+    if (!link->draws.values)
+        return true;
+    return (!link->draws.of_responses || check_no_gaps(link, error)) && scale_on_band(link, error);
 }
 
 bool link_check_whole(const imlab_link *link, imlab_error *error) {

@@ -90,7 +90,8 @@ their number.
   variable     which array of a file to take
   fft_order    true for responses that begin at 0 Hz
   normalise    "set" (the default) scales all draws alike to a mean power
-               of 1, "each" scales each, and false leaves them
+               of 1 on the link's used subcarriers, "each" scales each, and
+               false leaves them
   fingerprint  as a saved frame has it, to refuse a file that has changed
 
 Once a point has used all draws, its interval is that for the kind of channel of which they are a

@@ -154,7 +154,8 @@ end
 ---@return table
 function Channel.essence(channel)
   local state = Channel.state(channel)
-  return state.draws and beside_delays(state, { draws = state.draws.fingerprint })
+  local set = state.draws
+  return set and beside_delays(state, { draws = set.fingerprint, normalise = set.normalise or false })
     or Channel.to_plain(channel)
 end
 
@@ -165,10 +166,8 @@ function Channel.options(channel)
   local state = Channel.state(channel)
   local set = state.draws
   if not set then return Channel.to_plain(channel) end
-  return beside_delays(
-    state,
-    check.copy(set.source or { [set.of] = set.values, normalise = false })
-  )
+  local inline = { [set.of] = set.values, normalise = set.normalise, fingerprint = set.fingerprint }
+  return beside_delays(state, check.copy(set.source or inline))
 end
 
 ---@param state table

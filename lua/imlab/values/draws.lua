@@ -12,6 +12,7 @@ local draws = {}
 ---@field tx integer
 ---@field length integer the taps or subcarriers
 ---@field fingerprint string of the values
+---@field normalise "set"|"each"|false how a link scales them on its own subcarriers
 ---@field values Array? nil where a saved result names a file that is gone
 ---@field powers Array? the mean power of each tap or subcarrier
 ---@field source table? the options that read them from their file
@@ -20,7 +21,6 @@ draws.keys = { "taps", "responses", "axes", "variable", "normalise", "fft_order"
 
 local ORDERS = { taps = { "draw", "r", "t", "tap" }, responses = { "draw", "k", "r", "t" } }
 local OTHER_NAMES = { frame = "draw", rx = "r", tx = "t", path = "tap", subcarrier = "k" }
-local SCALINGS = { [false] = 0, set = 1, each = 2 }
 local SIZES = { "count", "rx", "tx", "length" }
 
 --- The sets that are in memory, so that a saved result finds its own.
@@ -138,29 +138,45 @@ local function check_power(set)
   end
 end
 
+---@param given any
+---@return "set"|"each"|false
+local function read_scaling(given)
+  if given == nil or given == true then return "set" end
+  if given == false or given == "set" or given == "each" then return given end
+  return check.refuse("normalise", given, '"set", "each" or false')
+end
+
+---@param set Draws
+---@return string
+local function fingerprint_of(set)
+  return native.hash(set.of .. table.concat(set.values.shape, " ") .. native.hash(set.values))
+end
+
 ---@param of string
 ---@param options table
 ---@return Draws
 local function arrange(of, options)
   local axes = options.axes ~= nil and read_axes(of, options.axes) or nil
-  local scaling = SCALINGS[(options.normalise == nil or options.normalise == true) and "set" or options.normalise]
-    or check.refuse("normalise", options.normalise, '"set", "each" or false')
+  local set = { of = of, normalise = read_scaling(options.normalise) }
   if check.flag("fft_order", options.fft_order) and of == "taps" then
     check.fail("fft_order is for responses, not for taps")
   end
   local given = read_array(of, options, axes)
   axes = axes or default_axes(of, given.shape)
   local whole, order = with_four_axes(of, given, axes)
-  local set = { of = of }
-  set.values, set.powers =
-    native.arrange_draws(whole, order, of == "responses", options.fft_order, scaling)
+  local function take(normalise)
+    set.values, set.powers =
+      native.arrange_draws(whole, order, of == "responses", options.fft_order, normalise)
+    set.fingerprint = fingerprint_of(set)
+  end
+  -- A frame script holds values that are scaled already. Scaling again would move their last digits.
+  if options.fingerprint ~= nil then take(false) end
+  if not set.values or set.fingerprint ~= options.fingerprint then take(set.normalise) end
   for i, key in ipairs(of == "taps" and SIZES or { "count", "length", "rx", "tx" }) do
     set[key] = set.values.shape[i]
   end
   check_sizes(set, axes)
   check_power(set)
-  set.fingerprint =
-    native.hash(of .. table.concat(set.values.shape, " ") .. native.hash(set.values))
   return set
 end
 
@@ -204,7 +220,7 @@ end
 ---@param plain any
 ---@return Draws
 function draws.from_plain(plain)
-  check.options("the draws", plain, text.append({ "of", "fingerprint", "source" }, SIZES))
+  check.options("the draws", plain, text.append({ "of", "fingerprint", "source", "normalise" }, SIZES))
   local set = {
     of = check.choice("of", plain.of, { "taps", "responses" }),
     fingerprint = check.text("fingerprint", plain.fingerprint),
@@ -220,6 +236,14 @@ function draws.from_plain(plain)
   if not found and set.source then
     local is_there, read = pcall(draws.make, set.of, set.source)
     found = is_there and read or nil
+  end
+  -- Files before version 5 do not say how the set is scaled, except through its source.
+  if plain.normalise ~= nil or set.source then
+    set.normalise = read_scaling((plain.normalise ~= nil and plain or set.source).normalise)
+  end
+  if found and set.normalise ~= nil and set.normalise ~= found.normalise then
+    found = check.copy(found)
+    found.normalise, found.source = set.normalise, set.source
   end
   return found or set
 end

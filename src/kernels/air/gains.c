@@ -10,7 +10,8 @@ static int gain_count(const imlab_link *link) {
 gain_source gains_prepare(const imlab_link *link, arena *memory) {
     int count = gain_count(link), vectors = 2 * ((count + 2 * LANES - 1) / (2 * LANES));
     gain_source s = {link, vectors, TAKE(memory, vf, vectors),
-                     fading_is_correlated(link) ? TAKE(memory, cplx, count) : NULL};
+                     fading_is_correlated(link) || link->draws.count ? TAKE(memory, cplx, count)
+                                                                     : NULL};
     for (int i = 0; s.amplitude && i < count; i++)
         lanes_of(s.amplitude)[i] = (float)sqrt(fading_scattered_power(link) *
                                                link->profile.power[i % link->profile.count]);
@@ -35,7 +36,9 @@ static void correlate(const gain_source *s, path_gains gains) {
 
 void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) {
     if (s->link->draws.count) {
-        store_exact(s, draws_of_frame(&s->link->draws, frame.index), out);
+        const channel_draws *d = &s->link->draws;
+        draws_read(d, draws_place(d, frame.index), 0, draws_size(d), s->exact);
+        store_exact(s, s->exact, out);
         return;
     }
     for (int i = 0; i < s->vectors; i += 2) {

@@ -15,7 +15,7 @@ typedef struct {
     const imlab_link *link;
     int vectors;   /* that hold one set of gains */
     vf *amplitude; /* of each gain's scattered part */
-    cplx *exact;   /* for fading.c, which correlates the antennas */
+    cplx *exact;   /* for fading.c, which correlates the antennas, and for a user's draws */
 } gain_source;
 
 gain_source gains_prepare(const imlab_link *link, arena *memory) PER_ISA(gains_prepare);
