@@ -41,6 +41,8 @@ library_sources = files(
   'channel/noise.c',
   'channel/ofdm.c',
   'channel/oscillator.c',
+  'channel/responses.c',
+  'channel/tap_fit.c',
   'code/code.c',
   'code/convolutional.c',
   'code/ldpc/codeword.c',

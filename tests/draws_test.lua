@@ -316,3 +316,85 @@ t.test("only the link's own subcarriers count in the scaling, of taps and of res
     end
   end
 end)
+
+local wide = im.link { mod = "16qam", nfft = 64, cp = 16, taps = 7 }
+
+--- The wide link's responses, cut to a band of 52 or with noise outside it.
+local function on_band(responses, keeps_size)
+  local cut = im.zeros(#responses, keeps_size and 64 or 52, 2, 2)
+  for draw, response in ipairs(responses) do
+    for k = 1, 64 do
+      local place = k > 6 and k < 33 and k - 6 or k > 33 and k < 60 and k - 7
+      if keeps_size then cut[draw][k] = place and response[k] or 9 * t.gaussian(2, 2) end
+      if place and not keeps_size then cut[draw][place] = response[k] end
+    end
+  end
+  return cut
+end
+
+t.test("a channel acts the same as taps and as responses", function()
+  local as_taps, responses = im.channel { taps = recorded(wide, "taps", 30) }, recorded(wide, "response", 30)
+  local band = { used = 52, dc_null = true }
+  for _, form in ipairs {
+    { {}, responses },
+    { band, responses },
+    { band, on_band(responses, false) },
+    { band, on_band(responses, true) },
+  } do
+    for _, changes in ipairs {
+      { estimator = "lmmse" },
+      { cp = 2 },
+      { cp = 0, estimator = "lmmse", cfo = 400, backoff = 4 },
+    } do
+      local link = wide:with(form[1]):with(changes):with { channel = as_taps }
+      local own = link:with { channel = im.channel { responses = form[2] } }
+      local expected, found = link:frame { snr = 9 }:run(), own:frame { snr = 9 }:run()
+      t.near(found.y, expected.y, 1e-8, own.label)
+      t.near(found.h, expected.h, 1e-8, own.label)
+      t.near(found.detector_n0 / expected.detector_n0, 1, 1e-8, own.label)
+      t.equal(errors(own, 30), errors(link, 30), own.label)
+    end
+  end
+end)
+
+--- Responses that no taps fit: paths between the samples, and this much noise.
+local function measured(delays, noise)
+  local link = wide:with { channel = im.channel { delays = delays, powers = { 3, 2, 1 } }, cp = 40 }
+  local responses = recorded(link, "response", 100) + noise * t.gaussian(100, 64, 2, 2)
+  return im.channel { responses = on_band(responses, false) },
+    im.channel { taps = recorded(link, "taps", 100), delays = delays }
+end
+
+t.test("on responses without taps lmmse smooths as well, and knows its error", function()
+  local function error_of(channel, estimator, snr)
+    local link = wide:with { used = 52, dc_null = true, channel = channel, estimator = estimator }
+    local frame, sum = link:frame { snr = snr }:run("estimate"), 0
+    for _ = 1, 100 do
+      local missed = (frame.csi - frame.response):abs2()
+      sum = sum + missed:slice(7, 32):sum() + missed:slice(34, 59):sum()
+      frame:next()
+    end
+    t.near((frame.detector_n0 - frame.n0) / (sum / 100 / 52 / 4), 1, 0.1, link.label)
+    t.equal(errors(link, 10), errors(link, 10, "reference"))
+    return sum
+  end
+  local clean, as_taps = measured({ 0.3, 2.5, 7.7 }, 0)
+  local noisy = measured({ 0.3, 2.5, 7.7 }, 0.03)
+  for _, snr in ipairs { 0, 15, 30 } do
+    t.near(error_of(clean, "lmmse", snr) / error_of(as_taps, "lmmse", snr), 1, 0.1, snr)
+    assert(error_of(noisy, "lmmse", snr) < (snr < 20 and 0.3 or 1) * error_of(noisy, "ls", snr))
+  end
+end)
+
+t.test("responses that spread past the prefix, and cannot interfere, get a warning", function()
+  for _, case in ipairs {
+    { { 0.3, 2.5, 7.7 }, 9, false },
+    { { 0, 0.1, 1.5 }, 2, false },
+    { { 0.3, 2.5, 14.7 }, 9, true },
+    { { 0, 0.1, 1.5 }, 0, true },
+  } do
+    local changes = { used = 52, dc_null = true, cp = case[2], channel = (measured(case[1], 0)) }
+    local said = t.warnings(function() wide:with(changes) end)
+    t.equal(said:find("spread past cp = " .. case[2]) ~= nil, case[3], said)
+  end
+end)

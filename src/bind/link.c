@@ -178,6 +178,8 @@ static int describe(lua_State *L) {
     set_boolean(L, "peaks_are_unusual",
                 link->has_amplifier && !amplifier_gets_gaussian_samples(link));
     set_integer(L, "draws", link->draws.count);
+    set_boolean(L, "lacks_interference",
+                link->draws.statistics && link->draws.statistics->outlasts_prefix);
     set_number(L, "span", profile_span(&link->profile));
     set_reals(L, "delays", link->profile.delay, link->profile.count);
     array *points = array_new(L, (shape){1, {link->constellation.size}}, false);

@@ -53,7 +53,7 @@ static void fill_basis(covariance *c, const imlab_link *link, const delay_profil
 
 static bool decompose(covariance *c, const imlab_link *link, const delay_profile *p, double power,
                       cancel_flag cancel, arena *scratch, imlab_error *error) {
-    int paths = link->profile.count;
+    int paths = p->count;
     double *vectors = TAKE(scratch, double, paths *paths), *values = TAKE(scratch, double, paths);
     cplx *mixture = TAKE(scratch, cplx, paths * c->rank);
     cplx *rows = TAKE(scratch, cplx, ROWS_AT_A_TIME * paths);
@@ -76,10 +76,12 @@ static bool decompose(covariance *c, const imlab_link *link, const delay_profile
 
 bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error) {
-    int rank = MIN(link->used, link->profile.count);
-    *c = (covariance){rank, TAKE(memory, cplx, link->used * rank), TAKE(memory, double, rank)};
+    int rank = MIN(link->used, p->count);
+    *c = (covariance){rank, TAKE(memory, cplx, link->used * rank), TAKE(memory, double, rank),
+                      rank ? 0 : power};
     arena scratch = {0};
-    bool ok = arena_check(memory, error) && decompose(c, link, p, power, cancel, &scratch, error);
+    bool ok = arena_check(memory, error) &&
+              (!rank || decompose(c, link, p, power, cancel, &scratch, error));
     arena_free(&scratch);
     return ok;
 }

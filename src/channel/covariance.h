@@ -4,14 +4,16 @@
 
 #include "link/link.h"
 
-/* The covariance of the fading part of the response over the used subcarriers, as U diag(l) U^H. */
+/* The covariance of the fading part of the response over the used subcarriers, as U diag(l) U^H,
+ * plus `rest` times the identity in all other directions. */
 typedef struct {
     int rank;
     cplx *basis;        /* U: [used][rank] */
     double *eigenvalue; /* l: [rank] */
+    double rest;
 } covariance;
 
-/* For paths at the link's delays, which share this power as `p` says. */
+/* For paths that share this power. Without any, it is all in `rest`. */
 bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error);
 

@@ -2,6 +2,7 @@
 
 #include "channel/amplifier.h"
 #include "channel/fading.h"
+#include "channel/responses.h"
 
 bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
                        imlab_error *error) {
@@ -18,10 +19,11 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
         e->direct[k] =
             link_has_taps(link) ? fading_steering(link, path, link_used_subcarrier(link, k)) : 1;
+    if (link->draws.statistics)
+        return responses_covariance(&e->covariance, link, cancel, memory, error);
     delay_profile expected = link->profile;
     estimator_path_shares(link, expected.power);
-    return !link_has_taps(link) ||
-           covariance_decompose(&e->covariance, link, &expected, estimator_fading_power(link),
+    return covariance_decompose(&e->covariance, link, &expected, estimator_fading_power(link),
                                 cancel, memory, error);
 }
 
@@ -57,10 +59,14 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
                 gain * estimator_pilot(e, t, k);
 }
 
-/* h = mean + U diag(l / (l + noise)) U^H (h - mean) */
-static void smooth(const estimator *e, double mean, double noise, cplx *h, int stride) {
+/* h = mean + w (h - mean) + U diag(w_i - w) U^H (h - mean), with the Wiener weights w_i along the
+ * eigenvectors and w elsewhere. */
+static void smooth(const estimator *e, training_conditions given, int r, int t, cplx *h,
+                   int stride) {
     const imlab_link *link = e->link;
     const covariance *c = &e->covariance;
+    const double mean = estimator_mean(link, r, t),
+                 elsewhere = estimator_keeps(e, given, t, c->rank);
     cplx component[MAX_PATHS];
     ZERO(component, c->rank);
     for (int k = 0; k < link->used; k++) {
@@ -69,38 +75,26 @@ static void smooth(const estimator *e, double mean, double noise, cplx *h, int s
             component[i] += conj(c->basis[k * c->rank + i]) * fading;
     }
     for (int i = 0; i < c->rank; i++)
-        component[i] *= c->eigenvalue[i] / (c->eigenvalue[i] + noise);
-    for (int k = 0; k < link->used; k++) {
-        cplx sum = mean * e->direct[k];
-        for (int i = 0; i < c->rank; i++)
-            sum += c->basis[k * c->rank + i] * component[i];
-        h[link_used_subcarrier(link, k) * stride] = sum;
-    }
-}
-
-/* Independent subcarriers say nothing of each other, so each is only drawn toward the mean. */
-static void shrink(const imlab_link *link, double mean, double noise, cplx *h, int stride) {
-    double power = estimator_fading_power(link);
+        component[i] *= estimator_keeps(e, given, t, i) - elsewhere;
     for (int k = 0; k < link->used; k++) {
         cplx *gain = &h[link_used_subcarrier(link, k) * stride];
-        *gain = mean + (*gain - mean) * power / (power + noise);
+        *gain = mean * e->direct[k] + elsewhere * (*gain - mean * e->direct[k]);
+        for (int i = 0; i < c->rank; i++)
+            *gain += c->basis[k * c->rank + i] * component[i];
     }
 }
 
 /* One antenna pair on the used subcarriers, from the training symbol that was received. */
-static void estimate_pair(const estimator *e, const cplx *spectrum, int r, int t, double n0,
-                          cplx *h, int stride) {
+static void estimate_pair(const estimator *e, const cplx *spectrum, training_conditions given,
+                          int r, int t, cplx *h, int stride) {
     const imlab_link *link = e->link;
-    double amplitude = sqrt(link->pilot_energy[t]), noise = n0 / link->pilot_energy[t];
-    double mean = estimator_mean(link, r, t);
+    const double amplitude = sqrt(link->pilot_energy[t]);
     for (int k = 0; k < link->used; k++) {
         int at = link_used_subcarrier(link, k);
         h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
     }
-    if (e->covariance.rank)
-        smooth(e, mean, noise, h, stride);
-    else if (link->estimator == ESTIMATOR_LMMSE)
-        shrink(link, mean, noise, h, stride);
+    if (link->estimator == ESTIMATOR_LMMSE)
+        smooth(e, given, r, t, h, stride);
 }
 
 /* Fills antenna t's other symbols of csi[symbol][k][r][t] from those in which it trained. */
@@ -114,7 +108,7 @@ static void interpolate(const imlab_link *link, int t, cplx *csi) {
     }
 }
 
-void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *csi) {
+void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi) {
     const imlab_link *link = e->link;
     int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
     for (int t = 0; t < link->tx; t++) {
@@ -122,7 +116,7 @@ void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *cs
             int first = symbol * link->nfft;
             int stored = link->closing ? first : 0;
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
-                estimate_pair(e, spectrum + r * symbols * link->nfft + first, r, t, n0,
+                estimate_pair(e, spectrum + r * symbols * link->nfft + first, given, r, t,
                               csi + stored * pairs + r * link->tx + t, pairs);
         }
         if (link->closing)

@@ -7,7 +7,7 @@
 typedef struct {
     const imlab_link *link;
     cplx *chirp;           /* [used] */
-    covariance covariance; /* for LMMSE on a channel of taps; else its rank is 0 */
+    covariance covariance; /* for LMMSE */
     cplx *direct;          /* [used]: the response of the line-of-sight path */
     cancel_flag cancel;
 } estimator;
@@ -37,6 +37,25 @@ double estimator_mean(const imlab_link *link, int r, int t);
 double estimator_fading_power(const imlab_link *link);
 void estimator_path_shares(const imlab_link *link, double *share);
 
+/* What an estimate is made under. A user's stage that filters takes some of H's power to delays
+ * that the channel lacks, so LMMSE expects that share in all directions alike. */
+typedef struct {
+    double n0, filtered_share;
+} training_conditions;
+
+/* The power that it then expects along eigenvector i, or with i = rank in each other direction. */
+static inline double estimator_expects(const estimator *e, training_conditions given, int i) {
+    const covariance *c = &e->covariance;
+    return (1 - given.filtered_share) * (i < c->rank ? c->eigenvalue[i] : c->rest) +
+           given.filtered_share * estimator_fading_power(e->link);
+}
+
+/* The share that it keeps there, of what antenna t's training shows: the Wiener weight. */
+static inline double estimator_keeps(const estimator *e, training_conditions given, int t, int i) {
+    double power = estimator_expects(e, given, i);
+    return power / (power + given.n0 / e->link->pilot_energy[t]);
+}
+
 /* The antennas train one at a time, which keeps them orthogonal on a moving channel too. This
  * writes antenna t's pilots into its subcarriers of the whole frame, as they are before the
  * amplifier's gain. */
@@ -44,6 +63,6 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers);
 
 /* csi[k][r][t] from spectrum[r][symbol][k]. If the link moves there is one for each OFDM symbol, on
  * the straight line between the opening and the closing training. */
-void estimator_run(const estimator *e, const cplx *spectrum, double n0, cplx *csi);
+void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi);
 
 #endif

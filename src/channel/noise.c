@@ -179,8 +179,7 @@ static double estimation_error(const noise_model *m, int t, double n0) {
     if (link->estimator == ESTIMATOR_LS)
         return white + fading * m->tracking_error + m->pilot_leak / link->used -
                fading_power(link) * m->learnt_loss;
-    if (!link_has_taps(link))
-        return component_error(m, fading, noise, white);
+    sum = (link->used - c->rank) * component_error(m, c->rest, noise, white);
     for (int i = 0; i < c->rank; i++)
         sum += component_error(m, c->eigenvalue[i], noise, white + m->component_leaks[i]);
     return sum / link->used;

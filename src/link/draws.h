@@ -4,6 +4,14 @@
 
 #include "base/array.h"
 #include "base/error.h"
+#include "link/profile.h"
+
+/* What a set of responses shows of the paths behind it. */
+typedef struct {
+    delay_profile profile;   /* blurred, and with delays of either sign; empty for a white set */
+    const double *coherence; /* [distance]: the squared correlation of two subcarriers */
+    bool outlasts_prefix;
+} response_statistics;
 
 typedef enum { SCALE_NONE, SCALE_SET, SCALE_EACH } draws_scaling;
 
@@ -20,6 +28,8 @@ typedef struct {
     /* The values are scaled over their whole band, and a link may use less of it. */
     const double *gain; /* [draw]: what scales them on the used subcarriers, or NULL for 1 */
     double power;       /* the mean of |H|^2 there */
+    bool is_fitted;     /* it was given as responses, and the link has found their taps */
+    const response_statistics *statistics; /* of responses that have none; else NULL */
 } channel_draws;
 
 /* The draw of a frame, from 0. */

@@ -1,7 +1,8 @@
 #include "setup/draws.h"
 
 #include "base/linalg.h"
-#include "channel/covariance.h"
+#include "channel/responses.h"
+#include "channel/tap_fit.h"
 
 static bool check_draws_fit(const imlab_link *link, imlab_error *error) {
     const channel_draws *d = &link->draws;
@@ -115,7 +116,11 @@ bool draws_resolve(imlab_link *link, imlab_error *error) {
         return false;
     if (!link->draws.values)
         return true;
-    return (!link->draws.of_responses || check_no_gaps(link, error)) && scale_on_band(link, error);
+    if (!link->draws.of_responses)
+        return scale_on_band(link, error);
+    return check_no_gaps(link, error) && scale_on_band(link, error) &&
+           tap_fit_responses(link, error) &&
+           (link->draws.is_fitted || responses_measure(link, error));
 }
 
 bool link_check_whole(const imlab_link *link, imlab_error *error) {

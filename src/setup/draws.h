@@ -4,8 +4,8 @@
 
 #include "link/link.h"
 
-/* Checks them against the link, and scales them on the subcarriers that it uses. The delays of taps
- * must be in samples by now. */
+/* Checks them against the link, and scales them on the subcarriers that it uses. Responses become
+ * taps where they can. The delays of taps must be in samples by now. */
 bool draws_resolve(imlab_link *link, imlab_error *error);
 
 #endif

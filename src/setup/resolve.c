@@ -202,7 +202,7 @@ uint64_t link_hash_words(const imlab_link *link, uint64_t hash) {
 }
 
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {
-    size_t size = (size_t)link->profile.count * sizeof(double);
+    size_t size = link->draws.is_fitted ? 0 : (size_t)link->profile.count * sizeof(double);
     hash = hash_bytes(hash, link->profile.delay, size);
     return link->draws.count ? hash_bytes(hash, &link->draws.fingerprint, sizeof(uint64_t))
                              : hash_bytes(hash, link->profile.power, size);

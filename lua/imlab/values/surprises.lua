@@ -13,6 +13,11 @@ return function(info)
       "warning: the channel spreads over %d samples but cp = %d, so OFDM symbols interfere"
     warnings[words:format(info.span, info.cp)] = true
   end
+  if info.lacks_interference then
+    local words = "warning: the channel's responses spread past cp = %d, but no taps one sample apart "
+      .. "fit them, so the prefix acts as if it were long enough; for the interference, give taps and delays"
+    warnings[words:format(info.cp)] = true
+  end
   if info.peaks_are_unusual then
     local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
       .. "its share of Eb and the distortion that the detector is told are rough"

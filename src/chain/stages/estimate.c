@@ -17,8 +17,8 @@ static void disturb_response(frame *f, const frame_signal *out) {
 
 static void estimate_channel(frame *f, const frame_signal *out) {
     if (f->link->training)
-        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->input_n0,
-                      out->values);
+        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values,
+                      (training_conditions){f->input_n0}, out->values);
     else
         disturb_response(f, out);
 }

@@ -40,27 +40,26 @@ static vc *estimate_of(const training *s, int t, bool is_closing) {
     return s->estimates + (is_closing * link->tx + t) * grid_rows(link) * link->rx;
 }
 
-/* h = U diag(l / (l + noise)) U^H h. The way back is a sum like that over the paths. */
-static void smooth(const training *s, double noise, vc *h) {
+/* As in channel/estimator.c. The way back from the components is a sum like that over the paths. */
+static void smooth(const training *s, training_conditions given, int t, vc *h) {
     const imlab_link *link = s->exact->link;
-    const covariance *c = &s->exact->covariance;
-    const int rank = c->rank, rx = link->rx, rows = grid_rows(link);
-    for (int i = 0; i < rank; i++)
+    const int rank = s->exact->covariance.rank, rx = link->rx, rows = grid_rows(link);
+    const double elsewhere = estimator_keeps(s->exact, given, t, rank);
+    for (int i = 0; i < rank; i++) {
+        const double weight = estimator_keeps(s->exact, given, t, i) - elsewhere;
         for (int r = 0; r < rx; r++) {
-            cplx kept = grid_correlate(s->basis + i, rank, h + r, rx, rows) *
-                        (c->eigenvalue[i] / (c->eigenvalue[i] + noise));
+            cplx kept = grid_correlate(s->basis + i, rank, h + r, rx, rows) * weight;
             s->re[r * rank + i] = (float)creal(kept);
             s->im[r * rank + i] = (float)cimag(kept);
         }
+    }
     const pair_gains components = {s->re, s->im, rank, rx, rank};
-    for (int row = 0; row < rows; row++)
-        response_sum(&components, s->basis + row * rank, h + row * rx, 0);
-}
-
-static void shrink(const imlab_link *link, double noise, vc *h) {
-    double power = estimator_fading_power(link);
-    for (int i = 0; i < grid_rows(link) * link->rx; i++)
-        h[i] = scale(h[i], splat((float)(power / (power + noise))));
+    for (int row = 0; row < rows; row++, h += rx) {
+        vc sum[MAX_RX];
+        response_sum(&components, s->basis + row * rank, elsewhere > 0 ? sum : h, 0);
+        for (int r = 0; elsewhere > 0 && r < rx; r++)
+            h[r] = add_scaled(sum[r], h[r], splat((float)elsewhere));
+    }
 }
 
 static void add_mean(const training *s, int t, double sign, vc *h) {
@@ -82,10 +81,7 @@ void training_learn(const training *s, int t, bool is_closing, double n0, const 
     if (link->estimator != ESTIMATOR_LMMSE)
         return;
     add_mean(s, t, -1, h);
-    if (s->exact->covariance.rank)
-        smooth(s, n0 / link->pilot_energy[t], h);
-    else
-        shrink(link, n0 / link->pilot_energy[t], h);
+    smooth(s, (training_conditions){n0}, t, h);
     add_mean(s, t, 1, h);
 }
 
