@@ -212,3 +212,46 @@ t.test("a dataset and a detector of batches get each frame's own noise", functio
     noisy:with { detector = im.detector("py", t.source .. "/examples/detectors/mmse_llr.py") }
   t.equal(errors(batches, 20, { frames = 40 }), errors(noisy, 20, { frames = 40 }))
 end)
+
+--- A stage with an echo of this size, so many samples late.
+local function echo(size, delay)
+  return im.stage(("echo-%g-%d"):format(size, delay), function(samples)
+    local out = samples:copy()
+    for antenna, row in ipairs(samples) do
+      local own = out[antenna]
+      for i = delay + 1, #row do
+        own[i] = row[i] + size * row[i - delay]
+      end
+    end
+    return out
+  end)
+end
+
+t.test("an estimator learns a stage's filter, and lmmse keeps it", function()
+  local trained = im.link { scheme = "vblast", tx = 1, mod = "16qam", nfft = 64, cp = 16 }
+  for _, case in ipairs {
+    { rx_stage = echo(0.3, 1), taps = 1 },
+    { tx_stage = echo(0.5, 6), taps = 3, symbols = 1 },
+    { rx_stage = echo(4, 2), channel = "eva", spacing = 30e3 },
+  } do
+    for _, snr in ipairs { 5, 35 } do
+      local power = {}
+      for _, estimator in ipairs { "ls", "lmmse" } do
+        local frame = trained:with(case):with { estimator = estimator }:frame { snr = snr }:run()
+        local met, told = 0, 0
+        for _ = 1, 40 do
+          local cells = #frame.y
+          local sent = frame.x:reshape(cells, 1) * (im.zeros(1, 2) + 1)
+          local rest = frame.y:reshape(cells, 2) - frame.h:reshape(cells, 2):times(sent)
+          met, told = met + rest:abs2():sum() / cells / 2, told + frame.detector_n0
+          frame:next()
+        end
+        t.near(told / met, 1, 0.15, frame.link.label)
+        power[estimator] = met
+      end
+      assert(power.lmmse < (snr < 10 and 1 or 1.02) * power.ls)
+    end
+  end
+  local frame = trained:with { tx_stage = echo(0.3, 1), estimator = "ls" }:frame { snr = 9 }
+  t.contains(tostring(frame:run("tx_stage")):gsub("%s+", " "), "through a filter", "no distortion")
+end)

@@ -49,7 +49,7 @@ static bool allocate(frame *f, imlab_error *error) {
         if (s->shape.rank)
             s->data = arena_take(&f->memory, signal_bytes(s), 1);
     f->earlier = TAKE(&f->memory, cplx, link->tx * (link->nfft + link->cp));
-    f->scratch = TAKE(&f->memory, cplx, MAX(2, link->tx) * link->nfft);
+    f->scratch = TAKE(&f->memory, cplx, MAX(4, link->tx) * link->nfft);
     f->decisions = TAKE(&f->memory, uint8_t, link->channel_bits);
     f->decision_llrs = TAKE(&f->memory, double, link->channel_bits);
     f->decision_priors = TAKE(&f->memory, double, link->iterations > 1 ? link->channel_bits : 0);
@@ -99,15 +99,21 @@ void frame_close(frame *f) {
 /* A stage that lets nothing through has this power gain, so that the quotients stay finite. */
 static const double least_gain = 1e-30;
 
+static double power_gain(stage_effect effect) {
+    double of_filter = effect.filtered > 0 ? effect.filtered / effect.input : 0;
+    return fmax(energy(effect.gain) + of_filter, least_gain);
+}
+
 void frame_tell_noise(frame *f) {
     stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
-    double tx_gain = fmax(energy(sent.gain), least_gain),
-           rx_gain = fmax(energy(received.gain), least_gain);
+    double tx_gain = power_gain(sent), rx_gain = power_gain(received);
     double arriving = f->link->tx * fading_power(f->link) * sent.distortion;
-    f->input_n0 = (f->n0 + arriving + received.distortion / rx_gain) / tx_gain;
+    f->input = (training_conditions){(f->n0 + arriving + received.distortion / rx_gain) / tx_gain};
+    if (sent.filtered > 0 || received.filtered > 0)
+        f->input.filtered_share = fmax(0, 1 - energy(frame_own_gain(f)) / tx_gain / rx_gain);
     f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL
                          ? f->n0 * rx_gain
-                         : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input_n0);
+                         : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input);
 }
 
 void frame_start(frame *f, frame_id id, double n0) {

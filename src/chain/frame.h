@@ -15,11 +15,12 @@ enum { BEFORE_ALL_STAGES = -1, AFTER_ALL_STAGES = INT32_MAX, MAX_SIGNALS = 64 };
 /* How much of the detector's work a frame keeps. */
 typedef enum { KEEP_DECISIONS, KEEP_BIT_LLRS, KEEP_EVERYTHING } frame_detail;
 
-/* What a user's stage has made of a frame: `gain` times its input, plus distortion. The powers are
- * those of one antenna on a used subcarrier. */
+/* What a user's stage has made of a frame: `gain` times its input, plus what a filter makes of it,
+ * plus distortion. The powers are those of one antenna on a used subcarrier. Only an estimator can
+ * learn the filter, so without one it counts as distortion. */
 typedef struct {
     cplx gain;
-    double distortion, input;
+    double filtered, distortion, input;
 } stage_effect;
 
 /* What one round between the detector and the decoder has made of a frame. The information is that
@@ -34,7 +35,8 @@ typedef struct {
     frame_id id;
     double n0;          /* of the thermal noise */
     double detector_n0; /* what the detector is told */
-    double input_n0;    /* N0F and the distortion of users' stages, as if those had the gain 1 */
+    /* Its n0 is N0F and the distortion of users' stages, as if those had the gain 1. */
+    training_conditions input;
     stage_effect own_effect[2]; /* by side */
     frame_detail detail;
     int stage;                        /* the number of the last one done */
@@ -48,7 +50,7 @@ typedef struct {
     detector *detector;
     cancel_flag cancel;
     cplx *earlier;      /* [t][cp + nfft]: the OFDM symbol before the frame */
-    cplx *scratch;      /* [t][nfft], for at least two t */
+    cplx *scratch;      /* [t][nfft], for at least four t */
     uint8_t *decisions; /* [g][t][bit], as the detector writes them */
     double *decision_llrs;
     code_work code;
@@ -66,7 +68,7 @@ void frame_close(frame *f);
 /* Goes back to before the first stage. Pinned signals stay. */
 void frame_start(frame *f, frame_id id, double n0);
 
-/* Sets input_n0 and detector_n0 from own_effect. */
+/* Sets input and detector_n0 from own_effect. */
 void frame_tell_noise(frame *f);
 
 static inline cplx frame_own_gain(const frame *f) {

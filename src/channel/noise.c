@@ -170,27 +170,29 @@ static double component_error(const noise_model *m, double power, double noise, 
 }
 
 /* What the estimate of one pair with transmit antenna t adds to the noise. */
-static double estimation_error(const noise_model *m, int t, double n0) {
+static double estimation_error(const noise_model *m, int t, training_conditions given) {
     const imlab_link *link = m->estimator->link;
     const covariance *c = &m->estimator->covariance;
-    double noise = n0 / link->pilot_energy[t], fading = estimator_fading_power(link);
+    double noise = given.n0 / link->pilot_energy[t], fading = estimator_fading_power(link);
     double leak = m->data_leak / link->pilot_energy[t] + m->white_leak, sum = 0;
     double white = (noise + leak) * m->training_weight;
     if (link->estimator == ESTIMATOR_LS)
         return white + fading * m->tracking_error + m->pilot_leak / link->used -
                fading_power(link) * m->learnt_loss;
-    sum = (link->used - c->rank) * component_error(m, c->rest, noise, white);
+    sum = (link->used - c->rank) *
+          component_error(m, estimator_expects(m->estimator, given, c->rank), noise, white);
     for (int i = 0; i < c->rank; i++)
-        sum += component_error(m, c->eigenvalue[i], noise, white + m->component_leaks[i]);
+        sum += component_error(m, estimator_expects(m->estimator, given, i), noise,
+                               white + m->component_leaks[i]);
     return sum / link->used;
 }
 
-double noise_model_variance(const noise_model *m, double n0) {
+double noise_model_variance(const noise_model *m, training_conditions given) {
     const imlab_link *link = m->estimator->link;
     if (link->receiver_noise == NOISE_THERMAL || !link->training)
-        return n0 + m->interference + noise_of_csi_error(link);
-    double variance = n0 + m->interference;
+        return given.n0 + m->interference + noise_of_csi_error(link);
+    double variance = given.n0 + m->interference;
     for (int t = 0; t < link->tx; t++)
-        variance += link->antenna_power[t] * estimation_error(m, t, n0);
+        variance += link->antenna_power[t] * estimation_error(m, t, given);
     return variance;
 }

@@ -24,8 +24,8 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
                          imlab_error *error);
 
 /* The mean of |y - Hx|^2 at a receive antenna, with the receiver's H. It leaves out the error of
- * csi_q, as the paper does. For receiver_noise = "thermal" it is n0. */
-double noise_model_variance(const noise_model *m, double n0);
+ * csi_q, as the paper does. For receiver_noise = "thermal" it is given.n0. */
+double noise_model_variance(const noise_model *m, training_conditions given);
 
 /* The part of that which csi_error causes. Links that need no chain have no other beyond n0. */
 static inline double noise_of_csi_error(const imlab_link *link) {

@@ -17,8 +17,8 @@ static void disturb_response(frame *f, const frame_signal *out) {
 
 static void estimate_channel(frame *f, const frame_signal *out) {
     if (f->link->training)
-        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values,
-                      (training_conditions){f->input_n0}, out->values);
+        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->input,
+                      out->values);
     else
         disturb_response(f, out);
 }
@@ -62,8 +62,11 @@ static void describe(const frame *f, imlab_error *text) {
         error_write(text, "Estimated H from the training by %s", estimator_title(f->link));
     else
         error_write(text, "Gave the receiver H plus an error");
-    error_append(text, ". The error is %.1f dB below the channel.",
-                 10 * log10(channel_over_error(f)));
+    if (f->input.filtered_share > 0)
+        error_append(text, ", with your stage's filter in it.");
+    else
+        error_append(text, ". The error is %.1f dB below the channel.",
+                     10 * log10(channel_over_error(f)));
 }
 
 const stage_kind estimate_stage = {

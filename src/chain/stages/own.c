@@ -2,7 +2,7 @@
  *
  * Nothing is known of it beforehand. So in each frame its output is split, as by Bussgang's
  * theorem, into a gain times its input, which the receiver's H gets, and distortion, which is
- * noise. */
+ * noise. On a link with an estimator, a filter is a third part: the estimate has it. */
 #include "chain/stage.h"
 #include "channel/ofdm.h"
 #include <inttypes.h>
@@ -43,49 +43,90 @@ static bool run(frame *f, link_side side, imlab_error *error) {
                                f->id.index, problem.message);
 }
 
-/* Sums over the used subcarriers of the data, of the input x and of the change d that the stage
- * makes. */
+/* Sums over the used subcarriers, of the input x and of the change d that the stage makes. */
 typedef struct {
     double count, xx, dd;
     cplx xd;
+    /* Of a fit that gives each subcarrier of each antenna a gain of its own: how many, and the part
+     * of dd that they explain. */
+    double gains, explained;
 } moments;
 
-static void add_symbol(frame *f, const cplx *in, const cplx *out, moments *m) {
+static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_training, moments *m) {
     const imlab_link *link = f->link;
-    cplx *x = f->scratch, *y = f->scratch + link->nfft;
-    ofdm_demodulate(link, f->plan, in + link->cp, x, 1 / time_scale(link));
-    ofdm_demodulate(link, f->plan, out + link->cp, y, 1 / time_scale(link));
+    cplx *x = f->scratch, *y = x + link->nfft, *xx = y + link->nfft, *xd = xx + link->nfft;
+    ZERO(xx, 2 * link->nfft);
+    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+        if (!with_training && !link_is_data_symbol(link, symbol))
+            continue;
+        int body = symbol * link_symbol_length(link) + link->cp;
+        ofdm_demodulate(link, f->plan, in + body, x, 1 / time_scale(link));
+        ofdm_demodulate(link, f->plan, out + body, y, 1 / time_scale(link));
+        for (int k = 0; k < link->used; k++) {
+            int at = link_used_subcarrier(link, k);
+            xx[k] += energy(x[at]);
+            xd[k] += conj(x[at]) * (y[at] - x[at]);
+            m->dd += energy(y[at] - x[at]);
+        }
+        m->count += link->used;
+    }
     for (int k = 0; k < link->used; k++) {
-        int at = link_used_subcarrier(link, k);
-        cplx d = y[at] - x[at];
-        *m = (moments){m->count + 1, m->xx + energy(x[at]), m->dd + energy(d),
-                       m->xd + conj(x[at]) * d};
+        m->xx += creal(xx[k]);
+        m->xd += xd[k];
+        if (creal(xx[k]) > NEGLIGIBLE_POWER * NEGLIGIBLE_POWER) {
+            m->gains++;
+            m->explained += energy(xd[k]) / creal(xx[k]);
+        }
+    }
+}
+
+static moments sum_moments(frame *f, link_side side, bool with_training) {
+    const frame_signal *out = frame_find(f, &own_signals[side]);
+    const cplx *in = input_of(f, side)->values;
+    moments m = {0};
+    for (int antenna = 0, length = link_frame_length(f->link); antenna < out->shape.dims[0];
+         antenna++)
+        add_antenna(f, in + antenna * length, out->values + antenna * length, with_training, &m);
+    return m;
+}
+
+/* Many gains also explain some distortion by chance: on average one value's worth each. A filter
+ * shows where they explain far more than that (an F test). */
+static void separate_filter(moments m, stage_effect *effect) {
+    if (m.count <= m.gains || m.gains < 2)
+        return;
+    double distortion = fmax(0, m.dd - m.explained) / (m.count - m.gains);
+    double by_chance = m.gains * distortion, beyond_one_gain = m.explained - energy(m.xd) / m.xx;
+    if (beyond_one_gain > (2 + 8 / sqrt(m.gains)) * by_chance + NEGLIGIBLE_POWER * (m.xx + m.dd)) {
+        effect->filtered = (beyond_one_gain - by_chance) / m.xx * effect->input;
+        effect->distortion = distortion;
     }
 }
 
 static void measure(frame *f, link_side side) {
-    const imlab_link *link = f->link;
-    const frame_signal *out = frame_find(f, &own_signals[side]);
-    const cplx *in = input_of(f, side)->values;
-    moments m = {0};
-    for (int i = 0, length = link_symbol_length(link);
-         i < out->shape.dims[0] * link_frame_symbols(link); i++)
-        if (link_is_data_symbol(link, i % link_frame_symbols(link)))
-            add_symbol(f, in + i * length, out->values + i * length, &m);
+    const moments m = sum_moments(f, side, false);
     cplx excess = m.count >= FEWEST_VALUES && m.xx > 0 ? m.xd / m.xx : 0;
     f->own_effect[side] =
-        (stage_effect){1 + excess, fmax(0, m.dd - energy(excess) * m.xx) / m.count, m.xx / m.count};
+        (stage_effect){.gain = 1 + excess,
+                       .distortion = fmax(0, m.dd - energy(excess) * m.xx) / m.count,
+                       .input = m.xx / m.count};
+    if (f->link->training) /* one symbol alone would fit any gains */
+        separate_filter(f->link->symbols > 1 ? m : sum_moments(f, side, true),
+                        &f->own_effect[side]);
     frame_tell_noise(f);
 }
 
 static void describe(const frame *f, link_side side, imlab_error *text) {
     stage_effect effect = f->own_effect[side];
-    double signal = energy(effect.gain) * effect.input;
+    double signal = energy(effect.gain) * effect.input + effect.filtered;
     error_write(text, "Ran your stage \"%s\" on the %s samples. On the data it has the gain %.3g",
                 f->link->own_stage[side].name, side == TX_SIDE ? "sent" : "received",
                 cabs(effect.gain));
     if (fabs(carg(effect.gain)) > 0.01)
         error_append(text, " at %.1f degrees", carg(effect.gain) * 180 / M_PI);
+    if (effect.filtered > 0)
+        error_append(text, ", puts %.2g %% of its output through a filter",
+                     100 * effect.filtered / signal);
     if (effect.distortion <= 1e-13 * (signal + effect.input))
         error_append(text, ", and adds no distortion.");
     else if (signal > effect.distortion)

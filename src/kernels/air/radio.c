@@ -132,7 +132,7 @@ double radio_start_frame(radio *r, frame_id frame, double n0) {
     propagation_draw(&r->propagation, frame);
     if (r->link->training)
         train(r);
-    return noise_model_variance(&r->noise, n0);
+    return noise_model_variance(&r->noise, (training_conditions){n0});
 }
 
 static void disturb(const radio *r, const vc *truth, vc *h) {
