@@ -43,6 +43,7 @@ library_sources = files(
   'channel/oscillator.c',
   'channel/responses.c',
   'channel/tap_fit.c',
+  'channel/whitening.c',
   'code/code.c',
   'code/convolutional.c',
   'code/ldpc/codeword.c',

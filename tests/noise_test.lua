@@ -80,6 +80,8 @@ t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
     { backoff = 2, estimator = "lmmse", cfo = 200 },
     { backoff = 3, estimator = "ls", tx = 4, cp = 5 },
     { backoff = 4, estimator = "lmmse", scheme = "sm", tx = 3, mod = "16qam" },
+    { backoff = 0, scheme = "alamouti", mod = "16qam" },
+    { cfo = 1500, scheme = "alamouti" },
     { cfo = 1500 },
     { cfo = -6000, used = 12, channel = "awgn", rx = 2 },
     { phase_noise = 300, rician_k = 5 },

@@ -86,6 +86,20 @@ function t.agrees(point, ber, stderr)
   )
 end
 
+--- The bits whose LLRs have the wrong sign in a link's first frames, and how many those LLRs expect.
+function t.calibration(link, snr, frames)
+  local frame, wrong, expected = link:frame { snr = snr }:run(), 0, 0
+  for index = 1, frames do
+    if index > 1 then frame:next() end
+    local support = frame.bit_llr:times(1 - 2 * frame.bits)
+    local size = support:abs()
+    local odds = (-size):exp()
+    wrong = wrong + ((size - support + 1e-9) / (2 * size + 2e-9)):sum()
+    expected = expected + (odds / (1 + odds)):sum()
+  end
+  return wrong, expected
+end
+
 --- All the counts of a result, as text.
 function t.counts(result)
   local parts = {}

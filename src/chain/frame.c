@@ -114,6 +114,8 @@ void frame_tell_noise(frame *f) {
     f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL
                          ? f->n0 * rx_gain
                          : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input);
+    f->whitening =
+        noise_model_whitening(&f->noise, f->input, arriving / tx_gain, tx_gain * rx_gain);
 }
 
 void frame_start(frame *f, frame_id id, double n0) {

@@ -37,6 +37,7 @@ typedef struct {
     double detector_n0; /* what the detector is told */
     /* Its n0 is N0F and the distortion of users' stages, as if those had the gain 1. */
     training_conditions input;
+    whitening whitening;
     stage_effect own_effect[2]; /* by side */
     frame_detail detail;
     int stage;                        /* the number of the last one done */
@@ -68,7 +69,7 @@ void frame_close(frame *f);
 /* Goes back to before the first stage. Pinned signals stay. */
 void frame_start(frame *f, frame_id id, double n0);
 
-/* Sets input and detector_n0 from own_effect. */
+/* Sets input, detector_n0 and whitening from own_effect. */
 void frame_tell_noise(frame *f);
 
 static inline cplx frame_own_gain(const frame *f) {

@@ -48,6 +48,12 @@ static inline double fading_power(const imlab_link *link) {
     return fading_mean_power(link) + fading_scattered_power(link);
 }
 
+/* The share of a line of sight's power that lies outside the span of H's columns. */
+static inline double fading_mean_missed(const imlab_link *link) {
+    const double scattered = fading_scattered_power(link);
+    return scattered / (link->tx * fading_mean_power(link) + scattered);
+}
+
 /* The path that carries the mean: the one that arrives first. */
 int fading_direct_path(const imlab_link *link);
 

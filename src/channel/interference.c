@@ -14,20 +14,26 @@ static double band_kernel(const imlab_link *link, int lag) {
     return pow(band_sum(link, (double)lag / link->nfft), 2) / link->used;
 }
 
-/* The part that stays on its own subcarrier is in H. For a full band the rest comes to
- * (pi doppler / spacing)^2 / 6 on a slow channel, and to 1 - sinc^2(cfo / spacing) for an offset.
- */
-double interference_of_motion(const imlab_link *link, band_extent band) {
-    double radians = 2 * M_PI * link->doppler / link_sample_rate(link), sum = 0;
-    double shift = fading_direct_share(link) * link->doppler;
-    for (int lag = 1; link_moves(link) && lag < link->nfft; lag++) {
-        double lost = fading_scattered_power(link) *
-                          (1 - j0(radians * lag) * oscillator_coherence(link, 0, lag)) +
-                      fading_mean_power(link) * (1 - oscillator_coherence(link, shift, lag));
-        sum += 2.0 * (link->nfft - lag) * lost *
+/* The share of a gain that leaves its subcarrier, if it fades by this Doppler and is shifted by so
+ * many Hz. For a full band that comes to (pi doppler / spacing)^2 / 6 on a slow channel, and to
+ * 1 - sinc^2(cfo / spacing) for an offset. */
+static double leaked_share(const imlab_link *link, band_extent band, double doppler, double shift) {
+    double radians = 2 * M_PI * doppler / link_sample_rate(link), sum = 0;
+    for (int lag = 1; link_moves(link) && lag < link->nfft; lag++)
+        sum += 2.0 * (link->nfft - lag) *
+               (1 - j0(radians * lag) * oscillator_coherence(link, shift, lag)) *
                (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
-    }
     return fmax(0, sum / link->nfft / link->nfft);
+}
+
+double interference_of_motion(const imlab_link *link, band_extent band) {
+    const double shift = fading_direct_share(link) * link->doppler, mean = fading_mean_power(link);
+    return fading_scattered_power(link) * leaked_share(link, band, link->doppler, 0) +
+           (mean > 0 ? mean * leaked_share(link, band, 0, shift) : 0);
+}
+
+double interference_of_phase_noise(const imlab_link *link, band_extent band) {
+    return link->phase_noise > 0 ? fading_power(link) * leaked_share(link, band, 0, -link->cfo) : 0;
 }
 
 /* For a full band, each path gives its late samples over NF. */
@@ -47,4 +53,100 @@ double interference_of_echoes(const imlab_link *link) {
 double interference_power(const imlab_link *link) {
     return link_total_power(link) *
            (interference_of_motion(link, USED_SUBCARRIERS) + 2 * interference_of_echoes(link));
+}
+
+/* How the fading part of H correlates between a subcarrier and those that leak into it: the mean of
+ * |rho|^2, and of rho's real part against the phase of the line of sight. */
+typedef struct {
+    double squared, along_mean;
+} likeness;
+
+/* Adds rho[distance] of a channel with taps. */
+static void correlate_paths(const imlab_link *link, int width, cplx *rho) {
+    const delay_profile *p = &link->profile;
+    const double direct = p->delay[fading_direct_path(link)];
+    for (int path = 0; path < p->count; path++) {
+        const cplx turn = phasor((p->delay[path] - direct) / link->nfft);
+        cplx term = p->power[path];
+        for (int distance = 0; distance < width; distance++, term *= turn)
+            rho[distance] += term;
+    }
+}
+
+/* The oscillator's leak at each distance is the transform of its coherence over the window. */
+static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scratch) {
+    const int nfft = link->nfft, width = link->used + link->dc_null;
+    const response_statistics *measured = link->draws.statistics;
+    cplx *leak = fft_buffer(plan), *rho = TAKE(scratch, cplx, width);
+    if (!rho)
+        return (likeness){0};
+    correlate_paths(link, width, rho);
+    for (int lag = 0; lag < nfft; lag++)
+        leak[lag] = (nfft - lag) * (oscillator_coherence(link, 0, lag) - 1) +
+                    lag * (oscillator_coherence(link, 0, nfft - lag) - 1);
+    fft_forward(plan);
+    likeness sum = {0};
+    double all = 0;
+    for (int distance = 1; distance < width; distance++) {
+        const double weight = (width - distance) * fmax(0, creal(leak[distance]));
+        sum.squared += weight * (measured ? measured->coherence[distance] : energy(rho[distance]));
+        sum.along_mean += weight * creal(rho[distance]);
+        all += weight;
+    }
+    return all > 0 ? (likeness){sum.squared / all, sum.along_mean / all} : sum;
+}
+
+/* With H = M + S, the leak from another subcarrier is a S' + b M. The oscillator sets a, and b also
+ * has the Doppler shift of the line of sight. That is a rho H, plus (b - a rho) M, plus what is
+ * independent of H, as the Doppler of S is. */
+static double motion_through_h(const imlab_link *link, fft *plan, arena *scratch) {
+    const double scattered = fading_scattered_power(link), mean = fading_mean_power(link);
+    const bool turns = link_has_oscillator(link);
+    const double aa = turns ? leaked_share(link, USED_SUBCARRIERS, 0, 0) : 0;
+    const likeness rho = turns ? likeness_of_leaks(link, plan, scratch) : (likeness){0};
+    if (mean == 0)
+        return scattered * aa * rho.squared;
+    const double shift = fading_direct_share(link) * link->doppler;
+    const double bb = leaked_share(link, USED_SUBCARRIERS, 0, shift);
+    const double apart = leaked_share(link, USED_SUBCARRIERS, 0, shift - link->cfo) -
+                         leaked_share(link, USED_SUBCARRIERS, 0, -link->cfo); /* |b - a|^2 */
+    const double left = bb + aa * rho.squared - (aa + bb - apart) * rho.along_mean;
+    return fmax(0, scattered * aa * rho.squared + mean * (bb - fading_mean_missed(link) * left));
+}
+
+/* The mean squared correlation of two receive antennas. */
+static double receive_coherence(const imlab_link *link) {
+    double sum = 0;
+    for (int apart = 1; apart < link->rx; apart++)
+        sum += 2 * (link->rx - apart) * pow(link->corr_rx, 2 * apart) / link->rx / (link->rx - 1);
+    return sum * fading_scattered_power(link) / fading_power(link);
+}
+
+/* As interference_of_echoes, for the part that comes through H. Sample i of the window errs on the
+ * paths that are more than i samples late, and those have the share late[i] of H. */
+static double echoes_through_h(const imlab_link *link, arena *scratch) {
+    enum { LONGEST_LAG = 256 }; /* the band's kernel falls with its square */
+    const int latest = MAX(0, (int)profile_span(&link->profile) - link->cp);
+    double power[MAX_PATHS], *late = TAKE(scratch, double, latest), sum = 0;
+    fading_path_powers(link, power);
+    for (int path = 0; !scratch->failed && path < link->profile.count; path++)
+        for (int i = 0; i < MIN(latest, interference_late_samples(link, path)); i++)
+            late[i] += power[path] / fading_power(link);
+    for (int lag = 0; !scratch->failed && lag < MIN(latest, LONGEST_LAG); lag++) {
+        double pairs = 0;
+        for (int i = 0; i + lag < latest; i++)
+            pairs += late[i] * late[i + lag];
+        sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
+    }
+    return sum * fading_power(link) / link->nfft / link->nfft;
+}
+
+/* Gains that are independent of H still lie along its columns as far as the receive antennas
+ * correlate. */
+double interference_through_h(const imlab_link *link, fft *plan, arena *scratch) {
+    const double whole = interference_power(link);
+    const double through =
+        fmin(whole, link_total_power(link) * (motion_through_h(link, plan, scratch) +
+                                              2 * echoes_through_h(link, scratch)));
+    return through + (whole - through) * receive_coherence(link);
 }

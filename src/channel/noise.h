@@ -4,6 +4,7 @@
 
 #include "base/fft.h"
 #include "channel/estimator.h"
+#include "channel/whitening.h"
 
 /* What does not depend on the SNR. Powers of the estimate's error are for one antenna pair. */
 typedef struct {
@@ -18,6 +19,13 @@ typedef struct {
      * power. */
     double learnt_loss;
     double *component_leaks; /* [rank]: the same on each eigenvector of the covariance */
+    /* What comes through H: */
+    double through_h;          /* of `interference` */
+    double distortion;         /* of that: the amplifier's */
+    double leak_share;         /* of what leaks into the estimate */
+    double tracking_through_h; /* of tracking_error */
+    double h_power;            /* of an entry of H, without what the oscillator takes */
+    double chord; /* the share of that which the estimate keeps between the trainings */
 } noise_model;
 
 bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
@@ -27,7 +35,13 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
  * csi_q, as the paper does. For receiver_noise = "thermal" it is given.n0. */
 double noise_model_variance(const noise_model *m, training_conditions given);
 
-/* The part of that which csi_error causes. Links that need no chain have no other beyond n0. */
+/* How to make that noise white. Users' stages may add `from_stage` to what comes through H, and
+ * give H a power gain. */
+whitening noise_model_whitening(const noise_model *m, training_conditions given, double from_stage,
+                                double power_gain);
+
+/* The part of the variance which csi_error causes. Links that need no chain have no other beyond
+ * n0. */
 static inline double noise_of_csi_error(const imlab_link *link) {
     return link->receiver_noise == NOISE_TOTAL ? link_total_power(link) * link->csi_error : 0;
 }

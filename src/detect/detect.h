@@ -21,10 +21,11 @@ struct subblock_batch {
 
 struct detector_kind {
     registry_entry entry;
-    unsigned serves;   /* the schemes with any of these traits, or with 0 all schemes */
-    score_rule score;  /* for decide_antenna */
-    bool zero_forcing; /* its filter removes the other antennas, whatever the noise */
-    bool has_list;     /* it takes the parameter `list` */
+    unsigned serves;     /* the schemes with any of these traits, or with 0 all schemes */
+    score_rule score;    /* for decide_antenna */
+    bool zero_forcing;   /* its filter removes the other antennas, whatever the noise */
+    bool is_noncoherent; /* it weighs the received energy, which whitening by H would blur */
+    bool has_list;       /* it takes the parameter `list` */
     /* The distances that it computes for one subblock. NULL for a detector that does not search. */
     double (*search_size)(const imlab_link *link);
     /* Whether it suits the link in other ways. If not, it appends what it needs. May be NULL. */

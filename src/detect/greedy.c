@@ -58,6 +58,7 @@ const detector_kind greedy_detector = {
     .entry = {"greedy", "the legal pattern with the most received energy; needs tx = 1"},
     .serves = SCHEME_PATTERNS,
     .score = ALL_SYMBOLS,
+    .is_noncoherent = true,
     .suits = suits,
     .detect = detect,
 };

@@ -10,41 +10,45 @@ static shape h_shape(const imlab_link *link) {
     return (shape){4, {link->subblocks, link->n, link->h_rows, link->tx}};
 }
 
-static void deinterleave_y(frame *f, const frame_signal *out) {
-    const imlab_link *link = f->link;
-    int length = link_frame_symbols(link) * link->nfft;
-    const cplx *all = frame_input(f, &spectrum_signal)->values;
-    cplx *y = out->values;
-    for (int cell = 0; cell < link->subblocks * link->n; cell++, y += link->h_rows) {
-        const cplx *spectrum = all + frame_position(link, cell / link->n, cell % link->n);
-        for (int slot = 0; slot < link->slots; slot++)
-            for (int r = 0; r < link->rx; r++)
-                y[slot * link->rx + r] = spectrum[r * length + slot * link->nfft];
-        slots_fold(link, y, NULL);
-    }
-}
-
-static void deinterleave_h(frame *f, const frame_signal *out) {
+/* y[r] and h[r][t] at one of the frame's positions. */
+static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     const imlab_link *link = f->link;
     const frame_signal *known = frame_input(f, &response_signal);
-    int pairs = link->rx * link->tx;
-    cplx *h = out->values;
-    for (int cell = 0; cell < link->subblocks * link->n; cell++, h += link->slots * pairs) {
-        for (int slot = 0; slot < link->slots; slot++) {
-            int position = frame_position(link, cell / link->n, cell % link->n) + slot * link->nfft;
-            COPY(h + slot * pairs, known->values + position % known->shape.dims[0] * pairs, pairs);
-        }
-        /* An estimate has the gain of users' stages in it already. */
-        for (int i = 0; link_has_own_stage(link) && !link->training && i < link->slots * pairs; i++)
-            h[i] *= frame_own_gain(f);
-        slots_fold(link, NULL, h);
+    const cplx *spectrum = frame_input(f, &spectrum_signal)->values + position;
+    const int pairs = link->rx * link->tx, length = link_frame_symbols(link) * link->nfft;
+    for (int r = 0; r < link->rx; r++)
+        y[r] = spectrum[r * length];
+    COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
+    /* An estimate has the gain of users' stages in it already. */
+    for (int i = 0; link_has_own_stage(link) && !link->training && i < pairs; i++)
+        h[i] *= frame_own_gain(f);
+    if (f->whitening.rows == link->rx)
+        whitening_apply(link, &f->whitening, y, h);
+}
+
+static bool gather(frame *f, imlab_error *error) {
+    (void)error;
+    const imlab_link *link = f->link;
+    frame_signal *all_y = frame_find(f, &y_signal), *all_h = frame_find(f, &h_signal);
+    for (int cell = 0; cell < link->subblocks * link->n && !cancelled(f->cancel); cell++) {
+        cplx *y = all_y->values + cell * link->h_rows,
+             *h = all_h->values + cell * link->h_rows * link->tx;
+        for (int slot = 0; slot < link->slots; slot++)
+            gather_position(
+                f, frame_position(link, cell / link->n, cell % link->n) + slot * link->nfft,
+                y + slot * link->rx, h + slot * link->rx * link->tx);
+        slots_fold(link, y, h);
+        if (f->whitening.rows > link->rx)
+            whitening_apply(link, &f->whitening, y, h);
     }
+    all_y->filled = all_h->filled = true;
+    return true;
 }
 
 const signal_kind y_signal = {
     .name = "y",
     .axes = "[g][n][r]",
-    .help = "Each subblock as the detector gets it.",
+    .help = "Each subblock as the detector gets it, with its noise made white.",
     .type = ELEMENT_COMPLEX,
     .shape = y_shape,
 };
@@ -58,13 +62,17 @@ const signal_kind h_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    (void)f;
     error_write(text, "Gathered each subblock's y and H for the detector.");
+    if (f->whitening.rows)
+        error_append(
+            text, " Of the noise, %.0f %% comes through H, so both were filtered to make it white.",
+            100 * (1 - pow(f->whitening.gain, -2)));
 }
 
 const stage_kind deinterleave_stage = {
     .name = "deinterleave",
-    .outputs = {{&y_signal, deinterleave_y}, {&h_signal, deinterleave_h}},
+    .outputs = {{&y_signal, NULL}, {&h_signal, NULL}},
+    .run = gather,
     .is_modelled = always,
     .describe = describe,
     .view = "constellation",

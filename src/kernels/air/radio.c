@@ -6,6 +6,7 @@
 #include "kernels/air/propagation.h"
 #include "kernels/air/slots.h"
 #include "kernels/air/training.h"
+#include "kernels/air/whitening.h"
 
 struct radio {
     const imlab_link *link;
@@ -14,6 +15,7 @@ struct radio {
     double n0;
     estimator estimator;
     noise_model noise;
+    whitening whitening;
     clipper clipper;
     propagation propagation;
     training training;
@@ -132,6 +134,7 @@ double radio_start_frame(radio *r, frame_id frame, double n0) {
     propagation_draw(&r->propagation, frame);
     if (r->link->training)
         train(r);
+    r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 0, 1);
     return noise_model_variance(&r->noise, (training_conditions){n0});
 }
 
@@ -164,19 +167,27 @@ static const vc *send_data(radio *r, int frame_symbol, int slot) {
     return own;
 }
 
+static void gather_slot(const radio *r, int slot, int batch, int n, vc *y, vc *h) {
+    const imlab_link *link = r->link;
+    grid_gather(link, r->received + slot * grid_rows(link) * link->rx, link->rx, batch, n, y);
+    grid_gather(link, r->h[slot], link->rx * link->tx, batch, n, h);
+    if (r->whitening.rows == link->rx)
+        whiten_lanes(link, &r->whitening, y, h);
+}
+
 void radio_receive(radio *r, int symbol, int batch, vc *y, vc *h) {
     const imlab_link *link = r->link;
     const int rx = link->rx, pairs = rx * link->tx;
     for (int slot = 0; batch == 0 && slot < link->slots; slot++)
         r->h[slot] = send_data(r, link->training + symbol + slot, slot);
     for (int n = 0; n < link->n; n++, y += link->h_rows, h += link->slots * pairs) {
-        grid_gather(link, r->received, rx, batch, n, y);
-        grid_gather(link, r->h[0], pairs, batch, n, h);
+        gather_slot(r, 0, batch, n, y, h);
         if (link->slots == 1)
             continue;
-        grid_gather(link, r->received + grid_rows(link) * rx, rx, batch, n, y + rx);
-        grid_gather(link, r->h[1], pairs, batch, n, r->normals);
+        gather_slot(r, 1, batch, n, y + rx, r->normals);
         slots_fold_y(link, y);
         slots_fold_h(link, r->normals, h);
+        if (r->whitening.rows > rx)
+            whiten_lanes(link, &r->whitening, y, h);
     }
 }

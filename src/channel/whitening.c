@@ -1,0 +1,63 @@
+/* K is the identity plus one term s a a^H for each transmit antenna, where a is its column of H.
+ * I - beta a a^H whitens one such term, with beta = s / (q (1 + q)) and q = sqrt(1 + s |a|^2). It
+ * also acts on the other columns, which then are the remaining terms. */
+#include "channel/whitening.h"
+
+#include "detect/detect.h"
+
+/* Below this excess, white noise is a good enough model. */
+static const double least_excess = 0.15;
+
+/* With less white noise than this share, single precision could not cancel a column. */
+static const double least_white = 1e-6;
+
+/* Taken for white, the share c of the noise that comes through H makes the LLRs too large by
+ * 1 + c (rx / senders - 1) on average. It also varies with each subcarrier's gain, which matters
+ * only to a decoder. */
+static double excess_of(const imlab_link *link, int rows, double share) {
+    int senders = 0;
+    for (int t = 0; t < link->tx; t++)
+        senders += link->antenna_power[t] > 0;
+    const double combining = (double)rows / senders;
+    return share * (link->code ? fmax(1, combining) : combining - 1);
+}
+
+whitening whitening_design(const imlab_link *link, noise_budget noise) {
+    const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
+    const int rows = 2 * noise.of_transmitter > noise.through_h ? link->h_rows : link->rx;
+    if (link->detector->is_noncoherent ||
+        !(excess_of(link, rows, share) >= least_excess && h_power > 0))
+        return (whitening){0};
+    whitening w = {rows, 1 / sqrt(1 - share)};
+    for (int t = 0; t < link->tx; t++)
+        w.weight[t] =
+            share / (1 - share) / h_power * link->antenna_power[t] / link_total_power(link);
+    return w;
+}
+
+/* v -= beta a a^H v, for a vector whose entries are `stride` apart. */
+static void shrink_along(const cplx *a, double beta, int rx, cplx *v, int stride) {
+    cplx along = 0;
+    for (int r = 0; r < rx; r++)
+        along += conj(a[r]) * v[r * stride];
+    for (int r = 0; r < rx; r++)
+        v[r * stride] -= beta * along * a[r];
+}
+
+void whitening_apply(const imlab_link *link, const whitening *w, cplx *y, cplx *h) {
+    const int rx = w->rows, tx = link->tx;
+    for (int t = 0; t < tx; t++) {
+        cplx a[MAX_H_ROWS];
+        double power = 0;
+        for (int r = 0; r < rx; r++)
+            power += energy(a[r] = h[r * tx + t]);
+        const double q = sqrt(1 + w->weight[t] * power), beta = w->weight[t] / (q * (1 + q));
+        shrink_along(a, beta, rx, y, 1);
+        for (int column = 0; column < tx; column++)
+            shrink_along(a, beta, rx, h + column, tx);
+    }
+    for (int r = 0; r < rx; r++)
+        y[r] *= w->gain;
+    for (int i = 0; i < rx * tx; i++)
+        h[i] *= w->gain;
+}
