@@ -1,0 +1,165 @@
+/* The chirp visits each subcarrier at its own time. So a fault in time, such as a few lost samples,
+ * does not reach the estimate as white noise, and LMMSE keeps most of it. To learn how much, probes
+ * send the pilots through each path's faults. */
+#include "channel/leaks.h"
+
+#include "base/linalg.h"
+#include "channel/fading.h"
+#include "channel/interference.h"
+#include "channel/ofdm.h"
+
+enum { PROBES_AT_A_TIME = 32 };
+
+typedef struct {
+    noise_model *model;
+    fft *plan;
+    cplx *samples;    /* [nfft] */
+    cplx *errors;     /* [probe][used], conjugated */
+    cplx *components; /* [probe][rank] */
+    int waiting;
+} prober;
+
+static void project_probes(prober *p) {
+    const estimator *e = p->model->estimator;
+    int rank = e->covariance.rank;
+    if (rank && p->waiting)
+        linalg_multiply_large(p->errors, e->covariance.basis, p->components, p->waiting,
+                              e->link->used, rank);
+    for (int i = 0; i < p->waiting * rank; i++)
+        p->model->component_leaks[i % rank] += energy(p->components[i]);
+    p->waiting = 0;
+}
+
+/* Fills p->samples with the pilots, delayed cyclically. */
+static void send_pilots(prober *p, double delay) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    ZERO(p->samples, link->nfft);
+    for (int k = 0; k < link->used; k++) {
+        int at = link_used_subcarrier(link, k);
+        p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->nfft);
+    }
+    ofdm_modulate(link, p->plan, p->samples, p->samples, 1);
+}
+
+/* Fills error[used], conjugated, with what least squares makes of p->samples at this power. */
+static void estimate_probe(prober *p, double power, cplx *error) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    ofdm_demodulate(link, p->plan, p->samples, p->samples, sqrt(power));
+    for (int k = 0; k < link->used; k++)
+        error[k] = e->chirp[k] * conj(p->samples[link_used_subcarrier(link, k)]);
+}
+
+static void add_probe(prober *p, double power) {
+    const int used = p->model->estimator->link->used;
+    cplx *error = p->errors + p->waiting * used;
+    estimate_probe(p, power, error);
+    p->model->pilot_leak += linalg_energy(error, used);
+    if (++p->waiting == PROBES_AT_A_TIME)
+        project_probes(p);
+}
+
+/* Within one symbol a moving gain is close to a straight line around its mean. */
+static void load_motion(prober *p, double delay) {
+    double nfft = p->model->estimator->link->nfft, rms = sqrt((nfft * nfft - 1) / 12);
+    send_pilots(p, delay);
+    for (int i = 0; i < nfft; i++)
+        p->samples[i] *= (i - 0.5 * (nfft - 1)) / rms;
+}
+
+static void probe_window_start(prober *p, double delay, int samples, double power) {
+    send_pilots(p, delay);
+    ZERO(p->samples + samples, p->model->estimator->link->nfft - samples);
+    add_probe(p, power);
+}
+
+/* Phase noise leaks anew in each training, so the line between the two averages it. */
+static double leak_of_motion(const noise_model *m, band_extent band) {
+    const imlab_link *link = m->estimator->link;
+    return fmax(0, interference_of_motion(link, band) -
+                       (1 - m->training_weight) * interference_of_phase_noise(link, band));
+}
+
+/* A late path loses the start of its pilots, and brings the end of the symbol before: for all
+ * antennas but the first, that is another antenna's pilots. */
+static void probe_paths(prober *p) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    double power[MAX_PATHS], share[MAX_PATHS], moving = leak_of_motion(p->model, ALL_SUBCARRIERS);
+    fading_path_powers(link, power);
+    estimator_path_shares(link, share);
+    if (moving > 0 && !link_has_taps(link)) /* there the leak is white */
+        p->model->white_leak +=
+            leak_of_motion(p->model, USED_SUBCARRIERS) / p->model->training_weight;
+    for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
+        double delay = link->profile.delay[path];
+        int late = interference_late_samples(link, path);
+        if (moving > 0) {
+            load_motion(p, delay);
+            add_probe(p, moving * share[path]);
+        }
+        if (late) {
+            p->model->learnt_loss +=
+                2 * power[path] * pow((double)late / link->nfft, 2) / fading_power(link);
+            probe_window_start(p, delay, late, power[path]);
+            probe_window_start(p, delay - link->cp, late, power[path] * (link->tx - 1) / link->tx);
+        }
+    }
+    project_probes(p);
+}
+
+/* Leaves in p->errors, conjugated, what a turning gain on one path does to the estimate. */
+static void probe_turning(prober *p, int path, bool is_smoothed) {
+    const estimator *e = p->model->estimator;
+    const covariance *c = &e->covariance;
+    load_motion(p, e->link->profile.delay[path]);
+    estimate_probe(p, 1, p->errors);
+    if (!is_smoothed)
+        return;
+    linalg_multiply(p->errors, c->basis, p->components, 1, e->link->used, c->rank);
+    for (int k = 0; k < e->link->used; k++)
+        p->errors[k] = linalg_overlap(p->components, c->basis + k * c->rank, c->rank);
+}
+
+/* The share of that leak which H's columns span. Smoothing cuts each path's leak differently, and
+ * so changes it. */
+static double share_along_h(prober *p, bool is_smoothed, arena *scratch) {
+    const imlab_link *link = p->model->estimator->link;
+    cplx *along = TAKE(scratch, cplx, link->used);
+    double power[MAX_PATHS], all = 0, apart = 0, weights = 0;
+    fading_path_powers(link, power);
+    for (int path = 0;
+         along && path < link->profile.count && !cancelled(p->model->estimator->cancel); path++) {
+        const double mean = path == fading_direct_path(link) ? fading_mean_power(link) : 0;
+        const double weight = power[path] - mean * (1 - fading_mean_missed(link));
+        probe_turning(p, path, is_smoothed);
+        for (int k = 0; k < link->used; k++)
+            along[k] +=
+                weight * p->errors[k] * fading_steering(link, path, link_used_subcarrier(link, k));
+        all += power[path] * linalg_energy(p->errors, link->used);
+        apart += weight * linalg_energy(p->errors, link->used);
+        weights += weight;
+    }
+    return all > 0 && weights > 0 ? 1 - (apart - linalg_energy(along, link->used) / weights) / all
+                                  : 1;
+}
+
+bool leaks_probe(noise_model *m, fft *plan, arena *memory, arena *scratch, imlab_error *error) {
+    const estimator *e = m->estimator;
+    const imlab_link *link = e->link;
+    m->data_leak = interference_of_echoes(link) * link->activity;
+    m->component_leaks = TAKE(memory, double, e->covariance.rank);
+    prober p = {m,
+                plan,
+                TAKE(scratch, cplx, link->nfft),
+                TAKE(scratch, cplx, PROBES_AT_A_TIME * link->used),
+                TAKE(scratch, cplx, PROBES_AT_A_TIME * e->covariance.rank),
+                0};
+    if (!arena_check(memory, error) || !arena_check(scratch, error))
+        return false;
+    probe_paths(&p);
+    if (e->covariance.rank && link_has_taps(link) && link_has_oscillator(link))
+        m->leak_share *= share_along_h(&p, true, scratch) / share_along_h(&p, false, scratch);
+    return arena_check(scratch, error);
+}

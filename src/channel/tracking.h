@@ -1,0 +1,22 @@
+/* How well a straight line between the opening and the closing training follows a moving H. Without
+ * `with_doppler`, only the oscillator moves it. */
+#ifndef CHANNEL_TRACKING_H
+#define CHANNEL_TRACKING_H
+
+#include "link/link.h"
+
+/* E[H(s + symbols) H*(s)] */
+double tracking_correlation(const imlab_link *link, bool with_doppler, int symbols);
+
+/* The mean sum of the squared weights of the two trainings. */
+double tracking_weight(const imlab_link *link);
+
+/* The power of what the straight line misses, and of the part of that which is a multiple of the
+ * line itself. Both are shares of the fading power. */
+typedef struct {
+    double whole, along_line;
+} tracking;
+
+tracking tracking_measure(const imlab_link *link, bool with_doppler);
+
+#endif
