@@ -165,6 +165,7 @@ kernel_sources = files(
   'kernels/detect/paths.c',
   'kernels/detect/patterns.c',
   'kernels/detect/receiver.c',
+  'kernels/detect/stand_ins.c',
   'kernels/detect/survivors.c',
   'kernels/detect/telling.c',
   'kernels/detect/tree.c',

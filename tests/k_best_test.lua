@@ -74,6 +74,35 @@ t.test("its LLRs carry nearly what ml's do, and far more than mmse-llr's", funct
   )
 end)
 
+local HARD = {
+  { { scheme = "vblast", mod = "1024qam" }, 15 },
+  { { mod = "256qam" }, 10 },
+  { { scheme = "vblast", tx = 12, rx = 12, mod = "qpsk" }, -9 },
+  { { scheme = "vblast", tx = 4, rx = 2, mod = "16qam" }, 35 },
+  { { scheme = "iq", tx = 4, rx = 2 }, 10 },
+  { { tx = 4, rx = 4, mod = "16qam", list = 1 }, 4 },
+}
+
+t.test("where the list is far too short, its LLRs expect the errors that they make", function()
+  for _, case in ipairs(HARD) do
+    local link = im.link { channel = "iid", cp = 0, detector = "k-best" }:with(case[1])
+    local wrong, expected = t.calibration(link, case[2], 3)
+    t.near(math.log(wrong / expected), 0, math.log(1.4), link.label)
+  end
+end)
+
+t.test("and a code loses no more frames with them than with mmse-llr's", function()
+  for _, case in ipairs {
+    { { scheme = "vblast", mod = "1024qam", code = "ldpc-1/2" }, 14.5 },
+    { { tx = 4, rx = 4, mod = "16qam", list = 1, code = "ldpc-1/2" }, 1.5 },
+    { { tx = 8, rx = 8, k = 3, mod = "16qam", code = "conv-1/2", iterations = 4 }, -1.5 },
+  } do
+    local link = im.link { channel = "iid", cp = 0, nfft = 128, detector = "k-best" }:with(case[1])
+    local r = im.sweep { link, link:with { detector = "mmse-llr" }, snr = case[2], frames = 100 }
+    assert(r[2][1].frame_errors > 3 and r[1][1].frame_errors <= r[2][1].frame_errors, link.label)
+  end
+end)
+
 t.test("on any table, size and scheme it makes a fraction of OSIC's errors", function()
   for _, case in ipairs {
     { { n = 16, k = 13, mod = "8qam" }, 9 },

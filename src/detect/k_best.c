@@ -97,6 +97,29 @@ static void try_neighbours(const k_best *own, int n, const survivor *best) {
     }
 }
 
+/* A letter's share of what the search dropped is at most all of that, and at most the letter's
+ * whole mass under the MMSE filter. So where the list holds little of the probability, the costs
+ * become those of mmse-llr. */
+static void add_dropped(const k_best *own, int n) {
+    const imlab_subblock *in = own->in;
+    const survivor_list *list = &own->lists[n];
+    const letter_set *letters = &own->letters[n];
+    double hinted[MAX_TX], all_hinted = 0; /* what the hints add to the bias, on average */
+    for (int t = 0; t < in->tx; t++)
+        all_hinted += hinted[t] =
+            list->antenna[t].log_weight -
+            letters_log_weight(own->hint + cell_at(own, t, n), letters->count);
+    for (int t = 0; t < in->tx; t++) {
+        double *cost = own->cost + cell_at(own, t, n);
+        for (int s = 0; s < letters->count; s++) {
+            const stand_in *g = &list->antenna[t];
+            double filtered = g->offset + energy(letters->value[s] - g->estimate) / g->error -
+                              energy(letters->value[s] - g->mean) / g->variance;
+            cost[s] = fmin(cost[s], fmax(filtered, list->dropped) + all_hinted - hinted[t]);
+        }
+    }
+}
+
 /* Fills subcarrier n's costs: each letter's best entry, under the other antennas' hints. */
 static void tell_antennas(const k_best *own, int n, bool in_full) {
     const survivor_list *list = &own->lists[n];
@@ -114,7 +137,9 @@ static void tell_antennas(const k_best *own, int n, bool in_full) {
     }
     if (in_full)
         try_neighbours(own, n, best);
-    double reach = list->reach + (in_full ? survivors_crowd(count) : 0);
+    if (in_full && survivors_weigh_dropped(own->in->link) && isfinite(list->dropped))
+        add_dropped(own, n);
+    const double reach = in_full ? INFINITY : list->reach;
     for (int t = 0; t < tx; t++) {
         double *cost = own->cost + cell_at(own, t, n), least = INFINITY;
         for (int s = 0; s < count; s++)
@@ -167,8 +192,8 @@ static void advise(const k_best *own, int t, const double *cost, double *advice)
                    cost ? cost + cell_at(own, t, 0) : NULL, advice + cell_at(own, t, 0));
 }
 
-static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *out,
-                         imlab_error *error) {
+static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed,
+                         imlab_decision *out, imlab_error *error) {
     const trellis *words = &d->link->by_value;
     k_best *own = d->own;
     own->in = in;
@@ -177,8 +202,9 @@ static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *
     for (int t = 0; t < in->tx; t++)
         advise(own, t, NULL, own->bias);
     for (int n = 0; n < in->n; n++)
-        own->letters[n] = (letter_set){words->section[n + 1].letter, words->section[n + 1].letters,
-                                       own->bias + cell_at(own, 0, n), cell_at(own, 1, 0)};
+        own->letters[n] =
+            (letter_set){words->section[n + 1].letter, words->section[n + 1].letters,
+                         own->bias + cell_at(own, 0, n), cell_at(own, 1, 0), is_informed};
     if (!find_lists(d, error))
         return false;
     COPY(own->hint, own->bias, size);
@@ -197,6 +223,11 @@ static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *
     }
     expose_lists(own, out);
     return true;
+}
+
+static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
+                            imlab_error *error) {
+    return detect_words(d, in, true, out, error);
 }
 
 /* Hints from the patterns */
@@ -287,7 +318,7 @@ static void write_llrs(detector *d, double *bit_llr) {
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     if (scheme_is(d->link, SCHEME_TRELLIS))
-        return detect_words(d, in, out, error);
+        return detect_words(d, in, false, out, error);
     k_best *own = d->own;
     own->in = in;
     own->width = most_letters(d->link);
@@ -335,5 +366,5 @@ const detector_kind k_best_detector = {
     .instead = &osic_detector,
     .prepare = prepare,
     .detect = detect,
-    .detect_informed = detect_words,
+    .detect_informed = detect_informed,
 };

@@ -2,14 +2,17 @@
  * antenna.
  *
  * A letter is what one antenna can send there, and silence is one. Costs are in nats: |y - Hx|^2 /
- * N0F plus a constant. */
+ * N0F plus a constant, or -ln of a probability mass.
+ *
+ * Soft output must also weigh the vectors that the search dropped. Their mass is estimated by
+ * taking the antennas that are still open for Gaussian, as the MMSE filter does. */
 #ifndef DETECT_PARTS_SURVIVORS_H
 #define DETECT_PARTS_SURVIVORS_H
 
 #include "detect/detect.h"
 
-/* What both forms of k-best share. A letter that the list lacks counts as its worst entry plus
- * MISSING_MARGIN. The antennas' hints are damped, since they come round in loops. */
+/* What both forms of k-best share. For decisions, a letter that the list lacks counts as its worst
+ * entry plus MISSING_MARGIN. The antennas' hints are damped, since they come round in loops. */
 enum { MISSING_MARGIN = 4, HINT_ROUNDS = 3 };
 #define HINT_DAMPING 0.7F
 
@@ -17,17 +20,21 @@ enum { MISSING_MARGIN = 4, HINT_ROUNDS = 3 };
  */
 #define TIE_BREAK 0.1F
 
-/* Its energy, added at each antenna, keeps all costs above 0. */
+/* Orthogonal streams drop nothing that the best entry's neighbours do not show. */
+static inline bool survivors_weigh_dropped(const imlab_link *link) {
+    return link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
+}
+
+/* However sure the priors are, an antenna's Gaussian keeps this share of the activity, and is wide
+ * enough for a lift of at most so much. Single precision could not hold the costs otherwise. */
+#define LEAST_VARIANCE 1e-3F
+enum { LARGEST_LIFT = 32 };
+
 static inline double strongest_letter(const cplx *value, int count) {
     double most = 0;
     for (int i = 0; i < count; i++)
         most = fmax(most, energy(value[i]));
     return most;
-}
-
-/* Soft output adds up the letters. With this much more each, all that are missing count as one. */
-static inline double survivors_crowd(int letters) {
-    return log(letters);
 }
 
 typedef struct {
@@ -37,6 +44,7 @@ typedef struct {
      * out */
     const double *bias;
     int stride;
+    bool is_informed; /* the bias comes from priors */
 } letter_set;
 
 typedef struct {
@@ -44,11 +52,29 @@ typedef struct {
     uint16_t letter[MAX_TX];
 } survivor;
 
+/* The Gaussian that stands in for an antenna's letters while it is open. */
+typedef struct {
+    cplx mean;
+    double variance;
+    double lift;       /* added to each letter's cost, so that none falls below 0 */
+    double log_weight; /* ln of the sum of exp(-bias) over the letters */
+    /* With all other antennas open, a letter s costs
+     * offset + |s - estimate|^2 / error - |s - mean|^2 / variance. */
+    cplx estimate;
+    double error, offset;
+} stand_in;
+
 typedef struct {
     survivor *entry; /* [link->list], the best first */
     int count;
     double reach; /* the most by which the list can tell that one letter is behind another */
+    /* The cost of all paths that were dropped, with all their endings, or INFINITY. */
+    double dropped;
+    stand_in antenna[MAX_TX];
 } survivor_list;
+
+/* As log_weight, of any cost[letter], which may be NULL for zeros. */
+double letters_log_weight(const double *cost, int count);
 
 bool survivors_find(const imlab_subblock *in, int n, letter_set letters, survivor_list *list,
                     imlab_error *error);

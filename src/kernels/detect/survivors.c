@@ -6,7 +6,6 @@
  * tells which children are the best. Two costs within some 1e-4 of each other can change places. */
 #include "kernels/detect/survivors.h"
 
-#include "kernels/detect/filter.h"
 #include "kernels/lanes/sorting.h"
 
 /* Children are sorted a group of letters at a time, with a row for each letter. Row 0 has the best
@@ -18,17 +17,22 @@ _Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a letter");
 struct list_search {
     const imlab_link *link;
     filter_lanes *filter;
+    bool weighs_dropped;
     int width, row_bits;
     int letter_bits, per_word; /* a path has level i's letter in field i of its words */
     int first_of[MAX_TX];      /* by level: where its word begins, */
     uint32_t shift_of[MAX_TX]; /* and its field */
     vf *child;                 /* [row][parent]: its cost */
     vi *key;
-    vu *kept;         /* [entry]: letter << row_bits | parent */
-    vf *cost;         /* [entry] */
-    vc *centre;       /* [entry] */
-    vu *path, *newer; /* [word][entry] */
+    vu *kept;                 /* [entry]: letter << row_bits | parent */
+    vf *cost;                 /* [entry] */
+    vc *centre;               /* [entry] */
+    vu *path, *newer;         /* [word][entry] */
+    lane_stand_in *stand_ins; /* [n][t] */
+    vc *cancelled;            /* y and H with their means taken off */
+    bool is_informed;         /* the batch has priors */
     /* Of the subcarrier in hand: */
+    lane_stand_in on_level[MAX_TX];    /* for soft output */
     vu level[MAX_TX], antenna[MAX_TX]; /* by antenna, and by level */
     vc *columns;                       /* [level][r] */
     vc u[MAX_TX][MAX_TX], z[MAX_TX];
@@ -51,6 +55,7 @@ lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int lett
                    .cost = TAKE(memory, vf, link->list),
                    .letter = TAKE(memory, vu, link->tx * link->list)};
     const double strongest = strongest_letter(values, letters);
+    l.lift = (float)(strongest / link->activity);
     for (int i = 0; !memory->failed && i < letters; i++) {
         l.re[i] = (float)creal(values[i]);
         l.im[i] = (float)cimag(values[i]);
@@ -66,6 +71,7 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
     if (s)
         *s = (list_search){link,
                            filter_open(setup, false, memory),
+                           setup->soft || scheme_is(link, SCHEME_TRELLIS),
                            width,
                            row_bits,
                            bits_for(width),
@@ -77,6 +83,8 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            .centre = TAKE(memory, vc, row),
                            .path = TAKE(memory, vu, MAX_TX * row),
                            .newer = TAKE(memory, vu, MAX_TX * row),
+                           .stand_ins = TAKE(memory, lane_stand_in, link->n * link->tx),
+                           .cancelled = TAKE(memory, vc, link_y_size(link) * (1 + link->tx)),
                            .columns = TAKE(memory, vc, link->tx * link->h_rows)};
     for (int level = 0; s && level < link->tx; level++) {
         s->first_of[level] = level / s->per_word * row;
@@ -119,16 +127,34 @@ INLINE vc reduced_gram(const list_search *s, int i, int j, int rx) {
     return sum;
 }
 
+static void order_stand_ins(list_search *s, const lane_stand_in *g) {
+    for (int i = 0; i < s->link->tx; i++) {
+        lane_stand_in *own = &s->on_level[i];
+        *own = g[0];
+        for (int t = 1; t < s->link->tx; t++) {
+            const vi is_here = s->antenna[i] == (uint32_t)t;
+            *own = (lane_stand_in){choose_c(is_here, g[t].mean, own->mean),
+                                   choose(is_here, g[t].variance, own->variance),
+                                   choose(is_here, g[t].lift, own->lift),
+                                   choose(is_here, g[t].log_weight, own->log_weight)};
+        }
+    }
+}
+
 INLINE void factor(list_search *s, const vc *h, int n, int tx, int rx) {
     vc estimate[MAX_TX];
     order_antennas(s, s->filter->mse + n * tx, tx);
+    if (s->weighs_dropped)
+        order_stand_ins(s, s->stand_ins + n * tx);
     for (int i = 0; i < tx; i++) {
         estimate[i] = on_level(s, s->filter->estimate + n * tx, i, tx);
         for (int r = 0; r < rx; r++)
             s->columns[i * rx + r] = on_level(s, h + r * tx, i, tx);
     }
     for (int i = 0; i < tx; i++) {
-        s->d[i] = larger(reduced_gram(s, i, i, rx).re, splat(0)) + s->filter->ridge;
+        const vf ridge =
+            s->is_informed ? s->filter->n0 / s->on_level[i].variance : splat(s->filter->ridge);
+        s->d[i] = larger(reduced_gram(s, i, i, rx).re, splat(0)) + ridge;
         vf reciprocal = 1 / s->d[i];
         s->z[i] = estimate[i];
         for (int j = i + 1; j < tx; j++) {
@@ -247,11 +273,45 @@ static void extend_paths(list_search *s, int level, int count, bool kept_all) {
     s->newer = spare;
 }
 
-/* `bias` begins at this subcarrier's cell of antenna 0. */
-static void grow(list_search *s, lane_list *l, int level, const vf *bias) {
+/* What a letter costs on a level beside its distance. `bias` begins at this subcarrier's cell of
+ * antenna 0. */
+INLINE vf extra_cost(const list_search *s, const lane_list *l, int level, int letter,
+                     const vf *bias) {
+    if (!bias)
+        return splat(l->rebate[letter]);
+    const vf own = larger(
+        gather(bias + letter, s->antenna[level] * (uint32_t)(s->link->n * s->width)), splat(0));
+    if (!s->is_informed)
+        return l->rebate[letter] + own;
+    const lane_stand_in *g = &s->on_level[level];
+    const vf apart = squared(sub(splat_c(l->re[letter], l->im[letter]), g->mean));
+    return larger(g->lift + own - apart / g->variance, splat(0));
+}
+
+/* The cost of the children that a level drops and of the last that it keeps. Each child counts by
+ * its weight against that last one, up to 1, so no child has to be told from its equal. */
+static vf weigh_dropped(const list_search *s, const lane_list *l, int level, const vf *bias,
+                        int kept) {
+    enum { FARTHEST = 16 };
+    const vf weight = s->d[level] * (1 / s->filter->n0), last = s->child[kept - 1];
+    vf sum = splat((float)(1 - kept));
+    for (int letter = 0; letter < l->letters; letter++) {
+        const vc value = splat_c(l->re[letter], l->im[letter]);
+        const vf room = last - extra_cost(s, l, level, letter, bias);
+        for (int entry = 0; entry < l->count; entry++) {
+            const vf lead =
+                fused_off(squared(sub(s->centre[entry], value)), weight, room - s->cost[entry]);
+            if (has_weight_within(lead, FARTHEST))
+                sum += weight_within(smaller(lead, splat(0)), FARTHEST);
+        }
+    }
+    return last - logarithm(larger(sum, splat(1)));
+}
+
+/* Returns what weigh_dropped does, or FAR_COST. */
+static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
     const int group = (1 << (NUMBER_BITS - s->row_bits)) - 1;
     const uint32_t numbers = (1U << (s->row_bits + bits_for(1 + MIN(l->letters, group)))) - 1;
-    const vu first_bias = s->antenna[level] * (uint32_t)(s->link->n * s->width);
     const vf weight = s->d[level] * (1 / s->filter->n0);
     int count = 0;
     find_centres(s, l, level);
@@ -260,18 +320,19 @@ static void grow(list_search *s, lane_list *l, int level, const vf *bias) {
         for (int entry = 0; entry < count; entry++)
             *key++ = key_of(s->child[entry], numbers, splat_u((uint32_t)entry));
         for (int letter = first; letter < MIN(first + group, l->letters); letter++) {
-            vf extra = splat(l->rebate[letter]);
-            if (bias)
-                extra += larger(gather(bias + letter, first_bias), splat(0));
+            const vf extra = extra_cost(s, l, level, letter, bias);
             key = add_children(s, l, letter, weight, extra, (letter - first + 1) << s->row_bits,
                                numbers, key);
         }
         count = sort_keys(s, (int)(key - s->key), level == 0);
         keep_children(s, count, first, numbers);
     }
+    const bool drops = s->weighs_dropped && l->count * l->letters > count;
+    const vf dropped = drops ? weigh_dropped(s, l, level, bias, count) : splat(FAR_COST);
     for (int entry = 0; entry < count; entry++)
         s->cost[entry] = s->child[entry];
     extend_paths(s, level, l->count = count, l->letters <= s->link->list);
+    return dropped;
 }
 
 /* Antenna t's letters, from whichever level it has in each lane. */
@@ -301,20 +362,63 @@ static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
     }
 }
 
-void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists) {
+/* As weigh_endings and set_offsets together. dropped[level] is from `grow`. */
+static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
     const int tx = s->link->tx;
-    filter_batch(s->filter, b);
-    for (int n = 0; n < s->link->n; n++) {
-        const vc *h = b->h + n * s->link->h_rows * tx;
-        const vf *own_bias = bias ? bias + n * s->width : NULL;
-        if (tx == 4 && s->link->h_rows == 4)
-            factor(s, h, n, 4, 4);
-        else
-            factor(s, h, n, tx, s->link->h_rows);
-        lists[n].count = 1;
-        s->cost[0] = splat(0);
-        for (int level = tx - 1; level >= 0; level--)
-            grow(s, &lists[n], level, own_bias);
-        finish_list(s, &lists[n], own_bias);
+    const float n0 = s->filter->n0;
+    vf open = {0};
+    for (int i = 0; i < tx; i++) {
+        const lane_stand_in *g = &s->on_level[i];
+        dropped[i] += open;
+        open += g->lift - g->log_weight + logarithm(s->d[i] * g->variance / n0);
     }
+    const vf parts[] = {-lanes_log_weight(dropped, tx), -lanes_log_weight(s->cost, l->count)};
+    const vf total = larger(open, -lanes_log_weight(parts, 2)) - s->cost[0];
+    l->dropped = parts[0] - s->cost[0];
+    for (int t = 0; t < tx; t++)
+        l->antenna[t].offset =
+            total + l->antenna[t].log_weight + logarithm(n0 * l->mse[t] / l->antenna[t].variance);
+}
+
+static void fit_stand_ins(const list_search *s, const vf *bias, lane_list *lists) {
+    const imlab_link *link = s->link;
+    for (int n = 0; n < link->n; n++) {
+        lane_list *l = &lists[n];
+        l->antenna = s->stand_ins + n * link->tx;
+        l->estimate = s->filter->estimate + n * link->tx;
+        l->mse = s->filter->mse + n * link->tx;
+        for (int t = 0; t < link->tx; t++)
+            l->antenna[t] =
+                stand_in_fit(link, (lane_letters){l->letters, l->re, l->im, l->lift},
+                             bias ? bias + (t * link->n + n) * s->width : NULL, s->is_informed);
+    }
+}
+
+static void search_subcarrier(list_search *s, const vc *h, int n, lane_list *l, const vf *bias) {
+    const int tx = s->link->tx;
+    vf dropped[MAX_TX];
+    if (tx == 4 && s->link->h_rows == 4)
+        factor(s, h, n, 4, 4);
+    else
+        factor(s, h, n, tx, s->link->h_rows);
+    l->count = 1;
+    s->cost[0] = splat(0);
+    for (int level = tx - 1; level >= 0; level--)
+        dropped[level] = grow(s, l, level, bias);
+    if (s->weighs_dropped)
+        weigh_the_rest(s, l, dropped);
+    finish_list(s, l, bias);
+}
+
+void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists) {
+    s->is_informed = b->prior != NULL;
+    if (s->weighs_dropped)
+        fit_stand_ins(s, bias, lists);
+    if (s->is_informed)
+        stand_ins_filter(s->filter, b, s->stand_ins, s->cancelled);
+    else
+        filter_batch(s->filter, b);
+    for (int n = 0; n < s->link->n; n++)
+        search_subcarrier(s, b->h + n * s->link->h_rows * s->link->tx, n, &lists[n],
+                          bias ? bias + n * s->width : NULL);
 }

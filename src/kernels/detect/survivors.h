@@ -3,7 +3,7 @@
 #define KERNELS_DETECT_SURVIVORS_H
 
 #include "detect/parts/survivors.h"
-#include "kernels/detect/kernel.h"
+#include "kernels/detect/stand_ins.h"
 
 /* Dearer than any real cost, and still safe to add up. */
 #define FAR_COST 1e30F
@@ -13,10 +13,16 @@ typedef struct {
     int letters;
     float *re, *im; /* [letter], each at least a vector long */
     float *rebate;  /* [letter]: what makes up for the ridge, and is never negative */
+    float lift;     /* the rebate of silence */
     int count;
     vf *cost;   /* [entry], the best first */
     vu *letter; /* [t][entry], with link->list entries in a row */
     vf reach;
+    /* For soft output, and all but the first by antenna: */
+    vf dropped;
+    lane_stand_in *antenna;
+    const vc *estimate;
+    const vf *mse;
 } lane_list;
 
 INLINE vc letter_value(const lane_list *l, vu letter) {

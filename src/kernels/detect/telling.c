@@ -59,23 +59,36 @@ static void try_neighbours(const list_talk *talk, const batch *b, int t, int n, 
     }
 }
 
-static void limit_costs(const lane_list *l, vf *cost) {
-    const vf reach = l->reach + (float)survivors_crowd(l->letters);
+/* `hinted` is what the other antennas' hints add to their bias. */
+static void add_dropped(const lane_list *l, int t, float n0, vf hinted, vf *cost) {
+    const lane_stand_in *g = &l->antenna[t];
+    const vf precision = 1 / (n0 * l->mse[t]), prior_precision = 1 / g->variance;
+    for (int s = 0; s < l->letters; s++) {
+        const vc value = splat_c(l->re[s], l->im[s]);
+        vf filtered = fused(squared(sub(value, l->estimate[t])), precision, g->offset);
+        filtered = fused_off(squared(sub(value, g->mean)), prior_precision, filtered);
+        cost[s] = smaller(larger(filtered, l->dropped) + hinted, cost[s]);
+    }
+}
+
+static void subtract_least(vf *cost, int count) {
     vf least = cost[0];
-    for (int s = 1; s < l->letters; s++)
+    for (int s = 1; s < count; s++)
         least = smaller(cost[s], least);
-    for (int s = 0; s < l->letters; s++)
-        cost[s] = smaller(cost[s] - least, reach);
+    for (int s = 0; s < count; s++)
+        cost[s] = smaller(cost[s] - least, splat(FAR_COST));
 }
 
 static void tell_antennas(const list_talk *talk, const batch *b, int n) {
     const lane_list *l = &talk->lists[n];
     const int tx = talk->link->tx, rx = talk->link->h_rows;
-    vf total[MAX_LIST];
+    vf total[MAX_LIST], hinted[MAX_TX], all_hinted = {0};
     vc residual[MAX_H_ROWS];
     vu best = add_hints(talk, n, total), own[MAX_TX];
     COPY(residual, b->y + n * rx, rx);
     for (int t = 0; t < tx; t++) {
+        all_hinted += hinted[t] = l->antenna[t].log_weight -
+                                  lanes_log_weight(talk->hint + talk_cell(talk, t, n), l->letters);
         own[t] = (vu)gather((const vf *)l->letter + t * talk->link->list, best);
         vc value = letter_value(l, own[t]);
         for (int r = 0; r < rx; r++)
@@ -84,7 +97,10 @@ static void tell_antennas(const list_talk *talk, const batch *b, int n) {
     for (int t = 0; t < tx; t++) {
         read_list(talk, t, n, total);
         try_neighbours(talk, b, t, n, residual, own[t]);
-        limit_costs(l, talk->cost + talk_cell(talk, t, n));
+        const int cell = talk_cell(talk, t, n);
+        if (survivors_weigh_dropped(talk->link))
+            add_dropped(l, t, b->n0, all_hinted - hinted[t], talk->cost + cell);
+        subtract_least(talk->cost + cell, l->letters);
     }
 }
 
