@@ -100,3 +100,19 @@ t.test("the rate does not depend on how the patterns are given", function()
   local listed = link:with { lut = im.lut.combinatorial(16, 8) }
   t.near(im.rate(link, 0)[1].rate / im.rate(listed, 0)[1].rate, 1, 1e-4)
 end)
+
+t.test("OSIC's LLRs allow for antennas that it cancelled wrongly", function()
+  for _, case in ipairs {
+    { { scheme = "vblast", tx = 4, rx = 2, mod = "16qam" }, 40 },
+    { { tx = 6, rx = 3, k = 3, mod = "qpsk" }, 15 },
+    { { scheme = "iq", tx = 4, rx = 2 }, 12 },
+    { { scheme = "vblast", tx = 4, rx = 4, mod = "64qam" }, 10 },
+  } do
+    local linear = im.link { channel = "iid", detector = "mmse-llr" }:with(case[1])
+    local link = linear:with { detector = "mmse-llr-osic" }
+    local wrong, expected = t.calibration(link, case[2], 4)
+    t.near(math.log(wrong / expected), 0, math.log(1.4), link.label)
+    local function rate(l) return im.rate(l, case[2], { frames = 10 })[1].rate end
+    assert(rate(link) > 0.99 * rate(linear), link.label)
+  end
+end)

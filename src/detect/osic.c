@@ -1,17 +1,23 @@
-/* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again. */
+/* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again.
+ *
+ * An antenna's LLRs after cancelling hold only if the antennas before it were decided right. With
+ * the probability e that they were not, a bit's value has at least (1 - e) times its probability by
+ * those LLRs, and at most e more. Within that range it gets the probability that mmse-llr gives it.
+ */
 #include "detect/parts/parts.h"
 
 typedef struct {
     cplx *h;         /* [n][r][t], with the columns of cancelled antennas zeroed */
     cplx *residual;  /* [round][n][r]: y before each round, and after the last */
     filter *filters; /* [n] */
+    double *linear;  /* [t][p]: the bit LLRs without cancelling */
 } osic;
 
 static void *prepare(const imlab_link *link, arena *memory) {
     osic *o = TAKE(memory, osic, 1);
     int cells = link->n * link->h_rows;
     osic made = {TAKE(memory, cplx, cells * link->tx), TAKE(memory, cplx, cells * (link->tx + 1)),
-                 TAKE(memory, filter, link->n)};
+                 TAKE(memory, filter, link->n), TAKE(memory, double, link->block_bits)};
     cplx *rows = TAKE(memory, cplx, cells * link->tx);
     if (memory->failed)
         return NULL;
@@ -45,8 +51,37 @@ static void cancel_antenna(osic *o, const imlab_subblock *in, int t, const cplx 
     }
 }
 
+/* ln P(0) */
+static double log_chance(double llr) {
+    return fmin(llr, 0) - log1p(exp(-fabs(llr)));
+}
+
+static double log_chance_in_doubt(double cancelled, double linear, double doubt) {
+    logsum most = {0};
+    const double least = log1p(-doubt) + log_chance(cancelled);
+    logsum_add(&most, log(doubt));
+    logsum_add(&most, least);
+    return fmax(least, fmin(log_chance(linear), logsum_value(most)));
+}
+
+/* Corrects one antenna's llr[p], and returns the doubt with that antenna's added. */
+static double allow_for_errors(double *llr, const double *linear, int p, double doubt) {
+    double after = doubt;
+    for (int bit = 0; bit < p; bit++) {
+        after += (1 - after) * exp(log_chance(-fabs(llr[bit])));
+        if (doubt > 0)
+            llr[bit] = log_chance_in_doubt(llr[bit], linear[bit], doubt) -
+                       log_chance_in_doubt(-llr[bit], -linear[bit], doubt);
+    }
+    return after;
+}
+
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     osic *o = d->own;
+    const int p = d->link->p;
+    double doubt = 0;
+    if (out->bit_llr && !detect_linearly(d, in, &(imlab_decision){out->bits, o->linear}, error))
+        return false;
     int cells = in->n * in->rx;
     bool done[MAX_TX] = {0};
     double order[MAX_TX];
@@ -61,6 +96,8 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         for (int n = 0; n < in->n; n++)
             filter_apply(d, &o->filters[n], y + n * in->rx, t, n);
         decide_filtered(d, t, out, x);
+        if (out->bit_llr)
+            doubt = allow_for_errors(out->bit_llr + t * p, o->linear + t * p, p, doubt);
         cancel_antenna(o, in, t, x, y);
         done[t] = true;
         order[round] = t + 1;

@@ -2,13 +2,23 @@
 #include "kernels/air/mapper.h"
 #include "kernels/detect/filter.h"
 
+typedef struct {
+    filter_lanes *filter;
+    /* For soft output: */
+    vf *linear; /* [t][p]: the LLRs without cancelling */
+    vf doubt;   /* the probability that an antenna was cancelled wrongly so far */
+} osic;
+
 static void *prepare(const detector_setup *setup, arena *memory) {
+    osic *s = TAKE(memory, osic, 1);
     filter_lanes *f = filter_open(setup, true, memory);
+    if (s)
+        *s = (osic){f, TAKE(memory, vf, setup->link->block_bits)};
     /* With more streams than receive antennas, every lane starts from a nearly singular matrix. The
      * last rounds are sure of their estimates, and magnify its rounding in the LLRs. */
     if (f && setup->soft && setup->link->tx > setup->link->h_rows)
         f->inflation_limit = 300;
-    return f;
+    return s;
 }
 
 /* In each lane, the antenna still open whose worst A_tt is least. */
@@ -85,13 +95,42 @@ static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const
         map_word(link, word, x, 1);
 }
 
-static void decide(filter_lanes *f, batch *b, const vi *chosen, const observation *o, vc *x) {
+/* chance[value] of a bit. An LLR at the limit counts as certain. */
+INLINE void chances_of(vf llr, vf chance[2]) {
+    const vf odds = weight_within(-magnitude(llr), LLR_LIMIT), likelier = 1 / (1 + odds);
+    chance[0] = choose(llr < 0, odds * likelier, likelier);
+    chance[1] = choose(llr < 0, likelier, odds * likelier);
+}
+
+/* As in detect/osic.c. */
+static void allow_for_errors(osic *s, const vi *chosen, vf *llr) {
+    const imlab_link *link = s->filter->setup->link;
+    const vf doubt = s->doubt;
+    for (int bit = 0; bit < link->p; bit++) {
+        vf linear = {0}, own[2], other[2];
+        for (int t = 0; t < link->tx; t++)
+            linear = choose(chosen[t], s->linear[t * link->p + bit], linear);
+        chances_of(llr[bit], own);
+        chances_of(linear, other);
+        s->doubt = fused(1 - s->doubt, smaller(own[0], own[1]), s->doubt);
+        for (int value = 0; value < 2; value++) {
+            const vf least = (1 - doubt) * own[value];
+            own[value] = larger(smaller(other[value], least + doubt), least);
+        }
+        llr[bit] = log_odds(own);
+    }
+}
+
+static void decide(osic *s, batch *b, const vi *chosen, const observation *o, vc *x) {
+    filter_lanes *f = s->filter;
     const imlab_link *link = f->setup->link;
     vf llr[16 + MAX_N * MAX_LABEL_BITS];
     if (f->paths)
         decide_word(f, b, chosen, o, llr, x);
     else
         decide_pattern(f, b, chosen, o, llr, x);
+    if (f->setup->soft)
+        allow_for_errors(s, chosen, llr);
     for (int t = 0; f->setup->soft && t < link->tx; t++)
         for (int bit = 0, at = t * link->p; bit < link->p; bit++, at++)
             b->bit_llr[at] = choose(chosen[t], llr[bit], b->bit_llr[at]);
@@ -109,7 +148,8 @@ INLINE vc slice_one(const filter_lanes *f, batch *b, int tx, const vi *chosen, v
     return point_of(a, label);
 }
 
-INLINE void osic_round(filter_lanes *f, batch *b, int tx, int count, vi *open, bool last) {
+INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last) {
+    filter_lanes *f = s->filter;
     vi chosen[MAX_TX];
     vc estimate[MAX_N], x[MAX_N];
     vf mse[MAX_N];
@@ -137,32 +177,56 @@ INLINE void osic_round(filter_lanes *f, batch *b, int tx, int count, vi *open, b
     if (slices)
         x[0] = slice_one(f, b, tx, chosen, estimate[0], mse[0]);
     else
-        decide(f, b, chosen, o, last ? NULL : x);
+        decide(s, b, chosen, o, last ? NULL : x);
     for (int n = 0; !last && n < count; n++)
         condition(f, tx, n, chosen, open, sub(estimate[n], x[n]), mse[n]);
 }
 
-INLINE void cancel_in_turn(filter_lanes *f, batch *b, int tx) {
+INLINE void cancel_in_turn(osic *s, batch *b, int tx) {
     vi open[MAX_TX];
     for (int t = 0; t < tx; t++)
         open[t] = ~(vi){0};
     for (int round = 1; round <= tx; round++)
-        osic_round(f, b, tx, f->setup->link->n, open, round == tx);
+        osic_round(s, b, tx, s->filter->setup->link->n, open, round == tx);
+}
+
+/* Takes the LLRs that mmse-llr would give, and no decisions. */
+static void weigh_linearly(osic *s, batch *b) {
+    filter_lanes *f = s->filter;
+    const imlab_link *link = f->setup->link;
+    const vi none[MAX_TX] = {{0}};
+    for (int t = 0; t < link->tx; t++) {
+        observation o[MAX_N];
+        for (int n = 0; n < link->n; n++)
+            o[n] = observe(f, f->estimate[n * link->tx + t], f->mse[n * link->tx + t]);
+        if (f->paths)
+            decide_word(f, b, none, o, s->linear + t * link->p, NULL);
+        else
+            decide_pattern(f, b, none, o, s->linear + t * link->p, NULL);
+    }
+    s->doubt = splat(0);
+}
+
+static void expose(const void *own, const imlab_decision *out) {
+    filter_expose_lane(((const osic *)own)->filter, out);
 }
 
 static void detect(void *own, batch *b) {
-    filter_lanes *f = own;
+    osic *s = own;
+    filter_lanes *f = s->filter;
     filter_batch(f, b);
+    if (f->setup->soft)
+        weigh_linearly(s, b);
     switch (f->setup->link->tx) {
-    case 2: cancel_in_turn(f, b, 2); break;
-    case 4: cancel_in_turn(f, b, 4); break;
-    default: cancel_in_turn(f, b, f->setup->link->tx);
+    case 2: cancel_in_turn(s, b, 2); break;
+    case 4: cancel_in_turn(s, b, 4); break;
+    default: cancel_in_turn(s, b, f->setup->link->tx);
     }
 }
 
 const detector_kernel osic_kernel PER_ISA(osic_kernel) = {
     .open = prepare,
     .detect = detect,
-    .expose = filter_expose_lane,
+    .expose = expose,
     .fits = filter_fits,
 };
