@@ -188,6 +188,7 @@ embedded = [
   'lua/imlab/values/lut.lua',
   'lua/imlab/values/parts.lua',
   'lua/imlab/values/result.lua',
+  'lua/imlab/values/soft_answers.lua',
   'lua/imlab/values/stage.lua',
   'lua/imlab/values/steps.lua',
   'lua/imlab/values/surprises.lua',

@@ -187,3 +187,31 @@ t.test("without a stop rule a slow detector gets a ration of time, and the cut i
   output, errors = t.run(script:format("sweep{snr=0, max_frames=32}"), "--quiet")
   t.equal({ output:match("last\t.*"), errors }, { "last\tmax_frames\n", "" })
 end)
+
+t.test("bit LLRs that contradict the bits get one warning, with the likely cause", function()
+  local link = im.link { k = 3, mod = "qpsk", nfft = 64, code = "conv-1/2" }
+  local function with_llrs(change)
+    local function detect(y, h, n0, _, prior)
+      local found = link:detect { y = y, h = h, n0 = n0, soft = true, prior = prior }
+      return { bits = found.bits, bit_llr = change(found.bit_llr:copy()) }
+    end
+    return link:with { detector = im.detector("soft", detect) }
+  end
+  local function swept(own, snr)
+    return t.warnings(function() im.sweep { own, snr = snr or { 5, 10 }, frames = 8 } end)
+  end
+  local said = swept(with_llrs(function(llr) return -llr end))
+  t.equal(select(2, said:gsub("change its sign", "")), 1, said)
+  local index_flipped = with_llrs(function(llr)
+    for antenna = 1, 2 do
+      llr[antenna][2] = -llr[antenna][2]
+    end
+    return llr
+  end)
+  t.contains(swept(index_flipped), '"soft" contradicts its bits at bit 2 of')
+  local stepped = with_llrs(function(llr) return 1 / (1 + (llr / 100):exp()) end) -- P(1)
+  t.contains(t.warnings(function() stepped:frame { snr = 5 }:run() end), "contradicts")
+  local right = with_llrs(function(llr) return llr end)
+  t.equal(swept(right, { -20, -5, 10 }), "")
+  t.equal(swept(right:with { iterations = 3 }, -3), "")
+end)

@@ -79,7 +79,8 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
     if (!strcmp(key, "detector")) {
         link->detector = &users_detector;
         user_detector_bind(L, &link->user);
-        return true;
+        link->user.tally = TAKE(&link->memory, llr_tally, 1);
+        return arena_check(&link->memory, error);
     }
     link_side side = strcmp(key, "tx_stage") ? RX_SIDE : TX_SIDE;
     *(side == TX_SIDE ? &link->tx_stage : &link->rx_stage) = CUSTOM;
@@ -205,6 +206,25 @@ static int push_label_parts(lua_State *L) {
     return 1;
 }
 
+/* Once a user's detector has answered enough words: {counted=, against=} for each bit of a word.
+ * The count then starts again. */
+static int take_llr_tallies(lua_State *L) {
+    enum { FEWEST_WORDS = 32 };
+    const imlab_link *link = link_check(L, 1);
+    llr_tally *tally = link->user.tally;
+    if (!tally || tally->words < FEWEST_WORDS)
+        return 0;
+    lua_createtable(L, link->p, 0);
+    for (int bit = 0; bit < link->p; bit++) {
+        lua_newtable(L);
+        set_integer(L, "against", atomic_exchange(&tally->against[bit], 0));
+        set_integer(L, "counted", atomic_exchange(&tally->counted[bit], 0));
+        lua_rawseti(L, -2, bit + 1);
+    }
+    tally->words = 0;
+    return 1;
+}
+
 static int n0(lua_State *L) {
     lua_pushnumber(L, imlab_link_n0(link_check(L, 1), luaL_checknumber(L, 2)));
     return 1;
@@ -295,6 +315,7 @@ void open_link(lua_State *L) {
                 (luaL_Reg[]){{"describe", describe},
                              {"label_parts", push_label_parts},
                              {"n0", n0},
+                             {"take_llr_tallies", take_llr_tallies},
                              {"pattern", pattern},
                              {"best_index", best_index},
                              {0}},

@@ -62,7 +62,7 @@ static void demap_for(const imlab_subblock *in, const cplx *x, uint8_t *bits) {
     detector_demap(in->host, x, bits);
 }
 
-static bool says_anything(const double *prior, int count) {
+bool priors_say_anything(const double *prior, int count) {
     for (int i = 0; prior && i < count; i++)
         if (prior[i] != 0)
             return true;
@@ -100,7 +100,7 @@ bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
     };
     if (cancelled(d->cancel))
         return FAIL_CANCELLED(error);
-    if (says_anything(prior, link->block_bits))
+    if (priors_say_anything(prior, link->block_bits))
         return link->detector->detect_informed(d, &in, decision, error);
     return link->detector->detect(d, &in, decision, error);
 }

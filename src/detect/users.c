@@ -4,8 +4,28 @@
 /* The LLR of a bit that a detector gave without one: odds of 55 to 1. */
 static const double hard_llr = 4;
 
+/* A smaller LLR hardly takes a side. */
+static const double clear_llr = 0.5;
+
 static double given_or_hard(double llr, uint8_t bit) {
     return !isnan(llr) ? llr : bit ? -hard_llr : hard_llr;
+}
+
+/* With priors, an extrinsic LLR may well contradict the decision. A sample of the words is enough.
+ */
+static void tally_llrs(const imlab_link *link, const uint8_t *bits, const double *llr,
+                       const double *prior) {
+    enum { MOST_WORDS = 4096 };
+    llr_tally *tally = link->user.tally;
+    if (!llr || atomic_load(&tally->words) >= MOST_WORDS ||
+        priors_say_anything(prior, link->block_bits))
+        return;
+    tally->words += link->streams;
+    for (int i = 0; i < link->block_bits; i++)
+        if (fabs(llr[i]) >= clear_llr) {
+            tally->counted[i % link->p]++;
+            tally->against[i % link->p] += (llr[i] < 0) != bits[i];
+        }
 }
 
 bool users_detect_batch(detector *d, subblock_batch *b, imlab_error *error) {
@@ -15,6 +35,8 @@ bool users_detect_batch(detector *d, subblock_batch *b, imlab_error *error) {
         b->bit_llr[i] = NAN;
     if (!user->detect_batch(user->context, d, b, error))
         return false;
+    for (int i = 0; i < llrs; i += d->link->block_bits)
+        tally_llrs(d->link, b->bits + i, b->bit_llr + i, b->prior ? b->prior + i : NULL);
     for (int i = 0; i < llrs; i++)
         b->bit_llr[i] = given_or_hard(b->bit_llr[i], b->bits[i]);
     return true;
@@ -63,6 +85,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         if (out->bit_llr)
             out->bit_llr[i] = given_or_hard(llr[i], bits[i]);
     }
+    tally_llrs(link, bits, answer.bit_llr, in->prior);
     return true;
 }
 

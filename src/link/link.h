@@ -49,6 +49,12 @@ typedef struct {
 typedef struct detector detector;
 typedef struct subblock_batch subblock_batch;
 
+/* How often a user's bit LLRs have contradicted the bits beside them. All threads add to it. */
+typedef struct {
+    atomic_int words;
+    atomic_int counted[MAX_SUBBLOCK_BITS], against[MAX_SUBBLOCK_BITS]; /* by the bit of a word */
+} llr_tally;
+
 /* A detector from outside the library, with one of the two functions. Whoever sets it keeps it
  * alive as long as the link. */
 typedef struct {
@@ -57,6 +63,7 @@ typedef struct {
     bool (*detect_batch)(void *context, const detector *, subblock_batch *, imlab_error *);
     void *context;
     bool single_threaded; /* it may run only on the thread that made it */
+    llr_tally *tally;
 } user_detector;
 
 /* A user's stage on the sent or the received samples. It runs only on the thread that made it, and

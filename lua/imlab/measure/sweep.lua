@@ -8,6 +8,7 @@ local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
+local warn_of_contradictions = require "imlab.values.soft_answers"
 
 local sweep = {}
 
@@ -213,6 +214,9 @@ end
 ---@return boolean
 function sweep.poll(job, seconds)
   job.done = job.done or job.handle:wait(seconds)
+  for _, link in ipairs(job.plan.links) do
+    warn_of_contradictions(Link.state(link))
+  end
   if job.checkpoint and not job.done then
     job.checkpoint:keep_up(function() return (sweep.snapshot(job)) end)
   end

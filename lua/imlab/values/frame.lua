@@ -5,6 +5,7 @@ local check = require "imlab.util.check"
 local steps = require "imlab.values.steps"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
+local warn_of_contradictions = require "imlab.values.soft_answers"
 
 local Frame = value.class("frame")
 value.expose(Frame, { "link", "snr", "seed", "index" })
@@ -48,6 +49,7 @@ local function go_to(state, stage)
     state.handle:run_to(0)
   end
   state.handle:run_to(stage)
+  warn_of_contradictions(Link.state(state.link))
   state.detector_version = detector_version(state.link)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
 end

@@ -47,6 +47,9 @@ bool filter_subblock(detector *d, const imlab_subblock *in, imlab_error *error);
 bool detect_linearly(detector *d, const imlab_subblock *in, imlab_decision *out,
                      imlab_error *error);
 
+/* Whether any of prior[count], which may be NULL, is not 0. */
+bool priors_say_anything(const double *prior, int count);
+
 /* Has a user's detector that takes batches decide one. */
 bool users_detect_batch(detector *d, subblock_batch *batch, imlab_error *error);
 
