@@ -157,6 +157,8 @@ static int describe(lua_State *L) {
     set_integer(L, "subblocks", link->subblocks);
     set_integer(L, "h_rows", link->h_rows);
     set_integer(L, "training", link->training);
+    if (link->training && !param_is_given(link, "symbols"))
+        set_integer(L, "symbols_at_rest", link_symbols_at_rest(link));
     set_integer(L, "frame_symbols", link_frame_symbols(link));
     set_integer(L, "bits_per_frame", link->message_bits);
     set_integer(L, "channel_bits", link->channel_bits);

@@ -140,6 +140,11 @@ bool link_finish(imlab_link *link, imlab_error *error);
 /* The frame's data symbols, unless the parameter is set. */
 int link_default_symbols(const imlab_link *link);
 
+/* The same for a link with training whose H stands still. */
+static inline int link_symbols_at_rest(const imlab_link *link) {
+    return 4 * link->training;
+}
+
 /* Each adds to a hash the data of one part that users can bring. */
 uint64_t link_hash_points(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash);

@@ -35,7 +35,7 @@ static bool is_trackable(const imlab_link *link, int symbols) {
 int link_default_symbols(const imlab_link *link) {
     if (!link->training)
         return link->slots;
-    int symbols = 4 * link->training;
+    int symbols = link_symbols_at_rest(link);
     while (symbols > 2 && !is_trackable(link, symbols + link->training))
         symbols -= 2;
     return symbols;

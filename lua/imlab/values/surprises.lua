@@ -4,6 +4,27 @@ local text = require "imlab.util.text"
 
 local last_warnings = {}
 
+--- Up to so many Hz, a value would also make sense as a number of subcarriers.
+local LARGEST_IN_SUBCARRIERS = { cfo = 2, doppler = 1 }
+
+---@param info table
+---@param key string
+---@return string?
+local function doubt_unit(info, key)
+  local size = math.abs(info[key])
+  if size == 0 or size > LARGEST_IN_SUBCARRIERS[key] or size > 1e-3 * info.spacing then return nil end
+  local words = "warning: %s = %g is in Hz, and so only %.1g of a subcarrier; if you meant subcarriers, set %s = %g"
+  return words:format(key, info[key], size / info.spacing, key, info[key] * info.spacing)
+end
+
+---@param info table
+---@return string
+local function describe_short_frame(info)
+  local words = "warning: H moves so fast that a frame has only %d symbols of data in the place of %d. "
+    .. "Training is %.0f %% of it, which lowers the efficiency and counts in Eb; set symbols to choose the length"
+  return words:format(info.symbols, info.symbols_at_rest, 100 - 100 * info.symbols / info.frame_symbols)
+end
+
 --- Says what is unusual about a link, unless the link before it had the same said.
 ---@param info table what the native link says of itself
 return function(info)
@@ -18,13 +39,18 @@ return function(info)
       .. "fit them, so the prefix acts as if it were long enough; for the interference, give taps and delays"
     warnings[words:format(info.cp)] = true
   end
+  for key in pairs(LARGEST_IN_SUBCARRIERS) do
+    local doubt = doubt_unit(info, key)
+    if doubt then warnings[doubt] = true end
+  end
+  if info.symbols < (info.symbols_at_rest or 0) then warnings[describe_short_frame(info)] = true end
   if info.peaks_are_unusual then
     local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
       .. "its share of Eb and the distortion that the detector is told are rough"
     warnings[words] = true
   end
   for _, warning in ipairs(check.sorted_keys(warnings)) do
-    if not last_warnings[warning] then text.warn(warning) end
+    if not last_warnings[warning] then text.warn("%s", warning) end
   end
   last_warnings = warnings
 end

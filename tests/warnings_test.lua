@@ -1,0 +1,23 @@
+-- Warnings about input that is allowed, but is most likely not what was meant.
+local t = require "support"
+
+local function of_link(parameters)
+  return t.warnings(function() im.link(parameters) end)
+end
+
+t.test("a cfo or doppler that was meant in subcarriers is asked about", function()
+  t.contains(of_link { cfo = 0.15 }, "cfo = 0.15 is in Hz", "set cfo = 2250")
+  t.contains(of_link { cfo = -1.5, spacing = 30e3 }, "set cfo = -45000")
+  t.contains(of_link { doppler = 0.05 }, "set doppler = 750")
+  for _, meant in ipairs { { cfo = 20 }, { doppler = 5, spacing = 312500 }, { cfo = 0.2, spacing = 1 } } do
+    t.equal(of_link(meant), "")
+  end
+end)
+
+t.test("a default frame that motion has shortened says what that costs", function()
+  t.contains(of_link { estimator = "ls", doppler = 900 }, "only 2 symbols", "place of 8", "67 %")
+  t.contains(of_link { estimator = "lmmse", phase_noise = 40 }, "efficiency")
+  t.equal(of_link { estimator = "ls", doppler = 900, symbols = 2 }, "")
+  t.equal(of_link { estimator = "ls", doppler = 50 }, "")
+  t.equal(of_link { doppler = 900 }, "")
+end)
