@@ -21,3 +21,18 @@ t.test("a default frame that motion has shortened says what that costs", functio
   t.equal(of_link { estimator = "ls", doppler = 50 }, "")
   t.equal(of_link { doppler = 900 }, "")
 end)
+
+t.test("an overwritten signal that a new SNR or detector drops is named", function()
+  local function said(pin, changes)
+    local frame = im.link { nfft = 16 }:frame { snr = 5 }:run()
+    frame[pin] = frame[pin]
+    return t.warnings(function() frame:set(changes) end)
+  end
+  t.contains(said("y", { snr = 6 }), "change of snr makes y anew")
+  t.contains(said("received", { esn0 = 6 }), "change of esn0 makes received anew")
+  t.contains(said("bit_llr", { detector = "ml" }), "change of detector makes bit_llr anew")
+  t.equal(said("y", { snr = 6, y = 0 }), "")
+  t.equal(said("y", { detector = "ml" }), "")
+  t.equal(said("taps", { snr = 6 }), "")
+  t.equal(said("y", { bits = 0 }), "")
+end)

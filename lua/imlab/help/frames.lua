@@ -42,8 +42,9 @@ frame.name = value does the same for one. A number fills a whole signal, and fal
 the chain. The arrays that a frame hands out are read-only: change a :copy() and assign that.
 
 Overwritten bits, taps, response and noise stay through later changes. Any other overwritten
-signal is given back when something before it changes. An overwritten response acts on each OFDM
-symbol cyclically. estimate, gain, variance and llr cannot be set, since no stage reads them.
+signal is given back when something before it changes, with a warning if that is the SNR or the
+detector. An overwritten response acts on each OFDM symbol cyclically. estimate, gain, variance and
+llr cannot be set, since no stage reads them.
 >> frame = im.link{}:frame{snr=5}:run()
 frame.noise = 0
 print(frame.errors)

@@ -328,6 +328,24 @@ local function pins_left(state, pins, changed)
   return kept
 end
 
+--- Users expect a change of one signal to redo later ones, but not that a setting undoes their work.
+---@param before table<string, Array>
+---@param after table<string, Array>
+---@param changes table
+---@param setting string
+local function warn_of_dropped_pins(before, after, changes, setting)
+  local dropped = {}
+  for _, name in ipairs(Frame.signal_names) do
+    if before[name] and not after[name] and changes[name] == nil then dropped[#dropped + 1] = name end
+  end
+  if not dropped[1] then return end
+  text.warn(
+    "warning: a change of %s makes %s anew, so your own values are gone; set them again to keep them",
+    setting,
+    table.concat(dropped, " and ")
+  )
+end
+
 ---@param changes table
 ---@return Frame
 function Frame.methods:set(changes)
@@ -348,6 +366,7 @@ function Frame.methods:set(changes)
       state.link:with { detector = changes.detector },
       pins_left(state, new.pins, first_after.detector)
   end
+  local before, after_settings = state.pins, check.copy(new.pins)
   for number, name in ipairs(Frame.signal_names) do
     if changes[name] ~= nil then
       if native.signals[number].is_inside then
@@ -361,6 +380,7 @@ function Frame.methods:set(changes)
     end
   end
   Frame.rebuild(state, new)
+  warn_of_dropped_pins(before, after_settings, changes, changes[axis] ~= nil and axis or "detector")
   return self
 end
 
