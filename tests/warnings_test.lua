@@ -36,3 +36,25 @@ t.test("an overwritten signal that a new SNR or detector drops is named", functi
   t.equal(said("taps", { snr = 6 }), "")
   t.equal(said("y", { bits = 0 }), "")
 end)
+
+local function of_channel(options)
+  return t.warnings(function() im.channel(options) end)
+end
+
+t.test("draws that are all 0 are counted", function()
+  local taps = t.gaussian(10, 2, 2, 3):copy()
+  t.equal(of_channel { taps = taps }, "")
+  taps[4], taps[9] = 0 * taps[4], 0 * taps[9]
+  t.contains(of_channel { taps = taps }, "2 of the channel's 10 draws are all 0", "about 0.1 ")
+  t.contains(of_channel { responses = taps, normalise = false }, "2 of the channel's 10")
+end)
+
+t.test("a last axis of two reals may be (re, im)", function()
+  local real = t.gaussian(5, 8, 3, 2).re
+  t.contains(of_channel { responses = real }, "taken as tx = 2", "(re, im)")
+  t.contains(of_channel { taps = real }, "taken as two taps")
+  t.equal(of_channel { responses = real, axes = "draw k r t" }, "")
+  t.equal(of_channel { responses = t.gaussian(5, 8, 3, 2) }, "")
+  t.equal(of_channel { taps = { 1, 0.5 } }, "")
+  t.fails(function() im.channel { responses = real, axes = "draw k r" } end, "(re, im)")
+end)

@@ -74,7 +74,8 @@ bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error) {
                  link->draws.length));
 }
 
-/* arrange_draws(array, order, of_responses, in_fft_order, normalise) returns values and powers. */
+/* arrange_draws(array, order, of_responses, in_fft_order, normalise) returns values, powers, and
+ * how many draws are all 0. */
 static int arrange(lua_State *L) {
     const array *given = array_check(L, 1, ARRAY_MAX_RANK, "the draws");
     const array *order =
@@ -96,7 +97,8 @@ static int arrange(lua_State *L) {
     check_ok(L, draws_arrange(given, &layout, values, powers->data, &error), &error);
     array_freeze(values);
     array_freeze(powers);
-    return 2;
+    lua_pushinteger(L, draws_count_empty(values));
+    return 3;
 }
 
 void open_channel(lua_State *L) {

@@ -72,3 +72,11 @@ bool draws_arrange(const array *given, const draws_layout *layout, array *values
     measure_powers(values, form, powers);
     return true;
 }
+
+int draws_count_empty(const array *values) {
+    const int count = values->shape.dims[0], size = array_count(values) / count;
+    int empty = 0;
+    for (int draw = 0; draw < count; draw++)
+        empty += linalg_energy(values->data + draw * size, size) == 0;
+    return empty;
+}

@@ -59,6 +59,9 @@ typedef struct {
 /* `given` has four axes. */
 shape draws_shape(const array *given, const draws_layout *layout);
 
+/* How many of the arranged draws are 0 throughout. */
+int draws_count_empty(const array *values);
+
 /* Fills `values`, which has that shape, and powers[tap or k]. */
 bool draws_arrange(const array *given, const draws_layout *layout, array *values, cplx *powers,
                    imlab_error *error);

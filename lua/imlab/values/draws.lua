@@ -152,6 +152,23 @@ local function fingerprint_of(set)
   return native.hash(set.of .. table.concat(set.values.shape, " ") .. native.hash(set.values))
 end
 
+---@param set Draws
+---@param empty integer
+local function warn_of_empty_draws(set, empty)
+  local words = "warning: %d of the channel's %d draws are all 0, as for places without a path. "
+    .. "They put a floor of about %.2g under the BER; leave them out if that is not meant"
+  if empty > 0 then text.warn(words, empty, set.count, empty / set.count / 2) end
+end
+
+--- Networks store a complex number as a last axis of two reals.
+---@param given Array
+---@return boolean
+local function may_hold_pairs(given)
+  return #given.shape > 1 and given.shape[#given.shape] == 2 and given.im:abs():max() == 0
+end
+
+local PAIRS_ADVICE = "if it is (re, im), make the array complex first, in NumPy as a[..., 0] + 1j * a[..., 1]"
+
 ---@param of string
 ---@param options table
 ---@return Draws
@@ -162,10 +179,14 @@ local function arrange(of, options)
     check.fail("fft_order is for responses, not for taps")
   end
   local given = read_array(of, options, axes)
+  if axes and #given.shape == #axes + 1 and may_hold_pairs(given) then
+    check.fail("axes does not name the array's last axis, of two real numbers; %s", PAIRS_ADVICE)
+  end
   axes = axes or default_axes(of, given.shape)
   local whole, order = with_four_axes(of, given, axes)
+  local empty
   local function take(normalise)
-    set.values, set.powers =
+    set.values, set.powers, empty =
       native.arrange_draws(whole, order, of == "responses", options.fft_order, normalise)
     set.fingerprint = fingerprint_of(set)
   end
@@ -177,6 +198,14 @@ local function arrange(of, options)
   end
   check_sizes(set, axes)
   check_power(set)
+  warn_of_empty_draws(set, empty)
+  if options.axes == nil and options.fingerprint == nil and may_hold_pairs(given) then
+    text.warn(
+      "warning: the channel is real, and its last axis of two is taken as %s; %s. Giving axes silences this",
+      of == "taps" and "two taps" or "tx = 2",
+      PAIRS_ADVICE
+    )
+  end
   return set
 end
 
