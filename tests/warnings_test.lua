@@ -58,3 +58,12 @@ t.test("a last axis of two reals may be (re, im)", function()
   t.equal(of_channel { taps = { 1, 0.5 } }, "")
   t.fails(function() im.channel { responses = real, axes = "draw k r" } end, "(re, im)")
 end)
+
+t.test("a dataset on one's own draws says that sweeps meet the same", function()
+  local function said(channel)
+    local link = im.link { nfft = 16, channel = channel }
+    return t.warnings(function() im.dataset("set.npz", link, { snr = 5, frames = 2 }) end)
+  end
+  t.contains(said(im.channel { taps = t.gaussian(4, 2, 2, 3) }), "same channel draws", "own part")
+  t.equal(said("rayleigh"), "")
+end)

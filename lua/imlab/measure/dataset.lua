@@ -146,6 +146,12 @@ function dataset.write(path, link, options)
   local plan =
     read_plan(Link.state(link, "link").link, check.options("im.dataset", options, dataset.keys))
   local columns = lay_out(plan, extension)
+  if Link.state(link).info.draws > 0 then
+    text.warn(
+      "warning: the dataset has the same channel draws that a sweep of this link meets, whatever the seed, "
+        .. "so a network would be tested on channels that it has learnt; give each its own part of the draws"
+    )
+  end
   require("imlab.workbench.launcher").check()
   if settings.leader then
     local archive = growing[extension](columns, fixed_variables(plan))
