@@ -241,3 +241,17 @@ t.test("a curve has its points' numbers as arrays", function()
   t.equal(measured.bits:table(), { 3072, 3072 })
   t.near(measured.ber, measured.errors / 3072, 1e-15)
 end)
+
+t.test("a gain's interval weighs each neighbour by its nearness to the crossing", function()
+  local function curve(shift, first, second)
+    local made = im.curve({ shift, shift + 8 }, { 1e-1, 1e-5 }, "made")
+    for i, factor in ipairs { first, second } do
+      made[i].ber_low, made[i].ber_high = made[i].ber / factor, made[i].ber * factor
+    end
+    return made
+  end
+  -- The curves fall a decade in 2 dB, and reach 1e-2 a quarter of the way. There the first is in
+  -- doubt by 3/4 of 0.1 decades plus 1/4 of 0.3, and the second by 3/4 of 0.2 plus 1/4 of 0.2.
+  local gain, low, high = im.gain(curve(0, 10 ^ 0.1, 10 ^ 0.3), curve(3, 10 ^ 0.2, 10 ^ 0.2), 1e-2)
+  t.near(im.array { gain, low, high }, { 3, 3 - 0.5, 3 + 0.5 }, 1e-12)
+end)

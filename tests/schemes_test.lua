@@ -177,3 +177,15 @@ t.test("a user's detector answers with x or with one word for all antennas", fun
   local plugged = im.link { scheme = "gsm", tx = 4, k = 1, detector = "matched" }
   t.fails(function() plugged:frame({ snr = 0 }):run() end, "one word of 3 bits for all")
 end)
+
+t.test("ci turns its symbols by the angles that Basar (2015) gives", function()
+  for mod, case in pairs { qpsk = { 15, 2 }, ["16qam"] = { 8.5, 4 }, ["64qam"] = { 4.5, 8 } } do
+    local degrees, levels = table.unpack(case)
+    local frame = im.link { scheme = "ci", tx = 1, n = 2, nfft = 2, cp = 0, taps = 1, mod = mod }
+      :frame { snr = 0 }
+      :run("map")
+    frame.bits = 0 -- both symbols are the corner at 45 degrees
+    local corner = (levels - 1) * math.sqrt(3 / (levels ^ 2 - 1))
+    t.near(frame.x, corner * im.complex(0, math.rad(45 + degrees)):exp(), 1e-12, mod)
+  end
+end)

@@ -297,6 +297,8 @@ t.test("a profile's losses, gains and amplitudes all become powers", function()
   for content, powers in pairs {
     ["delay (ns),path loss\n0,0\n9,10\n"] = { 1, 0.1 },
     ["delay (ns),attenuation (dB)\n0,0\n9,-10\n"] = { 1, 0.1 },
+    ["delay (ns),attenuation (linear)\n0,1\n9,4\n"] = { 1, 0.25 },
+    ["delay (ns),attenuation (dB)\n0,0\n9,20\n"] = { 1, 0.01 },
     ["delay (ns),gain\n0,1\n9,0.5\n"] = { 1, 0.25 },
     ["delay (ns),power gain\n0,1\n9,0.5\n"] = { 1, 0.5 },
     ["delay (ns),amplitude\n0,0\n9,-10\n"] = { 1, 0.1 },
