@@ -107,6 +107,7 @@ embedded = [
   'lua/imlab/lab/sitting.lua',
   'lua/imlab/measure/analysis.lua',
   'lua/imlab/measure/checkpoint.lua',
+  'lua/imlab/measure/corrections.lua',
   'lua/imlab/measure/dataset.lua',
   'lua/imlab/measure/live.lua',
   'lua/imlab/measure/ration.lua',

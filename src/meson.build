@@ -108,6 +108,7 @@ library_sources = files(
   'setup/label.c',
   'setup/params.c',
   'setup/resolve.c',
+  'setup/revision.c',
   'splitting/colouring.c',
   'splitting/descent.c',
   'splitting/judging.c',

@@ -80,7 +80,7 @@ local im = {
   gain = later("imlab.measure.analysis", "gain", 3),
   plot = later("imlab.plot", "anything", 3),
   save = later("imlab.files", "save", 2),
-  load = later("imlab.files", "load", 2),
+  load = later("imlab.files", "load_for_user", 2),
 
   math = require "imlab.values.calculator",
   complex = array.complex,

@@ -5,6 +5,7 @@
 #include "link/design.h"
 #include "setup/label.h"
 #include "setup/params.h"
+#include "setup/revision.h"
 
 static const char type_name[] = "imlab.link";
 
@@ -227,6 +228,18 @@ static int take_llr_tallies(lua_State *L) {
     return 1;
 }
 
+/* corrected_since(revision, takes_llrs) returns what has been, or nil. */
+static int corrected_since(lua_State *L) {
+    const char *reason = NULL;
+    imlab_error error;
+    check_ok(L,
+             revision_check(link_check(L, 1), check_range(L, 2, "revision", 1, REVISION),
+                            lua_toboolean(L, 3), &reason, &error),
+             &error);
+    lua_pushstring(L, reason);
+    return 1;
+}
+
 static int n0(lua_State *L) {
     lua_pushnumber(L, imlab_link_n0(link_check(L, 1), luaL_checknumber(L, 2)));
     return 1;
@@ -317,6 +330,7 @@ void open_link(lua_State *L) {
                 (luaL_Reg[]){{"describe", describe},
                              {"label_parts", push_label_parts},
                              {"n0", n0},
+                             {"corrected_since", corrected_since},
                              {"take_llr_tallies", take_llr_tallies},
                              {"pattern", pattern},
                              {"best_index", best_index},
@@ -324,6 +338,7 @@ void open_link(lua_State *L) {
                 collect);
     luaL_setfuncs(L, (luaL_Reg[]){{"link", make}, {"design", design}, {0}}, 0);
     set_parameter_table(L);
+    set_integer(L, "revision", REVISION);
     set_integer(L, "min_snr", MIN_SNR);
     set_integer(L, "max_snr", MAX_SNR);
     set_integer(L, "max_rows", MAX_TABLE_ROWS);

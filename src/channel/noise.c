@@ -102,6 +102,8 @@ double noise_model_variance(const noise_model *m, training_conditions given) {
 whitening noise_model_whitening(const noise_model *m, training_conditions given, double from_stage,
                                 double power_gain) {
     const imlab_link *link = m->estimator->link;
+    if (link->receiver_noise == NOISE_THERMAL)
+        return (whitening){0};
     double through_h = m->through_h + from_stage, h_power = m->h_power;
     if (link->training && (through_h > 0 || m->tracking_through_h > 0)) {
         const double whole = estimation_error(m, given, (causes){m->tracking_error, 1});

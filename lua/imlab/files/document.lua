@@ -9,7 +9,7 @@ local text = require "imlab.util.text"
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 4, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 5, 12
 
 document.COUNTS = check.copy(native.counts)
 table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
@@ -47,7 +47,7 @@ local function plain_curve(curve)
     { label = curve.label, kind = curve.kind, seed = curve[1] and curve[1].seed, points = {} }
   plain.axis = curve[1] and curve[1].axis
   if curve.link then
-    plain.link = Link.to_plain(curve.link)
+    plain.link, plain.revision = Link.to_plain(curve.link), curve.revision or native.revision
     for key, fingerprint in pairs(curve.fingerprints or {}) do
       if type(plain.link[key]) == "table" then plain.link[key].fingerprint = fingerprint end
     end
@@ -192,6 +192,10 @@ local function read_point(plain, curve, setup)
   point[axis], point[metric] =
     check.snr(plain[axis], axis), check.number(metric, plain[metric], 0, 1e300)
   if curve.link then Link.place_point(curve.link, point, axis, point[axis]) end
+  if curve.revision and curve.link.backoff and curve.link.estimator ~= "perfect" then
+    -- Its training had more energy than it has now, so its two axes lay further apart.
+    point.snr, point.esn0 = plain.snr or point.snr, plain.esn0 or point.esn0
+  end
   if curve.kind == "simulation" or curve.kind == "rate" then
     local read = curve.kind == "simulation" and point.run_bers and read_run_sums or read_counts
     read(plain, point, curve.link)
@@ -217,6 +221,8 @@ function document.to_curve(plain, version)
   if curve.kind ~= "data" then
     if version == 1 and type(plain.link) == "table" then plain.link.receiver_noise = "thermal" end
     curve.link = Link.from_plain(plain.link or check.fail("it has no link"))
+    local revision = check.integer("revision", plain.revision or 1, 1, native.revision)
+    curve.revision = revision < native.revision and revision or nil
     for key in pairs(Link.own_code(curve.link)) do
       curve.fingerprints = curve.fingerprints or {}
       curve.fingerprints[key] = plain.link[key].fingerprint
@@ -234,7 +240,7 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if not check.position(plain.version, { 1, 2, 3, VERSION }) then
+  if not check.position(plain.version, { 1, 2, 3, 4, VERSION }) then
     check.fail(
       "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),

@@ -181,6 +181,16 @@ function files.load(path, options)
   return files.load_typed(path, read_curves, options or {}, is_saved and SAVED_MEBIBYTES or nil)
 end
 
+--- The same, with a warning for each curve that a correction has outdated.
+---@param path string
+---@param options table?
+---@return Result|Array|table<string, Array>
+function files.load_for_user(path, options)
+  local loaded = files.load(path, options)
+  if getmetatable(loaded) == "result" then require("imlab.measure.corrections").warn(path, loaded) end
+  return loaded
+end
+
 --- The array of a .npy file, or one among the variables of a .mat or .npz.
 ---@param path string
 ---@param name any which, if there are several

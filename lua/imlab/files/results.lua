@@ -66,6 +66,7 @@ local function setup_of(plain, curve)
       seed = curve.seed,
       axis = curve.axis,
       link = curve.link,
+      revision = curve.revision,
     },
   }
   return native.encode_json(setup, true)

@@ -2,6 +2,7 @@
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local corrections = require "imlab.measure.corrections"
 local files = require "imlab.files"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
@@ -54,7 +55,7 @@ local function difference(stored, plan)
         was == is and "another version of " .. key or ("%s = %s, not %s"):format(key, was, is)
       )
     end
-    for _, point in ipairs(stored[i]) do
+    for _, point in ipairs(corrections.since(stored[i], link) and {} or stored[i]) do
       if plan.stop.frames and point.frames > plan.stop.frames and asked[point[plan.axis]] then
         return ("it has %d frames at %g dB, more than frames = %d"):format(
           point.frames,
@@ -62,6 +63,28 @@ local function difference(stored, plan)
           plan.stop.frames
         )
       end
+    end
+  end
+end
+
+--- Empties the stored curves that a correction has outdated, once their file has a copy.
+---@param path string
+---@param stored Result
+---@param plan Plan
+local function drop_outdated(path, stored, plan)
+  local copy
+  for i, curve in ipairs(stored) do
+    local reason = curve[1] and corrections.since(curve, plan.links[i])
+    if reason then
+      copy = copy or corrections.keep_old_file(path)
+      text.warn(
+        'warning: "%s" in %s is from before a correction to %s, so its points are redone; the old ones are kept in %s',
+        curve.label,
+        path,
+        reason,
+        copy
+      )
+      table.move({}, 1, #curve, 1, curve)
     end
   end
 end
@@ -94,6 +117,7 @@ function Checkpoint.open(path, plan, lock)
   if reason then
     check.fail("%s holds another experiment: %s; save under another name", path, reason)
   end
+  drop_outdated(path, self.stored, plan)
   local positions = positions_of(plan.snr)
   for i, curve in ipairs(self.stored) do
     if (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then

@@ -1,0 +1,77 @@
+#include "setup/revision.h"
+
+#include "channel/noise.h"
+#include "detect/detect.h"
+
+extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
+
+static const char *corrected_detector(const imlab_link *link, bool takes_llrs) {
+    const bool streams_interfere = link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
+    if (link->detector == &k_best_detector && streams_interfere &&
+        (takes_llrs || scheme_is(link, SCHEME_TRELLIS)))
+        return "the LLRs of k-best";
+    if (link->detector == &osic_detector && streams_interfere && takes_llrs)
+        return "the LLRs of OSIC";
+    if (link->detector == &mmse_llr_detector && link_is_joint(link) && link->iterations > 1)
+        return "mmse-llr with priors";
+    return NULL;
+}
+
+static const char *corrected_draws(const imlab_link *link) {
+    const channel_draws *d = &link->draws;
+    if (d->gain)
+        return "the scaling of your draws";
+    if ((d->of_responses || d->is_fitted) &&
+        (link->estimator == ESTIMATOR_LMMSE || link_prefix_is_short(link)))
+        return "channels of responses";
+    if (d->values && d->scaling == SCALE_NONE &&
+        (link_has_extra_noise(link) || link->detector->is_noncoherent))
+        return "the receiver on draws that are not scaled";
+    return NULL;
+}
+
+static const char *corrected_radio(const imlab_link *link) {
+    for (int t = 0; link->has_amplifier && t < link->tx; t++)
+        if (fabs(link->antenna_power[t] / link->activity - 1) > 1e-9 ||
+            (link->training && link->pilot_energy[t] < link_total_power(link)))
+            return "the amplifier";
+    if (link->training && link_has_own_stage(link))
+        return "estimators behind your own stage";
+    if (link->training && link->phase_noise > 0 && link->receiver_noise == NOISE_TOTAL)
+        return "estimators under phase noise";
+    return NULL;
+}
+
+/* Whether the noise is whitened at the highest SNR, where most of it comes through H. A user's
+ * stage may make any amount of distortion. */
+static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *error) {
+    arena memory = {0};
+    estimator e;
+    noise_model noise;
+    fft *plan = fft_open(link->nfft, error);
+    bool ok = plan && estimator_prepare(&e, link, NULL, &memory, error) &&
+              noise_model_prepare(&noise, &e, plan, &memory, error);
+    const double from_stage = link->own_stage[TX_SIDE].name ? link_total_power(link) : 0;
+    const training_conditions given = {imlab_link_n0(link, MAX_SNR) + from_stage};
+    *whitens = ok && noise_model_whitening(&noise, given, from_stage, 1).rows > 0;
+    fft_close(plan);
+    arena_free(&memory);
+    return ok;
+}
+
+bool revision_check(const imlab_link *link, int revision, bool takes_llrs, const char **reason,
+                    imlab_error *error) {
+    *reason = NULL;
+    if (revision >= 2)
+        return true;
+    *reason = corrected_detector(link, takes_llrs || link->code);
+    *reason = *reason ? *reason : corrected_draws(link);
+    *reason = *reason ? *reason : corrected_radio(link);
+    bool whitens = false;
+    if (*reason || !link_has_extra_noise(link) || (link->draws.count && !link->draws.values))
+        return true;
+    if (!ever_whitens(link, &whitens, error))
+        return false;
+    *reason = whitens ? "noise that comes through H" : NULL;
+    return true;
+}
