@@ -3,16 +3,7 @@ local t = require "support"
 
 local model = im.link { tx = 2, rx = 3, k = 3, mod = "qpsk", nfft = 32, cp = 8, taps = 4 }
 
---- A signal of a link's first frames, with the frame in front.
-local function recorded(link, signal, count, seed)
-  local frame = link:frame { snr = 0, seed = seed }:run("channel")
-  local all = im.zeros(count, table.unpack(frame[signal].shape))
-  for i = 1, count do
-    all[i] = frame[signal]
-    frame:next()
-  end
-  return all
-end
+local recorded = t.record
 
 local function errors(link, frames, engine)
   return im.sweep { link, snr = { 0, 6 }, frames = frames, engine = engine }[1].errors

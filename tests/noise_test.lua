@@ -6,14 +6,8 @@ local function told(link, snr) return link:frame { snr = snr }.detector_n0 end
 --- The mean of |y - Hx|^2 with the receiver's H, to a standard error of 1.5 %.
 local function met(link, snr)
   local frame, sum, squares = link:frame { snr = snr }:run("deinterleave"), 0, 0
-  local cells = link.subblocks * link.n
-  local rows = frame.y.shape[3]
-  local across, over_antennas = im.zeros(1, rows) + 1, im.zeros(link.tx) + 1
   for frames = 1, math.huge do
-    local residual, h = frame.y:reshape(cells * rows), frame.h:reshape(cells * rows, link.tx)
-    local sent = (frame.x:reshape(link.tx * cells, 1) * across):reshape(link.tx, cells * rows)
-    residual = residual - h:times(sent:transpose()) * over_antennas
-    local power = residual:abs2():sum() / (cells * rows)
+    local power = t.residual(frame)
     sum, squares = sum + power, squares + power ^ 2
     if frames >= 100 and squares - sum ^ 2 / frames < (0.015 * sum) ^ 2 then return sum / frames end
     frame:next()

@@ -213,6 +213,17 @@ t.test("a dataset and a detector of batches get each frame's own noise", functio
   t.equal(errors(batches, 20, { frames = 40 }), errors(noisy, 20, { frames = 40 }))
 end)
 
+t.test("a stage that compresses the louder training more has that counted as noise", function()
+  local squeeze = im.stage("squeeze", function(x) return x / (1 + 0.05 * x:abs2()) end)
+  local link = im.link { tx = 8, nfft = 64, symbols = 2, estimator = "lmmse", tx_stage = squeeze }
+  local frame, met, told = link:frame { snr = 40 }:run("deinterleave"), 0, 0
+  for _ = 1, 60 do
+    met, told = met + t.residual(frame), told + frame.detector_n0
+    frame:next()
+  end
+  t.near(told / met, 1, 0.1)
+end)
+
 --- A stage with an echo of this size, so many samples late.
 local function echo(size, delay)
   return im.stage(("echo-%g-%d"):format(size, delay), function(samples)
@@ -240,10 +251,7 @@ t.test("an estimator learns a stage's filter, and lmmse keeps it", function()
         local frame = trained:with(case):with { estimator = estimator }:frame { snr = snr }:run()
         local met, told = 0, 0
         for _ = 1, 40 do
-          local cells = #frame.y
-          local sent = frame.x:reshape(cells, 1) * (im.zeros(1, 2) + 1)
-          local rest = frame.y:reshape(cells, 2) - frame.h:reshape(cells, 2):times(sent)
-          met, told = met + rest:abs2():sum() / cells / 2, told + frame.detector_n0
+          met, told = met + t.residual(frame), told + frame.detector_n0
           frame:next()
         end
         t.near(told / met, 1, 0.15, frame.link.label)

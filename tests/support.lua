@@ -86,6 +86,28 @@ function t.agrees(point, ber, stderr)
   )
 end
 
+--- A signal of a link's first frames, with the frame in front.
+function t.record(link, signal, count)
+  local frame = link:frame { snr = 0 }:run("channel")
+  local all = im.zeros(count, table.unpack(frame[signal].shape))
+  for i = 1, count do
+    all[i] = frame[signal]
+    frame:next()
+  end
+  return all
+end
+
+--- The mean of |y - Hx|^2 in a frame, with the receiver's H.
+function t.residual(frame)
+  local link, rows = frame.link, frame.y.shape[3]
+  local cells = link.subblocks * link.n
+  local across, over_antennas = im.zeros(1, rows) + 1, im.zeros(link.tx) + 1
+  local residual, h = frame.y:reshape(cells * rows), frame.h:reshape(cells * rows, link.tx)
+  local sent = (frame.x:reshape(link.tx * cells, 1) * across):reshape(link.tx, cells * rows)
+  residual = residual - h:times(sent:transpose()) * over_antennas
+  return residual:abs2():sum() / (cells * rows)
+end
+
 --- The bits whose LLRs have the wrong sign in a link's first frames, and how many those LLRs expect.
 function t.calibration(link, snr, frames)
   local frame, wrong, expected = link:frame { snr = snr }:run(), 0, 0

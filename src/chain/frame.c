@@ -108,7 +108,8 @@ void frame_tell_noise(frame *f) {
     stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
     double tx_gain = power_gain(sent), rx_gain = power_gain(received);
     double arriving = f->link->tx * fading_power(f->link) * sent.distortion;
-    f->input = (training_conditions){(f->n0 + arriving + received.distortion / rx_gain) / tx_gain};
+    f->input = (training_conditions){(f->n0 + arriving + received.distortion / rx_gain) / tx_gain,
+                                     .gain_error = sent.gain_error};
     if (sent.filtered > 0 || received.filtered > 0)
         f->input.filtered_share = fmax(0, 1 - energy(frame_own_gain(f)) / tx_gain / rx_gain);
     f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL

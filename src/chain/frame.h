@@ -21,6 +21,7 @@ typedef enum { KEEP_DECISIONS, KEEP_BIT_LLRS, KEEP_EVERYTHING } frame_detail;
 typedef struct {
     cplx gain;
     double filtered, distortion, input;
+    double gain_error; /* as in training_conditions */
 } stage_effect;
 
 /* What one round between the detector and the decoder has made of a frame. The information is that

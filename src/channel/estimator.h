@@ -38,9 +38,11 @@ double estimator_fading_power(const imlab_link *link);
 void estimator_path_shares(const imlab_link *link, double *share);
 
 /* What an estimate is made under. A user's stage that filters takes some of H's power to delays
- * that the channel lacks, so LMMSE expects that share in all directions alike. */
+ * that the channel lacks, so LMMSE expects that share in all directions alike. One that compresses
+ * gives the louder training another gain than the data, and gain_error is the square of their
+ * relative difference. */
 typedef struct {
-    double n0, filtered_share;
+    double n0, filtered_share, gain_error;
 } training_conditions;
 
 /* The power that it then expects along eigenvector i, or with i = rank in each other direction. */

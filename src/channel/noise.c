@@ -92,8 +92,13 @@ static double estimation_error(const noise_model *m, training_conditions given, 
     return sum;
 }
 
+static double noise_of_gain_error(const noise_model *m, training_conditions given) {
+    return link_total_power(m->estimator->link) * m->h_power * given.gain_error;
+}
+
 double noise_model_variance(const noise_model *m, training_conditions given) {
-    return given.n0 + m->interference + noise_of_csi_error(m->estimator->link) +
+    return given.n0 + m->interference + noise_of_gain_error(m, given) +
+           noise_of_csi_error(m->estimator->link) +
            estimation_error(m, given, (causes){m->tracking_error, 1});
 }
 
@@ -104,7 +109,8 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
     const imlab_link *link = m->estimator->link;
     if (link->receiver_noise == NOISE_THERMAL)
         return (whitening){0};
-    double through_h = m->through_h + from_stage, h_power = m->h_power;
+    double through_h = m->through_h + from_stage + noise_of_gain_error(m, given),
+           h_power = m->h_power;
     if (link->training && (through_h > 0 || m->tracking_through_h > 0)) {
         const double whole = estimation_error(m, given, (causes){m->tracking_error, 1});
         const double coherent =

@@ -103,6 +103,11 @@ static void separate_filter(moments m, stage_effect *effect) {
     }
 }
 
+static double gain_error(moments data, moments all, cplx gain) {
+    const double xx = all.xx - data.xx;
+    return xx > 0 && gain != 0 ? energy((1 + (all.xd - data.xd) / xx) / gain - 1) : 0;
+}
+
 static void measure(frame *f, link_side side) {
     const moments m = sum_moments(f, side, false);
     cplx excess = m.count >= FEWEST_VALUES && m.xx > 0 ? m.xd / m.xx : 0;
@@ -110,9 +115,13 @@ static void measure(frame *f, link_side side) {
         (stage_effect){.gain = 1 + excess,
                        .distortion = fmax(0, m.dd - energy(excess) * m.xx) / m.count,
                        .input = m.xx / m.count};
-    if (f->link->training) /* one symbol alone would fit any gains */
-        separate_filter(f->link->symbols > 1 ? m : sum_moments(f, side, true),
-                        &f->own_effect[side]);
+    if (f->link->training) {
+        stage_effect *effect = &f->own_effect[side];
+        const moments all = sum_moments(f, side, true);
+        separate_filter(f->link->symbols > 1 ? m : all, effect); /* one symbol fits any gains */
+        if (effect->filtered == 0 && m.count >= FEWEST_VALUES)
+            effect->gain_error = gain_error(m, all, effect->gain);
+    }
     frame_tell_noise(f);
 }
 
