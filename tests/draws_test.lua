@@ -377,6 +377,17 @@ t.test("on responses without taps lmmse smooths as well, and knows its error", f
   end
 end)
 
+t.test("and it knows what an offset leaks into that estimate", function()
+  local changes = { used = 52, dc_null = true, estimator = "lmmse", cfo = 300, symbols = 2 }
+  changes.channel = measured({ 0.3, 1.5, 2.7 }, 0)
+  local frame, met = wide:with(changes):frame { snr = 50 }:run("deinterleave"), 0
+  for _ = 1, 200 do
+    met = met + t.residual(frame) / 200
+    frame:next()
+  end
+  t.near(frame.detector_n0 / met, 1, 0.1)
+end)
+
 t.test("responses that spread past the prefix, and cannot interfere, get a warning", function()
   for _, case in ipairs {
     { { 0.3, 2.5, 7.7 }, 9, false },

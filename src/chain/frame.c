@@ -107,16 +107,16 @@ static double power_gain(stage_effect effect) {
 void frame_tell_noise(frame *f) {
     stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
     double tx_gain = power_gain(sent), rx_gain = power_gain(received);
-    double arriving = f->link->tx * fading_power(f->link) * sent.distortion;
-    f->input = (training_conditions){(f->n0 + arriving + received.distortion / rx_gain) / tx_gain,
-                                     .gain_error = sent.gain_error};
+    const double arriving = f->link->tx * fading_power(f->link) / tx_gain;
+    f->input = (training_conditions){(f->n0 + received.distortion / rx_gain) / tx_gain,
+                                     arriving * sent.training_distortion,
+                                     arriving * (sent.distortion + sent.gain_error * sent.input)};
     if (sent.filtered > 0 || received.filtered > 0)
         f->input.filtered_share = fmax(0, 1 - energy(frame_own_gain(f)) / tx_gain / rx_gain);
     f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL
                          ? f->n0 * rx_gain
                          : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input);
-    f->whitening =
-        noise_model_whitening(&f->noise, f->input, arriving / tx_gain, tx_gain * rx_gain);
+    f->whitening = noise_model_whitening(&f->noise, f->input, tx_gain * rx_gain);
 }
 
 void frame_start(frame *f, frame_id id, double n0) {

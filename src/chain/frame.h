@@ -21,7 +21,8 @@ typedef enum { KEEP_DECISIONS, KEEP_BIT_LLRS, KEEP_EVERYTHING } frame_detail;
 typedef struct {
     cplx gain;
     double filtered, distortion, input;
-    double gain_error; /* as in training_conditions */
+    /* On the training: its distortion, and the squared difference of its gain from the data's. */
+    double training_distortion, gain_error;
 } stage_effect;
 
 /* What one round between the detector and the decoder has made of a frame. The information is that
@@ -36,7 +37,6 @@ typedef struct {
     frame_id id;
     double n0;          /* of the thermal noise */
     double detector_n0; /* what the detector is told */
-    /* Its n0 is N0F and the distortion of users' stages, as if those had the gain 1. */
     training_conditions input;
     whitening whitening;
     stage_effect own_effect[2]; /* by side */

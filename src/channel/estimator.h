@@ -37,15 +37,24 @@ double estimator_mean(const imlab_link *link, int r, int t);
 double estimator_fading_power(const imlab_link *link);
 void estimator_path_shares(const imlab_link *link, double *share);
 
-/* What an estimate is made under. A user's stage that filters takes some of H's power to delays
- * that the channel lacks, so LMMSE expects that share in all directions alike. One that compresses
- * gives the louder training another gain than the data, and gain_error is the square of their
- * relative difference. */
+/* The powers at a receive antenna that the SNR and users' stages set, as if those had the gain 1.
+ */
 typedef struct {
-    double n0, filtered_share, gain_error;
+    double n0; /* N0F, and an rx_stage's distortion */
+    /* A tx_stage's distortion. That on the data includes the estimate's wrong gain, where the stage
+     * treats the louder training differently. */
+    double on_training, on_data;
+    /* The share of H's power that a stage's filter takes to delays that the channel lacks. LMMSE
+     * expects it in all directions alike. */
+    double filtered_share;
 } training_conditions;
 
-/* The power that it then expects along eigenvector i, or with i = rank in each other direction. */
+/* The variance of the noise in antenna t's least-squares estimate. */
+static inline double estimator_noise(const imlab_link *link, training_conditions given, int t) {
+    return (given.n0 + given.on_training) / link->pilot_energy[t];
+}
+
+/* The power that LMMSE expects along eigenvector i, or with i = rank in each other direction. */
 static inline double estimator_expects(const estimator *e, training_conditions given, int i) {
     const covariance *c = &e->covariance;
     return (1 - given.filtered_share) * (i < c->rank ? c->eigenvalue[i] : c->rest) +
@@ -55,7 +64,7 @@ static inline double estimator_expects(const estimator *e, training_conditions g
 /* The share that it keeps there, of what antenna t's training shows: the Wiener weight. */
 static inline double estimator_keeps(const estimator *e, training_conditions given, int t, int i) {
     double power = estimator_expects(e, given, i);
-    return power / (power + given.n0 / e->link->pilot_energy[t]);
+    return power / (power + estimator_noise(e->link, given, t));
 }
 
 /* The antennas train one at a time, which keeps them orthogonal on a moving channel too. This

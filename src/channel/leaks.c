@@ -81,6 +81,22 @@ static double leak_of_motion(const noise_model *m, band_extent band) {
                        (1 - m->training_weight) * interference_of_phase_noise(link, band));
 }
 
+/* Without taps, the leak is white, but for the share of H that LMMSE has found at some delays. */
+static void probe_responses(prober *p) {
+    const estimator *e = p->model->estimator;
+    const imlab_link *link = e->link;
+    const covariance *c = &e->covariance;
+    const double white = c->rank ? fmin(1, c->rest / fading_power(link)) : 1;
+    p->model->white_leak =
+        white * leak_of_motion(p->model, USED_SUBCARRIERS) / p->model->training_weight;
+    const double moving = (1 - white) * leak_of_motion(p->model, ALL_SUBCARRIERS);
+    const delay_profile *found = moving > 0 ? &link->draws.statistics->profile : NULL;
+    for (int path = 0; found && path < found->count && !cancelled(e->cancel); path++) {
+        load_motion(p, found->delay[path]);
+        add_probe(p, moving * found->power[path]);
+    }
+}
+
 /* A late path loses the start of its pilots, and brings the end of the symbol before: for all
  * antennas but the first, that is another antenna's pilots. */
 static void probe_paths(prober *p) {
@@ -89,9 +105,8 @@ static void probe_paths(prober *p) {
     double power[MAX_PATHS], share[MAX_PATHS], moving = leak_of_motion(p->model, ALL_SUBCARRIERS);
     fading_path_powers(link, power);
     estimator_path_shares(link, share);
-    if (moving > 0 && !link_has_taps(link)) /* there the leak is white */
-        p->model->white_leak +=
-            leak_of_motion(p->model, USED_SUBCARRIERS) / p->model->training_weight;
+    if (moving > 0 && !link_has_taps(link))
+        probe_responses(p);
     for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
         double delay = link->profile.delay[path];
         int late = interference_late_samples(link, path);

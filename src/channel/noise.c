@@ -51,9 +51,9 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
 }
 
-/* Which causes of the estimate's error are counted, beside the noise in the training. */
+/* Which causes of the estimate's error are counted, beside the white noise in the training. */
 typedef struct {
-    double tracking_error, leak_share;
+    double tracking_error, leak_share, distortion;
 } causes;
 
 /* LMMSE keeps the share l / (l + noise) of a component of power l, and of the errors on it. */
@@ -69,9 +69,11 @@ static double pair_error(const noise_model *m, training_conditions given, causes
     const estimator *e = m->estimator;
     const imlab_link *link = e->link;
     const int rank = e->covariance.rank;
-    const double noise = given.n0 / link->pilot_energy[t];
+    const double noise = estimator_noise(link, given, t);
     const double leak = m->data_leak / link->pilot_energy[t] + m->white_leak;
-    const double white = (noise + counted.leak_share * leak) * m->training_weight;
+    const double white =
+        ((given.n0 + counted.distortion) / link->pilot_energy[t] + counted.leak_share * leak) *
+        m->training_weight;
     if (link->estimator == ESTIMATOR_LS)
         return white + estimator_fading_power(link) * counted.tracking_error +
                counted.leak_share *
@@ -92,34 +94,31 @@ static double estimation_error(const noise_model *m, training_conditions given, 
     return sum;
 }
 
-static double noise_of_gain_error(const noise_model *m, training_conditions given) {
-    return link_total_power(m->estimator->link) * m->h_power * given.gain_error;
-}
-
 double noise_model_variance(const noise_model *m, training_conditions given) {
-    return given.n0 + m->interference + noise_of_gain_error(m, given) +
-           noise_of_csi_error(m->estimator->link) +
-           estimation_error(m, given, (causes){m->tracking_error, 1});
+    return given.n0 + m->interference + given.on_data + noise_of_csi_error(m->estimator->link) +
+           estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
 }
 
 /* An estimate's error comes through H too where it is a phase that was missed, or a leak. But the
  * receiver can only whiten by the estimate, whose own white error leads away from H. */
-whitening noise_model_whitening(const noise_model *m, training_conditions given, double from_stage,
+whitening noise_model_whitening(const noise_model *m, training_conditions given,
                                 double power_gain) {
     const imlab_link *link = m->estimator->link;
     if (link->receiver_noise == NOISE_THERMAL)
         return (whitening){0};
-    double through_h = m->through_h + from_stage + noise_of_gain_error(m, given),
-           h_power = m->h_power;
+    double through_h = m->through_h + given.on_data, h_power = m->h_power;
     if (link->training && (through_h > 0 || m->tracking_through_h > 0)) {
-        const double whole = estimation_error(m, given, (causes){m->tracking_error, 1});
+        const double whole =
+            estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
         const double coherent =
-            estimation_error(m, given, (causes){m->tracking_through_h, m->leak_share}) -
-            estimation_error(m, given, (causes){0, 0});
+            estimation_error(m, given,
+                             (causes){m->tracking_through_h, m->leak_share, given.on_training}) -
+            estimation_error(m, given, (causes){0});
         const double of_pair = (whole - coherent) / link_total_power(link);
         h_power = m->chord * h_power + (link->estimator == ESTIMATOR_LS ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
     }
-    return whitening_design(link, (noise_budget){noise_model_variance(m, given), through_h,
-                                                 m->distortion + from_stage, h_power * power_gain});
+    return whitening_design(link,
+                            (noise_budget){noise_model_variance(m, given), through_h,
+                                           m->distortion + given.on_data, h_power * power_gain});
 }

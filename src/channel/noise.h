@@ -35,10 +35,8 @@ bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *m
  * csi_q, as the paper does. For receiver_noise = "thermal" it is given.n0. */
 double noise_model_variance(const noise_model *m, training_conditions given);
 
-/* How to make that noise white. Users' stages may add `from_stage` to what comes through H, and
- * give H a power gain. */
-whitening noise_model_whitening(const noise_model *m, training_conditions given, double from_stage,
-                                double power_gain);
+/* How to make that noise white. Users' stages give H the power gain. */
+whitening noise_model_whitening(const noise_model *m, training_conditions given, double power_gain);
 
 /* The part of the variance which csi_error causes. Links that need no chain have no other beyond
  * n0. */

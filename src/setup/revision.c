@@ -51,9 +51,10 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
     fft *plan = fft_open(link->nfft, error);
     bool ok = plan && estimator_prepare(&e, link, NULL, &memory, error) &&
               noise_model_prepare(&noise, &e, plan, &memory, error);
-    const double from_stage = link->own_stage[TX_SIDE].name ? link_total_power(link) : 0;
-    const training_conditions given = {imlab_link_n0(link, MAX_SNR) + from_stage};
-    *whitens = ok && noise_model_whitening(&noise, given, from_stage, 1).rows > 0;
+    const training_conditions given = {
+        imlab_link_n0(link, MAX_SNR),
+        .on_data = link->own_stage[TX_SIDE].name ? link_total_power(link) : 0};
+    *whitens = ok && noise_model_whitening(&noise, given, 1).rows > 0;
     fft_close(plan);
     arena_free(&memory);
     return ok;

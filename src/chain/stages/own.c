@@ -103,9 +103,14 @@ static void separate_filter(moments m, stage_effect *effect) {
     }
 }
 
-static double gain_error(moments data, moments all, cplx gain) {
-    const double xx = all.xx - data.xx;
-    return xx > 0 && gain != 0 ? energy((1 + (all.xd - data.xd) / xx) / gain - 1) : 0;
+static void measure_training(moments data, moments all, stage_effect *effect) {
+    const moments m = {all.count - data.count, all.xx - data.xx, all.dd - data.dd,
+                       all.xd - data.xd};
+    effect->training_distortion = effect->distortion;
+    if (effect->filtered > 0 || data.count < FEWEST_VALUES || m.xx <= 0)
+        return;
+    effect->training_distortion = fmax(0, m.dd - energy(m.xd) / m.xx) / m.count;
+    effect->gain_error = energy(1 + m.xd / m.xx - effect->gain);
 }
 
 static void measure(frame *f, link_side side) {
@@ -119,8 +124,7 @@ static void measure(frame *f, link_side side) {
         stage_effect *effect = &f->own_effect[side];
         const moments all = sum_moments(f, side, true);
         separate_filter(f->link->symbols > 1 ? m : all, effect); /* one symbol fits any gains */
-        if (effect->filtered == 0 && m.count >= FEWEST_VALUES)
-            effect->gain_error = gain_error(m, all, effect->gain);
+        measure_training(m, all, effect);
     }
     frame_tell_noise(f);
 }

@@ -134,7 +134,7 @@ double radio_start_frame(radio *r, frame_id frame, double n0) {
     propagation_draw(&r->propagation, frame);
     if (r->link->training)
         train(r);
-    r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 0, 1);
+    r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 1);
     return noise_model_variance(&r->noise, (training_conditions){n0});
 }
 
