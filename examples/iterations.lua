@@ -2,7 +2,7 @@
 -- IM against V-BLAST at the same rate, with LDPC, and one round or four.
 local link = im.link{
   tx = 2, rx = 4, n = 4, k = 3, mod = "qpsk",
-  channel = "eva", doppler = 300, estimator = "lmmse",
+  channel = "eva", doppler = 300, estimator = "lmmse", symbols = 4,
   code = "ldpc-1/2", detector = "ml",
 }
 local vblast = link:with{scheme = "vblast"}

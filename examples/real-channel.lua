@@ -2,7 +2,7 @@
 local link = im.link{
   tx = 2, rx = 4, n = 4, k = 3, mod = "qpsk",
   channel = "eva", doppler = 300,
-  estimator = "lmmse", code = "conv-1/2",
+  estimator = "lmmse", symbols = 4, code = "conv-1/2",
 }
 local vblast = link:with{scheme = "vblast", detector = "mmse"}
 assert(link.efficiency == vblast.efficiency)

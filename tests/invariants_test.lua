@@ -143,7 +143,7 @@ invariant("with priors, no detector knows more than ml", function(link, snr, par
   local best = features.build(features.merged(parameters, { detector = "ml" }))
   if link.iterations == 1 or not best or is_misinformed(link) or has_peaks(link) then return false end
   local frames, loss = { link:frame { snr = snr }:run("encode"), best:frame { snr = snr } }, { 0, 0 }
-  for index = 1, frames_for(link, 3000) do
+  for _ = 1, frames_for(link, 3000) do
     local signs = 1 - 2 * frames[1].bits
     local prior = signs:times(2 + 2 * math.sqrt(2) * t.gaussian(table.unpack(signs.shape)).re)
     for i, frame in ipairs(frames) do
