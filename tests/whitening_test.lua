@@ -60,6 +60,7 @@ t.test("where white noise is a fair model, the detector gets H as it is", functi
   for _, changes in ipairs {
     { rx = 2 },
     { rx = 8, backoff = 12 },
+    { rx = 3, backoff = false, cp = 0, code = "conv-1/2" },
     { rx = 8, receiver_noise = "thermal" },
     { rx = 8, tx = 1, detector = "greedy" },
   } do

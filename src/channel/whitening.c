@@ -5,28 +5,28 @@
 
 #include "detect/detect.h"
 
-/* Below this excess, white noise is a good enough model. */
-static const double least_excess = 0.15;
-
 /* With less white noise than this share, single precision could not cancel a column. */
 static const double least_white = 1e-6;
 
 /* Taken for white, the share c of the noise that comes through H makes the LLRs too large by
  * 1 + c (rx / senders - 1) on average. It also varies with each subcarrier's gain, which matters
- * only to a decoder. */
-static double excess_of(const imlab_link *link, int rows, double share) {
+ * only to a decoder. Echoes and Doppler come through H only in part, and only on average over the
+ * draws, so on their own they must at least double the LLRs. */
+static bool is_worth_whitening(const imlab_link *link, int rows, double share) {
+    const double least_excess = 0.15;
     int senders = 0;
     for (int t = 0; t < link->tx; t++)
         senders += link->antenna_power[t] > 0;
     const double combining = (double)rows / senders;
-    return share * (link->code ? fmax(1, combining) : combining - 1);
+    if (!link_has_oscillator(link) && !link->has_amplifier && !link->own_stage[TX_SIDE].name)
+        return share * (combining - 1) >= 1;
+    return share * (link->code ? fmax(1, combining) : combining - 1) >= least_excess;
 }
 
 whitening whitening_design(const imlab_link *link, noise_budget noise) {
     const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
     const int rows = 2 * noise.of_transmitter > noise.through_h ? link->h_rows : link->rx;
-    if (link->detector->is_noncoherent ||
-        !(excess_of(link, rows, share) >= least_excess && h_power > 0))
+    if (link->detector->is_noncoherent || !(is_worth_whitening(link, rows, share) && h_power > 0))
         return (whitening){0};
     whitening w = {rows, 1 / sqrt(1 - share)};
     for (int t = 0; t < link->tx; t++)
