@@ -21,8 +21,7 @@ static const char *corrected_draws(const imlab_link *link) {
     const channel_draws *d = &link->draws;
     if (d->gain)
         return "the scaling of your draws";
-    if ((d->of_responses || d->is_fitted) &&
-        (link->estimator == ESTIMATOR_LMMSE || link_prefix_is_short(link)))
+    if ((d->of_responses || d->is_fitted) && (link->training || link_prefix_is_short(link)))
         return "channels of responses";
     if (d->values && d->scaling == SCALE_NONE &&
         (link_has_extra_noise(link) || link->detector->is_noncoherent))
