@@ -187,7 +187,9 @@ end
 ---@return Result|Array|table<string, Array>
 function files.load_for_user(path, options)
   local loaded = files.load(path, options)
-  if getmetatable(loaded) == "result" then require("imlab.measure.corrections").warn(path, loaded) end
+  if getmetatable(loaded) == "result" then
+    require("imlab.measure.corrections").warn(path, loaded)
+  end
   return loaded
 end
 

@@ -336,7 +336,8 @@ end
 local function warn_of_dropped_pins(before, after, changes, setting)
   local dropped = {}
   for _, name in ipairs(Frame.signal_names) do
-    if before[name] and not after[name] and changes[name] == nil then dropped[#dropped + 1] = name end
+    local is_dropped = before[name] and not after[name] and changes[name] == nil
+    dropped[#dropped + 1] = is_dropped and name or nil
   end
   if not dropped[1] then return end
   text.warn(
