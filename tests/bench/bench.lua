@@ -148,7 +148,7 @@ end
 local RARE = "tx=2,rx=4,k=3,mod='qpsk'"
 local rare_mmse, rare_ml = rare(RARE, 35.5), rare("detector='ml'", 52.5)
 
-local MOVING = "channel='eva',doppler=300,estimator='lmmse'"
+local MOVING = "channel='eva',doppler=300,estimator='lmmse',symbols=2"
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
 --- Each row is a name, what is measured, and what that is divided by.
@@ -206,7 +206,7 @@ local ROWS = {
   variant("phase_noise of 50 Hz", "phase_noise=50", 10000),
   variant("backoff of 4 dB", "backoff=4", 8000),
   variant("tdl-c", "channel='tdl-c'", 15000),
-  variant("EVA, 300 Hz and lmmse", MOVING .. ",symbols=2", 2000, 0.1, 2),
+  variant("EVA, 300 Hz and lmmse", MOVING, 2000, 0.1, 2),
   variant("3 kHz of Doppler", "doppler=3000", 3000),
   variant("an rx_stage that does nothing", PASS, 400),
   {
