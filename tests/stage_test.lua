@@ -216,13 +216,13 @@ end)
 t.test("a stage that compresses the louder training more has that counted as noise", function()
   local squeeze = im.stage("squeeze", function(x) return x / (1 + 0.05 * x:abs2()) end)
   for _, case in ipairs { { tx = 8, estimator = "lmmse" }, { tx = 1, rx = 6, estimator = "ls" } } do
-    local link = im.link { nfft = 64, symbols = 2, tx_stage = squeeze }:with(case)
-    local frame, met, told = link:frame { snr = 40 }:run("deinterleave"), 0, 0
+    local squeezed = im.link { nfft = 64, symbols = 2, tx_stage = squeeze }:with(case)
+    local frame, met, told = squeezed:frame { snr = 40 }:run("deinterleave"), 0, 0
     for _ = 1, 60 do
       met, told = met + t.residual(frame), told + frame.detector_n0
       frame:next()
     end
-    t.near(told / met, 1, 0.15, link.label)
+    t.near(told / met, 1, 0.15, squeezed.label)
   end
 end)
 
