@@ -172,23 +172,24 @@ static void finish_list(survivor_list *list, int tx, letter_set letters) {
 
 bool survivors_find(const imlab_subblock *in, int n, letter_set letters, survivor_list *list,
                     imlab_error *error) {
+    const int tx = in->tx;
     factored f;
-    for (int t = 0; t < in->tx; t++)
+    for (int t = 0; t < tx; t++)
         list->antenna[t] = stand_in_for(letters, t, in->link->activity);
     if (!filter_antennas(in, n, list->antenna, error) || !factor(in, n, list->antenna, &f, error))
         return false;
-    double open[MAX_TX + 1];
+    double open[MAX_TX + 1] = {0};
     logsum dropped = {0};
     weigh_endings(in, &f, list->antenna, open);
     list->count = 1;
     list->entry[0] = (survivor){0};
-    for (int i = in->tx - 1; i >= 0; i--) {
+    for (int i = tx - 1; i >= 0; i--) {
         const double cost = grow(in, &f, i, letters, list);
         if (isfinite(cost))
             logsum_add(&dropped, -cost - open[i]);
     }
     list->dropped = -logsum_value(dropped);
-    set_offsets(list, in->tx, open[in->tx]);
-    finish_list(list, in->tx, letters);
+    set_offsets(list, tx, open[tx]);
+    finish_list(list, tx, letters);
     return true;
 }
