@@ -168,7 +168,8 @@ end
 --- Parameters that have both features, or nil and the reason.
 local function join(a, b)
   local reason
-  for _, choose in ipairs { t.pick, function(values) return values[1] end } do
+  for turn = 0, math.max(#a.values, #b.values) do -- any of a family first, and then each
+    local function choose(values) return turn == 0 and t.pick(values) or values[turn % #values + 1] end
     local pair = { [a.key] = choose(a.values), [b.key] = choose(b.values) }
     for _, support in ipairs(SUPPORTS) do
       local parameters = merged(support, pair)
