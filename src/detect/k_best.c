@@ -137,7 +137,7 @@ static void tell_antennas(const k_best *own, int n, bool in_full) {
     }
     if (in_full)
         try_neighbours(own, n, best);
-    if (in_full && survivors_weigh_dropped(own->in->link) && isfinite(list->dropped))
+    if (in_full && scheme_streams_interfere(own->in->link) && isfinite(list->dropped))
         add_dropped(own, n);
     const double reach = in_full ? INFINITY : list->reach;
     for (int t = 0; t < tx; t++) {

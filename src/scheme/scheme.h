@@ -86,6 +86,10 @@ static inline bool scheme_is(const imlab_link *link, unsigned traits) {
     return link->scheme->traits & traits;
 }
 
+static inline bool scheme_streams_interfere(const imlab_link *link) {
+    return link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
+}
+
 static inline bool scheme_takes(const imlab_link *link, unsigned parameter) {
     return link->scheme->takes & parameter;
 }

@@ -6,7 +6,7 @@
 extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
 
 static const char *corrected_detector(const imlab_link *link, bool takes_llrs) {
-    const bool streams_interfere = link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
+    const bool streams_interfere = scheme_streams_interfere(link);
     if (link->detector == &k_best_detector && streams_interfere &&
         (takes_llrs || scheme_is(link, SCHEME_TRELLIS)))
         return "the LLRs of k-best";

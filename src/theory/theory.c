@@ -33,7 +33,7 @@ static const char *against_closed_form(const imlab_link *link) {
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
     if (link_has_own_detector(link))
         return "the closed forms are for the built-in detectors";
-    if (link->channel != CHANNEL_AWGN && link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL) &&
+    if (link->channel != CHANNEL_AWGN && scheme_streams_interfere(link) &&
         !link->detector->zero_forcing)
         return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
     return NULL;

@@ -5,7 +5,8 @@
  * N0F plus a constant, or -ln of a probability mass.
  *
  * Soft output must also weigh the vectors that the search dropped. Their mass is estimated by
- * taking the antennas that are still open for Gaussian, as the MMSE filter does. */
+ * taking the antennas that are still open for Gaussian, as the MMSE filter does. Streams that do
+ * not interfere drop nothing that the best entry's neighbours do not show. */
 #ifndef DETECT_PARTS_SURVIVORS_H
 #define DETECT_PARTS_SURVIVORS_H
 
@@ -19,11 +20,6 @@ enum { MISSING_MARGIN = 4, HINT_ROUNDS = 3 };
 /* Lists of one entry would all be equally sure. Up to this much more goes to those that fit y well.
  */
 #define TIE_BREAK 0.1F
-
-/* Orthogonal streams drop nothing that the best entry's neighbours do not show. */
-static inline bool survivors_weigh_dropped(const imlab_link *link) {
-    return link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
-}
 
 /* However sure the priors are, an antenna's Gaussian keeps this share of the activity, and is wide
  * enough for a lift of at most so much. Single precision could not hold the costs otherwise. */

@@ -98,7 +98,7 @@ static void tell_antennas(const list_talk *talk, const batch *b, int n) {
         read_list(talk, t, n, total);
         try_neighbours(talk, b, t, n, residual, own[t]);
         const int cell = talk_cell(talk, t, n);
-        if (survivors_weigh_dropped(talk->link))
+        if (scheme_streams_interfere(talk->link))
             add_dropped(l, t, b->n0, all_hinted - hinted[t], talk->cost + cell);
         subtract_least(talk->cost + cell, l->letters);
     }
