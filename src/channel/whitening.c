@@ -14,10 +14,7 @@ static const double least_white = 1e-6;
  * draws, so on their own they must at least double the LLRs. */
 static bool is_worth_whitening(const imlab_link *link, int rows, double share) {
     const double least_excess = 0.15;
-    int senders = 0;
-    for (int t = 0; t < link->tx; t++)
-        senders += link->antenna_power[t] > 0;
-    const double combining = (double)rows / senders;
+    const double combining = (double)rows / link_senders(link);
     if (!link_has_oscillator(link) && !link->has_amplifier && !link->own_stage[TX_SIDE].name)
         return share * (combining - 1) >= 1;
     return share * (link->code ? fmax(1, combining) : combining - 1) >= least_excess;

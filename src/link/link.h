@@ -210,6 +210,14 @@ static inline double link_total_power(const imlab_link *link) {
     return link->tx * link->activity;
 }
 
+/* The transmit antennas that are not silent in every word. */
+static inline int link_senders(const imlab_link *link) {
+    int count = 0;
+    for (int t = 0; t < link->tx; t++)
+        count += link->antenna_power[t] > 0;
+    return count;
+}
+
 /* Whether the receiver's oscillator is off the carrier, or wanders. */
 static inline bool link_has_oscillator(const imlab_link *link) {
     return link->cfo != 0 || link->phase_noise > 0;

@@ -66,15 +66,14 @@ static double clipped_share(const frame *f) {
     const imlab_link *link = f->link;
     const frame_signal *clipped = frame_find(f, &clipped_signal);
     const int fine = AMPLIFIER_OVERSAMPLING * link_symbol_length(link);
-    double count = 0, senders = 0;
+    double count = 0;
     for (int t = 0; t < link->tx; t++) {
         const cplx *data = clipped->values + (t * link_frame_symbols(link) + link->training) * fine;
         double top = pow(clipping_level(link, t) / amplifier_gain(link), 2) * (1 - 1e-9);
         for (int j = 0; j < link->symbols * fine; j++)
             count += energy(data[j]) >= top;
-        senders += link->antenna_power[t] > 0;
     }
-    return count / senders / link->symbols / fine;
+    return count / link_senders(link) / link->symbols / fine;
 }
 
 static void describe(const frame *f, imlab_error *text) {
