@@ -111,6 +111,7 @@ embedded = [
   'lua/imlab/measure/dataset.lua',
   'lua/imlab/measure/live.lua',
   'lua/imlab/measure/ration.lua',
+  'lua/imlab/measure/replay.lua',
   'lua/imlab/measure/splitting.lua',
   'lua/imlab/measure/sweep.lua',
   'lua/imlab/measure/theory.lua',

@@ -87,8 +87,8 @@ t.test("files of format version 1 still open, and their counts still reproduce",
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
   t.fails(
-    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 6}')) end,
-    "version 6"
+    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 7}')) end,
+    "version 7"
   )
 end)
 

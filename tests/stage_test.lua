@@ -184,7 +184,7 @@ t.test("files keep the name and a fingerprint, and refuse to go on with other co
   local own = link:with { tx_stage = counting }
   errors(own, 15, { frames = 8, save = "own.json" })
   t.equal(errors(own, 15, { frames = 16, save = "own.json" }), errors(own, 15, { frames = 16 }))
-  t.equal(calls, 32)
+  t.equal(calls, 8 + 8 + 8 + 8 + 16) -- the first frames run again at the start of a saved sweep
   own:frame { snr = 15 }:run():save("frame.lua")
   t.equal(dofile("frame.lua").link, own)
   level = 0.4

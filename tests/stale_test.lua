@@ -118,8 +118,8 @@ for name, definitions in pairs(CHANGES) do
     function()
       local function run(rest) return t.run(SWEEP:format(definitions) .. rest, "--quiet") end
       os.remove("lua.json")
-      t.equal({ run "go(2) go(3) print(calls)" }, { "12\n", "", 0 })
-      t.equal({ run "unrelated, y = 1, 2 go(4) print(calls)" }, { "4\n", "", 0 })
+      t.equal({ run "go(2) print(go(3)[1][1].frames)" }, { "3\n", "", 0 })
+      t.equal({ run "unrelated, y = 1, 2 print(go(4)[1][1].frames)" }, { "4\n", "", 0 })
       t.contains(select(2, run "change() go(5)"), "another version of detector")
       t.contains(select(2, run "go(5) change() go(6)"), "another version of detector")
       t.equal(im.load("lua.json")[1][1].frames, 5)
@@ -162,4 +162,95 @@ t.test("a version 1 file goes on with its Lua detector, and says what it cannot 
   )
   t.equal(output, "8\n")
   t.contains(errors, "version 1", '"fixed"')
+end)
+
+--- Zero forcing that turns y by an angle from a file, which no fingerprint covers.
+local function turning_link(name, more)
+  local zf = link:with { detector = "zf" }
+  return link:with {
+    detector = im.detector(name, function(y, h, n0)
+      local file <close> = io.open("angle.txt")
+      local angle = file:read("n") + (more and more(n0) or 0)
+      return zf:detect { y = y * im.complex(math.cos(angle), math.sin(angle)), h = h, n0 = n0 }
+    end),
+  }
+end
+
+local function resume(own, path, snr, frames, method)
+  return im.sweep {
+    own,
+    snr = snr,
+    frames = frames,
+    seconds = method and 0.05,
+    method = method,
+    save = path,
+  }
+end
+
+t.test("weights that no fingerprint covers are caught by the first frames", function()
+  local own = turning_link("turning")
+  for _, case in ipairs { { "a.json", 5, 3 }, { "b.csv", 60, 0.1 }, { "c.mat", { 50, 60 }, 0.1 } } do
+    local path, snr, angle = table.unpack(case)
+    t.write("angle.txt", "0")
+    resume(own, path, snr, 40)
+    t.write("angle.txt", tostring(angle))
+    local before = t.read(path)
+    t.fails(function() resume(own, path, snr, 80) end, "another version of detector", "wrong bits")
+    t.equal(t.read(path), before)
+    t.write("angle.txt", "0")
+    local resumed
+    t.lacks(t.warnings(function() resumed = resume(own, path, snr, 80) end), "warning")
+    t.equal(t.counts(resumed), t.counts(resume(link:with { detector = "zf" }, nil, snr, 80)))
+  end
+end)
+
+t.test("so are a change at one SNR alone, one under splitting, and one in a stage", function()
+  local own = turning_link("picky", function(n0) return n0 < 0.01 and t.read("late") + 0 or 0 end)
+  local staged = link:with {
+    rx_stage = im.stage("offset", function(samples) return samples + t.read("late") * 1 end),
+  }
+  t.write("angle.txt", "0")
+  t.write("late", "0")
+  resume(own, "picky.json", { 0, 30 }, 40)
+  resume(own, "split.json", 30, nil, "splitting")
+  resume(staged, "staged.json", 30, 40)
+  t.write("late", "-3")
+  t.fails(function() resume(own, "picky.json", { 0, 30 }, 80) end, "at 30 dB it had")
+  t.fails(function() resume(own, "split.json", 30, nil, "splitting") end, "at 30 dB it had")
+  t.fails(function() resume(staged, "staged.json", 30, 80) end, "another version of rx_stage")
+end)
+
+t.test("code that is not repeatable goes on with a warning, unless it has clearly changed", function()
+  local own = turning_link("shaky", function() return math.random() - 0.5 end)
+  t.write("angle.txt", "0")
+  resume(own, "shaky.json", 0, 40)
+  t.contains(t.warnings(function() resume(own, "shaky.json", 0, 50) end), "is not repeatable")
+  t.write("angle.txt", "3")
+  t.fails(function() resume(own, "shaky.json", 0, 60) end, "another version of detector")
+  t.equal(im.load("shaky.json")[1][1].frames, 50)
+end)
+
+t.test("a file without replays is checked against its totals and failing frames", function()
+  local own = turning_link("plain")
+  for _, frames in ipairs { 20, 400 } do
+    t.write("angle.txt", "0")
+    resume(own, nil, 15, frames):save("plain.json")
+    t.write("angle.txt", "1")
+    t.fails(function() resume(own, "plain.json", 15, 500) end, "another version of detector")
+    t.write("angle.txt", "0")
+    t.contains(t.warnings(function() resume(own, "plain.json", 15, 500) end), "only a large change")
+    t.lacks(t.warnings(function() resume(own, "plain.json", 15, 510) end), "warning")
+  end
+end)
+
+t.test("files of format version 6 go on with their detector, and keep its replays", function()
+  local zeros = im.detector("zeros", function() return { bits = { "0000", "0000" } } end)
+  local own = link:with { detector = zeros }
+  for _, extension in ipairs { "json", "csv", "mat" } do
+    local path = t.write("v6." .. extension, t.read(t.source .. "/tests/data/result-v6." .. extension))
+    local ones = t.record(link, "bits", 12).re:sum() -- which it gets wrong
+    t.equal(im.load(path)[1].replays[2].errors, ones)
+    t.lacks(t.warnings(function() resume(own, path, { 0, 10 }, 20) end), "warning")
+    t.equal(im.load(path)[1].replays[2].frames, 12)
+  end
 end)

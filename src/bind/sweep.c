@@ -15,9 +15,10 @@ typedef struct {
     sweep_plan plan;
     schedule *schedule;
     pool *pool;
-    bool joined;          /* the other ranks still use the schedule */
-    bool waiting;         /* a user's detector could call back into the sweep that it serves */
-    sweep_point points[]; /* [curve][point]; any histograms of LLRs follow them */
+    const cluster *cluster; /* NULL if this rank does all the work itself */
+    bool joined;            /* the other ranks still use the schedule */
+    bool waiting;           /* a user's detector could call back into the sweep that it serves */
+    sweep_point points[];   /* [curve][point]; any histograms of LLRs follow them */
 } lua_sweep;
 
 /* The other ranks cannot know that a script caught the error, and would wait for ever. */
@@ -28,6 +29,10 @@ static void check_together(lua_State *L, bool ok, const imlab_error *error) {
         _exit(1);
     }
     check_ok(L, ok, error);
+}
+
+static void check_sweep_ok(lua_State *L, const lua_sweep *self, bool ok, const imlab_error *error) {
+    (self->cluster ? check_together : check_ok)(L, ok, error);
 }
 
 static lua_sweep *check_sweep(lua_State *L) {
@@ -111,6 +116,12 @@ static int list_field(lua_State *L, const char *key, int most) {
     return (int)lua_rawlen(L, -1);
 }
 
+static bool is_set(lua_State *L, const char *key) {
+    bool is_true = lua_getfield(L, 1, key) == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    lua_pop(L, 1);
+    return is_true;
+}
+
 static void read_plan(lua_State *L, sweep_plan *plan) {
     plan->curves = list_field(L, "links", MAX_CURVES);
     for (int i = 0; i < plan->curves; i++, lua_pop(L, 1)) {
@@ -132,8 +143,8 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
                              get_number(L, -1, "precision"),   get_integer(L, -1, "frames"),
                              get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
                              get_number(L, -1, "min_ber")};
-    plan->over_esn0 = lua_getfield(L, 1, "over_esn0") == LUA_TBOOLEAN && lua_toboolean(L, -1);
-    plan->may_split = lua_getfield(L, 1, "may_split") == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    plan->over_esn0 = is_set(L, "over_esn0");
+    plan->may_split = is_set(L, "may_split");
     plan->seed = (uint64_t)get_integer(L, 1, "seed");
     if (lua_getfield(L, 1, "threads") != LUA_TNIL)
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
@@ -158,7 +169,7 @@ static int start(lua_State *L) {
     for (int i = 0; i < (int)cells; i++, lua_pop(L, 1))
         earlier[i] =
             lua_rawgeti(L, 2, i + 1) == LUA_TTABLE ? read_counts(L, lua_gettop(L)) : (counts){0};
-    bool counts_llrs = lua_getfield(L, 1, "rate") == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    bool counts_llrs = is_set(L, "rate");
     size_t per_cell = sizeof(sweep_point) + (counts_llrs ? sizeof(llr_histogram) : 0);
     lua_sweep *self = new_object(L, type_name, sizeof *self + cells * per_cell);
     plan.llrs = counts_llrs ? (llr_histogram *)(self->points + cells) : NULL;
@@ -167,14 +178,15 @@ static int start(lua_State *L) {
     self->plan = plan;
     self->schedule = schedule_open(&self->plan, earlier, &error);
     task_source *source = self->schedule ? schedule_source(self->schedule) : NULL;
-    if (source && bound_cluster) {
-        source = bound_cluster->join(&self->plan, source, &error);
+    self->cluster = is_set(L, "alone") ? NULL : bound_cluster;
+    if (source && self->cluster) {
+        source = self->cluster->join(&self->plan, source, &error);
         self->joined = true;
     }
     if (source)
         self->pool =
-            pool_open(&self->plan, source, bound_cluster ? bound_cluster->ranks : 1, &error);
-    check_together(L, self->pool, &error);
+            pool_open(&self->plan, source, self->cluster ? self->cluster->ranks : 1, &error);
+    check_sweep_ok(L, self, self->pool, &error);
     return 1;
 }
 
@@ -196,7 +208,7 @@ static int wait_for(lua_State *L) {
     self->waiting = true;
     pool_state state = pool_wait(self->pool, seconds, &error);
     self->waiting = false;
-    check_together(L, state != POOL_FAILED, &error);
+    check_sweep_ok(L, self, state != POOL_FAILED, &error);
     if (state == POOL_DONE) {
         pool_close(self->pool);
         self->pool = NULL;
@@ -204,7 +216,7 @@ static int wait_for(lua_State *L) {
             bound_cluster->leave();
         self->joined = false;
         stop(L);
-        if (bound_cluster)
+        if (self->cluster)
             share_points(self);
     }
     lua_pushboolean(L, state == POOL_DONE);

@@ -9,7 +9,7 @@ local text = require "imlab.util.text"
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 5, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 6, 12
 
 document.COUNTS = check.copy(native.counts)
 table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
@@ -48,6 +48,7 @@ local function plain_curve(curve)
   plain.axis = curve[1] and curve[1].axis
   if curve.link then
     plain.link, plain.revision = Link.to_plain(curve.link), curve.revision or native.revision
+    plain.replays = curve.replays
     for key, fingerprint in pairs(curve.fingerprints or {}) do
       if type(plain.link[key]) == "table" then plain.link[key].fingerprint = fingerprint end
     end
@@ -211,6 +212,22 @@ local function read_point(plain, curve, setup)
   return result.new_point(point)
 end
 
+---@param list any
+---@return Replay[]
+local function read_replays(list)
+  local replays = {}
+  for i, plain in ipairs(check_list("replays", list)) do
+    if type(plain) ~= "table" then check.refuse("a replay", plain, "an object") end
+    replays[i] = {
+      at = check.number("a replay's SNR", plain.at, -1000, 1000),
+      frames = check.integer("a replay's frames", plain.frames, 1, 1000),
+      errors = check.integer("a replay's errors", plain.errors, 0, math.maxinteger),
+      squares = check.number("a replay's squares", plain.squares, 0, 1e300),
+    }
+  end
+  return replays
+end
+
 ---@param plain any
 ---@param version integer?
 ---@return Curve
@@ -227,6 +244,7 @@ function document.to_curve(plain, version)
       curve.fingerprints = curve.fingerprints or {}
       curve.fingerprints[key] = plain.link[key].fingerprint
     end
+    curve.replays = plain.replays and read_replays(plain.replays)
   end
   for i, point in ipairs(check_list("points", plain.points)) do
     curve[i] = check.within("point " .. i, read_point, point, curve, plain)
@@ -240,7 +258,7 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if not check.position(plain.version, { 1, 2, 3, 4, VERSION }) then
+  if not check.position(plain.version, { 1, 2, 3, 4, 5, VERSION }) then
     check.fail(
       "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),

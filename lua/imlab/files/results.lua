@@ -67,6 +67,7 @@ local function setup_of(plain, curve)
       axis = curve.axis,
       link = curve.link,
       revision = curve.revision,
+      replays = curve.replays,
     },
   }
   return native.encode_json(setup, true)

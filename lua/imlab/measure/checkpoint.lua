@@ -4,6 +4,7 @@ local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local corrections = require "imlab.measure.corrections"
 local files = require "imlab.files"
+local replay = require "imlab.measure.replay"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
@@ -85,6 +86,7 @@ local function drop_outdated(path, stored, plan)
         copy
       )
       table.move({}, 1, #curve, 1, curve)
+      curve.replays = nil
     end
   end
 end
@@ -98,6 +100,22 @@ function Checkpoint.lock(path)
   return settings.leader and native.lock(path) or nil
 end
 
+--- Reads the file, and refuses it unless this sweep can go on from it.
+---@param path string
+---@param plan Plan
+---@return Result
+local function read_stored(path, plan)
+  local stored = check.within("save will not overwrite this file", files.load, path)
+  local reason = (getmetatable(stored) ~= "result" or not stored.seed) and "it is no saved sweep"
+    or difference(stored, plan)
+    or replay.difference(path, stored, plan)
+  if reason then
+    check.fail("%s holds another experiment: %s; save under another name", path, reason)
+  end
+  drop_outdated(path, stored, plan)
+  return stored
+end
+
 ---@param path string
 ---@param plan Plan
 ---@param lock userdata?
@@ -109,15 +127,9 @@ function Checkpoint.open(path, plan, lock)
   )
   if not settings.leader then return self end
   native.write(path, nil, lock)
-  if not native.exists(path) then return self end
-  self.stored = check.within("save will not overwrite this file", files.load, path)
-  local reason = (getmetatable(self.stored) ~= "result" or not self.stored.seed)
-      and "it is no saved sweep"
-    or difference(self.stored, plan)
-  if reason then
-    check.fail("%s holds another experiment: %s; save under another name", path, reason)
-  end
-  drop_outdated(path, self.stored, plan)
+  self.stored = native.exists(path) and read_stored(path, plan) or nil
+  plan.replays = replay.record(plan, self.stored)
+  if not self.stored then return self end
   local positions = positions_of(plan.snr)
   for i, curve in ipairs(self.stored) do
     if (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then

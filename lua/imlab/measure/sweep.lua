@@ -56,6 +56,7 @@ end
 ---@field kind "simulation"|"rate"
 ---@field after integer? the frame from which a search goes on
 ---@field fingerprints table<string, string>[] of each link's own code, as they were at the start
+---@field replays table<integer, Replay[]>? of the curves with such code, in a sweep with `save`
 
 ---@param options table
 ---@param kind string
@@ -121,27 +122,29 @@ local function launch(plan, earlier)
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
   }, earlier)
-  local job = { plan = plan, handle = handle, started = native.now(), at_end = {} }
-  for _, link in ipairs(plan.links) do
-    local process = Link.own_process(link)
-    job.at_end[#job.at_end + 1] = process and process:hold()
-  end
-  return job
+  return { plan = plan, handle = handle, started = native.now(), at_end = {} }
 end
 
---- Fills plan.fingerprints, and returns what to call when the sweep ends.
+---@param at_end function[]
+local function call_all(at_end)
+  while at_end[1] do
+    table.remove(at_end)()
+  end
+end
+
+--- Fills plan.fingerprints, and adds what to call when the sweep ends.
 ---@param plan Plan
----@return function[]
-local function watch_own_code(plan)
-  local at_end = {}
+---@param at_end function[]
+local function watch_own_code(plan, at_end)
   plan.fingerprints = {}
   for i, link in ipairs(plan.links) do
-    plan.fingerprints[i] = {}
+    local process = Link.own_process(link)
+    if process then process:make_current() end
+    plan.fingerprints[i], at_end[#at_end + 1] = {}, process and process:hold()
     for key, own in pairs(Link.own_code(link)) do
       plan.fingerprints[i][key], at_end[#at_end + 1] = parts[key].class.watch(own)
     end
   end
-  return at_end
 end
 
 ---@param options table
@@ -151,13 +154,19 @@ end
 function sweep.start(options, kind, lock)
   local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
   local plot = require("imlab.measure.live").read_plot_option(options.plot, plan)
-  local at_end = watch_own_code(plan)
-  local checkpoint = options.save ~= nil
-      and require("imlab.measure.checkpoint").open(options.save, plan, lock)
-    or nil
-  local job = launch(plan, checkpoint and checkpoint.earlier or {})
-  job.plot, job.checkpoint = plot, checkpoint
-  text.append(job.at_end, at_end)
+  local at_end, checkpoint = {}, nil
+  local started, job = pcall(function()
+    watch_own_code(plan, at_end)
+    if options.save ~= nil then
+      checkpoint = require("imlab.measure.checkpoint").open(options.save, plan, lock)
+    end
+    return launch(plan, checkpoint and checkpoint.earlier or {})
+  end)
+  if not started then
+    call_all(at_end)
+    error(job, 0)
+  end
+  job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
   return job
 end
 
@@ -186,6 +195,7 @@ function sweep.snapshot(job)
   }
   for i, points in ipairs(job.handle:read()) do
     local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
+    curve.replays = plan.replays and plan.replays[i]
     curve.fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil
     for _, point in ipairs(points) do
       if point.method and point.loss == point.loss then -- NaN: only other ranks worked on it
@@ -228,9 +238,7 @@ function sweep.stop(job)
   job.handle:stop()
   job.done = true
   job.cuts = job.plan.rationed and ration.cuts(job.plan, job.handle:read())
-  while job.at_end[1] do
-    table.remove(job.at_end)()
-  end
+  call_all(job.at_end)
 end
 
 --- Waits for the job, showing it with `update`. Ctrl-C ends it early, and is no error.
@@ -343,7 +351,7 @@ end
 function sweep.start_search(frame)
   local stop, process = { frame_errors = 1, seconds = SEARCH_SECONDS }, Link.own_process(frame.link)
   if process then process:make_current() end
-  return launch({
+  local job = launch({
     links = { frame.link },
     snr = { frame.snr },
     seed = frame.seed,
@@ -351,6 +359,8 @@ function sweep.start_search(frame)
     stop = stop,
     after = frame.index,
   }, { { frames = frame.index } })
+  job.at_end[1] = process and process:hold()
+  return job
 end
 
 --- The number of the frame that a search has found.

@@ -113,7 +113,6 @@ end
 function Detector.watch(detector)
   local state = Detector.state(detector)
   if not state.process then return own_code.watch(state) end
-  state.process:make_current()
   return state.process:fingerprint()
 end
 

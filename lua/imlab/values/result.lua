@@ -17,6 +17,7 @@ local Point = {}
 ---@field link Link?
 ---@field fingerprints table<string, string>? of the user's code, as it was when the curve was measured
 ---@field fingerprint string? the detector's among them
+---@field replays Replay[]? what the user's code made of the first frames, in a sweep with `save`
 ---@field revision integer? of the release that measured it, if results have been corrected since
 ---@field kind string "simulation", "rate", "data", or a kind of theory
 local Curve = {}
