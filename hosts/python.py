@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import sys
 
-del sys.path[0]  # the current folder, whose files must not stand in for the modules below
+if sys.path[0] == "":  # the current folder, whose files must not stand in for the modules below
+    del sys.path[0]
 
 import faulthandler  # noqa: E402
 import importlib.util  # noqa: E402
 import inspect  # noqa: E402
 import os  # noqa: E402
+import re  # noqa: E402
 import struct  # noqa: E402
 import traceback  # noqa: E402
 import types  # noqa: E402
@@ -17,6 +19,10 @@ from typing import Any, BinaryIO, Callable, Iterator  # noqa: E402
 
 SIZE = struct.Struct("=Q")
 INSTALLED = ("/usr/", "/lib/", "/etc/", "/proc/", "/sys/", "/dev/")
+# Of an installed package, its first __init__.py is enough to show that it was replaced.
+INSIDE_A_LIBRARY = re.compile(
+    r"/python3[^/]*/(?![^/]*-packages/)|-packages/[^/]+/(?!__init__\.py$).*\.py$"
+)
 LONGEST_TRACEBACK = 1500
 
 
@@ -34,15 +40,22 @@ class Link(dict):
 
 
 class FileWatch:
-    """Notes the user's own files that are read, since an edit to them changes the detector."""
+    """Notes the files that are read, since an edit to them changes the detector.
+
+    The user's own make its fingerprint. The others only make imlab load it again when stepping.
+    """
 
     def __init__(self, detector: str) -> None:
         self.folder = os.path.dirname(os.path.abspath(detector)) + "/"
         self.read: set[str] = set()
         self.written: set[str] = set()
+        self.others: set[str] = set()
+        self.reported: set[str] = set()
         sys.addaudithook(self.note)
 
     def note(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "exec" and self.is_users(os.path.abspath(arguments[0].co_filename)):
+            self.note_names(arguments[0])
         if event != "open" or isinstance(arguments[0], int):
             return
         path = os.path.abspath(os.fsdecode(arguments[0]))
@@ -52,6 +65,18 @@ class FileWatch:
             self.written.add(path)
         elif self.is_users(path):
             self.read.add(path)
+        elif not path.startswith(INSTALLED) and not INSIDE_A_LIBRARY.search(path):
+            self.others.add(path)
+
+    def note_names(self, code: types.CodeType) -> None:
+        """Libraries in C open files unseen, so any text in the code that names a file counts."""
+        for constant in code.co_consts:
+            if isinstance(constant, types.CodeType):
+                self.note_names(constant)
+            elif isinstance(constant, str):
+                for path in (constant, self.folder + constant):
+                    if os.path.isfile(path):
+                        self.others.add(os.path.abspath(path))
 
     def is_users(self, path: str) -> bool:
         if "-packages/" in path or path.startswith(os.path.dirname(os.__file__) + "/"):
@@ -61,6 +86,11 @@ class FileWatch:
 
     def files(self) -> str:
         return "\n".join(path for path in self.read - self.written if os.path.isfile(path))
+
+    def new_other_files(self) -> str:
+        new = (self.others | self.written) - self.reported
+        self.reported |= new
+        return "\n".join(new)
 
 
 def read_value(stream: BinaryIO, kind: str, sizes: list[str]) -> Any:
@@ -186,7 +216,8 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
             parts = list(host.answer(request))
         except BaseException as problem:  # sys.exit too
             parts = text_field("error", describe(problem))
-        parts += [*text_field("files", watch.files()), b"\n"]
+        parts += text_field("files", watch.files())
+        parts += [*text_field("other_files", watch.new_other_files()), b"\n"]
         answers.writelines([SIZE.pack(sum(map(len, parts))), *parts])
         answers.flush()
 

@@ -111,7 +111,7 @@ t.test("exposed values show in explain and in the plots, from one interpreter", 
     t.contains(frame:explain(2, 3), "hunch", "rho: 7.5", "batch: 4", "decided  11 | 1 1")
     t.near(frame:inspect(3).hunch, frame.y[3]:abs():transpose(), 1e-12)
     frame:plot("histogram", { value = "hunch", file = "hunch.svg" })
-    im.sweep { frame.link:with { cp = 9 }, snr = 0, frames = 5 }
+    t.equal(frame.link:with({ cp = 9 }):frame({ snr = 0 }):inspect(1).pid, pid)
     t.equal(frame:next():inspect(1).pid, pid)
   end
 end)
@@ -271,14 +271,15 @@ t.test(
     } do
       local path, edit = case[1], case[2]
       edit(0)
-      local frame = linked(path):frame({ snr = 0 }):run()
+      local frame = linked(path):frame({ snr = 0, seed = 2 }):run()
       local ones = frame.errors
+      assert(ones ~= 32 - ones)
       edit(1)
       t.equal(frame:run().errors, 32 - ones, path)
       edit(0)
       t.contains(frame:explain(1, 1), "decided  00 | 0 0")
       edit(1)
-      t.equal(im.sweep { frame.link, snr = 0, frames = 1 }[1][1].errors, 32 - ones, path)
+      t.equal(im.sweep { frame.link, snr = 0, seed = 2, frames = 1 }[1][1].errors, 32 - ones, path)
     end
   end
 )
@@ -333,4 +334,52 @@ t.test("the full-screen view steps and sweeps with it, and shows its prints", fu
   terminal:press("r 3"):expect("subblock 1, mine", "variance")
   terminal:press("s"):expect("s stops", "Mbit/s")
   terminal:press("s"):expect("the sweep was stopped")
+end)
+
+--- Each reads the file bit.bin in a way that Python's audit events do not show as a read.
+local UNSEEN_READS = {
+  mapped = 'BIT = int(np.memmap(os.path.join(".", "BIT.BIN".lower()), np.uint8)[0]) - 48',
+  named = 'import ctypes; c = ctypes.CDLL(None); text = ctypes.create_string_buffer(2)\n'
+    .. 'c.read(c.open("bit.bin".encode(), 0), text, 1); BIT = int(text.value)',
+  installed = 'import sys; sys.path.append("site-packages"); from bit import BIT',
+  hidden = 'import subprocess; BIT = int(subprocess.check_output(["cat", "BIT.BIN".lower()]))',
+}
+
+t.test("retrained weights are used by the next sweep, however they are read", function()
+  t.succeeds("mkdir -p site-packages")
+  local function train(bit)
+    t.write("bit.bin", tostring(bit))
+    t.write("site-packages/bit.py", "BIT = " .. bit)
+  end
+  for name, reading in pairs(UNSEEN_READS) do
+    train(0)
+    local link = linked(python(name .. ".py", ALL_BITS:format("BIT"), reading))
+    local saved = { link, snr = 0, seed = 2, frames = 1, save = name .. ".json" }
+    local ones = im.sweep(saved)[1][1].errors
+    assert(ones ~= 32 - ones)
+    train(1)
+    if name ~= "hidden" then t.equal(link:frame({ snr = 0, seed = 2 }):run().errors, 32 - ones, name) end
+    t.equal(im.sweep { link, snr = 0, seed = 2, frames = 1 }[1][1].errors, 32 - ones, name)
+    t.fails(function() im.sweep(saved) end, "another version of detector")
+    train(0)
+    t.equal(im.compare(link, small, { snr = 0, seed = 2, frames = 1 }).a.errors, ones, name)
+  end
+end)
+
+t.test("a detector that is slow to load says that it is not loaded again", function()
+  local Process = require "imlab.detectors.process"
+  local link, usual = linked(python("slow.py", ALL_BITS:format(0))), Process.SLOW_LOAD_SECONDS
+  local pid = link:frame({ snr = 0 }):inspect(1).pid
+  Process.SLOW_LOAD_SECONDS = 0
+  local said = t.warnings(function() im.sweep { link, snr = 0, frames = 1 } end)
+  Process.SLOW_LOAD_SECONDS = usual
+  t.contains(said, "slow.py took", "not loaded again")
+  t.equal(link:frame({ snr = 0 }):inspect(1).pid, pid)
+end)
+
+t.test("the number of threads goes on to its thread pools", function()
+  python("pools.py", 'print("pool", os.environ.get("OMP_NUM_THREADS"))\n' .. ALL_BITS:format(0))
+  local script = [[local link = im.link{detector = im.detector("d", "pools.py")}
+    link:frame{snr = 0}:run() im.sweep{link, snr = 0, frames = 1, threads = 5}]]
+  t.equal(t.run(script, "--quiet --threads 3"), "pool 3\npool 5\n")
 end)

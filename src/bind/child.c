@@ -11,15 +11,26 @@ typedef struct {
     bool asking; /* its listener, or a pause, could call back */
 } lua_child;
 
-/* spawn(input, program, arguments...) */
+/* A list of strings, which stay on the stack, with NULL behind them. */
+static void read_words(lua_State *L, int list, char *words[MOST_ARGUMENTS + 1]) {
+    luaL_checktype(L, list, LUA_TTABLE);
+    luaL_checkstack(L, MOST_ARGUMENTS + LUA_MINSTACK, NULL);
+    int count = 0;
+    while (count < MOST_ARGUMENTS && lua_rawgeti(L, list, count + 1) != LUA_TNIL)
+        words[count++] = (char *)check_path(L, lua_gettop(L));
+    words[count] = NULL;
+}
+
+/* spawn(input, {program, arguments...}, {"NAME=value"...}) */
 static int spawn(lua_State *L) {
     bytes input = bytes_check(L, 1);
-    char *arguments[MOST_ARGUMENTS + 1] = {(char *)check_path(L, 2)};
-    for (int i = 1; i < MOST_ARGUMENTS && !lua_isnone(L, i + 2); i++)
-        arguments[i] = (char *)check_path(L, i + 2);
+    char *arguments[MOST_ARGUMENTS + 1], *settings[MOST_ARGUMENTS + 1];
+    read_words(L, 2, arguments);
+    read_words(L, 3, settings);
+    luaL_argcheck(L, arguments[0], 2, "it names no program");
     lua_child *self = new_object(L, type_name, sizeof *self);
     imlab_error error;
-    check_ok(L, child_start(&self->child, arguments, input, &error), &error);
+    check_ok(L, child_start(&self->child, arguments, settings, input, &error), &error);
     return 1;
 }
 

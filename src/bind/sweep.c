@@ -312,6 +312,13 @@ static int await_leader(lua_State *L) {
     return 0;
 }
 
+/* This rank's share of its machine's cores, under MPI. */
+static int rank_threads(lua_State *L) {
+    if (bound_cluster)
+        lua_pushinteger(L, bound_cluster->threads);
+    return bound_cluster != NULL;
+}
+
 static int isa_name(lua_State *L) {
     const kernel_set *set = kernels_check(L, 1);
     lua_pushstring(L, set ? set->name : NULL);
@@ -322,9 +329,13 @@ void open_sweep(lua_State *L) {
     define_type(L, type_name,
                 (luaL_Reg[]){{"wait", wait_for}, {"read", read_points}, {"stop", stop}, {0}},
                 collect);
-    luaL_setfuncs(
-        L, (luaL_Reg[]){{"sweep", start}, {"await_leader", await_leader}, {"isa", isa_name}, {0}},
-        0);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"sweep", start},
+                               {"await_leader", await_leader},
+                               {"isa", isa_name},
+                               {"rank_threads", rank_threads},
+                               {0}},
+                  0);
     lua_newtable(L);
     for (int i = 0; count_fields[i].name; i++) {
         lua_pushstring(L, count_fields[i].name);

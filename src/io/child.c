@@ -44,12 +44,14 @@ static void tie_lifeline(int their_end, pid_t group) {
     fcntl(their_end, F_SETFL, O_ASYNC);
 }
 
-bool child_start(child *c, char *const arguments[], bytes input, imlab_error *error) {
+bool child_start(child *c, char *const arguments[], char *const settings[], bytes input,
+                 imlab_error *error) {
     int theirs[CHILD_PIPES + 1] = {memfd_create("input", MFD_CLOEXEC), -1, -1, -1, -1, -1};
     *c = (child){.ends = {-1, -1, -1, -1, -1}};
     bool ready = theirs[0] >= 0 && write_all(theirs[0], input.data, input.size) &&
                  lseek(theirs[0], 0, SEEK_SET) == 0 && open_pipes(c, theirs);
-    int failure = ready ? spawn_program(arguments, theirs, LENGTH(theirs), &c->pid) : errno;
+    int failure =
+        ready ? spawn_program(arguments, settings, theirs, LENGTH(theirs), &c->pid) : errno;
     if (failure) {
         close_all(c->ends, CHILD_PIPES);
         c->pid = 0;

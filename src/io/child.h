@@ -24,8 +24,9 @@ typedef struct {
     void *context;
 } child_listener;
 
-/* `input` is all of its standard input. */
-bool child_start(child *c, char *const arguments[], bytes input, imlab_error *error);
+/* `settings` is as for spawn_program, and `input` is all of its standard input. */
+bool child_start(child *c, char *const arguments[], char *const settings[], bytes input,
+                 imlab_error *error);
 
 /* Sends the parts as one request, and waits for the answer. A child that dies meanwhile, or that
  * does not finish soon after a cancel, is stopped. */
@@ -34,7 +35,7 @@ bool child_ask(child *c, const bytes *parts, int count, child_listener listener,
 
 bool child_is_running(child *c);
 
-/* Gives it a moment to end by itself, then kills it and all that it has started. */
+/* Gives it a moment to end by itself, then kills it and its process group. */
 void child_stop(child *c);
 
 #endif

@@ -13,7 +13,8 @@
 static int spawn(gnuplot *g, int input) {
     /* A ~/.gnuplot could print, or choose another terminal or output. */
     char *arguments[] = {"gnuplot", "--default-settings", "--persist", NULL};
-    return spawn_program(arguments, (int[]){input, g->output, g->messages}, 3, &g->pid);
+    return spawn_program(arguments, (char *[]){NULL}, (int[]){input, g->output, g->messages}, 3,
+                         &g->pid);
 }
 
 bool gnuplot_start(gnuplot *g, imlab_error *error) {

@@ -2,7 +2,9 @@
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 local prints = require "imlab.detectors.prints"
+local settings = require "imlab.util.settings"
 local sources = require "imlab.detectors.sources"
+local text = require "imlab.util.text"
 local wire = require "imlab.detectors.wire"
 
 ---@class Process
@@ -12,6 +14,11 @@ local wire = require "imlab.detectors.wire"
 ---@field is_loaded boolean?
 ---@field at_load table<string, true> the files that loading read, which make the fingerprint
 ---@field hashes table<string, string> of all files that it has read, as they were then
+---@field stamps table<string, string|false> of other files that it may have read, after its last answer
+---@field loaded_at number?
+---@field load_seconds number?
+---@field is_unused boolean? it has detected nothing since it was loaded
+---@field threads integer? for its thread pools
 ---@field slots table<integer, Link> the links that the child has
 ---@field links_sent integer
 ---@field sweeps integer that are running, and must see one version to their end
@@ -19,6 +26,14 @@ local Process = {}
 Process.__index = Process
 
 local SLOTS = 64
+
+--- A load counts as fresh for a moment, and one that is this slow is not repeated unasked.
+local FRESH_SECONDS = 0.05
+Process.SLOW_LOAD_SECONDS = 5
+
+--- What OpenMP, the BLAS libraries and NumExpr size their pools by. PyTorch follows the first.
+local THREAD_VARIABLES =
+  { "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS" }
 
 --- By a file's extension. Each program reads its host from standard input.
 Process.LANGUAGES = {
@@ -40,10 +55,9 @@ Process.LANGUAGES = {
 ---@param language table
 ---@return Process
 function Process.new(path, language)
-  return setmetatable(
-    { path = path, language = language, at_load = { [path] = true }, hashes = {}, sweeps = 0 },
-    Process
-  )
+  local process = { path = path, language = language, at_load = { [path] = true }, sweeps = 0 }
+  process.hashes, process.stamps = {}, {}
+  return setmetatable(process, Process)
 end
 
 --- A hash that changes with the file, and with those that it reads as it is loaded.
@@ -52,7 +66,9 @@ function Process:fingerprint() return sources.fingerprint(self.at_load) end
 
 --- Whether a file that it has read is another now. An edit waits for the sweeps that are running.
 ---@return boolean
-function Process:is_edited() return self.sweeps == 0 and sources.have_changed(self.hashes) end
+function Process:is_edited()
+  return self.sweeps == 0 and (sources.have_changed(self.hashes) or sources.are_touched(self.stamps))
+end
 
 --- A value that is another once the detector may decide differently.
 ---@return table|string
@@ -77,22 +93,45 @@ function Process:ask(request)
   for path in answer.files:gmatch("[^\n]+") do
     self.hashes[path] = self.hashes[path] or sources.hash(path)
   end
+  for path in (answer.other_files or ""):gmatch("[^\n]+") do
+    self.stamps[path] = false
+  end
+  if self.sweeps == 0 then sources.stamp(self.stamps) end -- what it writes itself is no edit
   if answer.error then error(answer.error, 0) end
   return answer
 end
 
-function Process:start()
+--- The variables that pass a number of threads on. Without one, MPI ranks take their share of the
+--- cores, unless the user has set the variable.
+---@param threads integer?
+---@return string[]
+local function environment_for(threads)
+  local environment = {}
+  for _, name in ipairs(THREAD_VARIABLES) do
+    local count = threads or not os.getenv(name) and native.rank_threads()
+    environment[#environment + 1] = count and name .. "=" .. count or nil
+  end
+  return environment
+end
+
+---@param threads integer? of the sweep that it starts for
+function Process:start(threads)
   if self.sweeps > 0 and sources.have_changed(self.hashes) then
     check.fail("%s was edited during the sweep, and its process has ended; sweep again", self.path)
   end
   native.read_start(self.path, 1)
   if self.child then self.child:stop() end
-  local language = self.language
-  local started, child =
-    pcall(native.spawn, native.embedded()[language.host], table.unpack(language.command))
+  local language, began = self.language, native.now()
+  self.threads = threads or settings.threads
+  local started, child = pcall(
+    native.spawn,
+    native.embedded()[language.host],
+    language.command,
+    environment_for(self.threads)
+  )
   if not started then check.fail("%s (Debian: %s)", child, language.package) end
   self.child, self.is_loaded, self.slots, self.links_sent = child, false, {}, 0
-  self.hashes = { [self.path] = sources.hash(self.path) }
+  self.hashes, self.stamps = { [self.path] = sources.hash(self.path) }, {}
   local loaded, answer = pcall(self.ask, self, { load = self.path })
   if not loaded then
     child:stop()
@@ -103,10 +142,32 @@ function Process:start()
     self.at_load[path] = true
   end
   self.at_load[self.path], self.is_loaded = true, true
+  self.loaded_at, self.load_seconds, self.is_unused = native.now(), native.now() - began, true
 end
 
 function Process:make_current()
-  if not (self.is_loaded and self.child:running()) or self:is_edited() then self:start() end
+  if not (self.is_loaded and self.child:running()) or self:is_edited() then
+    self:start(self.sweeps > 0 and self.threads or nil)
+  end
+end
+
+--- Loads the file afresh for a measurement, since no watch sees all the data that it may read.
+---@param threads integer?
+function Process:refresh(threads)
+  if self.sweeps > 0 then return end
+  local is_current = self.is_loaded
+    and self.child:running()
+    and not self:is_edited()
+    and self.threads == (threads or settings.threads)
+  if is_current and self.is_unused and native.now() < self.loaded_at + FRESH_SECONDS then return end
+  if not is_current or self.load_seconds < Process.SLOW_LOAD_SECONDS then
+    return self:start(threads)
+  end
+  text.warn(
+    "%s took %s to load, so it is not loaded again; if its weights have changed, call im.detector",
+    self.path,
+    text.duration(self.load_seconds)
+  )
 end
 
 --- Keeps this version of the files in force, until the function that it returns is called.
@@ -123,6 +184,7 @@ end
 ---@return table
 function Process:detect(request, link, fields_of)
   self:make_current()
+  self.is_unused = false
   for slot, held in pairs(self.slots) do
     request.slot = rawequal(held, link) and slot or request.slot
   end

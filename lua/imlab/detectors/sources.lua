@@ -46,4 +46,25 @@ function sources.have_changed(hashes)
   return false
 end
 
+---@param path string
+---@return string|false
+local function stamp_of(path) return select(2, native.stamp(path)) or false end
+
+--- Notes the size and time of each file.
+---@param stamps table<string, string|false> by path
+function sources.stamp(stamps)
+  for path in pairs(stamps) do
+    stamps[path] = stamp_of(path)
+  end
+end
+
+---@param stamps table<string, string|false> by path
+---@return boolean
+function sources.are_touched(stamps)
+  for path, stamp in pairs(stamps) do
+    if stamp_of(path) ~= stamp then return true end
+  end
+  return false
+end
+
 return sources

@@ -7,7 +7,8 @@
 --   real, complex         an array's sizes; its doubles follow the line, last index fastest
 -- A request has `load`, a path, or else y, h, n0, any prior, `exposing`, and a link's `slot`, with "link.tx" and
 -- the rest when that slot gets a new link. An answer has `error`, or "answer.x" and the rest. It also
--- has `files`: those of the user's that the detector depends on, one on each line.
+-- has `files`: those of the user's that the detector depends on, one on each line. Python adds
+-- `other_files`: any more that it may have read since its last answer.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 

@@ -139,7 +139,7 @@ local function watch_own_code(plan, at_end)
   plan.fingerprints = {}
   for i, link in ipairs(plan.links) do
     local process = Link.own_process(link)
-    if process then process:make_current() end
+    if process then process:refresh(plan.threads) end
     plan.fingerprints[i], at_end[#at_end + 1] = {}, process and process:hold()
     for key, own in pairs(Link.own_code(link)) do
       plan.fingerprints[i][key], at_end[#at_end + 1] = parts[key].class.watch(own)
