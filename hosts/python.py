@@ -122,19 +122,52 @@ def text_field(name: str, text: str) -> list[bytes]:
     return [f"{name} text {len(data)}\n".encode(), data]
 
 
-def array_field(name: str, value: Any) -> list[bytes]:
+def without_tensors(value: Any) -> Any:
+    """The same with NumPy arrays for PyTorch's tensors, in lists too."""
+    if isinstance(value, (list, tuple)):
+        return [without_tensors(item) for item in value]
+    if not hasattr(value, "detach"):
+        return value
+    tensor = value.detach().cpu()
+    if getattr(tensor, "is_sparse", False):
+        tensor = tensor.to_dense()
+    for step in ("resolve_conj", "resolve_neg"):  # of views that are worked out only when read
+        if hasattr(tensor, step):
+            tensor = getattr(tensor, step)()
+    try:
+        return tensor.numpy()
+    except TypeError:  # NumPy has no bfloat16, float8 or complex32
+        return (tensor.cdouble() if "complex" in str(tensor.dtype) else tensor.float()).numpy()
+
+
+def as_array(name: str, value: Any) -> Any:
     import numpy as np
 
-    if hasattr(value, "detach"):  # a PyTorch tensor
-        value = value.detach().cpu().resolve_conj().numpy()
-    array = np.asarray(value)
+    array = np.asarray(without_tensors(value))
+    if "float" in array.dtype.name:  # also the short floats of JAX and TensorFlow
+        return array.astype(float, copy=False)
     if name == "bits" and array.dtype.kind == "U" and array.size > 0:  # strings, as in Lua
-        array = np.array([list(map(int, word)) for word in array.flat]).reshape(*array.shape, -1)
+        return np.array([list(map(int, word)) for word in array.flat]).reshape(*array.shape, -1)
+    return array
+
+
+def array_field(name: str, value: Any) -> list[bytes]:
+    try:
+        array = as_array(name, value)
+    except Exception as problem:
+        reason = f"{type(problem).__name__}: {problem}".splitlines()[0][:200]
+        raise Refusal(f"the answer's {name} cannot be made an array: {reason}") from None
     if array.dtype.kind not in "biufc" or array.size == 0:
         raise Refusal(f"the answer's {name} is {value!r:.60}; expected an array of numbers")
     kind, dtype = ("complex", complex) if array.dtype.kind == "c" else ("real", float)
     header = " ".join(["answer." + "_".join(name.split()), kind, *map(str, array.shape)])
     return [header.encode(errors="replace") + b"\n", array.astype(dtype, copy=False).tobytes()]
+
+
+def module_name(path: str) -> str:
+    """The name that imports this file, as the workers of multiprocessing must, if it has one."""
+    name = os.path.splitext(os.path.basename(path))[0]
+    return "detector" if "." in name or name in sys.modules else name
 
 
 def load(path: str) -> Callable[..., Any]:
@@ -147,7 +180,9 @@ def load(path: str) -> Callable[..., Any]:
 
     sys.path.insert(0, os.path.dirname(os.path.abspath(path)))
     sys.argv = [path]
-    module = sys.modules["detector"] = types.ModuleType("detector")
+    vars(sys.modules["__main__"]).pop("__file__", None)  # or those workers would look for <stdin>
+    module = types.ModuleType(module_name(path))
+    sys.modules["detector"] = sys.modules[module.__name__] = module
     module.__file__ = os.path.abspath(path)
     with open(path, "rb") as source:
         exec(compile(source.read(), path, "exec", dont_inherit=True), module.__dict__)

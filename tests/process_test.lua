@@ -149,6 +149,10 @@ t.test("a malformed answer or file says what was expected", function()
     ['return {"x": y}'] = "x is 4 x 4 x 2; expected [b][t][n], which is 4 x 2 x 4",
     ['return {"x": "none"}'] = "x is 'none'; expected an array",
     [ALL_BITS:format(2)] = "subblock 1: the answer's bits holds 2",
+    [ALL_BITS:format(0.9999999)] = "the answer's bits holds 0.9999999; use 0 and 1",
+    [ALL_BITS:format("1 + 1j")] = "the answer's bits holds 1+1j",
+    ['return {"bits": [["0000", "1x11"]] * 4}'] = "the answer's bits cannot be made an array",
+    ['return {"x": np.ones((4, 2, 4)), "w": [[1], [2, 3]]}'] = "the answer's w cannot be made",
     ['x = np.ones((4, 2, 4)); x[2] = np.nan; return {"x": x}'] = "subblock 3: the answer's x holds nan",
     ['return {"x": np.ones((4, 2, 4)), "w": [1, 2]}'] = "w is 2; expected the 4 subblocks",
     ["link.points[0] = 0"] = "read-only",
@@ -382,4 +386,57 @@ t.test("the number of threads goes on to its thread pools", function()
   local script = [[local link = im.link{detector = im.detector("d", "pools.py")}
     link:frame{snr = 0}:run() im.sweep{link, snr = 0, frames = 1, threads = 5}]]
   t.equal(t.run(script, "--quiet --threads 3"), "pool 3\npool 5\n")
+end)
+
+--- PyTorch is too large for the tests to need. This refuses numpy() where its tensors do.
+local TENSOR = [[
+class Tensor:
+    def __init__(self, a, dtype="float32", neg=False): self.a, self.dtype, self.neg = a, dtype, neg
+    def detach(self): return self
+    cpu = resolve_conj = detach
+    def resolve_neg(self): return Tensor(-self.a, self.dtype) if self.neg else self
+    def float(self): return Tensor(self.a, neg=self.neg)
+    def numpy(self):
+        if self.dtype == "bfloat16": raise TypeError("unsupported")
+        if self.neg: raise RuntimeError("negative bit")
+        return self.a]]
+
+t.test("tensors are taken as bfloat16, as negated views and in lists", function()
+  local body = [[ones = np.ones((len(y), 2, 4))
+return {"bits": [Tensor(row) for row in ones], "a": Tensor(3 * ones, "bfloat16", neg=True)}]]
+  local inside = linked(python("tensor.py", body, TENSOR)):frame({ snr = 0 }):inspect(2)
+  t.equal({ inside.bits[2], inside.a[1][1] }, { "1111", -3 })
+end)
+
+t.test("a progress bar is shown while it runs, and is no silence", function()
+  python(
+    "bar.py",
+    [[for i in range(1, 9): os.write(2, b"\r%d/8" % i); time.sleep(0.25)
+while n0 < 1 and not os.path.exists("go"): time.sleep(0.05)
+]] .. ALL_BITS:format(0)
+  )
+  local script = [[require("imlab.detectors.prints").PATIENCE_SECONDS = %d
+    im.link{detector=im.detector("d", "bar.py")}:frame{snr=%d}:run()]]
+  local errors = select(2, t.run(script:format(1, -10)))
+  assert(errors:find("^%d/8\n8/8\n$"), errors)
+  local terminal <close> = Terminal.open(t.program .. " -i " .. t.write("bar.lua", script:format(99, 9)))
+  t.lacks(terminal:expect("8/8"), "7/8")
+  t.write("go", "")
+  terminal:expect("imlab>")
+end)
+
+t.test("multiprocessing can spawn workers, also under PYTHONSAFEPATH", function()
+  python(
+    "my-pool.py",
+    [[with multiprocessing.get_context("spawn").Pool(1) as pool:
+    return {"bits": pool.map_async(ones, y).get(20)}]],
+    "import multiprocessing\ndef ones(y): return np.ones((2, 4))"
+  )
+  t.write("pool.lua", 'print(im.link{nfft=8, taps=2, detector=im.detector("d", "my-pool.py")}:frame{snr=0}:inspect(1).bits[1])')
+  for _, setting in ipairs { "", "1" } do
+    t.equal(t.succeeds(("PYTHONSAFEPATH=%s PYTHONPATH= %s pool.lua"):format(setting, t.program)), "1111\n")
+  end
+  python("path.py", ALL_BITS:format(0), "import far_away")
+  t.succeeds("mkdir far && touch far/far_away.py")
+  t.succeeds("PYTHONSAFEPATH=1 PYTHONPATH=far " .. t.program .. [[ -e 'im.detector("d", "path.py")']])
 end)

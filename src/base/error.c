@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { LONGEST_NAME = 40 };
 
@@ -20,6 +21,25 @@ void error_append(imlab_error *error, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(error->message + used, sizeof error->message - used, format, arguments);
     va_end(arguments);
+}
+
+static int digits_of(double value) {
+    char text[32];
+    int digits = 6;
+    while (snprintf(text, sizeof text, "%.*g", digits, value) && digits < 17 &&
+           strtod(text, NULL) != value)
+        digits++;
+    return digits;
+}
+
+number_text exact_text(cplx value) {
+    const double re = creal(value), im = cimag(value);
+    number_text out;
+    if (im == 0)
+        snprintf(out.text, sizeof out.text, "%.*g", digits_of(re), re);
+    else
+        snprintf(out.text, sizeof out.text, "%.*g%+.*gj", digits_of(re), re, digits_of(im), im);
+    return out;
 }
 
 /* Edits that turn a into b, ignoring case. Swapping two neighbours is one edit. */

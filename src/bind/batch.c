@@ -26,7 +26,8 @@ static void read_decisions(lua_State *L, int answer, const detector *d, subblock
     for (int i = 0; i < b->count * link->block_bits; i++) {
         if (bits->data[i] != 0 && bits->data[i] != 1) {
             b->failed = i / link->block_bits;
-            raise_error(L, "the answer's bits holds %g; use 0 and 1", creal(bits->data[i]));
+            raise_error(L, "the answer's bits holds %s; use 0 and 1",
+                        exact_text(bits->data[i]).text);
         }
         b->bits[i] = bits->data[i] == 1;
     }

@@ -97,7 +97,8 @@ bool signal_pin(frame_signal *s, const cplx *values, arena *memory, imlab_error 
     int count = (int)shape_size(s->shape);
     for (int i = 0; i < count; i++) {
         if (type == ELEMENT_BIT && values[i] != 0 && values[i] != 1)
-            return FAIL(error, "%s holds %g; bits are 0 or 1", s->kind->name, creal(values[i]));
+            return FAIL(error, "%s holds %s; bits are 0 or 1", s->kind->name,
+                        exact_text(values[i]).text);
         if (type == ELEMENT_REAL && cimag(values[i]) != 0)
             return FAIL(error, "%s holds a complex number; it must be real", s->kind->name);
     }

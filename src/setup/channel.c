@@ -17,9 +17,9 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
     double fastest = link->spacing * fmin(0.5, (double)link->nfft / (link->nfft + link->cp));
     if (link->doppler > fastest)
         return FAIL(error,
-                    "doppler = %g is not allowed; use at most %g, which is half the spacing or one "
+                    "doppler = %s is not allowed; use at most %g, which is half the spacing or one "
                     "turn a symbol",
-                    link->doppler, fastest);
+                    exact_text(link->doppler).text, fastest);
     return true;
 }
 

@@ -143,8 +143,8 @@ static bool resolve_radio(imlab_link *link, imlab_error *error) {
         return false;
     double most = link_sample_rate(link) / 2;
     return fabs(link->cfo) <= most ||
-           FAIL(error, "cfo = %g is not allowed; use -%g to %g Hz, which is half the sampling rate",
-                link->cfo, most, most);
+           FAIL(error, "cfo = %s is not allowed; use -%g to %g Hz, which is half the sampling rate",
+                exact_text(link->cfo).text, most, most);
 }
 
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
@@ -210,7 +210,8 @@ uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {
 
 bool link_check_snr(double snr, imlab_error *error) {
     return (snr >= MIN_SNR && snr <= MAX_SNR) ||
-           FAIL(error, "snr = %g is not allowed; use %d to %d dB", snr, MIN_SNR, MAX_SNR);
+           FAIL(error, "snr = %s is not allowed; use %d to %d dB", exact_text(snr).text, MIN_SNR,
+                MAX_SNR);
 }
 
 static bool apply_setting(imlab_link *link, const char *setting, imlab_error *error) {
