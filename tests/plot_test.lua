@@ -222,3 +222,12 @@ t.test("windows stand side by side, each panel in its own, and can be listed and
   end
   t.equal(#boxes, 4)
 end)
+
+t.test("no octal escape has a fourth digit, on which gnuplot 5 and 6 disagree", function()
+  local title = "one\n2 5%0 $7 `8"
+  local curve = im.curve({ 0, 5 }, { 0.1, 0.01 }, title)
+  curve:plot { file = "digits.gp", title = title }
+  assert(not t.read("digits.gp"):find("\\%d%d%d%d"))
+  curve:plot { file = "digits.svg", title = title }
+  t.contains(t.read("digits.svg"), ">one<", ">2 5%0 $7 `8<")
+end)

@@ -432,7 +432,11 @@ t.test("multiprocessing can spawn workers, also under PYTHONSAFEPATH", function(
     return {"bits": pool.map_async(ones, y).get(20)}]],
     "import multiprocessing\ndef ones(y): return np.ones((2, 4))"
   )
-  t.write("pool.lua", 'print(im.link{nfft=8, taps=2, detector=im.detector("d", "my-pool.py")}:frame{snr=0}:inspect(1).bits[1])')
+  t.write(
+    "pool.lua",
+    [[local link = im.link{nfft=8, taps=2, detector=im.detector("d", "my-pool.py")}
+    print(link:frame{snr=0}:inspect(1).bits[1])]]
+  )
   for _, setting in ipairs { "", "1" } do
     t.equal(t.succeeds(("PYTHONSAFEPATH=%s PYTHONPATH= %s pool.lua"):format(setting, t.program)), "1111\n")
   end

@@ -28,16 +28,18 @@ local UNITS = {
 local PIXELS_PER_POINT, LEAST_PNG_WIDTH = 96 / 72, 1200
 
 --- A gnuplot string. Every character that could mean something to gnuplot goes as an octal escape,
---- which it reads only after it has looked for backquotes and macros. Four digits end an escape.
+--- which it reads only after it has looked for backquotes and macros. An escape has three digits,
+--- but gnuplot 5 would take a fourth, so the string is closed before a digit and another is joined on.
 ---@param s string
 ---@return string
 function script.quote(s)
-  return '"'
-    .. text.safe(s, true):gsub(
-      "[^%w \128-\255(),./:=+|^_{}-]",
-      function(character) return ("\\%04o"):format(character:byte()) end
-    )
-    .. '"'
+  local escaped = text.safe(s, true):gsub(
+    "([^%w \128-\255(),./:=+|^_{}-])(%d?)",
+    function(character, digit)
+      return ("\\%03o%s"):format(character:byte(), digit ~= "" and '"."' .. digit or "")
+    end
+  )
+  return '"' .. escaped .. '"'
 end
 
 --- Lines of words as a string, and whether gnuplot is to look for formulas in it.
