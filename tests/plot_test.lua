@@ -231,3 +231,8 @@ t.test("no octal escape has a fourth digit, on which gnuplot 5 and 6 disagree", 
   curve:plot { file = "digits.svg", title = title }
   t.contains(t.read("digits.svg"), ">one<", ">2 5%0 $7 `8<")
 end)
+
+t.test("a logarithmic axis of one decade names each power once", function()
+  im.curve({ 0, 5 }, { 0.9, 0.2 }):plot { file = "decade.svg", yrange = { 0.1, 1 } }
+  t.equal(select(2, t.read("decade.svg"):gsub(">\u{2212}1<", "")), 1)
+end)

@@ -196,7 +196,10 @@ local function add_axes(box, look, commands)
         look.ink
       ),
     })
-    if to / from < 10 then commands[#commands + 1] = "set ytics nologscale autofreq" end
+    -- Within a decade or so, gnuplot would put ticks between the powers and label them all alike.
+    commands[#commands + 1] = to / from < 10 and "set ytics nologscale autofreq"
+      or to / from < 1000 and "set ytics 10"
+      or nil
   else
     commands[#commands + 1] = ('set format y "%%h"; set grid lc rgb "#dddddd" lt 1 lw %g'):format(
       look.ink
