@@ -236,3 +236,11 @@ t.test("a logarithmic axis of one decade names each power once", function()
   im.curve({ 0, 5 }, { 0.9, 0.2 }):plot { file = "decade.svg", yrange = { 0.1, 1 } }
   t.equal(select(2, t.read("decade.svg"):gsub(">\u{2212}1<", "")), 1)
 end)
+
+t.test("an x11 window gets ASCII, and plain minus signs", function()
+  local layout = require("imlab.plot.page").lay_out { title = "Zürich −1 α 中", series = {} }
+  local commands = require("imlab.plot.script").commands(layout, "window")
+  t.write("x11.gp", "set terminal x11\n" .. commands .. "show title; show minussign\n")
+  local _, shown = t.succeeds("GNUTERM=x11 xvfb-run -a gnuplot x11.gp")
+  t.contains(shown, "Zurich -1 alpha ?", "no special minus sign")
+end)

@@ -54,7 +54,11 @@ function gnuplot.pump(session, patience)
     if not complaint:find("^[wW]arning") then return "gnuplot says: " .. complaint end
   end
   -- The qt terminal draws in another process, and waits for it long after it has died.
-  if messages:find("failed to start") or messages:find("error while loading shared") then
+  if
+    messages:find("failed to start")
+    or messages:find("Could not start")
+    or messages:find("error while loading shared")
+  then
     return "gnuplot cannot open a window: " .. messages:match("[^\n]*"):sub(1, 200)
   end
   if not running or sent < 0 then

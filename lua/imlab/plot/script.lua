@@ -6,7 +6,8 @@ local style = require "imlab.plot.style"
 local text = require "imlab.util.text"
 local typeset = require "imlab.plot.typeset"
 
-local script = {}
+--- Only gnuplot knows which terminal a window has.
+local script = { IS_X11 = 'GPVAL_TERM eq "x11"' }
 
 --- The styles of single points: gnuplot's point type, its size, and its lines' width.
 local POINTS = {
@@ -44,14 +45,20 @@ end
 
 --- Lines of words as a string, and whether gnuplot is to look for formulas in it.
 ---@param lines Words[]
+---@param look Page
 ---@return string
-local function words(lines)
+local function words(lines, look)
   local enhanced, has_formula = {}, false
   for i, line in ipairs(lines) do
     enhanced[i], has_formula = typeset.enhanced(line), has_formula or type(line) == "table"
   end
-  return script.quote(table.concat(has_formula and enhanced or lines, "\n"))
-    .. (has_formula and " enhanced" or " noenhanced")
+  local all = table.concat(has_formula and enhanced or lines, "\n")
+  local quoted = script.quote(all)
+  if look.unit == UNITS.window and all:find("[\128-\255]") then
+    local ascii = script.quote(typeset.ascii(text.safe(all, true)))
+    quoted = ("(%s ? %s : %s)"):format(script.IS_X11, ascii, quoted)
+  end
+  return quoted .. (has_formula and " enhanced" or " noenhanced")
 end
 
 --- What follows the data in a plot command, but for the colour and the title.
@@ -117,7 +124,7 @@ end
 ---@param plots string[]
 local function add_series(series, name, look, commands, plots)
   local colour = (' lc rgb "#%s"'):format(style.rgb(series, look))
-  local title = series.label and " title " .. words { series.label } or " notitle"
+  local title = series.label and " title " .. words({ series.label }, look) or " notitle"
   if not series.x[1] then
     plots[#plots + 1] = series.label
         and "keyentry" .. drawing(series, look):match(" with .*") .. colour .. title
@@ -182,7 +189,7 @@ local function add_axes(box, look, commands)
     )
     commands[#commands + 1] = ("set %slabel %s"):format(
       axis,
-      words { figure[axis .. "label"] or "" }
+      words({ figure[axis .. "label"] or "" }, look)
     )
   end
   if figure.logy then
@@ -216,7 +223,7 @@ local function add_panel(layout, number, commands)
   add_axes(box, layout.look, commands)
   text.append(
     commands,
-    { "set title " .. words(box.heading) .. " offset 0,-0.5", legend(box, layout) }
+    { "set title " .. words(box.heading, layout.look) .. " offset 0,-0.5", legend(box, layout) }
   )
   for i, series in ipairs(box.panel.series) do
     add_series(series, ("$data%d_%d"):format(number, i), layout.look, commands, plots)
@@ -234,7 +241,7 @@ local function add_panels(layout, commands)
   for _, box in ipairs(layout) do
     highest = math.max(highest, box.y + box.height)
   end
-  commands[#commands + 1] = "set multiplot title " .. words(layout.heading)
+  commands[#commands + 1] = "set multiplot title " .. words(layout.heading, layout.look)
   for number, box in ipairs(layout) do
     commands[#commands + 1] = ("set origin %.4f, %.4f; set size %.4f, %.4f"):format(
       box.x / layout.width,
@@ -258,6 +265,11 @@ function script.commands(layout, format)
     'set format x "%h"',
     ("set grid back; set border lw %g"):format(layout.look.ink),
   }
+  if format == "window" then
+    commands[#commands + 1] = ("if (%s) { set encoding default; unset minussign }"):format(
+      script.IS_X11
+    )
+  end
   if layout[2] then
     add_panels(layout, commands)
   else

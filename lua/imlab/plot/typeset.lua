@@ -112,6 +112,28 @@ function typeset.enhanced(words)
   end)
 end
 
+--- What stands in ASCII for other signs. A Greek letter is spelled out, and an accent is dropped.
+local IN_ASCII = { ["−"] = "-", ["–"] = "-", ["\u{a0}"] = " ", ["…"] = "...", ["ß"] = "ss" }
+for sign, spelled in ("≤<= ≥>= ±+- ×x ·. µu"):gmatch("([\128-\255]+)(%S+)") do
+  IN_ASCII[sign] = spelled
+end
+for name, symbol in pairs(SYMBOLS) do
+  IN_ASCII[symbol] = IN_ASCII[symbol] or name
+end
+local FROM_U_00C0 = "AAAAAAACEEEEIIIIDNOOOOOxOUUUUY?saaaaaaaceeeeiiiidnooooo/ouuuuy?y"
+
+--- Text in ASCII, which is all that gnuplot's x11 terminal shows in every locale.
+---@param s string
+---@return string
+function typeset.ascii(s)
+  return (
+    s:gsub("[\194-\244][\128-\191]*", function(character)
+      local place = math.max(0, utf8.codepoint(character) - 0xbf)
+      return IN_ASCII[character] or FROM_U_00C0:sub(place, place):match(".") or "?"
+    end)
+  )
+end
+
 local TEX_ESCAPES = {
   ["\\"] = "\\textbackslash{}",
   ["^"] = "\\textasciicircum{}",

@@ -87,8 +87,8 @@ local function draw(name, figure)
   local font = ("%s,%d"):format(layout.look.font, math.floor(layout.look.fontsize + 0.5))
   local setup = ""
   if width ~= session.width or height ~= session.height or font ~= session.font then
-    -- UTF-8 in x11's ordinary fonts gives X errors, which gnuplot reports as a closed window.
-    setup = ('font = GPVAL_TERM eq "x11" ? "mbfont:fixed" : "%s"\n'):format(font)
+    -- x11's ordinary fonts give X errors, which gnuplot reports as a closed window.
+    setup = ('font = %s ? "mbfont:fixed" : "%s"\n'):format(script.IS_X11, font)
       .. ('eval "set terminal " . GPVAL_TERM . " font \'" . font . "\' noraise size %d,%d %s'):format(
         width,
         height,
