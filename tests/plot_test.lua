@@ -244,3 +244,13 @@ t.test("an x11 window gets ASCII, and plain minus signs", function()
   local _, shown = t.succeeds("GNUTERM=x11 xvfb-run -a gnuplot x11.gp")
   t.contains(shown, "Zurich -1 alpha ?", "no special minus sign")
 end)
+
+t.test("a picture that cannot be written whole is an error, and leaves the old file", function()
+  for _, extension in ipairs { "png", "pdf", "svg", "tex", "gp" } do
+    local path = t.write("kept." .. extension, "old")
+    t.write("cut.lua", ("im.plot{y = im.range(1, 500), file = %q}"):format(path))
+    local _, errors, status = t.shell(("(ulimit -f 2; %s cut.lua)"):format(t.program))
+    t.equal({ status, t.read(path) }, { 1, "old" }, errors)
+    assert(errors:find("not saved") or errors:find("File too large"), errors)
+  end
+end)

@@ -8,6 +8,9 @@ local gnuplot = { CLOSED = "imlab: closed", WAS_CLOSED = "the plot window was cl
 
 local FILE_SECONDS, DRAWN = 30, "imlab: drawn"
 
+--- How a whole picture ends. gnuplot says nothing when it cannot write all of one.
+local ENDINGS = { png = "IEND....$", pdf = "%%%%EOF%s*$", svg = "</svg>%s*$" }
+
 ---@class Session
 ---@field process userdata
 ---@field outbox string
@@ -97,6 +100,12 @@ function gnuplot.render(layout, format)
   local picture = session.process:written("output")
   session.process:kill()
   if problem or picture == "" then check.fail("%s", problem or "gnuplot drew nothing") end
+  if not picture:find(ENDINGS[format], -32) then
+    check.fail(
+      "gnuplot's picture ends after %d bytes, so it is not saved; memory or the limit on a file's size ran out",
+      #picture
+    )
+  end
   return format == "svg" and picture:gsub("%]%]>", "]]&gt;") or picture -- which XML forbids in text
 end
 
