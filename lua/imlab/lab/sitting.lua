@@ -84,14 +84,36 @@ function Sitting:sign_in()
   return words:format(self.record.name, self.record.seed, self.path)
 end
 
---- A failure is reported, and the next save tries again.
+--- A failure is reported, and the next save tries again. Returns whether all is kept.
+---@return boolean
 function Sitting:save()
-  if not self.path then return end
+  if not self.path then return true end
   local _, is_saved, problem = native.protect(false, nil, pcall, function()
     self.record.workspace = record.workspace(self.at)
     record.write(self.record, self.path, self.lock)
   end)
   if not is_saved then text.warn("the record was not saved: %s", problem) end
+  return is_saved
+end
+
+--- The last save, which a student at a terminal can try again. Without it the lab ends in an error.
+function Sitting:save_at_end()
+  while not self:save() do
+    local can_ask = native.terminal(0) and native.terminal(1)
+    if can_ask then
+      print("Make room for the file from another terminal. Enter tries again, and Ctrl-D gives up.")
+      prompt.prepare_editor()
+    end
+    if not (can_ask and require("imlab.editor").read("save> ")) then
+      self:close()
+      text.warn(
+        "%s lacks your latest answers, so do not hand it in; once it can be written, "
+          .. "start the lab again under your name",
+        self.path
+      )
+      os.exit(1, true)
+    end
+  end
 end
 
 --- The record's entry for the lab's next step. If the lab has been changed there, it is done again.
@@ -164,8 +186,8 @@ function Sitting:hand_over(step, words, as_answer)
     _G[name] = hidden[name]
   end
   settings.interrupted = nil
-  self:save()
-  if stayed == true then return end
+  if stayed == true then return self:save() end
+  self:save_at_end()
   print(("The lab was left early, with %s."):format(self:score()))
   if self.path then
     print(("Start it again under your name, in this folder, to go on from %s."):format(self.path))
@@ -187,7 +209,7 @@ function Sitting:finish()
     table.insert(self.record.replaced, table.remove(steps))
   end
   self.record.finished = self.record.finished or record.now()
-  self:save()
+  self:save_at_end()
   self:close()
   return ("The lab is done: %s.%s"):format(
     self:score(),
