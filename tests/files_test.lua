@@ -300,3 +300,24 @@ t.test("a file name is only a name", function()
   result:save(path)
   t.equal({ #im.load(path), t.exists("pwned") }, { 2, false })
 end)
+
+t.test("a later save removes the draft of a killed run, but not that of a running one", function()
+  t.succeeds("mkdir drafts")
+  local function drafts() return select(2, t.succeeds("ls -A drafts"):gsub("%.imlab%-draft", "")) end
+  t.write(
+    "long.lua",
+    [[im.dataset("drafts/big.npz", im.link{rx_stage = im.stage("wait", function(samples)
+      io.open("begun", "w"):close()
+      while true do end
+    end)}, {snr = 0, frames = 9})]]
+  )
+  local pid, wait = t.background(t.program .. " long.lua")
+  t.eventually(function() return t.exists("begun") end)
+  t.run('im.save("drafts/small.npy", {1})')
+  local while_running = drafts()
+  t.succeeds("kill -9 " .. pid)
+  wait()
+  t.equal({ while_running, drafts() }, { 1, 1 })
+  t.run('im.save("drafts/small.npy", {1})')
+  t.equal(t.succeeds("ls -A drafts"), "small.npy\n")
+end)

@@ -1,17 +1,21 @@
 #include "io/save.h"
 
+#include "base/hash.h"
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/xattr.h>
+#include <time.h>
 #include <unistd.h>
 
-enum { MOST_LINKS = 40 };
+enum { MOST_LINKS = 40, LARGE_BYTES = 1 << 20, DAY_SECONDS = 86400 };
 
 static int directory_length(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -102,13 +106,56 @@ static bool is_claimed(const char *target) {
     return taken;
 }
 
+static const char draft_start[] = ".imlab-draft-";
+
+static unsigned long machine_number(void) {
+    char name[256] = {0};
+    gethostname(name, sizeof name - 1);
+    return hash_bytes(HASH_START, name, strlen(name)) & 0xffffffffU;
+}
+
+/* A draft is locked for as long as its process lives. Some network file systems keep each machine's
+ * locks apart, so another machine's draft must also have lain still for a day. */
+static void remove_if_abandoned(int folder, const char *name) {
+    int fd = openat(folder, name, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    if (fd < 0)
+        return;
+    struct stat status;
+    bool is_local = strtoul(name + strlen(draft_start), NULL, 16) == machine_number();
+    if (flock(fd, LOCK_EX | LOCK_NB) == 0 && fstat(fd, &status) == 0 &&
+        (is_local || time(NULL) > status.st_mtime + DAY_SECONDS))
+        unlinkat(folder, name, 0);
+    close(fd);
+}
+
+/* Removes the drafts of killed processes. Many small saves to one folder list it only once. */
+static void remove_abandoned_drafts(const char *target, size_t size) {
+    static _Thread_local char listed[PATH_MAX];
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%.*s.", directory_length(target), target);
+    DIR *folder = size >= LARGE_BYTES || strcmp(path, listed) != 0 ? opendir(path) : NULL;
+    if (!folder)
+        return;
+    memcpy(listed, path, sizeof path);
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        if (strncmp(entry->d_name, draft_start, strlen(draft_start)) == 0)
+            remove_if_abandoned(dirfd(folder), entry->d_name);
+    closedir(folder);
+}
+
 static int create_beside(const char *target, char *name, size_t room) {
     for (int attempt = 0;; attempt++) {
-        snprintf(name, room, "%.*s.imlab-%d-%d.tmp", directory_length(target), target,
-                 (int)getpid(), attempt);
+        snprintf(name, room, "%.*s%s%lx-%d-%d.tmp", directory_length(target), target, draft_start,
+                 machine_number(), (int)getpid(), attempt);
         int fd = open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (fd >= 0 || errno != EEXIST)
+        if (fd < 0 && errno != EEXIST)
             return fd;
+        /* Another process may have taken it for abandoned before we locked it. */
+        struct stat status;
+        if (fd >= 0 && !is_taken(fd, LOCK_EX) && (fstat(fd, &status) != 0 || status.st_nlink > 0))
+            return fd;
+        if (fd >= 0)
+            close(fd);
     }
 }
 
@@ -148,6 +195,7 @@ bool draft_open(save_draft *draft, const char *path, size_t size, const save_loc
         return refuse(path, errno, error);
     if (!(own && own->held) && is_claimed(draft->target))
         return refuse_taken(path, error);
+    remove_abandoned_drafts(draft->target, size);
     draft->fd = create_beside(draft->target, draft->temporary, sizeof draft->temporary);
     if (draft->fd < 0)
         return refuse(path, errno, error);
@@ -185,24 +233,32 @@ static int overwrite(const char *target, int source) {
     return fd >= 0 && close(fd) != 0 && !failure ? errno : failure;
 }
 
+/* The old file is half overwritten, so the draft stays, under a name that no later save removes. */
+static bool keep_draft(const save_draft *draft, int failure, imlab_error *error) {
+    char kept[sizeof draft->temporary];
+    int folder = directory_length(draft->temporary);
+    snprintf(kept, sizeof kept, "%.*s%s", folder, draft->temporary, draft->temporary + folder + 1);
+    return FAIL(error, "cannot write %.900s: %s; the data is in %.900s", draft->path,
+                strerror(failure), rename(draft->temporary, kept) == 0 ? kept : draft->temporary);
+}
+
+/* The draft stays open, and so locked, until it has its final name. fsync has reported by then what
+ * closing it could. */
 bool draft_commit(save_draft *draft, imlab_error *error) {
-    int failure = fsync(draft->fd) == 0 ? 0 : errno;
-    bool keeps_draft = false;
-    if (!failure && draft->in_place) {
-        failure = overwrite(draft->target, draft->fd);
-        keeps_draft = failure != 0;
+    bool ok = fsync(draft->fd) == 0 || refuse(draft->path, errno, error), is_moved = false;
+    if (ok && draft->in_place) {
+        int failure = overwrite(draft->target, draft->fd);
+        is_moved = failure != 0;
+        ok = !failure || keep_draft(draft, failure, error);
+    } else if (ok) {
+        is_moved = rename(draft->temporary, draft->target) == 0;
+        ok = is_moved || refuse(draft->path, errno, error);
     }
-    draft->is_open = false;
-    if (close(draft->fd) != 0 && !failure)
-        failure = errno;
-    if (!failure && !draft->in_place && rename(draft->temporary, draft->target) != 0)
-        failure = errno;
-    if (keeps_draft)
-        return FAIL(error, "cannot write %.900s: %s; the data is in %.900s", draft->path,
-                    strerror(failure), draft->temporary);
-    if (failure || draft->in_place)
+    if (!is_moved)
         unlink(draft->temporary);
-    return !failure || refuse(draft->path, failure, error);
+    close(draft->fd);
+    draft->is_open = false;
+    return ok;
 }
 
 bool save_file(const char *path, const char *data, size_t size, const save_lock *own,

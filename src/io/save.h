@@ -22,7 +22,7 @@ typedef struct {
     bool is_open;
     bool in_place; /* no new file can stand in for the old one, so that is overwritten */
     int fd;
-    char path[PATH_MAX], target[PATH_MAX], temporary[PATH_MAX + 64];
+    char path[PATH_MAX], target[PATH_MAX], temporary[PATH_MAX + 80];
 } save_draft;
 
 /* Without `own`, a file that a sweep has claimed is refused. So is one too large for the disk. */
