@@ -78,14 +78,17 @@ static void sizes_follow_the_standard(void **unused) {
         const char *rate;
         int bits, codewords, message, graph, z;
     } cases[] = {
-        {"1/2", 1024, 1, 512, 2, 64},    {"1/2", 12288, 1, 6144, 1, 288},
-        {"1/2", 384, 1, 192, 2, 32},     {"1/2", 386, 1, 193, 2, 26},
-        {"1/2", 1120, 1, 560, 2, 72},    {"1/2", 1122, 1, 561, 2, 64},
-        {"1/2", 1280, 1, 640, 2, 72},    {"1/2", 1282, 1, 641, 2, 72},
-        {"3/4", 390, 1, 292, 2, 40},     {"3/4", 391, 1, 293, 1, 14},
-        {"2/3", 5736, 1, 3824, 2, 384},  {"2/3", 5738, 1, 3825, 1, 176},
-        {"1/2", 16897, 1, 8448, 1, 384}, {"1/2", 16898, 2, 4224, 1, 192},
-        {"5/6", 65536, 7, 7801, 1, 384}, {"1/3", 16, 1, 5, 2, 2},
+        {"1/2", 1024, 1, 512, 2, 64},        {"1/2", 12288, 1, 6144, 1, 288},
+        {"1/2", 384, 1, 192, 2, 32},         {"1/2", 386, 1, 193, 2, 26},
+        {"1/2", 1120, 1, 560, 2, 72},        {"1/2", 1122, 1, 561, 2, 64},
+        {"1/2", 1280, 1, 640, 2, 72},        {"1/2", 1282, 1, 641, 2, 72},
+        {"3/4", 390, 1, 292, 2, 40},         {"3/4", 391, 1, 293, 1, 14},
+        {"2/3", 5736, 1, 3824, 2, 384},      {"2/3", 5738, 1, 3825, 1, 176},
+        {"1/2", 16897, 1, 8448, 1, 384},     {"1/2", 16898, 2, 4224, 1, 192},
+        {"5/6", 65536, 7, 7801, 1, 384},     {"1/3", 16, 1, 5, 2, 2},
+        {"1/5", 1000, 1, 200, 2, 26},        {"1/4", 15360, 1, 3840, 2, 384},
+        {"1/4", 16000, 2, 2000, 2, 208},     {"3/10", 20000, 1, 6000, 1, 288},
+        {"948/1024", 4096, 1, 3792, 1, 176},
     };
     for (int i = 0; i < LENGTH(cases); i++) {
         imlab_link *link = link_of(cases[i].rate, cases[i].bits);
@@ -118,7 +121,7 @@ static void check_round_trip(const char *rate, int size) {
 /* In short frames at high rates, the decoder must fill in much that was never sent. */
 static void every_size_comes_back_without_noise(void **unused) {
     (void)unused;
-    const char *rates[] = {"1/3", "1/2", "2/3", "3/4", "5/6"};
+    const char *rates[] = {"1/3", "1/2", "2/3", "3/4", "5/6", "1/4", "3/10", "7/11"};
     for (int i = 0; i < LENGTH(rates); i++) {
         for (int size = 16; size < 65536; size += size < 500 ? 1 : size / 3)
             check_round_trip(rates[i], size);
@@ -126,10 +129,34 @@ static void every_size_comes_back_without_noise(void **unused) {
     }
 }
 
+/* All copies of a bit are wrong but one, which outweighs them. */
+static void repetitions_are_added_up(void **unused) {
+    (void)unused;
+    enum { SIZE = 3000 };
+    imlab_link *link = link_of("1/30", SIZE);
+    const ldpc_code *c = link->coding.own;
+    assert_int_equal(c->buffer_bits,
+                     100 + 40 * 18); /* all but 2 Z, of 100 bits and 42 Z of parity */
+    code_work work = code_prepare(link, &link->memory);
+    uint8_t message[SIZE], sent[SIZE], decoded[SIZE];
+    double llr[SIZE];
+    for (int i = 0; i < link->message_bits; i++)
+        message[i] = (uint8_t)pick(2);
+    link->code->encode(&link->coding, message, sent);
+    for (int good = 0; good < 3; good++) {
+        for (int i = 0; i < SIZE; i++)
+            llr[i] = (sent[i] ? -1 : 1) * (i / c->buffer_bits == good ? 9 : -1);
+        assert_true(link->code->decode(&link->coding, llr, work.decoders, decoded, NULL));
+        assert_memory_equal(decoded, message, (size_t)link->message_bits);
+    }
+    imlab_link_close(link);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_codeword_satisfies_its_checks),
         cmocka_unit_test(sizes_follow_the_standard),
+        cmocka_unit_test(repetitions_are_added_up),
         cmocka_unit_test(every_size_comes_back_without_noise),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,8 +2,7 @@
 
 extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
     ml_detector, near_ml_detector, k_best_detector, greedy_detector;
-extern const code_kind conv_1_2_code, conv_2_3_code, conv_3_4_code;
-extern const code_kind ldpc_1_3_code, ldpc_1_2_code, ldpc_2_3_code, ldpc_3_4_code, ldpc_5_6_code;
+extern const code_kind conv_1_2_code, ldpc_1_2_code;
 
 extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
 extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
@@ -32,14 +31,13 @@ static const struct {
     {&greedy_detector, &greedy_kernel, NULL},
 };
 
+/* One kind stands for all the rates that share its decoder. */
 static const struct {
     const code_kind *kind;
     const code_kernel *kernel;
 } codes[] = {
-    {&conv_1_2_code, &viterbi_kernel}, {&conv_2_3_code, &viterbi_kernel},
-    {&conv_3_4_code, &viterbi_kernel}, {&ldpc_1_3_code, &ldpc_kernel},
-    {&ldpc_1_2_code, &ldpc_kernel},    {&ldpc_2_3_code, &ldpc_kernel},
-    {&ldpc_3_4_code, &ldpc_kernel},    {&ldpc_5_6_code, &ldpc_kernel},
+    {&conv_1_2_code, &viterbi_kernel},
+    {&ldpc_1_2_code, &ldpc_kernel},
 };
 
 const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
@@ -64,7 +62,7 @@ const detector_kernel *informed_kernel_for(const imlab_link *link) {
 
 const code_kernel *code_kernel_for(const imlab_link *link) {
     for (int i = 0; i < LENGTH(codes); i++)
-        if (codes[i].kind == link->code)
+        if (link->code && codes[i].kind->decode == link->code->decode)
             return codes[i].kernel;
     return &scalar_code_kernel;
 }

@@ -1,7 +1,7 @@
 #include "setup/params.h"
 
 #include "base/plain_locale.h"
-#include "code/code.h"
+#include "code/ldpc/ldpc.h"
 #include "detect/detect.h"
 #include <ctype.h>
 #include <stdlib.h>
@@ -109,6 +109,7 @@ const param params[] = {
      .help = "The noise variance that the detector is told. The two differ only where there is "
              "interference, distortion, an estimator or csi_error."},
     {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
+     .unlisted = ldpc_by_name, .also = "\"ldpc-A/B\" for any other rate A/B from 1/50 to below 1",
      .help = "The channel code. A frame holds one codeword, or several of LDPC if it is long, with "
              "the bits interleaved."},
     {INTEGER(iterations, 1, MAX_ITERATIONS), .initial = "1",
@@ -203,14 +204,17 @@ static bool store_choice(void *field, const param *p, const char *name) {
     int number = 0;
     while (param_choice(p, number) && !same_name(name, param_choice(p, number)))
         number++;
-    if (!param_choice(p, number))
+    const registry_entry *entry =
+        !param_choice(p, number) && p->unlisted ? p->unlisted(name) : NULL;
+    if (!param_choice(p, number) && !entry)
         return false;
     if (!p->registry) {
         *(int *)field = number;
         return true;
     }
     /* A kind begins with its entry, so one pointer serves for both. */
-    const registry_entry *entry = p->first_is_null && number == 0 ? NULL : p->registry[number];
+    if (!entry && (!p->first_is_null || number > 0))
+        entry = p->registry[number];
     memcpy(field, &entry, sizeof(void *));
     return true;
 }

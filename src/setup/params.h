@@ -19,6 +19,7 @@ typedef struct {
     const char *const *choices; /* of a choice */
     /* In the place of `choices`, for a field that points to a kind. */
     const registry_entry *const *registry;
+    const registry_entry *(*unlisted)(const char *name); /* finds a kind that it does not list */
     bool first_is_null; /* the first entry, such as "none", is stored as NULL */
     const char *also;   /* what else Lua may pass */
     const char *help;

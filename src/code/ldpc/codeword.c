@@ -8,7 +8,7 @@ static int set_of(int z) {
 
 void ldpc_lift(ldpc_code *c, const base_graph *graph, int z, int message_bits, int room) {
     *c = (ldpc_code){.graph = graph, .z = z, .codewords = 1, .message_bits = message_bits};
-    c->sent_bits = MIN(room, message_bits + (graph->rows - 2) * z);
+    c->sent_bits = c->buffer_bits = MIN(room, message_bits + (graph->rows - 2) * z);
     c->rows = MAX(LDPC_CORE_ROWS, ldpc_place(c, c->sent_bits - 1) / z + 1 - graph->message_columns);
     c->columns = graph->message_columns + c->rows;
     for (int i = 0; i < graph->entries && graph->entry[i].row < c->rows; i++) {

@@ -6,7 +6,8 @@
  *     | message | filler | 4 core parity columns | one more column for each further row |
  *
  * Fillers are known zeros. They are not sent, and neither are the first two columns. The rest is
- * sent from the left, as far as the rate allows. */
+ * sent from the left, as far as the rate allows. Below the rate of the whole graph, it is sent
+ * again from its start: the standard's circular buffer. */
 #ifndef CODE_LDPC_LDPC_H
 #define CODE_LDPC_LDPC_H
 
@@ -45,6 +46,7 @@ typedef struct {
     const base_graph *graph;
     int z, rows, columns; /* those that the sent bits reach */
     int codewords, message_bits, sent_bits;
+    int buffer_bits; /* those of the sent bits that are no repetition */
     int first_edge[LDPC_MAX_ROWS + 1];
     ldpc_edge edge[LDPC_MAX_EDGES];
 } ldpc_code;
@@ -52,9 +54,13 @@ typedef struct {
 /* One codeword of up to `room` sent bits. z must be one of the standard's 51 sizes. */
 void ldpc_lift(ldpc_code *c, const base_graph *graph, int z, int message_bits, int room);
 
+/* The code for a name such as "ldpc-449/1024", which lives as long as the program, or NULL. */
+const registry_entry *ldpc_by_name(const char *name);
+
 /* Where a sent bit lies among the columns * z. */
 static inline int ldpc_place(const ldpc_code *c, int sent) {
-    int place = sent + 2 * c->z, fillers = c->graph->message_columns * c->z - c->message_bits;
+    int place = (sent < c->buffer_bits ? sent : sent % c->buffer_bits) + 2 * c->z,
+        fillers = c->graph->message_columns * c->z - c->message_bits;
     return place < c->message_bits ? place : place + fillers;
 }
 

@@ -56,10 +56,12 @@ static void load_codeword(ldpc_lanes *d, const float *llr, const int *place) {
         d->belief[2 * z + i] = llr[place[i]];
     for (float *filler = d->belief + c->message_bits; filler < parity; filler++)
         *filler = LDPC_FILLER_LLR;
-    for (int i = systematic; i < c->sent_bits; i++)
+    for (int i = systematic; i < c->buffer_bits; i++)
         *parity++ = llr[place[i]];
     for (int i = 0, size = c->columns * z; i < size; i++)
         d->belief[i] = IN_STEPS(d->belief[i]);
+    for (int i = c->buffer_bits; i < c->sent_bits; i++)
+        d->belief[ldpc_place(c, i)] += IN_STEPS(llr[place[i]]);
     for (int i = 0; i < c->columns; i++)
         for (int at = 0; at < length; at += z)
             COPY(d->column[i] + at, d->belief + i * z, MIN(z, length - at));
