@@ -221,15 +221,15 @@ end)
 
 t.test("LDPC at any rate counts alike on both engines, saves, and is refused out of reach", function()
   for code, case in pairs {
-    ["ldpc-1/12"] = { 85, -1 },
-    ["ldpc-449/1024"] = { 449, 0 },
-    ["ldpc-9/10"] = { 921, 6 },
+    ["ldpc-1/12"] = { 85, 0 },
+    ["ldpc-449/1024"] = { 449, 2 },
+    ["ldpc-9/10"] = { 921, 7 },
   } do
     local own = im.link { code = code, iterations = 2 }
     t.equal({ own.code, own.bits_per_frame }, { code, case[1] })
     local fast = im.sweep { own, snr = { case[2], 40 }, frames = 30, save = "rate.json" }
     local exact = im.sweep { own, snr = case[2], frames = 30, engine = "reference" }[1][1]
-    assert(exact.frame_errors > 0 and fast[1][2].errors == 0, code)
+    assert(exact.frame_errors > 0 and exact.frame_errors < 20 and fast[1][2].errors == 0, code)
     t.equal(fast[1][1].failing, exact.failing, code)
     t.equal(im.load("rate.json")[1].link, own)
     os.remove("rate.json")
