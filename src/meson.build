@@ -42,6 +42,7 @@ library_sources = files(
   'channel/noise.c',
   'channel/ofdm.c',
   'channel/oscillator.c',
+  'channel/rays.c',
   'channel/responses.c',
   'channel/tap_fit.c',
   'channel/tracking.c',

@@ -400,3 +400,59 @@ t.test("responses that spread past the prefix, and cannot interfere, get a warni
     t.equal(said:find("spread past cp = " .. case[2]) ~= nil, case[3], said)
   end
 end)
+
+t.test("each draw may have delays of its own, which give the response of its paths", function()
+  local gains = t.gaussian(3, 2, 1, 2)
+  gains[3][1][1][2], gains[3][2][1][2] = 0, 0
+  local by_draw = { { 0, 2.5 }, { 1.25, 3 }, { 0.5, -1 } }
+  local by_pair = im.zeros(3, 2, 1, 2).re
+  for draw = 1, 3 do
+    for r = 1, 2 do
+      by_pair[draw][r][1] = im.array(by_draw[draw]) * r / 2
+    end
+  end
+  gains:save("rays.npy")
+  local base = im.link { tx = 1, rx = 2, nfft = 16, cp = 4, spacing = 1e9 / 16 / 10 } -- 10 ns a sample
+  for i, case in ipairs {
+    { { taps = gains, delays = by_draw }, function(draw) return by_draw[draw] end },
+    { { taps = "rays.npy", delays_ns = by_pair * 10 }, function(draw, r) return by_pair[draw][r][1] end },
+  } do
+    case[1].normalise = false
+    local link = base:with { channel = im.channel(case[1]) }
+    for draw = 1, 3 do
+      local response = link:frame({ snr = 0, index = draw }):run("channel").response
+      for _, place in ipairs { { 1, 1 }, { 6, 2 }, { 16, 2 } } do
+        local k, r = table.unpack(place)
+        local turns = im.array(case[2](draw, r)) * im.complex(0, -2 * math.pi * (k - 9) / 16)
+        t.near(response[k][r][1], gains[draw][r][1]:times(turns:exp()):sum(), 1e-12)
+      end
+    end
+    local path = "rays" .. i .. ".json"
+    local fast = im.sweep { link, snr = 3, frames = 30, save = path }
+    t.equal(t.counts(im.sweep { link, snr = 3, frames = 30, engine = "reference" }), t.counts(fast))
+    link:frame({ snr = 3 }):save("rays.lua")
+    local again = t.run('print(dofile("rays.lua"):run().y:norm())', "--quiet"):match("[%d.]+\n$")
+    t.near(tonumber(again), link:frame({ snr = 3 }):run().y:norm(), 1e-9)
+    t.equal(t.run(("print(im.load(%q)[1].link.channel.draws)"):format(path)), "3\n")
+  end
+  t.equal(t.run 'print(im.load("rays2.json")[1][1]:frame().errors > 0)', "true\n")
+  local function link_with(delays) return base:with { channel = im.channel { taps = gains, delays = delays } } end
+  local moved = link_with(im.array(by_draw) + 0.1)
+  t.fails(function() im.sweep { moved, snr = 3, frames = 40, save = "rays1.json" } end, "another")
+  t.contains(t.warnings(function() link_with(im.array(by_draw) * 4.1) end), "spread past cp = 4")
+  t.fails(function() link_with(im.array(by_draw) * 6) end, "path 2 of draw 2", "18 samples")
+  t.fails(function() link_with(im.array(by_draw) * 1e-8) end, "if that is in seconds")
+  t.fails(function() link_with { { 0, 1 }, { 0, 1 } } end, "delays is 2 x 2", "3 x 1 x 1 x 2")
+end)
+
+t.test("own delays in whole samples interfere past the prefix as taps do", function()
+  local gains = t.gaussian(2, 1, 1, 2)
+  local spaced = im.zeros(2, 1, 1, 7)
+  for draw, last in ipairs { 7, 4 } do
+    spaced[draw][1][1][1], spaced[draw][1][1][last] = gains[draw][1][1][1], gains[draw][1][1][2]
+  end
+  local function received(options)
+    return im.link { tx = 1, rx = 1, nfft = 32, cp = 2, channel = im.channel(options) }:frame { snr = 9 }:run().y
+  end
+  t.near(received { taps = gains, delays = { { 0, 6 }, { 0, 3 } } }, received { taps = spaced }, 1e-9)
+end)

@@ -61,12 +61,28 @@ static void set_draws(lua_State *L, channel_draws *d, int index) {
                     : NULL;
 }
 
+/* The set has a unit for its delays if each draw has its own. */
+static void set_own_delays(lua_State *L, channel_draws *d, int index) {
+    d->has_own_delays = !d->of_responses && lua_getfield(L, index, "unit") == LUA_TSTRING;
+    if (!d->has_own_delays)
+        return;
+    d->delays_are_in_ns = strcmp(lua_tostring(L, -1), "ns") == 0;
+    d->delays = kept_values(L, index, "delays", (double)d->count * d->length);
+    d->has_delays_by_pair = !d->delays;
+    if (!d->delays)
+        d->delays = kept_values(L, index, "delays", (double)d->count * draws_size(d));
+    if (!d->delays)
+        d->values = NULL;
+}
+
 bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error) {
     int data = lua_gettop(L);
     link->channel = CUSTOM;
-    if (lua_getfield(L, data, "draws") == LUA_TTABLE)
-        set_draws(L, &link->draws, lua_gettop(L));
-    if (link->draws.of_responses)
+    if (lua_getfield(L, data, "draws") == LUA_TTABLE) {
+        set_draws(L, &link->draws, data + 1);
+        set_own_delays(L, &link->draws, data + 1);
+    }
+    if (link->draws.of_responses || link->draws.has_own_delays)
         return true;
     return set_paths(L, link, data, error) &&
            (!link->draws.count || link->profile.count == link->draws.length ||

@@ -133,7 +133,8 @@ static void measure(const periodogram *p, double *coherence, response_statistics
         p->sorted[k] = blackman(k, width);
     average_spectra(p, p->sorted);
     s->coherence = coherence;
-    s->outlasts_prefix = outlasts_prefix(p, coherence);
+    s->outlasts_prefix = p->link->draws.has_own_delays ? p->link->draws.has_late_paths
+                                                       : outlasts_prefix(p, coherence);
     pick_delays(p, &s->profile);
 }
 

@@ -21,10 +21,15 @@ typedef struct {
     bool of_responses;
     uint64_t fingerprint;
     draws_scaling scaling;
-    /* Whoever sets the next two keeps them alive as long as the link. A link from a saved result
+    bool has_own_delays;     /* each draw has; the link then turns its paths into responses */
+    bool has_delays_by_pair; /* so has each antenna pair */
+    bool delays_are_in_ns;
+    bool has_late_paths; /* some of those delays outlast the prefix */
+    /* Whoever sets the next three keeps them alive as long as the link. A link from a saved result
      * may lack them, and then cannot run. */
     const cplx *values; /* [draw][r][t][tap], or [draw][k][r][t] */
     const cplx *powers; /* [tap] or [k]: the mean over the rest, as real numbers */
+    const cplx *delays; /* [draw][tap] or [draw][r][t][tap], in samples or ns, as real numbers */
     /* The values are scaled over their whole band, and a link may use less of it. */
     const double *gain; /* [draw]: what scales them on the used subcarriers, or NULL for 1 */
     double power;       /* the mean of |H|^2 there */

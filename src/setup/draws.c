@@ -1,6 +1,7 @@
 #include "setup/draws.h"
 
 #include "base/linalg.h"
+#include "channel/rays.h"
 #include "channel/responses.h"
 #include "channel/tap_fit.h"
 
@@ -23,7 +24,7 @@ static bool check_draws_fit(const imlab_link *link, imlab_error *error) {
 }
 
 static bool check_no_gaps(const imlab_link *link, imlab_error *error) {
-    for (int k = 0; k < link->used; k++)
+    for (int k = 0; link->draws.powers && k < link->used; k++)
         if (link->draws.powers[link_place_in_responses(link, k)] == 0)
             return FAIL(error,
                         "the channel's responses are all 0 on subcarrier %d, which the link uses; "
@@ -112,7 +113,8 @@ static bool scale_on_band(imlab_link *link, imlab_error *error) {
 }
 
 bool draws_resolve(imlab_link *link, imlab_error *error) {
-    if (!check_draws_fit(link, error))
+    if (!check_draws_fit(link, error) ||
+        (link->draws.has_own_delays && !rays_to_responses(link, error)))
         return false;
     if (!link->draws.values)
         return true;

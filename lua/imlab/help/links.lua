@@ -83,7 +83,8 @@ im.channel{taps=} or im.channel{responses=} is a channel of your own draws, from
 their number.
 
   taps         [draw][r][t][tap], one sample apart unless you give delays
-               or delays_ns
+               or delays_ns: one list, or an array with those of each
+               draw, [draw][tap], or of each value of the taps
   responses    [draw][k][r][t], lowest frequency first, on nfft or on the
                used subcarriers
   axes         the array's own order, such as "r t tap draw" or "draw k"

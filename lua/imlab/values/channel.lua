@@ -79,6 +79,10 @@ end
 ---@return Channel
 local function of_draws(set, options)
   local powers = {}
+  if set.unit then
+    only_one_of(options, { "delays", "delays_ns" })
+    return Channel.new { draws = set, powers = powers, delays = {}, unit = set.unit }
+  end
   for i = 1, set.of == "taps" and math.min(set.length, native.max_paths) or 0 do
     powers[i] = set.powers and set.powers[i] or 1
   end
@@ -118,6 +122,8 @@ local SHORTEST_PROFILE = 0.01
 function Channel.make(options)
   local channel = from_options(options)
   local longest, in_ns = math.max(0, table.unpack(channel.delays)), channel.unit == "ns"
+  local set = Channel.state(channel).draws
+  if set and set.delays then longest = set.delays.re:max() end
   if longest > 0 and longest < SHORTEST_PROFILE and not origin.frame_version() then
     check.fail(
       "%s ends at %g %s, which makes the channel flat; if that is in seconds, give delays_ns, with %g for it",
@@ -134,7 +140,7 @@ end
 ---@param fields table
 ---@return table
 local function beside_delays(state, fields)
-  fields[state.unit == "ns" and "delays_ns" or "delays"] = state.delays[1] and state.delays or nil
+  if state.delays[1] then fields[state.unit == "ns" and "delays_ns" or "delays"] = state.delays end
   return fields
 end
 
@@ -166,8 +172,7 @@ function Channel.options(channel)
   local state = Channel.state(channel)
   local set = state.draws
   if not set then return Channel.to_plain(channel) end
-  local inline = { [set.of] = set.values, normalise = set.normalise, fingerprint = set.fingerprint }
-  return beside_delays(state, check.copy(set.source or inline))
+  return beside_delays(state, check.copy(set.source or draws.inline(set)))
 end
 
 ---@param state table
@@ -211,6 +216,7 @@ function Channel.show(state)
   local heading = draws.describe(set)
     .. (set.source and ", from " .. text.safe(tostring(set.source[set.of])) or "")
   if not set.values then return heading .. "; their values are not here" end
+  if set.unit then return ("%s; each draw has delays of its own, in %s"):format(heading, set.unit) end
   return heading .. (set.of == "taps" and "\n" .. show_paths(state) or "")
 end
 

@@ -15,12 +15,15 @@ local draws = {}
 ---@field normalise "set"|"each"|false how a link scales them on its own subcarriers
 ---@field values Array? nil where a saved result names a file that is gone
 ---@field powers Array? the mean power of each tap or subcarrier
+---@field unit "samples"|"ns"? in which its delays were given, if each draw has its own
+---@field delays Array? those, [draw][tap] or [draw][r][t][tap], in that unit
 ---@field source table? the options that read them from their file
 
 draws.keys = { "taps", "responses", "axes", "variable", "normalise", "fft_order", "fingerprint" }
 
 local ORDERS = { taps = { "draw", "r", "t", "tap" }, responses = { "draw", "k", "r", "t" } }
 local OTHER_NAMES = { frame = "draw", rx = "r", tx = "t", path = "tap", subcarrier = "k" }
+local TIMINGS = { delays = "samples", delays_ns = "ns" }
 local SIZES = { "count", "rx", "tx", "length" }
 
 --- The sets that are in memory, so that a saved result finds its own.
@@ -149,7 +152,8 @@ end
 ---@param set Draws
 ---@return string
 local function fingerprint_of(set)
-  return native.hash(set.of .. table.concat(set.values.shape, " ") .. native.hash(set.values))
+  local timing = set.unit and set.unit .. native.hash(set.delays) or ""
+  return native.hash(set.of .. table.concat(set.values.shape, " ") .. native.hash(set.values) .. timing)
 end
 
 ---@param set Draws
@@ -169,6 +173,49 @@ end
 
 local PAIRS_ADVICE = "if it is (re, im), make the array complex first, in NumPy as a[..., 0] + 1j * a[..., 1]"
 
+--- The option that gives each draw delays of its own, and those as an array.
+---@param options table
+---@return string?
+---@return Array?
+local function own_delays(options)
+  for key in pairs(TIMINGS) do
+    local given, rank = options[key], 0
+    local inner = given
+    while check.is_plain(inner) and rank < 5 do
+      inner, rank = inner[1], rank + 1
+    end
+    rank = rank + (native.is_array(inner) and #inner.shape or 0)
+    if rank > 1 then return key, native.array(given, rank, key) end
+  end
+end
+
+--- Delays in the order of the taps' own axes, with or without those of the antennas, as [draw][r][t][tap].
+---@param key string
+---@param given Array
+---@param whole Array the taps, with four axes
+---@param order integer[]
+---@return Array
+local function arrange_delays(key, given, whole, order)
+  local by_pair, by_draw = whole.shape, whole.shape
+  by_draw[order[2]], by_draw[order[3]] = 1, 1
+  local squeezed = require("imlab.values.array").squeezed
+  local sizes = squeezed(given.shape) == squeezed(by_draw) and by_draw
+    or squeezed(given.shape) == squeezed(by_pair) and by_pair
+  if not sizes or not native.is_real(given) then
+    check.fail(
+      "%s is %s; use one list for all draws, or real values that are %s, for each draw, "
+        .. "or %s, like the taps; axes of length 1 may be left out",
+      key,
+      table.concat(given.shape, " x "),
+      table.concat(by_draw, " x "),
+      table.concat(by_pair, " x ")
+    )
+  end
+  local delays = given:reshape(table.unpack(sizes))
+  if delays:abs():max() == 0 then return native.zeros(sizes[order[1]], sizes[order[4]]) end
+  return (native.arrange_draws(delays, order, false, false, false))
+end
+
 ---@param of string
 ---@param options table
 ---@return Draws
@@ -184,6 +231,10 @@ local function arrange(of, options)
   end
   axes = axes or default_axes(of, given.shape)
   local whole, order = with_four_axes(of, given, axes)
+  local key, delays = own_delays(options)
+  if key and of == "taps" then
+    set.unit, set.delays = TIMINGS[key], arrange_delays(key, delays, whole, order)
+  end
   local empty
   local function take(normalise)
     set.values, set.powers, empty =
@@ -193,8 +244,8 @@ local function arrange(of, options)
   -- A frame script holds values that are scaled already. Scaling again would move their last digits.
   if options.fingerprint ~= nil then take(false) end
   if not set.values or set.fingerprint ~= options.fingerprint then take(set.normalise) end
-  for i, key in ipairs(of == "taps" and SIZES or { "count", "length", "rx", "tx" }) do
-    set[key] = set.values.shape[i]
+  for i, size in ipairs(of == "taps" and SIZES or { "count", "length", "rx", "tx" }) do
+    set[size] = set.values.shape[i]
   end
   check_sizes(set, axes)
   check_power(set)
@@ -217,6 +268,8 @@ function draws.make(of, options)
   for _, key in ipairs(draws.keys) do
     source[key] = options[key]
   end
+  local timing, delays = own_delays(options)
+  if timing then source[timing] = native.is_real(delays) and delays:table() or delays end
   local is_file = type(source[of]) == "string"
   if is_file then source[of] = require("imlab.workbench.traceback").locate(source[of]) end
   local set = check.within(
@@ -236,12 +289,21 @@ function draws.make(of, options)
   return set
 end
 
+--- The options that make a set again without its file.
+---@param set Draws
+---@return table
+function draws.inline(set)
+  local options = { [set.of] = set.values, normalise = set.normalise, fingerprint = set.fingerprint }
+  options[set.unit == "ns" and "delays_ns" or "delays"] = set.delays and set.delays.re
+  return options
+end
+
 --- All but the values.
 ---@param set Draws
 ---@return table
 function draws.to_plain(set)
   local plain = check.copy(set)
-  plain.values, plain.powers = nil, nil
+  plain.values, plain.powers, plain.delays = nil, nil, nil
   return plain
 end
 
@@ -249,16 +311,18 @@ end
 ---@param plain any
 ---@return Draws
 function draws.from_plain(plain)
-  check.options("the draws", plain, text.append({ "of", "fingerprint", "source", "normalise" }, SIZES))
+  check.options("the draws", plain, text.append({ "of", "fingerprint", "source", "normalise", "unit" }, SIZES))
   local set = {
     of = check.choice("of", plain.of, { "taps", "responses" }),
     fingerprint = check.text("fingerprint", plain.fingerprint),
+    unit = plain.unit and check.choice("unit", plain.unit, { "samples", "ns" }),
   }
   for _, key in ipairs(SIZES) do
     set[key] = check.integer(key, plain[key], 1, 1 << 24)
   end
   if plain.source ~= nil then
-    set.source = check.copy(check.options("the draws' source", plain.source, draws.keys))
+    local keys = text.append(check.sorted_keys(TIMINGS), draws.keys)
+    set.source = check.copy(check.options("the draws' source", plain.source, keys))
     set.source.fingerprint = set.fingerprint
   end
   local found = by_fingerprint[set.fingerprint]

@@ -36,7 +36,8 @@ return function(info)
   end
   if info.lacks_interference then
     local words = "warning: the channel's responses spread past cp = %d, but no taps one sample apart "
-      .. "fit them, so the prefix acts as if it were long enough; for the interference, give taps and delays"
+      .. "fit them, so the prefix acts as if it were long enough; for the interference, give taps "
+      .. "and one list of delays, or delays in whole samples"
     warnings[words:format(info.cp)] = true
   end
   for key in pairs(LARGEST_IN_SUBCARRIERS) do
