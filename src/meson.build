@@ -208,6 +208,7 @@ binding_sources = files(
   'io/child.c',
   'io/elements.c',
   'io/file.c',
+  'io/items.c',
   'io/mat_check.c',
   'io/mat_items.c',
   'io/mat_read.c',

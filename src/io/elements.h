@@ -17,6 +17,8 @@ double read_number(const void *at, number_format format);
 /* Where element i, counted with the last index fastest, lies when the first is fastest. */
 int column_major_index(shape s, int i);
 
+enum { MOST_FILE_AXES = 64 };
+
 /* Checks a file's dimensions against the limits of an array. */
 bool shape_from_sizes(const double *sizes, int rank, shape *out, imlab_error *error);
 

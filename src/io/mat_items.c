@@ -1,6 +1,7 @@
 #include "io/mat_items.h"
 
 #include "io/elements.h"
+#include "io/items.h"
 #include "io/mat_check.h"
 #include "io/matio_api.h"
 #include "io/text.h"
@@ -10,42 +11,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { DEEPEST = 32, MOST_MEMBERS = 1 << 20 };
-
-/* matio's callback takes no context, and this process has only one job. */
-static struct {
-    int output;
-    double elements;     /* sent so far */
-    char complaint[200]; /* matio's first about the variable in hand */
-} child;
-
-static _Noreturn void refuse(const char *reason) {
-    if (ftruncate(child.output, 0) == 0 && lseek(child.output, 0, SEEK_SET) == 0)
-        dprintf(child.output, "%s", reason);
-    _exit(MAT_REFUSED);
-}
+/* matio's first about the variable in hand. Its callback takes no context. */
+static char complaint[200];
 
 static void on_matio_message(int level, matio_message message) {
-    if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL) && !child.complaint[0])
-        snprintf(child.complaint, sizeof child.complaint, "matio says: %.*s",
+    if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL) && !complaint[0])
+        snprintf(complaint, sizeof complaint, "matio says: %.*s",
                  (int)MIN(strcspn(message, "\n"), 150U), message);
-}
-
-static void send_padded(const void *data, size_t size) {
-    static const cplx padding;
-    if (!write_all(child.output, data, size) ||
-        !write_all(child.output, &padding, mat_padded(size) - size))
-        refuse("not enough memory");
-}
-
-static void send(mat_item item, const char *name, const void *data) {
-    snprintf(item.name, sizeof item.name, "%s", name ? name : "");
-    send_padded(&item, sizeof item);
-    send_padded(data, item.size);
-}
-
-static void pass_over(const char *name, const char *reason) {
-    send((mat_item){MAT_PASSED_OVER, .size = strlen(reason)}, name, reason);
 }
 
 static double count_of(const matvar_t *v) {
@@ -66,12 +38,11 @@ static number_format format_of(const matvar_t *v) {
 }
 
 static bool shape_of(const matvar_t *v, shape *out, imlab_error *error) {
-    double sizes[ARRAY_MAX_RANK];
-    int rank = 0;
-    for (int i = 0; i < v->rank; i++)
-        if ((v->rank > 2 || v->dims[i] != 1) && rank++ < ARRAY_MAX_RANK)
-            sizes[rank - 1] = (double)v->dims[i];
-    return shape_from_sizes(sizes, rank, out, error);
+    double sizes[MOST_FILE_AXES];
+    for (int i = 0; i < MIN(v->rank, MOST_FILE_AXES); i++)
+        sizes[i] = (double)v->dims[i];
+    return (v->rank <= MOST_FILE_AXES || FAIL(error, "it has %d dimensions", v->rank)) &&
+           items_matlab_shape(sizes, v->rank, out, error);
 }
 
 static bool is_numeric(const matvar_t *v) {
@@ -88,7 +59,8 @@ static bool can_take(const matvar_t *v, imlab_error *why) {
     if (v->class_type == MAT_C_CHAR)
         return v->rank == 2 || FAIL(why, "it is text in %d dimensions", v->rank);
     if (v->class_type == MAT_C_STRUCT || v->class_type == MAT_C_CELL)
-        return count_of(v) <= MOST_MEMBERS || FAIL(why, "it has over %d members", MOST_MEMBERS);
+        return count_of(v) <= ITEMS_MOST_MEMBERS ||
+               FAIL(why, "it has over %d members", ITEMS_MOST_MEMBERS);
     if (!is_numeric(v) && (v->class_type != MAT_C_EMPTY || count_of(v) > 0))
         return FAIL(why, "it is an object, such as a string or a table");
     return count_of(v) > 0 ? shape_of(v, &unused, why) : FAIL(why, "it is empty");
@@ -102,9 +74,8 @@ static bool send_array(const matvar_t *v, const char *name, arena *memory, imlab
     size_t count = (size_t)shape_size(item.shape);
     if (!v->data || !format_is_known(format) || v->nbytes < count * (size_t)format.size)
         return FAIL(why, "matio could not read its data");
-    child.elements += (double)count;
-    if (child.elements > MAT_MOST_ELEMENTS)
-        return FAIL(why, "the file passes the limit of %d elements", MAT_MOST_ELEMENTS);
+    if (!items_reserve((double)count, why))
+        return false;
     mat_complex_split_t parts =
         item.is_real ? (mat_complex_split_t){v->data, NULL} : *(mat_complex_split_t *)v->data;
     cplx *values = TAKE(memory, cplx, count);
@@ -115,7 +86,7 @@ static bool send_array(const matvar_t *v, const char *name, arena *memory, imlab
     }
     item.size = count * sizeof(cplx);
     if (values)
-        send(item, name, values);
+        items_send(item, name, values);
     return arena_check(memory, why);
 }
 
@@ -127,40 +98,13 @@ static bool decode_text(const matvar_t *v, bytes in, arena *memory, bytes *out, 
                : text_from_bytes(in, memory, out, why);
 }
 
-/* The characters of several rows lie column by column. */
-static bool send_rows(const matvar_t *v, const char *name, bytes text, arena *memory,
-                      imlab_error *why) {
-    size_t rows = v->dims[0], columns = v->dims[1];
-    uint32_t *row = TAKE(memory, uint32_t, columns);
-    bytes wide;
-    if (!text_convert(text, "UTF-8", NATIVE_UTF_32, memory, &wide, why))
-        return false;
-    if (wide.size != rows * columns * sizeof *row)
-        return FAIL(why, "its rows of text are of unequal length");
-    send((mat_item){MAT_LIST, .members = rows}, name, NULL);
-    for (size_t i = 0; i < rows; i++) {
-        for (size_t j = 0; j < columns; j++)
-            row[j] = ((const uint32_t *)wide.data)[j * rows + i];
-        if (!text_convert((bytes){(char *)row, columns * sizeof *row}, NATIVE_UTF_32, "UTF-8",
-                          memory, &text, why))
-            refuse(why->message);
-        send((mat_item){MAT_TEXT, .size = text.size}, NULL, text.data);
-    }
-    return true;
-}
-
 static bool send_text(const matvar_t *v, const char *name, arena *memory, imlab_error *why) {
     bytes text = {"", 0};
     if (count_of(v) > 0 && !v->data)
         return FAIL(why, "matio could not read its text");
     if (count_of(v) > 0 && !decode_text(v, (bytes){v->data, v->nbytes}, memory, &text, why))
         return false;
-    if (text.size > 0 && v->dims[0] > 1 && v->dims[1] > 1)
-        return send_rows(v, name, text, memory, why);
-    while (text.size > 0 && text.data[text.size - 1] == '\0')
-        text.size--;
-    send((mat_item){MAT_TEXT, .size = text.size}, name, text.data);
-    return true;
+    return items_send_text(name, text, v->dims[0], v->dims[1], memory, why);
 }
 
 static void send_variable(const matvar_t *v, const char *name, int depth);
@@ -172,14 +116,14 @@ static bool send_members(const matvar_t *v, const char *name, int depth, imlab_e
            fields = is_cell ? 1 : matio.Mat_VarGetNumberOfFields((matvar_t *)v);
     char *const *field_names = is_cell ? NULL : matio.Mat_VarGetStructFieldnames(v);
     matvar_t *const *members = v->data;
-    if (depth == DEEPEST ||
+    if (depth == ITEMS_DEEPEST ||
         (count * fields > 0 && (!members || v->nbytes < count * fields * sizeof(void *))))
         return FAIL(why, "matio could not read its members, or they are nested too deep");
     if (is_cell || count != 1)
-        send((mat_item){MAT_LIST, .members = count}, name, NULL);
+        items_send((mat_item){MAT_LIST, .members = count}, name, NULL);
     for (size_t i = 0; i < count; i++) {
         if (!is_cell)
-            send((mat_item){MAT_STRUCT, .members = fields}, name, NULL);
+            items_send((mat_item){MAT_STRUCT, .members = fields}, name, NULL);
         for (size_t field = 0; field < fields; field++)
             send_variable(members[i * fields + field], field_names ? field_names[field] : NULL,
                           depth + 1);
@@ -195,16 +139,16 @@ static void send_variable(const matvar_t *v, const char *name, int depth) {
                  : v->class_type == MAT_C_CHAR ? send_text(v, name, &memory, &why)
                                                : send_members(v, name, depth, &why));
     if (!sent)
-        pass_over(name, why.message);
+        items_pass_over(name, why.message);
     arena_free(&memory);
 }
 
 static void read_variable(mat_t *file, matvar_t *v) {
     imlab_error why;
     if (!can_take(v, &why))
-        pass_over(v->name, why.message);
-    else if (matio.Mat_VarReadDataAll(file, v) != 0 || child.complaint[0])
-        pass_over(v->name, child.complaint[0] ? child.complaint : "matio could not read its data");
+        items_pass_over(v->name, why.message);
+    else if (matio.Mat_VarReadDataAll(file, v) != 0 || complaint[0])
+        items_pass_over(v->name, complaint[0] ? complaint : "matio could not read its data");
     else
         send_variable(v, v->name, 0);
 }
@@ -213,32 +157,31 @@ static void check_file(const char *path, size_t size, mat_survey *survey) {
     imlab_error error;
     bytes file = {mmap(NULL, size, PROT_READ, MAP_PRIVATE, open(path, O_RDONLY), 0), size};
     if (file.data == MAP_FAILED)
-        refuse(strerror(errno));
+        items_refuse_file(strerror(errno));
     if (!mat_check(file, survey, &error))
-        refuse(error.message);
+        items_refuse_file(error.message);
 }
 
 void mat_send_items(const char *path, size_t size, int output) {
     static mat_survey survey;
-    child.output = output;
+    items_begin(output, MAT_MOST_ELEMENTS);
     mat_t *file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     if (!file)
-        refuse("it is not a binary MAT-file; in Octave, write one with save -v7");
+        items_refuse_file("it is not a binary MAT-file; in Octave, write one with save -v7");
     check_file(path, size, &survey);
     matio.Mat_LogInitFunc("imlab", on_matio_message);
     int seen = 0, objects = 0;
     for (matvar_t *v; (v = matio.Mat_VarReadNextInfo(file)); matio.Mat_VarFree(v), seen++) {
         if (v->class_type == MAT_C_OPAQUE && objects < survey.objects)
-            pass_over(survey.object_names[objects++],
-                      "it is an object, such as a string or a table");
+            items_pass_over(survey.object_names[objects++],
+                            "it is an object, such as a string or a table");
         else if (v->name && v->name[0]) /* MATLAB keeps its objects' data in a nameless one */
             read_variable(file, v);
-        child.complaint[0] = '\0';
+        complaint[0] = '\0';
     }
     if (!seen) /* which is also all that matio says of a cut level 7.3 file */
-        refuse("it is empty, cut short or damaged");
-    if (seen < survey.variables || child.complaint[0])
-        pass_over("the rest of the file",
-                  child.complaint[0] ? child.complaint : "matio stopped early");
+        items_refuse_file("it is empty, cut short or damaged");
+    if (seen < survey.variables || complaint[0])
+        items_pass_over("the rest of the file", complaint[0] ? complaint : "matio stopped early");
     _exit(0);
 }

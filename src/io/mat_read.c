@@ -1,6 +1,7 @@
 /* matio and HDF5 can crash or loop on a damaged file. So a child process reads it, and passes the
  * variables back in a plain form. */
 #include "base/clock.h"
+#include "io/items.h"
 #include "io/mat_items.h"
 #include "io/matio_api.h"
 #include <errno.h>

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 static const char magic[] = "\x93NUMPY";
-enum { MAGIC_SIZE = 6, LONGEST_HEADER = 4096, MOST_AXES = 64 };
+enum { MAGIC_SIZE = 6, LONGEST_HEADER = 4096 };
 
 typedef struct {
     number_format format; /* of one part of a complex number */
@@ -38,11 +38,11 @@ static bool parse_type(const char *text, npy_header *h, imlab_error *error) {
 }
 
 static bool parse_shape(const char *text, shape *out, imlab_error *error) {
-    double sizes[MOST_AXES];
+    double sizes[MOST_FILE_AXES];
     int rank = 0;
     if (*text++ != '(')
         return FAIL(error, "its header has no shape");
-    for (; rank < MOST_AXES && isdigit((unsigned char)*text); text += strspn(text, "L, ")) {
+    for (; rank < MOST_FILE_AXES && isdigit((unsigned char)*text); text += strspn(text, "L, ")) {
         char *end = NULL;
         sizes[rank++] = (double)strtoull(text, &end, 10);
         text = end;
