@@ -143,3 +143,11 @@ scipy.io.savemat("scipy.mat", {key: file[key] for key in ["accents", "emoji"]})]
   )
   t.equal(im.load("octave.mat"), texts)
 end)
+
+t.test("an array of more than four axes loses those of length 1", function()
+  python [[a = np.arange(24.0).reshape(2, 1, 3, 1, 1, 4, 1)
+np.save("c.npy", a); np.save("f.npy", np.asfortranarray(a)); scipy.io.savemat("a.mat", dict(a=a))]]
+  for _, array in ipairs { im.load "c.npy", im.load "f.npy", im.load("a.mat").a } do
+    t.equal(array, im.array(im.range(0, 23)):reshape(2, 3, 4))
+  end
+end)

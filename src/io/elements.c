@@ -35,17 +35,21 @@ int column_major_index(shape s, int i) {
 }
 
 bool shape_from_sizes(const double *sizes, int rank, shape *out, imlab_error *error) {
-    if (rank > ARRAY_MAX_RANK)
-        return FAIL(error, "the array has %d dimensions, and the limit is %d", rank,
-                    ARRAY_MAX_RANK);
     double count = 1;
-    for (int i = 0; i < rank; i++)
+    int longer = 0;
+    for (int i = 0; i < rank; i++) {
         count *= sizes[i];
+        longer += sizes[i] != 1;
+    }
+    if (longer > ARRAY_MAX_RANK)
+        return FAIL(error, "the array has %d dimensions longer than 1, and the limit is %d", longer,
+                    ARRAY_MAX_RANK);
     if (!(count >= 1 && count <= ARRAY_MAX_COUNT))
         return FAIL(error, "the array has %.4g elements; it may have 1 to %d", count,
                     ARRAY_MAX_COUNT);
-    out->rank = rank;
+    out->rank = 0;
     for (int i = 0; i < rank; i++)
-        out->dims[i] = (int)sizes[i];
+        if (rank <= ARRAY_MAX_RANK || sizes[i] != 1)
+            out->dims[out->rank++] = (int)sizes[i];
     return true;
 }

@@ -19,7 +19,8 @@ int column_major_index(shape s, int i);
 
 enum { MOST_FILE_AXES = 64 };
 
-/* Checks a file's dimensions against the limits of an array. */
+/* Checks a file's dimensions against the limits of an array. Of more than an array has, those of
+ * length 1 are all dropped. */
 bool shape_from_sizes(const double *sizes, int rank, shape *out, imlab_error *error);
 
 #endif
