@@ -68,6 +68,7 @@ embedded = [
   'lua/imlab/detectors/process.lua',
   'lua/imlab/detectors/sources.lua',
   'lua/imlab/detectors/wire.lua',
+  'lua/imlab/files/arrays.lua',
   'lua/imlab/files/cells.lua',
   'lua/imlab/files/columns.lua',
   'lua/imlab/files/curves.lua',

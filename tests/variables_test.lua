@@ -151,3 +151,69 @@ np.save("c.npy", a); np.save("f.npy", np.asfortranarray(a)); scipy.io.savemat("a
     t.equal(array, im.array(im.range(0, 23)):reshape(2, 3, 4))
   end
 end)
+
+t.test("an HDF5 file loads as h5py shows it, and never reaches into another file", function()
+  python [[import h5py
+with h5py.File("other.h5", "w") as f: f["secret"] = 1.0
+with h5py.File("a.h5", "w") as f:
+    f.create_dataset("run/H", data=(np.arange(6).reshape(2, 3) * (1 + 2j)).astype("c8"), compression="gzip")
+    f["half"], f["flags"], f["n"] = np.array([0.5, 2], "f2"), np.array([True, False]), 7
+    f["name"], f["names"], f["none"] = "Zürich", np.array([b"ab", b"c"]), np.zeros((0, 2))
+    f["far"], f["records"] = h5py.ExternalLink("other.h5", "/secret"), np.zeros(2, "f8,i4")
+    f.create_dataset("raw", (4,), "u1", external=[("check.py", 0, 4)])
+    f.create_dataset("fast", data=np.ones(99), compression="lzf")
+    f["run/again"] = f["run"] ]]
+  local file
+  local said = t.warnings(function() file = im.load "a.h5" end)
+  t.equal(file.run.H, im.array { { 0, 1, 2 }, { 3, 4, 5 } } * im.complex(1, 2))
+  t.equal(
+    { file.half:table(), file.flags:table(), file.n, file.name, file.names },
+    { { 0.5, 2 }, { 1, 0 }, 7, "Zürich", { "ab", "c" } }
+  )
+  t.contains(said, "far (it is damaged, or a link", "raw (its data lies in another", "lzf", "records (")
+  t.contains(said, "none (it is empty)", "nested too deep")
+  t.fails(function() im.load(t.write("cut.h5", t.read("a.h5"):sub(1, -99))) end, "cut short")
+end)
+
+t.test("a .mat of version 7.3 from hdf5storage or h5py loads as one of version 5 does", function()
+  python [[import hdf5storage, h5py
+runs = np.array([(np.array([ [1.0, 2] ]), "ML"), (np.array([ [3.0, 4] ]), "ZF")], [("snr", "O"), ("name", "O")])
+cell = np.empty(2, object); cell[:] = [np.array([ [1.0], [2] ]), "b"]
+data = dict(H=np.arange(24.0).reshape(2, 3, 4) * 1j, s=dict(x=1.5, on=np.array([True, False])), c=cell,
+    runs=runs, word="Zürich")
+hdf5storage.savemat("new.mat", data, store_python_metadata=False); scipy.io.savemat("old.mat", data)
+with h5py.File("own.mat", "w", userblock_size=512) as f:
+    f["a"], f["b"] = np.arange(6.0).reshape(2, 3).T, np.ones((1, 2))
+    f["a"].attrs["MATLAB_class"], f["b"].attrs["MATLAB_class"] = np.bytes_("double"), "double"
+open("own.mat", "r+b").write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")]]
+  t.equal(im.load "new.mat", im.load "old.mat")
+  t.equal(im.load "own.mat", { a = im.array { { 0, 1, 2 }, { 3, 4, 5 } }, b = im.array { 1, 1 } })
+end)
+
+t.test("variable finds an array in a struct, a cell or a group, and stacks those of a list", function()
+  octave [[s.H = [1 2; 3 4; 5 6]; c = {[1 2], [3 4], [5 6]}; s.n = 2;
+    for i = 1:3, r(i).H = c{i}; end
+    save -v7 inner.mat s c r; save -v7 alone.mat s]]
+  python 'import h5py; h5py.File("inner.h5", "w")["a/b/H"] = [[1, 2], [3, 4], [5, 6]]'
+  local function taps(path, variable)
+    local channel = im.channel { taps = path, variable = variable, axes = "draw tap", normalise = false }
+    return im.link { tx = 1, rx = 1, channel = channel }:frame { snr = 0, index = 2 }:run().taps.re:reshape(2):table()
+  end
+  for _, variable in ipairs { "s.H", "c", "r.H" } do
+    t.equal(taps("inner.mat", variable), { 3, 4 }, variable)
+  end
+  t.equal({ taps "alone.mat", taps("inner.h5", "/a/b/H"), taps "inner.h5" }, { { 3, 4 }, { 3, 4 }, { 3, 4 } })
+  for _, variable in ipairs { "c{3}", "c[3]", "r(3).H" } do
+    t.equal(im.channel { taps = "inner.mat", variable = variable, normalise = false }.powers, { 25, 36 })
+  end
+  t.fails(function() taps("inner.mat", "s.h") end, '"s.h"', '"s.H"')
+end)
+
+t.test("a small file cannot unpack to a huge one", function()
+  python [[import h5py
+zeros = np.zeros(1 << 24, np.uint8); np.savez_compressed("bomb.npz", a=zeros, b=zeros)
+with h5py.File("bomb.h5", "w") as f:
+    for name in "ab": f.create_dataset(name, (3 << 22,), "u1", chunks=True)]]
+  t.fails(function() im.load "bomb.npz" end, "33554432 elements", "limit", "numpy.savez")
+  t.contains(t.warnings(function() im.load "bomb.h5" end), "b (the file passes the limit")
+end)

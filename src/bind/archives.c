@@ -1,7 +1,8 @@
-/* Files of named variables, .mat and .npz, from Lua. */
+/* Files of named variables, .mat, .h5 and zip archives, from Lua. */
 #include "bind/bind.h"
+#include "io/elements.h"
 #include "io/mat.h"
-#include "io/npz.h"
+#include "io/zip.h"
 #include <stdio.h>
 
 /* Pushes an item as a string, an array or a table. Returns the next. */
@@ -91,37 +92,54 @@ static int encode_mat(lua_State *L) {
         &out, &error);
 }
 
-static int close_npz(lua_State *L) {
-    npz_close(luaL_checkudata(L, 1, "imlab.npz"));
+static const char zip_type[] = "imlab.zip";
+
+static int close_zip(lua_State *L) {
+    zip_close(luaL_checkudata(L, 1, zip_type));
     return 0;
 }
 
-/* read_npz(path, mebibytes) returns each member's bytes by its name, or false for one too large. */
-static int read_npz(lua_State *L) {
+static int open_zip(lua_State *L) {
     const char *path = check_path(L, 1);
-    size_t limit = (size_t)check_range(L, 2, "limit", 1, 1024) << 20;
-    npz_reader *reader = new_object(L, "imlab.npz", sizeof *reader);
-    lua_toclose(L, -1);
-    arena *memory = scoped_arena(L);
     imlab_error error;
-    check_ok(L, npz_open(reader, path, &error), &error);
-    for (lua_newtable(L); !reader->at_end; arena_free(memory)) {
-        char name[256];
-        bytes content;
-        interrupt_check(L);
-        check_ok(L, npz_next(reader, limit, memory, name, &content, &error), &error);
-        content.data ? (void)lua_pushlstring(L, content.data, content.size)
-                     : lua_pushboolean(L, false);
-        lua_setfield(L, -2, name);
-    }
+    check_ok(L, zip_open(new_object(L, zip_type, sizeof(zip_reader)), path, &error), &error);
+    return 1;
+}
+
+/* next() returns the next member's name and size, or nothing. */
+static int next_member(lua_State *L) {
+    zip_reader *reader = luaL_checkudata(L, 1, zip_type);
+    imlab_error error;
+    interrupt_check(L);
+    check_ok(L, zip_next(reader, &error), &error);
+    lua_pushstring(L, reader->name);
+    lua_pushinteger(L, (lua_Integer)MIN(reader->size, (size_t)LUA_MAXINTEGER));
+    return reader->at_end ? 0 : 2;
+}
+
+/* read(bytes): the start of that member. */
+static int read_member(lua_State *L) {
+    const zip_reader *reader = luaL_checkudata(L, 1, zip_type);
+    size_t most = (size_t)check_range(L, 2, "bytes", 0, 1 << 30);
+    imlab_error error;
+    bytes content;
+    return push_bytes(L, zip_read(reader, most, scoped_arena(L), &content, &error), &content,
+                      &error);
+}
+
+static int most_elements(lua_State *L) {
+    lua_pushnumber(L, most_elements_in((size_t)luaL_checkinteger(L, 1)));
     return 1;
 }
 
 void open_archives(lua_State *L) {
-    define_type(L, "imlab.npz", NULL, close_npz);
-    luaL_setfuncs(
-        L,
-        (luaL_Reg[]){
-            {"read_mat", read_mat}, {"encode_mat", encode_mat}, {"read_npz", read_npz}, {0}},
-        0);
+    static const luaL_Reg functions[] = {{"read_mat", read_mat},
+                                         {"encode_mat", encode_mat},
+                                         {"zip", open_zip},
+                                         {"most_elements_in", most_elements},
+                                         {0}};
+    define_type(L, zip_type, (luaL_Reg[]){{"next", next_member}, {"read", read_member}, {0}},
+                close_zip);
+    luaL_setfuncs(L, functions, 0);
+    set_integer(L, "max_elements", ARRAY_MAX_COUNT);
 }

@@ -17,6 +17,12 @@ double read_number(const void *at, number_format format);
 /* Where element i, counted with the last index fastest, lies when the first is fastest. */
 int column_major_index(shape s, int i);
 
+/* The most elements that a compressed file of so many bytes may unpack to: one largest array with
+ * some small ones, and more in proportion. */
+static inline double most_elements_in(size_t file_bytes) {
+    return 1.25 * ARRAY_MAX_COUNT + 8 * (double)file_bytes;
+}
+
 enum { MOST_FILE_AXES = 64 };
 
 /* Checks a file's dimensions against the limits of an array. Of more than an array has, those of

@@ -52,8 +52,9 @@ static inline const mat_item *mat_item_next(const mat_item *item) {
     return (const mat_item *)(mat_item_data(item) + mat_padded(item->size));
 }
 
-/* Reads a level 4, 5 or 7.3 file into a run of items. A row or a column becomes a vector, and a 1 x
- * 1 matrix a number. Cells, struct arrays and several rows of text become lists. */
+/* Reads a MAT-file of level 4, 5 or 7.3, or any HDF5 file, into a run of items. In a MAT-file a row
+ * or a column becomes a vector, and a 1 x 1 matrix a number. Cells, struct arrays and several rows
+ * of text become lists. */
 bool mat_read(const char *path, cancel_flag cancel, arena *memory, bytes *items,
               imlab_error *error);
 

@@ -179,7 +179,7 @@ void mat_send_items(const char *path, size_t size, int output) {
             read_variable(file, v);
         complaint[0] = '\0';
     }
-    if (!seen) /* which is also all that matio says of a cut level 7.3 file */
+    if (!seen)
         items_refuse_file("it is empty, cut short or damaged");
     if (seen < survey.variables || complaint[0])
         items_pass_over("the rest of the file", complaint[0] ? complaint : "matio stopped early");

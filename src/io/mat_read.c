@@ -1,6 +1,7 @@
 /* matio and HDF5 can crash or loop on a damaged file. So a child process reads it, and passes the
  * variables back in a plain form. */
 #include "base/clock.h"
+#include "io/hdf5_items.h"
 #include "io/items.h"
 #include "io/mat_items.h"
 #include "io/matio_api.h"
@@ -19,6 +20,8 @@ static _Noreturn void read_in_child(const char *path, size_t size, int output) {
     signal(SIGALRM, SIG_DFL);
     signal(SIGINT, SIG_DFL);
     alarm(PATIENCE_SECONDS + (unsigned)(size / PATIENCE_BYTES_A_SECOND));
+    if (is_hdf5_file(path))
+        hdf5_send_items(path, size, output);
     mat_send_items(path, size, output);
 }
 
@@ -55,6 +58,6 @@ bool mat_read(const char *path, cancel_flag cancel, arena *memory, bytes *items,
     if (ok && WIFEXITED(status) && WEXITSTATUS(status) == MAT_REFUSED)
         return FAIL(error, "%s", items->data);
     if (ok && status != 0)
-        return FAIL(error, "it is damaged: matio could not get through it");
+        return FAIL(error, "it is damaged: its reader could not get through it");
     return ok;
 }

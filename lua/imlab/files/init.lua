@@ -9,10 +9,10 @@ local settings = require "imlab.util.settings"
 
 local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
 
-local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy", "npz" }
+local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy", "npz", "h5", "hdf5" }
 
 --- Text that imlab writes may be as large as a result gets. A table that people type is far smaller.
-local SAVED_MEBIBYTES, TYPED_MEBIBYTES, ARRAY_MEBIBYTES = 1024, 32, 257
+local SAVED_MEBIBYTES, TYPED_MEBIBYTES = 1024, 32
 
 ---@param variables table<string, any>
 ---@return string
@@ -109,16 +109,14 @@ end
 ---@param notes Notes
 ---@return Result|table
 local function load_variables(path, extension, options, notes)
-  local variables = require "imlab.files.variables"
-  local found = extension == "mat" and variables.from_mat(path, notes)
-    or variables.from_npz(path, ARRAY_MEBIBYTES, notes)
+  local found = require("imlab.files.arrays").read(path, extension, notes)
   if type(found.imlab_json) == "string" and not next(options or {}) then
     return document.to_result(native.decode_json(found.imlab_json))
   end
   if next(found) == nil then
     check.fail("it has nothing that imlab can take; %s", notes.lines[1] or "it is empty")
   end
-  return options and variables.curves(found, options, notes) or found
+  return options and require("imlab.files.variables").curves(found, options, notes) or found
 end
 
 --- Reads a table that someone typed, and makes something of it.
@@ -165,8 +163,8 @@ function files.load(path, options)
       extension
     )
   elseif extension == "npy" then
-    return check.within(context, native.decode_npy, native.read(path, ARRAY_MEBIBYTES))
-  elseif extension == "mat" or extension == "npz" then
+    return check.within(context, native.decode_npy, native.read(path, require("imlab.files.arrays").MEBIBYTES))
+  elseif check.position(extension, require("imlab.files.arrays").FORMATS) then
     local notes = require("imlab.files.notes").new(path)
     return notes:close(check.within(context, load_variables, path, extension, options, notes))
   elseif extension == "json" then
@@ -193,20 +191,15 @@ function files.load_for_user(path, options)
   return loaded
 end
 
---- The array of a .npy file, or one among the variables of a .mat or .npz.
+--- The array of a .npy file, or one among another file's variables.
 ---@param path string
 ---@param name any which, if there are several
 ---@return Array
 function files.load_array(path, name)
-  check.extension(path, { "npy", "mat", "npz" })
+  local arrays = require "imlab.files.arrays"
+  check.extension(path, arrays.FORMATS)
   local found = files.load(path)
-  if not check.is_plain(found) then return found end
-  local names = {}
-  for _, key in ipairs(check.sorted_keys(found)) do
-    names[#names + 1] = native.is_array(found[key]) and #found[key].shape > 0 and key or nil
-  end
-  if not names[1] then check.fail("%s holds no array", path) end
-  return found[check.choice("variable", name or not names[2] and names[1] or nil, names)]
+  return check.is_plain(found) and arrays.choose(path, found, name) or found
 end
 
 return files

@@ -1,5 +1,6 @@
--- The variables of a .mat or .npz file, and the curves among them.
+-- The curves among a file's variables.
 local native = require "imlab.native"
+local arrays = require "imlab.files.arrays"
 local check = require "imlab.util.check"
 local curve = require "imlab.values.curve"
 local columns = require "imlab.files.columns"
@@ -8,71 +9,6 @@ local result = require "imlab.values.result"
 local text = require "imlab.util.text"
 
 local variables = {}
-
---- Calls `visit` for each member of a table and of the tables in it, with a path such as "runs[2].ber".
----@param members table
----@param path string
----@param visit fun(path: string, members: table, key: any)
-local function walk(members, path, visit)
-  local keys = check.sorted_keys(members)
-  for i = 1, #members do
-    keys[i] = i
-  end
-  for _, key in ipairs(keys) do
-    local inner = type(key) == "number" and ("%s[%d]"):format(path, key)
-      or path == "" and key
-      or path .. "." .. key
-    visit(inner, members, key)
-    if type(members[key]) == "table" then walk(members[key], inner, visit) end
-  end
-end
-
----@param path string
----@param notes Notes
----@return table
-function variables.from_mat(path, notes)
-  local found, reasons = native.read_mat(path)
-  local passed_over = {}
-  walk(found, "", function(name, members, key)
-    local reason = reasons[members[key]]
-    if reason then
-      passed_over[#passed_over + 1] = ("%s (%s)"):format(name, reason)
-      members[key] = nil
-      if type(key) == "number" then members[key] = false end -- the others keep their places
-    end
-  end)
-  if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
-  return found
-end
-
---- An array, or the text of one string of bytes.
----@param file string
----@return Array|string
-local function decode_member(file)
-  local header, rest = file:match("^\147NUMPY\1%z..({[^\n]*)\n()")
-  local is_text = header and header:find("'descr': '.S%d+'") and header:find("'shape': %(%)")
-  return is_text and native.decode_text((file:sub(rest):match("^[^%z]*")))
-    or native.decode_npy(file)
-end
-
----@param path string
----@param mebibytes integer
----@param notes Notes
----@return table
-function variables.from_npz(path, mebibytes, notes)
-  native.read_start(path, 1) -- which says why a file cannot be read
-  local members, found, passed_over = native.read_npz(path, mebibytes), {}, {}
-  for _, member in ipairs(check.sorted_keys(members)) do
-    local name, ok, content = member:gsub("%.npy$", ""), false, "it is too large"
-    if members[member] then
-      ok, content = pcall(decode_member, members[member])
-    end
-    found[name], members[member] = ok and content or nil, nil
-    passed_over[#passed_over + 1] = not ok and ("%s (%s)"):format(name, content) or nil
-  end
-  if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
-  return found
-end
 
 ---@class Variable: Meaning
 ---@field path string
@@ -85,7 +21,7 @@ end
 ---@return Variable[]
 local function list_arrays(found)
   local list = {}
-  walk(found, "", function(path, members, key)
+  arrays.walk(found, "", function(path, members, key)
     local values = type(members[key]) == "number" and native.array { members[key] } or members[key]
     if native.is_array(values) and #values.shape <= 2 and type(values:sum()) == "number" then
       local variable = names.meaning(tostring(key))

@@ -74,7 +74,7 @@ local function read_array(of, options, axes)
     given = native.array(given, axes and #axes or type(given[1]) == "number" and 1 or 4, of)
   end
   if not native.is_array(given) or #given.shape == 0 then
-    check.refuse(of, given, "an array, or the name of a .npy, .mat or .npz file")
+    check.refuse(of, given, "an array, or the name of a .npy, .npz, .mat or .h5 file")
   end
   return given
 end
