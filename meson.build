@@ -86,6 +86,7 @@ embedded = [
   'lua/imlab/files/results.lua',
   'lua/imlab/files/script.lua',
   'lua/imlab/files/sheet.lua',
+  'lua/imlab/files/terminal.lua',
   'lua/imlab/files/variables.lua',
   'lua/imlab/files/words.lua',
   'lua/imlab/help/arrays.lua',

@@ -124,6 +124,12 @@ for name, case in pairs {
     { "BER ML", "BER MMSE" },
   },
   ["a row that was switched off"] = { "snr,ber,n\n0,0.1,1\n#2,0.5,1\n5,0.01,1\n", ONE },
+  ["rows of progress"] = {
+    "frames | snr | ber\r\n5 | 0 | 0.3\r9 | 0 | 0.2\r\27[32m20 | 0 | 0.1\27[0m\r\n"
+      .. " 50%|##  | 1/2\r   \r20 | 5 | 0.01\r\n3 | 10 | 0.002\r",
+    ONE,
+  },
+  ["mixed line ends"] = { "snr,ber\r0,0.1\r5,0.01\n\n0,0.2\r5,0.05\n", TWO },
   ["Windows-1252"] = {
     "snr;BER Z\252rich \150 1;BER \128\n0;0,1;0,2\n5;0,01;0,05\n",
     TWO,

@@ -132,7 +132,10 @@ function files.load_typed(path, read, options, mebibytes)
   return notes:close(
     check.within(
       "cannot load " .. path,
-      function() return read(require("imlab.files.sheet").parse(content), options, notes) end
+      function()
+        content = mebibytes and content or require("imlab.files.terminal").shown(content, notes)
+        return read(require("imlab.files.sheet").parse(content), options, notes)
+      end
     )
   )
 end
