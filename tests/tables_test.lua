@@ -124,6 +124,13 @@ for name, case in pairs {
     { "BER ML", "BER MMSE" },
   },
   ["a row that was switched off"] = { "snr,ber,n\n0,0.1,1\n#2,0.5,1\n5,0.01,1\n", ONE },
+  ["rows behind #, with text in them"] = {
+    "# name | snr | ber | time\n# A | -5 | 0.3 | 0m01\nA | 0 | 0.1 | 0m01\n#A | 2 | 0.5 | 0m02\n"
+      .. "A | 5 | 0.01 | 0m03\n% A | 9 | 0.5 | 1m30\n",
+    ONE,
+  },
+  ["a row behind # under a title"] = { "# ML\n0 0.1\n# 2 0.5\n5 0.01\n", ONE },
+  ["labels that begin with #"] = { "name,snr,ber\n#2 run,0,0.1\n#2 run,5,0.01\n", ONE },
   ["rows of progress"] = {
     "frames | snr | ber\r\n5 | 0 | 0.3\r9 | 0 | 0.2\r\27[32m20 | 0 | 0.1\27[0m\r\n"
       .. " 50%|##  | 1/2\r   \r20 | 5 | 0.01\r\n3 | 10 | 0.002\r",
@@ -366,6 +373,8 @@ t.test("our own CSV loads as it was edited", function()
     t.equal({ bare[2].link, bare[2][3].ber_high }, { nil, saved[2][3].ber_high })
     assert(dropped:find("label") or bare[2].label == "=second")
   end
+  local fewer = after 'rows[1]["label"] = "# " + rows[1]["label"]; rows[2]["label"] = "#1"'
+  t.equal({ #fewer, #fewer[1], fewer[2].label }, { 3, 1, "#1" })
   t.fails(function() after 'rows.append(dict(rows[0], ber="0.5"))' end, "0 dB again")
 end)
 

@@ -121,35 +121,60 @@ local function tidy(row, delimiter)
   end
 end
 
---- The rows that hold something. Ruled lines hold nothing.
----@param content string
----@param delimiter string
----@return Row[]
-local function split(content, delimiter)
-  local rows = {}
-  for _, row in
-    ipairs(delimiter == " " and split_at_spaces(content) or native.split(content, delimiter))
-  do
-    tidy(row, delimiter)
-    -- A spreadsheet's error, such as #N/A, is no comment. Nor is a label such as "#2 run".
-    row.is_comment = row[1]
-      and row[1]:find("^[#%%]")
-      and not row[1]:find("^#[%u%d/]+[!?A]$")
-      and (
-        row.numbers < 2
-        or row.numbers + 1 == #row and row[1]:find("^[#%%]%s*[%d.+-]+$")
-        or delimiter == " "
-        or #rows == 0
-      )
-    if row.numbers > 0 or table.concat(row):find("[^%s#%%=+|:_*-]") then rows[#rows + 1] = row end
-  end
-  return rows
+--- A spreadsheet's error, such as #N/A, is no comment. Nor is a label such as "#2 run".
+---@param row Row
+---@return boolean
+local function is_comment(row)
+  local first = row[1] or ""
+  return first:find("^[#%%]") ~= nil
+    and not first:find("^#[%u%d/]+[!?A]$")
+    and not (row.numbers >= 2 and first:find("^#%d+%s+%a"))
 end
 
 ---@param row Row
 ---@return boolean
 function cells.is_data(row)
   return not row.is_comment and row.numbers > 0 and (row.words == 0 or row.numbers >= 2)
+end
+
+--- Whether a comment is a row like this one, which someone has switched off.
+---@param comment Row
+---@param data Row
+---@return boolean
+local function is_switched_off(comment, data)
+  local first = comment[1]:match("^[#%%]+%s*(.*)")
+  local is_number = cells.number(first) ~= nil
+  return comment.numbers + (is_number and 1 or 0) >= data.numbers
+    and comment.words - ((is_number or first == "") and 1 or 0) <= data.words
+end
+
+--- The rows that hold something, with their cells trimmed and counted. Ruled lines hold nothing, and
+--- nor do rows that are switched off. A saved result has no comments, since a label may begin with #.
+---@param raw Row[]
+---@param delimiter string
+---@return Row[]
+function cells.tidied(raw, delimiter)
+  local is_saved, data, rows = cells.saved_delimiter(table.concat(raw[1] or {}, ",")), nil, {}
+  for _, row in ipairs(raw) do
+    tidy(row, delimiter)
+    row.is_comment = not is_saved and is_comment(row)
+    data = data or cells.is_data(row) and row.numbers >= row.words and row or nil
+  end
+  for _, row in ipairs(raw) do
+    local holds = row.numbers > 0 or table.concat(row):find("[^%s#%%=+|:_*-]")
+    if holds and not (row.is_comment and data and is_switched_off(row, data)) then
+      rows[#rows + 1] = row
+    end
+  end
+  return rows
+end
+
+---@param content string
+---@param delimiter string
+---@return Row[]
+local function split(content, delimiter)
+  local raw = delimiter == " " and split_at_spaces(content) or native.split(content, delimiter)
+  return cells.tidied(raw, delimiter)
 end
 
 --- How well a delimiter fits: it should leave many numbers, few other cells, and a header as wide.

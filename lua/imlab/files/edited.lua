@@ -31,6 +31,16 @@ end
 ---@field setup string?
 ---@field rows Row[]
 
+--- Whether someone has put # before a row. Its setup then has the label without that.
+---@param label string?
+---@param setup string?
+---@return boolean
+local function is_switched_off(label, setup)
+  local bare = (label or ""):match("^#%s*(.*)")
+  return bare ~= nil
+    and (setup or ""):find('"label":' .. native.encode_json({ bare }, true):sub(2, -2), 1, true) ~= nil
+end
+
 --- Rows are one curve if they agree in number, label and setup. A row without a setup has the last
 --- one before it under its number, or else the first.
 ---@param sheet Sheet
@@ -50,7 +60,7 @@ local function parts_of(sheet, columns)
     if not by_key[key] then
       by_key[key] =
         { number = number, label = label, setup = setups[number], rows = {}, order = #parts }
-      parts[#parts + 1] = by_key[key]
+      parts[#parts + 1] = not is_switched_off(label, setups[number]) and by_key[key] or nil
     end
     table.insert(by_key[key].rows, row)
   end
