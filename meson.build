@@ -87,6 +87,7 @@ embedded = [
   'lua/imlab/files/script.lua',
   'lua/imlab/files/sheet.lua',
   'lua/imlab/files/terminal.lua',
+  'lua/imlab/files/titles.lua',
   'lua/imlab/files/variables.lua',
   'lua/imlab/files/words.lua',
   'lua/imlab/help/arrays.lua',

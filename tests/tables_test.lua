@@ -131,6 +131,17 @@ for name, case in pairs {
   },
   ["a row behind # under a title"] = { "# ML\n0 0.1\n# 2 0.5\n5 0.01\n", ONE },
   ["labels that begin with #"] = { "name,snr,ber\n#2 run,0,0.1\n#2 run,5,0.01\n", ONE },
+  ["a footer and a warning between titled runs"] = {
+    "ML\nsnr ber\n0 0.1\n5 0.01\n\nSimulation stopped at 5.0 dB\n\nMMSE\n"
+      .. "sim.py:12: RuntimeWarning: 2 of 8 values overflow\n  ber = errors / bits\nsnr ber\n0 0.2\n5 0.05\n",
+    TWO,
+    { "ML", "MMSE" },
+  },
+  ["only footers between runs"] = {
+    "snr,ber\n0,0.1\n5,0.01\nbest of three\n\nNo errors were seen after that.\n\nsnr,ber\n0,0.2\n5,0.05\n",
+    TWO,
+    { "from line 2", "from line 9" },
+  },
   ["rows of progress"] = {
     "frames | snr | ber\r\n5 | 0 | 0.3\r9 | 0 | 0.2\r\27[32m20 | 0 | 0.1\27[0m\r\n"
       .. " 50%|##  | 1/2\r   \r20 | 5 | 0.01\r\n3 | 10 | 0.002\r",

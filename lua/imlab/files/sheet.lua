@@ -5,6 +5,7 @@ local check = require "imlab.util.check"
 local header = require "imlab.files.header"
 local names = require "imlab.files.names"
 local text = require "imlab.util.text"
+local titles = require "imlab.files.titles"
 
 ---@class Row
 ---@field title string? the line of text before it, where it follows one
@@ -41,6 +42,9 @@ end
 local function holds_data(rows, i)
   local row, before, after = rows[i], rows[i - 1], rows[i + 1]
   if row.is_comment or row.numbers == 0 or is_numbered_header(row, after) then return false end
+  if row.words >= row.numbers and not cells.number(row[1]) and titles.is_warning(row, before) then
+    return false
+  end
   if
     before
     and before.is_data
@@ -197,6 +201,7 @@ local function add_run(sheets, run, delimiter)
   local found, used = nil, {}
   if first then
     found, used = header.find(run.lines, shape, delimiter, not sheet)
+    first.title = titles.find(run.lines, first, used, sheet ~= nil)
   end
   if not sheet or found and table.concat(found, "\0") ~= sheet.heading then
     sheet = setmetatable({
@@ -209,7 +214,6 @@ local function add_run(sheets, run, delimiter)
     sheets[#sheets + 1] = sheet
   end
   for _, line in ipairs(run.lines) do
-    if first and not used[line] then first.title = header.text(line) end
     if sheet.rows[1] and not used[line] and not line.is_comment then
       table.insert(sheet.skipped, line)
     end
