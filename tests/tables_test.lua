@@ -142,6 +142,30 @@ for name, case in pairs {
     TWO,
     { "from line 2", "from line 9" },
   },
+  ["fixed widths, to the right"] = {
+    "#  SNR in dB Bit errors Sent bits ML det. BER MMSE BER\n"
+      .. "           0        100      1000         0.1      0.2\n"
+      .. "           5         10      1000        0.01     0.05\n",
+    TWO,
+    { "ML det. BER", "MMSE BER" },
+  },
+  ["fixed widths, to the left"] = {
+    "Eb/N0 dB Sent bits BER of ML\n0        1000      0.1\n5        1000      0.01\n",
+    ONE,
+  },
+  ["a status with spaces in it"] = {
+    "EbNo [dB]  BER  status\n0  0.1  reached 100 errors\n5  0.01\n\n0  0.2  done\n5  0.05  out of time\n",
+    TWO,
+  },
+  ["sentences with numbers in them"] = {
+    "Running 2 x 2 MIMO\nplease wait\n\nsnr ber\n0 0.1\n5 0.01\nStopped at 5 dB after 100 frames\n",
+    ONE,
+  },
+  ["a remark without a name"] = { "snr,ber\n0,0.1\n5,0.01,unsure\n", ONE },
+  ["thousands and commas in ignored columns"] = {
+    'snr,bits,ber,seconds\n0,"1,000",0.1,"0,5"\n5,"20,000",0.01,inf\n',
+    ONE,
+  },
   ["rows of progress"] = {
     "frames | snr | ber\r\n5 | 0 | 0.3\r9 | 0 | 0.2\r\27[32m20 | 0 | 0.1\27[0m\r\n"
       .. " 50%|##  | 1/2\r   \r20 | 5 | 0.01\r\n3 | 10 | 0.002\r",

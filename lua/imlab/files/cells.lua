@@ -49,6 +49,22 @@ function cells.number(cell)
   if number then return number, digits:match("[.,]"), unit ~= "" and unit or nil end
 end
 
+--- Whether a cell holds text: neither a number nor the mark of a missing one.
+---@param cell string
+---@return boolean
+function cells.is_word(cell) return not (cells.is_missing(cell) or cells.number(cell)) end
+
+--- Where text begins behind a row's numbers, as a status does.
+---@param row Row
+---@return integer?
+function cells.remark_from(row)
+  local numbers = 0
+  for i, cell in ipairs(row) do
+    if numbers >= 2 and cells.is_word(cell) then return i end
+    numbers = numbers + (cells.is_word(cell) and 0 or 1)
+  end
+end
+
 ---@param cell string
 ---@return string
 function cells.trimmed(cell)

@@ -73,7 +73,7 @@ local function readings(line)
     listed[#listed + 1] = cells.trimmed(name)
   end
   if is_sentence(line) then
-    return { listed, wide, not has_word(line, "vs", "versus", "against") and words or nil }
+    return { listed, wide, not has_word(line, "vs", "versus", "against") and words or {} }
   end
   return {
     listed,
@@ -85,23 +85,6 @@ local function readings(line)
   }
 end
 
----@class Shape of the rows of numbers
----@field first Row
----@field widest integer
-
---- The row as one name for each column, if it can be read so.
----@param row Row
----@param shape Shape
----@return string[]?
-local function fit(row, shape)
-  if not row.text and #row > 1 then
-    return row.width >= #shape.first and #row <= shape.widest and uncommented(row) or nil
-  end
-  for _, reading in ipairs(readings(header.text(row))) do
-    if #reading == #shape.first then return reading end
-  end
-end
-
 ---@param list string[]
 ---@param test fun(name: string): any
 ---@return integer
@@ -111,6 +94,63 @@ local function count(list, test)
     found = found + (test(name) and 1 or 0)
   end
   return found
+end
+
+---@class Shape of the rows of numbers
+---@field first Row
+---@field widest integer
+---@field remark_from integer? between spaces, the cell at which a row's text begins behind its numbers
+
+--- Where each word of a line begins and ends, in characters.
+---@param line string
+---@return {word: string, from: integer, to: integer}[]
+local function spans_of(line)
+  local spans, at, column = {}, 1, 0
+  for start, word in line:gmatch("()(%S+)") do
+    column = column + start - at
+    spans[#spans + 1] = { word = word, from = column, to = column + (utf8.len(word) or #word) }
+    at, column = start + #word, spans[#spans].to
+  end
+  return spans
+end
+
+--- The names of a header in fixed widths, where each begins, or each ends, with its column's cell.
+---@param row Row
+---@param first Row
+---@return string[]?
+local function aligned(row, first)
+  if not (row.text and first.text) then return nil end
+  local line = row.text:gsub("^%s*[#%%]+", function(mark) return (" "):rep(#mark) end)
+  local words, below = spans_of(line), spans_of(first.text)
+  for _, edge in ipairs { "from", "to" } do
+    local list, met = {}, 0
+    for _, span in ipairs(words) do
+      local meets = below[met + 1] and below[met + 1][edge] == span[edge]
+      local column = edge == "from" and math.max(1, met + (meets and 1 or 0)) or met + 1
+      list[column] = list[column] and list[column] .. " " .. span.word or span.word
+      met = met + (meets and 1 or 0)
+    end
+    local has_lone_unit = count(list, function(name) return names.is_unit(name:match("%S+")) end) > 0
+    local least = is_sentence(line) and 3 or 2 -- two could be a coincidence
+    if met == #list and met == #below and met >= least and not has_lone_unit then return list end
+  end
+end
+
+--- The row as one name for each column, if it can be read so.
+---@param row Row
+---@param shape Shape
+---@return string[]?
+local function fit(row, shape)
+  if not row.text and #row > 1 then
+    return row.width >= #shape.first and #row <= shape.widest and uncommented(row) or nil
+  end
+  local all = readings(header.text(row))
+  table.insert(all, 4, aligned(row, shape.first) or {})
+  for _, width in ipairs { #shape.first, shape.remark_from } do
+    for _, reading in ipairs(all) do
+      if #reading == width then return reading end
+    end
+  end
 end
 
 --- Whether the names need the row above them: they repeat, as X, Y, X, Y, or only that names the SNR.

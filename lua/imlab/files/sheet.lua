@@ -38,11 +38,13 @@ end
 --- reported and not passed over.
 ---@param rows Row[]
 ---@param i integer
+---@param begin_with_numbers boolean whether the file's rows of data do
 ---@return boolean
-local function holds_data(rows, i)
+local function holds_data(rows, i, begin_with_numbers)
   local row, before, after = rows[i], rows[i - 1], rows[i + 1]
   if row.is_comment or row.numbers == 0 or is_numbered_header(row, after) then return false end
-  if row.words >= row.numbers and not cells.number(row[1]) and titles.is_warning(row, before) then
+  local is_prose = row.words > row.numbers and cells.is_word(row[1])
+  if is_prose and (begin_with_numbers and row.text or titles.is_warning(row, before)) then
     return false
   end
   if
@@ -74,9 +76,12 @@ end
 ---@param rows Row[]
 ---@return {lines: Row[], rows: Row[]}[]
 local function find_runs(rows)
-  local runs = { { lines = {}, rows = {} } }
+  local runs, lead = { { lines = {}, rows = {} } }, 0
+  for _, row in ipairs(rows) do
+    lead = lead + (not cells.is_data(row) and 0 or cells.number(row[1]) and 2 or -1)
+  end
   for i, row in ipairs(rows) do
-    row.is_data = holds_data(rows, i)
+    row.is_data = holds_data(rows, i, lead > 0)
     row.after_blank = i > 1 and row.line > rows[i - 1].line + 1
     if not row.is_data and runs[#runs].rows[1] then runs[#runs + 1] = { lines = {}, rows = {} } end
     table.insert(runs[#runs][row.is_data and "rows" or "lines"], row)
@@ -85,18 +90,27 @@ local function find_runs(rows)
   return runs
 end
 
---- Refuses a file whose commas could be either decimal marks or thousands separators.
+--- Whether some cell has a comma that can only be a decimal mark.
 ---@param rows Row[]
-local function check_decimal_marks(rows)
-  local first, clear_comma = {}, false
+---@return boolean
+local function has_decimal_comma(rows)
   for _, row in ipairs(rows) do
     for _, cell in ipairs(row.is_data and row or {}) do
-      local mark = (cell:find(",", 1, true) or not first["."]) and select(2, cells.number(cell))
-      if mark then first[mark] = first[mark] or { cell = cell, line = row.line } end
-      clear_comma = clear_comma or mark == "," and not cell:find("^[+-]?[1-9]%d?%d?,%d%d%d$")
+      local mark = cell:find(",", 1, true) and select(2, cells.number(cell))
+      if mark == "," and not cell:find("^[+-]?[1-9]%d?%d?,%d%d%d$") then return true end
     end
   end
-  local comma, point = first[","], first["."]
+  return false
+end
+
+--- Notes the decimal mark of a cell that is read, and refuses commas that could part thousands.
+---@param marks table the first cell with each mark, shared by a file's sheets
+---@param mark string
+---@param cell string
+---@param line integer
+local function check_decimal_mark(marks, mark, cell, line)
+  marks[mark] = marks[mark] or { cell = cell, line = line }
+  local comma, point = marks[","], marks["."]
   if comma and point then
     check.fail(
       'line %d has "%s" but line %d has "%s"; use one decimal mark, and no thousands separators',
@@ -105,7 +119,7 @@ local function check_decimal_marks(rows)
       point.line,
       point.cell
     )
-  elseif comma and not clear_comma then
+  elseif comma and not marks.has_decimal_comma then
     check.fail(
       'line %d: the comma in "%s" could mark decimals or thousands; use a decimal point, or no separator',
       comma.line,
@@ -136,8 +150,10 @@ end
 --- The same table with its rows as columns. Words at the start of the rows become the header.
 ---@return Sheet
 function Sheet:transposed()
-  local turned =
-    setmetatable({ rows = {}, width = #self.rows, skipped = self.skipped, is_turned = true }, Sheet)
+  local turned = setmetatable(
+    { rows = {}, width = #self.rows, skipped = self.skipped, marks = self.marks, is_turned = true },
+    Sheet
+  )
   local named, length = { line = self.rows[1].line }, nil
   for column, row in ipairs(self.rows) do
     local first = 1
@@ -167,6 +183,22 @@ function Sheet:transposed()
   return turned
 end
 
+--- Makes a row as wide as the table, where only text at its end is in the way. Such text may have
+--- spaces or delimiters in it, lack a name, or be missing.
+---@param row Row
+---@param width integer
+---@param ends_in_text boolean
+local function fit_remark(row, width, ends_in_text)
+  if #row == width - 1 and ends_in_text then row[width] = "" end
+  if #row <= width then return end
+  if cells.is_word(row[width]) then
+    row[width] = table.concat(row, " ", width)
+  elseif not cells.is_word(row[width + 1]) then
+    return
+  end
+  table.move({}, 1, #row - width, width + 1, row)
+end
+
 --- Checks the rows against the header or the first row. Between spaces a short row is ambiguous.
 ---@param delimiter string
 ---@return Sheet
@@ -179,8 +211,10 @@ function Sheet:finish(delimiter)
   then
     return self:transposed()
   end
-  self.width = self.header and math.max(#self.header, self.header_width) or first.width
+  local unnamed = delimiter == " " and 0 or self.header_width
+  self.width = self.header and math.max(#self.header, unnamed) or self.remark_from or first.width
   for _, row in ipairs(self.rows) do
+    fit_remark(row, self.width, self.remark_from == self.width)
     if #row > self.width or delimiter == " " and #row < self.width then
       header.refuse_row(row, self.width, self.header and self.header.line, delimiter)
     end
@@ -197,6 +231,7 @@ local function add_run(sheets, run, delimiter)
   local shape, sheet, first = { first = run.rows[1], widest = 0 }, sheets[#sheets], run.rows[1]
   for _, row in ipairs(run.rows) do
     shape.widest = math.max(shape.widest, row.width)
+    shape.remark_from = shape.remark_from or delimiter == " " and cells.remark_from(row) or nil
   end
   local found, used = nil, {}
   if first then
@@ -208,6 +243,7 @@ local function add_run(sheets, run, delimiter)
       header = found,
       heading = found and table.concat(found, "\0"),
       header_width = first.width,
+      remark_from = (found or shape.widest > #first) and shape.remark_from or nil,
       rows = {},
       skipped = {},
     }, Sheet)
@@ -229,11 +265,12 @@ end
 function Sheet.parse(content)
   local rows, delimiter = cells.rows(content)
   local runs, sheets = find_runs(rows), {}
-  check_decimal_marks(rows)
+  local marks = { has_decimal_comma = has_decimal_comma(rows) }
   for _, run in ipairs(runs) do
     add_run(sheets, run, delimiter)
   end
   for i, sheet in ipairs(sheets) do
+    sheet.marks = marks
     sheets[i] = sheet:finish(delimiter)
   end
   return sheets
@@ -282,7 +319,8 @@ end
 ---@return string?
 function Sheet:number(row, column, allowed_unit)
   local cell = row[column] or ""
-  local number, _, unit = cells.number(cell)
+  local number, mark, unit = cells.number(cell)
+  if mark then check_decimal_mark(self.marks, mark, cell, row.lines and row.lines[column] or row.line) end
   if not number or math.abs(number) == math.huge or unit and unit ~= allowed_unit then
     check.fail(
       "%s: %s; expected a number",
