@@ -77,6 +77,7 @@ embedded = [
   'lua/imlab/files/grouping.lua',
   'lua/imlab/files/growing.lua',
   'lua/imlab/files/header.lua',
+  'lua/imlab/files/hints.lua',
   'lua/imlab/files/init.lua',
   'lua/imlab/files/names.lua',
   'lua/imlab/files/notes.lua',

@@ -287,7 +287,7 @@ t.test("a refusal gives the true cause", function()
     ["snr,ber\n0,0.1,0.2\n"] = { "line 2 has 3 cells, but the header on line 1 has 2" },
     ["snr,ber,fer\n0,0.1\n5,0.01\n"] = { "line 2 has 2 cells, but the header on line 1 has 3" },
     ["snr ber fer\n0 0.1\n5 0.01\n"] = { "line 2 has 2 cells" },
-    ["0 0.1 0.2\n5 0.01 0.05\n"] = { "3 columns and no header", "{snr=1, ber=3}" },
+    ["0 0.1 0.2\n5 0.01 0.05\n"] = { "3 columns and no header", "could be column 2 or column 3" },
     ["iteration,ber\n1,0.1\n2,0.01\n"] = { '"iteration"', "none is named snr" },
     ["snr,capacity\n0,0.5\n5,0.9\n"] = { "none holds an error rate" },
     ["snr_tx,snr_rx,ber\n0,1,0.1\n"] = { '"snr_tx" and column "snr_rx" could both be the SNR' },
@@ -428,4 +428,19 @@ t.test("one column cannot be named for two things", function()
     "snr = 1",
     "that of ber"
   )
+end)
+
+t.test("a refusal's hint, if followed, loads the right columns", function()
+  for _, content in ipairs {
+    "level | frames | BER | time\n0 | 100 | 0.1 | 00m01\n5 | 900 | 0.01 | 00m07\n",
+    "run,p,gamma,seconds\n1,0.1,0,0.5\n2,0.01,5,0.7\n",
+    "1000 0.1 0 120\n9000 0.01 5 130\n",
+  } do
+    local hint = select(2, pcall(load, content)):match("as in (%b{})")
+    assert_curves(load(content, _G.load("return " .. hint)()), ONE, content)
+  end
+  t.fails(function() load("rho,FER,n\n0,0.1,1\n5,0.01,2\n") end, "as in {snr=1, fer=2}")
+  t.lacks(select(2, pcall(load, "a,b,BER\n0,1,0.1\n5,6,0.01\n")), "as in")
+  im.save("hint.mat", { a_frames = { 10, 20 }, gamma = { 0, 5 }, n = 3, p = { 0.1, 0.01 } })
+  t.fails(function() im.load("hint.mat", {}) end, 'as in {snr="gamma", ber="p"}')
 end)

@@ -217,3 +217,17 @@ with h5py.File("bomb.h5", "w") as f:
   t.fails(function() im.load "bomb.npz" end, "33554432 elements", "limit", "numpy.savez")
   t.contains(t.warnings(function() im.load "bomb.h5" end), "b (the file passes the limit")
 end)
+
+t.test("single numbers are no curve, unless a list holds them, and NaN drops a point", function()
+  octave [[snr = [0 5 NaN]; ber = [0.1 NaN NaN; 0.2 0.05 NaN]; target_ber = 1e-5; snr_max = 20;
+    for i = 1:2, p(i).snr = i; p(i).ber = 1 / 4 ^ i; end
+    save -v7 work.mat snr ber target_ber snr_max; save -v7 only.mat target_ber snr_max; save -v7 p.mat p]]
+  local work = im.load("work.mat", {})
+  t.equal({ #work, points_of(work[1]), points_of(work[2]) }, { 2, { 0, 0.1 }, { 0, 0.2, 5, 0.05 } })
+  t.fails(function() im.load("only.mat", {}) end, "single numbers are no curve")
+  t.equal(points_of(im.load("only.mat", { ber = "target_ber" })[1]), { 20, 1e-5 })
+  local gathered = im.load("p.mat", {})
+  t.equal({ #gathered, points_of(gathered[1]) }, { 1, { 1, 0.25, 2, 0.0625 } })
+  octave "snr = [0 5]; ber_a = [0.1 NaN]; ber_b = [NaN NaN]; save -v7 gap.mat snr ber_a ber_b"
+  t.equal(#im.load("gap.mat", {}), 1)
+end)

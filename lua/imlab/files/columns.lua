@@ -1,6 +1,7 @@
 -- The part that each column of a table of curves plays. None is left without one.
 local cells = require "imlab.files.cells"
 local check = require "imlab.util.check"
+local hints = require "imlab.files.hints"
 local names = require "imlab.files.names"
 
 local columns = {}
@@ -249,15 +250,30 @@ local function pair_up(list, sheet)
 end
 
 ---@param sheet Sheet
+---@param list Column[]
 ---@param lacking string
-local function refuse(sheet, lacking)
+local function refuse(sheet, list, lacking)
+  local candidates = {}
+  for i, column in ipairs(list) do
+    local is_index = hints.is_counter(column) or sheet.header and column.name == "" and i == 1
+    candidates[i] = {
+      place = sheet:describe(i),
+      option = tostring(i),
+      quantity = column.is_asked_for and column.field or column.quantity,
+      is_other = column.is_text or is_index or columns.is_measure(column),
+      values = {},
+    }
+    for _, row in ipairs(sheet.rows) do
+      table.insert(candidates[i].values, (cells.number(row[i] or "")))
+    end
+  end
   check.fail(
-    "the table from line %d on has %s, and %s; say which hold SNR and BER, as in {snr=1, ber=%d}",
+    "the table from line %d on has %s, and %s; %s",
     sheet.rows[1].line,
     sheet.header and ('the columns "%s"'):format(table.concat(sheet.header, '", "'))
       or ("%d columns and no header"):format(sheet.width),
     lacking,
-    math.max(2, sheet.width)
+    hints.for_curves(candidates)
   )
 end
 
@@ -293,10 +309,10 @@ function columns.assign(sheet, options, file_name)
   if is_bare_pair and not has_axis and list[1].role == "other" then
     list[1].role, list[1].field, list[1].is_guess, has_axis = "axis", default_axis, true, true
   end
-  if not has_axis then refuse(sheet, "none is named snr, Eb/N0 or Es/N0") end
+  if not has_axis then refuse(sheet, list, "none is named snr, Eb/N0 or Es/N0") end
   if #list == 2 and not sheet.header then list[2].could_be_rate = true end -- or its cells say why not
   if not (has_rates or take_rates(list, default_rate)) then
-    refuse(sheet, "none holds an error rate")
+    refuse(sheet, list, "none holds an error rate")
   end
   if not has_rates then take_limits(list) end
   pair_up(list, sheet)

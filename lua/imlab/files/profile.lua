@@ -56,7 +56,7 @@ local function find_columns(sheet, named)
   elseif not delay or not power then
     check.fail(
       "the table from line %d on has %d columns, and none is named as the %s; "
-        .. "say which hold delay and power, as in {columns={2, 3}}",
+        .. "say which hold delay and power, by their numbers or names, with {columns={delay, power}}",
       sheet.rows[1].line,
       sheet.width,
       delay and "power" or "delay"

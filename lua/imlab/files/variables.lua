@@ -1,9 +1,11 @@
 -- The curves among a file's variables.
 local native = require "imlab.native"
+local Notes = require "imlab.files.notes"
 local arrays = require "imlab.files.arrays"
 local check = require "imlab.util.check"
 local curve = require "imlab.values.curve"
 local columns = require "imlab.files.columns"
+local hints = require "imlab.files.hints"
 local names = require "imlab.files.names"
 local result = require "imlab.values.result"
 local text = require "imlab.util.text"
@@ -15,26 +17,59 @@ local variables = {}
 ---@field values Array
 ---@field label string? from a text beside it
 ---@field field string?
+---@field is_scalar boolean?
 
---- The real vectors and matrices, with what their names say. A field's own name counts first.
+--- The real arrays of up to two axes, with what their names say. A field's own name counts first.
+--- The single numbers of a struct array or a cell also make a vector.
 ---@param found table
 ---@return Variable[]
 local function list_arrays(found)
-  local list = {}
+  local list, gathered = {}, {}
+  local function add(path, key, values, label)
+    local variable = names.meaning(tostring(key))
+    if not variable.quantity then variable = names.meaning(path) end
+    variable.path, variable.values, variable.label = path, values, label
+    list[#list + 1] = variable
+    return variable
+  end
   arrays.walk(found, "", function(path, members, key)
-    local values = type(members[key]) == "number" and native.array { members[key] } or members[key]
-    if native.is_array(values) and #values.shape <= 2 and type(values:sum()) == "number" then
-      local variable = names.meaning(tostring(key))
-      if not variable.quantity then variable = names.meaning(path) end
-      variable.path, variable.values = path, values
-      variable.label = members ~= found and (members.label or members.name) or nil
-      list[#list + 1] = variable
+    local is_scalar = type(members[key]) == "number"
+    local values = is_scalar and native.array { members[key] } or members[key]
+    if not native.is_array(values) or #values.shape > 2 or not native.is_real(values) then return end
+    add(path, key, values, members ~= found and (members.label or members.name) or nil).is_scalar = is_scalar
+    local whole = is_scalar and arrays.without_index(path)
+    if whole then
+      gathered[whole] = gathered[whole] or add(whole, key, {})
+      table.insert(gathered[whole].values, members[key])
     end
   end)
+  for _, variable in pairs(gathered) do
+    variable.values, variable.is_scalar = native.array(variable.values), #variable.values == 1
+  end
   return list
 end
 
---- The variables that the options name, or if they name none, those whose own names fit.
+---@param list Variable[]
+---@param lacking string
+local function refuse(list, lacking)
+  local paths, candidates = {}, {}
+  for _, variable in ipairs(list) do
+    paths[#paths + 1] = not variable.is_scalar and ('"%s"'):format(variable.path) or nil
+    candidates[#candidates + 1] = not variable.is_scalar
+        and {
+          place = paths[#paths],
+          option = paths[#paths],
+          quantity = variable.field or variable.quantity,
+          values = native.parts(variable.values),
+          is_other = hints.is_counter(variable) or columns.is_measure(variable),
+        }
+      or nil
+  end
+  if not paths[1] then check.fail("it has no vector of numbers, and single numbers are no curve") end
+  check.fail("none of %s is named as the %s; %s", Notes.list(paths), lacking, hints.for_curves(candidates))
+end
+
+--- The variables that the options name, or if they name none, the vectors whose own names fit.
 ---@param list Variable[]
 ---@param options table
 ---@param keys string[]
@@ -51,29 +86,21 @@ local function choose(list, options, keys, fields)
       chosen[#chosen].field = key
     end
   end
+  local is_named = options.ber or options.fer or options.ser
   for _, variable in ipairs(chosen[1] and {} or list) do
-    variable.field = variable.field or fields[variable.quantity]
+    variable.field = variable.field or (is_named or not variable.is_scalar) and fields[variable.quantity] or nil
     chosen[#chosen + 1] = check.position(variable.field, keys) and variable or nil
   end
-  if not chosen[1] then
-    check.fail(
-      'no variable is named as the %s; choose one of "%s", as in {%s="%s"}',
-      result.TITLES[keys[1]],
-      table.concat(paths, '", "'),
-      keys[1],
-      paths[1]
-    )
-  end
+  if not chosen[1] then refuse(list, result.TITLES[keys[1]]) end
   return chosen
 end
 
 --- The vectors in a vector or a matrix that have this length. A square matrix does not say which.
 ---@param rate Variable
 ---@param length integer
----@return Array[]
+---@return number[][]
 local function vectors_of(rate, length)
-  local shape, vectors = rate.values.shape, {}
-  if #shape == 1 then return { shape[1] == length and rate.values or nil } end
+  local shape, flat, vectors = rate.values.shape, native.parts(rate.values), {}
   if shape[1] == length and shape[2] == length then
     check.fail(
       "%s is %d x %d, so its curves could be rows or columns; take them out with im.curve",
@@ -82,12 +109,12 @@ local function vectors_of(rate, length)
       length
     )
   end
-  for i, row in
-    ipairs(
-      shape[2] == length and rate.values or shape[1] == length and rate.values:transpose() or {}
-    )
-  do
-    vectors[i] = row
+  local count, in_rows = #flat // length, shape[#shape] == length
+  for i = 1, count do
+    vectors[i] = {}
+    for j = 1, length do
+      vectors[i][j] = flat[in_rows and (i - 1) * length + j or (j - 1) * count + i]
+    end
   end
   return vectors
 end
@@ -131,11 +158,11 @@ end
 
 ---@param rate Variable
 ---@param axis Variable
----@param vector Array
+---@param rates number[]
 ---@param label string
 ---@return Curve
-local function curve_of(rate, axis, vector, label)
-  local snr, rates = axis.values:table(), vector:table()
+function variables.curve(rate, axis, rates, label)
+  local snr = native.parts(axis.values)
   for i = 1, #snr do
     snr[i] = axis.unit == "linear" and 10 * math.log(snr[i], 10) or snr[i]
     rates[i] = rates[i] == rates[i]
@@ -165,14 +192,15 @@ function variables.curves(found, options, notes)
       axis and vectors_of(rate, #axis.values) or {},
       type(rate.label) == "string" and rate.label or rate.path
     for i, vector in ipairs(vectors) do
-      all[#all + 1] = check.within(
+      local made = check.within(
         rate.path,
-        curve_of,
+        variables.curve,
         rate,
         axis,
         vector,
         vectors[2] and ("%s %d"):format(label, i) or label
       )
+      all[#all + 1] = made[1] and made or nil
     end
     if axis then
       notes:add(
@@ -187,6 +215,7 @@ function variables.curves(found, options, notes)
       notes:warn("%s is passed over, since no SNRs have its length", rate.path)
     end
   end
+  if not all[1] and rates[1].is_used then check.fail("its error rates hold no number") end
   if not all[1] then
     check.fail(
       "%s has %s values, and no SNRs have that length",
