@@ -186,7 +186,8 @@ t.test("a lab whose record was not saved does not say to hand it in", function()
     lab.begin("T", "g.") lab.ask{"One?", answer = 1} lab.ask{"Two?", answer = 2} lab.finish()]]
   )
   for _, answers in ipairs { "1\\n2\\n", "1\\n" } do
-    local command = "printf '%s' | (ulimit -f 1; %s --student A unsaved.lua; echo status $?) 2>&1 | cat"
+    local command =
+      "printf '%s' | (ulimit -f 1; %s --student A unsaved.lua; echo status $?) 2>&1 | cat"
     local said = t.succeeds(command:format(answers, t.program))
     t.contains(said, "unsaved-a.json lacks your latest answers", "status 1")
     t.lacks(said, "Hand in")

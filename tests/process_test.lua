@@ -343,7 +343,7 @@ end)
 --- Each reads the file bit.bin in a way that Python's audit events do not show as a read.
 local UNSEEN_READS = {
   mapped = 'BIT = int(np.memmap(os.path.join(".", "BIT.BIN".lower()), np.uint8)[0]) - 48',
-  named = 'import ctypes; c = ctypes.CDLL(None); text = ctypes.create_string_buffer(2)\n'
+  named = "import ctypes; c = ctypes.CDLL(None); text = ctypes.create_string_buffer(2)\n"
     .. 'c.read(c.open("bit.bin".encode(), 0), text, 1); BIT = int(text.value)',
   installed = 'import sys; sys.path.append("site-packages"); from bit import BIT',
   hidden = 'import subprocess; BIT = int(subprocess.check_output(["cat", "BIT.BIN".lower()]))',
@@ -362,7 +362,9 @@ t.test("retrained weights are used by the next sweep, however they are read", fu
     local ones = im.sweep(saved)[1][1].errors
     assert(ones ~= 32 - ones)
     train(1)
-    if name ~= "hidden" then t.equal(link:frame({ snr = 0, seed = 2 }):run().errors, 32 - ones, name) end
+    if name ~= "hidden" then
+      t.equal(link:frame({ snr = 0, seed = 2 }):run().errors, 32 - ones, name)
+    end
     t.equal(im.sweep { link, snr = 0, seed = 2, frames = 1 }[1][1].errors, 32 - ones, name)
     t.fails(function() im.sweep(saved) end, "another version of detector")
     train(0)
@@ -409,17 +411,15 @@ return {"bits": [Tensor(row) for row in ones], "a": Tensor(3 * ones, "bfloat16",
 end)
 
 t.test("a progress bar is shown while it runs, and is no silence", function()
-  python(
-    "bar.py",
-    [[for i in range(1, 9): os.write(2, b"\r%d/8" % i); time.sleep(0.25)
+  python("bar.py", [[for i in range(1, 9): os.write(2, b"\r%d/8" % i); time.sleep(0.25)
 while n0 < 1 and not os.path.exists("go"): time.sleep(0.05)
-]] .. ALL_BITS:format(0)
-  )
+]] .. ALL_BITS:format(0))
   local script = [[require("imlab.detectors.prints").PATIENCE_SECONDS = %d
     im.link{detector=im.detector("d", "bar.py")}:frame{snr=%d}:run()]]
   local errors = select(2, t.run(script:format(1, -10)))
   assert(errors:find("^%d/8\n8/8\n$"), errors)
-  local terminal <close> = Terminal.open(t.program .. " -i " .. t.write("bar.lua", script:format(99, 9)))
+  local terminal <close> =
+    Terminal.open(t.program .. " -i " .. t.write("bar.lua", script:format(99, 9)))
   t.lacks(terminal:expect("8/8"), "7/8")
   t.write("go", "")
   terminal:expect("imlab>")
@@ -438,9 +438,14 @@ t.test("multiprocessing can spawn workers, also under PYTHONSAFEPATH", function(
     print(link:frame{snr=0}:inspect(1).bits[1])]]
   )
   for _, setting in ipairs { "", "1" } do
-    t.equal(t.succeeds(("PYTHONSAFEPATH=%s PYTHONPATH= %s pool.lua"):format(setting, t.program)), "1111\n")
+    t.equal(
+      t.succeeds(("PYTHONSAFEPATH=%s PYTHONPATH= %s pool.lua"):format(setting, t.program)),
+      "1111\n"
+    )
   end
   python("path.py", ALL_BITS:format(0), "import far_away")
   t.succeeds("mkdir far && touch far/far_away.py")
-  t.succeeds("PYTHONSAFEPATH=1 PYTHONPATH=far " .. t.program .. [[ -e 'im.detector("d", "path.py")']])
+  t.succeeds(
+    "PYTHONSAFEPATH=1 PYTHONPATH=far " .. t.program .. [[ -e 'im.detector("d", "path.py")']]
+  )
 end)

@@ -219,24 +219,30 @@ t.test("its staircase is the frame's rounds, and drawing it changes nothing", fu
   t.equal(frame:back():step().decoded, decoded)
 end)
 
-t.test("LDPC at any rate counts alike on both engines, saves, and is refused out of reach", function()
-  for code, case in pairs {
-    ["ldpc-1/12"] = { 85, 0 },
-    ["ldpc-449/1024"] = { 449, 2 },
-    ["ldpc-9/10"] = { 921, 7 },
-  } do
-    local own = im.link { code = code, iterations = 2 }
-    t.equal({ own.code, own.bits_per_frame }, { code, case[1] })
-    local fast = im.sweep { own, snr = { case[2], 40 }, frames = 30, save = "rate.json" }
-    local exact = im.sweep { own, snr = case[2], frames = 30, engine = "reference" }[1][1]
-    assert(exact.frame_errors > 0 and exact.frame_errors < 20 and fast[1][2].errors == 0, code)
-    t.equal(fast[1][1].failing, exact.failing, code)
-    t.equal(im.load("rate.json")[1].link, own)
-    os.remove("rate.json")
+t.test(
+  "LDPC at any rate counts alike on both engines, saves, and is refused out of reach",
+  function()
+    for code, case in pairs {
+      ["ldpc-1/12"] = { 85, 0 },
+      ["ldpc-449/1024"] = { 449, 2 },
+      ["ldpc-9/10"] = { 921, 7 },
+    } do
+      local own = im.link { code = code, iterations = 2 }
+      t.equal({ own.code, own.bits_per_frame }, { code, case[1] })
+      local fast = im.sweep { own, snr = { case[2], 40 }, frames = 30, save = "rate.json" }
+      local exact = im.sweep { own, snr = case[2], frames = 30, engine = "reference" }[1][1]
+      assert(exact.frame_errors > 0 and exact.frame_errors < 20 and fast[1][2].errors == 0, code)
+      t.equal(fast[1][1].failing, exact.failing, code)
+      t.equal(im.load("rate.json")[1].link, own)
+      os.remove("rate.json")
+    end
+    t.fails(function() im.link { code = "ldpc-99/100" } end, "too little parity", "such as 5/6")
+    t.fails(
+      function() im.link { code = "ldpc-1/20", nfft = 16 } end,
+      "a message of 1 in a frame of 32 bits"
+    )
+    for _, code in ipairs { "ldpc-1/1", "ldpc-0/2", "ldpc-1/51", "ldpc-1/2x", "ldpc" } do
+      t.fails(function() im.link { code = code } end, code, '"ldpc-A/B"')
+    end
   end
-  t.fails(function() im.link { code = "ldpc-99/100" } end, "too little parity", "such as 5/6")
-  t.fails(function() im.link { code = "ldpc-1/20", nfft = 16 } end, "a message of 1 in a frame of 32 bits")
-  for _, code in ipairs { "ldpc-1/1", "ldpc-0/2", "ldpc-1/51", "ldpc-1/2x", "ldpc" } do
-    t.fails(function() im.link { code = code } end, code, '"ldpc-A/B"')
-  end
-end)
+)

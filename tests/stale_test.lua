@@ -220,15 +220,18 @@ t.test("so are a change at one SNR alone, one under splitting, and one in a stag
   t.fails(function() resume(staged, "staged.json", 30, 80) end, "another version of rx_stage")
 end)
 
-t.test("code that is not repeatable goes on with a warning, unless it has clearly changed", function()
-  local own = turning_link("shaky", function() return math.random() - 0.5 end)
-  t.write("angle.txt", "0")
-  resume(own, "shaky.json", 0, 40)
-  t.contains(t.warnings(function() resume(own, "shaky.json", 0, 50) end), "is not repeatable")
-  t.write("angle.txt", "3")
-  t.fails(function() resume(own, "shaky.json", 0, 60) end, "another version of detector")
-  t.equal(im.load("shaky.json")[1][1].frames, 50)
-end)
+t.test(
+  "code that is not repeatable goes on with a warning, unless it has clearly changed",
+  function()
+    local own = turning_link("shaky", function() return math.random() - 0.5 end)
+    t.write("angle.txt", "0")
+    resume(own, "shaky.json", 0, 40)
+    t.contains(t.warnings(function() resume(own, "shaky.json", 0, 50) end), "is not repeatable")
+    t.write("angle.txt", "3")
+    t.fails(function() resume(own, "shaky.json", 0, 60) end, "another version of detector")
+    t.equal(im.load("shaky.json")[1][1].frames, 50)
+  end
+)
 
 t.test("a file without replays is checked against its totals and failing frames", function()
   local own = turning_link("plain")
@@ -247,7 +250,8 @@ t.test("files of format version 6 go on with their detector, and keep its replay
   local zeros = im.detector("zeros", function() return { bits = { "0000", "0000" } } end)
   local own = link:with { detector = zeros }
   for _, extension in ipairs { "json", "csv", "mat" } do
-    local path = t.write("v6." .. extension, t.read(t.source .. "/tests/data/result-v6." .. extension))
+    local path =
+      t.write("v6." .. extension, t.read(t.source .. "/tests/data/result-v6." .. extension))
     local ones = t.record(link, "bits", 12).re:sum() -- which it gets wrong
     t.equal(im.load(path)[1].replays[2].errors, ones)
     t.lacks(t.warnings(function() resume(own, path, { 0, 10 }, 20) end), "warning")

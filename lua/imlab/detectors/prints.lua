@@ -73,7 +73,8 @@ function prints.listener(path)
     end
     if printed ~= "" then
       local bar = unfinished[descriptor]:match("^.*(\r[^\r].*)")
-      unfinished[descriptor], due = bar or unfinished[descriptor], native.now() + prints.PATIENCE_SECONDS
+      unfinished[descriptor], due =
+        bar or unfinished[descriptor], native.now() + prints.PATIENCE_SECONDS
       if bar then show_bar(descriptor, bar) end
     elseif native.now() > due then
       erase_bar()

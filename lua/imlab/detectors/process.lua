@@ -67,7 +67,8 @@ function Process:fingerprint() return sources.fingerprint(self.at_load) end
 --- Whether a file that it has read is another now. An edit waits for the sweeps that are running.
 ---@return boolean
 function Process:is_edited()
-  return self.sweeps == 0 and (sources.have_changed(self.hashes) or sources.are_touched(self.stamps))
+  return self.sweeps == 0
+    and (sources.have_changed(self.hashes) or sources.are_touched(self.stamps))
 end
 
 --- A value that is another once the detector may decide differently.

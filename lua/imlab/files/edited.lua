@@ -38,7 +38,8 @@ end
 local function is_switched_off(label, setup)
   local bare = (label or ""):match("^#%s*(.*)")
   return bare ~= nil
-    and (setup or ""):find('"label":' .. native.encode_json({ bare }, true):sub(2, -2), 1, true) ~= nil
+    and (setup or ""):find('"label":' .. native.encode_json({ bare }, true):sub(2, -2), 1, true)
+      ~= nil
 end
 
 --- Rows are one curve if they agree in number, label and setup. A row without a setup has the last

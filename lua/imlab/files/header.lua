@@ -130,7 +130,8 @@ local function aligned(row, first)
       list[column] = list[column] and list[column] .. " " .. span.word or span.word
       met = met + (meets and 1 or 0)
     end
-    local has_lone_unit = count(list, function(name) return names.is_unit(name:match("%S+")) end) > 0
+    local has_lone_unit = count(list, function(name) return names.is_unit(name:match("%S+")) end)
+      > 0
     local least = is_sentence(line) and 3 or 2 -- two could be a coincidence
     if met == #list and met == #below and met >= least and not has_lone_unit then return list end
   end

@@ -12,7 +12,8 @@ local hints = {}
 ---@field values number[] without those that are missing
 ---@field is_other boolean? it is known to be neither an SNR nor an error rate
 
-local COUNTERS = { "index", "idx", "i", "n", "no", "row", "run", "step", "epoch", "iteration", "iter" }
+local COUNTERS =
+  { "index", "idx", "i", "n", "no", "row", "run", "step", "epoch", "iteration", "iter" }
 local LOWEST_SNR, HIGHEST_SNR = -50, 80
 
 ---@param candidate Candidate

@@ -56,7 +56,9 @@ function terminal.shown(content, notes)
   end)
   if overwritten == 0 then return content end
   notes:add("passed over: %d rows of progress, which later ones overwrite", overwritten)
-  if is_running then notes:warn("its last line is progress that has not ended, and is passed over") end
+  if is_running then
+    notes:warn("its last line is progress that has not ended, and is passed over")
+  end
   return shown
 end
 

@@ -32,7 +32,9 @@ end
 ---@return boolean
 function titles.is_warning(line, before)
   return is_message(header.text(line):lower())
-    or before ~= nil and line.line == before.line + 1 and header.text(before):find("%.py:%d+: ") ~= nil
+    or before ~= nil
+      and line.line == before.line + 1
+      and header.text(before):find("%.py:%d+: ") ~= nil
 end
 
 --- How many of the lines hang on to the table before: no empty line parts them from it, as one does
@@ -56,7 +58,8 @@ end
 function titles.find(lines, first, used, follows_table)
   for i = #lines, follows_table and count_hanging(lines, first) + 1 or 1, -1 do
     local line = header.text(lines[i])
-    local is_other = titles.is_warning(lines[i], lines[i - 1]) or follows_table and is_footer(line:lower())
+    local is_other = titles.is_warning(lines[i], lines[i - 1])
+      or follows_table and is_footer(line:lower())
     if not used[lines[i]] and not is_other then return line end
   end
 end

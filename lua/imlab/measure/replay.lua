@@ -60,7 +60,9 @@ end
 ---@param now table
 ---@param saved Replay
 ---@return boolean
-local function is_same(now, saved) return now.errors == saved.errors and now.squares == saved.squares end
+local function is_same(now, saved)
+  return now.errors == saved.errors and now.squares == saved.squares
+end
 
 --- Whether a point's counts can have begun with these frames. What is left of its errors must fit
 --- what is left of its squares, by the Cauchy-Schwarz inequality.
