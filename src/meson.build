@@ -205,6 +205,7 @@ binding_sources = files(
   'bind/theory.c',
   'bind/waveform.c',
   'bind/words.c',
+  'bind/xml.c',
   'io/child.c',
   'io/elements.c',
   'io/file.c',
@@ -295,6 +296,7 @@ bindings = static_library(
   dependencies: [
     lua.partial_dependency(compile_args: true, includes: true),
     cc.find_library('dl'),
+    dependency('expat'),
     dependency('hdf5', language: 'c', include_type: 'system').partial_dependency(compile_args: true, includes: true),
     dependency('jansson'),
     dependency('zlib'),

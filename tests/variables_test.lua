@@ -170,7 +170,13 @@ with h5py.File("a.h5", "w") as f:
     { file.half:table(), file.flags:table(), file.n, file.name, file.names },
     { { 0.5, 2 }, { 1, 0 }, 7, "Zürich", { "ab", "c" } }
   )
-  t.contains(said, "far (it is damaged, or a link", "raw (its data lies in another", "lzf", "records (")
+  t.contains(
+    said,
+    "far (it is damaged, or a link",
+    "raw (its data lies in another",
+    "lzf",
+    "records ("
+  )
   t.contains(said, "none (it is empty)", "nested too deep")
   t.fails(function() im.load(t.write("cut.h5", t.read("a.h5"):sub(1, -99))) end, "cut short")
 end)
@@ -190,24 +196,38 @@ open("own.mat", "r+b").write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")]]
   t.equal(im.load "own.mat", { a = im.array { { 0, 1, 2 }, { 3, 4, 5 } }, b = im.array { 1, 1 } })
 end)
 
-t.test("variable finds an array in a struct, a cell or a group, and stacks those of a list", function()
-  octave [[s.H = [1 2; 3 4; 5 6]; c = {[1 2], [3 4], [5 6]}; s.n = 2;
+t.test(
+  "variable finds an array in a struct, a cell or a group, and stacks those of a list",
+  function()
+    octave [[s.H = [1 2; 3 4; 5 6]; c = {[1 2], [3 4], [5 6]}; s.n = 2;
     for i = 1:3, r(i).H = c{i}; end
     save -v7 inner.mat s c r; save -v7 alone.mat s]]
-  python 'import h5py; h5py.File("inner.h5", "w")["a/b/H"] = [[1, 2], [3, 4], [5, 6]]'
-  local function taps(path, variable)
-    local channel = im.channel { taps = path, variable = variable, axes = "draw tap", normalise = false }
-    return im.link { tx = 1, rx = 1, channel = channel }:frame { snr = 0, index = 2 }:run().taps.re:reshape(2):table()
+    python 'import h5py; h5py.File("inner.h5", "w")["a/b/H"] = [[1, 2], [3, 4], [5, 6]]'
+    local function taps(path, variable)
+      local channel =
+        im.channel { taps = path, variable = variable, axes = "draw tap", normalise = false }
+      return im.link { tx = 1, rx = 1, channel = channel }
+        :frame { snr = 0, index = 2 }
+        :run().taps.re
+        :reshape(2)
+        :table()
+    end
+    for _, variable in ipairs { "s.H", "c", "r.H" } do
+      t.equal(taps("inner.mat", variable), { 3, 4 }, variable)
+    end
+    t.equal(
+      { taps "alone.mat", taps("inner.h5", "/a/b/H"), taps "inner.h5" },
+      { { 3, 4 }, { 3, 4 }, { 3, 4 } }
+    )
+    for _, variable in ipairs { "c{3}", "c[3]", "r(3).H" } do
+      t.equal(
+        im.channel { taps = "inner.mat", variable = variable, normalise = false }.powers,
+        { 25, 36 }
+      )
+    end
+    t.fails(function() taps("inner.mat", "s.h") end, '"s.h"', '"s.H"')
   end
-  for _, variable in ipairs { "s.H", "c", "r.H" } do
-    t.equal(taps("inner.mat", variable), { 3, 4 }, variable)
-  end
-  t.equal({ taps "alone.mat", taps("inner.h5", "/a/b/H"), taps "inner.h5" }, { { 3, 4 }, { 3, 4 }, { 3, 4 } })
-  for _, variable in ipairs { "c{3}", "c[3]", "r(3).H" } do
-    t.equal(im.channel { taps = "inner.mat", variable = variable, normalise = false }.powers, { 25, 36 })
-  end
-  t.fails(function() taps("inner.mat", "s.h") end, '"s.h"', '"s.H"')
-end)
+)
 
 t.test("a small file cannot unpack to a huge one", function()
   python [[import h5py
@@ -219,9 +239,10 @@ with h5py.File("bomb.h5", "w") as f:
 end)
 
 t.test("single numbers are no curve, unless a list holds them, and NaN drops a point", function()
-  octave [[snr = [0 5 NaN]; ber = [0.1 NaN NaN; 0.2 0.05 NaN]; target_ber = 1e-5; snr_max = 20;
+  octave [[snr = [0 5 NaN]; ber = [0.1 NaN NaN; 0.2 0.05 NaN]; target_ber = 1e-5; snr_max = 20; unset = NaN;
     for i = 1:2, p(i).snr = i; p(i).ber = 1 / 4 ^ i; end
-    save -v7 work.mat snr ber target_ber snr_max; save -v7 only.mat target_ber snr_max; save -v7 p.mat p]]
+    save -v7 work.mat snr ber target_ber snr_max unset
+    save -v7 only.mat target_ber snr_max; save -v7 p.mat p]]
   local work = im.load("work.mat", {})
   t.equal({ #work, points_of(work[1]), points_of(work[2]) }, { 2, { 0, 0.1 }, { 0, 0.2, 5, 0.05 } })
   t.fails(function() im.load("only.mat", {}) end, "single numbers are no curve")

@@ -133,6 +133,7 @@ extern const cluster *bound_cluster;
 
 /* Each adds its functions to the table on top of the stack. */
 void open_array(lua_State *L);
+void open_xml(lua_State *L);
 void open_algebra(lua_State *L);
 void open_matrix(lua_State *L);
 void open_link(lua_State *L);

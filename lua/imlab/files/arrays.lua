@@ -2,6 +2,7 @@
 -- with a table for each struct, cell or group.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
+local foreign = require "imlab.files.foreign"
 
 local arrays = { FORMATS = { "npy", "npz", "mat", "h5", "hdf5" }, MEBIBYTES = 257 }
 
@@ -87,21 +88,24 @@ end
 ---@param path string
 ---@return table
 ---@return string[]
+---@return boolean? whether it has pickled members
 local function from_npz(path)
-  native.read_start(path, 1) -- which says why a file cannot be read
   check_total(path)
   local zip <close> = native.zip(path)
-  local found, passed_over = {}, {}
+  local found, passed_over, has_pickles = {}, {}, false
   for member, size in zip.next, zip do
     local name, ok, content = member:gsub("%.npy$", ""), false, "it is too large" --[[@as any]]
-    if room_for(zip:read(NPY_HEADER_BYTES), size) then
+    local start = zip:read(NPY_HEADER_BYTES)
+    if foreign.holds_objects(start) then
+      content, has_pickles = "it is pickled", true
+    elseif room_for(start, size) then
       ok, content = pcall(decode_member, zip:read(size))
     end
     found[name] = ok and content or nil
     passed_over[#passed_over + 1] = not ok and ("%s (%s)"):format(name, content) or nil
   end
   table.sort(passed_over)
-  return found, passed_over
+  return found, passed_over, has_pickles
 end
 
 ---@param path string
@@ -109,9 +113,22 @@ end
 ---@param notes Notes
 ---@return table
 function arrays.read(path, extension, notes)
-  local found, passed_over = (extension == "npz" and from_npz or arrays.from_mat)(path)
+  local found, passed_over, has_pickles = (extension == "npz" and from_npz or arrays.from_mat)(path)
   if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
+  if has_pickles then notes:warn("part of %s", (foreign.advice(path, "npz"):gsub("\n ", ""))) end
   return found
+end
+
+--- A vector of one row of numbers, or a matrix of several. They may be NaN.
+---@param rows number[][]
+---@return Array
+function arrays.of(rows)
+  local flat = {}
+  for _, row in ipairs(rows) do
+    table.move(row, 1, #row, #flat + 1, flat)
+  end
+  local vector = native.array_methods.copy(flat)
+  return rows[2] and vector:reshape(#rows, #rows[1]) or vector
 end
 
 --- A path without its last index, which names all the members of that list together.

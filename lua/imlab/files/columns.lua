@@ -199,8 +199,9 @@ end
 --- they are called a formula or a simulation.
 ---@param list Column[]
 ---@param default string
+---@param takes_unnamed boolean
 ---@return boolean
-local function take_rates(list, default)
+local function take_rates(list, default, takes_unnamed)
   local named, any = nil, false
   for _, column in ipairs(list) do
     local field = column.quantity == "y" and default or column.quantity
@@ -217,7 +218,7 @@ local function take_rates(list, default)
       and not column.quantity
       and not columns.is_measure(column)
     local is_curve = not named or has_word(column, FORMULAS) or has_word(column, SIMULATIONS)
-    if is_free and is_curve and column.could_be_rate and (column.name ~= "" or #list == 2) then
+    if is_free and is_curve and column.could_be_rate and (column.name ~= "" or takes_unnamed) then
       column.role, column.field, column.is_guess, any = "rate", named or default, true, true
     end
   end
@@ -311,7 +312,7 @@ function columns.assign(sheet, options, file_name)
   end
   if not has_axis then refuse(sheet, list, "none is named snr, Eb/N0 or Es/N0") end
   if #list == 2 and not sheet.header then list[2].could_be_rate = true end -- or its cells say why not
-  if not (has_rates or take_rates(list, default_rate)) then
+  if not (has_rates or take_rates(list, default_rate, #list == 2 or sheet.has_given_axis)) then
     refuse(sheet, list, "none holds an error rate")
   end
   if not has_rates then take_limits(list) end

@@ -1,4 +1,5 @@
 -- Curves from a table that someone typed or another program wrote.
+local native = require "imlab.native"
 local Notes = require "imlab.files.notes"
 local cells = require "imlab.files.cells"
 local check = require "imlab.util.check"
@@ -7,14 +8,19 @@ local grouping = require "imlab.files.grouping"
 local result = require "imlab.values.result"
 local text = require "imlab.util.text"
 
-local curves = { keys = { "snr", "esn0", "ber", "fer", "ser", "by" } }
+local curves = { keys = { "snr", "esn0", "ber", "fer", "ser", "by", "sheet" } }
 
 ---@param sheet Sheet
 ---@param row Row
 ---@param axis Column
 ---@return number
 local function snr_in(sheet, row, axis)
-  local snr, unit = sheet:number(row, axis.number, "db")
+  local snr, unit
+  if sheet.has_given_axis then
+    snr = tonumber(row[axis.number])
+  else
+    snr, unit = sheet:number(row, axis.number, "db")
+  end
   local name = sheet:place(row, axis.number) .. ": " .. axis.field
   if axis.unit == "linear" and not unit then
     snr = 10 * math.log(check.number(name, snr, 1e-10, 1e30), 10)
@@ -179,6 +185,69 @@ local function drop_column_numbers(sheet, options, notes)
   end
 end
 
+--- The SNRs, if an option gives them as a list of numbers, and that option. Where a table has more
+--- columns than the list has numbers, and they could all be columns' numbers, they are.
+---@param options table
+---@param width integer?
+---@return number[]?
+---@return string?
+function curves.axis_values(options, width)
+  for _, key in ipairs { "snr", "esn0" } do
+    local given = options[key]
+    local is_list = check.is_plain(given) and type(given[1]) == "number"
+    local are_columns = is_list and width and #given < width
+    for _, number in ipairs(are_columns and given or {}) do
+      are_columns = are_columns
+        and math.type(number)
+        and number % 1 == 0
+        and number >= 1
+        and number <= width
+    end
+    if native.is_array(given) or is_list and not are_columns then
+      return check.numbers(key, given, 100000), key
+    end
+  end
+end
+
+--- Gives a table the SNRs of the options, as one more column. Returns it, and the options for it.
+---@param sheet Sheet
+---@param options table
+---@return Sheet
+---@return table
+local function with_given_snrs(sheet, options)
+  local values, key = curves.axis_values(options, sheet.width)
+  if not values then return sheet, options end
+  local is_across = #sheet.rows ~= #values and not sheet.header
+  local turned = is_across and sheet:transposed() or sheet
+  if #turned.rows ~= #values then
+    check.fail(
+      "%s has %s, and the table from line %d on has %s of %s",
+      key,
+      text.count(#values, "value"),
+      sheet.rows[1].line,
+      text.count(#sheet.rows, "row"),
+      text.count(sheet.width, "cell")
+    )
+  elseif
+    not is_across
+    and not sheet.header
+    and sheet.width == #values
+    and #values > 1
+    and not options.ber
+  then
+    check.fail(
+      "the table is square, so its curves could be rows or columns; name the columns with ber"
+    )
+  end
+  for i, value in ipairs(values) do
+    values[i] = ("%.17g"):format(value)
+  end
+  turned:append("given as " .. key, values)
+  turned.has_given_axis, options = true, check.copy(options)
+  options[key] = turned.width
+  return turned, options
+end
+
 ---@param sheet Sheet
 ---@param options table
 ---@param name string for a curve that has no other
@@ -187,6 +256,7 @@ end
 local function curves_of(sheet, options, name, notes)
   if not next(options) and lies_on_its_side(sheet) then sheet = sheet:transposed() end
   drop_column_numbers(sheet, options, notes)
+  sheet, options = with_given_snrs(sheet, options)
   local list, found, gaps = columns.assign(sheet, options, name), {}, {}
   local bundles = bundles_of(list)
   local groups = grouping.curves(sheet, list, bundles[1].axis, options.by)

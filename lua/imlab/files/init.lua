@@ -9,10 +9,8 @@ local settings = require "imlab.util.settings"
 
 local files = { RESULT_FORMATS = { "json", "csv", "mat" } }
 
-local LOADED = { "json", "csv", "tsv", "txt", "dat", "log", "out", "mat", "npy", "npz", "h5", "hdf5" }
-
---- Text that imlab writes may be as large as a result gets. A table that people type is far smaller.
-local SAVED_MEBIBYTES, TYPED_MEBIBYTES = 1024, 32
+--- Text that imlab writes may be as large as a result gets.
+local SAVED_MEBIBYTES = 1024
 
 ---@param variables table<string, any>
 ---@return string
@@ -102,85 +100,19 @@ function files.read_text(path, mebibytes)
   )
 end
 
---- A saved result, the file's variables, or with options the curves among them.
----@param path string
----@param extension string
----@param options table?
----@param notes Notes
----@return Result|table
-local function load_variables(path, extension, options, notes)
-  local found = require("imlab.files.arrays").read(path, extension, notes)
-  if type(found.imlab_json) == "string" and not next(options or {}) then
-    return document.to_result(native.decode_json(found.imlab_json))
-  end
-  if next(found) == nil then
-    check.fail("it has nothing that imlab can take; %s", notes.lines[1] or "it is empty")
-  end
-  return options and require("imlab.files.variables").curves(found, options, notes) or found
-end
-
 --- Reads a table that someone typed, and makes something of it.
 ---@param path string
 ---@param read fun(sheets: Sheet[], options: table, notes: Notes): any
 ---@param options table
----@param mebibytes integer?
 ---@return any
-function files.load_typed(path, read, options, mebibytes)
-  local _ <close> = native.plain_locale()
-  local content, notes =
-    files.read_text(path, mebibytes or TYPED_MEBIBYTES), require("imlab.files.notes").new(path)
-  return notes:close(
-    check.within(
-      "cannot load " .. path,
-      function()
-        content = mebibytes and content or require("imlab.files.terminal").shown(content, notes)
-        return read(require("imlab.files.sheet").parse(content), options, notes)
-      end
-    )
-  )
-end
-
----@param sheets Sheet[]
----@param options table
----@param notes Notes
----@return Result
-local function read_curves(sheets, options, notes)
-  local edited = require "imlab.files.edited"
-  if not sheets[2] and not next(options) and edited.columns(sheets[1]) then
-    return edited.read(sheets[1], notes)
-  end
-  return require("imlab.files.curves").read(sheets, options, notes)
+function files.load_typed(path, read, options)
+  return require("imlab.files.readers").table(path, read, options)
 end
 
 ---@param path string
 ---@param options table?
 ---@return Result|Array|table<string, Array>
-function files.load(path, options)
-  local _ <close> = native.plain_locale()
-  local extension, context = check.extension(path, LOADED), "cannot load " .. path
-  options = options and check.options("im.load", options, require("imlab.files.curves").keys)
-  if next(options or {}) and (extension == "npy" or extension == "json") then
-    check.fail(
-      "%s: options name the columns or variables of a file, and a .%s has none; see im.curve",
-      context,
-      extension
-    )
-  elseif extension == "npy" then
-    return check.within(context, native.decode_npy, native.read(path, require("imlab.files.arrays").MEBIBYTES))
-  elseif check.position(extension, require("imlab.files.arrays").FORMATS) then
-    local notes = require("imlab.files.notes").new(path)
-    return notes:close(check.within(context, load_variables, path, extension, options, notes))
-  elseif extension == "json" then
-    local content = files.read_text(path)
-    return check.within(
-      context,
-      function() return document.to_result(native.decode_json(content)) end
-    )
-  end
-  local is_saved =
-    require("imlab.files.cells").saved_delimiter((native.read_start(path, 4096):gsub("%z", "")))
-  return files.load_typed(path, read_curves, options or {}, is_saved and SAVED_MEBIBYTES or nil)
-end
+function files.load(path, options) return require("imlab.files.readers").any(path, options) end
 
 --- The same, with a warning for each curve that a correction has outdated.
 ---@param path string
@@ -200,6 +132,7 @@ end
 ---@return Array
 function files.load_array(path, name)
   local arrays = require "imlab.files.arrays"
+  require("imlab.files.foreign").check(path)
   check.extension(path, arrays.FORMATS)
   local found = files.load(path)
   return check.is_plain(found) and arrays.choose(path, found, name) or found

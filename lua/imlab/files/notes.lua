@@ -30,6 +30,18 @@ end
 ---@param ... any
 function Notes:warn(message, ...) self.warnings[#self.warnings + 1] = self:add(message, ...) end
 
+--- Takes over the notes on a part of the file.
+---@param part Notes
+---@param prefix string
+function Notes:include(part, prefix)
+  for _, line in ipairs(part.warnings) do
+    self:warn("%s%s", prefix, line)
+  end
+  for _, line in ipairs(part.lines) do
+    self:add("%s%s", prefix, line)
+  end
+end
+
 --- Items with commas between them, cut short if they are many.
 ---@param items any[]
 ---@return string

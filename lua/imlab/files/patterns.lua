@@ -4,7 +4,7 @@ local Lut = require "imlab.values.lut"
 local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
-local patterns = { keys = { "n", "base", "columns" } }
+local patterns = { keys = { "n", "base", "columns", "sheet" } }
 
 local COUNTERS =
   { "", "index", "idx", "row", "no", "nr", "number", "id", "z", "value", "decimal", "pattern" }

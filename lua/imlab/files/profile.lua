@@ -4,7 +4,7 @@ local Channel = require "imlab.values.channel"
 local check = require "imlab.util.check"
 local names = require "imlab.files.names"
 
-local profile = { keys = { "delay", "power", "columns" } }
+local profile = { keys = { "delay", "power", "columns", "sheet" } }
 
 local NANOSECONDS = { ns = 1, us = 1e3, ms = 1e6, s = 1e9 }
 local DELAY_UNITS, POWER_UNITS =

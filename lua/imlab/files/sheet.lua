@@ -260,10 +260,10 @@ local function add_run(sheets, run, delimiter)
   text.append(sheet.rows, run.rows)
 end
 
----@param content string
+---@param rows Row[]
+---@param delimiter string
 ---@return Sheet[]
-function Sheet.parse(content)
-  local rows, delimiter = cells.rows(content)
+function Sheet.parse(rows, delimiter)
   local runs, sheets = find_runs(rows), {}
   local marks = { has_decimal_comma = has_decimal_comma(rows) }
   for _, run in ipairs(runs) do
@@ -274,6 +274,23 @@ function Sheet.parse(content)
     sheets[i] = sheet:finish(delimiter)
   end
   return sheets
+end
+
+--- Adds a column behind the others.
+---@param name string
+---@param values string[]
+function Sheet:append(name, values)
+  self.header = self.header or { line = self.rows[1].line }
+  for column = 1, self.width do
+    self.header[column] = self.header[column] or ""
+    for _, row in ipairs(self.rows) do
+      row[column] = row[column] or ""
+    end
+  end
+  self.width, self.header[self.width + 1] = self.width + 1, name
+  for i, row in ipairs(self.rows) do
+    row[self.width] = values[i]
+  end
 end
 
 --- A column as messages name it.
@@ -320,7 +337,9 @@ end
 function Sheet:number(row, column, allowed_unit)
   local cell = row[column] or ""
   local number, mark, unit = cells.number(cell)
-  if mark then check_decimal_mark(self.marks, mark, cell, row.lines and row.lines[column] or row.line) end
+  if mark then
+    check_decimal_mark(self.marks, mark, cell, row.lines and row.lines[column] or row.line)
+  end
   if not number or math.abs(number) == math.huge or unit and unit ~= allowed_unit then
     check.fail(
       "%s: %s; expected a number",

@@ -34,9 +34,12 @@ local function list_arrays(found)
   end
   arrays.walk(found, "", function(path, members, key)
     local is_scalar = type(members[key]) == "number"
-    local values = is_scalar and native.array { members[key] } or members[key]
-    if not native.is_array(values) or #values.shape > 2 or not native.is_real(values) then return end
-    add(path, key, values, members ~= found and (members.label or members.name) or nil).is_scalar = is_scalar
+    local values = is_scalar and arrays.of { { members[key] } } or members[key]
+    if not native.is_array(values) or #values.shape > 2 or not native.is_real(values) then
+      return
+    end
+    add(path, key, values, members ~= found and (members.label or members.name) or nil).is_scalar =
+      is_scalar
     local whole = is_scalar and arrays.without_index(path)
     if whole then
       gathered[whole] = gathered[whole] or add(whole, key, {})
@@ -44,7 +47,7 @@ local function list_arrays(found)
     end
   end)
   for _, variable in pairs(gathered) do
-    variable.values, variable.is_scalar = native.array(variable.values), #variable.values == 1
+    variable.values, variable.is_scalar = arrays.of { variable.values }, #variable.values == 1
   end
   return list
 end
@@ -65,8 +68,15 @@ local function refuse(list, lacking)
         }
       or nil
   end
-  if not paths[1] then check.fail("it has no vector of numbers, and single numbers are no curve") end
-  check.fail("none of %s is named as the %s; %s", Notes.list(paths), lacking, hints.for_curves(candidates))
+  if not paths[1] then
+    check.fail("it has no vector of numbers, and single numbers are no curve")
+  end
+  check.fail(
+    "none of %s is named as the %s; %s",
+    Notes.list(paths),
+    lacking,
+    hints.for_curves(candidates)
+  )
 end
 
 --- The variables that the options name, or if they name none, the vectors whose own names fit.
@@ -88,7 +98,9 @@ local function choose(list, options, keys, fields)
   end
   local is_named = options.ber or options.fer or options.ser
   for _, variable in ipairs(chosen[1] and {} or list) do
-    variable.field = variable.field or (is_named or not variable.is_scalar) and fields[variable.quantity] or nil
+    variable.field = variable.field
+      or (is_named or not variable.is_scalar) and fields[variable.quantity]
+      or nil
     chosen[#chosen + 1] = check.position(variable.field, keys) and variable or nil
   end
   if not chosen[1] then refuse(list, result.TITLES[keys[1]]) end
@@ -172,6 +184,14 @@ function variables.curve(rate, axis, rates, label)
   return curve.make { [axis.field] = snr, [rate.field] = rates, label = text.safe(label) }
 end
 
+--- Which error rate a name speaks of, and failing that, the BER.
+---@param name string
+---@return string
+function variables.rate_of(name)
+  local said = names.mentioned(name)
+  return not said.ber and (said.fer and "fer" or said.ser and "ser") or "ber"
+end
+
 ---@param found table
 ---@param options table
 ---@param notes Notes
@@ -179,13 +199,11 @@ end
 function variables.curves(found, options, notes)
   local list, all, unused = list_arrays(found), {}, {}
   if options.by ~= nil then check.fail("by is for the columns of a table, not for variables") end
+  local values, key = require("imlab.files.curves").axis_values(options)
   local rates = choose(list, options, names.RATES, { ber = "ber", fer = "fer", ser = "ser" })
-  local axes = choose(
-    list,
-    options,
-    { "snr", "esn0" },
-    { ebn0 = "snr", snr = "snr", esn0 = "esn0" }
-  )
+  local axes = values
+      and { { path = "the given values", field = key, values = native.array(values, 1, key) } }
+    or choose(list, options, { "snr", "esn0" }, { ebn0 = "snr", snr = "snr", esn0 = "esn0" })
   for _, rate in ipairs(rates) do
     local axis = axis_for(rate, axes)
     local vectors, label =

@@ -69,17 +69,20 @@ By the file's extension:
 
   .json                  a result
   .csv .tsv .txt .dat    a result: a saved one, or a table of error rates.
-  .log .out              It prints what was taken from where; see its notes.
+  .log .out .xlsx        It prints what was taken from where; see its notes.
+  .fig                   the error rates that a MATLAB figure shows
   .npy                   an array
-  .mat .npz              a saved result, or a table of the file's variables.
+  .mat .npz .h5 .hdf5    a saved result, or a table of the file's variables.
                          With options, even {}, the curves among them.
 
 Options name a table's columns, by number or name, or a file's variables.
 Each may be a list:
 
-  snr, esn0       Eb/N0, or else Es/N0, in dB
+  snr, esn0       Eb/N0, or else Es/N0, in dB. For a file that has only
+                  error rates, a list of the values themselves.
   ber, fer, ser   the error rates
   by              the columns that tell curves apart
+  sheet           one worksheet of an .xlsx, by name or number
 >> im.eye(2):save("eye.npy")
 print(im.load("eye.npy"))
 ]]

@@ -69,6 +69,9 @@ set{scheme=book}
 == im.constellation{point, ...}
 A constellation for `mod`, from its points in the order of their labels: a power of two of them,
 up to 1024. It is scaled to unit mean energy. Given a name, it is that standard constellation.
+Given a file's name, it reads the points: from a text or an .xlsx with the columns I and Q, and
+perhaps their bits; from a text of numbers such as 1-2j; or from an array in a .npy, .npz, .mat or
+.h5 file. {variable=} or {sheet=} chooses among several.
 >> set{mod=im.constellation{{1, 0}, {0, 1}, {0, -1}, {-1, 0}}}
 == im.channel{powers=, delays=}
 A delay profile for `channel`. Each path fades independently, and the total power is scaled to 1.
@@ -79,7 +82,7 @@ help("draws") is about a channel of measured or ray-traced values.
 >> set{channel=im.channel{delays_ns={0, 200, 800}, powers_db={0, -3, -10}}}
 == draws
 im.channel{taps=} or im.channel{responses=} is a channel of your own draws, from an array or a .npy,
-.mat or .npz file. Frame i meets draw i, and after the last draw they begin again. channel.draws is
+.npz, .mat or .h5 file. Frame i meets draw i, and after the last draw they begin again. channel.draws is
 their number.
 
   taps         [draw][r][t][tap], one sample apart unless you give delays
@@ -88,7 +91,9 @@ their number.
   responses    [draw][k][r][t], lowest frequency first, on nfft or on the
                used subcarriers
   axes         the array's own order, such as "r t tap draw" or "draw k"
-  variable     which array of a file to take
+  variable     which array of a file to take, such as "s.H", "c{2}" or
+               "/group/H". A whole cell or struct array gives its arrays
+               along a first axis.
   fft_order    true for responses that begin at 0 Hz
   normalise    "set" (the default) scales all draws alike to a mean power
                of 1 on the link's used subcarriers, "each" scales each, and
@@ -102,7 +107,7 @@ set{tx=1, rx=1, channel=fixed}
 == im.channel.load(path, {delay=, power=, columns=})
 Reads a table of delay and power. The units come from its header, or from the options: delay is
 "samples", "ns", "us", "ms" or "s", and power is "db", "linear" or "amplitude". columns={2, 3} says
-which columns hold them, by number or by name.
+which columns hold them, by number or by name, and sheet which worksheet of an .xlsx.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
 == im.stage(name, function(samples, random, n0, link))

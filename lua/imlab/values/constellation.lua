@@ -7,11 +7,20 @@ local value = require "imlab.util.value"
 local Constellation = value.class("constellation")
 value.expose(Constellation, { "points", "size", "bits" })
 
---- Takes the points in the order of their labels, or the name of a standard constellation.
+Constellation.keys = { "variable", "sheet" }
+
+--- Takes the points in the order of their labels, a file of them, or the name of a standard constellation.
 ---@param points table|Array|string
+---@param options table?
 ---@return Constellation
-function Constellation.make(points)
+function Constellation.make(points, options)
   local custom = {}
+  if type(points) == "string" and points:find("[./]") then
+    local path = require("imlab.workbench.traceback").locate(points)
+    options = check.options("im.constellation", options, Constellation.keys)
+    local read = require("imlab.files.points").read(path, options)
+    return check.within("cannot take the points of " .. path, Constellation.make, read)
+  end
   if type(points) ~= "string" then
     custom.mod = { points = native.array(points, 1, "the constellation") }
   end
