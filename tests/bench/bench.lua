@@ -92,7 +92,7 @@ local function outside(job, link, frames)
     program,
     quote(here .. "/outside.lua"),
     job,
-    quote("{" .. link .. "}"),
+    tonumber(link) or quote("{" .. link .. "}"),
     frames or ""
   )
   return function() return numbers_from(command) end
@@ -265,6 +265,13 @@ local ROWS = {
     least = 8,
     most = 12,
   },
+  {
+    "time for ten times a table's columns",
+    outside("table", 10000),
+    outside("table", 1000),
+    most = 15,
+  },
+  { "--marks for ten times the records", outside("marks", 5000), outside("marks", 500), most = 15 },
   {
     "memory for ten times the frames",
     long,

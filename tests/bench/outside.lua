@@ -1,8 +1,10 @@
 -- outside.lua numpy LINK: the share of a sweep's time that is spent outside the NumPy example.
 -- outside.lua dataset LINK FRAMES: frames and bytes a second into a .npz, and peak memory in MB.
+-- outside.lua table COLUMNS, outside.lua marks RECORDS: the seconds that reading so many takes.
 local now = require("imlab.native").now
 
-local link, scratch = im.link(assert(load("return " .. arg[2]))()), os.tmpname()
+local link, scratch =
+  not tonumber(arg[2]) and im.link(assert(load("return " .. arg[2]))()), os.tmpname()
 
 local TIMED = [[
 import sys, time
@@ -22,12 +24,10 @@ local function numpy()
     :write(TIMED:format(arg[0]:match("^(.*)/") .. "/../../examples/detectors"))
     :close()
   link = link:with { detector = im.detector("timed", scratch .. ".py") }
-  local function spent() return link:frame({ snr = 10 }):inspect(1).spent end
-  local before = spent()
-  local start = now()
+  local start = now() -- at once, so that the sweep takes this load of the file
   im.sweep { link, snr = 10, frames = 1000 }
   local seconds = now() - start
-  print(1 - (spent() - before) / seconds)
+  print(1 - link:frame({ snr = 10 }):inspect(1).spent / seconds)
   os.remove(scratch .. ".py")
 end
 
@@ -43,5 +43,35 @@ local function dataset()
   os.remove(scratch .. ".npz")
 end
 
+local function wide_table()
+  local names = { "snr" }
+  for i = 1, tonumber(arg[2]) do
+    names[i + 1] = "BER " .. i
+  end
+  local row = (",0.01"):rep(#names - 1)
+  io.open(scratch .. ".csv", "w"):write(table.concat(names, ","), "\n0", row, "\n5", row):close()
+  local start = now()
+  im.load(scratch .. ".csv")
+  print(now() - start)
+  os.remove(scratch .. ".csv")
+end
+
+local function marks()
+  local record, native = require "imlab.lab.record", require "imlab.native"
+  native.make_folder(scratch)
+  for i = 1, tonumber(arg[2]) do
+    local json = native.encode_json(record.new("lab", "Lab", "Student " .. i))
+    io.open(("%s/%d.json"):format(scratch, i), "w"):write(json):close()
+  end
+  local start, say = now(), print
+  _G.print = function() end
+  require("imlab.lab.marks").write(scratch)
+  say(now() - start)
+  for name in pairs(native.list(scratch)) do
+    os.remove(scratch .. "/" .. name)
+  end
+  os.remove(scratch)
+end
+
 os.remove(scratch)
-assert(({ numpy = numpy, dataset = dataset })[arg[1]])()
+assert(({ numpy = numpy, dataset = dataset, table = wide_table, marks = marks })[arg[1]])()

@@ -173,6 +173,12 @@ end
 --- "ber_low" beside "ber" is its limit, but "BER low mobility" is a curve.
 ---@param list Column[]
 local function take_limits(list)
+  local rates = {}
+  for _, column in ipairs(list) do
+    if column.role == "rate" and column.quantity then
+      rates[column.quantity .. " " .. column.rest] = column
+    end
+  end
   for _, column in ipairs(list) do
     local side = has_word(column, LIMITS)
     local stem = (" " .. column.rest)
@@ -181,16 +187,11 @@ local function take_limits(list)
         function(word) return (LIMITS[word] or SPREADS[word] or word == "95") and "" or nil end
       )
       :sub(2)
-    for _, other in ipairs(side and check.position(column.quantity, names.RATES) and list or {}) do
-      if
-        other ~= column
-        and other.role == "rate"
-        and other.quantity == column.quantity
-        and other.rest == stem
-        and other.rest ~= column.rest
-      then
-        column.role, column.field, column.of = "limit", other.field .. "_" .. side, other
-      end
+    local rate = side
+      and check.position(column.quantity, names.RATES)
+      and rates[column.quantity .. " " .. stem]
+    if rate then
+      column.role, column.field, column.of = "limit", rate.field .. "_" .. side, rate
     end
   end
 end

@@ -44,19 +44,16 @@ end
 ---@param list Column[]
 ---@return {axis: Column, [integer]: Column}[]
 local function bundles_of(list)
-  local bundles, home = {}, {}
+  local bundles, home, alike = {}, {}, {}
   for _, column in ipairs(list) do
-    for _, bundle in ipairs(column.role == "rate" and bundles or {}) do
-      local fits = bundle.axis == column.axis
-        and bundle[1].rest == column.rest
-        and not bundle[column.field]
-      home[column] = home[column] or fits and bundle or nil
-    end
     if column.role == "rate" then
-      home[column] = home[column] or { axis = column.axis }
+      local key = column.axis.number .. " " .. column.rest
+      alike[key] = alike[key] or {}
+      local place = (alike[key][column.field] or 0) + 1 -- the second BER goes with the second FER
+      home[column] = alike[key][place] or { axis = column.axis }
+      alike[key][column.field], alike[key][place] = place, home[column]
       if not home[column][1] then bundles[#bundles + 1] = home[column] end
       table.insert(home[column], column)
-      home[column][column.field] = true
     end
   end
   for _, column in ipairs(list) do

@@ -8,7 +8,7 @@ local text = require "imlab.util.text"
 
 local marks = {}
 
-local AT_ONCE, LATER, DEEPEST = 1, 0.5, 4
+local AT_ONCE, LATER, DEEPEST, MOST_NAMESAKES = 1, 0.5, 4, 10
 
 ---@class Entry
 ---@field path string within the folder
@@ -57,8 +57,8 @@ end
 
 --- Sorts a record's steps by their kinds, and notes what a teacher may want to look into.
 ---@param entry Entry
----@param entries Entry[]
-local function prepare(entry, entries)
+---@param namesakes Entry[] those of the same lab and student
+local function prepare(entry, namesakes)
   local own, has_other_seed = entry.record, false
   for _, step in ipairs(own.steps) do
     table.insert(entry[step.kind], step)
@@ -72,15 +72,11 @@ local function prepare(entry, entries)
     or nil
   remarks[#remarks + 1] = has_other_seed and "answered on another seed" or nil
   remarks[#remarks + 1] = own.replaced[1] and "the lab changed meanwhile" or nil
-  for _, other in ipairs(entries) do
-    if
-      other ~= entry
-      and other.record.title == own.title
-      and record.key(other.record.name) == record.key(own.name)
-    then
-      remarks[#remarks + 1] = "also in " .. other.path
-    end
+  for i = 1, math.min(#namesakes, MOST_NAMESAKES) do
+    remarks[#remarks + 1] = namesakes[i] ~= entry and "also in " .. namesakes[i].path or nil
   end
+  remarks[#remarks + 1] = #namesakes > MOST_NAMESAKES and ("%d records in all"):format(#namesakes)
+    or nil
 end
 
 --- By a lab's title, since students rename scripts, its questions and predictions as the furthest record has them.
@@ -223,10 +219,9 @@ local function write_plots(folder, entries)
   local count, taken = 0, {}
   for _, entry in ipairs(entries) do
     local stem = record.key(entry.record.lab:sub(1, 60) .. "-" .. entry.record.name)
-    while taken[stem] do
-      stem = stem .. "-again"
-    end
-    taken[stem] = true
+    local copy = (taken[stem] or 0) + 1
+    taken[stem], stem =
+      copy, stem .. (copy > 1 and "-again" or "") .. (copy > 2 and "_" .. copy or "")
     for number, plot in ipairs(entry.record.plots) do
       local png = type(plot.png) == "string" and base64.decode(plot.png)
       if png and png:find("^\137PNG") then
@@ -245,15 +240,15 @@ function marks.write(folder)
   local entries = {}
   gather(folder, "", entries, 1)
   if not entries[1] then check.fail("%s holds no record of a lab", folder) end
-  table.sort(
-    entries,
-    function(a, b)
-      return table.concat({ a.record.title, record.key(a.record.name), a.path }, " ")
-        < table.concat({ b.record.title, record.key(b.record.name), b.path }, " ")
-    end
-  )
+  local namesakes = {}
   for _, entry in ipairs(entries) do
-    prepare(entry, entries)
+    entry.key = entry.record.title .. " " .. record.key(entry.record.name)
+    entry.order = entry.key .. " " .. entry.path
+    namesakes[entry.key] = text.append(namesakes[entry.key] or {}, { entry })
+  end
+  table.sort(entries, function(a, b) return a.order < b.order end)
+  for _, entry in ipairs(entries) do
+    prepare(entry, namesakes[entry.key])
   end
   local labs = furthest(entries)
   native.write(folder .. "marks.csv", as_csv(entries, labs))
