@@ -444,3 +444,15 @@ t.test("a refusal's hint, if followed, loads the right columns", function()
   im.save("hint.mat", { a_frames = { 10, 20 }, gamma = { 0, 5 }, n = 3, p = { 0.1, 0.01 } })
   t.fails(function() im.load("hint.mat", {}) end, 'as in {snr="gamma", ber="p"}')
 end)
+
+t.test(
+  "a label that looks like a formula, or like one that is defused, comes back as it was",
+  function()
+    for _, label in ipairs { "=1+1", "'=1+1", "''-x", "'plain", "'\tx" } do
+      im.curve({ 0 }, { 0.1 }, label):save("label.csv")
+      assert(not t.read("label.csv"):find('\n"?[=-]'))
+      t.equal(im.load("label.csv")[1].label, label)
+      t.equal(after('[r.pop("setup") for r in rows]', "label.csv")[1].label, label)
+    end
+  end
+)

@@ -101,8 +101,10 @@ local function restored(part, points)
   local plain = native.decode_json(part.setup or check.fail("no row has its setup cell"))
   local curve = type(plain.curves) == "table" and plain.curves[1]
   if type(curve) ~= "table" then check.fail("its setup cell holds no curve") end
-  -- A cell loses the spaces at its ends, which is no change of the label.
-  if part.label and part.label ~= cells.trimmed(tostring(curve.label)) then
+  -- A cell loses the spaces at its ends, and before version 6 a label's own apostrophe, which is no
+  -- change of the label.
+  local saved = cells.trimmed(tostring(curve.label))
+  if part.label and part.label ~= saved and part.label ~= grouping.label(saved) then
     curve.label = part.label
   end
   curve.points, plain.curves = points, { curve }

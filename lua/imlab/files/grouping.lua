@@ -2,6 +2,7 @@
 local cells = require "imlab.files.cells"
 local check = require "imlab.util.check"
 local columns = require "imlab.files.columns"
+local results = require "imlab.files.results"
 local text = require "imlab.util.text"
 
 local grouping = {}
@@ -27,7 +28,8 @@ local SETTINGS = {
 ---@param cell string?
 ---@return string
 function grouping.label(cell)
-  return ((cell or ""):gsub("^'(%s*[=+@-])", "%1"):gsub("^'([\t\r])", "%1"))
+  local is_escaped = (cell or ""):find("^'") and results.is_like_formula(cell)
+  return is_escaped and cell:sub(2) or cell or ""
 end
 
 ---@param groups Group[]

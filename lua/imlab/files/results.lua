@@ -41,13 +41,21 @@ local function numbers_in(plain)
   return keys
 end
 
---- A spreadsheet runs text that begins like a formula, unless an apostrophe comes first.
+---@param content string
+---@return boolean
+function results.is_like_formula(content)
+  return (content:find("^'*%s*[=+@-]") or content:find("^'*[\t\r]")) ~= nil
+end
+
+--- A spreadsheet runs text that begins like a formula, unless an apostrophe comes first. Text that
+--- has such apostrophes already gets one more, so that it too comes back as it was.
 ---@param content any
 ---@return string
 function results.cell(content)
   if type(content) == "number" then return serialize.number(content) end
   if type(content) == "table" then content = content.name or "own" end
-  content = (content or ""):gsub("^%s*[=+@-]", "'%0"):gsub("^[\t\r]", "'%0")
+  content = content or ""
+  if results.is_like_formula(content) then content = "'" .. content end
   return content:find('[,;"%c]') and '"' .. content:gsub('"', '""') .. '"' or content
 end
 
