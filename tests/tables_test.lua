@@ -456,3 +456,14 @@ t.test(
     end
   end
 )
+
+t.test("a large codebook's CSV goes through Python's csv module, and comes back whole", function()
+  local link = im.link { scheme = im.codebook(t.gaussian(1024, 8)), tx = 1, nfft = 8, taps = 2 }
+  local result = im.sweep { link, saved[1].link, snr = { 0, 5 }, frames = 2 }
+  result:save("large.csv")
+  assert(#t.read("large.csv") > 2 * 131072)
+  local again = after("assert max(len(c) for r in rows for c in r.values()) < 32767", "large.csv")
+  t.equal(again[1].link, link)
+  t.equal(again[2].link, saved[1].link)
+  t.equal(t.counts(again), t.counts(result))
+end)

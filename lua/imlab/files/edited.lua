@@ -31,6 +31,19 @@ end
 ---@field setup string?
 ---@field rows Row[]
 
+--- A row's setup, which may go on in further cells, or nothing.
+---@param row Row
+---@param columns table<string, integer>
+---@return string?
+local function setup_in(row, columns)
+  local pieces, cell = {}, row[columns.setup] or ""
+  while cell:find("^|.*|$") do
+    pieces[#pieces + 1] = cell:sub(2, -2)
+    cell = row[columns["setup_" .. #pieces + 1]] or ""
+  end
+  return pieces[1] and table.concat(pieces) or cell:match(".+")
+end
+
 --- Whether someone has put # before a row. Its setup then has the label without that.
 ---@param label string?
 ---@param setup string?
@@ -50,13 +63,13 @@ end
 local function parts_of(sheet, columns)
   local parts, by_key, setups = {}, {}, {}
   for _, row in ipairs(sheet.rows) do
-    local number, setup = sheet:number(row, columns.curve), row[columns.setup] or ""
-    setups[number] = setups[number] or setup ~= "" and setup or nil
+    local number = sheet:number(row, columns.curve)
+    setups[number] = setups[number] or setup_in(row, columns)
   end
   for _, row in ipairs(sheet.rows) do
     local number, label =
       sheet:number(row, columns.curve), columns.label and grouping.label(row[columns.label])
-    if (row[columns.setup] or "") ~= "" then setups[number] = row[columns.setup] end
+    setups[number] = setup_in(row, columns) or setups[number]
     local key = ("%s\0%s\0%s"):format(number, label, setups[number])
     if not by_key[key] then
       by_key[key] =
@@ -151,6 +164,7 @@ function edited.read(sheet, notes)
   for name in pairs(columns) do
     unused[#unused + 1] = not check.position(name, results.CSV_COLUMNS)
         and name ~= ""
+        and not name:find("^setup_%d+$")
         and ('"%s"'):format(name)
       or nil
   end

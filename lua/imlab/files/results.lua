@@ -19,6 +19,9 @@ results.CSV_COLUMNS = text.append(
 --- Up to this size every row has the setup, so that any of them may be filtered out.
 local LONGEST_REPEATED_SETUP = 4096
 
+--- A spreadsheet's cell holds 32767 characters, and Python's csv module reads 131072.
+local LONGEST_CELL = 32000
+
 ---@param plain table
 ---@return string
 function results.json(plain) return native.encode_json(plain) .. "\n" end
@@ -81,6 +84,19 @@ local function setup_of(plain, curve)
   return native.encode_json(setup, true)
 end
 
+--- A setup as cells. One that is too long for the column setup goes on in setup_2 and so on, each
+--- between bars, which keep its ends from being trimmed or taken for a formula.
+---@param json string
+---@return string[]
+local function setup_cells(json)
+  local cells = {}
+  for at = 1, #json, LONGEST_CELL do
+    local piece = json:sub(at, at + LONGEST_CELL - 1)
+    cells[#cells + 1] = cell(#json > LONGEST_CELL and "|" .. piece .. "|" or piece)
+  end
+  return cells
+end
+
 ---@param plain table
 ---@param key string
 ---@return boolean
@@ -102,9 +118,17 @@ function results.csv(plain)
   local runs, splits = some_point_has(plain, "by_run"), some_point_has(plain, "runs")
   text.append(heading, { "curve", "failing", "setup", runs and "by_run" or nil })
   text.append(heading, splits and { "method", "warning" } or {})
+  local setups, most = {}, 1
+  for number, curve in ipairs(plain.curves) do
+    setups[number] = setup_cells(setup_of(plain, curve))
+    most = math.max(most, #setups[number])
+  end
+  for piece = 2, most do
+    heading[#heading + 1] = "setup_" .. piece
+  end
   local lines = { table.concat(heading, ",") }
   for number, curve in ipairs(plain.curves) do
-    local setup = cell(setup_of(plain, curve))
+    local setup = setups[number][1]
     for i = 1, math.max(#curve.points, 1) do
       local point, cells = curve.points[i] or {}, { cell(curve.label) }
       for _, key in ipairs(numbers) do
@@ -122,6 +146,9 @@ function results.csv(plain)
       })
       local method = point.method or point.frames and "counting"
       text.append(cells, splits and { cell(method), cell(point.warning) } or {})
+      for piece = 2, most do
+        cells[#cells + 1] = i == 1 and setups[number][piece] or ""
+      end
       lines[#lines + 1] = table.concat(cells, ",")
     end
   end
