@@ -300,3 +300,9 @@ t.test("a table of one's own is named as what keeps n from changing", function()
     t.fails(function() link:with { n = n } end, "lut is a table for n = 4", 'lut = "auto"')
   end
 end)
+
+t.test("a link's label has one limit, however far it is passed", function()
+  for _, length in ipairs { 201, 5000 } do
+    t.fails(function() im.link { label = ("x"):rep(length) } end, "up to 200 bytes")
+  end
+end)

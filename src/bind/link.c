@@ -340,6 +340,7 @@ void open_link(lua_State *L) {
     set_parameter_table(L);
     set_integer(L, "revision", REVISION);
     set_integer(L, "min_snr", MIN_SNR);
+    set_integer(L, "max_label", MAX_LABEL);
     set_integer(L, "max_snr", MAX_SNR);
     set_integer(L, "max_rows", MAX_TABLE_ROWS);
     set_integer(L, "max_n", MAX_N);

@@ -145,10 +145,12 @@ end
 
 ---@param name string
 ---@param value any
+---@param most integer?
 ---@return string
-function check.text(name, value)
-  if type(value) ~= "string" or #value > 4096 or value:find("%z") or not utf8.len(value) then
-    check.refuse(name, value, "a UTF-8 string of up to 4096 bytes")
+function check.text(name, value, most)
+  most = most or 4096
+  if type(value) ~= "string" or #value > most or value:find("%z") or not utf8.len(value) then
+    check.refuse(name, value, ("a UTF-8 string of up to %d bytes"):format(most))
   end
   return value
 end

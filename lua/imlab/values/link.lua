@@ -88,7 +88,7 @@ local function merge(before, changes)
   if changes.channel and not changes.delay_spread and not scales(changes.channel) then
     given.delay_spread = nil
   end
-  if changes.label then check.text("label", changes.label) end
+  if changes.label then check.text("label", changes.label, native.max_label) end
   return given
 end
 
