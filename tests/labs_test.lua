@@ -193,3 +193,22 @@ t.test("a lab whose record was not saved does not say to hand it in", function()
     t.lacks(said, "Hand in")
   end
 end)
+
+t.test(
+  "control characters in a name or a lab reach neither the terminal nor a file's name",
+  function()
+    t.succeeds("mkdir odd")
+    t.write(
+      "odd/l.lua",
+      [[local lab, x = require "imlab.lab", "a\u{9b}31m\27[2Jb"
+    lab.begin(x, x) plot.llr{mode = "text"}
+    lab.ask{x, choices = {x, "b"}, answer = "a", hint = x, why = x} lab.finish()]]
+    )
+    local sitting =
+      "cd odd; printf 'hint\\nskip\\n' | %s --student 'Jo\u{9b}e' l.lua; %s --marks .; find ."
+    local said = table.concat({ t.succeeds(sitting:format(t.program, t.program)) }, "", 1, 2)
+    t.contains(said, "./l-jo-xc2-x9be.json", "./plots/l-jo-xc2-x9be-01.png")
+    t.lacks(said, "\u{9b}")
+    t.lacks(said, "\27")
+  end
+)

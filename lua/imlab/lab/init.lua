@@ -20,7 +20,7 @@ local sitting = Sitting.new("lab", "")
 ---@param words string
 function lab.say(words)
   local width = math.min(native.terminal(1) or 80, 80) - 1
-  for _, paragraph in ipairs(text.paragraphs(check.text("the text", words), width)) do
+  for _, paragraph in ipairs(text.paragraphs(text.safe(check.text("the text", words), true), width)) do
     print("\n" .. table.concat(paragraph.lines, "\n"))
   end
 end
@@ -32,6 +32,7 @@ function lab.begin(title, goal)
     or check.text("the title", title)
   sitting:close()
   sitting = Sitting.new(record.key(name), check.text("the title", title))
+  title = text.safe(title, true)
   print(title .. "\n" .. ("="):rep(text.width(title)))
   lab.say("Goal: " .. check.text("the goal", goal))
   if not rehearsal.current then lab.say(sitting:sign_in()) end
@@ -123,7 +124,9 @@ local function words_for(q, step)
       step.outcome = "skipped"
       sitting:save()
       local is_known, right = pcall(question.right_answer, q)
-      print(is_known and right and ("Skipped. The answer is %s."):format(right) or "Skipped.")
+      print(
+        is_known and right and text.safe(("Skipped. The answer is %s."):format(right)) or "Skipped."
+      )
     end,
   }
 end
@@ -132,7 +135,12 @@ end
 local function put(q)
   lab.say(("Question %d. %s"):format(#sitting.questions, q[1]))
   for i, choice in ipairs(q.choices or {}) do
-    print(("  %s) %s"):format(question.letter(i), table.concat(text.wrap(choice, 74), "\n     ")))
+    print(
+      ("  %s) %s"):format(
+        question.letter(i),
+        table.concat(text.wrap(text.safe(choice, true), 74), "\n     ")
+      )
+    )
   end
 end
 

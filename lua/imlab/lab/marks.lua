@@ -218,7 +218,7 @@ end
 local function write_plots(folder, entries)
   local count, taken = 0, {}
   for _, entry in ipairs(entries) do
-    local stem = record.key(entry.record.lab:sub(1, 60) .. "-" .. entry.record.name)
+    local stem = record.stem(entry.record.lab:sub(1, 60) .. "-" .. entry.record.name)
     local copy = (taken[stem] or 0) + 1
     taken[stem], stem =
       copy, stem .. (copy > 1 and "-again" or "") .. (copy > 2 and "_" .. copy or "")

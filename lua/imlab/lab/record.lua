@@ -37,12 +37,17 @@ local VERSION, MOST_PLOTS, MEBIBYTES, SEEDS = 1, 50, 64, 1000000
 ---@return string
 function record.now() return os.date("!%Y-%m-%dT%H:%M:%SZ") end
 
---- A name without its case and its punctuation, which is also safe in a file's name.
+--- A name without its case and its punctuation.
 ---@param name string
 ---@return string
 function record.key(name)
   return (name:lower():gsub("[^%w\128-\255]+", "-"):gsub("^%-", ""):gsub("%-$", ""))
 end
+
+--- The same as it may stand in a file's name. A student's seed follows from the key, so that stays.
+---@param name string
+---@return string
+function record.stem(name) return record.key(text.safe(record.key(name))) end
 
 ---@param name any
 ---@return string

@@ -38,7 +38,7 @@ end
 --- Opens the student's record, or begins it.
 ---@param name string
 function Sitting:open_record(name)
-  local path = ("%s-%s.json"):format(self.record.lab, record.key(name))
+  local path = ("%s-%s.json"):format(record.stem(self.record.lab), record.stem(name))
   local is_free, lock = pcall(native.lock, path)
   if not is_free then
     check.fail(
