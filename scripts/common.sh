@@ -19,9 +19,10 @@ packages_for() {
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
             python3-scipy python3-hdf5storage python3-openpyxl locales \
             octave texlive-latex-base texlive-pictures poppler-utils ccache \
-            "$(packages_for mpi)"
+            "$(packages_for mpi)" "$(packages_for mpich)"
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
+    mpich) echo libmpich-dev mpich ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck flake8 mypy git ;;
     bench) echo g++ libitpp-dev python3-numpy "$(packages_for mpi)" ;;
     pictures) echo xterm imagemagick ;;

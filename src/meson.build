@@ -246,7 +246,35 @@ core_dependencies = [
   dependency('openblas'),
 ]
 lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4.3', '<5.5'])
-mpi = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
+
+# Debian 12's meson finds only Open MPI, and takes that even if MPICC names another.
+# Every MPI's compiler wrapper can show its flags.
+mpi = dependency('', required: false)
+named_wrapper = run_command('printenv', 'MPICC', check: false).stdout().strip()
+if named_wrapper == '' and not get_option('mpi').disabled()
+  mpi = dependency('mpi', language: 'c', required: false, include_type: 'system')
+endif
+if not mpi.found() and not get_option('mpi').disabled()
+  wrapper = find_program(
+    named_wrapper != '' ? named_wrapper : 'mpicc',
+    required: named_wrapper != '' or get_option('mpi').enabled(),
+  )
+  shown = wrapper.found() ? run_command(wrapper, '-show', check: false).stdout() : ''
+  compile_flags = []
+  link_flags = []
+  foreach flag : shown.split()
+    if flag.startswith('-I')
+      compile_flags += '-isystem' + flag.substring(2)
+    elif flag.startswith('-l') or flag.startswith('-L') or flag.startswith('-Wl,')
+      link_flags += flag
+    endif
+  endforeach
+  if cc.has_function('MPI_Init', prefix: '#include <mpi.h>', args: compile_flags + link_flags)
+    mpi = declare_dependency(compile_args: compile_flags, link_args: link_flags)
+  elif named_wrapper != '' or get_option('mpi').enabled()
+    error('no MPI program links with the flags of mpicc -show (Debian: libopenmpi-dev or libmpich-dev)')
+  endif
+endif
 
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64'

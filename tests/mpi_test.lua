@@ -137,3 +137,33 @@ t.test("a single rank gets all the cores, unless a binding was asked for", funct
   t.equal(t.succeeds(launch .. t.program .. " " .. script), (t.succeeds("nproc")))
   t.equal(t.succeeds(launch .. "--bind-to hwthread " .. t.program .. " " .. script), "1\n")
 end)
+
+t.test("MPICC chooses MPICH, which counts alike and refuses Open MPI's launcher", function()
+  local build = t.source .. "/build-mpich"
+  if not t.exists(build .. "/build.ninja") then
+    t.succeeds(("MPICC=mpicc.mpich meson setup %s %s"):format(t.quote(build), t.quote(t.source)))
+  end
+  t.succeeds(("ninja -C %s imlab"):format(t.quote(build)))
+  local program = t.quote(build .. "/imlab") .. " --quiet "
+  t.contains(t.succeeds(program .. "--version"), "MPI: MPICH")
+  local job = t.write("mpich.lua", (SCRIPT:gsub('"run"', '"mpich"')))
+  t.equal(
+    t.succeeds("timeout 100 mpirun.mpich -n 3 " .. program .. job),
+    (t.succeeds(program .. job))
+  )
+  local _, errors, status = t.shell(t.mpirun .. " -n 2 " .. program .. job)
+  t.contains(errors, "Use that MPI's mpirun")
+  t.equal(status, 1)
+end)
+
+t.test("ranks go on from a file with a detector of one's own, and refuse a changed one", function()
+  local script = [[local detector = im.detector("file", function()
+      local file <close> = io.open("bits.txt")
+      return {bits = {file:read("l"), "0000"}}
+    end)
+    print(im.sweep{im.link{nfft=16, detector=detector}, snr=0, frames=%d, save="ranks.json"}[1][1].frames)]]
+  t.write("bits.txt", "0000")
+  t.equal({ (mpirun(2, script:format(40))), (mpirun(2, script:format(60))) }, { "40\n", "60\n" })
+  t.write("bits.txt", "1111")
+  t.contains(select(2, mpirun(2, script:format(80))), "another version of detector")
+end)

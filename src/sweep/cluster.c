@@ -19,6 +19,7 @@ const cluster *cluster_start(void) {
 #include "setup/params.h"
 #include "sweep/cores.h"
 #include "sweep/launcher.h"
+#include <dlfcn.h>
 #include <mpi.h>
 #include <pthread.h>
 #include <sched.h>
@@ -269,8 +270,19 @@ const char *cluster_library(void) {
     return text;
 }
 
+/* Open MPI's launcher speaks only PMIx. A recent MPICH without that aborts as it starts. */
+static bool can_start(void) {
+#ifdef OPEN_MPI
+    return true;
+#else
+    return !launcher_is_open_mpis() || dlsym(RTLD_DEFAULT, "PMIx_Init");
+#endif
+}
+
 const cluster *cluster_start(void) {
     int provided = 0;
+    if (!can_start())
+        return NULL;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided);
     job = (cluster){.threads = share_of_machine(),
                     .join = join,

@@ -20,8 +20,12 @@ static int count_in(const char *name) {
     return count > 0 && count < INT_MAX ? (int)count : 0;
 }
 
+bool launcher_is_open_mpis(void) {
+    return getenv(open_mpi_size) != NULL;
+}
+
 bool launcher_offers_mpi(void) {
-    return getenv(open_mpi_size) || getenv("PMIX_RANK") || getenv("PMI_RANK");
+    return launcher_is_open_mpis() || getenv("PMIX_RANK") || getenv("PMI_RANK");
 }
 
 int launcher_copies(void) {

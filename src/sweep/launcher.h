@@ -14,6 +14,8 @@ int launcher_copies(void);
 /* Whether the launcher offers an interface through which some MPI could join the copies. */
 bool launcher_offers_mpi(void);
 
+bool launcher_is_open_mpis(void);
+
 /* A rank's place can be taken only once, and MPI aborts whoever comes second, as in
  * mpirun sh -c "imlab a; imlab b". Returns false for the second. */
 bool launcher_claim_place(void);

@@ -8,7 +8,7 @@ local launcher = {}
 
 local OBSTACLES = {
   module = "the Lua module has no MPI. Run the script with the imlab program",
-  no_mpi = "this build has no MPI. Install openmpi-bin, and scripts/run builds it in",
+  no_mpi = "this build has no MPI. Install openmpi-bin or mpich, and scripts/run builds it in",
   no_interface = "this launcher offers no MPI interface. Use mpirun, or srun --mpi=pmix",
   other_mpi = "the launcher is not that of the MPI in this build (see --version). "
     .. "Use that MPI's mpirun, or build imlab with this one",
