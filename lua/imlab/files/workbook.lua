@@ -10,6 +10,8 @@ local MOST_MEBIBYTES, MOST_CELLS = 32, 1 << 22
 --- The number formats that are built in, and show a percentage.
 local PERCENT_FORMATS = { ["9"] = true, ["10"] = true }
 
+local NEEDED_PARTS = { "worksheet", "styles", "sharedStrings" }
+
 ---@class Element: table<integer|string, any> as native.decode_xml gives it
 ---@field tag string
 ---@field text string?
@@ -143,7 +145,10 @@ function workbook.read(path, wanted)
   local parts, targets, names, found = read_parts(path), {}, {}, {}
   if not parts["workbook.xml"] then check.fail("it is no Excel workbook") end
   for _, relation in ipairs(parsed(parts["_rels/workbook.xml.rels"]) or {}) do
-    targets[relation["@Id"] or ""] = (relation["@Target"] or ""):gsub("^/xl/", "")
+    local target = (relation["@Target"] or ""):gsub("^/xl/", "")
+    local is_needed = check.position((relation["@Type"] or ""):match("[^/]*$"), NEEDED_PARTS)
+    if is_needed and not parts[target] then check.fail("it is damaged: %s is missing", target) end
+    targets[relation["@Id"] or ""] = target
   end
   local shared = {
     texts = children(parsed(parts["sharedStrings.xml"]), "si"),
