@@ -185,22 +185,28 @@ pickle.dump(Trap(), open("trap.pkl", "wb"))]]
   t.equal(t.exists("sprung"), false)
 end)
 
-t.test("a damaged workbook gives an error or its own numbers, and a damaged figure no crash", function()
-  local function damaged(path)
-    local content = t.read(path)
-    local at = math.random(#content)
-    local byte = string.char(content:byte(at) ~ 1 << math.random(0, 7))
-    return t.write("damaged" .. path:match("%.%a+$"), content:sub(1, at - 1) .. byte .. content:sub(at + 1))
-  end
-  local refused = 0
-  t.warnings(function()
-    for _ = 1, 100 do
-      local loaded, found = pcall(curves_of, damaged "book.xlsx", { sheet = "Shares" })
-      if loaded then t.equal(found, { damaged = ML }) end
-      local is_read, problem = pcall(im.load, damaged "new.fig")
-      if not is_read then t.lacks(problem, "attempt to") end
-      refused = refused + (loaded and 0 or 1)
+t.test(
+  "a damaged workbook gives an error or its own numbers, and a damaged figure no crash",
+  function()
+    local function damaged(path)
+      local content = t.read(path)
+      local at = math.random(#content)
+      local byte = string.char(content:byte(at) ~ 1 << math.random(0, 7))
+      return t.write(
+        "damaged" .. path:match("%.%a+$"),
+        content:sub(1, at - 1) .. byte .. content:sub(at + 1)
+      )
     end
-  end)
-  assert(refused > 10)
-end)
+    local refused = 0
+    t.warnings(function()
+      for _ = 1, 100 do
+        local loaded, found = pcall(curves_of, damaged "book.xlsx", { sheet = "Shares" })
+        if loaded then t.equal(found, { damaged = ML }) end
+        local is_read, problem = pcall(im.load, damaged "new.fig")
+        if not is_read then t.lacks(problem, "attempt to") end
+        refused = refused + (loaded and 0 or 1)
+      end
+    end)
+    assert(refused > 10)
+  end
+)

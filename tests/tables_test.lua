@@ -161,6 +161,11 @@ for name, case in pairs {
     "Running 2 x 2 MIMO\nplease wait\n\nsnr ber\n0 0.1\n5 0.01\nStopped at 5 dB after 100 frames\n",
     ONE,
   },
+  ["times and lists under the name of a rate"] = {
+    'snr,ber,FER time,ber_per_user\n0,0.1,12,"[0.1, 0.1]"\n5,0.01,13,"[0, 0.02]"\n',
+    ONE,
+  },
+  ["times with their units"] = { "SNR BER time\n0 0.1 3 min 2 s\n5 0.01 12 s\n", ONE },
   ["a remark without a name"] = { "snr,ber\n0,0.1\n5,0.01,unsure\n", ONE },
   ["thousands and commas in ignored columns"] = {
     'snr,bits,ber,seconds\n0,"1,000",0.1,"0,5"\n5,"20,000",0.01,inf\n',
@@ -272,6 +277,7 @@ t.test(
       ["snr,ideal\n0,0.1\n"] = '"ideal" is taken as BER',
       ["snr,ber,other\n0,0.1,0.2\n"] = '"other" is passed over',
       ["snr,ber\n0,0.1\n0,0.1\n"] = "line 3 is a copy of line 2",
+      ["name,snr,ber\nA,0,0.1\nA,5,0.01\nTotal,5,0.11\n"] = "line 4 is text, and no row",
       ["snr,ber,frames\n0,0.1,7\n"] = false,
     } do
       local _, errors = t.run(("im.load %q"):format(t.write("guess.csv", content)))

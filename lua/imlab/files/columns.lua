@@ -104,11 +104,13 @@ local function survey(sheet, number)
   local column, seen, in_range = names.meaning(name), {}, true
   column.number, column.name, column.role, column.distinct = number, name, "other", 0
   column.is_text, column.is_whole = false, true
+  local has_number = false
   for _, row in ipairs(sheet.rows) do
     local cell = row[number] or ""
     local value, _, unit = cells.number(cell)
     column.distinct, seen[cell] = column.distinct + (seen[cell] and 0 or 1), true
     if value then
+      has_number = true
       in_range, column.is_whole =
         in_range and value >= 0 and (value <= 1 or unit == "%" or is_formula(column)),
         column.is_whole and value % 1 == 0
@@ -116,6 +118,13 @@ local function survey(sheet, number)
       column.is_text = true
       if is_time(cell) then column.quantity = column.quantity or "note" end
     end
+  end
+  local is_time_taken = column.words.time or column.unit == "s" or column.unit == "ms"
+  if
+    names.SIDE[column.quantity] == "up"
+    and (column.is_text and not has_number or is_time_taken and not in_range)
+  then
+    column.quantity = "note" -- as "BER per user" with lists in it, or "FER time"
   end
   column.could_be_rate = in_range
     and not column.is_text

@@ -147,7 +147,11 @@ local function fit(row, shape)
   end
   local all = readings(header.text(row))
   table.insert(all, 4, aligned(row, shape.first) or {})
-  for _, width in ipairs { #shape.first, shape.remark_from } do
+  for _, width in ipairs {
+    #shape.first,
+    shape.remark_from,
+    shape.remark_from and shape.remark_from - 1,
+  } do
     for _, reading in ipairs(all) do
       if #reading == width then return reading end
     end

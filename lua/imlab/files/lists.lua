@@ -35,7 +35,7 @@ local function array_of(body)
   body = body
     :gsub("%.%.%.%s*\n", " ")
     :gsub("[%a_][%w_.]*%(", " ")
-    :gsub("dtype=[%w.]*", "")
+    :gsub("[%a_]+=[^,)]*", "")
     :gsub("%s*:%s*", ":")
   for line in body:gmatch("[^];]+") do
     local row = {}

@@ -43,6 +43,8 @@ end
 local function holds_data(rows, i, begin_with_numbers)
   local row, before, after = rows[i], rows[i - 1], rows[i + 1]
   if row.is_comment or row.numbers == 0 or is_numbered_header(row, after) then return false end
+  local is_total = not after and (row[1]:lower():find("^totals?:?$") or row[1]:lower() == "sum")
+  if is_total and before and before[1] ~= row[1] then return false end
   local is_prose = row.words > row.numbers and cells.is_word(row[1])
   if is_prose and (begin_with_numbers and row.text or titles.is_warning(row, before)) then
     return false

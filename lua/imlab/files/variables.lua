@@ -72,7 +72,7 @@ local function refuse(list, lacking)
     check.fail("it has no vector of numbers, and single numbers are no curve")
   end
   check.fail(
-    "none of %s is named as the %s; %s",
+    "it has %s, and none is named as the %s; %s",
     Notes.list(paths),
     lacking,
     hints.for_curves(candidates)
