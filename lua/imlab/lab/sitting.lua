@@ -101,7 +101,7 @@ function Sitting:save_at_end()
   while not self:save() do
     local can_ask = native.terminal(0) and native.terminal(1)
     if can_ask then
-      print("Make room for the file from another terminal. Enter tries again, and Ctrl-D gives up.")
+      print("Make room for it from another terminal. Enter tries again; Ctrl-D gives up.")
       prompt.prepare_editor()
     end
     if not (can_ask and require("imlab.editor").read("save> ")) then
