@@ -20,7 +20,7 @@ typedef struct {
     /* Whether y = Hx + w on each subcarrier, with H as it is drawn, accounts for it on this link.
      * If not, or with NULL, the formulas refuse the link, ... */
     bool (*is_modelled)(const imlab_link *link);
-    /* ... and sweeps take its frames through the stage itself, unless kernels/air/radio.c has it.
+    /* ... and sweeps take its frames through the stage itself, unless kernels/air/ofdm.c has it.
      */
     bool has_kernel;
     void (*describe)(const frame *f, imlab_error *text); /* what it did, in a sentence */

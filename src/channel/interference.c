@@ -26,7 +26,7 @@ static double leaked_share(const imlab_link *link, band_extent band, double dopp
     return fmax(0, sum / link->nfft / link->nfft);
 }
 
-double interference_of_motion(const imlab_link *link, band_extent band) {
+double interference_between_subcarriers(const imlab_link *link, band_extent band) {
     const double shift = fading_direct_share(link) * link->doppler, mean = fading_mean_power(link);
     return fading_scattered_power(link) * leaked_share(link, band, link->doppler, 0) +
            (mean > 0 ? mean * leaked_share(link, band, 0, shift) : 0);
@@ -37,7 +37,7 @@ double interference_of_phase_noise(const imlab_link *link, band_extent band) {
 }
 
 /* For a full band, each path gives its late samples over NF. */
-double interference_of_echoes(const imlab_link *link) {
+double interference_between_symbols(const imlab_link *link) {
     double power[MAX_PATHS], sum = 0;
     int latest = (int)profile_span(&link->profile) - link->cp;
     fading_path_powers(link, power);
@@ -51,8 +51,8 @@ double interference_of_echoes(const imlab_link *link) {
 }
 
 double interference_power(const imlab_link *link) {
-    return link_total_power(link) *
-           (interference_of_motion(link, USED_SUBCARRIERS) + 2 * interference_of_echoes(link));
+    return link_total_power(link) * (interference_between_subcarriers(link, USED_SUBCARRIERS) +
+                                     2 * interference_between_symbols(link));
 }
 
 /* How the fading part of H correlates between a subcarrier and those that leak into it: the mean of
@@ -99,7 +99,7 @@ static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scra
 /* With H = M + S, the leak from another subcarrier is a S' + b M. The oscillator sets a, and b also
  * has the Doppler shift of the line of sight. That is a rho H, plus (b - a rho) M, plus what is
  * independent of H, as the Doppler of S is. */
-static double motion_through_h(const imlab_link *link, fft *plan, arena *scratch) {
+static double intercarrier_through_h(const imlab_link *link, fft *plan, arena *scratch) {
     const double scattered = fading_scattered_power(link), mean = fading_mean_power(link);
     const bool turns = link_has_oscillator(link);
     const double aa = turns ? leaked_share(link, USED_SUBCARRIERS, 0, 0) : 0;
@@ -122,9 +122,9 @@ static double receive_coherence(const imlab_link *link) {
     return sum * fading_scattered_power(link) / fading_power(link);
 }
 
-/* As interference_of_echoes, for the part that comes through H. Sample i of the window errs on the
- * paths that are more than i samples late, and those have the share late[i] of H. */
-static double echoes_through_h(const imlab_link *link, arena *scratch) {
+/* As interference_between_symbols, for the part that comes through H. Sample i of the window errs
+ * on the paths that are more than i samples late, and those have the share late[i] of H. */
+static double intersymbol_through_h(const imlab_link *link, arena *scratch) {
     enum { LONGEST_LAG = 256 }; /* the band's kernel falls with its square */
     const int latest = MAX(0, (int)profile_span(&link->profile) - link->cp);
     double power[MAX_PATHS], *late = TAKE(scratch, double, latest), sum = 0;
@@ -146,7 +146,7 @@ static double echoes_through_h(const imlab_link *link, arena *scratch) {
 double interference_through_h(const imlab_link *link, fft *plan, arena *scratch) {
     const double whole = interference_power(link);
     const double through =
-        fmin(whole, link_total_power(link) * (motion_through_h(link, plan, scratch) +
-                                              2 * echoes_through_h(link, scratch)));
+        fmin(whole, link_total_power(link) * (intercarrier_through_h(link, plan, scratch) +
+                                              2 * intersymbol_through_h(link, scratch)));
     return through + (whole - through) * receive_coherence(link);
 }

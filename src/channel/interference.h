@@ -8,14 +8,14 @@
 typedef enum { USED_SUBCARRIERS, ALL_SUBCARRIERS } band_extent;
 
 /* The power of H that Doppler and the oscillator move to other subcarriers of the band. */
-double interference_of_motion(const imlab_link *link, band_extent band);
+double interference_between_subcarriers(const imlab_link *link, band_extent band);
 
 /* The part of that which phase noise alone would move. */
 double interference_of_phase_noise(const imlab_link *link, band_extent band);
 
 /* The share of the received power that comes from the OFDM symbol before. As much is missing from
  * the symbol itself. */
-double interference_of_echoes(const imlab_link *link);
+double interference_between_symbols(const imlab_link *link);
 
 /* The power of both at one receive antenna, in the units of N0F. */
 double interference_power(const imlab_link *link);

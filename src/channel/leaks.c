@@ -61,7 +61,7 @@ static void add_probe(prober *p, double power) {
 }
 
 /* Within one symbol a moving gain is close to a straight line around its mean. */
-static void load_motion(prober *p, double delay) {
+static void load_intercarrier(prober *p, double delay) {
     double nfft = p->model->estimator->link->nfft, rms = sqrt((nfft * nfft - 1) / 12);
     send_pilots(p, delay);
     for (int i = 0; i < nfft; i++)
@@ -75,9 +75,9 @@ static void probe_window_start(prober *p, double delay, int samples, double powe
 }
 
 /* Phase noise leaks anew in each training, so the line between the two averages it. */
-static double leak_of_motion(const noise_model *m, band_extent band) {
+static double intercarrier_leak(const noise_model *m, band_extent band) {
     const imlab_link *link = m->estimator->link;
-    return fmax(0, interference_of_motion(link, band) -
+    return fmax(0, interference_between_subcarriers(link, band) -
                        (1 - m->training_weight) * interference_of_phase_noise(link, band));
 }
 
@@ -88,11 +88,11 @@ static void probe_responses(prober *p) {
     const covariance *c = &e->covariance;
     const double white = c->rank ? fmin(1, c->rest / fading_power(link)) : 1;
     p->model->white_leak =
-        white * leak_of_motion(p->model, USED_SUBCARRIERS) / p->model->training_weight;
-    const double moving = (1 - white) * leak_of_motion(p->model, ALL_SUBCARRIERS);
+        white * intercarrier_leak(p->model, USED_SUBCARRIERS) / p->model->training_weight;
+    const double moving = (1 - white) * intercarrier_leak(p->model, ALL_SUBCARRIERS);
     const delay_profile *found = moving > 0 ? &link->draws.statistics->profile : NULL;
     for (int path = 0; found && path < found->count && !cancelled(e->cancel); path++) {
-        load_motion(p, found->delay[path]);
+        load_intercarrier(p, found->delay[path]);
         add_probe(p, moving * found->power[path]);
     }
 }
@@ -102,7 +102,8 @@ static void probe_responses(prober *p) {
 static void probe_paths(prober *p) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
-    double power[MAX_PATHS], share[MAX_PATHS], moving = leak_of_motion(p->model, ALL_SUBCARRIERS);
+    double power[MAX_PATHS], share[MAX_PATHS],
+        moving = intercarrier_leak(p->model, ALL_SUBCARRIERS);
     fading_path_powers(link, power);
     estimator_path_shares(link, share);
     if (moving > 0 && !link_has_taps(link))
@@ -111,7 +112,7 @@ static void probe_paths(prober *p) {
         double delay = link->profile.delay[path];
         int late = interference_late_samples(link, path);
         if (moving > 0) {
-            load_motion(p, delay);
+            load_intercarrier(p, delay);
             add_probe(p, moving * share[path]);
         }
         if (late) {
@@ -125,10 +126,10 @@ static void probe_paths(prober *p) {
 }
 
 /* Leaves in p->errors, conjugated, what a turning gain on one path does to the estimate. */
-static void probe_turning(prober *p, int path, bool is_smoothed) {
+static void probe_oscillator(prober *p, int path, bool is_smoothed) {
     const estimator *e = p->model->estimator;
     const covariance *c = &e->covariance;
-    load_motion(p, e->link->profile.delay[path]);
+    load_intercarrier(p, e->link->profile.delay[path]);
     estimate_probe(p, 1, p->errors);
     if (!is_smoothed)
         return;
@@ -148,7 +149,7 @@ static double share_along_h(prober *p, bool is_smoothed, arena *scratch) {
          along && path < link->profile.count && !cancelled(p->model->estimator->cancel); path++) {
         const double mean = path == fading_direct_path(link) ? fading_mean_power(link) : 0;
         const double weight = power[path] - mean * (1 - fading_mean_missed(link));
-        probe_turning(p, path, is_smoothed);
+        probe_oscillator(p, path, is_smoothed);
         for (int k = 0; k < link->used; k++)
             along[k] +=
                 weight * p->errors[k] * fading_steering(link, path, link_used_subcarrier(link, k));
@@ -163,7 +164,7 @@ static double share_along_h(prober *p, bool is_smoothed, arena *scratch) {
 bool leaks_probe(noise_model *m, fft *plan, arena *memory, arena *scratch, imlab_error *error) {
     const estimator *e = m->estimator;
     const imlab_link *link = e->link;
-    m->data_leak = interference_of_echoes(link) * link->activity;
+    m->data_leak = interference_between_symbols(link) * link->activity;
     m->component_leaks = TAKE(memory, double, e->covariance.rank);
     prober p = {m,
                 plan,

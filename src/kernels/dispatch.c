@@ -35,7 +35,7 @@ bool kernels_can_run(const imlab_link *link) {
 }
 
 /* The chain refuses larger links, with the reason. */
-static bool radio_fits(const imlab_link *link) {
+static bool ofdm_lanes_fits(const imlab_link *link) {
     double pairs = link->rx * link->tx, paths = link->profile.count;
     double signals = (double)link_frame_symbols(link) * MAX(link->rx, link->tx);
     return fmax(link->nfft * fmax(fmax(pairs, paths), signals),
@@ -48,7 +48,7 @@ air_kind kernels_air(const imlab_link *link) {
     if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
         (link_has_taps(link) || !fading_is_shaped(link)))
         return AIR_BY_BATCH;
-    return radio_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
+    return ofdm_lanes_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
 bool shared_normals_serve(const imlab_link *link) {

@@ -4,9 +4,9 @@
 #include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
-#include "kernels/air/radio.h"
+#include "kernels/air/ofdm.h"
 #include "kernels/decode/codeword.h"
-#include "kernels/detect/receiver.h"
+#include "kernels/detect/detection.h"
 #include "kernels/registry.h"
 
 struct fast_engine {
@@ -16,8 +16,8 @@ struct fast_engine {
     vc *x;                /* [n][t] */
     /* One of these two, or neither where y and H come from the time-domain chain: */
     channel_lanes *channel;
-    radio *radio;
-    receiver receiver;
+    ofdm_lanes *ofdm;
+    detection_lanes detection;
     codeword codeword;
     vc *kept; /* [batch][y and H], on a link with several rounds */
     arena memory;
@@ -26,8 +26,8 @@ struct fast_engine {
 static void close_engine(fast_engine *e) {
     if (!e)
         return;
-    radio_close(e->radio);
-    receiver_close(&e->receiver);
+    ofdm_lanes_close(e->ofdm);
+    detection_close(&e->detection);
     arena_free(&e->memory);
 }
 
@@ -40,7 +40,7 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     const imlab_link *link = e->link;
     arena *memory = &e->memory;
     if (!link_check_whole(link, error) ||
-        !receiver_open(&e->receiver, link, output, cancel, memory, error))
+        !detection_open(&e->detection, link, output, cancel, memory, error))
         return false;
     e->index_mask = TAKE(memory, uint32_t, block_words(link));
     e->sent = TAKE(memory, vu, block_words(link) + 3);
@@ -48,10 +48,10 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     for (int bit = 0; !memory->failed && bit < link->block_bits; bit++)
         if (link_is_index_bit(link, bit % link->p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
-    if (kernels_air(link) == AIR_BY_SYMBOL && !(e->radio = radio_open(link, cancel, error)))
+    if (kernels_air(link) == AIR_BY_SYMBOL && !(e->ofdm = ofdm_lanes_open(link, cancel, error)))
         return false;
     if (kernels_air(link) == AIR_BY_BATCH)
-        e->channel = channel_open(link, e->x, e->receiver.y, e->receiver.h, memory);
+        e->channel = channel_open(link, e->x, e->detection.y, e->detection.h, memory);
     if (link->code)
         e->codeword = codeword_prepare(link, memory);
     if (link->iterations > 1)
@@ -109,34 +109,34 @@ static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
 }
 
 static void map_sent(fast_engine *e) {
-    map_batch(e->link, &e->receiver.setup.alphabet, e->sent, e->x);
+    map_batch(e->link, &e->detection.setup.alphabet, e->sent, e->x);
 }
 
-/* The radio needs all that is sent before it can deliver any of it. */
-static void load_radio(fast_engine *e, frame_id frame) {
+/* ofdm.h needs all that is sent before it can deliver any of it. */
+static void load_symbols(fast_engine *e, frame_id frame) {
     const imlab_link *link = e->link;
     for (int number = 0; link_prefix_is_short(link) && number < symbol_batches(link); number++) {
         draw_bits(e, frame, DRAW_EARLIER_BITS, number * LANES);
         map_sent(e);
-        radio_place(e->radio, EARLIER_SYMBOL, number, e->x);
+        ofdm_lanes_place(e->ofdm, EARLIER_SYMBOL, number, e->x);
     }
     for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
         source_bits(e, frame, at);
         map_sent(e);
-        radio_place(e->radio, at.symbol, at.number, e->x);
+        ofdm_lanes_place(e->ofdm, at.symbol, at.number, e->x);
     }
 }
 
 static void start_frame(fast_engine *e, fast_frame *frame) {
-    e->receiver.callers_mode = flush_subnormals();
+    e->detection.callers_mode = flush_subnormals();
     if (e->link->code)
         codeword_draw(&e->codeword, frame->id);
     if (frame->y || frame->decided)
         return;
-    if (e->radio)
-        load_radio(e, frame->id);
-    frame->detector_n0 = e->radio
-                             ? radio_start_frame(e->radio, frame->id, frame->n0)
+    if (e->ofdm)
+        load_symbols(e, frame->id);
+    frame->detector_n0 = e->ofdm
+                             ? ofdm_lanes_start_frame(e->ofdm, frame->id, frame->n0)
                              : channel_start_frame(e->channel, frame->id, frame->n0, frame->shared);
 }
 
@@ -148,9 +148,9 @@ static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     if (frame->decided)
         return;
     if (frame->y) {
-        receiver_load(&e->receiver, frame->y + skipped, frame->h + skipped * link->tx, at.count);
-    } else if (e->radio) {
-        radio_receive(e->radio, at.symbol, at.number, e->receiver.y, e->receiver.h);
+        detection_load(&e->detection, frame->y + skipped, frame->h + skipped * link->tx, at.count);
+    } else if (e->ofdm) {
+        ofdm_lanes_receive(e->ofdm, at.symbol, at.number, e->detection.y, e->detection.h);
     } else {
         map_sent(e);
         channel_cross(e->channel, at.symbol, at.number);
@@ -177,7 +177,7 @@ static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
 /* It leaves the wrong bits in the place of the decided ones. */
 static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
     const int width = e->link->block_bits, words = block_words(e->link);
-    vu *wrong = e->receiver.batch.bits, in_any = {0};
+    vu *wrong = e->detection.batch.bits, in_any = {0};
     for (int word = 0; word < words; word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
         in_any |= wrong[word] = (e->sent[word] ^ wrong[word]) & (vu)in_use & bits;
@@ -194,7 +194,7 @@ static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
     for (int bit = 0; bit < e->link->block_bits; bit++) {
-        vf llr = e->receiver.batch.bit_llr[bit];
+        vf llr = e->detection.batch.bit_llr[bit];
         vf support = choose(field_get(e->sent, bit, 1) != 0, -llr, llr);
         for (int lane = 0; lane < count; lane++)
             histogram_add(llrs, support[lane]);
@@ -203,14 +203,14 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
 
 static bool pass_llrs_on(fast_engine *e, batch_place at, imlab_error *error) {
     for (int bit = 0; e->link->code && bit < e->link->block_bits; bit++)
-        e->codeword.llr[at.coded + bit] = saturate(e->receiver.batch.bit_llr[bit]);
-    return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
+        e->codeword.llr[at.coded + bit] = saturate(e->detection.batch.bit_llr[bit]);
+    return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
 /* Counts the raw errors, and leaves the LLRs for the decoder. */
 static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place at,
                           lane_tally *tally, imlab_error *error) {
-    if (!receiver_detect(&e->receiver, frame, at.first, at.count, error))
+    if (!detection_run(&e->detection, frame, at.first, at.count, error))
         return false;
     count_errors(e, lane_numbers() < at.count, tally);
     if (frame->llrs)
@@ -224,8 +224,8 @@ static vc *kept_at(const fast_engine *e, batch_place at) {
 
 static void keep_batch(const fast_engine *e, batch_place at) {
     const int cells = link_y_size(e->link);
-    COPY(kept_at(e, at), e->receiver.y, cells);
-    COPY(kept_at(e, at) + cells, e->receiver.h, cells * e->link->tx);
+    COPY(kept_at(e, at), e->detection.y, cells);
+    COPY(kept_at(e, at) + cells, e->detection.h, cells * e->link->tx);
 }
 
 static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *error) {
@@ -234,13 +234,13 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *e
     bool ok = true;
     for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
          at = next_batch(link, at)) {
-        COPY(e->receiver.y, kept_at(e, at), cells);
-        COPY(e->receiver.h, kept_at(e, at) + cells, cells * link->tx);
-        e->receiver.batch.prior = e->codeword.prior + at.coded;
-        ok = receiver_detect(&e->receiver, frame, at.first, at.count, error) &&
+        COPY(e->detection.y, kept_at(e, at), cells);
+        COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
+        e->detection.batch.prior = e->codeword.prior + at.coded;
+        ok = detection_run(&e->detection, frame, at.first, at.count, error) &&
              pass_llrs_on(e, at, error);
     }
-    e->receiver.batch.prior = NULL;
+    e->detection.batch.prior = NULL;
     return ok;
 }
 
@@ -271,7 +271,7 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
                            .word_errors = sum_lanes(lanes.words)};
     tally->errors =
         link->code ? codeword_errors(&e->codeword) : tally->index_errors + tally->symbol_errors;
-    restore_subnormals(e->receiver.callers_mode);
+    restore_subnormals(e->detection.callers_mode);
     return ok;
 }
 
@@ -281,17 +281,17 @@ static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
         int skipped = at.first * link_y_size(link);
         pass_air(e, frame, at);
-        receiver_unload(&e->receiver, out.y + skipped, out.h + skipped * link->tx, at.count);
+        detection_unload(&e->detection, out.y + skipped, out.h + skipped * link->tx, at.count);
         if (out.bits)
             fields_unload(e->sent, link->block_bits, at.count,
                           out.bits + at.first * link->block_bits);
     }
-    restore_subnormals(e->receiver.callers_mode);
+    restore_subnormals(e->detection.callers_mode);
 }
 
 static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imlab_decision *out,
                    imlab_error *error) {
-    return receiver_detect_one(&e->receiver, y, h, n0, out, error);
+    return detection_run_one(&e->detection, y, h, n0, out, error);
 }
 
 static bool has_detector(const imlab_link *link, bool soft) {
@@ -304,12 +304,12 @@ static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise
     const unsigned callers_mode = flush_subnormals();
     for (int first = 0; first < b->count; first += LANES) {
         const int skipped = first * link_y_size(link);
-        receiver_detect_lanes(
-            &e->receiver, b->y + skipped, b->h + skipped * link->tx, MIN(LANES, b->count - first),
+        detection_run_lanes(
+            &e->detection, b->y + skipped, b->h + skipped * link->tx, MIN(LANES, b->count - first),
             b->n0, (lane_decisions){b->bits + first * link->block_bits, NULL, imprecise + first});
     }
     restore_subnormals(callers_mode);
-    return !cancelled(e->receiver.setup.cancel) || FAIL_CANCELLED(error);
+    return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
 const kernel_set kernels PER_ISA(kernels) = {ISA_NAME,     open_engine, close_engine,

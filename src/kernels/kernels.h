@@ -71,7 +71,7 @@ const kernel_set *kernels_find(const char *name, imlab_error *error);
  * Other links need the reference engine. */
 bool kernels_can_run(const imlab_link *link);
 
-/* Where a sweep's y and H come from: air/channel.h, air/radio.h, or the time-domain chain. */
+/* Where a sweep's y and H come from: air/channel.h, air/ofdm.h, or the time-domain chain. */
 typedef enum { AIR_BY_BATCH, AIR_BY_SYMBOL, AIR_OF_CHAIN } air_kind;
 
 air_kind kernels_air(const imlab_link *link);

@@ -110,7 +110,7 @@ static void channel_agrees(void **unused) {
         compare_air(random_link_where(is_sent_by_batch), i);
 }
 
-static void radio_agrees(void **unused) {
+static void ofdm_lanes_agrees(void **unused) {
     (void)unused;
     for (uint64_t i = 0; i < 2 * RANDOM_LINKS; i++)
         compare_air(random_link_where(is_sent_by_symbol), i);
@@ -148,8 +148,8 @@ static void the_air_agrees_at_its_edges(void **unused) {
 
 int check_air(void) {
     const struct CMUnitTest tests[] = {
-        KERNEL_TEST(functions_agree), KERNEL_TEST(draws_agree),
-        KERNEL_TEST(mapper_agrees),   KERNEL_TEST(channel_agrees),
-        KERNEL_TEST(radio_agrees),    KERNEL_TEST(the_air_agrees_at_its_edges)};
+        KERNEL_TEST(functions_agree),   KERNEL_TEST(draws_agree),
+        KERNEL_TEST(mapper_agrees),     KERNEL_TEST(channel_agrees),
+        KERNEL_TEST(ofdm_lanes_agrees), KERNEL_TEST(the_air_agrees_at_its_edges)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,7 @@
 /* The vector detectors: bit by bit and LLR by LLR, with no second try in double precision. */
 #include "chain/stage.h"
 #include "check.h"
-#include "kernels/detect/receiver.h"
+#include "kernels/detect/detection.h"
 
 enum { RANDOM_LINKS = 1500, SUBBLOCKS = 16 };
 
@@ -172,20 +172,20 @@ static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *
 
 static void compare_lanes(trial *t, bool soft, coverage *seen) {
     imlab_error error;
-    receiver r;
+    detection_lanes r;
     assert_true(
-        receiver_open(&r, t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &t->memory, &error));
+        detection_open(&r, t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &t->memory, &error));
     vf *prior = TAKE(&t->memory, vf, t->width);
     r.batch.prior = t->prior ? prior : NULL;
     for (int first = 0; first < SUBBLOCKS; first += LANES) {
         for (int i = 0; t->prior && i < LANES * t->width; i++)
             prior[i % t->width][i / t->width] = (float)t->prior[first * t->width + i];
-        receiver_detect_lanes(&r, t->y + first * t->cells, t->h + first * t->cells * t->link->tx,
-                              LANES, t->n0, t->found);
+        detection_run_lanes(&r, t->y + first * t->cells, t->h + first * t->cells * t->link->tx,
+                            LANES, t->n0, t->found);
         for (int lane = 0; lane < LANES; lane++)
             compare_lane(t, first + lane, lane, soft, seen);
     }
-    receiver_close(&r);
+    detection_close(&r);
 }
 
 static void compare_link(const imlab_link *link, double snr, coverage *seen) {

@@ -1,9 +1,9 @@
-/* H and y = Hx on all subcarriers of an OFDM symbol, as grids. */
+/* H and y = Hx on all subcarriers of an OFDM symbol, in rows. */
 #ifndef KERNELS_AIR_BAND_H
 #define KERNELS_AIR_BAND_H
 
-#include "kernels/air/grid.h"
 #include "kernels/air/response.h"
+#include "kernels/air/rows.h"
 
 typedef struct {
     const imlab_link *link;

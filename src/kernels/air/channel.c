@@ -63,7 +63,7 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
         return c;
     }
     c->band = band_prepare(link, memory);
-    c->whole = grid_take(link, 1, link->rx * link->tx, memory);
+    c->whole = rows_take(link, 1, link->rx * link->tx, memory);
     return c;
 }
 
@@ -128,7 +128,7 @@ static void make_channel(channel_lanes *c, int batch) {
     for (int n = 0; n < c->distinct; n++)
         respond(c, batch, n);
     for (int n = 0; c->whole && n < link->n; n++)
-        grid_gather(link, c->whole, link->rx * link->tx, batch, n,
+        rows_gather(link, c->whole, link->rx * link->tx, batch, n,
                     c->h + n * link->h_rows * link->tx);
     fold_second_slot(link, c->h);
 }

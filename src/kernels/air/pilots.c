@@ -13,13 +13,13 @@ static void weigh_in_time(const transform *t, int nfft, const vf *weight, vc *si
         signal[row * width] = transform_get(t, row);
 }
 
-pilot_table pilots_prepare(const band *b, const motion *m, const transform *t, const vc *pilots,
-                           arena *memory) {
+pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transform *t,
+                           const vc *pilots, arena *memory) {
     const imlab_link *link = b->link;
     const int paths = link->profile.count, width = m->terms * paths;
     if ((double)width * link->nfft > LARGEST_TABLE)
         return (pilot_table){0};
-    pilot_table p = {link, m, grid_take(link, 1, width, memory),
+    pilot_table p = {link, m, rows_take(link, 1, width, memory),
                      TAKE(memory, float, link->rx *width), TAKE(memory, float, link->rx *width)};
     for (int i = 0; p.arrivals && i < width; i++) {
         for (int row = 0; row < t->rows; row++)
@@ -33,12 +33,12 @@ pilot_table pilots_prepare(const band *b, const motion *m, const transform *t, c
 
 void pilots_send(const pilot_table *p, int t, vc *y) {
     const imlab_link *link = p->link;
-    const int paths = link->profile.count, width = p->motion->terms * paths;
+    const int paths = link->profile.count, width = p->doppler_terms->terms * paths;
     for (int r = 0; r < link->rx; r++)
-        for (int q = 0; q < p->motion->terms; q++) {
+        for (int q = 0; q < p->doppler_terms->terms; q++) {
             int from = (r * link->tx + t) * paths, to = r * width + q * paths;
-            COPY(p->re + to, lanes_of(p->motion->term[q].re) + from, paths);
-            COPY(p->im + to, lanes_of(p->motion->term[q].im) + from, paths);
+            COPY(p->re + to, lanes_of(p->doppler_terms->term[q].re) + from, paths);
+            COPY(p->im + to, lanes_of(p->doppler_terms->term[q].im) + from, paths);
         }
     const float louder = (float)sqrt(link->pilot_energy[t] / link->pilot_energy[0]);
     for (int i = 0; louder != 1 && i < link->rx * width; i++) {

@@ -4,21 +4,21 @@
 #define KERNELS_AIR_PILOTS_H
 
 #include "kernels/air/band.h"
-#include "kernels/air/motion.h"
+#include "kernels/air/doppler.h"
 
 typedef struct {
     const imlab_link *link;
-    const motion *motion;
+    const doppler_lanes *doppler_terms;
     vc *arrivals;   /* [row][q][path], or NULL where the table would be too large */
     float *re, *im; /* [r][q][path]: the gains of the antenna that trains */
 } pilot_table;
 
 /* For a link on which only Doppler makes subcarriers interfere. The pilots are the first antenna's,
  * whose rows are tx apart. */
-pilot_table pilots_prepare(const band *b, const motion *m, const transform *t, const vc *pilots,
-                           arena *memory) PER_ISA(pilots_prepare);
+pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transform *t,
+                           const vc *pilots, arena *memory) PER_ISA(pilots_prepare);
 
-/* Fills y[row][r] for antenna t's pilots, with the motion's terms as they stand. */
+/* Fills y[row][r] for antenna t's pilots, with the Doppler terms as they stand. */
 void pilots_send(const pilot_table *p, int t, vc *y) PER_ISA(pilots_send);
 
 #endif

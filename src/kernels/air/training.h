@@ -3,7 +3,7 @@
 #define KERNELS_AIR_TRAINING_H
 
 #include "channel/estimator.h"
-#include "kernels/air/grid.h"
+#include "kernels/air/rows.h"
 
 typedef struct {
     const estimator *exact;
@@ -16,7 +16,7 @@ typedef struct {
 
 training training_prepare(const estimator *exact, arena *memory) PER_ISA(training_prepare);
 
-/* Writes the pilots into the grids sent[symbol][row][t] of a whole frame. They are as radiated,
+/* Writes the pilots into the rows sent[symbol][row][t] of a whole frame. They are as radiated,
  * since no amplifier clips them. */
 void training_place_pilots(const training *s, vc *sent) PER_ISA(training_place_pilots);
 

@@ -1,16 +1,17 @@
-#include "kernels/air/echoes.h"
+#include "kernels/air/intersymbol.h"
 
 #include "channel/interference.h"
 
-echoes echoes_prepare(const band *b, const motion *m, const transform *t, arena *memory) {
+intersymbol_lanes intersymbol_prepare(const band *b, const doppler_lanes *m, const transform *t,
+                                      arena *memory) {
     const imlab_link *link = b->link;
-    int room = 2 * grid_rows(link) * LANES;
-    echoes e = {b,
-                m,
-                t,
-                grid_take(link, 1, 1, memory),
-                TAKE(memory, float, room),
-                TAKE(memory, float, room)};
+    int room = 2 * symbol_rows(link) * LANES;
+    intersymbol_lanes e = {b,
+                           m,
+                           t,
+                           rows_take(link, 1, 1, memory),
+                           TAKE(memory, float, room),
+                           TAKE(memory, float, room)};
     for (int k = 0; e.delay && k < link->nfft; k++)
         lane_set(&e.delay[k / LANES], k % LANES,
                  phasor((double)link->cp * link_frequency(link, k) / link->nfft));
@@ -18,7 +19,8 @@ echoes echoes_prepare(const band *b, const motion *m, const transform *t, arena 
 }
 
 /* Fills e->re and e->im for one antenna, as they arrive on one path. */
-static void delay_difference(const echoes *e, const vc *before, const vc *now, int path) {
+static void delay_difference(const intersymbol_lanes *e, const vc *before, const vc *now,
+                             int path) {
     const imlab_link *link = e->band->link;
     const transform *t = e->transform;
     const vc *steering = e->band->steering + path;
@@ -38,7 +40,7 @@ static void delay_difference(const echoes *e, const vc *before, const vc *now, i
 }
 
 /* The gain numbered `at` over one row of samples. */
-INLINE vc gain_in(const motion *m, int at, int row) {
+INLINE vc gain_in(const doppler_lanes *m, int at, int row) {
     vc gain = splat_c(lanes_of(m->term[0].re)[at], lanes_of(m->term[0].im)[at]);
     for (int q = 1; q < m->terms; q++)
         gain = add_scaled(gain, splat_c(lanes_of(m->term[q].re)[at], lanes_of(m->term[q].im)[at]),
@@ -47,7 +49,7 @@ INLINE vc gain_in(const motion *m, int at, int row) {
 }
 
 /* For a path that comes `shift` whole samples after the one in e->re and e->im. */
-static void add_path(const echoes *e, int t, int path, int shift, vc *samples) {
+static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc *samples) {
     const imlab_link *link = e->band->link;
     const int nfft = link->nfft, late = interference_late_samples(link, path);
     const int start = (nfft - shift % nfft) % nfft;
@@ -60,15 +62,16 @@ static void add_path(const echoes *e, int t, int path, int shift, vc *samples) {
         vc echo = mul(tone, (vc){load_unaligned(e->re + from), load_unaligned(e->im + from)});
         echo = where_c(row_numbers(row) < late, echo);
         for (int r = 0; r < link->rx; r++) {
-            vc *sum = samples + r * grid_rows(link) + row;
-            *sum = add_mul(*sum,
-                           gain_in(e->motion, (r * link->tx + t) * link->profile.count + path, row),
-                           echo);
+            vc *sum = samples + r * symbol_rows(link) + row;
+            *sum = add_mul(
+                *sum,
+                gain_in(e->doppler_terms, (r * link->tx + t) * link->profile.count + path, row),
+                echo);
         }
     }
 }
 
-void echoes_add(const echoes *e, const vc *before, const vc *now, vc *samples) {
+void intersymbol_add(const intersymbol_lanes *e, const vc *before, const vc *now, vc *samples) {
     const imlab_link *link = e->band->link;
     const double *delay = link->profile.delay;
     for (int t = 0; t < link->tx; t++)

@@ -1,39 +1,39 @@
-#include "kernels/air/propagation.h"
+#include "kernels/air/multipath.h"
 
 #include "channel/fading.h"
 #include "kernels/air/draws.h"
 
-bool propagation_open(propagation *p, const imlab_link *link, cancel_flag cancel, arena *memory,
-                      imlab_error *error) {
+bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_flag cancel,
+                          arena *memory, imlab_error *error) {
     int pairs = link->rx * link->tx;
-    *p = (propagation){.link = link,
-                       .cancel = cancel,
-                       .band = band_prepare(link, memory),
-                       .h = grid_take(link, link->doppler == 0, pairs, memory),
-                       .term = grid_take(link, 1, link->rx, memory),
-                       .samples = grid_take(link, link->rx, 1, memory)};
+    *p = (multipath_lanes){.link = link,
+                           .cancel = cancel,
+                           .band = band_prepare(link, memory),
+                           .h = rows_take(link, link->doppler == 0, pairs, memory),
+                           .term = rows_take(link, 1, link->rx, memory),
+                           .samples = rows_take(link, link->rx, 1, memory)};
     if (!link_has_taps(link) && fading_is_shaped(link))
         p->exact = TAKE(memory, cplx, link->nfft * pairs);
-    motion_prepare(&p->motion, link, memory);
+    doppler_prepare(&p->doppler_terms, link, memory);
     if (link_has_oscillator(link)) {
-        p->turning = turning_prepare(link, memory);
-        p->turned = gains_take(&p->motion.source, memory);
+        p->oscillator = oscillator_lanes_prepare(link, memory);
+        p->turned = gains_take(&p->doppler_terms.source, memory);
     }
     if (link_prefix_is_short(link))
-        p->echoes = echoes_prepare(&p->band, &p->motion, &p->transform, memory);
+        p->intersymbol = intersymbol_prepare(&p->band, &p->doppler_terms, &p->transform, memory);
     return transform_open(&p->transform, link->nfft, memory, error);
 }
 
-void propagation_expect(propagation *p, const vc *pilots, arena *memory) {
+void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory) {
     if (p->link->doppler > 0 && !link_has_oscillator(p->link) && !link_prefix_is_short(p->link))
-        p->pilots = pilots_prepare(&p->band, &p->motion, &p->transform, pilots, memory);
+        p->pilots = pilots_prepare(&p->band, &p->doppler_terms, &p->transform, pilots, memory);
 }
 
-static void draw_response(const propagation *p, frame_id frame) {
+static void draw_response(const multipath_lanes *p, frame_id frame) {
     const imlab_link *link = p->link;
     const int pairs = link->rx * link->tx;
     if (!p->exact) {
-        for (int row = 0; row < grid_rows(link); row++)
+        for (int row = 0; row < symbol_rows(link); row++)
             draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
         return;
     }
@@ -43,46 +43,46 @@ static void draw_response(const propagation *p, frame_id frame) {
             lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);
 }
 
-void propagation_draw(propagation *p, frame_id frame) {
-    if (p->turning.link)
-        turning_draw(&p->turning, frame);
+void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
+    if (p->oscillator.link)
+        oscillator_lanes_draw(&p->oscillator, frame);
     if (!link_has_taps(p->link)) {
         draw_response(p, frame);
         return;
     }
-    motion_draw(&p->motion, frame);
+    doppler_draw(&p->doppler_terms, frame);
     if (p->link->doppler > 0)
         return;
-    motion_turn_to(&p->motion, 0);
-    band_respond(&p->band, p->motion.term[0], p->h);
+    doppler_turn_to(&p->doppler_terms, 0);
+    band_respond(&p->band, p->doppler_terms.term[0], p->h);
 }
 
 /* Fills y with what the mean channel makes of x. */
-static const vc *pass_mean(const propagation *p, senders from, const vc *x, vc *y, vc *room) {
+static const vc *pass_mean(const multipath_lanes *p, senders from, const vc *x, vc *y, vc *room) {
     bool moves = p->link->doppler > 0;
     if (moves && !room) {
-        band_pass(&p->band, p->motion.term[0], from, x, y);
+        band_pass(&p->band, p->doppler_terms.term[0], from, x, y);
         return NULL;
     }
     if (moves)
-        band_respond(&p->band, p->motion.term[0], room);
+        band_respond(&p->band, p->doppler_terms.term[0], room);
     band_multiply(&p->band, moves ? room : p->h, from, x, y);
     return moves ? room : p->h;
 }
 
 /* Adds a grid [row][r] to the samples, times a function of time. */
-static void add_in_time(const propagation *p, const vc *grid, const vf *weight) {
+static void add_in_time(const multipath_lanes *p, const vc *signals, const vf *weight) {
     const transform *t = &p->transform;
     const int rx = p->link->rx;
     for (int r = 0; r < rx; r++) {
         vc *samples = p->samples + r * t->rows;
-        transform_signal(t, grid + r, rx, TO_TIME);
+        transform_signal(t, signals + r, rx, TO_TIME);
         for (int row = 0; row < t->rows; row++)
             samples[row] = add_scaled(samples[row], transform_get(t, row), weight[row]);
     }
 }
 
-static void add_samples_to(const propagation *p, vc *y) {
+static void add_samples_to(const multipath_lanes *p, vc *y) {
     const transform *t = &p->transform;
     const int rx = p->link->rx;
     const vf share = splat(1 / (float)p->link->nfft);
@@ -94,59 +94,60 @@ static void add_samples_to(const propagation *p, vc *y) {
 }
 
 /* Takes y, which has the mean channel's part, to time as well, and turns all of it. */
-static void turn_samples(const propagation *p, int symbol, vc *y) {
-    const int rx = p->link->rx, rows = grid_rows(p->link);
-    const vc *turn = turning_in(&p->turning, symbol);
-    add_in_time(p, y, p->motion.basis[0]);
+static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
+    const int rx = p->link->rx, rows = symbol_rows(p->link);
+    const vc *turn = oscillator_lanes_in(&p->oscillator, symbol);
+    add_in_time(p, y, p->doppler_terms.basis[0]);
     ZERO(y, rows * rx);
     for (vc *samples = p->samples; samples < p->samples + rx * rows; samples += rows)
         for (int row = 0; row < rows; row++)
             samples[row] = mul(samples[row], turn[row]);
 }
 
-static const vc *turn_response(const propagation *p, int symbol, vc *h) {
+static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
     const imlab_link *link = p->link;
-    const motion *m = &p->motion;
+    const doppler_lanes *m = &p->doppler_terms;
     if (link->doppler == 0) {
-        const vc turn = splat_complex(turning_mean(&p->turning, symbol, m->basis[0]));
-        for (int i = 0, count = grid_rows(link) * link->rx * link->tx; i < count; i++)
+        const vc turn = splat_complex(oscillator_lanes_mean(&p->oscillator, symbol, m->basis[0]));
+        for (int i = 0, count = symbol_rows(link) * link->rx * link->tx; i < count; i++)
             h[i] = mul(p->h[i], turn);
         return h;
     }
     gains_clear(&m->source, p->turned);
     for (int q = 0; q < m->terms; q++)
-        gains_add(&m->source, turning_mean(&p->turning, symbol, m->basis[q]), m->term[q],
-                  p->turned);
+        gains_add(&m->source, oscillator_lanes_mean(&p->oscillator, symbol, m->basis[q]),
+                  m->term[q], p->turned);
     band_respond(&p->band, p->turned, h);
     return h;
 }
 
 /* Adds to y, which has the mean channel's part, all that takes the way through time. */
-static void interfere(const propagation *p, int symbol, senders from, const vc *x, vc *y) {
+static void interfere(const multipath_lanes *p, int symbol, senders from, const vc *x, vc *y) {
     const imlab_link *link = p->link;
-    const motion *m = &p->motion;
-    ZERO(p->samples, link->rx * grid_rows(link));
+    const doppler_lanes *m = &p->doppler_terms;
+    ZERO(p->samples, link->rx * symbol_rows(link));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
         band_pass(&p->band, m->term[q], from, x, p->term);
         add_in_time(p, p->term, m->basis[q]);
     }
-    if (p->echoes.band)
-        echoes_add(&p->echoes, x - grid_rows(link) * link->tx, x, p->samples);
-    if (p->turning.link)
+    if (p->intersymbol.band)
+        intersymbol_add(&p->intersymbol, x - symbol_rows(link) * link->tx, x, p->samples);
+    if (p->oscillator.link)
         turn_samples(p, symbol, y);
     add_samples_to(p, y);
 }
 
-const vc *propagation_send(propagation *p, int symbol, senders from, const vc *x, vc *y, vc *room) {
-    const bool turns = p->turning.link != NULL;
+const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, const vc *x, vc *y,
+                               vc *room) {
+    const bool turns = p->oscillator.link != NULL;
     if (p->link->doppler > 0)
-        motion_turn_to(&p->motion, symbol);
+        doppler_turn_to(&p->doppler_terms, symbol);
     if (p->pilots.arrivals && !link_is_data_symbol(p->link, symbol)) {
         pilots_send(&p->pilots, from.first, y);
         return NULL;
     }
     const vc *h = pass_mean(p, from, x, y, turns ? NULL : room);
-    if (p->motion.terms > 1 || p->echoes.band || turns)
+    if (p->doppler_terms.terms > 1 || p->intersymbol.band || turns)
         interfere(p, symbol, from, x, y);
     return turns && room ? turn_response(p, symbol, room) : h;
 }

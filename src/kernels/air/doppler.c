@@ -1,7 +1,7 @@
-#include "kernels/air/motion.h"
+#include "kernels/air/doppler.h"
 
 #include "channel/fading.h"
-#include "kernels/air/grid.h"
+#include "kernels/air/rows.h"
 
 /* The share of the power that the basis may leave out: about what single precision rounds off. */
 static const double negligible = 1e-12;
@@ -77,7 +77,7 @@ static int project_line(const imlab_link *link, const double *basis, int functio
 
 /* basis[MAX_TERMS][nfft] and samples[nfft] are working space. Line 0 is the fastest, so it alone
  * says how many terms there are. */
-static void design_basis(motion *m, const imlab_link *link, double *basis, cplx *samples,
+static void design_basis(doppler_lanes *m, const imlab_link *link, double *basis, cplx *samples,
                          arena *memory) {
     m->terms = 0;
     while (m->terms < MAX_TERMS && extend_basis(link, basis, m->terms))
@@ -88,20 +88,20 @@ static void design_basis(motion *m, const imlab_link *link, double *basis, cplx 
         m->terms = line == 0 ? needed : m->terms;
     }
     for (int q = 0; q < m->terms; q++) {
-        m->basis[q] = TAKE(memory, vf, grid_rows(link));
+        m->basis[q] = TAKE(memory, vf, symbol_rows(link));
         m->term[q] = gains_take(&m->source, memory);
         for (int i = 0; m->basis[q] && i < link->nfft; i++)
             lanes_of(m->basis[q])[i] = (float)basis[q * link->nfft + i];
     }
 }
 
-void motion_prepare(motion *m, const imlab_link *link, arena *memory) {
+void doppler_prepare(doppler_lanes *m, const imlab_link *link, arena *memory) {
     int lines = fading_lines(link), symbols = link_frame_symbols(link);
-    *m = (motion){.source = gains_prepare(link, memory),
-                  .lines = lines,
-                  .line = TAKE(memory, path_gains, lines),
-                  .share = TAKE(memory, cplx, (lines + 1) * MAX_TERMS),
-                  .turn = TAKE(memory, cplx, symbols * (lines + 1))};
+    *m = (doppler_lanes){.source = gains_prepare(link, memory),
+                         .lines = lines,
+                         .line = TAKE(memory, path_gains, lines),
+                         .share = TAKE(memory, cplx, (lines + 1) * MAX_TERMS),
+                         .turn = TAKE(memory, cplx, symbols * (lines + 1))};
     arena scratch = {0};
     double *basis = TAKE(&scratch, double, MAX_TERMS * link->nfft);
     cplx *samples = TAKE(&scratch, cplx, link->nfft);
@@ -118,12 +118,12 @@ void motion_prepare(motion *m, const imlab_link *link, arena *memory) {
     }
 }
 
-void motion_draw(const motion *m, frame_id frame) {
+void doppler_draw(const doppler_lanes *m, frame_id frame) {
     for (int line = 0; line < m->lines; line++)
         gains_draw(&m->source, frame, line, m->line[line]);
 }
 
-void motion_turn_to(const motion *m, int symbol) {
+void doppler_turn_to(const doppler_lanes *m, int symbol) {
     const int direct = m->lines;
     const cplx *turn = m->turn + symbol * (m->lines + 1);
     for (int q = 0; q < m->terms; q++) {

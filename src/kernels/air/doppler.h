@@ -3,8 +3,8 @@
  * Within one FFT window every gain is a sum of Doppler lines, and every line is close to a
  * polynomial of low degree. So gain(i) = sum over q of basis[q](i) term[q], where the basis is the
  * polynomials made orthonormal. Basis 0 is 1, and so term 0 is the mean that the receiver knows. */
-#ifndef KERNELS_AIR_MOTION_H
-#define KERNELS_AIR_MOTION_H
+#ifndef KERNELS_AIR_DOPPLER_H
+#define KERNELS_AIR_DOPPLER_H
 
 #include "kernels/air/gains.h"
 
@@ -20,13 +20,14 @@ typedef struct {
     path_gains *line; /* [line]: the frame's draws. The next two also have the line of sight. */
     cplx *share;      /* [line][q]: of each line in each term, in the first symbol */
     cplx *turn;       /* [symbol][line]: what it has turned by since */
-} motion;
+} doppler_lanes;
 
-void motion_prepare(motion *m, const imlab_link *link, arena *memory) PER_ISA(motion_prepare);
+void doppler_prepare(doppler_lanes *m, const imlab_link *link, arena *memory)
+    PER_ISA(doppler_prepare);
 
-void motion_draw(const motion *m, frame_id frame) PER_ISA(motion_draw);
+void doppler_draw(const doppler_lanes *m, frame_id frame) PER_ISA(doppler_draw);
 
 /* Fills the terms for one of the frame's OFDM symbols. */
-void motion_turn_to(const motion *m, int symbol) PER_ISA(motion_turn_to);
+void doppler_turn_to(const doppler_lanes *m, int symbol) PER_ISA(doppler_turn_to);
 
 #endif

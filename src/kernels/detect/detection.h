@@ -1,6 +1,6 @@
 /* The detection pass: the link's vector form if it has one, and its scalar form for the rest. */
-#ifndef KERNELS_DETECT_RECEIVER_H
-#define KERNELS_DETECT_RECEIVER_H
+#ifndef KERNELS_DETECT_DETECTION_H
+#define KERNELS_DETECT_DETECTION_H
 
 #include "kernels/detect/kernel.h"
 
@@ -16,26 +16,28 @@ typedef struct {
     detector *exact;
     cplx *exact_y, *exact_h; /* one subblock */
     unsigned callers_mode;   /* of the floating-point unit */
-} receiver;
+} detection_lanes;
 
 /* It must then stay in its place. Close it after a failure too. */
-bool receiver_open(receiver *r, const imlab_link *link, engine_output output, cancel_flag cancel,
-                   arena *memory, imlab_error *error) PER_ISA(receiver_open);
-void receiver_close(receiver *r) PER_ISA(receiver_close);
+bool detection_open(detection_lanes *r, const imlab_link *link, engine_output output,
+                    cancel_flag cancel, arena *memory, imlab_error *error) PER_ISA(detection_open);
+void detection_close(detection_lanes *r) PER_ISA(detection_close);
 
 /* Fills the lanes from y[count][n][r] and h[count][n][r][t]. The spare lanes repeat the last. */
-void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) PER_ISA(receiver_load);
+void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count)
+    PER_ISA(detection_load);
 
 /* The other way. */
-void receiver_unload(const receiver *r, cplx *y, cplx *h, int count) PER_ISA(receiver_unload);
+void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count)
+    PER_ISA(detection_unload);
 
 /* Detects the batch, which holds `count` subblocks of the frame from number `first` on. */
-bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count, imlab_error *error)
-    PER_ISA(receiver_detect);
+bool detection_run(detection_lanes *r, const fast_frame *frame, int first, int count,
+                   imlab_error *error) PER_ISA(detection_run);
 
 /* As `detect` in kernel_set. */
-bool receiver_detect_one(receiver *r, const cplx *y, const cplx *h, double n0, imlab_decision *out,
-                         imlab_error *error) PER_ISA(receiver_detect_one);
+bool detection_run_one(detection_lanes *r, const cplx *y, const cplx *h, double n0,
+                       imlab_decision *out, imlab_error *error) PER_ISA(detection_run_one);
 
 /* What the vector code made of some subblocks, one in each lane. */
 typedef struct {
@@ -45,7 +47,7 @@ typedef struct {
 } lane_decisions;
 
 /* The vector code alone, on up to LANES subblocks: y[g][n][r] and h[g][n][r][t]. */
-void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count, double n0,
-                           lane_decisions out) PER_ISA(receiver_detect_lanes);
+void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int count, double n0,
+                         lane_decisions out) PER_ISA(detection_run_lanes);
 
 #endif

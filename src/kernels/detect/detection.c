@@ -1,14 +1,14 @@
-#include "kernels/detect/receiver.h"
+#include "kernels/detect/detection.h"
 
 #include "kernels/registry.h"
 
 /* Below this N0F the detectors' decisions no longer change, and LLRs would near overflow. */
 static const double least_n0 = 1e-18;
 
-bool receiver_open(receiver *r, const imlab_link *link, engine_output output, cancel_flag cancel,
-                   arena *memory, imlab_error *error) {
+bool detection_open(detection_lanes *r, const imlab_link *link, engine_output output,
+                    cancel_flag cancel, arena *memory, imlab_error *error) {
     int cells = link_y_size(link);
-    *r = (receiver){
+    *r = (detection_lanes){
         .setup = {link, alphabet_prepare(&link->constellation, memory),
                   output != OUTPUT_BITS || link->code, cancel},
         .y = TAKE(memory, vc, cells + 1),
@@ -32,11 +32,11 @@ bool receiver_open(receiver *r, const imlab_link *link, engine_output output, ca
     return r->exact != NULL;
 }
 
-void receiver_close(receiver *r) {
+void detection_close(detection_lanes *r) {
     detector_close(r->exact);
 }
 
-void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) {
+void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count) {
     int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
     for (int lane = 0; lane < LANES; lane++) {
         int g = MIN(lane, count - 1);
@@ -47,7 +47,7 @@ void receiver_load(receiver *r, const cplx *y, const cplx *h, int count) {
     }
 }
 
-void receiver_unload(const receiver *r, cplx *y, cplx *h, int count) {
+void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count) {
     int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
     for (int lane = 0; lane < count; lane++) {
         for (int i = 0; i < cells; i++)
@@ -57,7 +57,7 @@ void receiver_unload(const receiver *r, cplx *y, cplx *h, int count) {
     }
 }
 
-static void put_decision(receiver *r, int lane, const uint8_t *bits, const double *llr) {
+static void put_decision(detection_lanes *r, int lane, const uint8_t *bits, const double *llr) {
     const imlab_link *link = r->setup.link;
     for (int word = 0; word < block_words(link); word++)
         r->batch.bits[word][lane] = 0;
@@ -68,14 +68,14 @@ static void put_decision(receiver *r, int lane, const uint8_t *bits, const doubl
     }
 }
 
-static void take_decisions(receiver *r, const fast_frame *frame, int first, int count) {
+static void take_decisions(detection_lanes *r, const fast_frame *frame, int first, int count) {
     for (int lane = 0; lane < count; lane++) {
         int at = (first + lane) * r->setup.link->block_bits;
         put_decision(r, lane, frame->decided + at, frame->bit_llr ? frame->bit_llr + at : NULL);
     }
 }
 
-static void run_kernel(receiver *r, double n0) {
+static void run_kernel(detection_lanes *r, double n0) {
     ZERO(r->batch.bits, block_words(r->setup.link));
     r->batch.n0 = (float)fmax(n0, least_n0);
     const detector_kernel *kernel = r->batch.prior ? r->informed : r->kernel;
@@ -85,7 +85,8 @@ static void run_kernel(receiver *r, double n0) {
 }
 
 /* Detects one lane, which is subblock g, again in double precision. */
-static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, imlab_error *error) {
+static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int lane,
+                      imlab_error *error) {
     const imlab_link *link = r->setup.link;
     int cells = link_y_size(link), entries = cells * link->tx;
     uint8_t bits[MAX_BLOCK_BITS];
@@ -109,8 +110,8 @@ static bool redo_lane(receiver *r, const fast_frame *frame, int g, int lane, iml
     return true;
 }
 
-bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count,
-                     imlab_error *error) {
+bool detection_run(detection_lanes *r, const fast_frame *frame, int first, int count,
+                   imlab_error *error) {
     if (frame->decided) {
         take_decisions(r, frame, first, count);
         return true;
@@ -122,10 +123,10 @@ bool receiver_detect(receiver *r, const fast_frame *frame, int first, int count,
     return true;
 }
 
-void receiver_detect_lanes(receiver *r, const cplx *y, const cplx *h, int count, double n0,
-                           lane_decisions out) {
+void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int count, double n0,
+                         lane_decisions out) {
     int width = r->setup.link->block_bits;
-    receiver_load(r, y, h, count);
+    detection_load(r, y, h, count);
     run_kernel(r, n0);
     for (int lane = 0; lane < count; lane++)
         out.imprecise[lane] = r->batch.imprecise[lane];
@@ -150,14 +151,14 @@ static bool fits_single_precision(const imlab_link *link, const cplx *y, const c
     return fits;
 }
 
-bool receiver_detect_one(receiver *r, const cplx *y, const cplx *h, double n0, imlab_decision *out,
-                         imlab_error *error) {
+bool detection_run_one(detection_lanes *r, const cplx *y, const cplx *h, double n0,
+                       imlab_decision *out, imlab_error *error) {
     const imlab_link *link = r->setup.link;
     if (!fits_single_precision(link, y, h, n0))
         return detector_run(r->exact, y, h, n0, out, error);
     bool imprecise = false;
     r->batch.is_shown = true;
-    receiver_detect_lanes(r, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
+    detection_run_lanes(r, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
     for (int bit = 0; out->bit_llr && bit < link->block_bits; bit++)
         imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
     if (imprecise || cancelled(r->setup.cancel))

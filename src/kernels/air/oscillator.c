@@ -1,4 +1,4 @@
-#include "kernels/air/turning.h"
+#include "kernels/air/oscillator.h"
 
 #include "channel/oscillator.h"
 #include "kernels/air/draws.h"
@@ -15,11 +15,11 @@ INLINE float step_at(const vf *steps, unsigned i) {
 }
 
 /* The phase is kept in double precision until its whole turns are taken off. */
-static void fill_turns(const turning *s) {
+static void fill_turns(const oscillator_lanes *s) {
     const imlab_link *link = s->link;
     const double drift = oscillator_drift(link) / (2 * M_PI), rounder = 0x1.8p52;
     const double deviation = sqrt(2 * oscillator_step_variance(link)) / (2 * M_PI);
-    const int cp = link->cp, nfft = link->nfft, rows = grid_rows(link);
+    const int cp = link->cp, nfft = link->nfft, rows = symbol_rows(link);
     double walk = 0;
     unsigned sample = 0;
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
@@ -35,15 +35,15 @@ static void fill_turns(const turning *s) {
     }
 }
 
-turning turning_prepare(const imlab_link *link, arena *memory) {
-    turning s = {link, grid_take(link, link_frame_symbols(link), 1, memory),
-                 TAKE(memory, vf, 4 * draws_for(link)), grid_take(link, 1, 1, memory)};
+oscillator_lanes oscillator_lanes_prepare(const imlab_link *link, arena *memory) {
+    oscillator_lanes s = {link, rows_take(link, link_frame_symbols(link), 1, memory),
+                          TAKE(memory, vf, 4 * draws_for(link)), rows_take(link, 1, 1, memory)};
     if (!memory->failed)
         fill_turns(&s);
     return s;
 }
 
-void turning_draw(const turning *s, frame_id frame) {
+void oscillator_lanes_draw(const oscillator_lanes *s, frame_id frame) {
     if (s->link->phase_noise == 0) /* an offset alone is the same in every frame */
         return;
     for (int i = 0; i < draws_for(s->link); i++)
@@ -51,9 +51,9 @@ void turning_draw(const turning *s, frame_id frame) {
     fill_turns(s);
 }
 
-cplx turning_mean(const turning *s, int symbol, const vf *weight) {
-    const int rows = grid_rows(s->link);
+cplx oscillator_lanes_mean(const oscillator_lanes *s, int symbol, const vf *weight) {
+    const int rows = symbol_rows(s->link);
     for (int row = 0; row < rows; row++)
         s->weight[row].re = weight[row];
-    return grid_correlate(s->weight, 1, turning_in(s, symbol), 1, rows) / s->link->nfft;
+    return rows_correlate(s->weight, 1, oscillator_lanes_in(s, symbol), 1, rows) / s->link->nfft;
 }

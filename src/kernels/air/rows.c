@@ -1,8 +1,8 @@
-#include "kernels/air/grid.h"
+#include "kernels/air/rows.h"
 
 /* A batch that begins inside a row reads on into the next one, which may be this spare one. */
-vc *grid_take(const imlab_link *link, int count, int width, arena *memory) {
-    return TAKE(memory, vc, ((size_t)count * (size_t)grid_rows(link) + 1) * (size_t)width + 1);
+vc *rows_take(const imlab_link *link, int count, int width, arena *memory) {
+    return TAKE(memory, vc, ((size_t)count * (size_t)symbol_rows(link) + 1) * (size_t)width + 1);
 }
 
 /* The subcarrier of a batch's first lane if the others follow it without a gap, or else -1. */
@@ -18,11 +18,11 @@ INLINE vf across_rows(const vf *first, const vf *second, int skip) {
                   load_unaligned((const float *)second + skip - LANES));
 }
 
-static void gather_by_lane(const imlab_link *link, const vc *grid, int width, int batch, int n,
+static void gather_by_lane(const imlab_link *link, const vc *signals, int width, int batch, int n,
                            vc *cell) {
     vi subcarrier = subcarriers_of(link, batch, n);
     for (int lane = 0; lane < LANES; lane++) {
-        const vc *row = grid + subcarrier[lane] / LANES * width;
+        const vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, from = subcarrier[lane] % LANES; i < width; i++) {
             cell[i].re[lane] = row[i].re[from];
             cell[i].im[lane] = row[i].im[from];
@@ -30,13 +30,13 @@ static void gather_by_lane(const imlab_link *link, const vc *grid, int width, in
     }
 }
 
-void grid_gather(const imlab_link *link, const vc *grid, int width, int batch, int n, vc *cell) {
+void rows_gather(const imlab_link *link, const vc *signals, int width, int batch, int n, vc *cell) {
     int first = start_of_run(link, batch, n), skip = first % LANES;
     if (first < 0) {
-        gather_by_lane(link, grid, width, batch, n, cell);
+        gather_by_lane(link, signals, width, batch, n, cell);
         return;
     }
-    const vc *row = grid + first / LANES * width;
+    const vc *row = signals + first / LANES * width;
     if (!skip)
         COPY(cell, row, width);
     for (int i = 0; skip && i < width; i++)
@@ -44,15 +44,16 @@ void grid_gather(const imlab_link *link, const vc *grid, int width, int batch, i
                        across_rows(&row[i].im, &row[width + i].im, skip)};
 }
 
-void grid_scatter(const imlab_link *link, vc *grid, int width, int batch, int n, const vc *cell) {
+void rows_scatter(const imlab_link *link, vc *signals, int width, int batch, int n,
+                  const vc *cell) {
     int first = start_of_run(link, batch, n), count = MIN(LANES, link->groups - batch * LANES);
     if (count == LANES && first % LANES == 0) {
-        COPY(grid + first / LANES * width, cell, width);
+        COPY(signals + first / LANES * width, cell, width);
         return;
     }
     vi subcarrier = subcarriers_of(link, batch, n);
     for (int lane = 0; lane < count; lane++) {
-        vc *row = grid + subcarrier[lane] / LANES * width;
+        vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, to = subcarrier[lane] % LANES; i < width; i++) {
             row[i].re[to] = cell[i].re[lane];
             row[i].im[to] = cell[i].im[lane];
@@ -60,7 +61,7 @@ void grid_scatter(const imlab_link *link, vc *grid, int width, int batch, int n,
     }
 }
 
-cplx grid_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows) {
+cplx rows_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows) {
     enum { PARTS = WIDEST_LANES / LANES };
     float re = 0, im = 0;
     for (int part = 0; part < PARTS; part++) {

@@ -1,12 +1,13 @@
-#include "kernels/air/clipper.h"
+#include "kernels/air/amplifier.h"
 
 #include "channel/amplifier.h"
 
-bool clipper_open(clipper *c, const imlab_link *link, arena *memory, imlab_error *error) {
+bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *memory,
+                          imlab_error *error) {
     int size = AMPLIFIER_OVERSAMPLING * link->nfft;
-    *c = (clipper){.link = link,
-                   .is_used = TAKE(memory, vi, grid_rows(link)),
-                   .gain = (float)(1 / amplifier_gain(link) / size)};
+    *c = (amplifier_lanes){.link = link,
+                           .is_used = TAKE(memory, vi, symbol_rows(link)),
+                           .gain = (float)(1 / amplifier_gain(link) / size)};
     for (int t = 0; t < link->tx; t++)
         c->level[t] = (float)(amplifier_limit(link) * sqrt(amplifier_rating(link, t) * link->used));
     for (int k = 0; c->is_used && k < link->used; k++) {
@@ -16,9 +17,9 @@ bool clipper_open(clipper *c, const imlab_link *link, arena *memory, imlab_error
     return transform_open(&c->fine, size, memory, error);
 }
 
-void clipper_run(const clipper *c, vc *x) {
+void amplifier_lanes_run(const amplifier_lanes *c, vc *x) {
     const transform *fine = &c->fine;
-    const int tx = c->link->tx, rows = grid_rows(c->link);
+    const int tx = c->link->tx, rows = symbol_rows(c->link);
     for (int t = 0; t < tx; t++) {
         for (int row = 0; row < fine->rows; row++)
             transform_put(fine, row,

@@ -1,7 +1,7 @@
-/* Whole OFDM symbols in lanes. A row is LANES consecutive subcarriers or samples, and a grid holds
- * `width` signals side by side, as grid[row][signal]. */
-#ifndef KERNELS_AIR_GRID_H
-#define KERNELS_AIR_GRID_H
+/* Whole OFDM symbols in lanes. A row is LANES consecutive subcarriers or samples, and it holds
+ * `width` signals side by side, as signals[row][signal]. */
+#ifndef KERNELS_AIR_ROWS_H
+#define KERNELS_AIR_ROWS_H
 
 #include "base/fft.h"
 #include "kernels/lanes/fields.h"
@@ -14,7 +14,7 @@ INLINE int rows_for(int length) {
     return (length + WIDEST_LANES - 1) / WIDEST_LANES * (WIDEST_LANES / LANES);
 }
 
-INLINE int grid_rows(const imlab_link *link) {
+INLINE int symbol_rows(const imlab_link *link) {
     return rows_for(link->nfft);
 }
 
@@ -39,18 +39,18 @@ INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
     return link_first_used(link) + k + (link->dc_null & (k + k >= link->used));
 }
 
-/* `count` grids, one after the other. */
-vc *grid_take(const imlab_link *link, int count, int width, arena *memory) PER_ISA(grid_take);
+/* `count` symbols, one after the other. */
+vc *rows_take(const imlab_link *link, int count, int width, arena *memory) PER_ISA(rows_take);
 
-/* These copy element n of a batch's subblocks from a grid to cell[signal], and back. */
-void grid_gather(const imlab_link *link, const vc *grid, int width, int batch, int n, vc *cell)
-    PER_ISA(grid_gather);
-void grid_scatter(const imlab_link *link, vc *grid, int width, int batch, int n, const vc *cell)
-    PER_ISA(grid_scatter);
+/* These copy element n of a batch's subblocks from a symbol's rows to cell[signal], and back. */
+void rows_gather(const imlab_link *link, const vc *signals, int width, int batch, int n, vc *cell)
+    PER_ISA(rows_gather);
+void rows_scatter(const imlab_link *link, vc *signals, int width, int batch, int n, const vc *cell)
+    PER_ISA(rows_scatter);
 
 /* The sum over the rows of a* b, whose rows are a_width and b_width apart. */
-cplx grid_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows)
-    PER_ISA(grid_correlate);
+cplx rows_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows)
+    PER_ISA(rows_correlate);
 
 /* Unscaled transforms of one signal. They take subcarrier k for FFT bin k, and so the samples carry
  * a tone of nfft/2 bins. That makes no difference to a gain that changes with time. */

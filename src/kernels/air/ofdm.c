@@ -1,14 +1,14 @@
-#include "kernels/air/radio.h"
+#include "kernels/air/ofdm.h"
 
 #include "channel/noise.h"
-#include "kernels/air/clipper.h"
+#include "kernels/air/amplifier.h"
 #include "kernels/air/draws.h"
-#include "kernels/air/propagation.h"
+#include "kernels/air/multipath.h"
 #include "kernels/air/slots.h"
 #include "kernels/air/training.h"
 #include "kernels/air/whitening.h"
 
-struct radio {
+struct ofdm_lanes {
     const imlab_link *link;
     cancel_flag cancel;
     frame_id frame;
@@ -16,8 +16,8 @@ struct radio {
     estimator estimator;
     noise_model noise;
     whitening whitening;
-    clipper clipper;
-    propagation propagation;
+    amplifier_lanes amplifier;
+    multipath_lanes multipath;
     training training;
     vc *sent;       /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
     vc *received;   /* [slot][row][r] */
@@ -27,11 +27,11 @@ struct radio {
     arena memory;
 };
 
-static vc *sent_in(const radio *r, int frame_symbol) {
-    return r->sent + (1 + frame_symbol) * grid_rows(r->link) * r->link->tx;
+static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
+    return r->sent + (1 + frame_symbol) * symbol_rows(r->link) * r->link->tx;
 }
 
-static bool model_receiver(radio *r, imlab_error *error) {
+static bool model_receiver(ofdm_lanes *r, imlab_error *error) {
     fft *plan = fft_open(r->link->nfft, error);
     bool ok = plan && estimator_prepare(&r->estimator, r->link, r->cancel, &r->memory, error) &&
               noise_model_prepare(&r->noise, &r->estimator, plan, &r->memory, error);
@@ -39,62 +39,62 @@ static bool model_receiver(radio *r, imlab_error *error) {
     return ok;
 }
 
-static bool prepare(radio *r, imlab_error *error) {
+static bool prepare(ofdm_lanes *r, imlab_error *error) {
     const imlab_link *link = r->link;
     arena *memory = &r->memory;
     if (!model_receiver(r, error) ||
-        !propagation_open(&r->propagation, link, r->cancel, memory, error))
+        !multipath_lanes_open(&r->multipath, link, r->cancel, memory, error))
         return false;
-    if (link->has_amplifier && !clipper_open(&r->clipper, link, memory, error))
+    if (link->has_amplifier && !amplifier_lanes_open(&r->amplifier, link, memory, error))
         return false;
-    r->sent = grid_take(link, 1 + link_frame_symbols(link), link->tx, memory);
-    r->received = grid_take(link, link->slots, link->rx, memory);
-    r->own_h = grid_take(link, link->slots, link->rx * link->tx, memory);
-    r->normals = TAKE(memory, vc, MAX(grid_rows(link), link->tx) * link->rx + 1);
+    r->sent = rows_take(link, 1 + link_frame_symbols(link), link->tx, memory);
+    r->received = rows_take(link, link->slots, link->rx, memory);
+    r->own_h = rows_take(link, link->slots, link->rx * link->tx, memory);
+    r->normals = TAKE(memory, vc, MAX(symbol_rows(link), link->tx) * link->rx + 1);
     if (link->training)
         r->training = training_prepare(&r->estimator, memory);
     if (link->training && !memory->failed) {
         training_place_pilots(&r->training, sent_in(r, 0));
-        propagation_expect(&r->propagation, sent_in(r, 0), memory);
+        multipath_lanes_expect(&r->multipath, sent_in(r, 0), memory);
     }
     return arena_check(memory, error);
 }
 
-radio *radio_open(const imlab_link *link, cancel_flag cancel, imlab_error *error) {
+ofdm_lanes *ofdm_lanes_open(const imlab_link *link, cancel_flag cancel, imlab_error *error) {
     arena memory = {0};
-    radio *r = TAKE(&memory, radio, 1);
+    ofdm_lanes *r = TAKE(&memory, ofdm_lanes, 1);
     if (!arena_check(&memory, error))
         return NULL;
-    *r = (radio){.link = link, .cancel = cancel, .memory = memory};
+    *r = (ofdm_lanes){.link = link, .cancel = cancel, .memory = memory};
     if (prepare(r, error))
         return r;
-    radio_close(r);
+    ofdm_lanes_close(r);
     return NULL;
 }
 
-void radio_close(radio *r) {
+void ofdm_lanes_close(ofdm_lanes *r) {
     if (!r)
         return;
-    clipper_close(&r->clipper);
-    propagation_close(&r->propagation);
+    amplifier_lanes_close(&r->amplifier);
+    multipath_lanes_close(&r->multipath);
     arena_free(&r->memory);
 }
 
-void radio_place(radio *r, int symbol, int batch, const vc *x) {
+void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) {
     const imlab_link *link = r->link;
     int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->training + symbol;
     for (int n = 0; n < link->n; n++, x += link->tx) {
-        grid_scatter(link, sent_in(r, frame_symbol), link->tx, batch, n, x);
+        rows_scatter(link, sent_in(r, frame_symbol), link->tx, batch, n, x);
         if (link->slots == 1 || symbol == EARLIER_SYMBOL)
             continue;
         vc again[MAX_TX];
         slots_repeat(link, x, again);
-        grid_scatter(link, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
+        rows_scatter(link, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
     }
 }
 
 /* The data takes the first draws, and the opening training the last. */
-static void add_noise(const radio *r, int frame_symbol, vc *y) {
+static void add_noise(const ofdm_lanes *r, int frame_symbol, vc *y) {
     const imlab_link *link = r->link;
     const int rx = link->rx, first = first_used_row(link), end = used_rows_end(link);
     const int symbols = link_frame_symbols(link);
@@ -108,14 +108,14 @@ static void add_noise(const radio *r, int frame_symbol, vc *y) {
 }
 
 /* Returns the true H, which is in `room` if that is not NULL and the channel moves. */
-static const vc *send_symbol(radio *r, int frame_symbol, senders from, vc *y, vc *room) {
+static const vc *send_symbol(ofdm_lanes *r, int frame_symbol, senders from, vc *y, vc *room) {
     const vc *h =
-        propagation_send(&r->propagation, frame_symbol, from, sent_in(r, frame_symbol), y, room);
+        multipath_lanes_send(&r->multipath, frame_symbol, from, sent_in(r, frame_symbol), y, room);
     add_noise(r, frame_symbol, y);
     return h;
 }
 
-static void train(radio *r) {
+static void train(ofdm_lanes *r) {
     const imlab_link *link = r->link;
     for (int i = 0; i < link->training + link->closing && !cancelled(r->cancel); i++) {
         int t = i % link->tx, frame_symbol = i < link->training ? i : i + link->symbols;
@@ -126,19 +126,19 @@ static void train(radio *r) {
         training_recall(&r->training, 0, r->own_h);
 }
 
-double radio_start_frame(radio *r, frame_id frame, double n0) {
+double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
     for (int i = 0; r->link->has_amplifier && i < r->link->symbols && !cancelled(r->cancel); i++)
-        clipper_run(&r->clipper, sent_in(r, r->link->training + i));
-    propagation_draw(&r->propagation, frame);
+        amplifier_lanes_run(&r->amplifier, sent_in(r, r->link->training + i));
+    multipath_lanes_draw(&r->multipath, frame);
     if (r->link->training)
         train(r);
     r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 1);
     return noise_model_variance(&r->noise, (training_conditions){n0});
 }
 
-static void disturb(const radio *r, const vc *truth, vc *h) {
+static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
     const imlab_link *link = r->link;
     const int pairs = link->rx * link->tx;
     const vf deviation = splat((float)sqrt(link_csi_variance(link, r->n0)));
@@ -150,10 +150,10 @@ static void disturb(const radio *r, const vc *truth, vc *h) {
 }
 
 /* Sends a symbol of data, and returns the receiver's H. */
-static const vc *send_data(radio *r, int frame_symbol, int slot) {
+static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
     const imlab_link *link = r->link;
-    vc *y = r->received + slot * grid_rows(link) * link->rx;
-    vc *own = r->own_h + slot * grid_rows(link) * link->rx * link->tx;
+    vc *y = r->received + slot * symbol_rows(link) * link->rx;
+    vc *own = r->own_h + slot * symbol_rows(link) * link->rx * link->tx;
     const vc *truth =
         send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->training ? NULL : own);
     if (link->closing)
@@ -167,15 +167,15 @@ static const vc *send_data(radio *r, int frame_symbol, int slot) {
     return own;
 }
 
-static void gather_slot(const radio *r, int slot, int batch, int n, vc *y, vc *h) {
+static void gather_slot(const ofdm_lanes *r, int slot, int batch, int n, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    grid_gather(link, r->received + slot * grid_rows(link) * link->rx, link->rx, batch, n, y);
-    grid_gather(link, r->h[slot], link->rx * link->tx, batch, n, h);
+    rows_gather(link, r->received + slot * symbol_rows(link) * link->rx, link->rx, batch, n, y);
+    rows_gather(link, r->h[slot], link->rx * link->tx, batch, n, h);
     if (r->whitening.rows == link->rx)
         whiten_lanes(link, &r->whitening, y, h);
 }
 
-void radio_receive(radio *r, int symbol, int batch, vc *y, vc *h) {
+void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
     const imlab_link *link = r->link;
     const int rx = link->rx, pairs = rx * link->tx;
     for (int slot = 0; batch == 0 && slot < link->slots; slot++)

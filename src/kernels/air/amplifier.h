@@ -1,0 +1,26 @@
+/* channel/amplifier.h, in lanes. */
+#ifndef KERNELS_AIR_AMPLIFIER_H
+#define KERNELS_AIR_AMPLIFIER_H
+
+#include "kernels/air/rows.h"
+
+typedef struct {
+    const imlab_link *link;
+    transform fine;
+    vi *is_used; /* [row] */
+    float level[MAX_TX], gain;
+} amplifier_lanes;
+
+/* Close it after a failure too. */
+bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *memory,
+                          imlab_error *error) PER_ISA(amplifier_lanes_open);
+
+static inline void amplifier_lanes_close(const amplifier_lanes *c) {
+    transform_close(&c->fine);
+}
+
+/* Replaces the used subcarriers of x[row][t] by all that the amplifiers make of them in the band.
+ */
+void amplifier_lanes_run(const amplifier_lanes *c, vc *x) PER_ISA(amplifier_lanes_run);
+
+#endif
