@@ -26,9 +26,9 @@ typedef enum {
     DRAW_PHASE_NOISE, /* position: four consecutive steps, as two complex normals */
     DRAW_TX_STAGE,    /* position: the call in its frame; its values run through the array */
     DRAW_RX_STAGE,
-    DRAW_EXIT_LLRS, /* position: two consecutive bits of [t][g][bit] */
-    DRAW_SPLITTING, /* the frame is a run; group: counts the draws of the whole swarm */
-    DRAW_PILOT,     /* the same for the run that chooses the levels */
+    DRAW_EXIT_LLRS,   /* position: two consecutive bits of [t][g][bit] */
+    DRAW_SPLITTING,   /* the frame is a run; group: counts the draws of all its particles */
+    DRAW_CALIBRATION, /* the same for the run that chooses the levels */
 } draw_purpose;
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The draws of a frame that has one of the rare errors that splitting finds. */
 #include "bind/bind.h"
-#include "splitting/descent.h"
-#include "splitting/witness.h"
+#include "splitting/example.h"
+#include "splitting/levels.h"
 
 static const char type_name[] = "imlab.rare_error";
 
@@ -9,13 +9,13 @@ static const char type_name[] = "imlab.rare_error";
 typedef struct {
     const kernel_set *kernels;
     fast_engine *engine;
-    swarm *swarm;
+    particle_set *particle_set;
     frame *frame;
 } search;
 
 static int collect(lua_State *L) {
     search *self = luaL_checkudata(L, 1, type_name);
-    swarm_close(self->swarm);
+    particles_close(self->particle_set);
     frame_close(self->frame);
     if (self->engine)
         self->kernels->close(self->engine);
@@ -28,14 +28,15 @@ static bool find(search *self, const imlab_link *link, frame_id id, double n0, i
     self->kernels = self->frame ? kernels_find(NULL, error) : NULL;
     self->engine =
         self->kernels ? self->kernels->open(link, OUTPUT_BITS, &interrupt_signal, error) : NULL;
-    self->swarm = self->engine
-                      ? swarm_open(link, self->kernels, self->engine, &interrupt_signal, error)
-                      : NULL;
-    member wrong;
-    if (!self->swarm || !pilot_find_error(&(descent){id, n0}, self->swarm, &wrong, error))
+    self->particle_set =
+        self->engine ? particles_open(link, self->kernels, self->engine, &interrupt_signal, error)
+                     : NULL;
+    particle wrong;
+    if (!self->particle_set ||
+        !calibration_find_error(&(splitting_run){id, n0}, self->particle_set, &wrong, error))
         return false;
     frame_start(self->frame, id, n0);
-    return witness_stage(self->frame, self->swarm, wrong, error);
+    return example_stage(self->frame, self->particle_set, wrong, error);
 }
 
 /* rare_error(link, seed, index, n0) returns that frame's signals to overwrite, by their names. */

@@ -1,6 +1,6 @@
 /* A sweep that runs in the background while Lua watches it. */
 #include "bind/bind.h"
-#include "splitting/descent.h"
+#include "splitting/levels.h"
 #include "sweep/cores.h"
 #include "sweep/pool.h"
 #include "sweep/schedule.h"

@@ -66,8 +66,8 @@ static int values_of(lua_State *L) {
     luaL_argcheck(L, t->section, 1, "no trellis");
     lua_newtable(L);
     for (int cell = 1, count = 0; cell <= t->cells; cell++)
-        for (int i = 0; i < t->section[cell].letters && count < 8 * MAX_POINTS; i++) {
-            push_element(L, t->section[cell].letter[i], false);
+        for (int i = 0; i < t->section[cell].symbols && count < 8 * MAX_POINTS; i++) {
+            push_element(L, t->section[cell].symbol[i], false);
             lua_rawseti(L, -2, ++count);
         }
     return 1;

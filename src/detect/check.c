@@ -1,6 +1,6 @@
 /* Whether a detector can serve a link. */
 #include "detect/detect.h"
-#include "scheme/parts/weave.h"
+#include "scheme/parts/build_trellis.h"
 
 /* At this size one subblock takes about a second on the reference engine. */
 static const double largest_trellis = 0x1p23;
@@ -77,7 +77,7 @@ bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *err
         return refuse_priors(link, error);
     if (link_has_own_detector(link) || link->by_value.section)
         return true;
-    if (!weave_fits(link, 1)) {
+    if (!trellis_is_buildable(link, 1)) {
         error_append(
             error,
             "needs the trellis of a subblock, and with %d index and %d symbol bits that is "
@@ -86,7 +86,7 @@ bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *err
         return false;
     }
     trellis woven;
-    if (!weave(link, 1, &woven, error))
+    if (!build_trellis(link, 1, &woven, error))
         return false;
     double terms = link->detector->searches_jointly ? trellis_terms(&woven, link->streams) : 0;
     if (terms > largest_trellis)

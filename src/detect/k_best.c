@@ -1,45 +1,46 @@
 /* k-best: a short list of vectors for each subcarrier, and messages that fit the lists together.
  *
- * The subcarriers know which letters go together across the antennas, and the antennas which go
+ * The subcarriers know which symbols go together across the antennas, and the antennas which go
  * together across the subcarriers. So they take turns:
  *
- *     subcarrier n -- cost[t][n][letter] --> antenna t -- hint[t][n][letter] --> subcarrier n
+ *     subcarrier n -- cost[t][n][symbol] --> antenna t -- message[t][n][symbol] --> subcarrier n
  *
- * Each passes on only what it did not get from the other. With plain patterns and no priors, a hint
- * is one number: how much dearer silence is. Otherwise the hints come from the words' trellis. */
+ * Each passes on only what it did not get from the other. With plain patterns and no priors, a
+ * message is one number: how much dearer silence is. Otherwise the messages come from the words'
+ * trellis. */
 #include "base/linalg.h"
 #include "detect/parts/parts.h"
 #include "detect/parts/survivors.h"
-#include "scheme/parts/letters.h"
+#include "scheme/parts/posteriors.h"
 #include "scheme/parts/subblock.h"
 
 typedef struct {
-    survivor_list *lists;   /* [n] */
-    letter_set *letters;    /* [n] */
-    cplx *with_silence;     /* the constellation, and then 0 */
-    letter_search *advisor; /* on a link that has a trellis */
-    double *cost, *hint;    /* [t][n][width] */
-    double *bias;           /* the same: the hints from the priors alone */
-    cplx *shown;            /* [n][entry][t] */
-    double *distances;      /* [n][entry] */
+    survivor_list *lists;         /* [n] */
+    symbol_set *symbols;          /* [n] */
+    cplx *with_silence;           /* the constellation, and then 0 */
+    posterior_search *posteriors; /* on a link that has a trellis */
+    double *cost, *message;       /* [t][n][width] */
+    double *bias;                 /* the same: the messages from the priors alone */
+    cplx *shown;                  /* [n][entry][t] */
+    double *distances;            /* [n][entry] */
     /* During a call: */
     const imlab_subblock *in;
     int width;
 } k_best;
 
-static int most_letters(const imlab_link *link) {
-    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_letters(&link->by_value)
+static int most_symbols(const imlab_link *link) {
+    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_symbols(&link->by_value)
                                            : choice_count(link);
 }
 
 static void *prepare(const imlab_link *link, arena *memory) {
-    const int size = link->tx * link->n * most_letters(link), entries = link->n * link->list;
+    const int size = link->tx * link->n * most_symbols(link), entries = link->n * link->list;
     k_best *own = TAKE(memory, k_best, 1);
     survivor *all = TAKE(memory, survivor, entries);
     k_best made = {TAKE(memory, survivor_list, link->n),
-                   TAKE(memory, letter_set, link->n),
+                   TAKE(memory, symbol_set, link->n),
                    TAKE(memory, cplx, link->constellation.size + 1),
-                   link->by_value.section ? letters_open(link, memory) : NULL,
+                   link->by_value.section ? posteriors_open(link, memory) : NULL,
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
@@ -58,10 +59,10 @@ static int cell_at(const k_best *own, int t, int n) {
     return (t * own->in->n + n) * own->width;
 }
 
-static double hinted_cost(const k_best *own, int n, const survivor *e) {
+static double cost_with_messages(const k_best *own, int n, const survivor *e) {
     double cost = e->cost;
     for (int t = 0; t < own->in->tx; t++)
-        cost += own->hint[cell_at(own, t, n) + e->letter[t]];
+        cost += own->message[cell_at(own, t, n) + e->symbol[t]];
     return cost;
 }
 
@@ -71,68 +72,68 @@ static void find_residual(const k_best *own, int n, const survivor *e, cplx *res
     for (int r = 0, at = n * in->rx; r < in->rx; r++, at++) {
         residual[r] = in->y[at];
         for (int t = 0; t < in->tx; t++)
-            residual[r] -= in->h[at * in->tx + t] * own->letters[n].value[e->letter[t]];
+            residual[r] -= in->h[at * in->tx + t] * own->symbols[n].value[e->symbol[t]];
     }
 }
 
-/* Soft output needs a cost for every letter, so the best entry is also tried with each in turn. */
+/* Soft output needs a cost for every symbol, so the best entry is also tried with each in turn. */
 static void try_neighbours(const k_best *own, int n, const survivor *best) {
     const imlab_subblock *in = own->in;
-    const letter_set *letters = &own->letters[n];
+    const symbol_set *symbols = &own->symbols[n];
     cplx residual[MAX_H_ROWS];
     find_residual(own, n, best, residual);
     for (int t = 0; t < in->tx; t++) {
-        double *cost = own->cost + cell_at(own, t, n), base = cost[best->letter[t]], power = 0;
+        double *cost = own->cost + cell_at(own, t, n), base = cost[best->symbol[t]], power = 0;
         cplx matched = 0;
         for (int r = 0; r < in->rx; r++) {
             cplx gain = in->h[(n * in->rx + r) * in->tx + t];
             matched += conj(gain) * residual[r];
             power += energy(gain);
         }
-        for (int s = 0; s < letters->count; s++) {
-            cplx step = letters->value[s] - letters->value[best->letter[t]];
+        for (int s = 0; s < symbols->count; s++) {
+            cplx step = symbols->value[s] - symbols->value[best->symbol[t]];
             double further = power * energy(step) - 2 * creal(conj(step) * matched);
             cost[s] = fmin(cost[s], base + further / in->n0);
         }
     }
 }
 
-/* A letter's share of what the search dropped is at most all of that, and at most the letter's
+/* A symbol's share of what the search dropped is at most all of that, and at most the symbol's
  * whole mass under the MMSE filter. So where the list holds little of the probability, the costs
  * become those of mmse-llr. */
 static void add_dropped(const k_best *own, int n) {
     const imlab_subblock *in = own->in;
     const survivor_list *list = &own->lists[n];
-    const letter_set *letters = &own->letters[n];
-    double hinted[MAX_TX], all_hinted = 0; /* what the hints add to the bias, on average */
+    const symbol_set *symbols = &own->symbols[n];
+    double expected[MAX_TX], all_expected = 0; /* what the messages add to the bias, on average */
     for (int t = 0; t < in->tx; t++)
-        all_hinted += hinted[t] =
+        all_expected += expected[t] =
             list->antenna[t].log_weight -
-            letters_log_weight(own->hint + cell_at(own, t, n), letters->count);
+            symbols_log_weight(own->message + cell_at(own, t, n), symbols->count);
     for (int t = 0; t < in->tx; t++) {
         double *cost = own->cost + cell_at(own, t, n);
-        for (int s = 0; s < letters->count; s++) {
-            const stand_in *g = &list->antenna[t];
-            double filtered = g->offset + energy(letters->value[s] - g->estimate) / g->error -
-                              energy(letters->value[s] - g->mean) / g->variance;
-            cost[s] = fmin(cost[s], fmax(filtered, list->dropped) + all_hinted - hinted[t]);
+        for (int s = 0; s < symbols->count; s++) {
+            const gaussian *g = &list->antenna[t];
+            double filtered = g->offset + energy(symbols->value[s] - g->estimate) / g->error -
+                              energy(symbols->value[s] - g->mean) / g->variance;
+            cost[s] = fmin(cost[s], fmax(filtered, list->dropped) + all_expected - expected[t]);
         }
     }
 }
 
-/* Fills subcarrier n's costs: each letter's best entry, under the other antennas' hints. */
-static void tell_antennas(const k_best *own, int n, bool in_full) {
+/* Fills subcarrier n's costs: each symbol's best entry, under the other antennas' messages. */
+static void send_to_antennas(const k_best *own, int n, bool in_full) {
     const survivor_list *list = &own->lists[n];
     const survivor *best = list->entry;
-    const int tx = own->in->tx, count = own->letters[n].count;
+    const int tx = own->in->tx, count = own->symbols[n].count;
     for (int i = 0; i < tx * count; i++)
         own->cost[cell_at(own, i / count, n) + i % count] = INFINITY;
     for (const survivor *e = list->entry; e < list->entry + list->count; e++) {
-        double total = hinted_cost(own, n, e);
-        best = total < hinted_cost(own, n, best) ? e : best;
+        double total = cost_with_messages(own, n, e);
+        best = total < cost_with_messages(own, n, best) ? e : best;
         for (int t = 0; t < tx; t++) {
-            int at = cell_at(own, t, n) + e->letter[t];
-            own->cost[at] = fmin(own->cost[at], total - own->hint[at]);
+            int at = cell_at(own, t, n) + e->symbol[t];
+            own->cost[at] = fmin(own->cost[at], total - own->message[at]);
         }
     }
     if (in_full)
@@ -149,9 +150,9 @@ static void tell_antennas(const k_best *own, int n, bool in_full) {
     }
 }
 
-static void tell_all(const k_best *own, bool in_full) {
+static void send_all_messages(const k_best *own, bool in_full) {
     for (int n = 0; n < own->in->n; n++)
-        tell_antennas(own, n, in_full);
+        send_to_antennas(own, n, in_full);
 }
 
 static bool find_lists(const detector *d, imlab_error *error) {
@@ -159,7 +160,7 @@ static bool find_lists(const detector *d, imlab_error *error) {
     for (int n = 0; n < own->in->n; n++) {
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
-        if (!survivors_find(own->in, n, own->letters[n], &own->lists[n], error))
+        if (!survivors_find(own->in, n, own->symbols[n], &own->lists[n], error))
             return false;
     }
     return true;
@@ -178,18 +179,18 @@ static void expose_lists(const k_best *own, const imlab_decision *out) {
         find_residual(own, n, e, residual);
         own->distances[i] = linalg_energy(residual, in->rx);
         for (int t = 0; t < in->tx; t++)
-            own->shown[i * in->tx + t] = own->letters[n].value[e->letter[t]];
+            own->shown[i * in->tx + t] = own->symbols[n].value[e->symbol[t]];
     }
     expose_complexes(out, "list", own->shown, in->n, longest, in->tx);
     expose_reals(out, "list_metrics", own->distances, in->n, longest, 0);
 }
 
-/* Hints from the trellis */
+/* Messages from the trellis */
 
-static void advise(const k_best *own, int t, const double *cost, double *advice) {
+static void send_extrinsic(const k_best *own, int t, const double *cost, double *extrinsic) {
     const imlab_subblock *in = own->in;
-    letters_advise(own->advisor, in->prior ? in->prior + t * in->link->p : NULL,
-                   cost ? cost + cell_at(own, t, 0) : NULL, advice + cell_at(own, t, 0));
+    posteriors_extrinsic(own->posteriors, in->prior ? in->prior + t * in->link->p : NULL,
+                         cost ? cost + cell_at(own, t, 0) : NULL, extrinsic + cell_at(own, t, 0));
 }
 
 static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed,
@@ -197,28 +198,28 @@ static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed
     const trellis *words = &d->link->by_value;
     k_best *own = d->own;
     own->in = in;
-    own->width = trellis_most_letters(words);
+    own->width = trellis_most_symbols(words);
     const int size = cell_at(own, in->tx, 0);
     for (int t = 0; t < in->tx; t++)
-        advise(own, t, NULL, own->bias);
+        send_extrinsic(own, t, NULL, own->bias);
     for (int n = 0; n < in->n; n++)
-        own->letters[n] =
-            (letter_set){words->section[n + 1].letter, words->section[n + 1].letters,
+        own->symbols[n] =
+            (symbol_set){words->section[n + 1].symbol, words->section[n + 1].symbols,
                          own->bias + cell_at(own, 0, n), cell_at(own, 1, 0), is_informed};
     if (!find_lists(d, error))
         return false;
-    COPY(own->hint, own->bias, size);
-    tell_all(own, true);
-    for (int round = 1; round < HINT_ROUNDS && in->n > 1; round++) {
+    COPY(own->message, own->bias, size);
+    send_all_messages(own, true);
+    for (int round = 1; round < MESSAGE_ROUNDS && in->n > 1; round++) {
         for (int t = 0; t < in->tx; t++)
-            advise(own, t, own->cost, own->hint);
+            send_extrinsic(own, t, own->cost, own->message);
         for (int i = 0; i < size; i++)
-            own->hint[i] = own->bias[i] + HINT_DAMPING * (own->hint[i] - own->bias[i]);
-        tell_all(own, true);
+            own->message[i] = own->bias[i] + MESSAGE_DAMPING * (own->message[i] - own->bias[i]);
+        send_all_messages(own, true);
     }
     for (int t = 0; t < in->tx; t++) {
         for (int n = 0; n < in->n; n++)
-            COPY(paths_costs(d->words, n), own->cost + cell_at(own, t, n), own->letters[n].count);
+            COPY(paths_costs(d->words, n), own->cost + cell_at(own, t, n), own->symbols[n].count);
         choose_word(d, t, in->prior, out);
     }
     expose_lists(own, out);
@@ -230,12 +231,12 @@ static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decisio
     return detect_words(d, in, true, out, error);
 }
 
-/* Hints from the patterns */
+/* Messages from the patterns */
 
 /* score[t][n]: how much likelier the subcarriers find it that each antenna is active. */
 static void score_activity(const k_best *own, double *score) {
     const imlab_subblock *in = own->in;
-    tell_all(own, false);
+    send_all_messages(own, false);
     for (int cell = 0; cell < in->tx * in->n; cell++) {
         const double *cost = own->cost + cell * own->width;
         double active = INFINITY;
@@ -247,7 +248,7 @@ static void score_activity(const k_best *own, double *score) {
 
 /* For each subcarrier, the best legal pattern against the best that differs there. A score that
  * outweighs all others forces that difference. */
-static void hint_activity(const k_best *own, int t, const double *score) {
+static void message_activity(const k_best *own, int t, const double *score) {
     const mapping *m = &own->in->link->mapping;
     uint64_t best = mapping_pattern(m, mapping_best(m, score));
     double forced[MAX_N], force = 1;
@@ -261,7 +262,7 @@ static void hint_activity(const k_best *own, int t, const double *score) {
         double lead = pattern_has(best ^ rival, n)
                           ? pattern_sum(best, score) - pattern_sum(rival, score)
                           : force;
-        own->hint[cell_at(own, t, n) + own->in->m] = HINT_DAMPING * (side * lead - score[n]);
+        own->message[cell_at(own, t, n) + own->in->m] = MESSAGE_DAMPING * (side * lead - score[n]);
     }
 }
 
@@ -274,12 +275,12 @@ static int fitting_label(const k_best *own, const uint64_t *patterns, int t, int
     for (const survivor *e = list->entry; e < list->entry + list->count; e++) {
         double cost = e->cost;
         for (int other = 0; other < own->in->tx; other++)
-            cost += (e->letter[other] < own->in->m) == pattern_has(patterns[other], n)
+            cost += (e->symbol[other] < own->in->m) == pattern_has(patterns[other], n)
                         ? 0
                         : list->reach;
-        if (e->letter[t] < own->in->m && cost < least) {
+        if (e->symbol[t] < own->in->m && cost < least) {
             least = cost;
-            label = e->letter[t];
+            label = e->symbol[t];
         }
     }
     return label;
@@ -305,7 +306,7 @@ static void write_llrs(detector *d, double *bit_llr) {
     const imlab_subblock *in = own->in;
     uint8_t bits[MAX_SUBBLOCK_BITS];
     double score[MAX_N];
-    tell_all(own, true);
+    send_all_messages(own, true);
     for (int t = 0; t < in->tx; t++) {
         for (int i = 0; i < in->n * in->m; i++) {
             const double *cost = own->cost + cell_at(own, t, i / in->m);
@@ -321,16 +322,16 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         return detect_words(d, in, false, out, error);
     k_best *own = d->own;
     own->in = in;
-    own->width = most_letters(d->link);
+    own->width = most_symbols(d->link);
     for (int n = 0; n < in->n; n++)
-        own->letters[n] = (letter_set){own->with_silence, own->width};
+        own->symbols[n] = (symbol_set){own->with_silence, own->width};
     if (!find_lists(d, error))
         return false;
-    ZERO(own->hint, cell_at(own, in->tx, 0));
-    for (int round = 1; round <= HINT_ROUNDS && in->k < in->n; round++) {
+    ZERO(own->message, cell_at(own, in->tx, 0));
+    for (int round = 1; round <= MESSAGE_ROUNDS && in->k < in->n; round++) {
         score_activity(own, d->llr);
-        for (int t = 0; round < HINT_ROUNDS && t < in->tx; t++)
-            hint_activity(own, t, d->llr + t * in->n);
+        for (int t = 0; round < MESSAGE_ROUNDS && t < in->tx; t++)
+            message_activity(own, t, d->llr + t * in->n);
     }
     write_decisions(own, d->llr, out->bits);
     if (out->bit_llr)
@@ -351,7 +352,7 @@ static bool suits(const imlab_link *link, imlab_error *need) {
 }
 
 static double search_size(const imlab_link *link) {
-    return (double)link->n * link->tx * link->list * most_letters(link);
+    return (double)link->n * link->tx * link->list * most_symbols(link);
 }
 
 extern const detector_kind osic_detector;

@@ -8,11 +8,11 @@
  * priors, and its LLRs would no longer be extrinsic. */
 #include "detect/parts/cancelling.h"
 #include "detect/parts/parts.h"
-#include "scheme/parts/letters.h"
+#include "scheme/parts/posteriors.h"
 
 typedef struct {
-    letter_search *letters;
-    double *chance; /* [cell][letter], of one stream */
+    posterior_search *symbols;
+    double *chance; /* [cell][symbol], of one stream */
     cplx *mean;     /* [t][n] */
     double *variance;
 } canceller;
@@ -22,24 +22,24 @@ static void *prepare(const imlab_link *link, arena *memory) {
     canceller *c = t->section ? TAKE(memory, canceller, 1) : NULL;
     if (c)
         *c = (canceller){
-            letters_open(link, memory), TAKE(memory, double, t->cells *trellis_most_letters(t)),
+            posteriors_open(link, memory), TAKE(memory, double, t->cells *trellis_most_symbols(t)),
             TAKE(memory, cplx, link->tx * link->n), TAKE(memory, double, link->tx * link->n)};
     return c;
 }
 
 static void find_moments(const canceller *c, const imlab_subblock *in, int stream) {
     const trellis *t = &in->link->by_value;
-    const int width = trellis_most_letters(t);
-    letters_chances(c->letters, in->prior + stream * in->link->p, c->chance);
+    const int width = trellis_most_symbols(t);
+    posteriors_from_priors(c->symbols, in->prior + stream * in->link->p, c->chance);
     for (int cell = 0; cell < t->cells; cell++) {
         const trellis_section *section = &t->section[cell + 1];
         const double *chance = c->chance + cell * width;
         cplx mean = 0;
         double variance = 0;
-        for (int i = 0; i < section->letters; i++)
-            mean += chance[i] * section->letter[i];
-        for (int i = 0; i < section->letters; i++)
-            variance += chance[i] * energy(section->letter[i] - mean);
+        for (int i = 0; i < section->symbols; i++)
+            mean += chance[i] * section->symbol[i];
+        for (int i = 0; i < section->symbols; i++)
+            variance += chance[i] * energy(section->symbol[i] - mean);
         c->mean[stream * t->cells + cell] = mean;
         c->variance[stream * t->cells + cell] = variance;
     }

@@ -2,26 +2,26 @@
 
 #include "base/catalogue.h"
 
-enum { WIDEST_LETTER = 16 };
+enum { WIDEST_SYMBOL = 16 };
 
 struct trellis_builder {
     trellis shape;
-    catalogue *letters, *states; /* [section] */
+    catalogue *symbols, *states; /* [section] */
     bool failed;
     arena memory;
 };
 
-int trellis_most_letters(const trellis *t) {
+int trellis_most_symbols(const trellis *t) {
     int most = 0;
     for (int cell = 0; cell < t->cells; cell++)
-        most = MAX(most, t->section[cell + 1].letters);
+        most = MAX(most, t->section[cell + 1].symbols);
     return most;
 }
 
 double trellis_terms(const trellis *t, int streams) {
     double terms = 0;
     for (const trellis_section *s = t->section; s <= t->section + t->cells; s++)
-        terms += pow(s->edges, streams) + pow(s->states, streams) + pow(s->letters, streams);
+        terms += pow(s->edges, streams) + pow(s->states, streams) + pow(s->symbols, streams);
     return terms;
 }
 
@@ -32,7 +32,7 @@ static int add(trellis_builder *b, catalogue *c, const void *record, size_t byte
 }
 
 trellis_builder *trellis_begin(int cells, int width, imlab_error *error) {
-    static const cplx zeros[WIDEST_LETTER];
+    static const cplx zeros[WIDEST_SYMBOL];
     arena memory = {0};
     trellis_builder *b = TAKE(&memory, trellis_builder, 1);
     catalogue *catalogues = TAKE(&memory, catalogue, 2 * (cells + 1));
@@ -41,22 +41,22 @@ trellis_builder *trellis_begin(int cells, int width, imlab_error *error) {
         return NULL;
     }
     *b = (trellis_builder){{cells, width, NULL}, catalogues, catalogues + cells + 1, false, memory};
-    add(b, b->letters, zeros, (size_t)width * sizeof(cplx));
+    add(b, b->symbols, zeros, (size_t)width * sizeof(cplx));
     return b;
 }
 
-/* Values that differ only by rounding should be one letter. Adding 0 turns -0 into 0. */
+/* Values that differ only by rounding should be one symbol. Adding 0 turns -0 into 0. */
 static double on_grid(double value) {
     return rint(value * 0x1p40) * 0x1p-40 + 0.0;
 }
 
-int trellis_add_letter(trellis_builder *b, int cell, const cplx *word) {
-    cplx letter[WIDEST_LETTER];
+int trellis_add_symbol(trellis_builder *b, int cell, const cplx *word) {
+    cplx symbol[WIDEST_SYMBOL];
     for (int w = 0; w < b->shape.width; w++) {
         cplx value = word[trellis_entry(&b->shape, cell, w)];
-        letter[w] = complex_of(on_grid(creal(value)), on_grid(cimag(value)));
+        symbol[w] = complex_of(on_grid(creal(value)), on_grid(cimag(value)));
     }
-    return add(b, &b->letters[cell + 1], letter, (size_t)b->shape.width * sizeof *letter);
+    return add(b, &b->symbols[cell + 1], symbol, (size_t)b->shape.width * sizeof *symbol);
 }
 
 int trellis_add_state(trellis_builder *b, int section, const trellis_edge *edges, int count) {
@@ -68,7 +68,7 @@ static const void *copy_records(const catalogue *c, arena *memory) {
     return copy ? COPY(copy, c->words, c->start[c->count]) : NULL;
 }
 
-static trellis_section copy_section(const catalogue *letters, const catalogue *states,
+static trellis_section copy_section(const catalogue *symbols, const catalogue *states,
                                     arena *memory) {
     const size_t edge_words = sizeof(trellis_edge) / sizeof(uint64_t);
     int *first_edge = TAKE(memory, int, states->count + 1);
@@ -76,10 +76,10 @@ static trellis_section copy_section(const catalogue *letters, const catalogue *s
         first_edge[state] = (int)(states->start[state] / edge_words);
     return (trellis_section){.states = states->count,
                              .edges = (int)(states->start[states->count] / edge_words),
-                             .letters = letters->count,
+                             .symbols = symbols->count,
                              .first_edge = first_edge,
                              .edge = copy_records(states, memory),
-                             .letter = copy_records(letters, memory)};
+                             .symbol = copy_records(symbols, memory)};
 }
 
 bool trellis_end(trellis_builder *b, trellis *t, arena *memory, imlab_error *error) {
@@ -88,8 +88,8 @@ bool trellis_end(trellis_builder *b, trellis *t, arena *memory, imlab_error *err
     memory->failed |= b->failed;
     for (int i = 0; i <= cells; i++) {
         if (!memory->failed)
-            section[i] = copy_section(&b->letters[i], &b->states[i], memory);
-        catalogue_free(&b->letters[i]);
+            section[i] = copy_section(&b->symbols[i], &b->states[i], memory);
+        catalogue_free(&b->symbols[i]);
         catalogue_free(&b->states[i]);
     }
     if (!memory->failed)

@@ -1,6 +1,6 @@
 /* A set of words as a trellis, in which each word is one path.
  *
- * The first section chooses the index bits. Each later one chooses the letter of one cell: a value,
+ * The first section chooses the index bits. Each later one chooses the symbol of one cell: a value,
  * or on a subcarrier of several antennas a vector. States with equal endings are one state, so a
  * search finds the shortcuts of a structured set by itself. The four words of (2,1) BPSK:
  *
@@ -18,23 +18,23 @@ enum { MAX_WORD_BITS = 64 };
 
 typedef struct {
     uint64_t settled, bits; /* which bits of the word, as a mask, and their values */
-    int to, letter;
+    int to, symbol;
 } trellis_edge;
 
 typedef struct {
-    int states, edges, letters;
+    int states, edges, symbols;
     const int *first_edge; /* [states + 1]: the edges are in the order of the states they leave */
     const trellis_edge *edge;
-    const cplx *letter; /* [letters][width] */
+    const cplx *symbol; /* [symbols][width] */
 } trellis_section;
 
 typedef struct {
     int cells, width;
-    /* [cells + 2]: the index, with one letter of zeros; the cells; and the end, with one state */
+    /* [cells + 2]: the index, with one symbol of zeros; the cells; and the end, with one state */
     const trellis_section *section;
 } trellis;
 
-/* A word's value number `cell + w * cells` is part w of that cell's letter. */
+/* A word's value number `cell + w * cells` is part w of that cell's symbol. */
 static inline int trellis_entry(const trellis *t, int cell, int w) {
     return cell + w * t->cells;
 }
@@ -50,10 +50,10 @@ static inline double trellis_toll(const trellis_edge *e, const double *prior, in
     return toll;
 }
 
-/* The most letters that any cell has. */
-int trellis_most_letters(const trellis *t);
+/* The most symbols that any cell has. */
+int trellis_most_symbols(const trellis *t);
 
-/* The edges, states and letters that `streams` words side by side have, over all sections. */
+/* The edges, states and symbols that `streams` words side by side have, over all sections. */
 double trellis_terms(const trellis *t, int streams);
 
 /* Builds a trellis from its end to its start. Without memory it goes on with the number 0, and
@@ -63,7 +63,7 @@ typedef struct trellis_builder trellis_builder;
 trellis_builder *trellis_begin(int cells, int width, imlab_error *error);
 
 /* These return the number of what they are given, which is added unless the section has it. */
-int trellis_add_letter(trellis_builder *b, int cell, const cplx *word);
+int trellis_add_symbol(trellis_builder *b, int cell, const cplx *word);
 int trellis_add_state(trellis_builder *b, int section, const trellis_edge *edges, int count);
 
 /* Frees the builder. */

@@ -1,6 +1,6 @@
 /* A user's own scheme, given as a codebook. */
 #include "base/linalg.h"
-#include "scheme/parts/weave.h"
+#include "scheme/parts/build_trellis.h"
 #include "scheme/parts/words.h"
 
 static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
@@ -21,10 +21,11 @@ static bool resolve(imlab_link *link, imlab_error *error) {
     int values = codebook_word_size(c) << c->bits;
     link->activity = linalg_energy(c->words, values) / values;
     if (!mapping_combinatorial(&link->mapping, c->n, c->n, &link->memory, error) ||
-        !weave_codebook(link, 1, &link->by_value, error))
+        !build_codebook_trellis(link, 1, &link->by_value, error))
         return false;
     link->by_subcarrier = link->by_value;
-    return !link_is_joint(link) || weave_codebook(link, c->antennas, &link->by_subcarrier, error);
+    return !link_is_joint(link) ||
+           build_codebook_trellis(link, c->antennas, &link->by_subcarrier, error);
 }
 
 const scheme_kind users_scheme = {

@@ -1,19 +1,20 @@
-/* Drawing a swarm's members, and moving them. Each move keeps the law of the draws, and is as
- * likely as its reverse. Taking it only if the member stays wrong then keeps the law of errors. */
+/* Drawing the particles, and moving them. Each move keeps the law of the draws, and is as
+ * likely as its reverse. Taking it only if the particle stays wrong then keeps the law of errors.
+ */
 #include "channel/fading.h"
-#include "splitting/swarm.h"
+#include "splitting/particles.h"
 
-/* Members differ in the step that suits them, so a move deals out this many sizes. */
+/* Particles differ in the step that suits them, so a move deals out this many sizes. */
 enum { STEP_SIZES = 16 };
 
 typedef struct {
     move_kind kind;
     double step[STEP_SIZES];
-    unsigned first_step, first_target; /* of member 0. A target is a subcarrier or a stream. */
+    unsigned first_step, first_target; /* of particle 0. A target is a subcarrier or a stream. */
 } move;
 
-/* Returns `each` fresh normals for each member, as pairs of floats. */
-static const float *draw_normals_for_all(swarm *s, int each) {
+/* Returns `each` fresh normals for each particle, as pairs of floats. */
+static const float *draw_normals_for_all(particle_set *s, int each) {
     s->kernels->normals(s->id, s->purpose, s->draws_made++, s->normals, each * s->size);
     return s->normals;
 }
@@ -25,8 +26,8 @@ static void step_noise(double b, const float *fresh, cplx *w, int count) {
         w[i] = kept * w[i] + b * complex_of(fresh[2 * i], fresh[2 * i + 1]);
 }
 
-/* The same for row j of a member's z, in place, and with it H. */
-static void step_channel(const swarm *s, double b, const float *fresh, int j, member m) {
+/* The same for row j of a particle's z, in place, and with it H. */
+static void step_channel(const particle_set *s, double b, const float *fresh, int j, particle m) {
     const int pairs = s->link->rx * s->link->tx;
     const double lost = b * b / (1 + sqrt(1 - b * b));
     cplx change[MAX_RX * MAX_TX], *z = m.z + j * pairs;
@@ -41,13 +42,13 @@ static void step_channel(const swarm *s, double b, const float *fresh, int j, me
     colouring_add(&s->colouring, j, change, m.h);
 }
 
-static void step_whole_channel(const swarm *s, double b, const float *fresh, member m) {
+static void step_whole_channel(const particle_set *s, double b, const float *fresh, particle m) {
     for (int j = 0; j < s->colouring.rank; j++)
         step_channel(s, b, fresh + 2 * j * s->link->rx * s->link->tx, j, m);
 }
 
-/* Member i gets new bits for the streams from `first` up to `end`. */
-static void redraw_bits(const swarm *s, int i, int first, int end, member m) {
+/* Particle i gets new bits for the streams from `first` up to `end`. */
+static void redraw_bits(const particle_set *s, int i, int first, int end, particle m) {
     const imlab_link *link = s->link;
     frame_id id = s->id;
     id.index += (uint64_t)s->draws_made << 32; /* random_bits needs the groups for itself */
@@ -55,65 +56,66 @@ static void redraw_bits(const swarm *s, int i, int first, int end, member m) {
     link->scheme->map(link, m.bits, m.x);
 }
 
-void swarm_start(swarm *s, frame_id id, draw_purpose purpose, double n0) {
+void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double n0) {
     const imlab_link *link = s->link;
     s->id = id;
     s->purpose = purpose;
     s->n0 = n0;
     s->draws_made = 0;
-    colouring_place(&s->colouring, (int)(swarm_dice(s).word[0] % (unsigned)link->groups));
-    const int each = member_h_size(link) + member_w_size(link);
+    colouring_place(&s->colouring,
+                    (int)(particles_random_words(s).word[0] % (unsigned)link->groups));
+    const int each = particle_h_size(link) + particle_w_size(link);
     const float *fresh = draw_normals_for_all(s, each);
     for (int i = 0; i < s->size; i++, fresh += 2 * each) {
-        member m = swarm_member(s, s->now, i);
-        ZERO(m.z, member_h_size(link));
+        particle m = particle_at(s, s->now, i);
+        ZERO(m.z, particle_h_size(link));
         colouring_mean(&s->colouring, m.h);
         step_whole_channel(s, 1, fresh, m);
-        step_noise(1, fresh + 2 * member_h_size(link), m.w, member_w_size(link));
+        step_noise(1, fresh + 2 * particle_h_size(link), m.w, particle_w_size(link));
         redraw_bits(s, i, 0, link->streams, m);
     }
 }
 
-static int normals_of_move(const swarm *s, move_kind kind) {
+static int normals_of_move(const particle_set *s, move_kind kind) {
     const int pairs = s->link->rx * s->link->tx;
     return kind == MOVE_CHANNEL      ? s->colouring.rank * pairs
-           : kind == MOVE_NOISE      ? member_w_size(s->link)
-           : kind == MOVE_SUBCARRIER ? pairs + member_noise_size(s->link)
+           : kind == MOVE_NOISE      ? particle_w_size(s->link)
+           : kind == MOVE_SUBCARRIER ? pairs + particle_noise_size(s->link)
                                      : 0;
 }
 
-static member room_for_move(const swarm *s, move_kind kind) {
-    const member now = s->now, spare = s->spare;
-    return kind == MOVE_CHANNEL      ? (member){spare.z, spare.h, now.w, now.x, now.bits}
-           : kind == MOVE_NOISE      ? (member){now.z, now.h, spare.w, now.x, now.bits}
-           : kind == MOVE_SUBCARRIER ? (member){spare.z, spare.h, spare.w, now.x, now.bits}
-                                     : (member){now.z, now.h, now.w, spare.x, spare.bits};
+static particle room_for_move(const particle_set *s, move_kind kind) {
+    const particle now = s->now, spare = s->spare;
+    return kind == MOVE_CHANNEL      ? (particle){spare.z, spare.h, now.w, now.x, now.bits}
+           : kind == MOVE_NOISE      ? (particle){now.z, now.h, spare.w, now.x, now.bits}
+           : kind == MOVE_SUBCARRIER ? (particle){spare.z, spare.h, spare.w, now.x, now.bits}
+                                     : (particle){now.z, now.h, now.w, spare.x, spare.bits};
 }
 
 /* The steps are evenly spaced in their logarithm. Those of one subcarrier reach up to a fresh draw.
  */
-static move plan_move(swarm *s, const level *at, move_kind kind) {
+static move plan_move(particle_set *s, const level *at, move_kind kind) {
     const double spread = 3, usual = kind == MOVE_NOISE ? at->noise_step : at->channel_step;
     const double least = kind == MOVE_SUBCARRIER ? fmin(usual, at->noise_step) : usual / spread;
     const double most = kind == MOVE_SUBCARRIER ? 1 : usual * spread;
-    const random_block dice = swarm_dice(s);
-    move made = {kind, .first_step = dice.word[0] / 2, .first_target = dice.word[1] / 2};
+    const random_block words = particles_random_words(s);
+    move made = {kind, .first_step = words.word[0] / 2, .first_target = words.word[1] / 2};
     for (int i = 0; i < STEP_SIZES; i++)
         made.step[i] = fmin(1, least * pow(most / least, i / (STEP_SIZES - 1.0)));
     return made;
 }
 
-/* Changes a copy of member i. */
-static void propose(const swarm *s, const move *how, int i, const float *fresh, member m) {
+/* Changes a copy of particle i. */
+static void propose(const particle_set *s, const move *how, int i, const float *fresh, particle m) {
     const imlab_link *link = s->link;
     const double b = how->step[(how->first_step + (unsigned)i) % STEP_SIZES];
     const unsigned target = how->first_target + (unsigned)i / STEP_SIZES;
     if (how->kind == MOVE_CHANNEL) {
         step_whole_channel(s, b, fresh, m);
     } else if (how->kind == MOVE_NOISE) {
-        step_noise(b, fresh, m.w, member_w_size(link));
+        step_noise(b, fresh, m.w, particle_w_size(link));
     } else if (how->kind == MOVE_SUBCARRIER) {
-        const int n = (int)(target % (unsigned)link->n), count = member_noise_size(link);
+        const int n = (int)(target % (unsigned)link->n), count = particle_noise_size(link);
         step_noise(b, fresh, m.w + n * count, count);
         if (n < s->colouring.rank)
             step_channel(s, b, fresh + 2 * count, n, m);
@@ -123,18 +125,19 @@ static void propose(const swarm *s, const move *how, int i, const float *fresh, 
     }
 }
 
-bool swarm_move(swarm *s, const level *at, move_kind kind, double *share, imlab_error *error) {
+bool particles_move(particle_set *s, const level *at, move_kind kind, double *share,
+                    imlab_error *error) {
     const move how = plan_move(s, at, kind);
     const int each = normals_of_move(s, kind);
     const float *fresh = draw_normals_for_all(s, each);
-    const member proposals = room_for_move(s, kind);
-    member_copy(s->link, proposals, s->now, s->size);
+    const particle proposals = room_for_move(s, kind);
+    particle_copy(s->link, proposals, s->now, s->size);
     for (int i = 0; i < s->size; i++)
-        propose(s, &how, i, fresh + 2 * i * each, swarm_member(s, proposals, i));
-    if (!swarm_judge(s, proposals, at, share, error))
+        propose(s, &how, i, fresh + 2 * i * each, particle_at(s, proposals, i));
+    if (!particles_detect(s, proposals, at, share, error))
         return false;
     for (int i = 0; i < s->size; i++)
         if (s->wrong[i])
-            member_copy(s->link, swarm_member(s, s->now, i), swarm_member(s, proposals, i), 1);
+            particle_copy(s->link, particle_at(s, s->now, i), particle_at(s, proposals, i), 1);
     return true;
 }

@@ -104,35 +104,35 @@ static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error)
 }
 
 /* The reference engine too takes its normals from the vector code. */
-static bool open_swarm(worker *w, int curve, imlab_error *error) {
+static bool open_particles(worker *w, int curve, imlab_error *error) {
     const sweep_plan *plan = w->plan;
-    if (!w->swarms[curve])
-        w->swarms[curve] = swarm_open(plan->links[curve],
-                                      plan->kernels ? plan->kernels : kernels_find(NULL, error),
-                                      w->engines[curve], w->cancel, error);
-    return w->swarms[curve] != NULL;
+    if (!w->particles[curve])
+        w->particles[curve] = particles_open(
+            plan->links[curve], plan->kernels ? plan->kernels : kernels_find(NULL, error),
+            w->engines[curve], w->cancel, error);
+    return w->particles[curve] != NULL;
 }
 
-static ladder *ladder_of(worker *w, const task *t) {
-    if (!w->ladders)
-        w->ladders = TAKE(&w->memory, ladder *, w->plan->curves * w->plan->points);
-    ladder **found = w->ladders ? &w->ladders[t->curve * w->plan->points + t->point] : NULL;
+static level_list *levels_of(worker *w, const task *t) {
+    if (!w->levels)
+        w->levels = TAKE(&w->memory, level_list *, w->plan->curves * w->plan->points);
+    level_list **found = w->levels ? &w->levels[t->curve * w->plan->points + t->point] : NULL;
     if (found && !*found)
-        *found = TAKE(&w->memory, ladder, 1);
+        *found = TAKE(&w->memory, level_list, 1);
     return found ? *found : NULL;
 }
 
-/* Each worker runs the same pilot for itself, so that none has to wait for another. */
+/* Each worker runs the same calibration run for itself, so that none has to wait for another. */
 static bool advance_run(worker *w, task *t, double n0, imlab_error *error) {
-    ladder *levels = ladder_of(w, t);
-    descent *d = &w->descent;
-    if (!arena_check(&w->memory, error) || !levels || !open_swarm(w, t->curve, error))
+    level_list *levels = levels_of(w, t);
+    splitting_run *d = &w->splitting_run;
+    if (!arena_check(&w->memory, error) || !levels || !open_particles(w, t->curve, error))
         return false;
     if (d->n0 == 0 || d->is_over)
-        *d = (descent){{w->plan->seed, levels->is_whole ? (uint64_t)t->to : 0}, n0};
+        *d = (splitting_run){{w->plan->seed, levels->is_whole ? (uint64_t)t->to : 0}, n0};
     if (!levels->is_whole)
-        return pilot_advance(d, w->swarms[t->curve], levels, error);
-    if (!run_advance(d, w->swarms[t->curve], levels, error))
+        return calibration_advance(d, w->particles[t->curve], levels, error);
+    if (!run_advance(d, w->particles[t->curve], levels, error))
         return false;
     if (d->is_over)
         t->counts.split = (split_sums){1,
@@ -213,6 +213,6 @@ void worker_release(worker *w) {
             w->plan->kernels->close(w->engines[curve]);
         frame_close(w->frames[curve]);
         group_close(w->groups[curve]);
-        swarm_close(w->swarms[curve]);
+        particles_close(w->particles[curve]);
     }
 }

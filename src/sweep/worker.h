@@ -3,7 +3,7 @@
 #define SWEEP_WORKER_H
 
 #include "chain/frame.h"
-#include "splitting/descent.h"
+#include "splitting/levels.h"
 #include "sweep/group.h"
 #include "sweep/task.h"
 
@@ -17,9 +17,9 @@ typedef struct {
     shared_normals *shared;          /* made for the first bundle */
     bool is_sharing;
     /* For splitting: */
-    swarm *swarms[MAX_CURVES];
-    ladder **ladders; /* [curve][point], each made for the point's first run here */
-    descent descent;  /* in hand, unless its n0 is 0 */
+    particle_set *particles[MAX_CURVES];
+    level_list **levels;         /* [curve][point], each made for the point's first run here */
+    splitting_run splitting_run; /* in hand, unless its n0 is 0 */
     arena memory;
     llr_histogram llrs; /* of the task in hand */
 } worker;

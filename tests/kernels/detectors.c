@@ -270,7 +270,7 @@ static void compare_each(const char *const settings[][9], const double *snr, int
     }
 }
 
-/* Paths of several words, letters in several groups, and lists of other sizes. */
+/* Paths of several words, symbols in several groups, and lists of other sizes. */
 static void k_best_agrees_at_its_edges(void **unused) {
     (void)unused;
     const char *const settings[][9] = {

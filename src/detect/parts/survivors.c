@@ -13,45 +13,45 @@ typedef struct {
     cplx r[(MAX_TX + 1) * (MAX_TX + 1)]; /* with z as one more column */
 } factored;
 
-static double bias_of(letter_set letters, int t, int letter) {
-    return letters.bias ? letters.bias[t * letters.stride + letter] : 0;
+static double bias_of(symbol_set symbols, int t, int symbol) {
+    return symbols.bias ? symbols.bias[t * symbols.stride + symbol] : 0;
 }
 
-double letters_log_weight(const double *cost, int count) {
+double symbols_log_weight(const double *cost, int count) {
     logsum total = {0};
     for (int s = 0; cost && s < count; s++)
         logsum_add(&total, -cost[s]);
     return cost ? logsum_value(total) : log(count);
 }
 
-static void fit_to_priors(letter_set letters, int t, double activity, stand_in *g) {
+static void fit_to_priors(symbol_set symbols, int t, double activity, gaussian *g) {
     double variance = 0, widest = LEAST_VARIANCE * activity;
-    for (int s = 0; s < letters.count; s++)
-        g->mean += exp(-bias_of(letters, t, s) - g->log_weight) * letters.value[s];
-    for (int s = 0; s < letters.count; s++) {
-        const double apart = energy(letters.value[s] - g->mean), bias = bias_of(letters, t, s);
+    for (int s = 0; s < symbols.count; s++)
+        g->mean += exp(-bias_of(symbols, t, s) - g->log_weight) * symbols.value[s];
+    for (int s = 0; s < symbols.count; s++) {
+        const double apart = energy(symbols.value[s] - g->mean), bias = bias_of(symbols, t, s);
         variance += exp(-bias - g->log_weight) * apart;
         widest = fmax(widest, apart / (bias + LARGEST_LIFT));
     }
     g->variance = fmax(variance, widest);
     g->lift = 0;
-    for (int s = 0; s < letters.count; s++)
+    for (int s = 0; s < symbols.count; s++)
         g->lift = fmax(g->lift,
-                       energy(letters.value[s] - g->mean) / g->variance - bias_of(letters, t, s));
+                       energy(symbols.value[s] - g->mean) / g->variance - bias_of(symbols, t, s));
 }
 
-static stand_in stand_in_for(letter_set letters, int t, double activity) {
-    stand_in g = {.variance = activity,
-                  .lift = strongest_letter(letters.value, letters.count) / activity,
-                  .log_weight = letters_log_weight(
-                      letters.bias ? letters.bias + t * letters.stride : NULL, letters.count)};
-    if (letters.is_informed)
-        fit_to_priors(letters, t, activity, &g);
+static gaussian gaussian_for(symbol_set symbols, int t, double activity) {
+    gaussian g = {.variance = activity,
+                  .lift = strongest_symbol(symbols.value, symbols.count) / activity,
+                  .log_weight = symbols_log_weight(
+                      symbols.bias ? symbols.bias + t * symbols.stride : NULL, symbols.count)};
+    if (symbols.is_informed)
+        fit_to_priors(symbols, t, activity, &g);
     return g;
 }
 
 /* The MMSE filter under those Gaussians, as in mmse_llr.c. */
-static bool filter_antennas(const imlab_subblock *in, int n, stand_in *g, imlab_error *error) {
+static bool filter_antennas(const imlab_subblock *in, int n, gaussian *g, imlab_error *error) {
     cplx y[MAX_H_ROWS], h[MAX_H_ROWS * MAX_TX], w[MAX_TX * MAX_H_ROWS], estimate[MAX_TX];
     double scale[MAX_TX];
     filter f = {.w = w};
@@ -75,7 +75,7 @@ static bool filter_antennas(const imlab_subblock *in, int n, stand_in *g, imlab_
 }
 
 /* The antenna that the filter gets best goes last, and so is decided first. */
-static void order_antennas(const stand_in *g, int tx, int *antenna) {
+static void order_antennas(const gaussian *g, int tx, int *antenna) {
     for (int t = 0; t < tx; t++) {
         int at = t;
         for (; at > 0 && g[antenna[at - 1]].error < g[t].error; at--)
@@ -84,7 +84,7 @@ static void order_antennas(const stand_in *g, int tx, int *antenna) {
     }
 }
 
-static bool factor(const imlab_subblock *in, int n, const stand_in *g, factored *f,
+static bool factor(const imlab_subblock *in, int n, const gaussian *g, factored *f,
                    imlab_error *error) {
     const int tx = in->tx, width = tx + 1, rows = in->rx + tx;
     const cplx *h = in->h + n * in->rx * tx;
@@ -104,13 +104,13 @@ static bool factor(const imlab_subblock *in, int n, const stand_in *g, factored 
     return linalg_qr(stacked, q, f->r, rows, width, error);
 }
 
-/* Tries each letter of column i on each entry. Returns the cost of all that it drops, or INFINITY.
+/* Tries each symbol of column i on each entry. Returns the cost of all that it drops, or INFINITY.
  * The last that it keeps is counted in, so that a tie for that place changes nothing. */
-static double grow(const imlab_subblock *in, const factored *f, int i, letter_set letters,
+static double grow(const imlab_subblock *in, const factored *f, int i, symbol_set symbols,
                    survivor_list *list) {
     const int t = f->antenna[i], parents = list->count;
     const cplx *row = f->r + i * (in->tx + 1);
-    const stand_in *g = &list->antenna[t];
+    const gaussian *g = &list->antenna[t];
     survivor parent[MAX_LIST];
     COPY(parent, list->entry, parents);
     list->count = 0;
@@ -119,11 +119,11 @@ static double grow(const imlab_subblock *in, const factored *f, int i, letter_se
         survivor child = *from;
         cplx rest = row[in->tx];
         for (int j = i + 1; j < in->tx; j++)
-            rest -= row[j] * letters.value[from->letter[f->antenna[j]]];
-        for (int s = 0; s < letters.count; s++) {
-            child.letter[t] = (uint16_t)s;
-            child.cost = from->cost + energy(rest - row[i] * letters.value[s]) / in->n0 + g->lift -
-                         energy(letters.value[s] - g->mean) / g->variance + bias_of(letters, t, s);
+            rest -= row[j] * symbols.value[from->symbol[f->antenna[j]]];
+        for (int s = 0; s < symbols.count; s++) {
+            child.symbol[t] = (uint16_t)s;
+            child.cost = from->cost + energy(rest - row[i] * symbols.value[s]) / in->n0 + g->lift -
+                         energy(symbols.value[s] - g->mean) / g->variance + bias_of(symbols, t, s);
             if (list->count == in->link->list)
                 logsum_add(&dropped, -fmax(child.cost, list->entry[list->count - 1].cost));
             shortlist_offer(list->entry, &list->count, in->link->list, sizeof child, &child);
@@ -135,12 +135,12 @@ static double grow(const imlab_subblock *in, const factored *f, int i, letter_se
 }
 
 /* Fills open[i], the cost of all endings of a path whose first i columns are still open. A column's
- * letters add up to exp(log_weight) times the mean over its Gaussian. */
-static void weigh_endings(const imlab_subblock *in, const factored *f, const stand_in *g,
+ * symbols add up to exp(log_weight) times the mean over its Gaussian. */
+static void weigh_endings(const imlab_subblock *in, const factored *f, const gaussian *g,
                           double *open) {
     open[0] = 0;
     for (int i = 0; i < in->tx; i++) {
-        const stand_in *own = &g[f->antenna[i]];
+        const gaussian *own = &g[f->antenna[i]];
         open[i + 1] = open[i] + own->lift - own->log_weight +
                       log(energy(f->r[i * (in->tx + 2)]) * own->variance / in->n0);
     }
@@ -154,11 +154,11 @@ static void set_offsets(survivor_list *list, int tx, double expected) {
         logsum_add(&found, -list->entry[i].cost);
     logsum_add(&found, -list->dropped);
     const double total = fmax(expected, -logsum_value(found)) - list->entry[0].cost;
-    for (stand_in *g = list->antenna; g < list->antenna + tx; g++)
+    for (gaussian *g = list->antenna; g < list->antenna + tx; g++)
         g->offset = total + g->log_weight + log(g->error / g->variance);
 }
 
-static void finish_list(survivor_list *list, int tx, letter_set letters) {
+static void finish_list(survivor_list *list, int tx, symbol_set symbols) {
     const double best = list->entry[0].cost;
     list->dropped -= best;
     list->reach =
@@ -166,16 +166,16 @@ static void finish_list(survivor_list *list, int tx, letter_set letters) {
     for (survivor *e = list->entry; e < list->entry + list->count; e++) {
         e->cost -= best;
         for (int t = 0; t < tx; t++)
-            e->cost -= bias_of(letters, t, e->letter[t]);
+            e->cost -= bias_of(symbols, t, e->symbol[t]);
     }
 }
 
-bool survivors_find(const imlab_subblock *in, int n, letter_set letters, survivor_list *list,
+bool survivors_find(const imlab_subblock *in, int n, symbol_set symbols, survivor_list *list,
                     imlab_error *error) {
     const int tx = in->tx;
     factored f;
     for (int t = 0; t < tx; t++)
-        list->antenna[t] = stand_in_for(letters, t, in->link->activity);
+        list->antenna[t] = gaussian_for(symbols, t, in->link->activity);
     if (!filter_antennas(in, n, list->antenna, error) || !factor(in, n, list->antenna, &f, error))
         return false;
     double open[MAX_TX + 1] = {0};
@@ -184,12 +184,12 @@ bool survivors_find(const imlab_subblock *in, int n, letter_set letters, survivo
     list->count = 1;
     list->entry[0] = (survivor){0};
     for (int i = tx - 1; i >= 0; i--) {
-        const double cost = grow(in, &f, i, letters, list);
+        const double cost = grow(in, &f, i, symbols, list);
         if (isfinite(cost))
             logsum_add(&dropped, -cost - open[i]);
     }
     list->dropped = -logsum_value(dropped);
     set_offsets(list, tx, open[tx]);
-    finish_list(list, tx, letters);
+    finish_list(list, tx, symbols);
     return true;
 }

@@ -1,7 +1,7 @@
 /* The best few vectors of one subcarrier, by a search that keeps link->list of them at each
  * antenna.
  *
- * A letter is what one antenna can send there, and silence is one. Costs are in nats: |y - Hx|^2 /
+ * A symbol is what one antenna can send there, and silence is one. Costs are in nats: |y - Hx|^2 /
  * N0F plus a constant, or -ln of a probability mass.
  *
  * Soft output must also weigh the vectors that the search dropped. Their mass is estimated by
@@ -12,10 +12,10 @@
 
 #include "detect/detect.h"
 
-/* What both forms of k-best share. For decisions, a letter that the list lacks counts as its worst
- * entry plus MISSING_MARGIN. The antennas' hints are damped, since they come round in loops. */
-enum { MISSING_MARGIN = 4, HINT_ROUNDS = 3 };
-#define HINT_DAMPING 0.7F
+/* What both forms of k-best share. For decisions, a symbol that the list lacks counts as its worst
+ * entry plus MISSING_MARGIN. The antennas' messages are damped, since they come round in loops. */
+enum { MISSING_MARGIN = 4, MESSAGE_ROUNDS = 3 };
+#define MESSAGE_DAMPING 0.7F
 
 /* Lists of one entry would all be equally sure. Up to this much more goes to those that fit y well.
  */
@@ -26,7 +26,7 @@ enum { MISSING_MARGIN = 4, HINT_ROUNDS = 3 };
 #define LEAST_VARIANCE 1e-3F
 enum { LARGEST_LIFT = 32 };
 
-static inline double strongest_letter(const cplx *value, int count) {
+static inline double strongest_symbol(const cplx *value, int count) {
     double most = 0;
     for (int i = 0; i < count; i++)
         most = fmax(most, energy(value[i]));
@@ -36,43 +36,43 @@ static inline double strongest_letter(const cplx *value, int count) {
 typedef struct {
     const cplx *value;
     int count;
-    /* NULL, or bias[t * stride + letter]: a cost that steers the search, and that the list leaves
+    /* NULL, or bias[t * stride + symbol]: a cost that steers the search, and that the list leaves
      * out */
     const double *bias;
     int stride;
     bool is_informed; /* the bias comes from priors */
-} letter_set;
+} symbol_set;
 
 typedef struct {
     double cost;
-    uint16_t letter[MAX_TX];
+    uint16_t symbol[MAX_TX];
 } survivor;
 
-/* The Gaussian that stands in for an antenna's letters while it is open. */
+/* The Gaussian that stands in for an antenna's symbols while it is open. */
 typedef struct {
     cplx mean;
     double variance;
-    double lift;       /* added to each letter's cost, so that none falls below 0 */
-    double log_weight; /* ln of the sum of exp(-bias) over the letters */
-    /* With all other antennas open, a letter s costs
+    double lift;       /* added to each symbol's cost, so that none falls below 0 */
+    double log_weight; /* ln of the sum of exp(-bias) over the symbols */
+    /* With all other antennas open, a symbol s costs
      * offset + |s - estimate|^2 / error - |s - mean|^2 / variance. */
     cplx estimate;
     double error, offset;
-} stand_in;
+} gaussian;
 
 typedef struct {
     survivor *entry; /* [link->list], the best first */
     int count;
-    double reach; /* the most by which the list can tell that one letter is behind another */
+    double reach; /* the most by which the list can tell that one symbol is behind another */
     /* The cost of all paths that were dropped, with all their endings, or INFINITY. */
     double dropped;
-    stand_in antenna[MAX_TX];
+    gaussian antenna[MAX_TX];
 } survivor_list;
 
-/* As log_weight, of any cost[letter], which may be NULL for zeros. */
-double letters_log_weight(const double *cost, int count);
+/* As log_weight, of any cost[symbol], which may be NULL for zeros. */
+double symbols_log_weight(const double *cost, int count);
 
-bool survivors_find(const imlab_subblock *in, int n, letter_set letters, survivor_list *list,
+bool survivors_find(const imlab_subblock *in, int n, symbol_set symbols, survivor_list *list,
                     imlab_error *error);
 
 #endif

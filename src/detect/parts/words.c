@@ -24,32 +24,32 @@ void decide_word(detector *d, int stream, const double *prior, imlab_decision *o
     for (int cell = 0; cell < t->cells; cell++) {
         const trellis_section *section = &t->section[cell + 1];
         double *cost = paths_costs(d->words, cell);
-        for (int i = 0; i < section->letters; i++)
-            cost[i] = -filter_likelihood(d, stream * t->cells + cell, section->letter[i]);
+        for (int i = 0; i < section->symbols; i++)
+            cost[i] = -filter_likelihood(d, stream * t->cells + cell, section->symbol[i]);
     }
     uint64_t word = choose_word(d, stream, prior, out);
     if (x)
         scheme_word(d->link, word, x);
 }
 
-/* Writes |y - Hx|^2 / N0F for all letters of this stream and the later ones on subcarrier n, and
+/* Writes |y - Hx|^2 / N0F for all symbols of this stream and the later ones on subcarrier n, and
  * returns where it ended. `residual` is y less the streams before. */
-static double *measure_letters(const imlab_subblock *in, int n, int stream, const cplx *residual,
+static double *measure_symbols(const imlab_subblock *in, int n, int stream, const cplx *residual,
                                double *cost) {
     const trellis *t = &in->link->by_subcarrier;
     const trellis_section *section = &t->section[n + 1];
     const cplx *h = in->h + n * in->rx * in->tx + stream * t->width;
-    for (int i = 0; i < section->letters; i++) {
+    for (int i = 0; i < section->symbols; i++) {
         cplx rest[MAX_H_ROWS];
         double distance = 0;
         for (int r = 0; r < in->rx; r++) {
             rest[r] = residual[r];
             for (int w = 0; w < t->width; w++)
-                rest[r] -= h[r * in->tx + w] * section->letter[i * t->width + w];
+                rest[r] -= h[r * in->tx + w] * section->symbol[i * t->width + w];
             distance += energy(rest[r]);
         }
         if (stream + 1 < in->streams)
-            cost = measure_letters(in, n, stream + 1, rest, cost);
+            cost = measure_symbols(in, n, stream + 1, rest, cost);
         else
             *cost++ = distance / in->n0;
     }
@@ -73,7 +73,7 @@ bool ml_words_detect(detector *d, path_search *search, const imlab_subblock *in,
                      imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
     for (int n = 0; n < in->n; n++) {
-        measure_letters(in, n, 0, in->y + n * in->rx, paths_costs(search, n));
+        measure_symbols(in, n, 0, in->y + n * in->rx, paths_costs(search, n));
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
     }

@@ -1,15 +1,15 @@
 /* mmse-llr with priors, in lanes. detect/mmse_llr.c explains it. */
 #include "detect/parts/cancelling.h"
 #include "kernels/detect/filter.h"
-#include "kernels/detect/letters.h"
+#include "kernels/detect/posteriors.h"
 
 typedef struct {
     const imlab_link *link;
     filter_lanes *filter;
-    letter_lanes *letters;
+    posterior_lanes *symbols;
     path_lanes *paths;
     int width;
-    vf *chance; /* [cell][letter], of one stream */
+    vf *chance; /* [cell][symbol], of one stream */
     vc *mean;   /* [n][t] */
     vf *scale;  /* [n][t]: g */
     vc *y, *h;  /* with the means taken off, and the columns scaled */
@@ -17,12 +17,12 @@ typedef struct {
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    const int width = trellis_most_letters(&link->by_value);
+    const int width = trellis_most_symbols(&link->by_value);
     canceller *c = TAKE(memory, canceller, 1);
     if (c)
         *c = (canceller){link,
                          filter_open(setup, false, memory),
-                         letter_lanes_open(link, memory),
+                         posterior_lanes_open(link, memory),
                          path_lanes_open(setup, &link->by_value, 1, memory),
                          width,
                          TAKE(memory, vf, link->by_value.cells * width),
@@ -50,17 +50,17 @@ static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mea
 
 static void cancel_stream(const canceller *c, const batch *b, int stream) {
     const imlab_link *link = c->link;
-    letter_lanes_chances(c->letters, b->prior + stream * link->p, c->chance);
+    posterior_lanes_from_priors(c->symbols, b->prior + stream * link->p, c->chance);
     for (int cell = 0; cell < link->by_value.cells; cell++) {
         const trellis_section *section = &link->by_value.section[cell + 1];
         const vf *chance = c->chance + cell * c->width;
         vc mean = {0};
         vf variance = {0};
-        for (int i = 0; i < section->letters; i++)
-            mean = add_scaled(mean, splat_complex(section->letter[i]), chance[i]);
-        for (int i = 0; i < section->letters; i++)
+        for (int i = 0; i < section->symbols; i++)
+            mean = add_scaled(mean, splat_complex(section->symbol[i]), chance[i]);
+        for (int i = 0; i < section->symbols; i++)
             variance =
-                fused(squared(sub(splat_complex(section->letter[i]), mean)), chance[i], variance);
+                fused(squared(sub(splat_complex(section->symbol[i]), mean)), chance[i], variance);
         cancel_mean(c, b, stream, cell, mean, variance);
     }
 }

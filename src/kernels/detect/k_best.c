@@ -1,67 +1,67 @@
-/* k-best with hints from the patterns, in lanes. detect/k_best.c explains it. */
+/* k-best with messages from the patterns, in lanes. detect/k_best.c explains it. */
+#include "kernels/detect/messages.h"
 #include "kernels/detect/patterns.h"
-#include "kernels/detect/telling.h"
 
 typedef struct {
     const detector_setup *setup;
-    list_talk talk;
+    list_messages messages;
     evidence evidence;
-    uint32_t silence; /* the letter */
+    uint32_t silence; /* the symbol */
     vf *score;        /* [t][n] */
     vu *label;        /* [t][n] */
 } k_best;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    const int size = link->constellation.size, letters = choice_count(link);
+    const int size = link->constellation.size, symbols = choice_count(link);
     k_best *s = TAKE(memory, k_best, 1);
-    cplx *values = TAKE(memory, cplx, letters);
+    cplx *values = TAKE(memory, cplx, symbols);
     if (memory->failed)
         return NULL;
     *s = (k_best){setup,
-                  list_talk_prepare(setup, letters, memory),
+                  list_messages_prepare(setup, symbols, memory),
                   evidence_prepare(link, memory),
                   (uint32_t)size,
                   TAKE(memory, vf, link->tx * link->n),
                   TAKE(memory, vu, link->tx * link->n)};
     COPY(values, link->constellation.points, size);
     for (int n = 0; !memory->failed && n < link->n; n++)
-        s->talk.lists[n] = lane_list_prepare(link, values, letters, memory);
+        s->messages.lists[n] = lane_list_prepare(link, values, symbols, memory);
     return s;
 }
 
 /* What antenna t has said that silence costs on subcarrier n. */
-INLINE vf *hint_of(const k_best *s, int t, int n) {
-    return s->talk.hint + talk_cell(&s->talk, t, n) + s->silence;
+INLINE vf *message_of(const k_best *s, int t, int n) {
+    return s->messages.message + message_cell(&s->messages, t, n) + s->silence;
 }
 
-static void score_activity(const k_best *s, int n, bool has_hints) {
-    const imlab_link *link = s->talk.link;
-    const lane_list l = s->talk.lists[n];
+static void score_activity(const k_best *s, int n, bool has_messages) {
+    const imlab_link *link = s->messages.link;
+    const lane_list l = s->messages.lists[n];
     const uint32_t silence = s->silence;
     const vf *total = l.cost;
-    vf hinted[MAX_LIST];
-    for (int t = 0; has_hints && t < link->tx; t++, total = hinted) {
-        const vu *letter = l.letter + t * link->list;
-        const vf hint = *hint_of(s, t, n);
+    vf expected[MAX_LIST];
+    for (int t = 0; has_messages && t < link->tx; t++, total = expected) {
+        const vu *symbol = l.symbol + t * link->list;
+        const vf message = *message_of(s, t, n);
         for (int entry = 0; entry < l.count; entry++)
-            hinted[entry] = total[entry] + where(letter[entry] == silence, hint);
+            expected[entry] = total[entry] + where(symbol[entry] == silence, message);
     }
     for (int t = 0; t < link->tx; t++) {
-        const vu *letter = l.letter + t * link->list;
+        const vu *symbol = l.symbol + t * link->list;
         vf silent = splat(FAR_COST), active = silent;
         for (int entry = 0; entry < l.count; entry++) {
-            vi is_silent = letter[entry] == silence;
+            vi is_silent = symbol[entry] == silence;
             silent = smaller_unless(~is_silent, total[entry], silent);
             active = smaller_unless(is_silent, total[entry], active);
         }
         s->score[t * link->n + n] =
-            limited((has_hints ? silent - *hint_of(s, t, n) : silent) - active, l.reach);
+            limited((has_messages ? silent - *message_of(s, t, n) : silent) - active, l.reach);
     }
 }
 
-static void hint_activity(const k_best *s, int t) {
-    const imlab_link *link = s->talk.link;
+static void message_activity(const k_best *s, int t) {
+    const imlab_link *link = s->messages.link;
     const vf *score = s->score + t * link->n;
     const wide best = best_pattern(link, score);
     vf forced[MAX_N], force = splat(1);
@@ -75,41 +75,41 @@ static void hint_activity(const k_best *s, int t) {
         for (int i = 0; i < link->n; i++)
             lead += where(is_active(&best, i), score[i]) - where(is_active(&rival, i), score[i]);
         lead = choose(is_active(&best, n) ^ is_active(&rival, n), lead, force);
-        *hint_of(s, t, n) = HINT_DAMPING * (side * lead - (forced[n] = score[n]));
+        *message_of(s, t, n) = MESSAGE_DAMPING * (side * lead - (forced[n] = score[n]));
     }
 }
 
 /* As fitting_label, for all antennas. */
 static void fit_labels(const k_best *s, const choice *c, int n) {
-    const imlab_link *link = s->talk.link;
-    const lane_list l = s->talk.lists[n];
+    const imlab_link *link = s->messages.link;
+    const lane_list l = s->messages.lists[n];
     const uint32_t silence = s->silence;
     const vf *cost = l.cost;
     vf fitted[MAX_LIST];
     for (int t = 0; t < link->tx; t++, cost = fitted) {
-        const vu *letter = l.letter + t * link->list;
+        const vu *symbol = l.symbol + t * link->list;
         const vi is_on = is_active(&c[t].pattern, n);
         for (int entry = 0; entry < l.count; entry++)
-            fitted[entry] = cost[entry] + where((letter[entry] == silence) ^ ~is_on, l.reach);
+            fitted[entry] = cost[entry] + where((symbol[entry] == silence) ^ ~is_on, l.reach);
     }
     for (int t = 0; t < link->tx; t++) {
-        const vu *letter = l.letter + t * link->list;
+        const vu *symbol = l.symbol + t * link->list;
         vf least = splat(INFINITY);
         vu label = {0};
         for (int entry = 0; entry < l.count; entry++)
-            offer(&least, &label, (vf)((vi)cost[entry] | (letter[entry] == silence)),
-                  letter[entry]);
+            offer(&least, &label, (vf)((vi)cost[entry] | (symbol[entry] == silence)),
+                  symbol[entry]);
         s->label[t * link->n + n] = label;
     }
 }
 
 static void pass_messages(const k_best *s, choice *c) {
-    const imlab_link *link = s->talk.link;
-    for (int round = 1; round <= HINT_ROUNDS; round++) {
+    const imlab_link *link = s->messages.link;
+    for (int round = 1; round <= MESSAGE_ROUNDS; round++) {
         for (int n = 0; n < link->n; n++)
             score_activity(s, n, round > 1);
-        for (int t = 0; round < HINT_ROUNDS && t < link->tx; t++)
-            hint_activity(s, t);
+        for (int t = 0; round < MESSAGE_ROUNDS && t < link->tx; t++)
+            message_activity(s, t);
     }
     for (int t = 0; t < link->tx; t++)
         choose_pattern(link, s->score + t * link->n, &c[t]);
@@ -118,15 +118,15 @@ static void pass_messages(const k_best *s, choice *c) {
 }
 
 /* Takes the best entry of each list, and returns whether those make legal patterns in all lanes.
- * Every hint would then back them, and change no decision. */
+ * Every message would then back them, and change no decision. */
 static bool best_entries_fit(const k_best *s, choice *c) {
-    const imlab_link *link = s->talk.link;
+    const imlab_link *link = s->messages.link;
     vi differs = {0};
     for (int t = 0; t < link->tx; t++) {
         vu *label = s->label + t * link->n;
         vf score[MAX_N];
         for (int n = 0; n < link->n; n++) {
-            label[n] = s->talk.lists[n].letter[t * link->list];
+            label[n] = s->messages.lists[n].symbol[t * link->list];
             score[n] = where(label[n] != s->silence, splat(1));
         }
         choose_pattern(link, score, &c[t]);
@@ -136,8 +136,8 @@ static bool best_entries_fit(const k_best *s, choice *c) {
     return !any(differs);
 }
 
-static void weigh_letters(const k_best *s, const vf *cost, int n) {
-    const imlab_link *link = s->talk.link;
+static void weigh_symbols(const k_best *s, const vf *cost, int n) {
+    const imlab_link *link = s->messages.link;
     const evidence *v = &s->evidence;
     const int size = link->constellation.size, width = link->constellation.bits;
     vf least = cost[0];
@@ -151,9 +151,9 @@ static void weigh_letters(const k_best *s, const vf *cost, int n) {
 
 static void detect(void *own, batch *b) {
     const k_best *s = own;
-    const imlab_link *link = s->talk.link;
+    const imlab_link *link = s->messages.link;
     choice c[MAX_TX];
-    list_search_run(s->talk.search, b, NULL, s->talk.lists);
+    list_search_run(s->messages.search, b, NULL, s->messages.lists);
     if (!best_entries_fit(s, c) || (s->setup->soft && link->k < link->n))
         pass_messages(s, c);
     for (int t = 0; t < link->tx; t++) {
@@ -162,10 +162,10 @@ static void detect(void *own, batch *b) {
     }
     if (!s->setup->soft)
         return;
-    list_talk_tell(&s->talk, b);
+    list_messages_send(&s->messages, b);
     for (int t = 0; t < link->tx; t++) {
         for (int n = 0; n < link->n; n++)
-            weigh_letters(s, s->talk.cost + talk_cell(&s->talk, t, n), n);
+            weigh_symbols(s, s->messages.cost + message_cell(&s->messages, t, n), n);
         soft_bits(link, &s->evidence, b->bit_llr + t * link->p);
     }
 }

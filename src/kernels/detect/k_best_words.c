@@ -1,62 +1,65 @@
-/* k-best with hints from the trellis, in lanes. detect/k_best.c explains it. */
-#include "kernels/detect/letters.h"
-#include "kernels/detect/telling.h"
+/* k-best with messages from the trellis, in lanes. detect/k_best.c explains it. */
+#include "kernels/detect/messages.h"
+#include "kernels/detect/posteriors.h"
 
 typedef struct {
-    list_talk talk;
-    letter_lanes *advisor;
+    list_messages messages;
+    posterior_lanes *posteriors;
     path_lanes *paths;
-    vf *bias; /* as the hints */
+    vf *bias; /* as the messages */
 } k_best_words;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
     const trellis *words = &link->by_value;
-    const int width = trellis_most_letters(words);
+    const int width = trellis_most_symbols(words);
     k_best_words *s = TAKE(memory, k_best_words, 1);
     if (s)
         *s = (k_best_words){
-            list_talk_prepare(setup, width, memory), letter_lanes_open(link, memory),
+            list_messages_prepare(setup, width, memory), posterior_lanes_open(link, memory),
             path_lanes_open(setup, words, 1, memory), TAKE(memory, vf, link->tx * link->n * width)};
     for (int n = 0; !memory->failed && n < link->n; n++)
-        s->talk.lists[n] = lane_list_prepare(link, words->section[n + 1].letter,
-                                             words->section[n + 1].letters, memory);
+        s->messages.lists[n] = lane_list_prepare(link, words->section[n + 1].symbol,
+                                                 words->section[n + 1].symbols, memory);
     return s;
 }
 
-static void advise(const k_best_words *s, const batch *b, const vf *cost, vf *advice) {
-    for (int t = 0; t < s->talk.link->tx; t++) {
-        int first = talk_cell(&s->talk, t, 0);
-        letter_lanes_advise(s->advisor, b->prior ? b->prior + t * s->talk.link->p : NULL,
-                            cost ? cost + first : NULL, advice + first);
+static void send_extrinsic(const k_best_words *s, const batch *b, const vf *cost, vf *extrinsic) {
+    for (int t = 0; t < s->messages.link->tx; t++) {
+        int first = message_cell(&s->messages, t, 0);
+        posterior_lanes_extrinsic(s->posteriors,
+                                  b->prior ? b->prior + t * s->messages.link->p : NULL,
+                                  cost ? cost + first : NULL, extrinsic + first);
     }
 }
 
 static void detect(void *own, batch *b) {
     const k_best_words *s = own;
-    const list_talk *talk = &s->talk;
-    const int tx = talk->link->tx, count = talk->link->n, size = talk_cell(talk, tx, 0);
-    advise(s, b, NULL, s->bias);
-    list_search_run(talk->search, b, s->bias, talk->lists);
-    COPY(talk->hint, s->bias, size);
-    list_talk_tell(talk, b);
-    for (int round = 1; round < HINT_ROUNDS && count > 1; round++) {
-        advise(s, b, talk->cost, talk->hint);
+    const list_messages *messages = &s->messages;
+    const int tx = messages->link->tx, count = messages->link->n,
+              size = message_cell(messages, tx, 0);
+    send_extrinsic(s, b, NULL, s->bias);
+    list_search_run(messages->search, b, s->bias, messages->lists);
+    COPY(messages->message, s->bias, size);
+    list_messages_send(messages, b);
+    for (int round = 1; round < MESSAGE_ROUNDS && count > 1; round++) {
+        send_extrinsic(s, b, messages->cost, messages->message);
         for (int i = 0; i < size; i++)
-            talk->hint[i] = fused(talk->hint[i] - s->bias[i], splat(HINT_DAMPING), s->bias[i]);
-        list_talk_tell(talk, b);
+            messages->message[i] =
+                fused(messages->message[i] - s->bias[i], splat(MESSAGE_DAMPING), s->bias[i]);
+        list_messages_send(messages, b);
     }
     for (int t = 0; t < tx; t++) {
         for (int n = 0; n < count; n++)
-            COPY(path_lanes_costs(s->paths, n), talk->cost + talk_cell(talk, t, n),
-                 talk->lists[n].letters);
+            COPY(path_lanes_costs(s->paths, n), messages->cost + message_cell(messages, t, n),
+                 messages->lists[n].symbols);
         path_lanes_decide(s->paths, t, b);
     }
 }
 
 static bool fits(const imlab_link *link, bool soft) {
     return one_stream_fits(link, soft) &&
-           list_search_fits(link, trellis_most_letters(&link->by_value));
+           list_search_fits(link, trellis_most_symbols(&link->by_value));
 }
 
 const detector_kernel k_best_words_kernel PER_ISA(k_best_words_kernel) = {

@@ -14,15 +14,15 @@ static void *prepare(const detector_setup *setup, arena *memory) {
     return s;
 }
 
-/* |residual - H letter|^2, with the difference left in `rest`. Most antennas of a letter are silent
+/* |residual - H symbol|^2, with the difference left in `rest`. Most antennas of a symbol are silent
  * in the spatial schemes. */
-INLINE vf take_letter(const imlab_link *link, const vc *h, const cplx *letter, const vc *residual,
+INLINE vf take_symbol(const imlab_link *link, const vc *h, const cplx *symbol, const vc *residual,
                       vc *rest) {
     const int tx = link->tx, rx = link->h_rows;
     for (int w = 0; w < link->by_subcarrier.width; w++) {
-        if (letter[w] == 0)
+        if (symbol[w] == 0)
             continue;
-        vc x = splat_complex(letter[w]);
+        vc x = splat_complex(symbol[w]);
         for (int r = 0; r < rx; r++)
             rest[r] = sub_mul(residual[r], h[r * tx + w], x);
         residual = rest;
@@ -33,18 +33,18 @@ INLINE vf take_letter(const imlab_link *link, const vc *h, const cplx *letter, c
     return distance;
 }
 
-/* As measure_letters in detect/parts/words.c. */
-static vf *measure_letters(const imlab_link *link, const batch *b, int n, int stream,
+/* As measure_symbols in detect/parts/words.c. */
+static vf *measure_symbols(const imlab_link *link, const batch *b, int n, int stream,
                            const vc *residual, vf *cost) {
     const trellis *t = &link->by_subcarrier;
     const trellis_section *section = &t->section[n + 1];
     const vc *h = b->h + n * link->h_rows * link->tx + stream * t->width;
     const float precision = 1 / b->n0;
-    for (int i = 0; i < section->letters; i++) {
+    for (int i = 0; i < section->symbols; i++) {
         vc rest[MAX_H_ROWS];
-        vf distance = take_letter(link, h, section->letter + i * t->width, residual, rest);
+        vf distance = take_symbol(link, h, section->symbol + i * t->width, residual, rest);
         if (stream + 1 < link->streams)
-            cost = measure_letters(link, b, n, stream + 1, rest, cost);
+            cost = measure_symbols(link, b, n, stream + 1, rest, cost);
         else
             *cost++ = distance * precision;
     }
@@ -61,7 +61,7 @@ static void detect(void *own, batch *b) {
         if (link->tx == 1)
             path_lanes_observe(s->paths, n, o[n]);
         else
-            measure_letters(link, b, n, 0, b->y + n * link->h_rows, path_lanes_costs(s->paths, n));
+            measure_symbols(link, b, n, 0, b->y + n * link->h_rows, path_lanes_costs(s->paths, n));
     path_lanes_set_priors(s->paths, b->prior);
     wide_put(b->bits, 0, link->block_bits, ~(vi){0},
              path_lanes_search(s->paths, BEST_SYMBOL, b->bit_llr, &b->imprecise));

@@ -9,7 +9,7 @@ static const float largest_cost = 1e4F;
 
 typedef struct {
     int states;
-    vf *cost;   /* [letter] */
+    vf *cost;   /* [symbol] */
     vf *ahead;  /* [state]: the least cost from here to the end, */
     wide *bits; /* and the bits that this way settles */
     vf *after;  /* [state]: the weight of all ways to the end, */
@@ -34,7 +34,7 @@ path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int s
         int states = joint_size(t->section[i].states, streams);
         layers[i] = (layer){
             states,
-            TAKE(memory, vf, joint_size(t->section[i].letters, streams)),
+            TAKE(memory, vf, joint_size(t->section[i].symbols, streams)),
             TAKE(memory, vf, states),
             TAKE(memory, wide, states),
             TAKE(memory, vf, states),
@@ -70,8 +70,8 @@ void path_lanes_observe(const path_lanes *s, int cell, observation o) {
     vf *cost = path_lanes_costs(s, cell);
     vi is_sharp = o.w > 1;
     vc centre = where_c(is_sharp, scale(o.u, 1 / o.w)), slope = where_c(~is_sharp, add(o.u, o.u));
-    for (int i = 0; i < section->letters; i++) {
-        vc x = splat_complex(section->letter[i]);
+    for (int i = 0; i < section->symbols; i++) {
+        vc x = splat_complex(section->symbol[i]);
         cost[i] = o.w * squared(sub(x, centre)) - (slope.re * x.re + slope.im * x.im);
     }
 }
@@ -86,9 +86,9 @@ typedef struct {
     float cutoff;
 } block;
 
-INLINE layer layer_from(const layer *l, int state, int letter) {
+INLINE layer layer_from(const layer *l, int state, int symbol) {
     return (layer){0,
-                   l->cost + letter,
+                   l->cost + symbol,
                    l->ahead + state,
                    l->bits + state,
                    l->after + state,
@@ -107,7 +107,7 @@ INLINE block block_at(const path_lanes *s, int i, int from, const edge_walk *w, 
             others_toll += toll[stream * section->edges + w->at[stream]];
     }
     return (block){section,
-                   layer_from(&s->layer[i], from * section->states, w->letter * section->letters),
+                   layer_from(&s->layer[i], from * section->states, w->symbol * section->symbols),
                    layer_from(&s->layer[i + 1], w->to * section[1].states, 0),
                    bits,
                    others_toll,
@@ -116,7 +116,7 @@ INLINE block block_at(const path_lanes *s, int i, int from, const edge_walk *w, 
 }
 
 INLINE vf cost_to_end(const block *b, const trellis_edge *e) {
-    vf cost = b->here.cost[e->letter] + b->next.ahead[e->to];
+    vf cost = b->here.cost[e->symbol] + b->next.ahead[e->to];
     return b->toll ? cost + (b->others_toll + b->toll[e - b->section->edge]) : cost;
 }
 

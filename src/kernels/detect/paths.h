@@ -15,7 +15,7 @@ INLINE bool path_lanes_fit(const imlab_link *link, const trellis *t, int streams
 path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int streams,
                             arena *memory) PER_ISA(path_lanes_open);
 
-/* cost[joint letter] of a cell, for the caller to fill. */
+/* cost[joint symbol] of a cell, for the caller to fill. */
 vf *path_lanes_costs(const path_lanes *s, int cell) PER_ISA(path_lanes_costs);
 
 /* Fills those of a cell that is one stream's value, from its observation. */

@@ -8,31 +8,31 @@
 
 #include "kernels/lanes/sorting.h"
 
-/* Children are sorted a group of letters at a time, with a row for each letter. Row 0 has the best
+/* Children are sorted a group of symbols at a time, with a row for each symbol. Row 0 has the best
  * of the groups before. */
 enum { NUMBER_BITS = 9, USUAL_ROW_BITS = 4 };
 
-_Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a letter");
+_Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a symbol");
 
 struct list_search {
     const imlab_link *link;
     filter_lanes *filter;
     bool weighs_dropped;
     int width, row_bits;
-    int letter_bits, per_word; /* a path has level i's letter in field i of its words */
+    int symbol_bits, per_word; /* a path has level i's symbol in field i of its words */
     int first_of[MAX_TX];      /* by level: where its word begins, */
     uint32_t shift_of[MAX_TX]; /* and its field */
     vf *child;                 /* [row][parent]: its cost */
     vi *key;
-    vu *kept;                 /* [entry]: letter << row_bits | parent */
+    vu *kept;                 /* [entry]: symbol << row_bits | parent */
     vf *cost;                 /* [entry] */
     vc *centre;               /* [entry] */
     vu *path, *newer;         /* [word][entry] */
-    lane_stand_in *stand_ins; /* [n][t] */
+    lane_gaussian *gaussians; /* [n][t] */
     vc *cancelled;            /* y and H with their means taken off */
     bool is_informed;         /* the batch has priors */
     /* Of the subcarrier in hand: */
-    lane_stand_in on_level[MAX_TX];    /* for soft output */
+    lane_gaussian on_level[MAX_TX];    /* for soft output */
     vu level[MAX_TX], antenna[MAX_TX]; /* by antenna, and by level */
     vc *columns;                       /* [level][r] */
     vc u[MAX_TX][MAX_TX], z[MAX_TX];
@@ -46,17 +46,17 @@ static int bits_for(int count) {
     return bits;
 }
 
-lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int letters,
+lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int symbols,
                             arena *memory) {
-    lane_list l = {letters,
-                   TAKE(memory, float, letters + LANES),
-                   TAKE(memory, float, letters + LANES),
-                   TAKE(memory, float, letters),
+    lane_list l = {symbols,
+                   TAKE(memory, float, symbols + LANES),
+                   TAKE(memory, float, symbols + LANES),
+                   TAKE(memory, float, symbols),
                    .cost = TAKE(memory, vf, link->list),
-                   .letter = TAKE(memory, vu, link->tx * link->list)};
-    const double strongest = strongest_letter(values, letters);
+                   .symbol = TAKE(memory, vu, link->tx * link->list)};
+    const double strongest = strongest_symbol(values, symbols);
     l.lift = (float)(strongest / link->activity);
-    for (int i = 0; !memory->failed && i < letters; i++) {
+    for (int i = 0; !memory->failed && i < symbols; i++) {
         l.re[i] = (float)creal(values[i]);
         l.im[i] = (float)cimag(values[i]);
         l.rebate[i] = (float)((strongest - energy(values[i])) / link->activity);
@@ -83,12 +83,12 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            .centre = TAKE(memory, vc, row),
                            .path = TAKE(memory, vu, MAX_TX * row),
                            .newer = TAKE(memory, vu, MAX_TX * row),
-                           .stand_ins = TAKE(memory, lane_stand_in, link->n * link->tx),
+                           .gaussians = TAKE(memory, lane_gaussian, link->n * link->tx),
                            .cancelled = TAKE(memory, vc, link_y_size(link) * (1 + link->tx)),
                            .columns = TAKE(memory, vc, link->tx * link->h_rows)};
     for (int level = 0; s && level < link->tx; level++) {
         s->first_of[level] = level / s->per_word * row;
-        s->shift_of[level] = (uint32_t)(level % s->per_word * s->letter_bits);
+        s->shift_of[level] = (uint32_t)(level % s->per_word * s->symbol_bits);
     }
     return s;
 }
@@ -127,13 +127,13 @@ INLINE vc reduced_gram(const list_search *s, int i, int j, int rx) {
     return sum;
 }
 
-static void order_stand_ins(list_search *s, const lane_stand_in *g) {
+static void order_gaussians(list_search *s, const lane_gaussian *g) {
     for (int i = 0; i < s->link->tx; i++) {
-        lane_stand_in *own = &s->on_level[i];
+        lane_gaussian *own = &s->on_level[i];
         *own = g[0];
         for (int t = 1; t < s->link->tx; t++) {
             const vi is_here = s->antenna[i] == (uint32_t)t;
-            *own = (lane_stand_in){choose_c(is_here, g[t].mean, own->mean),
+            *own = (lane_gaussian){choose_c(is_here, g[t].mean, own->mean),
                                    choose(is_here, g[t].variance, own->variance),
                                    choose(is_here, g[t].lift, own->lift),
                                    choose(is_here, g[t].log_weight, own->log_weight)};
@@ -145,7 +145,7 @@ INLINE void factor(list_search *s, const vc *h, int n, int tx, int rx) {
     vc estimate[MAX_TX];
     order_antennas(s, s->filter->mse + n * tx, tx);
     if (s->weighs_dropped)
-        order_stand_ins(s, s->stand_ins + n * tx);
+        order_gaussians(s, s->gaussians + n * tx);
     for (int i = 0; i < tx; i++) {
         estimate[i] = on_level(s, s->filter->estimate + n * tx, i, tx);
         for (int r = 0; r < rx; r++)
@@ -164,9 +164,9 @@ INLINE void factor(list_search *s, const vc *h, int n, int tx, int rx) {
     }
 }
 
-static void find_centres(const list_search *s, const lane_list *letters, int level) {
-    const lane_list l = *letters;
-    const uint32_t mask = (1U << s->letter_bits) - 1;
+static void find_centres(const list_search *s, const lane_list *symbols, int level) {
+    const lane_list l = *symbols;
+    const uint32_t mask = (1U << s->symbol_bits) - 1;
     const vc z = s->z[level];
     const int last = s->link->tx - 1;
     vc *centre = s->centre;
@@ -177,7 +177,7 @@ static void find_centres(const list_search *s, const lane_list *letters, int lev
         const vc u = s->u[level][j];
         for (int entry = 0; entry < l.count; entry++)
             centre[entry] = sub_mul(j == last ? z : centre[entry], u,
-                                    letter_value(&l, (path[entry] >> shift) & mask));
+                                    symbol_value(&l, (path[entry] >> shift) & mask));
     }
 }
 
@@ -190,10 +190,10 @@ INLINE bool keys_keep_costs(uint32_t numbers) {
     return numbers < 1 << 8;
 }
 
-/* Makes the children that have this letter, in their row. Returns the end of the keys. */
-INLINE vi *add_children(const list_search *s, const lane_list *l, int letter, vf weight, vf extra,
+/* Makes the children that have this symbol, in their row. Returns the end of the keys. */
+INLINE vi *add_children(const list_search *s, const lane_list *l, int symbol, vf weight, vf extra,
                         int first, uint32_t numbers, vi *key) {
-    const vc value = splat_c(l->re[letter], l->im[letter]), *centre = s->centre;
+    const vc value = splat_c(l->re[symbol], l->im[symbol]), *centre = s->centre;
     const vf *parent = s->cost;
     const int count = l->count;
     vf *child = s->child + first;
@@ -224,7 +224,7 @@ static int sort_keys(const list_search *s, int count, bool in_order) {
 }
 
 /* Moves the children of the first keys to row 0, and notes where they came from. */
-static void keep_children(const list_search *s, int count, int first_letter, uint32_t numbers) {
+static void keep_children(const list_search *s, int count, int first_symbol, uint32_t numbers) {
     const uint32_t row = 1U << s->row_bits;
     const vi *key = s->key;
     vf cost[MAX_LIST], *child = s->child;
@@ -239,8 +239,8 @@ static void keep_children(const list_search *s, int count, int first_letter, uin
     for (int entry = 0; entry < count; entry++) {
         vu number = (vu)key[entry] & numbers;
         cost[entry] = gather(child, number);
-        origin[entry] = number - row + ((uint32_t)first_letter << s->row_bits);
-        if (first_letter)
+        origin[entry] = number - row + ((uint32_t)first_symbol << s->row_bits);
+        if (first_symbol)
             origin[entry] =
                 choose_u(number < row, (vu)gather((vf *)kept, number & (row - 1)), origin[entry]);
     }
@@ -250,14 +250,14 @@ static void keep_children(const list_search *s, int count, int first_letter, uin
     }
 }
 
-/* Where all letters of the first level were kept, a parent's number is its letter. */
+/* Where all symbols of the first level were kept, a parent's number is its symbol. */
 static void extend_paths(list_search *s, int level, int count, bool kept_all) {
     const int last = s->link->tx - 1, row = 1 << s->row_bits, own = s->first_of[level];
-    const vu *kept = s->kept, to_letter = splat_u((uint32_t)s->row_bits),
+    const vu *kept = s->kept, to_symbol = splat_u((uint32_t)s->row_bits),
              to_field = splat_u(s->shift_of[level]);
     vu *newer = s->newer;
     for (int entry = 0; entry < count; entry++)
-        newer[own + entry] = kept[entry] >> to_letter << to_field;
+        newer[own + entry] = kept[entry] >> to_symbol << to_field;
     for (int first = level < last ? s->first_of[level + 1] : INT32_MAX; first <= s->first_of[last];
          first += row) {
         const vf *older = (const vf *)s->path + first;
@@ -273,18 +273,18 @@ static void extend_paths(list_search *s, int level, int count, bool kept_all) {
     s->newer = spare;
 }
 
-/* What a letter costs on a level beside its distance. `bias` begins at this subcarrier's cell of
+/* What a symbol costs on a level beside its distance. `bias` begins at this subcarrier's cell of
  * antenna 0. */
-INLINE vf extra_cost(const list_search *s, const lane_list *l, int level, int letter,
+INLINE vf extra_cost(const list_search *s, const lane_list *l, int level, int symbol,
                      const vf *bias) {
     if (!bias)
-        return splat(l->rebate[letter]);
+        return splat(l->rebate[symbol]);
     const vf own = larger(
-        gather(bias + letter, s->antenna[level] * (uint32_t)(s->link->n * s->width)), splat(0));
+        gather(bias + symbol, s->antenna[level] * (uint32_t)(s->link->n * s->width)), splat(0));
     if (!s->is_informed)
-        return l->rebate[letter] + own;
-    const lane_stand_in *g = &s->on_level[level];
-    const vf apart = squared(sub(splat_c(l->re[letter], l->im[letter]), g->mean));
+        return l->rebate[symbol] + own;
+    const lane_gaussian *g = &s->on_level[level];
+    const vf apart = squared(sub(splat_c(l->re[symbol], l->im[symbol]), g->mean));
     return larger(g->lift + own - apart / g->variance, splat(0));
 }
 
@@ -295,9 +295,9 @@ static vf weigh_dropped(const list_search *s, const lane_list *l, int level, con
     enum { FARTHEST = 16 };
     const vf weight = s->d[level] * (1 / s->filter->n0), last = s->child[kept - 1];
     vf sum = splat((float)(1 - kept));
-    for (int letter = 0; letter < l->letters; letter++) {
-        const vc value = splat_c(l->re[letter], l->im[letter]);
-        const vf room = last - extra_cost(s, l, level, letter, bias);
+    for (int symbol = 0; symbol < l->symbols; symbol++) {
+        const vc value = splat_c(l->re[symbol], l->im[symbol]);
+        const vf room = last - extra_cost(s, l, level, symbol, bias);
         for (int entry = 0; entry < l->count; entry++) {
             const vf lead =
                 fused_off(squared(sub(s->centre[entry], value)), weight, room - s->cost[entry]);
@@ -311,41 +311,41 @@ static vf weigh_dropped(const list_search *s, const lane_list *l, int level, con
 /* Returns what weigh_dropped does, or FAR_COST. */
 static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
     const int group = (1 << (NUMBER_BITS - s->row_bits)) - 1;
-    const uint32_t numbers = (1U << (s->row_bits + bits_for(1 + MIN(l->letters, group)))) - 1;
+    const uint32_t numbers = (1U << (s->row_bits + bits_for(1 + MIN(l->symbols, group)))) - 1;
     const vf weight = s->d[level] * (1 / s->filter->n0);
     int count = 0;
     find_centres(s, l, level);
-    for (int first = 0; first < l->letters; first += group) {
+    for (int first = 0; first < l->symbols; first += group) {
         vi *key = s->key;
         for (int entry = 0; entry < count; entry++)
             *key++ = key_of(s->child[entry], numbers, splat_u((uint32_t)entry));
-        for (int letter = first; letter < MIN(first + group, l->letters); letter++) {
-            const vf extra = extra_cost(s, l, level, letter, bias);
-            key = add_children(s, l, letter, weight, extra, (letter - first + 1) << s->row_bits,
+        for (int symbol = first; symbol < MIN(first + group, l->symbols); symbol++) {
+            const vf extra = extra_cost(s, l, level, symbol, bias);
+            key = add_children(s, l, symbol, weight, extra, (symbol - first + 1) << s->row_bits,
                                numbers, key);
         }
         count = sort_keys(s, (int)(key - s->key), level == 0);
         keep_children(s, count, first, numbers);
     }
-    const bool drops = s->weighs_dropped && l->count * l->letters > count;
+    const bool drops = s->weighs_dropped && l->count * l->symbols > count;
     const vf dropped = drops ? weigh_dropped(s, l, level, bias, count) : splat(FAR_COST);
     for (int entry = 0; entry < count; entry++)
         s->cost[entry] = s->child[entry];
-    extend_paths(s, level, l->count = count, l->letters <= s->link->list);
+    extend_paths(s, level, l->count = count, l->symbols <= s->link->list);
     return dropped;
 }
 
-/* Antenna t's letters, from whichever level it has in each lane. */
-static void read_letters(const list_search *s, const lane_list *l, int t) {
-    const uint32_t per_word = (uint32_t)s->per_word, mask = (1U << s->letter_bits) - 1;
+/* Antenna t's symbols, from whichever level it has in each lane. */
+static void read_symbols(const list_search *s, const lane_list *l, int t) {
+    const uint32_t per_word = (uint32_t)s->per_word, mask = (1U << s->symbol_bits) - 1;
     const int count = l->count;
-    vu *letter = l->letter + t * s->link->list;
+    vu *symbol = l->symbol + t * s->link->list;
     for (int level = 0; level < s->link->tx; level += s->per_word) {
         const vu *path = s->path + s->first_of[level], field = s->level[t] - (uint32_t)level;
         const vi is_here = field < per_word;
-        const vu shift = (field & (vu)is_here) * (uint32_t)s->letter_bits, own = (vu)is_here & mask;
+        const vu shift = (field & (vu)is_here) * (uint32_t)s->symbol_bits, own = (vu)is_here & mask;
         for (int entry = 0; entry < count; entry++)
-            letter[entry] = ((path[entry] >> shift) & own) | (level ? letter[entry] : (vu){0});
+            symbol[entry] = ((path[entry] >> shift) & own) | (level ? symbol[entry] : (vu){0});
     }
 }
 
@@ -355,10 +355,10 @@ static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
     for (int entry = 0; entry < l->count; entry++)
         l->cost[entry] = s->cost[entry] - best;
     for (int t = 0; t < s->link->tx; t++) {
-        read_letters(s, l, t);
+        read_symbols(s, l, t);
         for (int entry = 0; bias && entry < l->count; entry++)
             l->cost[entry] -=
-                gather(bias + t * s->link->n * s->width, l->letter[t * s->link->list + entry]);
+                gather(bias + t * s->link->n * s->width, l->symbol[t * s->link->list + entry]);
     }
 }
 
@@ -368,7 +368,7 @@ static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
     const float n0 = s->filter->n0;
     vf open = {0};
     for (int i = 0; i < tx; i++) {
-        const lane_stand_in *g = &s->on_level[i];
+        const lane_gaussian *g = &s->on_level[i];
         dropped[i] += open;
         open += g->lift - g->log_weight + logarithm(s->d[i] * g->variance / n0);
     }
@@ -380,16 +380,16 @@ static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
             total + l->antenna[t].log_weight + logarithm(n0 * l->mse[t] / l->antenna[t].variance);
 }
 
-static void fit_stand_ins(const list_search *s, const vf *bias, lane_list *lists) {
+static void fit_gaussians(const list_search *s, const vf *bias, lane_list *lists) {
     const imlab_link *link = s->link;
     for (int n = 0; n < link->n; n++) {
         lane_list *l = &lists[n];
-        l->antenna = s->stand_ins + n * link->tx;
+        l->antenna = s->gaussians + n * link->tx;
         l->estimate = s->filter->estimate + n * link->tx;
         l->mse = s->filter->mse + n * link->tx;
         for (int t = 0; t < link->tx; t++)
             l->antenna[t] =
-                stand_in_fit(link, (lane_letters){l->letters, l->re, l->im, l->lift},
+                gaussian_fit(link, (lane_symbols){l->symbols, l->re, l->im, l->lift},
                              bias ? bias + (t * link->n + n) * s->width : NULL, s->is_informed);
     }
 }
@@ -413,9 +413,9 @@ static void search_subcarrier(list_search *s, const vc *h, int n, lane_list *l, 
 void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists) {
     s->is_informed = b->prior != NULL;
     if (s->weighs_dropped)
-        fit_stand_ins(s, bias, lists);
+        fit_gaussians(s, bias, lists);
     if (s->is_informed)
-        stand_ins_filter(s->filter, b, s->stand_ins, s->cancelled);
+        gaussians_filter(s->filter, b, s->gaussians, s->cancelled);
     else
         filter_batch(s->filter, b);
     for (int n = 0; n < s->link->n; n++)

@@ -1,6 +1,6 @@
 /* The trellis of a codebook. Words with equal beginnings share them, and an edge settles the bits
  * on which all words through it agree. What is left of two beginnings is then often the same. */
-#include "scheme/parts/weave.h"
+#include "scheme/parts/build_trellis.h"
 
 #include <stdlib.h>
 
@@ -19,11 +19,11 @@ static int by_key(const void *a, const void *b) {
     return x->key != y->key ? x->key - y->key : x->word - y->word;
 }
 
-/* The key is a word's letter in a section, and in the first its index bits. */
+/* The key is a word's symbol in a section, and in the first its index bits. */
 static void sort_by_key(const lister *l, int section, keyed_word *words, int count) {
     for (keyed_word *w = words; w < words + count; w++)
         w->key = section
-                     ? trellis_add_letter(l->builder, section - 1,
+                     ? trellis_add_symbol(l->builder, section - 1,
                                           l->book->words + w->word * codebook_word_size(l->book))
                      : w->word & (int)l->book->index_mask;
     qsort(words, (size_t)count, sizeof *words, by_key);
@@ -50,7 +50,7 @@ static int add_state(const lister *l, int section, keyed_word *words, int count,
     return trellis_add_state(l->builder, section, edges, made);
 }
 
-bool weave_codebook(imlab_link *link, int width, trellis *t, imlab_error *error) {
+bool build_codebook_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
     arena scratch = {0};
     int count = 1 << link->p;
     lister l = {&link->codebook, link_word_size(link) / width, NULL};

@@ -5,7 +5,7 @@
 
 typedef struct {
     int states;
-    double *cost;   /* [letter] */
+    double *cost;   /* [symbol] */
     double *ahead;  /* [state]: the cost from here to the end */
     logsum *behind; /* [state]: the likelihood from the start to here */
 } layer;
@@ -27,7 +27,7 @@ path_search *paths_open(const trellis *t, int streams, arena *memory) {
     for (int i = 0; i < t->cells + 2; i++) {
         int states = joint_size(t->section[i].states, streams);
         layers[i] =
-            (layer){states, TAKE(memory, double, joint_size(t->section[i].letters, streams)),
+            (layer){states, TAKE(memory, double, joint_size(t->section[i].symbols, streams)),
                     TAKE(memory, double, states), TAKE(memory, logsum, states)};
     }
     *s = (path_search){t, streams, layers, TAKE(memory, bit_odds, streams * MAX_WORD_BITS)};
@@ -44,7 +44,7 @@ void paths_set_priors(path_search *s, const double *prior, int p) {
 }
 
 static double edge_cost(const path_search *s, int i, const edge_walk *w) {
-    double cost = s->layer[i].cost[w->letter];
+    double cost = s->layer[i].cost[w->symbol];
     for (int stream = 0; s->prior && stream < s->streams; stream++)
         cost += trellis_toll(walk_edge(w, stream), s->prior + stream * s->p, s->p);
     return cost;

@@ -1,4 +1,4 @@
-/* The best words of a trellis and their bits' LLRs, for given costs of the letters. */
+/* The best words of a trellis and their bits' LLRs, for given costs of the symbols. */
 #ifndef SCHEME_PARTS_PATHS_H
 #define SCHEME_PARTS_PATHS_H
 
@@ -21,7 +21,7 @@ enum { MOST_PATHS = 5 };
 /* NULL if memory fails. */
 path_search *paths_open(const trellis *t, int streams, arena *memory);
 
-/* cost[joint letter] of a cell, for the caller to fill: -ln of its likelihood, plus any constant.
+/* cost[joint symbol] of a cell, for the caller to fill: -ln of its likelihood, plus any constant.
  */
 double *paths_costs(const path_search *s, int cell);
 

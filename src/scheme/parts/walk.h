@@ -1,4 +1,4 @@
-/* Several streams in one trellis, side by side. A joint state, letter or edge is one of each
+/* Several streams in one trellis, side by side. A joint state, symbol or edge is one of each
  * stream, and its number has the first stream's as its leading digit. */
 #ifndef SCHEME_PARTS_WALK_H
 #define SCHEME_PARTS_WALK_H
@@ -17,7 +17,7 @@ typedef struct {
     const trellis_section *section;
     int streams;
     int first[MAX_TX], end[MAX_TX], at[MAX_TX]; /* each stream's edges */
-    int to, letter;                             /* of the joint edge in hand */
+    int to, symbol;                             /* of the joint edge in hand */
 } edge_walk;
 
 static inline const trellis_edge *walk_edge(const edge_walk *w, int stream) {
@@ -25,10 +25,10 @@ static inline const trellis_edge *walk_edge(const edge_walk *w, int stream) {
 }
 
 static inline void walk_settle(edge_walk *w) {
-    w->to = w->letter = 0;
+    w->to = w->symbol = 0;
     for (int s = 0; s < w->streams; s++) {
         w->to = w->to * w->section[1].states + walk_edge(w, s)->to;
-        w->letter = w->letter * w->section->letters + walk_edge(w, s)->letter;
+        w->symbol = w->symbol * w->section->symbols + walk_edge(w, s)->symbol;
     }
 }
 

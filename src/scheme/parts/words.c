@@ -1,9 +1,9 @@
 #include "scheme/parts/words.h"
 
 #include "base/bits.h"
-#include "scheme/parts/letters.h"
+#include "scheme/parts/build_trellis.h"
 #include "scheme/parts/paths.h"
-#include "scheme/parts/weave.h"
+#include "scheme/parts/posteriors.h"
 
 /* Up to this many values, the words are quicker to look up than to work out. */
 enum { LARGEST_LIST = 1 << 16 };
@@ -26,37 +26,37 @@ bool words_resolve(imlab_link *link, imlab_error *error) {
                     "illegal = \"truncate\" is not allowed; scheme \"%s\" is detected as whole "
                     "words, which are all legal, so use \"repair\"",
                     scheme_name(link));
-    if (!weave_fits(link, 1))
+    if (!trellis_is_buildable(link, 1))
         return FAIL(error,
                     "scheme \"%s\" has words of %d bits on this link, and their trellis is too "
                     "large; use a smaller %s or constellation",
                     scheme_name(link), link->p, link_is_joint(link) ? "tx, k" : "subblock");
-    if (!list_words(link, error) || !weave(link, 1, &link->by_value, error))
+    if (!list_words(link, error) || !build_trellis(link, 1, &link->by_value, error))
         return false;
     int antennas = link_word_antennas(link);
     if (antennas == 1)
         link->by_subcarrier = link->by_value;
-    return antennas == 1 || !weave_fits(link, antennas) ||
-           weave(link, antennas, &link->by_subcarrier, error);
+    return antennas == 1 || !trellis_is_buildable(link, antennas) ||
+           build_trellis(link, antennas, &link->by_subcarrier, error);
 }
 
 bool words_measure_antennas(imlab_link *link, imlab_error *error) {
     const trellis *t = &link->by_value;
     if (!t->section)
         return true;
-    const int width = trellis_most_letters(t);
+    const int width = trellis_most_symbols(t);
     arena scratch = {0};
-    const letter_search *letters = letters_open(link, &scratch);
+    const posterior_search *symbols = posteriors_open(link, &scratch);
     double *chance = TAKE(&scratch, double, t->cells *width);
     bool ok = arena_check(&scratch, error);
     if (ok) {
-        letters_chances(letters, NULL, chance);
+        posteriors_from_priors(symbols, NULL, chance);
         ZERO(link->antenna_power, link->tx);
     }
     for (int cell = 0; ok && cell < t->cells; cell++)
-        for (int i = 0; i < t->section[cell + 1].letters; i++)
+        for (int i = 0; i < t->section[cell + 1].symbols; i++)
             link->antenna_power[cell / link->n] +=
-                chance[cell * width + i] * energy(t->section[cell + 1].letter[i]) / link->n;
+                chance[cell * width + i] * energy(t->section[cell + 1].symbol[i]) / link->n;
     arena_free(&scratch);
     return ok;
 }
@@ -77,8 +77,8 @@ void words_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bit
         for (int cell = 0; cell < t->cells; cell++) {
             const trellis_section *section = &t->section[cell + 1];
             double *cost = paths_costs(work, cell);
-            for (int i = 0; i < section->letters; i++)
-                cost[i] = energy(x[cell] - section->letter[i]);
+            for (int i = 0; i < section->symbols; i++)
+                cost[i] = energy(x[cell] - section->symbol[i]);
         }
         path nearest;
         paths_cheapest(work, &nearest, 1);

@@ -1,4 +1,4 @@
-#include "splitting/descent.h"
+#include "splitting/levels.h"
 
 #include "chain/stage.h"
 
@@ -7,12 +7,12 @@
 static const double wanted_survival = 0.5, wanted_moves = 0.35;
 
 /* In less noise than this, even double precision cannot solve for the deepest fades. */
-static const double quietest_n0 = 1e-14;
+static const double least_n0 = 1e-14;
 
-/* A ladder ends where subblocks are wrong more rarely than this. */
+/* The levels end where subblocks are wrong more rarely than this. */
 static const double rarest = 1e-24;
 
-/* Single precision may call this share of a swarm wrong that double precision does not. */
+/* Single precision may call this share of the particles wrong that double precision does not. */
 static const double most_disputed = 0.01;
 
 /* The first two moves part the copies. The others lead from one kind of error to another. */
@@ -53,63 +53,66 @@ static void tune(double *step, double taken) {
     *step = fmin(1, *step * exp(2 * (taken - wanted_moves)));
 }
 
-/* Refills the swarm, and lets the copies drift apart. A pilot tunes its steps on the way. */
-static bool stir(swarm *s, level *at, bool is_pilot, imlab_error *error) {
-    swarm_thin(s);
+/* Resamples the particles, and lets the copies drift apart. A calibration run tunes its steps on
+ * the way. */
+static bool rejuvenate(particle_set *s, level *at, bool is_calibration, imlab_error *error) {
+    particles_resample(s);
     for (int move = 0; move < MOVES_A_LEVEL; move++) {
         move_kind kind = moves[move % LENGTH(moves)];
         if (kind == MOVE_CHANNEL && s->colouring.rank == 0)
             kind = MOVE_NOISE;
         double taken = 0;
-        if (!swarm_move(s, at, kind, &taken, error))
+        if (!particles_move(s, at, kind, &taken, error))
             return false;
-        if (is_pilot && (kind == MOVE_CHANNEL || kind == MOVE_NOISE))
+        if (is_calibration && (kind == MOVE_CHANNEL || kind == MOVE_NOISE))
             tune(kind == MOVE_CHANNEL ? &at->channel_step : &at->noise_step, taken);
     }
     return true;
 }
 
-static bool judge_in_double(swarm *s, level at, double *share, imlab_error *error) {
+static bool detect_all_in_double(particle_set *s, level at, double *share, imlab_error *error) {
     at.in_double = true;
-    return swarm_judge(s, s->now, &at, share, error);
+    return particles_detect(s, s->now, &at, share, error);
 }
 
-static double least_loudness(const descent *d) {
-    return fmax(1, sqrt(quietest_n0 / d->n0));
+static double least_noise_scale(const splitting_run *d) {
+    return fmax(1, sqrt(least_n0 / d->n0));
 }
 
-/* Raises the noise until a fifth of a fresh swarm is wrong. Half may never be, with a single bit.
+/* Raises the noise until a fifth of a fresh set is wrong. Half may never be, with a single bit.
  */
-static bool find_top(descent *d, swarm *s, level *at, double *share, imlab_error *error) {
-    const double enough = 0.2, loudest_n0 = 1e12;
-    swarm_start(s, d->id, DRAW_PILOT, d->n0);
-    *at = (level){least_loudness(d), .channel_step = 0.5, .noise_step = 0.5};
+static bool find_top(splitting_run *d, particle_set *s, level *at, double *share,
+                     imlab_error *error) {
+    const double enough = 0.2, largest_n0 = 1e12;
+    particles_start(s, d->id, DRAW_CALIBRATION, d->n0);
+    *at = (level){least_noise_scale(d), .channel_step = 0.5, .noise_step = 0.5};
     d->chance = 1;
     d->stride = 0.25;
-    for (; swarm_judge(s, s->now, at, share, error); at->loudness *= M_SQRT2)
-        if (*share >= enough || at->loudness * at->loudness * d->n0 > loudest_n0)
+    for (; particles_detect(s, s->now, at, share, error); at->noise_scale *= M_SQRT2)
+        if (*share >= enough || at->noise_scale * at->noise_scale * d->n0 > largest_n0)
             return true;
     return false;
 }
 
-static bool try_stride(const descent *d, swarm *s, double above, level *at, double *share,
-                       imlab_error *error) {
-    at->loudness = fmax(least_loudness(d), above * exp(-d->stride));
-    return swarm_judge(s, s->now, at, share, error);
+static bool try_stride(const splitting_run *d, particle_set *s, double above, level *at,
+                       double *share, imlab_error *error) {
+    at->noise_scale = fmax(least_noise_scale(d), above * exp(-d->stride));
+    return particles_detect(s, s->now, at, share, error);
 }
 
 /* Lowers the noise until about the wanted share stays wrong. That share's logarithm is nearly in
  * proportion to the stride. Where it is not, the strides that have been tried close in on it. */
-static bool find_next(descent *d, swarm *s, level *at, double *share, imlab_error *error) {
-    const double above = at->loudness;
+static bool find_next(splitting_run *d, particle_set *s, level *at, double *share,
+                      imlab_error *error) {
+    const double above = at->noise_scale;
     double too_short = 0, too_long = INFINITY;
     for (int attempt = 0; attempt < STRIDE_TRIES; attempt++) {
         if (!try_stride(d, s, above, at, share, error))
             return false;
-        const double tried = log(above / at->loudness);
+        const double tried = log(above / at->noise_scale);
         const double wish = *share < 1 ? log(wanted_survival) / log(*share) : INFINITY;
         d->stride = tried * fmax(0.25, fmin(wish, 3));
-        if (wish > 0.75 && (wish < 1.33 || at->loudness == least_loudness(d)))
+        if (wish > 0.75 && (wish < 1.33 || at->noise_scale == least_noise_scale(d)))
             return true;
         *(wish > 1 ? &too_short : &too_long) = tried;
         if (d->stride <= too_short || d->stride >= too_long)
@@ -119,32 +122,32 @@ static bool find_next(descent *d, swarm *s, level *at, double *share, imlab_erro
     return try_stride(d, s, above, at, share, error);
 }
 
-bool pilot_advance(descent *d, swarm *s, ladder *made, imlab_error *error) {
+bool calibration_advance(splitting_run *d, particle_set *s, level_list *made, imlab_error *error) {
     level at = made->level[MAX(0, made->count - 1)];
     double share = 0, confirmed = 1;
     if (!(made->count ? find_next : find_top)(d, s, &at, &share, error))
         return false;
     if (made->count) /* the fades deepen as the noise falls */
-        at.channel_step *= at.loudness / made->level[made->count - 1].loudness;
-    if (share > 0 && !stir(s, &at, true, error))
+        at.channel_step *= at.noise_scale / made->level[made->count - 1].noise_scale;
+    if (share > 0 && !rejuvenate(s, &at, true, error))
         return false;
-    if (share > 0 && s->engine && !at.in_double && !judge_in_double(s, at, &confirmed, error))
+    if (share > 0 && s->engine && !at.in_double && !detect_all_in_double(s, at, &confirmed, error))
         return false;
     at.in_double |= confirmed < 1 - most_disputed;
     if (share > 0 || made->count == 0)
         made->level[made->count++] = at;
     d->chance *= share;
-    made->ends_short = made->level[made->count - 1].loudness > 1;
+    made->ends_short = made->level[made->count - 1].noise_scale > 1;
     made->is_whole = d->is_over =
-        at.loudness == least_loudness(d) || d->chance < rarest || made->count == MAX_LEVELS;
+        at.noise_scale == least_noise_scale(d) || d->chance < rarest || made->count == MAX_LEVELS;
     return true;
 }
 
-/* Louder noise can also mend an error, as where interference has caused it. With W the wrong
+/* More noise can also mend an error, as where interference has caused it. With W the wrong
  * subblocks of a level, P(W) = P(W above) P(W | W above) / P(W above | W) holds in any case. */
-static bool look_back(descent *d, swarm *s, const level *above, imlab_error *error) {
+static bool look_back(splitting_run *d, particle_set *s, const level *above, imlab_error *error) {
     double share = 0;
-    if (!swarm_judge(s, s->now, above, &share, error))
+    if (!particles_detect(s, s->now, above, &share, error))
         return false;
     share = fmax(share, 1.0 / s->size);
     d->chance /= share;
@@ -152,47 +155,48 @@ static bool look_back(descent *d, swarm *s, const level *above, imlab_error *err
     return true;
 }
 
-static bool count_errors(descent *d, swarm *s, level at, imlab_error *error) {
+static bool count_errors(splitting_run *d, particle_set *s, level at, imlab_error *error) {
     double share = 0;
-    if (!judge_in_double(s, at, &share, error))
+    if (!detect_all_in_double(s, at, &share, error))
         return false;
-    swarm_count(s, &d->ber, &d->ser);
+    particles_count(s, &d->ber, &d->ser);
     d->ber *= d->chance;
     d->ser *= d->chance;
     return true;
 }
 
-bool pilot_find_error(descent *d, swarm *s, member *found, imlab_error *error) {
-    ladder made = {0};
+bool calibration_find_error(splitting_run *d, particle_set *s, particle *found,
+                            imlab_error *error) {
+    level_list made = {0};
     double share = 0;
     while (!made.is_whole)
-        if (!pilot_advance(d, s, &made, error))
+        if (!calibration_advance(d, s, &made, error))
             return false;
-    if (!made.ends_short && !judge_in_double(s, made.level[made.count - 1], &share, error))
+    if (!made.ends_short && !detect_all_in_double(s, made.level[made.count - 1], &share, error))
         return false;
     for (int i = 0; share > 0 && i < s->size; i++)
         if (s->wrong[i]) {
-            *found = swarm_member(s, s->now, i);
+            *found = particle_at(s, s->now, i);
             return true;
         }
     return FAIL(error, "splitting cannot reach the errors at this SNR; take a lower one");
 }
 
-bool run_advance(descent *d, swarm *s, const ladder *given, imlab_error *error) {
+bool run_advance(splitting_run *d, particle_set *s, const level_list *given, imlab_error *error) {
     const int number = d->levels_done++;
     level at = given->level[number];
     if (number == 0) {
-        swarm_start(s, d->id, DRAW_SPLITTING, d->n0);
+        particles_start(s, d->id, DRAW_SPLITTING, d->n0);
         d->chance = d->nested = 1;
     }
     double share = 0;
-    if (!swarm_judge(s, s->now, &at, &share, error))
+    if (!particles_detect(s, s->now, &at, &share, error))
         return false;
     d->chance *= share;
     d->is_over = share == 0 || d->levels_done == given->count;
     if (share == 0)
         return true;
-    return stir(s, &at, false, error) &&
+    return rejuvenate(s, &at, false, error) &&
            (number == 0 || look_back(d, s, &given->level[number - 1], error)) &&
            (!d->is_over || count_errors(d, s, at, error));
 }

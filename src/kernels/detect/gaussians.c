@@ -1,4 +1,4 @@
-#include "kernels/detect/stand_ins.h"
+#include "kernels/detect/gaussians.h"
 
 #include "detect/parts/survivors.h"
 
@@ -13,7 +13,7 @@ vf lanes_log_weight(const vf *cost, int count) {
     return logarithm(sum) - least;
 }
 
-static void fit_to_priors(lane_letters l, const vf *bias, lane_stand_in *g) {
+static void fit_to_priors(lane_symbols l, const vf *bias, lane_gaussian *g) {
     vf variance = {0}, widest = LEAST_VARIANCE * g->variance;
     for (int s = 0; s < l.count; s++)
         g->mean =
@@ -30,18 +30,18 @@ static void fit_to_priors(lane_letters l, const vf *bias, lane_stand_in *g) {
             fused(squared(sub(splat_c(l.re[s], l.im[s]), g->mean)), precision, -bias[s]), g->lift);
 }
 
-lane_stand_in stand_in_fit(const imlab_link *link, lane_letters letters, const vf *bias,
+lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const vf *bias,
                            bool is_informed) {
-    lane_stand_in g = {.variance = splat((float)link->activity),
-                       .log_weight = lanes_log_weight(bias, letters.count)};
+    lane_gaussian g = {.variance = splat((float)link->activity),
+                       .log_weight = lanes_log_weight(bias, symbols.count)};
     if (is_informed)
-        fit_to_priors(letters, bias, &g);
+        fit_to_priors(symbols, bias, &g);
     else
-        g.lift = splat(letters.lift);
+        g.lift = splat(symbols.lift);
     return g;
 }
 
-void stand_ins_filter(filter_lanes *f, batch *b, const lane_stand_in *g, vc *room) {
+void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *room) {
     const imlab_link *link = f->setup->link;
     const int tx = link->tx, rx = link->h_rows;
     const float per_activity = 1 / (float)link->activity;

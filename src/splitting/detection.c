@@ -1,7 +1,7 @@
-/* Sending a swarm's members at some loudness, and detecting them. */
+/* Sending the particles at some noise scale, and detecting them. */
 #include "channel/noise.h"
 #include "scheme/parts/slots.h"
-#include "splitting/swarm.h"
+#include "splitting/particles.h"
 
 /* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. */
 static inline void superpose(const imlab_link *link, int tx, const cplx *h, const cplx *x,
@@ -28,16 +28,16 @@ static void fold_channel(const imlab_link *link, const cplx *h, double size, con
     slots_fold(link, NULL, folded);
 }
 
-/* The receiver has H + E, so -E x is noise to it. That grows with the loudness, as w does, and
- * y = (H + (1 - loudness) E) x + loudness w. */
-static void receive(const swarm *s, member m, double loudness, cplx *y, cplx *known) {
+/* The receiver has H + E, so -E x is noise to it. That grows with the noise scale, as w does, and
+ * y = (H + (1 - noise scale) E) x + noise scale w. */
+static void receive(const particle_set *s, particle m, double noise_scale, cplx *y, cplx *known) {
     const imlab_link *link = s->link;
     const int pairs = link->rx * link->tx, rows = link->h_rows;
-    const double deviation = loudness * sqrt(s->n0), miss = sqrt(link_csi_variance(link, s->n0));
+    const double deviation = noise_scale * sqrt(s->n0), miss = sqrt(link_csi_variance(link, s->n0));
     for (int n = 0; n < link->n; n++, y += rows, known += rows * link->tx) {
-        const cplx *h = m.h + n * pairs, *w = m.w + n * member_noise_size(link);
+        const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(link);
         if (!knows_plain_h(link)) {
-            fold_channel(link, h, (1 - loudness) * miss, w + rows, known);
+            fold_channel(link, h, (1 - noise_scale) * miss, w + rows, known);
             superpose(link, link->tx, known, m.x + n, deviation, w, y);
             fold_channel(link, h, miss, w + rows, known);
         } else if (link->tx == 2) { /* which the compiler then unrolls */
@@ -48,7 +48,7 @@ static void receive(const swarm *s, member m, double loudness, cplx *y, cplx *kn
     }
 }
 
-static bool detect_in_double(swarm *s, const subblock_batch *all, int first, int count,
+static bool detect_in_double(particle_set *s, const subblock_batch *all, int first, int count,
                              imlab_error *error) {
     const imlab_link *link = s->link;
     subblock_batch some = {count, all->y + first * link_y_size(link),
@@ -63,7 +63,7 @@ static bool detect_in_double(swarm *s, const subblock_batch *all, int first, int
                 cause.message);
 }
 
-static bool detect(swarm *s, const cplx *h, bool in_double, imlab_error *error) {
+static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *error) {
     subblock_batch all = {s->size, s->y, h, s->n0 + noise_of_csi_error(s->link), s->decided};
     if (in_double || !s->engine)
         return detect_in_double(s, &all, 0, s->size, error);
@@ -75,11 +75,12 @@ static bool detect(swarm *s, const cplx *h, bool in_double, imlab_error *error) 
     return true;
 }
 
-bool swarm_judge(swarm *s, member all, const level *at, double *share, imlab_error *error) {
+bool particles_detect(particle_set *s, particle all, const level *at, double *share,
+                      imlab_error *error) {
     const imlab_link *link = s->link;
     const int cells = link_y_size(link), width = link->block_bits;
     for (int i = 0; i < s->size; i++)
-        receive(s, swarm_member(s, all, i), at->loudness, s->y + i * cells,
+        receive(s, particle_at(s, all, i), at->noise_scale, s->y + i * cells,
                 s->known_h + i * cells * link->tx);
     if (!detect(s, knows_plain_h(link) ? all.h : s->known_h, at->in_double, error))
         return false;
@@ -91,7 +92,7 @@ bool swarm_judge(swarm *s, member all, const level *at, double *share, imlab_err
     return true;
 }
 
-void swarm_count(const swarm *s, double *bits, double *words) {
+void particles_count(const particle_set *s, double *bits, double *words) {
     const int p = s->link->p, all_words = s->size * s->link->streams;
     int wrong_bits = 0, wrong_words = 0;
     for (int word = 0; word < all_words; word++) {

@@ -1,9 +1,9 @@
 /* Under one index value, each cell depends on a few of the symbol bits. A state between two cells
  * then need only remember the bits that a cell before and a cell after it both depend on. For ci
  * those are the two labels of a pair, and for dual-mode there are none. */
-#include "scheme/parts/weave.h"
+#include "scheme/parts/build_trellis.h"
 
-/* In edges, before equal endings are merged, and in the values of their letters. */
+/* In edges, before equal endings are merged, and in the values of their symbols. */
 static const double most_edges = 0x1p21, most_values = 0x1p22;
 
 enum { MOST_INDEX_BITS = 16, MOST_CELLS = MAX_N };
@@ -56,7 +56,7 @@ static trellis shape_of(const imlab_link *link, int width) {
     return (trellis){.cells = link_word_size(link) / width, .width = width};
 }
 
-bool weave_fits(const imlab_link *link, int width) {
+bool trellis_is_buildable(const imlab_link *link, int width) {
     if (link->p > MAX_WORD_BITS || link->p1 > MOST_INDEX_BITS)
         return false;
     trellis t = shape_of(link, width);
@@ -82,9 +82,9 @@ typedef struct {
     trellis_builder *builder;
     trellis_edge *edges;
     int *before, *after; /* the states on both sides of a cell, by the value that they remember */
-} loom;
+} trellis_plan;
 
-static int add_state(const loom *m, const layout *l, int cell, uint64_t remembered) {
+static int add_state(const trellis_plan *m, const layout *l, int cell, uint64_t remembered) {
     uint64_t bits = 0;
     int count = 0;
     do {
@@ -93,14 +93,14 @@ static int add_state(const loom *m, const layout *l, int cell, uint64_t remember
         scheme_word(m->link, word, x);
         m->edges[count++] =
             (trellis_edge){l->fresh[cell], bits, m->after[value_number(word, l->carried[cell + 1])],
-                           trellis_add_letter(m->builder, cell, x)};
+                           trellis_add_symbol(m->builder, cell, x)};
         bits = next_value(bits, l->fresh[cell]);
     } while (bits);
     return trellis_add_state(m->builder, cell + 1, m->edges, count);
 }
 
 /* Adds the words of one index value, and returns the state where they begin. */
-static int add_words(loom m, const layout *l, int cells) {
+static int add_words(trellis_plan m, const layout *l, int cells) {
     m.after[0] = 0;
     for (int cell = cells - 1; cell >= 0; cell--) {
         uint64_t remembered = 0;
@@ -109,18 +109,18 @@ static int add_words(loom m, const layout *l, int cells) {
             *state++ = add_state(&m, l, cell, remembered);
             remembered = next_value(remembered, l->carried[cell]);
         } while (remembered);
-        m = (loom){m.link, m.builder, m.edges, m.after, m.before};
+        m = (trellis_plan){m.link, m.builder, m.edges, m.after, m.before};
     }
     return m.after[0];
 }
 
-bool weave(imlab_link *link, int width, trellis *t, imlab_error *error) {
+bool build_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
     *t = shape_of(link, width);
     arena scratch = {0};
     int widest = (int)measure(link, t).widest, indices = 1 << link->p1;
     trellis_edge *starts = TAKE(&scratch, trellis_edge, indices);
-    loom m = {link, NULL, TAKE(&scratch, trellis_edge, widest), TAKE(&scratch, int, widest),
-              TAKE(&scratch, int, widest)};
+    trellis_plan m = {link, NULL, TAKE(&scratch, trellis_edge, widest), TAKE(&scratch, int, widest),
+                      TAKE(&scratch, int, widest)};
     if (arena_check(&scratch, error))
         m.builder = trellis_begin(t->cells, width, error);
     for (int index = 0; m.builder && index < indices; index++) {

@@ -1,4 +1,4 @@
-#include "splitting/witness.h"
+#include "splitting/example.h"
 
 #include "chain/stage.h"
 #include "scheme/parts/slots.h"
@@ -6,47 +6,47 @@
 typedef struct {
     const imlab_link *link;
     const colouring *colouring;
-    member member;
+    particle particle;
     double n0;
-} witness;
+} example;
 
-static int subcarrier_of(const witness *w, int n) {
+static int subcarrier_of(const example *w, int n) {
     return link_subcarrier(w->link, w->colouring->subblock, n);
 }
 
-static void place_bits(const witness *w, const frame_signal *s) {
-    block_write(s, w->colouring->subblock, w->member.bits);
+static void place_bits(const example *w, const frame_signal *s) {
+    block_write(s, w->colouring->subblock, w->particle.bits);
 }
 
-static void place_taps(const witness *w, const frame_signal *s) {
-    colouring_impose(w->colouring, w->member.z, s->values);
+static void place_taps(const example *w, const frame_signal *s) {
+    colouring_impose(w->colouring, w->particle.z, s->values);
 }
 
-/* The member's H, plus `miss` times its error of H. */
-static void place_h(const witness *w, double miss, const frame_signal *s) {
+/* The particle's H, plus `miss` times its error of H. */
+static void place_h(const example *w, double miss, const frame_signal *s) {
     const imlab_link *link = w->link;
     const int pairs = link->rx * link->tx;
     for (int n = 0; n < link->n; n++) {
-        const cplx *normals = w->member.w + n * member_noise_size(link) + link->h_rows;
+        const cplx *normals = w->particle.w + n * particle_noise_size(link) + link->h_rows;
         for (int i = 0; i < pairs; i++)
             s->values[subcarrier_of(w, n) * pairs + i] =
-                w->member.h[n * pairs + i] + (miss > 0 ? miss * normals[i] : 0);
+                w->particle.h[n * pairs + i] + (miss > 0 ? miss * normals[i] : 0);
     }
 }
 
-static void place_response(const witness *w, const frame_signal *s) {
+static void place_response(const example *w, const frame_signal *s) {
     place_h(w, 0, s);
 }
 
-static void place_csi(const witness *w, const frame_signal *s) {
+static void place_csi(const example *w, const frame_signal *s) {
     place_h(w, sqrt(link_csi_variance(w->link, w->n0)), s);
 }
 
-static void place_noise(const witness *w, const frame_signal *s) {
+static void place_noise(const example *w, const frame_signal *s) {
     const imlab_link *link = w->link;
     for (int n = 0; n < link->n; n++) {
         cplx noise[MAX_H_ROWS];
-        COPY(noise, w->member.w + n * member_noise_size(link), link->h_rows);
+        COPY(noise, w->particle.w + n * particle_noise_size(link), link->h_rows);
         slots_fold(link, noise, NULL); /* which undoes itself */
         for (int row = 0; row < link->h_rows; row++)
             s->values[row % link->rx * s->shape.dims[1] + row / link->rx * link->nfft +
@@ -56,8 +56,8 @@ static void place_noise(const witness *w, const frame_signal *s) {
 
 /* Lets the chain make a signal, changes it, and goes back so that all that follows sees the change.
  */
-static bool overwrite(frame *f, const witness *w, const signal_kind *kind,
-                      void (*place)(const witness *, const frame_signal *), imlab_error *error) {
+static bool overwrite(frame *f, const example *w, const signal_kind *kind,
+                      void (*place)(const example *, const frame_signal *), imlab_error *error) {
     frame_signal *s = frame_find(f, kind);
     if (!frame_run_to(f, s->stage, error))
         return false;
@@ -68,8 +68,8 @@ static bool overwrite(frame *f, const witness *w, const signal_kind *kind,
     return true;
 }
 
-bool witness_stage(frame *f, const swarm *s, member m, imlab_error *error) {
-    const witness w = {s->link, &s->colouring, m, s->n0};
+bool example_stage(frame *f, const particle_set *s, particle m, imlab_error *error) {
+    const example w = {s->link, &s->colouring, m, s->n0};
     return overwrite(f, &w, &bits_signal, place_bits, error) &&
            (link_has_taps(s->link) ? overwrite(f, &w, &taps_signal, place_taps, error)
                                    : overwrite(f, &w, &response_signal, place_response, error)) &&

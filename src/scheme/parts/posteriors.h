@@ -1,0 +1,21 @@
+/* What the rest of a word says of each of its symbols. Tables are [cell][width], where the width is
+ * trellis_most_symbols. */
+#ifndef SCHEME_PARTS_POSTERIORS_H
+#define SCHEME_PARTS_POSTERIORS_H
+
+#include "link/link.h"
+
+/* One thread's working space for link->by_value. NULL if memory fails. */
+typedef struct posterior_search posterior_search;
+
+posterior_search *posteriors_open(const imlab_link *link, arena *memory);
+
+/* Each symbol's cost by the cheapest word that has it, less its own cost in `cost`. The least in
+ * each cell is 0. `cost` and prior[p] may be NULL. */
+void posteriors_extrinsic(const posterior_search *s, const double *prior, const double *cost,
+                          double *extrinsic);
+
+/* Each symbol's probability, from prior[p] alone. */
+void posteriors_from_priors(const posterior_search *s, const double *prior, double *chance);
+
+#endif
