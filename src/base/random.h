@@ -1,5 +1,6 @@
 /* Counter-based random numbers: each is a function of (seed, frame, purpose, position, group).
- * Saved results replay through these definitions, so they must not change. */
+ * Saved results replay through these definitions, so they must not change. The generator is Philox
+ * (Salmon et al., 2011). */
 #ifndef BASE_RANDOM_H
 #define BASE_RANDOM_H
 

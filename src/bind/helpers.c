@@ -1,3 +1,4 @@
+/* The small helpers that bind.h declares. */
 #include "bind/bind.h"
 
 #include <stdarg.h>

@@ -1,4 +1,5 @@
-/* The rate that a code could reach over a detector's bit LLRs. */
+/* The rate that a code could reach over a detector's bit LLRs. It is the generalised mutual
+ * information of bit-interleaved coded modulation (Martinez et al., 2009). */
 #ifndef CHAIN_RATE_H
 #define CHAIN_RATE_H
 

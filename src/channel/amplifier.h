@@ -1,4 +1,5 @@
 /* An amplifier that is linear up to a limit, and there clips the magnitude and keeps the phase.
+ * That is the soft limiter, taken apart by the theorem of Bussgang (1952).
  *
  * By Bussgang's theorem, a Gaussian signal s comes out as g s plus distortion that is uncorrelated
  * with s. The amplifier's own gain is 1 / g, so that H stays as it is. */

@@ -1,4 +1,5 @@
-/* Channel estimation from training symbols. */
+/* Channel estimation from training symbols. Least squares divides each subcarrier by its pilot.
+ * LMMSE then smooths along the eigenvectors of the channel's covariance (Edfors et al., 1998). */
 #ifndef CHANNEL_ESTIMATOR_H
 #define CHANNEL_ESTIMATOR_H
 

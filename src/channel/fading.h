@@ -1,4 +1,6 @@
-/* Drawing a frame's channel: path gains and the frequency response. */
+/* Drawing a frame's channel: path gains and the frequency response. Paths fade independently, with
+ * the Doppler spectrum of Jakes (1974), and antennas correlate by the Kronecker model (Kermoal et
+ * al., 2002). */
 #ifndef CHANNEL_FADING_H
 #define CHANNEL_FADING_H
 

@@ -1,4 +1,6 @@
-/* What a moving channel and a short prefix add to y - Hx, on average over the used subcarriers. */
+/* What a moving channel and a short prefix add to y - Hx, on average over the used subcarriers.
+ * Interference between subcarriers is the power that the mean over the FFT window misses (Russell
+ * and Stuber, 1995; for the oscillator, Pollet, Van Bladel and Moeneclaey, 1995). */
 #ifndef CHANNEL_INTERFERENCE_H
 #define CHANNEL_INTERFERENCE_H
 

@@ -1,5 +1,7 @@
 /* The convolutional code of IEEE 802.11 (constraint length 7, generators 133 and 171 octal), with
- * its puncturing. The codeword is ended by six zero bits. This is what its vector form shares. */
+ * its puncturing. The codeword is ended by six zero bits. This is what its vector form shares. It
+ * is decoded by the algorithm of Viterbi (1967), and with rounds by the max-log form of that of
+ * Bahl et al. (1974). */
 #ifndef CODE_CONVOLUTIONAL_H
 #define CODE_CONVOLUTIONAL_H
 

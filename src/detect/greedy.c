@@ -1,4 +1,5 @@
 /* greedy: the pattern by received energy alone, then each active symbol by maximum-ratio combining.
+ * It follows Crawford and Ko (2015).
  *
  * Without H, an active subcarrier is CN(0, P + N0F) at each antenna, where P is H's mean power, and
  * an empty one CN(0, N0F). So its LLR of being active is P |y|^2 / (N0F (P + N0F)) plus a constant,

@@ -1,4 +1,7 @@
 /* k-best: a short list of vectors for each subcarrier, and messages that fit the lists together.
+ * The lists are those of Guo and Nilsson (2006), and the messages those of max-log belief
+ * propagation (Kschischang, Frey and Loeliger, 2001). A symbol here is one of the extended
+ * alphabet: a point, or silence.
  *
  * The subcarriers know which symbols go together across the antennas, and the antennas which go
  * together across the subcarriers. So they take turns:

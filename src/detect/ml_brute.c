@@ -1,5 +1,5 @@
 /* ml-brute (Section III-A): the joint search over all (C M^K)^T subblocks, as the paper writes it.
- */
+ * It minimises the sum over n of |y_n - H_n x_n|^2 (Basar, 2016). */
 #include "base/bits.h"
 #include "detect/parts/parts.h"
 

@@ -1,4 +1,5 @@
-/* Section IV-B: after the MMSE filter, each subcarrier has an LLR of being active.
+/* Section IV-B: after the MMSE filter, each subcarrier has an LLR of being active. It follows Basar
+ * (2016), and with priors Wang and Poor (1999).
  *
  * With priors it cancels softly. They give each value a mean m and a variance. H m is taken off y,
  * and each column of H is scaled by g, the deviation that is left over that without priors. The

@@ -1,5 +1,5 @@
 /* near-ml (Section III-B): each antenna's posterior on each subcarrier, then its likeliest legal
- * subblock. Everything is in the log domain. */
+ * subblock. Everything is in the log domain. It follows Basar (2016). */
 #include "detect/parts/parts.h"
 
 typedef struct {

@@ -1,4 +1,5 @@
-/* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again.
+/* mmse-llr-osic (Section IV-C): detect the safest antenna, cancel it, and start again. This is the
+ * ordering of V-BLAST (Wolniansky et al., 1998), as Basar (2016) adapts it.
  *
  * An antenna's LLRs after cancelling hold only if the antennas before it were decided right. With
  * the probability e that they were not, a bit's value has at least (1 - e) times its probability by

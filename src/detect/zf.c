@@ -1,4 +1,4 @@
-/* The limit of the MMSE detector without noise. */
+/* zf: zero forcing, x = (H^H H)^-1 H^H y, which is the MMSE detector without noise. */
 #include "detect/parts/parts.h"
 
 static bool suits(const imlab_link *link, imlab_error *need) {

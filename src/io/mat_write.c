@@ -1,3 +1,4 @@
+/* Writes a MAT-file of level 5 through matio. */
 #include "io/elements.h"
 #include "io/mat.h"
 #include "io/mat_check.h"

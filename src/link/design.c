@@ -1,4 +1,5 @@
-/* Simulated annealing. Budgets count steps and not seconds, so a seed fixes the result. */
+/* Finds a look-up table whose patterns lie far apart, by simulated annealing (Kirkpatrick, Gelatt
+ * and Vecchi, 1983). Budgets count steps and not seconds, so a seed fixes the result. */
 #include "link/design.h"
 
 #include "base/random.h"

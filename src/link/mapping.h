@@ -1,5 +1,6 @@
-/* Index mapping: from p1 bits to the K active subcarriers of N, and back.
- * A pattern is a mask with bit i set where subcarrier i, from 0, is active. */
+/* Index mapping: from p1 bits to the K active subcarriers of N, and back. A pattern is a mask with
+ * bit i set where subcarrier i, from 0, is active. Without a table, the bits are a rank in the
+ * combinatorial number system (Basar et al., 2013). */
 #ifndef LINK_MAPPING_H
 #define LINK_MAPPING_H
 

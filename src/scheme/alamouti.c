@@ -1,5 +1,6 @@
-/* Alamouti's code: the antennas send s1 and s2, and in the next OFDM symbol -s2* and s1*.
- * The receiver then has [y1; y2*] = [h1 h2; h2* -h1*] [s1; s2], whose columns are orthogonal. */
+/* Alamouti's code: the antennas send s1 and s2, and in the next OFDM symbol -s2* and s1*. The
+ * receiver then has [y1; y2*] = [h1 h2; h2* -h1*] [s1; s2], whose columns are orthogonal. It
+ * follows Alamouti (1998). */
 #include "scheme/parts/subblock.h"
 #include "scheme/parts/words.h"
 

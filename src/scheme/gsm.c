@@ -1,4 +1,5 @@
-/* Generalised spatial modulation: K of the T antennas send a symbol each. */
+/* Generalised spatial modulation: K of the T antennas send a symbol each. It follows Wang, Jia and
+ * Song (2012). */
 #include "scheme/parts/antennas.h"
 
 const scheme_kind gsm_scheme = {

@@ -1,4 +1,5 @@
-/* The paper's scheme: each antenna switches on K of a subblock's N subcarriers. */
+/* The paper's scheme: each antenna switches on K of a subblock's N subcarriers. It follows Basar
+ * (2016). */
 #include "scheme/parts/subblock.h"
 #include "scheme/parts/words.h"
 

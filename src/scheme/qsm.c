@@ -1,5 +1,5 @@
 /* Quadrature spatial modulation: one antenna sends a symbol's real part, and one, which may be the
- * same, its imaginary part. */
+ * same, its imaginary part. It follows Mesleh, Ikki and Aggoune (2015). */
 #include "scheme/parts/antennas.h"
 
 static int antenna_of(const imlab_link *link, uint64_t word, int axis) {

@@ -1,4 +1,5 @@
-/* Spatial modulation: floor(log2 T) bits choose the one antenna that sends a symbol. */
+/* Spatial modulation: floor(log2 T) bits choose the one antenna that sends a symbol. It follows
+ * Mesleh et al. (2008). */
 #include "scheme/parts/antennas.h"
 
 const scheme_kind sm_scheme = {

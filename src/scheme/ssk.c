@@ -1,4 +1,4 @@
-/* Space shift keying: spatial modulation without a symbol. */
+/* Space shift keying: spatial modulation without a symbol. It follows Jeganathan et al. (2009). */
 #include "scheme/parts/antennas.h"
 
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {

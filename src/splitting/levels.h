@@ -1,5 +1,6 @@
 /* Rare errors by splitting: a set of wrong subblocks is taken from strong noise down to the true
- * noise, and the BER is the product of the shares that stay wrong from level to level. */
+ * noise, and the BER is the product of the shares that stay wrong from level to level. This is
+ * subset simulation (Au and Beck, 2001). */
 #ifndef SPLITTING_LEVELS_H
 #define SPLITTING_LEVELS_H
 

@@ -1,6 +1,7 @@
-/* Drawing the particles, and moving them. Each move keeps the law of the draws, and is as
- * likely as its reverse. Taking it only if the particle stays wrong then keeps the law of errors.
- */
+/* Drawing the particles, and moving them. Each move keeps the law of the draws, and is as likely as
+ * its reverse. Taking it only if the particle stays wrong then keeps the law of errors. The moves
+ * of H and of the noise are preconditioned Crank-Nicolson steps, z to sqrt(1 - s^2) z + s w (Cotter
+ * et al., 2013). */
 #include "channel/fading.h"
 #include "splitting/particles.h"
 

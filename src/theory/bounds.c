@@ -1,4 +1,4 @@
-/* The union bounds of Sections III-A and IV-A.
+/* The union bounds of Sections III-A and IV-A. They follow Basar (2016).
  *
  * A pair of subblocks with the squared distances d_n is told apart by sum_n d_n |h_n|^2. If the h_n
  * have the covariance R, that is a sum of independent terms again, with the eigenvalues of

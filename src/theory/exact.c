@@ -1,4 +1,5 @@
-/* The exact BER of Gray rectangular QAM. */
+/* The exact BER of Gray rectangular QAM. It sums Gaussian tails over the decision boundaries of
+ * each axis (Cho and Yoon, 2002). */
 #include "theory/theory.h"
 
 /* The mean of Q(sqrt(2 g)), where g is the sum of `branches` exponentials of mean `snr`. */

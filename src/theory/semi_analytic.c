@@ -1,6 +1,6 @@
 /* The estimate of Remarks 2 and 3 for the MMSE detector: the mean of Q(sqrt(V d)) over the pairs of
- * subblocks that differ on one subcarrier, by the squared distance d. V is the filter's SINR over
- * 2 K/N.
+ * subblocks that differ on one subcarrier, by the squared distance d. V is the filter's SINR over 2
+ * K/N. It follows Basar (2016).
  *
  * The paper averages over draws of V, which never meet the deep fades that make a low BER. Here the
  * mean is an integral over the SINR's exact distribution (Gao, Smith and Clark, 1998). */

@@ -1,4 +1,6 @@
-/* One codeword: its matrix, its parity bits and its decoder. */
+/* One codeword: its matrix, its parity bits and its decoder. The encoder uses the double diagonal
+ * of the core (Richardson and Urbanke, 2001). The decoder is offset min-sum (Chen and Fossorier,
+ * 2002), in layers (Hocevar, 2004). */
 #include "code/ldpc/ldpc.h"
 
 /* The sizes of set i are 2^j times the i-th of 2, 3, 5, 7, 9, 11, 13 and 15. */

@@ -1,4 +1,5 @@
-/* The MMSE and zero-forcing filters of Section IV-A, and the statistics of their output. */
+/* The MMSE and zero-forcing filters of Section IV-A, and the statistics of their output. For y = Hx
+ * + w they are W = (H^H H + I/rho)^-1 H^H and its limit for large rho (Basar, 2016). */
 #include "base/linalg.h"
 #include "detect/parts/parts.h"
 

@@ -1,5 +1,5 @@
 /* The best few vectors of one subcarrier, by a search that keeps link->list of them at each
- * antenna.
+ * antenna. That is the breadth-first K-best search (Wong et al., 2002; Guo and Nilsson, 2006).
  *
  * A symbol is what one antenna can send there, and silence is one. Costs are in nats: |y - Hx|^2 /
  * N0F plus a constant, or -ln of a probability mass.

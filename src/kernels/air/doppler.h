@@ -1,4 +1,5 @@
-/* A channel that moves, as a few fixed channels times functions of time.
+/* A channel that moves, as a few fixed channels times functions of time. This is a polynomial basis
+ * expansion (Borah and Hart, 1999).
  *
  * Within one FFT window every gain is a sum of Doppler lines, and every line is close to a
  * polynomial of low degree. So gain(i) = sum over q of basis[q](i) term[q], where the basis is the

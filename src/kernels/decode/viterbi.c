@@ -1,4 +1,5 @@
-/* The convolutional code. The decoder's lanes are states of the trellis. */
+/* The convolutional code. The decoder's lanes are states of the trellis. It is the algorithm of
+ * Viterbi (1967), as in code/convolutional.c. */
 #include "code/convolutional.h"
 #include "kernels/decode/kernel.h"
 

@@ -1,3 +1,7 @@
+/* The messages from a subcarrier to its antennas, in lanes. Symbol s of antenna t costs the least,
+ * over the list's vectors x with x_t = s, of |y - Hx|^2 / N0F plus the other antennas' messages for
+ * their symbols. That is the max-log rule at a factor node (Kschischang, Frey and Loeliger, 2001).
+ * detect/k_best.c has the scalar form. */
 #include "kernels/detect/messages.h"
 
 list_messages list_messages_prepare(const detector_setup *setup, int width, arena *memory) {

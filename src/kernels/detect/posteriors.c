@@ -1,5 +1,5 @@
-/* The extrinsic pass adds costs and keeps the least. The chances multiply weights and add them up.
- */
+/* The forward-backward algorithm (Bahl et al., 1974) on a word's trellis, in lanes. For extrinsic
+ * costs it adds and keeps the least. For probabilities it multiplies weights and adds them up. */
 #include "kernels/detect/posteriors.h"
 
 struct posterior_lanes {

@@ -1,4 +1,6 @@
-/* From one antenna's symbol likelihoods to its pattern, symbols and bit LLRs. */
+/* From one antenna's symbol likelihoods to its pattern, symbols and bit LLRs. A subcarrier scores
+ * ln of the sum, or of the largest, of its likelihoods, and the legal pattern with the highest
+ * total wins (Basar et al., 2013). */
 #include "scheme/parts/combinations.h"
 #include "scheme/parts/subblock.h"
 

@@ -1,4 +1,6 @@
-/* The best words of a trellis and their bits' LLRs, for given costs of the symbols. */
+/* The best words of a trellis and their bits' LLRs, for given costs of the symbols. The words come
+ * from the Viterbi algorithm (Forney, 1973), and the LLRs from the forward-backward algorithm
+ * (Bahl, Cocke, Jelinek and Raviv, 1974). */
 #ifndef SCHEME_PARTS_PATHS_H
 #define SCHEME_PARTS_PATHS_H
 

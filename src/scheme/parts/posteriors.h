@@ -1,5 +1,6 @@
 /* What the rest of a word says of each of its symbols. Tables are [cell][width], where the width is
- * trellis_most_symbols. */
+ * trellis_most_symbols. It is the forward-backward algorithm (Bahl, Cocke, Jelinek and Raviv, 1974)
+ * on the trellis of the words. */
 #ifndef SCHEME_PARTS_POSTERIORS_H
 #define SCHEME_PARTS_POSTERIORS_H
 
