@@ -66,20 +66,20 @@ static void random_links_agree(void **unused) {
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
         double snr = PICK(0, 8, 16);
-        bool soft = pick(4) == 0 && link->iterations == 1;
+        bool soft = pick(4) == 0 && link->receiver.iterations == 1;
         counts exact = simulate(link, NULL, snr, FRAMES, soft);
-        double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
+        double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->modem.channel_bits;
         for (int engine = 0; engine < LENGTH(fast_engines); engine++) {
             counts fast = fast_engines[engine](link, snr, FRAMES, soft);
-            double fast_loss = histogram_least_loss(&llrs) * FRAMES * link->channel_bits;
-            if (llabs(raw_errors(fast) - raw_errors(exact)) > link->p ||
+            double fast_loss = histogram_least_loss(&llrs) * FRAMES * link->modem.channel_bits;
+            if (llabs(raw_errors(fast) - raw_errors(exact)) > link->modem.p ||
                 (soft && fabs(fast_loss - exact_loss) > 0.01 * exact_loss + 0.01))
                 fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
                          link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
                          exact_loss);
             differing[engine] += raw_errors(fast) != raw_errors(exact) ||
                                  fast.word_errors != exact.word_errors ||
-                                 (!link->code && fast.squares != exact.squares);
+                                 (!link->modem.code && fast.squares != exact.squares);
         }
         with_errors += exact.errors > 0;
         imlab_link_close(link);

@@ -92,9 +92,9 @@ static void sizes_follow_the_standard(void **unused) {
     };
     for (int i = 0; i < LENGTH(cases); i++) {
         imlab_link *link = link_of(cases[i].rate, cases[i].bits);
-        const ldpc_code *c = link->coding.own;
+        const ldpc_code *c = link->modem.coding.own;
         assert_int_equal(c->codewords, cases[i].codewords);
-        assert_int_equal(link->message_bits, cases[i].codewords * cases[i].message);
+        assert_int_equal(link->modem.message_bits, cases[i].codewords * cases[i].message);
         assert_int_equal(c->graph->number, cases[i].graph);
         assert_int_equal(c->z, cases[i].z);
         imlab_link_close(link);
@@ -107,13 +107,13 @@ static void check_round_trip(const char *rate, int size) {
     uint8_t *message = TAKE(&link->memory, uint8_t, size),
             *bits = TAKE(&link->memory, uint8_t, size);
     double *llr = TAKE(&link->memory, double, size);
-    for (int i = 0; i < link->message_bits; i++)
+    for (int i = 0; i < link->modem.message_bits; i++)
         message[i] = (uint8_t)pick(2);
     code_encode(link, &work, message, bits);
     for (int i = 0; i < size; i++)
         llr[i] = bits[i] ? -4 : 4;
     if (!code_decode(link, &work, llr, bits, NULL) ||
-        memcmp(bits, message, (size_t)link->message_bits) != 0)
+        memcmp(bits, message, (size_t)link->modem.message_bits) != 0)
         fail_msg("%d bits at rate %s do not come back", size, rate);
     imlab_link_close(link);
 }
@@ -134,20 +134,21 @@ static void repetitions_are_added_up(void **unused) {
     (void)unused;
     enum { SIZE = 3000 };
     imlab_link *link = link_of("1/30", SIZE);
-    const ldpc_code *c = link->coding.own;
+    const ldpc_code *c = link->modem.coding.own;
     assert_int_equal(c->buffer_bits,
                      100 + 40 * 18); /* all but 2 Z, of 100 bits and 42 Z of parity */
     code_work work = code_prepare(link, &link->memory);
     uint8_t message[SIZE], sent[SIZE], decoded[SIZE];
     double llr[SIZE];
-    for (int i = 0; i < link->message_bits; i++)
+    for (int i = 0; i < link->modem.message_bits; i++)
         message[i] = (uint8_t)pick(2);
-    link->code->encode(&link->coding, message, sent);
+    link->modem.code->encode(&link->modem.coding, message, sent);
     for (int good = 0; good < 3; good++) {
         for (int i = 0; i < SIZE; i++)
             llr[i] = (sent[i] ? -1 : 1) * (i / c->buffer_bits == good ? 9 : -1);
-        assert_true(link->code->decode(&link->coding, llr, work.decoders, decoded, NULL));
-        assert_memory_equal(decoded, message, (size_t)link->message_bits);
+        assert_true(
+            link->modem.code->decode(&link->modem.coding, llr, work.decoders, decoded, NULL));
+        assert_memory_equal(decoded, message, (size_t)link->modem.message_bits);
     }
     imlab_link_close(link);
 }

@@ -31,25 +31,25 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"rx", PICK(1, 2, 3, 4, 7, link->tx)},
         {"n", scheme_is(link, SCHEME_TRELLIS) ? PICK(2, 3, 4, 4, 6)
                                               : PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
-        {"k", 1 + pick(link->n)},
+        {"k", 1 + pick(link->modem.n)},
         {"list", PICK(16, 16, 16, 1, 5, 40)},
-        {"iterations", link->code ? PICK(1, 3) : 1},
-        {"nfft", link->n * PICK(1, 3, 8, 17) + PICK(0, 0, 5)},
-        {"used", link->nfft - link->nfft % link->n},
+        {"iterations", link->modem.code ? PICK(1, 3) : 1},
+        {"nfft", link->modem.n * PICK(1, 3, 8, 17) + PICK(0, 0, 5)},
+        {"used", link->grid.nfft - link->grid.nfft % link->modem.n},
         {"cp", PICK(40, 40, 40, 2)},
-        {"spacing", 7.68e6 / link->nfft},
+        {"spacing", 7.68e6 / link->grid.nfft},
         {"symbols", PICK(0, 0, 2)},
         {"taps", PICK(1, 3, 10, 17)},
-        {"delay_spread", link->channel >= CHANNEL_TDL ? PICK(0, 3e-8, 3e-7) : 0},
+        {"delay_spread", link->propagation.channel >= CHANNEL_TDL ? PICK(0, 3e-8, 3e-7) : 0},
         {"rician_k", PICK(0, 0, 0, 2)},
         {"corr_tx", PICK(0, 0, 0, 0.6)},
         {"corr_rx", PICK(0, 0, 0, 0.5)},
-        {"doppler", PICK(0, 0, 0, 0, 0, link->spacing / 100)},
+        {"doppler", PICK(0, 0, 0, 0, 0, link->grid.spacing / 100)},
         {"backoff", PICK(0, 0, 0, 0, 0, 0, 0, 0, 3, -1)},
-        {"cfo", PICK(0, 0, 0, 0, 0, 0, link->spacing / 50, -link->spacing / 3)},
-        {"phase_noise", PICK(0, 0, 0, 0, 0, 0, 0, link->spacing / 100)},
+        {"cfo", PICK(0, 0, 0, 0, 0, 0, link->grid.spacing / 50, -link->grid.spacing / 3)},
+        {"phase_noise", PICK(0, 0, 0, 0, 0, 0, 0, link->grid.spacing / 100)},
         {"csi_q", PICK(0, 0, 0, 5, 0.3)},
-        {"csi_error", link->csi_q > 0 ? 0 : PICK(0, 0, 0, 0.02)},
+        {"csi_error", link->receiver.csi_q > 0 ? 0 : PICK(0, 0, 0, 0.02)},
     };
     for (int i = 0; i < LENGTH(numbers); i++)
         if (strcmp(key, numbers[i].key) == 0)
@@ -86,31 +86,32 @@ static bool pick_constellation(imlab_link *link, imlab_error *error) {
     cplx points[8];
     for (int i = 0; i < LENGTH(points); i++)
         points[i] = (0.5 + uniform()) * phasor((i + 0.5 * uniform()) / LENGTH(points));
-    link->mod = CUSTOM;
-    return constellation_from_points(&link->constellation, points, 2 << pick(3), error);
+    link->modem.mod = CUSTOM;
+    return constellation_from_points(&link->modem.constellation, points, 2 << pick(3), error);
 }
 
 /* Rows may repeat, and the link is then drawn again. */
 static bool pick_table(imlab_link *link, imlab_error *error) {
     int rows = 1 << pick(6), indices[32 * MAX_N];
     for (int row = 0, at = 0; row < rows; row++)
-        for (int n = link->n, left = link->k; left > 0; n--)
+        for (int n = link->modem.n, left = link->modem.k; left > 0; n--)
             if (pick(n) < left) {
                 indices[at++] = n;
                 left--;
             }
-    link->lut = CUSTOM;
+    link->modem.lut = CUSTOM;
     return scheme_takes(link, TAKES_K) &&
-           mapping_from_rows(&link->mapping, link->n, indices, rows, link->k, &link->memory, error);
+           mapping_from_rows(&link->modem.mapping, link->modem.n, indices, rows, link->modem.k,
+                             &link->memory, error);
 }
 
 static void pick_profile(imlab_link *link) {
-    link->channel = CUSTOM;
-    link->delay_spread = 0;
-    link->profile.count = 1 + pick(6);
-    for (int path = 0; path < link->profile.count; path++) {
-        link->profile.delay[path] = PICK(path, 12 * uniform());
-        link->profile.power[path] = uniform();
+    link->propagation.channel = CUSTOM;
+    link->propagation.delay_spread = 0;
+    link->propagation.profile.count = 1 + pick(6);
+    for (int path = 0; path < link->propagation.profile.count; path++) {
+        link->propagation.profile.delay[path] = PICK(path, 12 * uniform());
+        link->propagation.profile.power[path] = uniform();
     }
 }
 
@@ -118,25 +119,26 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
     for (const param *p = params; p->key; p++)
         if (!pick_parameter(link, p, error))
             return false;
-    if (strcmp(link->detector->entry.name, "greedy") == 0) /* or it would seldom fit */
+    if (strcmp(link->receiver.detector->entry.name, "greedy") == 0) /* or it would seldom fit */
         link->tx = 1;
     if (pick(8) == 0)
         pick_profile(link);
-    if (scheme_is(link, SCHEME_TRELLIS) && link->k > 2 && link->mod > 1) /* slow to build */
+    if (scheme_is(link, SCHEME_TRELLIS) && link->modem.k > 2 &&
+        link->modem.mod > 1) /* slow to build */
         return false;
     return (pick(8) || pick_constellation(link, error)) && (pick(4) || pick_table(link, error)) &&
            link_finish(link, error);
 }
 
 static bool is_quick(const imlab_link *link) {
-    double patterns = fmin((double)link->mapping.count, MAX_SOFT_PATTERNS) * link->k;
-    double terms = detector_search_size(link->detector, link) +
-                   link->tx * (patterns + link->n * link->constellation.size * 4);
-    if (link->iterations > 1 && link->detector->searches_jointly)
-        terms += 4 * trellis_terms(&link->by_subcarrier, link->streams);
-    if (link->by_value.section)
-        terms += 4 * link->streams * trellis_terms(&link->by_value, 1);
-    return terms * link->subblocks < 2e5 && link->channel_bits < 20000;
+    double patterns = fmin((double)link->modem.mapping.count, MAX_SOFT_PATTERNS) * link->modem.k;
+    double terms = detector_search_size(link->receiver.detector, link) +
+                   link->tx * (patterns + link->modem.n * link->modem.constellation.size * 4);
+    if (link->receiver.iterations > 1 && link->receiver.detector->searches_jointly)
+        terms += 4 * trellis_terms(&link->modem.by_subcarrier, link->modem.streams);
+    if (link->modem.by_value.section)
+        terms += 4 * link->modem.streams * trellis_terms(&link->modem.by_value, 1);
+    return terms * link->grid.subblocks < 2e5 && link->modem.channel_bits < 20000;
 }
 
 imlab_link *random_link(void) {

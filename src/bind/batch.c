@@ -16,16 +16,17 @@ static void read_decisions(lua_State *L, int answer, const detector *d, subblock
     const imlab_link *link = detector_link(d);
     if (lua_getfield(L, answer, "bits") == LUA_TNIL) {
         lua_getfield(L, answer, "x");
-        const array *x = answer_field(L, b, "the answer's x", link->tx, link->n, "[b][t][n]");
+        const array *x = answer_field(L, b, "the answer's x", link->tx, link->modem.n, "[b][t][n]");
         for (int g = 0; g < b->count; g++)
-            detector_demap(d, x->data + g * link->tx * link->n, b->bits + g * link->block_bits);
+            detector_demap(d, x->data + g * link->tx * link->modem.n,
+                           b->bits + g * link->modem.block_bits);
         return;
     }
     const array *bits =
-        answer_field(L, b, "the answer's bits", link->streams, link->p, "[b][t][bit]");
-    for (int i = 0; i < b->count * link->block_bits; i++) {
+        answer_field(L, b, "the answer's bits", link->modem.streams, link->modem.p, "[b][t][bit]");
+    for (int i = 0; i < b->count * link->modem.block_bits; i++) {
         if (bits->data[i] != 0 && bits->data[i] != 1) {
-            b->failed = i / link->block_bits;
+            b->failed = i / link->modem.block_bits;
             raise_error(L, "the answer's bits holds %s; use 0 and 1",
                         exact_text(bits->data[i]).text);
         }
@@ -54,19 +55,22 @@ int call_batch_adapter(lua_State *L) {
     const imlab_link *link = detector_link(call->detector);
     subblock_batch *b = call->batch;
     lua_settop(L, 1);
-    array_push(L, &(array){{3, {b->count, link->n, link->h_rows}}, false, (cplx *)b->y});
-    array_push(L, &(array){{4, {b->count, link->n, link->h_rows, link->tx}}, false, (cplx *)b->h});
+    array_push(
+        L, &(array){{3, {b->count, link->modem.n, link->receiver.h_rows}}, false, (cplx *)b->y});
+    array_push(L, &(array){{4, {b->count, link->modem.n, link->receiver.h_rows, link->tx}},
+                           false,
+                           (cplx *)b->h});
     lua_pushnumber(L, b->n0);
     lua_pushboolean(L, b->expose != NULL);
-    push_priors(L, (shape){3, {b->count, link->streams, link->p}}, b->prior);
+    push_priors(L, (shape){3, {b->count, link->modem.streams, link->modem.p}}, b->prior);
     lua_call(L, 5, 2);
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
     read_decisions(L, 1, call->detector, b);
     if (b->bit_llr && lua_getfield(L, 1, "bit_llr") != LUA_TNIL) {
-        const array *llr =
-            answer_field(L, b, "the answer's bit_llr", link->streams, link->p, "[b][t][bit]");
-        for (int i = 0; i < b->count * link->block_bits; i++)
+        const array *llr = answer_field(L, b, "the answer's bit_llr", link->modem.streams,
+                                        link->modem.p, "[b][t][bit]");
+        for (int i = 0; i < b->count * link->modem.block_bits; i++)
             b->bit_llr[i] = creal(llr->data[i]);
     }
     lua_settop(L, 2);

@@ -10,13 +10,13 @@ static bool set_paths(lua_State *L, imlab_link *link, int data, imlab_error *err
         return FAIL(error,
                     "a channel has %d delays and %d powers; it needs as many of each, up to %d",
                     count, array_count(powers), MAX_PATHS);
-    link->profile.count = count;
-    link->delays_in_seconds = lua_getfield(L, data, "seconds") != LUA_TNIL;
+    link->propagation.profile.count = count;
+    link->propagation.delays_in_seconds = lua_getfield(L, data, "seconds") != LUA_TNIL;
     double total = 0;
     for (int i = 0; i < count; i++) {
-        link->profile.delay[i] = creal(delays->data[i]);
-        total += link->profile.power[i] = creal(powers->data[i]);
-        if (link->profile.delay[i] < 0 || link->profile.power[i] < 0)
+        link->propagation.profile.delay[i] = creal(delays->data[i]);
+        total += link->propagation.profile.power[i] = creal(powers->data[i]);
+        if (link->propagation.profile.delay[i] < 0 || link->propagation.profile.power[i] < 0)
             return FAIL(error, "path %d has a negative delay or power; both must be 0 or more",
                         i + 1);
     }
@@ -77,17 +77,18 @@ static void set_own_delays(lua_State *L, channel_draws *d, int index) {
 
 bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error) {
     int data = lua_gettop(L);
-    link->channel = CUSTOM;
+    link->propagation.channel = CUSTOM;
     if (lua_getfield(L, data, "draws") == LUA_TTABLE) {
-        set_draws(L, &link->draws, data + 1);
-        set_own_delays(L, &link->draws, data + 1);
+        set_draws(L, &link->propagation.draws, data + 1);
+        set_own_delays(L, &link->propagation.draws, data + 1);
     }
-    if (link->draws.of_responses || link->draws.has_own_delays)
+    if (link->propagation.draws.of_responses || link->propagation.draws.has_own_delays)
         return true;
     return set_paths(L, link, data, error) &&
-           (!link->draws.count || link->profile.count == link->draws.length ||
-            FAIL(error, "the channel has %d delays for %d taps", link->profile.count,
-                 link->draws.length));
+           (!link->propagation.draws.count ||
+            link->propagation.profile.count == link->propagation.draws.length ||
+            FAIL(error, "the channel has %d delays for %d taps", link->propagation.profile.count,
+                 link->propagation.draws.length));
 }
 
 /* arrange_draws(array, order, of_responses, in_fft_order, normalise) returns values, powers, and

@@ -50,15 +50,15 @@ static int open_source(lua_State *L) {
                               .curves = 1,
                               .seed = (uint64_t)luaL_checkinteger(L, 2),
                               .kernels = kernels_check(L, 3)};
-    int y_size = link->subblocks * link_y_size(link), h_size = y_size * link->tx;
+    int y_size = link->grid.subblocks * link_y_size(link), h_size = y_size * link->tx;
     self->capacity = check_range(L, 4, "frames", 1, ARRAY_MAX_COUNT / h_size);
     self->by_planes = lua_toboolean(L, 5);
     self->frame =
         (frame_inputs){TAKE(&self->memory, cplx, y_size), TAKE(&self->memory, cplx, h_size),
-                       TAKE(&self->memory, uint8_t, link->channel_bits)};
+                       TAKE(&self->memory, uint8_t, link->modem.channel_bits)};
     self->y = TAKE(&self->memory, float, 2 * self->capacity * y_size);
     self->h = TAKE(&self->memory, float, 2 * self->capacity * h_size);
-    self->bits = TAKE(&self->memory, uint8_t, self->capacity * link->channel_bits);
+    self->bits = TAKE(&self->memory, uint8_t, self->capacity * link->modem.channel_bits);
     check_ok(L, arena_check(&self->memory, &error), &error);
     self->worker = (worker){.plan = &self->plan, .cancel = &interrupt_signal};
     return 1;
@@ -104,7 +104,8 @@ static int take_frames(lua_State *L) {
         raise_error(L, "the source of frames is closed or busy");
     const imlab_link *link = self->plan.links[0];
     int64_t first = check_count(L, 2);
-    int frames = check_range(L, 3, "frames", 1, self->capacity), total = frames * link->subblocks;
+    int frames = check_range(L, 3, "frames", 1, self->capacity),
+        total = frames * link->grid.subblocks;
     double n0 = luaL_checknumber(L, 4), detector_n0 = 0;
     for (int i = 0; i < frames; i++) {
         imlab_error error;
@@ -113,15 +114,18 @@ static int take_frames(lua_State *L) {
             worker_transmit(&self->worker, 0, first + i, n0, self->frame, &detector_n0, &error);
         self->is_busy = false;
         check_ok(L, ok, &error);
-        placement at = {i * link->subblocks, link->subblocks, total, self->by_planes};
-        store_values(self->frame.y, (shape){2, {link->n, link->h_rows}}, at, self->y);
-        store_values(self->frame.h, (shape){3, {link->n, link->h_rows, link->tx}}, at, self->h);
-        store_bits(self->frame.bits, (shape){2, {link->streams, link->p}}, at, self->bits);
+        placement at = {i * link->grid.subblocks, link->grid.subblocks, total, self->by_planes};
+        store_values(self->frame.y, (shape){2, {link->modem.n, link->receiver.h_rows}}, at,
+                     self->y);
+        store_values(self->frame.h, (shape){3, {link->modem.n, link->receiver.h_rows, link->tx}},
+                     at, self->h);
+        store_bits(self->frame.bits, (shape){2, {link->modem.streams, link->modem.p}}, at,
+                   self->bits);
     }
     size_t y_bytes = (size_t)(total * link_y_size(link)) * 2 * sizeof(float);
     lua_pushlstring(L, (char *)self->y, y_bytes);
     lua_pushlstring(L, (char *)self->h, y_bytes * (size_t)link->tx);
-    lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->block_bits));
+    lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->modem.block_bits));
     lua_pushnumber(L, detector_n0);
     return 4;
 }

@@ -15,23 +15,24 @@ static void read_bits(lua_State *L, int answer, const imlab_subblock *in, uint8_
     const imlab_link *link = in->link;
     if (lua_getfield(L, answer, "bits") == LUA_TNIL) {
         lua_getfield(L, answer, "x");
-        const array *x =
-            array_check_shape(L, -1, (shape){2, {link->tx, link->n}}, "the answer's x", "[t][n]");
+        const array *x = array_check_shape(L, -1, (shape){2, {link->tx, link->modem.n}},
+                                           "the answer's x", "[t][n]");
         in->demap(in, x->data, bits);
         return;
     }
     int list = lua_gettop(L);
-    if (!lua_istable(L, list) || lua_rawlen(L, list) != (size_t)link->streams)
-        raise_error(L, "the answer's bits must be a list of %d string%s", link->streams,
-                    link->streams > 1 ? "s, one for each antenna" : "");
-    for (int t = 0; t < link->streams; t++, lua_pop(L, 1)) {
+    if (!lua_istable(L, list) || lua_rawlen(L, list) != (size_t)link->modem.streams)
+        raise_error(L, "the answer's bits must be a list of %d string%s", link->modem.streams,
+                    link->modem.streams > 1 ? "s, one for each antenna" : "");
+    for (int t = 0; t < link->modem.streams; t++, lua_pop(L, 1)) {
         const char *text = lua_rawgeti(L, list, t + 1) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
-        if (!text || lua_rawlen(L, -1) != (size_t)link->p || strspn(text, "01") != (size_t)link->p)
+        if (!text || lua_rawlen(L, -1) != (size_t)link->modem.p ||
+            strspn(text, "01") != (size_t)link->modem.p)
             raise_error(L, "the answer's bits[%d] is %.80s; expected a string of %d zeros and ones",
                         t + 1, text ? lua_pushfstring(L, "\"%s\"", text) : luaL_typename(L, -1),
-                        link->p);
-        for (int bit = 0; bit < link->p; bit++)
-            bits[t * link->p + bit] = text[bit] == '1';
+                        link->modem.p);
+        for (int bit = 0; bit < link->modem.p; bit++)
+            bits[t * link->modem.p + bit] = text[bit] == '1';
     }
 }
 
@@ -60,9 +61,10 @@ static void read_answer(lua_State *L, const imlab_subblock *in, imlab_decision *
     int answer = lua_gettop(L);
     read_bits(L, answer, in, out->bits);
     if (out->bit_llr && lua_getfield(L, answer, "bit_llr") != LUA_TNIL) {
-        const array *llr = array_check_shape(L, -1, (shape){2, {link->streams, link->p}},
-                                             "the answer's bit_llr", "[t][bit]");
-        for (int i = 0; i < link->block_bits; i++)
+        const array *llr =
+            array_check_shape(L, -1, (shape){2, {link->modem.streams, link->modem.p}},
+                              "the answer's bit_llr", "[t][bit]");
+        for (int i = 0; i < link->modem.block_bits; i++)
             out->bit_llr[i] = creal(llr->data[i]);
     }
     lua_settop(L, answer);
@@ -91,7 +93,7 @@ static int call_adapter(lua_State *L) {
     array_push(L, &(array){{2, {in->n, in->rx}}, false, (cplx *)in->y});
     array_push(L, &(array){{3, {in->n, in->rx, in->tx}}, false, (cplx *)in->h});
     lua_pushnumber(L, in->n0);
-    push_priors(L, (shape){2, {in->streams, in->link->p}}, in->prior);
+    push_priors(L, (shape){2, {in->streams, in->link->modem.p}}, in->prior);
     lua_call(L, 4, 1);
     luaL_checktype(L, 1, LUA_TTABLE);
     read_answer(L, in, d->out);

@@ -160,7 +160,8 @@ static int count(lua_State *L) {
 static int rounds(lua_State *L) {
     const frame *f = check_frame(L);
     lua_newtable(L);
-    for (int i = 0; f->link->iterations > 1 && i < f->round + (f->stage + 1 == stage_number(NULL));
+    for (int i = 0;
+         f->link->receiver.iterations > 1 && i < f->round + (f->stage + 1 == stage_number(NULL));
          i++) {
         const round_record *record = &f->rounds[i];
         lua_newtable(L);
@@ -179,7 +180,7 @@ static int transfer(lua_State *L) {
     exit_side side =
         (exit_side)luaL_checkoption(L, 2, NULL, (const char *[]){"detector", "decoder", NULL});
     double deviation = luaL_checknumber(L, 3);
-    luaL_argcheck(L, f->link->iterations > 1 && f->stage >= stage_number(&detect_stage), 1,
+    luaL_argcheck(L, f->link->receiver.iterations > 1 && f->stage >= stage_number(&detect_stage), 1,
                   "it has had no priors");
     luaL_argcheck(L, deviation >= 0 && deviation <= 100, 3, "use 0 to 100");
     lua_frame *self = lua_touserdata(L, 1);
@@ -201,16 +202,17 @@ static int mistakes(lua_State *L) {
     const uint8_t *all_sent = frame_input(f, &bits_signal)->bits;
     const uint8_t *all_decided = frame_input(f, &decided_bits_signal)->bits;
     lua_newtable(L);
-    for (int i = 0, found = 0; i < link->subblocks * link->streams; i++) {
-        int at = (i % link->streams * link->subblocks + i / link->streams) * link->p;
+    for (int i = 0, found = 0; i < link->grid.subblocks * link->modem.streams; i++) {
+        int at = (i % link->modem.streams * link->grid.subblocks + i / link->modem.streams) *
+                 link->modem.p;
         const uint8_t *sent = all_sent + at, *decided = all_decided + at;
-        if (memcmp(sent, decided, (size_t)link->p) == 0)
+        if (memcmp(sent, decided, (size_t)link->modem.p) == 0)
             continue;
         lua_newtable(L);
-        set_integer(L, "antenna", i % link->streams + 1);
-        set_integer(L, "subblock", i / link->streams + 1);
+        set_integer(L, "antenna", i % link->modem.streams + 1);
+        set_integer(L, "subblock", i / link->modem.streams + 1);
         bool in_index = false;
-        for (int bit = 0; bit < link->p; bit++)
+        for (int bit = 0; bit < link->modem.p; bit++)
             in_index |= sent[bit] != decided[bit] && link_is_index_bit(link, bit);
         set_boolean(L, "in_index", in_index);
         lua_rawseti(L, -2, ++found);

@@ -52,8 +52,8 @@ static bool set_rows(lua_State *L, imlab_link *link, int data, imlab_error *erro
     for (int i = 0; i < array_count(rows); i++)
         indices[i] = (int)fmax(-1e9, fmin(1e9, creal(rows->data[i])));
     lua_getfield(L, data, "n");
-    link->lut = CUSTOM;
-    return mapping_from_rows(&link->mapping, check_range(L, -1, "n", 1, MAX_N), indices,
+    link->modem.lut = CUSTOM;
+    return mapping_from_rows(&link->modem.mapping, check_range(L, -1, "n", 1, MAX_N), indices,
                              rows->shape.dims[0], rows->shape.dims[1], &link->memory, error);
 }
 
@@ -66,26 +66,26 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
     if (!strcmp(key, "channel"))
         return channel_bind(L, link, error);
     if (!strcmp(key, "scheme")) {
-        link->scheme = &users_scheme;
-        return codebook_from_array(&link->codebook, array_field(L, data, "words", ANY_RANK),
+        link->modem.scheme = &users_scheme;
+        return codebook_from_array(&link->modem.codebook, array_field(L, data, "words", ANY_RANK),
                                    (uint64_t)get_integer(L, data, "index_mask"), &link->memory,
                                    error);
     }
     if (!strcmp(key, "mod")) {
         const array *points = array_field(L, data, "points", 1);
-        link->mod = CUSTOM;
-        return constellation_from_points(&link->constellation, points->data, array_count(points),
-                                         error);
+        link->modem.mod = CUSTOM;
+        return constellation_from_points(&link->modem.constellation, points->data,
+                                         array_count(points), error);
     }
     if (!strcmp(key, "detector")) {
-        link->detector = &users_detector;
-        user_detector_bind(L, &link->user);
-        link->user.tally = TAKE(&link->memory, llr_tally, 1);
+        link->receiver.detector = &users_detector;
+        user_detector_bind(L, &link->receiver.user);
+        link->receiver.user.tally = TAKE(&link->memory, llr_tally, 1);
         return arena_check(&link->memory, error);
     }
     link_side side = strcmp(key, "tx_stage") ? RX_SIDE : TX_SIDE;
-    *(side == TX_SIDE ? &link->tx_stage : &link->rx_stage) = CUSTOM;
-    user_stage_bind(L, &link->own_stage[side]);
+    *(side == TX_SIDE ? &link->radio.tx_stage : &link->radio.rx_stage) = CUSTOM;
+    user_stage_bind(L, &link->radio.own_stage[side]);
     return true;
 }
 
@@ -153,41 +153,43 @@ static int describe(lua_State *L) {
     lua_newtable(L);
     for (const param *p = params; p->key; p++)
         set_parameter(L, link, p);
-    set_integer(L, "p1", link->p1);
-    set_integer(L, "p2", link->p2);
-    set_integer(L, "subblocks", link->subblocks);
-    set_integer(L, "h_rows", link->h_rows);
-    set_integer(L, "training", link->training);
-    if (link->training && !param_is_given(link, "symbols"))
+    set_integer(L, "p1", link->modem.p1);
+    set_integer(L, "p2", link->modem.p2);
+    set_integer(L, "subblocks", link->grid.subblocks);
+    set_integer(L, "h_rows", link->receiver.h_rows);
+    set_integer(L, "training", link->grid.training);
+    if (link->grid.training && !param_is_given(link, "symbols"))
         set_integer(L, "symbols_at_rest", link_symbols_at_rest(link));
     set_integer(L, "frame_symbols", link_frame_symbols(link));
-    set_integer(L, "bits_per_frame", link->message_bits);
-    set_integer(L, "channel_bits", link->channel_bits);
+    set_integer(L, "bits_per_frame", link->modem.message_bits);
+    set_integer(L, "channel_bits", link->modem.channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
     set_number(L, "esn0_offset", link_esn0_offset(link));
-    set_integer(L, "streams", link->streams);
-    set_integer(L, "label_bits", link->label_bits);
+    set_integer(L, "streams", link->modem.streams);
+    set_integer(L, "label_bits", link->modem.label_bits);
     set_boolean(L, "has_patterns", scheme_is(link, SCHEME_PATTERNS));
-    set_boolean(L, "has_list", link->detector->has_list);
+    set_boolean(L, "has_list", link->receiver.detector->has_list);
     set_string(L, "scheme_name", scheme_name(link));
-    set_takes(L, link->scheme);
+    set_takes(L, link->modem.scheme);
     lua_newtable(L);
-    set_integer(L, "n", link->mapping.n);
-    set_integer(L, "k", link->mapping.k);
-    set_integer(L, "p1", link->mapping.p1);
+    set_integer(L, "n", link->modem.mapping.n);
+    set_integer(L, "k", link->modem.mapping.k);
+    set_integer(L, "p1", link->modem.mapping.p1);
     lua_setfield(L, -2, "table");
-    set_boolean(L, "combinatorial", link->mapping.combinatorial);
-    set_boolean(L, "truncates", link->illegal == ILLEGAL_TRUNCATE && link->mapping.has_illegal);
+    set_boolean(L, "combinatorial", link->modem.mapping.combinatorial);
+    set_boolean(L, "truncates",
+                link->modem.illegal == ILLEGAL_TRUNCATE && link->modem.mapping.has_illegal);
     set_boolean(L, "extra_noise", link_has_extra_noise(link));
     set_boolean(L, "peaks_are_unusual",
-                link->has_amplifier && !amplifier_gets_gaussian_samples(link));
-    set_integer(L, "draws", link->draws.count);
+                link->radio.has_amplifier && !amplifier_gets_gaussian_samples(link));
+    set_integer(L, "draws", link->propagation.draws.count);
     set_boolean(L, "lacks_interference",
-                link->draws.statistics && link->draws.statistics->outlasts_prefix);
-    set_number(L, "span", profile_span(&link->profile));
-    set_reals(L, "delays", link->profile.delay, link->profile.count);
-    array *points = array_new(L, (shape){1, {link->constellation.size}}, false);
-    COPY(points->data, link->constellation.points, link->constellation.size);
+                link->propagation.draws.statistics &&
+                    link->propagation.draws.statistics->outlasts_prefix);
+    set_number(L, "span", profile_span(&link->propagation.profile));
+    set_reals(L, "delays", link->propagation.profile.delay, link->propagation.profile.count);
+    array *points = array_new(L, (shape){1, {link->modem.constellation.size}}, false);
+    COPY(points->data, link->modem.constellation.points, link->modem.constellation.size);
     array_freeze(points);
     lua_setfield(L, -2, "points");
     return 1;
@@ -214,11 +216,11 @@ static int push_label_parts(lua_State *L) {
 static int take_llr_tallies(lua_State *L) {
     enum { FEWEST_WORDS = 32 };
     const imlab_link *link = link_check(L, 1);
-    llr_tally *tally = link->user.tally;
+    llr_tally *tally = link->receiver.user.tally;
     if (!tally || tally->words < FEWEST_WORDS)
         return 0;
-    lua_createtable(L, link->p, 0);
-    for (int bit = 0; bit < link->p; bit++) {
+    lua_createtable(L, link->modem.p, 0);
+    for (int bit = 0; bit < link->modem.p; bit++) {
         lua_newtable(L);
         set_integer(L, "against", atomic_exchange(&tally->against[bit], 0));
         set_integer(L, "counted", atomic_exchange(&tally->counted[bit], 0));
@@ -255,13 +257,13 @@ static void push_pattern(lua_State *L, uint64_t pattern) {
 
 /* The active subcarriers of an index value from 0. */
 static int pattern(lua_State *L) {
-    const mapping *m = &link_check(L, 1)->mapping;
+    const mapping *m = &link_check(L, 1)->modem.mapping;
     push_pattern(L, mapping_pattern(m, (uint64_t)luaL_checkinteger(L, 2) % m->count));
     return 1;
 }
 
 static int best_index(lua_State *L) {
-    const mapping *m = &link_check(L, 1)->mapping;
+    const mapping *m = &link_check(L, 1)->modem.mapping;
     const array *given = array_check_shape(L, 2, (shape){1, {m->n}}, "the scores", "[n]");
     double score[MAX_N];
     for (int n = 0; n < m->n; n++)

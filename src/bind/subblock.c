@@ -71,12 +71,12 @@ static int rows_given(lua_State *L, int index) {
 
 /* A scheme with two slots also takes y[slot][r] and h[1][r][t], as they are on the air. */
 static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h) {
-    bool by_slots = link->slots == 2 && link->n == 1 && rows_given(L, 2) == 2;
-    int rx = by_slots ? link->rx : link->h_rows;
+    bool by_slots = link->grid.slots == 2 && link->modem.n == 1 && rows_given(L, 2) == 2;
+    int rx = by_slots ? link->rx : link->receiver.h_rows;
     const array *given_y =
-        array_check_shape(L, 2, (shape){2, {by_slots ? 2 : link->n, rx}}, "y", "[n][r]");
+        array_check_shape(L, 2, (shape){2, {by_slots ? 2 : link->modem.n, rx}}, "y", "[n][r]");
     const array *given_h =
-        array_check_shape(L, 3, (shape){3, {link->n, rx, link->tx}}, "h", "[n][r][t]");
+        array_check_shape(L, 3, (shape){3, {link->modem.n, rx, link->tx}}, "h", "[n][r][t]");
     COPY(y, given_y->data, array_count(given_y));
     COPY(h, given_h->data, array_count(given_h));
     if (!by_slots)
@@ -94,16 +94,19 @@ static const double *read_priors(lua_State *L, int index, int subblocks, arena *
     check_ok(L, detector_admit_priors(link, "prior", &error), &error);
     const array *given =
         subblocks == 1
-            ? array_check_shape(L, index, (shape){2, {link->streams, link->p}}, "prior", "[t][bit]")
-            : array_check_shape(L, index, (shape){3, {link->streams, subblocks, link->p}}, "prior",
-                                "[t][g][bit]");
+            ? array_check_shape(L, index, (shape){2, {link->modem.streams, link->modem.p}}, "prior",
+                                "[t][bit]")
+            : array_check_shape(L, index,
+                                (shape){3, {link->modem.streams, subblocks, link->modem.p}},
+                                "prior", "[t][g][bit]");
     double *prior = TAKE(memory, double, array_count(given));
     check_ok(L, arena_check(memory, &error), &error);
     for (int i = 0; i < array_count(given); i++) {
-        int t = i / link->p / subblocks, g = i / link->p % subblocks;
+        int t = i / link->modem.p / subblocks, g = i / link->modem.p % subblocks;
         if (cimag(given->data[i]) != 0)
             raise_error(L, "prior holds a complex number; it must be real");
-        prior[g * link->block_bits + t * link->p + i % link->p] = creal(given->data[i]);
+        prior[g * link->modem.block_bits + t * link->modem.p + i % link->modem.p] =
+            creal(given->data[i]);
     }
     return prior;
 }
@@ -111,7 +114,7 @@ static const double *read_priors(lua_State *L, int index, int subblocks, arena *
 /* Priors may be of any size here, so they get double precision. */
 static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y, const cplx *h,
                 double n0, const double *prior, imlab_decision *out, imlab_error *error) {
-    if (kernels && !prior && kernels_have_detector(link, out->bit_llr || link->code)) {
+    if (kernels && !prior && kernels_have_detector(link, out->bit_llr || link->modem.code)) {
         fast_engine *engine =
             kernels->open(link, out->bit_llr ? OUTPUT_LLRS : OUTPUT_BITS, &interrupt_signal, error);
         bool ok = engine && kernels->detect(engine, y, h, n0, out, error);
@@ -132,18 +135,18 @@ static void push_decision(lua_State *L, const imlab_link *link, const imlab_deci
         lua_setfield(L, -2, e->values[i].name);
     }
     lua_newtable(L);
-    for (int t = 0; t < link->streams; t++) {
+    for (int t = 0; t < link->modem.streams; t++) {
         char text[MAX_SUBBLOCK_BITS];
-        for (int bit = 0; bit < link->p; bit++)
-            text[bit] = out->bits[t * link->p + bit] ? '1' : '0';
-        lua_pushlstring(L, text, (size_t)link->p);
+        for (int bit = 0; bit < link->modem.p; bit++)
+            text[bit] = out->bits[t * link->modem.p + bit] ? '1' : '0';
+        lua_pushlstring(L, text, (size_t)link->modem.p);
         lua_rawseti(L, -2, t + 1);
     }
     lua_setfield(L, -2, "bits");
     if (!out->bit_llr)
         return;
-    array *llr = array_new(L, (shape){2, {link->streams, link->p}}, true);
-    for (int i = 0; i < link->block_bits; i++)
+    array *llr = array_new(L, (shape){2, {link->modem.streams, link->modem.p}}, true);
+    for (int i = 0; i < link->modem.block_bits; i++)
         llr->data[i] = out->bit_llr[i];
     lua_setfield(L, -2, "bit_llr");
 }
@@ -157,9 +160,9 @@ static int detect(lua_State *L) {
     exposed e = {.memory = scoped_arena(L), .subblocks = 1};
     cplx *y = TAKE(e.memory, cplx, link_y_size(link));
     cplx *h = TAKE(e.memory, cplx, link_y_size(link) * link->tx);
-    imlab_decision out = {TAKE(e.memory, uint8_t, link->block_bits), NULL, keep_exposed, &e};
+    imlab_decision out = {TAKE(e.memory, uint8_t, link->modem.block_bits), NULL, keep_exposed, &e};
     if (lua_toboolean(L, 5))
-        out.bit_llr = TAKE(e.memory, double, link->block_bits);
+        out.bit_llr = TAKE(e.memory, double, link->modem.block_bits);
     imlab_error error;
     check_ok(L, arena_check(e.memory, &error), &error);
     read_subblock(L, link, y, h);
@@ -186,13 +189,14 @@ static void push_stacks(lua_State *L, const imlab_link *link, const subblock_bat
     for (const stack *value = e->values; value < e->values + e->count; value++)
         if (value->subblocks == b->count)
             set_stack(L, value->name, &value->array, b->count);
-    cplx *data = lua_newuserdatauv(L, (size_t)(b->count * link->block_bits) * sizeof(cplx), 0);
+    cplx *data =
+        lua_newuserdatauv(L, (size_t)(b->count * link->modem.block_bits) * sizeof(cplx), 0);
     lua_insert(L, -2);
     for (int soft = 0; soft < 2; soft++) {
-        for (int i = 0; i < b->count * link->block_bits; i++)
+        for (int i = 0; i < b->count * link->modem.block_bits; i++)
             data[i] = soft ? b->bit_llr[i] : b->bits[i];
-        set_stack(L, soft ? "bit_llr" : "bits", &(array){{2, {link->streams, link->p}}, true, data},
-                  b->count);
+        set_stack(L, soft ? "bit_llr" : "bits",
+                  &(array){{2, {link->modem.streams, link->modem.p}}, true, data}, b->count);
     }
 }
 
@@ -200,19 +204,22 @@ static void push_stacks(lua_State *L, const imlab_link *link, const subblock_bat
  * subblocks expose. */
 static int detect_frame(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
-    int count = link->subblocks;
+    int count = link->grid.subblocks;
     lua_settop(L, 6);
     subblock_batch b = {
         .count = count,
-        .y = array_check_shape(L, 2, (shape){3, {count, link->n, link->h_rows}}, "y", "")->data,
-        .h = array_check_shape(L, 3, (shape){4, {count, link->n, link->h_rows, link->tx}}, "h", "")
+        .y = array_check_shape(L, 2, (shape){3, {count, link->modem.n, link->receiver.h_rows}}, "y",
+                               "")
+                 ->data,
+        .h = array_check_shape(
+                 L, 3, (shape){4, {count, link->modem.n, link->receiver.h_rows, link->tx}}, "h", "")
                  ->data,
         .n0 = luaL_checknumber(L, 4),
         .expose = keep_exposed_in,
     };
     exposed e = {.memory = scoped_arena(L), .subblocks = count};
-    b.bits = TAKE(e.memory, uint8_t, link->channel_bits);
-    b.bit_llr = TAKE(e.memory, double, link->channel_bits);
+    b.bits = TAKE(e.memory, uint8_t, link->modem.channel_bits);
+    b.bit_llr = TAKE(e.memory, double, link->modem.channel_bits);
     b.observer = &e;
     b.prior = read_priors(L, 6, count, e.memory);
     imlab_error error;

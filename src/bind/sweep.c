@@ -244,20 +244,20 @@ static void set_split_sums(lua_State *L, const counts *c) {
 }
 
 static void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
-    const int draws = link->draws.count;
+    const int draws = link->propagation.draws.count;
     for (const count_field *field = count_fields; field->name; field++)
         set_integer(L, field->name, *count_in(c, field));
-    set_integer(L, "bits", c->frames * link->message_bits);
+    set_integer(L, "bits", c->frames * link->modem.message_bits);
     set_number(L, "squares", c->squares);
     set_interval(L, (const char *[]){"ber", "ber_low", "ber_high"},
-                 counts_rate(c, OF_BITS, link->message_bits, draws));
+                 counts_rate(c, OF_BITS, link->modem.message_bits, draws));
     set_interval(L, (const char *[]){"fer", "fer_low", "fer_high"},
                  counts_rate(c, OF_FRAMES, 1, draws));
     if (!isnan(c->word_squares)) {
         set_integer(L, "word_errors", c->word_errors);
         set_number(L, "word_squares", c->word_squares);
         set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"},
-                     counts_rate(c, OF_WORDS, link->streams * link->subblocks, draws));
+                     counts_rate(c, OF_WORDS, link->modem.streams * link->grid.subblocks, draws));
     }
     set_list(L, "failing", c->failing, MIN(c->frame_errors, KEPT_FAILURES));
     if (draws)

@@ -13,8 +13,8 @@ static int oversample(lua_State *L) {
         length = link_symbol_length(link);
     array *out = array_new(L, (shape){2, {link->tx, factor * link_frame_length(link)}}, false);
     imlab_error error;
-    fft *plan = fft_open(link->nfft, &error),
-        *fine = plan ? fft_open(factor * link->nfft, &error) : NULL;
+    fft *plan = fft_open(link->grid.nfft, &error),
+        *fine = plan ? fft_open(factor * link->grid.nfft, &error) : NULL;
     bool ok = fine != NULL;
     for (int start = 0; ok && start < array_count(in); start += length)
         ofdm_oversample(link, plan, fine, factor, in->data + start, out->data + factor * start);

@@ -42,27 +42,27 @@ static int measure_words(lua_State *L) {
 static int words_of(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
     int size = link_word_size(link);
-    if (link->p > MAX_CODEBOOK_BITS || ldexp(size, link->p) > MAX_CODEBOOK_VALUES)
+    if (link->modem.p > MAX_CODEBOOK_BITS || ldexp(size, link->modem.p) > MAX_CODEBOOK_VALUES)
         raise_error(L,
                     "this link has 2^%d words of %d values; a codebook holds 2^%d, and %d values",
-                    link->p, size, MAX_CODEBOOK_BITS, MAX_CODEBOOK_VALUES);
-    cplx *words = lua_newuserdatauv(L, (size_t)(size << link->p) * sizeof(cplx), 0);
+                    link->modem.p, size, MAX_CODEBOOK_BITS, MAX_CODEBOOK_VALUES);
+    cplx *words = lua_newuserdatauv(L, (size_t)(size << link->modem.p) * sizeof(cplx), 0);
     uint8_t bits[MAX_TX * MAX_CODEBOOK_BITS] = {0};
-    for (int word = 0; word < 1 << link->p; word++) {
+    for (int word = 0; word < 1 << link->modem.p; word++) {
         cplx x[MAX_TX * MAX_N];
-        bits_write(bits, link->p, (uint64_t)word);
-        link->scheme->map(link, bits, x);
+        bits_write(bits, link->modem.p, (uint64_t)word);
+        link->modem.scheme->map(link, bits, x);
         COPY(words + word * size, x, size);
     }
-    bool is_joint = link_is_joint(link) || link->codebook.antennas;
-    push_words(L, &(codebook){link->p, link->n, is_joint ? link->tx : 0, 0, words});
+    bool is_joint = link_is_joint(link) || link->modem.codebook.antennas;
+    push_words(L, &(codebook){link->modem.p, link->modem.n, is_joint ? link->tx : 0, 0, words});
     return 1;
 }
 
 /* values_of(link): those that a scheme with a trellis can send, with repeats, up to a plot's fill.
  */
 static int values_of(lua_State *L) {
-    const trellis *t = &link_check(L, 1)->by_value;
+    const trellis *t = &link_check(L, 1)->modem.by_value;
     luaL_argcheck(L, t->section, 1, "no trellis");
     lua_newtable(L);
     for (int cell = 1, count = 0; cell <= t->cells; cell++)
@@ -76,10 +76,11 @@ static int values_of(lua_State *L) {
 /* describe_word(link, word) for such a scheme. */
 static int describe_word(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
-    luaL_argcheck(L, link->scheme->describe, 1, "no trellis");
-    uint64_t word = (uint64_t)luaL_checkinteger(L, 2) & UINT64_MAX >> (MAX_WORD_BITS - link->p);
+    luaL_argcheck(L, link->modem.scheme->describe, 1, "no trellis");
+    uint64_t word =
+        (uint64_t)luaL_checkinteger(L, 2) & UINT64_MAX >> (MAX_WORD_BITS - link->modem.p);
     imlab_error text = {""};
-    link->scheme->describe(link, word, &text);
+    link->modem.scheme->describe(link, word, &text);
     lua_pushstring(L, text.message);
     return 1;
 }

@@ -10,7 +10,7 @@ double exit_information(const frame *f, const double *llr) {
 static void draw_llrs(const frame *f, double deviation, double *llr) {
     const uint8_t *sent = frame_input(f, &bits_signal)->bits;
     cplx pair[2] = {0, 0};
-    for (int i = 0; i < f->link->channel_bits; i++) {
+    for (int i = 0; i < f->link->modem.channel_bits; i++) {
         if (i % 2 == 0)
             random_normal_pair(random_words(f->id, DRAW_EXIT_LLRS, i / 2, 0), pair);
         double support = deviation * (deviation / 2 + M_SQRT2 * creal(pair[i % 2]));
@@ -21,21 +21,21 @@ static void draw_llrs(const frame *f, double deviation, double *llr) {
 /* Turns priors into the detector's LLRs, in their place. */
 static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) {
     const imlab_link *link = f->link;
-    subblock_batch batch = {.count = link->subblocks,
+    subblock_batch batch = {.count = link->grid.subblocks,
                             .y = frame_input(f, &y_signal)->values,
                             .h = frame_input(f, &h_signal)->values,
                             .n0 = f->detector_n0,
                             .bits = f->decisions,
                             .bit_llr = f->decision_llrs,
                             .prior = f->decision_priors};
-    for (int g = 0; g < link->subblocks; g++)
-        block_read(llr, g, f->decision_priors + g * link->block_bits);
+    for (int g = 0; g < link->grid.subblocks; g++)
+        block_read(llr, g, f->decision_priors + g * link->modem.block_bits);
     if (!detector_run_batch(f->detector, &batch, error)) {
         detector_blame(link, f->id.index, batch.failed, error);
         return false;
     }
-    for (int g = 0; g < link->subblocks; g++)
-        block_write(llr, g, f->decision_llrs + g * link->block_bits);
+    for (int g = 0; g < link->grid.subblocks; g++)
+        block_write(llr, g, f->decision_llrs + g * link->modem.block_bits);
     return true;
 }
 
@@ -43,7 +43,7 @@ bool exit_measure(const frame *f, exit_side side, double deviation, exit_point *
                   imlab_error *error) {
     arena memory = {0};
     frame_signal llr = *frame_find(f, &bit_llr_signal);
-    llr.reals = TAKE(&memory, double, f->link->channel_bits);
+    llr.reals = TAKE(&memory, double, f->link->modem.channel_bits);
     if (!arena_check(&memory, error))
         return false;
     draw_llrs(f, deviation, llr.reals);

@@ -25,7 +25,7 @@ const frame_signal *frame_input(const frame *f, const signal_kind *kind) {
 /* Gives the signals that the link has their shapes and stages. */
 static bool lay_out_signals(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
-    double largest = (double)link->profile.count * link->nfft;
+    double largest = (double)link->propagation.profile.count * link->grid.nfft;
     stage_list_signals(f->signal);
     for (int stage = 0; stage_registry[stage]; stage++)
         for (int i = 0; i < MAX_OUTPUTS && stage_applies(stage, link) &&
@@ -48,18 +48,19 @@ static bool allocate(frame *f, imlab_error *error) {
     for (frame_signal *s = f->signal; s->kind; s++)
         if (s->shape.rank)
             s->data = arena_take(&f->memory, signal_bytes(s), 1);
-    f->earlier = TAKE(&f->memory, cplx, link->tx * (link->nfft + link->cp));
-    f->scratch = TAKE(&f->memory, cplx, MAX(4, link->tx) * link->nfft);
-    f->decisions = TAKE(&f->memory, uint8_t, link->channel_bits);
-    f->decision_llrs = TAKE(&f->memory, double, link->channel_bits);
-    f->decision_priors = TAKE(&f->memory, double, link->iterations > 1 ? link->channel_bits : 0);
+    f->earlier = TAKE(&f->memory, cplx, link->tx * (link->grid.nfft + link->grid.cp));
+    f->scratch = TAKE(&f->memory, cplx, MAX(4, link->tx) * link->grid.nfft);
+    f->decisions = TAKE(&f->memory, uint8_t, link->modem.channel_bits);
+    f->decision_llrs = TAKE(&f->memory, double, link->modem.channel_bits);
+    f->decision_priors =
+        TAKE(&f->memory, double, link->receiver.iterations > 1 ? link->modem.channel_bits : 0);
     f->code = code_prepare(link, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;
-    if (link->has_amplifier &&
-        !(f->fine_plan = fft_open(AMPLIFIER_OVERSAMPLING * link->nfft, error)))
+    if (link->radio.has_amplifier &&
+        !(f->fine_plan = fft_open(AMPLIFIER_OVERSAMPLING * link->grid.nfft, error)))
         return false;
-    f->plan = fft_open(link->nfft, error);
+    f->plan = fft_open(link->grid.nfft, error);
     f->detector = f->plan ? detector_open(link, f->cancel, error) : NULL;
     return f->detector &&
            multipath_prepare(&f->multipath, link, f->plan, f->cancel, &f->memory, error) &&
@@ -73,7 +74,7 @@ frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cance
     frame *f = TAKE(&memory, frame, 1);
     if (!arena_check(&memory, error))
         return NULL;
-    if (link->code && detail == KEEP_DECISIONS)
+    if (link->modem.code && detail == KEEP_DECISIONS)
         detail = KEEP_BIT_LLRS;
     *f = (frame){.link = link,
                  .detail = detail,
@@ -113,7 +114,7 @@ void frame_tell_noise(frame *f) {
                                      arriving * (sent.distortion + sent.gain_error * sent.input)};
     if (sent.filtered > 0 || received.filtered > 0)
         f->input.filtered_share = fmax(0, 1 - energy(frame_own_gain(f)) / tx_gain / rx_gain);
-    f->detector_n0 = f->link->receiver_noise == NOISE_THERMAL
+    f->detector_n0 = f->link->receiver.receiver_noise == NOISE_THERMAL
                          ? f->n0 * rx_gain
                          : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input);
     f->whitening = noise_model_whitening(&f->noise, f->input, tx_gain * rx_gain);
@@ -166,7 +167,8 @@ static void leave_rounds(frame *f) {
 }
 
 bool frame_run_to(frame *f, int last, imlab_error *error) {
-    last = MIN(last, stage_number(NULL) - 1 + (f->link->iterations - 1) * frame_round_length());
+    last = MIN(last,
+               stage_number(NULL) - 1 + (f->link->receiver.iterations - 1) * frame_round_length());
     if (round_of(last) < f->round)
         leave_rounds(f);
     f->stage = MIN(f->stage, last - f->round * frame_round_length());
@@ -192,14 +194,15 @@ frame_tally frame_count_round(const frame *f) {
     const uint8_t *message = frame_input(f, &message_signal)->bits;
     const uint8_t *decoded = frame_input(f, &decoded_signal)->bits;
     frame_tally tally = {0};
-    for (int i = 0; i < link->channel_bits; i++)
-        *(link_is_index_bit(link, i % link->p) ? &tally.index_errors : &tally.symbol_errors) +=
+    for (int i = 0; i < link->modem.channel_bits; i++)
+        *(link_is_index_bit(link, i % link->modem.p) ? &tally.index_errors
+                                                     : &tally.symbol_errors) +=
             sent[i] != decided[i];
-    for (int i = 0; i < link->channel_bits; i += link->p)
-        tally.word_errors += memcmp(sent + i, decided + i, (size_t)link->p) != 0;
-    if (!link->code)
+    for (int i = 0; i < link->modem.channel_bits; i += link->modem.p)
+        tally.word_errors += memcmp(sent + i, decided + i, (size_t)link->modem.p) != 0;
+    if (!link->modem.code)
         tally.errors = tally.index_errors + tally.symbol_errors;
-    for (int i = 0; link->code && i < link->message_bits; i++)
+    for (int i = 0; link->modem.code && i < link->modem.message_bits; i++)
         tally.errors += message[i] != decoded[i];
     return tally;
 }
@@ -212,7 +215,7 @@ frame_tally frame_count(const frame *f) {
 
 void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs) {
     const uint8_t *sent = frame_input(f, &bits_signal)->bits;
-    for (int i = 0; i < f->link->channel_bits; i++) {
+    for (int i = 0; i < f->link->modem.channel_bits; i++) {
         float limited = rate_limit_llr(f->link, llr[i]);
         histogram_add(llrs, sent[i] ? -limited : limited);
     }

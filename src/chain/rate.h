@@ -38,8 +38,8 @@ double histogram_least_loss(const llr_histogram *h);
 /* Whether LLRs beyond LLR_LIMIT still say something. They do where the detector may be much too
  * sure of itself, so that the best scale brings them back inside. */
 static inline bool rate_needs_whole_llrs(const imlab_link *link) {
-    return link_has_own_detector(link) || link->csi_q > 0 ||
-           (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link));
+    return link_has_own_detector(link) || link->receiver.csi_q > 0 ||
+           (link->receiver.receiver_noise == NOISE_THERMAL && link_has_extra_noise(link));
 }
 
 /* An LLR as the rate takes it. */

@@ -3,27 +3,27 @@
 static const size_t element_size[] = {sizeof(uint8_t), sizeof(double), sizeof(cplx)};
 
 shape message_shape(const imlab_link *link) {
-    return link->code ? (shape){1, {link->message_bits}} : (shape){0};
+    return link->modem.code ? (shape){1, {link->modem.message_bits}} : (shape){0};
 }
 
 shape bits_shape(const imlab_link *link) {
-    return (shape){3, {link->streams, link->subblocks, link->p}};
+    return (shape){3, {link->modem.streams, link->grid.subblocks, link->modem.p}};
 }
 
 shape priors_shape(const imlab_link *link) {
-    return link->iterations > 1 ? bits_shape(link) : (shape){0};
+    return link->receiver.iterations > 1 ? bits_shape(link) : (shape){0};
 }
 
 shape subblocks_shape(const imlab_link *link) {
-    return (shape){3, {link->tx, link->subblocks, link->n}};
+    return (shape){3, {link->tx, link->grid.subblocks, link->modem.n}};
 }
 
 shape tx_shape(const imlab_link *link) {
-    return (shape){2, {link->tx, link_frame_symbols(link) * link->nfft}};
+    return (shape){2, {link->tx, link_frame_symbols(link) * link->grid.nfft}};
 }
 
 shape rx_shape(const imlab_link *link) {
-    return (shape){2, {link->rx, link_frame_symbols(link) * link->nfft}};
+    return (shape){2, {link->rx, link_frame_symbols(link) * link->grid.nfft}};
 }
 
 shape tx_prefixed_shape(const imlab_link *link) {
@@ -36,12 +36,15 @@ shape rx_prefixed_shape(const imlab_link *link) {
 
 shape response_shape(const imlab_link *link) {
     return (shape){
-        3, {(link->doppler > 0 ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
+        3,
+        {(link->propagation.doppler > 0 ? link_frame_symbols(link) : 1) * link->grid.nfft, link->rx,
+         link->tx}};
 }
 
 shape known_h_shape(const imlab_link *link) {
     return (shape){
-        3, {(link_moves(link) ? link_frame_symbols(link) : 1) * link->nfft, link->rx, link->tx}};
+        3,
+        {(link_moves(link) ? link_frame_symbols(link) : 1) * link->grid.nfft, link->rx, link->tx}};
 }
 
 size_t signal_bytes(const frame_signal *s) {

@@ -61,19 +61,19 @@ static inline bool always(const imlab_link *link) {
 }
 
 static inline bool has_code(const imlab_link *link) {
-    return link->code != NULL;
+    return link->modem.code != NULL;
 }
 
 /* The paper scales the IFFT so that time samples have unit power, and undoes it after the FFT. */
 static inline double time_scale(const imlab_link *link) {
-    return 1 / sqrt(link->activity);
+    return 1 / sqrt(link->modem.activity);
 }
 
 /* Where element n of subblock g lies among one antenna's subcarriers of the whole frame.
  * A second slot is nfft further on. */
 static inline int frame_position(const imlab_link *link, int g, int n) {
-    int symbol = link->training + g / link->groups * link->slots;
-    return symbol * link->nfft + link_subcarrier(link, g % link->groups, n);
+    int symbol = link->grid.training + g / link->grid.groups * link->grid.slots;
+    return symbol * link->grid.nfft + link_subcarrier(link, g % link->grid.groups, n);
 }
 
 #endif

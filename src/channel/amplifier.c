@@ -11,28 +11,28 @@ enum { ORDERS = 96, STEPS = 600 };
 double amplifier_rating(const imlab_link *link, int t) {
     double strongest = 0;
     for (int other = 0; other < link->tx; other++)
-        strongest = fmax(strongest, link->antenna_power[other]);
-    return link->antenna_power[t] > 0 ? link->antenna_power[t] : strongest;
+        strongest = fmax(strongest, link->modem.antenna_power[other]);
+    return link->modem.antenna_power[t] > 0 ? link->modem.antenna_power[t] : strongest;
 }
 
 /* The training's peak power over its mean, at the amplifier's rate. */
 static double training_crest(const imlab_link *link, fft *fine) {
-    const int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    const int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
     cplx *samples = fft_buffer(fine);
     double peak = 0;
     ZERO(samples, size);
-    for (int k = 0; k < link->used; k++)
+    for (int k = 0; k < link->grid.used; k++)
         samples[link_used_subcarrier(link, k)] = estimator_chirp(link, k);
     fft_backward(fine);
     for (int i = 0; i < size; i++)
         peak = fmax(peak, energy(samples[i]));
-    return peak / link->used;
+    return peak / link->grid.used;
 }
 
 bool amplifier_fit_training(imlab_link *link, imlab_error *error) {
     double headroom = INFINITY;
-    if (link->has_amplifier) {
-        fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * link->nfft, error);
+    if (link->radio.has_amplifier) {
+        fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * link->grid.nfft, error);
         if (!fine)
             return false;
         headroom =
@@ -40,19 +40,20 @@ bool amplifier_fit_training(imlab_link *link, imlab_error *error) {
         fft_close(fine);
     }
     for (int t = 0; t < link->tx; t++)
-        link->pilot_energy[t] = fmin(link_total_power(link), headroom * amplifier_rating(link, t));
+        link->radio.pilot_energy[t] =
+            fmin(link_total_power(link), headroom * amplifier_rating(link, t));
     return true;
 }
 
 double amplifier_gain(const imlab_link *link) {
-    if (!link->has_amplifier)
+    if (!link->radio.has_amplifier)
         return 1;
     double limit = amplifier_limit(link);
     return -expm1(-limit * limit) + sqrt(M_PI) / 2 * limit * erfc(limit);
 }
 
 double amplifier_power(const imlab_link *link) {
-    if (!link->has_amplifier)
+    if (!link->radio.has_amplifier)
         return 1;
     return -expm1(-pow(amplifier_limit(link), 2)) / pow(amplifier_gain(link), 2);
 }
@@ -77,17 +78,18 @@ static void weigh_products(double limit, double amplitude[ORDERS]) {
 /* If the input correlates by rho(lag), product n does by rho^(2n + 1). So its share in the used
  * band is used / size times the sum of rho^(2n + 2) over all lags. */
 double amplifier_distortion(const imlab_link *link) {
-    if (!link->has_amplifier)
+    if (!link->radio.has_amplifier)
         return 0;
     double amplitude[ORDERS] = {0}, sum = 0;
-    int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
     weigh_products(amplifier_limit(link), amplitude);
     for (int lag = 0; lag < size; lag++) {
-        double square = pow(band_sum(link, (double)lag / size) / link->used, 2), power = square;
+        double square = pow(band_sum(link, (double)lag / size) / link->grid.used, 2),
+               power = square;
         for (int n = 1; n < ORDERS && power > 1e-20; n++)
             sum += amplitude[n] * amplitude[n] * (power *= square);
     }
-    return sum * link->used / size / pow(amplifier_gain(link), 2);
+    return sum * link->grid.used / size / pow(amplifier_gain(link), 2);
 }
 
 /* Means that repeat from subblock to subblock add up to peaks. Chance leaves 1 / WORDS of the
@@ -98,12 +100,12 @@ bool amplifier_gets_gaussian_samples(const imlab_link *link) {
     double in_mean = 0;
     for (int word = 0; word < WORDS; word++) {
         uint8_t bits[MAX_BLOCK_BITS];
-        random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, link->block_bits);
-        link->scheme->map(link, bits, x);
-        for (int i = 0; i < link->tx * link->n; i++)
+        random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, link->modem.block_bits);
+        link->modem.scheme->map(link, bits, x);
+        for (int i = 0; i < link->tx * link->modem.n; i++)
             mean[i] += x[i] / WORDS;
     }
-    for (int i = 0; i < link->tx * link->n; i++)
-        in_mean += energy(mean[i]) / link->n;
-    return link->used >= FEWEST_SUBCARRIERS && in_mean < 0.02 * link_total_power(link);
+    for (int i = 0; i < link->tx * link->modem.n; i++)
+        in_mean += energy(mean[i]) / link->modem.n;
+    return link->grid.used >= FEWEST_SUBCARRIERS && in_mean < 0.02 * link_total_power(link);
 }

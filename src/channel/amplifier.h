@@ -13,7 +13,7 @@ enum { AMPLIFIER_OVERSAMPLING = 4 };
 
 /* The limit over the rms of the input. */
 static inline double amplifier_limit(const imlab_link *link) {
-    return pow(10, link->backoff / 20);
+    return pow(10, link->radio.backoff / 20);
 }
 
 /* The energy on a subcarrier that antenna t's amplifier is built for: that of its data. An antenna

@@ -13,17 +13,17 @@ static const double negligible = 1e-14;
 
 /* The Dirichlet kernel, less the term of an empty middle. */
 double band_sum(const imlab_link *link, double turns) {
-    int count = link->used + link->dc_null;
+    int count = link->grid.used + link->grid.dc_null;
     double whole = round(turns), rest = M_PI * (turns - whole);
     double sign = fmod(whole * (count - 1), 2) == 0 ? 1 : -1;
-    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest)) - link->dc_null;
+    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest)) - link->grid.dc_null;
 }
 
 cplx covariance_between(const imlab_link *link, int distance) {
-    const delay_profile *p = &link->profile;
-    cplx sum = link->channel == CHANNEL_IID && distance == 0;
+    const delay_profile *p = &link->propagation.profile;
+    cplx sum = link->propagation.channel == CHANNEL_IID && distance == 0;
     for (int path = 0; path < p->count; path++)
-        sum += p->power[path] * phasor(p->delay[path] * distance / link->nfft);
+        sum += p->power[path] * phasor(p->delay[path] * distance / link->grid.nfft);
     return sum;
 }
 
@@ -32,17 +32,17 @@ static void fill_gram(const imlab_link *link, const delay_profile *p, double *gr
         for (int b = 0; b <= a; b++)
             gram[a * p->count + b] = gram[b * p->count + a] =
                 sqrt(p->power[a] * p->power[b]) *
-                band_sum(link, (p->delay[a] - p->delay[b]) / link->nfft);
+                band_sum(link, (p->delay[a] - p->delay[b]) / link->grid.nfft);
 }
 
 /* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
 static void fill_basis(covariance *c, const imlab_link *link, const delay_profile *p,
                        const cplx *mixture, cplx *rows, cancel_flag cancel) {
-    double middle = 0.5 * (link_first_used(link) + link_used_subcarrier(link, link->used - 1));
-    for (int first = 0; first < link->used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
-        int count = MIN(ROWS_AT_A_TIME, link->used - first);
+    double middle = 0.5 * (link_first_used(link) + link_used_subcarrier(link, link->grid.used - 1));
+    for (int first = 0; first < link->grid.used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
+        int count = MIN(ROWS_AT_A_TIME, link->grid.used - first);
         for (int k = 0; k < count; k++) {
-            double frequency = (link_used_subcarrier(link, first + k) - middle) / link->nfft;
+            double frequency = (link_used_subcarrier(link, first + k) - middle) / link->grid.nfft;
             for (int path = 0; path < p->count; path++)
                 rows[k * p->count + path] =
                     sqrt(p->power[path]) * phasor(-p->delay[path] * frequency);
@@ -76,8 +76,8 @@ static bool decompose(covariance *c, const imlab_link *link, const delay_profile
 
 bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error) {
-    int rank = MIN(link->used, p->count);
-    *c = (covariance){rank, TAKE(memory, cplx, link->used * rank), TAKE(memory, double, rank),
+    int rank = MIN(link->grid.used, p->count);
+    *c = (covariance){rank, TAKE(memory, cplx, link->grid.used * rank), TAKE(memory, double, rank),
                       rank ? 0 : power};
     arena scratch = {0};
     bool ok = arena_check(memory, error) &&

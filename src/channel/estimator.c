@@ -7,21 +7,21 @@
 bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
                        imlab_error *error) {
     *e = (estimator){.link = link,
-                     .chirp = TAKE(memory, cplx, link->used),
-                     .direct = TAKE(memory, cplx, link->used),
+                     .chirp = TAKE(memory, cplx, link->grid.used),
+                     .direct = TAKE(memory, cplx, link->grid.used),
                      .cancel = cancel};
     if (!arena_check(memory, error))
         return false;
-    for (int k = 0; link->training && k < link->used; k++)
+    for (int k = 0; link->grid.training && k < link->grid.used; k++)
         e->chirp[k] = estimator_chirp(link, k);
-    if (link->estimator != ESTIMATOR_LMMSE)
+    if (link->receiver.estimator != ESTIMATOR_LMMSE)
         return true;
-    for (int k = 0, path = fading_direct_path(link); k < link->used; k++)
+    for (int k = 0, path = fading_direct_path(link); k < link->grid.used; k++)
         e->direct[k] =
             link_has_taps(link) ? fading_steering(link, path, link_used_subcarrier(link, k)) : 1;
-    if (link->draws.statistics)
+    if (link->propagation.draws.statistics)
         return responses_covariance(&e->covariance, link, cancel, memory, error);
-    delay_profile expected = link->profile;
+    delay_profile expected = link->propagation.profile;
     estimator_path_shares(link, expected.power);
     return covariance_decompose(&e->covariance, link, &expected, estimator_fading_power(link),
                                 cancel, memory, error);
@@ -44,18 +44,18 @@ double estimator_fading_power(const imlab_link *link) {
 
 void estimator_path_shares(const imlab_link *link, double *share) {
     fading_path_powers(link, share);
-    for (int path = 0; path < link->profile.count; path++)
-        share[path] =
-            knows_mean(link) ? link->profile.power[path] : share[path] / fading_power(link);
+    for (int path = 0; path < link->propagation.profile.count; path++)
+        share[path] = knows_mean(link) ? link->propagation.profile.power[path]
+                                       : share[path] / fading_power(link);
 }
 
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const imlab_link *link = e->link;
     const double gain = amplifier_gain(link);
-    for (int symbol = t; link->training && symbol < link_frame_symbols(link);
+    for (int symbol = t; link->grid.training && symbol < link_frame_symbols(link);
          symbol += estimator_training_distance(link))
-        for (int k = 0; k < link->used; k++)
-            subcarriers[symbol * link->nfft + link_used_subcarrier(link, k)] =
+        for (int k = 0; k < link->grid.used; k++)
+            subcarriers[symbol * link->grid.nfft + link_used_subcarrier(link, k)] =
                 gain * estimator_pilot(e, t, k);
 }
 
@@ -69,14 +69,14 @@ static void smooth(const estimator *e, training_conditions given, int r, int t, 
                  elsewhere = estimator_keeps(e, given, t, c->rank);
     cplx component[MAX_PATHS];
     ZERO(component, c->rank);
-    for (int k = 0; k < link->used; k++) {
+    for (int k = 0; k < link->grid.used; k++) {
         cplx fading = h[link_used_subcarrier(link, k) * stride] - mean * e->direct[k];
         for (int i = 0; i < c->rank; i++)
             component[i] += conj(c->basis[k * c->rank + i]) * fading;
     }
     for (int i = 0; i < c->rank; i++)
         component[i] *= estimator_keeps(e, given, t, i) - elsewhere;
-    for (int k = 0; k < link->used; k++) {
+    for (int k = 0; k < link->grid.used; k++) {
         cplx *gain = &h[link_used_subcarrier(link, k) * stride];
         *gain = mean * e->direct[k] + elsewhere * (*gain - mean * e->direct[k]);
         for (int i = 0; i < c->rank; i++)
@@ -88,18 +88,18 @@ static void smooth(const estimator *e, training_conditions given, int r, int t, 
 static void estimate_pair(const estimator *e, const cplx *spectrum, training_conditions given,
                           int r, int t, cplx *h, int stride) {
     const imlab_link *link = e->link;
-    const double amplitude = sqrt(link->pilot_energy[t]);
-    for (int k = 0; k < link->used; k++) {
+    const double amplitude = sqrt(link->radio.pilot_energy[t]);
+    for (int k = 0; k < link->grid.used; k++) {
         int at = link_used_subcarrier(link, k);
         h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
     }
-    if (link->estimator == ESTIMATOR_LMMSE)
+    if (link->receiver.estimator == ESTIMATOR_LMMSE)
         smooth(e, given, r, t, h, stride);
 }
 
 /* Fills antenna t's other symbols of csi[symbol][k][r][t] from those in which it trained. */
 static void interpolate(const imlab_link *link, int t, cplx *csi) {
-    int size = link->nfft * link->rx * link->tx, distance = estimator_training_distance(link);
+    int size = link->grid.nfft * link->rx * link->tx, distance = estimator_training_distance(link);
     const cplx *opening = csi + t * size, *closing = opening + distance * size;
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
         double share = (double)(symbol - t) / distance;
@@ -113,13 +113,13 @@ void estimator_run(const estimator *e, const cplx *spectrum, training_conditions
     int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
     for (int t = 0; t < link->tx; t++) {
         for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(link)) {
-            int first = symbol * link->nfft;
-            int stored = link->closing ? first : 0;
+            int first = symbol * link->grid.nfft;
+            int stored = link->grid.closing ? first : 0;
             for (int r = 0; r < link->rx && !cancelled(e->cancel); r++)
-                estimate_pair(e, spectrum + r * symbols * link->nfft + first, given, r, t,
+                estimate_pair(e, spectrum + r * symbols * link->grid.nfft + first, given, r, t,
                               csi + stored * pairs + r * link->tx + t, pairs);
         }
-        if (link->closing)
+        if (link->grid.closing)
             interpolate(link, t, csi);
     }
 }

@@ -18,18 +18,18 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
 
 /* OFDM symbols from an antenna's opening training to its closing one. */
 static inline int estimator_training_distance(const imlab_link *link) {
-    return link->training + link->symbols;
+    return link->grid.training + link->grid.symbols;
 }
 
 /* The pilot's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
  * chirp keeps the envelope nearly flat. */
 static inline cplx estimator_chirp(const imlab_link *link, int k) {
-    return phasor(0.5 * k * k / link->used);
+    return phasor(0.5 * k * k / link->grid.used);
 }
 
 /* What antenna t radiates there. */
 static inline cplx estimator_pilot(const estimator *e, int t, int k) {
-    return sqrt(e->link->pilot_energy[t]) * e->chirp[k];
+    return sqrt(e->link->radio.pilot_energy[t]) * e->chirp[k];
 }
 
 /* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power, of
@@ -52,7 +52,7 @@ typedef struct {
 
 /* The variance of the noise in antenna t's least-squares estimate. */
 static inline double estimator_noise(const imlab_link *link, training_conditions given, int t) {
-    return (given.n0 + given.on_training) / link->pilot_energy[t];
+    return (given.n0 + given.on_training) / link->radio.pilot_energy[t];
 }
 
 /* The power that LMMSE expects along eigenvector i, or with i = rank in each other direction. */

@@ -5,7 +5,7 @@
 static const double radians_per_instant = 0.05;
 
 int fading_instants_per_symbol(const imlab_link *link) {
-    if (link->doppler == 0)
+    if (link->propagation.doppler == 0)
         return 0;
     return (int)fmax(1, ceil(link_doppler_radians(link) / radians_per_instant));
 }
@@ -15,28 +15,31 @@ int fading_instants(const imlab_link *link) {
 }
 
 bool fading_is_shaped(const imlab_link *link) {
-    return link->channel == CHANNEL_AWGN || link->direct_k > 0 || fading_is_correlated(link) ||
-           link->draws.count;
+    return link->propagation.channel == CHANNEL_AWGN || link->propagation.direct_k > 0 ||
+           fading_is_correlated(link) || link->propagation.draws.count;
 }
 
 double fading_mean(const imlab_link *link, int r, int t) {
-    return link->channel == CHANNEL_AWGN ? r == t : sqrt(link->direct_k / (link->direct_k + 1));
+    return link->propagation.channel == CHANNEL_AWGN
+               ? r == t
+               : sqrt(link->propagation.direct_k / (link->propagation.direct_k + 1));
 }
 
 double fading_scattered_power(const imlab_link *link) {
-    if (link->draws.count)
-        return link->draws.power;
-    return link->channel == CHANNEL_AWGN ? 0 : 1 / (link->direct_k + 1);
+    if (link->propagation.draws.count)
+        return link->propagation.draws.power;
+    return link->propagation.channel == CHANNEL_AWGN ? 0 : 1 / (link->propagation.direct_k + 1);
 }
 
 double fading_mean_power(const imlab_link *link) {
-    return pow(fading_mean(link, 0, 0), 2) / (link->channel == CHANNEL_AWGN ? link->tx : 1);
+    return pow(fading_mean(link, 0, 0), 2) /
+           (link->propagation.channel == CHANNEL_AWGN ? link->tx : 1);
 }
 
 int fading_direct_path(const imlab_link *link) {
     int first = 0;
-    for (int path = 1; path < link->profile.count; path++)
-        if (link->profile.delay[path] < link->profile.delay[first])
+    for (int path = 1; path < link->propagation.profile.count; path++)
+        if (link->propagation.profile.delay[path] < link->propagation.profile.delay[first])
             first = path;
     return first;
 }
@@ -44,9 +47,9 @@ int fading_direct_path(const imlab_link *link) {
 void fading_path_powers(const imlab_link *link, double *power) {
     int direct = fading_direct_path(link);
     double scattered = fading_scattered_power(link);
-    for (int path = 0; path < link->profile.count; path++)
-        power[path] =
-            scattered * link->profile.power[path] + (path == direct ? fading_mean_power(link) : 0);
+    for (int path = 0; path < link->propagation.profile.count; path++)
+        power[path] = scattered * link->propagation.profile.power[path] +
+                      (path == direct ? fading_mean_power(link) : 0);
 }
 
 /* Gives independent values the correlation rho^|i - j|: this recursion is its Cholesky factor. */
@@ -58,9 +61,9 @@ static void correlate(cplx *values, int count, int stride, double rho) {
 
 void fading_correlate(const imlab_link *link, cplx *gains, int stride) {
     for (int r = 0; r < link->rx; r++)
-        correlate(gains + r * link->tx * stride, link->tx, stride, link->corr_tx);
+        correlate(gains + r * link->tx * stride, link->tx, stride, link->propagation.corr_tx);
     for (int t = 0; t < link->tx; t++)
-        correlate(gains + t * stride, link->rx, link->tx * stride, link->corr_rx);
+        correlate(gains + t * stride, link->rx, link->tx * stride, link->propagation.corr_rx);
 }
 
 /* Turns independent CN(0,1) values, `stride` apart over [r][t], into one path's gains. It gets
@@ -81,7 +84,7 @@ static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double
  * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
 int fading_lines(const imlab_link *link) {
     double x = link_doppler_radians(link) * link_frame_symbols(link);
-    return link->doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
+    return link->propagation.doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
 }
 
 double fading_line_turns(const imlab_link *link, int line) {
@@ -92,7 +95,8 @@ double fading_line_turns(const imlab_link *link, int line) {
 }
 
 static void add_line(const imlab_link *link, frame_id frame, int line, cplx *taps) {
-    int count = link->rx * link->tx * link->profile.count, instants = fading_instants(link);
+    int count = link->rx * link->tx * link->propagation.profile.count,
+        instants = fading_instants(link);
     int lines = fading_lines(link);
     cplx turn = cexp(complex_of(0, 2 * M_PI * fading_line_turns(link, line)));
     for (int first = 0; first < count; first += 2) {
@@ -107,10 +111,11 @@ static void add_line(const imlab_link *link, frame_id frame, int line, cplx *tap
 }
 
 void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps) {
-    int paths = link->profile.count, count = link->rx * link->tx * paths;
+    int paths = link->propagation.profile.count, count = link->rx * link->tx * paths;
     int direct = fading_direct_path(link), instants = fading_instants(link);
-    if (link->draws.count) {
-        draws_read(&link->draws, draws_place(&link->draws, frame.index), 0, count, taps);
+    if (link->propagation.draws.count) {
+        draws_read(&link->propagation.draws, draws_place(&link->propagation.draws, frame.index), 0,
+                   count, taps);
         return;
     }
     ZERO(taps, instants * count);
@@ -119,27 +124,28 @@ void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel
     for (int instant = 0; instant < instants && !cancelled(cancel); instant++)
         for (int path = 0; path < paths; path++)
             shape_matrix(
-                link, taps + instant * count + path, paths, link->profile.power[path],
+                link, taps + instant * count + path, paths, link->propagation.profile.power[path],
                 path == direct ? phasor(fading_line_turns(link, fading_lines(link)) * instant) : 0);
 }
 
 /* A response of the used subcarriers alone is 0 on the others. */
 static void copy_response(const imlab_link *link, int draw, cplx *response) {
-    int pairs = link->rx * link->tx, length = link->draws.length;
-    ZERO(response, link->nfft * pairs);
+    int pairs = link->rx * link->tx, length = link->propagation.draws.length;
+    ZERO(response, link->grid.nfft * pairs);
     for (int k = 0; k < length; k++)
-        draws_read(&link->draws, draw, k * pairs, pairs,
-                   response + (length == link->nfft ? k : link_used_subcarrier(link, k)) * pairs);
+        draws_read(&link->propagation.draws, draw, k * pairs, pairs,
+                   response +
+                       (length == link->grid.nfft ? k : link_used_subcarrier(link, k)) * pairs);
 }
 
 void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,
                           cplx *response) {
     int pairs = link->rx * link->tx;
-    if (link->draws.count) {
-        copy_response(link, draws_place(&link->draws, frame.index), response);
+    if (link->propagation.draws.count) {
+        copy_response(link, draws_place(&link->propagation.draws, frame.index), response);
         return;
     }
-    for (int k = 0; k < link->nfft && !cancelled(cancel); k++) {
+    for (int k = 0; k < link->grid.nfft && !cancelled(cancel); k++) {
         random_normals(frame, DRAW_FADING, k, response + k * pairs, pairs);
         shape_matrix(link, response + k * pairs, 1, 1, 1);
     }

@@ -16,13 +16,16 @@ int fading_instants(const imlab_link *link);
 
 /* Where a sample of the frame lies, counted in instants. */
 static inline double fading_instants_per_sample(const imlab_link *link) {
-    return (double)fading_instants_per_symbol(link) / (link->nfft + link->cp);
+    return (double)fading_instants_per_symbol(link) / (link->grid.nfft + link->grid.cp);
 }
 
 /* The Doppler shift of the line of sight, as a share of the largest. TR 38.901 gives it for its
  * profiles, and that of rician_k has none. */
 static inline double fading_direct_share(const imlab_link *link) {
-    return link->doppler > 0 && link->direct_k > 0 && link->rician_k == 0 ? 0.7 : 0;
+    return link->propagation.doppler > 0 && link->propagation.direct_k > 0 &&
+                   link->propagation.rician_k == 0
+               ? 0.7
+               : 0;
 }
 
 /* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant.
@@ -31,7 +34,7 @@ int fading_lines(const imlab_link *link);
 double fading_line_turns(const imlab_link *link, int line);
 
 static inline bool fading_is_correlated(const imlab_link *link) {
-    return link->corr_tx > 0 || link->corr_rx > 0;
+    return link->propagation.corr_tx > 0 || link->propagation.corr_rx > 0;
 }
 
 /* Gives independent values, `stride` apart over [r][t], the antennas' correlation. */
@@ -71,7 +74,8 @@ void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag ca
 
 /* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
 static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {
-    return phasor(-link->profile.delay[path] * link_frequency(link, subcarrier) / link->nfft);
+    return phasor(-link->propagation.profile.delay[path] * link_frequency(link, subcarrier) /
+                  link->grid.nfft);
 }
 
 #endif

@@ -11,7 +11,7 @@
 #include "channel/oscillator.h"
 
 static double band_kernel(const imlab_link *link, int lag) {
-    return pow(band_sum(link, (double)lag / link->nfft), 2) / link->used;
+    return pow(band_sum(link, (double)lag / link->grid.nfft), 2) / link->grid.used;
 }
 
 /* The share of a gain that leaves its subcarrier, if it fades by this Doppler and is shifted by so
@@ -19,35 +19,38 @@ static double band_kernel(const imlab_link *link, int lag) {
  * 1 - sinc^2(cfo / spacing) for an offset. */
 static double leaked_share(const imlab_link *link, band_extent band, double doppler, double shift) {
     double radians = 2 * M_PI * doppler / link_sample_rate(link), sum = 0;
-    for (int lag = 1; link_moves(link) && lag < link->nfft; lag++)
-        sum += 2.0 * (link->nfft - lag) *
+    for (int lag = 1; link_moves(link) && lag < link->grid.nfft; lag++)
+        sum += 2.0 * (link->grid.nfft - lag) *
                (1 - j0(radians * lag) * oscillator_coherence(link, shift, lag)) *
                (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
-    return fmax(0, sum / link->nfft / link->nfft);
+    return fmax(0, sum / link->grid.nfft / link->grid.nfft);
 }
 
 double interference_between_subcarriers(const imlab_link *link, band_extent band) {
-    const double shift = fading_direct_share(link) * link->doppler, mean = fading_mean_power(link);
-    return fading_scattered_power(link) * leaked_share(link, band, link->doppler, 0) +
+    const double shift = fading_direct_share(link) * link->propagation.doppler,
+                 mean = fading_mean_power(link);
+    return fading_scattered_power(link) * leaked_share(link, band, link->propagation.doppler, 0) +
            (mean > 0 ? mean * leaked_share(link, band, 0, shift) : 0);
 }
 
 double interference_of_phase_noise(const imlab_link *link, band_extent band) {
-    return link->phase_noise > 0 ? fading_power(link) * leaked_share(link, band, 0, -link->cfo) : 0;
+    return link->radio.phase_noise > 0
+               ? fading_power(link) * leaked_share(link, band, 0, -link->radio.cfo)
+               : 0;
 }
 
 /* For a full band, each path gives its late samples over NF. */
 double interference_between_symbols(const imlab_link *link) {
     double power[MAX_PATHS], sum = 0;
-    int latest = (int)profile_span(&link->profile) - link->cp;
+    int latest = (int)profile_span(&link->propagation.profile) - link->grid.cp;
     fading_path_powers(link, power);
     for (int lag = 0; lag < latest; lag++) {
         double pairs = 0;
-        for (int path = 0; path < link->profile.count; path++)
+        for (int path = 0; path < link->propagation.profile.count; path++)
             pairs += power[path] * MAX(0, interference_late_samples(link, path) - lag);
         sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
     }
-    return sum / link->nfft / link->nfft;
+    return sum / link->grid.nfft / link->grid.nfft;
 }
 
 double interference_power(const imlab_link *link) {
@@ -63,10 +66,10 @@ typedef struct {
 
 /* Adds rho[distance] of a channel with taps. */
 static void correlate_paths(const imlab_link *link, int width, cplx *rho) {
-    const delay_profile *p = &link->profile;
+    const delay_profile *p = &link->propagation.profile;
     const double direct = p->delay[fading_direct_path(link)];
     for (int path = 0; path < p->count; path++) {
-        const cplx turn = phasor((p->delay[path] - direct) / link->nfft);
+        const cplx turn = phasor((p->delay[path] - direct) / link->grid.nfft);
         cplx term = p->power[path];
         for (int distance = 0; distance < width; distance++, term *= turn)
             rho[distance] += term;
@@ -75,8 +78,8 @@ static void correlate_paths(const imlab_link *link, int width, cplx *rho) {
 
 /* The oscillator's leak at each distance is the transform of its coherence over the window. */
 static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scratch) {
-    const int nfft = link->nfft, width = link->used + link->dc_null;
-    const response_statistics *measured = link->draws.statistics;
+    const int nfft = link->grid.nfft, width = link->grid.used + link->grid.dc_null;
+    const response_statistics *measured = link->propagation.draws.statistics;
     cplx *leak = fft_buffer(plan), *rho = TAKE(scratch, cplx, width);
     if (!rho)
         return (likeness){0};
@@ -106,10 +109,10 @@ static double intercarrier_through_h(const imlab_link *link, fft *plan, arena *s
     const likeness rho = turns ? likeness_of_leaks(link, plan, scratch) : (likeness){0};
     if (mean == 0)
         return scattered * aa * rho.squared;
-    const double shift = fading_direct_share(link) * link->doppler;
+    const double shift = fading_direct_share(link) * link->propagation.doppler;
     const double bb = leaked_share(link, USED_SUBCARRIERS, 0, shift);
-    const double apart = leaked_share(link, USED_SUBCARRIERS, 0, shift - link->cfo) -
-                         leaked_share(link, USED_SUBCARRIERS, 0, -link->cfo); /* |b - a|^2 */
+    const double apart = leaked_share(link, USED_SUBCARRIERS, 0, shift - link->radio.cfo) -
+                         leaked_share(link, USED_SUBCARRIERS, 0, -link->radio.cfo); /* |b - a|^2 */
     const double left = bb + aa * rho.squared - (aa + bb - apart) * rho.along_mean;
     return fmax(0, scattered * aa * rho.squared + mean * (bb - fading_mean_missed(link) * left));
 }
@@ -118,7 +121,8 @@ static double intercarrier_through_h(const imlab_link *link, fft *plan, arena *s
 static double receive_coherence(const imlab_link *link) {
     double sum = 0;
     for (int apart = 1; apart < link->rx; apart++)
-        sum += 2 * (link->rx - apart) * pow(link->corr_rx, 2 * apart) / link->rx / (link->rx - 1);
+        sum += 2 * (link->rx - apart) * pow(link->propagation.corr_rx, 2 * apart) / link->rx /
+               (link->rx - 1);
     return sum * fading_scattered_power(link) / fading_power(link);
 }
 
@@ -126,10 +130,10 @@ static double receive_coherence(const imlab_link *link) {
  * on the paths that are more than i samples late, and those have the share late[i] of H. */
 static double intersymbol_through_h(const imlab_link *link, arena *scratch) {
     enum { LONGEST_LAG = 256 }; /* the band's kernel falls with its square */
-    const int latest = MAX(0, (int)profile_span(&link->profile) - link->cp);
+    const int latest = MAX(0, (int)profile_span(&link->propagation.profile) - link->grid.cp);
     double power[MAX_PATHS], *late = TAKE(scratch, double, latest), sum = 0;
     fading_path_powers(link, power);
-    for (int path = 0; !scratch->failed && path < link->profile.count; path++)
+    for (int path = 0; !scratch->failed && path < link->propagation.profile.count; path++)
         for (int i = 0; i < MIN(latest, interference_late_samples(link, path)); i++)
             late[i] += power[path] / fading_power(link);
     for (int lag = 0; !scratch->failed && lag < MIN(latest, LONGEST_LAG); lag++) {
@@ -138,7 +142,7 @@ static double intersymbol_through_h(const imlab_link *link, arena *scratch) {
             pairs += late[i] * late[i + lag];
         sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
     }
-    return sum * fading_power(link) / link->nfft / link->nfft;
+    return sum * fading_power(link) / link->grid.nfft / link->grid.nfft;
 }
 
 /* Gains that are independent of H still lie along its columns as far as the receive antennas

@@ -28,7 +28,7 @@ double interference_through_h(const imlab_link *link, fft *plan, arena *scratch)
 
 /* How many samples of the FFT window a path fills with the symbol before. */
 static inline int interference_late_samples(const imlab_link *link, int path) {
-    return MAX(0, (int)ceil(link->profile.delay[path]) - link->cp);
+    return MAX(0, (int)ceil(link->propagation.profile.delay[path]) - link->grid.cp);
 }
 
 #endif

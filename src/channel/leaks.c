@@ -24,7 +24,7 @@ static void project_probes(prober *p) {
     int rank = e->covariance.rank;
     if (rank && p->waiting)
         linalg_multiply_large(p->errors, e->covariance.basis, p->components, p->waiting,
-                              e->link->used, rank);
+                              e->link->grid.used, rank);
     for (int i = 0; i < p->waiting * rank; i++)
         p->model->component_leaks[i % rank] += energy(p->components[i]);
     p->waiting = 0;
@@ -34,10 +34,10 @@ static void project_probes(prober *p) {
 static void send_pilots(prober *p, double delay) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
-    ZERO(p->samples, link->nfft);
-    for (int k = 0; k < link->used; k++) {
+    ZERO(p->samples, link->grid.nfft);
+    for (int k = 0; k < link->grid.used; k++) {
         int at = link_used_subcarrier(link, k);
-        p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->nfft);
+        p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->grid.nfft);
     }
     ofdm_modulate(link, p->plan, p->samples, p->samples, 1);
 }
@@ -47,12 +47,12 @@ static void estimate_probe(prober *p, double power, cplx *error) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
     ofdm_demodulate(link, p->plan, p->samples, p->samples, sqrt(power));
-    for (int k = 0; k < link->used; k++)
+    for (int k = 0; k < link->grid.used; k++)
         error[k] = e->chirp[k] * conj(p->samples[link_used_subcarrier(link, k)]);
 }
 
 static void add_probe(prober *p, double power) {
-    const int used = p->model->estimator->link->used;
+    const int used = p->model->estimator->link->grid.used;
     cplx *error = p->errors + p->waiting * used;
     estimate_probe(p, power, error);
     p->model->pilot_leak += linalg_energy(error, used);
@@ -62,7 +62,7 @@ static void add_probe(prober *p, double power) {
 
 /* Within one symbol a moving gain is close to a straight line around its mean. */
 static void load_intercarrier(prober *p, double delay) {
-    double nfft = p->model->estimator->link->nfft, rms = sqrt((nfft * nfft - 1) / 12);
+    double nfft = p->model->estimator->link->grid.nfft, rms = sqrt((nfft * nfft - 1) / 12);
     send_pilots(p, delay);
     for (int i = 0; i < nfft; i++)
         p->samples[i] *= (i - 0.5 * (nfft - 1)) / rms;
@@ -70,7 +70,7 @@ static void load_intercarrier(prober *p, double delay) {
 
 static void probe_window_start(prober *p, double delay, int samples, double power) {
     send_pilots(p, delay);
-    ZERO(p->samples + samples, p->model->estimator->link->nfft - samples);
+    ZERO(p->samples + samples, p->model->estimator->link->grid.nfft - samples);
     add_probe(p, power);
 }
 
@@ -90,7 +90,7 @@ static void probe_responses(prober *p) {
     p->model->white_leak =
         white * intercarrier_leak(p->model, USED_SUBCARRIERS) / p->model->training_weight;
     const double moving = (1 - white) * intercarrier_leak(p->model, ALL_SUBCARRIERS);
-    const delay_profile *found = moving > 0 ? &link->draws.statistics->profile : NULL;
+    const delay_profile *found = moving > 0 ? &link->propagation.draws.statistics->profile : NULL;
     for (int path = 0; found && path < found->count && !cancelled(e->cancel); path++) {
         load_intercarrier(p, found->delay[path]);
         add_probe(p, moving * found->power[path]);
@@ -108,8 +108,8 @@ static void probe_paths(prober *p) {
     estimator_path_shares(link, share);
     if (moving > 0 && !link_has_taps(link))
         probe_responses(p);
-    for (int path = 0; path < link->profile.count && !cancelled(e->cancel); path++) {
-        double delay = link->profile.delay[path];
+    for (int path = 0; path < link->propagation.profile.count && !cancelled(e->cancel); path++) {
+        double delay = link->propagation.profile.delay[path];
         int late = interference_late_samples(link, path);
         if (moving > 0) {
             load_intercarrier(p, delay);
@@ -117,9 +117,10 @@ static void probe_paths(prober *p) {
         }
         if (late) {
             p->model->learnt_loss +=
-                2 * power[path] * pow((double)late / link->nfft, 2) / fading_power(link);
+                2 * power[path] * pow((double)late / link->grid.nfft, 2) / fading_power(link);
             probe_window_start(p, delay, late, power[path]);
-            probe_window_start(p, delay - link->cp, late, power[path] * (link->tx - 1) / link->tx);
+            probe_window_start(p, delay - link->grid.cp, late,
+                               power[path] * (link->tx - 1) / link->tx);
         }
     }
     project_probes(p);
@@ -129,12 +130,12 @@ static void probe_paths(prober *p) {
 static void probe_oscillator(prober *p, int path, bool is_smoothed) {
     const estimator *e = p->model->estimator;
     const covariance *c = &e->covariance;
-    load_intercarrier(p, e->link->profile.delay[path]);
+    load_intercarrier(p, e->link->propagation.profile.delay[path]);
     estimate_probe(p, 1, p->errors);
     if (!is_smoothed)
         return;
-    linalg_multiply(p->errors, c->basis, p->components, 1, e->link->used, c->rank);
-    for (int k = 0; k < e->link->used; k++)
+    linalg_multiply(p->errors, c->basis, p->components, 1, e->link->grid.used, c->rank);
+    for (int k = 0; k < e->link->grid.used; k++)
         p->errors[k] = linalg_overlap(p->components, c->basis + k * c->rank, c->rank);
 }
 
@@ -142,34 +143,36 @@ static void probe_oscillator(prober *p, int path, bool is_smoothed) {
  * so changes it. */
 static double share_along_h(prober *p, bool is_smoothed, arena *scratch) {
     const imlab_link *link = p->model->estimator->link;
-    cplx *along = TAKE(scratch, cplx, link->used);
+    cplx *along = TAKE(scratch, cplx, link->grid.used);
     double power[MAX_PATHS], all = 0, apart = 0, weights = 0;
     fading_path_powers(link, power);
     for (int path = 0;
-         along && path < link->profile.count && !cancelled(p->model->estimator->cancel); path++) {
+         along && path < link->propagation.profile.count && !cancelled(p->model->estimator->cancel);
+         path++) {
         const double mean = path == fading_direct_path(link) ? fading_mean_power(link) : 0;
         const double weight = power[path] - mean * (1 - fading_mean_missed(link));
         probe_oscillator(p, path, is_smoothed);
-        for (int k = 0; k < link->used; k++)
+        for (int k = 0; k < link->grid.used; k++)
             along[k] +=
                 weight * p->errors[k] * fading_steering(link, path, link_used_subcarrier(link, k));
-        all += power[path] * linalg_energy(p->errors, link->used);
-        apart += weight * linalg_energy(p->errors, link->used);
+        all += power[path] * linalg_energy(p->errors, link->grid.used);
+        apart += weight * linalg_energy(p->errors, link->grid.used);
         weights += weight;
     }
-    return all > 0 && weights > 0 ? 1 - (apart - linalg_energy(along, link->used) / weights) / all
-                                  : 1;
+    return all > 0 && weights > 0
+               ? 1 - (apart - linalg_energy(along, link->grid.used) / weights) / all
+               : 1;
 }
 
 bool leaks_probe(noise_model *m, fft *plan, arena *memory, arena *scratch, imlab_error *error) {
     const estimator *e = m->estimator;
     const imlab_link *link = e->link;
-    m->data_leak = interference_between_symbols(link) * link->activity;
+    m->data_leak = interference_between_symbols(link) * link->modem.activity;
     m->component_leaks = TAKE(memory, double, e->covariance.rank);
     prober p = {m,
                 plan,
-                TAKE(scratch, cplx, link->nfft),
-                TAKE(scratch, cplx, PROBES_AT_A_TIME * link->used),
+                TAKE(scratch, cplx, link->grid.nfft),
+                TAKE(scratch, cplx, PROBES_AT_A_TIME * link->grid.used),
                 TAKE(scratch, cplx, PROBES_AT_A_TIME * e->covariance.rank),
                 0};
     if (!arena_check(memory, error) || !arena_check(scratch, error))

@@ -5,31 +5,33 @@
 
 bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
                        arena *memory, imlab_error *error) {
-    int paths = link->profile.count, symbols = 1 + link_frame_symbols(link);
+    int paths = link->propagation.profile.count, symbols = 1 + link_frame_symbols(link);
     *m = (multipath){.link = link, .plan = plan, .cancel = cancel};
-    m->steering = TAKE(memory, cplx, paths * link->nfft);
-    m->advance = TAKE(memory, cplx, paths * link->nfft);
+    m->steering = TAKE(memory, cplx, paths * link->grid.nfft);
+    m->advance = TAKE(memory, cplx, paths * link->grid.nfft);
     m->stream = TAKE(memory, cplx, symbols * link_symbol_length(link));
     m->shifted = TAKE(memory, cplx, symbols * link_symbol_length(link));
-    m->spectra = TAKE(memory, cplx, MAX(symbols, link->tx) * link->nfft);
+    m->spectra = TAKE(memory, cplx, MAX(symbols, link->tx) * link->grid.nfft);
     m->symbol = TAKE(memory, cplx, link_symbol_length(link));
     m->mean_taps = TAKE(memory, cplx, link->rx * link->tx * paths);
     if (!arena_check(memory, error))
         return false;
     for (int path = 0; path < paths && !cancelled(cancel); path++) {
-        double excess = ceil(link->profile.delay[path]) - link->profile.delay[path];
-        for (int k = 0; k < link->nfft; k++) {
-            m->steering[path * link->nfft + k] = fading_steering(link, path, k);
+        double excess =
+            ceil(link->propagation.profile.delay[path]) - link->propagation.profile.delay[path];
+        for (int k = 0; k < link->grid.nfft; k++) {
+            m->steering[path * link->grid.nfft + k] = fading_steering(link, path, k);
             if (excess > 0)
-                m->advance[path * link->nfft + k] =
-                    phasor(excess * link_frequency(link, k) / link->nfft);
+                m->advance[path * link->grid.nfft + k] =
+                    phasor(excess * link_frequency(link, k) / link->grid.nfft);
         }
     }
     return !cancelled(cancel) || FAIL_CANCELLED(error);
 }
 
 static void transform_taps(const multipath *m, const cplx *taps, cplx *response) {
-    int pairs = m->link->rx * m->link->tx, paths = m->link->profile.count, nfft = m->link->nfft;
+    int pairs = m->link->rx * m->link->tx, paths = m->link->propagation.profile.count,
+        nfft = m->link->grid.nfft;
     for (int k = 0; k < nfft && !cancelled(m->cancel); k++)
         for (int pair = 0; pair < pairs; pair++) {
             cplx sum = 0;
@@ -42,11 +44,11 @@ static void transform_taps(const multipath *m, const cplx *taps, cplx *response)
 /* The mean of the piecewise linear gains over one symbol's FFT window. */
 static void average_taps(const multipath *m, const cplx *taps, const double *phase, int symbol) {
     const imlab_link *link = m->link;
-    int count = link->rx * link->tx * link->profile.count,
+    int count = link->rx * link->tx * link->propagation.profile.count,
         end = (symbol + 1) * link_symbol_length(link);
     double rate = fading_instants_per_sample(link);
     ZERO(m->mean_taps, count);
-    for (int sample = end - link->nfft; sample < end;) {
+    for (int sample = end - link->grid.nfft; sample < end;) {
         int instant = (int)(sample * rate);
         cplx weight[2] = {0, 0};
         for (; sample < end && (int)(sample * rate) == instant; sample++) {
@@ -56,19 +58,19 @@ static void average_taps(const multipath *m, const cplx *taps, const double *pha
         }
         const cplx *now = taps + instant * count;
         for (int i = 0; i < count; i++)
-            m->mean_taps[i] += (weight[0] * now[i] + weight[1] * now[count + i]) / link->nfft;
+            m->mean_taps[i] += (weight[0] * now[i] + weight[1] * now[count + i]) / link->grid.nfft;
     }
 }
 
 void multipath_response(const multipath *m, const cplx *taps, const double *phase, cplx *response) {
     const imlab_link *link = m->link;
-    if (link->doppler == 0) {
+    if (link->propagation.doppler == 0) {
         transform_taps(m, taps, response);
         return;
     }
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
         average_taps(m, taps, phase, symbol);
-        transform_taps(m, m->mean_taps, response + symbol * link->nfft * link->rx * link->tx);
+        transform_taps(m, m->mean_taps, response + symbol * link->grid.nfft * link->rx * link->tx);
     }
 }
 
@@ -76,8 +78,8 @@ void multipath_response(const multipath *m, const cplx *taps, const double *phas
  * between samples by a phase ramp. No interpolation filter widens the channel or tilts the band. */
 static const cplx *advance_stream(const multipath *m, int path) {
     const imlab_link *link = m->link;
-    int length = link_symbol_length(link), nfft = link->nfft;
-    if (link->profile.delay[path] == ceil(link->profile.delay[path]))
+    int length = link_symbol_length(link), nfft = link->grid.nfft;
+    if (link->propagation.profile.delay[path] == ceil(link->propagation.profile.delay[path]))
         return m->stream;
     for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++) {
         const cplx *original = m->stream + symbol * length;
@@ -87,7 +89,7 @@ static const cplx *advance_stream(const multipath *m, int path) {
         ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
         ofdm_add_prefix(link, m->symbol, out);
         /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
-        for (int i = 0; i < link->cp; i++)
+        for (int i = 0; i < link->grid.cp; i++)
             out[i] += original[i] - original[i + nfft];
     }
     return m->shifted;
@@ -112,22 +114,22 @@ static void load_stream(const multipath *m, const cplx *earlier, const cplx *sen
     int length = link_symbol_length(link);
     COPY(m->stream, earlier, length);
     COPY(m->stream + length, sent, link_frame_length(link));
-    if (profile_is_sample_spaced(&link->profile))
+    if (profile_is_sample_spaced(&link->propagation.profile))
         return;
     for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++)
-        ofdm_demodulate(link, m->plan, m->stream + symbol * length + link->cp,
-                        m->spectra + symbol * link->nfft, 1);
+        ofdm_demodulate(link, m->plan, m->stream + symbol * length + link->grid.cp,
+                        m->spectra + symbol * link->grid.nfft, 1);
 }
 
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
                         cplx *faded) {
     const imlab_link *link = m->link;
-    int paths = link->profile.count, length = link_frame_length(link);
+    int paths = link->propagation.profile.count, length = link_frame_length(link);
     ZERO(faded, link->rx * length);
     for (int t = 0; t < link->tx; t++) {
         load_stream(m, earlier + t * link_symbol_length(link), sent + t * length);
         for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
-            int lag = (int)ceil(link->profile.delay[path]);
+            int lag = (int)ceil(link->propagation.profile.delay[path]);
             const cplx *delayed = advance_stream(m, path) + (link_symbol_length(link) - lag);
             for (int r = 0; r < link->rx && !cancelled(m->cancel); r++)
                 add_path(link, taps + (r * link->tx + t) * paths + path,
@@ -138,10 +140,10 @@ void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlie
 
 void multipath_filter(const multipath *m, const cplx *response, const cplx *sent, cplx *faded) {
     const imlab_link *link = m->link;
-    int nfft = link->nfft, length = link_frame_length(link), tx = link->tx, rx = link->rx;
+    int nfft = link->grid.nfft, length = link_frame_length(link), tx = link->tx, rx = link->rx;
     for (int start = 0; start < length; start += link_symbol_length(link)) {
         for (int t = 0; t < tx; t++)
-            ofdm_demodulate(link, m->plan, sent + t * length + start + link->cp,
+            ofdm_demodulate(link, m->plan, sent + t * length + start + link->grid.cp,
                             m->spectra + t * nfft, 1);
         for (int r = 0; r < rx; r++) {
             ZERO(m->symbol, nfft);
@@ -151,7 +153,7 @@ void multipath_filter(const multipath *m, const cplx *response, const cplx *sent
             ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
             ofdm_add_prefix(link, m->symbol, faded + r * length + start);
         }
-        if (link->doppler > 0)
+        if (link->propagation.doppler > 0)
             response += nfft * rx * tx;
     }
 }

@@ -41,12 +41,12 @@ static void model_data(noise_model *m, fft *plan, arena *scratch) {
 bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
                          imlab_error *error) {
     *m = (noise_model){.estimator = e};
-    if (e->link->receiver_noise == NOISE_THERMAL)
+    if (e->link->receiver.receiver_noise == NOISE_THERMAL)
         return true;
     arena scratch = {0};
     model_data(m, plan, &scratch);
     bool ok = arena_check(&scratch, error) &&
-              (!e->link->training || model_training(m, plan, memory, &scratch, error));
+              (!e->link->grid.training || model_training(m, plan, memory, &scratch, error));
     arena_free(&scratch);
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
 }
@@ -70,27 +70,27 @@ static double pair_error(const noise_model *m, training_conditions given, causes
     const imlab_link *link = e->link;
     const int rank = e->covariance.rank;
     const double noise = estimator_noise(link, given, t);
-    const double leak = m->data_leak / link->pilot_energy[t] + m->white_leak;
-    const double white =
-        ((given.n0 + counted.distortion) / link->pilot_energy[t] + counted.leak_share * leak) *
-        m->training_weight;
-    if (link->estimator == ESTIMATOR_LS)
+    const double leak = m->data_leak / link->radio.pilot_energy[t] + m->white_leak;
+    const double white = ((given.n0 + counted.distortion) / link->radio.pilot_energy[t] +
+                          counted.leak_share * leak) *
+                         m->training_weight;
+    if (link->receiver.estimator == ESTIMATOR_LS)
         return white + estimator_fading_power(link) * counted.tracking_error +
                counted.leak_share *
-                   (m->pilot_leak / link->used - fading_power(link) * m->learnt_loss);
-    double sum = (link->used - rank) *
+                   (m->pilot_leak / link->grid.used - fading_power(link) * m->learnt_loss);
+    double sum = (link->grid.used - rank) *
                  component_error(m, counted, estimator_expects(e, given, rank), noise, white);
     for (int i = 0; i < rank; i++)
         sum += component_error(m, counted, estimator_expects(e, given, i), noise,
                                white + counted.leak_share * m->component_leaks[i]);
-    return sum / link->used;
+    return sum / link->grid.used;
 }
 
 static double estimation_error(const noise_model *m, training_conditions given, causes counted) {
     const imlab_link *link = m->estimator->link;
     double sum = 0;
-    for (int t = 0; link->receiver_noise == NOISE_TOTAL && t < link->training; t++)
-        sum += link->antenna_power[t] * pair_error(m, given, counted, t);
+    for (int t = 0; link->receiver.receiver_noise == NOISE_TOTAL && t < link->grid.training; t++)
+        sum += link->modem.antenna_power[t] * pair_error(m, given, counted, t);
     return sum;
 }
 
@@ -104,10 +104,10 @@ double noise_model_variance(const noise_model *m, training_conditions given) {
 whitening noise_model_whitening(const noise_model *m, training_conditions given,
                                 double power_gain) {
     const imlab_link *link = m->estimator->link;
-    if (link->receiver_noise == NOISE_THERMAL)
+    if (link->receiver.receiver_noise == NOISE_THERMAL)
         return (whitening){0};
     double through_h = m->through_h + given.on_data, h_power = m->h_power;
-    if (link->training && (through_h > 0 || m->tracking_through_h > 0)) {
+    if (link->grid.training && (through_h > 0 || m->tracking_through_h > 0)) {
         const double whole =
             estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
         const double coherent =
@@ -115,7 +115,7 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
                              (causes){m->tracking_through_h, m->leak_share, given.on_training}) -
             estimation_error(m, given, (causes){0});
         const double of_pair = (whole - coherent) / link_total_power(link);
-        h_power = m->chord * h_power + (link->estimator == ESTIMATOR_LS ? of_pair : 0);
+        h_power = m->chord * h_power + (link->receiver.estimator == ESTIMATOR_LS ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
     }
     return whitening_design(link,

@@ -41,7 +41,9 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
 /* The part of the variance which csi_error causes. Links that need no chain have no other beyond
  * n0. */
 static inline double noise_of_csi_error(const imlab_link *link) {
-    return link->receiver_noise == NOISE_TOTAL ? link_total_power(link) * link->csi_error : 0;
+    return link->receiver.receiver_noise == NOISE_TOTAL
+               ? link_total_power(link) * link->receiver.csi_error
+               : 0;
 }
 
 #endif

@@ -12,6 +12,6 @@ void oscillator_draw(const imlab_link *link, frame_id frame, double *phase) {
 }
 
 double oscillator_coherence(const imlab_link *link, double shift, double lag) {
-    return cos(2 * M_PI * (link->cfo + shift) / link_sample_rate(link) * lag) *
+    return cos(2 * M_PI * (link->radio.cfo + shift) / link_sample_rate(link) * lag) *
            exp(-0.5 * oscillator_step_variance(link) * fabs(lag));
 }

@@ -20,15 +20,16 @@ enum { LARGEST_TURNED = 128 };
 
 /* A snapshot is one antenna pair's response in one draw. */
 static int snapshot_count(const imlab_link *link) {
-    return MIN(link->draws.count * link->rx * link->tx, MAX(1, MOST_VALUES / link->used));
+    return MIN(link->propagation.draws.count * link->rx * link->tx,
+               MAX(1, MOST_VALUES / link->grid.used));
 }
 
 static void read_snapshot(const imlab_link *link, int number, cplx *h) {
     const int pairs = link->rx * link->tx;
-    const int draw = (int)((int64_t)number * link->draws.count / snapshot_count(link));
-    for (int k = 0; k < link->used; k++)
-        draws_read(&link->draws, draw, link_place_in_responses(link, k) * pairs + number % pairs, 1,
-                   &h[k]);
+    const int draw = (int)((int64_t)number * link->propagation.draws.count / snapshot_count(link));
+    for (int k = 0; k < link->grid.used; k++)
+        draws_read(&link->propagation.draws, draw,
+                   link_place_in_responses(link, k) * pairs + number % pairs, 1, &h[k]);
 }
 
 typedef struct {
@@ -48,17 +49,17 @@ static double blackman(int k, int count) {
  */
 static void load_snapshot(const periodogram *p, int number, const double *window) {
     const imlab_link *link = p->link;
-    const int middle = link->used / 2;
+    const int middle = link->grid.used / 2;
     cplx *buffer = fft_buffer(p->plan);
     read_snapshot(link, number, p->snapshot);
     ZERO(buffer, p->size);
-    for (int k = 0; k < link->used; k++)
+    for (int k = 0; k < link->grid.used; k++)
         buffer[link_used_subcarrier(link, k) - link_first_used(link)] = p->snapshot[k];
-    if (link->dc_null)
+    if (link->grid.dc_null)
         buffer[middle] = (buffer[middle - 1] + buffer[middle + 1]) / 2;
-    if (link->dc_null && middle > 1)
+    if (link->grid.dc_null && middle > 1)
         buffer[middle] += (buffer[middle] - (buffer[middle - 2] + buffer[middle + 2]) / 2) / 3;
-    for (int k = 0; window && k < link->used + link->dc_null; k++)
+    for (int k = 0; window && k < link->grid.used + link->grid.dc_null; k++)
         buffer[k] *= window[k];
 }
 
@@ -79,7 +80,7 @@ static void average_spectra(const periodogram *p, const double *window) {
 
 /* The transform of the plain periodogram is the sum of H(k) H*(k + distance) over the band. */
 static void find_coherence(const periodogram *p, double *coherence) {
-    const int width = p->link->used + p->link->dc_null;
+    const int width = p->link->grid.used + p->link->grid.dc_null;
     average_spectra(p, NULL);
     for (int i = 0; i < p->size; i++)
         fft_buffer(p->plan)[i] = p->power[i];
@@ -90,21 +91,23 @@ static void find_coherence(const periodogram *p, double *coherence) {
 }
 
 static double delay_of(const periodogram *p, int bin) {
-    return (double)(2 * bin < p->size ? bin : bin - p->size) * p->link->nfft / p->size;
+    return (double)(2 * bin < p->size ? bin : bin - p->size) * p->link->grid.nfft / p->size;
 }
 
 /* The main lobe hides a spread of a few samples. That still shows between neighbouring subcarriers,
  * since paths within cp samples keep them alike by at least cos^2(pi cp / nfft). */
 static bool outlasts_prefix(const periodogram *p, const double *coherence) {
     const imlab_link *link = p->link;
-    const double lobe = (double)MAIN_LOBE * link->nfft / link->used;
+    const double lobe = (double)MAIN_LOBE * link->grid.nfft / link->grid.used;
     double outside = 0;
     for (int i = 0; i < p->size; i++)
-        outside += fmod(delay_of(p, i) + lobe + link->nfft, link->nfft) > link->cp + 2 * lobe
+        outside += fmod(delay_of(p, i) + lobe + link->grid.nfft, link->grid.nfft) >
+                           link->grid.cp + 2 * lobe
                        ? p->power[i]
                        : 0;
-    const double alike = pow(cos(M_PI * fmin(0.5, (double)link->cp / link->nfft)), 2);
-    return outside > side_lobes || (link->used > 1 && coherence[1] < alike && link->cp < lobe);
+    const double alike = pow(cos(M_PI * fmin(0.5, (double)link->grid.cp / link->grid.nfft)), 2);
+    return outside > side_lobes ||
+           (link->grid.used > 1 && coherence[1] < alike && link->grid.cp < lobe);
 }
 
 static int by_falling_size(const void *a, const void *b) {
@@ -127,24 +130,25 @@ static void pick_delays(const periodogram *p, delay_profile *profile) {
 }
 
 static void measure(const periodogram *p, double *coherence, response_statistics *s) {
-    const int width = p->link->used + p->link->dc_null;
+    const int width = p->link->grid.used + p->link->grid.dc_null;
     find_coherence(p, coherence);
     for (int k = 0; k < width; k++)
         p->sorted[k] = blackman(k, width);
     average_spectra(p, p->sorted);
     s->coherence = coherence;
-    s->outlasts_prefix = p->link->draws.has_own_delays ? p->link->draws.has_late_paths
-                                                       : outlasts_prefix(p, coherence);
+    s->outlasts_prefix = p->link->propagation.draws.has_own_delays
+                             ? p->link->propagation.draws.has_late_paths
+                             : outlasts_prefix(p, coherence);
     pick_delays(p, &s->profile);
 }
 
 bool responses_measure(imlab_link *link, imlab_error *error) {
-    const int size = 2 * (link->used + link->dc_null);
+    const int size = 2 * (link->grid.used + link->grid.dc_null);
     arena scratch = {0};
     periodogram p = {link,
                      size,
                      fft_open(size, error),
-                     TAKE(&scratch, cplx, link->used),
+                     TAKE(&scratch, cplx, link->grid.used),
                      TAKE(&scratch, double, size),
                      TAKE(&scratch, double, size)};
     response_statistics *s = TAKE(&link->memory, response_statistics, 1);
@@ -152,7 +156,7 @@ bool responses_measure(imlab_link *link, imlab_error *error) {
     bool ok = p.plan && arena_check(&scratch, error) && arena_check(&link->memory, error);
     if (ok)
         measure(&p, coherence, s);
-    link->draws.statistics = s;
+    link->propagation.draws.statistics = s;
     fft_close(p.plan);
     arena_free(&scratch);
     return ok;
@@ -182,7 +186,7 @@ static bool turn_basis(covariance *c, const cplx *along, int count, int used, ar
 /* A few snapshots would be their own eigenvectors, which no receiver could know. */
 static bool measure_powers(covariance *c, const imlab_link *link, arena *scratch,
                            imlab_error *error) {
-    const int count = snapshot_count(link), used = link->used, rank = c->rank;
+    const int count = snapshot_count(link), used = link->grid.used, rank = c->rank;
     cplx *h = TAKE(scratch, cplx, count * used), *along = TAKE(scratch, cplx, count * rank);
     if (!arena_check(scratch, error))
         return false;
@@ -204,7 +208,7 @@ static bool measure_powers(covariance *c, const imlab_link *link, arena *scratch
 
 bool responses_covariance(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
                           imlab_error *error) {
-    const delay_profile *profile = &link->draws.statistics->profile;
+    const delay_profile *profile = &link->propagation.draws.statistics->profile;
     arena scratch = {0};
     bool ok = covariance_decompose(c, link, profile, 1, cancel, memory, error) &&
               measure_powers(c, link, &scratch, error);

@@ -23,18 +23,18 @@ typedef struct {
 
 static cplx delay_phase(const band *b, int k, int delay) {
     int subcarrier = b->is_whole ? k : link_used_subcarrier(b->link, k);
-    return phasor(-(double)delay * link_frequency(b->link, subcarrier) / b->link->nfft);
+    return phasor(-(double)delay * link_frequency(b->link, subcarrier) / b->link->grid.nfft);
 }
 
 /* H[r][t] of a draw on subcarrier k of the band. */
 static const cplx *response_at(const band *b, int draw, int k) {
-    const channel_draws *d = &b->link->draws;
+    const channel_draws *d = &b->link->propagation.draws;
     int place = b->is_whole ? k : link_place_in_responses(b->link, k);
     return d->values + draw * draws_size(d) + place * d->rx * d->tx;
 }
 
 static void mix_responses(const band *b, cplx *mix) {
-    const channel_draws *d = &b->link->draws;
+    const channel_draws *d = &b->link->propagation.draws;
     cplx weight[MAX_RX * MAX_TX];
     for (int draw = 0; draw < d->count; draw++) {
         random_normals((frame_id){0, 1}, DRAW_THEORY, draw, weight, d->rx * d->tx);
@@ -59,7 +59,7 @@ static void raise_degree(const cplx *z, cplx *newest, cplx *reverse, int count) 
 /* 0 if it takes nearly as many as there are subcarriers, which any response would fit. */
 static int count_taps(const band *b) {
     const int count = b->count,
-              most = MIN(MIN(MAX_PATHS, ARRAY_MAX_COUNT / b->link->nfft), 3 * count / 4);
+              most = MIN(MIN(MAX_PATHS, ARRAY_MAX_COUNT / b->link->grid.nfft), 3 * count / 4);
     cplx *rest = TAKE(b->scratch, cplx, 4 * count);
     if (!rest)
         return 0;
@@ -95,7 +95,7 @@ static const cplx *pseudo_inverse(const band *b, int taps) {
 
 /* Fills values[draw][r][t][tap], and returns their power over that of the responses. */
 static double transform_draws(const band *b, const cplx *inverse, int taps, cplx *values) {
-    const channel_draws *d = &b->link->draws;
+    const channel_draws *d = &b->link->propagation.draws;
     const int pairs = d->rx * d->tx;
     cplx *h = TAKE(b->scratch, cplx, b->count * pairs),
          *found = TAKE(b->scratch, cplx, taps * pairs);
@@ -113,25 +113,26 @@ static double transform_draws(const band *b, const cplx *inverse, int taps, cplx
 }
 
 static void adopt_taps(imlab_link *link, const cplx *values, int taps) {
-    channel_draws *d = &link->draws;
+    channel_draws *d = &link->propagation.draws;
     d->values = values;
     d->powers = NULL;
-    d->length = link->profile.count = taps;
+    d->length = link->propagation.profile.count = taps;
     d->of_responses = false;
     d->is_fitted = true;
     for (int tap = 0; tap < taps; tap++)
-        link->profile.delay[tap] = tap;
+        link->propagation.profile.delay[tap] = tap;
     for (int i = 0; i < d->count * draws_size(d); i++)
-        link->profile.power[i % taps] += energy(values[i]);
-    profile_normalise(&link->profile);
+        link->propagation.profile.power[i % taps] += energy(values[i]);
+    profile_normalise(&link->propagation.profile);
 }
 
 static void fit_on(const band *b) {
     imlab_link *link = b->link;
     const int taps = count_taps(b);
     const cplx *inverse = taps ? pseudo_inverse(b, taps) : NULL;
-    cplx *values =
-        inverse ? TAKE(&link->memory, cplx, link->draws.count * link->rx * link->tx * taps) : NULL;
+    cplx *values = inverse ? TAKE(&link->memory, cplx,
+                                  link->propagation.draws.count * link->rx * link->tx * taps)
+                           : NULL;
     if (values && transform_draws(b, inverse, taps, values) <= largest_power_ratio)
         adopt_taps(link, values, taps);
 }
@@ -139,10 +140,10 @@ static void fit_on(const band *b) {
 /* The whole band tells taps apart best, but its unused part may hold anything. */
 bool tap_fit_responses(imlab_link *link, imlab_error *error) {
     arena scratch = {0};
-    if (link->draws.length > link->used)
-        fit_on(&(band){link, true, link->nfft, &scratch});
-    if (link->draws.of_responses)
-        fit_on(&(band){link, false, link->used, &scratch});
+    if (link->propagation.draws.length > link->grid.used)
+        fit_on(&(band){link, true, link->grid.nfft, &scratch});
+    if (link->propagation.draws.of_responses)
+        fit_on(&(band){link, false, link->grid.used, &scratch});
     bool ok = arena_check(&scratch, error) && arena_check(&link->memory, error);
     arena_free(&scratch);
     return ok;

@@ -15,20 +15,22 @@ static const double least_white = 1e-6;
 static bool is_worth_whitening(const imlab_link *link, int rows, double share) {
     const double least_excess = 0.15;
     const double combining = (double)rows / link_senders(link);
-    if (!link_has_oscillator(link) && !link->has_amplifier && !link->own_stage[TX_SIDE].name)
+    if (!link_has_oscillator(link) && !link->radio.has_amplifier &&
+        !link->radio.own_stage[TX_SIDE].name)
         return share * (combining - 1) >= 1;
-    return share * (link->code ? fmax(1, combining) : combining - 1) >= least_excess;
+    return share * (link->modem.code ? fmax(1, combining) : combining - 1) >= least_excess;
 }
 
 whitening whitening_design(const imlab_link *link, noise_budget noise) {
     const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
-    const int rows = 2 * noise.of_transmitter > noise.through_h ? link->h_rows : link->rx;
-    if (link->detector->is_noncoherent || !(is_worth_whitening(link, rows, share) && h_power > 0))
+    const int rows = 2 * noise.of_transmitter > noise.through_h ? link->receiver.h_rows : link->rx;
+    if (link->receiver.detector->is_noncoherent ||
+        !(is_worth_whitening(link, rows, share) && h_power > 0))
         return (whitening){0};
     whitening w = {rows, 1 / sqrt(1 - share)};
     for (int t = 0; t < link->tx; t++)
         w.weight[t] =
-            share / (1 - share) / h_power * link->antenna_power[t] / link_total_power(link);
+            share / (1 - share) / h_power * link->modem.antenna_power[t] / link_total_power(link);
     return w;
 }
 

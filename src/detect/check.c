@@ -32,14 +32,14 @@ const detector_kind *detector_default(const imlab_link *link) {
     imlab_error unused;
     bool ml_suits =
         scheme_is(link, SCHEME_TRELLIS) && detector_fits(&ml_detector, link, &unused) &&
-        (link->streams == 1 || detector_search_size(&ml_detector, link) <= quick_search);
-    return ml_suits ? &ml_detector : link->detector;
+        (link->modem.streams == 1 || detector_search_size(&ml_detector, link) <= quick_search);
+    return ml_suits ? &ml_detector : link->receiver.detector;
 }
 
 /* Follows the detectors' own advice, or else takes the first of all that fits. */
 static const detector_kind *recommended(const imlab_link *link) {
     imlab_error unused;
-    const detector_kind *other = link->detector->instead;
+    const detector_kind *other = link->receiver.detector->instead;
     while (other && !detector_fits(other, link, &unused))
         other = other->instead;
     for (int i = 0; !other && detector_registry[i]; i++)
@@ -49,7 +49,7 @@ static const detector_kind *recommended(const imlab_link *link) {
 }
 
 bool detector_check(const imlab_link *link, imlab_error *error) {
-    if (detector_fits(link->detector, link, error))
+    if (detector_fits(link->receiver.detector, link, error))
         return true;
     const detector_kind *other = recommended(link);
     if (other)
@@ -60,7 +60,7 @@ bool detector_check(const imlab_link *link, imlab_error *error) {
 static bool refuse_priors(const imlab_link *link, imlab_error *error) {
     imlab_error unused;
     error_append(error, "needs a detector that takes priors, and \"%s\" does not; use ",
-                 link->detector->entry.name);
+                 link->receiver.detector->entry.name);
     for (int i = 0; detector_registry[i]; i++) {
         const detector_kind *kind = (const detector_kind *)detector_registry[i];
         if (kind->detect_informed && !kind->entry.for_checking &&
@@ -73,28 +73,29 @@ static bool refuse_priors(const imlab_link *link, imlab_error *error) {
 
 bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *error) {
     error_write(error, "%s ", cause);
-    if (!link->detector->detect_informed)
+    if (!link->receiver.detector->detect_informed)
         return refuse_priors(link, error);
-    if (link_has_own_detector(link) || link->by_value.section)
+    if (link_has_own_detector(link) || link->modem.by_value.section)
         return true;
     if (!trellis_is_buildable(link, 1)) {
         error_append(
             error,
             "needs the trellis of a subblock, and with %d index and %d symbol bits that is "
             "too large; use a smaller subblock or constellation",
-            link->p1, link->p2);
+            link->modem.p1, link->modem.p2);
         return false;
     }
     trellis woven;
     if (!build_trellis(link, 1, &woven, error))
         return false;
-    double terms = link->detector->searches_jointly ? trellis_terms(&woven, link->streams) : 0;
+    double terms =
+        link->receiver.detector->searches_jointly ? trellis_terms(&woven, link->modem.streams) : 0;
     if (terms > largest_trellis)
         return FAIL(error,
                     "with %s, detector \"%s\" would search %.2g terms a subblock on this link, and "
                     "the limit is %.2g; use \"%s\"",
-                    cause, link->detector->entry.name, terms, largest_trellis,
-                    link->detector->instead->entry.name);
-    link->by_value = link->by_subcarrier = woven;
+                    cause, link->receiver.detector->entry.name, terms, largest_trellis,
+                    link->receiver.detector->instead->entry.name);
+    link->modem.by_value = link->modem.by_subcarrier = woven;
     return true;
 }

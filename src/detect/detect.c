@@ -8,24 +8,27 @@ static const double least_n0 = 1e-36;
 
 detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error) {
     arena memory = {0};
-    int cells = link->tx * link->n;
+    int cells = link->tx * link->modem.n;
     detector *d = TAKE(&memory, detector, 1);
     detector made = {
         .link = link,
         .cancel = cancel,
-        .likelihood = TAKE(&memory, double, link->n * link->constellation.size),
+        .likelihood = TAKE(&memory, double, link->modem.n * link->modem.constellation.size),
         .estimate = TAKE(&memory, cplx, cells),
         .gain = TAKE(&memory, double, cells),
         .variance = TAKE(&memory, double, cells),
         .llr = TAKE(&memory, double, cells),
-        .filters = TAKE(&memory, cplx, cells * link->h_rows),
-        .no_prior = link->iterations > 1 ? TAKE(&memory, double, link->block_bits) : NULL,
-        .schemes = link->scheme->prepare ? link->scheme->prepare(link, &memory) : NULL,
-        .own = link->detector->prepare ? link->detector->prepare(link, &memory) : NULL,
+        .filters = TAKE(&memory, cplx, cells * link->receiver.h_rows),
+        .no_prior =
+            link->receiver.iterations > 1 ? TAKE(&memory, double, link->modem.block_bits) : NULL,
+        .schemes = link->modem.scheme->prepare ? link->modem.scheme->prepare(link, &memory) : NULL,
+        .own = link->receiver.detector->prepare ? link->receiver.detector->prepare(link, &memory)
+                                                : NULL,
     };
-    if (link->by_value.section)
-        made.words = scheme_is(link, SCHEME_TRELLIS) ? made.schemes
-                                                     : paths_open(&link->by_value, 1, &memory);
+    if (link->modem.by_value.section)
+        made.words = scheme_is(link, SCHEME_TRELLIS)
+                         ? made.schemes
+                         : paths_open(&link->modem.by_value, 1, &memory);
     if (!arena_check(&memory, error)) {
         arena_free(&memory);
         return NULL;
@@ -45,17 +48,17 @@ const imlab_link *detector_link(const detector *d) {
 }
 
 static uint64_t pattern_of(const imlab_link *link, uint64_t index) {
-    return mapping_pattern(&link->mapping, index % link->mapping.count);
+    return mapping_pattern(&link->modem.mapping, index % link->modem.mapping.count);
 }
 
 static uint64_t best_index_of(const imlab_link *link, const double *score) {
     double padded[MAX_N] = {0}; /* a table of antennas is longer than the scores */
-    COPY(padded, score, link->n);
-    return mapping_best(&link->mapping, padded);
+    COPY(padded, score, link->modem.n);
+    return mapping_best(&link->modem.mapping, padded);
 }
 
 void detector_demap(const detector *d, const cplx *x, uint8_t *bits) {
-    d->link->scheme->demap(d->link, d->schemes, x, bits);
+    d->link->modem.scheme->demap(d->link, d->schemes, x, bits);
 }
 
 static void demap_for(const imlab_subblock *in, const cplx *x, uint8_t *bits) {
@@ -79,30 +82,30 @@ bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
     const imlab_link *link = d->link;
     imlab_subblock in = {
         .tx = link->tx,
-        .rx = link->h_rows,
-        .n = link->n,
-        .k = link->k,
-        .p1 = link->p1,
-        .p2 = link->p2,
-        .m = link->constellation.size,
-        .points = link->constellation.points,
+        .rx = link->receiver.h_rows,
+        .n = link->modem.n,
+        .k = link->modem.k,
+        .p1 = link->modem.p1,
+        .p2 = link->modem.p2,
+        .m = link->modem.constellation.size,
+        .points = link->modem.constellation.points,
         .y = y,
         .h = h,
         .n0 = fmax(n0, least_n0),
         .link = link,
         .pattern = pattern_of,
         .best_index = best_index_of,
-        .streams = link->streams,
-        .map = link->scheme->map,
+        .streams = link->modem.streams,
+        .map = link->modem.scheme->map,
         .demap = demap_for,
         .host = d,
         .prior = prior ? prior : d->no_prior,
     };
     if (cancelled(d->cancel))
         return FAIL_CANCELLED(error);
-    if (priors_say_anything(prior, link->block_bits))
-        return link->detector->detect_informed(d, &in, decision, error);
-    return link->detector->detect(d, &in, decision, error);
+    if (priors_say_anything(prior, link->modem.block_bits))
+        return link->receiver.detector->detect_informed(d, &in, decision, error);
+    return link->receiver.detector->detect(d, &in, decision, error);
 }
 
 typedef struct {
@@ -119,10 +122,10 @@ bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
     const imlab_link *link = d->link;
     b->n0 = fmax(b->n0, least_n0);
     b->failed = NO_SUBBLOCK;
-    if (link->user.detect_batch)
+    if (link->receiver.user.detect_batch)
         return users_detect_batch(d, b, error);
     for (int g = 0; g < b->count; g++) {
-        int first = g * link_y_size(link), first_bit = g * link->block_bits;
+        int first = g * link_y_size(link), first_bit = g * link->modem.block_bits;
         imlab_decision out = {b->bits + first_bit, b->bit_llr ? b->bit_llr + first_bit : NULL,
                               b->expose ? expose_in_batch : NULL, &(place_in_batch){b, g}};
         if (!detector_run_informed(d, b->y + first, b->h + first * link->tx, b->n0,
@@ -138,13 +141,13 @@ void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x) {
     const imlab_link *link = d->link;
     antenna_decision decision = {
         .likelihood = d->likelihood,
-        .rule = link->detector->score,
-        .bits = out->bits + t * link->p,
-        .score = d->llr + t * link->n,
-        .bit_llr = out->bit_llr ? out->bit_llr + t * link->p : NULL,
+        .rule = link->receiver.detector->score,
+        .bits = out->bits + t * link->modem.p,
+        .score = d->llr + t * link->modem.n,
+        .bit_llr = out->bit_llr ? out->bit_llr + t * link->modem.p : NULL,
         .x = x,
     };
-    link->scheme->decide(link, d->schemes, &decision);
+    link->modem.scheme->decide(link, d->schemes, &decision);
 }
 
 void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error) {
@@ -152,7 +155,7 @@ void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_
     cause.message[sizeof cause.message - 1] = '\0';
     if (!link_has_own_detector(link))
         return;
-    error_write(error, "detector \"%s\" failed in frame %" PRIu64, link->user.name, frame);
+    error_write(error, "detector \"%s\" failed in frame %" PRIu64, link->receiver.user.name, frame);
     if (subblock != NO_SUBBLOCK)
         error_append(error, ", subblock %d", subblock + 1);
     error_append(error, ": %s", cause.message);

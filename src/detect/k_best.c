@@ -32,18 +32,19 @@ typedef struct {
 } k_best;
 
 static int most_symbols(const imlab_link *link) {
-    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_symbols(&link->by_value)
+    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_symbols(&link->modem.by_value)
                                            : choice_count(link);
 }
 
 static void *prepare(const imlab_link *link, arena *memory) {
-    const int size = link->tx * link->n * most_symbols(link), entries = link->n * link->list;
+    const int size = link->tx * link->modem.n * most_symbols(link),
+              entries = link->modem.n * link->receiver.list;
     k_best *own = TAKE(memory, k_best, 1);
     survivor *all = TAKE(memory, survivor, entries);
-    k_best made = {TAKE(memory, survivor_list, link->n),
-                   TAKE(memory, symbol_set, link->n),
-                   TAKE(memory, cplx, link->constellation.size + 1),
-                   link->by_value.section ? posteriors_open(link, memory) : NULL,
+    k_best made = {TAKE(memory, survivor_list, link->modem.n),
+                   TAKE(memory, symbol_set, link->modem.n),
+                   TAKE(memory, cplx, link->modem.constellation.size + 1),
+                   link->modem.by_value.section ? posteriors_open(link, memory) : NULL,
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
@@ -51,9 +52,9 @@ static void *prepare(const imlab_link *link, arena *memory) {
                    TAKE(memory, double, entries)};
     if (memory->failed)
         return NULL;
-    for (int n = 0; n < link->n; n++)
-        made.lists[n].entry = all + n * link->list;
-    COPY(made.with_silence, link->constellation.points, link->constellation.size);
+    for (int n = 0; n < link->modem.n; n++)
+        made.lists[n].entry = all + n * link->receiver.list;
+    COPY(made.with_silence, link->modem.constellation.points, link->modem.constellation.size);
     *own = made;
     return own;
 }
@@ -192,13 +193,13 @@ static void expose_lists(const k_best *own, const imlab_decision *out) {
 
 static void send_extrinsic(const k_best *own, int t, const double *cost, double *extrinsic) {
     const imlab_subblock *in = own->in;
-    posteriors_extrinsic(own->posteriors, in->prior ? in->prior + t * in->link->p : NULL,
+    posteriors_extrinsic(own->posteriors, in->prior ? in->prior + t * in->link->modem.p : NULL,
                          cost ? cost + cell_at(own, t, 0) : NULL, extrinsic + cell_at(own, t, 0));
 }
 
 static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed,
                          imlab_decision *out, imlab_error *error) {
-    const trellis *words = &d->link->by_value;
+    const trellis *words = &d->link->modem.by_value;
     k_best *own = d->own;
     own->in = in;
     own->width = trellis_most_symbols(words);
@@ -252,7 +253,7 @@ static void score_activity(const k_best *own, double *score) {
 /* For each subcarrier, the best legal pattern against the best that differs there. A score that
  * outweighs all others forces that difference. */
 static void message_activity(const k_best *own, int t, const double *score) {
-    const mapping *m = &own->in->link->mapping;
+    const mapping *m = &own->in->link->modem.mapping;
     uint64_t best = mapping_pattern(m, mapping_best(m, score));
     double forced[MAX_N], force = 1;
     for (int n = 0; n < m->n; n++)
@@ -293,14 +294,14 @@ static void write_decisions(const k_best *own, const double *score, uint8_t *bit
     const imlab_link *link = own->in->link;
     uint64_t index[MAX_TX], patterns[MAX_TX] = {0};
     for (int t = 0; t < link->tx; t++) {
-        index[t] = mapping_best(&link->mapping, score + t * link->n);
-        patterns[t] = mapping_pattern(&link->mapping, index[t]);
+        index[t] = mapping_best(&link->modem.mapping, score + t * link->modem.n);
+        patterns[t] = mapping_pattern(&link->modem.mapping, index[t]);
     }
     for (int t = 0; t < link->tx; t++) {
         int label[MAX_N];
-        for (int n = 0; n < link->n; n++)
+        for (int n = 0; n < link->modem.n; n++)
             label[n] = fitting_label(own, patterns, t, n);
-        subblock_write(link, index[t], patterns[t], label, bits + t * link->p);
+        subblock_write(link, index[t], patterns[t], label, bits + t * link->modem.p);
     }
 }
 
@@ -315,8 +316,9 @@ static void write_llrs(detector *d, double *bit_llr) {
             const double *cost = own->cost + cell_at(own, t, i / in->m);
             d->likelihood[i] = (in->k < in->n ? cost[in->m] : 0) - cost[i % in->m];
         }
-        antenna_decision soft = {d->likelihood, ALL_SYMBOLS, bits, score, bit_llr + t * d->link->p};
-        d->link->scheme->decide(d->link, d->schemes, &soft);
+        antenna_decision soft = {d->likelihood, ALL_SYMBOLS, bits, score,
+                                 bit_llr + t * d->link->modem.p};
+        d->link->modem.scheme->decide(d->link, d->schemes, &soft);
     }
 }
 
@@ -349,13 +351,13 @@ static bool suits(const imlab_link *link, imlab_error *need) {
     if (link_is_joint(link))
         error_append(need, "searches one antenna at a time, but scheme \"%s\" has one word for all",
                      scheme_name(link));
-    else if (link->illegal == ILLEGAL_TRUNCATE)
+    else if (link->modem.illegal == ILLEGAL_TRUNCATE)
         error_append(need, "finds only legal patterns, and so needs illegal = \"repair\"");
-    return !link_is_joint(link) && link->illegal != ILLEGAL_TRUNCATE;
+    return !link_is_joint(link) && link->modem.illegal != ILLEGAL_TRUNCATE;
 }
 
 static double search_size(const imlab_link *link) {
-    return (double)link->n * link->tx * link->list * most_symbols(link);
+    return (double)link->modem.n * link->tx * link->receiver.list * most_symbols(link);
 }
 
 extern const detector_kind osic_detector;

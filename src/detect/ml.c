@@ -40,14 +40,15 @@ typedef struct {
 
 static void *prepare(const imlab_link *link, arena *memory) {
     ml *own = TAKE(memory, ml, 1);
-    int cells = link->n * joint_states(link);
+    int cells = link->modem.n * joint_states(link);
     if (own && scheme_is(link, SCHEME_PATTERNS))
         *own = (ml){.cells = TAKE(memory, cell, cells),
-                    .labels = TAKE(memory, bit_odds, cells * link->tx * link->constellation.bits),
-                    .bits = TAKE(memory, bit_odds, link->block_bits),
-                    .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->block_bits)};
-    if (own && link->by_subcarrier.section)
-        own->words = paths_open(&link->by_subcarrier, link->streams, memory);
+                    .labels =
+                        TAKE(memory, bit_odds, cells * link->tx * link->modem.constellation.bits),
+                    .bits = TAKE(memory, bit_odds, link->modem.block_bits),
+                    .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->modem.block_bits)};
+    if (own && link->modem.by_subcarrier.section)
+        own->words = paths_open(&link->modem.by_subcarrier, link->modem.streams, memory);
     return own;
 }
 
@@ -58,7 +59,7 @@ static int cell_of(const imlab_link *link, uint32_t combination, int n) {
 static void add_vector(void *context, const int *choice, double distance) {
     ml *own = context;
     const imlab_subblock *in = own->in;
-    int width = in->link->constellation.bits, at = own->n * joint_states(in->link);
+    int width = in->link->modem.constellation.bits, at = own->n * joint_states(in->link);
     entry vector = {distance, 0};
     for (int t = 0; t < in->tx; t++)
         if (choice[t] == in->m)
@@ -79,16 +80,16 @@ static void add_vector(void *context, const int *choice, double distance) {
 /* Adds every subblock that has this combination of patterns to the odds of every bit. */
 static void add_combination(ml *own, uint32_t combination, const int *cells) {
     const imlab_link *link = own->in->link;
-    int width = link->constellation.bits;
+    int width = link->modem.constellation.bits;
     double weight = 0;
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         weight += own->cells[cells[n]].log_total;
     for (int t = 0; t < link->tx; t++) {
         uint32_t index = joint_index(link, combination, t);
-        uint64_t pattern = mapping_pattern(&link->mapping, index);
-        bit_odds *bits = own->bits + t * link->p;
-        odds_add(bits, link->p1, index, weight);
-        for (bits += link->p1; pattern; bits += width) {
+        uint64_t pattern = mapping_pattern(&link->modem.mapping, index);
+        bit_odds *bits = own->bits + t * link->modem.p;
+        odds_add(bits, link->modem.p1, index, weight);
+        for (bits += link->modem.p1; pattern; bits += width) {
             int at = cells[pattern_pop(&pattern)];
             const bit_odds *label = own->labels + (at * link->tx + t) * width;
             double others = weight - own->cells[at].log_total;
@@ -113,7 +114,7 @@ static int search_combinations(ml *own, cancel_flag cancel, entry *best) {
     int count = 0, cells[MAX_N];
     for (uint32_t c = 0; c < joint_count(link) && !cancelled(cancel); c++) {
         entry tried = {0, c};
-        for (int n = 0; n < link->n; n++) {
+        for (int n = 0; n < link->modem.n; n++) {
             cells[n] = cell_of(link, c, n);
             tried.metric += own->cells[cells[n]].best[0].metric;
         }
@@ -129,7 +130,7 @@ static void offer_subblocks(const ml *own, uint32_t combination, candidate *list
     const imlab_link *link = own->in->link;
     candidate beam[SHOWN_CANDIDATES] = {{.combination = combination}}, next[SHOWN_CANDIDATES];
     int count = 1;
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         const cell *c = &own->cells[cell_of(link, combination, n)];
         int grown = 0;
         for (int i = 0; i < count * c->count; i++) {
@@ -146,21 +147,21 @@ static void offer_subblocks(const ml *own, uint32_t combination, candidate *list
 }
 
 static void write_candidate(const imlab_link *link, const candidate *c, uint8_t *bits) {
-    const constellation *points = &link->constellation;
+    const constellation *points = &link->modem.constellation;
     for (int t = 0; t < link->tx; t++) {
         int label[MAX_N];
-        for (int n = 0; n < link->n; n++)
+        for (int n = 0; n < link->modem.n; n++)
             label[n] = (int)(c->labels[n] >> (t * points->bits)) & (points->size - 1);
         uint32_t index = joint_index(link, c->combination, t);
-        subblock_write(link, index, mapping_pattern(&link->mapping, index), label,
-                       bits + t * link->p);
+        subblock_write(link, index, mapping_pattern(&link->modem.mapping, index), label,
+                       bits + t * link->modem.p);
     }
 }
 
 /* Goes from the worst to the best, which leaves the decision in out->bits. */
 static void report(const ml *own, const candidate *list, int count, imlab_decision *out) {
     const imlab_link *link = own->in->link;
-    int width = link->block_bits;
+    int width = link->modem.block_bits;
     double metrics[SHOWN_CANDIDATES];
     for (int i = count - 1; i >= 0; i--) {
         metrics[i] = list[i].metric;
@@ -171,7 +172,7 @@ static void report(const ml *own, const candidate *list, int count, imlab_decisi
     for (int bit = 0; own->soft && bit < width; bit++)
         out->bit_llr[bit] = odds_llr(own->bits[bit]);
     expose_reals(out, "metrics", metrics, count, 0, 0);
-    expose_reals(out, "candidates", own->shown, count, link->tx, link->p);
+    expose_reals(out, "candidates", own->shown, count, link->tx, link->modem.p);
 }
 
 static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *out,
@@ -184,13 +185,13 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         return detect_words(d, in, out, error);
     ml *own = d->own;
     int cells = in->n * joint_states(d->link);
-    int labels = out->bit_llr ? cells * in->tx * d->link->constellation.bits : 0;
+    int labels = out->bit_llr ? cells * in->tx * d->link->modem.constellation.bits : 0;
     own->in = in;
     own->soft = out->bit_llr != NULL;
     own->keep = out->expose ? SHOWN_CANDIDATES : 1;
     ZERO(own->cells, cells);
     ZERO(own->labels, labels);
-    ZERO(own->bits, d->link->block_bits);
+    ZERO(own->bits, d->link->modem.block_bits);
     for (own->n = 0; own->n < in->n; own->n++)
         if (!visit_vectors(d, in, own->n, add_vector, own))
             return FAIL_CANCELLED(error);
@@ -207,16 +208,16 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 }
 
 static bool suits(const imlab_link *link, imlab_error *need) {
-    bool too_many = scheme_is(link, SCHEME_TRELLIS) && !link->by_subcarrier.section;
+    bool too_many = scheme_is(link, SCHEME_TRELLIS) && !link->modem.by_subcarrier.section;
     if (too_many)
-        error_append(need, "would have to list 2^%d words of %d antennas", link->p, link->tx);
+        error_append(need, "would have to list 2^%d words of %d antennas", link->modem.p, link->tx);
     return !too_many;
 }
 
 static double search_size(const imlab_link *link) {
     if (scheme_is(link, SCHEME_TRELLIS))
-        return trellis_terms(&link->by_subcarrier, link->streams);
-    return vector_count(link) + link->n * pow((double)link->mapping.count, link->tx);
+        return trellis_terms(&link->modem.by_subcarrier, link->modem.streams);
+    return vector_count(link) + link->modem.n * pow((double)link->modem.mapping.count, link->tx);
 }
 
 extern const detector_kind k_best_detector;

@@ -26,7 +26,7 @@ static double metric_of(const imlab_subblock *in, const cplx *x) {
 
 static void expose_candidates(const imlab_link *link, const candidate *best, int count,
                               const imlab_decision *out) {
-    int width = link->block_bits;
+    int width = link->modem.block_bits;
     double metrics[SHOWN_CANDIDATES], bits[SHOWN_CANDIDATES * MAX_BITS];
     for (int i = 0; i < count; i++) {
         metrics[i] = best[i].metric;
@@ -34,12 +34,12 @@ static void expose_candidates(const imlab_link *link, const candidate *best, int
             bits[i * width + bit] = (double)((best[i].word >> (width - 1 - bit)) & 1);
     }
     expose_reals(out, "metrics", metrics, count, 0, 0);
-    expose_reals(out, "candidates", bits, count, link->streams, link->p);
+    expose_reals(out, "candidates", bits, count, link->modem.streams, link->modem.p);
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
-    int width = link->block_bits, count = 0;
+    int width = link->modem.block_bits, count = 0;
     candidate best[SHOWN_CANDIDATES] = {{0}};
     bit_odds odds[MAX_BITS] = {0};
     cplx x[MAX_TX * MAX_N];
@@ -47,7 +47,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
         bits_write(out->bits, width, word);
-        link->scheme->map(link, out->bits, x);
+        link->modem.scheme->map(link, out->bits, x);
         candidate tried = {metric_of(in, x), word};
         for (int bit = 0; in->prior && bit < width; bit++)
             tried.metric += in->n0 * MAX(0, out->bits[bit] ? in->prior[bit] : -in->prior[bit]);
@@ -63,7 +63,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 }
 
 static double search_size(const imlab_link *link) {
-    return ldexp(link->n, link->block_bits);
+    return ldexp(link->modem.n, link->modem.block_bits);
 }
 
 extern const detector_kind ml_detector;

@@ -19,19 +19,20 @@ typedef struct {
 } canceller;
 
 static void *prepare(const imlab_link *link, arena *memory) {
-    const trellis *t = &link->by_value;
+    const trellis *t = &link->modem.by_value;
     canceller *c = t->section ? TAKE(memory, canceller, 1) : NULL;
     if (c)
-        *c = (canceller){
-            posteriors_open(link, memory), TAKE(memory, double, t->cells *trellis_most_symbols(t)),
-            TAKE(memory, cplx, link->tx * link->n), TAKE(memory, double, link->tx * link->n)};
+        *c = (canceller){posteriors_open(link, memory),
+                         TAKE(memory, double, t->cells *trellis_most_symbols(t)),
+                         TAKE(memory, cplx, link->tx * link->modem.n),
+                         TAKE(memory, double, link->tx * link->modem.n)};
     return c;
 }
 
 static void find_moments(const canceller *c, const imlab_subblock *in, int stream) {
-    const trellis *t = &in->link->by_value;
+    const trellis *t = &in->link->modem.by_value;
     const int width = trellis_most_symbols(t);
-    posteriors_from_priors(c->symbols, in->prior + stream * in->link->p, c->chance);
+    posteriors_from_priors(c->symbols, in->prior + stream * in->link->modem.p, c->chance);
     for (int cell = 0; cell < t->cells; cell++) {
         const trellis_section *section = &t->section[cell + 1];
         const double *chance = c->chance + cell * width;
@@ -49,7 +50,7 @@ static void find_moments(const canceller *c, const imlab_subblock *in, int strea
 /* Takes antenna t's mean off y[r], scales its column of h[r][t], and returns g. */
 static double cancel_mean(const canceller *c, const imlab_subblock *in, int t, int n, cplx *y,
                           cplx *h) {
-    double power = 0, activity = in->link->activity;
+    double power = 0, activity = in->link->modem.activity;
     for (int r = 0; r < in->rx; r++)
         power += energy(h[r * in->tx + t]);
     double least = fmin(activity, LEAST_LEFT_OVER * in->n0 / power);
@@ -64,13 +65,13 @@ static double cancel_mean(const canceller *c, const imlab_subblock *in, int t, i
 /* Turns the filter's estimate of (x - m) / g into one of x, with the gain 1. */
 static void restore_value(detector *d, int t, int n, cplx mean, double scale) {
     const imlab_link *link = d->link;
-    int cell = t * link->n + n;
+    int cell = t * link->modem.n + n;
     double factor = d->gain[cell] > 1e-100 ? scale / d->gain[cell] : 0;
     d->estimate[cell] = mean + factor * d->estimate[cell];
     d->variance[cell] *= factor * factor;
     d->gain[cell] = factor > 0;
-    for (int r = 0; r < link->h_rows; r++)
-        d->filters[(n * link->tx + t) * link->h_rows + r] *= factor;
+    for (int r = 0; r < link->receiver.h_rows; r++)
+        d->filters[(n * link->tx + t) * link->receiver.h_rows + r] *= factor;
 }
 
 static bool filter_subcarrier(detector *d, const imlab_subblock *in, int n, imlab_error *error) {
@@ -93,8 +94,8 @@ static bool filter_subcarrier(detector *d, const imlab_subblock *in, int n, imla
 
 /* The paper's lambda, which only shows the work here. */
 static void sum_likelihoods(detector *d) {
-    const constellation *c = &d->link->constellation;
-    for (int cell = 0; cell < d->link->tx * d->link->n; cell++) {
+    const constellation *c = &d->link->modem.constellation;
+    for (int cell = 0; cell < d->link->tx * d->link->modem.n; cell++) {
         logsum total = {0};
         for (int s = 0; s < c->size; s++)
             logsum_add(&total, filter_likelihood(d, cell, c->points[s]));

@@ -13,7 +13,7 @@ typedef struct {
 
 static void *prepare(const imlab_link *link, arena *memory) {
     near_ml *own = TAKE(memory, near_ml, 1);
-    int count = link->tx * link->n * (link->constellation.size + 1);
+    int count = link->tx * link->modem.n * (link->modem.constellation.size + 1);
     if (own)
         *own = (near_ml){.marginal = TAKE(memory, logsum, count),
                          .posterior = TAKE(memory, double, count)};

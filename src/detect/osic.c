@@ -16,14 +16,14 @@ typedef struct {
 
 static void *prepare(const imlab_link *link, arena *memory) {
     osic *o = TAKE(memory, osic, 1);
-    int cells = link->n * link->h_rows;
+    int cells = link->modem.n * link->receiver.h_rows;
     osic made = {TAKE(memory, cplx, cells * link->tx), TAKE(memory, cplx, cells * (link->tx + 1)),
-                 TAKE(memory, filter, link->n), TAKE(memory, double, link->block_bits)};
+                 TAKE(memory, filter, link->modem.n), TAKE(memory, double, link->modem.block_bits)};
     cplx *rows = TAKE(memory, cplx, cells * link->tx);
     if (memory->failed)
         return NULL;
-    for (int n = 0; n < link->n; n++)
-        made.filters[n].w = rows + n * link->tx * link->h_rows;
+    for (int n = 0; n < link->modem.n; n++)
+        made.filters[n].w = rows + n * link->tx * link->receiver.h_rows;
     *o = made;
     return o;
 }
@@ -79,7 +79,7 @@ static double allow_for_errors(double *llr, const double *linear, int p, double 
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     osic *o = d->own;
-    const int p = d->link->p;
+    const int p = d->link->modem.p;
     double doubt = 0;
     if (out->bit_llr && !detect_linearly(d, in, &(imlab_decision){out->bits, o->linear}, error))
         return false;

@@ -16,26 +16,26 @@ static double given_or_hard(double llr, uint8_t bit) {
 static void tally_llrs(const imlab_link *link, const uint8_t *bits, const double *llr,
                        const double *prior) {
     enum { MOST_WORDS = 4096 };
-    llr_tally *tally = link->user.tally;
+    llr_tally *tally = link->receiver.user.tally;
     if (!llr || atomic_load(&tally->words) >= MOST_WORDS ||
-        priors_say_anything(prior, link->block_bits))
+        priors_say_anything(prior, link->modem.block_bits))
         return;
-    tally->words += link->streams;
-    for (int i = 0; i < link->block_bits; i++)
+    tally->words += link->modem.streams;
+    for (int i = 0; i < link->modem.block_bits; i++)
         if (fabs(llr[i]) >= clear_llr) {
-            tally->counted[i % link->p]++;
-            tally->against[i % link->p] += (llr[i] < 0) != bits[i];
+            tally->counted[i % link->modem.p]++;
+            tally->against[i % link->modem.p] += (llr[i] < 0) != bits[i];
         }
 }
 
 bool users_detect_batch(detector *d, subblock_batch *b, imlab_error *error) {
-    const user_detector *user = &d->link->user;
-    int llrs = b->bit_llr ? b->count * d->link->block_bits : 0;
+    const user_detector *user = &d->link->receiver.user;
+    int llrs = b->bit_llr ? b->count * d->link->modem.block_bits : 0;
     for (int i = 0; i < llrs; i++)
         b->bit_llr[i] = NAN;
     if (!user->detect_batch(user->context, d, b, error))
         return false;
-    for (int i = 0; i < llrs; i += d->link->block_bits)
+    for (int i = 0; i < llrs; i += d->link->modem.block_bits)
         tally_llrs(d->link, b->bits + i, b->bit_llr + i, b->prior ? b->prior + i : NULL);
     for (int i = 0; i < llrs; i++)
         b->bit_llr[i] = given_or_hard(b->bit_llr[i], b->bits[i]);
@@ -60,9 +60,9 @@ static bool detect_as_batch(detector *d, const imlab_subblock *in, imlab_decisio
  */
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     const imlab_link *link = d->link;
-    if (link->user.detect_batch)
+    if (link->receiver.user.detect_batch)
         return detect_as_batch(d, in, out, error);
-    int p = link->p, room = link->tx * p;
+    int p = link->modem.p, room = link->tx * p;
     uint8_t bits[MAX_BLOCK_BITS];
     double llr[MAX_BLOCK_BITS];
     imlab_decision answer = {bits, out->bit_llr ? llr : NULL, out->expose, out->observer};
@@ -70,15 +70,15 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     for (int i = 0; i < room; i++)
         llr[i] = NAN;
     error_write(error, "the detector gave up without a reason");
-    if (!link->user.detect(link->user.context, in, &answer, error))
+    if (!link->receiver.user.detect(link->receiver.user.context, in, &answer, error))
         return false;
-    for (int i = link->block_bits; i < room; i++)
+    for (int i = link->modem.block_bits; i < room; i++)
         if (bits[i] != UINT8_MAX)
             return FAIL(error,
                         "it gave bits for each antenna, but scheme \"%s\" has one word of %d "
                         "bits for all",
                         scheme_name(link), p);
-    for (int i = 0; i < link->block_bits; i++) {
+    for (int i = 0; i < link->modem.block_bits; i++) {
         if (bits[i] > 1)
             return FAIL(error, "bit %d of antenna %d was not set to 0 or 1", i % p + 1, i / p + 1);
         out->bits[i] = bits[i];

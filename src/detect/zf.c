@@ -2,9 +2,9 @@
 #include "detect/parts/parts.h"
 
 static bool suits(const imlab_link *link, imlab_error *need) {
-    if (link->h_rows < link->tx)
+    if (link->receiver.h_rows < link->tx)
         error_append(need, "needs rx >= tx, not tx = %d, rx = %d", link->tx, link->rx);
-    return link->h_rows >= link->tx;
+    return link->receiver.h_rows >= link->tx;
 }
 
 extern const detector_kind mmse_detector;

@@ -28,7 +28,8 @@ const kernel_set *kernels_find(const char *name, imlab_error *error) {
 }
 
 bool kernels_can_run(const imlab_link *link) {
-    if (link->user.detect_batch && link->iterations > 1) /* it would get one subblock at a time */
+    if (link->receiver.user.detect_batch &&
+        link->receiver.iterations > 1) /* it would get one subblock at a time */
         return false;
     return !stage_not_modelled(link, 0, stage_number(&map_stage)) &&
            !stage_not_modelled(link, stage_number(&deinterleave_stage), AFTER_ALL_STAGES);
@@ -36,9 +37,9 @@ bool kernels_can_run(const imlab_link *link) {
 
 /* The chain refuses larger links, with the reason. */
 static bool ofdm_lanes_fits(const imlab_link *link) {
-    double pairs = link->rx * link->tx, paths = link->profile.count;
+    double pairs = link->rx * link->tx, paths = link->propagation.profile.count;
     double signals = (double)link_frame_symbols(link) * MAX(link->rx, link->tx);
-    return fmax(link->nfft * fmax(fmax(pairs, paths), signals),
+    return fmax(link->grid.nfft * fmax(fmax(pairs, paths), signals),
                 fading_lines(link) * pairs * paths) <= ARRAY_MAX_COUNT;
 }
 
@@ -53,10 +54,10 @@ air_kind kernels_air(const imlab_link *link) {
 
 bool shared_normals_serve(const imlab_link *link) {
     const int widest = 16, normals = link->rx * (link_disturbs_csi(link) ? link->tx : 1);
-    bool is_aligned = (link->interleave || link->n == 1) && !link->dc_null &&
-                      link->groups % widest == 0 && link->nfft % widest == 0 &&
+    bool is_aligned = (link->grid.interleave || link->modem.n == 1) && !link->grid.dc_null &&
+                      link->grid.groups % widest == 0 && link->grid.nfft % widest == 0 &&
                       link_first_used(link) % widest == 0;
-    return is_aligned && link->symbols * link->nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
+    return is_aligned && link->grid.symbols * link->grid.nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
            normals <= 2 * SHARED_GROUPS && kernels_air(link) == AIR_BY_BATCH;
 }
 

@@ -44,19 +44,19 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
         return false;
     e->index_mask = TAKE(memory, uint32_t, block_words(link));
     e->sent = TAKE(memory, vu, block_words(link) + 3);
-    e->x = TAKE(memory, vc, link->n * link->tx);
-    for (int bit = 0; !memory->failed && bit < link->block_bits; bit++)
-        if (link_is_index_bit(link, bit % link->p))
+    e->x = TAKE(memory, vc, link->modem.n * link->tx);
+    for (int bit = 0; !memory->failed && bit < link->modem.block_bits; bit++)
+        if (link_is_index_bit(link, bit % link->modem.p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
     if (kernels_air(link) == AIR_BY_SYMBOL && !(e->ofdm = ofdm_lanes_open(link, cancel, error)))
         return false;
     if (kernels_air(link) == AIR_BY_BATCH)
         e->channel = channel_open(link, e->x, e->detection.y, e->detection.h, memory);
-    if (link->code)
+    if (link->modem.code)
         e->codeword = codeword_prepare(link, memory);
-    if (link->iterations > 1)
-        e->kept =
-            TAKE(memory, vc, (size_t)(e->codeword.vectors / link->block_bits) * kept_size(link));
+    if (link->receiver.iterations > 1)
+        e->kept = TAKE(memory, vc,
+                       (size_t)(e->codeword.vectors / link->modem.block_bits) * kept_size(link));
     return arena_check(memory, error);
 }
 
@@ -82,14 +82,15 @@ typedef struct {
 } batch_place;
 
 static batch_place first_batch(const imlab_link *link) {
-    return (batch_place){.count = MIN(LANES, link->groups)};
+    return (batch_place){.count = MIN(LANES, link->grid.groups)};
 }
 
 /* After the last comes one whose symbol is link->symbols. */
 static batch_place next_batch(const imlab_link *link, batch_place at) {
     int number = at.number + 1 < symbol_batches(link) ? at.number + 1 : 0;
-    return (batch_place){at.symbol + (number ? 0 : link->slots), number, at.first + at.count,
-                         MIN(LANES, link->groups - number * LANES), at.coded + link->block_bits};
+    return (batch_place){at.symbol + (number ? 0 : link->grid.slots), number, at.first + at.count,
+                         MIN(LANES, link->grid.groups - number * LANES),
+                         at.coded + link->modem.block_bits};
 }
 
 static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int first) {
@@ -99,12 +100,12 @@ static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int 
 
 static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
     const imlab_link *link = e->link;
-    if (!link->code) {
+    if (!link->modem.code) {
         draw_bits(e, frame, DRAW_BITS, at.first);
         return;
     }
     ZERO(e->sent, block_words(link));
-    for (int bit = 0; bit < link->block_bits; bit++)
+    for (int bit = 0; bit < link->modem.block_bits; bit++)
         field_put(e->sent, bit, 1, e->codeword.sent[at.coded + bit]);
 }
 
@@ -120,7 +121,8 @@ static void load_symbols(fast_engine *e, frame_id frame) {
         map_sent(e);
         ofdm_lanes_place(e->ofdm, EARLIER_SYMBOL, number, e->x);
     }
-    for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
+    for (batch_place at = first_batch(link); at.symbol < link->grid.symbols;
+         at = next_batch(link, at)) {
         source_bits(e, frame, at);
         map_sent(e);
         ofdm_lanes_place(e->ofdm, at.symbol, at.number, e->x);
@@ -129,7 +131,7 @@ static void load_symbols(fast_engine *e, frame_id frame) {
 
 static void start_frame(fast_engine *e, fast_frame *frame) {
     e->detection.callers_mode = flush_subnormals();
-    if (e->link->code)
+    if (e->link->modem.code)
         codeword_draw(&e->codeword, frame->id);
     if (frame->y || frame->decided)
         return;
@@ -163,7 +165,7 @@ typedef struct {
 } lane_tally;
 
 static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
-    const int p = link->p, width = link->block_bits;
+    const int p = link->modem.p, width = link->modem.block_bits;
     vi count = {0};
     for (int start = 0; start < width; start += p) {
         vu differing = field_get(wrong, start, MIN(32, p));
@@ -176,7 +178,7 @@ static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
 
 /* It leaves the wrong bits in the place of the decided ones. */
 static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
-    const int width = e->link->block_bits, words = block_words(e->link);
+    const int width = e->link->modem.block_bits, words = block_words(e->link);
     vu *wrong = e->detection.batch.bits, in_any = {0};
     for (int word = 0; word < words; word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
@@ -193,7 +195,7 @@ static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
 }
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
-    for (int bit = 0; bit < e->link->block_bits; bit++) {
+    for (int bit = 0; bit < e->link->modem.block_bits; bit++) {
         vf llr = e->detection.batch.bit_llr[bit];
         vf support = choose(field_get(e->sent, bit, 1) != 0, -llr, llr);
         for (int lane = 0; lane < count; lane++)
@@ -202,7 +204,7 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
 }
 
 static bool pass_llrs_on(fast_engine *e, batch_place at, imlab_error *error) {
-    for (int bit = 0; e->link->code && bit < e->link->block_bits; bit++)
+    for (int bit = 0; e->link->modem.code && bit < e->link->modem.block_bits; bit++)
         e->codeword.llr[at.coded + bit] = saturate(e->detection.batch.bit_llr[bit]);
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
@@ -219,7 +221,7 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
 }
 
 static vc *kept_at(const fast_engine *e, batch_place at) {
-    return e->kept + (size_t)(at.coded / e->link->block_bits) * kept_size(e->link);
+    return e->kept + (size_t)(at.coded / e->link->modem.block_bits) * kept_size(e->link);
 }
 
 static void keep_batch(const fast_engine *e, batch_place at) {
@@ -232,7 +234,7 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *e
     const imlab_link *link = e->link;
     const int cells = link_y_size(link);
     bool ok = true;
-    for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
+    for (batch_place at = first_batch(link); ok && at.symbol < link->grid.symbols;
          at = next_batch(link, at)) {
         COPY(e->detection.y, kept_at(e, at), cells);
         COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
@@ -246,8 +248,8 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *e
 
 /* Once the code's checks hold, more rounds would change nothing. */
 static bool pass_decoder(fast_engine *e, const fast_frame *frame, imlab_error *error) {
-    for (int left = e->link->iterations - 1; !codeword_decode(&e->codeword, left > 0) && left > 0;
-         left--)
+    for (int left = e->link->receiver.iterations - 1;
+         !codeword_decode(&e->codeword, left > 0) && left > 0; left--)
         if (!detect_again(e, frame, error))
             return false;
     return true;
@@ -258,19 +260,19 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
     lane_tally lanes = {0};
     bool ok = true;
     start_frame(e, frame);
-    for (batch_place at = first_batch(link); ok && at.symbol < link->symbols;
+    for (batch_place at = first_batch(link); ok && at.symbol < link->grid.symbols;
          at = next_batch(link, at)) {
         pass_air(e, frame, at);
         if (e->kept)
             keep_batch(e, at);
         ok = pass_detector(e, frame, at, &lanes, error);
     }
-    ok = ok && (!link->code || pass_decoder(e, frame, error));
+    ok = ok && (!link->modem.code || pass_decoder(e, frame, error));
     *tally = (frame_tally){.index_errors = sum_lanes(lanes.in_index),
                            .symbol_errors = sum_lanes(lanes.in_symbols),
                            .word_errors = sum_lanes(lanes.words)};
-    tally->errors =
-        link->code ? codeword_errors(&e->codeword) : tally->index_errors + tally->symbol_errors;
+    tally->errors = link->modem.code ? codeword_errors(&e->codeword)
+                                     : tally->index_errors + tally->symbol_errors;
     restore_subnormals(e->detection.callers_mode);
     return ok;
 }
@@ -278,13 +280,14 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
 static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
-    for (batch_place at = first_batch(link); at.symbol < link->symbols; at = next_batch(link, at)) {
+    for (batch_place at = first_batch(link); at.symbol < link->grid.symbols;
+         at = next_batch(link, at)) {
         int skipped = at.first * link_y_size(link);
         pass_air(e, frame, at);
         detection_unload(&e->detection, out.y + skipped, out.h + skipped * link->tx, at.count);
         if (out.bits)
-            fields_unload(e->sent, link->block_bits, at.count,
-                          out.bits + at.first * link->block_bits);
+            fields_unload(e->sent, link->modem.block_bits, at.count,
+                          out.bits + at.first * link->modem.block_bits);
     }
     restore_subnormals(e->detection.callers_mode);
 }
@@ -306,7 +309,8 @@ static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise
         const int skipped = first * link_y_size(link);
         detection_run_lanes(
             &e->detection, b->y + skipped, b->h + skipped * link->tx, MIN(LANES, b->count - first),
-            b->n0, (lane_decisions){b->bits + first * link->block_bits, NULL, imprecise + first});
+            b->n0,
+            (lane_decisions){b->bits + first * link->modem.block_bits, NULL, imprecise + first});
     }
     restore_subnormals(callers_mode);
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);

@@ -43,7 +43,7 @@ static const struct {
 const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == link->detector &&
+        if (detectors[i].kind == link->receiver.detector &&
             scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
             kernel = scheme_is(link, SCHEME_PATTERNS) ? detectors[i].of_patterns
                                                       : detectors[i].of_trellis;
@@ -53,7 +53,7 @@ const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
 const detector_kernel *informed_kernel_for(const imlab_link *link) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == link->detector)
+        if (detectors[i].kind == link->receiver.detector)
             kernel = detectors[i].informed;
     if (kernel == &cancelling_kernel && link_is_joint(link)) /* see detect/mmse_llr.c */
         kernel = &linear_kernel;
@@ -62,7 +62,7 @@ const detector_kernel *informed_kernel_for(const imlab_link *link) {
 
 const code_kernel *code_kernel_for(const imlab_link *link) {
     for (int i = 0; i < LENGTH(codes); i++)
-        if (link->code && codes[i].kind->decode == link->code->decode)
+        if (link->modem.code && codes[i].kind->decode == link->modem.code->decode)
             return codes[i].kernel;
     return &scalar_code_kernel;
 }

@@ -7,9 +7,9 @@
 static const double degrees[MAX_LABEL_BITS + 1] = {[2] = 15, [4] = 8.5, [6] = 4.5};
 
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
-    cplx turn = phasor(degrees[link->label_bits] / 360);
+    cplx turn = phasor(degrees[link->modem.label_bits] / 360);
     uint64_t pattern = pattern_in(link, word);
-    ZERO(x, link->n);
+    ZERO(x, link->modem.n);
     for (int k = 0; pattern; k++)
         x[pattern_pop(&pattern)] = complex_of(creal(turn * point_in(link, word, k)),
                                               cimag(turn * point_in(link, word, k ^ 1)));
@@ -22,13 +22,13 @@ static uint64_t labels_of(const imlab_link *link, uint64_t word, int n) {
 }
 
 static bool resolve(imlab_link *link, imlab_error *error) {
-    if (!link->constellation.rectangular || degrees[link->label_bits] == 0)
+    if (!link->modem.constellation.rectangular || degrees[link->modem.label_bits] == 0)
         return refuse_constellation(link, "\"qpsk\", \"16qam\" or \"64qam\"", error);
-    if (link->k % 2)
+    if (link->modem.k % 2)
         return FAIL(error,
                     "k = %d is not allowed; scheme \"ci\" pairs its symbols, so use an even "
                     "number",
-                    link->k);
+                    link->modem.k);
     return subblocks_resolve(link, error) && words_resolve(link, error);
 }
 

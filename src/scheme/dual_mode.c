@@ -6,13 +6,13 @@
 /* With BPSK, B is A turned by 90 degrees. With QPSK, A is an inner square and B an outer one. */
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
     const double outer = 1 + sqrt(3);
-    double share = (double)link->k / link->n,
+    double share = (double)link->modem.k / link->modem.n,
            unit = 1 / sqrt(2 * share + outer * outer * (1 - share));
-    bool is_binary = link->label_bits == 1;
+    bool is_binary = link->modem.label_bits == 1;
     cplx a = is_binary ? 1 : M_SQRT2 * unit;
     cplx b = is_binary ? I : outer * unit * complex_of(M_SQRT1_2, -M_SQRT1_2);
     uint64_t pattern = pattern_in(link, word);
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         x[n] = (pattern_has(pattern, n) ? a : b) * point_in(link, word, n);
 }
 
@@ -26,13 +26,13 @@ static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
 }
 
 static bool resolve(imlab_link *link, imlab_error *error) {
-    if (!link->constellation.rectangular || link->constellation.bits > 2)
+    if (!link->modem.constellation.rectangular || link->modem.constellation.bits > 2)
         return refuse_constellation(link, "\"bpsk\" or \"qpsk\"", error);
     if (!subblocks_choose_table(link, error))
         return false;
-    link->p1 = link->mapping.p1;
-    link->p2 = link->n * link->label_bits;
-    link->activity = 1;
+    link->modem.p1 = link->modem.mapping.p1;
+    link->modem.p2 = link->modem.n * link->modem.label_bits;
+    link->modem.activity = 1;
     return words_resolve(link, error);
 }
 

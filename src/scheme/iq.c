@@ -4,17 +4,17 @@
 #include "scheme/parts/words.h"
 
 static uint64_t pattern_on(const imlab_link *link, uint64_t word, int axis) {
-    uint64_t index = index_in(link, word) >> (axis ? 0 : link->mapping.p1);
-    return mapping_pattern(&link->mapping, index % link->mapping.count);
+    uint64_t index = index_in(link, word) >> (axis ? 0 : link->modem.mapping.p1);
+    return mapping_pattern(&link->modem.mapping, index % link->modem.mapping.count);
 }
 
 /* The I axis of the constellation. */
 static double level(const imlab_link *link, int label) {
-    return creal(link->constellation.points[label << link->constellation.axis_bits[1]]);
+    return creal(link->modem.constellation.points[label << link->modem.constellation.axis_bits[1]]);
 }
 
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
-    ZERO(x, link->n);
+    ZERO(x, link->modem.n);
     for (int axis = 0, k = 0; axis < 2; axis++)
         for (uint64_t pattern = pattern_on(link, word, axis); pattern; k++)
             x[pattern_pop(&pattern)] += level(link, label_in(link, word, k)) * (axis ? I : 1);
@@ -25,7 +25,7 @@ static uint64_t labels_of(const imlab_link *link, uint64_t word, int n) {
     for (int axis = 0; axis < 2; axis++) {
         uint64_t pattern = pattern_on(link, word, axis);
         if (pattern_has(pattern, n))
-            labels |= label_mask(link, axis * link->k + rank_in(pattern, n));
+            labels |= label_mask(link, axis * link->modem.k + rank_in(pattern, n));
     }
     return labels;
 }
@@ -36,15 +36,16 @@ static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
 }
 
 static bool resolve(imlab_link *link, imlab_error *error) {
-    if (!link->constellation.rectangular)
+    if (!link->modem.constellation.rectangular)
         return refuse_constellation(link, "\"bpsk\", \"qpsk\" or a rectangular QAM", error);
     if (!subblocks_choose_table(link, error))
         return false;
-    link->label_bits = link->constellation.axis_bits[0];
-    link->p1 = 2 * link->mapping.p1;
-    link->p2 = 2 * link->k * link->label_bits;
-    double level_energy = pow(link->constellation.unit, 2) * (pow(4, link->label_bits) - 1) / 3;
-    link->activity = 2 * level_energy * link->k / link->n;
+    link->modem.label_bits = link->modem.constellation.axis_bits[0];
+    link->modem.p1 = 2 * link->modem.mapping.p1;
+    link->modem.p2 = 2 * link->modem.k * link->modem.label_bits;
+    double level_energy =
+        pow(link->modem.constellation.unit, 2) * (pow(4, link->modem.label_bits) - 1) / 3;
+    link->modem.activity = 2 * level_energy * link->modem.k / link->modem.n;
     return words_resolve(link, error);
 }
 

@@ -4,8 +4,8 @@
 #include "scheme/parts/words.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
-    double t = link->tx, r = link->rx, m = link->constellation.size;
-    double words = (double)link->mapping.count * pow(m, link->k);
+    double t = link->tx, r = link->rx, m = link->modem.constellation.size;
+    double words = (double)link->modem.mapping.count * pow(m, link->modem.k);
     double filter = 2 * t * t * t + 5 * t * t * r;
     rows[0] = (complexity){"ml-brute", r * (t + 1) * pow(words, t)};
     rows[1] = (complexity){"near-ml", r * (t + 1) * pow(m + 1, t)};

@@ -3,7 +3,8 @@
 #include "scheme/parts/antennas.h"
 
 static int antenna_of(const imlab_link *link, uint64_t word, int axis) {
-    return (int)((index_in(link, word) >> (axis ? 0 : link->mapping.p1)) % link->mapping.count);
+    return (int)((index_in(link, word) >> (axis ? 0 : link->modem.mapping.p1)) %
+                 link->modem.mapping.count);
 }
 
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
@@ -23,15 +24,15 @@ static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
 }
 
 static bool resolve(imlab_link *link, imlab_error *error) {
-    for (int i = 0; i < link->constellation.size; i++) {
-        cplx point = link->constellation.points[i];
+    for (int i = 0; i < link->modem.constellation.size; i++) {
+        cplx point = link->modem.constellation.points[i];
         if (fmin(fabs(creal(point)), fabs(cimag(point))) < 1e-4) /* that antenna would not show */
             return refuse_constellation(link, "one without points on the axes, such as \"qpsk\"",
                                         error);
     }
     if (!antennas_choose(link, error))
         return false;
-    link->p1 *= 2;
+    link->modem.p1 *= 2;
     return words_resolve(link, error);
 }
 

@@ -83,7 +83,7 @@ extern const scheme_kind users_scheme;
 
 /* Whether it has any of these traits. */
 static inline bool scheme_is(const imlab_link *link, unsigned traits) {
-    return link->scheme->traits & traits;
+    return link->modem.scheme->traits & traits;
 }
 
 static inline bool scheme_streams_interfere(const imlab_link *link) {
@@ -91,20 +91,21 @@ static inline bool scheme_streams_interfere(const imlab_link *link) {
 }
 
 static inline bool scheme_takes(const imlab_link *link, unsigned parameter) {
-    return link->scheme->takes & parameter;
+    return link->modem.scheme->takes & parameter;
 }
 
 static inline const char *scheme_name(const imlab_link *link) {
-    return link->scheme->entry.name ? link->scheme->entry.name : link->scheme->title;
+    return link->modem.scheme->entry.name ? link->modem.scheme->entry.name
+                                          : link->modem.scheme->title;
 }
 
 /* The scheme's `word`, from the link's list if it has one. */
 static inline void scheme_word(const imlab_link *link, uint64_t word, cplx *x) {
     int size = link_word_size(link);
-    if (link->listed_words)
-        COPY(x, link->listed_words + (int)word * size, size);
+    if (link->modem.listed_words)
+        COPY(x, link->modem.listed_words + (int)word * size, size);
     else
-        link->scheme->word(link, word, x);
+        link->modem.scheme->word(link, word, x);
 }
 
 #endif

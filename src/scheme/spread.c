@@ -5,20 +5,20 @@
 
 static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
     uint64_t pattern = pattern_in(link, word);
-    ZERO(x, link->n);
+    ZERO(x, link->modem.n);
     for (int k = 0; pattern; k++) {
         int i = pattern_pop(&pattern);
-        cplx element = point_in(link, word, k) / sqrt(link->n) *
-                       phasor((double)i / (link->constellation.size * link->n));
-        for (int n = 0; n < link->n; n++)
+        cplx element = point_in(link, word, k) / sqrt(link->modem.n) *
+                       phasor((double)i / (link->modem.constellation.size * link->modem.n));
+        for (int n = 0; n < link->modem.n; n++)
             x[n] += __builtin_parity((unsigned)(i & n)) ? -element : element;
     }
 }
 
 static bool resolve(imlab_link *link, imlab_error *error) {
-    if (link->n & (link->n - 1))
+    if (link->modem.n & (link->modem.n - 1))
         return FAIL(error, "n = %d is not allowed; scheme \"spread\" needs a power of two",
-                    link->n);
+                    link->modem.n);
     return subblocks_resolve(link, error) && words_resolve(link, error);
 }
 

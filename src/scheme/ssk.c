@@ -9,7 +9,7 @@ static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
 static bool resolve(imlab_link *link, imlab_error *error) {
     if (link->tx == 1)
         return FAIL(error, "tx = 1 is not allowed; scheme \"ssk\" needs 2 or more to choose from");
-    link->label_bits = 0;
+    link->modem.label_bits = 0;
     return antennas_resolve(link, error);
 }
 

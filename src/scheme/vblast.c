@@ -3,7 +3,7 @@
 #include "scheme/parts/words.h"
 
 static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
-    double t = link->tx, r = link->rx, m = link->constellation.size;
+    double t = link->tx, r = link->rx, m = link->modem.constellation.size;
     rows[0] = (complexity){"ml-brute", r * (t + 1) * pow(m, t)};
     rows[1] = (complexity){"mmse", t * t * t + 2 * t * t * r + t * (r + m)};
     rows[2] = (complexity){

@@ -22,12 +22,12 @@ static void add_tag(uint64_t hash, imlab_error *text) {
 }
 
 static void name_constellation(const imlab_link *link, imlab_error *text) {
-    if (link->mod == CUSTOM) {
-        error_append(text, " %d-point", link->constellation.size);
+    if (link->modem.mod == CUSTOM) {
+        error_append(text, " %d-point", link->modem.constellation.size);
         add_tag(link_hash_points(link, HASH_START), text);
         return;
     }
-    const char *name = constellation_names[link->mod];
+    const char *name = constellation_names[link->modem.mod];
     int digits = (int)strspn(name, "0123456789");
     error_append(text, " %.*s%s", digits, name, digits ? "-" : "");
     for (name += digits; *name; name++)
@@ -46,64 +46,68 @@ static void name_departures(const imlab_link *link, label_parts *parts) {
     static const char *const keys[] = {"nfft", "cp", "taps", "spacing"};
     for (int i = 0; i < LENGTH(keys); i++)
         name_unless_default(link, keys[i], parts);
-    if (link->used < link->nfft)
-        error_append(part(parts, "used"), " used=%d", link->used);
-    if (link->dc_null)
+    if (link->grid.used < link->grid.nfft)
+        error_append(part(parts, "used"), " used=%d", link->grid.used);
+    if (link->grid.dc_null)
         error_append(part(parts, "dc_null"), " dc_null");
-    if (link->symbols != link_default_symbols(link))
-        error_append(part(parts, "symbols"), " symbols=%d", link->symbols);
-    if (link->lut == CUSTOM) {
+    if (link->grid.symbols != link_default_symbols(link))
+        error_append(part(parts, "symbols"), " symbols=%d", link->grid.symbols);
+    if (link->modem.lut == CUSTOM) {
         error_append(part(parts, "lut"), " own table");
         add_tag(link_hash_rows(link, HASH_START), &parts->text);
     }
     mapping paper;
-    if (link->lut == LUT_COMBINATORIAL && mapping_from_paper(&paper, link->n, link->k))
+    if (link->modem.lut == LUT_COMBINATORIAL &&
+        mapping_from_paper(&paper, link->modem.n, link->modem.k))
         error_append(part(parts, "lut"), " combinatorial");
-    if (link->illegal == ILLEGAL_TRUNCATE)
+    if (link->modem.illegal == ILLEGAL_TRUNCATE)
         error_append(part(parts, "illegal"), " truncate");
-    if (!link->interleave)
+    if (!link->grid.interleave)
         error_append(part(parts, "interleave"), " not interleaved");
 }
 
 static void name_channel(const imlab_link *link, label_parts *parts) {
-    if (link->channel != CHANNEL_RAYLEIGH)
+    if (link->propagation.channel != CHANNEL_RAYLEIGH)
         error_append(part(parts, "channel"), " %s",
-                     link->draws.count         ? "own draws"
-                     : link->channel == CUSTOM ? "own channel"
-                                               : channel_names[link->channel]);
-    if (link->channel == CUSTOM)
+                     link->propagation.draws.count ? "own draws"
+                     : link->propagation.channel == CUSTOM
+                         ? "own channel"
+                         : channel_names[link->propagation.channel]);
+    if (link->propagation.channel == CUSTOM)
         add_tag(link_hash_paths(link, HASH_START), &parts->text);
-    if (link->delay_spread > 0)
-        error_append(part(parts, "delay_spread"), " %.12g ns", link->delay_spread * 1e9);
-    if (link->rician_k > 0)
-        error_append(part(parts, "rician_k"), " Rice %.12g", link->rician_k);
-    if (link->corr_tx > 0 || link->corr_rx > 0)
-        error_append(part(parts, "corr"), " corr %.12g/%.12g", link->corr_tx, link->corr_rx);
-    if (link->doppler > 0)
-        error_append(part(parts, "doppler"), " %.12g Hz", link->doppler);
+    if (link->propagation.delay_spread > 0)
+        error_append(part(parts, "delay_spread"), " %.12g ns",
+                     link->propagation.delay_spread * 1e9);
+    if (link->propagation.rician_k > 0)
+        error_append(part(parts, "rician_k"), " Rice %.12g", link->propagation.rician_k);
+    if (link->propagation.corr_tx > 0 || link->propagation.corr_rx > 0)
+        error_append(part(parts, "corr"), " corr %.12g/%.12g", link->propagation.corr_tx,
+                     link->propagation.corr_rx);
+    if (link->propagation.doppler > 0)
+        error_append(part(parts, "doppler"), " %.12g Hz", link->propagation.doppler);
 }
 
 static void name_radio(const imlab_link *link, label_parts *parts) {
-    if (link->has_amplifier)
-        error_append(part(parts, "backoff"), " backoff=%.12g", link->backoff);
-    if (link->cfo != 0)
-        error_append(part(parts, "cfo"), " cfo=%.12g", link->cfo);
-    if (link->phase_noise > 0)
-        error_append(part(parts, "phase_noise"), " phase_noise=%.12g", link->phase_noise);
+    if (link->radio.has_amplifier)
+        error_append(part(parts, "backoff"), " backoff=%.12g", link->radio.backoff);
+    if (link->radio.cfo != 0)
+        error_append(part(parts, "cfo"), " cfo=%.12g", link->radio.cfo);
+    if (link->radio.phase_noise > 0)
+        error_append(part(parts, "phase_noise"), " phase_noise=%.12g", link->radio.phase_noise);
     for (int side = 0; side < 2; side++)
-        if (link->own_stage[side].name)
+        if (link->radio.own_stage[side].name)
             error_append(part(parts, side == TX_SIDE ? "tx_stage" : "rx_stage"), " %s:%s",
-                         side == TX_SIDE ? "tx" : "rx", link->own_stage[side].name);
+                         side == TX_SIDE ? "tx" : "rx", link->radio.own_stage[side].name);
 }
 
 static void name_knowledge(const imlab_link *link, label_parts *parts) {
-    if (link->csi_q > 0)
-        error_append(part(parts, "csi_q"), " Q=%.12g", link->csi_q);
-    if (link->csi_error > 0)
-        error_append(part(parts, "csi_error"), " csi_error=%.12g", link->csi_error);
-    if (link->estimator != ESTIMATOR_PERFECT)
+    if (link->receiver.csi_q > 0)
+        error_append(part(parts, "csi_q"), " Q=%.12g", link->receiver.csi_q);
+    if (link->receiver.csi_error > 0)
+        error_append(part(parts, "csi_error"), " csi_error=%.12g", link->receiver.csi_error);
+    if (link->receiver.estimator != ESTIMATOR_PERFECT)
         error_append(part(parts, "estimator"), " %s", estimator_title(link));
-    if (link->receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
+    if (link->receiver.receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
         error_append(part(parts, "receiver_noise"), " thermal");
 }
 
@@ -111,27 +115,27 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
     locale_t earlier = use_plain_locale();
     *parts = (label_parts){0};
     error_append(part(parts, "antennas"), "%dx%d", link->tx, link->rx);
-    error_append(part(parts, "scheme"), " %s", link->scheme->title);
+    error_append(part(parts, "scheme"), " %s", link->modem.scheme->title);
     if (scheme_takes(link, TAKES_N))
-        error_append(part(parts, "size"), " (%d,%d)", link->n, link->k);
+        error_append(part(parts, "size"), " (%d,%d)", link->modem.n, link->modem.k);
     else if (scheme_takes(link, TAKES_K))
-        error_append(part(parts, "size"), " k=%d", link->k);
-    if (link->codebook.words)
+        error_append(part(parts, "size"), " k=%d", link->modem.k);
+    if (link->modem.codebook.words)
         add_tag(link_hash_words(link, HASH_START), &parts->text);
     if (scheme_takes(link, TAKES_MOD))
         name_constellation(link, part(parts, "mod"));
     if (link_has_own_detector(link))
-        error_append(part(parts, "detector"), " %s", link->user.name);
+        error_append(part(parts, "detector"), " %s", link->receiver.user.name);
     else if (!scheme_is(link, SCHEME_ORTHOGONAL))
-        error_append(part(parts, "detector"), " %s", link->detector->entry.name);
-    if (link->detector->has_list)
+        error_append(part(parts, "detector"), " %s", link->receiver.detector->entry.name);
+    if (link->receiver.detector->has_list)
         name_unless_default(link, "list", parts);
     name_departures(link, parts);
     name_channel(link, parts);
     name_radio(link, parts);
     name_knowledge(link, parts);
-    if (link->code)
-        error_append(part(parts, "code"), " %s", link->code->entry.name);
+    if (link->modem.code)
+        error_append(part(parts, "code"), " %s", link->modem.code->entry.name);
     name_unless_default(link, "iterations", parts);
     parts->starts[parts->count] = strlen(parts->text.message);
     uselocale(earlier);

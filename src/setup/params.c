@@ -14,109 +14,113 @@ static const char *const no_stage[] = {"none", NULL};
 
 enum { MOST_CHOICES = 64 };
 
-#define FIELD(name, type) .key = #name, .offset = offsetof(imlab_link, name), .kind = (type)
-#define INTEGER(name, least, most) FIELD(name, PARAM_INTEGER), .min = (least), .max = (most)
-#define NUMBER(name, least, most) FIELD(name, PARAM_NUMBER), .min = (least), .max = (most)
-#define CHOICE(name, names) FIELD(name, PARAM_CHOICE), .choices = (names)
-#define KIND(name, kinds) FIELD(name, PARAM_CHOICE), .registry = (kinds)
+#define KEY(name, place) .key = #name, .offset = offsetof(imlab_link, place)
+#define IN(part, name) KEY(name, part.name)
+#define INTEGER(least, most) .kind = PARAM_INTEGER, .min = (least), .max = (most)
+#define NUMBER(least, most) .kind = PARAM_NUMBER, .min = (least), .max = (most)
+#define CHOICE(names) .kind = PARAM_CHOICE, .choices = (names)
+#define KIND(kinds) .kind = PARAM_CHOICE, .registry = (kinds)
 
 const param params[] = {
-    {KIND(scheme, scheme_registry), .initial = "ofdm-im", .heading = "Scheme", .is_basic = true,
-     .also = "an im.codebook",
+    {IN(modem, scheme), KIND(scheme_registry), .initial = "ofdm-im", .heading = "Scheme",
+     .is_basic = true, .also = "an im.codebook",
      .help = "How bits become what the antennas send. Only the schemes that work across "
              "subcarriers take n."},
-    {INTEGER(tx, 1, MAX_TX), .initial = "2", .is_basic = true,
+    {KEY(tx, tx), INTEGER(1, MAX_TX), .initial = "2", .is_basic = true,
      .help = "Transmit antennas, the paper's T."},
-    {INTEGER(rx, 1, MAX_RX), .initial = "2", .is_basic = true,
+    {KEY(rx, rx), INTEGER(1, MAX_RX), .initial = "2", .is_basic = true,
      .help = "Receive antennas, the paper's R."},
-    {INTEGER(n, 1, MAX_N), .initial = "4", .is_basic = true,
+    {IN(modem, n), INTEGER(1, MAX_N), .initial = "4", .is_basic = true,
      .help = "Subcarriers in a subblock, the paper's N."},
-    {INTEGER(k, 1, MAX_N), .initial = "2", .is_basic = true,
+    {IN(modem, k), INTEGER(1, MAX_N), .initial = "2", .is_basic = true,
      .help =
          "Active subcarriers in a subblock, the paper's K. At most n. For gsm, active antennas."},
-    {CHOICE(mod, constellation_names), .initial = "bpsk", .is_basic = true,
+    {IN(modem, mod), CHOICE(constellation_names), .initial = "bpsk", .is_basic = true,
      .also = "an im.constellation",
      .help = "The constellation on active subcarriers. For qsm, ci and iq the default is qpsk."},
-    {CHOICE(lut, lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
+    {IN(modem, lut), CHOICE(lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
      .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
              "(4,2) and (4,3), and combinatorial otherwise."},
-    {KIND(detector, detector_registry), .initial = "mmse-llr", .heading = "Detector",
+    {IN(receiver, detector), KIND(detector_registry), .initial = "mmse-llr", .heading = "Detector",
      .is_basic = true, .also = "an im.detector",
      .help = "How the receiver decides on a subblock. Beyond ofdm-im, vblast and alamouti the "
              "default is ml, unless several antennas' words make that slow."},
-    {INTEGER(list, 1, MAX_LIST), .initial = "16",
+    {IN(receiver, list), INTEGER(1, MAX_LIST), .initial = "16",
      .help = "The vectors that \"k-best\" keeps on each subcarrier. More come closer to ml, and "
              "take longer."},
-    {CHOICE(illegal, illegal_names), .initial = "repair",
+    {IN(modem, illegal), CHOICE(illegal_names), .initial = "repair",
      .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
              "the best legal one, or keep them, with the low bits of their combinatorial number "
              "for the index."},
-    {INTEGER(nfft, 1, MAX_NFFT), .initial = "512", .heading = "OFDM", .help = "FFT size."},
-    {INTEGER(used, 1, MAX_NFFT), .optional = true,
+    {IN(grid, nfft), INTEGER(1, MAX_NFFT), .initial = "512", .heading = "OFDM",
+     .help = "FFT size."},
+    {IN(grid, used), INTEGER(1, MAX_NFFT), .optional = true,
      .initial = "nfft, or with dc_null as many as fit",
      .help = "Subcarriers in use, in the middle of the band. A multiple of n."},
-    {FIELD(dc_null, PARAM_FLAG), .initial = "false",
+    {IN(grid, dc_null), .kind = PARAM_FLAG, .initial = "false",
      .help = "Leave the middle subcarrier empty, with half of the used ones on each side. With "
              "nfft=64 and used=52 that is the band of IEEE 802.11."},
-    {INTEGER(cp, 0, MAX_NFFT), .initial = "36", .help = "Cyclic prefix, in samples."},
-    {NUMBER(spacing, 1, 1e9), .initial = "15000",
+    {IN(grid, cp), INTEGER(0, MAX_NFFT), .initial = "36", .help = "Cyclic prefix, in samples."},
+    {IN(grid, spacing), NUMBER(1, 1e9), .initial = "15000",
      .help = "Subcarrier spacing in Hz. The sampling rate is nfft times this."},
-    {FIELD(interleave, PARAM_FLAG), .initial = "true",
+    {IN(grid, interleave), .kind = PARAM_FLAG, .initial = "true",
      .help = "Spread each subblock across the band."},
-    {INTEGER(symbols, 1, MAX_SYMBOLS), .optional = true,
+    {IN(grid, symbols), INTEGER(1, MAX_SYMBOLS), .optional = true,
      .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer if H moves",
      .help = "OFDM symbols of data in a frame. They share one channel draw and one code."},
-    {CHOICE(channel, channel_names), .initial = "rayleigh", .heading = "Channel", .is_basic = true,
-     .also = "an im.channel",
+    {IN(propagation, channel), CHOICE(channel_names), .initial = "rayleigh", .heading = "Channel",
+     .is_basic = true, .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},
-    {INTEGER(taps, 1, MAX_PATHS), .initial = "10",
+    {IN(propagation, taps), INTEGER(1, MAX_PATHS), .initial = "10",
      .help = "Equal-power taps of the \"rayleigh\" channel."},
-    {NUMBER(delay_spread, 1e-12, 1e-2), .unit = "seconds", .optional = true,
+    {IN(propagation, delay_spread), NUMBER(1e-12, 1e-2), .unit = "seconds", .optional = true,
      .initial = "1e-7 for tdl-a to tdl-e",
      .help = "The rms delay spread in seconds, to which the channels \"tdl-a\" to \"tdl-e\" are "
              "scaled. The other channels have none."},
-    {NUMBER(rician_k, 0, 1e6), .initial = "0",
+    {IN(propagation, rician_k), NUMBER(0, 1e6), .initial = "0",
      .help = "Line-of-sight power over scattered power, as a ratio and not in dB."},
-    {NUMBER(corr_tx, 0, 1), .initial = "0",
+    {IN(propagation, corr_tx), NUMBER(0, 1), .initial = "0",
      .help = "Correlation of neighbouring transmit antennas (Kronecker, exponential)."},
-    {NUMBER(corr_rx, 0, 1), .initial = "0",
+    {IN(propagation, corr_rx), NUMBER(0, 1), .initial = "0",
      .help = "Correlation of neighbouring receive antennas (Kronecker, exponential)."},
-    {NUMBER(doppler, 0, 1e9), .initial = "0",
+    {IN(propagation, doppler), NUMBER(0, 1e9), .initial = "0",
      .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
              "from sample to sample."},
-    {NUMBER(backoff, -20, 40), .unit = "dB", .optional = true, .initial = "none",
+    {IN(radio, backoff), NUMBER(-20, 40), .unit = "dB", .optional = true, .initial = "none",
      .heading = "Radio",
      .help = "Each antenna's amplifier clips at so many dB over the mean power of its input. false "
              "removes it."},
-    {NUMBER(cfo, -1e9, 1e9), .initial = "0",
+    {IN(radio, cfo), NUMBER(-1e9, 1e9), .initial = "0",
      .help = "The carrier frequency offset in Hz, the same at all receive antennas. A perfect H "
              "includes the mean turn of each OFDM symbol, and the rest is interference."},
-    {NUMBER(phase_noise, 0, 1e9), .initial = "0",
+    {IN(radio, phase_noise), NUMBER(0, 1e9), .initial = "0",
      .help = "The linewidth of the receiver's oscillator in Hz. Its phase is a Wiener walk whose "
              "variance grows by 2 pi times this a second."},
-    {CHOICE(tx_stage, no_stage), .initial = "none", .also = "an im.stage",
+    {IN(radio, tx_stage), CHOICE(no_stage), .initial = "none", .also = "an im.stage",
      .help = "Your own function on the sent samples, after any amplifier."},
-    {CHOICE(rx_stage, no_stage), .initial = "none", .also = "an im.stage",
+    {IN(radio, rx_stage), CHOICE(no_stage), .initial = "none", .also = "an im.stage",
      .help = "Your own function on the received samples, after the noise."},
-    {NUMBER(csi_q, 1e-6, 1e12), .optional = true, .initial = "none", .heading = "Channel knowledge",
+    {IN(receiver, csi_q), NUMBER(1e-6, 1e12), .optional = true, .initial = "none",
+     .heading = "Channel knowledge",
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
-    {NUMBER(csi_error, 0, 100), .initial = "0",
+    {IN(receiver, csi_error), NUMBER(0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
-    {CHOICE(estimator, estimator_names), .initial = "perfect",
+    {IN(receiver, estimator), CHOICE(estimator_names), .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
              "before the data, and with Doppler, cfo or phase_noise as many after it."},
-    {CHOICE(receiver_noise, noise_names), .initial = "total",
+    {IN(receiver, receiver_noise), CHOICE(noise_names), .initial = "total",
      .help = "The noise variance that the detector is told. The two differ only where there is "
              "interference, distortion, an estimator or csi_error."},
-    {KIND(code, code_registry), .first_is_null = true, .initial = "none", .heading = "Code",
-     .unlisted = ldpc_by_name, .also = "\"ldpc-A/B\" for any other rate A/B from 1/50 to below 1",
+    {IN(modem, code), KIND(code_registry), .first_is_null = true, .initial = "none",
+     .heading = "Code", .unlisted = ldpc_by_name,
+     .also = "\"ldpc-A/B\" for any other rate A/B from 1/50 to below 1",
      .help = "The channel code. A frame holds one codeword, or several of LDPC if it is long, with "
              "the bits interleaved."},
-    {INTEGER(iterations, 1, MAX_ITERATIONS), .initial = "1",
+    {IN(receiver, iterations), INTEGER(1, MAX_ITERATIONS), .initial = "1",
      .help = "Rounds between the detector and the decoder. From the second on, the detector gets "
              "what the decoder has learnt as priors. That needs a code, and \"mmse-llr\", "
              "\"k-best\", \"ml\" or your own detector."},
-    {FIELD(label, PARAM_TEXT), .optional = true, .initial = "made from the parameters",
+    {KEY(label, label), .kind = PARAM_TEXT, .optional = true, .initial = "made from the parameters",
      .help = "The name in tables and legends. The default tells your own constellations, tables "
              "and channels apart by a tag, such as #3fa2c1."},
     {0},

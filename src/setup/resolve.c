@@ -10,12 +10,28 @@
 #include "setup/params.h"
 #include <stdio.h>
 
+static void connect_parts(imlab_link *link) {
+    link->modem.memory = link->propagation.memory = &link->memory;
+    link->propagation.grid = link->radio.grid = link->receiver.grid = &link->grid;
+    link->radio.modem = link->receiver.modem = &link->modem;
+    link->receiver.propagation = &link->propagation;
+    link->receiver.radio = &link->radio;
+    link->receiver.handle = link;
+}
+
+static void share_sizes(imlab_link *link) {
+    link->modem.tx = link->propagation.tx = link->receiver.tx = link->tx;
+    link->propagation.rx = link->receiver.rx = link->rx;
+    link->grid.n = link->receiver.n = link->modem.n;
+}
+
 imlab_link *link_begin(imlab_error *error) {
     arena memory = {0};
     imlab_link *link = TAKE(&memory, imlab_link, 1);
     if (!arena_check(&memory, error))
         return NULL;
     link->memory = memory;
+    connect_parts(link);
     for (const param *p = params; p->key; p++)
         if (!p->optional)
             param_parse(link, p, p->initial, error);
@@ -33,141 +49,146 @@ static bool is_trackable(const imlab_link *link, int symbols) {
 
 /* Enough data to make the training cheap, as long as the estimate can follow H. */
 int link_default_symbols(const imlab_link *link) {
-    if (!link->training)
-        return link->slots;
+    if (!link->grid.training)
+        return link->grid.slots;
     int symbols = link_symbols_at_rest(link);
-    while (symbols > 2 && !is_trackable(link, symbols + link->training))
+    while (symbols > 2 && !is_trackable(link, symbols + link->grid.training))
         symbols -= 2;
     return symbols;
 }
 
 /* The most subcarriers up to `limit` that make whole subblocks and two equal halves. */
 static int even_band_within(const imlab_link *link, int limit) {
-    int unit = link->n % 2 ? 2 * link->n : link->n;
+    int unit = link->modem.n % 2 ? 2 * link->modem.n : link->modem.n;
     return MAX(1, limit / unit) * unit;
 }
 
 static bool resolve_band(imlab_link *link, imlab_error *error) {
-    int room = link->nfft - link->dc_null;
-    if (!link->used)
-        link->used = link->dc_null ? even_band_within(link, room) : room;
-    if (link->used > room)
-        return FAIL(error, "used = %d is not allowed; use at most nfft%s = %d", link->used,
-                    link->dc_null ? " - 1" : "", room);
-    if (link->used % link->n)
-        return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d", link->n,
-                    link->used,
-                    link->dc_null ? even_band_within(link, link->used)
-                                  : MAX(1, link->used / link->n) * link->n);
-    if (link->dc_null && link->used % 2)
+    int room = link->grid.nfft - link->grid.dc_null;
+    if (!link->grid.used)
+        link->grid.used = link->grid.dc_null ? even_band_within(link, room) : room;
+    if (link->grid.used > room)
+        return FAIL(error, "used = %d is not allowed; use at most nfft%s = %d", link->grid.used,
+                    link->grid.dc_null ? " - 1" : "", room);
+    if (link->grid.used % link->modem.n)
+        return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d",
+                    link->modem.n, link->grid.used,
+                    link->grid.dc_null ? even_band_within(link, link->grid.used)
+                                       : MAX(1, link->grid.used / link->modem.n) * link->modem.n);
+    if (link->grid.dc_null && link->grid.used % 2)
         return FAIL(error, "used = %d is not allowed; dc_null needs an even number, such as %d",
-                    link->used, even_band_within(link, link->used));
+                    link->grid.used, even_band_within(link, link->grid.used));
     return true;
 }
 
 /* Whatever the scheme does not take gets one value, so that equal links compare equal. */
 static void clear_untaken(imlab_link *link) {
     if (!scheme_takes(link, TAKES_N))
-        link->n = MAX(1, link->codebook.n);
-    if (link->codebook.antennas && !param_is_given(link, "tx"))
-        link->tx = link->codebook.antennas;
+        link->modem.n = MAX(1, link->modem.codebook.n);
+    if (link->modem.codebook.antennas && !param_is_given(link, "tx"))
+        link->tx = link->modem.codebook.antennas;
     if (!scheme_takes(link, TAKES_K)) {
-        link->k = link->n;
-        link->lut = LUT_AUTO;
-        link->illegal = ILLEGAL_REPAIR;
+        link->modem.k = link->modem.n;
+        link->modem.lut = LUT_AUTO;
+        link->modem.illegal = ILLEGAL_REPAIR;
     }
     if (!scheme_takes(link, TAKES_MOD))
-        link->mod = 0;
+        link->modem.mod = 0;
 }
 
 /* Checked before what else n must satisfy, since no other n would do either. */
 static bool check_own_table(const imlab_link *link, imlab_error *error) {
-    const mapping *m = &link->mapping;
-    if (link->lut != CUSTOM || !scheme_takes(link, TAKES_N) || (m->n == link->n && m->k == link->k))
+    const mapping *m = &link->modem.mapping;
+    if (link->modem.lut != CUSTOM || !scheme_takes(link, TAKES_N) ||
+        (m->n == link->modem.n && m->k == link->modem.k))
         return true;
     return FAIL(error,
                 "lut is a table for n = %d, k = %d, but the link has n = %d, k = %d; set them to "
                 "match, or set lut = \"auto\"",
-                m->n, m->k, link->n, link->k);
+                m->n, m->k, link->modem.n, link->modem.k);
 }
 
 static bool resolve_sizes(imlab_link *link, imlab_error *error) {
-    const scheme_kind *scheme = link->scheme;
+    const scheme_kind *scheme = link->modem.scheme;
     clear_untaken(link);
-    link->slots = scheme->second_slot ? 2 : 1;
-    link->training = link->estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
-    link->closing = link_moves(link) ? link->training : 0;
-    if (!link->symbols)
-        link->symbols = link_default_symbols(link);
+    share_sizes(link);
+    link->grid.slots = scheme->second_slot ? 2 : 1;
+    link->grid.training = link->receiver.estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
+    link->grid.closing = link_moves(link) ? link->grid.training : 0;
+    if (!link->grid.symbols)
+        link->grid.symbols = link_default_symbols(link);
     if (!check_own_table(link, error))
         return false;
-    if (scheme_takes(link, TAKES_N) && link->k > link->n)
-        return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->k, link->n);
+    if (scheme_takes(link, TAKES_N) && link->modem.k > link->modem.n)
+        return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->modem.k, link->modem.n);
     if (!resolve_band(link, error))
         return false;
     if (scheme->tx && link->tx != scheme->tx)
         return FAIL(error, "tx = %d is not allowed; scheme \"%s\" needs tx = %d", link->tx,
                     scheme->entry.name, scheme->tx);
-    if (link->symbols % link->slots)
+    if (link->grid.symbols % link->grid.slots)
         return FAIL(error, "symbols = %d is not allowed; scheme \"%s\" needs an even number",
-                    link->symbols, scheme->entry.name);
-    link->groups = link->used / link->n;
-    link->subblocks = link->groups * link->symbols / link->slots;
-    link->h_rows = link->rx * link->slots;
+                    link->grid.symbols, scheme->entry.name);
+    link->grid.groups = link->grid.used / link->modem.n;
+    link->grid.subblocks = link->grid.groups * link->grid.symbols / link->grid.slots;
+    link->receiver.h_rows = link->rx * link->grid.slots;
     return true;
 }
 
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
-    const char *mod = link->scheme->default_mod;
-    if (mod && link->mod != CUSTOM && !param_is_given(link, "mod"))
+    const char *mod = link->modem.scheme->default_mod;
+    if (mod && link->modem.mod != CUSTOM && !param_is_given(link, "mod"))
         param_parse(link, param_find("mod", error), mod, error);
-    if (link->mod != CUSTOM)
-        constellation_standard(&link->constellation, link->mod);
-    link->label_bits = link->constellation.bits;
-    link->streams = link->tx;
-    if (!link->scheme->resolve(link, error))
+    if (link->modem.mod != CUSTOM)
+        constellation_standard(&link->modem.constellation, link->modem.mod);
+    link->modem.label_bits = link->modem.constellation.bits;
+    link->modem.streams = link->tx;
+    if (!link->modem.scheme->resolve(link, error))
         return false;
-    link->p = link->p1 + link->p2;
+    link->modem.p = link->modem.p1 + link->modem.p2;
     for (int t = 0; t < link->tx; t++)
-        link->antenna_power[t] = link->activity;
+        link->modem.antenna_power[t] = link->modem.activity;
     if (link_is_joint(link) && !words_measure_antennas(link, error))
         return false;
-    link->block_bits = link->streams * link->p;
-    link->channel_bits = link->message_bits = link->subblocks * link->block_bits;
-    return !link->code || code_resolve(link, error);
+    link->modem.gives_extrinsic = link->receiver.iterations > 1;
+    link->modem.block_bits = link->modem.streams * link->modem.p;
+    link->modem.channel_bits = link->modem.message_bits =
+        link->grid.subblocks * link->modem.block_bits;
+    return !link->modem.code || code_resolve(link, error);
 }
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
-    link->has_amplifier = param_is_given(link, "backoff");
-    if (link->training && !amplifier_fit_training(link, error))
+    link->radio.has_amplifier = param_is_given(link, "backoff");
+    if (link->grid.training && !amplifier_fit_training(link, error))
         return false;
     double most = link_sample_rate(link) / 2;
-    return fabs(link->cfo) <= most ||
+    return fabs(link->radio.cfo) <= most ||
            FAIL(error, "cfo = %s is not allowed; use -%g to %g Hz, which is half the sampling rate",
-                exact_text(link->cfo).text, most, most);
+                exact_text(link->radio.cfo).text, most, most);
 }
 
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
-    if (link->csi_q > 0 && link->estimator != ESTIMATOR_PERFECT)
+    if (link->receiver.csi_q > 0 && link->receiver.estimator != ESTIMATOR_PERFECT)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "
                     "estimator = \"perfect\"",
-                    link->csi_q);
-    if (link->csi_error > 0 && (link->csi_q > 0 || link->estimator != ESTIMATOR_PERFECT))
+                    link->receiver.csi_q);
+    if (link->receiver.csi_error > 0 &&
+        (link->receiver.csi_q > 0 || link->receiver.estimator != ESTIMATOR_PERFECT))
         return FAIL(error, "csi_error = %g stands in for %s; set csi_error = 0, or %s",
-                    link->csi_error, link->training ? "an estimator" : "csi_q",
-                    link->training ? "estimator = \"perfect\"" : "csi_q = false");
+                    link->receiver.csi_error, link->grid.training ? "an estimator" : "csi_q",
+                    link->grid.training ? "estimator = \"perfect\"" : "csi_q = false");
     return true;
 }
 
 static bool resolve_rounds(imlab_link *link, imlab_error *error) {
     char cause[32];
-    snprintf(cause, sizeof cause, "iterations = %d", link->iterations);
-    if (link->iterations > 1 && !link->code)
+    snprintf(cause, sizeof cause, "iterations = %d", link->receiver.iterations);
+    if (link->receiver.iterations > 1 && !link->modem.code)
         return FAIL(error,
                     "%s needs a code, such as code = \"ldpc-1/2\"; without one, set iterations = 1",
                     cause);
-    return link->iterations == 1 || detector_admit_priors(link, cause, error);
+    return link->receiver.iterations == 1 || detector_admit_priors(link, cause, error);
 }
 
 bool link_finish(imlab_link *link, imlab_error *error) {
@@ -176,7 +197,7 @@ bool link_finish(imlab_link *link, imlab_error *error) {
         !check_knowledge(link, error))
         return false;
     if (!link_has_own_detector(link) && !param_is_given(link, "detector"))
-        link->detector = detector_default(link);
+        link->receiver.detector = detector_default(link);
     if (!detector_check(link, error) || !resolve_rounds(link, error))
         return false;
     if (!link->label[0])
@@ -185,27 +206,30 @@ bool link_finish(imlab_link *link, imlab_error *error) {
 }
 
 uint64_t link_hash_points(const imlab_link *link, uint64_t hash) {
-    const constellation *c = &link->constellation;
+    const constellation *c = &link->modem.constellation;
     return hash_bytes(hash, c->points, (size_t)c->size * sizeof *c->points);
 }
 
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash) {
-    const mapping *m = &link->mapping;
+    const mapping *m = &link->modem.mapping;
     return hash_bytes(hash, m->rows, m->rows ? m->count * sizeof *m->rows : 0);
 }
 
 uint64_t link_hash_words(const imlab_link *link, uint64_t hash) {
-    const codebook *c = &link->codebook;
+    const codebook *c = &link->modem.codebook;
     int layout[] = {c->n, c->antennas, (int)c->index_mask};
     return hash_bytes(hash_bytes(hash, layout, sizeof layout), c->words,
                       (size_t)(codebook_word_size(c) << c->bits) * sizeof *c->words);
 }
 
 uint64_t link_hash_paths(const imlab_link *link, uint64_t hash) {
-    size_t size = link->draws.is_fitted ? 0 : (size_t)link->profile.count * sizeof(double);
-    hash = hash_bytes(hash, link->profile.delay, size);
-    return link->draws.count ? hash_bytes(hash, &link->draws.fingerprint, sizeof(uint64_t))
-                             : hash_bytes(hash, link->profile.power, size);
+    size_t size = link->propagation.draws.is_fitted
+                      ? 0
+                      : (size_t)link->propagation.profile.count * sizeof(double);
+    hash = hash_bytes(hash, link->propagation.profile.delay, size);
+    return link->propagation.draws.count
+               ? hash_bytes(hash, &link->propagation.draws.fingerprint, sizeof(uint64_t))
+               : hash_bytes(hash, link->propagation.profile.power, size);
 }
 
 bool link_check_snr(double snr, imlab_error *error) {
@@ -245,17 +269,18 @@ const char *imlab_link_label(const imlab_link *link) {
 }
 
 double imlab_link_efficiency(const imlab_link *link) {
-    return link->message_bits / ((double)link_frame_symbols(link) * (link->nfft + link->cp));
+    return link->modem.message_bits /
+           ((double)link_frame_symbols(link) * (link->grid.nfft + link->grid.cp));
 }
 
 /* All the energy of a frame, prefixes, training and distortion included, over its information bits.
  */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double added = (amplifier_power(link) - 1) * link->symbols; /* in OFDM symbols of data */
-    for (int i = 0; i < link->training + link->closing; i++)
-        added += link->pilot_energy[i % link->tx] / link_total_power(link) - 1;
+    double added = (amplifier_power(link) - 1) * link->grid.symbols; /* in OFDM symbols of data */
+    for (int i = 0; i < link->grid.training + link->grid.closing; i++)
+        added += link->radio.pilot_energy[i % link->tx] / link_total_power(link) - 1;
     added /= link_frame_symbols(link);
-    double power = link_total_power(link) * link->used / link->nfft * (1 + added);
+    double power = link_total_power(link) * link->grid.used / link->grid.nfft * (1 + added);
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }
 

@@ -7,36 +7,38 @@ extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
 
 static const char *corrected_detector(const imlab_link *link, bool takes_llrs) {
     const bool streams_interfere = scheme_streams_interfere(link);
-    if (link->detector == &k_best_detector && streams_interfere &&
+    if (link->receiver.detector == &k_best_detector && streams_interfere &&
         (takes_llrs || scheme_is(link, SCHEME_TRELLIS)))
         return "the LLRs of k-best";
-    if (link->detector == &osic_detector && streams_interfere && takes_llrs)
+    if (link->receiver.detector == &osic_detector && streams_interfere && takes_llrs)
         return "the LLRs of OSIC";
-    if (link->detector == &mmse_llr_detector && link_is_joint(link) && link->iterations > 1)
+    if (link->receiver.detector == &mmse_llr_detector && link_is_joint(link) &&
+        link->receiver.iterations > 1)
         return "mmse-llr with priors";
     return NULL;
 }
 
 static const char *corrected_draws(const imlab_link *link) {
-    const channel_draws *d = &link->draws;
+    const channel_draws *d = &link->propagation.draws;
     if (d->gain)
         return "the scaling of your draws";
-    if ((d->of_responses || d->is_fitted) && (link->training || link_prefix_is_short(link)))
+    if ((d->of_responses || d->is_fitted) && (link->grid.training || link_prefix_is_short(link)))
         return "channels of responses";
     if (d->values && d->scaling == SCALE_NONE &&
-        (link_has_extra_noise(link) || link->detector->is_noncoherent))
+        (link_has_extra_noise(link) || link->receiver.detector->is_noncoherent))
         return "the receiver on draws that are not scaled";
     return NULL;
 }
 
 static const char *corrected_radio(const imlab_link *link) {
-    for (int t = 0; link->has_amplifier && t < link->tx; t++)
-        if (fabs(link->antenna_power[t] / link->activity - 1) > 1e-9 ||
-            (link->training && link->pilot_energy[t] < link_total_power(link)))
+    for (int t = 0; link->radio.has_amplifier && t < link->tx; t++)
+        if (fabs(link->modem.antenna_power[t] / link->modem.activity - 1) > 1e-9 ||
+            (link->grid.training && link->radio.pilot_energy[t] < link_total_power(link)))
             return "the amplifier";
-    if (link->training && link_has_own_stage(link))
+    if (link->grid.training && link_has_own_stage(link))
         return "estimators behind your own stage";
-    if (link->training && link->phase_noise > 0 && link->receiver_noise == NOISE_TOTAL)
+    if (link->grid.training && link->radio.phase_noise > 0 &&
+        link->receiver.receiver_noise == NOISE_TOTAL)
         return "estimators under phase noise";
     return NULL;
 }
@@ -47,12 +49,12 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
     arena memory = {0};
     estimator e;
     noise_model noise;
-    fft *plan = fft_open(link->nfft, error);
+    fft *plan = fft_open(link->grid.nfft, error);
     bool ok = plan && estimator_prepare(&e, link, NULL, &memory, error) &&
               noise_model_prepare(&noise, &e, plan, &memory, error);
     const training_conditions given = {
         imlab_link_n0(link, MAX_SNR),
-        .on_data = link->own_stage[TX_SIDE].name ? link_total_power(link) : 0};
+        .on_data = link->radio.own_stage[TX_SIDE].name ? link_total_power(link) : 0};
     *whitens = ok && noise_model_whitening(&noise, given, 1).rows > 0;
     fft_close(plan);
     arena_free(&memory);
@@ -64,11 +66,12 @@ bool revision_check(const imlab_link *link, int revision, bool takes_llrs, const
     *reason = NULL;
     if (revision >= 2)
         return true;
-    *reason = corrected_detector(link, takes_llrs || link->code);
+    *reason = corrected_detector(link, takes_llrs || link->modem.code);
     *reason = *reason ? *reason : corrected_draws(link);
     *reason = *reason ? *reason : corrected_radio(link);
     bool whitens = false;
-    if (*reason || !link_has_extra_noise(link) || (link->draws.count && !link->draws.values))
+    if (*reason || !link_has_extra_noise(link) ||
+        (link->propagation.draws.count && !link->propagation.draws.values))
         return true;
     if (!ever_whitens(link, &whitens, error))
         return false;

@@ -7,13 +7,14 @@
 static const double negligible = 1e-24;
 
 colouring colouring_prepare(const imlab_link *link, arena *memory) {
-    return (colouring){.link = link,
-                       .root = TAKE(memory, cplx, link->n * link->n),
-                       .basis = TAKE(memory, cplx, (link->n + 1) * link->profile.count)};
+    return (colouring){
+        .link = link,
+        .root = TAKE(memory, cplx, link->modem.n * link->modem.n),
+        .basis = TAKE(memory, cplx, (link->modem.n + 1) * link->propagation.profile.count)};
 }
 
 static double path_amplitude(const imlab_link *link, int path) {
-    return sqrt(link->profile.power[path] * fading_scattered_power(link));
+    return sqrt(link->propagation.profile.power[path] * fading_scattered_power(link));
 }
 
 /* Takes from a row its part along a unit row, and returns the size of that part. */
@@ -26,36 +27,37 @@ static cplx project_out(cplx *row, const cplx *unit, int paths) {
 /* Gram-Schmidt. The second pass removes what rounding has left between close subcarriers. */
 static void add_subcarrier(colouring *c, int n) {
     const imlab_link *link = c->link;
-    const int paths = link->profile.count, subcarrier = link_subcarrier(link, c->subblock, n);
+    const int paths = link->propagation.profile.count,
+              subcarrier = link_subcarrier(link, c->subblock, n);
     cplx *row = c->basis + c->rank * paths;
     for (int path = 0; path < paths; path++)
         row[path] = path_amplitude(link, path) * fading_steering(link, path, subcarrier);
     for (int pass = 0; pass < 2; pass++)
         for (int j = 0; j < c->rank; j++)
-            c->root[j * link->n + n] += project_out(row, c->basis + j * paths, paths);
+            c->root[j * link->modem.n + n] += project_out(row, c->basis + j * paths, paths);
     const double rest = linalg_energy(row, paths);
     if (rest < negligible)
         return;
     for (int path = 0; path < paths; path++)
         row[path] /= sqrt(rest);
-    c->root[c->rank++ * link->n + n] = sqrt(rest);
+    c->root[c->rank++ * link->modem.n + n] = sqrt(rest);
 }
 
 void colouring_place(colouring *c, int subblock) {
     const imlab_link *link = c->link;
     c->subblock = subblock;
     c->rank = 0;
-    ZERO(c->root, link->n * link->n);
-    for (int n = 0; n < link->n; n++)
+    ZERO(c->root, link->modem.n * link->modem.n);
+    for (int n = 0; n < link->modem.n; n++)
         if (link_has_taps(link))
             add_subcarrier(c, n);
         else
-            c->root[c->rank++ * link->n + n] = sqrt(fading_scattered_power(link));
+            c->root[c->rank++ * link->modem.n + n] = sqrt(fading_scattered_power(link));
 }
 
 void colouring_mean(const colouring *c, cplx *h) {
     const imlab_link *link = c->link;
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         cplx turn = link_has_taps(link) ? fading_steering(link, fading_direct_path(link),
                                                           link_subcarrier(link, c->subblock, n))
                                         : 1;
@@ -65,7 +67,7 @@ void colouring_mean(const colouring *c, cplx *h) {
 }
 
 void colouring_add(const colouring *c, int j, const cplx *restrict change, cplx *restrict h) {
-    const int count = c->link->n, pairs = c->link->rx * c->link->tx;
+    const int count = c->link->modem.n, pairs = c->link->rx * c->link->tx;
     for (int n = j; n < count; n++) {
         const cplx weight = c->root[j * count + n];
         for (int pair = 0; weight != 0 && pair < pairs; pair++)
@@ -82,7 +84,7 @@ static cplx whitened(const imlab_link *link, int pair, int path, cplx gain) {
 
 void colouring_impose(const colouring *c, const cplx *z, cplx *taps) {
     const imlab_link *link = c->link;
-    const int paths = link->profile.count, pairs = link->rx * link->tx;
+    const int paths = link->propagation.profile.count, pairs = link->rx * link->tx;
     for (int j = 0; j < c->rank; j++)
         for (int pair = 0; pair < pairs; pair++) {
             const cplx *unit = c->basis + j * paths;

@@ -6,7 +6,7 @@
 /* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. */
 static inline void superpose(const imlab_link *link, int tx, const cplx *h, const cplx *x,
                              double deviation, const cplx *w, cplx *restrict y) {
-    const int count = link->n, rows = link->h_rows;
+    const int count = link->modem.n, rows = link->receiver.h_rows;
     for (int r = 0; r < rows; r++) {
         cplx sum = deviation * w[r];
         for (int t = 0; t < tx; t++)
@@ -16,14 +16,14 @@ static inline void superpose(const imlab_link *link, int tx, const cplx *h, cons
 }
 
 static bool knows_plain_h(const imlab_link *link) {
-    return link->slots == 1 && !link_disturbs_csi(link);
+    return link->grid.slots == 1 && !link_disturbs_csi(link);
 }
 
 /* One subcarrier's H as the detector gets it, from h[r][t] and `size` times error[r][t]. */
 static void fold_channel(const imlab_link *link, const cplx *h, double size, const cplx *error,
                          cplx *folded) {
     const int pairs = link->rx * link->tx;
-    for (int i = 0; i < link->slots * pairs; i++)
+    for (int i = 0; i < link->grid.slots * pairs; i++)
         folded[i] = h[i % pairs] + (size != 0 ? size * error[i % pairs] : 0);
     slots_fold(link, NULL, folded);
 }
@@ -32,9 +32,9 @@ static void fold_channel(const imlab_link *link, const cplx *h, double size, con
  * y = (H + (1 - noise scale) E) x + noise scale w. */
 static void receive(const particle_set *s, particle m, double noise_scale, cplx *y, cplx *known) {
     const imlab_link *link = s->link;
-    const int pairs = link->rx * link->tx, rows = link->h_rows;
+    const int pairs = link->rx * link->tx, rows = link->receiver.h_rows;
     const double deviation = noise_scale * sqrt(s->n0), miss = sqrt(link_csi_variance(link, s->n0));
-    for (int n = 0; n < link->n; n++, y += rows, known += rows * link->tx) {
+    for (int n = 0; n < link->modem.n; n++, y += rows, known += rows * link->tx) {
         const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(link);
         if (!knows_plain_h(link)) {
             fold_channel(link, h, (1 - noise_scale) * miss, w + rows, known);
@@ -53,13 +53,13 @@ static bool detect_in_double(particle_set *s, const subblock_batch *all, int fir
     const imlab_link *link = s->link;
     subblock_batch some = {count, all->y + first * link_y_size(link),
                            all->h + first * link_y_size(link) * link->tx, all->n0,
-                           all->bits + first * link->block_bits};
+                           all->bits + first * link->modem.block_bits};
     if (detector_run_batch(s->detector, &some, error))
         return true;
     imlab_error cause = *error;
     cause.message[sizeof cause.message - 1] = '\0';
     return link_has_own_detector(link) &&
-           FAIL(error, "detector \"%s\" failed in a run of splitting: %s", link->user.name,
+           FAIL(error, "detector \"%s\" failed in a run of splitting: %s", link->receiver.user.name,
                 cause.message);
 }
 
@@ -78,7 +78,7 @@ static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *
 bool particles_detect(particle_set *s, particle all, const level *at, double *share,
                       imlab_error *error) {
     const imlab_link *link = s->link;
-    const int cells = link_y_size(link), width = link->block_bits;
+    const int cells = link_y_size(link), width = link->modem.block_bits;
     for (int i = 0; i < s->size; i++)
         receive(s, particle_at(s, all, i), at->noise_scale, s->y + i * cells,
                 s->known_h + i * cells * link->tx);
@@ -93,7 +93,7 @@ bool particles_detect(particle_set *s, particle all, const level *at, double *sh
 }
 
 void particles_count(const particle_set *s, double *bits, double *words) {
-    const int p = s->link->p, all_words = s->size * s->link->streams;
+    const int p = s->link->modem.p, all_words = s->size * s->link->modem.streams;
     int wrong_bits = 0, wrong_words = 0;
     for (int word = 0; word < all_words; word++) {
         const int before = wrong_bits;

@@ -53,8 +53,8 @@ static void redraw_bits(const particle_set *s, int i, int first, int end, partic
     const imlab_link *link = s->link;
     frame_id id = s->id;
     id.index += (uint64_t)s->draws_made << 32; /* random_bits needs the groups for itself */
-    random_bits(id, s->purpose, i, m.bits + first * link->p, (end - first) * link->p);
-    link->scheme->map(link, m.bits, m.x);
+    random_bits(id, s->purpose, i, m.bits + first * link->modem.p, (end - first) * link->modem.p);
+    link->modem.scheme->map(link, m.bits, m.x);
 }
 
 void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double n0) {
@@ -64,7 +64,7 @@ void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double 
     s->n0 = n0;
     s->draws_made = 0;
     colouring_place(&s->colouring,
-                    (int)(particles_random_words(s).word[0] % (unsigned)link->groups));
+                    (int)(particles_random_words(s).word[0] % (unsigned)link->grid.groups));
     const int each = particle_h_size(link) + particle_w_size(link);
     const float *fresh = draw_normals_for_all(s, each);
     for (int i = 0; i < s->size; i++, fresh += 2 * each) {
@@ -73,7 +73,7 @@ void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double 
         colouring_mean(&s->colouring, m.h);
         step_whole_channel(s, 1, fresh, m);
         step_noise(1, fresh + 2 * particle_h_size(link), m.w, particle_w_size(link));
-        redraw_bits(s, i, 0, link->streams, m);
+        redraw_bits(s, i, 0, link->modem.streams, m);
     }
 }
 
@@ -116,12 +116,12 @@ static void propose(const particle_set *s, const move *how, int i, const float *
     } else if (how->kind == MOVE_NOISE) {
         step_noise(b, fresh, m.w, particle_w_size(link));
     } else if (how->kind == MOVE_SUBCARRIER) {
-        const int n = (int)(target % (unsigned)link->n), count = particle_noise_size(link);
+        const int n = (int)(target % (unsigned)link->modem.n), count = particle_noise_size(link);
         step_noise(b, fresh, m.w + n * count, count);
         if (n < s->colouring.rank)
             step_channel(s, b, fresh + 2 * count, n, m);
     } else {
-        const int stream = (int)(target % (unsigned)link->streams);
+        const int stream = (int)(target % (unsigned)link->modem.streams);
         redraw_bits(s, i, stream, stream + 1, m);
     }
 }

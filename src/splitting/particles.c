@@ -8,8 +8,8 @@ static particle take_particles(const particle_set *s, arena *memory) {
     return (particle){TAKE(memory, cplx, s->size * particle_h_size(link)),
                       TAKE(memory, cplx, s->size * particle_h_size(link)),
                       TAKE(memory, cplx, s->size * particle_w_size(link)),
-                      TAKE(memory, cplx, s->size * link->tx * link->n),
-                      TAKE(memory, uint8_t, s->size * link->block_bits)};
+                      TAKE(memory, cplx, s->size * link->tx * link->modem.n),
+                      TAKE(memory, uint8_t, s->size * link->modem.block_bits)};
 }
 
 particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, fast_engine *engine,
@@ -31,7 +31,7 @@ particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, 
                  2 * (size * (particle_h_size(link) + particle_w_size(link)) + NORMALS_AT_A_TIME)),
         .y = TAKE(&memory, cplx, size * link_y_size(link)),
         .known_h = TAKE(&memory, cplx, size * link_y_size(link) * link->tx),
-        .decided = TAKE(&memory, uint8_t, size * link->block_bits),
+        .decided = TAKE(&memory, uint8_t, size * link->modem.block_bits),
         .imprecise = TAKE(&memory, bool, size),
         .wrong = TAKE(&memory, bool, size)};
     s->now = take_particles(s, &memory);
@@ -58,8 +58,8 @@ void particle_copy(const imlab_link *link, particle to, particle from, int count
     if (to.w != from.w)
         COPY(to.w, from.w, count * particle_w_size(link));
     if (to.x != from.x) {
-        COPY(to.x, from.x, count * link->tx * link->n);
-        COPY(to.bits, from.bits, count * link->block_bits);
+        COPY(to.x, from.x, count * link->tx * link->modem.n);
+        COPY(to.bits, from.bits, count * link->modem.block_bits);
     }
 }
 

@@ -16,16 +16,16 @@ typedef struct {
 } particle;
 
 static inline int particle_h_size(const imlab_link *link) {
-    return link->n * link->rx * link->tx;
+    return link->modem.n * link->rx * link->tx;
 }
 
 /* The normals in a particle's w for one subcarrier, and for all. */
 static inline int particle_noise_size(const imlab_link *link) {
-    return link->h_rows + (link_disturbs_csi(link) ? link->rx * link->tx : 0);
+    return link->receiver.h_rows + (link_disturbs_csi(link) ? link->rx * link->tx : 0);
 }
 
 static inline int particle_w_size(const imlab_link *link) {
-    return link->n * particle_noise_size(link);
+    return link->modem.n * particle_noise_size(link);
 }
 
 /* Copies `count` particles, but for the arrays that the two sides share. */
@@ -69,8 +69,8 @@ void particles_close(particle_set *s);
 static inline particle particle_at(const particle_set *s, particle all, int i) {
     const imlab_link *link = s->link;
     return (particle){all.z + i * particle_h_size(link), all.h + i * particle_h_size(link),
-                      all.w + i * particle_w_size(link), all.x + i * link->tx * link->n,
-                      all.bits + i * link->block_bits};
+                      all.w + i * particle_w_size(link), all.x + i * link->tx * link->modem.n,
+                      all.bits + i * link->modem.block_bits};
 }
 
 /* The next of the set's own random words. */

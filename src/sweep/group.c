@@ -6,7 +6,7 @@
 enum { MOST_VALUES = 1 << 19 };
 
 static int frame_y_size(const imlab_link *link) {
-    return link->subblocks * link_y_size(link);
+    return link->grid.subblocks * link_y_size(link);
 }
 
 frame_group *group_open(const imlab_link *link, int64_t frames, bool soft, cancel_flag cancel,
@@ -15,7 +15,7 @@ frame_group *group_open(const imlab_link *link, int64_t frames, bool soft, cance
     double fitting = MOST_VALUES / ((double)frame_y_size(link) * (link->tx + 1));
     size_t capacity = (size_t)fmax(1, fmin((double)frames, fitting));
     size_t values = capacity * (size_t)frame_y_size(link);
-    size_t bits = capacity * (size_t)link->channel_bits;
+    size_t bits = capacity * (size_t)link->modem.channel_bits;
     frame_group *group = TAKE(&memory, frame_group, 1);
     frame_group made = {
         .link = link,
@@ -48,7 +48,7 @@ frame_inputs group_inputs(const frame_group *group, int i) {
 }
 
 void group_answer(const frame_group *group, int i, fast_frame *frame) {
-    int skipped = i * group->link->channel_bits;
+    int skipped = i * group->link->modem.channel_bits;
     frame->decided = group->decided + skipped;
     frame->bit_llr = group->bit_llr ? group->bit_llr + skipped : NULL;
 }
@@ -56,7 +56,7 @@ void group_answer(const frame_group *group, int i, fast_frame *frame) {
 static subblock_batch batch_of(const frame_group *group, int first, int count, double n0) {
     frame_inputs in = group_inputs(group, first);
     return (subblock_batch){
-        count * group->link->subblocks, in.y, in.h, n0, group->decided, group->bit_llr};
+        count * group->link->grid.subblocks, in.y, in.h, n0, group->decided, group->bit_llr};
 }
 
 /* After a failure of them all, the frames are tried one by one, to name the one at fault. */
@@ -73,7 +73,7 @@ static void blame(frame_group *group, int count, uint64_t first_index, double n0
     error_write(error,
                 "detector \"%s\" failed in frames %" PRIu64 " to %" PRIu64
                 ", though in none of them alone: %s",
-                group->link->user.name, first_index, first_index + (uint64_t)count - 1,
+                group->link->receiver.user.name, first_index, first_index + (uint64_t)count - 1,
                 together.message);
 }
 

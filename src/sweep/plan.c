@@ -19,19 +19,20 @@ enum { LEAST_RUNS = 32, RUNS_FOR_A_LIMIT = 8 };
  * where a point stops, so a script's counts would change with it: it does not follow later tuning.
  */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
-    double terms = detector_search_size(link->detector, link);
+    double terms = detector_search_size(link->receiver.detector, link);
     if (terms == 0 && scheme_is(link, SCHEME_TRELLIS))
-        terms = link->streams * trellis_terms(&link->by_value, 1);
-    double search = terms / link->block_bits;
+        terms = link->modem.streams * trellis_terms(&link->modem.by_value, 1);
+    double search = terms / link->modem.block_bits;
     double bit = 1 + search / 50;
-    if (link->user.single_threaded)
-        bit = link->user.detect_batch ? 100 : 1000;
+    if (link->receiver.user.single_threaded)
+        bit = link->receiver.user.detect_batch ? 100 : 1000;
     else if (!plan->kernels || link_has_own_stage(link) || !kernels_can_run(link) ||
-             !kernels_have_detector(link, plan->llrs || link->code))
+             !kernels_have_detector(link, plan->llrs || link->modem.code))
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)
         bit += 30;
-    return bit * link->iterations * MAX(link->channel_bits, 16 * link->block_bits);
+    return bit * link->receiver.iterations *
+           MAX(link->modem.channel_bits, 16 * link->modem.block_bits);
 }
 
 double plan_n0(const sweep_plan *plan, int curve, int point) {
@@ -42,7 +43,7 @@ double plan_n0(const sweep_plan *plan, int curve, int point) {
 /* The budget of runs is enough for runs whose deviation is twice their mean. */
 static stop_rule with_splitting(stop_rule rule, const sweep_plan *plan, const imlab_link *link) {
     const int64_t largest = largest_batch(plan, link);
-    while (rule.trial_frames < MAX(2 * LEAST_FRAMES, TRIAL_SUBBLOCKS / link->subblocks))
+    while (rule.trial_frames < MAX(2 * LEAST_FRAMES, TRIAL_SUBBLOCKS / link->grid.subblocks))
         rule.trial_frames = batch_end(rule.trial_frames, largest);
     if (rule.seconds == 0)
         rule.max_runs = (int64_t)fmax(4 * LEAST_RUNS, 16 / (rule.precision * rule.precision));
@@ -63,12 +64,13 @@ stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
     if (plan->may_split)
         return with_splitting(rule, plan, link);
     if (!has_budget) { /* a few seconds of one core, or enough to see min_ber */
-        double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->message_bits : 0;
-        rule.max_frames = (int64_t)fmin(
-            1e15, fmax(fmax(MAX(256, link->draws.count), to_see), 0x1p30 / frame_cost(plan, link)));
+        double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->modem.message_bits : 0;
+        rule.max_frames =
+            (int64_t)fmin(1e15, fmax(fmax(MAX(256, link->propagation.draws.count), to_see),
+                                     0x1p30 / frame_cost(plan, link)));
     }
     if (!has_goal && !has_budget && rule.min_ber == 0)
-        rule.min_ber = fmin(1e-4, 100 / ((double)rule.max_frames * link->message_bits));
+        rule.min_ber = fmin(1e-4, 100 / ((double)rule.max_frames * link->modem.message_bits));
     return rule;
 }
 
@@ -112,16 +114,20 @@ static double sharpness_of(interval ber, const stop_rule *rule) {
  * so that is the one judged. A user's channel draws must all have had their turn. */
 static verdict judge_goals(const counts *c, const stop_rule *rule, const imlab_link *link) {
     verdict v = {STOP_NOT_YET, INFINITY};
-    double sharpness = sharpness_of(counts_ber(c, link->message_bits), rule);
+    double sharpness = sharpness_of(counts_ber(c, link->modem.message_bits), rule);
     consider(&v, rule->errors > 0, STOP_ERRORS, (double)c->errors / (double)MAX(1, rule->errors),
              true);
     consider(&v, rule->frame_errors > 0, STOP_FRAME_ERRORS,
              (double)c->frame_errors / (double)MAX(1, rule->frame_errors), true);
     consider(&v, rule->precision > 0, STOP_PRECISION, sharpness * sharpness, true);
     v.progress =
-        v.reason ? fmin(v.progress, (double)c->frames / MAX(LEAST_FRAMES, link->draws.count)) : 0;
+        v.reason
+            ? fmin(v.progress, (double)c->frames / MAX(LEAST_FRAMES, link->propagation.draws.count))
+            : 0;
     if (v.progress >= 1 && rule->precision > 0 &&
-        sharpness_of(counts_rate(c, OF_BITS, link->message_bits, link->draws.count), rule) < 1)
+        sharpness_of(
+            counts_rate(c, OF_BITS, link->modem.message_bits, link->propagation.draws.count),
+            rule) < 1)
         v.reason = STOP_DRAWS;
     return v;
 }
@@ -179,5 +185,5 @@ bool point_ends_curve(const sweep_point *point, const stop_rule *rule, const iml
     const counts *c = &point->counts;
     if (c->split.count)
         return split_ber(&c->split).value < rule->min_ber;
-    return (double)c->errors < rule->min_ber * link->message_bits * (double)MAX(1, c->frames);
+    return (double)c->errors < rule->min_ber * link->modem.message_bits * (double)MAX(1, c->frames);
 }

@@ -57,9 +57,9 @@ bool imlab_sweep(const imlab_link *link, const double *snr, int count,
     bool ok = arena_check(&memory, error) && run_plan(&plan, found, error);
     for (int i = 0; ok && i < count; i++) {
         const counts *c = &found[i].counts;
-        interval ber = counts_ber(c, link->message_bits);
+        interval ber = counts_ber(c, link->modem.message_bits);
         points[i] = (imlab_point){
-            ber.value,       ber.low,  ber.high, c->errors, c->frames * link->message_bits,
+            ber.value,       ber.low,  ber.high, c->errors, c->frames * link->modem.message_bits,
             c->frame_errors, c->frames};
     }
     arena_free(&memory);

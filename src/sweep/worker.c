@@ -54,7 +54,7 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
 }
 
 bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
-    double values = (double)link->subblocks * link_y_size(link) * link->tx;
+    double values = (double)link->grid.subblocks * link_y_size(link) * link->tx;
     return values <= ARRAY_MAX_COUNT ||
            FAIL(error,
                 "a frame's H has %.3g values, and the limit is %d; use fewer subcarriers, antennas "
@@ -72,10 +72,10 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
     if (!chain) {
         w->plan->kernels->transmit(w->engines[curve], &job, out);
     } else if (run_chain(chain, &job, false, error)) {
-        COPY(out.y, job.y, link->subblocks * link_y_size(link));
-        COPY(out.h, job.h, link->subblocks * link_y_size(link) * link->tx);
-        for (int g = 0; out.bits && g < link->subblocks; g++)
-            block_read(frame_input(chain, &bits_signal), g, out.bits + g * link->block_bits);
+        COPY(out.y, job.y, link->grid.subblocks * link_y_size(link));
+        COPY(out.h, job.h, link->grid.subblocks * link_y_size(link) * link->tx);
+        for (int g = 0; out.bits && g < link->grid.subblocks; g++)
+            block_read(frame_input(chain, &bits_signal), g, out.bits + g * link->modem.block_bits);
     } else {
         return false;
     }
@@ -90,7 +90,7 @@ static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error)
     /* A batch has one noise variance, and a user's stage gives each frame its own. */
     int64_t most = link_has_own_stage(link) ? 1 : largest_batch(w->plan, link);
     if (!*group && worker_can_transmit(link, error))
-        *group = group_open(link, most, w->plan->llrs || link->code, w->cancel, error);
+        *group = group_open(link, most, w->plan->llrs || link->modem.code, w->cancel, error);
     if (!*group)
         return 0;
     int64_t done = t->from + t->counts.frames;
@@ -152,7 +152,7 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     if (t->splits)
         return advance_run(w, t, n0, error);
     const imlab_link *link = plan->links[t->curve];
-    bool in_groups = link->user.detect_batch && w->engines[t->curve];
+    bool in_groups = link->receiver.user.detect_batch && w->engines[t->curve];
     int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
     for (int i = 0; i < count; i++) {
         int64_t index = t->from + t->counts.frames + 1;
@@ -163,8 +163,8 @@ bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
         if (!simulate(w, t->curve, job, &tally, error))
             return false;
         counts_add_frame(&t->counts, index, tally);
-        if (link->draws.count)
-            counts_add_to_run(&t->counts, index, link->draws.count, tally);
+        if (link->propagation.draws.count)
+            counts_add_to_run(&t->counts, index, link->propagation.draws.count, tally);
     }
     if (plan->llrs && task_is_done(t))
         histogram_move(&plan->llrs[t->curve * plan->points + t->point], &w->llrs);

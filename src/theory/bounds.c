@@ -27,8 +27,8 @@ static cplx element_covariance(const imlab_link *link, int i, int j) {
 
 double subblock_correlation(const imlab_link *link) {
     double largest = 0;
-    for (int i = 0; i < (link->dc_null ? link->n : 1); i++)
-        for (int j = i + 1; j < link->n; j++)
+    for (int i = 0; i < (link->grid.dc_null ? link->modem.n : 1); i++)
+        for (int j = i + 1; j < link->modem.n; j++)
             largest = fmax(largest, cabs(element_covariance(link, i, j)));
     return largest;
 }
@@ -95,8 +95,8 @@ static bool sum_over_pairs(const theory_request *request, const spectrum *s, int
     cplx covariance[MAX_N][MAX_N];
     for (int node = 0; node < NODES; node++)
         inverse_sine2[node] = pow(sin(M_PI / 2 * (node + 0.5) / NODES), -2);
-    for (int i = 0; correlated && i < link->n; i++)
-        for (int j = i; j < link->n; j++)
+    for (int i = 0; correlated && i < link->modem.n; i++)
+        for (int j = i; j < link->modem.n; j++)
             covariance[i][j] = element_covariance(link, i, j);
     ZERO(ber, request->count);
     for (int entry = 0; entry < s->count; entry++) {
@@ -142,7 +142,7 @@ bool union_bound(const theory_request *request, int streams, int order, theory_a
         (in_place || spectrum_build(&s, link, streams, DISTANCES_SORTED, request->cancel, error)) &&
         sum_over_pairs(request, &s, order, in_place, answer->ber, error);
     for (int i = 0; ok && i < request->count; i++)
-        answer->ber[i] /= streams * link->p;
+        answer->ber[i] /= streams * link->modem.p;
     answer->ignores_correlation = correlated && !in_place;
     spectrum_free(&s);
     return ok;

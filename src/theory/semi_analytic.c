@@ -52,10 +52,10 @@ static double pairwise_error(const imlab_link *link, double rho, double c) {
 static bool symbol_spectrum(spectrum *s, const theory_request *request, imlab_error *error) {
     static const uint64_t always_active = 1;
     imlab_link single = *request->link;
-    single.n = single.k = 1;
-    single.p1 = 0;
-    single.p = single.constellation.bits;
-    single.mapping = (mapping){.n = 1, .k = 1, .count = 1, .rows = &always_active};
+    single.modem.n = single.modem.k = 1;
+    single.modem.p1 = 0;
+    single.modem.p = single.modem.constellation.bits;
+    single.modem.mapping = (mapping){.n = 1, .k = 1, .count = 1, .rows = &always_active};
     return spectrum_build(s, &single, 1, DISTANCES_SORTED, request->cancel, error);
 }
 
@@ -65,11 +65,11 @@ bool semi_analytic(const theory_request *request, double *ber, imlab_error *erro
     bool ok = symbol_spectrum(&s, request, error);
     ZERO(ber, request->count);
     for (int entry = 0; ok && entry < s.count; entry++) {
-        double c = (double)s.distance[entry] * SPECTRUM_UNIT / (2 * link->activity);
+        double c = (double)s.distance[entry] * SPECTRUM_UNIT / (2 * link->modem.activity);
         for (int i = 0; c > 0 && i < request->count && !cancelled(request->cancel); i++)
-            ber[i] +=
-                s.bit_errors[entry] * link->k / link->p *
-                pairwise_error(link, link->activity / imlab_link_n0(link, request->snr[i]), c);
+            ber[i] += s.bit_errors[entry] * link->modem.k / link->modem.p *
+                      pairwise_error(
+                          link, link->modem.activity / imlab_link_n0(link, request->snr[i]), c);
         ok = !cancelled(request->cancel) || FAIL_CANCELLED(error);
     }
     spectrum_free(&s);

@@ -65,7 +65,7 @@ static bool add(spectrum *s, const int64_t *distance, double pairs, double bit_e
 
 static void make_word(const imlab_link *link, int word, cplx *x) {
     uint8_t bits[32];
-    bits_write(bits, link->p, (uint64_t)word);
+    bits_write(bits, link->modem.p, (uint64_t)word);
     if (scheme_is(link, SCHEME_TRELLIS))
         scheme_word(link, (uint64_t)word, x);
     else
@@ -75,9 +75,9 @@ static void make_word(const imlab_link *link, int word, cplx *x) {
 /* The squared distance on each subcarrier, over the word's antennas. */
 static void measure_pair(const imlab_link *link, const cplx *a, const cplx *b, int size,
                          int64_t *distance) {
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         double sum = 0;
-        for (int i = n; i < size; i += link->n)
+        for (int i = n; i < size; i += link->modem.n)
             sum += energy(a[i] - b[i]);
         distance[n] = (int64_t)(sum / SPECTRUM_UNIT + 0.5);
     }
@@ -86,11 +86,11 @@ static void measure_pair(const imlab_link *link, const cplx *a, const cplx *b, i
 static bool enumerate_stream(spectrum *s, const imlab_link *link, cancel_flag cancel,
                              imlab_error *error) {
     int size = link_word_size(link);
-    double work = pow(4, link->p) * size;
+    double work = pow(4, link->modem.p) * size;
     if (work > largest_work)
         return refuse_size(work, largest_work, error);
     arena memory = {0};
-    int words = 1 << link->p;
+    int words = 1 << link->modem.p;
     cplx *x = TAKE(&memory, cplx, words * size);
     bool ok = arena_check(&memory, error);
     for (int a = 0; ok && a < words; a++) {
@@ -143,8 +143,8 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool sorted, cancel_f
 bool spectrum_build(spectrum *s, const imlab_link *link, int streams, distance_order order,
                     cancel_flag cancel, imlab_error *error) {
     static const int64_t nothing[MAX_N];
-    spectrum antenna = {.n = link->n};
-    *s = (spectrum){.n = link->n};
+    spectrum antenna = {.n = link->modem.n};
+    *s = (spectrum){.n = link->modem.n};
     if (!scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
         return FAIL(error, "scheme \"%s\" does not list its words, so it has no distance spectrum",
                     scheme_name(link));

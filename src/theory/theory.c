@@ -8,47 +8,48 @@ const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exac
 static const char *broken_assumption(const imlab_link *link, int kind) {
     if (!scheme_is(link, SCHEME_PATTERNS) && (kind == THEORY_MMSE_SEMI || kind == THEORY_EXACT))
         return "it is for plain symbols on patterns of subcarriers; use \"ml-bound\"";
-    if (link->code)
+    if (link->modem.code)
         return "it is for uncoded bits; set code = \"none\"";
-    if (link_disturbs_csi(link) || link->training)
+    if (link_disturbs_csi(link) || link->grid.training)
         return "it assumes perfect channel knowledge; remove csi_q, csi_error or the estimator";
     if (link_has_interference(link))
         return "it assumes that subcarriers do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
-    if (link->has_amplifier)
+    if (link->radio.has_amplifier)
         return "it assumes a linear amplifier; set backoff = false";
-    if (link->rician_k > 0 || link->corr_tx > 0 || link->corr_rx > 0)
+    if (link->propagation.rician_k > 0 || link->propagation.corr_tx > 0 ||
+        link->propagation.corr_rx > 0)
         return "it assumes independent Rayleigh antennas; set rician_k, corr_tx and corr_rx to 0";
-    if (link->draws.count)
+    if (link->propagation.draws.count)
         return "it assumes Rayleigh fading, and knows nothing of your own draws";
-    if (link->direct_k > 0)
+    if (link->propagation.direct_k > 0)
         return "it assumes Rayleigh fading, and this channel has a line of sight";
     return NULL;
 }
 
 static const char *against_closed_form(const imlab_link *link) {
-    if (link->k < link->n)
+    if (link->modem.k < link->modem.n)
         return "index modulation has no closed form; use \"ml-bound\" or \"mmse-bound\"";
-    if (!link->constellation.rectangular)
+    if (!link->modem.constellation.rectangular)
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
     if (link_has_own_detector(link))
         return "the closed forms are for the built-in detectors";
-    if (link->channel != CHANNEL_AWGN && scheme_streams_interfere(link) &&
-        !link->detector->zero_forcing)
+    if (link->propagation.channel != CHANNEL_AWGN && scheme_streams_interfere(link) &&
+        !link->receiver.detector->zero_forcing)
         return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
     return NULL;
 }
 
 static const char *against_bound(const imlab_link *link, int kind) {
-    if (link->channel == CHANNEL_AWGN)
+    if (link->propagation.channel == CHANNEL_AWGN)
         return "it averages over Rayleigh fading, and the channel is \"awgn\"";
-    if (link->slots > 1)
+    if (link->grid.slots > 1)
         return "it is for one stream an antenna; Alamouti has \"exact\"";
     if (kind == THEORY_MMSE_BOUND && link_is_joint(link))
         return "it is for one word an antenna; use \"ml-bound\"";
     if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
         return "it inverts H, which needs rx >= tx; measure the link with im.sweep";
-    if (kind == THEORY_MMSE_SEMI && link->rx < link->tx && link->p1 > 0)
+    if (kind == THEORY_MMSE_SEMI && link->rx < link->tx && link->modem.p1 > 0)
         return "it leaves out index errors, and only with rx >= tx do those become rare; measure "
                "the link with im.sweep";
     return NULL;
@@ -56,11 +57,11 @@ static const char *against_bound(const imlab_link *link, int kind) {
 
 static double closed_form(const imlab_link *link, double snr) {
     double symbol_snr = 1 / imlab_link_n0(link, snr);
-    if (link->channel == CHANNEL_AWGN)
-        return qam_ber(&link->constellation, link->slots * symbol_snr, 0);
+    if (link->propagation.channel == CHANNEL_AWGN)
+        return qam_ber(&link->modem.constellation, link->grid.slots * symbol_snr, 0);
     int branches =
         scheme_is(link, SCHEME_ORTHOGONAL) ? link->tx * link->rx : link->rx - link->tx + 1;
-    return qam_ber(&link->constellation, symbol_snr, branches);
+    return qam_ber(&link->modem.constellation, symbol_snr, branches);
 }
 
 bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
@@ -77,10 +78,10 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
         return FAIL(error, "\"%s\" does not apply to %s: it knows nothing of the stage \"%s\"",
                     theory_names[kind], link->label, unknown->name);
     switch (kind) {
-    case THEORY_ML_BOUND: return union_bound(request, link->streams, link->rx, answer, error);
+    case THEORY_ML_BOUND: return union_bound(request, link->modem.streams, link->rx, answer, error);
     case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, answer, error);
     case THEORY_MMSE_SEMI: /* it leaves out index errors, which only independence makes rare */
-        answer->ignores_correlation = link->p1 > 0 && subcarriers_are_correlated(link);
+        answer->ignores_correlation = link->modem.p1 > 0 && subcarriers_are_correlated(link);
         return semi_analytic(request, answer->ber, error);
     default:
         for (int i = 0; i < request->count; i++)
@@ -91,11 +92,11 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
 
 bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
                          imlab_error *error) {
-    if (link->scheme->complexities) {
-        link->scheme->complexities(link, rows);
+    if (link->modem.scheme->complexities) {
+        link->modem.scheme->complexities(link, rows);
         return true;
     }
-    error_write(error, "Table IV has no column for %s; use scheme", link->scheme->title);
+    error_write(error, "Table IV has no column for %s; use scheme", link->modem.scheme->title);
     for (int i = 0, listed = 0; scheme_registry[i]; i++)
         if (((const scheme_kind *)scheme_registry[i])->complexities)
             error_append(error, "%s \"%s\"", listed++ ? " or" : "", scheme_registry[i]->name);

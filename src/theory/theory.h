@@ -34,7 +34,7 @@ double subblock_correlation(const imlab_link *link);
 
 /* The paper takes its own links for independent: they have 0.14 for N = 4, and 0.18 for N = 8. */
 static inline bool subcarriers_are_correlated(const imlab_link *link) {
-    return link->channel != CHANNEL_AWGN && subblock_correlation(link) > 0.2;
+    return link->propagation.channel != CHANNEL_AWGN && subblock_correlation(link) > 0.2;
 }
 
 /* What theory_curve chooses among. They take the link's fitness for granted. */

@@ -49,9 +49,9 @@ static void mapper_agrees(void **unused) {
     (void)unused;
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
-        alphabet points = alphabet_prepare(&link->constellation, &link->memory);
+        alphabet points = alphabet_prepare(&link->modem.constellation, &link->memory);
         vu *words = TAKE(&link->memory, vu, block_words(link));
-        vc *x = TAKE(&link->memory, vc, link->n * link->tx);
+        vc *x = TAKE(&link->memory, vc, link->modem.n * link->tx);
         for (int word = 0; word < block_words(link); word++)
             for (int lane = 0; lane < LANES; lane++)
                 words[word][lane] = (uint32_t)pick(1 << 16) << 16 | (uint32_t)pick(1 << 16);
@@ -59,12 +59,12 @@ static void mapper_agrees(void **unused) {
         for (int lane = 0; lane < LANES; lane++) {
             uint8_t bits[MAX_BLOCK_BITS];
             cplx exact[MAX_TX * MAX_N];
-            for (int bit = 0; bit < link->block_bits; bit++)
+            for (int bit = 0; bit < link->modem.block_bits; bit++)
                 bits[bit] = (words[bit / 32][lane] >> (31 - bit % 32)) & 1;
-            link->scheme->map(link, bits, exact);
-            for (int j = 0; j < link->tx * link->n; j++)
-                assert_near(lane_get(&x[j % link->n * link->tx + j / link->n], lane), exact[j],
-                            1e-6, link->label);
+            link->modem.scheme->map(link, bits, exact);
+            for (int j = 0; j < link->tx * link->modem.n; j++)
+                assert_near(lane_get(&x[j % link->modem.n * link->tx + j / link->modem.n], lane),
+                            exact[j], 1e-6, link->label);
         }
         imlab_link_close(link);
     }
@@ -84,7 +84,7 @@ extern const kernel_set kernels PER_ISA(kernels);
  * frame, so that whatever the first leaves behind shows. */
 static void compare_air(imlab_link *link, uint64_t seed) {
     imlab_error error;
-    int cells = link->subblocks * link_y_size(link);
+    int cells = link->grid.subblocks * link_y_size(link);
     frame_inputs got = {TAKE(&link->memory, cplx, cells),
                         TAKE(&link->memory, cplx, cells * link->tx)};
     fast_frame job = {.id = {seed, 7}, .n0 = 0.3};

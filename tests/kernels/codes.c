@@ -9,15 +9,15 @@ static uint8_t bit_of(const uint32_t *words, int bit) {
 /* Returns how many bits the noise leaves wrong. The kernel's places are the frame's. */
 static int compare_codeword(imlab_link *link, const code_kernel *kernel, double deviation) {
     arena *memory = &link->memory;
-    int size = link->channel_bits, wrong = 0;
+    int size = link->modem.channel_bits, wrong = 0;
     code_work work = code_prepare(link, memory);
-    void *own = kernel->open(link, link->code_position, size, memory);
+    void *own = kernel->open(link, link->modem.code_position, size, memory);
     uint32_t *words = TAKE(memory, uint32_t, message_words(link)),
              *sent = TAKE(memory, uint32_t, size + 1);
     uint8_t *message = TAKE(memory, uint8_t, size), *bits = TAKE(memory, uint8_t, size);
     float *llr = TAKE(memory, float, size + 1), *extrinsic = TAKE(memory, float, size + 1);
     double *exact_llr = TAKE(memory, double, size), *prior = TAKE(memory, double, size);
-    for (int i = 0; i < link->message_bits; i++) {
+    for (int i = 0; i < link->modem.message_bits; i++) {
         message[i] = (uint8_t)pick(2);
         words[i / 32] |= (uint32_t)message[i] << (31 - i % 32);
     }
@@ -30,12 +30,12 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
     ZERO(words, message_words(link));
     bool checks_hold = kernel->decode(own, llr, words, extrinsic);
     assert_int_equal(code_decode(link, &work, exact_llr, bits, prior), checks_hold);
-    for (int i = 0; i < link->coding.code_bits; i++)
-        assert_near(saturate_prior(extrinsic[link->code_position[i]]),
-                    prior[link->code_position[i]], 1e-3, link->label);
+    for (int i = 0; i < link->modem.coding.code_bits; i++)
+        assert_near(saturate_prior(extrinsic[link->modem.code_position[i]]),
+                    prior[link->modem.code_position[i]], 1e-3, link->label);
     for (int i = 0; i < 32 * message_words(link); i++) {
-        assert_int_equal(bit_of(words, i), i < link->message_bits ? bits[i] : 0);
-        wrong += i < link->message_bits && bits[i] != message[i];
+        assert_int_equal(bit_of(words, i), i < link->modem.message_bits ? bits[i] : 0);
+        wrong += i < link->modem.message_bits && bits[i] != message[i];
     }
     return wrong;
 }
@@ -46,8 +46,8 @@ static void compare_code(const char *name) {
     int wrong = 0;
     for (int nfft = 16; nfft < 12000; nfft += nfft < 256 ? 12 : nfft / 4 * 8) {
         imlab_link *link = link_begin(&error);
-        link->nfft = nfft;
-        link->iterations = 2;
+        link->grid.nfft = nfft;
+        link->receiver.iterations = 2;
         assert_true(param_parse(link, param_find("code", &error), name, &error));
         assert_true(link_finish(link, &error));
         const code_kernel *kernels[] = {code_kernel_for(link), &scalar_code_kernel};

@@ -33,7 +33,7 @@ static void draw_priors(const frame *f, int g, double *prior) {
     uint8_t sent[MAX_BLOCK_BITS];
     double deviation = PICK(0.5, 2, 5, 9);
     block_read(frame_input(f, &bits_signal), g, sent);
-    for (int bit = 0; bit < f->link->block_bits; bit++) {
+    for (int bit = 0; bit < f->link->modem.block_bits; bit++) {
         double support = deviation * (deviation / 2 + M_SQRT2 * creal(random_normal()));
         prior[bit] = (float)saturate_prior(sent[bit] == (pick(50) > 0) ? -support : support);
     }
@@ -51,7 +51,7 @@ static void fill_subblocks(trial *t, double snr) {
     int entries = t->cells * t->link->tx;
     frame *f = frame_open(t->link, KEEP_DECISIONS, NULL, &error);
     for (int i = 0; i < SUBBLOCKS; i++) {
-        int g = i % t->link->subblocks;
+        int g = i % t->link->grid.subblocks;
         if (g == 0)
             frame_start(f, (frame_id){(uint64_t)pick(1000), 1}, imlab_link_n0(t->link, snr));
         assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
@@ -72,7 +72,9 @@ static void fill_subblocks(trial *t, double snr) {
 }
 
 static trial open_trial(const imlab_link *link, double snr) {
-    trial t = {.link = link, .cells = link->n * link->h_rows, .width = link->block_bits};
+    trial t = {.link = link,
+               .cells = link->modem.n * link->receiver.h_rows,
+               .width = link->modem.block_bits};
     t.y = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells);
     t.h = TAKE(&t.memory, cplx, SUBBLOCKS * t.cells * link->tx);
     t.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);
@@ -80,7 +82,7 @@ static trial open_trial(const imlab_link *link, double snr) {
     t.found.bits = TAKE(&t.memory, uint8_t, SUBBLOCKS * t.width);
     t.found.bit_llr = TAKE(&t.memory, double, SUBBLOCKS *t.width);
     t.found.imprecise = TAKE(&t.memory, bool, SUBBLOCKS);
-    t.prior = link->iterations > 1 ? TAKE(&t.memory, double, SUBBLOCKS *t.width) : NULL;
+    t.prior = link->receiver.iterations > 1 ? TAKE(&t.memory, double, SUBBLOCKS *t.width) : NULL;
     fill_subblocks(&t, snr);
     return t;
 }
@@ -88,7 +90,7 @@ static trial open_trial(const imlab_link *link, double snr) {
 /* By as much as the vector filter allows itself to err: a thousandth of the symbols' distance. */
 static void shake(const imlab_link *link, const cplx *from, cplx *to, int count) {
     for (int i = 0; i < count; i++)
-        to[i] = from[i] * (1 + 1e-3 * link->constellation.min_distance * random_normal());
+        to[i] = from[i] * (1 + 1e-3 * link->modem.constellation.min_distance * random_normal());
 }
 
 /* Whether these bits differ only where the reference leaves them open: its LLR is within the
@@ -110,9 +112,10 @@ static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     }
     detector_close(d);
     for (int bit = 0; bit < t->width; bit++) {
-        int start = bit - bit % t->link->p;
-        bool is_moved = bit - start >= t->link->p1 && has_patterns(t->link) &&
-                        memcmp(bits + start, t->bits + first + start, (size_t)t->link->p1) != 0;
+        int start = bit - bit % t->link->modem.p;
+        bool is_moved =
+            bit - start >= t->link->modem.p1 && has_patterns(t->link) &&
+            memcmp(bits + start, t->bits + first + start, (size_t)t->link->modem.p1) != 0;
         tie &= bits[bit] == t->bits[first + bit] || is_open[bit] || is_moved ||
                fabs(t->bit_llr[first + bit]) < LLR_TOLERANCE;
     }
@@ -157,7 +160,7 @@ static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *
         seen->ties++;
         return;
     }
-    if (soft && t->link->detector->has_list &&
+    if (soft && t->link->receiver.detector->has_list &&
         !llrs_agree(t, t->found.bit_llr + lane * t->width, t->bit_llr + subblock * t->width) &&
         has_a_list_tie(t, subblock)) {
         seen->ties++;
@@ -191,7 +194,7 @@ static void compare_lanes(trial *t, bool soft, coverage *seen) {
 static void compare_link(const imlab_link *link, double snr, coverage *seen) {
     trial t = open_trial(link, snr);
     for (int soft = 0; soft < 2; soft++)
-        if (detector_kernel_for(link, soft || link->code))
+        if (detector_kernel_for(link, soft || link->modem.code))
             compare_lanes(&t, soft, seen);
     arena_free(&t.memory);
 }
@@ -207,7 +210,7 @@ static void detectors_agree(void **unused) {
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link_where(has_kernel);
         int place = 0;
-        while (detector_registry[place] != &link->detector->entry)
+        while (detector_registry[place] != &link->receiver.detector->entry)
             place++;
         long ties = seen[place].ties;
         compare_link(link, PICK(-5, 3, 10, 18, 25), &seen[place]);

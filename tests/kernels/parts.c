@@ -17,14 +17,14 @@ typedef struct {
 
 static trial open_trial(imlab_link *link) {
     arena *memory = &link->memory;
-    int cells = link->n * link->h_rows;
+    int cells = link->modem.n * link->receiver.h_rows;
     vc *values = TAKE(memory, vc, cells * (link->tx + 1));
     for (int i = 0; i < cells * (link->tx + 1); i++)
         values[i] = random_lanes();
     return (trial){
-        {link, alphabet_prepare(&link->constellation, memory), .soft = true},
+        {link, alphabet_prepare(&link->modem.constellation, memory), .soft = true},
         {values, values + cells, .n0 = n0, .bits = TAKE(memory, vu, block_words(link)),
-         .bit_llr = TAKE(memory, vf, link->block_bits)},
+         .bit_llr = TAKE(memory, vf, link->modem.block_bits)},
         memory,
     };
 }
@@ -45,21 +45,21 @@ typedef struct {
 
 static void read_subcarrier(const trial *t, int lane, subcarrier *out) {
     const imlab_link *link = t->setup.link;
-    int first = (link->n - 1) * link->h_rows;
-    for (int i = 0; i < link->h_rows; i++)
+    int first = (link->modem.n - 1) * link->receiver.h_rows;
+    for (int i = 0; i < link->receiver.h_rows; i++)
         out->y[i] = lane_get(&t->batch.y[first + i], lane);
-    for (int i = 0; i < link->h_rows * link->tx; i++)
+    for (int i = 0; i < link->receiver.h_rows * link->tx; i++)
         out->h[i] = lane_get(&t->batch.h[first * link->tx + i], lane);
 }
 
 static bool is_regularised(const imlab_link *link) {
-    return !link->detector->zero_forcing;
+    return !link->receiver.detector->zero_forcing;
 }
 
 static void compare_filter(trial *t) {
     const imlab_link *link = t->setup.link;
     filter_lanes *fast = filter_open(&t->setup, false, t->memory);
-    filter exact = {.w = TAKE(t->memory, cplx, link->tx * link->h_rows)};
+    filter exact = {.w = TAKE(t->memory, cplx, link->tx * link->receiver.h_rows)};
     filter_batch(fast, &t->batch);
     assert_false(any(t->batch.imprecise));
     for (int lane = 0; lane < LANES; lane++) {
@@ -68,10 +68,10 @@ static void compare_filter(trial *t) {
         read_subcarrier(t, lane, &in);
         assert_true(filter_design(link, in.h, n0, &exact, &error));
         for (int antenna = 0; antenna < link->tx; antenna++) {
-            int cell = (link->n - 1) * link->tx + antenna;
+            int cell = (link->modem.n - 1) * link->tx + antenna;
             cplx estimate = 0;
-            for (int r = 0; r < link->h_rows; r++)
-                estimate += exact.w[antenna * link->h_rows + r] * in.y[r];
+            for (int r = 0; r < link->receiver.h_rows; r++)
+                estimate += exact.w[antenna * link->receiver.h_rows + r] * in.y[r];
             assert_near(lane_get(&fast->estimate[cell], lane), estimate, 1e-4, link->label);
             assert_near(fast->mse[cell][lane], exact.mse[antenna], 1e-4, link->label);
             assert_near(gain_of(fast, fast->mse[cell])[lane], exact.gain[antenna], 1e-4,
@@ -86,23 +86,23 @@ static void filter_agrees(void **unused) {
 }
 
 static bool repairs_patterns(const imlab_link *link) {
-    return has_patterns(link) && link->illegal == ILLEGAL_REPAIR;
+    return has_patterns(link) && link->modem.illegal == ILLEGAL_REPAIR;
 }
 
 static void compare_patterns(trial *t) {
     const imlab_link *link = t->setup.link;
     evidence v = evidence_prepare(link, t->memory);
     choice c;
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         v.score[n] = random_lanes().re;
     choose_subblock(link, &v, &c);
     for (int lane = 0; lane < LANES; lane++) {
         double score[MAX_N];
-        for (int n = 0; n < link->n; n++)
+        for (int n = 0; n < link->modem.n; n++)
             score[n] = v.score[n][lane];
-        uint64_t index = mapping_best(&link->mapping, score);
+        uint64_t index = mapping_best(&link->modem.mapping, score);
         assert_int_equal(wide_get(&c.index, lane), index);
-        assert_int_equal(wide_get(&c.pattern, lane), mapping_pattern(&link->mapping, index));
+        assert_int_equal(wide_get(&c.pattern, lane), mapping_pattern(&link->modem.mapping, index));
     }
 }
 
@@ -112,24 +112,25 @@ static void patterns_agree(void **unused) {
 }
 
 static bool lists_patterns(const imlab_link *link) {
-    return has_patterns(link) && link->mapping.count <= MAX_SOFT_PATTERNS;
+    return has_patterns(link) && link->modem.mapping.count <= MAX_SOFT_PATTERNS;
 }
 
 static void compare_decision(const trial *t, const observation *o, const evidence *v, int lane) {
     const imlab_link *link = t->setup.link;
-    const constellation *c = &link->constellation;
-    double *likelihood = TAKE(t->memory, double, link->n * c->size);
-    for (int i = 0; i < link->n * c->size; i++)
+    const constellation *c = &link->modem.constellation;
+    double *likelihood = TAKE(t->memory, double, link->modem.n * c->size);
+    for (int i = 0; i < link->modem.n * c->size; i++)
         likelihood[i] =
             2 * creal(lane_get(&o[i / c->size].u, lane) * conj(c->points[i % c->size])) -
             o[i / c->size].w[lane] * energy(c->points[i % c->size]);
     uint8_t bits[MAX_SUBBLOCK_BITS];
     double score[MAX_N], llr[MAX_SUBBLOCK_BITS];
-    link->scheme->decide(link, NULL,
-                         &(antenna_decision){likelihood, link->detector->score, bits, score, llr});
-    for (int n = 0; n < link->n; n++)
+    link->modem.scheme->decide(
+        link, NULL,
+        &(antenna_decision){likelihood, link->receiver.detector->score, bits, score, llr});
+    for (int n = 0; n < link->modem.n; n++)
         assert_near(v->score[n][lane], score[n], 1e-3, link->label);
-    for (int bit = 0; bit < link->p; bit++) {
+    for (int bit = 0; bit < link->modem.p; bit++) {
         assert_int_equal(field_get(t->batch.bits, bit, 1)[lane], bits[bit]);
         if (t->setup.soft)
             assert_llr(t->batch.bit_llr[bit][lane], llr[bit], link->label);
@@ -140,7 +141,7 @@ static void compare_likelihoods(trial *t) {
     evidence v = evidence_prepare(t->setup.link, t->memory);
     observation o[MAX_N];
     choice c;
-    for (int n = 0; n < t->setup.link->n; n++) {
+    for (int n = 0; n < t->setup.link->modem.n; n++) {
         vf precision = 1 + 4 * squared(random_lanes());
         o[n] = (observation){scale(random_lanes(), precision), precision};
     }
@@ -160,18 +161,18 @@ static void likelihoods_agree(void **unused) {
 enum { MOST_VECTORS = 1000 };
 
 static bool has_few_vectors(const imlab_link *link) {
-    return has_patterns(link) && vector_count(link) <= MOST_VECTORS * link->n;
+    return has_patterns(link) && vector_count(link) <= MOST_VECTORS * link->modem.n;
 }
 
 /* Vector `number` has antenna t's choice as its digit t. */
 static double distance_of(const imlab_link *link, const subcarrier *in, int number, int *state) {
     double distance = 0;
-    for (int r = 0; r < link->h_rows; r++) {
+    for (int r = 0; r < link->receiver.h_rows; r++) {
         cplx rest = in->y[r];
         for (int t = 0, digits = number; t < link->tx; t++, digits /= choice_count(link))
-            if (digits % choice_count(link) < link->constellation.size)
+            if (digits % choice_count(link) < link->modem.constellation.size)
                 rest -= in->h[r * link->tx + t] *
-                        link->constellation.points[digits % choice_count(link)];
+                        link->modem.constellation.points[digits % choice_count(link)];
             else
                 *state |= 1 << t;
         distance += energy(rest);
@@ -207,7 +208,7 @@ static void compare_tree(trial *t) {
     vf *best = TAKE(t->memory, vf, joint_states(link));
     vf *weights = TAKE(t->memory, vf, link->tx * choice_count(link));
     tree *w = tree_open(&t->setup, t->memory);
-    tree_factor(w, &t->batch, link->n - 1);
+    tree_factor(w, &t->batch, link->modem.n - 1);
     tree_minimise(w, best, TAKE(t->memory, vu, joint_states(link)));
     tree_weigh(w, best, weights, false);
     for (int lane = 0; lane < LANES; lane++)

@@ -17,7 +17,7 @@ static const signal_kind clipped_signal = {
 
 static double clipping_level(const imlab_link *link, int t) {
     return amplifier_limit(link) * time_scale(link) *
-           sqrt(amplifier_rating(link, t) * link->used / link->nfft);
+           sqrt(amplifier_rating(link, t) * link->grid.used / link->grid.nfft);
 }
 
 static void clip(frame *f, const frame_signal *out) {
@@ -44,8 +44,8 @@ static void decimate(frame *f, const frame_signal *out) {
         ofdm_decimate(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING,
                       clipped + AMPLIFIER_OVERSAMPLING * start, out->values + start);
         /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
-        for (int i = start; i < start + link->cp; i++)
-            out->values[i] += sent[i] - sent[i + link->nfft];
+        for (int i = start; i < start + link->grid.cp; i++)
+            out->values[i] += sent[i] - sent[i + link->grid.nfft];
     }
 }
 
@@ -59,7 +59,7 @@ static const signal_kind amplified_signal = {
 };
 
 static bool applies(const imlab_link *link) {
-    return link->has_amplifier;
+    return link->radio.has_amplifier;
 }
 
 static double clipped_share(const frame *f) {
@@ -68,12 +68,13 @@ static double clipped_share(const frame *f) {
     const int fine = AMPLIFIER_OVERSAMPLING * link_symbol_length(link);
     double count = 0;
     for (int t = 0; t < link->tx; t++) {
-        const cplx *data = clipped->values + (t * link_frame_symbols(link) + link->training) * fine;
+        const cplx *data =
+            clipped->values + (t * link_frame_symbols(link) + link->grid.training) * fine;
         double top = pow(clipping_level(link, t) / amplifier_gain(link), 2) * (1 - 1e-9);
-        for (int j = 0; j < link->symbols * fine; j++)
+        for (int j = 0; j < link->grid.symbols * fine; j++)
             count += energy(data[j]) >= top;
     }
-    return count / link_senders(link) / link->symbols / fine;
+    return count / link_senders(link) / link->grid.symbols / fine;
 }
 
 static void describe(const frame *f, imlab_error *text) {
@@ -81,13 +82,13 @@ static void describe(const frame *f, imlab_error *text) {
     error_write(text,
                 "Clipped the waveform at %g dB over its mean power, %.2g %% of the time, and made "
                 "up for Bussgang's gain of %.3f.",
-                link->backoff, 100 * clipped_share(f), amplifier_gain(link));
+                link->radio.backoff, 100 * clipped_share(f), amplifier_gain(link));
     if (amplifier_distortion(link) > 1e-15)
         error_append(text, " On average the distortion is %.1f dB below the signal.",
                      -10 * log10(amplifier_distortion(link)));
     double weakest = 1;
-    for (int t = 0; t < link->training; t++)
-        weakest = fmin(weakest, link->pilot_energy[t] / link_total_power(link));
+    for (int t = 0; t < link->grid.training; t++)
+        weakest = fmin(weakest, link->radio.pilot_energy[t] / link_total_power(link));
     if (weakest < 1)
         error_append(text, " The training is sent %.1f dB lower, so that it does not clip.",
                      -10 * log10(weakest));

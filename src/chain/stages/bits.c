@@ -2,13 +2,13 @@
 #include "chain/stage.h"
 
 static void draw_message(frame *f, const frame_signal *out) {
-    random_bits(f->id, DRAW_MESSAGE, 0, out->bits, f->link->message_bits);
+    random_bits(f->id, DRAW_MESSAGE, 0, out->bits, f->link->modem.message_bits);
 }
 
 static void draw_bits(frame *f, const frame_signal *out) {
-    for (int g = 0; g < f->link->subblocks; g++) {
+    for (int g = 0; g < f->link->grid.subblocks; g++) {
         uint8_t drawn[MAX_BLOCK_BITS];
-        random_bits(f->id, DRAW_BITS, g, drawn, f->link->block_bits);
+        random_bits(f->id, DRAW_BITS, g, drawn, f->link->modem.block_bits);
         block_write(out, g, drawn);
     }
 }
@@ -34,13 +34,13 @@ const signal_kind bits_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
-    if (link->code)
-        error_write(text, "Drew %d information bits.", link->message_bits);
+    if (link->modem.code)
+        error_write(text, "Drew %d information bits.", link->modem.message_bits);
     else
         error_write(text, "Drew %d bits: %s, %d subblocks of %d index and %d symbol bits.",
-                    link->message_bits,
+                    link->modem.message_bits,
                     link_is_joint(link) ? "for all antennas together" : "on each antenna",
-                    link->subblocks, link->p1, link->p2);
+                    link->grid.subblocks, link->modem.p1, link->modem.p2);
 }
 
 const stage_kind bits_stage = {

@@ -5,8 +5,8 @@
 #include "setup/params.h"
 
 static shape taps_shape(const imlab_link *link) {
-    int paths = link->profile.count;
-    if (link->doppler > 0)
+    int paths = link->propagation.profile.count;
+    if (link->propagation.doppler > 0)
         return (shape){4, {fading_instants(link), link->rx, link->tx, paths}};
     return paths ? (shape){3, {link->rx, link->tx, paths}} : (shape){0};
 }
@@ -28,18 +28,19 @@ static void make_earlier_symbol(frame *f) {
     const imlab_link *link = f->link;
     uint8_t bits[MAX_BLOCK_BITS];
     cplx x[MAX_TX * MAX_N];
-    ZERO(f->scratch, link->tx * link->nfft);
-    for (int g = 0; g < link->groups; g++) {
-        random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->block_bits);
-        link->scheme->map(link, bits, x);
+    ZERO(f->scratch, link->tx * link->grid.nfft);
+    for (int g = 0; g < link->grid.groups; g++) {
+        random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->modem.block_bits);
+        link->modem.scheme->map(link, bits, x);
         for (int t = 0; t < link->tx; t++)
-            for (int n = 0; n < link->n; n++)
-                f->scratch[t * link->nfft + link_subcarrier(link, g, n)] = x[t * link->n + n];
+            for (int n = 0; n < link->modem.n; n++)
+                f->scratch[t * link->grid.nfft + link_subcarrier(link, g, n)] =
+                    x[t * link->modem.n + n];
     }
     for (int t = 0; t < link->tx; t++) {
-        cplx *body = f->scratch + t * link->nfft;
+        cplx *body = f->scratch + t * link->grid.nfft;
         ofdm_modulate(link, f->plan, body, body, time_scale(link));
-        ofdm_add_prefix(link, body, f->earlier + t * (link->nfft + link->cp));
+        ofdm_add_prefix(link, body, f->earlier + t * (link->grid.nfft + link->grid.cp));
     }
 }
 
@@ -84,20 +85,21 @@ const signal_kind faded_signal = {
 };
 
 static bool is_modelled(const imlab_link *link) {
-    return link->doppler == 0 && !link_prefix_is_short(link);
+    return link->propagation.doppler == 0 && !link_prefix_is_short(link);
 }
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
-    int paths = link->profile.count;
-    if (link->draws.count)
+    int paths = link->propagation.profile.count;
+    if (link->propagation.draws.count)
         error_write(text, "Passed through draw %d of your %d",
-                    draws_place(&link->draws, f->id.index) + 1, link->draws.count);
+                    draws_place(&link->propagation.draws, f->id.index) + 1,
+                    link->propagation.draws.count);
     else
         error_write(text, "Passed through the %s channel", param_word(link, "channel"));
     if (paths)
         error_append(text, ": %d path%s over %.0f samples, %s the prefix", paths,
-                     paths == 1 ? "" : "s", profile_span(&link->profile),
+                     paths == 1 ? "" : "s", profile_span(&link->propagation.profile),
                      link_prefix_is_short(link) ? "longer than" : "within");
     error_append(text, ".");
 }

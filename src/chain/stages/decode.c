@@ -34,7 +34,7 @@ static bool decode(frame *f, imlab_error *error) {
 }
 
 static void record_round(frame *f) {
-    if (f->link->iterations == 1)
+    if (f->link->receiver.iterations == 1)
         return;
     round_record *record = &f->rounds[f->round];
     record->tally = frame_count_round(f);
@@ -45,7 +45,7 @@ static void record_round(frame *f) {
 }
 
 static void describe(const frame *f, imlab_error *text) {
-    const code_kind *code = f->link->code;
+    const code_kind *code = f->link->modem.code;
     if (f->settled < f->round) {
         error_write(text, "Kept the message of round %d, in which all parity checks held.",
                     f->settled + 1);

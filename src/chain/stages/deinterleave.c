@@ -3,11 +3,11 @@
 #include "scheme/parts/slots.h"
 
 static shape y_shape(const imlab_link *link) {
-    return (shape){3, {link->subblocks, link->n, link->h_rows}};
+    return (shape){3, {link->grid.subblocks, link->modem.n, link->receiver.h_rows}};
 }
 
 static shape h_shape(const imlab_link *link) {
-    return (shape){4, {link->subblocks, link->n, link->h_rows, link->tx}};
+    return (shape){4, {link->grid.subblocks, link->modem.n, link->receiver.h_rows, link->tx}};
 }
 
 /* y[r] and h[r][t] at one of the frame's positions. */
@@ -15,12 +15,12 @@ static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     const imlab_link *link = f->link;
     const frame_signal *known = frame_input(f, &response_signal);
     const cplx *spectrum = frame_input(f, &spectrum_signal)->values + position;
-    const int pairs = link->rx * link->tx, length = link_frame_symbols(link) * link->nfft;
+    const int pairs = link->rx * link->tx, length = link_frame_symbols(link) * link->grid.nfft;
     for (int r = 0; r < link->rx; r++)
         y[r] = spectrum[r * length];
     COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
     /* An estimate has the gain of users' stages in it already. */
-    for (int i = 0; link_has_own_stage(link) && !link->training && i < pairs; i++)
+    for (int i = 0; link_has_own_stage(link) && !link->grid.training && i < pairs; i++)
         h[i] *= frame_own_gain(f);
     if (f->whitening.rows == link->rx)
         whitening_apply(link, &f->whitening, y, h);
@@ -30,13 +30,15 @@ static bool gather(frame *f, imlab_error *error) {
     (void)error;
     const imlab_link *link = f->link;
     frame_signal *all_y = frame_find(f, &y_signal), *all_h = frame_find(f, &h_signal);
-    for (int cell = 0; cell < link->subblocks * link->n && !cancelled(f->cancel); cell++) {
-        cplx *y = all_y->values + cell * link->h_rows,
-             *h = all_h->values + cell * link->h_rows * link->tx;
-        for (int slot = 0; slot < link->slots; slot++)
-            gather_position(
-                f, frame_position(link, cell / link->n, cell % link->n) + slot * link->nfft,
-                y + slot * link->rx, h + slot * link->rx * link->tx);
+    for (int cell = 0; cell < link->grid.subblocks * link->modem.n && !cancelled(f->cancel);
+         cell++) {
+        cplx *y = all_y->values + cell * link->receiver.h_rows,
+             *h = all_h->values + cell * link->receiver.h_rows * link->tx;
+        for (int slot = 0; slot < link->grid.slots; slot++)
+            gather_position(f,
+                            frame_position(link, cell / link->modem.n, cell % link->modem.n) +
+                                slot * link->grid.nfft,
+                            y + slot * link->rx, h + slot * link->rx * link->tx);
         slots_fold(link, y, h);
         if (f->whitening.rows > link->rx)
             whitening_apply(link, &f->whitening, y, h);

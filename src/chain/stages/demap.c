@@ -3,7 +3,7 @@
 
 static void demap(frame *f, const frame_signal *out) {
     const frame_signal *in = frame_input(f, &decided_signal);
-    for (int g = 0; g < f->link->subblocks; g++) {
+    for (int g = 0; g < f->link->grid.subblocks; g++) {
         uint8_t bits[MAX_BLOCK_BITS];
         cplx x[MAX_TX * MAX_N];
         block_read(in, g, x);

@@ -77,7 +77,7 @@ static void store_exposed(frame_signal *s, int g, const imlab_value *value) {
 static void collect(void *observer, int g, const imlab_value *value) {
     frame *f = observer;
     const imlab_link *link = f->link;
-    if (value->rank != 2 || value->dims[0] != link->tx || value->dims[1] != link->n)
+    if (value->rank != 2 || value->dims[0] != link->tx || value->dims[1] != link->modem.n)
         return;
     for (frame_signal *s = f->signal; s->kind; s++)
         if (s->kind->is_inside && strcmp(value->name, s->kind->name) == 0)
@@ -95,8 +95,8 @@ static const double *take_priors(frame *f) {
     else
         memset(prior->data, 0, signal_bytes(prior));
     prior->filled = true;
-    for (int g = 0; g < f->link->subblocks; g++)
-        block_read(prior, g, f->decision_priors + g * f->link->block_bits);
+    for (int g = 0; g < f->link->grid.subblocks; g++)
+        block_read(prior, g, f->decision_priors + g * f->link->modem.block_bits);
     return f->decision_priors;
 }
 
@@ -104,7 +104,7 @@ static bool detect(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
     frame_signal *decided = frame_find(f, &decided_signal), *llrs = frame_find(f, &bit_llr_signal);
     subblock_batch batch = {
-        .count = link->subblocks,
+        .count = link->grid.subblocks,
         .y = frame_input(f, &y_signal)->values,
         .h = frame_input(f, &h_signal)->values,
         .n0 = f->detector_n0,
@@ -120,12 +120,12 @@ static bool detect(frame *f, imlab_error *error) {
         detector_blame(link, f->id.index, batch.failed, error);
         return false;
     }
-    for (int g = 0; g < link->subblocks; g++) {
+    for (int g = 0; g < link->grid.subblocks; g++) {
         cplx x[MAX_TX * MAX_N];
-        link->scheme->map(link, batch.bits + g * link->block_bits, x);
+        link->modem.scheme->map(link, batch.bits + g * link->modem.block_bits, x);
         block_write(decided, g, x);
         if (batch.bit_llr)
-            block_write(llrs, g, batch.bit_llr + g * link->block_bits);
+            block_write(llrs, g, batch.bit_llr + g * link->modem.block_bits);
     }
     decided->filled = true;
     llrs->filled = batch.bit_llr != NULL;
@@ -135,11 +135,12 @@ static bool detect(frame *f, imlab_error *error) {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     error_write(text, "Decided each subblock with %s%s.",
-                link_has_own_detector(link) ? link->user.name : link->detector->entry.name,
+                link_has_own_detector(link) ? link->receiver.user.name
+                                            : link->receiver.detector->entry.name,
                 f->round ? " again, with what the decoder has learnt as priors" : "");
     if (!link_has_extra_noise(link))
         return;
-    if (link->receiver_noise == NOISE_THERMAL) {
+    if (link->receiver.receiver_noise == NOISE_THERMAL) {
         error_append(text, " It took N0F for all the noise.");
         return;
     }
@@ -149,7 +150,7 @@ static void describe(const frame *f, imlab_error *text) {
         causes[count++] = "interference";
     if (link_has_distortion(link))
         causes[count++] = "distortion";
-    if (link->training || link->csi_error > 0)
+    if (link->grid.training || link->receiver.csi_error > 0)
         causes[count++] = "the estimate's error";
     error_append(text, " It took the noise as %.3g: N0F = %.3g, plus", f->detector_n0, f->n0);
     for (int i = 0; i < count; i++)

@@ -6,10 +6,10 @@ static void encode(frame *f, const frame_signal *out) {
 }
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Encoded with %s and interleaved, into %d bits.", f->link->code->entry.name,
-                f->link->channel_bits);
-    if (f->link->code->describe)
-        f->link->code->describe(&f->link->coding, text);
+    error_write(text, "Encoded with %s and interleaved, into %d bits.",
+                f->link->modem.code->entry.name, f->link->modem.channel_bits);
+    if (f->link->modem.code->describe)
+        f->link->modem.code->describe(&f->link->modem.coding, text);
 }
 
 const stage_kind encode_stage = {

@@ -9,14 +9,14 @@ static void disturb_response(frame *f, const frame_signal *out) {
     double deviation = sqrt(link_csi_variance(link, f->n0));
     for (int k = 0; k < out->shape.dims[0]; k++) {
         cplx *csi = out->values + k * pairs;
-        random_normals(f->id, DRAW_CSI_ERROR, k % link->nfft, csi, pairs);
+        random_normals(f->id, DRAW_CSI_ERROR, k % link->grid.nfft, csi, pairs);
         for (int i = 0; i < pairs; i++)
             csi[i] = response[k * pairs + i] + deviation * csi[i];
     }
 }
 
 static void estimate_channel(frame *f, const frame_signal *out) {
-    if (f->link->training)
+    if (f->link->grid.training)
         estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->input,
                       out->values);
     else
@@ -33,11 +33,11 @@ const signal_kind csi_signal = {
 };
 
 static bool applies(const imlab_link *link) {
-    return link->training || link_disturbs_csi(link);
+    return link->grid.training || link_disturbs_csi(link);
 }
 
 static bool is_modelled(const imlab_link *link) {
-    return !link->training;
+    return !link->grid.training;
 }
 
 /* On the used subcarriers. */
@@ -47,10 +47,10 @@ static double channel_over_error(const frame *f) {
     const frame_signal *truth = frame_input_of(f, &response_signal, csi->stage);
     double power = 0, missed = 0;
     int pairs = link->rx * link->tx;
-    for (int start = 0; start < csi->shape.dims[0]; start += link->nfft)
-        for (int i = 0; i < link->used * pairs; i++) {
+    for (int start = 0; start < csi->shape.dims[0]; start += link->grid.nfft)
+        for (int i = 0; i < link->grid.used * pairs; i++) {
             int at = (start + link_used_subcarrier(link, i / pairs)) * pairs + i % pairs;
-            cplx wanted = truth->values[at] * (link->training ? frame_own_gain(f) : 1);
+            cplx wanted = truth->values[at] * (link->grid.training ? frame_own_gain(f) : 1);
             power += energy(wanted);
             missed += energy(csi->values[at] - wanted);
         }
@@ -58,7 +58,7 @@ static double channel_over_error(const frame *f) {
 }
 
 static void describe(const frame *f, imlab_error *text) {
-    if (f->link->training)
+    if (f->link->grid.training)
         error_write(text, "Estimated H from the training by %s", estimator_title(f->link));
     else
         error_write(text, "Gave the receiver H plus an error");

@@ -6,7 +6,7 @@ static void demodulate(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &stripped_signal)->values;
     for (int i = 0; i < link->rx * link_frame_symbols(link); i++)
-        ofdm_demodulate(link, f->plan, in + i * link->nfft, out->values + i * link->nfft,
+        ofdm_demodulate(link, f->plan, in + i * link->grid.nfft, out->values + i * link->grid.nfft,
                         1 / time_scale(link));
 }
 

@@ -6,7 +6,7 @@ static void modulate(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &subcarriers_signal)->values;
     for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
-        ofdm_modulate(link, f->plan, in + i * link->nfft, out->values + i * link->nfft,
+        ofdm_modulate(link, f->plan, in + i * link->grid.nfft, out->values + i * link->grid.nfft,
                       time_scale(link));
 }
 
@@ -19,7 +19,7 @@ const signal_kind samples_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Took each OFDM symbol to time with a %d-point IFFT.", f->link->nfft);
+    error_write(text, "Took each OFDM symbol to time with a %d-point IFFT.", f->link->grid.nfft);
 }
 
 const stage_kind ifft_stage = {

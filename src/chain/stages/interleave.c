@@ -4,28 +4,29 @@
 /* all[t][k] has `length` subcarriers of each antenna. */
 static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
     for (int t = 0; t < link->tx; t++) {
-        repetition sent = link->scheme->second_slot[t];
-        for (int cell = 0; cell < link->subblocks * link->n; cell++) {
-            int at = frame_position(link, cell / link->n, cell % link->n);
-            all[t * length + at + link->nfft] = sent.sign * conj(all[sent.stream * length + at]);
+        repetition sent = link->modem.scheme->second_slot[t];
+        for (int cell = 0; cell < link->grid.subblocks * link->modem.n; cell++) {
+            int at = frame_position(link, cell / link->modem.n, cell % link->modem.n);
+            all[t * length + at + link->grid.nfft] =
+                sent.sign * conj(all[sent.stream * length + at]);
         }
     }
 }
 
 static void interleave(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link_frame_symbols(link) * link->nfft;
+    int length = link_frame_symbols(link) * link->grid.nfft;
     const cplx *x = frame_input(f, &x_signal)->values;
     cplx *all = out->values;
     ZERO(all, link->tx * length);
     for (int t = 0; t < link->tx; t++) {
         cplx *subcarriers = all + t * length;
         estimator_place_pilots(&f->estimator, t, subcarriers);
-        for (int g = 0; g < link->subblocks; g++)
-            for (int n = 0; n < link->n; n++)
+        for (int g = 0; g < link->grid.subblocks; g++)
+            for (int n = 0; n < link->modem.n; n++)
                 subcarriers[frame_position(link, g, n)] = *x++;
     }
-    if (link->scheme->second_slot)
+    if (link->modem.scheme->second_slot)
         fill_second_slots(link, all, length);
 }
 
@@ -39,17 +40,17 @@ const signal_kind subcarriers_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
-    if (link->interleave && link->n > 1)
-        error_write(text, "Spread each subblock's subcarriers %d apart", link->groups);
+    if (link->grid.interleave && link->modem.n > 1)
+        error_write(text, "Spread each subblock's subcarriers %d apart", link->grid.groups);
     else
         error_write(text, "Placed the subblocks in order");
-    error_append(text, ", on %d of %d subcarriers", link->used, link->nfft);
-    if (link->dc_null)
+    error_append(text, ", on %d of %d subcarriers", link->grid.used, link->grid.nfft);
+    if (link->grid.dc_null)
         error_append(text, " around an empty middle one");
-    if (link->slots > 1)
-        error_append(text, ", %s-coded over two symbols", link->scheme->title);
-    if (link->training)
-        error_append(text, ", with %d training symbols", link->training + link->closing);
+    if (link->grid.slots > 1)
+        error_append(text, ", %s-coded over two symbols", link->modem.scheme->title);
+    if (link->grid.training)
+        error_append(text, ", with %d training symbols", link->grid.training + link->grid.closing);
     error_append(text, ".");
 }
 

@@ -4,11 +4,11 @@
 
 static void map(frame *f, const frame_signal *out) {
     const frame_signal *in = frame_input(f, &bits_signal);
-    for (int g = 0; g < f->link->subblocks; g++) {
+    for (int g = 0; g < f->link->grid.subblocks; g++) {
         uint8_t bits[MAX_BLOCK_BITS];
         cplx x[MAX_TX * MAX_N];
         block_read(in, g, bits);
-        f->link->scheme->map(f->link, bits, x);
+        f->link->modem.scheme->map(f->link, bits, x);
         block_write(out, g, x);
     }
 }
@@ -25,15 +25,15 @@ static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     const char *mod = param_word(link, "mod");
     if (!scheme_is(link, SCHEME_PATTERNS))
-        error_write(text, "Each group of %d bits chose a word of %s (%s).", link->p,
-                    scheme_name(link), link->scheme->entry.help);
-    else if (link->k == link->n)
+        error_write(text, "Each group of %d bits chose a word of %s (%s).", link->modem.p,
+                    scheme_name(link), link->modem.scheme->entry.help);
+    else if (link->modem.k == link->modem.n)
         error_write(text, "Each label became a %s symbol.", mod);
     else
         error_write(
             text,
             "The index bits switched on %d of %d subcarriers, and the rest chose their %s symbols.",
-            link->k, link->n, mod);
+            link->modem.k, link->modem.n, mod);
 }
 
 const stage_kind map_stage = {

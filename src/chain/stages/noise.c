@@ -4,11 +4,11 @@
 
 static void draw_noise(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link_frame_symbols(link) * link->nfft;
+    int length = link_frame_symbols(link) * link->grid.nfft;
     double deviation = sqrt(f->n0);
     for (int i = 0; i < length && !cancelled(f->cancel); i++) {
         /* The data takes the first draws, so it meets the same noise with and without training. */
-        int position = (i + length - link->training * link->nfft) % length;
+        int position = (i + length - link->grid.training * link->grid.nfft) % length;
         cplx drawn[MAX_RX];
         random_normals(f->id, DRAW_NOISE, position, drawn, link->rx);
         for (int r = 0; r < link->rx; r++)
@@ -19,10 +19,10 @@ static void draw_noise(frame *f, const frame_signal *out) {
 /* The receiver drops these samples. They are noisy so that the waveform is true. */
 static void add_prefix_noise(frame *f, int symbol, cplx *received) {
     const imlab_link *link = f->link;
-    int length = link->nfft + link->cp, symbols = link_frame_symbols(link);
-    for (int i = 0; i < link->cp; i++) {
+    int length = link->grid.nfft + link->grid.cp, symbols = link_frame_symbols(link);
+    for (int i = 0; i < link->grid.cp; i++) {
         cplx drawn[MAX_RX];
-        random_normals(f->id, DRAW_PREFIX_NOISE, symbol * link->cp + i, drawn, link->rx);
+        random_normals(f->id, DRAW_PREFIX_NOISE, symbol * link->grid.cp + i, drawn, link->rx);
         for (int r = 0; r < link->rx; r++)
             received[(r * symbols + symbol) * length + i] +=
                 sqrt(f->n0) * time_scale(link) * drawn[r];
@@ -31,15 +31,15 @@ static void add_prefix_noise(frame *f, int symbol, cplx *received) {
 
 static void add_noise(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link->nfft + link->cp, symbols = link_frame_symbols(link);
+    int length = link->grid.nfft + link->grid.cp, symbols = link_frame_symbols(link);
     const frame_signal *noise = frame_input(f, &noise_signal);
     cplx *received = out->values;
     COPY(received, frame_input(f, &faded_signal)->values, link->rx * symbols * length);
     for (int symbol = 0; symbol < link->rx * symbols; symbol++) {
-        ofdm_modulate(link, f->plan, noise->values + symbol * link->nfft, f->scratch,
+        ofdm_modulate(link, f->plan, noise->values + symbol * link->grid.nfft, f->scratch,
                       time_scale(link));
-        for (int i = 0; i < link->nfft; i++)
-            received[symbol * length + link->cp + i] += f->scratch[i];
+        for (int i = 0; i < link->grid.nfft; i++)
+            received[symbol * length + link->grid.cp + i] += f->scratch[i];
     }
     for (int symbol = 0; symbol < symbols && !noise->pinned; symbol++)
         add_prefix_noise(f, symbol, received);

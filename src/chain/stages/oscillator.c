@@ -33,25 +33,25 @@ static void turn_samples(frame *f, const frame_signal *out) {
 static cplx mean_turn(const frame *f, int symbol) {
     const imlab_link *link = f->link;
     const double *phase =
-        frame_input(f, &phase_signal)->reals + symbol * link_symbol_length(link) + link->cp;
+        frame_input(f, &phase_signal)->reals + symbol * link_symbol_length(link) + link->grid.cp;
     cplx sum = 0;
-    for (int i = 0; i < link->nfft; i++)
+    for (int i = 0; i < link->grid.nfft; i++)
         sum += cexp(complex_of(0, phase[i]));
-    return sum / link->nfft;
+    return sum / link->grid.nfft;
 }
 
 /* With Doppler the gains move too, and the mean of the product is not the product of the means. */
 static void turn_response(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const frame_signal *response = frame_input(f, &response_signal);
-    int size = link->nfft * link->rx * link->tx;
-    if (link->doppler > 0 && !response->pinned) {
+    int size = link->grid.nfft * link->rx * link->tx;
+    if (link->propagation.doppler > 0 && !response->pinned) {
         multipath_response(&f->multipath, frame_input(f, &taps_signal)->values,
                            frame_input(f, &phase_signal)->reals, out->values);
         return;
     }
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
-        const cplx *own = response->values + (link->doppler > 0 ? symbol * size : 0);
+        const cplx *own = response->values + (link->propagation.doppler > 0 ? symbol * size : 0);
         cplx turn = mean_turn(f, symbol);
         for (int i = 0; i < size; i++)
             out->values[symbol * size + i] = turn * own[i];
@@ -78,12 +78,12 @@ static const signal_kind turned_h_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
-    cplx mean = mean_turn(f, link->training);
+    cplx mean = mean_turn(f, link->grid.training);
     error_write(text, "Turned the samples by");
-    if (link->cfo != 0)
-        error_append(text, " an offset of %.3g subcarriers%s", link->cfo / link->spacing,
-                     link->phase_noise > 0 ? " and" : "");
-    if (link->phase_noise > 0)
+    if (link->radio.cfo != 0)
+        error_append(text, " an offset of %.3g subcarriers%s", link->radio.cfo / link->grid.spacing,
+                     link->radio.phase_noise > 0 ? " and" : "");
+    if (link->radio.phase_noise > 0)
         error_append(text, " phase noise of %.3g degrees rms a symbol",
                      sqrt(oscillator_step_variance(link) * link_symbol_length(link)) * 180 / M_PI);
     error_append(text,

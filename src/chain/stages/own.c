@@ -30,7 +30,7 @@ static const frame_signal *input_of(const frame *f, link_side side) {
 }
 
 static bool run(frame *f, link_side side, imlab_error *error) {
-    const user_stage *own = &f->link->own_stage[side];
+    const user_stage *own = &f->link->radio.own_stage[side];
     frame_signal *out = frame_find(f, &own_signals[side]);
     if (out->pinned)
         return true;
@@ -54,23 +54,24 @@ typedef struct {
 
 static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_training, moments *m) {
     const imlab_link *link = f->link;
-    cplx *x = f->scratch, *y = x + link->nfft, *xx = y + link->nfft, *xd = xx + link->nfft;
-    ZERO(xx, 2 * link->nfft);
+    cplx *x = f->scratch, *y = x + link->grid.nfft, *xx = y + link->grid.nfft,
+         *xd = xx + link->grid.nfft;
+    ZERO(xx, 2 * link->grid.nfft);
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
         if (!with_training && !link_is_data_symbol(link, symbol))
             continue;
-        int body = symbol * link_symbol_length(link) + link->cp;
+        int body = symbol * link_symbol_length(link) + link->grid.cp;
         ofdm_demodulate(link, f->plan, in + body, x, 1 / time_scale(link));
         ofdm_demodulate(link, f->plan, out + body, y, 1 / time_scale(link));
-        for (int k = 0; k < link->used; k++) {
+        for (int k = 0; k < link->grid.used; k++) {
             int at = link_used_subcarrier(link, k);
             xx[k] += energy(x[at]);
             xd[k] += conj(x[at]) * (y[at] - x[at]);
             m->dd += energy(y[at] - x[at]);
         }
-        m->count += link->used;
+        m->count += link->grid.used;
     }
-    for (int k = 0; k < link->used; k++) {
+    for (int k = 0; k < link->grid.used; k++) {
         m->xx += creal(xx[k]);
         m->xd += xd[k];
         if (creal(xx[k]) > NEGLIGIBLE_POWER * NEGLIGIBLE_POWER) {
@@ -120,10 +121,11 @@ static void measure(frame *f, link_side side) {
         (stage_effect){.gain = 1 + excess,
                        .distortion = fmax(0, m.dd - energy(excess) * m.xx) / m.count,
                        .input = m.xx / m.count};
-    if (f->link->training) {
+    if (f->link->grid.training) {
         stage_effect *effect = &f->own_effect[side];
         const moments all = sum_moments(f, side, true);
-        separate_filter(f->link->symbols > 1 ? m : all, effect); /* one symbol fits any gains */
+        separate_filter(f->link->grid.symbols > 1 ? m : all,
+                        effect); /* one symbol fits any gains */
         measure_training(m, all, effect);
     }
     frame_tell_noise(f);
@@ -133,7 +135,7 @@ static void describe(const frame *f, link_side side, imlab_error *text) {
     stage_effect effect = f->own_effect[side];
     double signal = energy(effect.gain) * effect.input + effect.filtered;
     error_write(text, "Ran your stage \"%s\" on the %s samples. On the data it has the gain %.3g",
-                f->link->own_stage[side].name, side == TX_SIDE ? "sent" : "received",
+                f->link->radio.own_stage[side].name, side == TX_SIDE ? "sent" : "received",
                 cabs(effect.gain));
     if (fabs(carg(effect.gain)) > 0.01)
         error_append(text, " at %.1f degrees", carg(effect.gain) * 180 / M_PI);
@@ -152,7 +154,7 @@ static void describe(const frame *f, link_side side, imlab_error *text) {
 /* The descriptor of one side's stage. */
 #define OWN_STAGE(kind, side, stage_name)                            \
     static bool kind##_applies(const imlab_link *link) {             \
-        return link->own_stage[side].name != NULL;                   \
+        return link->radio.own_stage[side].name != NULL;             \
     }                                                                \
     static bool kind##_run(frame *f, imlab_error *error) {           \
         return run(f, side, error);                                  \

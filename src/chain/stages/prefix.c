@@ -6,7 +6,8 @@ static void add_prefixes(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &samples_signal)->values;
     for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
-        ofdm_add_prefix(link, in + i * link->nfft, out->values + i * (link->nfft + link->cp));
+        ofdm_add_prefix(link, in + i * link->grid.nfft,
+                        out->values + i * (link->grid.nfft + link->grid.cp));
 }
 
 const signal_kind sent_signal = {
@@ -18,7 +19,7 @@ const signal_kind sent_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Copied each symbol's last %d samples to its front.", f->link->cp);
+    error_write(text, "Copied each symbol's last %d samples to its front.", f->link->grid.cp);
 }
 
 const stage_kind prefix_stage = {

@@ -5,7 +5,8 @@ static void remove_prefixes(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &received_signal)->values;
     for (int i = 0; i < link->rx * link_frame_symbols(link); i++)
-        COPY(out->values + i * link->nfft, in + i * (link->nfft + link->cp) + link->cp, link->nfft);
+        COPY(out->values + i * link->grid.nfft,
+             in + i * (link->grid.nfft + link->grid.cp) + link->grid.cp, link->grid.nfft);
 }
 
 const signal_kind stripped_signal = {

@@ -74,30 +74,30 @@ static bool check_high_rate(const imlab_link *link, const ldpc_code *c, imlab_er
                   FAIL(error,
                        "code = \"%s\" leaves too little parity for the decoder to find %d bits in "
                        "%d; use a lower rate, such as 5/6, or a longer frame",
-                       link->code->entry.name, c->message_bits, c->sent_bits));
+                       link->modem.code->entry.name, c->message_bits, c->sent_bits));
 }
 
 static bool design(imlab_link *link, imlab_error *error) {
-    const code_rate rate = *(const code_rate *)link->code->variant;
+    const code_rate rate = *(const code_rate *)link->modem.code->variant;
     ldpc_code *c = TAKE(&link->memory, ldpc_code, 1);
     if (!arena_check(&link->memory, error))
         return false;
     int codewords = 1, longest = is_at_most(rate, 1, 4) ? LONGEST_IN_GRAPH_2 : LONGEST_MESSAGE;
-    while (message_in(link->channel_bits / codewords, rate) > longest)
+    while (message_in(link->modem.channel_bits / codewords, rate) > longest)
         codewords++;
-    int room = link->channel_bits / codewords, message_bits = message_in(room, rate);
+    int room = link->modem.channel_bits / codewords, message_bits = message_in(room, rate);
     if (message_bits < SHORTEST_MESSAGE)
         return FAIL(
             error,
             "code = \"%s\" leaves a message of %d in a frame of %d bits, and needs %d; use a "
             "higher rate or a longer frame",
-            link->code->entry.name, message_bits, link->channel_bits, SHORTEST_MESSAGE);
+            link->modem.code->entry.name, message_bits, link->modem.channel_bits, SHORTEST_MESSAGE);
     const base_graph *graph = choose_graph(message_bits, rate);
     ldpc_lift(c, graph, choose_z(graph, message_bits), message_bits, room);
     c->codewords = codewords;
     if (rate.message * (graph == &ldpc_graph_1 ? 3 : 5) < rate.sent)
         c->sent_bits = room;
-    link->coding = (code_design){
+    link->modem.coding = (code_design){
         .message_bits = codewords * c->message_bits,
         .code_bits = codewords * c->sent_bits,
         .work_bytes = (size_t)((c->columns + c->first_edge[c->rows]) * c->z) * sizeof(double),

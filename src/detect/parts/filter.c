@@ -38,7 +38,7 @@ static void project_column(column *c, const column *earlier, int t, int rx, doub
 /* Makes columns[t] at right angles to those before it, and returns the power that it had. */
 static double add_column(const imlab_link *link, const cplx *h, double ridge, int t,
                          column *columns) {
-    const int rx = link->h_rows;
+    const int rx = link->receiver.h_rows;
     column *c = &columns[t];
     for (int i = 0; i <= t; i++)
         c->mix[i] = i == t;
@@ -56,7 +56,7 @@ static double add_column(const imlab_link *link, const cplx *h, double ridge, in
  * times as long on matrices this small, and its threads would wait for one another. */
 static bool design_by_gram_schmidt(const imlab_link *link, const cplx *h, double n0, double ridge,
                                    filter *f) {
-    const int tx = link->tx, rx = link->h_rows;
+    const int tx = link->tx, rx = link->receiver.h_rows;
     column columns[MAX_TX];
     double whole[MAX_TX];
     for (int t = 0; t < tx; t++)
@@ -85,7 +85,7 @@ static bool design_by_gram_schmidt(const imlab_link *link, const cplx *h, double
 /* Antenna t's row of the filter from H = U diag(s) V^H. Every sum has terms of one sign. */
 static void filter_row_by_svd(const imlab_link *link, const cplx *u, const double *s,
                               const cplx *vh, double n0, double ridge, int t, filter *f) {
-    int tx = link->tx, rx = link->h_rows;
+    int tx = link->tx, rx = link->receiver.h_rows;
     double gain = 0, lost = 0, noise = 0;
     ZERO(f->w + t * rx, rx);
     for (int i = 0; i < tx; i++) {
@@ -102,18 +102,18 @@ static void filter_row_by_svd(const imlab_link *link, const cplx *u, const doubl
             f->w[t * rx + r] += conj(vh[i * tx + t]) * weight * conj(u[r * tx + i]);
     }
     f->gain[t] = gain;
-    f->variance[t] = link->activity * gain * lost + (ridge > 0 ? 0 : n0 * noise);
+    f->variance[t] = link->modem.activity * gain * lost + (ridge > 0 ? 0 : n0 * noise);
     f->mse[t] = ridge > 0 ? lost / ridge : noise;
 }
 
 static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, double ridge, filter *f,
                           imlab_error *error) {
     /* Rows of zeros make H at least square, so that V spans its null space too. */
-    int tx = link->tx, rows = MAX(link->h_rows, tx);
+    int tx = link->tx, rows = MAX(link->receiver.h_rows, tx);
     cplx padded[MAX_H_ROWS * MAX_TX], u[MAX_H_ROWS * MAX_TX], vh[MAX_TX * MAX_TX];
     double s[MAX_TX];
     ZERO(padded, rows * tx);
-    COPY(padded, h, link->h_rows * tx);
+    COPY(padded, h, link->receiver.h_rows * tx);
     if (!linalg_svd(padded, u, s, vh, rows, tx, error))
         return false;
     for (int t = 0; t < tx; t++)
@@ -123,34 +123,36 @@ static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, doub
 
 bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
                    imlab_error *error) {
-    double ridge = link->detector->zero_forcing ? 0 : n0 / link->activity; /* 1/rho */
+    double ridge =
+        link->receiver.detector->zero_forcing ? 0 : n0 / link->modem.activity; /* 1/rho */
     return design_by_gram_schmidt(link, h, n0, ridge, f) ||
            design_by_svd(link, h, n0, ridge, f, error);
 }
 
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n) {
     const imlab_link *link = d->link;
-    int cell = t * link->n + n;
-    const cplx *row = f->w + t * link->h_rows;
-    linalg_multiply(row, y, &d->estimate[cell], 1, link->h_rows, 1);
+    int cell = t * link->modem.n + n;
+    const cplx *row = f->w + t * link->receiver.h_rows;
+    linalg_multiply(row, y, &d->estimate[cell], 1, link->receiver.h_rows, 1);
     d->gain[cell] = f->gain[t];
     d->variance[cell] = f->variance[t];
-    COPY(d->filters + (n * link->tx + t) * link->h_rows, row, link->h_rows);
+    COPY(d->filters + (n * link->tx + t) * link->receiver.h_rows, row, link->receiver.h_rows);
 }
 
 void filter_likelihoods(detector *d, int t) {
-    const constellation *c = &d->link->constellation;
-    for (int n = 0; n < d->link->n; n++)
+    const constellation *c = &d->link->modem.constellation;
+    for (int n = 0; n < d->link->modem.n; n++)
         for (int s = 0; s < c->size; s++)
-            d->likelihood[n * c->size + s] = filter_likelihood(d, t * d->link->n + n, c->points[s]);
+            d->likelihood[n * c->size + s] =
+                filter_likelihood(d, t * d->link->modem.n + n, c->points[s]);
 }
 
 void filter_expose(const detector *d, const imlab_decision *out) {
     const imlab_link *link = d->link;
-    expose_complexes(out, "filter", d->filters, link->n, link->tx, link->h_rows);
-    expose_complexes(out, "estimate", d->estimate, link->tx, link->n, 0);
-    expose_reals(out, "gain", d->gain, link->tx, link->n, 0);
-    expose_reals(out, "variance", d->variance, link->tx, link->n, 0);
+    expose_complexes(out, "filter", d->filters, link->modem.n, link->tx, link->receiver.h_rows);
+    expose_complexes(out, "estimate", d->estimate, link->tx, link->modem.n, 0);
+    expose_reals(out, "gain", d->gain, link->tx, link->modem.n, 0);
+    expose_reals(out, "variance", d->variance, link->tx, link->modem.n, 0);
     if (scheme_is(link, SCHEME_PATTERNS))
-        expose_reals(out, "llr", d->llr, link->tx, link->n, 0);
+        expose_reals(out, "llr", d->llr, link->tx, link->modem.n, 0);
 }

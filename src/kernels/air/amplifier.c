@@ -4,13 +4,14 @@
 
 bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *memory,
                           imlab_error *error) {
-    int size = AMPLIFIER_OVERSAMPLING * link->nfft;
+    int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
     *c = (amplifier_lanes){.link = link,
                            .is_used = TAKE(memory, vi, symbol_rows(link)),
                            .gain = (float)(1 / amplifier_gain(link) / size)};
     for (int t = 0; t < link->tx; t++)
-        c->level[t] = (float)(amplifier_limit(link) * sqrt(amplifier_rating(link, t) * link->used));
-    for (int k = 0; c->is_used && k < link->used; k++) {
+        c->level[t] =
+            (float)(amplifier_limit(link) * sqrt(amplifier_rating(link, t) * link->grid.used));
+    for (int k = 0; c->is_used && k < link->grid.used; k++) {
         int at = link_used_subcarrier(link, k);
         c->is_used[at / LANES][at % LANES] = -1;
     }

@@ -1,7 +1,7 @@
 #include "kernels/air/band.h"
 
 band band_prepare(const imlab_link *link, arena *memory) {
-    int paths = link->profile.count;
+    int paths = link->propagation.profile.count;
     band b = {link, symbol_rows(link) / (band_has_quadruples(link) ? 4 : 1),
               rows_take(link, 1, paths, memory), TAKE(memory, vc, 4 * link->rx * link->tx)};
     for (int row = 0; b.steering && row < symbol_rows(link); row++)
@@ -33,7 +33,7 @@ void band_multiply(const band *b, const vc *h, senders from, const vc *x, vc *y)
 }
 
 void band_pass(const band *b, path_gains gains, senders from, const vc *x, vc *y) {
-    const int rx = b->link->rx, tx = b->link->tx, paths = b->link->profile.count;
+    const int rx = b->link->rx, tx = b->link->tx, paths = b->link->propagation.profile.count;
     const int rows = symbol_rows(b->link), pairs = rx * from.count;
     const pair_gains own = {lanes_of(gains.re) + from.first * paths,
                             lanes_of(gains.im) + from.first * paths, paths, pairs,

@@ -18,7 +18,7 @@ typedef struct {
 } senders;
 
 INLINE bool band_has_quadruples(const imlab_link *link) {
-    return link->nfft % (4 * WIDEST_LANES) == 0 && response_has_quadruples(link);
+    return link->grid.nfft % (4 * WIDEST_LANES) == 0 && response_has_quadruples(link);
 }
 
 band band_prepare(const imlab_link *link, arena *memory) PER_ISA(band_prepare);

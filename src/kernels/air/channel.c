@@ -31,9 +31,9 @@ static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
 
 static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory) {
     const imlab_link *link = c->link;
-    int paths = link->profile.count;
-    c->distinct = in_quadruples ? link->n / 4 : link->n;
-    c->kept = (double)paths * link->groups * c->distinct <= LARGEST_TABLE;
+    int paths = link->propagation.profile.count;
+    c->distinct = in_quadruples ? link->modem.n / 4 : link->modem.n;
+    c->kept = (double)paths * link->grid.groups * c->distinct <= LARGEST_TABLE;
     int rows = c->kept ? symbol_batches(link) * c->distinct : 1;
     c->steering = TAKE(memory, vc, rows * paths);
     for (int row = 0; c->kept && !memory->failed && row < rows; row++)
@@ -43,9 +43,11 @@ static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory)
 /* Where a subblock has no quadruples of its own, the band may. Copying H from there then costs less
  * than a sum over many paths. */
 static bool band_is_quicker(const imlab_link *link) {
-    double size = (double)link->nfft * MAX(link->profile.count, link->rx * link->tx);
-    return band_has_quadruples(link) && link->profile.count > 4 && size <= LARGEST_TABLE &&
-           (link->interleave || link->n == 1) && 2 * link->used > link->nfft;
+    double size =
+        (double)link->grid.nfft * MAX(link->propagation.profile.count, link->rx * link->tx);
+    return band_has_quadruples(link) && link->propagation.profile.count > 4 &&
+           size <= LARGEST_TABLE && (link->grid.interleave || link->modem.n == 1) &&
+           2 * link->grid.used > link->grid.nfft;
 }
 
 channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, arena *memory) {
@@ -56,8 +58,8 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
     c->source = gains_prepare(link, memory);
     c->gains = gains_take(&c->source, memory);
     c->normals = TAKE(memory, vc, link->rx * link->tx + 1);
-    bool in_quadruples = link->interleave && link->used == link->nfft && link->n % 4 == 0 &&
-                         response_has_quadruples(link);
+    bool in_quadruples = link->grid.interleave && link->grid.used == link->grid.nfft &&
+                         link->modem.n % 4 == 0 && response_has_quadruples(link);
     if (in_quadruples || !band_is_quicker(link)) {
         prepare_batches(c, in_quadruples, memory);
         return c;
@@ -69,16 +71,19 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
 
 static void respond(channel_lanes *c, int batch, int n) {
     const imlab_link *link = c->link;
-    int size = link->h_rows * link->tx;
-    vc *steering = c->steering + (c->kept ? (batch * c->distinct + n) * link->profile.count : 0);
+    int size = link->receiver.h_rows * link->tx;
+    vc *steering =
+        c->steering + (c->kept ? (batch * c->distinct + n) * link->propagation.profile.count : 0);
     if (!c->kept)
         steer(c, batch, n, steering);
     pair_gains gains = all_pairs(link, c->gains);
-    response_sum(&gains, steering, c->h + n * size, c->distinct < link->n ? c->distinct * size : 0);
+    response_sum(&gains, steering, c->h + n * size,
+                 c->distinct < link->modem.n ? c->distinct * size : 0);
 }
 
 static void fold_second_slot(const imlab_link *link, vc *h) {
-    for (int n = 0; n < link->n && link->slots == 2; n++, h += link->h_rows * link->tx)
+    for (int n = 0; n < link->modem.n && link->grid.slots == 2;
+         n++, h += link->receiver.h_rows * link->tx)
         slots_fold_h(link, h, h);
 }
 
@@ -104,8 +109,8 @@ INLINE void add_shared_errors(const channel_lanes *c, int first, vf deviation, v
 static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, float deviation) {
     const imlab_link *link = c->link;
     int pairs = link->rx * link->tx;
-    for (int n = 0; n < link->n; n++) {
-        vc *h = c->h + n * link->h_rows * link->tx;
+    for (int n = 0; n < link->modem.n; n++) {
+        vc *h = c->h + n * link->receiver.h_rows * link->tx;
         if (c->shared && purpose == DRAW_CSI_ERROR) {
             add_shared_errors(c, link_subcarrier(link, batch * LANES, n), splat(deviation), h,
                               pairs);
@@ -121,24 +126,24 @@ static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, fl
 static void make_channel(channel_lanes *c, int batch) {
     const imlab_link *link = c->link;
     if (!link_has_taps(link)) {
-        ZERO(c->h, link->n * link->h_rows * link->tx);
+        ZERO(c->h, link->modem.n * link->receiver.h_rows * link->tx);
         add_to_channel(c, DRAW_FADING, batch, 1);
         return;
     }
     for (int n = 0; n < c->distinct; n++)
         respond(c, batch, n);
-    for (int n = 0; c->whole && n < link->n; n++)
+    for (int n = 0; c->whole && n < link->modem.n; n++)
         rows_gather(link, c->whole, link->rx * link->tx, batch, n,
-                    c->h + n * link->h_rows * link->tx);
+                    c->h + n * link->receiver.h_rows * link->tx);
     fold_second_slot(link, c->h);
 }
 
 static void make_noise(channel_lanes *c, int symbol, int batch) {
     const imlab_link *link = c->link;
     vc *y = c->y;
-    for (int n = 0; n < link->n; n++)
-        for (int slot = 0; slot < link->slots; slot++, y += link->rx) {
-            int start = (symbol + slot) * link->nfft;
+    for (int n = 0; n < link->modem.n; n++)
+        for (int slot = 0; slot < link->grid.slots; slot++, y += link->rx) {
+            int start = (symbol + slot) * link->grid.nfft;
             if (c->shared)
                 copy_shared_noise(c, start + link_subcarrier(link, batch * LANES, n), y, link->rx);
             else
@@ -146,14 +151,14 @@ static void make_noise(channel_lanes *c, int symbol, int batch) {
                                  link->rx);
         }
     if (!c->shared)
-        make_normals(c->y, link->n * link->h_rows);
-    for (int n = 0; n < link->n && link->slots == 2; n++)
-        slots_fold_y(link, c->y + n * link->h_rows);
+        make_normals(c->y, link->modem.n * link->receiver.h_rows);
+    for (int n = 0; n < link->modem.n && link->grid.slots == 2; n++)
+        slots_fold_y(link, c->y + n * link->receiver.h_rows);
 }
 
 /* c->y = H x + deviation c->y */
 INLINE void superpose_all(const channel_lanes *c, int tx) {
-    const int rows = c->link->h_rows, count = c->link->n;
+    const int rows = c->link->receiver.h_rows, count = c->link->modem.n;
     for (int n = 0; n < count; n++)
         superpose(c->h + n * rows * tx, rows, tx, tx, c->x + n * tx, c->deviation, c->y + n * rows);
 }

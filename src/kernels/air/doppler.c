@@ -8,14 +8,15 @@ static const double negligible = 1e-12;
 
 /* Where sample i of the FFT window lies, counted in instants. */
 static double instant_of(const imlab_link *link, int i) {
-    return (link->cp + i) * fading_instants_per_sample(link);
+    return (link->grid.cp + i) * fading_instants_per_sample(link);
 }
 
 /* The reference engine draws straight lines from instant to instant, and so do the next two. */
 static void fill_power(const imlab_link *link, int degree, double *out) {
-    double first = floor(instant_of(link, 0)), last = floor(instant_of(link, link->nfft - 1)) + 1;
+    double first = floor(instant_of(link, 0)),
+           last = floor(instant_of(link, link->grid.nfft - 1)) + 1;
     double middle = 0.5 * (first + last), reach = 0.5 * (last - first);
-    for (int i = 0; i < link->nfft; i++) {
+    for (int i = 0; i < link->grid.nfft; i++) {
         double whole = floor(instant_of(link, i)), late = instant_of(link, i) - whole;
         out[i] = (1 - late) * pow((whole - middle) / reach, degree) +
                  late * pow((whole + 1 - middle) / reach, degree);
@@ -25,7 +26,7 @@ static void fill_power(const imlab_link *link, int degree, double *out) {
 static void fill_line(const imlab_link *link, int line, cplx *out) {
     double turns = fading_line_turns(link, line), whole = -1;
     cplx step = phasor(turns) - 1, start = 0;
-    for (int i = 0; i < link->nfft; i++) {
+    for (int i = 0; i < link->grid.nfft; i++) {
         if (floor(instant_of(link, i)) != whole) {
             whole = floor(instant_of(link, i));
             start = phasor(turns * whole);
@@ -44,7 +45,7 @@ static double mean_product(const double *a, const double *b, int count) {
 /* Gram-Schmidt on basis[q][i], twice over since high powers are nearly alike. Returns false if the
  * window has no room for another function. */
 static bool extend_basis(const imlab_link *link, double *basis, int q) {
-    int count = link->nfft;
+    int count = link->grid.nfft;
     double *own = basis + q * count;
     fill_power(link, q, own);
     for (int pass = 0; pass < 2 * q; pass++) {
@@ -64,13 +65,13 @@ static int project_line(const imlab_link *link, const double *basis, int functio
                         cplx *share) {
     int needed = 0;
     double missing = 1;
-    for (int q = 0; q < functions; q++, basis += link->nfft) {
+    for (int q = 0; q < functions; q++, basis += link->grid.nfft) {
         needed += missing > negligible;
-        for (int i = 0; i < link->nfft; i++)
-            share[q] += basis[i] * rest[i] / link->nfft;
+        for (int i = 0; i < link->grid.nfft; i++)
+            share[q] += basis[i] * rest[i] / link->grid.nfft;
         missing = 0;
-        for (int i = 0; i < link->nfft; i++)
-            missing += energy(rest[i] -= share[q] * basis[i]) / link->nfft;
+        for (int i = 0; i < link->grid.nfft; i++)
+            missing += energy(rest[i] -= share[q] * basis[i]) / link->grid.nfft;
     }
     return needed;
 }
@@ -90,8 +91,8 @@ static void design_basis(doppler_lanes *m, const imlab_link *link, double *basis
     for (int q = 0; q < m->terms; q++) {
         m->basis[q] = TAKE(memory, vf, symbol_rows(link));
         m->term[q] = gains_take(&m->source, memory);
-        for (int i = 0; m->basis[q] && i < link->nfft; i++)
-            lanes_of(m->basis[q])[i] = (float)basis[q * link->nfft + i];
+        for (int i = 0; m->basis[q] && i < link->grid.nfft; i++)
+            lanes_of(m->basis[q])[i] = (float)basis[q * link->grid.nfft + i];
     }
 }
 
@@ -103,8 +104,8 @@ void doppler_prepare(doppler_lanes *m, const imlab_link *link, arena *memory) {
                          .share = TAKE(memory, cplx, (lines + 1) * MAX_TERMS),
                          .turn = TAKE(memory, cplx, symbols * (lines + 1))};
     arena scratch = {0};
-    double *basis = TAKE(&scratch, double, MAX_TERMS * link->nfft);
-    cplx *samples = TAKE(&scratch, cplx, link->nfft);
+    double *basis = TAKE(&scratch, double, MAX_TERMS * link->grid.nfft);
+    cplx *samples = TAKE(&scratch, cplx, link->grid.nfft);
     memory->failed |= scratch.failed;
     if (!memory->failed)
         design_basis(m, link, basis, samples, memory);

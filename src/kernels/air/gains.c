@@ -4,17 +4,19 @@
 #include "kernels/air/draws.h"
 
 static int gain_count(const imlab_link *link) {
-    return link->rx * link->tx * link->profile.count;
+    return link->rx * link->tx * link->propagation.profile.count;
 }
 
 gain_source gains_prepare(const imlab_link *link, arena *memory) {
     int count = gain_count(link), vectors = 2 * ((count + 2 * LANES - 1) / (2 * LANES));
     gain_source s = {link, vectors, TAKE(memory, vf, vectors),
-                     fading_is_correlated(link) || link->draws.count ? TAKE(memory, cplx, count)
-                                                                     : NULL};
+                     fading_is_correlated(link) || link->propagation.draws.count
+                         ? TAKE(memory, cplx, count)
+                         : NULL};
     for (int i = 0; s.amplitude && i < count; i++)
-        lanes_of(s.amplitude)[i] = (float)sqrt(fading_scattered_power(link) *
-                                               link->profile.power[i % link->profile.count]);
+        lanes_of(s.amplitude)[i] =
+            (float)sqrt(fading_scattered_power(link) *
+                        link->propagation.profile.power[i % link->propagation.profile.count]);
     return s;
 }
 
@@ -29,14 +31,14 @@ static void correlate(const gain_source *s, path_gains gains) {
     const imlab_link *link = s->link;
     for (int i = 0; i < gain_count(link); i++)
         s->exact[i] = complex_of(lanes_of(gains.re)[i], lanes_of(gains.im)[i]);
-    for (int path = 0; path < link->profile.count; path++)
-        fading_correlate(link, s->exact + path, link->profile.count);
+    for (int path = 0; path < link->propagation.profile.count; path++)
+        fading_correlate(link, s->exact + path, link->propagation.profile.count);
     store_exact(s, s->exact, gains);
 }
 
 void gains_draw(const gain_source *s, frame_id frame, int line, path_gains out) {
-    if (s->link->draws.count) {
-        const channel_draws *d = &s->link->draws;
+    if (s->link->propagation.draws.count) {
+        const channel_draws *d = &s->link->propagation.draws;
         draws_read(d, draws_place(d, frame.index), 0, draws_size(d), s->exact);
         store_exact(s, s->exact, out);
         return;
@@ -67,7 +69,7 @@ void gains_add_mean(const gain_source *s, cplx weight, path_gains gains) {
     if (fading_mean(link, 0, 0) == 0)
         return;
     for (int pair = 0, at = fading_direct_path(link); pair < link->rx * link->tx;
-         pair++, at += link->profile.count) {
+         pair++, at += link->propagation.profile.count) {
         cplx mean = weight * fading_mean(link, pair / link->tx, pair % link->tx);
         lanes_of(gains.re)[at] += (float)creal(mean);
         lanes_of(gains.im)[at] += (float)cimag(mean);

@@ -12,9 +12,9 @@ intersymbol_lanes intersymbol_prepare(const band *b, const doppler_lanes *m, con
                            rows_take(link, 1, 1, memory),
                            TAKE(memory, float, room),
                            TAKE(memory, float, room)};
-    for (int k = 0; e.delay && k < link->nfft; k++)
+    for (int k = 0; e.delay && k < link->grid.nfft; k++)
         lane_set(&e.delay[k / LANES], k % LANES,
-                 phasor((double)link->cp * link_frequency(link, k) / link->nfft));
+                 phasor((double)link->grid.cp * link_frequency(link, k) / link->grid.nfft));
     return e;
 }
 
@@ -24,7 +24,7 @@ static void delay_difference(const intersymbol_lanes *e, const vc *before, const
     const imlab_link *link = e->band->link;
     const transform *t = e->transform;
     const vc *steering = e->band->steering + path;
-    const int tx = link->tx, paths = link->profile.count;
+    const int tx = link->tx, paths = link->propagation.profile.count;
     for (int row = 0; row < t->rows; row++)
         transform_put(
             t, row,
@@ -35,8 +35,8 @@ static void delay_difference(const intersymbol_lanes *e, const vc *before, const
         memcpy(e->re + row * LANES, &value.re, sizeof value.re);
         memcpy(e->im + row * LANES, &value.im, sizeof value.im);
     }
-    COPY(e->re + link->nfft, e->re, link->nfft);
-    COPY(e->im + link->nfft, e->im, link->nfft);
+    COPY(e->re + link->grid.nfft, e->re, link->grid.nfft);
+    COPY(e->im + link->grid.nfft, e->im, link->grid.nfft);
 }
 
 /* The gain numbered `at` over one row of samples. */
@@ -51,7 +51,7 @@ INLINE vc gain_in(const doppler_lanes *m, int at, int row) {
 /* For a path that comes `shift` whole samples after the one in e->re and e->im. */
 static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc *samples) {
     const imlab_link *link = e->band->link;
-    const int nfft = link->nfft, late = interference_late_samples(link, path);
+    const int nfft = link->grid.nfft, late = interference_late_samples(link, path);
     const int start = (nfft - shift % nfft) % nfft;
     /* The shift must not move the transform's tone. */
     const vc tone = splat_complex(nfft % 2    ? phasor((double)shift * (nfft - 1) / (2 * nfft))
@@ -63,19 +63,20 @@ static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc 
         echo = where_c(row_numbers(row) < late, echo);
         for (int r = 0; r < link->rx; r++) {
             vc *sum = samples + r * symbol_rows(link) + row;
-            *sum = add_mul(
-                *sum,
-                gain_in(e->doppler_terms, (r * link->tx + t) * link->profile.count + path, row),
-                echo);
+            *sum =
+                add_mul(*sum,
+                        gain_in(e->doppler_terms,
+                                (r * link->tx + t) * link->propagation.profile.count + path, row),
+                        echo);
         }
     }
 }
 
 void intersymbol_add(const intersymbol_lanes *e, const vc *before, const vc *now, vc *samples) {
     const imlab_link *link = e->band->link;
-    const double *delay = link->profile.delay;
+    const double *delay = link->propagation.profile.delay;
     for (int t = 0; t < link->tx; t++)
-        for (int path = 0, known = -1; path < link->profile.count; path++) {
+        for (int path = 0, known = -1; path < link->propagation.profile.count; path++) {
             if (!interference_late_samples(link, path))
                 continue;
             if (known < 0 || delay[path] - delay[known] != floor(delay[path] - delay[known]))

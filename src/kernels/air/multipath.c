@@ -9,11 +9,11 @@ bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_fla
     *p = (multipath_lanes){.link = link,
                            .cancel = cancel,
                            .band = band_prepare(link, memory),
-                           .h = rows_take(link, link->doppler == 0, pairs, memory),
+                           .h = rows_take(link, link->propagation.doppler == 0, pairs, memory),
                            .term = rows_take(link, 1, link->rx, memory),
                            .samples = rows_take(link, link->rx, 1, memory)};
     if (!link_has_taps(link) && fading_is_shaped(link))
-        p->exact = TAKE(memory, cplx, link->nfft * pairs);
+        p->exact = TAKE(memory, cplx, link->grid.nfft * pairs);
     doppler_prepare(&p->doppler_terms, link, memory);
     if (link_has_oscillator(link)) {
         p->oscillator = oscillator_lanes_prepare(link, memory);
@@ -21,11 +21,12 @@ bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_fla
     }
     if (link_prefix_is_short(link))
         p->intersymbol = intersymbol_prepare(&p->band, &p->doppler_terms, &p->transform, memory);
-    return transform_open(&p->transform, link->nfft, memory, error);
+    return transform_open(&p->transform, link->grid.nfft, memory, error);
 }
 
 void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory) {
-    if (p->link->doppler > 0 && !link_has_oscillator(p->link) && !link_prefix_is_short(p->link))
+    if (p->link->propagation.doppler > 0 && !link_has_oscillator(p->link) &&
+        !link_prefix_is_short(p->link))
         p->pilots = pilots_prepare(&p->band, &p->doppler_terms, &p->transform, pilots, memory);
 }
 
@@ -38,7 +39,7 @@ static void draw_response(const multipath_lanes *p, frame_id frame) {
         return;
     }
     fading_draw_response(link, frame, p->cancel, p->exact);
-    for (int k = 0; k < link->nfft; k++)
+    for (int k = 0; k < link->grid.nfft; k++)
         for (int pair = 0; pair < pairs; pair++)
             lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);
 }
@@ -51,7 +52,7 @@ void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
         return;
     }
     doppler_draw(&p->doppler_terms, frame);
-    if (p->link->doppler > 0)
+    if (p->link->propagation.doppler > 0)
         return;
     doppler_turn_to(&p->doppler_terms, 0);
     band_respond(&p->band, p->doppler_terms.term[0], p->h);
@@ -59,7 +60,7 @@ void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
 
 /* Fills y with what the mean channel makes of x. */
 static const vc *pass_mean(const multipath_lanes *p, senders from, const vc *x, vc *y, vc *room) {
-    bool moves = p->link->doppler > 0;
+    bool moves = p->link->propagation.doppler > 0;
     if (moves && !room) {
         band_pass(&p->band, p->doppler_terms.term[0], from, x, y);
         return NULL;
@@ -85,7 +86,7 @@ static void add_in_time(const multipath_lanes *p, const vc *signals, const vf *w
 static void add_samples_to(const multipath_lanes *p, vc *y) {
     const transform *t = &p->transform;
     const int rx = p->link->rx;
-    const vf share = splat(1 / (float)p->link->nfft);
+    const vf share = splat(1 / (float)p->link->grid.nfft);
     for (int r = 0; r < rx; r++) {
         transform_signal(t, p->samples + r * t->rows, 1, TO_FREQUENCY);
         for (int row = 0; row < t->rows; row++)
@@ -107,7 +108,7 @@ static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
 static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
     const imlab_link *link = p->link;
     const doppler_lanes *m = &p->doppler_terms;
-    if (link->doppler == 0) {
+    if (link->propagation.doppler == 0) {
         const vc turn = splat_complex(oscillator_lanes_mean(&p->oscillator, symbol, m->basis[0]));
         for (int i = 0, count = symbol_rows(link) * link->rx * link->tx; i < count; i++)
             h[i] = mul(p->h[i], turn);
@@ -140,7 +141,7 @@ static void interfere(const multipath_lanes *p, int symbol, senders from, const 
 const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, const vc *x, vc *y,
                                vc *room) {
     const bool turns = p->oscillator.link != NULL;
-    if (p->link->doppler > 0)
+    if (p->link->propagation.doppler > 0)
         doppler_turn_to(&p->doppler_terms, symbol);
     if (p->pilots.arrivals && !link_is_data_symbol(p->link, symbol)) {
         pilots_send(&p->pilots, from.first, y);

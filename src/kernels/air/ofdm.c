@@ -32,7 +32,7 @@ static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
 }
 
 static bool model_receiver(ofdm_lanes *r, imlab_error *error) {
-    fft *plan = fft_open(r->link->nfft, error);
+    fft *plan = fft_open(r->link->grid.nfft, error);
     bool ok = plan && estimator_prepare(&r->estimator, r->link, r->cancel, &r->memory, error) &&
               noise_model_prepare(&r->noise, &r->estimator, plan, &r->memory, error);
     fft_close(plan);
@@ -45,15 +45,15 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     if (!model_receiver(r, error) ||
         !multipath_lanes_open(&r->multipath, link, r->cancel, memory, error))
         return false;
-    if (link->has_amplifier && !amplifier_lanes_open(&r->amplifier, link, memory, error))
+    if (link->radio.has_amplifier && !amplifier_lanes_open(&r->amplifier, link, memory, error))
         return false;
     r->sent = rows_take(link, 1 + link_frame_symbols(link), link->tx, memory);
-    r->received = rows_take(link, link->slots, link->rx, memory);
-    r->own_h = rows_take(link, link->slots, link->rx * link->tx, memory);
+    r->received = rows_take(link, link->grid.slots, link->rx, memory);
+    r->own_h = rows_take(link, link->grid.slots, link->rx * link->tx, memory);
     r->normals = TAKE(memory, vc, MAX(symbol_rows(link), link->tx) * link->rx + 1);
-    if (link->training)
+    if (link->grid.training)
         r->training = training_prepare(&r->estimator, memory);
-    if (link->training && !memory->failed) {
+    if (link->grid.training && !memory->failed) {
         training_place_pilots(&r->training, sent_in(r, 0));
         multipath_lanes_expect(&r->multipath, sent_in(r, 0), memory);
     }
@@ -82,10 +82,10 @@ void ofdm_lanes_close(ofdm_lanes *r) {
 
 void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) {
     const imlab_link *link = r->link;
-    int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->training + symbol;
-    for (int n = 0; n < link->n; n++, x += link->tx) {
+    int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->grid.training + symbol;
+    for (int n = 0; n < link->modem.n; n++, x += link->tx) {
         rows_scatter(link, sent_in(r, frame_symbol), link->tx, batch, n, x);
-        if (link->slots == 1 || symbol == EARLIER_SYMBOL)
+        if (link->grid.slots == 1 || symbol == EARLIER_SYMBOL)
             continue;
         vc again[MAX_TX];
         slots_repeat(link, x, again);
@@ -98,7 +98,7 @@ static void add_noise(const ofdm_lanes *r, int frame_symbol, vc *y) {
     const imlab_link *link = r->link;
     const int rx = link->rx, first = first_used_row(link), end = used_rows_end(link);
     const int symbols = link_frame_symbols(link);
-    const int start = (frame_symbol - link->training + symbols) % symbols * link->nfft;
+    const int start = (frame_symbol - link->grid.training + symbols) % symbols * link->grid.nfft;
     const vf deviation = splat((float)sqrt(r->n0));
     for (int row = first; row < end; row++)
         draw_for_normals(r->frame, DRAW_NOISE, start + row_numbers(row), r->normals + row * rx, rx);
@@ -117,22 +117,23 @@ static const vc *send_symbol(ofdm_lanes *r, int frame_symbol, senders from, vc *
 
 static void train(ofdm_lanes *r) {
     const imlab_link *link = r->link;
-    for (int i = 0; i < link->training + link->closing && !cancelled(r->cancel); i++) {
-        int t = i % link->tx, frame_symbol = i < link->training ? i : i + link->symbols;
+    for (int i = 0; i < link->grid.training + link->grid.closing && !cancelled(r->cancel); i++) {
+        int t = i % link->tx, frame_symbol = i < link->grid.training ? i : i + link->grid.symbols;
         send_symbol(r, frame_symbol, (senders){t, 1}, r->received, NULL);
-        training_learn(&r->training, t, i >= link->training, r->n0, r->received);
+        training_learn(&r->training, t, i >= link->grid.training, r->n0, r->received);
     }
-    if (!link->closing)
+    if (!link->grid.closing)
         training_recall(&r->training, 0, r->own_h);
 }
 
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
-    for (int i = 0; r->link->has_amplifier && i < r->link->symbols && !cancelled(r->cancel); i++)
-        amplifier_lanes_run(&r->amplifier, sent_in(r, r->link->training + i));
+    for (int i = 0;
+         r->link->radio.has_amplifier && i < r->link->grid.symbols && !cancelled(r->cancel); i++)
+        amplifier_lanes_run(&r->amplifier, sent_in(r, r->link->grid.training + i));
     multipath_lanes_draw(&r->multipath, frame);
-    if (r->link->training)
+    if (r->link->grid.training)
         train(r);
     r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 1);
     return noise_model_variance(&r->noise, (training_conditions){n0});
@@ -155,10 +156,10 @@ static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
     vc *y = r->received + slot * symbol_rows(link) * link->rx;
     vc *own = r->own_h + slot * symbol_rows(link) * link->rx * link->tx;
     const vc *truth =
-        send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->training ? NULL : own);
-    if (link->closing)
+        send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->grid.training ? NULL : own);
+    if (link->grid.closing)
         training_recall(&r->training, frame_symbol, own);
-    else if (link->training)
+    else if (link->grid.training)
         return r->own_h;
     else if (link_disturbs_csi(link))
         disturb(r, truth, own);
@@ -178,11 +179,12 @@ static void gather_slot(const ofdm_lanes *r, int slot, int batch, int n, vc *y, 
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
     const imlab_link *link = r->link;
     const int rx = link->rx, pairs = rx * link->tx;
-    for (int slot = 0; batch == 0 && slot < link->slots; slot++)
-        r->h[slot] = send_data(r, link->training + symbol + slot, slot);
-    for (int n = 0; n < link->n; n++, y += link->h_rows, h += link->slots * pairs) {
+    for (int slot = 0; batch == 0 && slot < link->grid.slots; slot++)
+        r->h[slot] = send_data(r, link->grid.training + symbol + slot, slot);
+    for (int n = 0; n < link->modem.n;
+         n++, y += link->receiver.h_rows, h += link->grid.slots * pairs) {
         gather_slot(r, 0, batch, n, y, h);
-        if (link->slots == 1)
+        if (link->grid.slots == 1)
             continue;
         gather_slot(r, 1, batch, n, y + rx, r->normals);
         slots_fold_y(link, y);

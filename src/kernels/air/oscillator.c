@@ -19,7 +19,7 @@ static void fill_turns(const oscillator_lanes *s) {
     const imlab_link *link = s->link;
     const double drift = oscillator_drift(link) / (2 * M_PI), rounder = 0x1.8p52;
     const double deviation = sqrt(2 * oscillator_step_variance(link)) / (2 * M_PI);
-    const int cp = link->cp, nfft = link->nfft, rows = symbol_rows(link);
+    const int cp = link->grid.cp, nfft = link->grid.nfft, rows = symbol_rows(link);
     double walk = 0;
     unsigned sample = 0;
     for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
@@ -44,7 +44,7 @@ oscillator_lanes oscillator_lanes_prepare(const imlab_link *link, arena *memory)
 }
 
 void oscillator_lanes_draw(const oscillator_lanes *s, frame_id frame) {
-    if (s->link->phase_noise == 0) /* an offset alone is the same in every frame */
+    if (s->link->radio.phase_noise == 0) /* an offset alone is the same in every frame */
         return;
     for (int i = 0; i < draws_for(s->link); i++)
         draw_normal_pair(frame, DRAW_PHASE_NOISE, row_numbers(i), 0, (vc *)(s->steps + 4 * i));
@@ -55,5 +55,6 @@ cplx oscillator_lanes_mean(const oscillator_lanes *s, int symbol, const vf *weig
     const int rows = symbol_rows(s->link);
     for (int row = 0; row < rows; row++)
         s->weight[row].re = weight[row];
-    return rows_correlate(s->weight, 1, oscillator_lanes_in(s, symbol), 1, rows) / s->link->nfft;
+    return rows_correlate(s->weight, 1, oscillator_lanes_in(s, symbol), 1, rows) /
+           s->link->grid.nfft;
 }

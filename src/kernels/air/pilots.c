@@ -16,8 +16,8 @@ static void weigh_in_time(const transform *t, int nfft, const vf *weight, vc *si
 pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transform *t,
                            const vc *pilots, arena *memory) {
     const imlab_link *link = b->link;
-    const int paths = link->profile.count, width = m->terms * paths;
-    if ((double)width * link->nfft > LARGEST_TABLE)
+    const int paths = link->propagation.profile.count, width = m->terms * paths;
+    if ((double)width * link->grid.nfft > LARGEST_TABLE)
         return (pilot_table){0};
     pilot_table p = {link, m, rows_take(link, 1, width, memory),
                      TAKE(memory, float, link->rx *width), TAKE(memory, float, link->rx *width)};
@@ -26,21 +26,21 @@ pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transfor
             p.arrivals[row * width + i] =
                 mul(pilots[row * link->tx], b->steering[row * paths + i % paths]);
         if (i >= paths)
-            weigh_in_time(t, link->nfft, m->basis[i / paths], p.arrivals + i, width);
+            weigh_in_time(t, link->grid.nfft, m->basis[i / paths], p.arrivals + i, width);
     }
     return p;
 }
 
 void pilots_send(const pilot_table *p, int t, vc *y) {
     const imlab_link *link = p->link;
-    const int paths = link->profile.count, width = p->doppler_terms->terms * paths;
+    const int paths = link->propagation.profile.count, width = p->doppler_terms->terms * paths;
     for (int r = 0; r < link->rx; r++)
         for (int q = 0; q < p->doppler_terms->terms; q++) {
             int from = (r * link->tx + t) * paths, to = r * width + q * paths;
             COPY(p->re + to, lanes_of(p->doppler_terms->term[q].re) + from, paths);
             COPY(p->im + to, lanes_of(p->doppler_terms->term[q].im) + from, paths);
         }
-    const float louder = (float)sqrt(link->pilot_energy[t] / link->pilot_energy[0]);
+    const float louder = (float)sqrt(link->radio.pilot_energy[t] / link->radio.pilot_energy[0]);
     for (int i = 0; louder != 1 && i < link->rx * width; i++) {
         p->re[i] *= louder;
         p->im[i] *= louder;

@@ -6,18 +6,18 @@
 enum { BLOCK = 4 };
 
 bool response_has_quadruples(const imlab_link *link) {
-    for (int path = 0; path < link->profile.count; path++)
-        if (fmod(link->profile.delay[path], 4) != path % 4)
+    for (int path = 0; path < link->propagation.profile.count; path++)
+        if (fmod(link->propagation.profile.delay[path], 4) != path % 4)
             return false;
     return true;
 }
 
 void response_steer(const imlab_link *link, vi subcarrier, vc *steering) {
-    for (int path = 0; path < link->profile.count; path++) {
+    for (int path = 0; path < link->propagation.profile.count; path++) {
         vf angle = {0};
         for (int lane = 0; lane < LANES; lane++) {
-            double turns =
-                -link->profile.delay[path] * link_frequency(link, subcarrier[lane]) / link->nfft;
+            double turns = -link->propagation.profile.delay[path] *
+                           link_frequency(link, subcarrier[lane]) / link->grid.nfft;
             angle[lane] = (float)(2 * (turns - floor(turns + 0.5)));
         }
         steering[path] = half_turns(angle);

@@ -18,7 +18,7 @@ typedef struct {
 } pair_gains;
 
 INLINE pair_gains all_pairs(const imlab_link *link, path_gains gains) {
-    int paths = link->profile.count;
+    int paths = link->propagation.profile.count;
     return (pair_gains){lanes_of(gains.re), lanes_of(gains.im), paths, link->rx * link->tx, paths};
 }
 

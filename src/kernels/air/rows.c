@@ -7,7 +7,7 @@ vc *rows_take(const imlab_link *link, int count, int width, arena *memory) {
 
 /* The subcarrier of a batch's first lane if the others follow it without a gap, or else -1. */
 static int start_of_run(const imlab_link *link, int batch, int n) {
-    int g = batch * LANES, last = MIN(LANES, link->groups - g) - 1;
+    int g = batch * LANES, last = MIN(LANES, link->grid.groups - g) - 1;
     int first = link_subcarrier(link, g, n);
     return link_subcarrier(link, g + last, n) == first + last ? first : -1;
 }
@@ -46,7 +46,7 @@ void rows_gather(const imlab_link *link, const vc *signals, int width, int batch
 
 void rows_scatter(const imlab_link *link, vc *signals, int width, int batch, int n,
                   const vc *cell) {
-    int first = start_of_run(link, batch, n), count = MIN(LANES, link->groups - batch * LANES);
+    int first = start_of_run(link, batch, n), count = MIN(LANES, link->grid.groups - batch * LANES);
     if (count == LANES && first % LANES == 0) {
         COPY(signals + first / LANES * width, cell, width);
         return;

@@ -15,7 +15,7 @@ INLINE int rows_for(int length) {
 }
 
 INLINE int symbol_rows(const imlab_link *link) {
-    return rows_for(link->nfft);
+    return rows_for(link->grid.nfft);
 }
 
 /* The rows from the first up to the second hold all used subcarriers. */
@@ -24,7 +24,7 @@ INLINE int first_used_row(const imlab_link *link) {
 }
 
 INLINE int used_rows_end(const imlab_link *link) {
-    return link_used_subcarrier(link, link->used - 1) / LANES + 1;
+    return link_used_subcarrier(link, link->grid.used - 1) / LANES + 1;
 }
 
 INLINE vi row_numbers(int row) {
@@ -34,9 +34,9 @@ INLINE vi row_numbers(int row) {
 /* Element n of the subblocks of a batch. Lanes past the last subblock repeat it. */
 INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
     vi g = row_numbers(batch);
-    g = (vi)choose_u(g < link->groups, (vu)g, splat_u((uint32_t)link->groups - 1));
-    vi k = link->interleave ? n * link->groups + g : g * link->n + n;
-    return link_first_used(link) + k + (link->dc_null & (k + k >= link->used));
+    g = (vi)choose_u(g < link->grid.groups, (vu)g, splat_u((uint32_t)link->grid.groups - 1));
+    vi k = link->grid.interleave ? n * link->grid.groups + g : g * link->modem.n + n;
+    return link_first_used(link) + k + (link->grid.dc_null & (k + k >= link->grid.used));
 }
 
 /* `count` symbols, one after the other. */

@@ -11,8 +11,8 @@ training training_prepare(const estimator *exact, arena *memory) {
                   rows_take(link, 1, rank, memory),
                   TAKE(memory, float, link->rx *rank),
                   TAKE(memory, float, link->rx *rank),
-                  rows_take(link, (link->closing ? 2 : 1) * link->tx, link->rx, memory)};
-    for (int k = 0; !memory->failed && k < link->used; k++) {
+                  rows_take(link, (link->grid.closing ? 2 : 1) * link->tx, link->rx, memory)};
+    for (int k = 0; !memory->failed && k < link->grid.used; k++) {
         int row = link_used_subcarrier(link, k) / LANES,
             lane = link_used_subcarrier(link, k) % LANES;
         for (int t = 0; t < link->tx; t++)
@@ -30,7 +30,7 @@ void training_place_pilots(const training *s, vc *sent) {
     for (int t = 0; t < link->tx; t++)
         for (int symbol = t; symbol < link_frame_symbols(link);
              symbol += estimator_training_distance(link))
-            for (int k = 0; k < link->used; k++) {
+            for (int k = 0; k < link->grid.used; k++) {
                 int at = link_used_subcarrier(link, k),
                     row = symbol * symbol_rows(link) + at / LANES;
                 lane_set(&sent[row * link->tx + t], at % LANES, estimator_pilot(s->exact, t, k));
@@ -80,7 +80,7 @@ void training_learn(const training *s, int t, bool is_closing, double n0, const 
     for (int row = 0; row < rows; row++)
         for (int r = 0; r < rx; r++)
             h[row * rx + r] = mul(y[row * rx + r], s->unchirp[t * rows + row]);
-    if (link->estimator != ESTIMATOR_LMMSE)
+    if (link->receiver.estimator != ESTIMATOR_LMMSE)
         return;
     add_mean(s, t, -1, h);
     smooth(s, (training_conditions){n0}, t, h);
@@ -92,7 +92,7 @@ void training_recall(const training *s, int symbol, vc *h) {
     const int tx = link->tx, count = symbol_rows(link) * link->rx;
     for (int t = 0; t < tx; t++) {
         const vc *opening = estimate_of(s, t, false),
-                 *closing = estimate_of(s, t, link->closing > 0);
+                 *closing = estimate_of(s, t, link->grid.closing > 0);
         const vf share = splat((float)(symbol - t) / (float)estimator_training_distance(link));
         for (int i = 0; i < count; i++)
             h[i * tx + t] = add_scaled(opening[i], sub(closing[i], opening[i]), share);

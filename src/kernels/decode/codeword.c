@@ -4,19 +4,21 @@
 
 /* Where the frame's bit [t][g][p] lies among the lanes of all batches. */
 static int place_of(const imlab_link *link, int position) {
-    int g = position / link->p % link->subblocks, t = position / link->p / link->subblocks;
-    int number = g / link->groups * symbol_batches(link) + g % link->groups / LANES;
-    int vector = number * link->block_bits + t * link->p + position % link->p;
-    return vector * LANES + g % link->groups % LANES;
+    int g = position / link->modem.p % link->grid.subblocks,
+        t = position / link->modem.p / link->grid.subblocks;
+    int number = g / link->grid.groups * symbol_batches(link) + g % link->grid.groups / LANES;
+    int vector = number * link->modem.block_bits + t * link->modem.p + position % link->modem.p;
+    return vector * LANES + g % link->grid.groups % LANES;
 }
 
 codeword codeword_prepare(const imlab_link *link, arena *memory) {
-    int vectors = link->symbols / link->slots * symbol_batches(link) * link->block_bits;
-    int *place = TAKE(memory, int, link->coding.code_bits);
+    int vectors =
+        link->grid.symbols / link->grid.slots * symbol_batches(link) * link->modem.block_bits;
+    int *place = TAKE(memory, int, link->modem.coding.code_bits);
     codeword c = {
         .sent = TAKE(memory, vu, vectors + 1),
         .llr = TAKE(memory, vf, vectors + 1),
-        .prior = link->iterations > 1 ? TAKE(memory, vf, vectors + 1) : NULL,
+        .prior = link->modem.gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
         .vectors = vectors,
         .link = link,
         .message = TAKE(memory, uint32_t, message_words(link)),
@@ -25,8 +27,8 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
     };
     if (memory->failed)
         return c;
-    for (int i = 0; i < link->coding.code_bits; i++)
-        place[i] = place_of(link, link->code_position[i]);
+    for (int i = 0; i < link->modem.coding.code_bits; i++)
+        place[i] = place_of(link, link->modem.code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
         c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
     c.kernels_own = c.kernel->open(link, place, vectors * LANES, memory);
@@ -34,7 +36,7 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
 }
 
 void codeword_draw(const codeword *c, frame_id frame) {
-    const int length = c->link->message_bits;
+    const int length = c->link->modem.message_bits;
     for (int group = 0; 128 * group < length; group++)
         COPY(c->message + 4 * group, random_words(frame, DRAW_MESSAGE, 0, group).word, 4);
     c->message[length / 32] &= ~(UINT32_MAX >> (length % 32));

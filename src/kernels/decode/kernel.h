@@ -21,7 +21,7 @@ extern const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel);
 
 /* A message's words, with room for drawing them four at a time and for a code's tail. */
 static inline int message_words(const imlab_link *link) {
-    return link->message_bits / 32 + 8;
+    return link->modem.message_bits / 32 + 8;
 }
 
 #endif

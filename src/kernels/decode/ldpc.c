@@ -25,7 +25,7 @@ typedef struct {
 } ldpc_lanes;
 
 static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
-    const ldpc_code *c = link->coding.own;
+    const ldpc_code *c = link->modem.coding.own;
     const int vectors = (c->z + LANES - 1) / LANES;
     ldpc_lanes *d = TAKE(memory, ldpc_lanes, 1);
     if (!d)

@@ -16,13 +16,13 @@ typedef struct {
 } viterbi;
 
 static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
-    const puncturing *p = link->coding.own;
+    const puncturing *p = link->modem.coding.own;
     viterbi *v = TAKE(memory, viterbi, 1);
     if (!v)
         return NULL;
     *v = (viterbi){p->steps, TAKE(memory, int, 2 * p->steps),
                    TAKE(memory, vu, (p->steps / LEAP + 1) * STATE_VECTORS),
-                   TAKE(memory, vf, link->iterations > 1 ? p->steps * STATE_VECTORS : 0)};
+                   TAKE(memory, vf, link->modem.gives_extrinsic ? p->steps * STATE_VECTORS : 0)};
     for (int j = 0; j < CODE_STATES / 2; j++)
         for (int i = 0; i < 2; i++)
             v->sign[j / LANES][i][j % LANES] = (code_outputs(2U * (unsigned)j) >> i) & 1 ? 1 : -1;

@@ -17,25 +17,26 @@ typedef struct {
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    const int width = trellis_most_symbols(&link->by_value);
+    const int width = trellis_most_symbols(&link->modem.by_value);
     canceller *c = TAKE(memory, canceller, 1);
     if (c)
         *c = (canceller){link,
                          filter_open(setup, false, memory),
                          posterior_lanes_open(link, memory),
-                         path_lanes_open(setup, &link->by_value, 1, memory),
+                         path_lanes_open(setup, &link->modem.by_value, 1, memory),
                          width,
-                         TAKE(memory, vf, link->by_value.cells * width),
-                         TAKE(memory, vc, link->n * link->tx),
-                         TAKE(memory, vf, link->n * link->tx),
+                         TAKE(memory, vf, link->modem.by_value.cells * width),
+                         TAKE(memory, vc, link->modem.n * link->tx),
+                         TAKE(memory, vf, link->modem.n * link->tx),
                          TAKE(memory, vc, link_y_size(link)),
                          TAKE(memory, vc, link_y_size(link) * link->tx)};
     return c;
 }
 
 static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mean, vf variance) {
-    const int tx = c->link->tx, first = n * c->link->h_rows, end = first + c->link->h_rows;
-    const float activity = (float)c->link->activity;
+    const int tx = c->link->tx, first = n * c->link->receiver.h_rows,
+              end = first + c->link->receiver.h_rows;
+    const float activity = (float)c->link->modem.activity;
     vf power = {0};
     for (int r = first; r < end; r++)
         power = add_squared(power, b->h[r * tx + t]);
@@ -50,9 +51,9 @@ static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mea
 
 static void cancel_stream(const canceller *c, const batch *b, int stream) {
     const imlab_link *link = c->link;
-    posterior_lanes_from_priors(c->symbols, b->prior + stream * link->p, c->chance);
-    for (int cell = 0; cell < link->by_value.cells; cell++) {
-        const trellis_section *section = &link->by_value.section[cell + 1];
+    posterior_lanes_from_priors(c->symbols, b->prior + stream * link->modem.p, c->chance);
+    for (int cell = 0; cell < link->modem.by_value.cells; cell++) {
+        const trellis_section *section = &link->modem.by_value.section[cell + 1];
         const vf *chance = c->chance + cell * c->width;
         vc mean = {0};
         vf variance = {0};
@@ -79,12 +80,12 @@ static void detect(void *own, batch *b) {
     const imlab_link *link = c->link;
     batch cancelled_batch = {.y = c->y, .h = c->h, .n0 = b->n0};
     COPY(c->y, b->y, link_y_size(link));
-    for (int stream = 0; stream < link->streams; stream++)
+    for (int stream = 0; stream < link->modem.streams; stream++)
         cancel_stream(c, b, stream);
     filter_batch(c->filter, &cancelled_batch);
     b->imprecise |= cancelled_batch.imprecise;
-    for (int stream = 0; stream < link->streams; stream++) {
-        for (int cell = 0; cell < link->by_value.cells; cell++) {
+    for (int stream = 0; stream < link->modem.streams; stream++) {
+        for (int cell = 0; cell < link->modem.by_value.cells; cell++) {
             int at = cell * link->tx + stream;
             path_lanes_observe(c->paths, cell, observe_value(c, at, &b->imprecise));
         }

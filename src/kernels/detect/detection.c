@@ -9,8 +9,8 @@ bool detection_open(detection_lanes *r, const imlab_link *link, engine_output ou
                     cancel_flag cancel, arena *memory, imlab_error *error) {
     int cells = link_y_size(link);
     *r = (detection_lanes){
-        .setup = {link, alphabet_prepare(&link->constellation, memory),
-                  output != OUTPUT_BITS || link->code, cancel},
+        .setup = {link, alphabet_prepare(&link->modem.constellation, memory),
+                  output != OUTPUT_BITS || link->modem.code, cancel},
         .y = TAKE(memory, vc, cells + 1),
         .h = TAKE(memory, vc, cells * link->tx),
         .exact_y = TAKE(memory, cplx, cells),
@@ -19,12 +19,12 @@ bool detection_open(detection_lanes *r, const imlab_link *link, engine_output ou
     r->batch = (batch){.y = r->y,
                        .h = r->h,
                        .bits = TAKE(memory, vu, block_words(link)),
-                       .bit_llr = TAKE(memory, vf, link->block_bits)};
+                       .bit_llr = TAKE(memory, vf, link->modem.block_bits)};
     if (output != OUTPUT_RATE || !rate_needs_whole_llrs(link))
         r->kernel = detector_kernel_for(link, r->setup.soft);
     if (r->kernel)
         r->kernels_own = r->kernel->open(&r->setup, memory);
-    r->informed = link->iterations > 1 ? informed_kernel_for(link) : NULL;
+    r->informed = link->receiver.iterations > 1 ? informed_kernel_for(link) : NULL;
     if (r->informed)
         r->informeds_own = r->informed->open(&r->setup, memory);
     if (arena_check(memory, error))
@@ -61,7 +61,7 @@ static void put_decision(detection_lanes *r, int lane, const uint8_t *bits, cons
     const imlab_link *link = r->setup.link;
     for (int word = 0; word < block_words(link); word++)
         r->batch.bits[word][lane] = 0;
-    for (int bit = 0; bit < link->block_bits; bit++) {
+    for (int bit = 0; bit < link->modem.block_bits; bit++) {
         r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
         if (llr)
             r->batch.bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
@@ -70,7 +70,7 @@ static void put_decision(detection_lanes *r, int lane, const uint8_t *bits, cons
 
 static void take_decisions(detection_lanes *r, const fast_frame *frame, int first, int count) {
     for (int lane = 0; lane < count; lane++) {
-        int at = (first + lane) * r->setup.link->block_bits;
+        int at = (first + lane) * r->setup.link->modem.block_bits;
         put_decision(r, lane, frame->decided + at, frame->bit_llr ? frame->bit_llr + at : NULL);
     }
 }
@@ -96,7 +96,7 @@ static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int la
         r->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&r->y[i], lane);
     for (int i = 0; i < entries; i++)
         r->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&r->h[i], lane);
-    for (int bit = 0; r->batch.prior && bit < link->block_bits; bit++)
+    for (int bit = 0; r->batch.prior && bit < link->modem.block_bits; bit++)
         prior[bit] = r->batch.prior[bit][lane];
     restore_subnormals(r->callers_mode); /* a detector must compute as in the reference engine */
     bool ok = detector_run_informed(r->exact, r->exact_y, r->exact_h, frame->detector_n0,
@@ -125,7 +125,7 @@ bool detection_run(detection_lanes *r, const fast_frame *frame, int first, int c
 
 void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int count, double n0,
                          lane_decisions out) {
-    int width = r->setup.link->block_bits;
+    int width = r->setup.link->modem.block_bits;
     detection_load(r, y, h, count);
     run_kernel(r, n0);
     for (int lane = 0; lane < count; lane++)
@@ -141,11 +141,11 @@ static bool fits_single_precision(const imlab_link *link, const cplx *y, const c
     bool fits = n0 >= 1e-12 && n0 <= 1e4;
     for (int i = 0; i < link_y_size(link); i++)
         fits &= energy(y[i]) < 1e8;
-    for (int column = 0; column < link->n * link->tx; column++) {
+    for (int column = 0; column < link->modem.n * link->tx; column++) {
         double total = 0;
-        for (int r = 0; r < link->h_rows; r++)
-            total +=
-                energy(h[(column / link->tx * link->h_rows + r) * link->tx + column % link->tx]);
+        for (int r = 0; r < link->receiver.h_rows; r++)
+            total += energy(
+                h[(column / link->tx * link->receiver.h_rows + r) * link->tx + column % link->tx]);
         fits &= total > 1e-3 * n0 && total < 1e8;
     }
     return fits;
@@ -159,7 +159,7 @@ bool detection_run_one(detection_lanes *r, const cplx *y, const cplx *h, double 
     bool imprecise = false;
     r->batch.is_shown = true;
     detection_run_lanes(r, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
-    for (int bit = 0; out->bit_llr && bit < link->block_bits; bit++)
+    for (int bit = 0; out->bit_llr && bit < link->modem.block_bits; bit++)
         imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
     if (imprecise || cancelled(r->setup.cancel))
         return detector_run(r->exact, y, h, n0, out, error);

@@ -2,7 +2,7 @@
 
 filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena *memory) {
     const imlab_link *link = setup->link;
-    int cells = link->n * link->tx;
+    int cells = link->modem.n * link->tx;
     filter_lanes *f = TAKE(memory, filter_lanes, 1);
     if (!f)
         return NULL;
@@ -15,13 +15,13 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
         .evidence = evidence_prepare(link, memory),
     };
     if (scheme_is(link, SCHEME_TRELLIS))
-        f->paths = path_lanes_open(setup, &link->by_value, 1, memory);
+        f->paths = path_lanes_open(setup, &link->modem.by_value, 1, memory);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
      * This limit keeps that to a few thousandths of the distance between symbols. With more streams
      * than receive antennas all lanes come near it and not a rare one, so there it is one
      * thousandth. */
-    f->inflation_limit = (float)((link->tx > link->h_rows ? 1e4 : 3e4) *
-                                 fmin(link->constellation.min_distance, 1.5));
+    f->inflation_limit = (float)((link->tx > link->receiver.h_rows ? 1e4 : 3e4) *
+                                 fmin(link->modem.constellation.min_distance, 1.5));
     return f;
 }
 
@@ -97,9 +97,9 @@ INLINE void store_inverse(vc m[][MAX_TX], const vf *reciprocal, int tx, vc *inve
 
 INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
     const imlab_link *link = f.setup->link;
-    const int rx = link->h_rows;
+    const int rx = link->receiver.h_rows;
     vi sound = ~(vi){0};
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         vc m[MAX_TX][MAX_TX], b[MAX_TX];
         vf diagonal[MAX_TX], reciprocal[MAX_TX];
         normal_equations(in->h + n * rx * tx, in->y + n * rx, tx, rx, f.ridge, m, diagonal, b);
@@ -127,7 +127,7 @@ INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
 void filter_batch(filter_lanes *f, batch *b) {
     const imlab_link *link = f->setup->link;
     f->n0 = b->n0;
-    f->ridge = link->detector->zero_forcing ? 0 : b->n0 / (float)link->activity;
+    f->ridge = link->receiver.detector->zero_forcing ? 0 : b->n0 / (float)link->modem.activity;
     switch (link->tx) {
     case 1: filter_subcarriers(*f, b, 1); break;
     case 2: filter_subcarriers(*f, b, 2); break;
@@ -139,7 +139,7 @@ void filter_batch(filter_lanes *f, batch *b) {
 
 void filter_keep_llrs(filter_lanes *f, int t, vi mask) {
     const imlab_link *link = f->setup->link;
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         f->llr[n * link->tx + t] = choose(mask, f->evidence.score[n], f->llr[n * link->tx + t]);
 }
 
@@ -148,16 +148,16 @@ void filter_expose_lane(const void *own, const imlab_decision *out) {
     const imlab_link *link = f->setup->link;
     cplx estimate[MAX_TX * MAX_N];
     double gain[MAX_TX * MAX_N], variance[MAX_TX * MAX_N], llr[MAX_TX * MAX_N];
-    for (int i = 0; i < link->tx * link->n; i++) {
-        int cell = i % link->n * link->tx + i / link->n;
+    for (int i = 0; i < link->tx * link->modem.n; i++) {
+        int cell = i % link->modem.n * link->tx + i / link->modem.n;
         estimate[i] = lane_get(&f->estimate[cell], 0);
         gain[i] = gain_of(f, f->mse[cell])[0];
         variance[i] = gain[i] * f->n0 * f->mse[cell][0];
         llr[i] = f->llr[cell][0];
     }
-    expose_complexes(out, "estimate", estimate, link->tx, link->n, 0);
-    expose_reals(out, "gain", gain, link->tx, link->n, 0);
-    expose_reals(out, "variance", variance, link->tx, link->n, 0);
+    expose_complexes(out, "estimate", estimate, link->tx, link->modem.n, 0);
+    expose_reals(out, "gain", gain, link->tx, link->modem.n, 0);
+    expose_reals(out, "variance", variance, link->tx, link->modem.n, 0);
     if (!f->paths)
-        expose_reals(out, "llr", llr, link->tx, link->n, 0);
+        expose_reals(out, "llr", llr, link->tx, link->modem.n, 0);
 }

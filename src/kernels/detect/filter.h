@@ -44,7 +44,8 @@ INLINE observation observe(const filter_lanes *f, vc estimate, vf mse) {
 /* Hard decisions without an index need no likelihoods: each is the symbol nearest to its estimate.
  */
 INLINE bool only_slices(const detector_setup *s, const batch *b) {
-    return s->link->k == s->link->n && !s->soft && !b->is_shown && s->alphabet.form != ANY_POINTS;
+    return s->link->modem.k == s->link->modem.n && !s->soft && !b->is_shown &&
+           s->alphabet.form != ANY_POINTS;
 }
 
 INLINE vu slice_estimate(const filter_lanes *f, const alphabet *a, symbol_form form, vc estimate,

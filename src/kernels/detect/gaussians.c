@@ -32,7 +32,7 @@ static void fit_to_priors(lane_symbols l, const vf *bias, lane_gaussian *g) {
 
 lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const vf *bias,
                            bool is_informed) {
-    lane_gaussian g = {.variance = splat((float)link->activity),
+    lane_gaussian g = {.variance = splat((float)link->modem.activity),
                        .log_weight = lanes_log_weight(bias, symbols.count)};
     if (is_informed)
         fit_to_priors(symbols, bias, &g);
@@ -43,11 +43,11 @@ lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const v
 
 void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *room) {
     const imlab_link *link = f->setup->link;
-    const int tx = link->tx, rx = link->h_rows;
-    const float per_activity = 1 / (float)link->activity;
+    const int tx = link->tx, rx = link->receiver.h_rows;
+    const float per_activity = 1 / (float)link->modem.activity;
     vc *y = room, *h = room + link_y_size(link);
     COPY(y, b->y, link_y_size(link));
-    for (int cell = 0; cell < link->n * tx; cell++) {
+    for (int cell = 0; cell < link->modem.n * tx; cell++) {
         const vf deviation = root(g[cell].variance * per_activity);
         for (int r = cell / tx * rx, end = r + rx; r < end; r++) {
             y[r] = sub_mul(y[r], b->h[r * tx + cell % tx], g[cell].mean);
@@ -57,7 +57,7 @@ void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *roo
     batch cancelled_batch = {.y = y, .h = h, .n0 = b->n0};
     filter_batch(f, &cancelled_batch);
     b->imprecise |= cancelled_batch.imprecise;
-    for (int cell = 0; cell < link->n * tx; cell++) {
+    for (int cell = 0; cell < link->modem.n * tx; cell++) {
         const vf share = g[cell].variance * per_activity;
         f->estimate[cell] = add_scaled(g[cell].mean, f->estimate[cell], root(share));
         f->mse[cell] *= share;

@@ -22,10 +22,10 @@ static void detect(void *own, batch *b) {
     choice c;
     combine_subcarriers(link, b, o);
     weigh_labels(s->setup, o, &s->evidence);
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         vf received = {0};
-        for (int r = 0; r < link->h_rows; r++)
-            received += squared(b->y[n * link->h_rows + r]);
+        for (int r = 0; r < link->receiver.h_rows; r++)
+            received += squared(b->y[n * link->receiver.h_rows + r]);
         s->evidence.score[n] = s->evidence.lambda[n] =
             received * (power / (b->n0 * (power + b->n0)));
     }

@@ -22,7 +22,7 @@ typedef struct {
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    int cells = link->n * joint_states(link), soft_cells = setup->soft ? cells : 0;
+    int cells = link->modem.n * joint_states(link), soft_cells = setup->soft ? cells : 0;
     ml_lanes *s = TAKE(memory, ml_lanes, 1);
     if (!s)
         return NULL;
@@ -30,7 +30,7 @@ static void *prepare(const detector_setup *setup, arena *memory) {
         .setup = setup,
         .link = link,
         .tree = tree_open(setup, memory),
-        .states = TAKE(memory, uint16_t, (int)joint_count(link) * link->n),
+        .states = TAKE(memory, uint16_t, (int)joint_count(link) * link->modem.n),
         .best = TAKE(memory, vf, cells),
         .labels = TAKE(memory, vu, cells),
         .rivals = TAKE(memory, uint32_t, setup->soft ? joint_count(link) : 0),
@@ -39,12 +39,13 @@ static void *prepare(const detector_setup *setup, arena *memory) {
         .weights = TAKE(memory, vf, soft_cells * link->tx * choice_count(link)),
         .share = TAKE(memory, vf, soft_cells),
         .label_weights =
-            TAKE(memory, vf, setup->soft ? link->tx * link->k * link->constellation.size : 0),
-        .index_weights = TAKE(memory, vf, setup->soft ? 2 * link->tx * link->p1 : 0),
+            TAKE(memory, vf,
+                 setup->soft ? link->tx * link->modem.k * link->modem.constellation.size : 0),
+        .index_weights = TAKE(memory, vf, setup->soft ? 2 * link->tx * link->modem.p1 : 0),
     };
     for (uint32_t c = 0; s->states && c < joint_count(link) && !cancelled(setup->cancel); c++)
-        for (int n = 0; n < link->n; n++)
-            s->states[(int)c * link->n + n] = (uint16_t)joint_state(link, c, n);
+        for (int n = 0; n < link->modem.n; n++)
+            s->states[(int)c * link->modem.n + n] = (uint16_t)joint_state(link, c, n);
     return s;
 }
 
@@ -56,7 +57,7 @@ typedef struct {
 } combinations;
 
 INLINE combinations combinations_of(const ml_lanes *s) {
-    return (combinations){s->states, s->link->n, joint_states(s->link), joint_count(s->link)};
+    return (combinations){s->states, s->link->modem.n, joint_states(s->link), joint_count(s->link)};
 }
 
 INLINE ptrdiff_t cell_of(combinations all, uint32_t c, ptrdiff_t n) {
@@ -104,15 +105,16 @@ static void emit_combination(const ml_lanes *s, vu number, batch *b) {
     vu vectors[MAX_N], label[MAX_N];
     choice c[MAX_TX];
     for (int t = 0; t < link->tx; t++) {
-        c[t].index = (wide){{(number >> (t * link->p1)) & (uint32_t)(link->mapping.count - 1)}};
-        c[t].pattern = pattern_of(&link->mapping, c[t].index);
+        c[t].index =
+            (wide){{(number >> (t * link->modem.p1)) & (uint32_t)(link->modem.mapping.count - 1)}};
+        c[t].pattern = pattern_of(&link->modem.mapping, c[t].index);
     }
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         vectors[n] = vector_on(s, c, n);
     for (int t = 0; t < link->tx; t++) {
-        for (int n = 0; n < link->n; n++)
-            label[n] = (vectors[n] >> (t * link->constellation.bits)) &
-                       (uint32_t)(link->constellation.size - 1);
+        for (int n = 0; n < link->modem.n; n++)
+            label[n] = (vectors[n] >> (t * link->modem.constellation.bits)) &
+                       (uint32_t)(link->modem.constellation.size - 1);
         gather_symbols(link, label, &c[t]);
         emit_choice(link, b->bits, t, ~(vi){0}, &c[t]);
     }
@@ -176,8 +178,9 @@ INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint3
     vf *sum = s->label_weights;
     for (int t = 0; t < tx; t++) {
         uint32_t index = joint_index(link, c, t);
-        add_to_odds(s->index_weights + 2 * t * link->p1, link->p1, index, weight);
-        for (uint64_t pattern = mapping_pattern(&link->mapping, index); pattern; sum += size) {
+        add_to_odds(s->index_weights + 2 * t * link->modem.p1, link->modem.p1, index, weight);
+        for (uint64_t pattern = mapping_pattern(&link->modem.mapping, index); pattern;
+             sum += size) {
             ptrdiff_t cell = cell_of(all, c, pattern_pop(&pattern));
             const vf *own = s->weights + (cell * tx + t) * choices, share = weight * s->share[cell];
             UNROLL
@@ -190,12 +193,12 @@ INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint3
 static void weigh_rivals(const ml_lanes *s) {
     const imlab_link *link = s->link;
     const combinations all = combinations_of(s);
-    const int size = link->constellation.size;
+    const int size = link->modem.constellation.size;
     vf least = splat(INFINITY);
     for (int i = 0; i < s->rival_count; i++)
         least = smaller(sum_of_rival(s, all, s->cost, i), least);
-    ZERO(s->index_weights, 2 * link->tx * link->p1);
-    ZERO(s->label_weights, link->tx * link->k * size);
+    ZERO(s->index_weights, 2 * link->tx * link->modem.p1);
+    ZERO(s->label_weights, link->tx * link->modem.k * size);
     for (int i = 0; i < s->rival_count && !cancelled(s->setup->cancel); i++) {
         vf weight = weight_of(least - sum_of_rival(s, all, s->cost, i));
         if (size == 4)
@@ -207,12 +210,12 @@ static void weigh_rivals(const ml_lanes *s) {
 
 static void write_llrs(const ml_lanes *s, vf *llr) {
     const imlab_link *link = s->link;
-    const int width = link->constellation.bits;
+    const int width = link->modem.constellation.bits;
     const vf *weight = s->label_weights;
     for (int t = 0; t < link->tx; t++) {
-        for (int bit = 0; bit < link->p1; bit++)
-            *llr++ = log_odds(s->index_weights + 2 * (t * link->p1 + bit));
-        for (int k = 0; k < link->k; k++, weight += link->constellation.size)
+        for (int bit = 0; bit < link->modem.p1; bit++)
+            *llr++ = log_odds(s->index_weights + 2 * (t * link->modem.p1 + bit));
+        for (int k = 0; k < link->modem.k; k++, weight += link->modem.constellation.size)
             for (int bit = 0; bit < width; bit++) {
                 vf odds[2];
                 sum_by_bit(weight, width, bit, odds);
@@ -223,7 +226,7 @@ static void write_llrs(const ml_lanes *s, vf *llr) {
 
 static void detect(void *own, batch *b) {
     ml_lanes *s = own;
-    const int states = joint_states(s->link), count = s->link->n;
+    const int states = joint_states(s->link), count = s->link->modem.n;
     for (int n = 0; n < count; n++) {
         tree_factor(s->tree, b, n);
         tree_minimise(s->tree, s->best + n * states, s->labels + n * states);

@@ -24,15 +24,15 @@ static void *prepare(const detector_setup *setup, arena *memory) {
             .tree = tree_open(setup, memory),
             .best = TAKE(memory, vf, joint_states(link)),
             .reference = TAKE(memory, vf, joint_states(link)),
-            .weights = TAKE(memory, vf, link->n * link->tx * choice_count(link)),
+            .weights = TAKE(memory, vf, link->modem.n * link->tx * choice_count(link)),
             .evidence = evidence_prepare(link, memory),
             .log_prior = TAKE(memory, float, joint_states(link)),
             .by_state = TAKE(memory, vf, joint_states(link) * link->tx * choice_count(link)),
-            .lead = TAKE(memory, vf, link->n * link->tx),
+            .lead = TAKE(memory, vf, link->modem.n * link->tx),
             .first_bits = TAKE(memory, vu, block_words(link)),
         };
-    float odds =
-        (float)(link->constellation.size * (link->n - link->k)) / (float)link->k; /* P(0)/P(s) */
+    float odds = (float)(link->modem.constellation.size * (link->modem.n - link->modem.k)) /
+                 (float)link->modem.k; /* P(0)/P(s) */
     for (int state = 1; s && s->log_prior && state < joint_states(link); state++)
         s->log_prior[state] = logf(odds) * (float)__builtin_popcount((unsigned)state);
     return s;
@@ -56,7 +56,7 @@ static vf weigh_marginals(const detector_setup *setup, const evidence *v, int n,
     for (int s = 0; s < a->size; s++)
         offer(&least, &v->label[n], -weight[s], splat_u((uint32_t)s));
     vf silence = splat(1);
-    if (setup->link->k < setup->link->n)
+    if (setup->link->modem.k < setup->link->modem.n)
         silence = weight[a->size] + floor;
     v->score[n] = logarithm((floor - least) / silence);
     if (setup->soft)
@@ -74,10 +74,10 @@ static vi near_cutoff(const detector_setup *setup, const choice *c, const vf *be
     const imlab_link *link = setup->link;
     const float margin = 4; /* nats: what is cut off then moves an LLR by about 0.02 */
     /* LLRs know only legal patterns, and truncation may have chosen another. */
-    wide legal = setup->soft ? pattern_of(&link->mapping, c->index) : c->pattern;
+    wide legal = setup->soft ? pattern_of(&link->modem.mapping, c->index) : c->pattern;
     vf share = splat(1);
     vi near = {0};
-    for (int n = 0; n < link->n; n++, silence += link->tx * choice_count(link)) {
+    for (int n = 0; n < link->modem.n; n++, silence += link->tx * choice_count(link)) {
         near |= choose(is_active(&c->pattern, n), best_symbol[n], *silence) < expf(-TRUSTED_LLR);
         if (setup->soft)
             share *= choose(is_active(&legal, n), best_symbol[n], *silence) /
@@ -134,13 +134,13 @@ static vi look(const near_ml_lanes *s, batch *b, bool by_states) {
     vf best_symbol[MAX_N];
     vi near = {0};
     choice c;
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         weigh(s, b, n, by_states);
     for (int t = 0; t < link->tx; t++) {
-        for (int n = 0; n < link->n; n++)
+        for (int n = 0; n < link->modem.n; n++)
             best_symbol[n] = weigh_marginals(s->setup, &s->evidence, n,
                                              s->weights + (n * link->tx + t) * choices);
-        for (int n = 0; by_states && n < link->n; n++)
+        for (int n = 0; by_states && n < link->modem.n; n++)
             s->evidence.score[n] += s->lead[n * link->tx + t];
         choose_subblock(link, &s->evidence, &c);
         emit_antenna(s->setup, &s->evidence, t, &c, b);
@@ -155,7 +155,7 @@ static void detect(void *own, batch *b) {
     const near_ml_lanes *s = own;
     const imlab_link *link = s->setup->link;
     b->imprecise = look(s, b, false);
-    if (s->setup->soft || link->k == link->n || !any(b->imprecise))
+    if (s->setup->soft || link->modem.k == link->modem.n || !any(b->imprecise))
         return;
     COPY(s->first_bits, b->bits, block_words(link));
     ZERO(b->bits, block_words(link));

@@ -13,10 +13,10 @@ static void *prepare(const detector_setup *setup, arena *memory) {
     osic *s = TAKE(memory, osic, 1);
     filter_lanes *f = filter_open(setup, true, memory);
     if (s)
-        *s = (osic){f, TAKE(memory, vf, setup->link->block_bits)};
+        *s = (osic){f, TAKE(memory, vf, setup->link->modem.block_bits)};
     /* With more streams than receive antennas, every lane starts from a nearly singular matrix. The
      * last rounds are sure of their estimates, and magnify its rounding in the LLRs. */
-    if (f && setup->soft && setup->link->tx > setup->link->h_rows)
+    if (f && setup->soft && setup->link->tx > setup->link->receiver.h_rows)
         f->inflation_limit = 300;
     return s;
 }
@@ -78,7 +78,7 @@ static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const ob
         if (b->is_shown)
             filter_keep_llrs(f, t, chosen[t]);
     }
-    for (int n = 0; x && n < link->n; n++)
+    for (int n = 0; x && n < link->modem.n; n++)
         x[n] =
             where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
 }
@@ -86,11 +86,11 @@ static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const ob
 static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const observation *o,
                         vf *llr, vc *x) {
     const imlab_link *link = f->setup->link;
-    for (int n = 0; n < link->n; n++)
+    for (int n = 0; n < link->modem.n; n++)
         path_lanes_observe(f->paths, n, o[n]);
-    wide word = path_lanes_search(f->paths, link->detector->score, llr, &b->imprecise);
+    wide word = path_lanes_search(f->paths, link->receiver.detector->score, llr, &b->imprecise);
     for (int t = 0; t < link->tx; t++)
-        wide_put(b->bits, t * link->p, link->p, chosen[t], word);
+        wide_put(b->bits, t * link->modem.p, link->modem.p, chosen[t], word);
     if (x)
         map_word(link, word, x, 1);
 }
@@ -106,10 +106,10 @@ INLINE void chances_of(vf llr, vf chance[2]) {
 static void allow_for_errors(osic *s, const vi *chosen, vf *llr) {
     const imlab_link *link = s->filter->setup->link;
     const vf doubt = s->doubt;
-    for (int bit = 0; bit < link->p; bit++) {
+    for (int bit = 0; bit < link->modem.p; bit++) {
         vf linear = {0}, own[2], other[2];
         for (int t = 0; t < link->tx; t++)
-            linear = choose(chosen[t], s->linear[t * link->p + bit], linear);
+            linear = choose(chosen[t], s->linear[t * link->modem.p + bit], linear);
         chances_of(llr[bit], own);
         chances_of(linear, other);
         s->doubt = fused(1 - s->doubt, smaller(own[0], own[1]), s->doubt);
@@ -132,7 +132,7 @@ static void decide(osic *s, batch *b, const vi *chosen, const observation *o, vc
     if (f->setup->soft)
         allow_for_errors(s, chosen, llr);
     for (int t = 0; f->setup->soft && t < link->tx; t++)
-        for (int bit = 0, at = t * link->p; bit < link->p; bit++, at++)
+        for (int bit = 0, at = t * link->modem.p; bit < link->modem.p; bit++, at++)
             b->bit_llr[at] = choose(chosen[t], llr[bit], b->bit_llr[at]);
 }
 
@@ -187,7 +187,7 @@ INLINE void cancel_in_turn(osic *s, batch *b, int tx) {
     for (int t = 0; t < tx; t++)
         open[t] = ~(vi){0};
     for (int round = 1; round <= tx; round++)
-        osic_round(s, b, tx, s->filter->setup->link->n, open, round == tx);
+        osic_round(s, b, tx, s->filter->setup->link->modem.n, open, round == tx);
 }
 
 /* Takes the LLRs that mmse-llr would give, and no decisions. */
@@ -197,12 +197,12 @@ static void weigh_linearly(osic *s, batch *b) {
     const vi none[MAX_TX] = {{0}};
     for (int t = 0; t < link->tx; t++) {
         observation o[MAX_N];
-        for (int n = 0; n < link->n; n++)
+        for (int n = 0; n < link->modem.n; n++)
             o[n] = observe(f, f->estimate[n * link->tx + t], f->mse[n * link->tx + t]);
         if (f->paths)
-            decide_word(f, b, none, o, s->linear + t * link->p, NULL);
+            decide_word(f, b, none, o, s->linear + t * link->modem.p, NULL);
         else
-            decide_pattern(f, b, none, o, s->linear + t * link->p, NULL);
+            decide_pattern(f, b, none, o, s->linear + t * link->modem.p, NULL);
     }
     s->doubt = splat(0);
 }

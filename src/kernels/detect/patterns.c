@@ -2,11 +2,12 @@
 
 evidence evidence_prepare(const imlab_link *link, arena *memory) {
     return (evidence){
-        .score = TAKE(memory, vf, link->n),
-        .label = TAKE(memory, vu, link->n),
-        .lambda = TAKE(memory, vf, link->n),
-        .odds = TAKE(memory, vf, 2 * link->n * link->constellation.bits),
-        .share = TAKE(memory, vf, MAX(link->k * link->n, link->constellation.size)),
+        .score = TAKE(memory, vf, link->modem.n),
+        .label = TAKE(memory, vu, link->modem.n),
+        .lambda = TAKE(memory, vf, link->modem.n),
+        .odds = TAKE(memory, vf, 2 * link->modem.n * link->modem.constellation.bits),
+        .share =
+            TAKE(memory, vf, MAX(link->modem.k * link->modem.n, link->modem.constellation.size)),
     };
 }
 
@@ -88,8 +89,8 @@ static wide best_legal_pattern(const mapping *m, const vf *score) {
 
 /* Inlined, its large frame would slow the short tables. */
 __attribute__((noinline)) static wide best_combination(const imlab_link *link, const vf *score) {
-    const mapping *m = &link->mapping;
-    if (m->first_illegal && link->illegal == ILLEGAL_REPAIR)
+    const mapping *m = &link->modem.mapping;
+    if (m->first_illegal && link->modem.illegal == ILLEGAL_REPAIR)
         return best_legal_pattern(m, score);
     vi beaten[MAX_N];
     wide pattern = {0};
@@ -99,8 +100,8 @@ __attribute__((noinline)) static wide best_combination(const imlab_link *link, c
 }
 
 INLINE void find_pattern(const imlab_link *link, const vf *score, bool with_index, choice *c) {
-    const mapping *m = &link->mapping;
-    if (link->illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE)) {
+    const mapping *m = &link->modem.mapping;
+    if (link->modem.illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE)) {
         c->pattern = best_combination(link, score);
         for (int lane = 0; with_index && lane < LANES; lane++)
             wide_set(&c->index, lane, mapping_truncate(m, wide_get(&c->pattern, lane)));
@@ -149,18 +150,18 @@ static void weigh_patterns(const mapping *m, const evidence *v, vf *index_odds) 
 }
 
 void soft_bits(const imlab_link *link, const evidence *v, vf *llr) {
-    int width = link->constellation.bits;
+    int width = link->modem.constellation.bits;
     vf index_odds[2 * 16];
     _Static_assert(MAX_TABLE_ROWS == 1 << 16, "index_odds holds a table's index bits");
-    weigh_patterns(&link->mapping, v, index_odds);
-    for (int bit = 0; bit < link->p1; bit++)
+    weigh_patterns(&link->modem.mapping, v, index_odds);
+    for (int bit = 0; bit < link->modem.p1; bit++)
         *llr++ = log_odds(index_odds + 2 * bit);
-    for (int k = 0; k < link->k; k++)
+    for (int k = 0; k < link->modem.k; k++)
         for (int bit = 0; bit < width; bit++) {
             vf odds[2] = {{0}, {0}};
-            for (int n = k; n <= k + link->n - link->k; n++) {
-                odds[0] += v->share[k * link->n + n] * v->odds[2 * (n * width + bit)];
-                odds[1] += v->share[k * link->n + n] * v->odds[2 * (n * width + bit) + 1];
+            for (int n = k; n <= k + link->modem.n - link->modem.k; n++) {
+                odds[0] += v->share[k * link->modem.n + n] * v->odds[2 * (n * width + bit)];
+                odds[1] += v->share[k * link->modem.n + n] * v->odds[2 * (n * width + bit) + 1];
             }
             *llr++ = log_odds(odds);
         }

@@ -27,7 +27,8 @@ void soft_bits(const imlab_link *link, const evidence *v, vf *llr) PER_ISA(soft_
 
 /* The `fits` of a kernel whose soft output goes through soft_bits, which lists the patterns. */
 static inline bool patterns_fit(const imlab_link *link, bool soft) {
-    return !soft || !link->mapping.combinatorial || link->mapping.count <= MAX_SOFT_PATTERNS;
+    return !soft || !link->modem.mapping.combinatorial ||
+           link->modem.mapping.count <= MAX_SOFT_PATTERNS;
 }
 
 /* Files a choice, and the bit LLRs of the evidence, as antenna t's in all lanes. */
@@ -35,7 +36,7 @@ INLINE void emit_antenna(const detector_setup *s, const evidence *v, int t, cons
                          batch *b) {
     emit_choice(s->link, b->bits, t, ~(vi){0}, c);
     if (s->soft)
-        soft_bits(s->link, v, b->bit_llr + t * s->link->p);
+        soft_bits(s->link, v, b->bit_llr + t * s->link->modem.p);
 }
 
 #endif

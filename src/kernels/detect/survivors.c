@@ -52,21 +52,21 @@ lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int symb
                    TAKE(memory, float, symbols + LANES),
                    TAKE(memory, float, symbols + LANES),
                    TAKE(memory, float, symbols),
-                   .cost = TAKE(memory, vf, link->list),
-                   .symbol = TAKE(memory, vu, link->tx * link->list)};
+                   .cost = TAKE(memory, vf, link->receiver.list),
+                   .symbol = TAKE(memory, vu, link->tx * link->receiver.list)};
     const double strongest = strongest_symbol(values, symbols);
-    l.lift = (float)(strongest / link->activity);
+    l.lift = (float)(strongest / link->modem.activity);
     for (int i = 0; !memory->failed && i < symbols; i++) {
         l.re[i] = (float)creal(values[i]);
         l.im[i] = (float)cimag(values[i]);
-        l.rebate[i] = (float)((strongest - energy(values[i])) / link->activity);
+        l.rebate[i] = (float)((strongest - energy(values[i])) / link->modem.activity);
     }
     return l;
 }
 
 list_search *list_search_open(const detector_setup *setup, int width, arena *memory) {
     const imlab_link *link = setup->link;
-    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(link->list)), row = 1 << row_bits;
+    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(link->receiver.list)), row = 1 << row_bits;
     list_search *s = TAKE(memory, list_search, 1);
     if (s)
         *s = (list_search){link,
@@ -83,9 +83,9 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            .centre = TAKE(memory, vc, row),
                            .path = TAKE(memory, vu, MAX_TX * row),
                            .newer = TAKE(memory, vu, MAX_TX * row),
-                           .gaussians = TAKE(memory, lane_gaussian, link->n * link->tx),
+                           .gaussians = TAKE(memory, lane_gaussian, link->modem.n * link->tx),
                            .cancelled = TAKE(memory, vc, link_y_size(link) * (1 + link->tx)),
-                           .columns = TAKE(memory, vc, link->tx * link->h_rows)};
+                           .columns = TAKE(memory, vc, link->tx * link->receiver.h_rows)};
     for (int level = 0; s && level < link->tx; level++) {
         s->first_of[level] = level / s->per_word * row;
         s->shift_of[level] = (uint32_t)(level % s->per_word * s->symbol_bits);
@@ -211,7 +211,8 @@ INLINE vi *add_children(const list_search *s, const lane_list *l, int symbol, vf
 
 /* Returns how many are left. */
 static int sort_keys(const list_search *s, int count, bool in_order) {
-    const int wanted = MIN(s->link->list, count), blocks = ((count - 1) >> s->row_bits) + 1;
+    const int wanted = MIN(s->link->receiver.list, count),
+              blocks = ((count - 1) >> s->row_bits) + 1;
     if (count == wanted && !in_order)
         return count;
     for (int i = count; i < blocks << s->row_bits; i++)
@@ -279,8 +280,9 @@ INLINE vf extra_cost(const list_search *s, const lane_list *l, int level, int sy
                      const vf *bias) {
     if (!bias)
         return splat(l->rebate[symbol]);
-    const vf own = larger(
-        gather(bias + symbol, s->antenna[level] * (uint32_t)(s->link->n * s->width)), splat(0));
+    const vf own =
+        larger(gather(bias + symbol, s->antenna[level] * (uint32_t)(s->link->modem.n * s->width)),
+               splat(0));
     if (!s->is_informed)
         return l->rebate[symbol] + own;
     const lane_gaussian *g = &s->on_level[level];
@@ -331,7 +333,7 @@ static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
     const vf dropped = drops ? weigh_dropped(s, l, level, bias, count) : splat(FAR_COST);
     for (int entry = 0; entry < count; entry++)
         s->cost[entry] = s->child[entry];
-    extend_paths(s, level, l->count = count, l->symbols <= s->link->list);
+    extend_paths(s, level, l->count = count, l->symbols <= s->link->receiver.list);
     return dropped;
 }
 
@@ -339,7 +341,7 @@ static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
 static void read_symbols(const list_search *s, const lane_list *l, int t) {
     const uint32_t per_word = (uint32_t)s->per_word, mask = (1U << s->symbol_bits) - 1;
     const int count = l->count;
-    vu *symbol = l->symbol + t * s->link->list;
+    vu *symbol = l->symbol + t * s->link->receiver.list;
     for (int level = 0; level < s->link->tx; level += s->per_word) {
         const vu *path = s->path + s->first_of[level], field = s->level[t] - (uint32_t)level;
         const vi is_here = field < per_word;
@@ -357,8 +359,8 @@ static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
     for (int t = 0; t < s->link->tx; t++) {
         read_symbols(s, l, t);
         for (int entry = 0; bias && entry < l->count; entry++)
-            l->cost[entry] -=
-                gather(bias + t * s->link->n * s->width, l->symbol[t * s->link->list + entry]);
+            l->cost[entry] -= gather(bias + t * s->link->modem.n * s->width,
+                                     l->symbol[t * s->link->receiver.list + entry]);
     }
 }
 
@@ -382,25 +384,25 @@ static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
 
 static void fit_gaussians(const list_search *s, const vf *bias, lane_list *lists) {
     const imlab_link *link = s->link;
-    for (int n = 0; n < link->n; n++) {
+    for (int n = 0; n < link->modem.n; n++) {
         lane_list *l = &lists[n];
         l->antenna = s->gaussians + n * link->tx;
         l->estimate = s->filter->estimate + n * link->tx;
         l->mse = s->filter->mse + n * link->tx;
         for (int t = 0; t < link->tx; t++)
-            l->antenna[t] =
-                gaussian_fit(link, (lane_symbols){l->symbols, l->re, l->im, l->lift},
-                             bias ? bias + (t * link->n + n) * s->width : NULL, s->is_informed);
+            l->antenna[t] = gaussian_fit(link, (lane_symbols){l->symbols, l->re, l->im, l->lift},
+                                         bias ? bias + (t * link->modem.n + n) * s->width : NULL,
+                                         s->is_informed);
     }
 }
 
 static void search_subcarrier(list_search *s, const vc *h, int n, lane_list *l, const vf *bias) {
     const int tx = s->link->tx;
     vf dropped[MAX_TX];
-    if (tx == 4 && s->link->h_rows == 4)
+    if (tx == 4 && s->link->receiver.h_rows == 4)
         factor(s, h, n, 4, 4);
     else
-        factor(s, h, n, tx, s->link->h_rows);
+        factor(s, h, n, tx, s->link->receiver.h_rows);
     l->count = 1;
     s->cost[0] = splat(0);
     for (int level = tx - 1; level >= 0; level--)
@@ -418,7 +420,7 @@ void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists)
         gaussians_filter(s->filter, b, s->gaussians, s->cancelled);
     else
         filter_batch(s->filter, b);
-    for (int n = 0; n < s->link->n; n++)
-        search_subcarrier(s, b->h + n * s->link->h_rows * s->link->tx, n, &lists[n],
+    for (int n = 0; n < s->link->modem.n; n++)
+        search_subcarrier(s, b->h + n * s->link->receiver.h_rows * s->link->tx, n, &lists[n],
                           bias ? bias + n * s->width : NULL);
 }

@@ -37,7 +37,7 @@ lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int symb
 /* Each stream past the receive antennas is a level whose costs hardly differ. With many more ways
  * through those levels than the list holds, rounding would choose among them. */
 static inline bool list_search_fits(const imlab_link *link, int symbols) {
-    return pow(symbols, link->tx - link->h_rows) <= 4 * link->list;
+    return pow(symbols, link->tx - link->receiver.h_rows) <= 4 * link->receiver.list;
 }
 
 typedef struct list_search list_search;

@@ -11,7 +11,7 @@ tree *tree_open(const detector_setup *setup, arena *memory) {
     w->alphabet = setup->alphabet;
     w->tx = link->tx;
     w->choices = choice_count(link);
-    w->columns = TAKE(memory, vc, (link->tx + 1) * link->h_rows);
+    w->columns = TAKE(memory, vc, (link->tx + 1) * link->receiver.h_rows);
     w->steps = TAKE(memory, vc, MAX(2, link->tx) * w->choices * MAX(2, link->tx));
     w->group_radius = TAKE(memory, vf, joint_states(link) / 4 + 1);
     w->radius = TAKE(memory, vf, joint_states(link));
@@ -82,7 +82,7 @@ INLINE void factor(tree *w, const vc *h, const vc *y, int tx, int rx, vc *column
 }
 
 void tree_factor(tree *w, const batch *b, int n) {
-    const int tx = w->tx, rx = w->link->h_rows;
+    const int tx = w->tx, rx = w->link->receiver.h_rows;
     const vc *h = b->h + n * rx * tx, *y = b->y + n * rx;
     vc in_registers[5 * 4];
     w->n0 = b->n0;

@@ -12,12 +12,12 @@ typedef struct {
 
 /* The 32-bit words that hold the bits of all antennas in a subblock. */
 INLINE int block_words(const imlab_link *link) {
-    return (link->block_bits + 31) / 32;
+    return (link->modem.block_bits + 31) / 32;
 }
 
 /* A batch is LANES consecutive subblocks. These are the batches of one OFDM symbol. */
 INLINE int symbol_batches(const imlab_link *link) {
-    return (link->groups + LANES - 1) / LANES;
+    return (link->grid.groups + LANES - 1) / LANES;
 }
 
 /* Fields of 1 to 32 bits, most significant first. They may straddle two words. */
@@ -97,14 +97,14 @@ INLINE wide pattern_of(const mapping *m, wide index) {
 enum { MAX_LABEL_WORDS = MAX_N * MAX_LABEL_BITS / 32 };
 
 INLINE int label_words(const imlab_link *link) {
-    return (link->p2 + 31) / 32;
+    return (link->modem.p2 + 31) / 32;
 }
 
 /* The paper's subblock gets unrolled code. */
 enum { SHORT_N = 4 };
 
 INLINE bool has_short_words(const imlab_link *link) {
-    return link->n == SHORT_N && link->p2 <= 32;
+    return link->modem.n == SHORT_N && link->modem.p2 <= 32;
 }
 
 /* Returns the first label, and takes it off the row in the lanes of the mask. */
@@ -132,7 +132,7 @@ typedef struct {
 } choice;
 
 INLINE void gather_row(const imlab_link *link, int count, int words, const vu *label, choice *c) {
-    const int width = link->constellation.bits;
+    const int width = link->modem.constellation.bits;
     const wide pattern = c->pattern;
     vu row[MAX_LABEL_WORDS];
     for (int i = 0; i < words; i++)
@@ -149,14 +149,14 @@ INLINE void gather_symbols(const imlab_link *link, const vu *label, choice *c) {
     if (has_short_words(link))
         gather_row(link, SHORT_N, 1, label, c);
     else if (label_words(link) == 2)
-        gather_row(link, link->n, 2, label, c);
+        gather_row(link, link->modem.n, 2, label, c);
     else
-        gather_row(link, link->n, label_words(link), label, c);
+        gather_row(link, link->modem.n, label_words(link), label, c);
 }
 
 /* Adds the choice to the words as antenna t's, in the lanes of the mask. */
 INLINE void emit_choice(const imlab_link *link, vu *words, int t, vi mask, const choice *c) {
-    const int p1 = link->p1, p2 = link->p2, offset = t * link->p;
+    const int p1 = link->modem.p1, p2 = link->modem.p2, offset = t * link->modem.p;
     wide_put(words, offset, p1, mask, c->index);
     for (int done = 0; done < p2; done += 32) {
         int width = MIN(32, p2 - done);

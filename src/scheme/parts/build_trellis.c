@@ -15,18 +15,19 @@ typedef struct {
 } layout;
 
 static uint64_t all_symbol_bits(const imlab_link *link) {
-    return link->p2 ? UINT64_MAX >> (MAX_WORD_BITS - link->p2) : 0;
+    return link->modem.p2 ? UINT64_MAX >> (MAX_WORD_BITS - link->modem.p2) : 0;
 }
 
 static void lay_out(const imlab_link *link, const trellis *t, uint64_t index, layout *l) {
     uint64_t needed[MOST_CELLS] = {0}, before = 0, after = 0;
-    l->index = link->p1 ? index << link->p2 : 0;
+    l->index = link->modem.p1 ? index << link->modem.p2 : 0;
     l->carried[t->cells] = 0;
     for (int cell = t->cells - 1; cell >= 0; cell--) {
         for (int w = 0; w < t->width; w++)
-            needed[cell] |= link->scheme->labels_of
-                                ? link->scheme->labels_of(link, l->index, trellis_entry(t, cell, w))
-                                : all_symbol_bits(link);
+            needed[cell] |=
+                link->modem.scheme->labels_of
+                    ? link->modem.scheme->labels_of(link, l->index, trellis_entry(t, cell, w))
+                    : all_symbol_bits(link);
         l->carried[cell] = after |= needed[cell];
     }
     for (int cell = 0; cell < t->cells; before |= needed[cell++]) {
@@ -41,7 +42,7 @@ typedef struct {
 
 static extent measure(const imlab_link *link, const trellis *t) {
     extent size = {0, 0};
-    for (uint64_t index = 0; index >> link->p1 == 0; index++) {
+    for (uint64_t index = 0; index >> link->modem.p1 == 0; index++) {
         layout l = {0};
         lay_out(link, t, index, &l);
         for (int cell = 0; cell < t->cells; cell++) {
@@ -57,7 +58,7 @@ static trellis shape_of(const imlab_link *link, int width) {
 }
 
 bool trellis_is_buildable(const imlab_link *link, int width) {
-    if (link->p > MAX_WORD_BITS || link->p1 > MOST_INDEX_BITS)
+    if (link->modem.p > MAX_WORD_BITS || link->modem.p1 > MOST_INDEX_BITS)
         return false;
     trellis t = shape_of(link, width);
     double edges = measure(link, &t).edges;
@@ -117,7 +118,7 @@ static int add_words(trellis_plan m, const layout *l, int cells) {
 bool build_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
     *t = shape_of(link, width);
     arena scratch = {0};
-    int widest = (int)measure(link, t).widest, indices = 1 << link->p1;
+    int widest = (int)measure(link, t).widest, indices = 1 << link->modem.p1;
     trellis_edge *starts = TAKE(&scratch, trellis_edge, indices);
     trellis_plan m = {link, NULL, TAKE(&scratch, trellis_edge, widest), TAKE(&scratch, int, widest),
                       TAKE(&scratch, int, widest)};
@@ -126,8 +127,9 @@ bool build_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) 
     for (int index = 0; m.builder && index < indices; index++) {
         layout l = {0};
         lay_out(link, t, (uint64_t)index, &l);
-        starts[index] = (trellis_edge){link->p1 ? (uint64_t)(indices - 1) << link->p2 : 0, l.index,
-                                       add_words(m, &l, t->cells), 0};
+        starts[index] =
+            (trellis_edge){link->modem.p1 ? (uint64_t)(indices - 1) << link->modem.p2 : 0, l.index,
+                           add_words(m, &l, t->cells), 0};
     }
     if (m.builder)
         trellis_add_state(m.builder, 0, starts, indices);

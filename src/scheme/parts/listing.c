@@ -52,8 +52,8 @@ static int add_state(const lister *l, int section, keyed_word *words, int count,
 
 bool build_codebook_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
     arena scratch = {0};
-    int count = 1 << link->p;
-    lister l = {&link->codebook, link_word_size(link) / width, NULL};
+    int count = 1 << link->modem.p;
+    lister l = {&link->modem.codebook, link_word_size(link) / width, NULL};
     keyed_word *words = TAKE(&scratch, keyed_word, count);
     trellis_edge *edges = TAKE(&scratch, trellis_edge, count + l.cells + 1);
     if (arena_check(&scratch, error))

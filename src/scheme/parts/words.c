@@ -10,18 +10,18 @@ enum { LARGEST_LIST = 1 << 16 };
 
 static bool list_words(imlab_link *link, imlab_error *error) {
     int size = link_word_size(link);
-    if (link->listed_words || ldexp(size, link->p) > LARGEST_LIST)
+    if (link->modem.listed_words || ldexp(size, link->modem.p) > LARGEST_LIST)
         return true;
-    cplx *words = TAKE(&link->memory, cplx, size << link->p);
-    for (int word = 0; words && word < 1 << link->p; word++)
-        link->scheme->word(link, (uint64_t)word, words + word * size);
-    link->listed_words = words;
+    cplx *words = TAKE(&link->memory, cplx, size << link->modem.p);
+    for (int word = 0; words && word < 1 << link->modem.p; word++)
+        link->modem.scheme->word(link, (uint64_t)word, words + word * size);
+    link->modem.listed_words = words;
     return arena_check(&link->memory, error);
 }
 
 bool words_resolve(imlab_link *link, imlab_error *error) {
-    link->p = link->p1 + link->p2;
-    if (link->illegal == ILLEGAL_TRUNCATE)
+    link->modem.p = link->modem.p1 + link->modem.p2;
+    if (link->modem.illegal == ILLEGAL_TRUNCATE)
         return FAIL(error,
                     "illegal = \"truncate\" is not allowed; scheme \"%s\" is detected as whole "
                     "words, which are all legal, so use \"repair\"",
@@ -30,18 +30,18 @@ bool words_resolve(imlab_link *link, imlab_error *error) {
         return FAIL(error,
                     "scheme \"%s\" has words of %d bits on this link, and their trellis is too "
                     "large; use a smaller %s or constellation",
-                    scheme_name(link), link->p, link_is_joint(link) ? "tx, k" : "subblock");
-    if (!list_words(link, error) || !build_trellis(link, 1, &link->by_value, error))
+                    scheme_name(link), link->modem.p, link_is_joint(link) ? "tx, k" : "subblock");
+    if (!list_words(link, error) || !build_trellis(link, 1, &link->modem.by_value, error))
         return false;
     int antennas = link_word_antennas(link);
     if (antennas == 1)
-        link->by_subcarrier = link->by_value;
+        link->modem.by_subcarrier = link->modem.by_value;
     return antennas == 1 || !trellis_is_buildable(link, antennas) ||
-           build_trellis(link, antennas, &link->by_subcarrier, error);
+           build_trellis(link, antennas, &link->modem.by_subcarrier, error);
 }
 
 bool words_measure_antennas(imlab_link *link, imlab_error *error) {
-    const trellis *t = &link->by_value;
+    const trellis *t = &link->modem.by_value;
     if (!t->section)
         return true;
     const int width = trellis_most_symbols(t);
@@ -51,29 +51,29 @@ bool words_measure_antennas(imlab_link *link, imlab_error *error) {
     bool ok = arena_check(&scratch, error);
     if (ok) {
         posteriors_from_priors(symbols, NULL, chance);
-        ZERO(link->antenna_power, link->tx);
+        ZERO(link->modem.antenna_power, link->tx);
     }
     for (int cell = 0; ok && cell < t->cells; cell++)
         for (int i = 0; i < t->section[cell + 1].symbols; i++)
-            link->antenna_power[cell / link->n] +=
-                chance[cell * width + i] * energy(t->section[cell + 1].symbol[i]) / link->n;
+            link->modem.antenna_power[cell / link->modem.n] +=
+                chance[cell * width + i] * energy(t->section[cell + 1].symbol[i]) / link->modem.n;
     arena_free(&scratch);
     return ok;
 }
 
 void words_map(const imlab_link *link, const uint8_t *bits, cplx *x) {
-    for (int stream = 0; stream < link->streams; stream++)
-        scheme_word(link, bits_read(bits + stream * link->p, link->p),
+    for (int stream = 0; stream < link->modem.streams; stream++)
+        scheme_word(link, bits_read(bits + stream * link->modem.p, link->modem.p),
                     x + stream * link_word_size(link));
 }
 
 void *words_prepare(const imlab_link *link, arena *memory) {
-    return paths_open(&link->by_value, 1, memory);
+    return paths_open(&link->modem.by_value, 1, memory);
 }
 
 void words_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits) {
-    const trellis *t = &link->by_value;
-    for (int stream = 0; stream < link->streams; stream++, x += t->cells) {
+    const trellis *t = &link->modem.by_value;
+    for (int stream = 0; stream < link->modem.streams; stream++, x += t->cells) {
         for (int cell = 0; cell < t->cells; cell++) {
             const trellis_section *section = &t->section[cell + 1];
             double *cost = paths_costs(work, cell);
@@ -82,7 +82,7 @@ void words_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bit
         }
         path nearest;
         paths_cheapest(work, &nearest, 1);
-        bits_write(bits + stream * link->p, link->p, nearest.word[0]);
+        bits_write(bits + stream * link->modem.p, link->modem.p, nearest.word[0]);
     }
 }
 
@@ -110,10 +110,10 @@ void describe_active(const imlab_link *link, uint64_t word, imlab_error *text) {
 }
 
 bool refuse_constellation(const imlab_link *link, const char *allowed, imlab_error *error) {
-    if (link->mod == CUSTOM)
+    if (link->modem.mod == CUSTOM)
         error_write(error, "mod = this im.constellation");
     else
-        error_write(error, "mod = \"%s\"", constellation_names[link->mod]);
+        error_write(error, "mod = \"%s\"", constellation_names[link->modem.mod]);
     error_append(error, " is not allowed; scheme \"%s\" takes %s", scheme_name(link), allowed);
     return false;
 }

@@ -20,11 +20,11 @@ void *words_prepare(const imlab_link *link, arena *memory);
 
 /* Where label number k, from 0, lies in a word, and that label. */
 static inline int label_shift(const imlab_link *link, int k) {
-    return link->p2 - (k + 1) * link->label_bits;
+    return link->modem.p2 - (k + 1) * link->modem.label_bits;
 }
 
 static inline uint64_t label_mask(const imlab_link *link, int k) {
-    return ((UINT64_C(1) << link->label_bits) - 1) << label_shift(link, k);
+    return ((UINT64_C(1) << link->modem.label_bits) - 1) << label_shift(link, k);
 }
 
 static inline int label_in(const imlab_link *link, uint64_t word, int k) {
@@ -32,15 +32,15 @@ static inline int label_in(const imlab_link *link, uint64_t word, int k) {
 }
 
 static inline cplx point_in(const imlab_link *link, uint64_t word, int k) {
-    return link->constellation.points[label_in(link, word, k)];
+    return link->modem.constellation.points[label_in(link, word, k)];
 }
 
 static inline uint64_t index_in(const imlab_link *link, uint64_t word) {
-    return link->p1 ? word >> link->p2 : 0;
+    return link->modem.p1 ? word >> link->modem.p2 : 0;
 }
 
 static inline uint64_t pattern_in(const imlab_link *link, uint64_t word) {
-    return mapping_pattern(&link->mapping, index_in(link, word));
+    return mapping_pattern(&link->modem.mapping, index_in(link, word));
 }
 
 /* How many active places of a pattern come before this one. */

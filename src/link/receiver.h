@@ -1,0 +1,51 @@
+/* From the FFT to the decisions: the estimator, the detector, and the rounds with the decoder. */
+#ifndef LINK_RECEIVER_H
+#define LINK_RECEIVER_H
+
+#include "link/propagation.h"
+#include "link/radio.h"
+#include <imlab/detector.h>
+
+enum { MAX_H_ROWS = 2 * MAX_RX, MAX_LIST = 256, MAX_ITERATIONS = 32 };
+
+enum { NOISE_TOTAL, NOISE_THERMAL };
+enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
+
+typedef struct detector_kind detector_kind;
+typedef struct detector detector;
+typedef struct subblock_batch subblock_batch;
+
+/* How often a user's bit LLRs have contradicted the bits beside them. All threads add to it. */
+typedef struct {
+    atomic_int words;
+    atomic_int counted[MAX_SUBBLOCK_BITS], against[MAX_SUBBLOCK_BITS]; /* by the bit of a word */
+} llr_tally;
+
+/* A detector from outside the library, with one of the two functions. Whoever sets it keeps it
+ * alive as long as the link. */
+typedef struct {
+    const char *name;
+    bool (*detect)(void *context, const imlab_subblock *, imlab_decision *, imlab_error *);
+    bool (*detect_batch)(void *context, const detector *, subblock_batch *, imlab_error *);
+    void *context;
+    bool single_threaded; /* it may run only on the thread that made it */
+    llr_tally *tally;
+} user_detector;
+
+typedef struct link_receiver {
+    const detector_kind *detector;
+    int estimator, list, iterations, receiver_noise;
+    double csi_q, csi_error;
+
+    const link_grid *grid;
+    const link_modem *modem;
+    /* Of these two it knows the statistics, and never a frame's draws. */
+    const link_propagation *propagation;
+    const link_radio *radio;
+    const imlab_link *handle; /* what users' detectors get */
+    user_detector user;       /* all zero with a built-in detector */
+    int tx, rx, n;
+    int h_rows; /* rows of a subcarrier's H as the detector gets it: rx * slots */
+} link_receiver;
+
+#endif
