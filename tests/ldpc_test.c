@@ -103,16 +103,16 @@ static void sizes_follow_the_standard(void **unused) {
 
 static void check_round_trip(const char *rate, int size) {
     imlab_link *link = link_of(rate, size);
-    code_work work = code_prepare(link, &link->memory);
+    code_work work = code_prepare(&link->modem, &link->memory);
     uint8_t *message = TAKE(&link->memory, uint8_t, size),
             *bits = TAKE(&link->memory, uint8_t, size);
     double *llr = TAKE(&link->memory, double, size);
     for (int i = 0; i < link->modem.message_bits; i++)
         message[i] = (uint8_t)pick(2);
-    code_encode(link, &work, message, bits);
+    code_encode(&link->modem, &work, message, bits);
     for (int i = 0; i < size; i++)
         llr[i] = bits[i] ? -4 : 4;
-    if (!code_decode(link, &work, llr, bits, NULL) ||
+    if (!code_decode(&link->modem, &work, llr, bits, NULL) ||
         memcmp(bits, message, (size_t)link->modem.message_bits) != 0)
         fail_msg("%d bits at rate %s do not come back", size, rate);
     imlab_link_close(link);
@@ -137,7 +137,7 @@ static void repetitions_are_added_up(void **unused) {
     const ldpc_code *c = link->modem.coding.own;
     assert_int_equal(c->buffer_bits,
                      100 + 40 * 18); /* all but 2 Z, of 100 bits and 42 Z of parity */
-    code_work work = code_prepare(link, &link->memory);
+    code_work work = code_prepare(&link->modem, &link->memory);
     uint8_t message[SIZE], sent[SIZE], decoded[SIZE];
     double llr[SIZE];
     for (int i = 0; i < link->modem.message_bits; i++)

@@ -29,8 +29,8 @@ static double pick_number(const imlab_link *link, const char *key) {
     } numbers[] = {
         {"tx", PICK(1, 2, 2, 3, 4, 4, 6)},
         {"rx", PICK(1, 2, 3, 4, 7, link->tx)},
-        {"n", scheme_is(link, SCHEME_TRELLIS) ? PICK(2, 3, 4, 4, 6)
-                                              : PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
+        {"n", scheme_is(&link->modem, SCHEME_TRELLIS) ? PICK(2, 3, 4, 4, 6)
+                                                      : PICK(2, 3, 4, 4, 4, 8, 12, 16, 40, 64)},
         {"k", 1 + pick(link->modem.n)},
         {"list", PICK(16, 16, 16, 1, 5, 40)},
         {"iterations", link->modem.code ? PICK(1, 3) : 1},
@@ -100,7 +100,7 @@ static bool pick_table(imlab_link *link, imlab_error *error) {
                 left--;
             }
     link->modem.lut = CUSTOM;
-    return scheme_takes(link, TAKES_K) &&
+    return scheme_takes(&link->modem, TAKES_K) &&
            mapping_from_rows(&link->modem.mapping, link->modem.n, indices, rows, link->modem.k,
                              &link->memory, error);
 }
@@ -123,7 +123,7 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
         link->tx = 1;
     if (pick(8) == 0)
         pick_profile(link);
-    if (scheme_is(link, SCHEME_TRELLIS) && link->modem.k > 2 &&
+    if (scheme_is(&link->modem, SCHEME_TRELLIS) && link->modem.k > 2 &&
         link->modem.mod > 1) /* slow to build */
         return false;
     return (pick(8) || pick_constellation(link, error)) && (pick(4) || pick_table(link, error)) &&

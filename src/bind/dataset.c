@@ -50,7 +50,8 @@ static int open_source(lua_State *L) {
                               .curves = 1,
                               .seed = (uint64_t)luaL_checkinteger(L, 2),
                               .kernels = kernels_check(L, 3)};
-    int y_size = link->grid.subblocks * link_y_size(link), h_size = y_size * link->tx;
+    int y_size = link->grid.subblocks * receiver_y_size(&link->receiver),
+        h_size = y_size * link->tx;
     self->capacity = check_range(L, 4, "frames", 1, ARRAY_MAX_COUNT / h_size);
     self->by_planes = lua_toboolean(L, 5);
     self->frame =
@@ -122,7 +123,7 @@ static int take_frames(lua_State *L) {
         store_bits(self->frame.bits, (shape){2, {link->modem.streams, link->modem.p}}, at,
                    self->bits);
     }
-    size_t y_bytes = (size_t)(total * link_y_size(link)) * 2 * sizeof(float);
+    size_t y_bytes = (size_t)(total * receiver_y_size(&link->receiver)) * 2 * sizeof(float);
     lua_pushlstring(L, (char *)self->y, y_bytes);
     lua_pushlstring(L, (char *)self->h, y_bytes * (size_t)link->tx);
     lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->modem.block_bits));

@@ -213,7 +213,7 @@ static int mistakes(lua_State *L) {
         set_integer(L, "subblock", i / link->modem.streams + 1);
         bool in_index = false;
         for (int bit = 0; bit < link->modem.p; bit++)
-            in_index |= sent[bit] != decided[bit] && link_is_index_bit(link, bit);
+            in_index |= sent[bit] != decided[bit] && modem_is_index_bit(&link->modem, bit);
         set_boolean(L, "in_index", in_index);
         lua_rawseti(L, -2, ++found);
     }

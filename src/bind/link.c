@@ -159,17 +159,17 @@ static int describe(lua_State *L) {
     set_integer(L, "h_rows", link->receiver.h_rows);
     set_integer(L, "training", link->grid.training);
     if (link->grid.training && !param_is_given(link, "symbols"))
-        set_integer(L, "symbols_at_rest", link_symbols_at_rest(link));
-    set_integer(L, "frame_symbols", link_frame_symbols(link));
+        set_integer(L, "symbols_at_rest", grid_symbols_at_rest(&link->grid));
+    set_integer(L, "frame_symbols", grid_frame_symbols(&link->grid));
     set_integer(L, "bits_per_frame", link->modem.message_bits);
     set_integer(L, "channel_bits", link->modem.channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
     set_number(L, "esn0_offset", link_esn0_offset(link));
     set_integer(L, "streams", link->modem.streams);
     set_integer(L, "label_bits", link->modem.label_bits);
-    set_boolean(L, "has_patterns", scheme_is(link, SCHEME_PATTERNS));
+    set_boolean(L, "has_patterns", scheme_is(&link->modem, SCHEME_PATTERNS));
     set_boolean(L, "has_list", link->receiver.detector->has_list);
-    set_string(L, "scheme_name", scheme_name(link));
+    set_string(L, "scheme_name", scheme_name(&link->modem));
     set_takes(L, link->modem.scheme);
     lua_newtable(L);
     set_integer(L, "n", link->modem.mapping.n);
@@ -179,7 +179,7 @@ static int describe(lua_State *L) {
     set_boolean(L, "combinatorial", link->modem.mapping.combinatorial);
     set_boolean(L, "truncates",
                 link->modem.illegal == ILLEGAL_TRUNCATE && link->modem.mapping.has_illegal);
-    set_boolean(L, "extra_noise", link_has_extra_noise(link));
+    set_boolean(L, "extra_noise", receiver_sees_extra_noise(&link->receiver));
     set_boolean(L, "peaks_are_unusual",
                 link->radio.has_amplifier && !amplifier_gets_gaussian_samples(link));
     set_integer(L, "draws", link->propagation.draws.count);

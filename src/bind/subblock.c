@@ -158,8 +158,8 @@ static int detect(lua_State *L) {
     lua_settop(L, 7);
     const kernel_set *kernels = kernels_check(L, 6);
     exposed e = {.memory = scoped_arena(L), .subblocks = 1};
-    cplx *y = TAKE(e.memory, cplx, link_y_size(link));
-    cplx *h = TAKE(e.memory, cplx, link_y_size(link) * link->tx);
+    cplx *y = TAKE(e.memory, cplx, receiver_y_size(&link->receiver));
+    cplx *h = TAKE(e.memory, cplx, receiver_y_size(&link->receiver) * link->tx);
     imlab_decision out = {TAKE(e.memory, uint8_t, link->modem.block_bits), NULL, keep_exposed, &e};
     if (lua_toboolean(L, 5))
         out.bit_llr = TAKE(e.memory, double, link->modem.block_bits);

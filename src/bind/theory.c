@@ -57,10 +57,10 @@ static int distances(lua_State *L) {
     spectrum *s = new_object(L, "imlab.spectrum", sizeof *s);
     lua_toclose(L, -1);
     imlab_error error;
-    check_ok(
-        L,
-        spectrum_build(s, link, link->modem.streams, DISTANCES_SORTED, &interrupt_signal, &error),
-        &error);
+    check_ok(L,
+             spectrum_build(s, &link->modem, link->modem.streams, DISTANCES_SORTED,
+                            &interrupt_signal, &error),
+             &error);
     lua_newtable(L);
     for (int entry = 0; entry < s->count; entry++) {
         push_entry(L, s, entry);

@@ -10,14 +10,16 @@ static int oversample(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
     const array *in = array_check_shape(L, 2, tx_prefixed_shape(link), "the samples", "[t][i]");
     int factor = check_range(L, 3, "oversample", 1, MOST_OVERSAMPLING),
-        length = link_symbol_length(link);
-    array *out = array_new(L, (shape){2, {link->tx, factor * link_frame_length(link)}}, false);
+        length = grid_symbol_length(&link->grid);
+    array *out =
+        array_new(L, (shape){2, {link->tx, factor * grid_frame_length(&link->grid)}}, false);
     imlab_error error;
     fft *plan = fft_open(link->grid.nfft, &error),
         *fine = plan ? fft_open(factor * link->grid.nfft, &error) : NULL;
     bool ok = fine != NULL;
     for (int start = 0; ok && start < array_count(in); start += length)
-        ofdm_oversample(link, plan, fine, factor, in->data + start, out->data + factor * start);
+        ofdm_oversample(&link->grid, plan, fine, factor, in->data + start,
+                        out->data + factor * start);
     fft_close(plan);
     fft_close(fine);
     check_ok(L, ok, &error);

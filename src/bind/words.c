@@ -41,7 +41,7 @@ static int measure_words(lua_State *L) {
 /* words_of(link) */
 static int words_of(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
-    int size = link_word_size(link);
+    int size = modem_word_size(&link->modem);
     if (link->modem.p > MAX_CODEBOOK_BITS || ldexp(size, link->modem.p) > MAX_CODEBOOK_VALUES)
         raise_error(L,
                     "this link has 2^%d words of %d values; a codebook holds 2^%d, and %d values",
@@ -51,10 +51,10 @@ static int words_of(lua_State *L) {
     for (int word = 0; word < 1 << link->modem.p; word++) {
         cplx x[MAX_TX * MAX_N];
         bits_write(bits, link->modem.p, (uint64_t)word);
-        link->modem.scheme->map(link, bits, x);
+        link->modem.scheme->map(&link->modem, bits, x);
         COPY(words + word * size, x, size);
     }
-    bool is_joint = link_is_joint(link) || link->modem.codebook.antennas;
+    bool is_joint = modem_is_joint(&link->modem) || link->modem.codebook.antennas;
     push_words(L, &(codebook){link->modem.p, link->modem.n, is_joint ? link->tx : 0, 0, words});
     return 1;
 }
@@ -80,7 +80,7 @@ static int describe_word(lua_State *L) {
     uint64_t word =
         (uint64_t)luaL_checkinteger(L, 2) & UINT64_MAX >> (MAX_WORD_BITS - link->modem.p);
     imlab_error text = {""};
-    link->modem.scheme->describe(link, word, &text);
+    link->modem.scheme->describe(&link->modem, word, &text);
     lua_pushstring(L, text.message);
     return 1;
 }

@@ -50,7 +50,7 @@ bool exit_measure(const frame *f, exit_side side, double deviation, exit_point *
     point->told = exit_information(f, llr.reals);
     bool ok = side == EXIT_DECODER || detect(f, &llr, error);
     if (side == EXIT_DECODER)
-        code_decode(f->link, &f->code, llr.reals, f->decisions, llr.reals);
+        code_decode(&f->link->modem, &f->code, llr.reals, f->decisions, llr.reals);
     point->telling = exit_information(f, llr.reals);
     arena_free(&memory);
     return ok;

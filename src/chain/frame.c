@@ -54,7 +54,7 @@ static bool allocate(frame *f, imlab_error *error) {
     f->decision_llrs = TAKE(&f->memory, double, link->modem.channel_bits);
     f->decision_priors =
         TAKE(&f->memory, double, link->receiver.iterations > 1 ? link->modem.channel_bits : 0);
-    f->code = code_prepare(link, &f->memory);
+    f->code = code_prepare(&link->modem, &f->memory);
     if (!arena_check(&f->memory, error))
         return false;
     if (link->radio.has_amplifier &&
@@ -195,8 +195,8 @@ frame_tally frame_count_round(const frame *f) {
     const uint8_t *decoded = frame_input(f, &decoded_signal)->bits;
     frame_tally tally = {0};
     for (int i = 0; i < link->modem.channel_bits; i++)
-        *(link_is_index_bit(link, i % link->modem.p) ? &tally.index_errors
-                                                     : &tally.symbol_errors) +=
+        *(modem_is_index_bit(&link->modem, i % link->modem.p) ? &tally.index_errors
+                                                              : &tally.symbol_errors) +=
             sent[i] != decided[i];
     for (int i = 0; i < link->modem.channel_bits; i += link->modem.p)
         tally.word_errors += memcmp(sent + i, decided + i, (size_t)link->modem.p) != 0;

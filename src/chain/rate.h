@@ -4,6 +4,7 @@
 #define CHAIN_RATE_H
 
 #include "code/code.h"
+#include "link/link.h"
 
 /* The best scale is known only at the end, so the LLRs are kept by size: 16 bins to an octave, from
  * 2^-32 up. A float's top bits number its bin, and the rest place it inside. Taking each bin at its
@@ -38,8 +39,9 @@ double histogram_least_loss(const llr_histogram *h);
 /* Whether LLRs beyond LLR_LIMIT still say something. They do where the detector may be much too
  * sure of itself, so that the best scale brings them back inside. */
 static inline bool rate_needs_whole_llrs(const imlab_link *link) {
-    return link_has_own_detector(link) || link->receiver.csi_q > 0 ||
-           (link->receiver.receiver_noise == NOISE_THERMAL && link_has_extra_noise(link));
+    return receiver_has_own_detector(&link->receiver) || link->receiver.csi_q > 0 ||
+           (link->receiver.receiver_noise == NOISE_THERMAL &&
+            receiver_sees_extra_noise(&link->receiver));
 }
 
 /* An LLR as the rate takes it. */

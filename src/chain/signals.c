@@ -19,32 +19,33 @@ shape subblocks_shape(const imlab_link *link) {
 }
 
 shape tx_shape(const imlab_link *link) {
-    return (shape){2, {link->tx, link_frame_symbols(link) * link->grid.nfft}};
+    return (shape){2, {link->tx, grid_frame_symbols(&link->grid) * link->grid.nfft}};
 }
 
 shape rx_shape(const imlab_link *link) {
-    return (shape){2, {link->rx, link_frame_symbols(link) * link->grid.nfft}};
+    return (shape){2, {link->rx, grid_frame_symbols(&link->grid) * link->grid.nfft}};
 }
 
 shape tx_prefixed_shape(const imlab_link *link) {
-    return (shape){2, {link->tx, link_frame_length(link)}};
+    return (shape){2, {link->tx, grid_frame_length(&link->grid)}};
 }
 
 shape rx_prefixed_shape(const imlab_link *link) {
-    return (shape){2, {link->rx, link_frame_length(link)}};
+    return (shape){2, {link->rx, grid_frame_length(&link->grid)}};
 }
 
 shape response_shape(const imlab_link *link) {
     return (shape){
         3,
-        {(link->propagation.doppler > 0 ? link_frame_symbols(link) : 1) * link->grid.nfft, link->rx,
-         link->tx}};
+        {(link->propagation.doppler > 0 ? grid_frame_symbols(&link->grid) : 1) * link->grid.nfft,
+         link->rx, link->tx}};
 }
 
 shape known_h_shape(const imlab_link *link) {
-    return (shape){
-        3,
-        {(link_moves(link) ? link_frame_symbols(link) : 1) * link->grid.nfft, link->rx, link->tx}};
+    return (shape){3,
+                   {(receiver_sees_motion(&link->receiver) ? grid_frame_symbols(&link->grid) : 1) *
+                        link->grid.nfft,
+                    link->rx, link->tx}};
 }
 
 size_t signal_bytes(const frame_signal *s) {

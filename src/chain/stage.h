@@ -73,7 +73,7 @@ static inline double time_scale(const imlab_link *link) {
  * A second slot is nfft further on. */
 static inline int frame_position(const imlab_link *link, int g, int n) {
     int symbol = link->grid.training + g / link->grid.groups * link->grid.slots;
-    return symbol * link->grid.nfft + link_subcarrier(link, g % link->grid.groups, n);
+    return symbol * link->grid.nfft + grid_subcarrier(&link->grid, g % link->grid.groups, n);
 }
 
 #endif

@@ -22,7 +22,7 @@ static double training_crest(const imlab_link *link, fft *fine) {
     double peak = 0;
     ZERO(samples, size);
     for (int k = 0; k < link->grid.used; k++)
-        samples[link_used_subcarrier(link, k)] = estimator_chirp(link, k);
+        samples[grid_used_subcarrier(&link->grid, k)] = estimator_chirp(link, k);
     fft_backward(fine);
     for (int i = 0; i < size; i++)
         peak = fmax(peak, energy(samples[i]));
@@ -41,7 +41,7 @@ bool amplifier_fit_training(imlab_link *link, imlab_error *error) {
     }
     for (int t = 0; t < link->tx; t++)
         link->radio.pilot_energy[t] =
-            fmin(link_total_power(link), headroom * amplifier_rating(link, t));
+            fmin(modem_total_power(&link->modem), headroom * amplifier_rating(link, t));
     return true;
 }
 
@@ -101,11 +101,12 @@ bool amplifier_gets_gaussian_samples(const imlab_link *link) {
     for (int word = 0; word < WORDS; word++) {
         uint8_t bits[MAX_BLOCK_BITS];
         random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, link->modem.block_bits);
-        link->modem.scheme->map(link, bits, x);
+        link->modem.scheme->map(&link->modem, bits, x);
         for (int i = 0; i < link->tx * link->modem.n; i++)
             mean[i] += x[i] / WORDS;
     }
     for (int i = 0; i < link->tx * link->modem.n; i++)
         in_mean += energy(mean[i]) / link->modem.n;
-    return link->grid.used >= FEWEST_SUBCARRIERS && in_mean < 0.02 * link_total_power(link);
+    return link->grid.used >= FEWEST_SUBCARRIERS &&
+           in_mean < 0.02 * modem_total_power(&link->modem);
 }

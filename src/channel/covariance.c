@@ -38,11 +38,13 @@ static void fill_gram(const imlab_link *link, const delay_profile *p, double *gr
 /* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
 static void fill_basis(covariance *c, const imlab_link *link, const delay_profile *p,
                        const cplx *mixture, cplx *rows, cancel_flag cancel) {
-    double middle = 0.5 * (link_first_used(link) + link_used_subcarrier(link, link->grid.used - 1));
+    double middle = 0.5 * (grid_first_used(&link->grid) +
+                           grid_used_subcarrier(&link->grid, link->grid.used - 1));
     for (int first = 0; first < link->grid.used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
         int count = MIN(ROWS_AT_A_TIME, link->grid.used - first);
         for (int k = 0; k < count; k++) {
-            double frequency = (link_used_subcarrier(link, first + k) - middle) / link->grid.nfft;
+            double frequency =
+                (grid_used_subcarrier(&link->grid, first + k) - middle) / link->grid.nfft;
             for (int path = 0; path < p->count; path++)
                 rows[k * p->count + path] =
                     sqrt(p->power[path]) * phasor(-p->delay[path] * frequency);

@@ -17,8 +17,9 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
     if (link->receiver.estimator != ESTIMATOR_LMMSE)
         return true;
     for (int k = 0, path = fading_direct_path(link); k < link->grid.used; k++)
-        e->direct[k] =
-            link_has_taps(link) ? fading_steering(link, path, link_used_subcarrier(link, k)) : 1;
+        e->direct[k] = propagation_has_taps(&link->propagation)
+                           ? fading_steering(link, path, grid_used_subcarrier(&link->grid, k))
+                           : 1;
     if (link->propagation.draws.statistics)
         return responses_covariance(&e->covariance, link, cancel, memory, error);
     delay_profile expected = link->propagation.profile;
@@ -30,7 +31,7 @@ bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel,
 /* A line of sight that turns, or that goes through a user's stage, is not known. It is then
  * estimated like any fading. */
 static bool knows_mean(const imlab_link *link) {
-    return !link_has_oscillator(link) && !link_has_own_stage(link) &&
+    return !radio_has_oscillator(&link->radio) && !radio_has_own_stage(&link->radio) &&
            fading_direct_share(link) == 0;
 }
 
@@ -52,10 +53,10 @@ void estimator_path_shares(const imlab_link *link, double *share) {
 void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const imlab_link *link = e->link;
     const double gain = amplifier_gain(link);
-    for (int symbol = t; link->grid.training && symbol < link_frame_symbols(link);
+    for (int symbol = t; link->grid.training && symbol < grid_frame_symbols(&link->grid);
          symbol += estimator_training_distance(link))
         for (int k = 0; k < link->grid.used; k++)
-            subcarriers[symbol * link->grid.nfft + link_used_subcarrier(link, k)] =
+            subcarriers[symbol * link->grid.nfft + grid_used_subcarrier(&link->grid, k)] =
                 gain * estimator_pilot(e, t, k);
 }
 
@@ -70,14 +71,14 @@ static void smooth(const estimator *e, training_conditions given, int r, int t, 
     cplx component[MAX_PATHS];
     ZERO(component, c->rank);
     for (int k = 0; k < link->grid.used; k++) {
-        cplx fading = h[link_used_subcarrier(link, k) * stride] - mean * e->direct[k];
+        cplx fading = h[grid_used_subcarrier(&link->grid, k) * stride] - mean * e->direct[k];
         for (int i = 0; i < c->rank; i++)
             component[i] += conj(c->basis[k * c->rank + i]) * fading;
     }
     for (int i = 0; i < c->rank; i++)
         component[i] *= estimator_keeps(e, given, t, i) - elsewhere;
     for (int k = 0; k < link->grid.used; k++) {
-        cplx *gain = &h[link_used_subcarrier(link, k) * stride];
+        cplx *gain = &h[grid_used_subcarrier(&link->grid, k) * stride];
         *gain = mean * e->direct[k] + elsewhere * (*gain - mean * e->direct[k]);
         for (int i = 0; i < c->rank; i++)
             *gain += c->basis[k * c->rank + i] * component[i];
@@ -90,7 +91,7 @@ static void estimate_pair(const estimator *e, const cplx *spectrum, training_con
     const imlab_link *link = e->link;
     const double amplitude = sqrt(link->radio.pilot_energy[t]);
     for (int k = 0; k < link->grid.used; k++) {
-        int at = link_used_subcarrier(link, k);
+        int at = grid_used_subcarrier(&link->grid, k);
         h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
     }
     if (link->receiver.estimator == ESTIMATOR_LMMSE)
@@ -101,7 +102,7 @@ static void estimate_pair(const estimator *e, const cplx *spectrum, training_con
 static void interpolate(const imlab_link *link, int t, cplx *csi) {
     int size = link->grid.nfft * link->rx * link->tx, distance = estimator_training_distance(link);
     const cplx *opening = csi + t * size, *closing = opening + distance * size;
-    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
         double share = (double)(symbol - t) / distance;
         for (int i = t; i < size; i += link->tx)
             csi[symbol * size + i] = (1 - share) * opening[i] + share * closing[i];
@@ -110,7 +111,7 @@ static void interpolate(const imlab_link *link, int t, cplx *csi) {
 
 void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi) {
     const imlab_link *link = e->link;
-    int pairs = link->rx * link->tx, symbols = link_frame_symbols(link);
+    int pairs = link->rx * link->tx, symbols = grid_frame_symbols(&link->grid);
     for (int t = 0; t < link->tx; t++) {
         for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(link)) {
             int first = symbol * link->grid.nfft;

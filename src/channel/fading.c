@@ -7,11 +7,12 @@ static const double radians_per_instant = 0.05;
 int fading_instants_per_symbol(const imlab_link *link) {
     if (link->propagation.doppler == 0)
         return 0;
-    return (int)fmax(1, ceil(link_doppler_radians(link) / radians_per_instant));
+    return (int)fmax(1,
+                     ceil(propagation_doppler_radians(&link->propagation) / radians_per_instant));
 }
 
 int fading_instants(const imlab_link *link) {
-    return fading_instants_per_symbol(link) * link_frame_symbols(link) + 1;
+    return fading_instants_per_symbol(link) * grid_frame_symbols(&link->grid) + 1;
 }
 
 bool fading_is_shaped(const imlab_link *link) {
@@ -83,12 +84,13 @@ static void shape_matrix(const imlab_link *link, cplx *gains, int stride, double
  * The gain is then exactly Gaussian, and its autocorrelation is the M-point Gauss-Chebyshev rule
  * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
 int fading_lines(const imlab_link *link) {
-    double x = link_doppler_radians(link) * link_frame_symbols(link);
+    double x = propagation_doppler_radians(&link->propagation) * grid_frame_symbols(&link->grid);
     return link->propagation.doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
 }
 
 double fading_line_turns(const imlab_link *link, int line) {
-    double radians = link_doppler_radians(link) / MAX(1, fading_instants_per_symbol(link));
+    double radians =
+        propagation_doppler_radians(&link->propagation) / MAX(1, fading_instants_per_symbol(link));
     int lines = fading_lines(link);
     double share = line < lines ? cos(M_PI * (line + 0.5) / lines) : fading_direct_share(link);
     return radians / (2 * M_PI) * share;
@@ -135,7 +137,8 @@ static void copy_response(const imlab_link *link, int draw, cplx *response) {
     for (int k = 0; k < length; k++)
         draws_read(&link->propagation.draws, draw, k * pairs, pairs,
                    response +
-                       (length == link->grid.nfft ? k : link_used_subcarrier(link, k)) * pairs);
+                       (length == link->grid.nfft ? k : grid_used_subcarrier(&link->grid, k)) *
+                           pairs);
 }
 
 void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,

@@ -74,7 +74,7 @@ void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag ca
 
 /* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
 static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {
-    return phasor(-link->propagation.profile.delay[path] * link_frequency(link, subcarrier) /
+    return phasor(-link->propagation.profile.delay[path] * grid_frequency(&link->grid, subcarrier) /
                   link->grid.nfft);
 }
 

@@ -18,8 +18,8 @@ static double band_kernel(const imlab_link *link, int lag) {
  * many Hz. For a full band that comes to (pi doppler / spacing)^2 / 6 on a slow channel, and to
  * 1 - sinc^2(cfo / spacing) for an offset. */
 static double leaked_share(const imlab_link *link, band_extent band, double doppler, double shift) {
-    double radians = 2 * M_PI * doppler / link_sample_rate(link), sum = 0;
-    for (int lag = 1; link_moves(link) && lag < link->grid.nfft; lag++)
+    double radians = 2 * M_PI * doppler / grid_sample_rate(&link->grid), sum = 0;
+    for (int lag = 1; receiver_sees_motion(&link->receiver) && lag < link->grid.nfft; lag++)
         sum += 2.0 * (link->grid.nfft - lag) *
                (1 - j0(radians * lag) * oscillator_coherence(link, shift, lag)) *
                (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
@@ -54,8 +54,9 @@ double interference_between_symbols(const imlab_link *link) {
 }
 
 double interference_power(const imlab_link *link) {
-    return link_total_power(link) * (interference_between_subcarriers(link, USED_SUBCARRIERS) +
-                                     2 * interference_between_symbols(link));
+    return modem_total_power(&link->modem) *
+           (interference_between_subcarriers(link, USED_SUBCARRIERS) +
+            2 * interference_between_symbols(link));
 }
 
 /* How the fading part of H correlates between a subcarrier and those that leak into it: the mean of
@@ -104,7 +105,7 @@ static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scra
  * independent of H, as the Doppler of S is. */
 static double intercarrier_through_h(const imlab_link *link, fft *plan, arena *scratch) {
     const double scattered = fading_scattered_power(link), mean = fading_mean_power(link);
-    const bool turns = link_has_oscillator(link);
+    const bool turns = radio_has_oscillator(&link->radio);
     const double aa = turns ? leaked_share(link, USED_SUBCARRIERS, 0, 0) : 0;
     const likeness rho = turns ? likeness_of_leaks(link, plan, scratch) : (likeness){0};
     if (mean == 0)
@@ -150,7 +151,7 @@ static double intersymbol_through_h(const imlab_link *link, arena *scratch) {
 double interference_through_h(const imlab_link *link, fft *plan, arena *scratch) {
     const double whole = interference_power(link);
     const double through =
-        fmin(whole, link_total_power(link) * (intercarrier_through_h(link, plan, scratch) +
-                                              2 * intersymbol_through_h(link, scratch)));
+        fmin(whole, modem_total_power(&link->modem) * (intercarrier_through_h(link, plan, scratch) +
+                                                       2 * intersymbol_through_h(link, scratch)));
     return through + (whole - through) * receive_coherence(link);
 }

@@ -36,19 +36,20 @@ static void send_pilots(prober *p, double delay) {
     const imlab_link *link = e->link;
     ZERO(p->samples, link->grid.nfft);
     for (int k = 0; k < link->grid.used; k++) {
-        int at = link_used_subcarrier(link, k);
-        p->samples[at] = e->chirp[k] * phasor(-delay * link_frequency(link, at) / link->grid.nfft);
+        int at = grid_used_subcarrier(&link->grid, k);
+        p->samples[at] =
+            e->chirp[k] * phasor(-delay * grid_frequency(&link->grid, at) / link->grid.nfft);
     }
-    ofdm_modulate(link, p->plan, p->samples, p->samples, 1);
+    ofdm_modulate(&link->grid, p->plan, p->samples, p->samples, 1);
 }
 
 /* Fills error[used], conjugated, with what least squares makes of p->samples at this power. */
 static void estimate_probe(prober *p, double power, cplx *error) {
     const estimator *e = p->model->estimator;
     const imlab_link *link = e->link;
-    ofdm_demodulate(link, p->plan, p->samples, p->samples, sqrt(power));
+    ofdm_demodulate(&link->grid, p->plan, p->samples, p->samples, sqrt(power));
     for (int k = 0; k < link->grid.used; k++)
-        error[k] = e->chirp[k] * conj(p->samples[link_used_subcarrier(link, k)]);
+        error[k] = e->chirp[k] * conj(p->samples[grid_used_subcarrier(&link->grid, k)]);
 }
 
 static void add_probe(prober *p, double power) {
@@ -106,7 +107,7 @@ static void probe_paths(prober *p) {
         moving = intercarrier_leak(p->model, ALL_SUBCARRIERS);
     fading_path_powers(link, power);
     estimator_path_shares(link, share);
-    if (moving > 0 && !link_has_taps(link))
+    if (moving > 0 && !propagation_has_taps(&link->propagation))
         probe_responses(p);
     for (int path = 0; path < link->propagation.profile.count && !cancelled(e->cancel); path++) {
         double delay = link->propagation.profile.delay[path];
@@ -153,8 +154,8 @@ static double share_along_h(prober *p, bool is_smoothed, arena *scratch) {
         const double weight = power[path] - mean * (1 - fading_mean_missed(link));
         probe_oscillator(p, path, is_smoothed);
         for (int k = 0; k < link->grid.used; k++)
-            along[k] +=
-                weight * p->errors[k] * fading_steering(link, path, link_used_subcarrier(link, k));
+            along[k] += weight * p->errors[k] *
+                        fading_steering(link, path, grid_used_subcarrier(&link->grid, k));
         all += power[path] * linalg_energy(p->errors, link->grid.used);
         apart += weight * linalg_energy(p->errors, link->grid.used);
         weights += weight;
@@ -178,7 +179,8 @@ bool leaks_probe(noise_model *m, fft *plan, arena *memory, arena *scratch, imlab
     if (!arena_check(memory, error) || !arena_check(scratch, error))
         return false;
     probe_paths(&p);
-    if (e->covariance.rank && link_has_taps(link) && link_has_oscillator(link))
+    if (e->covariance.rank && propagation_has_taps(&link->propagation) &&
+        radio_has_oscillator(&link->radio))
         m->leak_share *= share_along_h(&p, true, scratch) / share_along_h(&p, false, scratch);
     return arena_check(scratch, error);
 }

@@ -5,14 +5,14 @@
 
 bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
                        arena *memory, imlab_error *error) {
-    int paths = link->propagation.profile.count, symbols = 1 + link_frame_symbols(link);
+    int paths = link->propagation.profile.count, symbols = 1 + grid_frame_symbols(&link->grid);
     *m = (multipath){.link = link, .plan = plan, .cancel = cancel};
     m->steering = TAKE(memory, cplx, paths * link->grid.nfft);
     m->advance = TAKE(memory, cplx, paths * link->grid.nfft);
-    m->stream = TAKE(memory, cplx, symbols * link_symbol_length(link));
-    m->shifted = TAKE(memory, cplx, symbols * link_symbol_length(link));
+    m->stream = TAKE(memory, cplx, symbols * grid_symbol_length(&link->grid));
+    m->shifted = TAKE(memory, cplx, symbols * grid_symbol_length(&link->grid));
     m->spectra = TAKE(memory, cplx, MAX(symbols, link->tx) * link->grid.nfft);
-    m->symbol = TAKE(memory, cplx, link_symbol_length(link));
+    m->symbol = TAKE(memory, cplx, grid_symbol_length(&link->grid));
     m->mean_taps = TAKE(memory, cplx, link->rx * link->tx * paths);
     if (!arena_check(memory, error))
         return false;
@@ -23,7 +23,7 @@ bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_f
             m->steering[path * link->grid.nfft + k] = fading_steering(link, path, k);
             if (excess > 0)
                 m->advance[path * link->grid.nfft + k] =
-                    phasor(excess * link_frequency(link, k) / link->grid.nfft);
+                    phasor(excess * grid_frequency(&link->grid, k) / link->grid.nfft);
         }
     }
     return !cancelled(cancel) || FAIL_CANCELLED(error);
@@ -45,7 +45,7 @@ static void transform_taps(const multipath *m, const cplx *taps, cplx *response)
 static void average_taps(const multipath *m, const cplx *taps, const double *phase, int symbol) {
     const imlab_link *link = m->link;
     int count = link->rx * link->tx * link->propagation.profile.count,
-        end = (symbol + 1) * link_symbol_length(link);
+        end = (symbol + 1) * grid_symbol_length(&link->grid);
     double rate = fading_instants_per_sample(link);
     ZERO(m->mean_taps, count);
     for (int sample = end - link->grid.nfft; sample < end;) {
@@ -68,7 +68,7 @@ void multipath_response(const multipath *m, const cplx *taps, const double *phas
         transform_taps(m, taps, response);
         return;
     }
-    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
         average_taps(m, taps, phase, symbol);
         transform_taps(m, m->mean_taps, response + symbol * link->grid.nfft * link->rx * link->tx);
     }
@@ -78,16 +78,16 @@ void multipath_response(const multipath *m, const cplx *taps, const double *phas
  * between samples by a phase ramp. No interpolation filter widens the channel or tilts the band. */
 static const cplx *advance_stream(const multipath *m, int path) {
     const imlab_link *link = m->link;
-    int length = link_symbol_length(link), nfft = link->grid.nfft;
+    int length = grid_symbol_length(&link->grid), nfft = link->grid.nfft;
     if (link->propagation.profile.delay[path] == ceil(link->propagation.profile.delay[path]))
         return m->stream;
-    for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++) {
+    for (int symbol = 0; symbol <= grid_frame_symbols(&link->grid); symbol++) {
         const cplx *original = m->stream + symbol * length;
         cplx *out = m->shifted + symbol * length;
         for (int k = 0; k < nfft; k++)
             m->symbol[k] = m->spectra[symbol * nfft + k] * m->advance[path * nfft + k];
-        ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
-        ofdm_add_prefix(link, m->symbol, out);
+        ofdm_modulate(&link->grid, m->plan, m->symbol, m->symbol, 1);
+        ofdm_add_prefix(&link->grid, m->symbol, out);
         /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
         for (int i = 0; i < link->grid.cp; i++)
             out[i] += original[i] - original[i + nfft];
@@ -98,7 +98,7 @@ static const cplx *advance_stream(const multipath *m, int path) {
 /* out[i] += gain(i) in[i], where the gain's instants lie `stride` apart. */
 static void add_path(const imlab_link *link, const cplx *gain, int stride, const cplx *in,
                      cplx *out) {
-    int length = link_frame_length(link);
+    int length = grid_frame_length(&link->grid);
     double rate = fading_instants_per_sample(link);
     for (int i = 0, instant = 0; i < length; instant++, gain += stride) {
         int end = rate > 0 ? (int)fmin(length, ceil((instant + 1) / rate)) : length;
@@ -111,26 +111,26 @@ static void add_path(const imlab_link *link, const cplx *gain, int stride, const
 
 static void load_stream(const multipath *m, const cplx *earlier, const cplx *sent) {
     const imlab_link *link = m->link;
-    int length = link_symbol_length(link);
+    int length = grid_symbol_length(&link->grid);
     COPY(m->stream, earlier, length);
-    COPY(m->stream + length, sent, link_frame_length(link));
+    COPY(m->stream + length, sent, grid_frame_length(&link->grid));
     if (profile_is_sample_spaced(&link->propagation.profile))
         return;
-    for (int symbol = 0; symbol <= link_frame_symbols(link); symbol++)
-        ofdm_demodulate(link, m->plan, m->stream + symbol * length + link->grid.cp,
+    for (int symbol = 0; symbol <= grid_frame_symbols(&link->grid); symbol++)
+        ofdm_demodulate(&link->grid, m->plan, m->stream + symbol * length + link->grid.cp,
                         m->spectra + symbol * link->grid.nfft, 1);
 }
 
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
                         cplx *faded) {
     const imlab_link *link = m->link;
-    int paths = link->propagation.profile.count, length = link_frame_length(link);
+    int paths = link->propagation.profile.count, length = grid_frame_length(&link->grid);
     ZERO(faded, link->rx * length);
     for (int t = 0; t < link->tx; t++) {
-        load_stream(m, earlier + t * link_symbol_length(link), sent + t * length);
+        load_stream(m, earlier + t * grid_symbol_length(&link->grid), sent + t * length);
         for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
             int lag = (int)ceil(link->propagation.profile.delay[path]);
-            const cplx *delayed = advance_stream(m, path) + (link_symbol_length(link) - lag);
+            const cplx *delayed = advance_stream(m, path) + (grid_symbol_length(&link->grid) - lag);
             for (int r = 0; r < link->rx && !cancelled(m->cancel); r++)
                 add_path(link, taps + (r * link->tx + t) * paths + path,
                          link->rx * link->tx * paths, delayed, faded + r * length);
@@ -140,18 +140,19 @@ void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlie
 
 void multipath_filter(const multipath *m, const cplx *response, const cplx *sent, cplx *faded) {
     const imlab_link *link = m->link;
-    int nfft = link->grid.nfft, length = link_frame_length(link), tx = link->tx, rx = link->rx;
-    for (int start = 0; start < length; start += link_symbol_length(link)) {
+    int nfft = link->grid.nfft, length = grid_frame_length(&link->grid), tx = link->tx,
+        rx = link->rx;
+    for (int start = 0; start < length; start += grid_symbol_length(&link->grid)) {
         for (int t = 0; t < tx; t++)
-            ofdm_demodulate(link, m->plan, sent + t * length + start + link->grid.cp,
+            ofdm_demodulate(&link->grid, m->plan, sent + t * length + start + link->grid.cp,
                             m->spectra + t * nfft, 1);
         for (int r = 0; r < rx; r++) {
             ZERO(m->symbol, nfft);
             for (int k = 0; k < nfft; k++)
                 for (int t = 0; t < tx; t++)
                     m->symbol[k] += response[(k * rx + r) * tx + t] * m->spectra[t * nfft + k];
-            ofdm_modulate(link, m->plan, m->symbol, m->symbol, 1);
-            ofdm_add_prefix(link, m->symbol, faded + r * length + start);
+            ofdm_modulate(&link->grid, m->plan, m->symbol, m->symbol, 1);
+            ofdm_add_prefix(&link->grid, m->symbol, faded + r * length + start);
         }
         if (link->propagation.doppler > 0)
             response += nfft * rx * tx;

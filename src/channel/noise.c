@@ -29,7 +29,7 @@ static void model_data(noise_model *m, fft *plan, arena *scratch) {
     const imlab_link *link = m->estimator->link;
     const double leak = interference_power(link);
     const double distortion =
-        link_total_power(link) * fading_power(link) * amplifier_distortion(link);
+        modem_total_power(&link->modem) * fading_power(link) * amplifier_distortion(link);
     const double leak_through_h = leak > 0 ? interference_through_h(link, plan, scratch) : 0;
     m->distortion = distortion;
     m->interference = leak + distortion;
@@ -114,7 +114,7 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
             estimation_error(m, given,
                              (causes){m->tracking_through_h, m->leak_share, given.on_training}) -
             estimation_error(m, given, (causes){0});
-        const double of_pair = (whole - coherent) / link_total_power(link);
+        const double of_pair = (whole - coherent) / modem_total_power(&link->modem);
         h_power = m->chord * h_power + (link->receiver.estimator == ESTIMATOR_LS ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
     }

@@ -42,7 +42,7 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
  * n0. */
 static inline double noise_of_csi_error(const imlab_link *link) {
     return link->receiver.receiver_noise == NOISE_TOTAL
-               ? link_total_power(link) * link->receiver.csi_error
+               ? modem_total_power(&link->modem) * link->receiver.csi_error
                : 0;
 }
 

@@ -1,63 +1,63 @@
 #include "channel/ofdm.h"
 
 /* An FFT of `factor` times nfft points keeps negative frequencies at its upper end. */
-static int fine_bin_of(const imlab_link *link, int factor, int subcarrier) {
-    int frequency = link_frequency(link, subcarrier);
-    return frequency < 0 ? frequency + factor * link->grid.nfft : frequency;
+static int fine_bin_of(const link_grid *grid, int factor, int subcarrier) {
+    int frequency = grid_frequency(grid, subcarrier);
+    return frequency < 0 ? frequency + factor * grid->nfft : frequency;
 }
 
-static int bin_of(const imlab_link *link, int subcarrier) {
-    return fine_bin_of(link, 1, subcarrier);
+static int bin_of(const link_grid *grid, int subcarrier) {
+    return fine_bin_of(grid, 1, subcarrier);
 }
 
-void ofdm_modulate(const imlab_link *link, fft *plan, const cplx *subcarriers, cplx *samples,
+void ofdm_modulate(const link_grid *grid, fft *plan, const cplx *subcarriers, cplx *samples,
                    double scale) {
     cplx *buffer = fft_buffer(plan);
-    scale /= sqrt(link->grid.nfft);
-    for (int k = 0; k < link->grid.nfft; k++)
-        buffer[bin_of(link, k)] = scale * subcarriers[k];
+    scale /= sqrt(grid->nfft);
+    for (int k = 0; k < grid->nfft; k++)
+        buffer[bin_of(grid, k)] = scale * subcarriers[k];
     fft_backward(plan);
-    COPY(samples, buffer, link->grid.nfft);
+    COPY(samples, buffer, grid->nfft);
 }
 
-void ofdm_demodulate(const imlab_link *link, fft *plan, const cplx *samples, cplx *subcarriers,
+void ofdm_demodulate(const link_grid *grid, fft *plan, const cplx *samples, cplx *subcarriers,
                      double scale) {
     cplx *buffer = fft_buffer(plan);
-    scale /= sqrt(link->grid.nfft);
-    COPY(buffer, samples, link->grid.nfft);
+    scale /= sqrt(grid->nfft);
+    COPY(buffer, samples, grid->nfft);
     fft_forward(plan);
-    for (int k = 0; k < link->grid.nfft; k++)
-        subcarriers[k] = scale * buffer[bin_of(link, k)];
+    for (int k = 0; k < grid->nfft; k++)
+        subcarriers[k] = scale * buffer[bin_of(grid, k)];
 }
 
-void ofdm_add_prefix(const imlab_link *link, const cplx *body, cplx *symbol) {
-    COPY(symbol + link->grid.cp, body, link->grid.nfft);
-    for (int i = link->grid.cp - 1; i >= 0; i--)
-        symbol[i] = symbol[i + link->grid.nfft];
+void ofdm_add_prefix(const link_grid *grid, const cplx *body, cplx *symbol) {
+    COPY(symbol + grid->cp, body, grid->nfft);
+    for (int i = grid->cp - 1; i >= 0; i--)
+        symbol[i] = symbol[i + grid->nfft];
 }
 
-void ofdm_oversample(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+void ofdm_oversample(const link_grid *grid, fft *plan, fft *fine, int factor, const cplx *symbol,
                      cplx *out) {
-    int size = factor * link->grid.nfft, prefix = factor * link->grid.cp;
-    COPY(fft_buffer(plan), symbol + link->grid.cp, link->grid.nfft);
+    int size = factor * grid->nfft, prefix = factor * grid->cp;
+    COPY(fft_buffer(plan), symbol + grid->cp, grid->nfft);
     fft_forward(plan);
     ZERO(fft_buffer(fine), size);
-    for (int k = 0; k < link->grid.nfft; k++)
-        fft_buffer(fine)[fine_bin_of(link, factor, k)] =
-            fft_buffer(plan)[bin_of(link, k)] / link->grid.nfft;
+    for (int k = 0; k < grid->nfft; k++)
+        fft_buffer(fine)[fine_bin_of(grid, factor, k)] =
+            fft_buffer(plan)[bin_of(grid, k)] / grid->nfft;
     fft_backward(fine);
     COPY(out + prefix, fft_buffer(fine), size);
     for (int i = prefix - 1; i >= 0; i--)
         out[i] = out[i + size];
 }
 
-void ofdm_decimate(const imlab_link *link, fft *plan, fft *fine, int factor, const cplx *symbol,
+void ofdm_decimate(const link_grid *grid, fft *plan, fft *fine, int factor, const cplx *symbol,
                    cplx *out) {
-    int size = factor * link->grid.nfft;
-    COPY(fft_buffer(fine), symbol + factor * link->grid.cp, size);
+    int size = factor * grid->nfft;
+    COPY(fft_buffer(fine), symbol + factor * grid->cp, size);
     fft_forward(fine);
-    for (int k = 0; k < link->grid.nfft; k++)
-        fft_buffer(plan)[bin_of(link, k)] = fft_buffer(fine)[fine_bin_of(link, factor, k)] / size;
+    for (int k = 0; k < grid->nfft; k++)
+        fft_buffer(plan)[bin_of(grid, k)] = fft_buffer(fine)[fine_bin_of(grid, factor, k)] / size;
     fft_backward(plan);
-    ofdm_add_prefix(link, fft_buffer(plan), out);
+    ofdm_add_prefix(grid, fft_buffer(plan), out);
 }

@@ -3,7 +3,7 @@
 void oscillator_draw(const imlab_link *link, frame_id frame, double *phase) {
     double walk = 0, deviation = sqrt(2 * oscillator_step_variance(link));
     cplx steps[2] = {0, 0};
-    for (int i = 0; i < link_frame_length(link); i++) {
+    for (int i = 0; i < grid_frame_length(&link->grid); i++) {
         if (i % 4 == 0 && deviation > 0)
             random_normal_pair(random_words(frame, DRAW_PHASE_NOISE, i / 4, 0), steps);
         phase[i] = oscillator_drift(link) * i + walk;
@@ -12,6 +12,6 @@ void oscillator_draw(const imlab_link *link, frame_id frame, double *phase) {
 }
 
 double oscillator_coherence(const imlab_link *link, double shift, double lag) {
-    return cos(2 * M_PI * (link->radio.cfo + shift) / link_sample_rate(link) * lag) *
+    return cos(2 * M_PI * (link->radio.cfo + shift) / grid_sample_rate(&link->grid) * lag) *
            exp(-0.5 * oscillator_step_variance(link) * fabs(lag));
 }

@@ -8,11 +8,11 @@
 
 /* What the offset adds from sample to sample, in radians, and the variance that the walk adds. */
 static inline double oscillator_drift(const imlab_link *link) {
-    return 2 * M_PI * link->radio.cfo / link_sample_rate(link);
+    return 2 * M_PI * link->radio.cfo / grid_sample_rate(&link->grid);
 }
 
 static inline double oscillator_step_variance(const imlab_link *link) {
-    return 2 * M_PI * link->radio.phase_noise / link_sample_rate(link);
+    return 2 * M_PI * link->radio.phase_noise / grid_sample_rate(&link->grid);
 }
 
 /* phase[sample] of the whole frame, in radians. */

@@ -11,7 +11,7 @@ static const double least_late_power = 1e-6;
 
 static void add_path(const imlab_link *link, cplx gain, double delay, cplx *response, int stride) {
     const cplx turn = phasor(-delay / link->grid.nfft);
-    cplx value = gain * phasor(-delay * link_frequency(link, 0) / link->grid.nfft);
+    cplx value = gain * phasor(-delay * grid_frequency(&link->grid, 0) / link->grid.nfft);
     for (int k = 0; k < link->grid.nfft; k++, value *= turn)
         response[k * stride] += value;
 }
@@ -20,7 +20,7 @@ static void add_path(const imlab_link *link, cplx gain, double delay, cplx *resp
 static double delay_at(const imlab_link *link, int place) {
     const channel_draws *d = &link->propagation.draws;
     int at = d->has_delays_by_pair ? place : place / draws_size(d) * d->length + place % d->length;
-    return creal(d->delays[at]) * (d->delays_are_in_ns ? 1e-9 * link_sample_rate(link) : 1);
+    return creal(d->delays[at]) * (d->delays_are_in_ns ? 1e-9 * grid_sample_rate(&link->grid) : 1);
 }
 
 static bool sum_paths(imlab_link *link, cplx *responses, imlab_error *error) {

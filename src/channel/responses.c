@@ -29,7 +29,8 @@ static void read_snapshot(const imlab_link *link, int number, cplx *h) {
     const int draw = (int)((int64_t)number * link->propagation.draws.count / snapshot_count(link));
     for (int k = 0; k < link->grid.used; k++)
         draws_read(&link->propagation.draws, draw,
-                   link_place_in_responses(link, k) * pairs + number % pairs, 1, &h[k]);
+                   propagation_place_in_responses(&link->propagation, k) * pairs + number % pairs,
+                   1, &h[k]);
 }
 
 typedef struct {
@@ -54,7 +55,8 @@ static void load_snapshot(const periodogram *p, int number, const double *window
     read_snapshot(link, number, p->snapshot);
     ZERO(buffer, p->size);
     for (int k = 0; k < link->grid.used; k++)
-        buffer[link_used_subcarrier(link, k) - link_first_used(link)] = p->snapshot[k];
+        buffer[grid_used_subcarrier(&link->grid, k) - grid_first_used(&link->grid)] =
+            p->snapshot[k];
     if (link->grid.dc_null)
         buffer[middle] = (buffer[middle - 1] + buffer[middle + 1]) / 2;
     if (link->grid.dc_null && middle > 1)

@@ -22,14 +22,14 @@ typedef struct {
 } band;
 
 static cplx delay_phase(const band *b, int k, int delay) {
-    int subcarrier = b->is_whole ? k : link_used_subcarrier(b->link, k);
-    return phasor(-(double)delay * link_frequency(b->link, subcarrier) / b->link->grid.nfft);
+    int subcarrier = b->is_whole ? k : grid_used_subcarrier(&b->link->grid, k);
+    return phasor(-(double)delay * grid_frequency(&b->link->grid, subcarrier) / b->link->grid.nfft);
 }
 
 /* H[r][t] of a draw on subcarrier k of the band. */
 static const cplx *response_at(const band *b, int draw, int k) {
     const channel_draws *d = &b->link->propagation.draws;
-    int place = b->is_whole ? k : link_place_in_responses(b->link, k);
+    int place = b->is_whole ? k : propagation_place_in_responses(&b->link->propagation, k);
     return d->values + draw * draws_size(d) + place * d->rx * d->tx;
 }
 

@@ -7,9 +7,9 @@
 
 /* How the mean turns of a carrier in two FFT windows correlate, if they are some symbols apart. */
 static double window_coherence(const imlab_link *link, double shift, int symbols) {
-    if (!link_has_oscillator(link) && shift == 0)
+    if (!radio_has_oscillator(&link->radio) && shift == 0)
         return 1;
-    double sum = 0, apart = (double)symbols * link_symbol_length(link);
+    double sum = 0, apart = (double)symbols * grid_symbol_length(&link->grid);
     for (int lag = 1 - link->grid.nfft; lag < link->grid.nfft; lag++)
         sum += (link->grid.nfft - abs(lag)) * oscillator_coherence(link, shift, apart + lag);
     return sum / link->grid.nfft / link->grid.nfft;
@@ -17,7 +17,8 @@ static double window_coherence(const imlab_link *link, double shift, int symbols
 
 /* Jakes fading correlates by J0. */
 double tracking_correlation(const imlab_link *link, bool with_doppler, int symbols) {
-    return fading_scattered_power(link) * j0(with_doppler * link_doppler_radians(link) * symbols) *
+    return fading_scattered_power(link) *
+               j0(with_doppler * propagation_doppler_radians(&link->propagation) * symbols) *
                window_coherence(link, 0, symbols) +
            fading_mean_power(link) * window_coherence(link,
                                                       with_doppler * fading_direct_share(link) *

@@ -14,8 +14,8 @@ static const double least_white = 1e-6;
  * draws, so on their own they must at least double the LLRs. */
 static bool is_worth_whitening(const imlab_link *link, int rows, double share) {
     const double least_excess = 0.15;
-    const double combining = (double)rows / link_senders(link);
-    if (!link_has_oscillator(link) && !link->radio.has_amplifier &&
+    const double combining = (double)rows / modem_senders(&link->modem);
+    if (!radio_has_oscillator(&link->radio) && !link->radio.has_amplifier &&
         !link->radio.own_stage[TX_SIDE].name)
         return share * (combining - 1) >= 1;
     return share * (link->modem.code ? fmax(1, combining) : combining - 1) >= least_excess;
@@ -29,8 +29,8 @@ whitening whitening_design(const imlab_link *link, noise_budget noise) {
         return (whitening){0};
     whitening w = {rows, 1 / sqrt(1 - share)};
     for (int t = 0; t < link->tx; t++)
-        w.weight[t] =
-            share / (1 - share) / h_power * link->modem.antenna_power[t] / link_total_power(link);
+        w.weight[t] = share / (1 - share) / h_power * link->modem.antenna_power[t] /
+                      modem_total_power(&link->modem);
     return w;
 }
 

@@ -16,44 +16,42 @@ static void shuffle(int *order, int count) {
     }
 }
 
-bool code_resolve(imlab_link *link, imlab_error *error) {
-    if (link->modem.channel_bits < LEAST_CODED_BITS || link->modem.channel_bits > MAX_CODED_BITS)
+bool code_resolve(link_modem *modem, imlab_error *error) {
+    if (modem->channel_bits < LEAST_CODED_BITS || modem->channel_bits > MAX_CODED_BITS)
         return FAIL(error, "code = \"%s\" needs a frame of %d to %d bits; this one has %d",
-                    link->modem.code->entry.name, LEAST_CODED_BITS, MAX_CODED_BITS,
-                    link->modem.channel_bits);
-    int *position = TAKE(&link->memory, int, link->modem.channel_bits);
-    if (!arena_check(&link->memory, error) || !link->modem.code->design(link, error))
+                    modem->code->entry.name, LEAST_CODED_BITS, MAX_CODED_BITS, modem->channel_bits);
+    int *position = TAKE(modem->memory, int, modem->channel_bits);
+    if (!arena_check(modem->memory, error) || !modem->code->design(modem, error))
         return false;
-    shuffle(position, link->modem.channel_bits);
-    link->modem.code_position = position;
-    link->modem.message_bits = link->modem.coding.message_bits;
+    shuffle(position, modem->channel_bits);
+    modem->code_position = position;
+    modem->message_bits = modem->coding.message_bits;
     return true;
 }
 
-code_work code_prepare(const imlab_link *link, arena *memory) {
-    return (code_work){
-        TAKE(memory, uint8_t, link->modem.coding.code_bits),
-        TAKE(memory, double, link->modem.coding.code_bits),
-        TAKE(memory, double, link->modem.gives_extrinsic ? link->modem.coding.code_bits : 0),
-        arena_take(memory, link->modem.coding.work_bytes, 1)};
+code_work code_prepare(const link_modem *modem, arena *memory) {
+    return (code_work){TAKE(memory, uint8_t, modem->coding.code_bits),
+                       TAKE(memory, double, modem->coding.code_bits),
+                       TAKE(memory, double, modem->gives_extrinsic ? modem->coding.code_bits : 0),
+                       arena_take(memory, modem->coding.work_bytes, 1)};
 }
 
-void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
+void code_encode(const link_modem *modem, const code_work *work, const uint8_t *message,
                  uint8_t *bits) {
-    link->modem.code->encode(&link->modem.coding, message, work->codeword);
-    ZERO(bits, link->modem.channel_bits);
-    for (int i = 0; i < link->modem.coding.code_bits; i++)
-        bits[link->modem.code_position[i]] = work->codeword[i];
+    modem->code->encode(&modem->coding, message, work->codeword);
+    ZERO(bits, modem->channel_bits);
+    for (int i = 0; i < modem->coding.code_bits; i++)
+        bits[modem->code_position[i]] = work->codeword[i];
 }
 
-bool code_decode(const imlab_link *link, const code_work *work, const double *llr, uint8_t *message,
-                 double *prior) {
-    for (int i = 0; i < link->modem.coding.code_bits; i++)
-        work->llr[i] = saturate_llr(llr[link->modem.code_position[i]]);
-    bool checks_hold = link->modem.code->decode(&link->modem.coding, work->llr, work->decoders,
-                                                message, prior ? work->extrinsic : NULL);
-    for (int i = 0; prior && i < link->modem.channel_bits; i++)
-        prior[link->modem.code_position[i]] =
-            i < link->modem.coding.code_bits ? saturate_prior(work->extrinsic[i]) : PRIOR_LIMIT;
+bool code_decode(const link_modem *modem, const code_work *work, const double *llr,
+                 uint8_t *message, double *prior) {
+    for (int i = 0; i < modem->coding.code_bits; i++)
+        work->llr[i] = saturate_llr(llr[modem->code_position[i]]);
+    bool checks_hold = modem->code->decode(&modem->coding, work->llr, work->decoders, message,
+                                           prior ? work->extrinsic : NULL);
+    for (int i = 0; prior && i < modem->channel_bits; i++)
+        prior[modem->code_position[i]] =
+            i < modem->coding.code_bits ? saturate_prior(work->extrinsic[i]) : PRIOR_LIMIT;
     return checks_hold;
 }

@@ -3,7 +3,7 @@
 #define CODE_CODE_H
 
 #include "base/registry.h"
-#include "link/link.h"
+#include "link/modem.h"
 
 struct code_kind {
     registry_entry entry;
@@ -12,7 +12,7 @@ struct code_kind {
     const void *variant; /* what tells the members of a family apart */
 
     /* Fits the longest codeword into link->channel_bits, and fills link->coding. */
-    bool (*design)(imlab_link *link, imlab_error *error);
+    bool (*design)(link_modem *modem, imlab_error *error);
     /* Appends a sentence on that design. May be NULL. */
     void (*describe)(const code_design *code, imlab_error *text);
     /* message[message_bits] to codeword[code_bits] */
@@ -27,7 +27,7 @@ struct code_kind {
 extern const registry_entry *const code_registry[];
 
 /* Designs the link's code and its interleaver. */
-bool code_resolve(imlab_link *link, imlab_error *error);
+bool code_resolve(link_modem *modem, imlab_error *error);
 
 /* One thread's working space for the two functions below. */
 typedef struct {
@@ -36,16 +36,16 @@ typedef struct {
     void *decoders;
 } code_work;
 
-code_work code_prepare(const imlab_link *link, arena *memory);
+code_work code_prepare(const link_modem *modem, arena *memory);
 
 /* The message to the frame's bits[channel_bits], interleaved. Any bits left over are 0. */
-void code_encode(const imlab_link *link, const code_work *work, const uint8_t *message,
+void code_encode(const link_modem *modem, const code_work *work, const uint8_t *message,
                  uint8_t *bits);
 
 /* The LLRs of those bits to the message. Returns whether the code's checks hold. On a link with
  * several rounds, prior[channel_bits] may ask for the next round's priors. */
-bool code_decode(const imlab_link *link, const code_work *work, const double *llr, uint8_t *message,
-                 double *prior);
+bool code_decode(const link_modem *modem, const code_work *work, const double *llr,
+                 uint8_t *message, double *prior);
 
 /* Decoders and the achievable rate trust no bit beyond this LLR: odds of 5e8 to 1 are
  * as good as certain, and the fast engine need not weigh what is less likely. */

@@ -1,11 +1,11 @@
 #include "code/convolutional.h"
 
 /* The variant says which outputs are sent, over one period of A1 B1 A2 B2 ... */
-static bool design(imlab_link *link, imlab_error *error) {
-    const char *sent = link->modem.code->variant;
-    int period = (int)strlen(sent), room = link->modem.channel_bits, used = 0;
-    puncturing *p = arena_take(&link->memory, sizeof *p + 2 * (size_t)room * sizeof(int), 1);
-    if (!arena_check(&link->memory, error))
+static bool design(link_modem *modem, imlab_error *error) {
+    const char *sent = modem->code->variant;
+    int period = (int)strlen(sent), room = modem->channel_bits, used = 0;
+    puncturing *p = arena_take(modem->memory, sizeof *p + 2 * (size_t)room * sizeof(int), 1);
+    if (!arena_check(modem->memory, error))
         return false;
     for (;; p->steps++) {
         const char *pair = sent + 2 * p->steps % period;
@@ -14,12 +14,11 @@ static bool design(imlab_link *link, imlab_error *error) {
         for (int i = 0; i < 2; i++)
             p->sent_as[2 * p->steps + i] = pair[i] == '1' ? used++ : PUNCTURED;
     }
-    size_t costs = link->modem.gives_extrinsic ? CODE_STATES * sizeof(float) : 0;
-    link->modem.coding =
-        (code_design){.message_bits = p->steps - CODE_MEMORY,
-                      .code_bits = used,
-                      .work_bytes = (size_t)p->steps * MAX(costs, sizeof(uint64_t)),
-                      .own = p};
+    size_t costs = modem->gives_extrinsic ? CODE_STATES * sizeof(float) : 0;
+    modem->coding = (code_design){.message_bits = p->steps - CODE_MEMORY,
+                                  .code_bits = used,
+                                  .work_bytes = (size_t)p->steps * MAX(costs, sizeof(uint64_t)),
+                                  .own = p};
     return true;
 }
 

@@ -6,7 +6,7 @@
 static const double largest_trellis = 0x1p23;
 
 static double largest_search(const imlab_link *link) {
-    return scheme_is(link, SCHEME_TRELLIS) ? largest_trellis : 0x1p25;
+    return scheme_is(&link->modem, SCHEME_TRELLIS) ? largest_trellis : 0x1p25;
 }
 
 /* Up to this size, the words of several antennas are searched together unless the user says no. */
@@ -16,8 +16,8 @@ extern const detector_kind ml_detector;
 
 bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_error *error) {
     error_write(error, "detector \"%s\" ", kind->entry.name ? kind->entry.name : "");
-    if (kind->serves && !scheme_is(link, kind->serves)) {
-        error_append(error, "cannot serve scheme \"%s\"", scheme_name(link));
+    if (kind->serves && !scheme_is(&link->modem, kind->serves)) {
+        error_append(error, "cannot serve scheme \"%s\"", scheme_name(&link->modem));
         return false;
     }
     if (kind->suits && !kind->suits(link, error))
@@ -31,7 +31,7 @@ bool detector_fits(const detector_kind *kind, const imlab_link *link, imlab_erro
 const detector_kind *detector_default(const imlab_link *link) {
     imlab_error unused;
     bool ml_suits =
-        scheme_is(link, SCHEME_TRELLIS) && detector_fits(&ml_detector, link, &unused) &&
+        scheme_is(&link->modem, SCHEME_TRELLIS) && detector_fits(&ml_detector, link, &unused) &&
         (link->modem.streams == 1 || detector_search_size(&ml_detector, link) <= quick_search);
     return ml_suits ? &ml_detector : link->receiver.detector;
 }
@@ -75,9 +75,9 @@ bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *err
     error_write(error, "%s ", cause);
     if (!link->receiver.detector->detect_informed)
         return refuse_priors(link, error);
-    if (link_has_own_detector(link) || link->modem.by_value.section)
+    if (receiver_has_own_detector(&link->receiver) || link->modem.by_value.section)
         return true;
-    if (!trellis_is_buildable(link, 1)) {
+    if (!trellis_is_buildable(&link->modem, 1)) {
         error_append(
             error,
             "needs the trellis of a subblock, and with %d index and %d symbol bits that is "
@@ -86,7 +86,7 @@ bool detector_admit_priors(imlab_link *link, const char *cause, imlab_error *err
         return false;
     }
     trellis woven;
-    if (!build_trellis(link, 1, &woven, error))
+    if (!build_trellis(&link->modem, 1, &woven, error))
         return false;
     double terms =
         link->receiver.detector->searches_jointly ? trellis_terms(&woven, link->modem.streams) : 0;

@@ -21,12 +21,13 @@ detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error 
         .filters = TAKE(&memory, cplx, cells * link->receiver.h_rows),
         .no_prior =
             link->receiver.iterations > 1 ? TAKE(&memory, double, link->modem.block_bits) : NULL,
-        .schemes = link->modem.scheme->prepare ? link->modem.scheme->prepare(link, &memory) : NULL,
+        .schemes =
+            link->modem.scheme->prepare ? link->modem.scheme->prepare(&link->modem, &memory) : NULL,
         .own = link->receiver.detector->prepare ? link->receiver.detector->prepare(link, &memory)
                                                 : NULL,
     };
     if (link->modem.by_value.section)
-        made.words = scheme_is(link, SCHEME_TRELLIS)
+        made.words = scheme_is(&link->modem, SCHEME_TRELLIS)
                          ? made.schemes
                          : paths_open(&link->modem.by_value, 1, &memory);
     if (!arena_check(&memory, error)) {
@@ -58,7 +59,11 @@ static uint64_t best_index_of(const imlab_link *link, const double *score) {
 }
 
 void detector_demap(const detector *d, const cplx *x, uint8_t *bits) {
-    d->link->modem.scheme->demap(d->link, d->schemes, x, bits);
+    d->link->modem.scheme->demap(&d->link->modem, d->schemes, x, bits);
+}
+
+static void map_for(const imlab_link *link, const uint8_t *bits, cplx *x) {
+    link->modem.scheme->map(&link->modem, bits, x);
 }
 
 static void demap_for(const imlab_subblock *in, const cplx *x, uint8_t *bits) {
@@ -96,7 +101,7 @@ bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
         .pattern = pattern_of,
         .best_index = best_index_of,
         .streams = link->modem.streams,
-        .map = link->modem.scheme->map,
+        .map = map_for,
         .demap = demap_for,
         .host = d,
         .prior = prior ? prior : d->no_prior,
@@ -125,7 +130,7 @@ bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
     if (link->receiver.user.detect_batch)
         return users_detect_batch(d, b, error);
     for (int g = 0; g < b->count; g++) {
-        int first = g * link_y_size(link), first_bit = g * link->modem.block_bits;
+        int first = g * receiver_y_size(&link->receiver), first_bit = g * link->modem.block_bits;
         imlab_decision out = {b->bits + first_bit, b->bit_llr ? b->bit_llr + first_bit : NULL,
                               b->expose ? expose_in_batch : NULL, &(place_in_batch){b, g}};
         if (!detector_run_informed(d, b->y + first, b->h + first * link->tx, b->n0,
@@ -147,13 +152,13 @@ void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x) {
         .bit_llr = out->bit_llr ? out->bit_llr + t * link->modem.p : NULL,
         .x = x,
     };
-    link->modem.scheme->decide(link, d->schemes, &decision);
+    link->modem.scheme->decide(&link->modem, d->schemes, &decision);
 }
 
 void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error) {
     imlab_error cause = *error;
     cause.message[sizeof cause.message - 1] = '\0';
-    if (!link_has_own_detector(link))
+    if (!receiver_has_own_detector(&link->receiver))
         return;
     error_write(error, "detector \"%s\" failed in frame %" PRIu64, link->receiver.user.name, frame);
     if (subblock != NO_SUBBLOCK)

@@ -2,6 +2,7 @@
 #ifndef DETECT_DETECT_H
 #define DETECT_DETECT_H
 
+#include "link/link.h"
 #include "scheme/scheme.h"
 
 enum { NO_SUBBLOCK = -1 };

@@ -32,8 +32,8 @@ typedef struct {
 } k_best;
 
 static int most_symbols(const imlab_link *link) {
-    return scheme_is(link, SCHEME_TRELLIS) ? trellis_most_symbols(&link->modem.by_value)
-                                           : choice_count(link);
+    return scheme_is(&link->modem, SCHEME_TRELLIS) ? trellis_most_symbols(&link->modem.by_value)
+                                                   : choice_count(&link->modem);
 }
 
 static void *prepare(const imlab_link *link, arena *memory) {
@@ -44,7 +44,7 @@ static void *prepare(const imlab_link *link, arena *memory) {
     k_best made = {TAKE(memory, survivor_list, link->modem.n),
                    TAKE(memory, symbol_set, link->modem.n),
                    TAKE(memory, cplx, link->modem.constellation.size + 1),
-                   link->modem.by_value.section ? posteriors_open(link, memory) : NULL,
+                   link->modem.by_value.section ? posteriors_open(&link->modem, memory) : NULL,
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
@@ -142,7 +142,7 @@ static void send_to_antennas(const k_best *own, int n, bool in_full) {
     }
     if (in_full)
         try_neighbours(own, n, best);
-    if (in_full && scheme_streams_interfere(own->in->link) && isfinite(list->dropped))
+    if (in_full && scheme_streams_interfere(&own->in->link->modem) && isfinite(list->dropped))
         add_dropped(own, n);
     const double reach = in_full ? INFINITY : list->reach;
     for (int t = 0; t < tx; t++) {
@@ -301,7 +301,7 @@ static void write_decisions(const k_best *own, const double *score, uint8_t *bit
         int label[MAX_N];
         for (int n = 0; n < link->modem.n; n++)
             label[n] = fitting_label(own, patterns, t, n);
-        subblock_write(link, index[t], patterns[t], label, bits + t * link->modem.p);
+        subblock_write(&link->modem, index[t], patterns[t], label, bits + t * link->modem.p);
     }
 }
 
@@ -318,12 +318,12 @@ static void write_llrs(detector *d, double *bit_llr) {
         }
         antenna_decision soft = {d->likelihood, ALL_SYMBOLS, bits, score,
                                  bit_llr + t * d->link->modem.p};
-        d->link->modem.scheme->decide(d->link, d->schemes, &soft);
+        d->link->modem.scheme->decide(&d->link->modem, d->schemes, &soft);
     }
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    if (scheme_is(d->link, SCHEME_TRELLIS))
+    if (scheme_is(&d->link->modem, SCHEME_TRELLIS))
         return detect_words(d, in, false, out, error);
     k_best *own = d->own;
     own->in = in;
@@ -348,12 +348,12 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 }
 
 static bool suits(const imlab_link *link, imlab_error *need) {
-    if (link_is_joint(link))
+    if (modem_is_joint(&link->modem))
         error_append(need, "searches one antenna at a time, but scheme \"%s\" has one word for all",
-                     scheme_name(link));
+                     scheme_name(&link->modem));
     else if (link->modem.illegal == ILLEGAL_TRUNCATE)
         error_append(need, "finds only legal patterns, and so needs illegal = \"repair\"");
-    return !link_is_joint(link) && link->modem.illegal != ILLEGAL_TRUNCATE;
+    return !modem_is_joint(&link->modem) && link->modem.illegal != ILLEGAL_TRUNCATE;
 }
 
 static double search_size(const imlab_link *link) {

@@ -41,7 +41,7 @@ typedef struct {
 static void *prepare(const imlab_link *link, arena *memory) {
     ml *own = TAKE(memory, ml, 1);
     int cells = link->modem.n * joint_states(link);
-    if (own && scheme_is(link, SCHEME_PATTERNS))
+    if (own && scheme_is(&link->modem, SCHEME_PATTERNS))
         *own = (ml){.cells = TAKE(memory, cell, cells),
                     .labels =
                         TAKE(memory, bit_odds, cells * link->tx * link->modem.constellation.bits),
@@ -153,7 +153,7 @@ static void write_candidate(const imlab_link *link, const candidate *c, uint8_t 
         for (int n = 0; n < link->modem.n; n++)
             label[n] = (int)(c->labels[n] >> (t * points->bits)) & (points->size - 1);
         uint32_t index = joint_index(link, c->combination, t);
-        subblock_write(link, index, mapping_pattern(&link->modem.mapping, index), label,
+        subblock_write(&link->modem, index, mapping_pattern(&link->modem.mapping, index), label,
                        bits + t * link->modem.p);
     }
 }
@@ -181,7 +181,7 @@ static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    if (scheme_is(d->link, SCHEME_TRELLIS))
+    if (scheme_is(&d->link->modem, SCHEME_TRELLIS))
         return detect_words(d, in, out, error);
     ml *own = d->own;
     int cells = in->n * joint_states(d->link);
@@ -208,14 +208,14 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 }
 
 static bool suits(const imlab_link *link, imlab_error *need) {
-    bool too_many = scheme_is(link, SCHEME_TRELLIS) && !link->modem.by_subcarrier.section;
+    bool too_many = scheme_is(&link->modem, SCHEME_TRELLIS) && !link->modem.by_subcarrier.section;
     if (too_many)
         error_append(need, "would have to list 2^%d words of %d antennas", link->modem.p, link->tx);
     return !too_many;
 }
 
 static double search_size(const imlab_link *link) {
-    if (scheme_is(link, SCHEME_TRELLIS))
+    if (scheme_is(&link->modem, SCHEME_TRELLIS))
         return trellis_terms(&link->modem.by_subcarrier, link->modem.streams);
     return vector_count(link) + link->modem.n * pow((double)link->modem.mapping.count, link->tx);
 }

@@ -47,7 +47,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
         bits_write(out->bits, width, word);
-        link->modem.scheme->map(link, out->bits, x);
+        link->modem.scheme->map(&link->modem, out->bits, x);
         candidate tried = {metric_of(in, x), word};
         for (int bit = 0; in->prior && bit < width; bit++)
             tried.metric += in->n0 * MAX(0, out->bits[bit] ? in->prior[bit] : -in->prior[bit]);

@@ -22,7 +22,7 @@ static void *prepare(const imlab_link *link, arena *memory) {
     const trellis *t = &link->modem.by_value;
     canceller *c = t->section ? TAKE(memory, canceller, 1) : NULL;
     if (c)
-        *c = (canceller){posteriors_open(link, memory),
+        *c = (canceller){posteriors_open(&link->modem, memory),
                          TAKE(memory, double, t->cells *trellis_most_symbols(t)),
                          TAKE(memory, cplx, link->tx * link->modem.n),
                          TAKE(memory, double, link->tx * link->modem.n)};
@@ -114,11 +114,11 @@ static bool cancel_and_filter(detector *d, const imlab_subblock *in, imlab_error
 
 static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
                             imlab_error *error) {
-    if (!(link_is_joint(d->link) ? filter_subblock : cancel_and_filter)(d, in, error))
+    if (!(modem_is_joint(&d->link->modem) ? filter_subblock : cancel_and_filter)(d, in, error))
         return false;
     for (int stream = 0; stream < in->streams; stream++)
         decide_word(d, stream, in->prior, out, NULL);
-    if (out->expose && scheme_is(d->link, SCHEME_PATTERNS))
+    if (out->expose && scheme_is(&d->link->modem, SCHEME_PATTERNS))
         sum_likelihoods(d);
     filter_expose(d, out);
     return true;

@@ -110,10 +110,10 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 }
 
 static bool suits(const imlab_link *link, imlab_error *need) {
-    if (link_is_joint(link))
+    if (modem_is_joint(&link->modem))
         error_append(need, "decides one antenna at a time, but scheme \"%s\" has one word for all",
-                     scheme_name(link));
-    return !link_is_joint(link);
+                     scheme_name(&link->modem));
+    return !modem_is_joint(&link->modem);
 }
 
 const detector_kind osic_detector = {

@@ -77,7 +77,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
             return FAIL(error,
                         "it gave bits for each antenna, but scheme \"%s\" has one word of %d "
                         "bits for all",
-                        scheme_name(link), p);
+                        scheme_name(&link->modem), p);
     for (int i = 0; i < link->modem.block_bits; i++) {
         if (bits[i] > 1)
             return FAIL(error, "bit %d of antenna %d was not set to 0 or 1", i % p + 1, i / p + 1);

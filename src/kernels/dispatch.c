@@ -38,25 +38,26 @@ bool kernels_can_run(const imlab_link *link) {
 /* The chain refuses larger links, with the reason. */
 static bool ofdm_lanes_fits(const imlab_link *link) {
     double pairs = link->rx * link->tx, paths = link->propagation.profile.count;
-    double signals = (double)link_frame_symbols(link) * MAX(link->rx, link->tx);
+    double signals = (double)grid_frame_symbols(&link->grid) * MAX(link->rx, link->tx);
     return fmax(link->grid.nfft * fmax(fmax(pairs, paths), signals),
                 fading_lines(link) * pairs * paths) <= ARRAY_MAX_COUNT;
 }
 
 air_kind kernels_air(const imlab_link *link) {
-    if (!scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
+    if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
         return AIR_OF_CHAIN;
     if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
-        (link_has_taps(link) || !fading_is_shaped(link)))
+        (propagation_has_taps(&link->propagation) || !fading_is_shaped(link)))
         return AIR_BY_BATCH;
     return ofdm_lanes_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
 bool shared_normals_serve(const imlab_link *link) {
-    const int widest = 16, normals = link->rx * (link_disturbs_csi(link) ? link->tx : 1);
+    const int widest = 16,
+              normals = link->rx * (receiver_has_csi_error(&link->receiver) ? link->tx : 1);
     bool is_aligned = (link->grid.interleave || link->modem.n == 1) && !link->grid.dc_null &&
                       link->grid.groups % widest == 0 && link->grid.nfft % widest == 0 &&
-                      link_first_used(link) % widest == 0;
+                      grid_first_used(&link->grid) % widest == 0;
     return is_aligned && link->grid.symbols * link->grid.nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
            normals <= 2 * SHARED_GROUPS && kernels_air(link) == AIR_BY_BATCH;
 }

@@ -32,7 +32,7 @@ static void close_engine(fast_engine *e) {
 }
 
 static size_t kept_size(const imlab_link *link) {
-    return (size_t)link_y_size(link) * (size_t)(1 + link->tx);
+    return (size_t)receiver_y_size(&link->receiver) * (size_t)(1 + link->tx);
 }
 
 static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag cancel,
@@ -42,11 +42,11 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     if (!link_check_whole(link, error) ||
         !detection_open(&e->detection, link, output, cancel, memory, error))
         return false;
-    e->index_mask = TAKE(memory, uint32_t, block_words(link));
-    e->sent = TAKE(memory, vu, block_words(link) + 3);
+    e->index_mask = TAKE(memory, uint32_t, block_words(&link->modem));
+    e->sent = TAKE(memory, vu, block_words(&link->modem) + 3);
     e->x = TAKE(memory, vc, link->modem.n * link->tx);
     for (int bit = 0; !memory->failed && bit < link->modem.block_bits; bit++)
-        if (link_is_index_bit(link, bit % link->modem.p))
+        if (modem_is_index_bit(&link->modem, bit % link->modem.p))
             e->index_mask[bit / 32] |= 0x80000000U >> (bit % 32);
     if (kernels_air(link) == AIR_BY_SYMBOL && !(e->ofdm = ofdm_lanes_open(link, cancel, error)))
         return false;
@@ -87,14 +87,14 @@ static batch_place first_batch(const imlab_link *link) {
 
 /* After the last comes one whose symbol is link->symbols. */
 static batch_place next_batch(const imlab_link *link, batch_place at) {
-    int number = at.number + 1 < symbol_batches(link) ? at.number + 1 : 0;
+    int number = at.number + 1 < symbol_batches(&link->grid) ? at.number + 1 : 0;
     return (batch_place){at.symbol + (number ? 0 : link->grid.slots), number, at.first + at.count,
                          MIN(LANES, link->grid.groups - number * LANES),
                          at.coded + link->modem.block_bits};
 }
 
 static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int first) {
-    for (int word = 0; word < block_words(e->link); word += 4)
+    for (int word = 0; word < block_words(&e->link->modem); word += 4)
         draw_words(frame, purpose, first + lane_numbers(), word / 4, e->sent + word);
 }
 
@@ -104,19 +104,21 @@ static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
         draw_bits(e, frame, DRAW_BITS, at.first);
         return;
     }
-    ZERO(e->sent, block_words(link));
+    ZERO(e->sent, block_words(&link->modem));
     for (int bit = 0; bit < link->modem.block_bits; bit++)
         field_put(e->sent, bit, 1, e->codeword.sent[at.coded + bit]);
 }
 
 static void map_sent(fast_engine *e) {
-    map_batch(e->link, &e->detection.setup.alphabet, e->sent, e->x);
+    map_batch(&e->link->modem, &e->detection.setup.alphabet, e->sent, e->x);
 }
 
 /* ofdm.h needs all that is sent before it can deliver any of it. */
 static void load_symbols(fast_engine *e, frame_id frame) {
     const imlab_link *link = e->link;
-    for (int number = 0; link_prefix_is_short(link) && number < symbol_batches(link); number++) {
+    for (int number = 0;
+         propagation_prefix_is_short(&link->propagation) && number < symbol_batches(&link->grid);
+         number++) {
         draw_bits(e, frame, DRAW_EARLIER_BITS, number * LANES);
         map_sent(e);
         ofdm_lanes_place(e->ofdm, EARLIER_SYMBOL, number, e->x);
@@ -145,7 +147,7 @@ static void start_frame(fast_engine *e, fast_frame *frame) {
 /* Fills e->sent, and the receiver's y and H if it still needs them. */
 static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     const imlab_link *link = e->link;
-    int skipped = at.first * link_y_size(link);
+    int skipped = at.first * receiver_y_size(&link->receiver);
     source_bits(e, frame->id, at);
     if (frame->decided)
         return;
@@ -178,7 +180,7 @@ static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
 
 /* It leaves the wrong bits in the place of the decided ones. */
 static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
-    const int width = e->link->modem.block_bits, words = block_words(e->link);
+    const int width = e->link->modem.block_bits, words = block_words(&e->link->modem);
     vu *wrong = e->detection.batch.bits, in_any = {0};
     for (int word = 0; word < words; word++) {
         uint32_t bits = UINT32_MAX << MAX(0, 32 * (word + 1) - width);
@@ -225,14 +227,14 @@ static vc *kept_at(const fast_engine *e, batch_place at) {
 }
 
 static void keep_batch(const fast_engine *e, batch_place at) {
-    const int cells = link_y_size(e->link);
+    const int cells = receiver_y_size(&e->link->receiver);
     COPY(kept_at(e, at), e->detection.y, cells);
     COPY(kept_at(e, at) + cells, e->detection.h, cells * e->link->tx);
 }
 
 static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *error) {
     const imlab_link *link = e->link;
-    const int cells = link_y_size(link);
+    const int cells = receiver_y_size(&link->receiver);
     bool ok = true;
     for (batch_place at = first_batch(link); ok && at.symbol < link->grid.symbols;
          at = next_batch(link, at)) {
@@ -282,7 +284,7 @@ static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     start_frame(e, frame);
     for (batch_place at = first_batch(link); at.symbol < link->grid.symbols;
          at = next_batch(link, at)) {
-        int skipped = at.first * link_y_size(link);
+        int skipped = at.first * receiver_y_size(&link->receiver);
         pass_air(e, frame, at);
         detection_unload(&e->detection, out.y + skipped, out.h + skipped * link->tx, at.count);
         if (out.bits)
@@ -306,7 +308,7 @@ static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise
     const imlab_link *link = e->link;
     const unsigned callers_mode = flush_subnormals();
     for (int first = 0; first < b->count; first += LANES) {
-        const int skipped = first * link_y_size(link);
+        const int skipped = first * receiver_y_size(&link->receiver);
         detection_run_lanes(
             &e->detection, b->y + skipped, b->h + skipped * link->tx, MIN(LANES, b->count - first),
             b->n0,

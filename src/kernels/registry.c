@@ -44,9 +44,9 @@ const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
         if (detectors[i].kind == link->receiver.detector &&
-            scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
-            kernel = scheme_is(link, SCHEME_PATTERNS) ? detectors[i].of_patterns
-                                                      : detectors[i].of_trellis;
+            scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS))
+            kernel = scheme_is(&link->modem, SCHEME_PATTERNS) ? detectors[i].of_patterns
+                                                              : detectors[i].of_trellis;
     return kernel && (!kernel->fits || kernel->fits(link, soft)) ? kernel : NULL;
 }
 
@@ -55,7 +55,7 @@ const detector_kernel *informed_kernel_for(const imlab_link *link) {
     for (int i = 0; i < LENGTH(detectors); i++)
         if (detectors[i].kind == link->receiver.detector)
             kernel = detectors[i].informed;
-    if (kernel == &cancelling_kernel && link_is_joint(link)) /* see detect/mmse_llr.c */
+    if (kernel == &cancelling_kernel && modem_is_joint(&link->modem)) /* see detect/mmse_llr.c */
         kernel = &linear_kernel;
     return kernel && kernel->fits(link, true) ? kernel : NULL;
 }

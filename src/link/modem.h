@@ -3,6 +3,7 @@
 #define LINK_MODEM_H
 
 #include "base/arena.h"
+#include "base/array.h"
 #include "link/codebook.h"
 #include "link/constellation.h"
 #include "link/mapping.h"
@@ -55,5 +56,44 @@ typedef struct link_modem {
     double antenna_power[MAX_TX]; /* the same by antenna, which a word for all may use unevenly */
     arena *memory;                /* the link's */
 } link_modem;
+
+/* For a bit of a word, from 0. They come first, except in a codebook that says otherwise. */
+static inline bool modem_is_index_bit(const link_modem *modem, int bit) {
+    return modem->codebook.words ? (modem->codebook.index_mask >> (modem->p - 1 - bit)) & 1
+                                 : bit < modem->p1;
+}
+
+/* With patterns, an antenna's choice on a subcarrier is a label, or the constellation's size for
+ * silence. */
+static inline int choice_count(const link_modem *modem) {
+    return modem->constellation.size + (modem->k < modem->n);
+}
+
+/* Whether several antennas send one word together. */
+static inline bool modem_is_joint(const link_modem *modem) {
+    return modem->streams < modem->tx;
+}
+
+static inline int modem_word_antennas(const link_modem *modem) {
+    return modem->tx / modem->streams;
+}
+
+/* The values of a word x[antenna][n]. */
+static inline int modem_word_size(const link_modem *modem) {
+    return modem_word_antennas(modem) * modem->n;
+}
+
+/* A subcarrier's mean energy over all transmit antennas. */
+static inline double modem_total_power(const link_modem *modem) {
+    return modem->tx * modem->activity;
+}
+
+/* The transmit antennas that are not silent in every word. */
+static inline int modem_senders(const link_modem *modem) {
+    int count = 0;
+    for (int t = 0; t < modem->tx; t++)
+        count += modem->antenna_power[t] > 0;
+    return count;
+}
 
 #endif

@@ -22,4 +22,27 @@ typedef struct link_propagation {
     arena *memory;       /* the link's */
 } link_propagation;
 
+/* Other channels are known only by their response on the subcarriers. */
+static inline bool propagation_has_taps(const link_propagation *propagation) {
+    return propagation->profile.count > 0;
+}
+
+/* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */
+static inline bool propagation_prefix_is_short(const link_propagation *propagation) {
+    return profile_span(&propagation->profile) > propagation->grid->cp;
+}
+
+/* How far the fastest path's phase turns in one OFDM symbol. */
+static inline double propagation_doppler_radians(const link_propagation *propagation) {
+    return 2 * M_PI * propagation->doppler / propagation->grid->spacing *
+           (propagation->grid->nfft + propagation->grid->cp) / propagation->grid->nfft;
+}
+
+/* Where that subcarrier lies in a user's own responses, which cover nfft or only the used ones. */
+static inline int propagation_place_in_responses(const link_propagation *propagation, int k) {
+    return propagation->draws.length == propagation->grid->nfft
+               ? grid_used_subcarrier(propagation->grid, k)
+               : k;
+}
+
 #endif

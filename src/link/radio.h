@@ -36,4 +36,17 @@ typedef struct link_radio {
     double pilot_energy[MAX_TX]; /* on a subcarrier of each antenna's training, as it is radiated */
 } link_radio;
 
+/* Whether the receiver's oscillator is off the carrier, or wanders. */
+static inline bool radio_has_oscillator(const link_radio *radio) {
+    return radio->cfo != 0 || radio->phase_noise > 0;
+}
+
+static inline bool radio_has_own_stage(const link_radio *radio) {
+    return radio->own_stage[TX_SIDE].name || radio->own_stage[RX_SIDE].name;
+}
+
+static inline bool radio_has_distortion(const link_radio *radio) {
+    return radio->has_amplifier || radio_has_own_stage(radio);
+}
+
 #endif

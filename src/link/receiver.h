@@ -48,4 +48,41 @@ typedef struct link_receiver {
     int h_rows; /* rows of a subcarrier's H as the detector gets it: rx * slots */
 } link_receiver;
 
+static inline bool receiver_has_own_detector(const link_receiver *receiver) {
+    return receiver->user.name != NULL;
+}
+
+/* The values of one subblock's y[n][r]. Its H has tx times as many. */
+static inline int receiver_y_size(const link_receiver *receiver) {
+    return receiver->n * receiver->h_rows;
+}
+
+/* Whether H changes from sample to sample, so that each OFDM symbol has its own. */
+static inline bool receiver_sees_motion(const link_receiver *receiver) {
+    return receiver->propagation->doppler > 0 || radio_has_oscillator(receiver->radio);
+}
+
+static inline bool receiver_sees_interference(const link_receiver *receiver) {
+    return receiver_sees_motion(receiver) || propagation_prefix_is_short(receiver->propagation);
+}
+
+/* Whether the receiver's H is the true one plus a drawn error, and that error's variance. */
+static inline bool receiver_has_csi_error(const link_receiver *receiver) {
+    return receiver->csi_q > 0 || receiver->csi_error > 0;
+}
+
+static inline double receiver_csi_variance(const link_receiver *receiver, double n0) {
+    return receiver->csi_q > 0 ? n0 / receiver->csi_q : receiver->csi_error;
+}
+
+/* Whether interference, distortion or an estimator's error comes on top of N0F. */
+static inline bool receiver_sees_extra_noise(const link_receiver *receiver) {
+    return receiver_sees_interference(receiver) || radio_has_distortion(receiver->radio) ||
+           receiver->grid->training || receiver->csi_error > 0;
+}
+
+static inline const char *estimator_title(const link_receiver *receiver) {
+    return receiver->estimator == ESTIMATOR_LS ? "LS" : "LMMSE";
+}
+
 #endif

@@ -3,9 +3,9 @@
 #include "scheme/parts/subblock.h"
 #include "scheme/parts/words.h"
 
-static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
-    double t = link->tx, r = link->rx, m = link->modem.constellation.size;
-    double words = (double)link->modem.mapping.count * pow(m, link->modem.k);
+static void complexities(const link_modem *modem, int rx, complexity rows[MAX_COMPLEXITIES]) {
+    double t = modem->tx, r = rx, m = modem->constellation.size;
+    double words = (double)modem->mapping.count * pow(m, modem->k);
     double filter = 2 * t * t * t + 5 * t * t * r;
     rows[0] = (complexity){"ml-brute", r * (t + 1) * pow(words, t)};
     rows[1] = (complexity){"near-ml", r * (t + 1) * pow(m + 1, t)};

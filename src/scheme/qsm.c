@@ -2,38 +2,37 @@
  * same, its imaginary part. It follows Mesleh, Ikki and Aggoune (2015). */
 #include "scheme/parts/antennas.h"
 
-static int antenna_of(const imlab_link *link, uint64_t word, int axis) {
-    return (int)((index_in(link, word) >> (axis ? 0 : link->modem.mapping.p1)) %
-                 link->modem.mapping.count);
+static int antenna_of(const link_modem *modem, uint64_t word, int axis) {
+    return (int)((index_in(modem, word) >> (axis ? 0 : modem->mapping.p1)) % modem->mapping.count);
 }
 
-static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
-    ZERO(x, link->tx);
-    x[antenna_of(link, word, 0)] += creal(point_in(link, word, 0));
-    x[antenna_of(link, word, 1)] += complex_of(0, cimag(point_in(link, word, 0)));
+static void make_word(const link_modem *modem, uint64_t word, cplx *x) {
+    ZERO(x, modem->tx);
+    x[antenna_of(modem, word, 0)] += creal(point_in(modem, word, 0));
+    x[antenna_of(modem, word, 1)] += complex_of(0, cimag(point_in(modem, word, 0)));
 }
 
-static uint64_t labels_of(const imlab_link *link, uint64_t word, int t) {
-    return t == antenna_of(link, word, 0) || t == antenna_of(link, word, 1) ? label_mask(link, 0)
-                                                                            : 0;
+static uint64_t labels_of(const link_modem *modem, uint64_t word, int t) {
+    return t == antenna_of(modem, word, 0) || t == antenna_of(modem, word, 1) ? label_mask(modem, 0)
+                                                                              : 0;
 }
 
-static void describe(const imlab_link *link, uint64_t word, imlab_error *text) {
-    error_append(text, "I on antenna %d, Q on %d", antenna_of(link, word, 0) + 1,
-                 antenna_of(link, word, 1) + 1);
+static void describe(const link_modem *modem, uint64_t word, imlab_error *text) {
+    error_append(text, "I on antenna %d, Q on %d", antenna_of(modem, word, 0) + 1,
+                 antenna_of(modem, word, 1) + 1);
 }
 
-static bool resolve(imlab_link *link, imlab_error *error) {
-    for (int i = 0; i < link->modem.constellation.size; i++) {
-        cplx point = link->modem.constellation.points[i];
+static bool resolve(link_modem *modem, imlab_error *error) {
+    for (int i = 0; i < modem->constellation.size; i++) {
+        cplx point = modem->constellation.points[i];
         if (fmin(fabs(creal(point)), fabs(cimag(point))) < 1e-4) /* that antenna would not show */
-            return refuse_constellation(link, "one without points on the axes, such as \"qpsk\"",
+            return refuse_constellation(modem, "one without points on the axes, such as \"qpsk\"",
                                         error);
     }
-    if (!antennas_choose(link, error))
+    if (!antennas_choose(modem, error))
         return false;
-    link->modem.p1 *= 2;
-    return words_resolve(link, error);
+    modem->p1 *= 2;
+    return words_resolve(modem, error);
 }
 
 const scheme_kind qsm_scheme = {

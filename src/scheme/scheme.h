@@ -3,7 +3,7 @@
 #define SCHEME_SCHEME_H
 
 #include "base/registry.h"
-#include "link/link.h"
+#include "link/modem.h"
 
 /* What a scheme is. Detectors, vector kernels and formulas say which of these they need. */
 enum {
@@ -56,24 +56,24 @@ struct scheme_kind {
     const repetition *second_slot; /* [tx], or NULL where a block takes one OFDM symbol */
 
     /* Checks its parameters, and sets link->p1, p2, activity and whatever `map` needs. */
-    bool (*resolve)(imlab_link *link, imlab_error *error);
+    bool (*resolve)(link_modem *modem, imlab_error *error);
     /* bits[stream][p] to x[t][n] */
-    void (*map)(const imlab_link *link, const uint8_t *bits, cplx *x);
+    void (*map)(const link_modem *modem, const uint8_t *bits, cplx *x);
     /* Any x[t][n] to the bits of the nearest block. `work` is what `prepare`, if any, has made. */
-    void (*demap)(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
+    void (*demap)(const link_modem *modem, void *work, const cplx *x, uint8_t *bits);
     /* The likeliest legal subblock of one antenna. */
-    void (*decide)(const imlab_link *link, void *work, const antenna_decision *d);
-    void *(*prepare)(const imlab_link *link, arena *memory);
+    void (*decide)(const link_modem *modem, void *work, const antenna_decision *d);
+    void *(*prepare)(const link_modem *modem, arena *memory);
     /* Fills its column of the paper's Table IV. NULL where it has none. */
-    void (*complexities)(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]);
+    void (*complexities)(const link_modem *modem, int rx, complexity rows[MAX_COMPLEXITIES]);
 
     /* A word's p bits, as a number, to its x[antenna][n]. */
-    void (*word)(const imlab_link *link, uint64_t word, cplx *x);
+    void (*word)(const link_modem *modem, uint64_t word, cplx *x);
     /* The symbol bits on which value number `entry` of the words with this one's index depends, as
      * a mask. NULL if that is all of them. */
-    uint64_t (*labels_of)(const imlab_link *link, uint64_t word, int entry);
+    uint64_t (*labels_of)(const link_modem *modem, uint64_t word, int entry);
     /* Appends what a word's index means, such as "antenna 3". */
-    void (*describe)(const imlab_link *link, uint64_t word, imlab_error *text);
+    void (*describe)(const link_modem *modem, uint64_t word, imlab_error *text);
 };
 
 extern const registry_entry *const scheme_registry[];
@@ -82,30 +82,29 @@ extern const registry_entry *const scheme_registry[];
 extern const scheme_kind users_scheme;
 
 /* Whether it has any of these traits. */
-static inline bool scheme_is(const imlab_link *link, unsigned traits) {
-    return link->modem.scheme->traits & traits;
+static inline bool scheme_is(const link_modem *modem, unsigned traits) {
+    return modem->scheme->traits & traits;
 }
 
-static inline bool scheme_streams_interfere(const imlab_link *link) {
-    return link->tx > 1 && !scheme_is(link, SCHEME_ORTHOGONAL);
+static inline bool scheme_streams_interfere(const link_modem *modem) {
+    return modem->tx > 1 && !scheme_is(modem, SCHEME_ORTHOGONAL);
 }
 
-static inline bool scheme_takes(const imlab_link *link, unsigned parameter) {
-    return link->modem.scheme->takes & parameter;
+static inline bool scheme_takes(const link_modem *modem, unsigned parameter) {
+    return modem->scheme->takes & parameter;
 }
 
-static inline const char *scheme_name(const imlab_link *link) {
-    return link->modem.scheme->entry.name ? link->modem.scheme->entry.name
-                                          : link->modem.scheme->title;
+static inline const char *scheme_name(const link_modem *modem) {
+    return modem->scheme->entry.name ? modem->scheme->entry.name : modem->scheme->title;
 }
 
 /* The scheme's `word`, from the link's list if it has one. */
-static inline void scheme_word(const imlab_link *link, uint64_t word, cplx *x) {
-    int size = link_word_size(link);
-    if (link->modem.listed_words)
-        COPY(x, link->modem.listed_words + (int)word * size, size);
+static inline void scheme_word(const link_modem *modem, uint64_t word, cplx *x) {
+    int size = modem_word_size(modem);
+    if (modem->listed_words)
+        COPY(x, modem->listed_words + (int)word * size, size);
     else
-        link->modem.scheme->word(link, word, x);
+        modem->scheme->word(modem, word, x);
 }
 
 #endif

@@ -3,23 +3,23 @@
 #include "scheme/parts/subblock.h"
 #include "scheme/parts/words.h"
 
-static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
-    uint64_t pattern = pattern_in(link, word);
-    ZERO(x, link->modem.n);
+static void make_word(const link_modem *modem, uint64_t word, cplx *x) {
+    uint64_t pattern = pattern_in(modem, word);
+    ZERO(x, modem->n);
     for (int k = 0; pattern; k++) {
         int i = pattern_pop(&pattern);
-        cplx element = point_in(link, word, k) / sqrt(link->modem.n) *
-                       phasor((double)i / (link->modem.constellation.size * link->modem.n));
-        for (int n = 0; n < link->modem.n; n++)
+        cplx element = point_in(modem, word, k) / sqrt(modem->n) *
+                       phasor((double)i / (modem->constellation.size * modem->n));
+        for (int n = 0; n < modem->n; n++)
             x[n] += __builtin_parity((unsigned)(i & n)) ? -element : element;
     }
 }
 
-static bool resolve(imlab_link *link, imlab_error *error) {
-    if (link->modem.n & (link->modem.n - 1))
+static bool resolve(link_modem *modem, imlab_error *error) {
+    if (modem->n & (modem->n - 1))
         return FAIL(error, "n = %d is not allowed; scheme \"spread\" needs a power of two",
-                    link->modem.n);
-    return subblocks_resolve(link, error) && words_resolve(link, error);
+                    modem->n);
+    return subblocks_resolve(modem, error) && words_resolve(modem, error);
 }
 
 const scheme_kind spread_scheme = {

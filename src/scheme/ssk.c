@@ -1,16 +1,16 @@
 /* Space shift keying: spatial modulation without a symbol. It follows Jeganathan et al. (2009). */
 #include "scheme/parts/antennas.h"
 
-static void make_word(const imlab_link *link, uint64_t word, cplx *x) {
-    ZERO(x, link->tx);
+static void make_word(const link_modem *modem, uint64_t word, cplx *x) {
+    ZERO(x, modem->tx);
     x[word] = 1;
 }
 
-static bool resolve(imlab_link *link, imlab_error *error) {
-    if (link->tx == 1)
+static bool resolve(link_modem *modem, imlab_error *error) {
+    if (modem->tx == 1)
         return FAIL(error, "tx = 1 is not allowed; scheme \"ssk\" needs 2 or more to choose from");
-    link->modem.label_bits = 0;
-    return antennas_resolve(link, error);
+    modem->label_bits = 0;
+    return antennas_resolve(modem, error);
 }
 
 const scheme_kind ssk_scheme = {

@@ -2,8 +2,8 @@
 #include "scheme/parts/subblock.h"
 #include "scheme/parts/words.h"
 
-static void complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES]) {
-    double t = link->tx, r = link->rx, m = link->modem.constellation.size;
+static void complexities(const link_modem *modem, int rx, complexity rows[MAX_COMPLEXITIES]) {
+    double t = modem->tx, r = rx, m = modem->constellation.size;
     rows[0] = (complexity){"ml-brute", r * (t + 1) * pow(m, t)};
     rows[1] = (complexity){"mmse", t * t * t + 2 * t * t * r + t * (r + m)};
     rows[2] = (complexity){

@@ -30,11 +30,11 @@ static bool check_delays(const imlab_link *link, imlab_error *error) {
     double last = 0;
     for (int i = 0; i < link->propagation.profile.count; i++)
         last = fmax(last, ceil(link->propagation.profile.delay[i]));
-    return last <= link_symbol_length(link) ||
+    return last <= grid_symbol_length(&link->grid) ||
            FAIL(error,
                 "the channel's last tap comes %.0f samples late; the limit is one OFDM symbol, "
                 "nfft + cp = %d",
-                last, link_symbol_length(link));
+                last, grid_symbol_length(&link->grid));
 }
 
 static bool resolve_tdl(imlab_link *link, imlab_error *error) {
@@ -57,7 +57,7 @@ static bool resolve_tdl(imlab_link *link, imlab_error *error) {
 }
 
 bool channel_resolve(imlab_link *link, imlab_error *error) {
-    double sample_rate = link_sample_rate(link);
+    double sample_rate = grid_sample_rate(&link->grid);
     if (!resolve_tdl(link, error))
         return false;
     if (link->propagation.channel == CUSTOM) {

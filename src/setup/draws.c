@@ -26,12 +26,13 @@ static bool check_draws_fit(const imlab_link *link, imlab_error *error) {
 
 static bool check_no_gaps(const imlab_link *link, imlab_error *error) {
     for (int k = 0; link->propagation.draws.powers && k < link->grid.used; k++)
-        if (link->propagation.draws.powers[link_place_in_responses(link, k)] == 0)
+        if (link->propagation.draws.powers[propagation_place_in_responses(&link->propagation, k)] ==
+            0)
             return FAIL(error,
                         "the channel's responses are all 0 on subcarrier %d, which the link uses; "
                         "set used and dc_null to their band, or give im.channel fft_order = true "
                         "if they begin at 0 Hz",
-                        link_place_in_responses(link, k) + 1);
+                        propagation_place_in_responses(&link->propagation, k) + 1);
     return true;
 }
 
@@ -41,8 +42,8 @@ static void measure_responses(const imlab_link *link, double *power) {
     const int pairs = d->rx * d->tx;
     for (int draw = 0; draw < d->count; draw++)
         for (int k = 0; k < link->grid.used; k++) {
-            const cplx *h =
-                d->values + draw * draws_size(d) + link_place_in_responses(link, k) * pairs;
+            const cplx *h = d->values + draw * draws_size(d) +
+                            propagation_place_in_responses(&link->propagation, k) * pairs;
             power[draw] += linalg_energy(h, pairs) / pairs / link->grid.used;
         }
 }
@@ -52,8 +53,8 @@ static void measure_responses(const imlab_link *link, double *power) {
 static bool fill_gram(const imlab_link *link, cplx *gram) {
     const delay_profile *p = &link->propagation.profile;
     const double middle =
-        0.5 * (link_frequency(link, link_first_used(link)) +
-               link_frequency(link, link_used_subcarrier(link, link->grid.used - 1)));
+        0.5 * (grid_frequency(&link->grid, grid_first_used(&link->grid)) +
+               grid_frequency(&link->grid, grid_used_subcarrier(&link->grid, link->grid.used - 1)));
     double overlap = 0;
     for (int i = 0; i < p->count * p->count; i++) {
         double turns = (p->delay[i / p->count] - p->delay[i % p->count]) / link->grid.nfft;

@@ -106,8 +106,9 @@ static void name_knowledge(const imlab_link *link, label_parts *parts) {
     if (link->receiver.csi_error > 0)
         error_append(part(parts, "csi_error"), " csi_error=%.12g", link->receiver.csi_error);
     if (link->receiver.estimator != ESTIMATOR_PERFECT)
-        error_append(part(parts, "estimator"), " %s", estimator_title(link));
-    if (link->receiver.receiver_noise == NOISE_THERMAL && link_has_extra_noise(link))
+        error_append(part(parts, "estimator"), " %s", estimator_title(&link->receiver));
+    if (link->receiver.receiver_noise == NOISE_THERMAL &&
+        receiver_sees_extra_noise(&link->receiver))
         error_append(part(parts, "receiver_noise"), " thermal");
 }
 
@@ -116,17 +117,17 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
     *parts = (label_parts){0};
     error_append(part(parts, "antennas"), "%dx%d", link->tx, link->rx);
     error_append(part(parts, "scheme"), " %s", link->modem.scheme->title);
-    if (scheme_takes(link, TAKES_N))
+    if (scheme_takes(&link->modem, TAKES_N))
         error_append(part(parts, "size"), " (%d,%d)", link->modem.n, link->modem.k);
-    else if (scheme_takes(link, TAKES_K))
+    else if (scheme_takes(&link->modem, TAKES_K))
         error_append(part(parts, "size"), " k=%d", link->modem.k);
     if (link->modem.codebook.words)
         add_tag(link_hash_words(link, HASH_START), &parts->text);
-    if (scheme_takes(link, TAKES_MOD))
+    if (scheme_takes(&link->modem, TAKES_MOD))
         name_constellation(link, part(parts, "mod"));
-    if (link_has_own_detector(link))
+    if (receiver_has_own_detector(&link->receiver))
         error_append(part(parts, "detector"), " %s", link->receiver.user.name);
-    else if (!scheme_is(link, SCHEME_ORTHOGONAL))
+    else if (!scheme_is(&link->modem, SCHEME_ORTHOGONAL))
         error_append(part(parts, "detector"), " %s", link->receiver.detector->entry.name);
     if (link->receiver.detector->has_list)
         name_unless_default(link, "list", parts);

@@ -42,8 +42,10 @@ imlab_link *link_begin(imlab_error *error) {
 /* Whether a straight line follows H over so many symbols: it turns by at most a radian, and the
  * walk's variance is at most a tenth. */
 static bool is_trackable(const imlab_link *link, int symbols) {
-    double samples = (double)symbols * link_symbol_length(link);
-    return symbols * link_doppler_radians(link) + samples * fabs(oscillator_drift(link)) <= 1 &&
+    double samples = (double)symbols * grid_symbol_length(&link->grid);
+    return symbols * propagation_doppler_radians(&link->propagation) +
+                   samples * fabs(oscillator_drift(link)) <=
+               1 &&
            samples * oscillator_step_variance(link) <= 0.1;
 }
 
@@ -51,7 +53,7 @@ static bool is_trackable(const imlab_link *link, int symbols) {
 int link_default_symbols(const imlab_link *link) {
     if (!link->grid.training)
         return link->grid.slots;
-    int symbols = link_symbols_at_rest(link);
+    int symbols = grid_symbols_at_rest(&link->grid);
     while (symbols > 2 && !is_trackable(link, symbols + link->grid.training))
         symbols -= 2;
     return symbols;
@@ -83,23 +85,23 @@ static bool resolve_band(imlab_link *link, imlab_error *error) {
 
 /* Whatever the scheme does not take gets one value, so that equal links compare equal. */
 static void clear_untaken(imlab_link *link) {
-    if (!scheme_takes(link, TAKES_N))
+    if (!scheme_takes(&link->modem, TAKES_N))
         link->modem.n = MAX(1, link->modem.codebook.n);
     if (link->modem.codebook.antennas && !param_is_given(link, "tx"))
         link->tx = link->modem.codebook.antennas;
-    if (!scheme_takes(link, TAKES_K)) {
+    if (!scheme_takes(&link->modem, TAKES_K)) {
         link->modem.k = link->modem.n;
         link->modem.lut = LUT_AUTO;
         link->modem.illegal = ILLEGAL_REPAIR;
     }
-    if (!scheme_takes(link, TAKES_MOD))
+    if (!scheme_takes(&link->modem, TAKES_MOD))
         link->modem.mod = 0;
 }
 
 /* Checked before what else n must satisfy, since no other n would do either. */
 static bool check_own_table(const imlab_link *link, imlab_error *error) {
     const mapping *m = &link->modem.mapping;
-    if (link->modem.lut != CUSTOM || !scheme_takes(link, TAKES_N) ||
+    if (link->modem.lut != CUSTOM || !scheme_takes(&link->modem, TAKES_N) ||
         (m->n == link->modem.n && m->k == link->modem.k))
         return true;
     return FAIL(error,
@@ -114,12 +116,12 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     share_sizes(link);
     link->grid.slots = scheme->second_slot ? 2 : 1;
     link->grid.training = link->receiver.estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
-    link->grid.closing = link_moves(link) ? link->grid.training : 0;
+    link->grid.closing = receiver_sees_motion(&link->receiver) ? link->grid.training : 0;
     if (!link->grid.symbols)
         link->grid.symbols = link_default_symbols(link);
     if (!check_own_table(link, error))
         return false;
-    if (scheme_takes(link, TAKES_N) && link->modem.k > link->modem.n)
+    if (scheme_takes(&link->modem, TAKES_N) && link->modem.k > link->modem.n)
         return FAIL(error, "k = %d is not allowed; use 1 to n = %d", link->modem.k, link->modem.n);
     if (!resolve_band(link, error))
         return false;
@@ -143,25 +145,25 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
         constellation_standard(&link->modem.constellation, link->modem.mod);
     link->modem.label_bits = link->modem.constellation.bits;
     link->modem.streams = link->tx;
-    if (!link->modem.scheme->resolve(link, error))
+    if (!link->modem.scheme->resolve(&link->modem, error))
         return false;
     link->modem.p = link->modem.p1 + link->modem.p2;
     for (int t = 0; t < link->tx; t++)
         link->modem.antenna_power[t] = link->modem.activity;
-    if (link_is_joint(link) && !words_measure_antennas(link, error))
+    if (modem_is_joint(&link->modem) && !words_measure_antennas(&link->modem, error))
         return false;
     link->modem.gives_extrinsic = link->receiver.iterations > 1;
     link->modem.block_bits = link->modem.streams * link->modem.p;
     link->modem.channel_bits = link->modem.message_bits =
         link->grid.subblocks * link->modem.block_bits;
-    return !link->modem.code || code_resolve(link, error);
+    return !link->modem.code || code_resolve(&link->modem, error);
 }
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->radio.has_amplifier = param_is_given(link, "backoff");
     if (link->grid.training && !amplifier_fit_training(link, error))
         return false;
-    double most = link_sample_rate(link) / 2;
+    double most = grid_sample_rate(&link->grid) / 2;
     return fabs(link->radio.cfo) <= most ||
            FAIL(error, "cfo = %s is not allowed; use -%g to %g Hz, which is half the sampling rate",
                 exact_text(link->radio.cfo).text, most, most);
@@ -196,7 +198,7 @@ bool link_finish(imlab_link *link, imlab_error *error) {
         !channel_resolve(link, error) || !resolve_radio(link, error) ||
         !check_knowledge(link, error))
         return false;
-    if (!link_has_own_detector(link) && !param_is_given(link, "detector"))
+    if (!receiver_has_own_detector(&link->receiver) && !param_is_given(link, "detector"))
         link->receiver.detector = detector_default(link);
     if (!detector_check(link, error) || !resolve_rounds(link, error))
         return false;
@@ -270,7 +272,7 @@ const char *imlab_link_label(const imlab_link *link) {
 
 double imlab_link_efficiency(const imlab_link *link) {
     return link->modem.message_bits /
-           ((double)link_frame_symbols(link) * (link->grid.nfft + link->grid.cp));
+           ((double)grid_frame_symbols(&link->grid) * (link->grid.nfft + link->grid.cp));
 }
 
 /* All the energy of a frame, prefixes, training and distortion included, over its information bits.
@@ -278,12 +280,14 @@ double imlab_link_efficiency(const imlab_link *link) {
 double imlab_link_n0(const imlab_link *link, double snr) {
     double added = (amplifier_power(link) - 1) * link->grid.symbols; /* in OFDM symbols of data */
     for (int i = 0; i < link->grid.training + link->grid.closing; i++)
-        added += link->radio.pilot_energy[i % link->tx] / link_total_power(link) - 1;
-    added /= link_frame_symbols(link);
-    double power = link_total_power(link) * link->grid.used / link->grid.nfft * (1 + added);
+        added += link->radio.pilot_energy[i % link->tx] / modem_total_power(&link->modem) - 1;
+    added /= grid_frame_symbols(&link->grid);
+    double power =
+        modem_total_power(&link->modem) * link->grid.used / link->grid.nfft * (1 + added);
     return power / (imlab_link_efficiency(link) * pow(10, snr / 10));
 }
 
 double link_esn0_offset(const imlab_link *link) {
-    return 10 * log10(link_total_power(link) * amplifier_power(link) / imlab_link_n0(link, 0));
+    return 10 *
+           log10(modem_total_power(&link->modem) * amplifier_power(link) / imlab_link_n0(link, 0));
 }

@@ -6,13 +6,13 @@
 extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
 
 static const char *corrected_detector(const imlab_link *link, bool takes_llrs) {
-    const bool streams_interfere = scheme_streams_interfere(link);
+    const bool streams_interfere = scheme_streams_interfere(&link->modem);
     if (link->receiver.detector == &k_best_detector && streams_interfere &&
-        (takes_llrs || scheme_is(link, SCHEME_TRELLIS)))
+        (takes_llrs || scheme_is(&link->modem, SCHEME_TRELLIS)))
         return "the LLRs of k-best";
     if (link->receiver.detector == &osic_detector && streams_interfere && takes_llrs)
         return "the LLRs of OSIC";
-    if (link->receiver.detector == &mmse_llr_detector && link_is_joint(link) &&
+    if (link->receiver.detector == &mmse_llr_detector && modem_is_joint(&link->modem) &&
         link->receiver.iterations > 1)
         return "mmse-llr with priors";
     return NULL;
@@ -22,10 +22,11 @@ static const char *corrected_draws(const imlab_link *link) {
     const channel_draws *d = &link->propagation.draws;
     if (d->gain)
         return "the scaling of your draws";
-    if ((d->of_responses || d->is_fitted) && (link->grid.training || link_prefix_is_short(link)))
+    if ((d->of_responses || d->is_fitted) &&
+        (link->grid.training || propagation_prefix_is_short(&link->propagation)))
         return "channels of responses";
     if (d->values && d->scaling == SCALE_NONE &&
-        (link_has_extra_noise(link) || link->receiver.detector->is_noncoherent))
+        (receiver_sees_extra_noise(&link->receiver) || link->receiver.detector->is_noncoherent))
         return "the receiver on draws that are not scaled";
     return NULL;
 }
@@ -33,9 +34,9 @@ static const char *corrected_draws(const imlab_link *link) {
 static const char *corrected_radio(const imlab_link *link) {
     for (int t = 0; link->radio.has_amplifier && t < link->tx; t++)
         if (fabs(link->modem.antenna_power[t] / link->modem.activity - 1) > 1e-9 ||
-            (link->grid.training && link->radio.pilot_energy[t] < link_total_power(link)))
+            (link->grid.training && link->radio.pilot_energy[t] < modem_total_power(&link->modem)))
             return "the amplifier";
-    if (link->grid.training && link_has_own_stage(link))
+    if (link->grid.training && radio_has_own_stage(&link->radio))
         return "estimators behind your own stage";
     if (link->grid.training && link->radio.phase_noise > 0 &&
         link->receiver.receiver_noise == NOISE_TOTAL)
@@ -54,7 +55,7 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
               noise_model_prepare(&noise, &e, plan, &memory, error);
     const training_conditions given = {
         imlab_link_n0(link, MAX_SNR),
-        .on_data = link->radio.own_stage[TX_SIDE].name ? link_total_power(link) : 0};
+        .on_data = link->radio.own_stage[TX_SIDE].name ? modem_total_power(&link->modem) : 0};
     *whitens = ok && noise_model_whitening(&noise, given, 1).rows > 0;
     fft_close(plan);
     arena_free(&memory);
@@ -70,7 +71,7 @@ bool revision_check(const imlab_link *link, int revision, bool takes_llrs, const
     *reason = *reason ? *reason : corrected_draws(link);
     *reason = *reason ? *reason : corrected_radio(link);
     bool whitens = false;
-    if (*reason || !link_has_extra_noise(link) ||
+    if (*reason || !receiver_sees_extra_noise(&link->receiver) ||
         (link->propagation.draws.count && !link->propagation.draws.values))
         return true;
     if (!ever_whitens(link, &whitens, error))

@@ -28,7 +28,7 @@ static cplx project_out(cplx *row, const cplx *unit, int paths) {
 static void add_subcarrier(colouring *c, int n) {
     const imlab_link *link = c->link;
     const int paths = link->propagation.profile.count,
-              subcarrier = link_subcarrier(link, c->subblock, n);
+              subcarrier = grid_subcarrier(&link->grid, c->subblock, n);
     cplx *row = c->basis + c->rank * paths;
     for (int path = 0; path < paths; path++)
         row[path] = path_amplitude(link, path) * fading_steering(link, path, subcarrier);
@@ -49,7 +49,7 @@ void colouring_place(colouring *c, int subblock) {
     c->rank = 0;
     ZERO(c->root, link->modem.n * link->modem.n);
     for (int n = 0; n < link->modem.n; n++)
-        if (link_has_taps(link))
+        if (propagation_has_taps(&link->propagation))
             add_subcarrier(c, n);
         else
             c->root[c->rank++ * link->modem.n + n] = sqrt(fading_scattered_power(link));
@@ -58,9 +58,10 @@ void colouring_place(colouring *c, int subblock) {
 void colouring_mean(const colouring *c, cplx *h) {
     const imlab_link *link = c->link;
     for (int n = 0; n < link->modem.n; n++) {
-        cplx turn = link_has_taps(link) ? fading_steering(link, fading_direct_path(link),
-                                                          link_subcarrier(link, c->subblock, n))
-                                        : 1;
+        cplx turn = propagation_has_taps(&link->propagation)
+                        ? fading_steering(link, fading_direct_path(link),
+                                          grid_subcarrier(&link->grid, c->subblock, n))
+                        : 1;
         for (int pair = 0; pair < link->rx * link->tx; pair++)
             *h++ = turn * fading_mean(link, pair / link->tx, pair % link->tx);
     }

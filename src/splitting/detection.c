@@ -16,7 +16,7 @@ static inline void superpose(const imlab_link *link, int tx, const cplx *h, cons
 }
 
 static bool knows_plain_h(const imlab_link *link) {
-    return link->grid.slots == 1 && !link_disturbs_csi(link);
+    return link->grid.slots == 1 && !receiver_has_csi_error(&link->receiver);
 }
 
 /* One subcarrier's H as the detector gets it, from h[r][t] and `size` times error[r][t]. */
@@ -33,7 +33,8 @@ static void fold_channel(const imlab_link *link, const cplx *h, double size, con
 static void receive(const particle_set *s, particle m, double noise_scale, cplx *y, cplx *known) {
     const imlab_link *link = s->link;
     const int pairs = link->rx * link->tx, rows = link->receiver.h_rows;
-    const double deviation = noise_scale * sqrt(s->n0), miss = sqrt(link_csi_variance(link, s->n0));
+    const double deviation = noise_scale * sqrt(s->n0),
+                 miss = sqrt(receiver_csi_variance(&link->receiver, s->n0));
     for (int n = 0; n < link->modem.n; n++, y += rows, known += rows * link->tx) {
         const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(link);
         if (!knows_plain_h(link)) {
@@ -51,14 +52,14 @@ static void receive(const particle_set *s, particle m, double noise_scale, cplx 
 static bool detect_in_double(particle_set *s, const subblock_batch *all, int first, int count,
                              imlab_error *error) {
     const imlab_link *link = s->link;
-    subblock_batch some = {count, all->y + first * link_y_size(link),
-                           all->h + first * link_y_size(link) * link->tx, all->n0,
+    subblock_batch some = {count, all->y + first * receiver_y_size(&link->receiver),
+                           all->h + first * receiver_y_size(&link->receiver) * link->tx, all->n0,
                            all->bits + first * link->modem.block_bits};
     if (detector_run_batch(s->detector, &some, error))
         return true;
     imlab_error cause = *error;
     cause.message[sizeof cause.message - 1] = '\0';
-    return link_has_own_detector(link) &&
+    return receiver_has_own_detector(&link->receiver) &&
            FAIL(error, "detector \"%s\" failed in a run of splitting: %s", link->receiver.user.name,
                 cause.message);
 }
@@ -78,7 +79,7 @@ static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *
 bool particles_detect(particle_set *s, particle all, const level *at, double *share,
                       imlab_error *error) {
     const imlab_link *link = s->link;
-    const int cells = link_y_size(link), width = link->modem.block_bits;
+    const int cells = receiver_y_size(&link->receiver), width = link->modem.block_bits;
     for (int i = 0; i < s->size; i++)
         receive(s, particle_at(s, all, i), at->noise_scale, s->y + i * cells,
                 s->known_h + i * cells * link->tx);

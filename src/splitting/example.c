@@ -11,7 +11,7 @@ typedef struct {
 } example;
 
 static int subcarrier_of(const example *w, int n) {
-    return link_subcarrier(w->link, w->colouring->subblock, n);
+    return grid_subcarrier(&w->link->grid, w->colouring->subblock, n);
 }
 
 static void place_bits(const example *w, const frame_signal *s) {
@@ -39,7 +39,7 @@ static void place_response(const example *w, const frame_signal *s) {
 }
 
 static void place_csi(const example *w, const frame_signal *s) {
-    place_h(w, sqrt(link_csi_variance(w->link, w->n0)), s);
+    place_h(w, sqrt(receiver_csi_variance(&w->link->receiver, w->n0)), s);
 }
 
 static void place_noise(const example *w, const frame_signal *s) {
@@ -71,9 +71,11 @@ static bool overwrite(frame *f, const example *w, const signal_kind *kind,
 bool example_stage(frame *f, const particle_set *s, particle m, imlab_error *error) {
     const example w = {s->link, &s->colouring, m, s->n0};
     return overwrite(f, &w, &bits_signal, place_bits, error) &&
-           (link_has_taps(s->link) ? overwrite(f, &w, &taps_signal, place_taps, error)
-                                   : overwrite(f, &w, &response_signal, place_response, error)) &&
+           (propagation_has_taps(&s->link->propagation)
+                ? overwrite(f, &w, &taps_signal, place_taps, error)
+                : overwrite(f, &w, &response_signal, place_response, error)) &&
            overwrite(f, &w, &noise_signal, place_noise, error) &&
-           (!link_disturbs_csi(s->link) || overwrite(f, &w, &csi_signal, place_csi, error)) &&
+           (!receiver_has_csi_error(&s->link->receiver) ||
+            overwrite(f, &w, &csi_signal, place_csi, error)) &&
            frame_run_to(f, stage_number(&deinterleave_stage), error);
 }

@@ -24,13 +24,13 @@ enum { MOVES_A_LEVEL = 2 * LENGTH(moves), STRIDE_TRIES = 12 };
 static const char *obstacle(const imlab_link *link) {
     if (link->modem.code)
         return "a code ties all the subblocks of a frame together; set code = \"none\"";
-    if (link_has_interference(link))
+    if (receiver_sees_interference(&link->receiver))
         return "it needs subcarriers that do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
     if (link->grid.training)
         return "an estimator ties all the subblocks of a frame together; csi_q or csi_error can "
                "stand in for it";
-    if (link_has_distortion(link))
+    if (radio_has_distortion(&link->radio))
         return "it needs y = Hx + w, and an amplifier or a stage of your own distorts that";
     if (link->propagation.draws.count)
         return "it moves H in small steps, and your own draws have no channels between them";

@@ -54,7 +54,7 @@ static void redraw_bits(const particle_set *s, int i, int first, int end, partic
     frame_id id = s->id;
     id.index += (uint64_t)s->draws_made << 32; /* random_bits needs the groups for itself */
     random_bits(id, s->purpose, i, m.bits + first * link->modem.p, (end - first) * link->modem.p);
-    link->modem.scheme->map(link, m.bits, m.x);
+    link->modem.scheme->map(&link->modem, m.bits, m.x);
 }
 
 void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double n0) {

@@ -29,8 +29,8 @@ particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, 
         .normals =
             TAKE(&memory, float,
                  2 * (size * (particle_h_size(link) + particle_w_size(link)) + NORMALS_AT_A_TIME)),
-        .y = TAKE(&memory, cplx, size * link_y_size(link)),
-        .known_h = TAKE(&memory, cplx, size * link_y_size(link) * link->tx),
+        .y = TAKE(&memory, cplx, size * receiver_y_size(&link->receiver)),
+        .known_h = TAKE(&memory, cplx, size * receiver_y_size(&link->receiver) * link->tx),
         .decided = TAKE(&memory, uint8_t, size * link->modem.block_bits),
         .imprecise = TAKE(&memory, bool, size),
         .wrong = TAKE(&memory, bool, size)};

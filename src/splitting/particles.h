@@ -21,7 +21,8 @@ static inline int particle_h_size(const imlab_link *link) {
 
 /* The normals in a particle's w for one subcarrier, and for all. */
 static inline int particle_noise_size(const imlab_link *link) {
-    return link->receiver.h_rows + (link_disturbs_csi(link) ? link->rx * link->tx : 0);
+    return link->receiver.h_rows +
+           (receiver_has_csi_error(&link->receiver) ? link->rx * link->tx : 0);
 }
 
 static inline int particle_w_size(const imlab_link *link) {

@@ -6,7 +6,7 @@
 enum { MOST_VALUES = 1 << 19 };
 
 static int frame_y_size(const imlab_link *link) {
-    return link->grid.subblocks * link_y_size(link);
+    return link->grid.subblocks * receiver_y_size(&link->receiver);
 }
 
 frame_group *group_open(const imlab_link *link, int64_t frames, bool soft, cancel_flag cancel,

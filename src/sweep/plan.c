@@ -20,13 +20,13 @@ enum { LEAST_RUNS = 32, RUNS_FOR_A_LIMIT = 8 };
  */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double terms = detector_search_size(link->receiver.detector, link);
-    if (terms == 0 && scheme_is(link, SCHEME_TRELLIS))
+    if (terms == 0 && scheme_is(&link->modem, SCHEME_TRELLIS))
         terms = link->modem.streams * trellis_terms(&link->modem.by_value, 1);
     double search = terms / link->modem.block_bits;
     double bit = 1 + search / 50;
     if (link->receiver.user.single_threaded)
         bit = link->receiver.user.detect_batch ? 100 : 1000;
-    else if (!plan->kernels || link_has_own_stage(link) || !kernels_can_run(link) ||
+    else if (!plan->kernels || radio_has_own_stage(&link->radio) || !kernels_can_run(link) ||
              !kernels_have_detector(link, plan->llrs || link->modem.code))
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)
@@ -86,7 +86,7 @@ int64_t largest_batch(const sweep_plan *plan, const imlab_link *link) {
 }
 
 bool shares_draws(const sweep_plan *plan, const imlab_link *link) {
-    return plan->kernels && !plan->llrs && !link_has_own_detector(link) &&
+    return plan->kernels && !plan->llrs && !receiver_has_own_detector(&link->receiver) &&
            shared_normals_serve(link) && largest_batch(plan, link) >= 128;
 }
 

@@ -54,7 +54,7 @@ static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, i
 }
 
 bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
-    double values = (double)link->grid.subblocks * link_y_size(link) * link->tx;
+    double values = (double)link->grid.subblocks * receiver_y_size(&link->receiver) * link->tx;
     return values <= ARRAY_MAX_COUNT ||
            FAIL(error,
                 "a frame's H has %.3g values, and the limit is %d; use fewer subcarriers, antennas "
@@ -72,8 +72,8 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
     if (!chain) {
         w->plan->kernels->transmit(w->engines[curve], &job, out);
     } else if (run_chain(chain, &job, false, error)) {
-        COPY(out.y, job.y, link->grid.subblocks * link_y_size(link));
-        COPY(out.h, job.h, link->grid.subblocks * link_y_size(link) * link->tx);
+        COPY(out.y, job.y, link->grid.subblocks * receiver_y_size(&link->receiver));
+        COPY(out.h, job.h, link->grid.subblocks * receiver_y_size(&link->receiver) * link->tx);
         for (int g = 0; out.bits && g < link->grid.subblocks; g++)
             block_read(frame_input(chain, &bits_signal), g, out.bits + g * link->modem.block_bits);
     } else {
@@ -88,7 +88,7 @@ static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error)
     const imlab_link *link = w->plan->links[t->curve];
     frame_group **group = &w->groups[t->curve];
     /* A batch has one noise variance, and a user's stage gives each frame its own. */
-    int64_t most = link_has_own_stage(link) ? 1 : largest_batch(w->plan, link);
+    int64_t most = radio_has_own_stage(&link->radio) ? 1 : largest_batch(w->plan, link);
     if (!*group && worker_can_transmit(link, error))
         *group = group_open(link, most, w->plan->llrs || link->modem.code, w->cancel, error);
     if (!*group)

@@ -22,7 +22,8 @@ static const double negligible = 1e-13;
 
 /* Of elements i and j of the first subblock. The others are spaced alike, but for dc_null's gap. */
 static cplx element_covariance(const imlab_link *link, int i, int j) {
-    return covariance_between(link, link_subcarrier(link, 0, j) - link_subcarrier(link, 0, i));
+    return covariance_between(link, grid_subcarrier(&link->grid, 0, j) -
+                                        grid_subcarrier(&link->grid, 0, i));
 }
 
 double subblock_correlation(const imlab_link *link) {
@@ -118,8 +119,8 @@ static bool sum_over_pairs(const theory_request *request, const spectrum *s, int
  */
 static bool try_in_place(spectrum *s, const theory_request *request, int streams) {
     imlab_error ignored;
-    bool built =
-        spectrum_build(s, request->link, streams, DISTANCES_IN_PLACE, request->cancel, &ignored);
+    bool built = spectrum_build(s, &request->link->modem, streams, DISTANCES_IN_PLACE,
+                                request->cancel, &ignored);
     double work = 0;
     for (int entry = 0; built && entry < s->count; entry++) {
         branches b;
@@ -138,9 +139,9 @@ bool union_bound(const theory_request *request, int streams, int order, theory_a
     spectrum s;
     bool correlated = subcarriers_are_correlated(link);
     bool in_place = correlated && try_in_place(&s, request, streams);
-    bool ok =
-        (in_place || spectrum_build(&s, link, streams, DISTANCES_SORTED, request->cancel, error)) &&
-        sum_over_pairs(request, &s, order, in_place, answer->ber, error);
+    bool ok = (in_place || spectrum_build(&s, &link->modem, streams, DISTANCES_SORTED,
+                                          request->cancel, error)) &&
+              sum_over_pairs(request, &s, order, in_place, answer->ber, error);
     for (int i = 0; ok && i < request->count; i++)
         answer->ber[i] /= streams * link->modem.p;
     answer->ignores_correlation = correlated && !in_place;

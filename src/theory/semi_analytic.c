@@ -48,14 +48,14 @@ static double pairwise_error(const imlab_link *link, double rho, double c) {
     return sum * step / sqrt(2 * M_PI);
 }
 
-/* The spectrum of one symbol: of the link cut down to one subcarrier. */
+/* The spectrum of one symbol: of the modem cut down to one subcarrier. */
 static bool symbol_spectrum(spectrum *s, const theory_request *request, imlab_error *error) {
     static const uint64_t always_active = 1;
-    imlab_link single = *request->link;
-    single.modem.n = single.modem.k = 1;
-    single.modem.p1 = 0;
-    single.modem.p = single.modem.constellation.bits;
-    single.modem.mapping = (mapping){.n = 1, .k = 1, .count = 1, .rows = &always_active};
+    link_modem single = request->link->modem;
+    single.n = single.k = 1;
+    single.p1 = 0;
+    single.p = single.constellation.bits;
+    single.mapping = (mapping){.n = 1, .k = 1, .count = 1, .rows = &always_active};
     return spectrum_build(s, &single, 1, DISTANCES_SORTED, request->cancel, error);
 }
 

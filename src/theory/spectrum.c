@@ -63,41 +63,41 @@ static bool add(spectrum *s, const int64_t *distance, double pairs, double bit_e
     return true;
 }
 
-static void make_word(const imlab_link *link, int word, cplx *x) {
+static void make_word(const link_modem *modem, int word, cplx *x) {
     uint8_t bits[32];
-    bits_write(bits, link->modem.p, (uint64_t)word);
-    if (scheme_is(link, SCHEME_TRELLIS))
-        scheme_word(link, (uint64_t)word, x);
+    bits_write(bits, modem->p, (uint64_t)word);
+    if (scheme_is(modem, SCHEME_TRELLIS))
+        scheme_word(modem, (uint64_t)word, x);
     else
-        subblock_map(link, bits, x);
+        subblock_map(modem, bits, x);
 }
 
 /* The squared distance on each subcarrier, over the word's antennas. */
-static void measure_pair(const imlab_link *link, const cplx *a, const cplx *b, int size,
+static void measure_pair(const link_modem *modem, const cplx *a, const cplx *b, int size,
                          int64_t *distance) {
-    for (int n = 0; n < link->modem.n; n++) {
+    for (int n = 0; n < modem->n; n++) {
         double sum = 0;
-        for (int i = n; i < size; i += link->modem.n)
+        for (int i = n; i < size; i += modem->n)
             sum += energy(a[i] - b[i]);
         distance[n] = (int64_t)(sum / SPECTRUM_UNIT + 0.5);
     }
 }
 
-static bool enumerate_stream(spectrum *s, const imlab_link *link, cancel_flag cancel,
+static bool enumerate_stream(spectrum *s, const link_modem *modem, cancel_flag cancel,
                              imlab_error *error) {
-    int size = link_word_size(link);
-    double work = pow(4, link->modem.p) * size;
+    int size = modem_word_size(modem);
+    double work = pow(4, modem->p) * size;
     if (work > largest_work)
         return refuse_size(work, largest_work, error);
     arena memory = {0};
-    int words = 1 << link->modem.p;
+    int words = 1 << modem->p;
     cplx *x = TAKE(&memory, cplx, words * size);
     bool ok = arena_check(&memory, error);
     for (int a = 0; ok && a < words; a++) {
-        make_word(link, a, x + a * size);
+        make_word(modem, a, x + a * size);
         for (int b = 0; ok && b <= a; b++) {
             int64_t distance[MAX_N] = {0};
-            measure_pair(link, x + a * size, x + b * size, size, distance);
+            measure_pair(modem, x + a * size, x + b * size, size, distance);
             double pairs = (a == b ? 1.0 : 2.0) / words;
             ok = add(s, distance, pairs, pairs * __builtin_popcount((unsigned)(a ^ b)), error);
         }
@@ -140,15 +140,15 @@ static bool convolve(spectrum *s, const spectrum *antenna, bool sorted, cancel_f
     return ok;
 }
 
-bool spectrum_build(spectrum *s, const imlab_link *link, int streams, distance_order order,
+bool spectrum_build(spectrum *s, const link_modem *modem, int streams, distance_order order,
                     cancel_flag cancel, imlab_error *error) {
     static const int64_t nothing[MAX_N];
-    spectrum antenna = {.n = link->modem.n};
-    *s = (spectrum){.n = link->modem.n};
-    if (!scheme_is(link, SCHEME_PATTERNS | SCHEME_TRELLIS))
+    spectrum antenna = {.n = modem->n};
+    *s = (spectrum){.n = modem->n};
+    if (!scheme_is(modem, SCHEME_PATTERNS | SCHEME_TRELLIS))
         return FAIL(error, "scheme \"%s\" does not list its words, so it has no distance spectrum",
-                    scheme_name(link));
-    bool ok = enumerate_stream(&antenna, link, cancel, error) && add(s, nothing, 1, 0, error);
+                    scheme_name(modem));
+    bool ok = enumerate_stream(&antenna, modem, cancel, error) && add(s, nothing, 1, 0, error);
     for (int t = 1; ok && t <= streams; t++)
         ok = convolve(s, &antenna, t == streams && order == DISTANCES_SORTED, cancel, error);
     spectrum_free(&antenna);

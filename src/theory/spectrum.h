@@ -2,7 +2,7 @@
 #ifndef THEORY_SPECTRUM_H
 #define THEORY_SPECTRUM_H
 
-#include "link/link.h"
+#include "link/modem.h"
 
 typedef struct {
     int n, count;
@@ -21,7 +21,7 @@ typedef enum { DISTANCES_SORTED, DISTANCES_IN_PLACE } distance_order;
 
 /* The spectrum of `streams` words together. It includes the pairs of a subblock with itself.
  * Free it also after a failure. */
-bool spectrum_build(spectrum *s, const imlab_link *link, int streams, distance_order order,
+bool spectrum_build(spectrum *s, const link_modem *modem, int streams, distance_order order,
                     cancel_flag cancel, imlab_error *error);
 void spectrum_free(spectrum *s);
 

@@ -6,13 +6,14 @@
 const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
 
 static const char *broken_assumption(const imlab_link *link, int kind) {
-    if (!scheme_is(link, SCHEME_PATTERNS) && (kind == THEORY_MMSE_SEMI || kind == THEORY_EXACT))
+    if (!scheme_is(&link->modem, SCHEME_PATTERNS) &&
+        (kind == THEORY_MMSE_SEMI || kind == THEORY_EXACT))
         return "it is for plain symbols on patterns of subcarriers; use \"ml-bound\"";
     if (link->modem.code)
         return "it is for uncoded bits; set code = \"none\"";
-    if (link_disturbs_csi(link) || link->grid.training)
+    if (receiver_has_csi_error(&link->receiver) || link->grid.training)
         return "it assumes perfect channel knowledge; remove csi_q, csi_error or the estimator";
-    if (link_has_interference(link))
+    if (receiver_sees_interference(&link->receiver))
         return "it assumes that subcarriers do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
     if (link->radio.has_amplifier)
@@ -32,9 +33,9 @@ static const char *against_closed_form(const imlab_link *link) {
         return "index modulation has no closed form; use \"ml-bound\" or \"mmse-bound\"";
     if (!link->modem.constellation.rectangular)
         return "the closed forms are for BPSK, QPSK and rectangular QAM";
-    if (link_has_own_detector(link))
+    if (receiver_has_own_detector(&link->receiver))
         return "the closed forms are for the built-in detectors";
-    if (link->propagation.channel != CHANNEL_AWGN && scheme_streams_interfere(link) &&
+    if (link->propagation.channel != CHANNEL_AWGN && scheme_streams_interfere(&link->modem) &&
         !link->receiver.detector->zero_forcing)
         return "with fading, only tx = 1, detector \"zf\" and Alamouti have a closed form";
     return NULL;
@@ -45,7 +46,7 @@ static const char *against_bound(const imlab_link *link, int kind) {
         return "it averages over Rayleigh fading, and the channel is \"awgn\"";
     if (link->grid.slots > 1)
         return "it is for one stream an antenna; Alamouti has \"exact\"";
-    if (kind == THEORY_MMSE_BOUND && link_is_joint(link))
+    if (kind == THEORY_MMSE_BOUND && modem_is_joint(&link->modem))
         return "it is for one word an antenna; use \"ml-bound\"";
     if (kind == THEORY_MMSE_BOUND && link->rx < link->tx)
         return "it inverts H, which needs rx >= tx; measure the link with im.sweep";
@@ -60,7 +61,7 @@ static double closed_form(const imlab_link *link, double snr) {
     if (link->propagation.channel == CHANNEL_AWGN)
         return qam_ber(&link->modem.constellation, link->grid.slots * symbol_snr, 0);
     int branches =
-        scheme_is(link, SCHEME_ORTHOGONAL) ? link->tx * link->rx : link->rx - link->tx + 1;
+        scheme_is(&link->modem, SCHEME_ORTHOGONAL) ? link->tx * link->rx : link->rx - link->tx + 1;
     return qam_ber(&link->modem.constellation, symbol_snr, branches);
 }
 
@@ -93,7 +94,7 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
 bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
                          imlab_error *error) {
     if (link->modem.scheme->complexities) {
-        link->modem.scheme->complexities(link, rows);
+        link->modem.scheme->complexities(&link->modem, link->rx, rows);
         return true;
     }
     error_write(error, "Table IV has no column for %s; use scheme", link->modem.scheme->title);

@@ -2,6 +2,7 @@
 #ifndef THEORY_THEORY_H
 #define THEORY_THEORY_H
 
+#include "link/link.h"
 #include "scheme/scheme.h"
 
 enum { THEORY_ML_BOUND, THEORY_MMSE_BOUND, THEORY_MMSE_SEMI, THEORY_EXACT };

@@ -50,18 +50,18 @@ static void mapper_agrees(void **unused) {
     for (int i = 0; i < RANDOM_LINKS; i++) {
         imlab_link *link = random_link();
         alphabet points = alphabet_prepare(&link->modem.constellation, &link->memory);
-        vu *words = TAKE(&link->memory, vu, block_words(link));
+        vu *words = TAKE(&link->memory, vu, block_words(&link->modem));
         vc *x = TAKE(&link->memory, vc, link->modem.n * link->tx);
-        for (int word = 0; word < block_words(link); word++)
+        for (int word = 0; word < block_words(&link->modem); word++)
             for (int lane = 0; lane < LANES; lane++)
                 words[word][lane] = (uint32_t)pick(1 << 16) << 16 | (uint32_t)pick(1 << 16);
-        map_batch(link, &points, words, x);
+        map_batch(&link->modem, &points, words, x);
         for (int lane = 0; lane < LANES; lane++) {
             uint8_t bits[MAX_BLOCK_BITS];
             cplx exact[MAX_TX * MAX_N];
             for (int bit = 0; bit < link->modem.block_bits; bit++)
                 bits[bit] = (words[bit / 32][lane] >> (31 - bit % 32)) & 1;
-            link->modem.scheme->map(link, bits, exact);
+            link->modem.scheme->map(&link->modem, bits, exact);
             for (int j = 0; j < link->tx * link->modem.n; j++)
                 assert_near(lane_get(&x[j % link->modem.n * link->tx + j / link->modem.n], lane),
                             exact[j], 1e-6, link->label);
@@ -84,7 +84,7 @@ extern const kernel_set kernels PER_ISA(kernels);
  * frame, so that whatever the first leaves behind shows. */
 static void compare_air(imlab_link *link, uint64_t seed) {
     imlab_error error;
-    int cells = link->grid.subblocks * link_y_size(link);
+    int cells = link->grid.subblocks * receiver_y_size(&link->receiver);
     frame_inputs got = {TAKE(&link->memory, cplx, cells),
                         TAKE(&link->memory, cplx, cells * link->tx)};
     fast_frame job = {.id = {seed, 7}, .n0 = 0.3};

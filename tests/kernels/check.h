@@ -52,7 +52,7 @@ static inline imlab_link *random_link_where(bool (*fits)(const imlab_link *link)
 }
 
 static inline bool has_patterns(const imlab_link *link) {
-    return scheme_is(link, SCHEME_PATTERNS);
+    return scheme_is(&link->modem, SCHEME_PATTERNS);
 }
 
 #endif

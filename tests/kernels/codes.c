@@ -10,9 +10,9 @@ static uint8_t bit_of(const uint32_t *words, int bit) {
 static int compare_codeword(imlab_link *link, const code_kernel *kernel, double deviation) {
     arena *memory = &link->memory;
     int size = link->modem.channel_bits, wrong = 0;
-    code_work work = code_prepare(link, memory);
-    void *own = kernel->open(link, link->modem.code_position, size, memory);
-    uint32_t *words = TAKE(memory, uint32_t, message_words(link)),
+    code_work work = code_prepare(&link->modem, memory);
+    void *own = kernel->open(&link->modem, link->modem.code_position, size, memory);
+    uint32_t *words = TAKE(memory, uint32_t, message_words(&link->modem)),
              *sent = TAKE(memory, uint32_t, size + 1);
     uint8_t *message = TAKE(memory, uint8_t, size), *bits = TAKE(memory, uint8_t, size);
     float *llr = TAKE(memory, float, size + 1), *extrinsic = TAKE(memory, float, size + 1);
@@ -22,18 +22,18 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
         words[i / 32] |= (uint32_t)message[i] << (31 - i % 32);
     }
     kernel->encode(own, words, sent);
-    code_encode(link, &work, message, bits);
+    code_encode(&link->modem, &work, message, bits);
     for (int i = 0; i < size; i++) {
         assert_int_equal(sent[i], bits[i]);
         exact_llr[i] = llr[i] = (float)(1 - 2 * bits[i] + deviation * creal(random_normal()));
     }
-    ZERO(words, message_words(link));
+    ZERO(words, message_words(&link->modem));
     bool checks_hold = kernel->decode(own, llr, words, extrinsic);
-    assert_int_equal(code_decode(link, &work, exact_llr, bits, prior), checks_hold);
+    assert_int_equal(code_decode(&link->modem, &work, exact_llr, bits, prior), checks_hold);
     for (int i = 0; i < link->modem.coding.code_bits; i++)
         assert_near(saturate_prior(extrinsic[link->modem.code_position[i]]),
                     prior[link->modem.code_position[i]], 1e-3, link->label);
-    for (int i = 0; i < 32 * message_words(link); i++) {
+    for (int i = 0; i < 32 * message_words(&link->modem); i++) {
         assert_int_equal(bit_of(words, i), i < link->modem.message_bits ? bits[i] : 0);
         wrong += i < link->modem.message_bits && bits[i] != message[i];
     }

@@ -23,7 +23,7 @@ static trial open_trial(imlab_link *link) {
         values[i] = random_lanes();
     return (trial){
         {link, alphabet_prepare(&link->modem.constellation, memory), .soft = true},
-        {values, values + cells, .n0 = n0, .bits = TAKE(memory, vu, block_words(link)),
+        {values, values + cells, .n0 = n0, .bits = TAKE(memory, vu, block_words(&link->modem)),
          .bit_llr = TAKE(memory, vf, link->modem.block_bits)},
         memory,
     };
@@ -126,7 +126,7 @@ static void compare_decision(const trial *t, const observation *o, const evidenc
     uint8_t bits[MAX_SUBBLOCK_BITS];
     double score[MAX_N], llr[MAX_SUBBLOCK_BITS];
     link->modem.scheme->decide(
-        link, NULL,
+        &link->modem, NULL,
         &(antenna_decision){likelihood, link->receiver.detector->score, bits, score, llr});
     for (int n = 0; n < link->modem.n; n++)
         assert_near(v->score[n][lane], score[n], 1e-3, link->label);
@@ -169,10 +169,10 @@ static double distance_of(const imlab_link *link, const subcarrier *in, int numb
     double distance = 0;
     for (int r = 0; r < link->receiver.h_rows; r++) {
         cplx rest = in->y[r];
-        for (int t = 0, digits = number; t < link->tx; t++, digits /= choice_count(link))
-            if (digits % choice_count(link) < link->modem.constellation.size)
+        for (int t = 0, digits = number; t < link->tx; t++, digits /= choice_count(&link->modem))
+            if (digits % choice_count(&link->modem) < link->modem.constellation.size)
                 rest -= in->h[r * link->tx + t] *
-                        link->modem.constellation.points[digits % choice_count(link)];
+                        link->modem.constellation.points[digits % choice_count(&link->modem)];
             else
                 *state |= 1 << t;
         distance += energy(rest);
@@ -183,7 +183,7 @@ static double distance_of(const imlab_link *link, const subcarrier *in, int numb
 /* The tree's distances lack a constant, so both sides are taken against state 0's least. */
 static void compare_tree_lane(const trial *t, const vf *best, const vf *weights, int lane) {
     const imlab_link *link = t->setup.link;
-    int choices = choice_count(link), count = (int)pow(choices, link->tx),
+    int choices = choice_count(&link->modem), count = (int)pow(choices, link->tx),
         state[MOST_VECTORS] = {0};
     double distance[MOST_VECTORS], least[MOST_VECTORS] = {0}, first_antennas[MOST_VECTORS] = {0};
     subcarrier in;
@@ -206,7 +206,7 @@ static void compare_tree_lane(const trial *t, const vf *best, const vf *weights,
 static void compare_tree(trial *t) {
     const imlab_link *link = t->setup.link;
     vf *best = TAKE(t->memory, vf, joint_states(link));
-    vf *weights = TAKE(t->memory, vf, link->tx * choice_count(link));
+    vf *weights = TAKE(t->memory, vf, link->tx * choice_count(&link->modem));
     tree *w = tree_open(&t->setup, t->memory);
     tree_factor(w, &t->batch, link->modem.n - 1);
     tree_minimise(w, best, TAKE(t->memory, vu, joint_states(link)));

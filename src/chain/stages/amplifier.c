@@ -4,7 +4,7 @@
 #include "channel/ofdm.h"
 
 static shape clipped_shape(const imlab_link *link) {
-    return (shape){2, {link->tx, AMPLIFIER_OVERSAMPLING * link_frame_length(link)}};
+    return (shape){2, {link->tx, AMPLIFIER_OVERSAMPLING * grid_frame_length(&link->grid)}};
 }
 
 static const signal_kind clipped_signal = {
@@ -22,14 +22,14 @@ static double clipping_level(const imlab_link *link, int t) {
 
 static void clip(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    const int length = link_symbol_length(link), fine = AMPLIFIER_OVERSAMPLING * length;
+    const int length = grid_symbol_length(&link->grid), fine = AMPLIFIER_OVERSAMPLING * length;
     const double gain = 1 / amplifier_gain(link);
     const cplx *sent = frame_input(f, &sent_signal)->values;
-    for (int i = 0; i < link->tx * link_frame_symbols(link) && !cancelled(f->cancel); i++) {
-        const double level = clipping_level(link, i / link_frame_symbols(link));
+    for (int i = 0; i < link->tx * grid_frame_symbols(&link->grid) && !cancelled(f->cancel); i++) {
+        const double level = clipping_level(link, i / grid_frame_symbols(&link->grid));
         cplx *symbol = out->values + i * fine;
-        ofdm_oversample(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING, sent + i * length,
-                        symbol);
+        ofdm_oversample(&link->grid, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING,
+                        sent + i * length, symbol);
         for (int j = 0; j < fine; j++)
             symbol[j] *= energy(symbol[j]) > level * level ? gain * level / cabs(symbol[j]) : gain;
     }
@@ -37,11 +37,11 @@ static void clip(frame *f, const frame_signal *out) {
 
 static void decimate(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    const int length = link_symbol_length(link);
+    const int length = grid_symbol_length(&link->grid);
     const cplx *sent = frame_input(f, &sent_signal)->values;
     const cplx *clipped = frame_input(f, &clipped_signal)->values;
-    for (int start = 0; start < link->tx * link_frame_length(link); start += length) {
-        ofdm_decimate(link, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING,
+    for (int start = 0; start < link->tx * grid_frame_length(&link->grid); start += length) {
+        ofdm_decimate(&link->grid, f->plan, f->fine_plan, AMPLIFIER_OVERSAMPLING,
                       clipped + AMPLIFIER_OVERSAMPLING * start, out->values + start);
         /* Whatever was overwritten in the prefix is no copy of the body: carry it along. */
         for (int i = start; i < start + link->grid.cp; i++)
@@ -65,16 +65,16 @@ static bool applies(const imlab_link *link) {
 static double clipped_share(const frame *f) {
     const imlab_link *link = f->link;
     const frame_signal *clipped = frame_find(f, &clipped_signal);
-    const int fine = AMPLIFIER_OVERSAMPLING * link_symbol_length(link);
+    const int fine = AMPLIFIER_OVERSAMPLING * grid_symbol_length(&link->grid);
     double count = 0;
     for (int t = 0; t < link->tx; t++) {
         const cplx *data =
-            clipped->values + (t * link_frame_symbols(link) + link->grid.training) * fine;
+            clipped->values + (t * grid_frame_symbols(&link->grid) + link->grid.training) * fine;
         double top = pow(clipping_level(link, t) / amplifier_gain(link), 2) * (1 - 1e-9);
         for (int j = 0; j < link->grid.symbols * fine; j++)
             count += energy(data[j]) >= top;
     }
-    return count / link_senders(link) / link->grid.symbols / fine;
+    return count / modem_senders(&link->modem) / link->grid.symbols / fine;
 }
 
 static void describe(const frame *f, imlab_error *text) {
@@ -88,7 +88,7 @@ static void describe(const frame *f, imlab_error *text) {
                      -10 * log10(amplifier_distortion(link)));
     double weakest = 1;
     for (int t = 0; t < link->grid.training; t++)
-        weakest = fmin(weakest, link->radio.pilot_energy[t] / link_total_power(link));
+        weakest = fmin(weakest, link->radio.pilot_energy[t] / modem_total_power(&link->modem));
     if (weakest < 1)
         error_append(text, " The training is sent %.1f dB lower, so that it does not clip.",
                      -10 * log10(weakest));

@@ -39,7 +39,7 @@ static void describe(const frame *f, imlab_error *text) {
     else
         error_write(text, "Drew %d bits: %s, %d subblocks of %d index and %d symbol bits.",
                     link->modem.message_bits,
-                    link_is_joint(link) ? "for all antennas together" : "on each antenna",
+                    modem_is_joint(&link->modem) ? "for all antennas together" : "on each antenna",
                     link->grid.subblocks, link->modem.p1, link->modem.p2);
 }
 

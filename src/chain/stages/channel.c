@@ -17,7 +17,7 @@ static void draw_taps(frame *f, const frame_signal *out) {
 
 static void make_response(frame *f, const frame_signal *out) {
     cplx *response = out->values;
-    if (!link_has_taps(f->link))
+    if (!propagation_has_taps(&f->link->propagation))
         fading_draw_response(f->link, f->id, f->cancel, response);
     else
         multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, NULL, response);
@@ -31,27 +31,27 @@ static void make_earlier_symbol(frame *f) {
     ZERO(f->scratch, link->tx * link->grid.nfft);
     for (int g = 0; g < link->grid.groups; g++) {
         random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->modem.block_bits);
-        link->modem.scheme->map(link, bits, x);
+        link->modem.scheme->map(&link->modem, bits, x);
         for (int t = 0; t < link->tx; t++)
             for (int n = 0; n < link->modem.n; n++)
-                f->scratch[t * link->grid.nfft + link_subcarrier(link, g, n)] =
+                f->scratch[t * link->grid.nfft + grid_subcarrier(&link->grid, g, n)] =
                     x[t * link->modem.n + n];
     }
     for (int t = 0; t < link->tx; t++) {
         cplx *body = f->scratch + t * link->grid.nfft;
-        ofdm_modulate(link, f->plan, body, body, time_scale(link));
-        ofdm_add_prefix(link, body, f->earlier + t * (link->grid.nfft + link->grid.cp));
+        ofdm_modulate(&link->grid, f->plan, body, body, time_scale(link));
+        ofdm_add_prefix(&link->grid, body, f->earlier + t * (link->grid.nfft + link->grid.cp));
     }
 }
 
 static void fade(frame *f, const frame_signal *out) {
     const cplx *sent = frame_input(f, &sent_signal)->values;
     const frame_signal *response = frame_input(f, &response_signal);
-    if (!link_has_taps(f->link) || response->pinned) {
+    if (!propagation_has_taps(&f->link->propagation) || response->pinned) {
         multipath_filter(&f->multipath, response->values, sent, out->values);
         return;
     }
-    if (link_prefix_is_short(f->link))
+    if (propagation_prefix_is_short(&f->link->propagation))
         make_earlier_symbol(f);
     multipath_convolve(&f->multipath, frame_input(f, &taps_signal)->values, f->earlier, sent,
                        out->values);
@@ -85,7 +85,7 @@ const signal_kind faded_signal = {
 };
 
 static bool is_modelled(const imlab_link *link) {
-    return link->propagation.doppler == 0 && !link_prefix_is_short(link);
+    return link->propagation.doppler == 0 && !propagation_prefix_is_short(&link->propagation);
 }
 
 static void describe(const frame *f, imlab_error *text) {
@@ -100,7 +100,7 @@ static void describe(const frame *f, imlab_error *text) {
     if (paths)
         error_append(text, ": %d path%s over %.0f samples, %s the prefix", paths,
                      paths == 1 ? "" : "s", profile_span(&link->propagation.profile),
-                     link_prefix_is_short(link) ? "longer than" : "within");
+                     propagation_prefix_is_short(&link->propagation) ? "longer than" : "within");
     error_append(text, ".");
 }
 

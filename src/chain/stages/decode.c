@@ -25,8 +25,9 @@ static bool decode(frame *f, imlab_error *error) {
                  *extrinsic = frame_find(f, &extrinsic_signal);
     if (f->round && f->settled < f->round)
         return true;
-    bool checks_hold = code_decode(f->link, &f->code, frame_input(f, &bit_llr_signal)->reals,
-                                   message->bits, extrinsic->reals);
+    bool checks_hold =
+        code_decode(&f->link->modem, &f->code, frame_input(f, &bit_llr_signal)->reals,
+                    message->bits, extrinsic->reals);
     f->settled = checks_hold ? f->round : MAX_ITERATIONS;
     message->filled = true;
     extrinsic->filled = extrinsic->data != NULL;

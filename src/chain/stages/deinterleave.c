@@ -15,12 +15,13 @@ static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     const imlab_link *link = f->link;
     const frame_signal *known = frame_input(f, &response_signal);
     const cplx *spectrum = frame_input(f, &spectrum_signal)->values + position;
-    const int pairs = link->rx * link->tx, length = link_frame_symbols(link) * link->grid.nfft;
+    const int pairs = link->rx * link->tx,
+              length = grid_frame_symbols(&link->grid) * link->grid.nfft;
     for (int r = 0; r < link->rx; r++)
         y[r] = spectrum[r * length];
     COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
     /* An estimate has the gain of users' stages in it already. */
-    for (int i = 0; link_has_own_stage(link) && !link->grid.training && i < pairs; i++)
+    for (int i = 0; radio_has_own_stage(&link->radio) && !link->grid.training && i < pairs; i++)
         h[i] *= frame_own_gain(f);
     if (f->whitening.rows == link->rx)
         whitening_apply(link, &f->whitening, y, h);

@@ -122,7 +122,7 @@ static bool detect(frame *f, imlab_error *error) {
     }
     for (int g = 0; g < link->grid.subblocks; g++) {
         cplx x[MAX_TX * MAX_N];
-        link->modem.scheme->map(link, batch.bits + g * link->modem.block_bits, x);
+        link->modem.scheme->map(&link->modem, batch.bits + g * link->modem.block_bits, x);
         block_write(decided, g, x);
         if (batch.bit_llr)
             block_write(llrs, g, batch.bit_llr + g * link->modem.block_bits);
@@ -135,10 +135,10 @@ static bool detect(frame *f, imlab_error *error) {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     error_write(text, "Decided each subblock with %s%s.",
-                link_has_own_detector(link) ? link->receiver.user.name
-                                            : link->receiver.detector->entry.name,
+                receiver_has_own_detector(&link->receiver) ? link->receiver.user.name
+                                                           : link->receiver.detector->entry.name,
                 f->round ? " again, with what the decoder has learnt as priors" : "");
-    if (!link_has_extra_noise(link))
+    if (!receiver_sees_extra_noise(&link->receiver))
         return;
     if (link->receiver.receiver_noise == NOISE_THERMAL) {
         error_append(text, " It took N0F for all the noise.");
@@ -146,9 +146,9 @@ static void describe(const frame *f, imlab_error *text) {
     }
     const char *causes[3];
     int count = 0;
-    if (link_has_interference(link))
+    if (receiver_sees_interference(&link->receiver))
         causes[count++] = "interference";
-    if (link_has_distortion(link))
+    if (radio_has_distortion(&link->radio))
         causes[count++] = "distortion";
     if (link->grid.training || link->receiver.csi_error > 0)
         causes[count++] = "the estimate's error";

@@ -2,7 +2,7 @@
 #include "chain/stage.h"
 
 static void encode(frame *f, const frame_signal *out) {
-    code_encode(f->link, &f->code, frame_input(f, &message_signal)->bits, out->bits);
+    code_encode(&f->link->modem, &f->code, frame_input(f, &message_signal)->bits, out->bits);
 }
 
 static void describe(const frame *f, imlab_error *text) {

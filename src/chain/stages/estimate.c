@@ -6,7 +6,7 @@ static void disturb_response(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *response = frame_input(f, &response_signal)->values;
     int pairs = link->rx * link->tx;
-    double deviation = sqrt(link_csi_variance(link, f->n0));
+    double deviation = sqrt(receiver_csi_variance(&link->receiver, f->n0));
     for (int k = 0; k < out->shape.dims[0]; k++) {
         cplx *csi = out->values + k * pairs;
         random_normals(f->id, DRAW_CSI_ERROR, k % link->grid.nfft, csi, pairs);
@@ -33,7 +33,7 @@ const signal_kind csi_signal = {
 };
 
 static bool applies(const imlab_link *link) {
-    return link->grid.training || link_disturbs_csi(link);
+    return link->grid.training || receiver_has_csi_error(&link->receiver);
 }
 
 static bool is_modelled(const imlab_link *link) {
@@ -49,7 +49,7 @@ static double channel_over_error(const frame *f) {
     int pairs = link->rx * link->tx;
     for (int start = 0; start < csi->shape.dims[0]; start += link->grid.nfft)
         for (int i = 0; i < link->grid.used * pairs; i++) {
-            int at = (start + link_used_subcarrier(link, i / pairs)) * pairs + i % pairs;
+            int at = (start + grid_used_subcarrier(&link->grid, i / pairs)) * pairs + i % pairs;
             cplx wanted = truth->values[at] * (link->grid.training ? frame_own_gain(f) : 1);
             power += energy(wanted);
             missed += energy(csi->values[at] - wanted);
@@ -59,7 +59,8 @@ static double channel_over_error(const frame *f) {
 
 static void describe(const frame *f, imlab_error *text) {
     if (f->link->grid.training)
-        error_write(text, "Estimated H from the training by %s", estimator_title(f->link));
+        error_write(text, "Estimated H from the training by %s",
+                    estimator_title(&f->link->receiver));
     else
         error_write(text, "Gave the receiver H plus an error");
     if (f->input.filtered_share > 0)

@@ -5,9 +5,9 @@
 static void demodulate(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &stripped_signal)->values;
-    for (int i = 0; i < link->rx * link_frame_symbols(link); i++)
-        ofdm_demodulate(link, f->plan, in + i * link->grid.nfft, out->values + i * link->grid.nfft,
-                        1 / time_scale(link));
+    for (int i = 0; i < link->rx * grid_frame_symbols(&link->grid); i++)
+        ofdm_demodulate(&link->grid, f->plan, in + i * link->grid.nfft,
+                        out->values + i * link->grid.nfft, 1 / time_scale(link));
 }
 
 const signal_kind spectrum_signal = {
@@ -20,8 +20,8 @@ const signal_kind spectrum_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     error_write(text, "Went back to subcarriers, where y = H x + w%s%s.",
-                link_has_interference(f->link) ? " + interference" : "",
-                link_has_distortion(f->link) ? " + distortion" : "");
+                receiver_sees_interference(&f->link->receiver) ? " + interference" : "",
+                radio_has_distortion(&f->link->radio) ? " + distortion" : "");
 }
 
 const stage_kind fft_stage = {

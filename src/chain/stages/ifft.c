@@ -5,9 +5,9 @@
 static void modulate(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &subcarriers_signal)->values;
-    for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
-        ofdm_modulate(link, f->plan, in + i * link->grid.nfft, out->values + i * link->grid.nfft,
-                      time_scale(link));
+    for (int i = 0; i < link->tx * grid_frame_symbols(&link->grid); i++)
+        ofdm_modulate(&link->grid, f->plan, in + i * link->grid.nfft,
+                      out->values + i * link->grid.nfft, time_scale(link));
 }
 
 const signal_kind samples_signal = {

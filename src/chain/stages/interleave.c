@@ -15,7 +15,7 @@ static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
 
 static void interleave(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link_frame_symbols(link) * link->grid.nfft;
+    int length = grid_frame_symbols(&link->grid) * link->grid.nfft;
     const cplx *x = frame_input(f, &x_signal)->values;
     cplx *all = out->values;
     ZERO(all, link->tx * length);

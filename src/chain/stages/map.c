@@ -8,7 +8,7 @@ static void map(frame *f, const frame_signal *out) {
         uint8_t bits[MAX_BLOCK_BITS];
         cplx x[MAX_TX * MAX_N];
         block_read(in, g, bits);
-        f->link->modem.scheme->map(f->link, bits, x);
+        f->link->modem.scheme->map(&f->link->modem, bits, x);
         block_write(out, g, x);
     }
 }
@@ -24,9 +24,9 @@ const signal_kind x_signal = {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     const char *mod = param_word(link, "mod");
-    if (!scheme_is(link, SCHEME_PATTERNS))
+    if (!scheme_is(&link->modem, SCHEME_PATTERNS))
         error_write(text, "Each group of %d bits chose a word of %s (%s).", link->modem.p,
-                    scheme_name(link), link->modem.scheme->entry.help);
+                    scheme_name(&link->modem), link->modem.scheme->entry.help);
     else if (link->modem.k == link->modem.n)
         error_write(text, "Each label became a %s symbol.", mod);
     else

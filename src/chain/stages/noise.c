@@ -4,7 +4,7 @@
 
 static void draw_noise(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link_frame_symbols(link) * link->grid.nfft;
+    int length = grid_frame_symbols(&link->grid) * link->grid.nfft;
     double deviation = sqrt(f->n0);
     for (int i = 0; i < length && !cancelled(f->cancel); i++) {
         /* The data takes the first draws, so it meets the same noise with and without training. */
@@ -19,7 +19,7 @@ static void draw_noise(frame *f, const frame_signal *out) {
 /* The receiver drops these samples. They are noisy so that the waveform is true. */
 static void add_prefix_noise(frame *f, int symbol, cplx *received) {
     const imlab_link *link = f->link;
-    int length = link->grid.nfft + link->grid.cp, symbols = link_frame_symbols(link);
+    int length = link->grid.nfft + link->grid.cp, symbols = grid_frame_symbols(&link->grid);
     for (int i = 0; i < link->grid.cp; i++) {
         cplx drawn[MAX_RX];
         random_normals(f->id, DRAW_PREFIX_NOISE, symbol * link->grid.cp + i, drawn, link->rx);
@@ -31,12 +31,12 @@ static void add_prefix_noise(frame *f, int symbol, cplx *received) {
 
 static void add_noise(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
-    int length = link->grid.nfft + link->grid.cp, symbols = link_frame_symbols(link);
+    int length = link->grid.nfft + link->grid.cp, symbols = grid_frame_symbols(&link->grid);
     const frame_signal *noise = frame_input(f, &noise_signal);
     cplx *received = out->values;
     COPY(received, frame_input(f, &faded_signal)->values, link->rx * symbols * length);
     for (int symbol = 0; symbol < link->rx * symbols; symbol++) {
-        ofdm_modulate(link, f->plan, noise->values + symbol * link->grid.nfft, f->scratch,
+        ofdm_modulate(&link->grid, f->plan, noise->values + symbol * link->grid.nfft, f->scratch,
                       time_scale(link));
         for (int i = 0; i < link->grid.nfft; i++)
             received[symbol * length + link->grid.cp + i] += f->scratch[i];

@@ -4,7 +4,7 @@
 #include "chain/stage.h"
 
 static shape phase_shape(const imlab_link *link) {
-    return (shape){1, {link_frame_length(link)}};
+    return (shape){1, {grid_frame_length(&link->grid)}};
 }
 
 static void draw_phase(frame *f, const frame_signal *out) {
@@ -23,7 +23,7 @@ static const signal_kind phase_signal = {
 static void turn_samples(frame *f, const frame_signal *out) {
     const double *phase = frame_input(f, &phase_signal)->reals;
     const cplx *in = frame_input(f, &faded_signal)->values;
-    for (int i = 0, length = link_frame_length(f->link); i < length; i++) {
+    for (int i = 0, length = grid_frame_length(&f->link->grid); i < length; i++) {
         cplx turn = cexp(complex_of(0, phase[i]));
         for (int r = 0; r < f->link->rx; r++)
             out->values[r * length + i] = turn * in[r * length + i];
@@ -32,8 +32,8 @@ static void turn_samples(frame *f, const frame_signal *out) {
 
 static cplx mean_turn(const frame *f, int symbol) {
     const imlab_link *link = f->link;
-    const double *phase =
-        frame_input(f, &phase_signal)->reals + symbol * link_symbol_length(link) + link->grid.cp;
+    const double *phase = frame_input(f, &phase_signal)->reals +
+                          symbol * grid_symbol_length(&link->grid) + link->grid.cp;
     cplx sum = 0;
     for (int i = 0; i < link->grid.nfft; i++)
         sum += cexp(complex_of(0, phase[i]));
@@ -50,7 +50,7 @@ static void turn_response(frame *f, const frame_signal *out) {
                            frame_input(f, &phase_signal)->reals, out->values);
         return;
     }
-    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
         const cplx *own = response->values + (link->propagation.doppler > 0 ? symbol * size : 0);
         cplx turn = mean_turn(f, symbol);
         for (int i = 0; i < size; i++)
@@ -85,11 +85,16 @@ static void describe(const frame *f, imlab_error *text) {
                      link->radio.phase_noise > 0 ? " and" : "");
     if (link->radio.phase_noise > 0)
         error_append(text, " phase noise of %.3g degrees rms a symbol",
-                     sqrt(oscillator_step_variance(link) * link_symbol_length(link)) * 180 / M_PI);
+                     sqrt(oscillator_step_variance(link) * grid_symbol_length(&link->grid)) * 180 /
+                         M_PI);
     error_append(text,
                  ". In the first data symbol, H turns by %.1f degrees, and %.2g %% of the power "
                  "leaves its subcarrier.",
                  carg(mean) * 180 / M_PI, 100 * fmax(0, 1 - energy(mean)));
+}
+
+static bool applies(const imlab_link *link) {
+    return radio_has_oscillator(&link->radio);
 }
 
 const stage_kind oscillator_stage = {
@@ -97,7 +102,7 @@ const stage_kind oscillator_stage = {
     .outputs = {{&phase_signal, draw_phase},
                 {&turned_signal, turn_samples},
                 {&turned_h_signal, turn_response}},
-    .applies = link_has_oscillator,
+    .applies = applies,
     .has_kernel = true,
     .describe = describe,
     .view = "phase",

@@ -57,14 +57,14 @@ static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_tra
     cplx *x = f->scratch, *y = x + link->grid.nfft, *xx = y + link->grid.nfft,
          *xd = xx + link->grid.nfft;
     ZERO(xx, 2 * link->grid.nfft);
-    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
-        if (!with_training && !link_is_data_symbol(link, symbol))
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
+        if (!with_training && !grid_is_data_symbol(&link->grid, symbol))
             continue;
-        int body = symbol * link_symbol_length(link) + link->grid.cp;
-        ofdm_demodulate(link, f->plan, in + body, x, 1 / time_scale(link));
-        ofdm_demodulate(link, f->plan, out + body, y, 1 / time_scale(link));
+        int body = symbol * grid_symbol_length(&link->grid) + link->grid.cp;
+        ofdm_demodulate(&link->grid, f->plan, in + body, x, 1 / time_scale(link));
+        ofdm_demodulate(&link->grid, f->plan, out + body, y, 1 / time_scale(link));
         for (int k = 0; k < link->grid.used; k++) {
-            int at = link_used_subcarrier(link, k);
+            int at = grid_used_subcarrier(&link->grid, k);
             xx[k] += energy(x[at]);
             xd[k] += conj(x[at]) * (y[at] - x[at]);
             m->dd += energy(y[at] - x[at]);
@@ -85,7 +85,7 @@ static moments sum_moments(frame *f, link_side side, bool with_training) {
     const frame_signal *out = frame_find(f, &own_signals[side]);
     const cplx *in = input_of(f, side)->values;
     moments m = {0};
-    for (int antenna = 0, length = link_frame_length(f->link); antenna < out->shape.dims[0];
+    for (int antenna = 0, length = grid_frame_length(&f->link->grid); antenna < out->shape.dims[0];
          antenna++)
         add_antenna(f, in + antenna * length, out->values + antenna * length, with_training, &m);
     return m;

@@ -5,8 +5,8 @@
 static void add_prefixes(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &samples_signal)->values;
-    for (int i = 0; i < link->tx * link_frame_symbols(link); i++)
-        ofdm_add_prefix(link, in + i * link->grid.nfft,
+    for (int i = 0; i < link->tx * grid_frame_symbols(&link->grid); i++)
+        ofdm_add_prefix(&link->grid, in + i * link->grid.nfft,
                         out->values + i * (link->grid.nfft + link->grid.cp));
 }
 

@@ -4,7 +4,7 @@
 static void remove_prefixes(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const cplx *in = frame_input(f, &received_signal)->values;
-    for (int i = 0; i < link->rx * link_frame_symbols(link); i++)
+    for (int i = 0; i < link->rx * grid_frame_symbols(&link->grid); i++)
         COPY(out->values + i * link->grid.nfft,
              in + i * (link->grid.nfft + link->grid.cp) + link->grid.cp, link->grid.nfft);
 }
@@ -19,8 +19,9 @@ const signal_kind stripped_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     error_write(text, "Dropped the prefixes%s.",
-                link_prefix_is_short(f->link) ? ". Echoes of the symbol before outlast them"
-                                              : ", and with them the echoes of the symbol before");
+                propagation_prefix_is_short(&f->link->propagation)
+                    ? ". Echoes of the symbol before outlast them"
+                    : ", and with them the echoes of the symbol before");
 }
 
 const stage_kind unprefix_stage = {

@@ -66,7 +66,7 @@ static bool is_decodable(const ldpc_code *c, arena *scratch) {
     return is_found;
 }
 
-static bool check_high_rate(const imlab_link *link, const ldpc_code *c, imlab_error *error) {
+static bool check_high_rate(const link_modem *modem, const ldpc_code *c, imlab_error *error) {
     arena scratch = {0};
     bool is_reached = is_decodable(c, &scratch), ok = arena_check(&scratch, error);
     arena_free(&scratch);
@@ -74,35 +74,35 @@ static bool check_high_rate(const imlab_link *link, const ldpc_code *c, imlab_er
                   FAIL(error,
                        "code = \"%s\" leaves too little parity for the decoder to find %d bits in "
                        "%d; use a lower rate, such as 5/6, or a longer frame",
-                       link->modem.code->entry.name, c->message_bits, c->sent_bits));
+                       modem->code->entry.name, c->message_bits, c->sent_bits));
 }
 
-static bool design(imlab_link *link, imlab_error *error) {
-    const code_rate rate = *(const code_rate *)link->modem.code->variant;
-    ldpc_code *c = TAKE(&link->memory, ldpc_code, 1);
-    if (!arena_check(&link->memory, error))
+static bool design(link_modem *modem, imlab_error *error) {
+    const code_rate rate = *(const code_rate *)modem->code->variant;
+    ldpc_code *c = TAKE(modem->memory, ldpc_code, 1);
+    if (!arena_check(modem->memory, error))
         return false;
     int codewords = 1, longest = is_at_most(rate, 1, 4) ? LONGEST_IN_GRAPH_2 : LONGEST_MESSAGE;
-    while (message_in(link->modem.channel_bits / codewords, rate) > longest)
+    while (message_in(modem->channel_bits / codewords, rate) > longest)
         codewords++;
-    int room = link->modem.channel_bits / codewords, message_bits = message_in(room, rate);
+    int room = modem->channel_bits / codewords, message_bits = message_in(room, rate);
     if (message_bits < SHORTEST_MESSAGE)
         return FAIL(
             error,
             "code = \"%s\" leaves a message of %d in a frame of %d bits, and needs %d; use a "
             "higher rate or a longer frame",
-            link->modem.code->entry.name, message_bits, link->modem.channel_bits, SHORTEST_MESSAGE);
+            modem->code->entry.name, message_bits, modem->channel_bits, SHORTEST_MESSAGE);
     const base_graph *graph = choose_graph(message_bits, rate);
     ldpc_lift(c, graph, choose_z(graph, message_bits), message_bits, room);
     c->codewords = codewords;
     if (rate.message * (graph == &ldpc_graph_1 ? 3 : 5) < rate.sent)
         c->sent_bits = room;
-    link->modem.coding = (code_design){
+    modem->coding = (code_design){
         .message_bits = codewords * c->message_bits,
         .code_bits = codewords * c->sent_bits,
         .work_bytes = (size_t)((c->columns + c->first_edge[c->rows]) * c->z) * sizeof(double),
         .own = c};
-    return is_at_most(rate, 5, 6) || check_high_rate(link, c, error);
+    return is_at_most(rate, 5, 6) || check_high_rate(modem, c, error);
 }
 
 static void describe(const code_design *code, imlab_error *text) {

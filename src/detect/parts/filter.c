@@ -153,6 +153,6 @@ void filter_expose(const detector *d, const imlab_decision *out) {
     expose_complexes(out, "estimate", d->estimate, link->tx, link->modem.n, 0);
     expose_reals(out, "gain", d->gain, link->tx, link->modem.n, 0);
     expose_reals(out, "variance", d->variance, link->tx, link->modem.n, 0);
-    if (scheme_is(link, SCHEME_PATTERNS))
+    if (scheme_is(&link->modem, SCHEME_PATTERNS))
         expose_reals(out, "llr", d->llr, link->tx, link->modem.n, 0);
 }

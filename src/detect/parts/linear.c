@@ -2,7 +2,7 @@
 #include "detect/parts/parts.h"
 
 void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x) {
-    if (scheme_is(d->link, SCHEME_TRELLIS)) {
+    if (scheme_is(&d->link->modem, SCHEME_TRELLIS)) {
         decide_word(d, stream, NULL, out, x);
         return;
     }

@@ -81,7 +81,7 @@ void filter_expose(const detector *d, const imlab_decision *out);
 
 /* The vectors on all subcarriers of a subblock. */
 static inline double vector_count(const imlab_link *link) {
-    return link->modem.n * pow(choice_count(link), link->tx);
+    return link->modem.n * pow(choice_count(&link->modem), link->tx);
 }
 
 /* Visits every vector that one subcarrier can carry, with |y - H x|^2. choice[t] is a label, or the

@@ -29,7 +29,7 @@ void decide_word(detector *d, int stream, const double *prior, imlab_decision *o
     }
     uint64_t word = choose_word(d, stream, prior, out);
     if (x)
-        scheme_word(d->link, word, x);
+        scheme_word(&d->link->modem, word, x);
 }
 
 /* Writes |y - Hx|^2 / N0F for all symbols of this stream and the later ones on subcarrier n, and

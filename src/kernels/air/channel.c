@@ -26,7 +26,7 @@ struct channel_lanes {
 };
 
 static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
-    response_steer(c->link, subcarriers_of(c->link, batch, n), steering);
+    response_steer(c->link, subcarriers_of(&c->link->grid, batch, n), steering);
 }
 
 static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory) {
@@ -34,7 +34,7 @@ static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory)
     int paths = link->propagation.profile.count;
     c->distinct = in_quadruples ? link->modem.n / 4 : link->modem.n;
     c->kept = (double)paths * link->grid.groups * c->distinct <= LARGEST_TABLE;
-    int rows = c->kept ? symbol_batches(link) * c->distinct : 1;
+    int rows = c->kept ? symbol_batches(&link->grid) * c->distinct : 1;
     c->steering = TAKE(memory, vc, rows * paths);
     for (int row = 0; c->kept && !memory->failed && row < rows; row++)
         steer(c, row / c->distinct, row % c->distinct, c->steering + row * paths);
@@ -65,7 +65,7 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
         return c;
     }
     c->band = band_prepare(link, memory);
-    c->whole = rows_take(link, 1, link->rx * link->tx, memory);
+    c->whole = rows_take(&link->grid, 1, link->rx * link->tx, memory);
     return c;
 }
 
@@ -112,11 +112,11 @@ static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, fl
     for (int n = 0; n < link->modem.n; n++) {
         vc *h = c->h + n * link->receiver.h_rows * link->tx;
         if (c->shared && purpose == DRAW_CSI_ERROR) {
-            add_shared_errors(c, link_subcarrier(link, batch * LANES, n), splat(deviation), h,
-                              pairs);
+            add_shared_errors(c, grid_subcarrier(&link->grid, batch * LANES, n), splat(deviation),
+                              h, pairs);
             continue;
         }
-        draw_normals(c->frame, purpose, subcarriers_of(link, batch, n), c->normals, pairs);
+        draw_normals(c->frame, purpose, subcarriers_of(&link->grid, batch, n), c->normals, pairs);
         for (int i = 0; i < pairs; i++)
             h[i] = add_scaled(h[i], c->normals[i], splat(deviation));
     }
@@ -125,7 +125,7 @@ static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, fl
 
 static void make_channel(channel_lanes *c, int batch) {
     const imlab_link *link = c->link;
-    if (!link_has_taps(link)) {
+    if (!propagation_has_taps(&link->propagation)) {
         ZERO(c->h, link->modem.n * link->receiver.h_rows * link->tx);
         add_to_channel(c, DRAW_FADING, batch, 1);
         return;
@@ -133,7 +133,7 @@ static void make_channel(channel_lanes *c, int batch) {
     for (int n = 0; n < c->distinct; n++)
         respond(c, batch, n);
     for (int n = 0; c->whole && n < link->modem.n; n++)
-        rows_gather(link, c->whole, link->rx * link->tx, batch, n,
+        rows_gather(&link->grid, c->whole, link->rx * link->tx, batch, n,
                     c->h + n * link->receiver.h_rows * link->tx);
     fold_second_slot(link, c->h);
 }
@@ -145,10 +145,11 @@ static void make_noise(channel_lanes *c, int symbol, int batch) {
         for (int slot = 0; slot < link->grid.slots; slot++, y += link->rx) {
             int start = (symbol + slot) * link->grid.nfft;
             if (c->shared)
-                copy_shared_noise(c, start + link_subcarrier(link, batch * LANES, n), y, link->rx);
+                copy_shared_noise(c, start + grid_subcarrier(&link->grid, batch * LANES, n), y,
+                                  link->rx);
             else
-                draw_for_normals(c->frame, DRAW_NOISE, start + subcarriers_of(link, batch, n), y,
-                                 link->rx);
+                draw_for_normals(c->frame, DRAW_NOISE,
+                                 start + subcarriers_of(&link->grid, batch, n), y, link->rx);
         }
     if (!c->shared)
         make_normals(c->y, link->modem.n * link->receiver.h_rows);
@@ -167,8 +168,8 @@ double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_n
     c->frame = frame;
     c->shared = shared;
     c->deviation = (float)sqrt(n0);
-    c->csi_deviation = (float)sqrt(link_csi_variance(c->link, n0));
-    if (link_has_taps(c->link)) {
+    c->csi_deviation = (float)sqrt(receiver_csi_variance(&c->link->receiver, n0));
+    if (propagation_has_taps(&c->link->propagation)) {
         gains_draw(&c->source, frame, 0, c->gains);
         gains_add_mean(&c->source, 1, c->gains);
     }
@@ -187,6 +188,6 @@ void channel_cross(channel_lanes *c, int symbol, int batch) {
         superpose_all(c, 2);
     else
         superpose_all(c, link->tx);
-    if (link_disturbs_csi(link))
+    if (receiver_has_csi_error(&link->receiver))
         add_to_channel(c, DRAW_CSI_ERROR, batch, c->csi_deviation);
 }

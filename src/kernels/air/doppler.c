@@ -89,7 +89,7 @@ static void design_basis(doppler_lanes *m, const imlab_link *link, double *basis
         m->terms = line == 0 ? needed : m->terms;
     }
     for (int q = 0; q < m->terms; q++) {
-        m->basis[q] = TAKE(memory, vf, symbol_rows(link));
+        m->basis[q] = TAKE(memory, vf, symbol_rows(&link->grid));
         m->term[q] = gains_take(&m->source, memory);
         for (int i = 0; m->basis[q] && i < link->grid.nfft; i++)
             lanes_of(m->basis[q])[i] = (float)basis[q * link->grid.nfft + i];
@@ -97,7 +97,7 @@ static void design_basis(doppler_lanes *m, const imlab_link *link, double *basis
 }
 
 void doppler_prepare(doppler_lanes *m, const imlab_link *link, arena *memory) {
-    int lines = fading_lines(link), symbols = link_frame_symbols(link);
+    int lines = fading_lines(link), symbols = grid_frame_symbols(&link->grid);
     *m = (doppler_lanes){.source = gains_prepare(link, memory),
                          .lines = lines,
                          .line = TAKE(memory, path_gains, lines),

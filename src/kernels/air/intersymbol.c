@@ -5,16 +5,16 @@
 intersymbol_lanes intersymbol_prepare(const band *b, const doppler_lanes *m, const transform *t,
                                       arena *memory) {
     const imlab_link *link = b->link;
-    int room = 2 * symbol_rows(link) * LANES;
+    int room = 2 * symbol_rows(&link->grid) * LANES;
     intersymbol_lanes e = {b,
                            m,
                            t,
-                           rows_take(link, 1, 1, memory),
+                           rows_take(&link->grid, 1, 1, memory),
                            TAKE(memory, float, room),
                            TAKE(memory, float, room)};
     for (int k = 0; e.delay && k < link->grid.nfft; k++)
         lane_set(&e.delay[k / LANES], k % LANES,
-                 phasor((double)link->grid.cp * link_frequency(link, k) / link->grid.nfft));
+                 phasor((double)link->grid.cp * grid_frequency(&link->grid, k) / link->grid.nfft));
     return e;
 }
 
@@ -62,7 +62,7 @@ static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc 
         vc echo = mul(tone, (vc){load_unaligned(e->re + from), load_unaligned(e->im + from)});
         echo = where_c(row_numbers(row) < late, echo);
         for (int r = 0; r < link->rx; r++) {
-            vc *sum = samples + r * symbol_rows(link) + row;
+            vc *sum = samples + r * symbol_rows(&link->grid) + row;
             *sum =
                 add_mul(*sum,
                         gain_in(e->doppler_terms,

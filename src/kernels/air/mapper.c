@@ -2,26 +2,26 @@
 
 #include "scheme/scheme.h"
 
-void map_word(const imlab_link *link, wide word, vc *x, int stride) {
-    const int size = link_word_size(link), antennas = link_word_antennas(link);
+void map_word(const link_modem *modem, wide word, vc *x, int stride) {
+    const int size = modem_word_size(modem), antennas = modem_word_antennas(modem);
     cplx made[MAX_TX * MAX_N];
     for (int lane = 0; lane < LANES; lane++) {
         const cplx *values = made;
-        if (link->modem.listed_words)
-            values = link->modem.listed_words + (int)word.half[0][lane] * size;
+        if (modem->listed_words)
+            values = modem->listed_words + (int)word.half[0][lane] * size;
         else
-            link->modem.scheme->word(link, wide_get(&word, lane), made);
+            modem->scheme->word(modem, wide_get(&word, lane), made);
         for (int antenna = 0; antenna < antennas; antenna++)
-            for (int n = 0; n < link->modem.n; n++)
+            for (int n = 0; n < modem->n; n++)
                 lane_set(&x[n * stride + antenna], lane, *values++);
     }
 }
 
-INLINE void map_patterns(const imlab_link *link, int count, int words, alphabet a, const vu *bits,
+INLINE void map_patterns(const link_modem *modem, int count, int words, alphabet a, const vu *bits,
                          vc *x) {
-    const int tx = link->tx, p1 = link->modem.p1, p2 = link->modem.p2;
+    const int tx = modem->tx, p1 = modem->p1, p2 = modem->p2;
     for (int t = 0, offset = 0; t < tx; t++, offset += p1 + p2) {
-        wide pattern = pattern_of(&link->modem.mapping, index_get(bits, offset, p1));
+        wide pattern = pattern_of(&modem->mapping, index_get(bits, offset, p1));
         vu row[MAX_LABEL_WORDS];
         for (int i = 0; i < words; i++) {
             int width = MIN(32, p2 - 32 * i);
@@ -40,17 +40,16 @@ INLINE void map_symbols(int tx, alphabet a, const vu *bits, vc *x) {
         x[t] = point_of(&a, field_get(bits, t * a.bits, a.bits));
 }
 
-void map_batch(const imlab_link *link, const alphabet *points, const vu *bits, vc *x) {
-    if (!scheme_is(link, SCHEME_PATTERNS))
-        for (int stream = 0; stream < link->modem.streams; stream++)
-            map_word(link, index_get(bits, stream * link->modem.p, link->modem.p), x + stream,
-                     link->tx);
-    else if (link->modem.n == 1)
-        map_symbols(link->tx, *points, bits, x);
-    else if (has_short_words(link))
-        map_patterns(link, SHORT_N, 1, *points, bits, x);
-    else if (label_words(link) == 2)
-        map_patterns(link, link->modem.n, 2, *points, bits, x);
+void map_batch(const link_modem *modem, const alphabet *points, const vu *bits, vc *x) {
+    if (!scheme_is(modem, SCHEME_PATTERNS))
+        for (int stream = 0; stream < modem->streams; stream++)
+            map_word(modem, index_get(bits, stream * modem->p, modem->p), x + stream, modem->tx);
+    else if (modem->n == 1)
+        map_symbols(modem->tx, *points, bits, x);
+    else if (has_short_words(modem))
+        map_patterns(modem, SHORT_N, 1, *points, bits, x);
+    else if (label_words(modem) == 2)
+        map_patterns(modem, modem->n, 2, *points, bits, x);
     else
-        map_patterns(link, link->modem.n, label_words(link), *points, bits, x);
+        map_patterns(modem, modem->n, label_words(modem), *points, bits, x);
 }

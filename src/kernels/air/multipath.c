@@ -6,27 +6,28 @@
 bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_flag cancel,
                           arena *memory, imlab_error *error) {
     int pairs = link->rx * link->tx;
-    *p = (multipath_lanes){.link = link,
-                           .cancel = cancel,
-                           .band = band_prepare(link, memory),
-                           .h = rows_take(link, link->propagation.doppler == 0, pairs, memory),
-                           .term = rows_take(link, 1, link->rx, memory),
-                           .samples = rows_take(link, link->rx, 1, memory)};
-    if (!link_has_taps(link) && fading_is_shaped(link))
+    *p = (multipath_lanes){
+        .link = link,
+        .cancel = cancel,
+        .band = band_prepare(link, memory),
+        .h = rows_take(&link->grid, link->propagation.doppler == 0, pairs, memory),
+        .term = rows_take(&link->grid, 1, link->rx, memory),
+        .samples = rows_take(&link->grid, link->rx, 1, memory)};
+    if (!propagation_has_taps(&link->propagation) && fading_is_shaped(link))
         p->exact = TAKE(memory, cplx, link->grid.nfft * pairs);
     doppler_prepare(&p->doppler_terms, link, memory);
-    if (link_has_oscillator(link)) {
+    if (radio_has_oscillator(&link->radio)) {
         p->oscillator = oscillator_lanes_prepare(link, memory);
         p->turned = gains_take(&p->doppler_terms.source, memory);
     }
-    if (link_prefix_is_short(link))
+    if (propagation_prefix_is_short(&link->propagation))
         p->intersymbol = intersymbol_prepare(&p->band, &p->doppler_terms, &p->transform, memory);
     return transform_open(&p->transform, link->grid.nfft, memory, error);
 }
 
 void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory) {
-    if (p->link->propagation.doppler > 0 && !link_has_oscillator(p->link) &&
-        !link_prefix_is_short(p->link))
+    if (p->link->propagation.doppler > 0 && !radio_has_oscillator(&p->link->radio) &&
+        !propagation_prefix_is_short(&p->link->propagation))
         p->pilots = pilots_prepare(&p->band, &p->doppler_terms, &p->transform, pilots, memory);
 }
 
@@ -34,7 +35,7 @@ static void draw_response(const multipath_lanes *p, frame_id frame) {
     const imlab_link *link = p->link;
     const int pairs = link->rx * link->tx;
     if (!p->exact) {
-        for (int row = 0; row < symbol_rows(link); row++)
+        for (int row = 0; row < symbol_rows(&link->grid); row++)
             draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
         return;
     }
@@ -47,7 +48,7 @@ static void draw_response(const multipath_lanes *p, frame_id frame) {
 void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
     if (p->oscillator.link)
         oscillator_lanes_draw(&p->oscillator, frame);
-    if (!link_has_taps(p->link)) {
+    if (!propagation_has_taps(&p->link->propagation)) {
         draw_response(p, frame);
         return;
     }
@@ -96,7 +97,7 @@ static void add_samples_to(const multipath_lanes *p, vc *y) {
 
 /* Takes y, which has the mean channel's part, to time as well, and turns all of it. */
 static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
-    const int rx = p->link->rx, rows = symbol_rows(p->link);
+    const int rx = p->link->rx, rows = symbol_rows(&p->link->grid);
     const vc *turn = oscillator_lanes_in(&p->oscillator, symbol);
     add_in_time(p, y, p->doppler_terms.basis[0]);
     ZERO(y, rows * rx);
@@ -110,7 +111,7 @@ static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
     const doppler_lanes *m = &p->doppler_terms;
     if (link->propagation.doppler == 0) {
         const vc turn = splat_complex(oscillator_lanes_mean(&p->oscillator, symbol, m->basis[0]));
-        for (int i = 0, count = symbol_rows(link) * link->rx * link->tx; i < count; i++)
+        for (int i = 0, count = symbol_rows(&link->grid) * link->rx * link->tx; i < count; i++)
             h[i] = mul(p->h[i], turn);
         return h;
     }
@@ -126,13 +127,13 @@ static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
 static void interfere(const multipath_lanes *p, int symbol, senders from, const vc *x, vc *y) {
     const imlab_link *link = p->link;
     const doppler_lanes *m = &p->doppler_terms;
-    ZERO(p->samples, link->rx * symbol_rows(link));
+    ZERO(p->samples, link->rx * symbol_rows(&link->grid));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
         band_pass(&p->band, m->term[q], from, x, p->term);
         add_in_time(p, p->term, m->basis[q]);
     }
     if (p->intersymbol.band)
-        intersymbol_add(&p->intersymbol, x - symbol_rows(link) * link->tx, x, p->samples);
+        intersymbol_add(&p->intersymbol, x - symbol_rows(&link->grid) * link->tx, x, p->samples);
     if (p->oscillator.link)
         turn_samples(p, symbol, y);
     add_samples_to(p, y);
@@ -143,7 +144,7 @@ const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, con
     const bool turns = p->oscillator.link != NULL;
     if (p->link->propagation.doppler > 0)
         doppler_turn_to(&p->doppler_terms, symbol);
-    if (p->pilots.arrivals && !link_is_data_symbol(p->link, symbol)) {
+    if (p->pilots.arrivals && !grid_is_data_symbol(&p->link->grid, symbol)) {
         pilots_send(&p->pilots, from.first, y);
         return NULL;
     }

@@ -28,7 +28,7 @@ struct ofdm_lanes {
 };
 
 static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
-    return r->sent + (1 + frame_symbol) * symbol_rows(r->link) * r->link->tx;
+    return r->sent + (1 + frame_symbol) * symbol_rows(&r->link->grid) * r->link->tx;
 }
 
 static bool model_receiver(ofdm_lanes *r, imlab_error *error) {
@@ -47,10 +47,10 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
         return false;
     if (link->radio.has_amplifier && !amplifier_lanes_open(&r->amplifier, link, memory, error))
         return false;
-    r->sent = rows_take(link, 1 + link_frame_symbols(link), link->tx, memory);
-    r->received = rows_take(link, link->grid.slots, link->rx, memory);
-    r->own_h = rows_take(link, link->grid.slots, link->rx * link->tx, memory);
-    r->normals = TAKE(memory, vc, MAX(symbol_rows(link), link->tx) * link->rx + 1);
+    r->sent = rows_take(&link->grid, 1 + grid_frame_symbols(&link->grid), link->tx, memory);
+    r->received = rows_take(&link->grid, link->grid.slots, link->rx, memory);
+    r->own_h = rows_take(&link->grid, link->grid.slots, link->rx * link->tx, memory);
+    r->normals = TAKE(memory, vc, MAX(symbol_rows(&link->grid), link->tx) * link->rx + 1);
     if (link->grid.training)
         r->training = training_prepare(&r->estimator, memory);
     if (link->grid.training && !memory->failed) {
@@ -84,20 +84,20 @@ void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) {
     const imlab_link *link = r->link;
     int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->grid.training + symbol;
     for (int n = 0; n < link->modem.n; n++, x += link->tx) {
-        rows_scatter(link, sent_in(r, frame_symbol), link->tx, batch, n, x);
+        rows_scatter(&link->grid, sent_in(r, frame_symbol), link->tx, batch, n, x);
         if (link->grid.slots == 1 || symbol == EARLIER_SYMBOL)
             continue;
         vc again[MAX_TX];
         slots_repeat(link, x, again);
-        rows_scatter(link, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
+        rows_scatter(&link->grid, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
     }
 }
 
 /* The data takes the first draws, and the opening training the last. */
 static void add_noise(const ofdm_lanes *r, int frame_symbol, vc *y) {
     const imlab_link *link = r->link;
-    const int rx = link->rx, first = first_used_row(link), end = used_rows_end(link);
-    const int symbols = link_frame_symbols(link);
+    const int rx = link->rx, first = first_used_row(&link->grid), end = used_rows_end(&link->grid);
+    const int symbols = grid_frame_symbols(&link->grid);
     const int start = (frame_symbol - link->grid.training + symbols) % symbols * link->grid.nfft;
     const vf deviation = splat((float)sqrt(r->n0));
     for (int row = first; row < end; row++)
@@ -142,8 +142,8 @@ double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
 static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
     const imlab_link *link = r->link;
     const int pairs = link->rx * link->tx;
-    const vf deviation = splat((float)sqrt(link_csi_variance(link, r->n0)));
-    for (int row = first_used_row(link); row < used_rows_end(link); row++) {
+    const vf deviation = splat((float)sqrt(receiver_csi_variance(&link->receiver, r->n0)));
+    for (int row = first_used_row(&link->grid); row < used_rows_end(&link->grid); row++) {
         draw_normals(r->frame, DRAW_CSI_ERROR, row_numbers(row), r->normals, pairs);
         for (int i = 0, at = row * pairs; i < pairs; i++, at++)
             h[at] = add_scaled(truth[at], r->normals[i], deviation);
@@ -153,15 +153,15 @@ static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
 /* Sends a symbol of data, and returns the receiver's H. */
 static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
     const imlab_link *link = r->link;
-    vc *y = r->received + slot * symbol_rows(link) * link->rx;
-    vc *own = r->own_h + slot * symbol_rows(link) * link->rx * link->tx;
+    vc *y = r->received + slot * symbol_rows(&link->grid) * link->rx;
+    vc *own = r->own_h + slot * symbol_rows(&link->grid) * link->rx * link->tx;
     const vc *truth =
         send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->grid.training ? NULL : own);
     if (link->grid.closing)
         training_recall(&r->training, frame_symbol, own);
     else if (link->grid.training)
         return r->own_h;
-    else if (link_disturbs_csi(link))
+    else if (receiver_has_csi_error(&link->receiver))
         disturb(r, truth, own);
     else
         return truth;
@@ -170,8 +170,9 @@ static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
 
 static void gather_slot(const ofdm_lanes *r, int slot, int batch, int n, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    rows_gather(link, r->received + slot * symbol_rows(link) * link->rx, link->rx, batch, n, y);
-    rows_gather(link, r->h[slot], link->rx * link->tx, batch, n, h);
+    rows_gather(&link->grid, r->received + slot * symbol_rows(&link->grid) * link->rx, link->rx,
+                batch, n, y);
+    rows_gather(&link->grid, r->h[slot], link->rx * link->tx, batch, n, h);
     if (r->whitening.rows == link->rx)
         whiten_lanes(link, &r->whitening, y, h);
 }

@@ -6,7 +6,7 @@
 
 /* Each draw gives four steps in each lane. */
 static int draws_for(const imlab_link *link) {
-    return (link_frame_length(link) + 4 * LANES - 1) / (4 * LANES);
+    return (grid_frame_length(&link->grid) + 4 * LANES - 1) / (4 * LANES);
 }
 
 /* Step 4 position + part lies in the vector numbered `part` of its draw. */
@@ -19,10 +19,10 @@ static void fill_turns(const oscillator_lanes *s) {
     const imlab_link *link = s->link;
     const double drift = oscillator_drift(link) / (2 * M_PI), rounder = 0x1.8p52;
     const double deviation = sqrt(2 * oscillator_step_variance(link)) / (2 * M_PI);
-    const int cp = link->grid.cp, nfft = link->grid.nfft, rows = symbol_rows(link);
+    const int cp = link->grid.cp, nfft = link->grid.nfft, rows = symbol_rows(&link->grid);
     double walk = 0;
     unsigned sample = 0;
-    for (int symbol = 0; symbol < link_frame_symbols(link); symbol++) {
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
         vc *turn = s->turn + symbol * rows;
         for (int i = -cp; i < nfft; i++, sample++) {
             double turns = drift * sample + deviation * walk;
@@ -36,8 +36,9 @@ static void fill_turns(const oscillator_lanes *s) {
 }
 
 oscillator_lanes oscillator_lanes_prepare(const imlab_link *link, arena *memory) {
-    oscillator_lanes s = {link, rows_take(link, link_frame_symbols(link), 1, memory),
-                          TAKE(memory, vf, 4 * draws_for(link)), rows_take(link, 1, 1, memory)};
+    oscillator_lanes s = {link, rows_take(&link->grid, grid_frame_symbols(&link->grid), 1, memory),
+                          TAKE(memory, vf, 4 * draws_for(link)),
+                          rows_take(&link->grid, 1, 1, memory)};
     if (!memory->failed)
         fill_turns(&s);
     return s;
@@ -52,7 +53,7 @@ void oscillator_lanes_draw(const oscillator_lanes *s, frame_id frame) {
 }
 
 cplx oscillator_lanes_mean(const oscillator_lanes *s, int symbol, const vf *weight) {
-    const int rows = symbol_rows(s->link);
+    const int rows = symbol_rows(&s->link->grid);
     for (int row = 0; row < rows; row++)
         s->weight[row].re = weight[row];
     return rows_correlate(s->weight, 1, oscillator_lanes_in(s, symbol), 1, rows) /

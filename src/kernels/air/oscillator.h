@@ -19,7 +19,7 @@ void oscillator_lanes_draw(const oscillator_lanes *s, frame_id frame)
     PER_ISA(oscillator_lanes_draw);
 
 INLINE const vc *oscillator_lanes_in(const oscillator_lanes *s, int symbol) {
-    return s->turn + symbol * symbol_rows(s->link);
+    return s->turn + symbol * symbol_rows(&s->link->grid);
 }
 
 /* The mean over a symbol's FFT window of the turn times weight[row], which is 0 past its end. */

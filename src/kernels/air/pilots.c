@@ -19,7 +19,7 @@ pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transfor
     const int paths = link->propagation.profile.count, width = m->terms * paths;
     if ((double)width * link->grid.nfft > LARGEST_TABLE)
         return (pilot_table){0};
-    pilot_table p = {link, m, rows_take(link, 1, width, memory),
+    pilot_table p = {link, m, rows_take(&link->grid, 1, width, memory),
                      TAKE(memory, float, link->rx *width), TAKE(memory, float, link->rx *width)};
     for (int i = 0; p.arrivals && i < width; i++) {
         for (int row = 0; row < t->rows; row++)
@@ -46,6 +46,6 @@ void pilots_send(const pilot_table *p, int t, vc *y) {
         p->im[i] *= louder;
     }
     const pair_gains gains = {p->re, p->im, width, link->rx, width};
-    for (int row = first_used_row(link); row < used_rows_end(link); row++)
+    for (int row = first_used_row(&link->grid); row < used_rows_end(&link->grid); row++)
         response_sum(&gains, p->arrivals + row * width, y + row * link->rx, 0);
 }

@@ -17,7 +17,7 @@ void response_steer(const imlab_link *link, vi subcarrier, vc *steering) {
         vf angle = {0};
         for (int lane = 0; lane < LANES; lane++) {
             double turns = -link->propagation.profile.delay[path] *
-                           link_frequency(link, subcarrier[lane]) / link->grid.nfft;
+                           grid_frequency(&link->grid, subcarrier[lane]) / link->grid.nfft;
             angle[lane] = (float)(2 * (turns - floor(turns + 0.5)));
         }
         steering[path] = half_turns(angle);

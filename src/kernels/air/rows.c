@@ -1,15 +1,15 @@
 #include "kernels/air/rows.h"
 
 /* A batch that begins inside a row reads on into the next one, which may be this spare one. */
-vc *rows_take(const imlab_link *link, int count, int width, arena *memory) {
-    return TAKE(memory, vc, ((size_t)count * (size_t)symbol_rows(link) + 1) * (size_t)width + 1);
+vc *rows_take(const link_grid *grid, int count, int width, arena *memory) {
+    return TAKE(memory, vc, ((size_t)count * (size_t)symbol_rows(grid) + 1) * (size_t)width + 1);
 }
 
 /* The subcarrier of a batch's first lane if the others follow it without a gap, or else -1. */
-static int start_of_run(const imlab_link *link, int batch, int n) {
-    int g = batch * LANES, last = MIN(LANES, link->grid.groups - g) - 1;
-    int first = link_subcarrier(link, g, n);
-    return link_subcarrier(link, g + last, n) == first + last ? first : -1;
+static int start_of_run(const link_grid *grid, int batch, int n) {
+    int g = batch * LANES, last = MIN(LANES, grid->groups - g) - 1;
+    int first = grid_subcarrier(grid, g, n);
+    return grid_subcarrier(grid, g + last, n) == first + last ? first : -1;
 }
 
 /* Lanes `skip` onward of one vector, and then the first lanes of another that lies further on. */
@@ -18,9 +18,9 @@ INLINE vf across_rows(const vf *first, const vf *second, int skip) {
                   load_unaligned((const float *)second + skip - LANES));
 }
 
-static void gather_by_lane(const imlab_link *link, const vc *signals, int width, int batch, int n,
+static void gather_by_lane(const link_grid *grid, const vc *signals, int width, int batch, int n,
                            vc *cell) {
-    vi subcarrier = subcarriers_of(link, batch, n);
+    vi subcarrier = subcarriers_of(grid, batch, n);
     for (int lane = 0; lane < LANES; lane++) {
         const vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, from = subcarrier[lane] % LANES; i < width; i++) {
@@ -30,10 +30,10 @@ static void gather_by_lane(const imlab_link *link, const vc *signals, int width,
     }
 }
 
-void rows_gather(const imlab_link *link, const vc *signals, int width, int batch, int n, vc *cell) {
-    int first = start_of_run(link, batch, n), skip = first % LANES;
+void rows_gather(const link_grid *grid, const vc *signals, int width, int batch, int n, vc *cell) {
+    int first = start_of_run(grid, batch, n), skip = first % LANES;
     if (first < 0) {
-        gather_by_lane(link, signals, width, batch, n, cell);
+        gather_by_lane(grid, signals, width, batch, n, cell);
         return;
     }
     const vc *row = signals + first / LANES * width;
@@ -44,14 +44,13 @@ void rows_gather(const imlab_link *link, const vc *signals, int width, int batch
                        across_rows(&row[i].im, &row[width + i].im, skip)};
 }
 
-void rows_scatter(const imlab_link *link, vc *signals, int width, int batch, int n,
-                  const vc *cell) {
-    int first = start_of_run(link, batch, n), count = MIN(LANES, link->grid.groups - batch * LANES);
+void rows_scatter(const link_grid *grid, vc *signals, int width, int batch, int n, const vc *cell) {
+    int first = start_of_run(grid, batch, n), count = MIN(LANES, grid->groups - batch * LANES);
     if (count == LANES && first % LANES == 0) {
         COPY(signals + first / LANES * width, cell, width);
         return;
     }
-    vi subcarrier = subcarriers_of(link, batch, n);
+    vi subcarrier = subcarriers_of(grid, batch, n);
     for (int lane = 0; lane < count; lane++) {
         vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, to = subcarrier[lane] % LANES; i < width; i++) {

@@ -14,17 +14,17 @@ INLINE int rows_for(int length) {
     return (length + WIDEST_LANES - 1) / WIDEST_LANES * (WIDEST_LANES / LANES);
 }
 
-INLINE int symbol_rows(const imlab_link *link) {
-    return rows_for(link->grid.nfft);
+INLINE int symbol_rows(const link_grid *grid) {
+    return rows_for(grid->nfft);
 }
 
 /* The rows from the first up to the second hold all used subcarriers. */
-INLINE int first_used_row(const imlab_link *link) {
-    return link_first_used(link) / LANES;
+INLINE int first_used_row(const link_grid *grid) {
+    return grid_first_used(grid) / LANES;
 }
 
-INLINE int used_rows_end(const imlab_link *link) {
-    return link_used_subcarrier(link, link->grid.used - 1) / LANES + 1;
+INLINE int used_rows_end(const link_grid *grid) {
+    return grid_used_subcarrier(grid, grid->used - 1) / LANES + 1;
 }
 
 INLINE vi row_numbers(int row) {
@@ -32,20 +32,20 @@ INLINE vi row_numbers(int row) {
 }
 
 /* Element n of the subblocks of a batch. Lanes past the last subblock repeat it. */
-INLINE vi subcarriers_of(const imlab_link *link, int batch, int n) {
+INLINE vi subcarriers_of(const link_grid *grid, int batch, int n) {
     vi g = row_numbers(batch);
-    g = (vi)choose_u(g < link->grid.groups, (vu)g, splat_u((uint32_t)link->grid.groups - 1));
-    vi k = link->grid.interleave ? n * link->grid.groups + g : g * link->modem.n + n;
-    return link_first_used(link) + k + (link->grid.dc_null & (k + k >= link->grid.used));
+    g = (vi)choose_u(g < grid->groups, (vu)g, splat_u((uint32_t)grid->groups - 1));
+    vi k = grid->interleave ? n * grid->groups + g : g * grid->n + n;
+    return grid_first_used(grid) + k + (grid->dc_null & (k + k >= grid->used));
 }
 
 /* `count` symbols, one after the other. */
-vc *rows_take(const imlab_link *link, int count, int width, arena *memory) PER_ISA(rows_take);
+vc *rows_take(const link_grid *grid, int count, int width, arena *memory) PER_ISA(rows_take);
 
 /* These copy element n of a batch's subblocks from a symbol's rows to cell[signal], and back. */
-void rows_gather(const imlab_link *link, const vc *signals, int width, int batch, int n, vc *cell)
+void rows_gather(const link_grid *grid, const vc *signals, int width, int batch, int n, vc *cell)
     PER_ISA(rows_gather);
-void rows_scatter(const imlab_link *link, vc *signals, int width, int batch, int n, const vc *cell)
+void rows_scatter(const link_grid *grid, vc *signals, int width, int batch, int n, const vc *cell)
     PER_ISA(rows_scatter);
 
 /* The sum over the rows of a* b, whose rows are a_width and b_width apart. */

@@ -5,18 +5,19 @@
 training training_prepare(const estimator *exact, arena *memory) {
     const imlab_link *link = exact->link;
     int rank = exact->covariance.rank;
-    training s = {exact,
-                  rows_take(link, link->tx, 1, memory),
-                  rows_take(link, 1, 1, memory),
-                  rows_take(link, 1, rank, memory),
-                  TAKE(memory, float, link->rx *rank),
-                  TAKE(memory, float, link->rx *rank),
-                  rows_take(link, (link->grid.closing ? 2 : 1) * link->tx, link->rx, memory)};
+    training s = {
+        exact,
+        rows_take(&link->grid, link->tx, 1, memory),
+        rows_take(&link->grid, 1, 1, memory),
+        rows_take(&link->grid, 1, rank, memory),
+        TAKE(memory, float, link->rx *rank),
+        TAKE(memory, float, link->rx *rank),
+        rows_take(&link->grid, (link->grid.closing ? 2 : 1) * link->tx, link->rx, memory)};
     for (int k = 0; !memory->failed && k < link->grid.used; k++) {
-        int row = link_used_subcarrier(link, k) / LANES,
-            lane = link_used_subcarrier(link, k) % LANES;
+        int row = grid_used_subcarrier(&link->grid, k) / LANES,
+            lane = grid_used_subcarrier(&link->grid, k) % LANES;
         for (int t = 0; t < link->tx; t++)
-            lane_set(&s.unchirp[t * symbol_rows(link) + row], lane,
+            lane_set(&s.unchirp[t * symbol_rows(&link->grid) + row], lane,
                      1 / estimator_pilot(exact, t, k));
         lane_set(&s.direct[row], lane, exact->direct[k]);
         for (int i = 0; i < rank; i++)
@@ -28,24 +29,24 @@ training training_prepare(const estimator *exact, arena *memory) {
 void training_place_pilots(const training *s, vc *sent) {
     const imlab_link *link = s->exact->link;
     for (int t = 0; t < link->tx; t++)
-        for (int symbol = t; symbol < link_frame_symbols(link);
+        for (int symbol = t; symbol < grid_frame_symbols(&link->grid);
              symbol += estimator_training_distance(link))
             for (int k = 0; k < link->grid.used; k++) {
-                int at = link_used_subcarrier(link, k),
-                    row = symbol * symbol_rows(link) + at / LANES;
+                int at = grid_used_subcarrier(&link->grid, k),
+                    row = symbol * symbol_rows(&link->grid) + at / LANES;
                 lane_set(&sent[row * link->tx + t], at % LANES, estimator_pilot(s->exact, t, k));
             }
 }
 
 static vc *estimate_of(const training *s, int t, bool is_closing) {
     const imlab_link *link = s->exact->link;
-    return s->estimates + (is_closing * link->tx + t) * symbol_rows(link) * link->rx;
+    return s->estimates + (is_closing * link->tx + t) * symbol_rows(&link->grid) * link->rx;
 }
 
 /* As in channel/estimator.c. The way back from the components is a sum like that over the paths. */
 static void smooth(const training *s, training_conditions given, int t, vc *h) {
     const imlab_link *link = s->exact->link;
-    const int rank = s->exact->covariance.rank, rx = link->rx, rows = symbol_rows(link);
+    const int rank = s->exact->covariance.rank, rx = link->rx, rows = symbol_rows(&link->grid);
     const double elsewhere = estimator_keeps(s->exact, given, t, rank);
     for (int i = 0; i < rank; i++) {
         const double weight = estimator_keeps(s->exact, given, t, i) - elsewhere;
@@ -68,14 +69,14 @@ static void add_mean(const training *s, int t, double sign, vc *h) {
     const imlab_link *link = s->exact->link;
     for (int r = 0; r < link->rx; r++) {
         float mean = (float)(sign * estimator_mean(link, r, t));
-        for (int row = 0; mean != 0 && row < symbol_rows(link); row++)
+        for (int row = 0; mean != 0 && row < symbol_rows(&link->grid); row++)
             h[row * link->rx + r] = add_scaled(h[row * link->rx + r], s->direct[row], splat(mean));
     }
 }
 
 void training_learn(const training *s, int t, bool is_closing, double n0, const vc *y) {
     const imlab_link *link = s->exact->link;
-    const int rx = link->rx, rows = symbol_rows(link);
+    const int rx = link->rx, rows = symbol_rows(&link->grid);
     vc *h = estimate_of(s, t, is_closing);
     for (int row = 0; row < rows; row++)
         for (int r = 0; r < rx; r++)
@@ -89,7 +90,7 @@ void training_learn(const training *s, int t, bool is_closing, double n0, const 
 
 void training_recall(const training *s, int symbol, vc *h) {
     const imlab_link *link = s->exact->link;
-    const int tx = link->tx, count = symbol_rows(link) * link->rx;
+    const int tx = link->tx, count = symbol_rows(&link->grid) * link->rx;
     for (int t = 0; t < tx; t++) {
         const vc *opening = estimate_of(s, t, false),
                  *closing = estimate_of(s, t, link->grid.closing > 0);

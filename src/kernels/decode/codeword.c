@@ -6,14 +6,15 @@
 static int place_of(const imlab_link *link, int position) {
     int g = position / link->modem.p % link->grid.subblocks,
         t = position / link->modem.p / link->grid.subblocks;
-    int number = g / link->grid.groups * symbol_batches(link) + g % link->grid.groups / LANES;
+    int number =
+        g / link->grid.groups * symbol_batches(&link->grid) + g % link->grid.groups / LANES;
     int vector = number * link->modem.block_bits + t * link->modem.p + position % link->modem.p;
     return vector * LANES + g % link->grid.groups % LANES;
 }
 
 codeword codeword_prepare(const imlab_link *link, arena *memory) {
-    int vectors =
-        link->grid.symbols / link->grid.slots * symbol_batches(link) * link->modem.block_bits;
+    int vectors = link->grid.symbols / link->grid.slots * symbol_batches(&link->grid) *
+                  link->modem.block_bits;
     int *place = TAKE(memory, int, link->modem.coding.code_bits);
     codeword c = {
         .sent = TAKE(memory, vu, vectors + 1),
@@ -21,8 +22,8 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
         .prior = link->modem.gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
         .vectors = vectors,
         .link = link,
-        .message = TAKE(memory, uint32_t, message_words(link)),
-        .decoded = TAKE(memory, uint32_t, message_words(link)),
+        .message = TAKE(memory, uint32_t, message_words(&link->modem)),
+        .decoded = TAKE(memory, uint32_t, message_words(&link->modem)),
         .kernel = code_kernel_for(link),
     };
     if (memory->failed)
@@ -31,7 +32,7 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
         place[i] = place_of(link, link->modem.code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
         c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
-    c.kernels_own = c.kernel->open(link, place, vectors * LANES, memory);
+    c.kernels_own = c.kernel->open(&link->modem, place, vectors * LANES, memory);
     return c;
 }
 
@@ -45,7 +46,7 @@ void codeword_draw(const codeword *c, frame_id frame) {
 }
 
 bool codeword_decode(const codeword *c, bool feeds_back) {
-    ZERO(c->decoded, message_words(c->link));
+    ZERO(c->decoded, message_words(&c->link->modem));
     bool checks_hold = c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded,
                                          feeds_back ? (float *)c->prior : NULL);
     for (int i = 0; feeds_back && i < c->vectors; i++)
@@ -54,7 +55,7 @@ bool codeword_decode(const codeword *c, bool feeds_back) {
 }
 
 int codeword_errors(const codeword *c) {
-    int errors = 0, words = message_words(c->link);
+    int errors = 0, words = message_words(&c->link->modem);
     for (int i = 0; i < words; i++)
         errors += __builtin_popcount(c->message[i] ^ c->decoded[i]);
     return errors;

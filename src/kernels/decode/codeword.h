@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "kernels/decode/kernel.h"
+#include "link/link.h"
 
 typedef struct {
     vu *sent;  /* [batch][t][p], for all batches of the frame, and a spare vector */

@@ -9,7 +9,7 @@
 typedef struct {
     /* Code bit i lies at place[i] in `sent` and `llr`. The place `spare` has the LLR 0, and may be
      * written. */
-    void *(*open)(const imlab_link *link, const int *place, int spare, arena *memory);
+    void *(*open)(const link_modem *modem, const int *place, int spare, arena *memory);
     void (*encode)(void *own, const uint32_t *message, uint32_t *sent);
     /* `message` comes in as zero. The rest is as in code_kind, with `extrinsic` laid out as `llr`.
      */
@@ -20,8 +20,8 @@ typedef struct {
 extern const code_kernel scalar_code_kernel PER_ISA(scalar_code_kernel);
 
 /* A message's words, with room for drawing them four at a time and for a code's tail. */
-static inline int message_words(const imlab_link *link) {
-    return link->modem.message_bits / 32 + 8;
+static inline int message_words(const link_modem *modem) {
+    return modem->message_bits / 32 + 8;
 }
 
 #endif

@@ -24,15 +24,15 @@ typedef struct {
     float *belief;               /* [columns][z], in order */
 } ldpc_lanes;
 
-static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
-    const ldpc_code *c = link->modem.coding.own;
+static void *prepare(const link_modem *modem, const int *place, int spare, arena *memory) {
+    const ldpc_code *c = modem->coding.own;
     const int vectors = (c->z + LANES - 1) / LANES;
     ldpc_lanes *d = TAKE(memory, ldpc_lanes, 1);
     if (!d)
         return NULL;
     *d = (ldpc_lanes){c,
                       place,
-                      scalar_code_kernel.open(link, place, spare, memory),
+                      scalar_code_kernel.open(modem, place, spare, memory),
                       vectors,
                       .messages = TAKE(memory, vf, c->first_edge[c->rows] * vectors),
                       .belief = TAKE(memory, float, c->columns * c->z)};

@@ -15,14 +15,14 @@ typedef struct {
     vf sign[HALF][2]; /* [state][output]: 1 where a 0 coming in sends a 1, and otherwise -1 */
 } viterbi;
 
-static void *prepare(const imlab_link *link, const int *place, int spare, arena *memory) {
-    const puncturing *p = link->modem.coding.own;
+static void *prepare(const link_modem *modem, const int *place, int spare, arena *memory) {
+    const puncturing *p = modem->coding.own;
     viterbi *v = TAKE(memory, viterbi, 1);
     if (!v)
         return NULL;
     *v = (viterbi){p->steps, TAKE(memory, int, 2 * p->steps),
                    TAKE(memory, vu, (p->steps / LEAP + 1) * STATE_VECTORS),
-                   TAKE(memory, vf, link->modem.gives_extrinsic ? p->steps * STATE_VECTORS : 0)};
+                   TAKE(memory, vf, modem->gives_extrinsic ? p->steps * STATE_VECTORS : 0)};
     for (int j = 0; j < CODE_STATES / 2; j++)
         for (int i = 0; i < 2; i++)
             v->sign[j / LANES][i][j % LANES] = (code_outputs(2U * (unsigned)j) >> i) & 1 ? 1 : -1;

@@ -28,8 +28,8 @@ static void *prepare(const detector_setup *setup, arena *memory) {
                          TAKE(memory, vf, link->modem.by_value.cells * width),
                          TAKE(memory, vc, link->modem.n * link->tx),
                          TAKE(memory, vf, link->modem.n * link->tx),
-                         TAKE(memory, vc, link_y_size(link)),
-                         TAKE(memory, vc, link_y_size(link) * link->tx)};
+                         TAKE(memory, vc, receiver_y_size(&link->receiver)),
+                         TAKE(memory, vc, receiver_y_size(&link->receiver) * link->tx)};
     return c;
 }
 
@@ -79,7 +79,7 @@ static void detect(void *own, batch *b) {
     const canceller *c = own;
     const imlab_link *link = c->link;
     batch cancelled_batch = {.y = c->y, .h = c->h, .n0 = b->n0};
-    COPY(c->y, b->y, link_y_size(link));
+    COPY(c->y, b->y, receiver_y_size(&link->receiver));
     for (int stream = 0; stream < link->modem.streams; stream++)
         cancel_stream(c, b, stream);
     filter_batch(c->filter, &cancelled_batch);

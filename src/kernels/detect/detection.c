@@ -7,7 +7,7 @@ static const double least_n0 = 1e-18;
 
 bool detection_open(detection_lanes *r, const imlab_link *link, engine_output output,
                     cancel_flag cancel, arena *memory, imlab_error *error) {
-    int cells = link_y_size(link);
+    int cells = receiver_y_size(&link->receiver);
     *r = (detection_lanes){
         .setup = {link, alphabet_prepare(&link->modem.constellation, memory),
                   output != OUTPUT_BITS || link->modem.code, cancel},
@@ -18,7 +18,7 @@ bool detection_open(detection_lanes *r, const imlab_link *link, engine_output ou
     };
     r->batch = (batch){.y = r->y,
                        .h = r->h,
-                       .bits = TAKE(memory, vu, block_words(link)),
+                       .bits = TAKE(memory, vu, block_words(&link->modem)),
                        .bit_llr = TAKE(memory, vf, link->modem.block_bits)};
     if (output != OUTPUT_RATE || !rate_needs_whole_llrs(link))
         r->kernel = detector_kernel_for(link, r->setup.soft);
@@ -37,7 +37,7 @@ void detection_close(detection_lanes *r) {
 }
 
 void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count) {
-    int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
+    int cells = receiver_y_size(&r->setup.link->receiver), entries = cells * r->setup.link->tx;
     for (int lane = 0; lane < LANES; lane++) {
         int g = MIN(lane, count - 1);
         for (int i = 0; i < cells; i++)
@@ -48,7 +48,7 @@ void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count)
 }
 
 void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count) {
-    int cells = link_y_size(r->setup.link), entries = cells * r->setup.link->tx;
+    int cells = receiver_y_size(&r->setup.link->receiver), entries = cells * r->setup.link->tx;
     for (int lane = 0; lane < count; lane++) {
         for (int i = 0; i < cells; i++)
             y[lane * cells + i] = lane_get(&r->y[i], lane);
@@ -59,7 +59,7 @@ void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count) {
 
 static void put_decision(detection_lanes *r, int lane, const uint8_t *bits, const double *llr) {
     const imlab_link *link = r->setup.link;
-    for (int word = 0; word < block_words(link); word++)
+    for (int word = 0; word < block_words(&link->modem); word++)
         r->batch.bits[word][lane] = 0;
     for (int bit = 0; bit < link->modem.block_bits; bit++) {
         r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
@@ -76,7 +76,7 @@ static void take_decisions(detection_lanes *r, const fast_frame *frame, int firs
 }
 
 static void run_kernel(detection_lanes *r, double n0) {
-    ZERO(r->batch.bits, block_words(r->setup.link));
+    ZERO(r->batch.bits, block_words(&r->setup.link->modem));
     r->batch.n0 = (float)fmax(n0, least_n0);
     const detector_kernel *kernel = r->batch.prior ? r->informed : r->kernel;
     r->batch.imprecise = kernel ? (vi){0} : ~(vi){0};
@@ -88,7 +88,7 @@ static void run_kernel(detection_lanes *r, double n0) {
 static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int lane,
                       imlab_error *error) {
     const imlab_link *link = r->setup.link;
-    int cells = link_y_size(link), entries = cells * link->tx;
+    int cells = receiver_y_size(&link->receiver), entries = cells * link->tx;
     uint8_t bits[MAX_BLOCK_BITS];
     double llr[MAX_BLOCK_BITS], prior[MAX_BLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = r->setup.soft ? llr : NULL};
@@ -139,7 +139,7 @@ void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int c
 /* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
 static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
     bool fits = n0 >= 1e-12 && n0 <= 1e4;
-    for (int i = 0; i < link_y_size(link); i++)
+    for (int i = 0; i < receiver_y_size(&link->receiver); i++)
         fits &= energy(y[i]) < 1e8;
     for (int column = 0; column < link->modem.n * link->tx; column++) {
         double total = 0;

@@ -14,7 +14,7 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
         .llr = TAKE(memory, vf, cells),
         .evidence = evidence_prepare(link, memory),
     };
-    if (scheme_is(link, SCHEME_TRELLIS))
+    if (scheme_is(&link->modem, SCHEME_TRELLIS))
         f->paths = path_lanes_open(setup, &link->modem.by_value, 1, memory);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
      * This limit keeps that to a few thousandths of the distance between symbols. With more streams
@@ -26,7 +26,8 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
 }
 
 bool filter_fits(const imlab_link *link, bool soft) {
-    return scheme_is(link, SCHEME_TRELLIS) ? one_stream_fits(link, soft) : patterns_fit(link, soft);
+    return scheme_is(&link->modem, SCHEME_TRELLIS) ? one_stream_fits(link, soft)
+                                                   : patterns_fit(link, soft);
 }
 
 /* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */

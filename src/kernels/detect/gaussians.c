@@ -45,8 +45,8 @@ void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *roo
     const imlab_link *link = f->setup->link;
     const int tx = link->tx, rx = link->receiver.h_rows;
     const float per_activity = 1 / (float)link->modem.activity;
-    vc *y = room, *h = room + link_y_size(link);
-    COPY(y, b->y, link_y_size(link));
+    vc *y = room, *h = room + receiver_y_size(&link->receiver);
+    COPY(y, b->y, receiver_y_size(&link->receiver));
     for (int cell = 0; cell < link->modem.n * tx; cell++) {
         const vf deviation = root(g[cell].variance * per_activity);
         for (int r = cell / tx * rx, end = r + rx; r < end; r++) {

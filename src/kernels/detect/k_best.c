@@ -13,7 +13,7 @@ typedef struct {
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const imlab_link *link = setup->link;
-    const int size = link->modem.constellation.size, symbols = choice_count(link);
+    const int size = link->modem.constellation.size, symbols = choice_count(&link->modem);
     k_best *s = TAKE(memory, k_best, 1);
     cplx *values = TAKE(memory, cplx, symbols);
     if (memory->failed)
@@ -157,8 +157,8 @@ static void detect(void *own, batch *b) {
     if (!best_entries_fit(s, c) || (s->setup->soft && link->modem.k < link->modem.n))
         pass_messages(s, c);
     for (int t = 0; t < link->tx; t++) {
-        gather_symbols(link, s->label + t * link->modem.n, &c[t]);
-        emit_choice(link, b->bits, t, ~(vi){0}, &c[t]);
+        gather_symbols(&link->modem, s->label + t * link->modem.n, &c[t]);
+        emit_choice(&link->modem, b->bits, t, ~(vi){0}, &c[t]);
     }
     if (!s->setup->soft)
         return;
@@ -171,7 +171,7 @@ static void detect(void *own, batch *b) {
 }
 
 static bool fits(const imlab_link *link, bool soft) {
-    return patterns_fit(link, soft) && list_search_fits(link, choice_count(link));
+    return patterns_fit(link, soft) && list_search_fits(link, choice_count(&link->modem));
 }
 
 const detector_kernel k_best_kernel PER_ISA(k_best_kernel) = {

@@ -8,7 +8,7 @@ static void *prepare(const detector_setup *setup, arena *memory) {
 static void decide_words(const filter_lanes *f, batch *b) {
     const imlab_link *link = f->setup->link;
     for (int stream = 0, t = 0; stream < link->modem.streams; stream++) {
-        for (int antenna = 0; antenna < link_word_antennas(link); antenna++, t++)
+        for (int antenna = 0; antenna < modem_word_antennas(&link->modem); antenna++, t++)
             for (int n = 0, at = t; n < link->modem.n; n++, at += link->tx)
                 path_lanes_observe(f->paths, antenna * link->modem.n + n,
                                    observe(f, f->estimate[at], f->mse[at]));

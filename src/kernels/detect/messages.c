@@ -103,7 +103,7 @@ static void send_to_antennas(const list_messages *messages, const batch *b, int 
         read_list(messages, t, n, total);
         try_neighbours(messages, b, t, n, residual, own[t]);
         const int cell = message_cell(messages, t, n);
-        if (scheme_streams_interfere(messages->link))
+        if (scheme_streams_interfere(&messages->link->modem))
             add_dropped(l, t, b->n0, all_expected - expected[t], messages->cost + cell);
         subtract_least(messages->cost + cell, l->symbols);
     }

@@ -36,7 +36,7 @@ static void *prepare(const detector_setup *setup, arena *memory) {
         .rivals = TAKE(memory, uint32_t, setup->soft ? joint_count(link) : 0),
         .through = TAKE(memory, vf, soft_cells),
         .cost = TAKE(memory, vf, soft_cells),
-        .weights = TAKE(memory, vf, soft_cells * link->tx * choice_count(link)),
+        .weights = TAKE(memory, vf, soft_cells * link->tx * choice_count(&link->modem)),
         .share = TAKE(memory, vf, soft_cells),
         .label_weights =
             TAKE(memory, vf,
@@ -115,8 +115,8 @@ static void emit_combination(const ml_lanes *s, vu number, batch *b) {
         for (int n = 0; n < link->modem.n; n++)
             label[n] = (vectors[n] >> (t * link->modem.constellation.bits)) &
                        (uint32_t)(link->modem.constellation.size - 1);
-        gather_symbols(link, label, &c[t]);
-        emit_choice(link, b->bits, t, ~(vi){0}, &c[t]);
+        gather_symbols(&link->modem, label, &c[t]);
+        emit_choice(&link->modem, b->bits, t, ~(vi){0}, &c[t]);
     }
 }
 
@@ -151,7 +151,7 @@ static void find_rivals(ml_lanes *s, vf reach) {
 /* Fills `weights`, `share` and `cost` of subcarrier n. Each vector is weighed as the best subblock
  * that has it, against the best of all. Most then lie so far behind that the tree skips them. */
 static void weigh_cells(const ml_lanes *s, int n, vf least, batch *b) {
-    const int choices = choice_count(s->link), size = s->link->tx * choices;
+    const int choices = choice_count(&s->link->modem), size = s->link->tx * choices;
     const int first = n * joint_states(s->link), end = first + joint_states(s->link);
     const vf precision = splat(1 / b->n0);
     vf *reference = s->cost;
@@ -174,7 +174,7 @@ static void weigh_cells(const ml_lanes *s, int n, vf least, batch *b) {
 
 INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint32_t c, vf weight) {
     const imlab_link *link = s->link;
-    const int tx = link->tx, choices = choice_count(link);
+    const int tx = link->tx, choices = choice_count(&link->modem);
     vf *sum = s->label_weights;
     for (int t = 0; t < tx; t++) {
         uint32_t index = joint_index(link, c, t);

@@ -24,12 +24,13 @@ static void *prepare(const detector_setup *setup, arena *memory) {
             .tree = tree_open(setup, memory),
             .best = TAKE(memory, vf, joint_states(link)),
             .reference = TAKE(memory, vf, joint_states(link)),
-            .weights = TAKE(memory, vf, link->modem.n * link->tx * choice_count(link)),
+            .weights = TAKE(memory, vf, link->modem.n * link->tx * choice_count(&link->modem)),
             .evidence = evidence_prepare(link, memory),
             .log_prior = TAKE(memory, float, joint_states(link)),
-            .by_state = TAKE(memory, vf, joint_states(link) * link->tx * choice_count(link)),
+            .by_state =
+                TAKE(memory, vf, joint_states(link) * link->tx * choice_count(&link->modem)),
             .lead = TAKE(memory, vf, link->modem.n * link->tx),
-            .first_bits = TAKE(memory, vu, block_words(link)),
+            .first_bits = TAKE(memory, vu, block_words(&link->modem)),
         };
     float odds = (float)(link->modem.constellation.size * (link->modem.n - link->modem.k)) /
                  (float)link->modem.k; /* P(0)/P(s) */
@@ -77,7 +78,7 @@ static vi near_cutoff(const detector_setup *setup, const choice *c, const vf *be
     wide legal = setup->soft ? pattern_of(&link->modem.mapping, c->index) : c->pattern;
     vf share = splat(1);
     vi near = {0};
-    for (int n = 0; n < link->modem.n; n++, silence += link->tx * choice_count(link)) {
+    for (int n = 0; n < link->modem.n; n++, silence += link->tx * choice_count(&link->modem)) {
         near |= choose(is_active(&c->pattern, n), best_symbol[n], *silence) < expf(-TRUSTED_LLR);
         if (setup->soft)
             share *= choose(is_active(&legal, n), best_symbol[n], *silence) /
@@ -89,7 +90,7 @@ static vi near_cutoff(const detector_setup *setup, const choice *c, const vf *be
 /* Sums s->by_state into antenna t's weight[choice], and returns its lead. */
 static vf weigh_apart(const near_ml_lanes *s, int t, float n0, vf *weight) {
     const imlab_link *link = s->setup->link;
-    const int choices = choice_count(link), silence = choices - 1;
+    const int choices = choice_count(&link->modem), silence = choices - 1;
     vf least[2] = {splat(INFINITY), splat(INFINITY)}; /* by whether it is silent */
     for (int state = 0; state < joint_states(link); state++)
         least[state >> t & 1] = smaller(s->reference[state], least[state >> t & 1]);
@@ -112,11 +113,11 @@ static void weigh_by_states(const near_ml_lanes *s, int n, float n0, vf *weights
     for (int state = 0; state < joint_states(link); state++)
         s->reference[state] = s->best[state] - splat(n0 * s->log_prior[state]);
     for (int t = 0; t < link->tx; t++)
-        s->lead[n * link->tx + t] = weigh_apart(s, t, n0, weights + t * choice_count(link));
+        s->lead[n * link->tx + t] = weigh_apart(s, t, n0, weights + t * choice_count(&link->modem));
 }
 
 static void weigh(const near_ml_lanes *s, const batch *b, int n, bool by_states) {
-    vf *weights = s->weights + n * s->setup->link->tx * choice_count(s->setup->link);
+    vf *weights = s->weights + n * s->setup->link->tx * choice_count(&s->setup->link->modem);
     tree_factor(s->tree, b, n);
     tree_minimise(s->tree, s->best, NULL);
     if (by_states) {
@@ -130,7 +131,7 @@ static void weigh(const near_ml_lanes *s, const batch *b, int n, bool by_states)
 /* Decides all lanes, and returns those that are near the cutoff. */
 static vi look(const near_ml_lanes *s, batch *b, bool by_states) {
     const imlab_link *link = s->setup->link;
-    const int choices = choice_count(link);
+    const int choices = choice_count(&link->modem);
     vf best_symbol[MAX_N];
     vi near = {0};
     choice c;
@@ -157,11 +158,11 @@ static void detect(void *own, batch *b) {
     b->imprecise = look(s, b, false);
     if (s->setup->soft || link->modem.k == link->modem.n || !any(b->imprecise))
         return;
-    COPY(s->first_bits, b->bits, block_words(link));
-    ZERO(b->bits, block_words(link));
+    COPY(s->first_bits, b->bits, block_words(&link->modem));
+    ZERO(b->bits, block_words(&link->modem));
     const vi again = b->imprecise;
     b->imprecise &= look(s, b, true);
-    for (int word = 0; word < block_words(link); word++)
+    for (int word = 0; word < block_words(&link->modem); word++)
         b->bits[word] = choose_u(again, b->bits[word], s->first_bits[word]);
 }
 

@@ -74,7 +74,7 @@ static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const ob
     if (f->setup->soft)
         soft_bits(link, &f->evidence, llr);
     for (int t = 0; t < link->tx; t++) {
-        emit_choice(link, b->bits, t, chosen[t], &c);
+        emit_choice(&link->modem, b->bits, t, chosen[t], &c);
         if (b->is_shown)
             filter_keep_llrs(f, t, chosen[t]);
     }
@@ -92,7 +92,7 @@ static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const
     for (int t = 0; t < link->tx; t++)
         wide_put(b->bits, t * link->modem.p, link->modem.p, chosen[t], word);
     if (x)
-        map_word(link, word, x, 1);
+        map_word(&link->modem, word, x, 1);
 }
 
 /* chance[value] of a bit. An LLR at the limit counts as certain. */

@@ -126,7 +126,7 @@ void choose_pattern(const imlab_link *link, const vf *score, choice *c) {
 
 void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
     find_pattern(link, v->score, true, c);
-    gather_symbols(link, v->label, c);
+    gather_symbols(&link->modem, v->label, c);
 }
 
 /* Weighs every pattern into index_odds[p1][2] and into share[k][n]: symbol k lies on subcarrier n.

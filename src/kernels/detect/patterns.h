@@ -34,7 +34,7 @@ static inline bool patterns_fit(const imlab_link *link, bool soft) {
 /* Files a choice, and the bit LLRs of the evidence, as antenna t's in all lanes. */
 INLINE void emit_antenna(const detector_setup *s, const evidence *v, int t, const choice *c,
                          batch *b) {
-    emit_choice(s->link, b->bits, t, ~(vi){0}, c);
+    emit_choice(&s->link->modem, b->bits, t, ~(vi){0}, c);
     if (s->soft)
         soft_bits(s->link, v, b->bit_llr + t * s->link->modem.p);
 }

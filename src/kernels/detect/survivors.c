@@ -71,7 +71,7 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
     if (s)
         *s = (list_search){link,
                            filter_open(setup, false, memory),
-                           setup->soft || scheme_is(link, SCHEME_TRELLIS),
+                           setup->soft || scheme_is(&link->modem, SCHEME_TRELLIS),
                            width,
                            row_bits,
                            bits_for(width),
@@ -84,7 +84,8 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            .path = TAKE(memory, vu, MAX_TX * row),
                            .newer = TAKE(memory, vu, MAX_TX * row),
                            .gaussians = TAKE(memory, lane_gaussian, link->modem.n * link->tx),
-                           .cancelled = TAKE(memory, vc, link_y_size(link) * (1 + link->tx)),
+                           .cancelled =
+                               TAKE(memory, vc, receiver_y_size(&link->receiver) * (1 + link->tx)),
                            .columns = TAKE(memory, vc, link->tx * link->receiver.h_rows)};
     for (int level = 0; s && level < link->tx; level++) {
         s->first_of[level] = level / s->per_word * row;

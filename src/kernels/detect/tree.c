@@ -10,7 +10,7 @@ tree *tree_open(const detector_setup *setup, arena *memory) {
     w->cancel = setup->cancel;
     w->alphabet = setup->alphabet;
     w->tx = link->tx;
-    w->choices = choice_count(link);
+    w->choices = choice_count(&link->modem);
     w->columns = TAKE(memory, vc, (link->tx + 1) * link->receiver.h_rows);
     w->steps = TAKE(memory, vc, MAX(2, link->tx) * w->choices * MAX(2, link->tx));
     w->group_radius = TAKE(memory, vf, joint_states(link) / 4 + 1);

@@ -11,13 +11,13 @@ typedef struct {
 } wide;
 
 /* The 32-bit words that hold the bits of all antennas in a subblock. */
-INLINE int block_words(const imlab_link *link) {
-    return (link->modem.block_bits + 31) / 32;
+INLINE int block_words(const link_modem *modem) {
+    return (modem->block_bits + 31) / 32;
 }
 
 /* A batch is LANES consecutive subblocks. These are the batches of one OFDM symbol. */
-INLINE int symbol_batches(const imlab_link *link) {
-    return (link->grid.groups + LANES - 1) / LANES;
+INLINE int symbol_batches(const link_grid *grid) {
+    return (grid->groups + LANES - 1) / LANES;
 }
 
 /* Fields of 1 to 32 bits, most significant first. They may straddle two words. */
@@ -96,15 +96,15 @@ INLINE wide pattern_of(const mapping *m, wide index) {
  * at each active subcarrier finds their places without counting. */
 enum { MAX_LABEL_WORDS = MAX_N * MAX_LABEL_BITS / 32 };
 
-INLINE int label_words(const imlab_link *link) {
-    return (link->modem.p2 + 31) / 32;
+INLINE int label_words(const link_modem *modem) {
+    return (modem->p2 + 31) / 32;
 }
 
 /* The paper's subblock gets unrolled code. */
 enum { SHORT_N = 4 };
 
-INLINE bool has_short_words(const imlab_link *link) {
-    return link->modem.n == SHORT_N && link->modem.p2 <= 32;
+INLINE bool has_short_words(const link_modem *modem) {
+    return modem->n == SHORT_N && modem->p2 <= 32;
 }
 
 /* Returns the first label, and takes it off the row in the lanes of the mask. */
@@ -131,8 +131,8 @@ typedef struct {
     vu labels[MAX_LABEL_WORDS];
 } choice;
 
-INLINE void gather_row(const imlab_link *link, int count, int words, const vu *label, choice *c) {
-    const int width = link->modem.constellation.bits;
+INLINE void gather_row(const link_modem *modem, int count, int words, const vu *label, choice *c) {
+    const int width = modem->constellation.bits;
     const wide pattern = c->pattern;
     vu row[MAX_LABEL_WORDS];
     for (int i = 0; i < words; i++)
@@ -145,18 +145,18 @@ INLINE void gather_row(const imlab_link *link, int count, int words, const vu *l
 }
 
 /* Fills c->labels with label[n] of the subcarriers in c->pattern. */
-INLINE void gather_symbols(const imlab_link *link, const vu *label, choice *c) {
-    if (has_short_words(link))
-        gather_row(link, SHORT_N, 1, label, c);
-    else if (label_words(link) == 2)
-        gather_row(link, link->modem.n, 2, label, c);
+INLINE void gather_symbols(const link_modem *modem, const vu *label, choice *c) {
+    if (has_short_words(modem))
+        gather_row(modem, SHORT_N, 1, label, c);
+    else if (label_words(modem) == 2)
+        gather_row(modem, modem->n, 2, label, c);
     else
-        gather_row(link, link->modem.n, label_words(link), label, c);
+        gather_row(modem, modem->n, label_words(modem), label, c);
 }
 
 /* Adds the choice to the words as antenna t's, in the lanes of the mask. */
-INLINE void emit_choice(const imlab_link *link, vu *words, int t, vi mask, const choice *c) {
-    const int p1 = link->modem.p1, p2 = link->modem.p2, offset = t * link->modem.p;
+INLINE void emit_choice(const link_modem *modem, vu *words, int t, vi mask, const choice *c) {
+    const int p1 = modem->p1, p2 = modem->p2, offset = t * modem->p;
     wide_put(words, offset, p1, mask, c->index);
     for (int done = 0; done < p2; done += 32) {
         int width = MIN(32, p2 - done);

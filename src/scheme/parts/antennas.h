@@ -5,11 +5,11 @@
 #include "scheme/parts/words.h"
 
 /* Makes the link send one word from all antennas: an index, and a point on each of the K chosen. */
-bool antennas_choose(imlab_link *link, imlab_error *error);
+bool antennas_choose(link_modem *modem, imlab_error *error);
 
 /* The functions of a scheme that sends just that. */
-bool antennas_resolve(imlab_link *link, imlab_error *error);
-void antennas_word(const imlab_link *link, uint64_t word, cplx *x);
-void antennas_describe(const imlab_link *link, uint64_t word, imlab_error *text);
+bool antennas_resolve(link_modem *modem, imlab_error *error);
+void antennas_word(const link_modem *modem, uint64_t word, cplx *x);
+void antennas_describe(const link_modem *modem, uint64_t word, imlab_error *text);
 
 #endif

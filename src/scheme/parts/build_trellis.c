@@ -14,20 +14,20 @@ typedef struct {
     uint64_t fresh[MOST_CELLS];       /* those that the cell settles */
 } layout;
 
-static uint64_t all_symbol_bits(const imlab_link *link) {
-    return link->modem.p2 ? UINT64_MAX >> (MAX_WORD_BITS - link->modem.p2) : 0;
+static uint64_t all_symbol_bits(const link_modem *modem) {
+    return modem->p2 ? UINT64_MAX >> (MAX_WORD_BITS - modem->p2) : 0;
 }
 
-static void lay_out(const imlab_link *link, const trellis *t, uint64_t index, layout *l) {
+static void lay_out(const link_modem *modem, const trellis *t, uint64_t index, layout *l) {
     uint64_t needed[MOST_CELLS] = {0}, before = 0, after = 0;
-    l->index = link->modem.p1 ? index << link->modem.p2 : 0;
+    l->index = modem->p1 ? index << modem->p2 : 0;
     l->carried[t->cells] = 0;
     for (int cell = t->cells - 1; cell >= 0; cell--) {
         for (int w = 0; w < t->width; w++)
             needed[cell] |=
-                link->modem.scheme->labels_of
-                    ? link->modem.scheme->labels_of(link, l->index, trellis_entry(t, cell, w))
-                    : all_symbol_bits(link);
+                modem->scheme->labels_of
+                    ? modem->scheme->labels_of(modem, l->index, trellis_entry(t, cell, w))
+                    : all_symbol_bits(modem);
         l->carried[cell] = after |= needed[cell];
     }
     for (int cell = 0; cell < t->cells; before |= needed[cell++]) {
@@ -40,11 +40,11 @@ typedef struct {
     double edges, widest; /* over all index values and cells, and in any one of them */
 } extent;
 
-static extent measure(const imlab_link *link, const trellis *t) {
+static extent measure(const link_modem *modem, const trellis *t) {
     extent size = {0, 0};
-    for (uint64_t index = 0; index >> link->modem.p1 == 0; index++) {
+    for (uint64_t index = 0; index >> modem->p1 == 0; index++) {
         layout l = {0};
-        lay_out(link, t, index, &l);
+        lay_out(modem, t, index, &l);
         for (int cell = 0; cell < t->cells; cell++) {
             double edges = ldexp(1, __builtin_popcountll(l.carried[cell] | l.fresh[cell]));
             size = (extent){size.edges + edges, fmax(size.widest, edges)};
@@ -53,15 +53,15 @@ static extent measure(const imlab_link *link, const trellis *t) {
     return size;
 }
 
-static trellis shape_of(const imlab_link *link, int width) {
-    return (trellis){.cells = link_word_size(link) / width, .width = width};
+static trellis shape_of(const link_modem *modem, int width) {
+    return (trellis){.cells = modem_word_size(modem) / width, .width = width};
 }
 
-bool trellis_is_buildable(const imlab_link *link, int width) {
-    if (link->modem.p > MAX_WORD_BITS || link->modem.p1 > MOST_INDEX_BITS)
+bool trellis_is_buildable(const link_modem *modem, int width) {
+    if (modem->p > MAX_WORD_BITS || modem->p1 > MOST_INDEX_BITS)
         return false;
-    trellis t = shape_of(link, width);
-    double edges = measure(link, &t).edges;
+    trellis t = shape_of(modem, width);
+    double edges = measure(modem, &t).edges;
     return edges <= most_edges && edges * width <= most_values;
 }
 
@@ -79,7 +79,7 @@ static int value_number(uint64_t word, uint64_t mask) {
 }
 
 typedef struct {
-    const imlab_link *link;
+    const link_modem *modem;
     trellis_builder *builder;
     trellis_edge *edges;
     int *before, *after; /* the states on both sides of a cell, by the value that they remember */
@@ -91,7 +91,7 @@ static int add_state(const trellis_plan *m, const layout *l, int cell, uint64_t 
     do {
         cplx x[MOST_CELLS];
         uint64_t word = l->index | remembered | bits;
-        scheme_word(m->link, word, x);
+        scheme_word(m->modem, word, x);
         m->edges[count++] =
             (trellis_edge){l->fresh[cell], bits, m->after[value_number(word, l->carried[cell + 1])],
                            trellis_add_symbol(m->builder, cell, x)};
@@ -110,29 +110,28 @@ static int add_words(trellis_plan m, const layout *l, int cells) {
             *state++ = add_state(&m, l, cell, remembered);
             remembered = next_value(remembered, l->carried[cell]);
         } while (remembered);
-        m = (trellis_plan){m.link, m.builder, m.edges, m.after, m.before};
+        m = (trellis_plan){m.modem, m.builder, m.edges, m.after, m.before};
     }
     return m.after[0];
 }
 
-bool build_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
-    *t = shape_of(link, width);
+bool build_trellis(link_modem *modem, int width, trellis *t, imlab_error *error) {
+    *t = shape_of(modem, width);
     arena scratch = {0};
-    int widest = (int)measure(link, t).widest, indices = 1 << link->modem.p1;
+    int widest = (int)measure(modem, t).widest, indices = 1 << modem->p1;
     trellis_edge *starts = TAKE(&scratch, trellis_edge, indices);
-    trellis_plan m = {link, NULL, TAKE(&scratch, trellis_edge, widest), TAKE(&scratch, int, widest),
-                      TAKE(&scratch, int, widest)};
+    trellis_plan m = {modem, NULL, TAKE(&scratch, trellis_edge, widest),
+                      TAKE(&scratch, int, widest), TAKE(&scratch, int, widest)};
     if (arena_check(&scratch, error))
         m.builder = trellis_begin(t->cells, width, error);
     for (int index = 0; m.builder && index < indices; index++) {
         layout l = {0};
-        lay_out(link, t, (uint64_t)index, &l);
-        starts[index] =
-            (trellis_edge){link->modem.p1 ? (uint64_t)(indices - 1) << link->modem.p2 : 0, l.index,
-                           add_words(m, &l, t->cells), 0};
+        lay_out(modem, t, (uint64_t)index, &l);
+        starts[index] = (trellis_edge){modem->p1 ? (uint64_t)(indices - 1) << modem->p2 : 0,
+                                       l.index, add_words(m, &l, t->cells), 0};
     }
     if (m.builder)
         trellis_add_state(m.builder, 0, starts, indices);
     arena_free(&scratch);
-    return m.builder && trellis_end(m.builder, t, &link->memory, error);
+    return m.builder && trellis_end(m.builder, t, modem->memory, error);
 }

@@ -50,10 +50,10 @@ static int add_state(const lister *l, int section, keyed_word *words, int count,
     return trellis_add_state(l->builder, section, edges, made);
 }
 
-bool build_codebook_trellis(imlab_link *link, int width, trellis *t, imlab_error *error) {
+bool build_codebook_trellis(link_modem *modem, int width, trellis *t, imlab_error *error) {
     arena scratch = {0};
-    int count = 1 << link->modem.p;
-    lister l = {&link->modem.codebook, link_word_size(link) / width, NULL};
+    int count = 1 << modem->p;
+    lister l = {&modem->codebook, modem_word_size(modem) / width, NULL};
     keyed_word *words = TAKE(&scratch, keyed_word, count);
     trellis_edge *edges = TAKE(&scratch, trellis_edge, count + l.cells + 1);
     if (arena_check(&scratch, error))
@@ -64,5 +64,5 @@ bool build_codebook_trellis(imlab_link *link, int width, trellis *t, imlab_error
         add_state(&l, 0, words, count, (uint64_t)count - 1, edges);
     }
     arena_free(&scratch);
-    return l.builder && trellis_end(l.builder, t, &link->memory, error);
+    return l.builder && trellis_end(l.builder, t, modem->memory, error);
 }

@@ -7,8 +7,8 @@ struct posterior_search {
     double **ahead, **behind; /* [section][state]: the cost to the end, and from the start */
 };
 
-posterior_search *posteriors_open(const imlab_link *link, arena *memory) {
-    const trellis *t = &link->modem.by_value;
+posterior_search *posteriors_open(const link_modem *modem, arena *memory) {
+    const trellis *t = &modem->by_value;
     posterior_search *s = TAKE(memory, posterior_search, 1);
     double **ahead = TAKE(memory, double *, t->cells + 2),
            **behind = TAKE(memory, double *, t->cells + 2);
@@ -18,7 +18,7 @@ posterior_search *posteriors_open(const imlab_link *link, arena *memory) {
     }
     if (memory->failed)
         return NULL;
-    *s = (posterior_search){t, link->modem.p, trellis_most_symbols(t), ahead, behind};
+    *s = (posterior_search){t, modem->p, trellis_most_symbols(t), ahead, behind};
     return s;
 }
 

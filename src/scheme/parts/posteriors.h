@@ -4,12 +4,12 @@
 #ifndef SCHEME_PARTS_POSTERIORS_H
 #define SCHEME_PARTS_POSTERIORS_H
 
-#include "link/link.h"
+#include "link/modem.h"
 
 /* One thread's working space for link->by_value. NULL if memory fails. */
 typedef struct posterior_search posterior_search;
 
-posterior_search *posteriors_open(const imlab_link *link, arena *memory);
+posterior_search *posteriors_open(const link_modem *modem, arena *memory);
 
 /* Each symbol's cost by the cheapest word that has it, less its own cost in `cost`. The least in
  * each cell is 0. `cost` and prior[p] may be NULL. */

@@ -2,6 +2,7 @@
 #ifndef SCHEME_PARTS_SLOTS_H
 #define SCHEME_PARTS_SLOTS_H
 
+#include "link/link.h"
 #include "scheme/scheme.h"
 
 /* Turns y[slot][r] and h[slot][r][t], in place, into those of y = H x + w. Either may be NULL.

@@ -3,7 +3,7 @@
 #ifndef SCHEME_PARTS_WALK_H
 #define SCHEME_PARTS_WALK_H
 
-#include "link/link.h"
+#include "link/modem.h"
 
 static inline int joint_size(int size, int streams) {
     int product = 1;

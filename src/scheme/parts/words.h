@@ -5,42 +5,42 @@
 #include "scheme/scheme.h"
 
 /* Ends a scheme's `resolve`, once it has set p1, p2, activity and any other number of streams. */
-bool words_resolve(imlab_link *link, imlab_error *error);
+bool words_resolve(link_modem *modem, imlab_error *error);
 
 /* The functions of its descriptor. The working space is a path_search of link->by_value. */
 /* Sets link->antenna_power from the trellis of a word for all antennas. */
-bool words_measure_antennas(imlab_link *link, imlab_error *error);
+bool words_measure_antennas(link_modem *modem, imlab_error *error);
 
-void words_map(const imlab_link *link, const uint8_t *bits, cplx *x);
-void words_demap(const imlab_link *link, void *work, const cplx *x, uint8_t *bits);
-void *words_prepare(const imlab_link *link, arena *memory);
+void words_map(const link_modem *modem, const uint8_t *bits, cplx *x);
+void words_demap(const link_modem *modem, void *work, const cplx *x, uint8_t *bits);
+void *words_prepare(const link_modem *modem, arena *memory);
 
 #define TRELLIS_SCHEME \
     .traits = SCHEME_TRELLIS, .map = words_map, .demap = words_demap, .prepare = words_prepare
 
 /* Where label number k, from 0, lies in a word, and that label. */
-static inline int label_shift(const imlab_link *link, int k) {
-    return link->modem.p2 - (k + 1) * link->modem.label_bits;
+static inline int label_shift(const link_modem *modem, int k) {
+    return modem->p2 - (k + 1) * modem->label_bits;
 }
 
-static inline uint64_t label_mask(const imlab_link *link, int k) {
-    return ((UINT64_C(1) << link->modem.label_bits) - 1) << label_shift(link, k);
+static inline uint64_t label_mask(const link_modem *modem, int k) {
+    return ((UINT64_C(1) << modem->label_bits) - 1) << label_shift(modem, k);
 }
 
-static inline int label_in(const imlab_link *link, uint64_t word, int k) {
-    return (int)((word & label_mask(link, k)) >> label_shift(link, k));
+static inline int label_in(const link_modem *modem, uint64_t word, int k) {
+    return (int)((word & label_mask(modem, k)) >> label_shift(modem, k));
 }
 
-static inline cplx point_in(const imlab_link *link, uint64_t word, int k) {
-    return link->modem.constellation.points[label_in(link, word, k)];
+static inline cplx point_in(const link_modem *modem, uint64_t word, int k) {
+    return modem->constellation.points[label_in(modem, word, k)];
 }
 
-static inline uint64_t index_in(const imlab_link *link, uint64_t word) {
-    return link->modem.p1 ? word >> link->modem.p2 : 0;
+static inline uint64_t index_in(const link_modem *modem, uint64_t word) {
+    return modem->p1 ? word >> modem->p2 : 0;
 }
 
-static inline uint64_t pattern_in(const imlab_link *link, uint64_t word) {
-    return mapping_pattern(&link->modem.mapping, index_in(link, word));
+static inline uint64_t pattern_in(const link_modem *modem, uint64_t word) {
+    return mapping_pattern(&modem->mapping, index_in(modem, word));
 }
 
 /* How many active places of a pattern come before this one. */
@@ -49,18 +49,18 @@ static inline int rank_in(uint64_t pattern, int place) {
 }
 
 /* x[places]: the word's K points on its pattern. */
-void place_points(const imlab_link *link, uint64_t word, int places, cplx *x);
+void place_points(const link_modem *modem, uint64_t word, int places, cplx *x);
 
 /* A `labels_of` for those words. */
-uint64_t label_on_pattern(const imlab_link *link, uint64_t word, int place);
+uint64_t label_on_pattern(const link_modem *modem, uint64_t word, int place);
 
 /* Appends a name and a pattern, such as "active {1,3}". */
 void describe_pattern(const char *name, uint64_t pattern, imlab_error *text);
 
 /* A `describe` that does so for the word's pattern. */
-void describe_active(const imlab_link *link, uint64_t word, imlab_error *text);
+void describe_active(const link_modem *modem, uint64_t word, imlab_error *text);
 
 /* Always false. `allowed` lists the constellations that the scheme takes. */
-bool refuse_constellation(const imlab_link *link, const char *allowed, imlab_error *error);
+bool refuse_constellation(const link_modem *modem, const char *allowed, imlab_error *error);
 
 #endif
