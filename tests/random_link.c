@@ -132,7 +132,7 @@ static bool pick_link(imlab_link *link, imlab_error *error) {
 
 static bool is_quick(const imlab_link *link) {
     double patterns = fmin((double)link->modem.mapping.count, MAX_SOFT_PATTERNS) * link->modem.k;
-    double terms = detector_search_size(link->receiver.detector, link) +
+    double terms = detector_search_size(link->receiver.detector, &link->receiver) +
                    link->tx * (patterns + link->modem.n * link->modem.constellation.size * 4);
     if (link->receiver.iterations > 1 && link->receiver.detector->searches_jointly)
         terms += 4 * trellis_terms(&link->modem.by_subcarrier, link->modem.streams);

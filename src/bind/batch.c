@@ -13,7 +13,7 @@ static const array *answer_field(lua_State *L, subblock_batch *b, const char *na
 }
 
 static void read_decisions(lua_State *L, int answer, const detector *d, subblock_batch *b) {
-    const imlab_link *link = detector_link(d);
+    const imlab_link *link = detector_receiver(d)->handle;
     if (lua_getfield(L, answer, "bits") == LUA_TNIL) {
         lua_getfield(L, answer, "x");
         const array *x = answer_field(L, b, "the answer's x", link->tx, link->modem.n, "[b][t][n]");
@@ -52,7 +52,7 @@ static void expose_rows(lua_State *L, const subblock_batch *b) {
 /* The adapter returns a table with x or bits, and perhaps bit_llr, and one of exposed values. */
 int call_batch_adapter(lua_State *L) {
     const batch_call *call = lua_touserdata(L, 2);
-    const imlab_link *link = detector_link(call->detector);
+    const imlab_link *link = detector_receiver(call->detector)->handle;
     subblock_batch *b = call->batch;
     lua_settop(L, 1);
     array_push(

@@ -181,7 +181,7 @@ static int describe(lua_State *L) {
                 link->modem.illegal == ILLEGAL_TRUNCATE && link->modem.mapping.has_illegal);
     set_boolean(L, "extra_noise", receiver_sees_extra_noise(&link->receiver));
     set_boolean(L, "peaks_are_unusual",
-                link->radio.has_amplifier && !amplifier_gets_gaussian_samples(link));
+                link->radio.has_amplifier && !amplifier_gets_gaussian_samples(&link->radio));
     set_integer(L, "draws", link->propagation.draws.count);
     set_boolean(L, "lacks_interference",
                 link->propagation.draws.statistics &&

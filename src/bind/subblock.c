@@ -82,7 +82,7 @@ static void read_subblock(lua_State *L, const imlab_link *link, cplx *y, cplx *h
     if (!by_slots)
         return;
     COPY(h + rx * link->tx, h, rx * link->tx);
-    slots_fold(link, y, h);
+    slots_fold(&link->receiver, y, h);
 }
 
 /* The prior[t][g][bit] at this index, as [g][t][bit]. NULL if there is none. */
@@ -121,7 +121,7 @@ static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y
         kernels->close(engine);
         return ok;
     }
-    detector *d = detector_open(link, &interrupt_signal, error);
+    detector *d = detector_open(&link->receiver, &interrupt_signal, error);
     bool ok = d && detector_run_informed(d, y, h, n0, prior, out, error);
     detector_close(d);
     return ok;
@@ -223,12 +223,13 @@ static int detect_frame(lua_State *L) {
     b.observer = &e;
     b.prior = read_priors(L, 6, count, e.memory);
     imlab_error error;
-    detector *d =
-        arena_check(e.memory, &error) ? detector_open(link, &interrupt_signal, &error) : NULL;
+    detector *d = arena_check(e.memory, &error)
+                      ? detector_open(&link->receiver, &interrupt_signal, &error)
+                      : NULL;
     bool ok = d && detector_run_batch(d, &b, &error);
     detector_close(d);
     if (d && !ok)
-        detector_blame(link, (uint64_t)luaL_checkinteger(L, 5), b.failed, &error);
+        detector_blame(&link->receiver, (uint64_t)luaL_checkinteger(L, 5), b.failed, &error);
     check_ok(L, ok && arena_check(e.memory, &error), &error);
     push_stacks(L, link, &b, &e);
     return 1;

@@ -29,8 +29,8 @@ static int curve(lua_State *L) {
 /* The largest correlation within a subblock, or nothing where it is too small to matter. */
 static int correlation(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
-    lua_pushnumber(L, subblock_correlation(link));
-    return subcarriers_are_correlated(link);
+    lua_pushnumber(L, subblock_correlation(&link->propagation));
+    return subcarriers_are_correlated(&link->propagation);
 }
 
 static int free_spectrum(lua_State *L) {

@@ -31,7 +31,7 @@ static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) 
     for (int g = 0; g < link->grid.subblocks; g++)
         block_read(llr, g, f->decision_priors + g * link->modem.block_bits);
     if (!detector_run_batch(f->detector, &batch, error)) {
-        detector_blame(link, f->id.index, batch.failed, error);
+        detector_blame(&link->receiver, f->id.index, batch.failed, error);
         return false;
     }
     for (int g = 0; g < link->grid.subblocks; g++)

@@ -61,10 +61,11 @@ static bool allocate(frame *f, imlab_error *error) {
         !(f->fine_plan = fft_open(AMPLIFIER_OVERSAMPLING * link->grid.nfft, error)))
         return false;
     f->plan = fft_open(link->grid.nfft, error);
-    f->detector = f->plan ? detector_open(link, f->cancel, error) : NULL;
+    f->detector = f->plan ? detector_open(&link->receiver, f->cancel, error) : NULL;
     return f->detector &&
-           multipath_prepare(&f->multipath, link, f->plan, f->cancel, &f->memory, error) &&
-           estimator_prepare(&f->estimator, link, f->cancel, &f->memory, error) &&
+           multipath_prepare(&f->multipath, &link->propagation, f->plan, f->cancel, &f->memory,
+                             error) &&
+           estimator_prepare(&f->estimator, &link->receiver, f->cancel, &f->memory, error) &&
            noise_model_prepare(&f->noise, &f->estimator, f->plan, &f->memory, error);
 }
 
@@ -108,7 +109,7 @@ static double power_gain(stage_effect effect) {
 void frame_tell_noise(frame *f) {
     stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
     double tx_gain = power_gain(sent), rx_gain = power_gain(received);
-    const double arriving = f->link->tx * fading_power(f->link) / tx_gain;
+    const double arriving = f->link->tx * fading_power(&f->link->propagation) / tx_gain;
     f->input = (training_conditions){(f->n0 + received.distortion / rx_gain) / tx_gain,
                                      arriving * sent.training_distortion,
                                      arriving * (sent.distortion + sent.gain_error * sent.input)};
@@ -216,7 +217,7 @@ frame_tally frame_count(const frame *f) {
 void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs) {
     const uint8_t *sent = frame_input(f, &bits_signal)->bits;
     for (int i = 0; i < f->link->modem.channel_bits; i++) {
-        float limited = rate_limit_llr(f->link, llr[i]);
+        float limited = rate_limit_llr(&f->link->receiver, llr[i]);
         histogram_add(llrs, sent[i] ? -limited : limited);
     }
 }

@@ -38,15 +38,15 @@ double histogram_least_loss(const llr_histogram *h);
 
 /* Whether LLRs beyond LLR_LIMIT still say something. They do where the detector may be much too
  * sure of itself, so that the best scale brings them back inside. */
-static inline bool rate_needs_whole_llrs(const imlab_link *link) {
-    return receiver_has_own_detector(&link->receiver) || link->receiver.csi_q > 0 ||
-           (link->receiver.receiver_noise == NOISE_THERMAL &&
-            receiver_sees_extra_noise(&link->receiver));
+static inline bool rate_needs_whole_llrs(const link_receiver *receiver) {
+    return receiver_has_own_detector(receiver) || receiver->csi_q > 0 ||
+           (receiver->receiver_noise == NOISE_THERMAL && receiver_sees_extra_noise(receiver));
 }
 
 /* An LLR as the rate takes it. */
-static inline float rate_limit_llr(const imlab_link *link, double llr) {
-    return (float)(rate_needs_whole_llrs(link) ? fmax(-1e30, fmin(1e30, llr)) : saturate_llr(llr));
+static inline float rate_limit_llr(const link_receiver *receiver, double llr) {
+    return (float)(rate_needs_whole_llrs(receiver) ? fmax(-1e30, fmin(1e30, llr))
+                                                   : saturate_llr(llr));
 }
 
 #endif

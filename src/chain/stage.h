@@ -65,15 +65,15 @@ static inline bool has_code(const imlab_link *link) {
 }
 
 /* The paper scales the IFFT so that time samples have unit power, and undoes it after the FFT. */
-static inline double time_scale(const imlab_link *link) {
-    return 1 / sqrt(link->modem.activity);
+static inline double time_scale(const link_modem *modem) {
+    return 1 / sqrt(modem->activity);
 }
 
 /* Where element n of subblock g lies among one antenna's subcarriers of the whole frame.
  * A second slot is nfft further on. */
-static inline int frame_position(const imlab_link *link, int g, int n) {
-    int symbol = link->grid.training + g / link->grid.groups * link->grid.slots;
-    return symbol * link->grid.nfft + grid_subcarrier(&link->grid, g % link->grid.groups, n);
+static inline int frame_position(const link_grid *grid, int g, int n) {
+    int symbol = grid->training + g / grid->groups * grid->slots;
+    return symbol * grid->nfft + grid_subcarrier(grid, g % grid->groups, n);
 }
 
 #endif

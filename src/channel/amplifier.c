@@ -8,54 +8,55 @@
 
 enum { ORDERS = 96, STEPS = 600 };
 
-double amplifier_rating(const imlab_link *link, int t) {
+double amplifier_rating(const link_radio *radio, int t) {
+    const link_modem *modem = radio->modem;
     double strongest = 0;
-    for (int other = 0; other < link->tx; other++)
-        strongest = fmax(strongest, link->modem.antenna_power[other]);
-    return link->modem.antenna_power[t] > 0 ? link->modem.antenna_power[t] : strongest;
+    for (int other = 0; other < modem->tx; other++)
+        strongest = fmax(strongest, modem->antenna_power[other]);
+    return modem->antenna_power[t] > 0 ? modem->antenna_power[t] : strongest;
 }
 
 /* The training's peak power over its mean, at the amplifier's rate. */
-static double training_crest(const imlab_link *link, fft *fine) {
-    const int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
+static double training_crest(const link_grid *grid, fft *fine) {
+    const int size = AMPLIFIER_OVERSAMPLING * grid->nfft;
     cplx *samples = fft_buffer(fine);
     double peak = 0;
     ZERO(samples, size);
-    for (int k = 0; k < link->grid.used; k++)
-        samples[grid_used_subcarrier(&link->grid, k)] = estimator_chirp(link, k);
+    for (int k = 0; k < grid->used; k++)
+        samples[grid_used_subcarrier(grid, k)] = estimator_chirp(grid, k);
     fft_backward(fine);
     for (int i = 0; i < size; i++)
         peak = fmax(peak, energy(samples[i]));
-    return peak / link->grid.used;
+    return peak / grid->used;
 }
 
-bool amplifier_fit_training(imlab_link *link, imlab_error *error) {
+bool amplifier_fit_training(link_radio *radio, imlab_error *error) {
     double headroom = INFINITY;
-    if (link->radio.has_amplifier) {
-        fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * link->grid.nfft, error);
+    if (radio->has_amplifier) {
+        fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * radio->grid->nfft, error);
         if (!fine)
             return false;
-        headroom =
-            pow(amplifier_limit(link) / amplifier_gain(link), 2) / training_crest(link, fine);
+        headroom = pow(amplifier_limit(radio) / amplifier_gain(radio), 2) /
+                   training_crest(radio->grid, fine);
         fft_close(fine);
     }
-    for (int t = 0; t < link->tx; t++)
-        link->radio.pilot_energy[t] =
-            fmin(modem_total_power(&link->modem), headroom * amplifier_rating(link, t));
+    for (int t = 0; t < radio->modem->tx; t++)
+        radio->pilot_energy[t] =
+            fmin(modem_total_power(radio->modem), headroom * amplifier_rating(radio, t));
     return true;
 }
 
-double amplifier_gain(const imlab_link *link) {
-    if (!link->radio.has_amplifier)
+double amplifier_gain(const link_radio *radio) {
+    if (!radio->has_amplifier)
         return 1;
-    double limit = amplifier_limit(link);
+    double limit = amplifier_limit(radio);
     return -expm1(-limit * limit) + sqrt(M_PI) / 2 * limit * erfc(limit);
 }
 
-double amplifier_power(const imlab_link *link) {
-    if (!link->radio.has_amplifier)
+double amplifier_power(const link_radio *radio) {
+    if (!radio->has_amplifier)
         return 1;
-    return -expm1(-pow(amplifier_limit(link), 2)) / pow(amplifier_gain(link), 2);
+    return -expm1(-pow(amplifier_limit(radio), 2)) / pow(amplifier_gain(radio), 2);
 }
 
 /* The distortion is a sum of uncorrelated products of order 2n + 1. Product n has the amplitude
@@ -77,36 +78,37 @@ static void weigh_products(double limit, double amplitude[ORDERS]) {
 
 /* If the input correlates by rho(lag), product n does by rho^(2n + 1). So its share in the used
  * band is used / size times the sum of rho^(2n + 2) over all lags. */
-double amplifier_distortion(const imlab_link *link) {
-    if (!link->radio.has_amplifier)
+double amplifier_distortion(const link_radio *radio) {
+    const link_grid *grid = radio->grid;
+    if (!radio->has_amplifier)
         return 0;
     double amplitude[ORDERS] = {0}, sum = 0;
-    int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
-    weigh_products(amplifier_limit(link), amplitude);
+    int size = AMPLIFIER_OVERSAMPLING * grid->nfft;
+    weigh_products(amplifier_limit(radio), amplitude);
     for (int lag = 0; lag < size; lag++) {
-        double square = pow(band_sum(link, (double)lag / size) / link->grid.used, 2),
-               power = square;
+        double square = pow(band_sum(grid, (double)lag / size) / grid->used, 2), power = square;
         for (int n = 1; n < ORDERS && power > 1e-20; n++)
             sum += amplitude[n] * amplitude[n] * (power *= square);
     }
-    return sum * link->grid.used / size / pow(amplifier_gain(link), 2);
+    return sum * grid->used / size / pow(amplifier_gain(radio), 2);
 }
 
 /* Means that repeat from subblock to subblock add up to peaks. Chance leaves 1 / WORDS of the
  * energy. */
-bool amplifier_gets_gaussian_samples(const imlab_link *link) {
+bool amplifier_gets_gaussian_samples(const link_radio *radio) {
+    const link_modem *modem = radio->modem;
+    const link_grid *grid = radio->grid;
     enum { WORDS = 1024, FEWEST_SUBCARRIERS = 48 };
     cplx x[MAX_TX * MAX_N], mean[MAX_TX * MAX_N] = {0};
     double in_mean = 0;
     for (int word = 0; word < WORDS; word++) {
         uint8_t bits[MAX_BLOCK_BITS];
-        random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, link->modem.block_bits);
-        link->modem.scheme->map(&link->modem, bits, x);
-        for (int i = 0; i < link->tx * link->modem.n; i++)
+        random_bits((frame_id){0, 1}, DRAW_THEORY, word, bits, modem->block_bits);
+        modem->scheme->map(modem, bits, x);
+        for (int i = 0; i < modem->tx * grid->n; i++)
             mean[i] += x[i] / WORDS;
     }
-    for (int i = 0; i < link->tx * link->modem.n; i++)
-        in_mean += energy(mean[i]) / link->modem.n;
-    return link->grid.used >= FEWEST_SUBCARRIERS &&
-           in_mean < 0.02 * modem_total_power(&link->modem);
+    for (int i = 0; i < modem->tx * grid->n; i++)
+        in_mean += energy(mean[i]) / grid->n;
+    return grid->used >= FEWEST_SUBCARRIERS && in_mean < 0.02 * modem_total_power(modem);
 }

@@ -6,34 +6,34 @@
 #ifndef CHANNEL_AMPLIFIER_H
 #define CHANNEL_AMPLIFIER_H
 
-#include "link/link.h"
+#include "link/radio.h"
 
 /* Peaks lie between the samples, and most of the distortion's spectrum within this many bands. */
 enum { AMPLIFIER_OVERSAMPLING = 4 };
 
 /* The limit over the rms of the input. */
-static inline double amplifier_limit(const imlab_link *link) {
-    return pow(10, link->radio.backoff / 20);
+static inline double amplifier_limit(const link_radio *radio) {
+    return pow(10, radio->backoff / 20);
 }
 
 /* The energy on a subcarrier that antenna t's amplifier is built for: that of its data. An antenna
  * that only trains has an amplifier like the strongest. */
-double amplifier_rating(const imlab_link *link, int t);
+double amplifier_rating(const link_radio *radio, int t);
 
-/* Sets link->pilot_energy. An antenna trains with the power that all share during the data, or
+/* Sets radio->pilot_energy. An antenna trains with the power that all share during the data, or
  * with the most that its amplifier gives without clipping the chirp. */
-bool amplifier_fit_training(imlab_link *link, imlab_error *error);
+bool amplifier_fit_training(link_radio *radio, imlab_error *error);
 
 /* Bussgang's g, which is 1 without an amplifier. */
-double amplifier_gain(const imlab_link *link);
+double amplifier_gain(const link_radio *radio);
 
 /* The power that goes out over the power that comes in, and the part of it that is distortion on
  * the used subcarriers. 1 and 0 for a link without an amplifier. */
-double amplifier_power(const imlab_link *link);
-double amplifier_distortion(const imlab_link *link);
+double amplifier_power(const link_radio *radio);
+double amplifier_distortion(const link_radio *radio);
 
 /* Whether the figures above hold: the samples are sums of many subcarriers, whose values have no
  * mean. */
-bool amplifier_gets_gaussian_samples(const imlab_link *link);
+bool amplifier_gets_gaussian_samples(const link_radio *radio);
 
 #endif

@@ -12,39 +12,37 @@ enum { ROWS_AT_A_TIME = 64 };
 static const double negligible = 1e-14;
 
 /* The Dirichlet kernel, less the term of an empty middle. */
-double band_sum(const imlab_link *link, double turns) {
-    int count = link->grid.used + link->grid.dc_null;
+double band_sum(const link_grid *grid, double turns) {
+    int count = grid->used + grid->dc_null;
     double whole = round(turns), rest = M_PI * (turns - whole);
     double sign = fmod(whole * (count - 1), 2) == 0 ? 1 : -1;
-    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest)) - link->grid.dc_null;
+    return sign * (rest == 0 ? count : sin(count * rest) / sin(rest)) - grid->dc_null;
 }
 
-cplx covariance_between(const imlab_link *link, int distance) {
-    const delay_profile *p = &link->propagation.profile;
-    cplx sum = link->propagation.channel == CHANNEL_IID && distance == 0;
+cplx covariance_between(const link_propagation *propagation, int distance) {
+    const delay_profile *p = &propagation->profile;
+    cplx sum = propagation->channel == CHANNEL_IID && distance == 0;
     for (int path = 0; path < p->count; path++)
-        sum += p->power[path] * phasor(p->delay[path] * distance / link->grid.nfft);
+        sum += p->power[path] * phasor(p->delay[path] * distance / propagation->grid->nfft);
     return sum;
 }
 
-static void fill_gram(const imlab_link *link, const delay_profile *p, double *gram) {
+static void fill_gram(const link_grid *grid, const delay_profile *p, double *gram) {
     for (int a = 0; a < p->count; a++)
         for (int b = 0; b <= a; b++)
             gram[a * p->count + b] = gram[b * p->count + a] =
                 sqrt(p->power[a] * p->power[b]) *
-                band_sum(link, (p->delay[a] - p->delay[b]) / link->grid.nfft);
+                band_sum(grid, (p->delay[a] - p->delay[b]) / grid->nfft);
 }
 
 /* mixture[path][rank] holds V l^(-1/2), and rows[ROWS_AT_A_TIME][path] is working space. */
-static void fill_basis(covariance *c, const imlab_link *link, const delay_profile *p,
+static void fill_basis(covariance *c, const link_grid *grid, const delay_profile *p,
                        const cplx *mixture, cplx *rows, cancel_flag cancel) {
-    double middle = 0.5 * (grid_first_used(&link->grid) +
-                           grid_used_subcarrier(&link->grid, link->grid.used - 1));
-    for (int first = 0; first < link->grid.used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
-        int count = MIN(ROWS_AT_A_TIME, link->grid.used - first);
+    double middle = 0.5 * (grid_first_used(grid) + grid_used_subcarrier(grid, grid->used - 1));
+    for (int first = 0; first < grid->used && !cancelled(cancel); first += ROWS_AT_A_TIME) {
+        int count = MIN(ROWS_AT_A_TIME, grid->used - first);
         for (int k = 0; k < count; k++) {
-            double frequency =
-                (grid_used_subcarrier(&link->grid, first + k) - middle) / link->grid.nfft;
+            double frequency = (grid_used_subcarrier(grid, first + k) - middle) / grid->nfft;
             for (int path = 0; path < p->count; path++)
                 rows[k * p->count + path] =
                     sqrt(p->power[path]) * phasor(-p->delay[path] * frequency);
@@ -53,7 +51,7 @@ static void fill_basis(covariance *c, const imlab_link *link, const delay_profil
     }
 }
 
-static bool decompose(covariance *c, const imlab_link *link, const delay_profile *p, double power,
+static bool decompose(covariance *c, const link_grid *grid, const delay_profile *p, double power,
                       cancel_flag cancel, arena *scratch, imlab_error *error) {
     int paths = p->count;
     double *vectors = TAKE(scratch, double, paths *paths), *values = TAKE(scratch, double, paths);
@@ -61,7 +59,7 @@ static bool decompose(covariance *c, const imlab_link *link, const delay_profile
     cplx *rows = TAKE(scratch, cplx, ROWS_AT_A_TIME * paths);
     if (!arena_check(scratch, error))
         return false;
-    fill_gram(link, p, vectors);
+    fill_gram(grid, p, vectors);
     if (!linalg_symmetric_eigen(vectors, values, paths, error))
         return false;
     while (!(values[paths - c->rank] > negligible * values[paths - 1]))
@@ -72,18 +70,18 @@ static bool decompose(covariance *c, const imlab_link *link, const delay_profile
         for (int path = 0; path < paths; path++)
             mixture[path * c->rank + i] = vectors[kept * paths + path] / sqrt(values[kept]);
     }
-    fill_basis(c, link, p, mixture, rows, cancel);
+    fill_basis(c, grid, p, mixture, rows, cancel);
     return !cancelled(cancel) || FAIL_CANCELLED(error);
 }
 
-bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
+bool covariance_decompose(covariance *c, const link_grid *grid, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error) {
-    int rank = MIN(link->grid.used, p->count);
-    *c = (covariance){rank, TAKE(memory, cplx, link->grid.used * rank), TAKE(memory, double, rank),
+    int rank = MIN(grid->used, p->count);
+    *c = (covariance){rank, TAKE(memory, cplx, grid->used * rank), TAKE(memory, double, rank),
                       rank ? 0 : power};
     arena scratch = {0};
     bool ok = arena_check(memory, error) &&
-              (!rank || decompose(c, link, p, power, cancel, &scratch, error));
+              (!rank || decompose(c, grid, p, power, cancel, &scratch, error));
     arena_free(&scratch);
     return ok;
 }

@@ -2,7 +2,7 @@
 #ifndef CHANNEL_COVARIANCE_H
 #define CHANNEL_COVARIANCE_H
 
-#include "link/link.h"
+#include "link/propagation.h"
 
 /* The covariance of the fading part of the response over the used subcarriers, as U diag(l) U^H,
  * plus `rest` times the identity in all other directions. */
@@ -14,13 +14,13 @@ typedef struct {
 } covariance;
 
 /* For paths that share this power. Without any, it is all in `rest`. */
-bool covariance_decompose(covariance *c, const imlab_link *link, const delay_profile *p,
+bool covariance_decompose(covariance *c, const link_grid *grid, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error);
 
 /* E[H(k) H*(k + distance)], for a channel without a line of sight. */
-cplx covariance_between(const imlab_link *link, int distance);
+cplx covariance_between(const link_propagation *propagation, int distance);
 
 /* The sum of exp(2 pi j turns k) over the used subcarriers, with k counted from their middle. */
-double band_sum(const imlab_link *link, double turns);
+double band_sum(const link_grid *grid, double turns);
 
 #endif

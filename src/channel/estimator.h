@@ -4,39 +4,40 @@
 #define CHANNEL_ESTIMATOR_H
 
 #include "channel/covariance.h"
+#include "link/receiver.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_receiver *receiver;
     cplx *chirp;           /* [used] */
     covariance covariance; /* for LMMSE */
     cplx *direct;          /* [used]: the response of the line-of-sight path */
     cancel_flag cancel;
 } estimator;
 
-bool estimator_prepare(estimator *e, const imlab_link *link, cancel_flag cancel, arena *memory,
-                       imlab_error *error);
+bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag cancel,
+                       arena *memory, imlab_error *error);
 
 /* OFDM symbols from an antenna's opening training to its closing one. */
-static inline int estimator_training_distance(const imlab_link *link) {
-    return link->grid.training + link->grid.symbols;
+static inline int estimator_training_distance(const link_grid *grid) {
+    return grid->training + grid->symbols;
 }
 
 /* The pilot's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
  * chirp keeps the envelope nearly flat. */
-static inline cplx estimator_chirp(const imlab_link *link, int k) {
-    return phasor(0.5 * k * k / link->grid.used);
+static inline cplx estimator_chirp(const link_grid *grid, int k) {
+    return phasor(0.5 * k * k / grid->used);
 }
 
 /* What antenna t radiates there. */
 static inline cplx estimator_pilot(const estimator *e, int t, int k) {
-    return sqrt(e->link->radio.pilot_energy[t]) * e->chirp[k];
+    return sqrt(e->receiver->radio->pilot_energy[t]) * e->chirp[k];
 }
 
 /* What LMMSE takes H[r][t] to be: this mean on the direct path, and fading of this power, of
  * which each path has share[path]. */
-double estimator_mean(const imlab_link *link, int r, int t);
-double estimator_fading_power(const imlab_link *link);
-void estimator_path_shares(const imlab_link *link, double *share);
+double estimator_mean(const link_receiver *receiver, int r, int t);
+double estimator_fading_power(const link_receiver *receiver);
+void estimator_path_shares(const link_receiver *receiver, double *share);
 
 /* The powers at a receive antenna that the SNR and users' stages set, as if those had the gain 1.
  */
@@ -51,21 +52,21 @@ typedef struct {
 } training_conditions;
 
 /* The variance of the noise in antenna t's least-squares estimate. */
-static inline double estimator_noise(const imlab_link *link, training_conditions given, int t) {
-    return (given.n0 + given.on_training) / link->radio.pilot_energy[t];
+static inline double estimator_noise(const link_radio *radio, training_conditions given, int t) {
+    return (given.n0 + given.on_training) / radio->pilot_energy[t];
 }
 
 /* The power that LMMSE expects along eigenvector i, or with i = rank in each other direction. */
 static inline double estimator_expects(const estimator *e, training_conditions given, int i) {
     const covariance *c = &e->covariance;
     return (1 - given.filtered_share) * (i < c->rank ? c->eigenvalue[i] : c->rest) +
-           given.filtered_share * estimator_fading_power(e->link);
+           given.filtered_share * estimator_fading_power(e->receiver);
 }
 
 /* The share that it keeps there, of what antenna t's training shows: the Wiener weight. */
 static inline double estimator_keeps(const estimator *e, training_conditions given, int t, int i) {
     double power = estimator_expects(e, given, i);
-    return power / (power + estimator_noise(e->link, given, t));
+    return power / (power + estimator_noise(e->receiver->radio, given, t));
 }
 
 /* The antennas train one at a time, which keeps them orthogonal on a moving channel too. This

@@ -5,77 +5,77 @@
 #define CHANNEL_FADING_H
 
 #include "base/random.h"
-#include "link/link.h"
+#include "link/propagation.h"
 
 /* With Doppler the gains are drawn at evenly spaced instants, this many to an OFDM symbol, and are
  * linear in between. 0 for a static channel. */
-int fading_instants_per_symbol(const imlab_link *link);
+int fading_instants_per_symbol(const link_propagation *propagation);
 
 /* Instants over the whole frame, both ends included. 1 for a static channel. */
-int fading_instants(const imlab_link *link);
+int fading_instants(const link_propagation *propagation);
 
 /* Where a sample of the frame lies, counted in instants. */
-static inline double fading_instants_per_sample(const imlab_link *link) {
-    return (double)fading_instants_per_symbol(link) / (link->grid.nfft + link->grid.cp);
+static inline double fading_instants_per_sample(const link_propagation *propagation) {
+    return (double)fading_instants_per_symbol(propagation) /
+           (propagation->grid->nfft + propagation->grid->cp);
 }
 
 /* The Doppler shift of the line of sight, as a share of the largest. TR 38.901 gives it for its
  * profiles, and that of rician_k has none. */
-static inline double fading_direct_share(const imlab_link *link) {
-    return link->propagation.doppler > 0 && link->propagation.direct_k > 0 &&
-                   link->propagation.rician_k == 0
-               ? 0.7
-               : 0;
+static inline double fading_direct_share(const link_propagation *propagation) {
+    return propagation->doppler > 0 && propagation->direct_k > 0 && propagation->rician_k == 0 ? 0.7
+                                                                                               : 0;
 }
 
 /* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant.
  * The line of sight counts as one more after the last. */
-int fading_lines(const imlab_link *link);
-double fading_line_turns(const imlab_link *link, int line);
+int fading_lines(const link_propagation *propagation);
+double fading_line_turns(const link_propagation *propagation, int line);
 
-static inline bool fading_is_correlated(const imlab_link *link) {
-    return link->propagation.corr_tx > 0 || link->propagation.corr_rx > 0;
+static inline bool fading_is_correlated(const link_propagation *propagation) {
+    return propagation->corr_tx > 0 || propagation->corr_rx > 0;
 }
 
 /* Gives independent values, `stride` apart over [r][t], the antennas' correlation. */
-void fading_correlate(const imlab_link *link, cplx *gains, int stride);
+void fading_correlate(const link_propagation *propagation, cplx *gains, int stride);
 
 /* Whether gains are more than independent normals scaled by the profile. */
-bool fading_is_shaped(const imlab_link *link);
+bool fading_is_shaped(const link_propagation *propagation);
 
 /* The mean of H[r][t], which is the same on every subcarrier, and on average over the antenna
  * pairs its power, the power around it, and both. */
-double fading_mean(const imlab_link *link, int r, int t);
-double fading_mean_power(const imlab_link *link);
-double fading_scattered_power(const imlab_link *link);
+double fading_mean(const link_propagation *propagation, int r, int t);
+double fading_mean_power(const link_propagation *propagation);
+double fading_scattered_power(const link_propagation *propagation);
 
-static inline double fading_power(const imlab_link *link) {
-    return fading_mean_power(link) + fading_scattered_power(link);
+static inline double fading_power(const link_propagation *propagation) {
+    return fading_mean_power(propagation) + fading_scattered_power(propagation);
 }
 
 /* The share of a line of sight's power that lies outside the span of H's columns. */
-static inline double fading_mean_missed(const imlab_link *link) {
-    const double scattered = fading_scattered_power(link);
-    return scattered / (link->tx * fading_mean_power(link) + scattered);
+static inline double fading_mean_missed(const link_propagation *propagation) {
+    const double scattered = fading_scattered_power(propagation);
+    return scattered / (propagation->tx * fading_mean_power(propagation) + scattered);
 }
 
 /* The path that carries the mean: the one that arrives first. */
-int fading_direct_path(const imlab_link *link);
+int fading_direct_path(const link_propagation *propagation);
 
 /* power[path], with the line of sight counted in. */
-void fading_path_powers(const imlab_link *link, double *power);
+void fading_path_powers(const link_propagation *propagation, double *power);
 
 /* taps[instant][r][t][path] */
-void fading_draw_taps(const imlab_link *link, frame_id frame, cancel_flag cancel, cplx *taps);
+void fading_draw_taps(const link_propagation *propagation, frame_id frame, cancel_flag cancel,
+                      cplx *taps);
 
 /* response[k][r][t] of a channel without taps */
-void fading_draw_response(const imlab_link *link, frame_id frame, cancel_flag cancel,
+void fading_draw_response(const link_propagation *propagation, frame_id frame, cancel_flag cancel,
                           cplx *response);
 
 /* exp(-2 pi j f delay / nfft): what a path with unit gain does to a subcarrier. */
-static inline cplx fading_steering(const imlab_link *link, int path, int subcarrier) {
-    return phasor(-link->propagation.profile.delay[path] * grid_frequency(&link->grid, subcarrier) /
-                  link->grid.nfft);
+static inline cplx fading_steering(const link_propagation *propagation, int path, int subcarrier) {
+    return phasor(-propagation->profile.delay[path] *
+                  grid_frequency(propagation->grid, subcarrier) / propagation->grid->nfft);
 }
 
 #endif

@@ -10,53 +10,59 @@
 #include "channel/fading.h"
 #include "channel/oscillator.h"
 
-static double band_kernel(const imlab_link *link, int lag) {
-    return pow(band_sum(link, (double)lag / link->grid.nfft), 2) / link->grid.used;
+static double band_kernel(const link_grid *grid, int lag) {
+    return pow(band_sum(grid, (double)lag / grid->nfft), 2) / grid->used;
 }
 
 /* The share of a gain that leaves its subcarrier, if it fades by this Doppler and is shifted by so
  * many Hz. For a full band that comes to (pi doppler / spacing)^2 / 6 on a slow channel, and to
  * 1 - sinc^2(cfo / spacing) for an offset. */
-static double leaked_share(const imlab_link *link, band_extent band, double doppler, double shift) {
-    double radians = 2 * M_PI * doppler / grid_sample_rate(&link->grid), sum = 0;
-    for (int lag = 1; receiver_sees_motion(&link->receiver) && lag < link->grid.nfft; lag++)
-        sum += 2.0 * (link->grid.nfft - lag) *
-               (1 - j0(radians * lag) * oscillator_coherence(link, shift, lag)) *
-               (1 - (band == USED_SUBCARRIERS ? band_kernel(link, lag) : 0));
-    return fmax(0, sum / link->grid.nfft / link->grid.nfft);
+static double leaked_share(const link_receiver *receiver, band_extent band, double doppler,
+                           double shift) {
+    const link_grid *grid = receiver->grid;
+    double radians = 2 * M_PI * doppler / grid_sample_rate(grid), sum = 0;
+    for (int lag = 1; receiver_sees_motion(receiver) && lag < grid->nfft; lag++)
+        sum += 2.0 * (grid->nfft - lag) *
+               (1 - j0(radians * lag) * oscillator_coherence(receiver->radio, shift, lag)) *
+               (1 - (band == USED_SUBCARRIERS ? band_kernel(grid, lag) : 0));
+    return fmax(0, sum / grid->nfft / grid->nfft);
 }
 
-double interference_between_subcarriers(const imlab_link *link, band_extent band) {
-    const double shift = fading_direct_share(link) * link->propagation.doppler,
-                 mean = fading_mean_power(link);
-    return fading_scattered_power(link) * leaked_share(link, band, link->propagation.doppler, 0) +
-           (mean > 0 ? mean * leaked_share(link, band, 0, shift) : 0);
+double interference_between_subcarriers(const link_receiver *receiver, band_extent band) {
+    const link_propagation *propagation = receiver->propagation;
+    const double shift = fading_direct_share(propagation) * propagation->doppler,
+                 mean = fading_mean_power(propagation);
+    return fading_scattered_power(propagation) *
+               leaked_share(receiver, band, propagation->doppler, 0) +
+           (mean > 0 ? mean * leaked_share(receiver, band, 0, shift) : 0);
 }
 
-double interference_of_phase_noise(const imlab_link *link, band_extent band) {
-    return link->radio.phase_noise > 0
-               ? fading_power(link) * leaked_share(link, band, 0, -link->radio.cfo)
+double interference_of_phase_noise(const link_receiver *receiver, band_extent band) {
+    return receiver->radio->phase_noise > 0
+               ? fading_power(receiver->propagation) *
+                     leaked_share(receiver, band, 0, -receiver->radio->cfo)
                : 0;
 }
 
 /* For a full band, each path gives its late samples over NF. */
-double interference_between_symbols(const imlab_link *link) {
+double interference_between_symbols(const link_propagation *propagation) {
+    const link_grid *grid = propagation->grid;
     double power[MAX_PATHS], sum = 0;
-    int latest = (int)profile_span(&link->propagation.profile) - link->grid.cp;
-    fading_path_powers(link, power);
+    int latest = (int)profile_span(&propagation->profile) - grid->cp;
+    fading_path_powers(propagation, power);
     for (int lag = 0; lag < latest; lag++) {
         double pairs = 0;
-        for (int path = 0; path < link->propagation.profile.count; path++)
-            pairs += power[path] * MAX(0, interference_late_samples(link, path) - lag);
-        sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
+        for (int path = 0; path < propagation->profile.count; path++)
+            pairs += power[path] * MAX(0, interference_late_samples(propagation, path) - lag);
+        sum += (lag ? 2 : 1) * pairs * band_kernel(grid, lag);
     }
-    return sum / link->grid.nfft / link->grid.nfft;
+    return sum / grid->nfft / grid->nfft;
 }
 
-double interference_power(const imlab_link *link) {
-    return modem_total_power(&link->modem) *
-           (interference_between_subcarriers(link, USED_SUBCARRIERS) +
-            2 * interference_between_symbols(link));
+double interference_power(const link_receiver *receiver) {
+    return modem_total_power(receiver->modem) *
+           (interference_between_subcarriers(receiver, USED_SUBCARRIERS) +
+            2 * interference_between_symbols(receiver->propagation));
 }
 
 /* How the fading part of H correlates between a subcarrier and those that leak into it: the mean of
@@ -66,11 +72,11 @@ typedef struct {
 } likeness;
 
 /* Adds rho[distance] of a channel with taps. */
-static void correlate_paths(const imlab_link *link, int width, cplx *rho) {
-    const delay_profile *p = &link->propagation.profile;
-    const double direct = p->delay[fading_direct_path(link)];
+static void correlate_paths(const link_propagation *propagation, int width, cplx *rho) {
+    const delay_profile *p = &propagation->profile;
+    const double direct = p->delay[fading_direct_path(propagation)];
     for (int path = 0; path < p->count; path++) {
-        const cplx turn = phasor((p->delay[path] - direct) / link->grid.nfft);
+        const cplx turn = phasor((p->delay[path] - direct) / propagation->grid->nfft);
         cplx term = p->power[path];
         for (int distance = 0; distance < width; distance++, term *= turn)
             rho[distance] += term;
@@ -78,16 +84,17 @@ static void correlate_paths(const imlab_link *link, int width, cplx *rho) {
 }
 
 /* The oscillator's leak at each distance is the transform of its coherence over the window. */
-static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scratch) {
-    const int nfft = link->grid.nfft, width = link->grid.used + link->grid.dc_null;
-    const response_statistics *measured = link->propagation.draws.statistics;
+static likeness likeness_of_leaks(const link_receiver *receiver, fft *plan, arena *scratch) {
+    const link_grid *grid = receiver->grid;
+    const int nfft = grid->nfft, width = grid->used + grid->dc_null;
+    const response_statistics *measured = receiver->propagation->draws.statistics;
     cplx *leak = fft_buffer(plan), *rho = TAKE(scratch, cplx, width);
     if (!rho)
         return (likeness){0};
-    correlate_paths(link, width, rho);
+    correlate_paths(receiver->propagation, width, rho);
     for (int lag = 0; lag < nfft; lag++)
-        leak[lag] = (nfft - lag) * (oscillator_coherence(link, 0, lag) - 1) +
-                    lag * (oscillator_coherence(link, 0, nfft - lag) - 1);
+        leak[lag] = (nfft - lag) * (oscillator_coherence(receiver->radio, 0, lag) - 1) +
+                    lag * (oscillator_coherence(receiver->radio, 0, nfft - lag) - 1);
     fft_forward(plan);
     likeness sum = {0};
     double all = 0;
@@ -103,55 +110,61 @@ static likeness likeness_of_leaks(const imlab_link *link, fft *plan, arena *scra
 /* With H = M + S, the leak from another subcarrier is a S' + b M. The oscillator sets a, and b also
  * has the Doppler shift of the line of sight. That is a rho H, plus (b - a rho) M, plus what is
  * independent of H, as the Doppler of S is. */
-static double intercarrier_through_h(const imlab_link *link, fft *plan, arena *scratch) {
-    const double scattered = fading_scattered_power(link), mean = fading_mean_power(link);
-    const bool turns = radio_has_oscillator(&link->radio);
-    const double aa = turns ? leaked_share(link, USED_SUBCARRIERS, 0, 0) : 0;
-    const likeness rho = turns ? likeness_of_leaks(link, plan, scratch) : (likeness){0};
+static double intercarrier_through_h(const link_receiver *receiver, fft *plan, arena *scratch) {
+    const link_radio *radio = receiver->radio;
+    const link_propagation *propagation = receiver->propagation;
+    const double scattered = fading_scattered_power(propagation),
+                 mean = fading_mean_power(propagation);
+    const bool turns = radio_has_oscillator(radio);
+    const double aa = turns ? leaked_share(receiver, USED_SUBCARRIERS, 0, 0) : 0;
+    const likeness rho = turns ? likeness_of_leaks(receiver, plan, scratch) : (likeness){0};
     if (mean == 0)
         return scattered * aa * rho.squared;
-    const double shift = fading_direct_share(link) * link->propagation.doppler;
-    const double bb = leaked_share(link, USED_SUBCARRIERS, 0, shift);
-    const double apart = leaked_share(link, USED_SUBCARRIERS, 0, shift - link->radio.cfo) -
-                         leaked_share(link, USED_SUBCARRIERS, 0, -link->radio.cfo); /* |b - a|^2 */
+    const double shift = fading_direct_share(propagation) * propagation->doppler;
+    const double bb = leaked_share(receiver, USED_SUBCARRIERS, 0, shift);
+    const double apart = leaked_share(receiver, USED_SUBCARRIERS, 0, shift - radio->cfo) -
+                         leaked_share(receiver, USED_SUBCARRIERS, 0, -radio->cfo); /* |b - a|^2 */
     const double left = bb + aa * rho.squared - (aa + bb - apart) * rho.along_mean;
-    return fmax(0, scattered * aa * rho.squared + mean * (bb - fading_mean_missed(link) * left));
+    return fmax(0, scattered * aa * rho.squared +
+                       mean * (bb - fading_mean_missed(propagation) * left));
 }
 
 /* The mean squared correlation of two receive antennas. */
-static double receive_coherence(const imlab_link *link) {
+static double receive_coherence(const link_propagation *propagation) {
     double sum = 0;
-    for (int apart = 1; apart < link->rx; apart++)
-        sum += 2 * (link->rx - apart) * pow(link->propagation.corr_rx, 2 * apart) / link->rx /
-               (link->rx - 1);
-    return sum * fading_scattered_power(link) / fading_power(link);
+    for (int apart = 1; apart < propagation->rx; apart++)
+        sum += 2 * (propagation->rx - apart) * pow(propagation->corr_rx, 2 * apart) /
+               propagation->rx / (propagation->rx - 1);
+    return sum * fading_scattered_power(propagation) / fading_power(propagation);
 }
 
 /* As interference_between_symbols, for the part that comes through H. Sample i of the window errs
  * on the paths that are more than i samples late, and those have the share late[i] of H. */
-static double intersymbol_through_h(const imlab_link *link, arena *scratch) {
+static double intersymbol_through_h(const link_propagation *propagation, arena *scratch) {
+    const link_grid *grid = propagation->grid;
     enum { LONGEST_LAG = 256 }; /* the band's kernel falls with its square */
-    const int latest = MAX(0, (int)profile_span(&link->propagation.profile) - link->grid.cp);
+    const int latest = MAX(0, (int)profile_span(&propagation->profile) - grid->cp);
     double power[MAX_PATHS], *late = TAKE(scratch, double, latest), sum = 0;
-    fading_path_powers(link, power);
-    for (int path = 0; !scratch->failed && path < link->propagation.profile.count; path++)
-        for (int i = 0; i < MIN(latest, interference_late_samples(link, path)); i++)
-            late[i] += power[path] / fading_power(link);
+    fading_path_powers(propagation, power);
+    for (int path = 0; !scratch->failed && path < propagation->profile.count; path++)
+        for (int i = 0; i < MIN(latest, interference_late_samples(propagation, path)); i++)
+            late[i] += power[path] / fading_power(propagation);
     for (int lag = 0; !scratch->failed && lag < MIN(latest, LONGEST_LAG); lag++) {
         double pairs = 0;
         for (int i = 0; i + lag < latest; i++)
             pairs += late[i] * late[i + lag];
-        sum += (lag ? 2 : 1) * pairs * band_kernel(link, lag);
+        sum += (lag ? 2 : 1) * pairs * band_kernel(grid, lag);
     }
-    return sum * fading_power(link) / link->grid.nfft / link->grid.nfft;
+    return sum * fading_power(propagation) / grid->nfft / grid->nfft;
 }
 
 /* Gains that are independent of H still lie along its columns as far as the receive antennas
  * correlate. */
-double interference_through_h(const imlab_link *link, fft *plan, arena *scratch) {
-    const double whole = interference_power(link);
+double interference_through_h(const link_receiver *receiver, fft *plan, arena *scratch) {
+    const double whole = interference_power(receiver);
     const double through =
-        fmin(whole, modem_total_power(&link->modem) * (intercarrier_through_h(link, plan, scratch) +
-                                                       2 * intersymbol_through_h(link, scratch)));
-    return through + (whole - through) * receive_coherence(link);
+        fmin(whole, modem_total_power(receiver->modem) *
+                        (intercarrier_through_h(receiver, plan, scratch) +
+                         2 * intersymbol_through_h(receiver->propagation, scratch)));
+    return through + (whole - through) * receive_coherence(receiver->propagation);
 }

@@ -3,10 +3,10 @@
 #define CHANNEL_MULTIPATH_H
 
 #include "base/fft.h"
-#include "link/link.h"
+#include "link/propagation.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
     fft *plan;
     cplx *steering;  /* [path][k] */
     cplx *advance;   /* [path][k]: the phase ramp from a delay rounded up back to the true one */
@@ -18,8 +18,8 @@ typedef struct {
     cancel_flag cancel;
 } multipath;
 
-bool multipath_prepare(multipath *m, const imlab_link *link, fft *plan, cancel_flag cancel,
-                       arena *memory, imlab_error *error);
+bool multipath_prepare(multipath *m, const link_propagation *propagation, fft *plan,
+                       cancel_flag cancel, arena *memory, imlab_error *error);
 
 /* response[k][r][t]. With Doppler: one for each OFDM symbol, the mean over its FFT window, in
  * which the gains are also turned by phase[sample] unless that is NULL. */

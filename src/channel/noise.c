@@ -8,17 +8,20 @@
 
 /* The share of H's power that is left on a straight line between the trainings. */
 static double kept_on_chord(const noise_model *m) {
-    const imlab_link *link = m->estimator->link;
-    double apart = tracking_correlation(link, true, estimator_training_distance(link)) / m->h_power;
+    const link_receiver *receiver = m->estimator->receiver;
+    double apart =
+        tracking_correlation(receiver, true, estimator_training_distance(receiver->grid)) /
+        m->h_power;
     return m->training_weight + (1 - m->training_weight) * apart;
 }
 
 static bool model_training(noise_model *m, fft *plan, arena *memory, arena *scratch,
                            imlab_error *error) {
-    const imlab_link *link = m->estimator->link;
-    m->training_weight = tracking_weight(link);
+    const link_receiver *receiver = m->estimator->receiver;
+    m->training_weight = tracking_weight(receiver->propagation);
     /* All that the line misses of an oscillator is a multiple of H. */
-    const tracking all = tracking_measure(link, true), turning = tracking_measure(link, false);
+    const tracking all = tracking_measure(receiver, true),
+                   turning = tracking_measure(receiver, false);
     m->tracking_error = all.whole;
     m->tracking_through_h = fmin(all.whole, turning.whole - turning.along_line + all.along_line);
     m->chord = kept_on_chord(m);
@@ -26,27 +29,28 @@ static bool model_training(noise_model *m, fft *plan, arena *memory, arena *scra
 }
 
 static void model_data(noise_model *m, fft *plan, arena *scratch) {
-    const imlab_link *link = m->estimator->link;
-    const double leak = interference_power(link);
-    const double distortion =
-        modem_total_power(&link->modem) * fading_power(link) * amplifier_distortion(link);
-    const double leak_through_h = leak > 0 ? interference_through_h(link, plan, scratch) : 0;
+    const link_receiver *receiver = m->estimator->receiver;
+    const double leak = interference_power(receiver);
+    const double distortion = modem_total_power(receiver->modem) *
+                              fading_power(receiver->propagation) *
+                              amplifier_distortion(receiver->radio);
+    const double leak_through_h = leak > 0 ? interference_through_h(receiver, plan, scratch) : 0;
     m->distortion = distortion;
     m->interference = leak + distortion;
     m->through_h = leak_through_h + distortion;
     m->leak_share = leak > 0 ? leak_through_h / leak : 0;
-    m->h_power = tracking_correlation(link, false, 0);
+    m->h_power = tracking_correlation(receiver, false, 0);
 }
 
 bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
                          imlab_error *error) {
     *m = (noise_model){.estimator = e};
-    if (e->link->receiver.receiver_noise == NOISE_THERMAL)
+    if (e->receiver->receiver_noise == NOISE_THERMAL)
         return true;
     arena scratch = {0};
     model_data(m, plan, &scratch);
     bool ok = arena_check(&scratch, error) &&
-              (!e->link->grid.training || model_training(m, plan, memory, &scratch, error));
+              (!e->receiver->grid->training || model_training(m, plan, memory, &scratch, error));
     arena_free(&scratch);
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
 }
@@ -67,35 +71,37 @@ static double component_error(const noise_model *m, causes counted, double power
 /* What the estimate of one pair with transmit antenna t adds to the noise. */
 static double pair_error(const noise_model *m, training_conditions given, causes counted, int t) {
     const estimator *e = m->estimator;
-    const imlab_link *link = e->link;
+    const link_receiver *receiver = e->receiver;
+    const link_radio *radio = receiver->radio;
+    const link_grid *grid = receiver->grid;
     const int rank = e->covariance.rank;
-    const double noise = estimator_noise(link, given, t);
-    const double leak = m->data_leak / link->radio.pilot_energy[t] + m->white_leak;
-    const double white = ((given.n0 + counted.distortion) / link->radio.pilot_energy[t] +
-                          counted.leak_share * leak) *
-                         m->training_weight;
-    if (link->receiver.estimator == ESTIMATOR_LS)
-        return white + estimator_fading_power(link) * counted.tracking_error +
-               counted.leak_share *
-                   (m->pilot_leak / link->grid.used - fading_power(link) * m->learnt_loss);
-    double sum = (link->grid.used - rank) *
+    const double noise = estimator_noise(radio, given, t);
+    const double leak = m->data_leak / radio->pilot_energy[t] + m->white_leak;
+    const double white =
+        ((given.n0 + counted.distortion) / radio->pilot_energy[t] + counted.leak_share * leak) *
+        m->training_weight;
+    if (receiver->estimator == ESTIMATOR_LS)
+        return white + estimator_fading_power(receiver) * counted.tracking_error +
+               counted.leak_share * (m->pilot_leak / grid->used -
+                                     fading_power(receiver->propagation) * m->learnt_loss);
+    double sum = (grid->used - rank) *
                  component_error(m, counted, estimator_expects(e, given, rank), noise, white);
     for (int i = 0; i < rank; i++)
         sum += component_error(m, counted, estimator_expects(e, given, i), noise,
                                white + counted.leak_share * m->component_leaks[i]);
-    return sum / link->grid.used;
+    return sum / grid->used;
 }
 
 static double estimation_error(const noise_model *m, training_conditions given, causes counted) {
-    const imlab_link *link = m->estimator->link;
+    const link_receiver *receiver = m->estimator->receiver;
     double sum = 0;
-    for (int t = 0; link->receiver.receiver_noise == NOISE_TOTAL && t < link->grid.training; t++)
-        sum += link->modem.antenna_power[t] * pair_error(m, given, counted, t);
+    for (int t = 0; receiver->receiver_noise == NOISE_TOTAL && t < receiver->grid->training; t++)
+        sum += receiver->modem->antenna_power[t] * pair_error(m, given, counted, t);
     return sum;
 }
 
 double noise_model_variance(const noise_model *m, training_conditions given) {
-    return given.n0 + m->interference + given.on_data + noise_of_csi_error(m->estimator->link) +
+    return given.n0 + m->interference + given.on_data + noise_of_csi_error(m->estimator->receiver) +
            estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
 }
 
@@ -103,22 +109,22 @@ double noise_model_variance(const noise_model *m, training_conditions given) {
  * receiver can only whiten by the estimate, whose own white error leads away from H. */
 whitening noise_model_whitening(const noise_model *m, training_conditions given,
                                 double power_gain) {
-    const imlab_link *link = m->estimator->link;
-    if (link->receiver.receiver_noise == NOISE_THERMAL)
+    const link_receiver *receiver = m->estimator->receiver;
+    if (receiver->receiver_noise == NOISE_THERMAL)
         return (whitening){0};
     double through_h = m->through_h + given.on_data, h_power = m->h_power;
-    if (link->grid.training && (through_h > 0 || m->tracking_through_h > 0)) {
+    if (receiver->grid->training && (through_h > 0 || m->tracking_through_h > 0)) {
         const double whole =
             estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
         const double coherent =
             estimation_error(m, given,
                              (causes){m->tracking_through_h, m->leak_share, given.on_training}) -
             estimation_error(m, given, (causes){0});
-        const double of_pair = (whole - coherent) / modem_total_power(&link->modem);
-        h_power = m->chord * h_power + (link->receiver.estimator == ESTIMATOR_LS ? of_pair : 0);
+        const double of_pair = (whole - coherent) / modem_total_power(receiver->modem);
+        h_power = m->chord * h_power + (receiver->estimator == ESTIMATOR_LS ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
     }
-    return whitening_design(link,
+    return whitening_design(receiver,
                             (noise_budget){noise_model_variance(m, given), through_h,
                                            m->distortion + given.on_data, h_power * power_gain});
 }

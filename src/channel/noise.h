@@ -40,9 +40,9 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
 
 /* The part of the variance which csi_error causes. Links that need no chain have no other beyond
  * n0. */
-static inline double noise_of_csi_error(const imlab_link *link) {
-    return link->receiver.receiver_noise == NOISE_TOTAL
-               ? modem_total_power(&link->modem) * link->receiver.csi_error
+static inline double noise_of_csi_error(const link_receiver *receiver) {
+    return receiver->receiver_noise == NOISE_TOTAL
+               ? modem_total_power(receiver->modem) * receiver->csi_error
                : 0;
 }
 

@@ -2,9 +2,9 @@
 #ifndef CHANNEL_RAYS_H
 #define CHANNEL_RAYS_H
 
-#include "link/link.h"
+#include "link/propagation.h"
 
 /* Replaces the link's paths by their responses on its nfft subcarriers. */
-bool rays_to_responses(imlab_link *link, imlab_error *error);
+bool rays_to_responses(link_propagation *propagation, imlab_error *error);
 
 #endif

@@ -19,22 +19,23 @@ static const double side_lobes = 1e-4;
 enum { LARGEST_TURNED = 128 };
 
 /* A snapshot is one antenna pair's response in one draw. */
-static int snapshot_count(const imlab_link *link) {
-    return MIN(link->propagation.draws.count * link->rx * link->tx,
-               MAX(1, MOST_VALUES / link->grid.used));
+static int snapshot_count(const link_propagation *propagation) {
+    return MIN(propagation->draws.count * propagation->rx * propagation->tx,
+               MAX(1, MOST_VALUES / propagation->grid->used));
 }
 
-static void read_snapshot(const imlab_link *link, int number, cplx *h) {
-    const int pairs = link->rx * link->tx;
-    const int draw = (int)((int64_t)number * link->propagation.draws.count / snapshot_count(link));
-    for (int k = 0; k < link->grid.used; k++)
-        draws_read(&link->propagation.draws, draw,
-                   propagation_place_in_responses(&link->propagation, k) * pairs + number % pairs,
-                   1, &h[k]);
+static void read_snapshot(const link_propagation *propagation, int number, cplx *h) {
+    const int pairs = propagation->rx * propagation->tx;
+    const int draw =
+        (int)((int64_t)number * propagation->draws.count / snapshot_count(propagation));
+    for (int k = 0; k < propagation->grid->used; k++)
+        draws_read(&propagation->draws, draw,
+                   propagation_place_in_responses(propagation, k) * pairs + number % pairs, 1,
+                   &h[k]);
 }
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
     int size; /* of the transform, whose bin i is the delay i nfft / size */
     fft *plan;
     cplx *snapshot;
@@ -49,19 +50,19 @@ static double blackman(int k, int count) {
 /* Lays a snapshot out by frequency. A gap at 0 Hz would spread over all delays, so it is bridged.
  */
 static void load_snapshot(const periodogram *p, int number, const double *window) {
-    const imlab_link *link = p->link;
-    const int middle = link->grid.used / 2;
+    const link_propagation *propagation = p->propagation;
+    const link_grid *grid = propagation->grid;
+    const int middle = grid->used / 2;
     cplx *buffer = fft_buffer(p->plan);
-    read_snapshot(link, number, p->snapshot);
+    read_snapshot(propagation, number, p->snapshot);
     ZERO(buffer, p->size);
-    for (int k = 0; k < link->grid.used; k++)
-        buffer[grid_used_subcarrier(&link->grid, k) - grid_first_used(&link->grid)] =
-            p->snapshot[k];
-    if (link->grid.dc_null)
+    for (int k = 0; k < grid->used; k++)
+        buffer[grid_used_subcarrier(grid, k) - grid_first_used(grid)] = p->snapshot[k];
+    if (grid->dc_null)
         buffer[middle] = (buffer[middle - 1] + buffer[middle + 1]) / 2;
-    if (link->grid.dc_null && middle > 1)
+    if (grid->dc_null && middle > 1)
         buffer[middle] += (buffer[middle] - (buffer[middle - 2] + buffer[middle + 2]) / 2) / 3;
-    for (int k = 0; window && k < link->grid.used + link->grid.dc_null; k++)
+    for (int k = 0; window && k < grid->used + grid->dc_null; k++)
         buffer[k] *= window[k];
 }
 
@@ -69,7 +70,7 @@ static void load_snapshot(const periodogram *p, int number, const double *window
 static void average_spectra(const periodogram *p, const double *window) {
     double total = 1e-300;
     ZERO(p->power, p->size);
-    for (int number = 0; number < snapshot_count(p->link); number++) {
+    for (int number = 0; number < snapshot_count(p->propagation); number++) {
         load_snapshot(p, number, window);
         fft_backward(p->plan);
         for (int i = 0; i < p->size; i++)
@@ -82,7 +83,7 @@ static void average_spectra(const periodogram *p, const double *window) {
 
 /* The transform of the plain periodogram is the sum of H(k) H*(k + distance) over the band. */
 static void find_coherence(const periodogram *p, double *coherence) {
-    const int width = p->link->grid.used + p->link->grid.dc_null;
+    const int width = p->propagation->grid->used + p->propagation->grid->dc_null;
     average_spectra(p, NULL);
     for (int i = 0; i < p->size; i++)
         fft_buffer(p->plan)[i] = p->power[i];
@@ -93,23 +94,21 @@ static void find_coherence(const periodogram *p, double *coherence) {
 }
 
 static double delay_of(const periodogram *p, int bin) {
-    return (double)(2 * bin < p->size ? bin : bin - p->size) * p->link->grid.nfft / p->size;
+    return (double)(2 * bin < p->size ? bin : bin - p->size) * p->propagation->grid->nfft / p->size;
 }
 
 /* The main lobe hides a spread of a few samples. That still shows between neighbouring subcarriers,
  * since paths within cp samples keep them alike by at least cos^2(pi cp / nfft). */
 static bool outlasts_prefix(const periodogram *p, const double *coherence) {
-    const imlab_link *link = p->link;
-    const double lobe = (double)MAIN_LOBE * link->grid.nfft / link->grid.used;
+    const link_grid *grid = p->propagation->grid;
+    const double lobe = (double)MAIN_LOBE * grid->nfft / grid->used;
     double outside = 0;
     for (int i = 0; i < p->size; i++)
-        outside += fmod(delay_of(p, i) + lobe + link->grid.nfft, link->grid.nfft) >
-                           link->grid.cp + 2 * lobe
+        outside += fmod(delay_of(p, i) + lobe + grid->nfft, grid->nfft) > grid->cp + 2 * lobe
                        ? p->power[i]
                        : 0;
-    const double alike = pow(cos(M_PI * fmin(0.5, (double)link->grid.cp / link->grid.nfft)), 2);
-    return outside > side_lobes ||
-           (link->grid.used > 1 && coherence[1] < alike && link->grid.cp < lobe);
+    const double alike = pow(cos(M_PI * fmin(0.5, (double)grid->cp / grid->nfft)), 2);
+    return outside > side_lobes || (grid->used > 1 && coherence[1] < alike && grid->cp < lobe);
 }
 
 static int by_falling_size(const void *a, const void *b) {
@@ -132,33 +131,33 @@ static void pick_delays(const periodogram *p, delay_profile *profile) {
 }
 
 static void measure(const periodogram *p, double *coherence, response_statistics *s) {
-    const int width = p->link->grid.used + p->link->grid.dc_null;
+    const int width = p->propagation->grid->used + p->propagation->grid->dc_null;
     find_coherence(p, coherence);
     for (int k = 0; k < width; k++)
         p->sorted[k] = blackman(k, width);
     average_spectra(p, p->sorted);
     s->coherence = coherence;
-    s->outlasts_prefix = p->link->propagation.draws.has_own_delays
-                             ? p->link->propagation.draws.has_late_paths
-                             : outlasts_prefix(p, coherence);
+    s->outlasts_prefix = p->propagation->draws.has_own_delays ? p->propagation->draws.has_late_paths
+                                                              : outlasts_prefix(p, coherence);
     pick_delays(p, &s->profile);
 }
 
-bool responses_measure(imlab_link *link, imlab_error *error) {
-    const int size = 2 * (link->grid.used + link->grid.dc_null);
+bool responses_measure(link_propagation *propagation, imlab_error *error) {
+    const link_grid *grid = propagation->grid;
+    const int size = 2 * (grid->used + grid->dc_null);
     arena scratch = {0};
-    periodogram p = {link,
+    periodogram p = {propagation,
                      size,
                      fft_open(size, error),
-                     TAKE(&scratch, cplx, link->grid.used),
+                     TAKE(&scratch, cplx, grid->used),
                      TAKE(&scratch, double, size),
                      TAKE(&scratch, double, size)};
-    response_statistics *s = TAKE(&link->memory, response_statistics, 1);
-    double *coherence = TAKE(&link->memory, double, size / 2);
-    bool ok = p.plan && arena_check(&scratch, error) && arena_check(&link->memory, error);
+    response_statistics *s = TAKE(propagation->memory, response_statistics, 1);
+    double *coherence = TAKE(propagation->memory, double, size / 2);
+    bool ok = p.plan && arena_check(&scratch, error) && arena_check(propagation->memory, error);
     if (ok)
         measure(&p, coherence, s);
-    link->propagation.draws.statistics = s;
+    propagation->draws.statistics = s;
     fft_close(p.plan);
     arena_free(&scratch);
     return ok;
@@ -186,14 +185,14 @@ static bool turn_basis(covariance *c, const cplx *along, int count, int used, ar
 }
 
 /* A few snapshots would be their own eigenvectors, which no receiver could know. */
-static bool measure_powers(covariance *c, const imlab_link *link, arena *scratch,
+static bool measure_powers(covariance *c, const link_propagation *propagation, arena *scratch,
                            imlab_error *error) {
-    const int count = snapshot_count(link), used = link->grid.used, rank = c->rank;
+    const int count = snapshot_count(propagation), used = propagation->grid->used, rank = c->rank;
     cplx *h = TAKE(scratch, cplx, count * used), *along = TAKE(scratch, cplx, count * rank);
     if (!arena_check(scratch, error))
         return false;
     for (int number = 0; number < count; number++)
-        read_snapshot(link, number, h + number * used);
+        read_snapshot(propagation, number, h + number * used);
     for (int i = 0; i < count * used; i++)
         h[i] = conj(h[i]);
     if (rank)
@@ -208,12 +207,12 @@ static bool measure_powers(covariance *c, const imlab_link *link, arena *scratch
     return true;
 }
 
-bool responses_covariance(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
-                          imlab_error *error) {
-    const delay_profile *profile = &link->propagation.draws.statistics->profile;
+bool responses_covariance(covariance *c, const link_propagation *propagation, cancel_flag cancel,
+                          arena *memory, imlab_error *error) {
+    const delay_profile *profile = &propagation->draws.statistics->profile;
     arena scratch = {0};
-    bool ok = covariance_decompose(c, link, profile, 1, cancel, memory, error) &&
-              measure_powers(c, link, &scratch, error);
+    bool ok = covariance_decompose(c, propagation->grid, profile, 1, cancel, memory, error) &&
+              measure_powers(c, propagation, &scratch, error);
     arena_free(&scratch);
     return ok;
 }

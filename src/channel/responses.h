@@ -4,11 +4,11 @@
 
 #include "channel/covariance.h"
 
-/* Sets link->draws.statistics. */
-bool responses_measure(imlab_link *link, imlab_error *error);
+/* Sets propagation->draws.statistics. */
+bool responses_measure(link_propagation *propagation, imlab_error *error);
 
 /* Their covariance across the band, as covariance_decompose gives that of a delay profile. */
-bool responses_covariance(covariance *c, const imlab_link *link, cancel_flag cancel, arena *memory,
-                          imlab_error *error);
+bool responses_covariance(covariance *c, const link_propagation *propagation, cancel_flag cancel,
+                          arena *memory, imlab_error *error);
 
 #endif

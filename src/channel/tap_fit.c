@@ -15,26 +15,27 @@ static const double largest_residual = 1e-10;
 static const double largest_power_ratio = 2;
 
 typedef struct {
-    imlab_link *link;
+    link_propagation *propagation;
     bool is_whole; /* it takes all nfft subcarriers, and not only the used ones */
     int count;     /* of those */
     arena *scratch;
 } band;
 
 static cplx delay_phase(const band *b, int k, int delay) {
-    int subcarrier = b->is_whole ? k : grid_used_subcarrier(&b->link->grid, k);
-    return phasor(-(double)delay * grid_frequency(&b->link->grid, subcarrier) / b->link->grid.nfft);
+    int subcarrier = b->is_whole ? k : grid_used_subcarrier(b->propagation->grid, k);
+    return phasor(-(double)delay * grid_frequency(b->propagation->grid, subcarrier) /
+                  b->propagation->grid->nfft);
 }
 
 /* H[r][t] of a draw on subcarrier k of the band. */
 static const cplx *response_at(const band *b, int draw, int k) {
-    const channel_draws *d = &b->link->propagation.draws;
-    int place = b->is_whole ? k : propagation_place_in_responses(&b->link->propagation, k);
+    const channel_draws *d = &b->propagation->draws;
+    int place = b->is_whole ? k : propagation_place_in_responses(b->propagation, k);
     return d->values + draw * draws_size(d) + place * d->rx * d->tx;
 }
 
 static void mix_responses(const band *b, cplx *mix) {
-    const channel_draws *d = &b->link->propagation.draws;
+    const channel_draws *d = &b->propagation->draws;
     cplx weight[MAX_RX * MAX_TX];
     for (int draw = 0; draw < d->count; draw++) {
         random_normals((frame_id){0, 1}, DRAW_THEORY, draw, weight, d->rx * d->tx);
@@ -59,7 +60,8 @@ static void raise_degree(const cplx *z, cplx *newest, cplx *reverse, int count) 
 /* 0 if it takes nearly as many as there are subcarriers, which any response would fit. */
 static int count_taps(const band *b) {
     const int count = b->count,
-              most = MIN(MIN(MAX_PATHS, ARRAY_MAX_COUNT / b->link->grid.nfft), 3 * count / 4);
+              most =
+                  MIN(MIN(MAX_PATHS, ARRAY_MAX_COUNT / b->propagation->grid->nfft), 3 * count / 4);
     cplx *rest = TAKE(b->scratch, cplx, 4 * count);
     if (!rest)
         return 0;
@@ -95,7 +97,7 @@ static const cplx *pseudo_inverse(const band *b, int taps) {
 
 /* Fills values[draw][r][t][tap], and returns their power over that of the responses. */
 static double transform_draws(const band *b, const cplx *inverse, int taps, cplx *values) {
-    const channel_draws *d = &b->link->propagation.draws;
+    const channel_draws *d = &b->propagation->draws;
     const int pairs = d->rx * d->tx;
     cplx *h = TAKE(b->scratch, cplx, b->count * pairs),
          *found = TAKE(b->scratch, cplx, taps * pairs);
@@ -112,39 +114,41 @@ static double transform_draws(const band *b, const cplx *inverse, int taps, cplx
     return of_taps / of_responses;
 }
 
-static void adopt_taps(imlab_link *link, const cplx *values, int taps) {
-    channel_draws *d = &link->propagation.draws;
+static void adopt_taps(link_propagation *propagation, const cplx *values, int taps) {
+    channel_draws *d = &propagation->draws;
     d->values = values;
     d->powers = NULL;
-    d->length = link->propagation.profile.count = taps;
+    d->length = propagation->profile.count = taps;
     d->of_responses = false;
     d->is_fitted = true;
     for (int tap = 0; tap < taps; tap++)
-        link->propagation.profile.delay[tap] = tap;
+        propagation->profile.delay[tap] = tap;
     for (int i = 0; i < d->count * draws_size(d); i++)
-        link->propagation.profile.power[i % taps] += energy(values[i]);
-    profile_normalise(&link->propagation.profile);
+        propagation->profile.power[i % taps] += energy(values[i]);
+    profile_normalise(&propagation->profile);
 }
 
 static void fit_on(const band *b) {
-    imlab_link *link = b->link;
+    link_propagation *propagation = b->propagation;
     const int taps = count_taps(b);
     const cplx *inverse = taps ? pseudo_inverse(b, taps) : NULL;
-    cplx *values = inverse ? TAKE(&link->memory, cplx,
-                                  link->propagation.draws.count * link->rx * link->tx * taps)
-                           : NULL;
+    cplx *values = inverse
+                       ? TAKE(propagation->memory, cplx,
+                              propagation->draws.count * propagation->rx * propagation->tx * taps)
+                       : NULL;
     if (values && transform_draws(b, inverse, taps, values) <= largest_power_ratio)
-        adopt_taps(link, values, taps);
+        adopt_taps(propagation, values, taps);
 }
 
 /* The whole band tells taps apart best, but its unused part may hold anything. */
-bool tap_fit_responses(imlab_link *link, imlab_error *error) {
+bool tap_fit_responses(link_propagation *propagation, imlab_error *error) {
+    const link_grid *grid = propagation->grid;
     arena scratch = {0};
-    if (link->propagation.draws.length > link->grid.used)
-        fit_on(&(band){link, true, link->grid.nfft, &scratch});
-    if (link->propagation.draws.of_responses)
-        fit_on(&(band){link, false, link->grid.used, &scratch});
-    bool ok = arena_check(&scratch, error) && arena_check(&link->memory, error);
+    if (propagation->draws.length > grid->used)
+        fit_on(&(band){propagation, true, grid->nfft, &scratch});
+    if (propagation->draws.of_responses)
+        fit_on(&(band){propagation, false, grid->used, &scratch});
+    bool ok = arena_check(&scratch, error) && arena_check(propagation->memory, error);
     arena_free(&scratch);
     return ok;
 }

@@ -2,10 +2,10 @@
 #ifndef CHANNEL_TAP_FIT_H
 #define CHANNEL_TAP_FIT_H
 
-#include "link/link.h"
+#include "link/propagation.h"
 
 /* If taps one sample apart from the delay 0 on give the link's responses exactly, the link gets
  * them in their place. Otherwise it stays as it is, which is no failure. */
-bool tap_fit_responses(imlab_link *link, imlab_error *error);
+bool tap_fit_responses(link_propagation *propagation, imlab_error *error);
 
 #endif

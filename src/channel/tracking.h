@@ -3,13 +3,13 @@
 #ifndef CHANNEL_TRACKING_H
 #define CHANNEL_TRACKING_H
 
-#include "link/link.h"
+#include "link/receiver.h"
 
 /* E[H(s + symbols) H*(s)] */
-double tracking_correlation(const imlab_link *link, bool with_doppler, int symbols);
+double tracking_correlation(const link_receiver *receiver, bool with_doppler, int symbols);
 
 /* The mean sum of the squared weights of the two trainings. */
-double tracking_weight(const imlab_link *link);
+double tracking_weight(const link_propagation *propagation);
 
 /* The power of what the straight line misses, and of the part of that which is a multiple of the
  * line itself. Both are shares of the fading power. */
@@ -17,6 +17,6 @@ typedef struct {
     double whole, along_line;
 } tracking;
 
-tracking tracking_measure(const imlab_link *link, bool with_doppler);
+tracking tracking_measure(const link_receiver *receiver, bool with_doppler);
 
 #endif

@@ -12,25 +12,24 @@ static const double least_white = 1e-6;
  * 1 + c (rx / senders - 1) on average. It also varies with each subcarrier's gain, which matters
  * only to a decoder. Echoes and Doppler come through H only in part, and only on average over the
  * draws, so on their own they must at least double the LLRs. */
-static bool is_worth_whitening(const imlab_link *link, int rows, double share) {
+static bool is_worth_whitening(const link_radio *radio, int rows, double share) {
     const double least_excess = 0.15;
-    const double combining = (double)rows / modem_senders(&link->modem);
-    if (!radio_has_oscillator(&link->radio) && !link->radio.has_amplifier &&
-        !link->radio.own_stage[TX_SIDE].name)
+    const double combining = (double)rows / modem_senders(radio->modem);
+    if (!radio_has_oscillator(radio) && !radio->has_amplifier && !radio->own_stage[TX_SIDE].name)
         return share * (combining - 1) >= 1;
-    return share * (link->modem.code ? fmax(1, combining) : combining - 1) >= least_excess;
+    return share * (radio->modem->code ? fmax(1, combining) : combining - 1) >= least_excess;
 }
 
-whitening whitening_design(const imlab_link *link, noise_budget noise) {
+whitening whitening_design(const link_receiver *receiver, noise_budget noise) {
     const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
-    const int rows = 2 * noise.of_transmitter > noise.through_h ? link->receiver.h_rows : link->rx;
-    if (link->receiver.detector->is_noncoherent ||
-        !(is_worth_whitening(link, rows, share) && h_power > 0))
+    const int rows = 2 * noise.of_transmitter > noise.through_h ? receiver->h_rows : receiver->rx;
+    if (receiver->detector->is_noncoherent ||
+        !(is_worth_whitening(receiver->radio, rows, share) && h_power > 0))
         return (whitening){0};
     whitening w = {rows, 1 / sqrt(1 - share)};
-    for (int t = 0; t < link->tx; t++)
-        w.weight[t] = share / (1 - share) / h_power * link->modem.antenna_power[t] /
-                      modem_total_power(&link->modem);
+    for (int t = 0; t < receiver->tx; t++)
+        w.weight[t] = share / (1 - share) / h_power * receiver->modem->antenna_power[t] /
+                      modem_total_power(receiver->modem);
     return w;
 }
 
@@ -43,8 +42,8 @@ static void shrink_along(const cplx *a, double beta, int rx, cplx *v, int stride
         v[r * stride] -= beta * along * a[r];
 }
 
-void whitening_apply(const imlab_link *link, const whitening *w, cplx *y, cplx *h) {
-    const int rx = w->rows, tx = link->tx;
+void whitening_apply(const link_receiver *receiver, const whitening *w, cplx *y, cplx *h) {
+    const int rx = w->rows, tx = receiver->tx;
     for (int t = 0; t < tx; t++) {
         cplx a[MAX_H_ROWS];
         double power = 0;

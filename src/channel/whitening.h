@@ -6,7 +6,7 @@
 #ifndef CHANNEL_WHITENING_H
 #define CHANNEL_WHITENING_H
 
-#include "link/link.h"
+#include "link/receiver.h"
 
 typedef struct {
     /* Of y and H: 0 where it does not apply, rx for each slot alone, or h_rows for both together.
@@ -26,9 +26,9 @@ typedef struct {
     double h_power; /* of an entry of H */
 } noise_budget;
 
-whitening whitening_design(const imlab_link *link, noise_budget noise);
+whitening whitening_design(const link_receiver *receiver, noise_budget noise);
 
 /* On one subcarrier's y[r] and h[r][t], in place. */
-void whitening_apply(const imlab_link *link, const whitening *w, cplx *y, cplx *h);
+void whitening_apply(const link_receiver *receiver, const whitening *w, cplx *y, cplx *h);
 
 #endif

@@ -11,7 +11,7 @@ struct code_kind {
     bool has_checks;     /* its decoder can tell that it has found a codeword */
     const void *variant; /* what tells the members of a family apart */
 
-    /* Fits the longest codeword into link->channel_bits, and fills link->coding. */
+    /* Fits the longest codeword into modem->channel_bits, and fills modem->coding. */
     bool (*design)(link_modem *modem, imlab_error *error);
     /* Appends a sentence on that design. May be NULL. */
     void (*describe)(const code_design *code, imlab_error *text);

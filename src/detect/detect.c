@@ -6,30 +6,27 @@
 /* Stands in for n0 = 0. It is below the noise of any link at the highest SNR. */
 static const double least_n0 = 1e-36;
 
-detector *detector_open(const imlab_link *link, cancel_flag cancel, imlab_error *error) {
+detector *detector_open(const link_receiver *receiver, cancel_flag cancel, imlab_error *error) {
+    const link_modem *modem = receiver->modem;
     arena memory = {0};
-    int cells = link->tx * link->modem.n;
+    int cells = receiver->tx * receiver->n;
     detector *d = TAKE(&memory, detector, 1);
     detector made = {
-        .link = link,
+        .receiver = receiver,
         .cancel = cancel,
-        .likelihood = TAKE(&memory, double, link->modem.n * link->modem.constellation.size),
+        .likelihood = TAKE(&memory, double, receiver->n * modem->constellation.size),
         .estimate = TAKE(&memory, cplx, cells),
         .gain = TAKE(&memory, double, cells),
         .variance = TAKE(&memory, double, cells),
         .llr = TAKE(&memory, double, cells),
-        .filters = TAKE(&memory, cplx, cells * link->receiver.h_rows),
-        .no_prior =
-            link->receiver.iterations > 1 ? TAKE(&memory, double, link->modem.block_bits) : NULL,
-        .schemes =
-            link->modem.scheme->prepare ? link->modem.scheme->prepare(&link->modem, &memory) : NULL,
-        .own = link->receiver.detector->prepare ? link->receiver.detector->prepare(link, &memory)
-                                                : NULL,
+        .filters = TAKE(&memory, cplx, cells * receiver->h_rows),
+        .no_prior = receiver->iterations > 1 ? TAKE(&memory, double, modem->block_bits) : NULL,
+        .schemes = modem->scheme->prepare ? modem->scheme->prepare(modem, &memory) : NULL,
+        .own = receiver->detector->prepare ? receiver->detector->prepare(receiver, &memory) : NULL,
     };
-    if (link->modem.by_value.section)
-        made.words = scheme_is(&link->modem, SCHEME_TRELLIS)
-                         ? made.schemes
-                         : paths_open(&link->modem.by_value, 1, &memory);
+    if (modem->by_value.section)
+        made.words = scheme_is(modem, SCHEME_TRELLIS) ? made.schemes
+                                                      : paths_open(&modem->by_value, 1, &memory);
     if (!arena_check(&memory, error)) {
         arena_free(&memory);
         return NULL;
@@ -44,8 +41,8 @@ void detector_close(detector *d) {
         arena_free(&d->memory);
 }
 
-const imlab_link *detector_link(const detector *d) {
-    return d->link;
+const link_receiver *detector_receiver(const detector *d) {
+    return d->receiver;
 }
 
 static uint64_t pattern_of(const imlab_link *link, uint64_t index) {
@@ -59,7 +56,7 @@ static uint64_t best_index_of(const imlab_link *link, const double *score) {
 }
 
 void detector_demap(const detector *d, const cplx *x, uint8_t *bits) {
-    d->link->modem.scheme->demap(&d->link->modem, d->schemes, x, bits);
+    d->receiver->modem->scheme->demap(d->receiver->modem, d->schemes, x, bits);
 }
 
 static void map_for(const imlab_link *link, const uint8_t *bits, cplx *x) {
@@ -84,23 +81,24 @@ bool detector_run(detector *d, const cplx *y, const cplx *h, double n0, imlab_de
 
 bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
                            const double *prior, imlab_decision *decision, imlab_error *error) {
-    const imlab_link *link = d->link;
+    const link_receiver *receiver = d->receiver;
+    const link_modem *modem = receiver->modem;
     imlab_subblock in = {
-        .tx = link->tx,
-        .rx = link->receiver.h_rows,
-        .n = link->modem.n,
-        .k = link->modem.k,
-        .p1 = link->modem.p1,
-        .p2 = link->modem.p2,
-        .m = link->modem.constellation.size,
-        .points = link->modem.constellation.points,
+        .tx = receiver->tx,
+        .rx = receiver->h_rows,
+        .n = receiver->n,
+        .k = modem->k,
+        .p1 = modem->p1,
+        .p2 = modem->p2,
+        .m = modem->constellation.size,
+        .points = modem->constellation.points,
         .y = y,
         .h = h,
         .n0 = fmax(n0, least_n0),
-        .link = link,
+        .link = receiver->handle,
         .pattern = pattern_of,
         .best_index = best_index_of,
-        .streams = link->modem.streams,
+        .streams = modem->streams,
         .map = map_for,
         .demap = demap_for,
         .host = d,
@@ -108,9 +106,9 @@ bool detector_run_informed(detector *d, const cplx *y, const cplx *h, double n0,
     };
     if (cancelled(d->cancel))
         return FAIL_CANCELLED(error);
-    if (priors_say_anything(prior, link->modem.block_bits))
-        return link->receiver.detector->detect_informed(d, &in, decision, error);
-    return link->receiver.detector->detect(d, &in, decision, error);
+    if (priors_say_anything(prior, modem->block_bits))
+        return receiver->detector->detect_informed(d, &in, decision, error);
+    return receiver->detector->detect(d, &in, decision, error);
 }
 
 typedef struct {
@@ -124,16 +122,16 @@ static void expose_in_batch(void *observer, const imlab_value *value) {
 }
 
 bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
-    const imlab_link *link = d->link;
+    const link_receiver *receiver = d->receiver;
     b->n0 = fmax(b->n0, least_n0);
     b->failed = NO_SUBBLOCK;
-    if (link->receiver.user.detect_batch)
+    if (receiver->user.detect_batch)
         return users_detect_batch(d, b, error);
     for (int g = 0; g < b->count; g++) {
-        int first = g * receiver_y_size(&link->receiver), first_bit = g * link->modem.block_bits;
+        int first = g * receiver_y_size(receiver), first_bit = g * receiver->modem->block_bits;
         imlab_decision out = {b->bits + first_bit, b->bit_llr ? b->bit_llr + first_bit : NULL,
                               b->expose ? expose_in_batch : NULL, &(place_in_batch){b, g}};
-        if (!detector_run_informed(d, b->y + first, b->h + first * link->tx, b->n0,
+        if (!detector_run_informed(d, b->y + first, b->h + first * receiver->tx, b->n0,
                                    b->prior ? b->prior + first_bit : NULL, &out, error)) {
             b->failed = g;
             return false;
@@ -143,24 +141,26 @@ bool detector_run_batch(detector *d, subblock_batch *b, imlab_error *error) {
 }
 
 void decide_antenna(detector *d, int t, imlab_decision *out, cplx *x) {
-    const imlab_link *link = d->link;
+    const link_receiver *receiver = d->receiver;
+    const link_modem *modem = receiver->modem;
     antenna_decision decision = {
         .likelihood = d->likelihood,
-        .rule = link->receiver.detector->score,
-        .bits = out->bits + t * link->modem.p,
-        .score = d->llr + t * link->modem.n,
-        .bit_llr = out->bit_llr ? out->bit_llr + t * link->modem.p : NULL,
+        .rule = receiver->detector->score,
+        .bits = out->bits + t * modem->p,
+        .score = d->llr + t * receiver->n,
+        .bit_llr = out->bit_llr ? out->bit_llr + t * modem->p : NULL,
         .x = x,
     };
-    link->modem.scheme->decide(&link->modem, d->schemes, &decision);
+    modem->scheme->decide(modem, d->schemes, &decision);
 }
 
-void detector_blame(const imlab_link *link, uint64_t frame, int subblock, imlab_error *error) {
+void detector_blame(const link_receiver *receiver, uint64_t frame, int subblock,
+                    imlab_error *error) {
     imlab_error cause = *error;
     cause.message[sizeof cause.message - 1] = '\0';
-    if (!receiver_has_own_detector(&link->receiver))
+    if (!receiver_has_own_detector(receiver))
         return;
-    error_write(error, "detector \"%s\" failed in frame %" PRIu64, link->receiver.user.name, frame);
+    error_write(error, "detector \"%s\" failed in frame %" PRIu64, receiver->user.name, frame);
     if (subblock != NO_SUBBLOCK)
         error_append(error, ", subblock %d", subblock + 1);
     error_append(error, ": %s", cause.message);

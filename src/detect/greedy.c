@@ -26,7 +26,7 @@ static void rest_on_energy(const imlab_subblock *in, double received, double *li
     logsum total = {0};
     for (int s = 0; s < in->m; s++)
         logsum_add(&total, likelihood[s]);
-    double power = fading_power(in->link);
+    double power = fading_power(receiver_of(in)->propagation);
     double lambda = power * received / (in->n0 * (power + in->n0)) - in->rx * log1p(power / in->n0);
     for (int s = 0; s < in->m; s++)
         likelihood[s] = likelihood[s] - total.peak - log(total.sum) + lambda;
@@ -49,10 +49,10 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-static bool suits(const imlab_link *link, imlab_error *need) {
-    if (link->tx > 1)
-        error_append(need, "needs tx = 1, not tx = %d", link->tx);
-    return link->tx == 1;
+static bool suits(const link_receiver *receiver, imlab_error *need) {
+    if (receiver->tx > 1)
+        error_append(need, "needs tx = 1, not tx = %d", receiver->tx);
+    return receiver->tx == 1;
 }
 
 const detector_kind greedy_detector = {

@@ -31,30 +31,31 @@ typedef struct {
     int width;
 } k_best;
 
-static int most_symbols(const imlab_link *link) {
-    return scheme_is(&link->modem, SCHEME_TRELLIS) ? trellis_most_symbols(&link->modem.by_value)
-                                                   : choice_count(&link->modem);
+static int most_symbols(const link_modem *modem) {
+    return scheme_is(modem, SCHEME_TRELLIS) ? trellis_most_symbols(&modem->by_value)
+                                            : choice_count(modem);
 }
 
-static void *prepare(const imlab_link *link, arena *memory) {
-    const int size = link->tx * link->modem.n * most_symbols(link),
-              entries = link->modem.n * link->receiver.list;
+static void *prepare(const link_receiver *receiver, arena *memory) {
+    const link_modem *modem = receiver->modem;
+    const int size = receiver->tx * receiver->n * most_symbols(modem),
+              entries = receiver->n * receiver->list;
     k_best *own = TAKE(memory, k_best, 1);
     survivor *all = TAKE(memory, survivor, entries);
-    k_best made = {TAKE(memory, survivor_list, link->modem.n),
-                   TAKE(memory, symbol_set, link->modem.n),
-                   TAKE(memory, cplx, link->modem.constellation.size + 1),
-                   link->modem.by_value.section ? posteriors_open(&link->modem, memory) : NULL,
+    k_best made = {TAKE(memory, survivor_list, receiver->n),
+                   TAKE(memory, symbol_set, receiver->n),
+                   TAKE(memory, cplx, modem->constellation.size + 1),
+                   modem->by_value.section ? posteriors_open(modem, memory) : NULL,
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
-                   TAKE(memory, cplx, entries * link->tx),
+                   TAKE(memory, cplx, entries * receiver->tx),
                    TAKE(memory, double, entries)};
     if (memory->failed)
         return NULL;
-    for (int n = 0; n < link->modem.n; n++)
-        made.lists[n].entry = all + n * link->receiver.list;
-    COPY(made.with_silence, link->modem.constellation.points, link->modem.constellation.size);
+    for (int n = 0; n < receiver->n; n++)
+        made.lists[n].entry = all + n * receiver->list;
+    COPY(made.with_silence, modem->constellation.points, modem->constellation.size);
     *own = made;
     return own;
 }
@@ -142,7 +143,7 @@ static void send_to_antennas(const k_best *own, int n, bool in_full) {
     }
     if (in_full)
         try_neighbours(own, n, best);
-    if (in_full && scheme_streams_interfere(&own->in->link->modem) && isfinite(list->dropped))
+    if (in_full && scheme_streams_interfere(receiver_of(own->in)->modem) && isfinite(list->dropped))
         add_dropped(own, n);
     const double reach = in_full ? INFINITY : list->reach;
     for (int t = 0; t < tx; t++) {
@@ -193,13 +194,14 @@ static void expose_lists(const k_best *own, const imlab_decision *out) {
 
 static void send_extrinsic(const k_best *own, int t, const double *cost, double *extrinsic) {
     const imlab_subblock *in = own->in;
-    posteriors_extrinsic(own->posteriors, in->prior ? in->prior + t * in->link->modem.p : NULL,
+    posteriors_extrinsic(own->posteriors,
+                         in->prior ? in->prior + t * receiver_of(in)->modem->p : NULL,
                          cost ? cost + cell_at(own, t, 0) : NULL, extrinsic + cell_at(own, t, 0));
 }
 
 static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed,
                          imlab_decision *out, imlab_error *error) {
-    const trellis *words = &d->link->modem.by_value;
+    const trellis *words = &d->receiver->modem->by_value;
     k_best *own = d->own;
     own->in = in;
     own->width = trellis_most_symbols(words);
@@ -253,7 +255,7 @@ static void score_activity(const k_best *own, double *score) {
 /* For each subcarrier, the best legal pattern against the best that differs there. A score that
  * outweighs all others forces that difference. */
 static void message_activity(const k_best *own, int t, const double *score) {
-    const mapping *m = &own->in->link->modem.mapping;
+    const mapping *m = &receiver_of(own->in)->modem->mapping;
     uint64_t best = mapping_pattern(m, mapping_best(m, score));
     double forced[MAX_N], force = 1;
     for (int n = 0; n < m->n; n++)
@@ -291,17 +293,18 @@ static int fitting_label(const k_best *own, const uint64_t *patterns, int t, int
 }
 
 static void write_decisions(const k_best *own, const double *score, uint8_t *bits) {
-    const imlab_link *link = own->in->link;
+    const link_receiver *receiver = receiver_of(own->in);
+    const link_modem *modem = receiver->modem;
     uint64_t index[MAX_TX], patterns[MAX_TX] = {0};
-    for (int t = 0; t < link->tx; t++) {
-        index[t] = mapping_best(&link->modem.mapping, score + t * link->modem.n);
-        patterns[t] = mapping_pattern(&link->modem.mapping, index[t]);
+    for (int t = 0; t < receiver->tx; t++) {
+        index[t] = mapping_best(&modem->mapping, score + t * receiver->n);
+        patterns[t] = mapping_pattern(&modem->mapping, index[t]);
     }
-    for (int t = 0; t < link->tx; t++) {
+    for (int t = 0; t < receiver->tx; t++) {
         int label[MAX_N];
-        for (int n = 0; n < link->modem.n; n++)
+        for (int n = 0; n < receiver->n; n++)
             label[n] = fitting_label(own, patterns, t, n);
-        subblock_write(&link->modem, index[t], patterns[t], label, bits + t * link->modem.p);
+        subblock_write(modem, index[t], patterns[t], label, bits + t * modem->p);
     }
 }
 
@@ -317,17 +320,17 @@ static void write_llrs(detector *d, double *bit_llr) {
             d->likelihood[i] = (in->k < in->n ? cost[in->m] : 0) - cost[i % in->m];
         }
         antenna_decision soft = {d->likelihood, ALL_SYMBOLS, bits, score,
-                                 bit_llr + t * d->link->modem.p};
-        d->link->modem.scheme->decide(&d->link->modem, d->schemes, &soft);
+                                 bit_llr + t * d->receiver->modem->p};
+        d->receiver->modem->scheme->decide(d->receiver->modem, d->schemes, &soft);
     }
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    if (scheme_is(&d->link->modem, SCHEME_TRELLIS))
+    if (scheme_is(d->receiver->modem, SCHEME_TRELLIS))
         return detect_words(d, in, false, out, error);
     k_best *own = d->own;
     own->in = in;
-    own->width = most_symbols(d->link);
+    own->width = most_symbols(d->receiver->modem);
     for (int n = 0; n < in->n; n++)
         own->symbols[n] = (symbol_set){own->with_silence, own->width};
     if (!find_lists(d, error))
@@ -347,17 +350,18 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-static bool suits(const imlab_link *link, imlab_error *need) {
-    if (modem_is_joint(&link->modem))
+static bool suits(const link_receiver *receiver, imlab_error *need) {
+    const link_modem *modem = receiver->modem;
+    if (modem_is_joint(modem))
         error_append(need, "searches one antenna at a time, but scheme \"%s\" has one word for all",
-                     scheme_name(&link->modem));
-    else if (link->modem.illegal == ILLEGAL_TRUNCATE)
+                     scheme_name(modem));
+    else if (modem->illegal == ILLEGAL_TRUNCATE)
         error_append(need, "finds only legal patterns, and so needs illegal = \"repair\"");
-    return !modem_is_joint(&link->modem) && link->modem.illegal != ILLEGAL_TRUNCATE;
+    return !modem_is_joint(modem) && modem->illegal != ILLEGAL_TRUNCATE;
 }
 
-static double search_size(const imlab_link *link) {
-    return (double)link->modem.n * link->tx * link->receiver.list * most_symbols(link);
+static double search_size(const link_receiver *receiver) {
+    return (double)receiver->n * receiver->tx * receiver->list * most_symbols(receiver->modem);
 }
 
 extern const detector_kind osic_detector;

@@ -38,28 +38,30 @@ typedef struct {
     bool soft;
 } ml;
 
-static void *prepare(const imlab_link *link, arena *memory) {
+static void *prepare(const link_receiver *receiver, arena *memory) {
+    const link_modem *modem = receiver->modem;
     ml *own = TAKE(memory, ml, 1);
-    int cells = link->modem.n * joint_states(link);
-    if (own && scheme_is(&link->modem, SCHEME_PATTERNS))
-        *own = (ml){.cells = TAKE(memory, cell, cells),
-                    .labels =
-                        TAKE(memory, bit_odds, cells * link->tx * link->modem.constellation.bits),
-                    .bits = TAKE(memory, bit_odds, link->modem.block_bits),
-                    .shown = TAKE(memory, double, SHOWN_CANDIDATES * link->modem.block_bits)};
-    if (own && link->modem.by_subcarrier.section)
-        own->words = paths_open(&link->modem.by_subcarrier, link->modem.streams, memory);
+    int cells = receiver->n * joint_states(modem);
+    if (own && scheme_is(modem, SCHEME_PATTERNS))
+        *own =
+            (ml){.cells = TAKE(memory, cell, cells),
+                 .labels = TAKE(memory, bit_odds, cells * receiver->tx * modem->constellation.bits),
+                 .bits = TAKE(memory, bit_odds, modem->block_bits),
+                 .shown = TAKE(memory, double, SHOWN_CANDIDATES * modem->block_bits)};
+    if (own && modem->by_subcarrier.section)
+        own->words = paths_open(&modem->by_subcarrier, modem->streams, memory);
     return own;
 }
 
-static int cell_of(const imlab_link *link, uint32_t combination, int n) {
-    return n * joint_states(link) + joint_state(link, combination, n);
+static int cell_of(const link_modem *modem, uint32_t combination, int n) {
+    return n * joint_states(modem) + joint_state(modem, combination, n);
 }
 
 static void add_vector(void *context, const int *choice, double distance) {
     ml *own = context;
     const imlab_subblock *in = own->in;
-    int width = in->link->modem.constellation.bits, at = own->n * joint_states(in->link);
+    int width = receiver_of(in)->modem->constellation.bits,
+        at = own->n * joint_states(receiver_of(in)->modem);
     entry vector = {distance, 0};
     for (int t = 0; t < in->tx; t++)
         if (choice[t] == in->m)
@@ -79,19 +81,20 @@ static void add_vector(void *context, const int *choice, double distance) {
 
 /* Adds every subblock that has this combination of patterns to the odds of every bit. */
 static void add_combination(ml *own, uint32_t combination, const int *cells) {
-    const imlab_link *link = own->in->link;
-    int width = link->modem.constellation.bits;
+    const link_receiver *receiver = receiver_of(own->in);
+    const link_modem *modem = receiver->modem;
+    int width = modem->constellation.bits;
     double weight = 0;
-    for (int n = 0; n < link->modem.n; n++)
+    for (int n = 0; n < receiver->n; n++)
         weight += own->cells[cells[n]].log_total;
-    for (int t = 0; t < link->tx; t++) {
-        uint32_t index = joint_index(link, combination, t);
-        uint64_t pattern = mapping_pattern(&link->modem.mapping, index);
-        bit_odds *bits = own->bits + t * link->modem.p;
-        odds_add(bits, link->modem.p1, index, weight);
-        for (bits += link->modem.p1; pattern; bits += width) {
+    for (int t = 0; t < receiver->tx; t++) {
+        uint32_t index = joint_index(modem, combination, t);
+        uint64_t pattern = mapping_pattern(&modem->mapping, index);
+        bit_odds *bits = own->bits + t * modem->p;
+        odds_add(bits, modem->p1, index, weight);
+        for (bits += modem->p1; pattern; bits += width) {
             int at = cells[pattern_pop(&pattern)];
-            const bit_odds *label = own->labels + (at * link->tx + t) * width;
+            const bit_odds *label = own->labels + (at * receiver->tx + t) * width;
             double others = weight - own->cells[at].log_total;
             for (int i = 0; i < 2 * width; i++)
                 logsum_add(&bits[i / 2].value[i % 2], others + label[i / 2].value[i % 2].peak);
@@ -110,12 +113,12 @@ static void settle_sums(ml *own, int cells, int labels) {
 }
 
 static int search_combinations(ml *own, cancel_flag cancel, entry *best) {
-    const imlab_link *link = own->in->link;
+    const link_receiver *receiver = receiver_of(own->in);
     int count = 0, cells[MAX_N];
-    for (uint32_t c = 0; c < joint_count(link) && !cancelled(cancel); c++) {
+    for (uint32_t c = 0; c < joint_count(receiver->modem) && !cancelled(cancel); c++) {
         entry tried = {0, c};
-        for (int n = 0; n < link->modem.n; n++) {
-            cells[n] = cell_of(link, c, n);
+        for (int n = 0; n < receiver->n; n++) {
+            cells[n] = cell_of(receiver->modem, c, n);
             tried.metric += own->cells[cells[n]].best[0].metric;
         }
         shortlist_offer(best, &count, own->keep, sizeof tried, &tried);
@@ -127,11 +130,11 @@ static int search_combinations(ml *own, cancel_flag cancel, entry *best) {
 
 /* Offers the best subblocks of one combination to a list, growing them a subcarrier at a time. */
 static void offer_subblocks(const ml *own, uint32_t combination, candidate *list, int *listed) {
-    const imlab_link *link = own->in->link;
+    const link_receiver *receiver = receiver_of(own->in);
     candidate beam[SHOWN_CANDIDATES] = {{.combination = combination}}, next[SHOWN_CANDIDATES];
     int count = 1;
-    for (int n = 0; n < link->modem.n; n++) {
-        const cell *c = &own->cells[cell_of(link, combination, n)];
+    for (int n = 0; n < receiver->n; n++) {
+        const cell *c = &own->cells[cell_of(receiver->modem, combination, n)];
         int grown = 0;
         for (int i = 0; i < count * c->count; i++) {
             candidate longer = beam[i / c->count];
@@ -146,33 +149,34 @@ static void offer_subblocks(const ml *own, uint32_t combination, candidate *list
         shortlist_offer(list, listed, own->keep, sizeof *beam, &beam[i]);
 }
 
-static void write_candidate(const imlab_link *link, const candidate *c, uint8_t *bits) {
-    const constellation *points = &link->modem.constellation;
-    for (int t = 0; t < link->tx; t++) {
+static void write_candidate(const link_modem *modem, const candidate *c, uint8_t *bits) {
+    const constellation *points = &modem->constellation;
+    for (int t = 0; t < modem->tx; t++) {
         int label[MAX_N];
-        for (int n = 0; n < link->modem.n; n++)
+        for (int n = 0; n < modem->n; n++)
             label[n] = (int)(c->labels[n] >> (t * points->bits)) & (points->size - 1);
-        uint32_t index = joint_index(link, c->combination, t);
-        subblock_write(&link->modem, index, mapping_pattern(&link->modem.mapping, index), label,
-                       bits + t * link->modem.p);
+        uint32_t index = joint_index(modem, c->combination, t);
+        subblock_write(modem, index, mapping_pattern(&modem->mapping, index), label,
+                       bits + t * modem->p);
     }
 }
 
 /* Goes from the worst to the best, which leaves the decision in out->bits. */
 static void report(const ml *own, const candidate *list, int count, imlab_decision *out) {
-    const imlab_link *link = own->in->link;
-    int width = link->modem.block_bits;
+    const link_receiver *receiver = receiver_of(own->in);
+    const link_modem *modem = receiver->modem;
+    int width = modem->block_bits;
     double metrics[SHOWN_CANDIDATES];
     for (int i = count - 1; i >= 0; i--) {
         metrics[i] = list[i].metric;
-        write_candidate(link, &list[i], out->bits);
+        write_candidate(modem, &list[i], out->bits);
         for (int bit = 0; bit < width; bit++)
             own->shown[i * width + bit] = out->bits[bit];
     }
     for (int bit = 0; own->soft && bit < width; bit++)
         out->bit_llr[bit] = odds_llr(own->bits[bit]);
     expose_reals(out, "metrics", metrics, count, 0, 0);
-    expose_reals(out, "candidates", own->shown, count, link->tx, link->modem.p);
+    expose_reals(out, "candidates", own->shown, count, receiver->tx, modem->p);
 }
 
 static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *out,
@@ -181,17 +185,17 @@ static bool detect_words(detector *d, const imlab_subblock *in, imlab_decision *
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    if (scheme_is(&d->link->modem, SCHEME_TRELLIS))
+    if (scheme_is(d->receiver->modem, SCHEME_TRELLIS))
         return detect_words(d, in, out, error);
     ml *own = d->own;
-    int cells = in->n * joint_states(d->link);
-    int labels = out->bit_llr ? cells * in->tx * d->link->modem.constellation.bits : 0;
+    int cells = in->n * joint_states(d->receiver->modem);
+    int labels = out->bit_llr ? cells * in->tx * d->receiver->modem->constellation.bits : 0;
     own->in = in;
     own->soft = out->bit_llr != NULL;
     own->keep = out->expose ? SHOWN_CANDIDATES : 1;
     ZERO(own->cells, cells);
     ZERO(own->labels, labels);
-    ZERO(own->bits, d->link->modem.block_bits);
+    ZERO(own->bits, d->receiver->modem->block_bits);
     for (own->n = 0; own->n < in->n; own->n++)
         if (!visit_vectors(d, in, own->n, add_vector, own))
             return FAIL_CANCELLED(error);
@@ -207,17 +211,19 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-static bool suits(const imlab_link *link, imlab_error *need) {
-    bool too_many = scheme_is(&link->modem, SCHEME_TRELLIS) && !link->modem.by_subcarrier.section;
+static bool suits(const link_receiver *receiver, imlab_error *need) {
+    const link_modem *modem = receiver->modem;
+    bool too_many = scheme_is(modem, SCHEME_TRELLIS) && !modem->by_subcarrier.section;
     if (too_many)
-        error_append(need, "would have to list 2^%d words of %d antennas", link->modem.p, link->tx);
+        error_append(need, "would have to list 2^%d words of %d antennas", modem->p, receiver->tx);
     return !too_many;
 }
 
-static double search_size(const imlab_link *link) {
-    if (scheme_is(&link->modem, SCHEME_TRELLIS))
-        return trellis_terms(&link->modem.by_subcarrier, link->modem.streams);
-    return vector_count(link) + link->modem.n * pow((double)link->modem.mapping.count, link->tx);
+static double search_size(const link_receiver *receiver) {
+    const link_modem *modem = receiver->modem;
+    if (scheme_is(modem, SCHEME_TRELLIS))
+        return trellis_terms(&modem->by_subcarrier, modem->streams);
+    return vector_count(receiver) + receiver->n * pow((double)modem->mapping.count, receiver->tx);
 }
 
 extern const detector_kind k_best_detector;

@@ -24,9 +24,9 @@ static double metric_of(const imlab_subblock *in, const cplx *x) {
     return metric;
 }
 
-static void expose_candidates(const imlab_link *link, const candidate *best, int count,
+static void expose_candidates(const link_modem *modem, const candidate *best, int count,
                               const imlab_decision *out) {
-    int width = link->modem.block_bits;
+    int width = modem->block_bits;
     double metrics[SHOWN_CANDIDATES], bits[SHOWN_CANDIDATES * MAX_BITS];
     for (int i = 0; i < count; i++) {
         metrics[i] = best[i].metric;
@@ -34,12 +34,12 @@ static void expose_candidates(const imlab_link *link, const candidate *best, int
             bits[i * width + bit] = (double)((best[i].word >> (width - 1 - bit)) & 1);
     }
     expose_reals(out, "metrics", metrics, count, 0, 0);
-    expose_reals(out, "candidates", bits, count, link->modem.streams, link->modem.p);
+    expose_reals(out, "candidates", bits, count, modem->streams, modem->p);
 }
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
-    const imlab_link *link = d->link;
-    int width = link->modem.block_bits, count = 0;
+    const link_modem *modem = d->receiver->modem;
+    int width = modem->block_bits, count = 0;
     candidate best[SHOWN_CANDIDATES] = {{0}};
     bit_odds odds[MAX_BITS] = {0};
     cplx x[MAX_TX * MAX_N];
@@ -47,7 +47,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         if (cancelled(d->cancel))
             return FAIL_CANCELLED(error);
         bits_write(out->bits, width, word);
-        link->modem.scheme->map(&link->modem, out->bits, x);
+        modem->scheme->map(modem, out->bits, x);
         candidate tried = {metric_of(in, x), word};
         for (int bit = 0; in->prior && bit < width; bit++)
             tried.metric += in->n0 * MAX(0, out->bits[bit] ? in->prior[bit] : -in->prior[bit]);
@@ -58,12 +58,12 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     bits_write(out->bits, width, best[0].word);
     for (int bit = 0; out->bit_llr && bit < width; bit++)
         out->bit_llr[bit] = odds_llr(odds[bit]) - (in->prior ? in->prior[bit] : 0);
-    expose_candidates(link, best, count, out);
+    expose_candidates(modem, best, count, out);
     return true;
 }
 
-static double search_size(const imlab_link *link) {
-    return ldexp(link->modem.n, link->modem.block_bits);
+static double search_size(const link_receiver *receiver) {
+    return ldexp(receiver->n, receiver->modem->block_bits);
 }
 
 extern const detector_kind ml_detector;

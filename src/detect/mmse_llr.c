@@ -18,21 +18,21 @@ typedef struct {
     double *variance;
 } canceller;
 
-static void *prepare(const imlab_link *link, arena *memory) {
-    const trellis *t = &link->modem.by_value;
+static void *prepare(const link_receiver *receiver, arena *memory) {
+    const trellis *t = &receiver->modem->by_value;
     canceller *c = t->section ? TAKE(memory, canceller, 1) : NULL;
     if (c)
-        *c = (canceller){posteriors_open(&link->modem, memory),
+        *c = (canceller){posteriors_open(receiver->modem, memory),
                          TAKE(memory, double, t->cells *trellis_most_symbols(t)),
-                         TAKE(memory, cplx, link->tx * link->modem.n),
-                         TAKE(memory, double, link->tx * link->modem.n)};
+                         TAKE(memory, cplx, receiver->tx * receiver->n),
+                         TAKE(memory, double, receiver->tx * receiver->n)};
     return c;
 }
 
 static void find_moments(const canceller *c, const imlab_subblock *in, int stream) {
-    const trellis *t = &in->link->modem.by_value;
+    const trellis *t = &receiver_of(in)->modem->by_value;
     const int width = trellis_most_symbols(t);
-    posteriors_from_priors(c->symbols, in->prior + stream * in->link->modem.p, c->chance);
+    posteriors_from_priors(c->symbols, in->prior + stream * receiver_of(in)->modem->p, c->chance);
     for (int cell = 0; cell < t->cells; cell++) {
         const trellis_section *section = &t->section[cell + 1];
         const double *chance = c->chance + cell * width;
@@ -50,7 +50,7 @@ static void find_moments(const canceller *c, const imlab_subblock *in, int strea
 /* Takes antenna t's mean off y[r], scales its column of h[r][t], and returns g. */
 static double cancel_mean(const canceller *c, const imlab_subblock *in, int t, int n, cplx *y,
                           cplx *h) {
-    double power = 0, activity = in->link->modem.activity;
+    double power = 0, activity = receiver_of(in)->modem->activity;
     for (int r = 0; r < in->rx; r++)
         power += energy(h[r * in->tx + t]);
     double least = fmin(activity, LEAST_LEFT_OVER * in->n0 / power);
@@ -64,14 +64,14 @@ static double cancel_mean(const canceller *c, const imlab_subblock *in, int t, i
 
 /* Turns the filter's estimate of (x - m) / g into one of x, with the gain 1. */
 static void restore_value(detector *d, int t, int n, cplx mean, double scale) {
-    const imlab_link *link = d->link;
-    int cell = t * link->modem.n + n;
+    const link_receiver *receiver = d->receiver;
+    int cell = t * receiver->n + n;
     double factor = d->gain[cell] > 1e-100 ? scale / d->gain[cell] : 0;
     d->estimate[cell] = mean + factor * d->estimate[cell];
     d->variance[cell] *= factor * factor;
     d->gain[cell] = factor > 0;
-    for (int r = 0; r < link->receiver.h_rows; r++)
-        d->filters[(n * link->tx + t) * link->receiver.h_rows + r] *= factor;
+    for (int r = 0; r < receiver->h_rows; r++)
+        d->filters[(n * receiver->tx + t) * receiver->h_rows + r] *= factor;
 }
 
 static bool filter_subcarrier(detector *d, const imlab_subblock *in, int n, imlab_error *error) {
@@ -83,7 +83,7 @@ static bool filter_subcarrier(detector *d, const imlab_subblock *in, int n, imla
     COPY(h, in->h + n * in->rx * in->tx, in->rx * in->tx);
     for (int t = 0; t < in->tx; t++)
         scale[t] = cancel_mean(c, in, t, n, y, h);
-    if (!filter_design(d->link, h, in->n0, &f, error))
+    if (!filter_design(d->receiver, h, in->n0, &f, error))
         return false;
     for (int t = 0; t < in->tx; t++) {
         filter_apply(d, &f, y, t, n);
@@ -94,8 +94,8 @@ static bool filter_subcarrier(detector *d, const imlab_subblock *in, int n, imla
 
 /* The paper's lambda, which only shows the work here. */
 static void sum_likelihoods(detector *d) {
-    const constellation *c = &d->link->modem.constellation;
-    for (int cell = 0; cell < d->link->tx * d->link->modem.n; cell++) {
+    const constellation *c = &d->receiver->modem->constellation;
+    for (int cell = 0; cell < d->receiver->tx * d->receiver->n; cell++) {
         logsum total = {0};
         for (int s = 0; s < c->size; s++)
             logsum_add(&total, filter_likelihood(d, cell, c->points[s]));
@@ -114,11 +114,11 @@ static bool cancel_and_filter(detector *d, const imlab_subblock *in, imlab_error
 
 static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
                             imlab_error *error) {
-    if (!(modem_is_joint(&d->link->modem) ? filter_subblock : cancel_and_filter)(d, in, error))
+    if (!(modem_is_joint(d->receiver->modem) ? filter_subblock : cancel_and_filter)(d, in, error))
         return false;
     for (int stream = 0; stream < in->streams; stream++)
         decide_word(d, stream, in->prior, out, NULL);
-    if (out->expose && scheme_is(&d->link->modem, SCHEME_PATTERNS))
+    if (out->expose && scheme_is(d->receiver->modem, SCHEME_PATTERNS))
         sum_likelihoods(d);
     filter_expose(d, out);
     return true;

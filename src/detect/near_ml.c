@@ -11,9 +11,9 @@ typedef struct {
     double active_prior; /* ln P(s)/P(0) */
 } near_ml;
 
-static void *prepare(const imlab_link *link, arena *memory) {
+static void *prepare(const link_receiver *receiver, arena *memory) {
     near_ml *own = TAKE(memory, near_ml, 1);
-    int count = link->tx * link->modem.n * (link->modem.constellation.size + 1);
+    int count = receiver->tx * receiver->n * (receiver->modem->constellation.size + 1);
     if (own)
         *own = (near_ml){.marginal = TAKE(memory, logsum, count),
                          .posterior = TAKE(memory, double, count)};

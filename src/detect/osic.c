@@ -14,16 +14,17 @@ typedef struct {
     double *linear;  /* [t][p]: the bit LLRs without cancelling */
 } osic;
 
-static void *prepare(const imlab_link *link, arena *memory) {
+static void *prepare(const link_receiver *receiver, arena *memory) {
     osic *o = TAKE(memory, osic, 1);
-    int cells = link->modem.n * link->receiver.h_rows;
-    osic made = {TAKE(memory, cplx, cells * link->tx), TAKE(memory, cplx, cells * (link->tx + 1)),
-                 TAKE(memory, filter, link->modem.n), TAKE(memory, double, link->modem.block_bits)};
-    cplx *rows = TAKE(memory, cplx, cells * link->tx);
+    int cells = receiver->n * receiver->h_rows;
+    osic made = {TAKE(memory, cplx, cells * receiver->tx),
+                 TAKE(memory, cplx, cells * (receiver->tx + 1)), TAKE(memory, filter, receiver->n),
+                 TAKE(memory, double, receiver->modem->block_bits)};
+    cplx *rows = TAKE(memory, cplx, cells * receiver->tx);
     if (memory->failed)
         return NULL;
-    for (int n = 0; n < link->modem.n; n++)
-        made.filters[n].w = rows + n * link->tx * link->receiver.h_rows;
+    for (int n = 0; n < receiver->n; n++)
+        made.filters[n].w = rows + n * receiver->tx * receiver->h_rows;
     *o = made;
     return o;
 }
@@ -79,7 +80,7 @@ static double allow_for_errors(double *llr, const double *linear, int p, double 
 
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     osic *o = d->own;
-    const int p = d->link->modem.p;
+    const int p = d->receiver->modem->p;
     double doubt = 0;
     if (out->bit_llr && !detect_linearly(d, in, &(imlab_decision){out->bits, o->linear}, error))
         return false;
@@ -91,7 +92,8 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     for (int round = 0; round < in->tx; round++) {
         cplx *y = o->residual + round * cells, x[MAX_N];
         for (int n = 0; n < in->n; n++)
-            if (!filter_design(d->link, o->h + n * in->rx * in->tx, in->n0, &o->filters[n], error))
+            if (!filter_design(d->receiver, o->h + n * in->rx * in->tx, in->n0, &o->filters[n],
+                               error))
                 return false;
         int t = safest_antenna(o, in, done);
         for (int n = 0; n < in->n; n++)
@@ -109,11 +111,12 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
-static bool suits(const imlab_link *link, imlab_error *need) {
-    if (modem_is_joint(&link->modem))
+static bool suits(const link_receiver *receiver, imlab_error *need) {
+    const link_modem *modem = receiver->modem;
+    if (modem_is_joint(modem))
         error_append(need, "decides one antenna at a time, but scheme \"%s\" has one word for all",
-                     scheme_name(&link->modem));
-    return !modem_is_joint(&link->modem);
+                     scheme_name(modem));
+    return !modem_is_joint(modem);
 }
 
 const detector_kind osic_detector = {

@@ -1,10 +1,10 @@
 /* zf: zero forcing, x = (H^H H)^-1 H^H y, which is the MMSE detector without noise. */
 #include "detect/parts/parts.h"
 
-static bool suits(const imlab_link *link, imlab_error *need) {
-    if (link->receiver.h_rows < link->tx)
-        error_append(need, "needs rx >= tx, not tx = %d, rx = %d", link->tx, link->rx);
-    return link->receiver.h_rows >= link->tx;
+static bool suits(const link_receiver *receiver, imlab_error *need) {
+    if (receiver->h_rows < receiver->tx)
+        error_append(need, "needs rx >= tx, not tx = %d, rx = %d", receiver->tx, receiver->rx);
+    return receiver->h_rows >= receiver->tx;
 }
 
 extern const detector_kind mmse_detector;

@@ -36,20 +36,21 @@ bool kernels_can_run(const imlab_link *link) {
 }
 
 /* The chain refuses larger links, with the reason. */
-static bool ofdm_lanes_fits(const imlab_link *link) {
-    double pairs = link->rx * link->tx, paths = link->propagation.profile.count;
-    double signals = (double)grid_frame_symbols(&link->grid) * MAX(link->rx, link->tx);
-    return fmax(link->grid.nfft * fmax(fmax(pairs, paths), signals),
-                fading_lines(link) * pairs * paths) <= ARRAY_MAX_COUNT;
+static bool ofdm_lanes_fits(const link_propagation *propagation) {
+    double pairs = propagation->rx * propagation->tx, paths = propagation->profile.count;
+    double signals =
+        (double)grid_frame_symbols(propagation->grid) * MAX(propagation->rx, propagation->tx);
+    return fmax(propagation->grid->nfft * fmax(fmax(pairs, paths), signals),
+                fading_lines(propagation) * pairs * paths) <= ARRAY_MAX_COUNT;
 }
 
 air_kind kernels_air(const imlab_link *link) {
     if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
         return AIR_OF_CHAIN;
     if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
-        (propagation_has_taps(&link->propagation) || !fading_is_shaped(link)))
+        (propagation_has_taps(&link->propagation) || !fading_is_shaped(&link->propagation)))
         return AIR_BY_BATCH;
-    return ofdm_lanes_fits(link) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
+    return ofdm_lanes_fits(&link->propagation) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
 bool shared_normals_serve(const imlab_link *link) {

@@ -40,7 +40,7 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     const imlab_link *link = e->link;
     arena *memory = &e->memory;
     if (!link_check_whole(link, error) ||
-        !detection_open(&e->detection, link, output, cancel, memory, error))
+        !detection_open(&e->detection, &link->receiver, output, cancel, memory, error))
         return false;
     e->index_mask = TAKE(memory, uint32_t, block_words(&link->modem));
     e->sent = TAKE(memory, vu, block_words(&link->modem) + 3);
@@ -81,16 +81,17 @@ typedef struct {
     int coded;        /* its offset in the codeword's `sent` and `llr` */
 } batch_place;
 
-static batch_place first_batch(const imlab_link *link) {
-    return (batch_place){.count = MIN(LANES, link->grid.groups)};
+static batch_place first_batch(const link_grid *grid) {
+    return (batch_place){.count = MIN(LANES, grid->groups)};
 }
 
-/* After the last comes one whose symbol is link->symbols. */
-static batch_place next_batch(const imlab_link *link, batch_place at) {
-    int number = at.number + 1 < symbol_batches(&link->grid) ? at.number + 1 : 0;
-    return (batch_place){at.symbol + (number ? 0 : link->grid.slots), number, at.first + at.count,
-                         MIN(LANES, link->grid.groups - number * LANES),
-                         at.coded + link->modem.block_bits};
+/* After the last comes one whose symbol is grid->symbols. */
+static batch_place next_batch(const link_radio *radio, batch_place at) {
+    const link_grid *grid = radio->grid;
+    int number = at.number + 1 < symbol_batches(grid) ? at.number + 1 : 0;
+    return (batch_place){at.symbol + (number ? 0 : grid->slots), number, at.first + at.count,
+                         MIN(LANES, grid->groups - number * LANES),
+                         at.coded + radio->modem->block_bits};
 }
 
 static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int first) {
@@ -123,8 +124,8 @@ static void load_symbols(fast_engine *e, frame_id frame) {
         map_sent(e);
         ofdm_lanes_place(e->ofdm, EARLIER_SYMBOL, number, e->x);
     }
-    for (batch_place at = first_batch(link); at.symbol < link->grid.symbols;
-         at = next_batch(link, at)) {
+    for (batch_place at = first_batch(&link->grid); at.symbol < link->grid.symbols;
+         at = next_batch(&link->radio, at)) {
         source_bits(e, frame, at);
         map_sent(e);
         ofdm_lanes_place(e->ofdm, at.symbol, at.number, e->x);
@@ -166,8 +167,8 @@ typedef struct {
     vu in_index, in_symbols, words;
 } lane_tally;
 
-static vu count_wrong_words(const imlab_link *link, const vu *wrong) {
-    const int p = link->modem.p, width = link->modem.block_bits;
+static vu count_wrong_words(const link_modem *modem, const vu *wrong) {
+    const int p = modem->p, width = modem->block_bits;
     vi count = {0};
     for (int start = 0; start < width; start += p) {
         vu differing = field_get(wrong, start, MIN(32, p));
@@ -193,7 +194,7 @@ static void count_errors(const fast_engine *e, vi in_use, lane_tally *tally) {
             tally->in_index += count_ones(wrong[word] & e->index_mask[word]);
         tally->in_symbols += count_ones(wrong[word] & ~e->index_mask[word]);
     }
-    tally->words += count_wrong_words(e->link, wrong);
+    tally->words += count_wrong_words(&e->link->modem, wrong);
 }
 
 static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
@@ -236,8 +237,8 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *e
     const imlab_link *link = e->link;
     const int cells = receiver_y_size(&link->receiver);
     bool ok = true;
-    for (batch_place at = first_batch(link); ok && at.symbol < link->grid.symbols;
-         at = next_batch(link, at)) {
+    for (batch_place at = first_batch(&link->grid); ok && at.symbol < link->grid.symbols;
+         at = next_batch(&link->radio, at)) {
         COPY(e->detection.y, kept_at(e, at), cells);
         COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
         e->detection.batch.prior = e->codeword.prior + at.coded;
@@ -262,8 +263,8 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
     lane_tally lanes = {0};
     bool ok = true;
     start_frame(e, frame);
-    for (batch_place at = first_batch(link); ok && at.symbol < link->grid.symbols;
-         at = next_batch(link, at)) {
+    for (batch_place at = first_batch(&link->grid); ok && at.symbol < link->grid.symbols;
+         at = next_batch(&link->radio, at)) {
         pass_air(e, frame, at);
         if (e->kept)
             keep_batch(e, at);
@@ -282,8 +283,8 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
 static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
-    for (batch_place at = first_batch(link); at.symbol < link->grid.symbols;
-         at = next_batch(link, at)) {
+    for (batch_place at = first_batch(&link->grid); at.symbol < link->grid.symbols;
+         at = next_batch(&link->radio, at)) {
         int skipped = at.first * receiver_y_size(&link->receiver);
         pass_air(e, frame, at);
         detection_unload(&e->detection, out.y + skipped, out.h + skipped * link->tx, at.count);
@@ -300,7 +301,7 @@ static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imla
 }
 
 static bool has_detector(const imlab_link *link, bool soft) {
-    return detector_kernel_for(link, soft) != NULL;
+    return detector_kernel_for(&link->receiver, soft) != NULL;
 }
 
 static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise,

@@ -40,29 +40,29 @@ static const struct {
     {&ldpc_1_2_code, &ldpc_kernel},
 };
 
-const detector_kernel *detector_kernel_for(const imlab_link *link, bool soft) {
+const detector_kernel *detector_kernel_for(const link_receiver *receiver, bool soft) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == link->receiver.detector &&
-            scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS))
-            kernel = scheme_is(&link->modem, SCHEME_PATTERNS) ? detectors[i].of_patterns
-                                                              : detectors[i].of_trellis;
-    return kernel && (!kernel->fits || kernel->fits(link, soft)) ? kernel : NULL;
+        if (detectors[i].kind == receiver->detector &&
+            scheme_is(receiver->modem, SCHEME_PATTERNS | SCHEME_TRELLIS))
+            kernel = scheme_is(receiver->modem, SCHEME_PATTERNS) ? detectors[i].of_patterns
+                                                                 : detectors[i].of_trellis;
+    return kernel && (!kernel->fits || kernel->fits(receiver, soft)) ? kernel : NULL;
 }
 
-const detector_kernel *informed_kernel_for(const imlab_link *link) {
+const detector_kernel *informed_kernel_for(const link_receiver *receiver) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == link->receiver.detector)
+        if (detectors[i].kind == receiver->detector)
             kernel = detectors[i].informed;
-    if (kernel == &cancelling_kernel && modem_is_joint(&link->modem)) /* see detect/mmse_llr.c */
+    if (kernel == &cancelling_kernel && modem_is_joint(receiver->modem)) /* see detect/mmse_llr.c */
         kernel = &linear_kernel;
-    return kernel && kernel->fits(link, true) ? kernel : NULL;
+    return kernel && kernel->fits(receiver, true) ? kernel : NULL;
 }
 
-const code_kernel *code_kernel_for(const imlab_link *link) {
+const code_kernel *code_kernel_for(const link_receiver *receiver) {
     for (int i = 0; i < LENGTH(codes); i++)
-        if (link->modem.code && codes[i].kind->decode == link->modem.code->decode)
+        if (receiver->modem->code && codes[i].kind->decode == receiver->modem->code->decode)
             return codes[i].kernel;
     return &scalar_code_kernel;
 }

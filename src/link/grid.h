@@ -4,7 +4,7 @@
 
 #include "base/common.h"
 
-enum { MAX_NFFT = 65536, MAX_SYMBOLS = 64 };
+enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_SYMBOLS = 64 };
 
 typedef struct link_grid {
     int nfft, used, cp, symbols, interleave, dc_null;

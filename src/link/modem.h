@@ -6,10 +6,11 @@
 #include "base/array.h"
 #include "link/codebook.h"
 #include "link/constellation.h"
+#include "link/grid.h"
 #include "link/mapping.h"
 #include "link/trellis.h"
 
-enum { MAX_TX = 16, MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
+enum { MAX_SUBBLOCK_BITS = 60 + MAX_N * MAX_LABEL_BITS };
 enum { MAX_BLOCK_BITS = MAX_TX * MAX_SUBBLOCK_BITS };
 
 /* The value of a choice that was given as data and not by name. */

@@ -3,11 +3,10 @@
 #define LINK_PROPAGATION_H
 
 #include "base/arena.h"
+#include "base/random.h"
 #include "link/draws.h"
 #include "link/grid.h"
 #include "link/profile.h"
-
-enum { MAX_RX = 64 };
 
 typedef struct link_propagation {
     int channel, taps;
@@ -34,8 +33,8 @@ static inline bool propagation_prefix_is_short(const link_propagation *propagati
 
 /* How far the fastest path's phase turns in one OFDM symbol. */
 static inline double propagation_doppler_radians(const link_propagation *propagation) {
-    return 2 * M_PI * propagation->doppler / propagation->grid->spacing *
-           (propagation->grid->nfft + propagation->grid->cp) / propagation->grid->nfft;
+    const link_grid *grid = propagation->grid;
+    return 2 * M_PI * propagation->doppler / grid->spacing * (grid->nfft + grid->cp) / grid->nfft;
 }
 
 /* Where that subcarrier lies in a user's own responses, which cover nfft or only the used ones. */

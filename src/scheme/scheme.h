@@ -7,7 +7,7 @@
 
 /* What a scheme is. Detectors, vector kernels and formulas say which of these they need. */
 enum {
-    /* Each antenna sends a pattern of link->mapping and K points on it, as in parts/subblock.h.
+    /* Each antenna sends a pattern of modem->mapping and K points on it, as in parts/subblock.h.
      * Such a scheme has `decide`, and for detection with priors `word`. */
     SCHEME_PATTERNS = 1 << 0,
     /* Its words, whatever they are, make a trellis, as in parts/words.h. It has `word`. */
@@ -55,7 +55,7 @@ struct scheme_kind {
     int tx;                        /* the number of antennas that it needs, or 0 for any */
     const repetition *second_slot; /* [tx], or NULL where a block takes one OFDM symbol */
 
-    /* Checks its parameters, and sets link->p1, p2, activity and whatever `map` needs. */
+    /* Checks its parameters, and sets modem->p1, p2, activity and whatever `map` needs. */
     bool (*resolve)(link_modem *modem, imlab_error *error);
     /* bits[stream][p] to x[t][n] */
     void (*map)(const link_modem *modem, const uint8_t *bits, cplx *x);
@@ -78,7 +78,7 @@ struct scheme_kind {
 
 extern const registry_entry *const scheme_registry[];
 
-/* The kind of every codebook, which takes link->codebook. It has no name. */
+/* The kind of every codebook, which takes modem->codebook. It has no name. */
 extern const scheme_kind users_scheme;
 
 /* Whether it has any of these traits. */

@@ -58,7 +58,7 @@ static bool fill_gram(const imlab_link *link, cplx *gram) {
     double overlap = 0;
     for (int i = 0; i < p->count * p->count; i++) {
         double turns = (p->delay[i / p->count] - p->delay[i % p->count]) / link->grid.nfft;
-        gram[i] = band_sum(link, turns) / link->grid.used * phasor(-turns * middle);
+        gram[i] = band_sum(&link->grid, turns) / link->grid.used * phasor(-turns * middle);
         overlap += i % (p->count + 1) ? energy(gram[i]) : 0;
     }
     return overlap < 1e-20;
@@ -118,15 +118,15 @@ static bool scale_on_band(imlab_link *link, imlab_error *error) {
 
 bool draws_resolve(imlab_link *link, imlab_error *error) {
     if (!check_draws_fit(link, error) ||
-        (link->propagation.draws.has_own_delays && !rays_to_responses(link, error)))
+        (link->propagation.draws.has_own_delays && !rays_to_responses(&link->propagation, error)))
         return false;
     if (!link->propagation.draws.values)
         return true;
     if (!link->propagation.draws.of_responses)
         return scale_on_band(link, error);
     return check_no_gaps(link, error) && scale_on_band(link, error) &&
-           tap_fit_responses(link, error) &&
-           (link->propagation.draws.is_fitted || responses_measure(link, error));
+           tap_fit_responses(&link->propagation, error) &&
+           (link->propagation.draws.is_fitted || responses_measure(&link->propagation, error));
 }
 
 bool link_check_whole(const imlab_link *link, imlab_error *error) {

@@ -44,9 +44,9 @@ imlab_link *link_begin(imlab_error *error) {
 static bool is_trackable(const imlab_link *link, int symbols) {
     double samples = (double)symbols * grid_symbol_length(&link->grid);
     return symbols * propagation_doppler_radians(&link->propagation) +
-                   samples * fabs(oscillator_drift(link)) <=
+                   samples * fabs(oscillator_drift(&link->radio)) <=
                1 &&
-           samples * oscillator_step_variance(link) <= 0.1;
+           samples * oscillator_step_variance(&link->radio) <= 0.1;
 }
 
 /* Enough data to make the training cheap, as long as the estimate can follow H. */
@@ -161,7 +161,7 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->radio.has_amplifier = param_is_given(link, "backoff");
-    if (link->grid.training && !amplifier_fit_training(link, error))
+    if (link->grid.training && !amplifier_fit_training(&link->radio, error))
         return false;
     double most = grid_sample_rate(&link->grid) / 2;
     return fabs(link->radio.cfo) <= most ||
@@ -199,8 +199,8 @@ bool link_finish(imlab_link *link, imlab_error *error) {
         !check_knowledge(link, error))
         return false;
     if (!receiver_has_own_detector(&link->receiver) && !param_is_given(link, "detector"))
-        link->receiver.detector = detector_default(link);
-    if (!detector_check(link, error) || !resolve_rounds(link, error))
+        link->receiver.detector = detector_default(&link->receiver);
+    if (!detector_check(&link->receiver, error) || !resolve_rounds(link, error))
         return false;
     if (!link->label[0])
         link_make_label(link);
@@ -278,7 +278,8 @@ double imlab_link_efficiency(const imlab_link *link) {
 /* All the energy of a frame, prefixes, training and distortion included, over its information bits.
  */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double added = (amplifier_power(link) - 1) * link->grid.symbols; /* in OFDM symbols of data */
+    double added =
+        (amplifier_power(&link->radio) - 1) * link->grid.symbols; /* in OFDM symbols of data */
     for (int i = 0; i < link->grid.training + link->grid.closing; i++)
         added += link->radio.pilot_energy[i % link->tx] / modem_total_power(&link->modem) - 1;
     added /= grid_frame_symbols(&link->grid);
@@ -288,6 +289,6 @@ double imlab_link_n0(const imlab_link *link, double snr) {
 }
 
 double link_esn0_offset(const imlab_link *link) {
-    return 10 *
-           log10(modem_total_power(&link->modem) * amplifier_power(link) / imlab_link_n0(link, 0));
+    return 10 * log10(modem_total_power(&link->modem) * amplifier_power(&link->radio) /
+                      imlab_link_n0(link, 0));
 }

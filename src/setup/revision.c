@@ -51,7 +51,7 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
     estimator e;
     noise_model noise;
     fft *plan = fft_open(link->grid.nfft, error);
-    bool ok = plan && estimator_prepare(&e, link, NULL, &memory, error) &&
+    bool ok = plan && estimator_prepare(&e, &link->receiver, NULL, &memory, error) &&
               noise_model_prepare(&noise, &e, plan, &memory, error);
     const training_conditions given = {
         imlab_link_n0(link, MAX_SNR),

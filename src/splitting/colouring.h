@@ -9,14 +9,14 @@
 #include "link/link.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
     int subblock; /* among those of an OFDM symbol */
     int rank;
     cplx *root;  /* L: [rank][n] */
     cplx *basis; /* Q: [rank][path], with room for one more row */
 } colouring;
 
-colouring colouring_prepare(const imlab_link *link, arena *memory);
+colouring colouring_prepare(const link_propagation *propagation, arena *memory);
 
 /* Works out L and Q for a subblock. */
 void colouring_place(colouring *c, int subblock);

@@ -4,9 +4,9 @@
 #include "splitting/particles.h"
 
 /* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. */
-static inline void superpose(const imlab_link *link, int tx, const cplx *h, const cplx *x,
+static inline void superpose(const link_receiver *receiver, int tx, const cplx *h, const cplx *x,
                              double deviation, const cplx *w, cplx *restrict y) {
-    const int count = link->modem.n, rows = link->receiver.h_rows;
+    const int count = receiver->n, rows = receiver->h_rows;
     for (int r = 0; r < rows; r++) {
         cplx sum = deviation * w[r];
         for (int t = 0; t < tx; t++)
@@ -15,17 +15,17 @@ static inline void superpose(const imlab_link *link, int tx, const cplx *h, cons
     }
 }
 
-static bool knows_plain_h(const imlab_link *link) {
-    return link->grid.slots == 1 && !receiver_has_csi_error(&link->receiver);
+static bool knows_plain_h(const link_receiver *receiver) {
+    return receiver->grid->slots == 1 && !receiver_has_csi_error(receiver);
 }
 
 /* One subcarrier's H as the detector gets it, from h[r][t] and `size` times error[r][t]. */
-static void fold_channel(const imlab_link *link, const cplx *h, double size, const cplx *error,
-                         cplx *folded) {
-    const int pairs = link->rx * link->tx;
-    for (int i = 0; i < link->grid.slots * pairs; i++)
+static void fold_channel(const link_receiver *receiver, const cplx *h, double size,
+                         const cplx *error, cplx *folded) {
+    const int pairs = receiver->rx * receiver->tx;
+    for (int i = 0; i < receiver->grid->slots * pairs; i++)
         folded[i] = h[i % pairs] + (size != 0 ? size * error[i % pairs] : 0);
-    slots_fold(link, NULL, folded);
+    slots_fold(receiver, NULL, folded);
 }
 
 /* The receiver has H + E, so -E x is noise to it. That grows with the noise scale, as w does, and
@@ -36,15 +36,15 @@ static void receive(const particle_set *s, particle m, double noise_scale, cplx 
     const double deviation = noise_scale * sqrt(s->n0),
                  miss = sqrt(receiver_csi_variance(&link->receiver, s->n0));
     for (int n = 0; n < link->modem.n; n++, y += rows, known += rows * link->tx) {
-        const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(link);
-        if (!knows_plain_h(link)) {
-            fold_channel(link, h, (1 - noise_scale) * miss, w + rows, known);
-            superpose(link, link->tx, known, m.x + n, deviation, w, y);
-            fold_channel(link, h, miss, w + rows, known);
+        const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(&link->receiver);
+        if (!knows_plain_h(&link->receiver)) {
+            fold_channel(&link->receiver, h, (1 - noise_scale) * miss, w + rows, known);
+            superpose(&link->receiver, link->tx, known, m.x + n, deviation, w, y);
+            fold_channel(&link->receiver, h, miss, w + rows, known);
         } else if (link->tx == 2) { /* which the compiler then unrolls */
-            superpose(link, 2, h, m.x + n, deviation, w, y);
+            superpose(&link->receiver, 2, h, m.x + n, deviation, w, y);
         } else {
-            superpose(link, link->tx, h, m.x + n, deviation, w, y);
+            superpose(&link->receiver, link->tx, h, m.x + n, deviation, w, y);
         }
     }
 }
@@ -65,7 +65,8 @@ static bool detect_in_double(particle_set *s, const subblock_batch *all, int fir
 }
 
 static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *error) {
-    subblock_batch all = {s->size, s->y, h, s->n0 + noise_of_csi_error(s->link), s->decided};
+    subblock_batch all = {s->size, s->y, h, s->n0 + noise_of_csi_error(&s->link->receiver),
+                          s->decided};
     if (in_double || !s->engine)
         return detect_in_double(s, &all, 0, s->size, error);
     if (!s->kernels->detect_many(s->engine, &all, s->imprecise, error))
@@ -83,7 +84,7 @@ bool particles_detect(particle_set *s, particle all, const level *at, double *sh
     for (int i = 0; i < s->size; i++)
         receive(s, particle_at(s, all, i), at->noise_scale, s->y + i * cells,
                 s->known_h + i * cells * link->tx);
-    if (!detect(s, knows_plain_h(link) ? all.h : s->known_h, at->in_double, error))
+    if (!detect(s, knows_plain_h(&link->receiver) ? all.h : s->known_h, at->in_double, error))
         return false;
     int wrong = 0;
     for (int i = 0; i < s->size; i++)

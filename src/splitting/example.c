@@ -27,7 +27,8 @@ static void place_h(const example *w, double miss, const frame_signal *s) {
     const imlab_link *link = w->link;
     const int pairs = link->rx * link->tx;
     for (int n = 0; n < link->modem.n; n++) {
-        const cplx *normals = w->particle.w + n * particle_noise_size(link) + link->receiver.h_rows;
+        const cplx *normals =
+            w->particle.w + n * particle_noise_size(&link->receiver) + link->receiver.h_rows;
         for (int i = 0; i < pairs; i++)
             s->values[subcarrier_of(w, n) * pairs + i] =
                 w->particle.h[n * pairs + i] + (miss > 0 ? miss * normals[i] : 0);
@@ -46,8 +47,9 @@ static void place_noise(const example *w, const frame_signal *s) {
     const imlab_link *link = w->link;
     for (int n = 0; n < link->modem.n; n++) {
         cplx noise[MAX_H_ROWS];
-        COPY(noise, w->particle.w + n * particle_noise_size(link), link->receiver.h_rows);
-        slots_fold(link, noise, NULL); /* which undoes itself */
+        COPY(noise, w->particle.w + n * particle_noise_size(&link->receiver),
+             link->receiver.h_rows);
+        slots_fold(&link->receiver, noise, NULL); /* which undoes itself */
         for (int row = 0; row < link->receiver.h_rows; row++)
             s->values[row % link->rx * s->shape.dims[1] + row / link->rx * link->grid.nfft +
                       subcarrier_of(w, n)] = sqrt(w->n0) * noise[row];

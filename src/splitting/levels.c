@@ -21,29 +21,29 @@ static const move_kind moves[] = {MOVE_CHANNEL, MOVE_NOISE,      MOVE_CHANNEL,
 
 enum { MOVES_A_LEVEL = 2 * LENGTH(moves), STRIDE_TRIES = 12 };
 
-static const char *obstacle(const imlab_link *link) {
-    if (link->modem.code)
+static const char *obstacle(const link_receiver *receiver) {
+    if (receiver->modem->code)
         return "a code ties all the subblocks of a frame together; set code = \"none\"";
-    if (receiver_sees_interference(&link->receiver))
+    if (receiver_sees_interference(receiver))
         return "it needs subcarriers that do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
-    if (link->grid.training)
+    if (receiver->grid->training)
         return "an estimator ties all the subblocks of a frame together; csi_q or csi_error can "
                "stand in for it";
-    if (radio_has_distortion(&link->radio))
+    if (radio_has_distortion(receiver->radio))
         return "it needs y = Hx + w, and an amplifier or a stage of your own distorts that";
-    if (link->propagation.draws.count)
+    if (receiver->propagation->draws.count)
         return "it moves H in small steps, and your own draws have no channels between them";
     return NULL;
 }
 
 bool splitting_serves(const imlab_link *link, imlab_error *error) {
     const stage_kind *unknown = stage_not_modelled(link, 0, AFTER_ALL_STAGES);
-    if (!obstacle(link) && !unknown)
+    if (!obstacle(&link->receiver) && !unknown)
         return true;
     error_write(error, "method \"splitting\" does not apply to %s: ", link->label);
-    if (obstacle(link))
-        error_append(error, "%s", obstacle(link));
+    if (obstacle(&link->receiver))
+        error_append(error, "%s", obstacle(&link->receiver));
     else
         error_append(error, "it knows nothing of the stage \"%s\"", unknown->name);
     return false;

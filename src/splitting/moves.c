@@ -34,8 +34,8 @@ static void step_channel(const particle_set *s, double b, const float *fresh, in
     cplx change[MAX_RX * MAX_TX], *z = m.z + j * pairs;
     for (int i = 0; i < pairs; i++)
         change[i] = b * complex_of(fresh[2 * i], fresh[2 * i + 1]);
-    if (fading_is_correlated(s->link))
-        fading_correlate(s->link, change, 1);
+    if (fading_is_correlated(&s->link->propagation))
+        fading_correlate(&s->link->propagation, change, 1);
     for (int i = 0; i < pairs; i++) {
         change[i] -= lost * z[i];
         z[i] += change[i];
@@ -65,14 +65,15 @@ void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double 
     s->draws_made = 0;
     colouring_place(&s->colouring,
                     (int)(particles_random_words(s).word[0] % (unsigned)link->grid.groups));
-    const int each = particle_h_size(link) + particle_w_size(link);
+    const int each = particle_h_size(&link->propagation) + particle_w_size(&link->receiver);
     const float *fresh = draw_normals_for_all(s, each);
     for (int i = 0; i < s->size; i++, fresh += 2 * each) {
         particle m = particle_at(s, s->now, i);
-        ZERO(m.z, particle_h_size(link));
+        ZERO(m.z, particle_h_size(&link->propagation));
         colouring_mean(&s->colouring, m.h);
         step_whole_channel(s, 1, fresh, m);
-        step_noise(1, fresh + 2 * particle_h_size(link), m.w, particle_w_size(link));
+        step_noise(1, fresh + 2 * particle_h_size(&link->propagation), m.w,
+                   particle_w_size(&link->receiver));
         redraw_bits(s, i, 0, link->modem.streams, m);
     }
 }
@@ -80,8 +81,8 @@ void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double 
 static int normals_of_move(const particle_set *s, move_kind kind) {
     const int pairs = s->link->rx * s->link->tx;
     return kind == MOVE_CHANNEL      ? s->colouring.rank * pairs
-           : kind == MOVE_NOISE      ? particle_w_size(s->link)
-           : kind == MOVE_SUBCARRIER ? pairs + particle_noise_size(s->link)
+           : kind == MOVE_NOISE      ? particle_w_size(&s->link->receiver)
+           : kind == MOVE_SUBCARRIER ? pairs + particle_noise_size(&s->link->receiver)
                                      : 0;
 }
 
@@ -114,9 +115,10 @@ static void propose(const particle_set *s, const move *how, int i, const float *
     if (how->kind == MOVE_CHANNEL) {
         step_whole_channel(s, b, fresh, m);
     } else if (how->kind == MOVE_NOISE) {
-        step_noise(b, fresh, m.w, particle_w_size(link));
+        step_noise(b, fresh, m.w, particle_w_size(&link->receiver));
     } else if (how->kind == MOVE_SUBCARRIER) {
-        const int n = (int)(target % (unsigned)link->modem.n), count = particle_noise_size(link);
+        const int n = (int)(target % (unsigned)link->modem.n),
+                  count = particle_noise_size(&link->receiver);
         step_noise(b, fresh, m.w + n * count, count);
         if (n < s->colouring.rank)
             step_channel(s, b, fresh + 2 * count, n, m);
@@ -132,13 +134,14 @@ bool particles_move(particle_set *s, const level *at, move_kind kind, double *sh
     const int each = normals_of_move(s, kind);
     const float *fresh = draw_normals_for_all(s, each);
     const particle proposals = room_for_move(s, kind);
-    particle_copy(s->link, proposals, s->now, s->size);
+    particle_copy(&s->link->receiver, proposals, s->now, s->size);
     for (int i = 0; i < s->size; i++)
         propose(s, &how, i, fresh + 2 * i * each, particle_at(s, proposals, i));
     if (!particles_detect(s, proposals, at, share, error))
         return false;
     for (int i = 0; i < s->size; i++)
         if (s->wrong[i])
-            particle_copy(s->link, particle_at(s, s->now, i), particle_at(s, proposals, i), 1);
+            particle_copy(&s->link->receiver, particle_at(s, s->now, i),
+                          particle_at(s, proposals, i), 1);
     return true;
 }

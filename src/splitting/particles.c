@@ -5,9 +5,9 @@ enum { MOST_PARTICLES = 256, FEWEST_PARTICLES = 64, MOST_VALUES = 1 << 21 };
 
 static particle take_particles(const particle_set *s, arena *memory) {
     const imlab_link *link = s->link;
-    return (particle){TAKE(memory, cplx, s->size * particle_h_size(link)),
-                      TAKE(memory, cplx, s->size * particle_h_size(link)),
-                      TAKE(memory, cplx, s->size * particle_w_size(link)),
+    return (particle){TAKE(memory, cplx, s->size * particle_h_size(&link->propagation)),
+                      TAKE(memory, cplx, s->size * particle_h_size(&link->propagation)),
+                      TAKE(memory, cplx, s->size * particle_w_size(&link->receiver)),
                       TAKE(memory, cplx, s->size * link->tx * link->modem.n),
                       TAKE(memory, uint8_t, s->size * link->modem.block_bits)};
 }
@@ -18,17 +18,18 @@ particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, 
     particle_set *s = TAKE(&memory, particle_set, 1);
     if (!arena_check(&memory, error))
         return NULL;
-    const int size =
-        MAX(FEWEST_PARTICLES, MIN(MOST_PARTICLES, MOST_VALUES / particle_h_size(link)));
+    const int size = MAX(FEWEST_PARTICLES,
+                         MIN(MOST_PARTICLES, MOST_VALUES / particle_h_size(&link->propagation)));
     *s = (particle_set){
         .link = link,
         .size = size,
         .kernels = kernels,
         .engine = kernels_have_detector(link, false) ? engine : NULL,
-        .colouring = colouring_prepare(link, &memory),
-        .normals =
-            TAKE(&memory, float,
-                 2 * (size * (particle_h_size(link) + particle_w_size(link)) + NORMALS_AT_A_TIME)),
+        .colouring = colouring_prepare(&link->propagation, &memory),
+        .normals = TAKE(
+            &memory, float,
+            2 * (size * (particle_h_size(&link->propagation) + particle_w_size(&link->receiver)) +
+                 NORMALS_AT_A_TIME)),
         .y = TAKE(&memory, cplx, size * receiver_y_size(&link->receiver)),
         .known_h = TAKE(&memory, cplx, size * receiver_y_size(&link->receiver) * link->tx),
         .decided = TAKE(&memory, uint8_t, size * link->modem.block_bits),
@@ -37,7 +38,8 @@ particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, 
     s->now = take_particles(s, &memory);
     s->spare = take_particles(s, &memory);
     s->memory = memory;
-    if (arena_check(&memory, error) && (s->detector = detector_open(link, cancel, error)))
+    if (arena_check(&memory, error) &&
+        (s->detector = detector_open(&link->receiver, cancel, error)))
         return s;
     particles_close(s);
     return NULL;
@@ -50,16 +52,16 @@ void particles_close(particle_set *s) {
     arena_free(&s->memory);
 }
 
-void particle_copy(const imlab_link *link, particle to, particle from, int count) {
+void particle_copy(const link_receiver *receiver, particle to, particle from, int count) {
     if (to.z != from.z) {
-        COPY(to.z, from.z, count * particle_h_size(link));
-        COPY(to.h, from.h, count * particle_h_size(link));
+        COPY(to.z, from.z, count * particle_h_size(receiver->propagation));
+        COPY(to.h, from.h, count * particle_h_size(receiver->propagation));
     }
     if (to.w != from.w)
-        COPY(to.w, from.w, count * particle_w_size(link));
+        COPY(to.w, from.w, count * particle_w_size(receiver));
     if (to.x != from.x) {
-        COPY(to.x, from.x, count * link->tx * link->modem.n);
-        COPY(to.bits, from.bits, count * link->modem.block_bits);
+        COPY(to.x, from.x, count * receiver->tx * receiver->n);
+        COPY(to.bits, from.bits, count * receiver->modem->block_bits);
     }
 }
 
@@ -75,7 +77,7 @@ void particles_resample(particle_set *s) {
             survivor[count++] = i;
     const int offset = (int)(random_uniform(particles_random_words(s).word[0]) * count);
     for (int i = 0; i < s->size; i++)
-        particle_copy(s->link, particle_at(s, s->spare, i),
+        particle_copy(&s->link->receiver, particle_at(s, s->spare, i),
                       particle_at(s, s->now, survivor[(i * count + offset) / s->size]), 1);
     particle thinned = s->spare;
     s->spare = s->now;

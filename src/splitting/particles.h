@@ -15,22 +15,21 @@ typedef struct {
     uint8_t *bits; /* [stream][p] */
 } particle;
 
-static inline int particle_h_size(const imlab_link *link) {
-    return link->modem.n * link->rx * link->tx;
+static inline int particle_h_size(const link_propagation *propagation) {
+    return propagation->grid->n * propagation->rx * propagation->tx;
 }
 
 /* The normals in a particle's w for one subcarrier, and for all. */
-static inline int particle_noise_size(const imlab_link *link) {
-    return link->receiver.h_rows +
-           (receiver_has_csi_error(&link->receiver) ? link->rx * link->tx : 0);
+static inline int particle_noise_size(const link_receiver *receiver) {
+    return receiver->h_rows + (receiver_has_csi_error(receiver) ? receiver->rx * receiver->tx : 0);
 }
 
-static inline int particle_w_size(const imlab_link *link) {
-    return link->modem.n * particle_noise_size(link);
+static inline int particle_w_size(const link_receiver *receiver) {
+    return receiver->n * particle_noise_size(receiver);
 }
 
 /* Copies `count` particles, but for the arrays that the two sides share. */
-void particle_copy(const imlab_link *link, particle to, particle from, int count);
+void particle_copy(const link_receiver *receiver, particle to, particle from, int count);
 
 typedef enum { MOVE_CHANNEL, MOVE_NOISE, MOVE_SUBCARRIER, MOVE_BITS } move_kind;
 
@@ -69,9 +68,10 @@ void particles_close(particle_set *s);
 
 static inline particle particle_at(const particle_set *s, particle all, int i) {
     const imlab_link *link = s->link;
-    return (particle){all.z + i * particle_h_size(link), all.h + i * particle_h_size(link),
-                      all.w + i * particle_w_size(link), all.x + i * link->tx * link->modem.n,
-                      all.bits + i * link->modem.block_bits};
+    return (particle){all.z + i * particle_h_size(&link->propagation),
+                      all.h + i * particle_h_size(&link->propagation),
+                      all.w + i * particle_w_size(&link->receiver),
+                      all.x + i * link->tx * link->modem.n, all.bits + i * link->modem.block_bits};
 }
 
 /* The next of the set's own random words. */

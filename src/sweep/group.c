@@ -25,7 +25,8 @@ frame_group *group_open(const imlab_link *link, int64_t frames, bool soft, cance
         .decided = TAKE(&memory, uint8_t, bits),
         .bit_llr = soft ? TAKE(&memory, double, bits) : NULL,
     };
-    made.detector = arena_check(&memory, error) ? detector_open(link, cancel, error) : NULL;
+    made.detector =
+        arena_check(&memory, error) ? detector_open(&link->receiver, cancel, error) : NULL;
     if (!made.detector) {
         arena_free(&memory);
         return NULL;
@@ -66,7 +67,7 @@ static void blame(frame_group *group, int count, uint64_t first_index, double n0
     for (int i = 0; i < count; i++) {
         subblock_batch alone = batch_of(group, i, 1, n0);
         if (!detector_run_batch(group->detector, &alone, error)) {
-            detector_blame(group->link, first_index + (uint64_t)i, alone.failed, error);
+            detector_blame(&group->link->receiver, first_index + (uint64_t)i, alone.failed, error);
             return;
         }
     }
@@ -85,6 +86,6 @@ bool group_detect(frame_group *group, int count, uint64_t first_index, double n0
     if (count > 1)
         blame(group, count, first_index, n0, error);
     else
-        detector_blame(group->link, first_index, all.failed, error);
+        detector_blame(&group->link->receiver, first_index, all.failed, error);
     return false;
 }

@@ -19,7 +19,7 @@ enum { LEAST_RUNS = 32, RUNS_FOR_A_LIMIT = 8 };
  * where a point stops, so a script's counts would change with it: it does not follow later tuning.
  */
 static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
-    double terms = detector_search_size(link->receiver.detector, link);
+    double terms = detector_search_size(link->receiver.detector, &link->receiver);
     if (terms == 0 && scheme_is(&link->modem, SCHEME_TRELLIS))
         terms = link->modem.streams * trellis_terms(&link->modem.by_value, 1);
     double search = terms / link->modem.block_bits;

@@ -21,16 +21,17 @@ static const double largest_eigenvalue_work = 0x1p29;
 static const double negligible = 1e-13;
 
 /* Of elements i and j of the first subblock. The others are spaced alike, but for dc_null's gap. */
-static cplx element_covariance(const imlab_link *link, int i, int j) {
-    return covariance_between(link, grid_subcarrier(&link->grid, 0, j) -
-                                        grid_subcarrier(&link->grid, 0, i));
+static cplx element_covariance(const link_propagation *propagation, int i, int j) {
+    return covariance_between(propagation, grid_subcarrier(propagation->grid, 0, j) -
+                                               grid_subcarrier(propagation->grid, 0, i));
 }
 
-double subblock_correlation(const imlab_link *link) {
+double subblock_correlation(const link_propagation *propagation) {
+    const link_grid *grid = propagation->grid;
     double largest = 0;
-    for (int i = 0; i < (link->grid.dc_null ? link->modem.n : 1); i++)
-        for (int j = i + 1; j < link->modem.n; j++)
-            largest = fmax(largest, cabs(element_covariance(link, i, j)));
+    for (int i = 0; i < (grid->dc_null ? grid->n : 1); i++)
+        for (int j = i + 1; j < grid->n; j++)
+            largest = fmax(largest, cabs(element_covariance(propagation, i, j)));
     return largest;
 }
 
@@ -98,7 +99,7 @@ static bool sum_over_pairs(const theory_request *request, const spectrum *s, int
         inverse_sine2[node] = pow(sin(M_PI / 2 * (node + 0.5) / NODES), -2);
     for (int i = 0; correlated && i < link->modem.n; i++)
         for (int j = i; j < link->modem.n; j++)
-            covariance[i][j] = element_covariance(link, i, j);
+            covariance[i][j] = element_covariance(&link->propagation, i, j);
     ZERO(ber, request->count);
     for (int entry = 0; entry < s->count; entry++) {
         branches b;
@@ -137,7 +138,7 @@ bool union_bound(const theory_request *request, int streams, int order, theory_a
                  imlab_error *error) {
     const imlab_link *link = request->link;
     spectrum s;
-    bool correlated = subcarriers_are_correlated(link);
+    bool correlated = subcarriers_are_correlated(&link->propagation);
     bool in_place = correlated && try_in_place(&s, request, streams);
     bool ok = (in_place || spectrum_build(&s, &link->modem, streams, DISTANCES_SORTED,
                                           request->cancel, error)) &&

@@ -25,11 +25,11 @@ static double poisson_tail(double mean, int least) {
 
 /* The SINR is at most z with the probability that a Poisson count of mean z / rho, plus a binomial
  * one of T - 1 trials at the odds z, reaches R. */
-static double sinr_cdf(const imlab_link *link, double rho, double z) {
-    const int others = link->tx - 1;
+static double sinr_cdf(const link_propagation *propagation, double rho, double z) {
+    const int others = propagation->tx - 1;
     double binomial = pow(1 + z, -others), sum = 0;
     for (int i = 0; i <= others; i++) {
-        sum += binomial * poisson_tail(z / rho, link->rx - i);
+        sum += binomial * poisson_tail(z / rho, propagation->rx - i);
         binomial *= z * (others - i) / (i + 1);
     }
     return sum;
@@ -37,13 +37,13 @@ static double sinr_cdf(const imlab_link *link, double rho, double z) {
 
 /* The mean of Q(sqrt(c SINR)) is the integral of cdf(u^2 / c) under the normal density of u > 0.
  * Over ln u that is a smooth bump, for which the trapezoid rule converges exponentially. */
-static double pairwise_error(const imlab_link *link, double rho, double c) {
+static double pairwise_error(const link_propagation *propagation, double rho, double c) {
     enum { STEPS_BELOW = 400, STEPS_ABOVE = 60 };
     const double step = 0.05;
     double sum = 0;
     for (int i = -STEPS_BELOW; i <= STEPS_ABOVE; i++) {
         double u = exp(i * step);
-        sum += u * exp(-u * u / 2) * sinr_cdf(link, rho, u * u / c);
+        sum += u * exp(-u * u / 2) * sinr_cdf(propagation, rho, u * u / c);
     }
     return sum * step / sqrt(2 * M_PI);
 }
@@ -67,9 +67,10 @@ bool semi_analytic(const theory_request *request, double *ber, imlab_error *erro
     for (int entry = 0; ok && entry < s.count; entry++) {
         double c = (double)s.distance[entry] * SPECTRUM_UNIT / (2 * link->modem.activity);
         for (int i = 0; c > 0 && i < request->count && !cancelled(request->cancel); i++)
-            ber[i] += s.bit_errors[entry] * link->modem.k / link->modem.p *
-                      pairwise_error(
-                          link, link->modem.activity / imlab_link_n0(link, request->snr[i]), c);
+            ber[i] +=
+                s.bit_errors[entry] * link->modem.k / link->modem.p *
+                pairwise_error(&link->propagation,
+                               link->modem.activity / imlab_link_n0(link, request->snr[i]), c);
         ok = !cancelled(request->cancel) || FAIL_CANCELLED(error);
     }
     spectrum_free(&s);

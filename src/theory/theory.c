@@ -82,7 +82,8 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
     case THEORY_ML_BOUND: return union_bound(request, link->modem.streams, link->rx, answer, error);
     case THEORY_MMSE_BOUND: return union_bound(request, 1, link->rx - link->tx + 1, answer, error);
     case THEORY_MMSE_SEMI: /* it leaves out index errors, which only independence makes rare */
-        answer->ignores_correlation = link->modem.p1 > 0 && subcarriers_are_correlated(link);
+        answer->ignores_correlation =
+            link->modem.p1 > 0 && subcarriers_are_correlated(&link->propagation);
         return semi_analytic(request, answer->ber, error);
     default:
         for (int i = 0; i < request->count; i++)

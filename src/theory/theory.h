@@ -31,11 +31,11 @@ bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIE
                          imlab_error *error);
 
 /* The largest correlation between two subcarriers of a subblock. */
-double subblock_correlation(const imlab_link *link);
+double subblock_correlation(const link_propagation *propagation);
 
 /* The paper takes its own links for independent: they have 0.14 for N = 4, and 0.18 for N = 8. */
-static inline bool subcarriers_are_correlated(const imlab_link *link) {
-    return link->propagation.channel != CHANNEL_AWGN && subblock_correlation(link) > 0.2;
+static inline bool subcarriers_are_correlated(const link_propagation *propagation) {
+    return propagation->channel != CHANNEL_AWGN && subblock_correlation(propagation) > 0.2;
 }
 
 /* What theory_curve chooses among. They take the link's fitness for granted. */

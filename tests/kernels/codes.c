@@ -50,7 +50,7 @@ static void compare_code(const char *name) {
         link->receiver.iterations = 2;
         assert_true(param_parse(link, param_find("code", &error), name, &error));
         assert_true(link_finish(link, &error));
-        const code_kernel *kernels[] = {code_kernel_for(link), &scalar_code_kernel};
+        const code_kernel *kernels[] = {code_kernel_for(&link->receiver), &scalar_code_kernel};
         for (int i = 0; i < 2; i++) {
             assert_int_equal(compare_codeword(link, kernels[i], 0), 0);
             wrong += compare_codeword(link, kernels[i], 1.6);

@@ -98,7 +98,7 @@ static void shake(const imlab_link *link, const cplx *from, cplx *to, int count)
  * moves the labels to other subcarriers. */
 static bool is_a_tie(trial *t, int subblock, const uint8_t *bits) {
     imlab_error error;
-    detector *d = detector_open(t->link, NULL, &error);
+    detector *d = detector_open(&t->link->receiver, NULL, &error);
     int entries = t->cells * t->link->tx, first = subblock * t->width;
     cplx *y = TAKE(&t->memory, cplx, t->cells), *h = TAKE(&t->memory, cplx, entries);
     imlab_decision out = {.bits = TAKE(&t->memory, uint8_t, t->width)};
@@ -133,7 +133,7 @@ static bool llrs_agree(const trial *t, const double *some, const double *others)
  * own jump too, once y is shaken. */
 static bool has_a_list_tie(trial *t, int subblock) {
     imlab_error error;
-    detector *d = detector_open(t->link, NULL, &error);
+    detector *d = detector_open(&t->link->receiver, NULL, &error);
     cplx *y = TAKE(&t->memory, cplx, t->cells);
     imlab_decision out = {TAKE(&t->memory, uint8_t, t->width), TAKE(&t->memory, double, t->width)};
     bool jumps = false;
@@ -176,8 +176,8 @@ static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *
 static void compare_lanes(trial *t, bool soft, coverage *seen) {
     imlab_error error;
     detection_lanes r;
-    assert_true(
-        detection_open(&r, t->link, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL, &t->memory, &error));
+    assert_true(detection_open(&r, &t->link->receiver, soft ? OUTPUT_LLRS : OUTPUT_BITS, NULL,
+                               &t->memory, &error));
     vf *prior = TAKE(&t->memory, vf, t->width);
     r.batch.prior = t->prior ? prior : NULL;
     for (int first = 0; first < SUBBLOCKS; first += LANES) {
@@ -194,13 +194,13 @@ static void compare_lanes(trial *t, bool soft, coverage *seen) {
 static void compare_link(const imlab_link *link, double snr, coverage *seen) {
     trial t = open_trial(link, snr);
     for (int soft = 0; soft < 2; soft++)
-        if (detector_kernel_for(link, soft || link->modem.code))
+        if (detector_kernel_for(&link->receiver, soft || link->modem.code))
             compare_lanes(&t, soft, seen);
     arena_free(&t.memory);
 }
 
 static bool has_kernel(const imlab_link *link) {
-    return detector_kernel_for(link, false) != NULL;
+    return detector_kernel_for(&link->receiver, false) != NULL;
 }
 
 static void detectors_agree(void **unused) {

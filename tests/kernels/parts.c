@@ -22,7 +22,7 @@ static trial open_trial(imlab_link *link) {
     for (int i = 0; i < cells * (link->tx + 1); i++)
         values[i] = random_lanes();
     return (trial){
-        {link, alphabet_prepare(&link->modem.constellation, memory), .soft = true},
+        {&link->receiver, alphabet_prepare(&link->modem.constellation, memory), .soft = true},
         {values, values + cells, .n0 = n0, .bits = TAKE(memory, vu, block_words(&link->modem)),
          .bit_llr = TAKE(memory, vf, link->modem.block_bits)},
         memory,
@@ -44,7 +44,7 @@ typedef struct {
 } subcarrier;
 
 static void read_subcarrier(const trial *t, int lane, subcarrier *out) {
-    const imlab_link *link = t->setup.link;
+    const imlab_link *link = t->setup.receiver->handle;
     int first = (link->modem.n - 1) * link->receiver.h_rows;
     for (int i = 0; i < link->receiver.h_rows; i++)
         out->y[i] = lane_get(&t->batch.y[first + i], lane);
@@ -57,7 +57,7 @@ static bool is_regularised(const imlab_link *link) {
 }
 
 static void compare_filter(trial *t) {
-    const imlab_link *link = t->setup.link;
+    const imlab_link *link = t->setup.receiver->handle;
     filter_lanes *fast = filter_open(&t->setup, false, t->memory);
     filter exact = {.w = TAKE(t->memory, cplx, link->tx * link->receiver.h_rows)};
     filter_batch(fast, &t->batch);
@@ -66,7 +66,7 @@ static void compare_filter(trial *t) {
         imlab_error error;
         subcarrier in;
         read_subcarrier(t, lane, &in);
-        assert_true(filter_design(link, in.h, n0, &exact, &error));
+        assert_true(filter_design(&link->receiver, in.h, n0, &exact, &error));
         for (int antenna = 0; antenna < link->tx; antenna++) {
             int cell = (link->modem.n - 1) * link->tx + antenna;
             cplx estimate = 0;
@@ -90,12 +90,12 @@ static bool repairs_patterns(const imlab_link *link) {
 }
 
 static void compare_patterns(trial *t) {
-    const imlab_link *link = t->setup.link;
-    evidence v = evidence_prepare(link, t->memory);
+    const imlab_link *link = t->setup.receiver->handle;
+    evidence v = evidence_prepare(&link->modem, t->memory);
     choice c;
     for (int n = 0; n < link->modem.n; n++)
         v.score[n] = random_lanes().re;
-    choose_subblock(link, &v, &c);
+    choose_subblock(&link->receiver, &v, &c);
     for (int lane = 0; lane < LANES; lane++) {
         double score[MAX_N];
         for (int n = 0; n < link->modem.n; n++)
@@ -116,7 +116,7 @@ static bool lists_patterns(const imlab_link *link) {
 }
 
 static void compare_decision(const trial *t, const observation *o, const evidence *v, int lane) {
-    const imlab_link *link = t->setup.link;
+    const imlab_link *link = t->setup.receiver->handle;
     const constellation *c = &link->modem.constellation;
     double *likelihood = TAKE(t->memory, double, link->modem.n * c->size);
     for (int i = 0; i < link->modem.n * c->size; i++)
@@ -138,10 +138,10 @@ static void compare_decision(const trial *t, const observation *o, const evidenc
 }
 
 static void compare_likelihoods(trial *t) {
-    evidence v = evidence_prepare(t->setup.link, t->memory);
+    evidence v = evidence_prepare(&t->setup.receiver->handle->modem, t->memory);
     observation o[MAX_N];
     choice c;
-    for (int n = 0; n < t->setup.link->modem.n; n++) {
+    for (int n = 0; n < t->setup.receiver->handle->modem.n; n++) {
         vf precision = 1 + 4 * squared(random_lanes());
         o[n] = (observation){scale(random_lanes(), precision), precision};
     }
@@ -161,7 +161,7 @@ static void likelihoods_agree(void **unused) {
 enum { MOST_VECTORS = 1000 };
 
 static bool has_few_vectors(const imlab_link *link) {
-    return has_patterns(link) && vector_count(link) <= MOST_VECTORS * link->modem.n;
+    return has_patterns(link) && vector_count(&link->receiver) <= MOST_VECTORS * link->modem.n;
 }
 
 /* Vector `number` has antenna t's choice as its digit t. */
@@ -182,13 +182,13 @@ static double distance_of(const imlab_link *link, const subcarrier *in, int numb
 
 /* The tree's distances lack a constant, so both sides are taken against state 0's least. */
 static void compare_tree_lane(const trial *t, const vf *best, const vf *weights, int lane) {
-    const imlab_link *link = t->setup.link;
+    const imlab_link *link = t->setup.receiver->handle;
     int choices = choice_count(&link->modem), count = (int)pow(choices, link->tx),
         state[MOST_VECTORS] = {0};
     double distance[MOST_VECTORS], least[MOST_VECTORS] = {0}, first_antennas[MOST_VECTORS] = {0};
     subcarrier in;
     read_subcarrier(t, lane, &in);
-    for (int i = 0; i < joint_states(link); i++)
+    for (int i = 0; i < joint_states(&link->modem); i++)
         least[i] = INFINITY;
     for (int i = 0; i < count; i++) {
         distance[i] = distance_of(link, &in, i, &state[i]);
@@ -196,7 +196,7 @@ static void compare_tree_lane(const trial *t, const vf *best, const vf *weights,
     }
     for (int i = 0; i < count; i++)
         first_antennas[i % choices] += exp((least[state[i]] - distance[i]) / n0);
-    for (int i = 0; i < joint_states(link); i++)
+    for (int i = 0; i < joint_states(&link->modem); i++)
         assert_near(best[i][lane] - best[0][lane], least[i] - least[0], 1e-3, link->label);
     for (int s = 0; s < choices; s++)
         assert_near(weights[s][lane], first_antennas[s], 1e-3 * (1 + first_antennas[s]),
@@ -204,12 +204,12 @@ static void compare_tree_lane(const trial *t, const vf *best, const vf *weights,
 }
 
 static void compare_tree(trial *t) {
-    const imlab_link *link = t->setup.link;
-    vf *best = TAKE(t->memory, vf, joint_states(link));
+    const imlab_link *link = t->setup.receiver->handle;
+    vf *best = TAKE(t->memory, vf, joint_states(&link->modem));
     vf *weights = TAKE(t->memory, vf, link->tx * choice_count(&link->modem));
     tree *w = tree_open(&t->setup, t->memory);
     tree_factor(w, &t->batch, link->modem.n - 1);
-    tree_minimise(w, best, TAKE(t->memory, vu, joint_states(link)));
+    tree_minimise(w, best, TAKE(t->memory, vu, joint_states(&link->modem)));
     tree_weigh(w, best, weights, false);
     for (int lane = 0; lane < LANES; lane++)
         compare_tree_lane(t, best, weights, lane);

@@ -16,14 +16,14 @@ static const signal_kind clipped_signal = {
 };
 
 static double clipping_level(const imlab_link *link, int t) {
-    return amplifier_limit(link) * time_scale(link) *
-           sqrt(amplifier_rating(link, t) * link->grid.used / link->grid.nfft);
+    return amplifier_limit(&link->radio) * time_scale(&link->modem) *
+           sqrt(amplifier_rating(&link->radio, t) * link->grid.used / link->grid.nfft);
 }
 
 static void clip(frame *f, const frame_signal *out) {
     const imlab_link *link = f->link;
     const int length = grid_symbol_length(&link->grid), fine = AMPLIFIER_OVERSAMPLING * length;
-    const double gain = 1 / amplifier_gain(link);
+    const double gain = 1 / amplifier_gain(&link->radio);
     const cplx *sent = frame_input(f, &sent_signal)->values;
     for (int i = 0; i < link->tx * grid_frame_symbols(&link->grid) && !cancelled(f->cancel); i++) {
         const double level = clipping_level(link, i / grid_frame_symbols(&link->grid));
@@ -70,7 +70,7 @@ static double clipped_share(const frame *f) {
     for (int t = 0; t < link->tx; t++) {
         const cplx *data =
             clipped->values + (t * grid_frame_symbols(&link->grid) + link->grid.training) * fine;
-        double top = pow(clipping_level(link, t) / amplifier_gain(link), 2) * (1 - 1e-9);
+        double top = pow(clipping_level(link, t) / amplifier_gain(&link->radio), 2) * (1 - 1e-9);
         for (int j = 0; j < link->grid.symbols * fine; j++)
             count += energy(data[j]) >= top;
     }
@@ -82,10 +82,10 @@ static void describe(const frame *f, imlab_error *text) {
     error_write(text,
                 "Clipped the waveform at %g dB over its mean power, %.2g %% of the time, and made "
                 "up for Bussgang's gain of %.3f.",
-                link->radio.backoff, 100 * clipped_share(f), amplifier_gain(link));
-    if (amplifier_distortion(link) > 1e-15)
+                link->radio.backoff, 100 * clipped_share(f), amplifier_gain(&link->radio));
+    if (amplifier_distortion(&link->radio) > 1e-15)
         error_append(text, " On average the distortion is %.1f dB below the signal.",
-                     -10 * log10(amplifier_distortion(link)));
+                     -10 * log10(amplifier_distortion(&link->radio)));
     double weakest = 1;
     for (int t = 0; t < link->grid.training; t++)
         weakest = fmin(weakest, link->radio.pilot_energy[t] / modem_total_power(&link->modem));

@@ -7,18 +7,18 @@
 static shape taps_shape(const imlab_link *link) {
     int paths = link->propagation.profile.count;
     if (link->propagation.doppler > 0)
-        return (shape){4, {fading_instants(link), link->rx, link->tx, paths}};
+        return (shape){4, {fading_instants(&link->propagation), link->rx, link->tx, paths}};
     return paths ? (shape){3, {link->rx, link->tx, paths}} : (shape){0};
 }
 
 static void draw_taps(frame *f, const frame_signal *out) {
-    fading_draw_taps(f->link, f->id, f->cancel, out->values);
+    fading_draw_taps(&f->link->propagation, f->id, f->cancel, out->values);
 }
 
 static void make_response(frame *f, const frame_signal *out) {
     cplx *response = out->values;
     if (!propagation_has_taps(&f->link->propagation))
-        fading_draw_response(f->link, f->id, f->cancel, response);
+        fading_draw_response(&f->link->propagation, f->id, f->cancel, response);
     else
         multipath_response(&f->multipath, frame_input(f, &taps_signal)->values, NULL, response);
 }
@@ -39,7 +39,7 @@ static void make_earlier_symbol(frame *f) {
     }
     for (int t = 0; t < link->tx; t++) {
         cplx *body = f->scratch + t * link->grid.nfft;
-        ofdm_modulate(&link->grid, f->plan, body, body, time_scale(link));
+        ofdm_modulate(&link->grid, f->plan, body, body, time_scale(&link->modem));
         ofdm_add_prefix(&link->grid, body, f->earlier + t * (link->grid.nfft + link->grid.cp));
     }
 }

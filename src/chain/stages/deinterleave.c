@@ -24,7 +24,7 @@ static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     for (int i = 0; radio_has_own_stage(&link->radio) && !link->grid.training && i < pairs; i++)
         h[i] *= frame_own_gain(f);
     if (f->whitening.rows == link->rx)
-        whitening_apply(link, &f->whitening, y, h);
+        whitening_apply(&link->receiver, &f->whitening, y, h);
 }
 
 static bool gather(frame *f, imlab_error *error) {
@@ -36,13 +36,14 @@ static bool gather(frame *f, imlab_error *error) {
         cplx *y = all_y->values + cell * link->receiver.h_rows,
              *h = all_h->values + cell * link->receiver.h_rows * link->tx;
         for (int slot = 0; slot < link->grid.slots; slot++)
-            gather_position(f,
-                            frame_position(link, cell / link->modem.n, cell % link->modem.n) +
-                                slot * link->grid.nfft,
-                            y + slot * link->rx, h + slot * link->rx * link->tx);
-        slots_fold(link, y, h);
+            gather_position(
+                f,
+                frame_position(&link->grid, cell / link->modem.n, cell % link->modem.n) +
+                    slot * link->grid.nfft,
+                y + slot * link->rx, h + slot * link->rx * link->tx);
+        slots_fold(&link->receiver, y, h);
         if (f->whitening.rows > link->rx)
-            whitening_apply(link, &f->whitening, y, h);
+            whitening_apply(&link->receiver, &f->whitening, y, h);
     }
     all_y->filled = all_h->filled = true;
     return true;

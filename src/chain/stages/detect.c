@@ -117,7 +117,7 @@ static bool detect(frame *f, imlab_error *error) {
     for (frame_signal *s = f->signal; s->kind; s++)
         s->filled &= !s->kind->is_inside;
     if (!detector_run_batch(f->detector, &batch, error)) {
-        detector_blame(link, f->id.index, batch.failed, error);
+        detector_blame(&link->receiver, f->id.index, batch.failed, error);
         return false;
     }
     for (int g = 0; g < link->grid.subblocks; g++) {

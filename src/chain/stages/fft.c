@@ -7,7 +7,7 @@ static void demodulate(frame *f, const frame_signal *out) {
     const cplx *in = frame_input(f, &stripped_signal)->values;
     for (int i = 0; i < link->rx * grid_frame_symbols(&link->grid); i++)
         ofdm_demodulate(&link->grid, f->plan, in + i * link->grid.nfft,
-                        out->values + i * link->grid.nfft, 1 / time_scale(link));
+                        out->values + i * link->grid.nfft, 1 / time_scale(&link->modem));
 }
 
 const signal_kind spectrum_signal = {

@@ -7,7 +7,7 @@ static void modulate(frame *f, const frame_signal *out) {
     const cplx *in = frame_input(f, &subcarriers_signal)->values;
     for (int i = 0; i < link->tx * grid_frame_symbols(&link->grid); i++)
         ofdm_modulate(&link->grid, f->plan, in + i * link->grid.nfft,
-                      out->values + i * link->grid.nfft, time_scale(link));
+                      out->values + i * link->grid.nfft, time_scale(&link->modem));
 }
 
 const signal_kind samples_signal = {

@@ -6,7 +6,7 @@ static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
     for (int t = 0; t < link->tx; t++) {
         repetition sent = link->modem.scheme->second_slot[t];
         for (int cell = 0; cell < link->grid.subblocks * link->modem.n; cell++) {
-            int at = frame_position(link, cell / link->modem.n, cell % link->modem.n);
+            int at = frame_position(&link->grid, cell / link->modem.n, cell % link->modem.n);
             all[t * length + at + link->grid.nfft] =
                 sent.sign * conj(all[sent.stream * length + at]);
         }
@@ -24,7 +24,7 @@ static void interleave(frame *f, const frame_signal *out) {
         estimator_place_pilots(&f->estimator, t, subcarriers);
         for (int g = 0; g < link->grid.subblocks; g++)
             for (int n = 0; n < link->modem.n; n++)
-                subcarriers[frame_position(link, g, n)] = *x++;
+                subcarriers[frame_position(&link->grid, g, n)] = *x++;
     }
     if (link->modem.scheme->second_slot)
         fill_second_slots(link, all, length);

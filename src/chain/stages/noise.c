@@ -25,7 +25,7 @@ static void add_prefix_noise(frame *f, int symbol, cplx *received) {
         random_normals(f->id, DRAW_PREFIX_NOISE, symbol * link->grid.cp + i, drawn, link->rx);
         for (int r = 0; r < link->rx; r++)
             received[(r * symbols + symbol) * length + i] +=
-                sqrt(f->n0) * time_scale(link) * drawn[r];
+                sqrt(f->n0) * time_scale(&link->modem) * drawn[r];
     }
 }
 
@@ -37,7 +37,7 @@ static void add_noise(frame *f, const frame_signal *out) {
     COPY(received, frame_input(f, &faded_signal)->values, link->rx * symbols * length);
     for (int symbol = 0; symbol < link->rx * symbols; symbol++) {
         ofdm_modulate(&link->grid, f->plan, noise->values + symbol * link->grid.nfft, f->scratch,
-                      time_scale(link));
+                      time_scale(&link->modem));
         for (int i = 0; i < link->grid.nfft; i++)
             received[symbol * length + link->grid.cp + i] += f->scratch[i];
     }

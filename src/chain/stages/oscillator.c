@@ -8,7 +8,7 @@ static shape phase_shape(const imlab_link *link) {
 }
 
 static void draw_phase(frame *f, const frame_signal *out) {
-    oscillator_draw(f->link, f->id, out->reals);
+    oscillator_draw(&f->link->radio, f->id, out->reals);
 }
 
 static const signal_kind phase_signal = {
@@ -84,9 +84,10 @@ static void describe(const frame *f, imlab_error *text) {
         error_append(text, " an offset of %.3g subcarriers%s", link->radio.cfo / link->grid.spacing,
                      link->radio.phase_noise > 0 ? " and" : "");
     if (link->radio.phase_noise > 0)
-        error_append(text, " phase noise of %.3g degrees rms a symbol",
-                     sqrt(oscillator_step_variance(link) * grid_symbol_length(&link->grid)) * 180 /
-                         M_PI);
+        error_append(
+            text, " phase noise of %.3g degrees rms a symbol",
+            sqrt(oscillator_step_variance(&link->radio) * grid_symbol_length(&link->grid)) * 180 /
+                M_PI);
     error_append(text,
                  ". In the first data symbol, H turns by %.1f degrees, and %.2g %% of the power "
                  "leaves its subcarrier.",

@@ -61,8 +61,8 @@ static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_tra
         if (!with_training && !grid_is_data_symbol(&link->grid, symbol))
             continue;
         int body = symbol * grid_symbol_length(&link->grid) + link->grid.cp;
-        ofdm_demodulate(&link->grid, f->plan, in + body, x, 1 / time_scale(link));
-        ofdm_demodulate(&link->grid, f->plan, out + body, y, 1 / time_scale(link));
+        ofdm_demodulate(&link->grid, f->plan, in + body, x, 1 / time_scale(&link->modem));
+        ofdm_demodulate(&link->grid, f->plan, out + body, y, 1 / time_scale(&link->modem));
         for (int k = 0; k < link->grid.used; k++) {
             int at = grid_used_subcarrier(&link->grid, k);
             xx[k] += energy(x[at]);

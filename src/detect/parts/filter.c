@@ -36,14 +36,14 @@ static void project_column(column *c, const column *earlier, int t, int rx, doub
 }
 
 /* Makes columns[t] at right angles to those before it, and returns the power that it had. */
-static double add_column(const imlab_link *link, const cplx *h, double ridge, int t,
+static double add_column(const link_receiver *receiver, const cplx *h, double ridge, int t,
                          column *columns) {
-    const int rx = link->receiver.h_rows;
+    const int rx = receiver->h_rows;
     column *c = &columns[t];
     for (int i = 0; i <= t; i++)
         c->mix[i] = i == t;
     for (int r = 0; r < rx; r++)
-        c->image[r] = h[r * link->tx + t];
+        c->image[r] = h[r * receiver->tx + t];
     const double whole = power_of(c, t, rx, ridge);
     project_column(c, columns, t, rx, ridge);
     if (c->power < least_kept * whole)
@@ -54,13 +54,13 @@ static double add_column(const imlab_link *link, const cplx *h, double ridge, in
 /* A = (H^H H + ridge I)^-1 is the sum of mix mix^H / power over the columns, and W = A H^H that of
  * mix image^H / power. Returns false where that loses too much precision. LAPACK would take ten
  * times as long on matrices this small, and its threads would wait for one another. */
-static bool design_by_gram_schmidt(const imlab_link *link, const cplx *h, double n0, double ridge,
-                                   filter *f) {
-    const int tx = link->tx, rx = link->receiver.h_rows;
+static bool design_by_gram_schmidt(const link_receiver *receiver, const cplx *h, double n0,
+                                   double ridge, filter *f) {
+    const int tx = receiver->tx, rx = receiver->h_rows;
     column columns[MAX_TX];
     double whole[MAX_TX];
     for (int t = 0; t < tx; t++)
-        whole[t] = add_column(link, h, ridge, t, columns);
+        whole[t] = add_column(receiver, h, ridge, t, columns);
     for (int t = 0; t < tx; t++) {
         cplx *row = f->w + t * rx, gain = 0;
         double mse = 0;
@@ -83,9 +83,9 @@ static bool design_by_gram_schmidt(const imlab_link *link, const cplx *h, double
 }
 
 /* Antenna t's row of the filter from H = U diag(s) V^H. Every sum has terms of one sign. */
-static void filter_row_by_svd(const imlab_link *link, const cplx *u, const double *s,
+static void filter_row_by_svd(const link_receiver *receiver, const cplx *u, const double *s,
                               const cplx *vh, double n0, double ridge, int t, filter *f) {
-    int tx = link->tx, rx = link->receiver.h_rows;
+    int tx = receiver->tx, rx = receiver->h_rows;
     double gain = 0, lost = 0, noise = 0;
     ZERO(f->w + t * rx, rx);
     for (int i = 0; i < tx; i++) {
@@ -102,57 +102,57 @@ static void filter_row_by_svd(const imlab_link *link, const cplx *u, const doubl
             f->w[t * rx + r] += conj(vh[i * tx + t]) * weight * conj(u[r * tx + i]);
     }
     f->gain[t] = gain;
-    f->variance[t] = link->modem.activity * gain * lost + (ridge > 0 ? 0 : n0 * noise);
+    f->variance[t] = receiver->modem->activity * gain * lost + (ridge > 0 ? 0 : n0 * noise);
     f->mse[t] = ridge > 0 ? lost / ridge : noise;
 }
 
-static bool design_by_svd(const imlab_link *link, const cplx *h, double n0, double ridge, filter *f,
-                          imlab_error *error) {
+static bool design_by_svd(const link_receiver *receiver, const cplx *h, double n0, double ridge,
+                          filter *f, imlab_error *error) {
     /* Rows of zeros make H at least square, so that V spans its null space too. */
-    int tx = link->tx, rows = MAX(link->receiver.h_rows, tx);
+    int tx = receiver->tx, rows = MAX(receiver->h_rows, tx);
     cplx padded[MAX_H_ROWS * MAX_TX], u[MAX_H_ROWS * MAX_TX], vh[MAX_TX * MAX_TX];
     double s[MAX_TX];
     ZERO(padded, rows * tx);
-    COPY(padded, h, link->receiver.h_rows * tx);
+    COPY(padded, h, receiver->h_rows * tx);
     if (!linalg_svd(padded, u, s, vh, rows, tx, error))
         return false;
     for (int t = 0; t < tx; t++)
-        filter_row_by_svd(link, u, s, vh, n0, ridge, t, f);
+        filter_row_by_svd(receiver, u, s, vh, n0, ridge, t, f);
     return true;
 }
 
-bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f,
+bool filter_design(const link_receiver *receiver, const cplx *h, double n0, filter *f,
                    imlab_error *error) {
     double ridge =
-        link->receiver.detector->zero_forcing ? 0 : n0 / link->modem.activity; /* 1/rho */
-    return design_by_gram_schmidt(link, h, n0, ridge, f) ||
-           design_by_svd(link, h, n0, ridge, f, error);
+        receiver->detector->zero_forcing ? 0 : n0 / receiver->modem->activity; /* 1/rho */
+    return design_by_gram_schmidt(receiver, h, n0, ridge, f) ||
+           design_by_svd(receiver, h, n0, ridge, f, error);
 }
 
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n) {
-    const imlab_link *link = d->link;
-    int cell = t * link->modem.n + n;
-    const cplx *row = f->w + t * link->receiver.h_rows;
-    linalg_multiply(row, y, &d->estimate[cell], 1, link->receiver.h_rows, 1);
+    const link_receiver *receiver = d->receiver;
+    int cell = t * receiver->n + n;
+    const cplx *row = f->w + t * receiver->h_rows;
+    linalg_multiply(row, y, &d->estimate[cell], 1, receiver->h_rows, 1);
     d->gain[cell] = f->gain[t];
     d->variance[cell] = f->variance[t];
-    COPY(d->filters + (n * link->tx + t) * link->receiver.h_rows, row, link->receiver.h_rows);
+    COPY(d->filters + (n * receiver->tx + t) * receiver->h_rows, row, receiver->h_rows);
 }
 
 void filter_likelihoods(detector *d, int t) {
-    const constellation *c = &d->link->modem.constellation;
-    for (int n = 0; n < d->link->modem.n; n++)
+    const constellation *c = &d->receiver->modem->constellation;
+    for (int n = 0; n < d->receiver->n; n++)
         for (int s = 0; s < c->size; s++)
             d->likelihood[n * c->size + s] =
-                filter_likelihood(d, t * d->link->modem.n + n, c->points[s]);
+                filter_likelihood(d, t * d->receiver->n + n, c->points[s]);
 }
 
 void filter_expose(const detector *d, const imlab_decision *out) {
-    const imlab_link *link = d->link;
-    expose_complexes(out, "filter", d->filters, link->modem.n, link->tx, link->receiver.h_rows);
-    expose_complexes(out, "estimate", d->estimate, link->tx, link->modem.n, 0);
-    expose_reals(out, "gain", d->gain, link->tx, link->modem.n, 0);
-    expose_reals(out, "variance", d->variance, link->tx, link->modem.n, 0);
-    if (scheme_is(&link->modem, SCHEME_PATTERNS))
-        expose_reals(out, "llr", d->llr, link->tx, link->modem.n, 0);
+    const link_receiver *receiver = d->receiver;
+    expose_complexes(out, "filter", d->filters, receiver->n, receiver->tx, receiver->h_rows);
+    expose_complexes(out, "estimate", d->estimate, receiver->tx, receiver->n, 0);
+    expose_reals(out, "gain", d->gain, receiver->tx, receiver->n, 0);
+    expose_reals(out, "variance", d->variance, receiver->tx, receiver->n, 0);
+    if (scheme_is(receiver->modem, SCHEME_PATTERNS))
+        expose_reals(out, "llr", d->llr, receiver->tx, receiver->n, 0);
 }

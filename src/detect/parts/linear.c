@@ -2,7 +2,7 @@
 #include "detect/parts/parts.h"
 
 void decide_filtered(detector *d, int stream, imlab_decision *out, cplx *x) {
-    if (scheme_is(&d->link->modem, SCHEME_TRELLIS)) {
+    if (scheme_is(d->receiver->modem, SCHEME_TRELLIS)) {
         decide_word(d, stream, NULL, out, x);
         return;
     }
@@ -14,7 +14,7 @@ bool filter_subblock(detector *d, const imlab_subblock *in, imlab_error *error) 
     cplx w[MAX_TX * MAX_H_ROWS];
     filter f = {.w = w};
     for (int n = 0; n < in->n; n++) {
-        if (!filter_design(d->link, in->h + n * in->rx * in->tx, in->n0, &f, error))
+        if (!filter_design(d->receiver, in->h + n * in->rx * in->tx, in->n0, &f, error))
             return false;
         for (int t = 0; t < in->tx; t++)
             filter_apply(d, &f, in->y + n * in->rx, t, n);

@@ -9,7 +9,7 @@
 #include <float.h>
 
 struct detector {
-    const imlab_link *link;
+    const link_receiver *receiver;
     cancel_flag cancel;
     /* [n][m]: for one antenna, ln of how much likelier each symbol is than an empty subcarrier */
     double *likelihood;
@@ -36,7 +36,7 @@ void decide_word(detector *d, int stream, const double *prior, imlab_decision *o
 /* The same from the costs that are already in d->words. Returns the word. */
 uint64_t choose_word(detector *d, int stream, const double *prior, imlab_decision *out);
 
-/* The ml detector by the trellis. The search is one of link->by_subcarrier, for all streams. */
+/* The ml detector by the trellis. The search is one of modem->by_subcarrier, for all streams. */
 bool ml_words_detect(detector *d, path_search *search, const imlab_subblock *in,
                      imlab_decision *out, imlab_error *error);
 
@@ -61,7 +61,8 @@ typedef struct {
     double mse[MAX_TX]; /* in units of N0F: A_tt of A = (H^H H + I/rho)^-1 */
 } filter;
 
-bool filter_design(const imlab_link *link, const cplx *h, double n0, filter *f, imlab_error *error);
+bool filter_design(const link_receiver *receiver, const cplx *h, double n0, filter *f,
+                   imlab_error *error);
 
 /* Filters y[h_rows] for antenna t on subcarrier n, and stores what d exposes of it. */
 void filter_apply(detector *d, const filter *f, const cplx *y, int t, int n);
@@ -80,8 +81,8 @@ void filter_likelihoods(detector *d, int t);
 void filter_expose(const detector *d, const imlab_decision *out);
 
 /* The vectors on all subcarriers of a subblock. */
-static inline double vector_count(const imlab_link *link) {
-    return link->modem.n * pow(choice_count(&link->modem), link->tx);
+static inline double vector_count(const link_receiver *receiver) {
+    return receiver->n * pow(choice_count(receiver->modem), receiver->tx);
 }
 
 /* Visits every vector that one subcarrier can carry, with |y - H x|^2. choice[t] is a label, or the

@@ -58,13 +58,13 @@ static bool filter_antennas(const imlab_subblock *in, int n, gaussian *g, imlab_
     COPY(y, in->y + n * in->rx, in->rx);
     COPY(h, in->h + n * in->rx * in->tx, in->rx * in->tx);
     for (int t = 0; t < in->tx; t++) {
-        scale[t] = sqrt(g[t].variance / in->link->modem.activity);
+        scale[t] = sqrt(g[t].variance / receiver_of(in)->modem->activity);
         for (int r = 0; r < in->rx; r++) {
             y[r] -= h[r * in->tx + t] * g[t].mean;
             h[r * in->tx + t] *= scale[t];
         }
     }
-    if (!filter_design(in->link, h, in->n0, &f, error))
+    if (!filter_design(receiver_of(in), h, in->n0, &f, error))
         return false;
     linalg_multiply(w, y, estimate, in->tx, in->rx, 1);
     for (int t = 0; t < in->tx; t++) {
@@ -124,10 +124,9 @@ static double grow(const imlab_subblock *in, const factored *f, int i, symbol_se
             child.symbol[t] = (uint16_t)s;
             child.cost = from->cost + energy(rest - row[i] * symbols.value[s]) / in->n0 + g->lift -
                          energy(symbols.value[s] - g->mean) / g->variance + bias_of(symbols, t, s);
-            if (list->count == in->link->receiver.list)
+            if (list->count == receiver_of(in)->list)
                 logsum_add(&dropped, -fmax(child.cost, list->entry[list->count - 1].cost));
-            shortlist_offer(list->entry, &list->count, in->link->receiver.list, sizeof child,
-                            &child);
+            shortlist_offer(list->entry, &list->count, receiver_of(in)->list, sizeof child, &child);
         }
     }
     if (dropped.sum > 0)
@@ -176,7 +175,7 @@ bool survivors_find(const imlab_subblock *in, int n, symbol_set symbols, survivo
     const int tx = in->tx;
     factored f;
     for (int t = 0; t < tx; t++)
-        list->antenna[t] = gaussian_for(symbols, t, in->link->modem.activity);
+        list->antenna[t] = gaussian_for(symbols, t, receiver_of(in)->modem->activity);
     if (!filter_antennas(in, n, list->antenna, error) || !factor(in, n, list->antenna, &f, error))
         return false;
     double open[MAX_TX + 1] = {0};

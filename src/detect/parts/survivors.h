@@ -1,4 +1,4 @@
-/* The best few vectors of one subcarrier, by a search that keeps link->list of them at each
+/* The best few vectors of one subcarrier, by a search that keeps receiver->list of them at each
  * antenna. That is the breadth-first K-best search (Wong et al., 2002; Guo and Nilsson, 2006).
  *
  * A symbol is what one antenna can send there, and silence is one. Costs are in nats: |y - Hx|^2 /
@@ -61,7 +61,7 @@ typedef struct {
 } gaussian;
 
 typedef struct {
-    survivor *entry; /* [link->list], the best first */
+    survivor *entry; /* [receiver->list], the best first */
     int count;
     double reach; /* the most by which the list can tell that one symbol is behind another */
     /* The cost of all paths that were dropped, with all their endings, or INFINITY. */

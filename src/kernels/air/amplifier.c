@@ -2,17 +2,18 @@
 
 #include "channel/amplifier.h"
 
-bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *memory,
+bool amplifier_lanes_open(amplifier_lanes *c, const link_radio *radio, arena *memory,
                           imlab_error *error) {
-    int size = AMPLIFIER_OVERSAMPLING * link->grid.nfft;
-    *c = (amplifier_lanes){.link = link,
-                           .is_used = TAKE(memory, vi, symbol_rows(&link->grid)),
-                           .gain = (float)(1 / amplifier_gain(link) / size)};
-    for (int t = 0; t < link->tx; t++)
+    const link_grid *grid = radio->grid;
+    int size = AMPLIFIER_OVERSAMPLING * grid->nfft;
+    *c = (amplifier_lanes){.radio = radio,
+                           .is_used = TAKE(memory, vi, symbol_rows(grid)),
+                           .gain = (float)(1 / amplifier_gain(radio) / size)};
+    for (int t = 0; t < radio->modem->tx; t++)
         c->level[t] =
-            (float)(amplifier_limit(link) * sqrt(amplifier_rating(link, t) * link->grid.used));
-    for (int k = 0; c->is_used && k < link->grid.used; k++) {
-        int at = grid_used_subcarrier(&link->grid, k);
+            (float)(amplifier_limit(radio) * sqrt(amplifier_rating(radio, t) * grid->used));
+    for (int k = 0; c->is_used && k < grid->used; k++) {
+        int at = grid_used_subcarrier(grid, k);
         c->is_used[at / LANES][at % LANES] = -1;
     }
     return transform_open(&c->fine, size, memory, error);
@@ -20,7 +21,7 @@ bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *mem
 
 void amplifier_lanes_run(const amplifier_lanes *c, vc *x) {
     const transform *fine = &c->fine;
-    const int tx = c->link->tx, rows = symbol_rows(&c->link->grid);
+    const int tx = c->radio->modem->tx, rows = symbol_rows(c->radio->grid);
     for (int t = 0; t < tx; t++) {
         for (int row = 0; row < fine->rows; row++)
             transform_put(fine, row,

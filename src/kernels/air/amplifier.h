@@ -5,14 +5,14 @@
 #include "kernels/air/rows.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_radio *radio;
     transform fine;
     vi *is_used; /* [row] */
     float level[MAX_TX], gain;
 } amplifier_lanes;
 
 /* Close it after a failure too. */
-bool amplifier_lanes_open(amplifier_lanes *c, const imlab_link *link, arena *memory,
+bool amplifier_lanes_open(amplifier_lanes *c, const link_radio *radio, arena *memory,
                           imlab_error *error) PER_ISA(amplifier_lanes_open);
 
 static inline void amplifier_lanes_close(const amplifier_lanes *c) {

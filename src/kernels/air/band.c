@@ -1,17 +1,19 @@
 #include "kernels/air/band.h"
 
-band band_prepare(const imlab_link *link, arena *memory) {
-    int paths = link->propagation.profile.count;
-    band b = {link, symbol_rows(&link->grid) / (band_has_quadruples(link) ? 4 : 1),
-              rows_take(&link->grid, 1, paths, memory), TAKE(memory, vc, 4 * link->rx * link->tx)};
-    for (int row = 0; b.steering && row < symbol_rows(&link->grid); row++)
-        response_steer(link, row_numbers(row), b.steering + row * paths);
+band band_prepare(const link_propagation *propagation, arena *memory) {
+    const link_grid *grid = propagation->grid;
+    int paths = propagation->profile.count;
+    band b = {propagation, symbol_rows(grid) / (band_has_quadruples(propagation) ? 4 : 1),
+              rows_take(grid, 1, paths, memory),
+              TAKE(memory, vc, 4 * propagation->rx * propagation->tx)};
+    for (int row = 0; b.steering && row < symbol_rows(grid); row++)
+        response_steer(propagation, row_numbers(row), b.steering + row * paths);
     return b;
 }
 
 void band_respond(const band *b, path_gains gains, vc *h) {
-    const pair_gains all = all_pairs(b->link, gains);
-    const int quarter = b->rows < symbol_rows(&b->link->grid) ? b->rows * all.count : 0;
+    const pair_gains all = all_pairs(b->propagation, gains);
+    const int quarter = b->rows < symbol_rows(b->propagation->grid) ? b->rows * all.count : 0;
     for (int row = 0; row < b->rows; row++)
         response_sum(&all, b->steering + row * all.paths, h + row * all.count, quarter);
 }
@@ -26,15 +28,17 @@ INLINE void multiply_row(const vc *h, int rx, int stride, int count, const vc *x
 }
 
 void band_multiply(const band *b, const vc *h, senders from, const vc *x, vc *y) {
-    const int rx = b->link->rx, tx = b->link->tx, rows = symbol_rows(&b->link->grid);
+    const int rx = b->propagation->rx, tx = b->propagation->tx,
+              rows = symbol_rows(b->propagation->grid);
     for (int row = 0; row < rows; row++)
         multiply_row(h + row * rx * tx + from.first, rx, tx, from.count, x + row * tx + from.first,
                      y + row * rx);
 }
 
 void band_pass(const band *b, path_gains gains, senders from, const vc *x, vc *y) {
-    const int rx = b->link->rx, tx = b->link->tx, paths = b->link->propagation.profile.count;
-    const int rows = symbol_rows(&b->link->grid), pairs = rx * from.count;
+    const int rx = b->propagation->rx, tx = b->propagation->tx,
+              paths = b->propagation->profile.count;
+    const int rows = symbol_rows(b->propagation->grid), pairs = rx * from.count;
     const pair_gains own = {lanes_of(gains.re) + from.first * paths,
                             lanes_of(gains.im) + from.first * paths, paths, pairs,
                             tx / from.count * paths};

@@ -6,7 +6,7 @@
 #include "kernels/air/rows.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
     int rows;     /* that are summed over the paths: all, or with quadruples a quarter */
     vc *steering; /* [row][path] */
     vc *h;        /* [4][r][t]: working space */
@@ -17,11 +17,12 @@ typedef struct {
     int first, count;
 } senders;
 
-INLINE bool band_has_quadruples(const imlab_link *link) {
-    return link->grid.nfft % (4 * WIDEST_LANES) == 0 && response_has_quadruples(link);
+INLINE bool band_has_quadruples(const link_propagation *propagation) {
+    return propagation->grid->nfft % (4 * WIDEST_LANES) == 0 &&
+           response_has_quadruples(propagation);
 }
 
-band band_prepare(const imlab_link *link, arena *memory) PER_ISA(band_prepare);
+band band_prepare(const link_propagation *propagation, arena *memory) PER_ISA(band_prepare);
 
 /* Fills h[row][r][t]. */
 void band_respond(const band *b, path_gains gains, vc *h) PER_ISA(band_respond);

@@ -26,7 +26,7 @@ struct channel_lanes {
 };
 
 static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
-    response_steer(c->link, subcarriers_of(&c->link->grid, batch, n), steering);
+    response_steer(&c->link->propagation, subcarriers_of(&c->link->grid, batch, n), steering);
 }
 
 static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory) {
@@ -42,12 +42,13 @@ static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory)
 
 /* Where a subblock has no quadruples of its own, the band may. Copying H from there then costs less
  * than a sum over many paths. */
-static bool band_is_quicker(const imlab_link *link) {
+static bool band_is_quicker(const link_propagation *propagation) {
+    const link_grid *grid = propagation->grid;
     double size =
-        (double)link->grid.nfft * MAX(link->propagation.profile.count, link->rx * link->tx);
-    return band_has_quadruples(link) && link->propagation.profile.count > 4 &&
-           size <= LARGEST_TABLE && (link->grid.interleave || link->modem.n == 1) &&
-           2 * link->grid.used > link->grid.nfft;
+        (double)grid->nfft * MAX(propagation->profile.count, propagation->rx * propagation->tx);
+    return band_has_quadruples(propagation) && propagation->profile.count > 4 &&
+           size <= LARGEST_TABLE && (grid->interleave || grid->n == 1) &&
+           2 * grid->used > grid->nfft;
 }
 
 channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, arena *memory) {
@@ -55,16 +56,16 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
     if (!c)
         return NULL;
     *c = (channel_lanes){.link = link, .x = x, .y = y, .h = h};
-    c->source = gains_prepare(link, memory);
+    c->source = gains_prepare(&link->propagation, memory);
     c->gains = gains_take(&c->source, memory);
     c->normals = TAKE(memory, vc, link->rx * link->tx + 1);
     bool in_quadruples = link->grid.interleave && link->grid.used == link->grid.nfft &&
-                         link->modem.n % 4 == 0 && response_has_quadruples(link);
-    if (in_quadruples || !band_is_quicker(link)) {
+                         link->modem.n % 4 == 0 && response_has_quadruples(&link->propagation);
+    if (in_quadruples || !band_is_quicker(&link->propagation)) {
         prepare_batches(c, in_quadruples, memory);
         return c;
     }
-    c->band = band_prepare(link, memory);
+    c->band = band_prepare(&link->propagation, memory);
     c->whole = rows_take(&link->grid, 1, link->rx * link->tx, memory);
     return c;
 }
@@ -76,7 +77,7 @@ static void respond(channel_lanes *c, int batch, int n) {
         c->steering + (c->kept ? (batch * c->distinct + n) * link->propagation.profile.count : 0);
     if (!c->kept)
         steer(c, batch, n, steering);
-    pair_gains gains = all_pairs(link, c->gains);
+    pair_gains gains = all_pairs(&link->propagation, c->gains);
     response_sum(&gains, steering, c->h + n * size,
                  c->distinct < link->modem.n ? c->distinct * size : 0);
 }
@@ -84,7 +85,7 @@ static void respond(channel_lanes *c, int batch, int n) {
 static void fold_second_slot(const imlab_link *link, vc *h) {
     for (int n = 0; n < link->modem.n && link->grid.slots == 2;
          n++, h += link->receiver.h_rows * link->tx)
-        slots_fold_h(link, h, h);
+        slots_fold_h(&link->receiver, h, h);
 }
 
 /* As draw_normals, for a vector of consecutive positions. */
@@ -154,7 +155,7 @@ static void make_noise(channel_lanes *c, int symbol, int batch) {
     if (!c->shared)
         make_normals(c->y, link->modem.n * link->receiver.h_rows);
     for (int n = 0; n < link->modem.n && link->grid.slots == 2; n++)
-        slots_fold_y(link, c->y + n * link->receiver.h_rows);
+        slots_fold_y(&link->receiver, c->y + n * link->receiver.h_rows);
 }
 
 /* c->y = H x + deviation c->y */
@@ -175,7 +176,7 @@ double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_n
     }
     if (c->whole)
         band_respond(&c->band, c->gains, c->whole);
-    return n0 + noise_of_csi_error(c->link);
+    return n0 + noise_of_csi_error(&c->link->receiver);
 }
 
 void channel_cross(channel_lanes *c, int symbol, int batch) {

@@ -23,7 +23,7 @@ typedef struct {
     cplx *turn;       /* [symbol][line]: what it has turned by since */
 } doppler_lanes;
 
-void doppler_prepare(doppler_lanes *m, const imlab_link *link, arena *memory)
+void doppler_prepare(doppler_lanes *m, const link_propagation *propagation, arena *memory)
     PER_ISA(doppler_prepare);
 
 void doppler_draw(const doppler_lanes *m, frame_id frame) PER_ISA(doppler_draw);

@@ -12,13 +12,14 @@ typedef struct {
 } path_gains;
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
     int vectors;   /* that hold one set of gains */
     vf *amplitude; /* of each gain's scattered part */
     cplx *exact;   /* for fading.c, which correlates the antennas, and for a user's draws */
 } gain_source;
 
-gain_source gains_prepare(const imlab_link *link, arena *memory) PER_ISA(gains_prepare);
+gain_source gains_prepare(const link_propagation *propagation, arena *memory)
+    PER_ISA(gains_prepare);
 
 static inline path_gains gains_take(const gain_source *s, arena *memory) {
     return (path_gains){TAKE(memory, vf, s->vectors), TAKE(memory, vf, s->vectors)};

@@ -4,27 +4,28 @@
 
 intersymbol_lanes intersymbol_prepare(const band *b, const doppler_lanes *m, const transform *t,
                                       arena *memory) {
-    const imlab_link *link = b->link;
-    int room = 2 * symbol_rows(&link->grid) * LANES;
+    const link_grid *grid = b->propagation->grid;
+    int room = 2 * symbol_rows(grid) * LANES;
     intersymbol_lanes e = {b,
                            m,
                            t,
-                           rows_take(&link->grid, 1, 1, memory),
+                           rows_take(grid, 1, 1, memory),
                            TAKE(memory, float, room),
                            TAKE(memory, float, room)};
-    for (int k = 0; e.delay && k < link->grid.nfft; k++)
+    for (int k = 0; e.delay && k < grid->nfft; k++)
         lane_set(&e.delay[k / LANES], k % LANES,
-                 phasor((double)link->grid.cp * grid_frequency(&link->grid, k) / link->grid.nfft));
+                 phasor((double)grid->cp * grid_frequency(grid, k) / grid->nfft));
     return e;
 }
 
 /* Fills e->re and e->im for one antenna, as they arrive on one path. */
 static void delay_difference(const intersymbol_lanes *e, const vc *before, const vc *now,
                              int path) {
-    const imlab_link *link = e->band->link;
+    const link_propagation *propagation = e->band->propagation;
+    const link_grid *grid = propagation->grid;
     const transform *t = e->transform;
     const vc *steering = e->band->steering + path;
-    const int tx = link->tx, paths = link->propagation.profile.count;
+    const int tx = propagation->tx, paths = propagation->profile.count;
     for (int row = 0; row < t->rows; row++)
         transform_put(
             t, row,
@@ -35,8 +36,8 @@ static void delay_difference(const intersymbol_lanes *e, const vc *before, const
         memcpy(e->re + row * LANES, &value.re, sizeof value.re);
         memcpy(e->im + row * LANES, &value.im, sizeof value.im);
     }
-    COPY(e->re + link->grid.nfft, e->re, link->grid.nfft);
-    COPY(e->im + link->grid.nfft, e->im, link->grid.nfft);
+    COPY(e->re + grid->nfft, e->re, grid->nfft);
+    COPY(e->im + grid->nfft, e->im, grid->nfft);
 }
 
 /* The gain numbered `at` over one row of samples. */
@@ -50,8 +51,8 @@ INLINE vc gain_in(const doppler_lanes *m, int at, int row) {
 
 /* For a path that comes `shift` whole samples after the one in e->re and e->im. */
 static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc *samples) {
-    const imlab_link *link = e->band->link;
-    const int nfft = link->grid.nfft, late = interference_late_samples(link, path);
+    const link_propagation *propagation = e->band->propagation;
+    const int nfft = propagation->grid->nfft, late = interference_late_samples(propagation, path);
     const int start = (nfft - shift % nfft) % nfft;
     /* The shift must not move the transform's tone. */
     const vc tone = splat_complex(nfft % 2    ? phasor((double)shift * (nfft - 1) / (2 * nfft))
@@ -61,23 +62,23 @@ static void add_path(const intersymbol_lanes *e, int t, int path, int shift, vc 
         int from = start + row * LANES;
         vc echo = mul(tone, (vc){load_unaligned(e->re + from), load_unaligned(e->im + from)});
         echo = where_c(row_numbers(row) < late, echo);
-        for (int r = 0; r < link->rx; r++) {
-            vc *sum = samples + r * symbol_rows(&link->grid) + row;
+        for (int r = 0; r < propagation->rx; r++) {
+            vc *sum = samples + r * symbol_rows(propagation->grid) + row;
             *sum =
                 add_mul(*sum,
-                        gain_in(e->doppler_terms,
-                                (r * link->tx + t) * link->propagation.profile.count + path, row),
+                        gain_in(e->doppler,
+                                (r * propagation->tx + t) * propagation->profile.count + path, row),
                         echo);
         }
     }
 }
 
 void intersymbol_add(const intersymbol_lanes *e, const vc *before, const vc *now, vc *samples) {
-    const imlab_link *link = e->band->link;
-    const double *delay = link->propagation.profile.delay;
-    for (int t = 0; t < link->tx; t++)
-        for (int path = 0, known = -1; path < link->propagation.profile.count; path++) {
-            if (!interference_late_samples(link, path))
+    const link_propagation *propagation = e->band->propagation;
+    const double *delay = propagation->profile.delay;
+    for (int t = 0; t < propagation->tx; t++)
+        for (int path = 0, known = -1; path < propagation->profile.count; path++) {
+            if (!interference_late_samples(propagation, path))
                 continue;
             if (known < 0 || delay[path] - delay[known] != floor(delay[path] - delay[known]))
                 delay_difference(e, before + t, now + t, known = path);

@@ -8,7 +8,7 @@
 
 typedef struct {
     const band *band;
-    const doppler_lanes *doppler_terms;
+    const doppler_lanes *doppler;
     const transform *transform;
     vc *delay; /* [row]: moves the symbol before to where this one's prefix would continue it */
     float *re, *im; /* the difference between the two in time, twice over */

@@ -9,26 +9,26 @@ bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_fla
     *p = (multipath_lanes){
         .link = link,
         .cancel = cancel,
-        .band = band_prepare(link, memory),
+        .band = band_prepare(&link->propagation, memory),
         .h = rows_take(&link->grid, link->propagation.doppler == 0, pairs, memory),
         .term = rows_take(&link->grid, 1, link->rx, memory),
         .samples = rows_take(&link->grid, link->rx, 1, memory)};
-    if (!propagation_has_taps(&link->propagation) && fading_is_shaped(link))
+    if (!propagation_has_taps(&link->propagation) && fading_is_shaped(&link->propagation))
         p->exact = TAKE(memory, cplx, link->grid.nfft * pairs);
-    doppler_prepare(&p->doppler_terms, link, memory);
+    doppler_prepare(&p->doppler, &link->propagation, memory);
     if (radio_has_oscillator(&link->radio)) {
-        p->oscillator = oscillator_lanes_prepare(link, memory);
-        p->turned = gains_take(&p->doppler_terms.source, memory);
+        p->oscillator = oscillator_lanes_prepare(&link->radio, memory);
+        p->turned = gains_take(&p->doppler.source, memory);
     }
     if (propagation_prefix_is_short(&link->propagation))
-        p->intersymbol = intersymbol_prepare(&p->band, &p->doppler_terms, &p->transform, memory);
+        p->intersymbol = intersymbol_prepare(&p->band, &p->doppler, &p->transform, memory);
     return transform_open(&p->transform, link->grid.nfft, memory, error);
 }
 
 void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory) {
     if (p->link->propagation.doppler > 0 && !radio_has_oscillator(&p->link->radio) &&
         !propagation_prefix_is_short(&p->link->propagation))
-        p->pilots = pilots_prepare(&p->band, &p->doppler_terms, &p->transform, pilots, memory);
+        p->pilots = pilots_prepare(p->link, &p->band, &p->doppler, &p->transform, pilots, memory);
 }
 
 static void draw_response(const multipath_lanes *p, frame_id frame) {
@@ -39,35 +39,35 @@ static void draw_response(const multipath_lanes *p, frame_id frame) {
             draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
         return;
     }
-    fading_draw_response(link, frame, p->cancel, p->exact);
+    fading_draw_response(&link->propagation, frame, p->cancel, p->exact);
     for (int k = 0; k < link->grid.nfft; k++)
         for (int pair = 0; pair < pairs; pair++)
             lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);
 }
 
 void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
-    if (p->oscillator.link)
+    if (p->oscillator.radio)
         oscillator_lanes_draw(&p->oscillator, frame);
     if (!propagation_has_taps(&p->link->propagation)) {
         draw_response(p, frame);
         return;
     }
-    doppler_draw(&p->doppler_terms, frame);
+    doppler_draw(&p->doppler, frame);
     if (p->link->propagation.doppler > 0)
         return;
-    doppler_turn_to(&p->doppler_terms, 0);
-    band_respond(&p->band, p->doppler_terms.term[0], p->h);
+    doppler_turn_to(&p->doppler, 0);
+    band_respond(&p->band, p->doppler.term[0], p->h);
 }
 
 /* Fills y with what the mean channel makes of x. */
 static const vc *pass_mean(const multipath_lanes *p, senders from, const vc *x, vc *y, vc *room) {
     bool moves = p->link->propagation.doppler > 0;
     if (moves && !room) {
-        band_pass(&p->band, p->doppler_terms.term[0], from, x, y);
+        band_pass(&p->band, p->doppler.term[0], from, x, y);
         return NULL;
     }
     if (moves)
-        band_respond(&p->band, p->doppler_terms.term[0], room);
+        band_respond(&p->band, p->doppler.term[0], room);
     band_multiply(&p->band, moves ? room : p->h, from, x, y);
     return moves ? room : p->h;
 }
@@ -99,7 +99,7 @@ static void add_samples_to(const multipath_lanes *p, vc *y) {
 static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
     const int rx = p->link->rx, rows = symbol_rows(&p->link->grid);
     const vc *turn = oscillator_lanes_in(&p->oscillator, symbol);
-    add_in_time(p, y, p->doppler_terms.basis[0]);
+    add_in_time(p, y, p->doppler.basis[0]);
     ZERO(y, rows * rx);
     for (vc *samples = p->samples; samples < p->samples + rx * rows; samples += rows)
         for (int row = 0; row < rows; row++)
@@ -108,7 +108,7 @@ static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
 
 static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
     const imlab_link *link = p->link;
-    const doppler_lanes *m = &p->doppler_terms;
+    const doppler_lanes *m = &p->doppler;
     if (link->propagation.doppler == 0) {
         const vc turn = splat_complex(oscillator_lanes_mean(&p->oscillator, symbol, m->basis[0]));
         for (int i = 0, count = symbol_rows(&link->grid) * link->rx * link->tx; i < count; i++)
@@ -126,7 +126,7 @@ static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
 /* Adds to y, which has the mean channel's part, all that takes the way through time. */
 static void interfere(const multipath_lanes *p, int symbol, senders from, const vc *x, vc *y) {
     const imlab_link *link = p->link;
-    const doppler_lanes *m = &p->doppler_terms;
+    const doppler_lanes *m = &p->doppler;
     ZERO(p->samples, link->rx * symbol_rows(&link->grid));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
         band_pass(&p->band, m->term[q], from, x, p->term);
@@ -134,22 +134,22 @@ static void interfere(const multipath_lanes *p, int symbol, senders from, const 
     }
     if (p->intersymbol.band)
         intersymbol_add(&p->intersymbol, x - symbol_rows(&link->grid) * link->tx, x, p->samples);
-    if (p->oscillator.link)
+    if (p->oscillator.radio)
         turn_samples(p, symbol, y);
     add_samples_to(p, y);
 }
 
 const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, const vc *x, vc *y,
                                vc *room) {
-    const bool turns = p->oscillator.link != NULL;
+    const bool turns = p->oscillator.radio != NULL;
     if (p->link->propagation.doppler > 0)
-        doppler_turn_to(&p->doppler_terms, symbol);
+        doppler_turn_to(&p->doppler, symbol);
     if (p->pilots.arrivals && !grid_is_data_symbol(&p->link->grid, symbol)) {
         pilots_send(&p->pilots, from.first, y);
         return NULL;
     }
     const vc *h = pass_mean(p, from, x, y, turns ? NULL : room);
-    if (p->doppler_terms.terms > 1 || p->intersymbol.band || turns)
+    if (p->doppler.terms > 1 || p->intersymbol.band || turns)
         interfere(p, symbol, from, x, y);
     return turns && room ? turn_response(p, symbol, room) : h;
 }

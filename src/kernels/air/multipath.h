@@ -12,7 +12,7 @@ typedef struct {
     cancel_flag cancel;
     transform transform;
     band band;
-    doppler_lanes doppler_terms;
+    doppler_lanes doppler;
     intersymbol_lanes intersymbol; /* all zero if the prefix is long enough */
     oscillator_lanes oscillator;   /* all zero without an oscillator */
     pilot_table pilots;            /* all zero where the training goes the way of the data */

@@ -33,7 +33,8 @@ static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
 
 static bool model_receiver(ofdm_lanes *r, imlab_error *error) {
     fft *plan = fft_open(r->link->grid.nfft, error);
-    bool ok = plan && estimator_prepare(&r->estimator, r->link, r->cancel, &r->memory, error) &&
+    bool ok = plan &&
+              estimator_prepare(&r->estimator, &r->link->receiver, r->cancel, &r->memory, error) &&
               noise_model_prepare(&r->noise, &r->estimator, plan, &r->memory, error);
     fft_close(plan);
     return ok;
@@ -45,7 +46,8 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     if (!model_receiver(r, error) ||
         !multipath_lanes_open(&r->multipath, link, r->cancel, memory, error))
         return false;
-    if (link->radio.has_amplifier && !amplifier_lanes_open(&r->amplifier, link, memory, error))
+    if (link->radio.has_amplifier &&
+        !amplifier_lanes_open(&r->amplifier, &link->radio, memory, error))
         return false;
     r->sent = rows_take(&link->grid, 1 + grid_frame_symbols(&link->grid), link->tx, memory);
     r->received = rows_take(&link->grid, link->grid.slots, link->rx, memory);
@@ -88,7 +90,7 @@ void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) {
         if (link->grid.slots == 1 || symbol == EARLIER_SYMBOL)
             continue;
         vc again[MAX_TX];
-        slots_repeat(link, x, again);
+        slots_repeat(&link->modem, x, again);
         rows_scatter(&link->grid, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
     }
 }
@@ -174,7 +176,7 @@ static void gather_slot(const ofdm_lanes *r, int slot, int batch, int n, vc *y, 
                 batch, n, y);
     rows_gather(&link->grid, r->h[slot], link->rx * link->tx, batch, n, h);
     if (r->whitening.rows == link->rx)
-        whiten_lanes(link, &r->whitening, y, h);
+        whiten_lanes(&link->receiver, &r->whitening, y, h);
 }
 
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
@@ -188,9 +190,9 @@ void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
         if (link->grid.slots == 1)
             continue;
         gather_slot(r, 1, batch, n, y + rx, r->normals);
-        slots_fold_y(link, y);
-        slots_fold_h(link, r->normals, h);
+        slots_fold_y(&link->receiver, y);
+        slots_fold_h(&link->receiver, r->normals, h);
         if (r->whitening.rows > rx)
-            whiten_lanes(link, &r->whitening, y, h);
+            whiten_lanes(&link->receiver, &r->whitening, y, h);
     }
 }

@@ -5,8 +5,8 @@
 #include "kernels/lanes/functions.h"
 
 /* Each draw gives four steps in each lane. */
-static int draws_for(const imlab_link *link) {
-    return (grid_frame_length(&link->grid) + 4 * LANES - 1) / (4 * LANES);
+static int draws_for(const link_radio *radio) {
+    return (grid_frame_length(radio->grid) + 4 * LANES - 1) / (4 * LANES);
 }
 
 /* Step 4 position + part lies in the vector numbered `part` of its draw. */
@@ -16,13 +16,14 @@ INLINE float step_at(const vf *steps, unsigned i) {
 
 /* The phase is kept in double precision until its whole turns are taken off. */
 static void fill_turns(const oscillator_lanes *s) {
-    const imlab_link *link = s->link;
-    const double drift = oscillator_drift(link) / (2 * M_PI), rounder = 0x1.8p52;
-    const double deviation = sqrt(2 * oscillator_step_variance(link)) / (2 * M_PI);
-    const int cp = link->grid.cp, nfft = link->grid.nfft, rows = symbol_rows(&link->grid);
+    const link_radio *radio = s->radio;
+    const link_grid *grid = radio->grid;
+    const double drift = oscillator_drift(radio) / (2 * M_PI), rounder = 0x1.8p52;
+    const double deviation = sqrt(2 * oscillator_step_variance(radio)) / (2 * M_PI);
+    const int cp = grid->cp, nfft = grid->nfft, rows = symbol_rows(grid);
     double walk = 0;
     unsigned sample = 0;
-    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid); symbol++) {
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++) {
         vc *turn = s->turn + symbol * rows;
         for (int i = -cp; i < nfft; i++, sample++) {
             double turns = drift * sample + deviation * walk;
@@ -35,27 +36,27 @@ static void fill_turns(const oscillator_lanes *s) {
     }
 }
 
-oscillator_lanes oscillator_lanes_prepare(const imlab_link *link, arena *memory) {
-    oscillator_lanes s = {link, rows_take(&link->grid, grid_frame_symbols(&link->grid), 1, memory),
-                          TAKE(memory, vf, 4 * draws_for(link)),
-                          rows_take(&link->grid, 1, 1, memory)};
+oscillator_lanes oscillator_lanes_prepare(const link_radio *radio, arena *memory) {
+    const link_grid *grid = radio->grid;
+    oscillator_lanes s = {radio, rows_take(grid, grid_frame_symbols(grid), 1, memory),
+                          TAKE(memory, vf, 4 * draws_for(radio)), rows_take(grid, 1, 1, memory)};
     if (!memory->failed)
         fill_turns(&s);
     return s;
 }
 
 void oscillator_lanes_draw(const oscillator_lanes *s, frame_id frame) {
-    if (s->link->radio.phase_noise == 0) /* an offset alone is the same in every frame */
+    if (s->radio->phase_noise == 0) /* an offset alone is the same in every frame */
         return;
-    for (int i = 0; i < draws_for(s->link); i++)
+    for (int i = 0; i < draws_for(s->radio); i++)
         draw_normal_pair(frame, DRAW_PHASE_NOISE, row_numbers(i), 0, (vc *)(s->steps + 4 * i));
     fill_turns(s);
 }
 
 cplx oscillator_lanes_mean(const oscillator_lanes *s, int symbol, const vf *weight) {
-    const int rows = symbol_rows(&s->link->grid);
+    const int rows = symbol_rows(s->radio->grid);
     for (int row = 0; row < rows; row++)
         s->weight[row].re = weight[row];
     return rows_correlate(s->weight, 1, oscillator_lanes_in(s, symbol), 1, rows) /
-           s->link->grid.nfft;
+           s->radio->grid->nfft;
 }

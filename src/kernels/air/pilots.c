@@ -13,9 +13,8 @@ static void weigh_in_time(const transform *t, int nfft, const vf *weight, vc *si
         signal[row * width] = transform_get(t, row);
 }
 
-pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transform *t,
-                           const vc *pilots, arena *memory) {
-    const imlab_link *link = b->link;
+pilot_table pilots_prepare(const imlab_link *link, const band *b, const doppler_lanes *m,
+                           const transform *t, const vc *pilots, arena *memory) {
     const int paths = link->propagation.profile.count, width = m->terms * paths;
     if ((double)width * link->grid.nfft > LARGEST_TABLE)
         return (pilot_table){0};
@@ -33,12 +32,12 @@ pilot_table pilots_prepare(const band *b, const doppler_lanes *m, const transfor
 
 void pilots_send(const pilot_table *p, int t, vc *y) {
     const imlab_link *link = p->link;
-    const int paths = link->propagation.profile.count, width = p->doppler_terms->terms * paths;
+    const int paths = link->propagation.profile.count, width = p->doppler->terms * paths;
     for (int r = 0; r < link->rx; r++)
-        for (int q = 0; q < p->doppler_terms->terms; q++) {
+        for (int q = 0; q < p->doppler->terms; q++) {
             int from = (r * link->tx + t) * paths, to = r * width + q * paths;
-            COPY(p->re + to, lanes_of(p->doppler_terms->term[q].re) + from, paths);
-            COPY(p->im + to, lanes_of(p->doppler_terms->term[q].im) + from, paths);
+            COPY(p->re + to, lanes_of(p->doppler->term[q].re) + from, paths);
+            COPY(p->im + to, lanes_of(p->doppler->term[q].im) + from, paths);
         }
     const float louder = (float)sqrt(link->radio.pilot_energy[t] / link->radio.pilot_energy[0]);
     for (int i = 0; louder != 1 && i < link->rx * width; i++) {

@@ -5,19 +5,20 @@
 /* The pairs that are summed side by side, so that none waits for its last addition. */
 enum { BLOCK = 4 };
 
-bool response_has_quadruples(const imlab_link *link) {
-    for (int path = 0; path < link->propagation.profile.count; path++)
-        if (fmod(link->propagation.profile.delay[path], 4) != path % 4)
+bool response_has_quadruples(const link_propagation *propagation) {
+    for (int path = 0; path < propagation->profile.count; path++)
+        if (fmod(propagation->profile.delay[path], 4) != path % 4)
             return false;
     return true;
 }
 
-void response_steer(const imlab_link *link, vi subcarrier, vc *steering) {
-    for (int path = 0; path < link->propagation.profile.count; path++) {
+void response_steer(const link_propagation *propagation, vi subcarrier, vc *steering) {
+    for (int path = 0; path < propagation->profile.count; path++) {
         vf angle = {0};
         for (int lane = 0; lane < LANES; lane++) {
-            double turns = -link->propagation.profile.delay[path] *
-                           grid_frequency(&link->grid, subcarrier[lane]) / link->grid.nfft;
+            double turns = -propagation->profile.delay[path] *
+                           grid_frequency(propagation->grid, subcarrier[lane]) /
+                           propagation->grid->nfft;
             angle[lane] = (float)(2 * (turns - floor(turns + 0.5)));
         }
         steering[path] = half_turns(angle);

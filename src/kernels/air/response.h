@@ -6,10 +6,11 @@
 
 /* Subcarriers a quarter of the FFT apart differ by (-j)^delay on each path. If path i's delay is
  * i modulo 4, one sum over the paths and a four-point DFT give all four. */
-bool response_has_quadruples(const imlab_link *link) PER_ISA(response_has_quadruples);
+bool response_has_quadruples(const link_propagation *propagation) PER_ISA(response_has_quadruples);
 
 /* steering[path]: what each path does to the subcarrier in each lane. */
-void response_steer(const imlab_link *link, vi subcarrier, vc *steering) PER_ISA(response_steer);
+void response_steer(const link_propagation *propagation, vi subcarrier, vc *steering)
+    PER_ISA(response_steer);
 
 /* Some antenna pairs' gains: `count` lists of `paths`, that begin `stride` apart. */
 typedef struct {
@@ -17,9 +18,10 @@ typedef struct {
     int paths, count, stride;
 } pair_gains;
 
-INLINE pair_gains all_pairs(const imlab_link *link, path_gains gains) {
-    int paths = link->propagation.profile.count;
-    return (pair_gains){lanes_of(gains.re), lanes_of(gains.im), paths, link->rx * link->tx, paths};
+INLINE pair_gains all_pairs(const link_propagation *propagation, path_gains gains) {
+    int paths = propagation->profile.count;
+    return (pair_gains){lanes_of(gains.re), lanes_of(gains.im), paths,
+                        propagation->rx * propagation->tx, paths};
 }
 
 /* Fills h[pair]. Unless `quarter` is 0, the three quadruples follow at its multiples. */

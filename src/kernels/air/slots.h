@@ -6,26 +6,26 @@
 #include "scheme/scheme.h"
 
 /* What the antennas send in the second slot, after x[t] in the first. */
-INLINE void slots_repeat(const imlab_link *link, const vc *x, vc *again) {
-    for (int t = 0; t < link->tx; t++) {
-        repetition sent = link->modem.scheme->second_slot[t];
+INLINE void slots_repeat(const link_modem *modem, const vc *x, vc *again) {
+    for (int t = 0; t < modem->tx; t++) {
+        repetition sent = modem->scheme->second_slot[t];
         again[t] = scale(conjugate(x[sent.stream]), splat((float)sent.sign));
     }
 }
 
 /* y[slot][r] */
-INLINE void slots_fold_y(const imlab_link *link, vc *y) {
-    for (int r = link->rx; r < link->receiver.h_rows; r++)
+INLINE void slots_fold_y(const link_receiver *receiver, vc *y) {
+    for (int r = receiver->rx; r < receiver->h_rows; r++)
         y[r] = conjugate(y[r]);
 }
 
 /* Fills the second half of h[slot][r][t] from the channel[r][t] of that slot. */
-INLINE void slots_fold_h(const imlab_link *link, const vc *channel, vc *h) {
-    for (int t = 0; t < link->tx; t++) {
-        repetition sent = link->modem.scheme->second_slot[t];
-        for (int r = 0; r < link->rx; r++)
-            h[(link->rx + r) * link->tx + sent.stream] =
-                scale(conjugate(channel[r * link->tx + t]), splat((float)sent.sign));
+INLINE void slots_fold_h(const link_receiver *receiver, const vc *channel, vc *h) {
+    for (int t = 0; t < receiver->tx; t++) {
+        repetition sent = receiver->modem->scheme->second_slot[t];
+        for (int r = 0; r < receiver->rx; r++)
+            h[(receiver->rx + r) * receiver->tx + sent.stream] =
+                scale(conjugate(channel[r * receiver->tx + t]), splat((float)sent.sign));
     }
 }
 

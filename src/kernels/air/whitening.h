@@ -14,8 +14,8 @@ INLINE void shrink_along(const vc *a, vf beta, int rx, vc *v, int stride) {
         v[r * stride] = sub_mul(v[r * stride], along, a[r]);
 }
 
-static inline void whiten_lanes(const imlab_link *link, const whitening *w, vc *y, vc *h) {
-    const int rx = w->rows, tx = link->tx;
+static inline void whiten_lanes(const link_receiver *receiver, const whitening *w, vc *y, vc *h) {
+    const int rx = w->rows, tx = receiver->tx;
     for (int t = 0; t < tx; t++) {
         vc a[MAX_H_ROWS];
         vf power = {0};

@@ -3,13 +3,13 @@
 #include "kernels/registry.h"
 
 /* Where the frame's bit [t][g][p] lies among the lanes of all batches. */
-static int place_of(const imlab_link *link, int position) {
-    int g = position / link->modem.p % link->grid.subblocks,
-        t = position / link->modem.p / link->grid.subblocks;
-    int number =
-        g / link->grid.groups * symbol_batches(&link->grid) + g % link->grid.groups / LANES;
-    int vector = number * link->modem.block_bits + t * link->modem.p + position % link->modem.p;
-    return vector * LANES + g % link->grid.groups % LANES;
+static int place_of(const link_radio *radio, int position) {
+    const link_modem *modem = radio->modem;
+    const link_grid *grid = radio->grid;
+    int g = position / modem->p % grid->subblocks, t = position / modem->p / grid->subblocks;
+    int number = g / grid->groups * symbol_batches(grid) + g % grid->groups / LANES;
+    int vector = number * modem->block_bits + t * modem->p + position % modem->p;
+    return vector * LANES + g % grid->groups % LANES;
 }
 
 codeword codeword_prepare(const imlab_link *link, arena *memory) {
@@ -24,12 +24,12 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
         .link = link,
         .message = TAKE(memory, uint32_t, message_words(&link->modem)),
         .decoded = TAKE(memory, uint32_t, message_words(&link->modem)),
-        .kernel = code_kernel_for(link),
+        .kernel = code_kernel_for(&link->receiver),
     };
     if (memory->failed)
         return c;
     for (int i = 0; i < link->modem.coding.code_bits; i++)
-        place[i] = place_of(link, link->modem.code_position[i]);
+        place[i] = place_of(&link->radio, link->modem.code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
         c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
     c.kernels_own = c.kernel->open(&link->modem, place, vectors * LANES, memory);

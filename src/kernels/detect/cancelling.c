@@ -4,7 +4,7 @@
 #include "kernels/detect/posteriors.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_receiver *receiver;
     filter_lanes *filter;
     posterior_lanes *symbols;
     path_lanes *paths;
@@ -16,27 +16,28 @@ typedef struct {
 } canceller;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    const imlab_link *link = setup->link;
-    const int width = trellis_most_symbols(&link->modem.by_value);
+    const link_receiver *receiver = setup->receiver;
+    const link_modem *modem = receiver->modem;
+    const int width = trellis_most_symbols(&modem->by_value);
     canceller *c = TAKE(memory, canceller, 1);
     if (c)
-        *c = (canceller){link,
+        *c = (canceller){receiver,
                          filter_open(setup, false, memory),
-                         posterior_lanes_open(link, memory),
-                         path_lanes_open(setup, &link->modem.by_value, 1, memory),
+                         posterior_lanes_open(modem, memory),
+                         path_lanes_open(setup, &modem->by_value, 1, memory),
                          width,
-                         TAKE(memory, vf, link->modem.by_value.cells * width),
-                         TAKE(memory, vc, link->modem.n * link->tx),
-                         TAKE(memory, vf, link->modem.n * link->tx),
-                         TAKE(memory, vc, receiver_y_size(&link->receiver)),
-                         TAKE(memory, vc, receiver_y_size(&link->receiver) * link->tx)};
+                         TAKE(memory, vf, modem->by_value.cells * width),
+                         TAKE(memory, vc, receiver->n * receiver->tx),
+                         TAKE(memory, vf, receiver->n * receiver->tx),
+                         TAKE(memory, vc, receiver_y_size(receiver)),
+                         TAKE(memory, vc, receiver_y_size(receiver) * receiver->tx)};
     return c;
 }
 
 static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mean, vf variance) {
-    const int tx = c->link->tx, first = n * c->link->receiver.h_rows,
-              end = first + c->link->receiver.h_rows;
-    const float activity = (float)c->link->modem.activity;
+    const int tx = c->receiver->tx, first = n * c->receiver->h_rows,
+              end = first + c->receiver->h_rows;
+    const float activity = (float)c->receiver->modem->activity;
     vf power = {0};
     for (int r = first; r < end; r++)
         power = add_squared(power, b->h[r * tx + t]);
@@ -50,10 +51,10 @@ static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mea
 }
 
 static void cancel_stream(const canceller *c, const batch *b, int stream) {
-    const imlab_link *link = c->link;
-    posterior_lanes_from_priors(c->symbols, b->prior + stream * link->modem.p, c->chance);
-    for (int cell = 0; cell < link->modem.by_value.cells; cell++) {
-        const trellis_section *section = &link->modem.by_value.section[cell + 1];
+    const link_modem *modem = c->receiver->modem;
+    posterior_lanes_from_priors(c->symbols, b->prior + stream * modem->p, c->chance);
+    for (int cell = 0; cell < modem->by_value.cells; cell++) {
+        const trellis_section *section = &modem->by_value.section[cell + 1];
         const vf *chance = c->chance + cell * c->width;
         vc mean = {0};
         vf variance = {0};
@@ -77,16 +78,17 @@ static observation observe_value(const canceller *c, int at, vi *imprecise) {
 
 static void detect(void *own, batch *b) {
     const canceller *c = own;
-    const imlab_link *link = c->link;
+    const link_receiver *receiver = c->receiver;
+    const link_modem *modem = receiver->modem;
     batch cancelled_batch = {.y = c->y, .h = c->h, .n0 = b->n0};
-    COPY(c->y, b->y, receiver_y_size(&link->receiver));
-    for (int stream = 0; stream < link->modem.streams; stream++)
+    COPY(c->y, b->y, receiver_y_size(receiver));
+    for (int stream = 0; stream < modem->streams; stream++)
         cancel_stream(c, b, stream);
     filter_batch(c->filter, &cancelled_batch);
     b->imprecise |= cancelled_batch.imprecise;
-    for (int stream = 0; stream < link->modem.streams; stream++) {
-        for (int cell = 0; cell < link->modem.by_value.cells; cell++) {
-            int at = cell * link->tx + stream;
+    for (int stream = 0; stream < modem->streams; stream++) {
+        for (int cell = 0; cell < modem->by_value.cells; cell++) {
+            int at = cell * receiver->tx + stream;
             path_lanes_observe(c->paths, cell, observe_value(c, at, &b->imprecise));
         }
         path_lanes_decide(c->paths, stream, b);

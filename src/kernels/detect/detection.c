@@ -5,30 +5,31 @@
 /* Below this N0F the detectors' decisions no longer change, and LLRs would near overflow. */
 static const double least_n0 = 1e-18;
 
-bool detection_open(detection_lanes *r, const imlab_link *link, engine_output output,
+bool detection_open(detection_lanes *r, const link_receiver *receiver, engine_output output,
                     cancel_flag cancel, arena *memory, imlab_error *error) {
-    int cells = receiver_y_size(&link->receiver);
+    const link_modem *modem = receiver->modem;
+    int cells = receiver_y_size(receiver);
     *r = (detection_lanes){
-        .setup = {link, alphabet_prepare(&link->modem.constellation, memory),
-                  output != OUTPUT_BITS || link->modem.code, cancel},
+        .setup = {receiver, alphabet_prepare(&modem->constellation, memory),
+                  output != OUTPUT_BITS || modem->code, cancel},
         .y = TAKE(memory, vc, cells + 1),
-        .h = TAKE(memory, vc, cells * link->tx),
+        .h = TAKE(memory, vc, cells * receiver->tx),
         .exact_y = TAKE(memory, cplx, cells),
-        .exact_h = TAKE(memory, cplx, cells * link->tx),
+        .exact_h = TAKE(memory, cplx, cells * receiver->tx),
     };
     r->batch = (batch){.y = r->y,
                        .h = r->h,
-                       .bits = TAKE(memory, vu, block_words(&link->modem)),
-                       .bit_llr = TAKE(memory, vf, link->modem.block_bits)};
-    if (output != OUTPUT_RATE || !rate_needs_whole_llrs(link))
-        r->kernel = detector_kernel_for(link, r->setup.soft);
+                       .bits = TAKE(memory, vu, block_words(modem)),
+                       .bit_llr = TAKE(memory, vf, modem->block_bits)};
+    if (output != OUTPUT_RATE || !rate_needs_whole_llrs(receiver))
+        r->kernel = detector_kernel_for(receiver, r->setup.soft);
     if (r->kernel)
         r->kernels_own = r->kernel->open(&r->setup, memory);
-    r->informed = link->receiver.iterations > 1 ? informed_kernel_for(link) : NULL;
+    r->informed = receiver->iterations > 1 ? informed_kernel_for(receiver) : NULL;
     if (r->informed)
         r->informeds_own = r->informed->open(&r->setup, memory);
     if (arena_check(memory, error))
-        r->exact = detector_open(link, cancel, error);
+        r->exact = detector_open(receiver, cancel, error);
     return r->exact != NULL;
 }
 
@@ -37,7 +38,7 @@ void detection_close(detection_lanes *r) {
 }
 
 void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count) {
-    int cells = receiver_y_size(&r->setup.link->receiver), entries = cells * r->setup.link->tx;
+    int cells = receiver_y_size(r->setup.receiver), entries = cells * r->setup.receiver->tx;
     for (int lane = 0; lane < LANES; lane++) {
         int g = MIN(lane, count - 1);
         for (int i = 0; i < cells; i++)
@@ -48,7 +49,7 @@ void detection_load(detection_lanes *r, const cplx *y, const cplx *h, int count)
 }
 
 void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count) {
-    int cells = receiver_y_size(&r->setup.link->receiver), entries = cells * r->setup.link->tx;
+    int cells = receiver_y_size(r->setup.receiver), entries = cells * r->setup.receiver->tx;
     for (int lane = 0; lane < count; lane++) {
         for (int i = 0; i < cells; i++)
             y[lane * cells + i] = lane_get(&r->y[i], lane);
@@ -58,25 +59,25 @@ void detection_unload(const detection_lanes *r, cplx *y, cplx *h, int count) {
 }
 
 static void put_decision(detection_lanes *r, int lane, const uint8_t *bits, const double *llr) {
-    const imlab_link *link = r->setup.link;
-    for (int word = 0; word < block_words(&link->modem); word++)
+    const link_receiver *receiver = r->setup.receiver;
+    for (int word = 0; word < block_words(receiver->modem); word++)
         r->batch.bits[word][lane] = 0;
-    for (int bit = 0; bit < link->modem.block_bits; bit++) {
+    for (int bit = 0; bit < receiver->modem->block_bits; bit++) {
         r->batch.bits[bit / 32][lane] |= (uint32_t)bits[bit] << (31 - bit % 32);
         if (llr)
-            r->batch.bit_llr[bit][lane] = rate_limit_llr(link, llr[bit]);
+            r->batch.bit_llr[bit][lane] = rate_limit_llr(receiver, llr[bit]);
     }
 }
 
 static void take_decisions(detection_lanes *r, const fast_frame *frame, int first, int count) {
     for (int lane = 0; lane < count; lane++) {
-        int at = (first + lane) * r->setup.link->modem.block_bits;
+        int at = (first + lane) * r->setup.receiver->modem->block_bits;
         put_decision(r, lane, frame->decided + at, frame->bit_llr ? frame->bit_llr + at : NULL);
     }
 }
 
 static void run_kernel(detection_lanes *r, double n0) {
-    ZERO(r->batch.bits, block_words(&r->setup.link->modem));
+    ZERO(r->batch.bits, block_words(r->setup.receiver->modem));
     r->batch.n0 = (float)fmax(n0, least_n0);
     const detector_kernel *kernel = r->batch.prior ? r->informed : r->kernel;
     r->batch.imprecise = kernel ? (vi){0} : ~(vi){0};
@@ -87,8 +88,8 @@ static void run_kernel(detection_lanes *r, double n0) {
 /* Detects one lane, which is subblock g, again in double precision. */
 static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int lane,
                       imlab_error *error) {
-    const imlab_link *link = r->setup.link;
-    int cells = receiver_y_size(&link->receiver), entries = cells * link->tx;
+    const link_receiver *receiver = r->setup.receiver;
+    int cells = receiver_y_size(receiver), entries = cells * receiver->tx;
     uint8_t bits[MAX_BLOCK_BITS];
     double llr[MAX_BLOCK_BITS], prior[MAX_BLOCK_BITS];
     imlab_decision out = {.bits = bits, .bit_llr = r->setup.soft ? llr : NULL};
@@ -96,14 +97,14 @@ static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int la
         r->exact_y[i] = frame->y ? frame->y[g * cells + i] : lane_get(&r->y[i], lane);
     for (int i = 0; i < entries; i++)
         r->exact_h[i] = frame->h ? frame->h[g * entries + i] : lane_get(&r->h[i], lane);
-    for (int bit = 0; r->batch.prior && bit < link->modem.block_bits; bit++)
+    for (int bit = 0; r->batch.prior && bit < receiver->modem->block_bits; bit++)
         prior[bit] = r->batch.prior[bit][lane];
     restore_subnormals(r->callers_mode); /* a detector must compute as in the reference engine */
     bool ok = detector_run_informed(r->exact, r->exact_y, r->exact_h, frame->detector_n0,
                                     r->batch.prior ? prior : NULL, &out, error);
     flush_subnormals();
     if (!ok) {
-        detector_blame(link, frame->id.index, g, error);
+        detector_blame(receiver, frame->id.index, g, error);
         return false;
     }
     put_decision(r, lane, bits, out.bit_llr);
@@ -125,7 +126,7 @@ bool detection_run(detection_lanes *r, const fast_frame *frame, int first, int c
 
 void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int count, double n0,
                          lane_decisions out) {
-    int width = r->setup.link->modem.block_bits;
+    int width = r->setup.receiver->modem->block_bits;
     detection_load(r, y, h, count);
     run_kernel(r, n0);
     for (int lane = 0; lane < count; lane++)
@@ -137,15 +138,16 @@ void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int c
 }
 
 /* Whether a caller's own numbers are of the sizes that sweeps meet, which floats can square. */
-static bool fits_single_precision(const imlab_link *link, const cplx *y, const cplx *h, double n0) {
+static bool fits_single_precision(const link_receiver *receiver, const cplx *y, const cplx *h,
+                                  double n0) {
     bool fits = n0 >= 1e-12 && n0 <= 1e4;
-    for (int i = 0; i < receiver_y_size(&link->receiver); i++)
+    for (int i = 0; i < receiver_y_size(receiver); i++)
         fits &= energy(y[i]) < 1e8;
-    for (int column = 0; column < link->modem.n * link->tx; column++) {
+    for (int column = 0; column < receiver->n * receiver->tx; column++) {
         double total = 0;
-        for (int r = 0; r < link->receiver.h_rows; r++)
-            total += energy(
-                h[(column / link->tx * link->receiver.h_rows + r) * link->tx + column % link->tx]);
+        for (int r = 0; r < receiver->h_rows; r++)
+            total += energy(h[(column / receiver->tx * receiver->h_rows + r) * receiver->tx +
+                              column % receiver->tx]);
         fits &= total > 1e-3 * n0 && total < 1e8;
     }
     return fits;
@@ -153,13 +155,13 @@ static bool fits_single_precision(const imlab_link *link, const cplx *y, const c
 
 bool detection_run_one(detection_lanes *r, const cplx *y, const cplx *h, double n0,
                        imlab_decision *out, imlab_error *error) {
-    const imlab_link *link = r->setup.link;
-    if (!fits_single_precision(link, y, h, n0))
+    const link_receiver *receiver = r->setup.receiver;
+    if (!fits_single_precision(receiver, y, h, n0))
         return detector_run(r->exact, y, h, n0, out, error);
     bool imprecise = false;
     r->batch.is_shown = true;
     detection_run_lanes(r, y, h, 1, n0, (lane_decisions){out->bits, out->bit_llr, &imprecise});
-    for (int bit = 0; out->bit_llr && bit < link->modem.block_bits; bit++)
+    for (int bit = 0; out->bit_llr && bit < receiver->modem->block_bits; bit++)
         imprecise |= !(fabs(out->bit_llr[bit]) < TRUSTED_LLR);
     if (imprecise || cancelled(r->setup.cancel))
         return detector_run(r->exact, y, h, n0, out, error);

@@ -19,7 +19,7 @@ typedef struct {
 } detection_lanes;
 
 /* It must then stay in its place. Close it after a failure too. */
-bool detection_open(detection_lanes *r, const imlab_link *link, engine_output output,
+bool detection_open(detection_lanes *r, const link_receiver *receiver, engine_output output,
                     cancel_flag cancel, arena *memory, imlab_error *error) PER_ISA(detection_open);
 void detection_close(detection_lanes *r) PER_ISA(detection_close);
 

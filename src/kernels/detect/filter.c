@@ -1,8 +1,9 @@
 #include "kernels/detect/filter.h"
 
 filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena *memory) {
-    const imlab_link *link = setup->link;
-    int cells = link->modem.n * link->tx;
+    const link_receiver *receiver = setup->receiver;
+    const link_modem *modem = receiver->modem;
+    int cells = receiver->n * receiver->tx;
     filter_lanes *f = TAKE(memory, filter_lanes, 1);
     if (!f)
         return NULL;
@@ -10,24 +11,24 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
         .setup = setup,
         .estimate = TAKE(memory, vc, cells),
         .mse = TAKE(memory, vf, cells),
-        .inverse = with_inverse ? TAKE(memory, vc, cells * link->tx) : NULL,
+        .inverse = with_inverse ? TAKE(memory, vc, cells * receiver->tx) : NULL,
         .llr = TAKE(memory, vf, cells),
-        .evidence = evidence_prepare(link, memory),
+        .evidence = evidence_prepare(modem, memory),
     };
-    if (scheme_is(&link->modem, SCHEME_TRELLIS))
-        f->paths = path_lanes_open(setup, &link->modem.by_value, 1, memory);
+    if (scheme_is(modem, SCHEME_TRELLIS))
+        f->paths = path_lanes_open(setup, &modem->by_value, 1, memory);
     /* An estimate errs by some 1e-7 times the variance inflation A_tt (H^H H + I/rho)_tt.
      * This limit keeps that to a few thousandths of the distance between symbols. With more streams
      * than receive antennas all lanes come near it and not a rare one, so there it is one
      * thousandth. */
-    f->inflation_limit = (float)((link->tx > link->receiver.h_rows ? 1e4 : 3e4) *
-                                 fmin(link->modem.constellation.min_distance, 1.5));
+    f->inflation_limit = (float)((receiver->tx > receiver->h_rows ? 1e4 : 3e4) *
+                                 fmin(modem->constellation.min_distance, 1.5));
     return f;
 }
 
-bool filter_fits(const imlab_link *link, bool soft) {
-    return scheme_is(&link->modem, SCHEME_TRELLIS) ? one_stream_fits(link, soft)
-                                                   : patterns_fit(link, soft);
+bool filter_fits(const link_receiver *receiver, bool soft) {
+    return scheme_is(receiver->modem, SCHEME_TRELLIS) ? one_stream_fits(receiver, soft)
+                                                      : patterns_fit(receiver, soft);
 }
 
 /* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */
@@ -97,10 +98,10 @@ INLINE void store_inverse(vc m[][MAX_TX], const vf *reciprocal, int tx, vc *inve
 }
 
 INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
-    const imlab_link *link = f.setup->link;
-    const int rx = link->receiver.h_rows;
+    const link_receiver *receiver = f.setup->receiver;
+    const int rx = receiver->h_rows;
     vi sound = ~(vi){0};
-    for (int n = 0; n < link->modem.n; n++) {
+    for (int n = 0; n < receiver->n; n++) {
         vc m[MAX_TX][MAX_TX], b[MAX_TX];
         vf diagonal[MAX_TX], reciprocal[MAX_TX];
         normal_equations(in->h + n * rx * tx, in->y + n * rx, tx, rx, f.ridge, m, diagonal, b);
@@ -126,39 +127,40 @@ INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
 
 /* The paper's antenna counts get unrolled code whose matrices stay in registers. */
 void filter_batch(filter_lanes *f, batch *b) {
-    const imlab_link *link = f->setup->link;
+    const link_receiver *receiver = f->setup->receiver;
     f->n0 = b->n0;
-    f->ridge = link->receiver.detector->zero_forcing ? 0 : b->n0 / (float)link->modem.activity;
-    switch (link->tx) {
+    f->ridge = receiver->detector->zero_forcing ? 0 : b->n0 / (float)receiver->modem->activity;
+    switch (receiver->tx) {
     case 1: filter_subcarriers(*f, b, 1); break;
     case 2: filter_subcarriers(*f, b, 2); break;
     case 3: filter_subcarriers(*f, b, 3); break;
     case 4: filter_subcarriers(*f, b, 4); break;
-    default: filter_subcarriers(*f, b, link->tx);
+    default: filter_subcarriers(*f, b, receiver->tx);
     }
 }
 
 void filter_keep_llrs(filter_lanes *f, int t, vi mask) {
-    const imlab_link *link = f->setup->link;
-    for (int n = 0; n < link->modem.n; n++)
-        f->llr[n * link->tx + t] = choose(mask, f->evidence.score[n], f->llr[n * link->tx + t]);
+    const link_receiver *receiver = f->setup->receiver;
+    for (int n = 0; n < receiver->n; n++)
+        f->llr[n * receiver->tx + t] =
+            choose(mask, f->evidence.score[n], f->llr[n * receiver->tx + t]);
 }
 
 void filter_expose_lane(const void *own, const imlab_decision *out) {
     const filter_lanes *f = own;
-    const imlab_link *link = f->setup->link;
+    const link_receiver *receiver = f->setup->receiver;
     cplx estimate[MAX_TX * MAX_N];
     double gain[MAX_TX * MAX_N], variance[MAX_TX * MAX_N], llr[MAX_TX * MAX_N];
-    for (int i = 0; i < link->tx * link->modem.n; i++) {
-        int cell = i % link->modem.n * link->tx + i / link->modem.n;
+    for (int i = 0; i < receiver->tx * receiver->n; i++) {
+        int cell = i % receiver->n * receiver->tx + i / receiver->n;
         estimate[i] = lane_get(&f->estimate[cell], 0);
         gain[i] = gain_of(f, f->mse[cell])[0];
         variance[i] = gain[i] * f->n0 * f->mse[cell][0];
         llr[i] = f->llr[cell][0];
     }
-    expose_complexes(out, "estimate", estimate, link->tx, link->modem.n, 0);
-    expose_reals(out, "gain", gain, link->tx, link->modem.n, 0);
-    expose_reals(out, "variance", variance, link->tx, link->modem.n, 0);
+    expose_complexes(out, "estimate", estimate, receiver->tx, receiver->n, 0);
+    expose_reals(out, "gain", gain, receiver->tx, receiver->n, 0);
+    expose_reals(out, "variance", variance, receiver->tx, receiver->n, 0);
     if (!f->paths)
-        expose_reals(out, "llr", llr, link->tx, link->modem.n, 0);
+        expose_reals(out, "llr", llr, receiver->tx, receiver->n, 0);
 }

@@ -21,7 +21,7 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
     PER_ISA(filter_open);
 
 /* The `fits` of a kernel that filters. */
-bool filter_fits(const imlab_link *link, bool soft) PER_ISA(filter_fits);
+bool filter_fits(const link_receiver *receiver, bool soft) PER_ISA(filter_fits);
 
 void filter_batch(filter_lanes *f, batch *b) PER_ISA(filter_batch);
 
@@ -44,7 +44,7 @@ INLINE observation observe(const filter_lanes *f, vc estimate, vf mse) {
 /* Hard decisions without an index need no likelihoods: each is the symbol nearest to its estimate.
  */
 INLINE bool only_slices(const detector_setup *s, const batch *b) {
-    return s->link->modem.k == s->link->modem.n && !s->soft && !b->is_shown &&
+    return s->receiver->modem->k == s->receiver->n && !s->soft && !b->is_shown &&
            s->alphabet.form != ANY_POINTS;
 }
 

@@ -30,9 +30,9 @@ static void fit_to_priors(lane_symbols l, const vf *bias, lane_gaussian *g) {
             fused(squared(sub(splat_c(l.re[s], l.im[s]), g->mean)), precision, -bias[s]), g->lift);
 }
 
-lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const vf *bias,
+lane_gaussian gaussian_fit(const link_modem *modem, lane_symbols symbols, const vf *bias,
                            bool is_informed) {
-    lane_gaussian g = {.variance = splat((float)link->modem.activity),
+    lane_gaussian g = {.variance = splat((float)modem->activity),
                        .log_weight = lanes_log_weight(bias, symbols.count)};
     if (is_informed)
         fit_to_priors(symbols, bias, &g);
@@ -42,12 +42,12 @@ lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const v
 }
 
 void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *room) {
-    const imlab_link *link = f->setup->link;
-    const int tx = link->tx, rx = link->receiver.h_rows;
-    const float per_activity = 1 / (float)link->modem.activity;
-    vc *y = room, *h = room + receiver_y_size(&link->receiver);
-    COPY(y, b->y, receiver_y_size(&link->receiver));
-    for (int cell = 0; cell < link->modem.n * tx; cell++) {
+    const link_receiver *receiver = f->setup->receiver;
+    const int tx = receiver->tx, rx = receiver->h_rows;
+    const float per_activity = 1 / (float)receiver->modem->activity;
+    vc *y = room, *h = room + receiver_y_size(receiver);
+    COPY(y, b->y, receiver_y_size(receiver));
+    for (int cell = 0; cell < receiver->n * tx; cell++) {
         const vf deviation = root(g[cell].variance * per_activity);
         for (int r = cell / tx * rx, end = r + rx; r < end; r++) {
             y[r] = sub_mul(y[r], b->h[r * tx + cell % tx], g[cell].mean);
@@ -57,7 +57,7 @@ void gaussians_filter(filter_lanes *f, batch *b, const lane_gaussian *g, vc *roo
     batch cancelled_batch = {.y = y, .h = h, .n0 = b->n0};
     filter_batch(f, &cancelled_batch);
     b->imprecise |= cancelled_batch.imprecise;
-    for (int cell = 0; cell < link->modem.n * tx; cell++) {
+    for (int cell = 0; cell < receiver->n * tx; cell++) {
         const vf share = g[cell].variance * per_activity;
         f->estimate[cell] = add_scaled(g[cell].mean, f->estimate[cell], root(share));
         f->mse[cell] *= share;

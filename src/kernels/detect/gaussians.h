@@ -21,7 +21,7 @@ typedef struct {
 vf lanes_log_weight(const vf *cost, int count) PER_ISA(lanes_log_weight);
 
 /* From bias[symbol], which may be NULL unless it `is_informed`. */
-lane_gaussian gaussian_fit(const imlab_link *link, lane_symbols symbols, const vf *bias,
+lane_gaussian gaussian_fit(const link_modem *modem, lane_symbols symbols, const vf *bias,
                            bool is_informed) PER_ISA(gaussian_fit);
 
 /* As filter_batch, under g[n][t]. `room` holds the batch's y and H. */

@@ -10,26 +10,26 @@ typedef struct {
 static void *prepare(const detector_setup *setup, arena *memory) {
     greedy_lanes *s = TAKE(memory, greedy_lanes, 1);
     if (s)
-        *s = (greedy_lanes){setup, evidence_prepare(setup->link, memory)};
+        *s = (greedy_lanes){setup, evidence_prepare(setup->receiver->modem, memory)};
     return s;
 }
 
 static void detect(void *own, batch *b) {
     const greedy_lanes *s = own;
-    const imlab_link *link = s->setup->link;
-    const float power = (float)fading_power(link);
+    const link_receiver *receiver = s->setup->receiver;
+    const float power = (float)fading_power(receiver->propagation);
     observation o[MAX_N];
     choice c;
-    combine_subcarriers(link, b, o);
+    combine_subcarriers(receiver, b, o);
     weigh_labels(s->setup, o, &s->evidence);
-    for (int n = 0; n < link->modem.n; n++) {
+    for (int n = 0; n < receiver->n; n++) {
         vf received = {0};
-        for (int r = 0; r < link->receiver.h_rows; r++)
-            received += squared(b->y[n * link->receiver.h_rows + r]);
+        for (int r = 0; r < receiver->h_rows; r++)
+            received += squared(b->y[n * receiver->h_rows + r]);
         s->evidence.score[n] = s->evidence.lambda[n] =
             received * (power / (b->n0 * (power + b->n0)));
     }
-    choose_subblock(link, &s->evidence, &c);
+    choose_subblock(receiver, &s->evidence, &c);
     emit_antenna(s->setup, &s->evidence, 0, &c, b);
 }
 

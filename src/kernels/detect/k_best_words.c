@@ -10,26 +10,26 @@ typedef struct {
 } k_best_words;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    const imlab_link *link = setup->link;
-    const trellis *words = &link->modem.by_value;
+    const link_receiver *receiver = setup->receiver;
+    const trellis *words = &receiver->modem->by_value;
     const int width = trellis_most_symbols(words);
     k_best_words *s = TAKE(memory, k_best_words, 1);
     if (s)
         *s = (k_best_words){list_messages_prepare(setup, width, memory),
-                            posterior_lanes_open(link, memory),
+                            posterior_lanes_open(receiver->modem, memory),
                             path_lanes_open(setup, words, 1, memory),
-                            TAKE(memory, vf, link->tx * link->modem.n * width)};
-    for (int n = 0; !memory->failed && n < link->modem.n; n++)
-        s->messages.lists[n] = lane_list_prepare(link, words->section[n + 1].symbol,
+                            TAKE(memory, vf, receiver->tx * receiver->n * width)};
+    for (int n = 0; !memory->failed && n < receiver->n; n++)
+        s->messages.lists[n] = lane_list_prepare(receiver, words->section[n + 1].symbol,
                                                  words->section[n + 1].symbols, memory);
     return s;
 }
 
 static void send_extrinsic(const k_best_words *s, const batch *b, const vf *cost, vf *extrinsic) {
-    for (int t = 0; t < s->messages.link->tx; t++) {
+    for (int t = 0; t < s->messages.receiver->tx; t++) {
         int first = message_cell(&s->messages, t, 0);
         posterior_lanes_extrinsic(s->posteriors,
-                                  b->prior ? b->prior + t * s->messages.link->modem.p : NULL,
+                                  b->prior ? b->prior + t * s->messages.receiver->modem->p : NULL,
                                   cost ? cost + first : NULL, extrinsic + first);
     }
 }
@@ -37,7 +37,7 @@ static void send_extrinsic(const k_best_words *s, const batch *b, const vf *cost
 static void detect(void *own, batch *b) {
     const k_best_words *s = own;
     const list_messages *messages = &s->messages;
-    const int tx = messages->link->tx, count = messages->link->modem.n,
+    const int tx = messages->receiver->tx, count = messages->receiver->n,
               size = message_cell(messages, tx, 0);
     send_extrinsic(s, b, NULL, s->bias);
     list_search_run(messages->search, b, s->bias, messages->lists);
@@ -58,9 +58,9 @@ static void detect(void *own, batch *b) {
     }
 }
 
-static bool fits(const imlab_link *link, bool soft) {
-    return one_stream_fits(link, soft) &&
-           list_search_fits(link, trellis_most_symbols(&link->modem.by_value));
+static bool fits(const link_receiver *receiver, bool soft) {
+    return one_stream_fits(receiver, soft) &&
+           list_search_fits(receiver, trellis_most_symbols(&receiver->modem->by_value));
 }
 
 const detector_kernel k_best_words_kernel PER_ISA(k_best_words_kernel) = {

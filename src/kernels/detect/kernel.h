@@ -10,7 +10,7 @@
 
 /* What stays the same from batch to batch. It outlives the kernel. */
 typedef struct {
-    const imlab_link *link;
+    const link_receiver *receiver;
     alphabet alphabet;
     bool soft; /* bit LLRs are wanted */
     cancel_flag cancel;
@@ -35,7 +35,7 @@ typedef struct {
     /* Shows the values of lane 0, as the scalar form would. May be NULL. */
     void (*expose)(const void *own, const imlab_decision *out);
     /* Whether it takes a link of this size. NULL if it takes all. */
-    bool (*fits)(const imlab_link *link, bool soft);
+    bool (*fits)(const link_receiver *receiver, bool soft);
 } detector_kernel;
 
 #endif

@@ -93,7 +93,7 @@ INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf to
 INLINE void sum_likelihoods(const detector_setup *s, symbol_form form, const observation *o,
                             evidence v) {
     const alphabet a = s->alphabet;
-    const int count = s->link->modem.n;
+    const int count = s->receiver->n;
     for (int n = 0; n < count; n++)
         v.lambda[n] = total_weight(&a, form, o[n], v.score[n]);
     for (int n = 0; n < count; n++)
@@ -137,7 +137,7 @@ static vf weigh_symbols(const alphabet *a, observation o, vf *weight, vf *odds) 
 INLINE void find_peaks(const detector_setup *s, symbol_form form, const observation *o,
                        const evidence *v) {
     const alphabet a = s->alphabet;
-    for (int n = 0; n < s->link->modem.n; n++) {
+    for (int n = 0; n < s->receiver->n; n++) {
         peak best = find_peak(&a, form, o[n]);
         v->score[n] = best.likelihood;
         v->label[n] = best.label;
@@ -148,7 +148,7 @@ INLINE void find_peaks(const detector_setup *s, symbol_form form, const observat
  * all the others by more than that, the sums would choose them too. */
 static bool leads_clearly(const detector_setup *s, const evidence *v, const choice *c) {
     vf weakest = splat(INFINITY), strongest = splat(-INFINITY);
-    for (int n = 0; n < s->link->modem.n; n++) {
+    for (int n = 0; n < s->receiver->n; n++) {
         vi active = is_active(&c->pattern, n);
         weakest = smaller(choose(active, v->score[n], weakest), weakest);
         strongest = larger(choose(active, strongest, v->score[n]), strongest);
@@ -158,9 +158,8 @@ static bool leads_clearly(const detector_setup *s, const evidence *v, const choi
 
 /* Whether that holds often enough to be worth a try. The decisions are the same either way. */
 static bool expects_a_lead(const detector_setup *s, const batch *b) {
-    float distance = (float)s->link->modem.constellation.min_distance;
-    return !s->soft && !b->is_shown &&
-           b->n0 * (float)s->link->modem.n < 0.25F * distance * distance;
+    float distance = (float)s->receiver->modem->constellation.min_distance;
+    return !s->soft && !b->is_shown && b->n0 * (float)s->receiver->n < 0.25F * distance * distance;
 }
 
 void weigh_labels(const detector_setup *s, const observation *o, const evidence *v) {
@@ -170,13 +169,13 @@ void weigh_labels(const detector_setup *s, const observation *o, const evidence 
     case RECTANGLE: find_peaks(s, RECTANGLE, o, v); break;
     case ANY_POINTS: find_peaks(s, ANY_POINTS, o, v); break;
     }
-    for (int n = 0; s->soft && n < s->link->modem.n; n++)
+    for (int n = 0; s->soft && n < s->receiver->n; n++)
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
 }
 
 static void sum_scores(const detector_setup *s, const observation *o, const evidence *v) {
     if (s->soft)
-        COPY(v->score, v->lambda, s->link->modem.n);
+        COPY(v->score, v->lambda, s->receiver->n);
     else if (s->alphabet.form == BINARY_AXES)
         sum_likelihoods(s, BINARY_AXES, o, *v);
     else
@@ -185,15 +184,15 @@ static void sum_scores(const detector_setup *s, const observation *o, const evid
 
 void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
                  choice *c) {
-    const imlab_link *link = s->link;
-    bool sums = link->receiver.detector->score == ALL_SYMBOLS &&
-                (link->modem.k < link->modem.n || b->is_shown);
+    const link_receiver *receiver = s->receiver;
+    bool sums = receiver->detector->score == ALL_SYMBOLS &&
+                (receiver->modem->k < receiver->n || b->is_shown);
     weigh_labels(s, o, v);
     if (!sums || expects_a_lead(s, b)) {
-        choose_subblock(link, v, c);
+        choose_subblock(receiver, v, c);
         if (!sums || leads_clearly(s, v, c))
             return;
     }
     sum_scores(s, o, v);
-    choose_subblock(link, v, c);
+    choose_subblock(receiver, v, c);
 }

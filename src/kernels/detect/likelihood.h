@@ -13,11 +13,11 @@ typedef struct {
 } observation;
 
 /* o[n] of a link with one transmit antenna, by maximum-ratio combining. */
-INLINE void combine_subcarriers(const imlab_link *link, const batch *b, observation *o) {
+INLINE void combine_subcarriers(const link_receiver *receiver, const batch *b, observation *o) {
     const vf precision = splat(1 / b->n0);
-    for (int n = 0, at = 0; n < link->modem.n; n++) {
+    for (int n = 0, at = 0; n < receiver->n; n++) {
         observation sum = {0};
-        for (int r = 0; r < link->receiver.h_rows; r++, at++)
+        for (int r = 0; r < receiver->h_rows; r++, at++)
             sum = (observation){add_conj_mul(sum.u, b->h[at], b->y[at]), sum.w + squared(b->h[at])};
         o[n] = (observation){scale(sum.u, precision), sum.w * precision};
     }

@@ -6,18 +6,18 @@ static void *prepare(const detector_setup *setup, arena *memory) {
 }
 
 static void decide_words(const filter_lanes *f, batch *b) {
-    const imlab_link *link = f->setup->link;
-    for (int stream = 0, t = 0; stream < link->modem.streams; stream++) {
-        for (int antenna = 0; antenna < modem_word_antennas(&link->modem); antenna++, t++)
-            for (int n = 0, at = t; n < link->modem.n; n++, at += link->tx)
-                path_lanes_observe(f->paths, antenna * link->modem.n + n,
+    const link_receiver *receiver = f->setup->receiver;
+    for (int stream = 0, t = 0; stream < receiver->modem->streams; stream++) {
+        for (int antenna = 0; antenna < modem_word_antennas(receiver->modem); antenna++, t++)
+            for (int n = 0, at = t; n < receiver->n; n++, at += receiver->tx)
+                path_lanes_observe(f->paths, antenna * receiver->n + n,
                                    observe(f, f->estimate[at], f->mse[at]));
         path_lanes_decide(f->paths, stream, b);
     }
 }
 
 static void decide_patterns(filter_lanes *f, batch *b) {
-    const int tx = f->setup->link->tx, count = f->setup->link->modem.n;
+    const int tx = f->setup->receiver->tx, count = f->setup->receiver->n;
     observation o[MAX_N];
     choice c;
     for (int t = 0; t < tx; t++) {
@@ -32,7 +32,7 @@ static void decide_patterns(filter_lanes *f, batch *b) {
 
 INLINE void slice_symbols(const filter_lanes *f, symbol_form form, batch *b) {
     const alphabet a = f->setup->alphabet;
-    const int tx = f->setup->link->tx, count = f->setup->link->modem.n;
+    const int tx = f->setup->receiver->tx, count = f->setup->receiver->n;
     for (int t = 0, offset = 0; t < tx; t++)
         for (int n = 0, at = t; n < count; n++, at += tx, offset += a.bits)
             field_put(b->bits, offset, a.bits,

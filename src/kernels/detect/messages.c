@@ -5,13 +5,13 @@
 #include "kernels/detect/messages.h"
 
 list_messages list_messages_prepare(const detector_setup *setup, int width, arena *memory) {
-    const imlab_link *link = setup->link;
-    return (list_messages){link,
+    const link_receiver *receiver = setup->receiver;
+    return (list_messages){receiver,
                            list_search_open(setup, width, memory),
-                           TAKE(memory, lane_list, link->modem.n),
+                           TAKE(memory, lane_list, receiver->n),
                            width,
-                           TAKE(memory, vf, link->tx * link->modem.n * width),
-                           TAKE(memory, vf, link->tx * link->modem.n * width)};
+                           TAKE(memory, vf, receiver->tx * receiver->n * width),
+                           TAKE(memory, vf, receiver->tx * receiver->n * width)};
 }
 
 /* Fills total[entry], and returns the entry where it is least. */
@@ -21,9 +21,9 @@ static vu add_messages(const list_messages *messages, int n, vf *total) {
     vu best = {0};
     for (int entry = 0; entry < l->count; entry++) {
         vf sum = l->cost[entry];
-        for (int t = 0; t < messages->link->tx; t++)
+        for (int t = 0; t < messages->receiver->tx; t++)
             sum += gather(messages->message + message_cell(messages, t, n),
-                          l->symbol[t * messages->link->receiver.list + entry]);
+                          l->symbol[t * messages->receiver->list + entry]);
         offer(&least, &best, total[entry] = sum, splat_u((uint32_t)entry));
     }
     return best;
@@ -32,7 +32,7 @@ static vu add_messages(const list_messages *messages, int n, vf *total) {
 /* Antenna t's best entry for each symbol, less its own message. */
 static void read_list(const list_messages *messages, int t, int n, const vf *total) {
     const lane_list *l = &messages->lists[n];
-    const vu *symbol = l->symbol + t * messages->link->receiver.list;
+    const vu *symbol = l->symbol + t * messages->receiver->list;
     const vf *message = messages->message + message_cell(messages, t, n);
     vf *cost = messages->cost + message_cell(messages, t, n);
     for (int s = 0; s < l->symbols; s++) {
@@ -46,7 +46,7 @@ static void read_list(const list_messages *messages, int t, int n, const vf *tot
 static void try_neighbours(const list_messages *messages, const batch *b, int t, int n,
                            const vc *residual, vu own) {
     const lane_list *l = &messages->lists[n];
-    const int tx = messages->link->tx, rx = messages->link->receiver.h_rows;
+    const int tx = messages->receiver->tx, rx = messages->receiver->h_rows;
     vf *cost = messages->cost + message_cell(messages, t, n), power = {0};
     vc matched = {0};
     for (int r = 0; r < rx; r++) {
@@ -85,7 +85,7 @@ static void subtract_least(vf *cost, int count) {
 
 static void send_to_antennas(const list_messages *messages, const batch *b, int n) {
     const lane_list *l = &messages->lists[n];
-    const int tx = messages->link->tx, rx = messages->link->receiver.h_rows;
+    const int tx = messages->receiver->tx, rx = messages->receiver->h_rows;
     vf total[MAX_LIST], expected[MAX_TX], all_expected = {0};
     vc residual[MAX_H_ROWS];
     vu best = add_messages(messages, n, total), own[MAX_TX];
@@ -94,7 +94,7 @@ static void send_to_antennas(const list_messages *messages, const batch *b, int 
         all_expected += expected[t] =
             l->antenna[t].log_weight -
             lanes_log_weight(messages->message + message_cell(messages, t, n), l->symbols);
-        own[t] = (vu)gather((const vf *)l->symbol + t * messages->link->receiver.list, best);
+        own[t] = (vu)gather((const vf *)l->symbol + t * messages->receiver->list, best);
         vc value = symbol_value(l, own[t]);
         for (int r = 0; r < rx; r++)
             residual[r] = sub_mul(residual[r], b->h[(n * rx + r) * tx + t], value);
@@ -103,13 +103,13 @@ static void send_to_antennas(const list_messages *messages, const batch *b, int 
         read_list(messages, t, n, total);
         try_neighbours(messages, b, t, n, residual, own[t]);
         const int cell = message_cell(messages, t, n);
-        if (scheme_streams_interfere(&messages->link->modem))
+        if (scheme_streams_interfere(messages->receiver->modem))
             add_dropped(l, t, b->n0, all_expected - expected[t], messages->cost + cell);
         subtract_least(messages->cost + cell, l->symbols);
     }
 }
 
 void list_messages_send(const list_messages *messages, const batch *b) {
-    for (int n = 0; n < messages->link->modem.n; n++)
+    for (int n = 0; n < messages->receiver->n; n++)
         send_to_antennas(messages, b, n);
 }

@@ -7,7 +7,7 @@
 
 /* What both kernels of k-best have. */
 typedef struct {
-    const imlab_link *link;
+    const link_receiver *receiver;
     list_search *search;
     lane_list *lists; /* [n], for the caller to prepare */
     int width;
@@ -18,7 +18,7 @@ list_messages list_messages_prepare(const detector_setup *setup, int width, aren
     PER_ISA(list_messages_prepare);
 
 INLINE int message_cell(const list_messages *messages, int t, int n) {
-    return (t * messages->link->modem.n + n) * messages->width;
+    return (t * messages->receiver->n + n) * messages->width;
 }
 
 /* Fills all costs, from the lists and the messages. */

@@ -3,7 +3,7 @@
 
 typedef struct {
     const detector_setup *setup;
-    const imlab_link *link;
+    const link_receiver *receiver;
     tree *tree;
     uint16_t *states; /* [combination][n] */
     vf *best;         /* [cell]: the least distance */
@@ -21,31 +21,31 @@ typedef struct {
 } ml_lanes;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    const imlab_link *link = setup->link;
-    int cells = link->modem.n * joint_states(link), soft_cells = setup->soft ? cells : 0;
+    const link_receiver *receiver = setup->receiver;
+    const link_modem *modem = receiver->modem;
+    int cells = receiver->n * joint_states(modem), soft_cells = setup->soft ? cells : 0;
     ml_lanes *s = TAKE(memory, ml_lanes, 1);
     if (!s)
         return NULL;
     *s = (ml_lanes){
         .setup = setup,
-        .link = link,
+        .receiver = receiver,
         .tree = tree_open(setup, memory),
-        .states = TAKE(memory, uint16_t, (int)joint_count(link) * link->modem.n),
+        .states = TAKE(memory, uint16_t, (int)joint_count(modem) * receiver->n),
         .best = TAKE(memory, vf, cells),
         .labels = TAKE(memory, vu, cells),
-        .rivals = TAKE(memory, uint32_t, setup->soft ? joint_count(link) : 0),
+        .rivals = TAKE(memory, uint32_t, setup->soft ? joint_count(modem) : 0),
         .through = TAKE(memory, vf, soft_cells),
         .cost = TAKE(memory, vf, soft_cells),
-        .weights = TAKE(memory, vf, soft_cells * link->tx * choice_count(&link->modem)),
+        .weights = TAKE(memory, vf, soft_cells * receiver->tx * choice_count(modem)),
         .share = TAKE(memory, vf, soft_cells),
         .label_weights =
-            TAKE(memory, vf,
-                 setup->soft ? link->tx * link->modem.k * link->modem.constellation.size : 0),
-        .index_weights = TAKE(memory, vf, setup->soft ? 2 * link->tx * link->modem.p1 : 0),
+            TAKE(memory, vf, setup->soft ? receiver->tx * modem->k * modem->constellation.size : 0),
+        .index_weights = TAKE(memory, vf, setup->soft ? 2 * receiver->tx * modem->p1 : 0),
     };
-    for (uint32_t c = 0; s->states && c < joint_count(link) && !cancelled(setup->cancel); c++)
-        for (int n = 0; n < link->modem.n; n++)
-            s->states[(int)c * link->modem.n + n] = (uint16_t)joint_state(link, c, n);
+    for (uint32_t c = 0; s->states && c < joint_count(modem) && !cancelled(setup->cancel); c++)
+        for (int n = 0; n < receiver->n; n++)
+            s->states[(int)c * receiver->n + n] = (uint16_t)joint_state(modem, c, n);
     return s;
 }
 
@@ -57,7 +57,8 @@ typedef struct {
 } combinations;
 
 INLINE combinations combinations_of(const ml_lanes *s) {
-    return (combinations){s->states, s->link->modem.n, joint_states(s->link), joint_count(s->link)};
+    return (combinations){s->states, s->receiver->n, joint_states(s->receiver->modem),
+                          joint_count(s->receiver->modem)};
 }
 
 INLINE ptrdiff_t cell_of(combinations all, uint32_t c, ptrdiff_t n) {
@@ -90,10 +91,10 @@ static combination cheapest_combination(const ml_lanes *s) {
 
 /* The best vector of subcarrier n, in the state that the antennas' patterns give it. */
 static vu vector_on(const ml_lanes *s, const choice *c, int n) {
-    const int states = joint_states(s->link);
+    const int states = joint_states(s->receiver->modem);
     vi state = {0};
     vu vector = s->labels[n * states];
-    for (int t = 0; states > 1 && t < s->link->tx; t++)
+    for (int t = 0; states > 1 && t < s->receiver->tx; t++)
         state |= (vi)((vu)~is_active(&c[t].pattern, n) & 1U << t);
     for (int i = 1; i < states; i++)
         vector = choose_u(state == i, s->labels[n * states + i], vector);
@@ -101,22 +102,22 @@ static vu vector_on(const ml_lanes *s, const choice *c, int n) {
 }
 
 static void emit_combination(const ml_lanes *s, vu number, batch *b) {
-    const imlab_link *link = s->link;
+    const link_receiver *receiver = s->receiver;
+    const link_modem *modem = receiver->modem;
     vu vectors[MAX_N], label[MAX_N];
     choice c[MAX_TX];
-    for (int t = 0; t < link->tx; t++) {
-        c[t].index =
-            (wide){{(number >> (t * link->modem.p1)) & (uint32_t)(link->modem.mapping.count - 1)}};
-        c[t].pattern = pattern_of(&link->modem.mapping, c[t].index);
+    for (int t = 0; t < receiver->tx; t++) {
+        c[t].index = (wide){{(number >> (t * modem->p1)) & (uint32_t)(modem->mapping.count - 1)}};
+        c[t].pattern = pattern_of(&modem->mapping, c[t].index);
     }
-    for (int n = 0; n < link->modem.n; n++)
+    for (int n = 0; n < receiver->n; n++)
         vectors[n] = vector_on(s, c, n);
-    for (int t = 0; t < link->tx; t++) {
-        for (int n = 0; n < link->modem.n; n++)
-            label[n] = (vectors[n] >> (t * link->modem.constellation.bits)) &
-                       (uint32_t)(link->modem.constellation.size - 1);
-        gather_symbols(&link->modem, label, &c[t]);
-        emit_choice(&link->modem, b->bits, t, ~(vi){0}, &c[t]);
+    for (int t = 0; t < receiver->tx; t++) {
+        for (int n = 0; n < receiver->n; n++)
+            label[n] = (vectors[n] >> (t * modem->constellation.bits)) &
+                       (uint32_t)(modem->constellation.size - 1);
+        gather_symbols(modem, label, &c[t]);
+        emit_choice(modem, b->bits, t, ~(vi){0}, &c[t]);
     }
 }
 
@@ -151,8 +152,9 @@ static void find_rivals(ml_lanes *s, vf reach) {
 /* Fills `weights`, `share` and `cost` of subcarrier n. Each vector is weighed as the best subblock
  * that has it, against the best of all. Most then lie so far behind that the tree skips them. */
 static void weigh_cells(const ml_lanes *s, int n, vf least, batch *b) {
-    const int choices = choice_count(&s->link->modem), size = s->link->tx * choices;
-    const int first = n * joint_states(s->link), end = first + joint_states(s->link);
+    const int choices = choice_count(s->receiver->modem), size = s->receiver->tx * choices;
+    const int first = n * joint_states(s->receiver->modem),
+              end = first + joint_states(s->receiver->modem);
     const vf precision = splat(1 / b->n0);
     vf *reference = s->cost;
     for (int cell = first; cell < end; cell++)
@@ -173,14 +175,14 @@ static void weigh_cells(const ml_lanes *s, int n, vf least, batch *b) {
 }
 
 INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint32_t c, vf weight) {
-    const imlab_link *link = s->link;
-    const int tx = link->tx, choices = choice_count(&link->modem);
+    const link_receiver *receiver = s->receiver;
+    const link_modem *modem = receiver->modem;
+    const int tx = receiver->tx, choices = choice_count(modem);
     vf *sum = s->label_weights;
     for (int t = 0; t < tx; t++) {
-        uint32_t index = joint_index(link, c, t);
-        add_to_odds(s->index_weights + 2 * t * link->modem.p1, link->modem.p1, index, weight);
-        for (uint64_t pattern = mapping_pattern(&link->modem.mapping, index); pattern;
-             sum += size) {
+        uint32_t index = joint_index(modem, c, t);
+        add_to_odds(s->index_weights + 2 * t * modem->p1, modem->p1, index, weight);
+        for (uint64_t pattern = mapping_pattern(&modem->mapping, index); pattern; sum += size) {
             ptrdiff_t cell = cell_of(all, c, pattern_pop(&pattern));
             const vf *own = s->weights + (cell * tx + t) * choices, share = weight * s->share[cell];
             UNROLL
@@ -191,14 +193,15 @@ INLINE void add_combination(const ml_lanes *s, combinations all, int size, uint3
 }
 
 static void weigh_rivals(const ml_lanes *s) {
-    const imlab_link *link = s->link;
+    const link_receiver *receiver = s->receiver;
+    const link_modem *modem = receiver->modem;
     const combinations all = combinations_of(s);
-    const int size = link->modem.constellation.size;
+    const int size = modem->constellation.size;
     vf least = splat(INFINITY);
     for (int i = 0; i < s->rival_count; i++)
         least = smaller(sum_of_rival(s, all, s->cost, i), least);
-    ZERO(s->index_weights, 2 * link->tx * link->modem.p1);
-    ZERO(s->label_weights, link->tx * link->modem.k * size);
+    ZERO(s->index_weights, 2 * receiver->tx * modem->p1);
+    ZERO(s->label_weights, receiver->tx * modem->k * size);
     for (int i = 0; i < s->rival_count && !cancelled(s->setup->cancel); i++) {
         vf weight = weight_of(least - sum_of_rival(s, all, s->cost, i));
         if (size == 4)
@@ -209,13 +212,14 @@ static void weigh_rivals(const ml_lanes *s) {
 }
 
 static void write_llrs(const ml_lanes *s, vf *llr) {
-    const imlab_link *link = s->link;
-    const int width = link->modem.constellation.bits;
+    const link_receiver *receiver = s->receiver;
+    const link_modem *modem = receiver->modem;
+    const int width = modem->constellation.bits;
     const vf *weight = s->label_weights;
-    for (int t = 0; t < link->tx; t++) {
-        for (int bit = 0; bit < link->modem.p1; bit++)
-            *llr++ = log_odds(s->index_weights + 2 * (t * link->modem.p1 + bit));
-        for (int k = 0; k < link->modem.k; k++, weight += link->modem.constellation.size)
+    for (int t = 0; t < receiver->tx; t++) {
+        for (int bit = 0; bit < modem->p1; bit++)
+            *llr++ = log_odds(s->index_weights + 2 * (t * modem->p1 + bit));
+        for (int k = 0; k < modem->k; k++, weight += modem->constellation.size)
             for (int bit = 0; bit < width; bit++) {
                 vf odds[2];
                 sum_by_bit(weight, width, bit, odds);
@@ -226,7 +230,7 @@ static void write_llrs(const ml_lanes *s, vf *llr) {
 
 static void detect(void *own, batch *b) {
     ml_lanes *s = own;
-    const int states = joint_states(s->link), count = s->link->modem.n;
+    const int states = joint_states(s->receiver->modem), count = s->receiver->n;
     for (int n = 0; n < count; n++) {
         tree_factor(s->tree, b, n);
         tree_minimise(s->tree, s->best + n * states, s->labels + n * states);

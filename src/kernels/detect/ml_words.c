@@ -2,25 +2,25 @@
 #include "kernels/detect/paths.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_receiver *receiver;
     path_lanes *paths;
 } ml_words;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    const imlab_link *link = setup->link;
+    const link_receiver *receiver = setup->receiver;
     ml_words *s = TAKE(memory, ml_words, 1);
     if (s)
-        *s = (ml_words){
-            link, path_lanes_open(setup, &link->modem.by_subcarrier, link->modem.streams, memory)};
+        *s = (ml_words){receiver, path_lanes_open(setup, &receiver->modem->by_subcarrier,
+                                                  receiver->modem->streams, memory)};
     return s;
 }
 
 /* |residual - H symbol|^2, with the difference left in `rest`. Most antennas of a symbol are silent
  * in the spatial schemes. */
-INLINE vf take_symbol(const imlab_link *link, const vc *h, const cplx *symbol, const vc *residual,
-                      vc *rest) {
-    const int tx = link->tx, rx = link->receiver.h_rows;
-    for (int w = 0; w < link->modem.by_subcarrier.width; w++) {
+INLINE vf take_symbol(const link_receiver *receiver, const vc *h, const cplx *symbol,
+                      const vc *residual, vc *rest) {
+    const int tx = receiver->tx, rx = receiver->h_rows;
+    for (int w = 0; w < receiver->modem->by_subcarrier.width; w++) {
         if (symbol[w] == 0)
             continue;
         vc x = splat_complex(symbol[w]);
@@ -35,17 +35,17 @@ INLINE vf take_symbol(const imlab_link *link, const vc *h, const cplx *symbol, c
 }
 
 /* As measure_symbols in detect/parts/words.c. */
-static vf *measure_symbols(const imlab_link *link, const batch *b, int n, int stream,
+static vf *measure_symbols(const link_receiver *receiver, const batch *b, int n, int stream,
                            const vc *residual, vf *cost) {
-    const trellis *t = &link->modem.by_subcarrier;
+    const trellis *t = &receiver->modem->by_subcarrier;
     const trellis_section *section = &t->section[n + 1];
-    const vc *h = b->h + n * link->receiver.h_rows * link->tx + stream * t->width;
+    const vc *h = b->h + n * receiver->h_rows * receiver->tx + stream * t->width;
     const float precision = 1 / b->n0;
     for (int i = 0; i < section->symbols; i++) {
         vc rest[MAX_H_ROWS];
-        vf distance = take_symbol(link, h, section->symbol + i * t->width, residual, rest);
-        if (stream + 1 < link->modem.streams)
-            cost = measure_symbols(link, b, n, stream + 1, rest, cost);
+        vf distance = take_symbol(receiver, h, section->symbol + i * t->width, residual, rest);
+        if (stream + 1 < receiver->modem->streams)
+            cost = measure_symbols(receiver, b, n, stream + 1, rest, cost);
         else
             *cost++ = distance * precision;
     }
@@ -54,24 +54,25 @@ static vf *measure_symbols(const imlab_link *link, const batch *b, int n, int st
 
 static void detect(void *own, batch *b) {
     const ml_words *s = own;
-    const imlab_link *link = s->link;
+    const link_receiver *receiver = s->receiver;
     observation o[MAX_N];
-    if (link->tx == 1)
-        combine_subcarriers(link, b, o);
-    for (int n = 0; n < link->modem.n; n++)
-        if (link->tx == 1)
+    if (receiver->tx == 1)
+        combine_subcarriers(receiver, b, o);
+    for (int n = 0; n < receiver->n; n++)
+        if (receiver->tx == 1)
             path_lanes_observe(s->paths, n, o[n]);
         else
-            measure_symbols(link, b, n, 0, b->y + n * link->receiver.h_rows,
+            measure_symbols(receiver, b, n, 0, b->y + n * receiver->h_rows,
                             path_lanes_costs(s->paths, n));
     path_lanes_set_priors(s->paths, b->prior);
-    wide_put(b->bits, 0, link->modem.block_bits, ~(vi){0},
+    wide_put(b->bits, 0, receiver->modem->block_bits, ~(vi){0},
              path_lanes_search(s->paths, BEST_SYMBOL, b->bit_llr, &b->imprecise));
 }
 
-static bool fits(const imlab_link *link, bool soft) {
+static bool fits(const link_receiver *receiver, bool soft) {
+    const link_modem *modem = receiver->modem;
     (void)soft;
-    return path_lanes_fit(link, &link->modem.by_subcarrier, link->modem.streams);
+    return path_lanes_fit(modem, &modem->by_subcarrier, modem->streams);
 }
 
 const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel) = {

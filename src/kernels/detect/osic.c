@@ -13,10 +13,10 @@ static void *prepare(const detector_setup *setup, arena *memory) {
     osic *s = TAKE(memory, osic, 1);
     filter_lanes *f = filter_open(setup, true, memory);
     if (s)
-        *s = (osic){f, TAKE(memory, vf, setup->link->modem.block_bits)};
+        *s = (osic){f, TAKE(memory, vf, setup->receiver->modem->block_bits)};
     /* With more streams than receive antennas, every lane starts from a nearly singular matrix. The
      * last rounds are sure of their estimates, and magnify its rounding in the LLRs. */
-    if (f && setup->soft && setup->link->tx > setup->link->receiver.h_rows)
+    if (f && setup->soft && setup->receiver->tx > setup->receiver->h_rows)
         f->inflation_limit = 300;
     return s;
 }
@@ -68,31 +68,32 @@ INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi
  * and gives llr[p] and, unless it is NULL, x[n]. */
 static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const observation *o,
                            vf *llr, vc *x) {
-    const imlab_link *link = f->setup->link;
+    const link_receiver *receiver = f->setup->receiver;
     choice c;
     choose_from(f->setup, b, o, &f->evidence, &c);
     if (f->setup->soft)
-        soft_bits(link, &f->evidence, llr);
-    for (int t = 0; t < link->tx; t++) {
-        emit_choice(&link->modem, b->bits, t, chosen[t], &c);
+        soft_bits(receiver->modem, &f->evidence, llr);
+    for (int t = 0; t < receiver->tx; t++) {
+        emit_choice(receiver->modem, b->bits, t, chosen[t], &c);
         if (b->is_shown)
             filter_keep_llrs(f, t, chosen[t]);
     }
-    for (int n = 0; x && n < link->modem.n; n++)
+    for (int n = 0; x && n < receiver->n; n++)
         x[n] =
             where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
 }
 
 static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const observation *o,
                         vf *llr, vc *x) {
-    const imlab_link *link = f->setup->link;
-    for (int n = 0; n < link->modem.n; n++)
+    const link_receiver *receiver = f->setup->receiver;
+    const link_modem *modem = receiver->modem;
+    for (int n = 0; n < receiver->n; n++)
         path_lanes_observe(f->paths, n, o[n]);
-    wide word = path_lanes_search(f->paths, link->receiver.detector->score, llr, &b->imprecise);
-    for (int t = 0; t < link->tx; t++)
-        wide_put(b->bits, t * link->modem.p, link->modem.p, chosen[t], word);
+    wide word = path_lanes_search(f->paths, receiver->detector->score, llr, &b->imprecise);
+    for (int t = 0; t < receiver->tx; t++)
+        wide_put(b->bits, t * modem->p, modem->p, chosen[t], word);
     if (x)
-        map_word(&link->modem, word, x, 1);
+        map_word(modem, word, x, 1);
 }
 
 /* chance[value] of a bit. An LLR at the limit counts as certain. */
@@ -104,12 +105,12 @@ INLINE void chances_of(vf llr, vf chance[2]) {
 
 /* As in detect/osic.c. */
 static void allow_for_errors(osic *s, const vi *chosen, vf *llr) {
-    const imlab_link *link = s->filter->setup->link;
+    const link_receiver *receiver = s->filter->setup->receiver;
     const vf doubt = s->doubt;
-    for (int bit = 0; bit < link->modem.p; bit++) {
+    for (int bit = 0; bit < receiver->modem->p; bit++) {
         vf linear = {0}, own[2], other[2];
-        for (int t = 0; t < link->tx; t++)
-            linear = choose(chosen[t], s->linear[t * link->modem.p + bit], linear);
+        for (int t = 0; t < receiver->tx; t++)
+            linear = choose(chosen[t], s->linear[t * receiver->modem->p + bit], linear);
         chances_of(llr[bit], own);
         chances_of(linear, other);
         s->doubt = fused(1 - s->doubt, smaller(own[0], own[1]), s->doubt);
@@ -123,7 +124,7 @@ static void allow_for_errors(osic *s, const vi *chosen, vf *llr) {
 
 static void decide(osic *s, batch *b, const vi *chosen, const observation *o, vc *x) {
     filter_lanes *f = s->filter;
-    const imlab_link *link = f->setup->link;
+    const link_receiver *receiver = f->setup->receiver;
     vf llr[16 + MAX_N * MAX_LABEL_BITS];
     if (f->paths)
         decide_word(f, b, chosen, o, llr, x);
@@ -131,8 +132,8 @@ static void decide(osic *s, batch *b, const vi *chosen, const observation *o, vc
         decide_pattern(f, b, chosen, o, llr, x);
     if (f->setup->soft)
         allow_for_errors(s, chosen, llr);
-    for (int t = 0; f->setup->soft && t < link->tx; t++)
-        for (int bit = 0, at = t * link->modem.p; bit < link->modem.p; bit++, at++)
+    for (int t = 0; f->setup->soft && t < receiver->tx; t++)
+        for (int bit = 0, at = t * receiver->modem->p; bit < receiver->modem->p; bit++, at++)
             b->bit_llr[at] = choose(chosen[t], llr[bit], b->bit_llr[at]);
 }
 
@@ -187,22 +188,22 @@ INLINE void cancel_in_turn(osic *s, batch *b, int tx) {
     for (int t = 0; t < tx; t++)
         open[t] = ~(vi){0};
     for (int round = 1; round <= tx; round++)
-        osic_round(s, b, tx, s->filter->setup->link->modem.n, open, round == tx);
+        osic_round(s, b, tx, s->filter->setup->receiver->n, open, round == tx);
 }
 
 /* Takes the LLRs that mmse-llr would give, and no decisions. */
 static void weigh_linearly(osic *s, batch *b) {
     filter_lanes *f = s->filter;
-    const imlab_link *link = f->setup->link;
+    const link_receiver *receiver = f->setup->receiver;
     const vi none[MAX_TX] = {{0}};
-    for (int t = 0; t < link->tx; t++) {
+    for (int t = 0; t < receiver->tx; t++) {
         observation o[MAX_N];
-        for (int n = 0; n < link->modem.n; n++)
-            o[n] = observe(f, f->estimate[n * link->tx + t], f->mse[n * link->tx + t]);
+        for (int n = 0; n < receiver->n; n++)
+            o[n] = observe(f, f->estimate[n * receiver->tx + t], f->mse[n * receiver->tx + t]);
         if (f->paths)
-            decide_word(f, b, none, o, s->linear + t * link->modem.p, NULL);
+            decide_word(f, b, none, o, s->linear + t * receiver->modem->p, NULL);
         else
-            decide_pattern(f, b, none, o, s->linear + t * link->modem.p, NULL);
+            decide_pattern(f, b, none, o, s->linear + t * receiver->modem->p, NULL);
     }
     s->doubt = splat(0);
 }
@@ -217,10 +218,10 @@ static void detect(void *own, batch *b) {
     filter_batch(f, b);
     if (f->setup->soft)
         weigh_linearly(s, b);
-    switch (f->setup->link->tx) {
+    switch (f->setup->receiver->tx) {
     case 2: cancel_in_turn(s, b, 2); break;
     case 4: cancel_in_turn(s, b, 4); break;
-    default: cancel_in_turn(s, b, f->setup->link->tx);
+    default: cancel_in_turn(s, b, f->setup->receiver->tx);
     }
 }
 

@@ -32,21 +32,20 @@ path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int s
     layer *layers = TAKE(memory, layer, t->cells + 2);
     for (int i = 0; !memory->failed && i < t->cells + 2; i++) {
         int states = joint_size(t->section[i].states, streams);
-        layers[i] =
-            (layer){states,
-                    TAKE(memory, vf, joint_size(t->section[i].symbols, streams)),
-                    TAKE(memory, vf, states),
-                    TAKE(memory, wide, states),
-                    TAKE(memory, vf, states),
-                    TAKE(memory, vf, states),
-                    TAKE(memory, vf,
-                         setup->link->receiver.iterations > 1 ? streams * t->section[i].edges : 0)};
+        layers[i] = (layer){
+            states,
+            TAKE(memory, vf, joint_size(t->section[i].symbols, streams)),
+            TAKE(memory, vf, states),
+            TAKE(memory, wide, states),
+            TAKE(memory, vf, states),
+            TAKE(memory, vf, states),
+            TAKE(memory, vf, setup->receiver->iterations > 1 ? streams * t->section[i].edges : 0)};
     }
-    vf *odds = TAKE(memory, vf, 2 * streams * setup->link->modem.p);
+    vf *odds = TAKE(memory, vf, 2 * streams * setup->receiver->modem->p);
     if (memory->failed)
         return NULL;
     layers[0].before[0] = layers[t->cells + 1].after[0] = splat(1);
-    *s = (path_lanes){setup, t, streams, setup->link->modem.p, layers, odds};
+    *s = (path_lanes){setup, t, streams, setup->receiver->modem->p, layers, odds};
     return s;
 }
 
@@ -240,7 +239,7 @@ static void write_llrs(const path_lanes *s, vf *llr) {
 
 wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprecise) {
     const bool by_index =
-        rule == ALL_SYMBOLS && s->setup->link->modem.p1 && s->setup->link->modem.p2;
+        rule == ALL_SYMBOLS && s->setup->receiver->modem->p1 && s->setup->receiver->modem->p2;
     for (int i = s->trellis->cells; i >= 0; i--)
         if (s->streams * s->p <= 32)
             pass_section(s, i, MINIMISE);
@@ -259,7 +258,7 @@ wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprec
 void path_lanes_decide(path_lanes *s, int stream, batch *b) {
     const int first = stream * s->p;
     path_lanes_set_priors(s, b->prior ? b->prior + first : NULL);
-    wide word = path_lanes_search(s, s->setup->link->receiver.detector->score, b->bit_llr + first,
+    wide word = path_lanes_search(s, s->setup->receiver->detector->score, b->bit_llr + first,
                                   &b->imprecise);
     wide_put(b->bits, first, s->p, ~(vi){0}, word);
 }

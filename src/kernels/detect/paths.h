@@ -7,8 +7,8 @@
 typedef struct path_lanes path_lanes;
 
 /* Whether the words of all streams fit in a `wide`, and the working space in some 100 MB. */
-INLINE bool path_lanes_fit(const imlab_link *link, const trellis *t, int streams) {
-    return streams * link->modem.p <= 64 && trellis_terms(t, streams) <= 0x1p21;
+INLINE bool path_lanes_fit(const link_modem *modem, const trellis *t, int streams) {
+    return streams * modem->p <= 64 && trellis_terms(t, streams) <= 0x1p21;
 }
 
 /* NULL if memory fails. */
@@ -43,9 +43,9 @@ wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprec
 void path_lanes_decide(path_lanes *s, int stream, batch *b) PER_ISA(path_lanes_decide);
 
 /* The `fits` of a kernel that does so. */
-static inline bool one_stream_fits(const imlab_link *link, bool soft) {
+static inline bool one_stream_fits(const link_receiver *receiver, bool soft) {
     (void)soft;
-    return path_lanes_fit(link, &link->modem.by_value, 1);
+    return path_lanes_fit(receiver->modem, &receiver->modem->by_value, 1);
 }
 
 #endif

@@ -1,13 +1,12 @@
 #include "kernels/detect/patterns.h"
 
-evidence evidence_prepare(const imlab_link *link, arena *memory) {
+evidence evidence_prepare(const link_modem *modem, arena *memory) {
     return (evidence){
-        .score = TAKE(memory, vf, link->modem.n),
-        .label = TAKE(memory, vu, link->modem.n),
-        .lambda = TAKE(memory, vf, link->modem.n),
-        .odds = TAKE(memory, vf, 2 * link->modem.n * link->modem.constellation.bits),
-        .share =
-            TAKE(memory, vf, MAX(link->modem.k * link->modem.n, link->modem.constellation.size)),
+        .score = TAKE(memory, vf, modem->n),
+        .label = TAKE(memory, vu, modem->n),
+        .lambda = TAKE(memory, vf, modem->n),
+        .odds = TAKE(memory, vf, 2 * modem->n * modem->constellation.bits),
+        .share = TAKE(memory, vf, MAX(modem->k * modem->n, modem->constellation.size)),
     };
 }
 
@@ -88,9 +87,10 @@ static wide best_legal_pattern(const mapping *m, const vf *score) {
 }
 
 /* Inlined, its large frame would slow the short tables. */
-__attribute__((noinline)) static wide best_combination(const imlab_link *link, const vf *score) {
-    const mapping *m = &link->modem.mapping;
-    if (m->first_illegal && link->modem.illegal == ILLEGAL_REPAIR)
+__attribute__((noinline)) static wide best_combination(const link_receiver *receiver,
+                                                       const vf *score) {
+    const mapping *m = &receiver->modem->mapping;
+    if (m->first_illegal && receiver->modem->illegal == ILLEGAL_REPAIR)
         return best_legal_pattern(m, score);
     vi beaten[MAX_N];
     wide pattern = {0};
@@ -99,10 +99,12 @@ __attribute__((noinline)) static wide best_combination(const imlab_link *link, c
     return pattern;
 }
 
-INLINE void find_pattern(const imlab_link *link, const vf *score, bool with_index, choice *c) {
-    const mapping *m = &link->modem.mapping;
-    if (link->modem.illegal == ILLEGAL_TRUNCATE || (m->combinatorial && m->count > SHORT_TABLE)) {
-        c->pattern = best_combination(link, score);
+INLINE void find_pattern(const link_receiver *receiver, const vf *score, bool with_index,
+                         choice *c) {
+    const mapping *m = &receiver->modem->mapping;
+    if (receiver->modem->illegal == ILLEGAL_TRUNCATE ||
+        (m->combinatorial && m->count > SHORT_TABLE)) {
+        c->pattern = best_combination(receiver, score);
         for (int lane = 0; with_index && lane < LANES; lane++)
             wide_set(&c->index, lane, mapping_truncate(m, wide_get(&c->pattern, lane)));
     } else if (m->k == 2) {
@@ -114,19 +116,19 @@ INLINE void find_pattern(const imlab_link *link, const vf *score, bool with_inde
     }
 }
 
-wide best_pattern(const imlab_link *link, const vf *score) {
+wide best_pattern(const link_receiver *receiver, const vf *score) {
     choice c;
-    find_pattern(link, score, false, &c);
+    find_pattern(receiver, score, false, &c);
     return c.pattern;
 }
 
-void choose_pattern(const imlab_link *link, const vf *score, choice *c) {
-    find_pattern(link, score, true, c);
+void choose_pattern(const link_receiver *receiver, const vf *score, choice *c) {
+    find_pattern(receiver, score, true, c);
 }
 
-void choose_subblock(const imlab_link *link, const evidence *v, choice *c) {
-    find_pattern(link, v->score, true, c);
-    gather_symbols(&link->modem, v->label, c);
+void choose_subblock(const link_receiver *receiver, const evidence *v, choice *c) {
+    find_pattern(receiver, v->score, true, c);
+    gather_symbols(receiver->modem, v->label, c);
 }
 
 /* Weighs every pattern into index_odds[p1][2] and into share[k][n]: symbol k lies on subcarrier n.
@@ -149,19 +151,19 @@ static void weigh_patterns(const mapping *m, const evidence *v, vf *index_odds) 
     }
 }
 
-void soft_bits(const imlab_link *link, const evidence *v, vf *llr) {
-    int width = link->modem.constellation.bits;
+void soft_bits(const link_modem *modem, const evidence *v, vf *llr) {
+    int width = modem->constellation.bits;
     vf index_odds[2 * 16];
     _Static_assert(MAX_TABLE_ROWS == 1 << 16, "index_odds holds a table's index bits");
-    weigh_patterns(&link->modem.mapping, v, index_odds);
-    for (int bit = 0; bit < link->modem.p1; bit++)
+    weigh_patterns(&modem->mapping, v, index_odds);
+    for (int bit = 0; bit < modem->p1; bit++)
         *llr++ = log_odds(index_odds + 2 * bit);
-    for (int k = 0; k < link->modem.k; k++)
+    for (int k = 0; k < modem->k; k++)
         for (int bit = 0; bit < width; bit++) {
             vf odds[2] = {{0}, {0}};
-            for (int n = k; n <= k + link->modem.n - link->modem.k; n++) {
-                odds[0] += v->share[k * link->modem.n + n] * v->odds[2 * (n * width + bit)];
-                odds[1] += v->share[k * link->modem.n + n] * v->odds[2 * (n * width + bit) + 1];
+            for (int n = k; n <= k + modem->n - modem->k; n++) {
+                odds[0] += v->share[k * modem->n + n] * v->odds[2 * (n * width + bit)];
+                odds[1] += v->share[k * modem->n + n] * v->odds[2 * (n * width + bit) + 1];
             }
             *llr++ = log_odds(odds);
         }

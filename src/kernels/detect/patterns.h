@@ -13,30 +13,32 @@ typedef struct {
     vf *share;  /* working space: [k][n], or one value a symbol */
 } evidence;
 
-evidence evidence_prepare(const imlab_link *link, arena *memory) PER_ISA(evidence_prepare);
+evidence evidence_prepare(const link_modem *modem, arena *memory) PER_ISA(evidence_prepare);
 
 /* The pattern of score[n] alone, and the same with its index. */
-wide best_pattern(const imlab_link *link, const vf *score) PER_ISA(best_pattern);
-void choose_pattern(const imlab_link *link, const vf *score, choice *c) PER_ISA(choose_pattern);
+wide best_pattern(const link_receiver *receiver, const vf *score) PER_ISA(best_pattern);
+void choose_pattern(const link_receiver *receiver, const vf *score, choice *c)
+    PER_ISA(choose_pattern);
 
 /* From the scores and the labels. */
-void choose_subblock(const imlab_link *link, const evidence *v, choice *c) PER_ISA(choose_subblock);
+void choose_subblock(const link_receiver *receiver, const evidence *v, choice *c)
+    PER_ISA(choose_subblock);
 
 /* llr[p] from lambda and the odds, as scheme/parts/decide.c computes them. */
-void soft_bits(const imlab_link *link, const evidence *v, vf *llr) PER_ISA(soft_bits);
+void soft_bits(const link_modem *modem, const evidence *v, vf *llr) PER_ISA(soft_bits);
 
 /* The `fits` of a kernel whose soft output goes through soft_bits, which lists the patterns. */
-static inline bool patterns_fit(const imlab_link *link, bool soft) {
-    return !soft || !link->modem.mapping.combinatorial ||
-           link->modem.mapping.count <= MAX_SOFT_PATTERNS;
+static inline bool patterns_fit(const link_receiver *receiver, bool soft) {
+    return !soft || !receiver->modem->mapping.combinatorial ||
+           receiver->modem->mapping.count <= MAX_SOFT_PATTERNS;
 }
 
 /* Files a choice, and the bit LLRs of the evidence, as antenna t's in all lanes. */
 INLINE void emit_antenna(const detector_setup *s, const evidence *v, int t, const choice *c,
                          batch *b) {
-    emit_choice(&s->link->modem, b->bits, t, ~(vi){0}, c);
+    emit_choice(s->receiver->modem, b->bits, t, ~(vi){0}, c);
     if (s->soft)
-        soft_bits(s->link, v, b->bit_llr + t * s->link->modem.p);
+        soft_bits(s->receiver->modem, v, b->bit_llr + t * s->receiver->modem->p);
 }
 
 #endif

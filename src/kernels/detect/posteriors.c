@@ -9,14 +9,14 @@ struct posterior_lanes {
     vf **toll;            /* [section][edge] */
 };
 
-posterior_lanes *posterior_lanes_open(const imlab_link *link, arena *memory) {
-    const trellis *t = &link->modem.by_value;
+posterior_lanes *posterior_lanes_open(const link_modem *modem, arena *memory) {
+    const trellis *t = &modem->by_value;
     const int sections = t->cells + 2;
     posterior_lanes *s = TAKE(memory, posterior_lanes, 1);
     vf **all = TAKE(memory, vf *, 3 * sections);
     if (memory->failed)
         return NULL;
-    *s = (posterior_lanes){t,   link->modem.p,  trellis_most_symbols(t),
+    *s = (posterior_lanes){t,   modem->p,       trellis_most_symbols(t),
                            all, all + sections, all + 2 * sections};
     for (int i = 0; i < sections; i++) {
         s->ahead[i] = TAKE(memory, vf, t->section[i].states);

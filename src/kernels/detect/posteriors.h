@@ -6,7 +6,7 @@
 
 typedef struct posterior_lanes posterior_lanes;
 
-posterior_lanes *posterior_lanes_open(const imlab_link *link, arena *memory)
+posterior_lanes *posterior_lanes_open(const link_modem *modem, arena *memory)
     PER_ISA(posterior_lanes_open);
 
 void posterior_lanes_extrinsic(const posterior_lanes *s, const vf *prior, const vf *cost,

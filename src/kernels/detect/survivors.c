@@ -15,7 +15,7 @@ enum { NUMBER_BITS = 9, USUAL_ROW_BITS = 4 };
 _Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a symbol");
 
 struct list_search {
-    const imlab_link *link;
+    const link_receiver *receiver;
     filter_lanes *filter;
     bool weighs_dropped;
     int width, row_bits;
@@ -46,32 +46,32 @@ static int bits_for(int count) {
     return bits;
 }
 
-lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int symbols,
+lane_list lane_list_prepare(const link_receiver *receiver, const cplx *values, int symbols,
                             arena *memory) {
     lane_list l = {symbols,
                    TAKE(memory, float, symbols + LANES),
                    TAKE(memory, float, symbols + LANES),
                    TAKE(memory, float, symbols),
-                   .cost = TAKE(memory, vf, link->receiver.list),
-                   .symbol = TAKE(memory, vu, link->tx * link->receiver.list)};
+                   .cost = TAKE(memory, vf, receiver->list),
+                   .symbol = TAKE(memory, vu, receiver->tx * receiver->list)};
     const double strongest = strongest_symbol(values, symbols);
-    l.lift = (float)(strongest / link->modem.activity);
+    l.lift = (float)(strongest / receiver->modem->activity);
     for (int i = 0; !memory->failed && i < symbols; i++) {
         l.re[i] = (float)creal(values[i]);
         l.im[i] = (float)cimag(values[i]);
-        l.rebate[i] = (float)((strongest - energy(values[i])) / link->modem.activity);
+        l.rebate[i] = (float)((strongest - energy(values[i])) / receiver->modem->activity);
     }
     return l;
 }
 
 list_search *list_search_open(const detector_setup *setup, int width, arena *memory) {
-    const imlab_link *link = setup->link;
-    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(link->receiver.list)), row = 1 << row_bits;
+    const link_receiver *receiver = setup->receiver;
+    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(receiver->list)), row = 1 << row_bits;
     list_search *s = TAKE(memory, list_search, 1);
     if (s)
-        *s = (list_search){link,
+        *s = (list_search){receiver,
                            filter_open(setup, false, memory),
-                           setup->soft || scheme_is(&link->modem, SCHEME_TRELLIS),
+                           setup->soft || scheme_is(receiver->modem, SCHEME_TRELLIS),
                            width,
                            row_bits,
                            bits_for(width),
@@ -83,11 +83,11 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            .centre = TAKE(memory, vc, row),
                            .path = TAKE(memory, vu, MAX_TX * row),
                            .newer = TAKE(memory, vu, MAX_TX * row),
-                           .gaussians = TAKE(memory, lane_gaussian, link->modem.n * link->tx),
+                           .gaussians = TAKE(memory, lane_gaussian, receiver->n * receiver->tx),
                            .cancelled =
-                               TAKE(memory, vc, receiver_y_size(&link->receiver) * (1 + link->tx)),
-                           .columns = TAKE(memory, vc, link->tx * link->receiver.h_rows)};
-    for (int level = 0; s && level < link->tx; level++) {
+                               TAKE(memory, vc, receiver_y_size(receiver) * (1 + receiver->tx)),
+                           .columns = TAKE(memory, vc, receiver->tx * receiver->h_rows)};
+    for (int level = 0; s && level < receiver->tx; level++) {
         s->first_of[level] = level / s->per_word * row;
         s->shift_of[level] = (uint32_t)(level % s->per_word * s->symbol_bits);
     }
@@ -129,10 +129,10 @@ INLINE vc reduced_gram(const list_search *s, int i, int j, int rx) {
 }
 
 static void order_gaussians(list_search *s, const lane_gaussian *g) {
-    for (int i = 0; i < s->link->tx; i++) {
+    for (int i = 0; i < s->receiver->tx; i++) {
         lane_gaussian *own = &s->on_level[i];
         *own = g[0];
-        for (int t = 1; t < s->link->tx; t++) {
+        for (int t = 1; t < s->receiver->tx; t++) {
             const vi is_here = s->antenna[i] == (uint32_t)t;
             *own = (lane_gaussian){choose_c(is_here, g[t].mean, own->mean),
                                    choose(is_here, g[t].variance, own->variance),
@@ -169,7 +169,7 @@ static void find_centres(const list_search *s, const lane_list *symbols, int lev
     const lane_list l = *symbols;
     const uint32_t mask = (1U << s->symbol_bits) - 1;
     const vc z = s->z[level];
-    const int last = s->link->tx - 1;
+    const int last = s->receiver->tx - 1;
     vc *centre = s->centre;
     centre[0] = z;
     for (int j = last; j > level; j--) {
@@ -212,8 +212,7 @@ INLINE vi *add_children(const list_search *s, const lane_list *l, int symbol, vf
 
 /* Returns how many are left. */
 static int sort_keys(const list_search *s, int count, bool in_order) {
-    const int wanted = MIN(s->link->receiver.list, count),
-              blocks = ((count - 1) >> s->row_bits) + 1;
+    const int wanted = MIN(s->receiver->list, count), blocks = ((count - 1) >> s->row_bits) + 1;
     if (count == wanted && !in_order)
         return count;
     for (int i = count; i < blocks << s->row_bits; i++)
@@ -254,7 +253,7 @@ static void keep_children(const list_search *s, int count, int first_symbol, uin
 
 /* Where all symbols of the first level were kept, a parent's number is its symbol. */
 static void extend_paths(list_search *s, int level, int count, bool kept_all) {
-    const int last = s->link->tx - 1, row = 1 << s->row_bits, own = s->first_of[level];
+    const int last = s->receiver->tx - 1, row = 1 << s->row_bits, own = s->first_of[level];
     const vu *kept = s->kept, to_symbol = splat_u((uint32_t)s->row_bits),
              to_field = splat_u(s->shift_of[level]);
     vu *newer = s->newer;
@@ -281,9 +280,8 @@ INLINE vf extra_cost(const list_search *s, const lane_list *l, int level, int sy
                      const vf *bias) {
     if (!bias)
         return splat(l->rebate[symbol]);
-    const vf own =
-        larger(gather(bias + symbol, s->antenna[level] * (uint32_t)(s->link->modem.n * s->width)),
-               splat(0));
+    const vf own = larger(
+        gather(bias + symbol, s->antenna[level] * (uint32_t)(s->receiver->n * s->width)), splat(0));
     if (!s->is_informed)
         return l->rebate[symbol] + own;
     const lane_gaussian *g = &s->on_level[level];
@@ -334,7 +332,7 @@ static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
     const vf dropped = drops ? weigh_dropped(s, l, level, bias, count) : splat(FAR_COST);
     for (int entry = 0; entry < count; entry++)
         s->cost[entry] = s->child[entry];
-    extend_paths(s, level, l->count = count, l->symbols <= s->link->receiver.list);
+    extend_paths(s, level, l->count = count, l->symbols <= s->receiver->list);
     return dropped;
 }
 
@@ -342,8 +340,8 @@ static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
 static void read_symbols(const list_search *s, const lane_list *l, int t) {
     const uint32_t per_word = (uint32_t)s->per_word, mask = (1U << s->symbol_bits) - 1;
     const int count = l->count;
-    vu *symbol = l->symbol + t * s->link->receiver.list;
-    for (int level = 0; level < s->link->tx; level += s->per_word) {
+    vu *symbol = l->symbol + t * s->receiver->list;
+    for (int level = 0; level < s->receiver->tx; level += s->per_word) {
         const vu *path = s->path + s->first_of[level], field = s->level[t] - (uint32_t)level;
         const vi is_here = field < per_word;
         const vu shift = (field & (vu)is_here) * (uint32_t)s->symbol_bits, own = (vu)is_here & mask;
@@ -357,17 +355,17 @@ static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
     l->reach = s->cost[l->count - 1] - best + MISSING_MARGIN + TIE_BREAK / (1 + best);
     for (int entry = 0; entry < l->count; entry++)
         l->cost[entry] = s->cost[entry] - best;
-    for (int t = 0; t < s->link->tx; t++) {
+    for (int t = 0; t < s->receiver->tx; t++) {
         read_symbols(s, l, t);
         for (int entry = 0; bias && entry < l->count; entry++)
-            l->cost[entry] -= gather(bias + t * s->link->modem.n * s->width,
-                                     l->symbol[t * s->link->receiver.list + entry]);
+            l->cost[entry] -= gather(bias + t * s->receiver->n * s->width,
+                                     l->symbol[t * s->receiver->list + entry]);
     }
 }
 
 /* As weigh_endings and set_offsets together. dropped[level] is from `grow`. */
 static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
-    const int tx = s->link->tx;
+    const int tx = s->receiver->tx;
     const float n0 = s->filter->n0;
     vf open = {0};
     for (int i = 0; i < tx; i++) {
@@ -384,26 +382,26 @@ static void weigh_the_rest(const list_search *s, lane_list *l, vf *dropped) {
 }
 
 static void fit_gaussians(const list_search *s, const vf *bias, lane_list *lists) {
-    const imlab_link *link = s->link;
-    for (int n = 0; n < link->modem.n; n++) {
+    const link_receiver *receiver = s->receiver;
+    for (int n = 0; n < receiver->n; n++) {
         lane_list *l = &lists[n];
-        l->antenna = s->gaussians + n * link->tx;
-        l->estimate = s->filter->estimate + n * link->tx;
-        l->mse = s->filter->mse + n * link->tx;
-        for (int t = 0; t < link->tx; t++)
-            l->antenna[t] = gaussian_fit(link, (lane_symbols){l->symbols, l->re, l->im, l->lift},
-                                         bias ? bias + (t * link->modem.n + n) * s->width : NULL,
-                                         s->is_informed);
+        l->antenna = s->gaussians + n * receiver->tx;
+        l->estimate = s->filter->estimate + n * receiver->tx;
+        l->mse = s->filter->mse + n * receiver->tx;
+        for (int t = 0; t < receiver->tx; t++)
+            l->antenna[t] =
+                gaussian_fit(receiver->modem, (lane_symbols){l->symbols, l->re, l->im, l->lift},
+                             bias ? bias + (t * receiver->n + n) * s->width : NULL, s->is_informed);
     }
 }
 
 static void search_subcarrier(list_search *s, const vc *h, int n, lane_list *l, const vf *bias) {
-    const int tx = s->link->tx;
+    const int tx = s->receiver->tx;
     vf dropped[MAX_TX];
-    if (tx == 4 && s->link->receiver.h_rows == 4)
+    if (tx == 4 && s->receiver->h_rows == 4)
         factor(s, h, n, 4, 4);
     else
-        factor(s, h, n, tx, s->link->receiver.h_rows);
+        factor(s, h, n, tx, s->receiver->h_rows);
     l->count = 1;
     s->cost[0] = splat(0);
     for (int level = tx - 1; level >= 0; level--)
@@ -421,7 +419,7 @@ void list_search_run(list_search *s, batch *b, const vf *bias, lane_list *lists)
         gaussians_filter(s->filter, b, s->gaussians, s->cancelled);
     else
         filter_batch(s->filter, b);
-    for (int n = 0; n < s->link->modem.n; n++)
-        search_subcarrier(s, b->h + n * s->link->receiver.h_rows * s->link->tx, n, &lists[n],
+    for (int n = 0; n < s->receiver->n; n++)
+        search_subcarrier(s, b->h + n * s->receiver->h_rows * s->receiver->tx, n, &lists[n],
                           bias ? bias + n * s->width : NULL);
 }

@@ -16,7 +16,7 @@ typedef struct {
     float lift;     /* the rebate of silence */
     int count;
     vf *cost;   /* [entry], the best first */
-    vu *symbol; /* [t][entry], with link->list entries in a row */
+    vu *symbol; /* [t][entry], with receiver->list entries in a row */
     vf reach;
     /* For soft output, and all but the first by antenna: */
     vf dropped;
@@ -31,13 +31,13 @@ INLINE vc symbol_value(const lane_list *l, vu symbol) {
     return (vc){look_up(l->re, symbol), look_up(l->im, symbol)};
 }
 
-lane_list lane_list_prepare(const imlab_link *link, const cplx *values, int symbols, arena *memory)
-    PER_ISA(lane_list_prepare);
+lane_list lane_list_prepare(const link_receiver *receiver, const cplx *values, int symbols,
+                            arena *memory) PER_ISA(lane_list_prepare);
 
 /* Each stream past the receive antennas is a level whose costs hardly differ. With many more ways
  * through those levels than the list holds, rounding would choose among them. */
-static inline bool list_search_fits(const imlab_link *link, int symbols) {
-    return pow(symbols, link->tx - link->receiver.h_rows) <= 4 * link->receiver.list;
+static inline bool list_search_fits(const link_receiver *receiver, int symbols) {
+    return pow(symbols, receiver->tx - receiver->h_rows) <= 4 * receiver->list;
 }
 
 typedef struct list_search list_search;

@@ -2,19 +2,20 @@
 #include "kernels/detect/tree_inside.h"
 
 tree *tree_open(const detector_setup *setup, arena *memory) {
-    const imlab_link *link = setup->link;
+    const link_receiver *receiver = setup->receiver;
+    const link_modem *modem = receiver->modem;
     tree *w = TAKE(memory, tree, 1);
     if (!w)
         return NULL;
-    w->link = link;
+    w->receiver = receiver;
     w->cancel = setup->cancel;
     w->alphabet = setup->alphabet;
-    w->tx = link->tx;
-    w->choices = choice_count(&link->modem);
-    w->columns = TAKE(memory, vc, (link->tx + 1) * link->receiver.h_rows);
-    w->steps = TAKE(memory, vc, MAX(2, link->tx) * w->choices * MAX(2, link->tx));
-    w->group_radius = TAKE(memory, vf, joint_states(link) / 4 + 1);
-    w->radius = TAKE(memory, vf, joint_states(link));
+    w->tx = receiver->tx;
+    w->choices = choice_count(modem);
+    w->columns = TAKE(memory, vc, (receiver->tx + 1) * receiver->h_rows);
+    w->steps = TAKE(memory, vc, MAX(2, receiver->tx) * w->choices * MAX(2, receiver->tx));
+    w->group_radius = TAKE(memory, vf, joint_states(modem) / 4 + 1);
+    w->radius = TAKE(memory, vf, joint_states(modem));
     return w;
 }
 
@@ -82,7 +83,7 @@ INLINE void factor(tree *w, const vc *h, const vc *y, int tx, int rx, vc *column
 }
 
 void tree_factor(tree *w, const batch *b, int n) {
-    const int tx = w->tx, rx = w->link->receiver.h_rows;
+    const int tx = w->tx, rx = w->receiver->h_rows;
     const vc *h = b->h + n * rx * tx, *y = b->y + n * rx;
     vc in_registers[5 * 4];
     w->n0 = b->n0;

@@ -15,7 +15,7 @@ typedef struct {
 enum { PENDING_BRANCHES = 64 };
 
 struct tree {
-    const imlab_link *link;
+    const link_receiver *receiver;
     cancel_flag cancel;
     float n0;
     alphabet alphabet;

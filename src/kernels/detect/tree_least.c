@@ -68,7 +68,7 @@ static void minimise_below(const tree *w, int t, const node *from) {
 void tree_minimise(tree *w, vf *best, vu *labels) {
     w->best = best;
     w->labels = labels;
-    for (int state = 0; state < joint_states(w->link); state++)
+    for (int state = 0; state < joint_states(w->receiver->modem); state++)
         w->best[state] = splat(INFINITY);
     minimise_below(w, w->tx - 1, &(node){.residual = w->z});
 }

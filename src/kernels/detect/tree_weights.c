@@ -151,7 +151,7 @@ static void weigh_below(tree *w, int t, const node *from) {
 
 /* The margin covers the slicer, whose distances round otherwise than those of the leaves. */
 static void set_radii(tree *w) {
-    const int states = joint_states(w->link);
+    const int states = joint_states(w->receiver->modem);
     const vf reach = splat(CUTOFF * w->n0);
     vf widest = splat(-INFINITY), group = widest;
     for (int state = 0; state < states; state++) {
@@ -168,7 +168,7 @@ void tree_weigh(tree *w, const vf *reference, vf *weights, bool by_state) {
     w->weights = weights;
     w->state_stride = by_state ? cells : 0;
     set_radii(w);
-    for (int state = 0; state < (by_state ? joint_states(w->link) : 1); state++)
+    for (int state = 0; state < (by_state ? joint_states(w->receiver->modem) : 1); state++)
         if (!by_state || any_above(reference[state], splat(-INFINITY)))
             ZERO(weights + state * cells, cells);
     weigh_below(w, w->tx - 1, &(node){.residual = w->z});

@@ -6,7 +6,7 @@
 
 #include "link/modem.h"
 
-/* One thread's working space for link->by_value. NULL if memory fails. */
+/* One thread's working space for modem->by_value. NULL if memory fails. */
 typedef struct posterior_search posterior_search;
 
 posterior_search *posteriors_open(const link_modem *modem, arena *memory);

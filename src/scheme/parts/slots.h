@@ -7,6 +7,6 @@
 
 /* Turns y[slot][r] and h[slot][r][t], in place, into those of y = H x + w. Either may be NULL.
  * With one slot they already are. */
-void slots_fold(const imlab_link *link, cplx *y, cplx *h);
+void slots_fold(const link_receiver *receiver, cplx *y, cplx *h);
 
 #endif

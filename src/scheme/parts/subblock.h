@@ -12,7 +12,7 @@ void subblocks_decide(const link_modem *modem, void *work, const antenna_decisio
 void *subblocks_prepare(const link_modem *modem, arena *memory);
 void subblock_word(const link_modem *modem, uint64_t word, cplx *x);
 
-/* Two steps of subblocks_resolve: link->mapping from lut, and that no point passes for silence. */
+/* Two steps of subblocks_resolve: modem->mapping from lut, and that no point passes for silence. */
 bool subblocks_choose_table(link_modem *modem, imlab_error *error);
 bool subblocks_check_points(const link_modem *modem, imlab_error *error);
 

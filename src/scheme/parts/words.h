@@ -7,8 +7,8 @@
 /* Ends a scheme's `resolve`, once it has set p1, p2, activity and any other number of streams. */
 bool words_resolve(link_modem *modem, imlab_error *error);
 
-/* The functions of its descriptor. The working space is a path_search of link->by_value. */
-/* Sets link->antenna_power from the trellis of a word for all antennas. */
+/* The functions of its descriptor. The working space is a path_search of modem->by_value. */
+/* Sets modem->antenna_power from the trellis of a word for all antennas. */
 bool words_measure_antennas(link_modem *modem, imlab_error *error);
 
 void words_map(const link_modem *modem, const uint8_t *bits, cplx *x);
