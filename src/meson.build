@@ -77,6 +77,7 @@ library_sources = files(
   'link/constellation.c',
   'link/design.c',
   'link/draws.c',
+  'link/grid.c',
   'link/mapping.c',
   'link/profile.c',
   'link/trellis.c',

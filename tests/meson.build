@@ -15,7 +15,7 @@ foreach name, arguments : isa_arguments
   )
 endforeach
 
-foreach name : ['cores', 'engines', 'kernels', 'ldpc', 'statistics']
+foreach name : ['cores', 'engines', 'grid', 'kernels', 'ldpc', 'statistics']
   executable(
     name + '_test',
     name + '_test.c',

@@ -195,6 +195,20 @@ static int describe(lua_State *L) {
     return 1;
 }
 
+/* link:cells(symbol) has a letter for each subcarrier: D for data, T for training, or a dot. */
+static int push_cells(lua_State *L) {
+    const link_grid *grid = &link_check(L, 1)->grid;
+    const lua_Integer symbol = luaL_checkinteger(L, 2);
+    luaL_argcheck(L, symbol >= 1 && symbol <= grid_frame_symbols(grid), 2, "no such symbol");
+    static const char letters[] = {[CELL_EMPTY] = '.', [CELL_DATA] = 'D', [CELL_TRAINING] = 'T'};
+    luaL_Buffer text;
+    luaL_buffinit(L, &text);
+    for (int k = 0; k < grid->nfft; k++)
+        luaL_addchar(&text, letters[grid->symbol[symbol - 1].layout->cell[k]]);
+    luaL_pushresult(&text);
+    return 1;
+}
+
 /* The default label as a list of {key=, text=}. */
 static int push_label_parts(lua_State *L) {
     label_parts parts;
@@ -330,6 +344,7 @@ static void set_parameter_table(lua_State *L) {
 void open_link(lua_State *L) {
     define_type(L, type_name,
                 (luaL_Reg[]){{"describe", describe},
+                             {"cells", push_cells},
                              {"label_parts", push_label_parts},
                              {"n0", n0},
                              {"corrected_since", corrected_since},

@@ -69,11 +69,4 @@ static inline double time_scale(const link_modem *modem) {
     return 1 / sqrt(modem->activity);
 }
 
-/* Where element n of subblock g lies among one antenna's subcarriers of the whole frame.
- * A second slot is nfft further on. */
-static inline int frame_position(const link_grid *grid, int g, int n) {
-    int symbol = grid->training + g / grid->groups * grid->slots;
-    return symbol * grid->nfft + grid_subcarrier(grid, g % grid->groups, n);
-}
-
 #endif

@@ -58,9 +58,8 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
     const link_receiver *receiver = e->receiver;
     const link_grid *grid = receiver->grid;
     const double gain = amplifier_gain(receiver->radio);
-    for (int symbol = t; grid->training && symbol < grid_frame_symbols(grid);
-         symbol += estimator_training_distance(grid))
-        for (int k = 0; k < grid->used; k++)
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
+        for (int k = 0; grid->symbol[symbol].trainer == t && k < grid->used; k++)
             subcarriers[symbol * grid->nfft + grid_used_subcarrier(grid, k)] =
                 gain * estimator_pilot(e, t, k);
 }
@@ -104,15 +103,15 @@ static void estimate_pair(const estimator *e, const cplx *spectrum, training_con
         smooth(e, given, r, t, h, stride);
 }
 
-/* Fills antenna t's other symbols of csi[symbol][k][r][t] from those in which it trained. */
-static void interpolate(const link_propagation *propagation, int t, cplx *csi) {
-    const link_grid *grid = propagation->grid;
-    int size = grid->nfft * propagation->rx * propagation->tx,
-        distance = estimator_training_distance(grid);
-    const cplx *opening = csi + t * size, *closing = opening + distance * size;
+/* Fills an antenna's other symbols of csi[symbol][k][r][t], once its closing training is there. */
+static void interpolate(const link_receiver *receiver, int closing_symbol, cplx *csi) {
+    const link_grid *grid = receiver->grid;
+    const int size = grid->nfft * receiver->rx * receiver->tx,
+              distance = grid_training_distance(grid), t = grid->symbol[closing_symbol].trainer;
+    const cplx *closing = csi + closing_symbol * size, *opening = closing - distance * size;
     for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++) {
-        double share = (double)(symbol - t) / distance;
-        for (int i = t; i < size; i += propagation->tx)
+        double share = (double)grid_since_training(t, symbol) / distance;
+        for (int i = t; i < size; i += receiver->tx)
             csi[symbol * size + i] = (1 - share) * opening[i] + share * closing[i];
     }
 }
@@ -121,15 +120,13 @@ void estimator_run(const estimator *e, const cplx *spectrum, training_conditions
     const link_receiver *receiver = e->receiver;
     const link_grid *grid = receiver->grid;
     int pairs = receiver->rx * receiver->tx, symbols = grid_frame_symbols(grid);
-    for (int t = 0; t < receiver->tx; t++) {
-        for (int symbol = t; symbol < symbols; symbol += estimator_training_distance(grid)) {
-            int first = symbol * grid->nfft;
-            int stored = grid->closing ? first : 0;
-            for (int r = 0; r < receiver->rx && !cancelled(e->cancel); r++)
-                estimate_pair(e, spectrum + r * symbols * grid->nfft + first, given, r, t,
-                              csi + stored * pairs + r * receiver->tx + t, pairs);
-        }
-        if (grid->closing)
-            interpolate(receiver->propagation, t, csi);
+    for (int symbol = 0; symbol < symbols; symbol++) {
+        const int t = grid->symbol[symbol].trainer, first = symbol * grid->nfft;
+        const int stored = grid->closing ? first : 0;
+        for (int r = 0; t != NO_TRAINER && r < receiver->rx && !cancelled(e->cancel); r++)
+            estimate_pair(e, spectrum + r * symbols * grid->nfft + first, given, r, t,
+                          csi + stored * pairs + r * receiver->tx + t, pairs);
+        if (grid_is_closing(grid, symbol))
+            interpolate(receiver, symbol, csi);
     }
 }

@@ -17,11 +17,6 @@ typedef struct {
 bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag cancel,
                        arena *memory, imlab_error *error);
 
-/* OFDM symbols from an antenna's opening training to its closing one. */
-static inline int estimator_training_distance(const link_grid *grid) {
-    return grid->training + grid->symbols;
-}
-
 /* The pilot's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
  * chirp keeps the envelope nearly flat. */
 static inline cplx estimator_chirp(const link_grid *grid, int k) {

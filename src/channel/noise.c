@@ -10,15 +10,14 @@
 static double kept_on_chord(const noise_model *m) {
     const link_receiver *receiver = m->estimator->receiver;
     double apart =
-        tracking_correlation(receiver, true, estimator_training_distance(receiver->grid)) /
-        m->h_power;
+        tracking_correlation(receiver, true, grid_training_distance(receiver->grid)) / m->h_power;
     return m->training_weight + (1 - m->training_weight) * apart;
 }
 
 static bool model_training(noise_model *m, fft *plan, arena *memory, arena *scratch,
                            imlab_error *error) {
     const link_receiver *receiver = m->estimator->receiver;
-    m->training_weight = tracking_weight(receiver->propagation);
+    m->training_weight = tracking_weight(receiver->grid);
     /* All that the line misses of an oscillator is a multiple of H. */
     const tracking all = tracking_measure(receiver, true),
                    turning = tracking_measure(receiver, false);

@@ -29,19 +29,19 @@ double tracking_correlation(const link_receiver *receiver, bool with_doppler, in
 }
 
 /* The symbols from an antenna's opening training to a symbol of data, for each case of both. */
-static int elapsed_in(const link_propagation *propagation, int number) {
-    return propagation->grid->training + number / propagation->tx - number % propagation->tx;
+static int elapsed_in(const link_grid *grid, int number) {
+    return grid_since_training(number % grid->training, grid->training + number / grid->training);
 }
 
 /* The estimate is (1 - late) h(0) + late h(distance). */
 static double lateness(const link_grid *grid, int elapsed) {
-    return grid->closing ? (double)elapsed / estimator_training_distance(grid) : 0;
+    return grid->closing ? (double)elapsed / grid_training_distance(grid) : 0;
 }
 
-double tracking_weight(const link_propagation *propagation) {
+double tracking_weight(const link_grid *grid) {
     double sum = 0;
-    for (int i = 0, cases = propagation->tx * propagation->grid->symbols; i < cases; i++) {
-        double late = lateness(propagation->grid, elapsed_in(propagation, i));
+    for (int i = 0, cases = grid->training * grid->symbols; i < cases; i++) {
+        double late = lateness(grid, elapsed_in(grid, i));
         sum += ((1 - late) * (1 - late) + late * late) / cases;
     }
     return sum;
@@ -49,7 +49,7 @@ double tracking_weight(const link_propagation *propagation) {
 
 tracking tracking_measure(const link_receiver *receiver, bool with_doppler) {
     const link_grid *grid = receiver->grid;
-    const int distance = estimator_training_distance(grid), cases = receiver->tx * grid->symbols;
+    const int distance = grid_training_distance(grid), cases = receiver->tx * grid->symbols;
     const double power = tracking_correlation(receiver, with_doppler, 0),
                  unit = estimator_fading_power(receiver);
     double lost[MAX_TX + MAX_SYMBOLS + 1] = {0}; /* by the lag */
@@ -57,7 +57,7 @@ tracking tracking_measure(const link_receiver *receiver, bool with_doppler) {
     for (int lag = 1; grid->closing && lag <= distance; lag++)
         lost[lag] = (power - tracking_correlation(receiver, with_doppler, lag)) / unit;
     for (int i = 0; grid->closing && i < cases; i++) {
-        const int elapsed = elapsed_in(receiver->propagation, i);
+        const int elapsed = elapsed_in(grid, i);
         const double late = lateness(grid, elapsed), early = 1 - late;
         const double drift = early * lost[elapsed] + late * lost[distance - elapsed];
         const double sag = 2 * early * late * lost[distance];

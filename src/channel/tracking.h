@@ -9,7 +9,7 @@
 double tracking_correlation(const link_receiver *receiver, bool with_doppler, int symbols);
 
 /* The mean sum of the squared weights of the two trainings. */
-double tracking_weight(const link_propagation *propagation);
+double tracking_weight(const link_grid *grid);
 
 /* The power of what the straight line misses, and of the part of that which is a multiple of the
  * line itself. Both are shares of the fading power. */

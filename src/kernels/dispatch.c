@@ -47,19 +47,16 @@ static bool ofdm_lanes_fits(const link_propagation *propagation) {
 air_kind kernels_air(const imlab_link *link) {
     if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
         return AIR_OF_CHAIN;
-    if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) &&
+    if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) && grid_is_full(&link->grid) &&
         (propagation_has_taps(&link->propagation) || !fading_is_shaped(&link->propagation)))
         return AIR_BY_BATCH;
     return ofdm_lanes_fits(&link->propagation) ? AIR_BY_SYMBOL : AIR_OF_CHAIN;
 }
 
 bool shared_normals_serve(const imlab_link *link) {
-    const int widest = 16,
-              normals = link->rx * (receiver_has_csi_error(&link->receiver) ? link->tx : 1);
-    bool is_aligned = (link->grid.interleave || link->modem.n == 1) && !link->grid.dc_null &&
-                      link->grid.groups % widest == 0 && link->grid.nfft % widest == 0 &&
-                      grid_first_used(&link->grid) % widest == 0;
-    return is_aligned && link->grid.symbols * link->grid.nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
+    const int normals = link->rx * (receiver_has_csi_error(&link->receiver) ? link->tx : 1);
+    return grid_is_aligned(&link->grid) &&
+           link->grid.symbols * link->grid.nfft <= SHARED_CHUNKS * SHARED_CHUNK &&
            normals <= 2 * SHARED_GROUPS && kernels_air(link) == AIR_BY_BATCH;
 }
 

@@ -5,6 +5,7 @@
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
 #include "kernels/air/ofdm.h"
+#include "kernels/batches.h"
 #include "kernels/decode/codeword.h"
 #include "kernels/detect/detection.h"
 #include "kernels/registry.h"
@@ -73,25 +74,9 @@ static fast_engine *open_engine(const imlab_link *link, engine_output output, ca
     return NULL;
 }
 
-/* A batch's place in its frame. */
-typedef struct {
-    int symbol;       /* its first OFDM symbol */
-    int number;       /* among that symbol's batches */
-    int first, count; /* its subblocks */
-    int coded;        /* its offset in the codeword's `sent` and `llr` */
-} batch_place;
-
-static batch_place first_batch(const link_grid *grid) {
-    return (batch_place){.count = MIN(LANES, grid->groups)};
-}
-
-/* After the last comes one whose symbol is grid->symbols. */
-static batch_place next_batch(const link_radio *radio, batch_place at) {
-    const link_grid *grid = radio->grid;
-    int number = at.number + 1 < symbol_batches(grid) ? at.number + 1 : 0;
-    return (batch_place){at.symbol + (number ? 0 : grid->slots), number, at.first + at.count,
-                         MIN(LANES, grid->groups - number * LANES),
-                         at.coded + radio->modem->block_bits};
+/* Where a batch begins in the codeword's `sent`, `llr` and `prior`. */
+static int coded_offset(const fast_engine *e, batch_place at) {
+    return at.index * e->link->modem.block_bits;
 }
 
 static void draw_bits(fast_engine *e, frame_id frame, draw_purpose purpose, int first) {
@@ -107,7 +92,7 @@ static void source_bits(fast_engine *e, frame_id frame, batch_place at) {
     }
     ZERO(e->sent, block_words(&link->modem));
     for (int bit = 0; bit < link->modem.block_bits; bit++)
-        field_put(e->sent, bit, 1, e->codeword.sent[at.coded + bit]);
+        field_put(e->sent, bit, 1, e->codeword.sent[coded_offset(e, at) + bit]);
 }
 
 static void map_sent(fast_engine *e) {
@@ -117,15 +102,14 @@ static void map_sent(fast_engine *e) {
 /* ofdm.h needs all that is sent before it can deliver any of it. */
 static void load_symbols(fast_engine *e, frame_id frame) {
     const imlab_link *link = e->link;
-    for (int number = 0;
-         propagation_prefix_is_short(&link->propagation) && number < symbol_batches(&link->grid);
+    for (int number = 0; propagation_prefix_is_short(&link->propagation) &&
+                         number < batches_for(grid_first_layout(&link->grid)->groups);
          number++) {
         draw_bits(e, frame, DRAW_EARLIER_BITS, number * LANES);
         map_sent(e);
         ofdm_lanes_place(e->ofdm, EARLIER_SYMBOL, number, e->x);
     }
-    for (batch_place at = first_batch(&link->grid); at.symbol < link->grid.symbols;
-         at = next_batch(&link->radio, at)) {
+    for (batch_place at = first_batch(&link->grid); at.count; at = next_batch(&link->grid, at)) {
         source_bits(e, frame, at);
         map_sent(e);
         ofdm_lanes_place(e->ofdm, at.symbol, at.number, e->x);
@@ -208,7 +192,7 @@ static void count_llrs(const fast_engine *e, int count, llr_histogram *llrs) {
 
 static bool pass_llrs_on(fast_engine *e, batch_place at, imlab_error *error) {
     for (int bit = 0; e->link->modem.code && bit < e->link->modem.block_bits; bit++)
-        e->codeword.llr[at.coded + bit] = saturate(e->detection.batch.bit_llr[bit]);
+        e->codeword.llr[coded_offset(e, at) + bit] = saturate(e->detection.batch.bit_llr[bit]);
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
@@ -224,7 +208,7 @@ static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place a
 }
 
 static vc *kept_at(const fast_engine *e, batch_place at) {
-    return e->kept + (size_t)(at.coded / e->link->modem.block_bits) * kept_size(e->link);
+    return e->kept + (size_t)at.index * kept_size(e->link);
 }
 
 static void keep_batch(const fast_engine *e, batch_place at) {
@@ -237,11 +221,11 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *e
     const imlab_link *link = e->link;
     const int cells = receiver_y_size(&link->receiver);
     bool ok = true;
-    for (batch_place at = first_batch(&link->grid); ok && at.symbol < link->grid.symbols;
-         at = next_batch(&link->radio, at)) {
+    for (batch_place at = first_batch(&link->grid); ok && at.count;
+         at = next_batch(&link->grid, at)) {
         COPY(e->detection.y, kept_at(e, at), cells);
         COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
-        e->detection.batch.prior = e->codeword.prior + at.coded;
+        e->detection.batch.prior = e->codeword.prior + coded_offset(e, at);
         ok = detection_run(&e->detection, frame, at.first, at.count, error) &&
              pass_llrs_on(e, at, error);
     }
@@ -263,8 +247,8 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
     lane_tally lanes = {0};
     bool ok = true;
     start_frame(e, frame);
-    for (batch_place at = first_batch(&link->grid); ok && at.symbol < link->grid.symbols;
-         at = next_batch(&link->radio, at)) {
+    for (batch_place at = first_batch(&link->grid); ok && at.count;
+         at = next_batch(&link->grid, at)) {
         pass_air(e, frame, at);
         if (e->kept)
             keep_batch(e, at);
@@ -283,8 +267,7 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
 static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
     const imlab_link *link = e->link;
     start_frame(e, frame);
-    for (batch_place at = first_batch(&link->grid); at.symbol < link->grid.symbols;
-         at = next_batch(&link->radio, at)) {
+    for (batch_place at = first_batch(&link->grid); at.count; at = next_batch(&link->grid, at)) {
         int skipped = at.first * receiver_y_size(&link->receiver);
         pass_air(e, frame, at);
         detection_unload(&e->detection, out.y + skipped, out.h + skipped * link->tx, at.count);

@@ -1,24 +1,94 @@
-/* The time-frequency grid of a frame: which cell holds data, training or nothing. */
+/* The time-frequency grid of a frame: which cell holds data, training or nothing, and where each
+ * subblock lies. Symbols count from 0 over the whole frame, training included. */
 #ifndef LINK_GRID_H
 #define LINK_GRID_H
 
-#include "base/common.h"
+#include "base/arena.h"
+#include "base/error.h"
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_SYMBOLS = 64 };
+enum { MAX_FRAME_SYMBOLS = MAX_SYMBOLS + 2 * MAX_TX, NO_TRAINER = -1 };
+
+/* The most lanes that a vector has. */
+enum { WIDEST_LANES = 16 };
+
+static inline int in_whole_vectors(int count) {
+    return (count + WIDEST_LANES - 1) / WIDEST_LANES * WIDEST_LANES;
+}
+
+typedef enum { CELL_EMPTY, CELL_DATA, CELL_TRAINING } cell_kind;
+
+/* The cells of one OFDM symbol. Symbols that are alike share a layout. */
+typedef struct {
+    int groups; /* the paper's G: its subblocks */
+    int padded; /* that, rounded up to whole vectors */
+    /* [n][padded]: where element n of each subblock lies. The padding repeats the last subblock. */
+    int *subcarrier;
+    int *cell; /* [nfft, padded likewise]: each a cell_kind */
+} symbol_layout;
+
+typedef struct {
+    const symbol_layout *layout;
+    int first, count; /* the subblocks that begin here, which is none in a second slot */
+    int trainer;      /* the antenna that trains in it, or NO_TRAINER */
+} grid_symbol;
 
 typedef struct link_grid {
     int nfft, used, cp, symbols, interleave, dc_null;
     double spacing;
 
-    int n;         /* subcarriers in a subblock */
-    int slots;     /* OFDM symbols that a subblock spans: 1 or 2 */
-    int groups;    /* G: subblocks in one OFDM symbol */
+    int n;        /* subcarriers in a subblock */
+    int slots;    /* OFDM symbols that a subblock spans: 1 or 2 */
+    int training; /* OFDM symbols before the data: one for each antenna, or none */
+    int closing;  /* training symbols after it, which a moving channel needs */
+    /* Whether used subcarrier k of a symbol is kept free of data. NULL where none is. */
+    bool (*is_reserved)(const struct link_grid *, int symbol, int k);
+
+    /* What grid_lay_out makes of the above: */
+    grid_symbol symbol[MAX_FRAME_SYMBOLS];
     int subblocks; /* of one antenna, in the whole frame */
-    int training;  /* OFDM symbols before the data */
-    int closing;   /* training symbols after it, which a moving channel needs */
 } link_grid;
 
-/* The same for a link with training whose H stands still. */
+/* In each symbol of data, the free subcarriers carry as many whole subblocks as fit, from the
+ * lowest up. The rest stay empty. */
+bool grid_lay_out(link_grid *grid, arena *memory, imlab_error *error);
+
+/* The symbol in which subblock g of the frame begins. */
+int grid_symbol_of(const link_grid *grid, int g);
+
+/* Where element n of that subblock lies among one antenna's cells [symbol][subcarrier]. A second
+ * slot is nfft further on. */
+int grid_position(const link_grid *grid, int g, int n);
+
+/* The share of the used cells that carry data, in the symbols of data. */
+static inline double grid_data_share(const link_grid *grid) {
+    return (double)grid->subblocks * grid->n * grid->slots / grid->symbols / grid->used;
+}
+
+/* Whether they all do, so that the first symbol's layout serves for every one. */
+static inline bool grid_is_full(const link_grid *grid) {
+    return grid->subblocks * grid->n * grid->slots == grid->symbols * grid->used;
+}
+
+static inline const symbol_layout *grid_first_layout(const link_grid *grid) {
+    return grid->symbol[grid->training].layout;
+}
+
+/* The subcarrier of element n of the symbol's subblock g. */
+static inline int layout_subcarrier(const symbol_layout *layout, int g, int n) {
+    return layout->subcarrier[n * layout->padded + g];
+}
+
+/* Whether element n of successive subblocks lies on successive subcarriers, in runs that begin and
+ * end with whole vectors. */
+bool grid_is_aligned(const link_grid *grid);
+
+/* Whether each subblock's elements lie nfft / n apart. */
+static inline bool grid_spreads_evenly(const link_grid *grid) {
+    return grid->interleave && grid->used == grid->nfft && grid_is_full(grid);
+}
+
+/* The default number of data symbols behind training, where H stands still. */
 static inline int grid_symbols_at_rest(const link_grid *grid) {
     return 4 * grid->training;
 }
@@ -27,9 +97,29 @@ static inline int grid_frame_symbols(const link_grid *grid) {
     return grid->training + grid->symbols + grid->closing;
 }
 
-/* For one of the frame's OFDM symbols, from 0. The others are training. */
 static inline bool grid_is_data_symbol(const link_grid *grid, int symbol) {
-    return symbol >= grid->training && symbol < grid->training + grid->symbols;
+    return grid->symbol[symbol].trainer == NO_TRAINER;
+}
+
+/* OFDM symbols from an antenna's opening training to its closing one. */
+static inline int grid_training_distance(const link_grid *grid) {
+    return grid->training + grid->symbols;
+}
+
+static inline bool grid_is_closing(const link_grid *grid, int symbol) {
+    return symbol >= grid_training_distance(grid);
+}
+
+/* How many symbols after antenna t's opening training this one comes. */
+static inline int grid_since_training(int t, int symbol) {
+    return symbol - t;
+}
+
+/* Where a symbol's noise lies among the draws. The data takes the first, so that it meets the same
+ * noise with and without training. */
+static inline int grid_first_draw(const link_grid *grid, int symbol) {
+    const int symbols = grid_frame_symbols(grid);
+    return (symbol - grid->training + symbols) % symbols * grid->nfft;
 }
 
 static inline double grid_sample_rate(const link_grid *grid) {
@@ -52,11 +142,6 @@ static inline int grid_first_used(const link_grid *grid) {
 /* The subcarrier that is number k, from 0, among the used ones. */
 static inline int grid_used_subcarrier(const link_grid *grid, int k) {
     return grid_first_used(grid) + k + (grid->dc_null && 2 * k >= grid->used);
-}
-
-/* The subcarrier that carries element n of subblock g, for g below G. */
-static inline int grid_subcarrier(const link_grid *grid, int g, int n) {
-    return grid_used_subcarrier(grid, grid->interleave ? n * grid->groups + g : g * grid->n + n);
 }
 
 /* Subcarriers run from the lowest frequency to the highest, in units of the spacing. */

@@ -131,10 +131,8 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     if (link->grid.symbols % link->grid.slots)
         return FAIL(error, "symbols = %d is not allowed; scheme \"%s\" needs an even number",
                     link->grid.symbols, scheme->entry.name);
-    link->grid.groups = link->grid.used / link->modem.n;
-    link->grid.subblocks = link->grid.groups * link->grid.symbols / link->grid.slots;
     link->receiver.h_rows = link->rx * link->grid.slots;
-    return true;
+    return grid_lay_out(&link->grid, &link->memory, error);
 }
 
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
@@ -278,10 +276,14 @@ double imlab_link_efficiency(const imlab_link *link) {
 /* All the energy of a frame, prefixes, training and distortion included, over its information bits.
  */
 double imlab_link_n0(const imlab_link *link, double snr) {
-    double added =
-        (amplifier_power(&link->radio) - 1) * link->grid.symbols; /* in OFDM symbols of data */
-    for (int i = 0; i < link->grid.training + link->grid.closing; i++)
-        added += link->radio.pilot_energy[i % link->tx] / modem_total_power(&link->modem) - 1;
+    const link_grid *grid = &link->grid;
+    /* Beyond the energy of a frame full of data, in OFDM symbols of it. */
+    double added = (amplifier_power(&link->radio) * grid_data_share(grid) - 1) * grid->symbols;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
+        if (!grid_is_data_symbol(grid, symbol))
+            added += link->radio.pilot_energy[grid->symbol[symbol].trainer] /
+                         modem_total_power(&link->modem) -
+                     1;
     added /= grid_frame_symbols(&link->grid);
     double power =
         modem_total_power(&link->modem) * link->grid.used / link->grid.nfft * (1 + added);

@@ -29,7 +29,7 @@ static void add_subcarrier(colouring *c, int n) {
     const link_propagation *propagation = c->propagation;
     const link_grid *grid = propagation->grid;
     const int paths = propagation->profile.count,
-              subcarrier = grid_subcarrier(grid, c->subblock, n);
+              subcarrier = layout_subcarrier(grid_first_layout(grid), c->subblock, n);
     cplx *row = c->basis + c->rank * paths;
     for (int path = 0; path < paths; path++)
         row[path] =
@@ -63,7 +63,8 @@ void colouring_mean(const colouring *c, cplx *h) {
     for (int n = 0; n < propagation->grid->n; n++) {
         cplx turn = propagation_has_taps(propagation)
                         ? fading_steering(propagation, fading_direct_path(propagation),
-                                          grid_subcarrier(propagation->grid, c->subblock, n))
+                                          layout_subcarrier(grid_first_layout(propagation->grid),
+                                                            c->subblock, n))
                         : 1;
         for (int pair = 0; pair < propagation->rx * propagation->tx; pair++)
             *h++ = turn * fading_mean(propagation, pair / propagation->tx, pair % propagation->tx);

@@ -11,7 +11,7 @@ typedef struct {
 } example;
 
 static int subcarrier_of(const example *w, int n) {
-    return grid_subcarrier(&w->link->grid, w->colouring->subblock, n);
+    return layout_subcarrier(grid_first_layout(&w->link->grid), w->colouring->subblock, n);
 }
 
 static void place_bits(const example *w, const frame_signal *s) {

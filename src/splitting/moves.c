@@ -63,8 +63,8 @@ void particles_start(particle_set *s, frame_id id, draw_purpose purpose, double 
     s->purpose = purpose;
     s->n0 = n0;
     s->draws_made = 0;
-    colouring_place(&s->colouring,
-                    (int)(particles_random_words(s).word[0] % (unsigned)link->grid.groups));
+    colouring_place(&s->colouring, (int)(particles_random_words(s).word[0] %
+                                         (unsigned)grid_first_layout(&link->grid)->groups));
     const int each = particle_h_size(&link->propagation) + particle_w_size(&link->receiver);
     const float *fresh = draw_normals_for_all(s, each);
     for (int i = 0; i < s->size; i++, fresh += 2 * each) {

@@ -22,8 +22,9 @@ static const double negligible = 1e-13;
 
 /* Of elements i and j of the first subblock. The others are spaced alike, but for dc_null's gap. */
 static cplx element_covariance(const link_propagation *propagation, int i, int j) {
-    return covariance_between(propagation, grid_subcarrier(propagation->grid, 0, j) -
-                                               grid_subcarrier(propagation->grid, 0, i));
+    return covariance_between(propagation,
+                              layout_subcarrier(grid_first_layout(propagation->grid), 0, j) -
+                                  layout_subcarrier(grid_first_layout(propagation->grid), 0, i));
 }
 
 double subblock_correlation(const link_propagation *propagation) {

@@ -147,9 +147,11 @@ end
 local function add_ratios(link, samples, factor, ratios)
   local info, length = Link.state(link).info, factor * (link.nfft + link.cp)
   for _, symbols in ipairs(samples:abs2():reshape(link.tx, info.frame_symbols, length)) do
-    for i = info.training + 1, info.training + link.symbols do
-      local power = symbols[i]:slice(factor * link.cp + 1, length)
-      ratios[#ratios + 1] = parts.decibels(power:max() * #power / (power:sum() + 1e-300))
+    for i = 1, info.frame_symbols do
+      if Link.state(link).handle:cells(i):find("D") then
+        local power = symbols[i]:slice(factor * link.cp + 1, length)
+        ratios[#ratios + 1] = parts.decibels(power:max() * #power / (power:sum() + 1e-300))
+      end
     end
   end
 end

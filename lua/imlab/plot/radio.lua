@@ -24,8 +24,12 @@ local KINDS = {}
 local function response_series(link, response, options, label, style, colour)
   local series = new_series(label, style, colour)
   local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
-  for i = 1, link.used, link.used // MOST_POINTS + 1 do
-    local k = (link.nfft - link.used) // 2 + i + (link.dc_null and 2 * i > link.used and 1 or 0)
+  local used = {}
+  for k in Link.state(link).handle:cells(1):gmatch("()[DT]") do
+    used[#used + 1] = k
+  end
+  for i = 1, #used, #used // MOST_POINTS + 1 do
+    local k = used[i]
     local power = response[middle + k][options.rx][options.antenna or 1]:abs2()
     add(series, k, power > ROUNDED_NULL and 10 * math.log(power, 10) or parts.decibels(0))
   end

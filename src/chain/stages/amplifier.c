@@ -67,12 +67,11 @@ static double clipped_share(const frame *f) {
     const frame_signal *clipped = frame_find(f, &clipped_signal);
     const int fine = AMPLIFIER_OVERSAMPLING * grid_symbol_length(&link->grid);
     double count = 0;
-    for (int t = 0; t < link->tx; t++) {
-        const cplx *data =
-            clipped->values + (t * grid_frame_symbols(&link->grid) + link->grid.training) * fine;
-        double top = pow(clipping_level(link, t) / amplifier_gain(&link->radio), 2) * (1 - 1e-9);
-        for (int j = 0; j < link->grid.symbols * fine; j++)
-            count += energy(data[j]) >= top;
+    for (int i = 0, symbols = grid_frame_symbols(&link->grid); i < link->tx * symbols; i++) {
+        double top =
+            pow(clipping_level(link, i / symbols) / amplifier_gain(&link->radio), 2) * (1 - 1e-9);
+        for (int j = 0; grid_is_data_symbol(&link->grid, i % symbols) && j < fine; j++)
+            count += energy(clipped->values[i * fine + j]) >= top;
     }
     return count / modem_senders(&link->modem) / link->grid.symbols / fine;
 }

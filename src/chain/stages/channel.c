@@ -29,12 +29,13 @@ static void make_earlier_symbol(frame *f) {
     uint8_t bits[MAX_BLOCK_BITS];
     cplx x[MAX_TX * MAX_N];
     ZERO(f->scratch, link->tx * link->grid.nfft);
-    for (int g = 0; g < link->grid.groups; g++) {
+    const symbol_layout *layout = grid_first_layout(&link->grid);
+    for (int g = 0; g < layout->groups; g++) {
         random_bits(f->id, DRAW_EARLIER_BITS, g, bits, link->modem.block_bits);
         link->modem.scheme->map(&link->modem, bits, x);
         for (int t = 0; t < link->tx; t++)
             for (int n = 0; n < link->modem.n; n++)
-                f->scratch[t * link->grid.nfft + grid_subcarrier(&link->grid, g, n)] =
+                f->scratch[t * link->grid.nfft + layout_subcarrier(layout, g, n)] =
                     x[t * link->modem.n + n];
     }
     for (int t = 0; t < link->tx; t++) {

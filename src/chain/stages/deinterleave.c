@@ -36,11 +36,10 @@ static bool gather(frame *f, imlab_error *error) {
         cplx *y = all_y->values + cell * link->receiver.h_rows,
              *h = all_h->values + cell * link->receiver.h_rows * link->tx;
         for (int slot = 0; slot < link->grid.slots; slot++)
-            gather_position(
-                f,
-                frame_position(&link->grid, cell / link->modem.n, cell % link->modem.n) +
-                    slot * link->grid.nfft,
-                y + slot * link->rx, h + slot * link->rx * link->tx);
+            gather_position(f,
+                            grid_position(&link->grid, cell / link->modem.n, cell % link->modem.n) +
+                                slot * link->grid.nfft,
+                            y + slot * link->rx, h + slot * link->rx * link->tx);
         slots_fold(&link->receiver, y, h);
         if (f->whitening.rows > link->rx)
             whitening_apply(&link->receiver, &f->whitening, y, h);

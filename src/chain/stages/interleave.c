@@ -6,7 +6,7 @@ static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
     for (int t = 0; t < link->tx; t++) {
         repetition sent = link->modem.scheme->second_slot[t];
         for (int cell = 0; cell < link->grid.subblocks * link->modem.n; cell++) {
-            int at = frame_position(&link->grid, cell / link->modem.n, cell % link->modem.n);
+            int at = grid_position(&link->grid, cell / link->modem.n, cell % link->modem.n);
             all[t * length + at + link->grid.nfft] =
                 sent.sign * conj(all[sent.stream * length + at]);
         }
@@ -24,7 +24,7 @@ static void interleave(frame *f, const frame_signal *out) {
         estimator_place_pilots(&f->estimator, t, subcarriers);
         for (int g = 0; g < link->grid.subblocks; g++)
             for (int n = 0; n < link->modem.n; n++)
-                subcarriers[frame_position(&link->grid, g, n)] = *x++;
+                subcarriers[grid_position(&link->grid, g, n)] = *x++;
     }
     if (link->modem.scheme->second_slot)
         fill_second_slots(link, all, length);
@@ -41,7 +41,8 @@ const signal_kind subcarriers_signal = {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     if (link->grid.interleave && link->modem.n > 1)
-        error_write(text, "Spread each subblock's subcarriers %d apart", link->grid.groups);
+        error_write(text, "Spread each subblock's subcarriers %d apart",
+                    grid_first_layout(&link->grid)->groups);
     else
         error_write(text, "Placed the subblocks in order");
     error_append(text, ", on %d of %d subcarriers", link->grid.used, link->grid.nfft);

@@ -7,8 +7,7 @@ static void draw_noise(frame *f, const frame_signal *out) {
     int length = grid_frame_symbols(&link->grid) * link->grid.nfft;
     double deviation = sqrt(f->n0);
     for (int i = 0; i < length && !cancelled(f->cancel); i++) {
-        /* The data takes the first draws, so it meets the same noise with and without training. */
-        int position = (i + length - link->grid.training * link->grid.nfft) % length;
+        int position = grid_first_draw(&link->grid, i / link->grid.nfft) + i % link->grid.nfft;
         cplx drawn[MAX_RX];
         random_normals(f->id, DRAW_NOISE, position, drawn, link->rx);
         for (int r = 0; r < link->rx; r++)

@@ -6,26 +6,21 @@ bool amplifier_lanes_open(amplifier_lanes *c, const link_radio *radio, arena *me
                           imlab_error *error) {
     const link_grid *grid = radio->grid;
     int size = AMPLIFIER_OVERSAMPLING * grid->nfft;
-    *c = (amplifier_lanes){.radio = radio,
-                           .is_used = TAKE(memory, vi, symbol_rows(grid)),
-                           .gain = (float)(1 / amplifier_gain(radio) / size)};
+    *c = (amplifier_lanes){.radio = radio, .gain = (float)(1 / amplifier_gain(radio) / size)};
     for (int t = 0; t < radio->modem->tx; t++)
         c->level[t] =
             (float)(amplifier_limit(radio) * sqrt(amplifier_rating(radio, t) * grid->used));
-    for (int k = 0; c->is_used && k < grid->used; k++) {
-        int at = grid_used_subcarrier(grid, k);
-        c->is_used[at / LANES][at % LANES] = -1;
-    }
     return transform_open(&c->fine, size, memory, error);
 }
 
-void amplifier_lanes_run(const amplifier_lanes *c, vc *x) {
+void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, vc *x) {
     const transform *fine = &c->fine;
     const int tx = c->radio->modem->tx, rows = symbol_rows(c->radio->grid);
     for (int t = 0; t < tx; t++) {
         for (int row = 0; row < fine->rows; row++)
             transform_put(fine, row,
-                          row < rows ? where_c(c->is_used[row], x[row * tx + t]) : (vc){0});
+                          row < rows ? where_c(carries_data(layout, row), x[row * tx + t])
+                                     : (vc){0});
         single_fft_run(fine->plan, TO_TIME);
         for (int row = 0; row < fine->rows; row++) {
             vc sample = transform_get(fine, row);

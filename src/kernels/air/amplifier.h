@@ -7,7 +7,6 @@
 typedef struct {
     const link_radio *radio;
     transform fine;
-    vi *is_used; /* [row] */
     float level[MAX_TX], gain;
 } amplifier_lanes;
 
@@ -19,8 +18,8 @@ static inline void amplifier_lanes_close(const amplifier_lanes *c) {
     transform_close(&c->fine);
 }
 
-/* Replaces the used subcarriers of x[row][t] by all that the amplifiers make of them in the band.
- */
-void amplifier_lanes_run(const amplifier_lanes *c, vc *x) PER_ISA(amplifier_lanes_run);
+/* Replaces the data in x[row][t] by all that the amplifiers make of it in the band. */
+void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, vc *x)
+    PER_ISA(amplifier_lanes_run);
 
 #endif

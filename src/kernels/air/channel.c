@@ -10,6 +10,7 @@ enum { LARGEST_TABLE = 1 << 20 };
 
 struct channel_lanes {
     const imlab_link *link;
+    const symbol_layout *layout; /* of every symbol */
     frame_id frame;
     shared_normals *shared;
     float deviation, csi_deviation; /* of the noise, and of the error in H */
@@ -26,15 +27,15 @@ struct channel_lanes {
 };
 
 static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
-    response_steer(&c->link->propagation, subcarriers_of(&c->link->grid, batch, n), steering);
+    response_steer(&c->link->propagation, subcarriers_of(c->layout, batch, n), steering);
 }
 
 static void prepare_batches(channel_lanes *c, bool in_quadruples, arena *memory) {
     const imlab_link *link = c->link;
     int paths = link->propagation.profile.count;
     c->distinct = in_quadruples ? link->modem.n / 4 : link->modem.n;
-    c->kept = (double)paths * link->grid.groups * c->distinct <= LARGEST_TABLE;
-    int rows = c->kept ? symbol_batches(&link->grid) * c->distinct : 1;
+    c->kept = (double)paths * c->layout->groups * c->distinct <= LARGEST_TABLE;
+    int rows = c->kept ? batches_for(c->layout->groups) * c->distinct : 1;
     c->steering = TAKE(memory, vc, rows * paths);
     for (int row = 0; c->kept && !memory->failed && row < rows; row++)
         steer(c, row / c->distinct, row % c->distinct, c->steering + row * paths);
@@ -55,12 +56,13 @@ channel_lanes *channel_open(const imlab_link *link, const vc *x, vc *y, vc *h, a
     channel_lanes *c = TAKE(memory, channel_lanes, 1);
     if (!c)
         return NULL;
-    *c = (channel_lanes){.link = link, .x = x, .y = y, .h = h};
+    *c = (channel_lanes){
+        .link = link, .layout = grid_first_layout(&link->grid), .x = x, .y = y, .h = h};
     c->source = gains_prepare(&link->propagation, memory);
     c->gains = gains_take(&c->source, memory);
     c->normals = TAKE(memory, vc, link->rx * link->tx + 1);
-    bool in_quadruples = link->grid.interleave && link->grid.used == link->grid.nfft &&
-                         link->modem.n % 4 == 0 && response_has_quadruples(&link->propagation);
+    bool in_quadruples = grid_spreads_evenly(&link->grid) && link->modem.n % 4 == 0 &&
+                         response_has_quadruples(&link->propagation);
     if (in_quadruples || !band_is_quicker(&link->propagation)) {
         prepare_batches(c, in_quadruples, memory);
         return c;
@@ -113,11 +115,11 @@ static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, fl
     for (int n = 0; n < link->modem.n; n++) {
         vc *h = c->h + n * link->receiver.h_rows * link->tx;
         if (c->shared && purpose == DRAW_CSI_ERROR) {
-            add_shared_errors(c, grid_subcarrier(&link->grid, batch * LANES, n), splat(deviation),
+            add_shared_errors(c, layout_subcarrier(c->layout, batch * LANES, n), splat(deviation),
                               h, pairs);
             continue;
         }
-        draw_normals(c->frame, purpose, subcarriers_of(&link->grid, batch, n), c->normals, pairs);
+        draw_normals(c->frame, purpose, subcarriers_of(c->layout, batch, n), c->normals, pairs);
         for (int i = 0; i < pairs; i++)
             h[i] = add_scaled(h[i], c->normals[i], splat(deviation));
     }
@@ -134,7 +136,7 @@ static void make_channel(channel_lanes *c, int batch) {
     for (int n = 0; n < c->distinct; n++)
         respond(c, batch, n);
     for (int n = 0; c->whole && n < link->modem.n; n++)
-        rows_gather(&link->grid, c->whole, link->rx * link->tx, batch, n,
+        rows_gather(c->layout, c->whole, link->rx * link->tx, batch, n,
                     c->h + n * link->receiver.h_rows * link->tx);
     fold_second_slot(link, c->h);
 }
@@ -144,13 +146,13 @@ static void make_noise(channel_lanes *c, int symbol, int batch) {
     vc *y = c->y;
     for (int n = 0; n < link->modem.n; n++)
         for (int slot = 0; slot < link->grid.slots; slot++, y += link->rx) {
-            int start = (symbol + slot) * link->grid.nfft;
+            int start = grid_first_draw(&link->grid, symbol + slot);
             if (c->shared)
-                copy_shared_noise(c, start + grid_subcarrier(&link->grid, batch * LANES, n), y,
+                copy_shared_noise(c, start + layout_subcarrier(c->layout, batch * LANES, n), y,
                                   link->rx);
             else
-                draw_for_normals(c->frame, DRAW_NOISE,
-                                 start + subcarriers_of(&link->grid, batch, n), y, link->rx);
+                draw_for_normals(c->frame, DRAW_NOISE, start + subcarriers_of(c->layout, batch, n),
+                                 y, link->rx);
         }
     if (!c->shared)
         make_normals(c->y, link->modem.n * link->receiver.h_rows);

@@ -1,4 +1,5 @@
-/* The channel in lanes: H summed straight from its few paths, then y = Hx + w. */
+/* The channel in lanes: H summed straight from its few paths, then y = Hx + w. It needs a
+ * full grid without training. */
 #ifndef KERNELS_AIR_CHANNEL_H
 #define KERNELS_AIR_CHANNEL_H
 

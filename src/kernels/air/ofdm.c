@@ -84,23 +84,22 @@ void ofdm_lanes_close(ofdm_lanes *r) {
 
 void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) {
     const imlab_link *link = r->link;
-    int frame_symbol = symbol == EARLIER_SYMBOL ? symbol : link->grid.training + symbol;
+    const symbol_layout *layout = symbol == EARLIER_SYMBOL ? grid_first_layout(&link->grid)
+                                                           : link->grid.symbol[symbol].layout;
     for (int n = 0; n < link->modem.n; n++, x += link->tx) {
-        rows_scatter(&link->grid, sent_in(r, frame_symbol), link->tx, batch, n, x);
+        rows_scatter(layout, sent_in(r, symbol), link->tx, batch, n, x);
         if (link->grid.slots == 1 || symbol == EARLIER_SYMBOL)
             continue;
         vc again[MAX_TX];
         slots_repeat(&link->modem, x, again);
-        rows_scatter(&link->grid, sent_in(r, frame_symbol + 1), link->tx, batch, n, again);
+        rows_scatter(layout, sent_in(r, symbol + 1), link->tx, batch, n, again);
     }
 }
 
-/* The data takes the first draws, and the opening training the last. */
 static void add_noise(const ofdm_lanes *r, int frame_symbol, vc *y) {
     const imlab_link *link = r->link;
     const int rx = link->rx, first = first_used_row(&link->grid), end = used_rows_end(&link->grid);
-    const int symbols = grid_frame_symbols(&link->grid);
-    const int start = (frame_symbol - link->grid.training + symbols) % symbols * link->grid.nfft;
+    const int start = grid_first_draw(&link->grid, frame_symbol);
     const vf deviation = splat((float)sqrt(r->n0));
     for (int row = first; row < end; row++)
         draw_for_normals(r->frame, DRAW_NOISE, start + row_numbers(row), r->normals + row * rx, rx);
@@ -119,21 +118,30 @@ static const vc *send_symbol(ofdm_lanes *r, int frame_symbol, senders from, vc *
 
 static void train(ofdm_lanes *r) {
     const imlab_link *link = r->link;
-    for (int i = 0; i < link->grid.training + link->grid.closing && !cancelled(r->cancel); i++) {
-        int t = i % link->tx, frame_symbol = i < link->grid.training ? i : i + link->grid.symbols;
-        send_symbol(r, frame_symbol, (senders){t, 1}, r->received, NULL);
-        training_learn(&r->training, t, i >= link->grid.training, r->n0, r->received);
+    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid) && !cancelled(r->cancel);
+         symbol++) {
+        const int t = link->grid.symbol[symbol].trainer;
+        if (t == NO_TRAINER)
+            continue;
+        send_symbol(r, symbol, (senders){t, 1}, r->received, NULL);
+        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol), r->n0, r->received);
     }
     if (!link->grid.closing)
         training_recall(&r->training, 0, r->own_h);
 }
 
+static void amplify(const ofdm_lanes *r, int symbol) {
+    amplifier_lanes_run(&r->amplifier, r->link->grid.symbol[symbol].layout, sent_in(r, symbol));
+}
+
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
-    for (int i = 0;
-         r->link->radio.has_amplifier && i < r->link->grid.symbols && !cancelled(r->cancel); i++)
-        amplifier_lanes_run(&r->amplifier, sent_in(r, r->link->grid.training + i));
+    const link_grid *grid = &r->link->grid;
+    for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
+         symbol++)
+        if (grid_is_data_symbol(grid, symbol) && !cancelled(r->cancel))
+            amplify(r, symbol);
     multipath_lanes_draw(&r->multipath, frame);
     if (r->link->grid.training)
         train(r);
@@ -170,26 +178,28 @@ static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
     return own;
 }
 
-static void gather_slot(const ofdm_lanes *r, int slot, int batch, int n, vc *y, vc *h) {
+static void gather_slot(const ofdm_lanes *r, const symbol_layout *layout, int slot, int batch,
+                        int n, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    rows_gather(&link->grid, r->received + slot * symbol_rows(&link->grid) * link->rx, link->rx,
-                batch, n, y);
-    rows_gather(&link->grid, r->h[slot], link->rx * link->tx, batch, n, h);
+    rows_gather(layout, r->received + slot * symbol_rows(&link->grid) * link->rx, link->rx, batch,
+                n, y);
+    rows_gather(layout, r->h[slot], link->rx * link->tx, batch, n, h);
     if (r->whitening.rows == link->rx)
         whiten_lanes(&link->receiver, &r->whitening, y, h);
 }
 
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
     const imlab_link *link = r->link;
+    const symbol_layout *layout = link->grid.symbol[symbol].layout;
     const int rx = link->rx, pairs = rx * link->tx;
     for (int slot = 0; batch == 0 && slot < link->grid.slots; slot++)
-        r->h[slot] = send_data(r, link->grid.training + symbol + slot, slot);
+        r->h[slot] = send_data(r, symbol + slot, slot);
     for (int n = 0; n < link->modem.n;
          n++, y += link->receiver.h_rows, h += link->grid.slots * pairs) {
-        gather_slot(r, 0, batch, n, y, h);
+        gather_slot(r, layout, 0, batch, n, y, h);
         if (link->grid.slots == 1)
             continue;
-        gather_slot(r, 1, batch, n, y + rx, r->normals);
+        gather_slot(r, layout, 1, batch, n, y + rx, r->normals);
         slots_fold_y(&link->receiver, y);
         slots_fold_h(&link->receiver, r->normals, h);
         if (r->whitening.rows > rx)

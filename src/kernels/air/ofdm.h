@@ -14,8 +14,8 @@ ofdm_lanes *ofdm_lanes_open(const imlab_link *link, cancel_flag cancel, imlab_er
     PER_ISA(ofdm_lanes_open);
 void ofdm_lanes_close(ofdm_lanes *r) PER_ISA(ofdm_lanes_close);
 
-/* Symbols count from the first that has data. This one is sent before the frame, and its echoes
- * reach into it if the prefix is short. */
+/* This symbol is sent before the frame, laid out like its first data. Its echoes reach into the
+ * frame if the prefix is short. */
 enum { EARLIER_SYMBOL = -1 };
 
 /* First, every batch of the frame is given its x[n][t]. */

@@ -6,10 +6,10 @@ vc *rows_take(const link_grid *grid, int count, int width, arena *memory) {
 }
 
 /* The subcarrier of a batch's first lane if the others follow it without a gap, or else -1. */
-static int start_of_run(const link_grid *grid, int batch, int n) {
-    int g = batch * LANES, last = MIN(LANES, grid->groups - g) - 1;
-    int first = grid_subcarrier(grid, g, n);
-    return grid_subcarrier(grid, g + last, n) == first + last ? first : -1;
+static int start_of_run(const symbol_layout *layout, int batch, int n) {
+    int g = batch * LANES, last = MIN(LANES, layout->groups - g) - 1;
+    int first = layout_subcarrier(layout, g, n);
+    return layout_subcarrier(layout, g + last, n) == first + last ? first : -1;
 }
 
 /* Lanes `skip` onward of one vector, and then the first lanes of another that lies further on. */
@@ -18,9 +18,9 @@ INLINE vf across_rows(const vf *first, const vf *second, int skip) {
                   load_unaligned((const float *)second + skip - LANES));
 }
 
-static void gather_by_lane(const link_grid *grid, const vc *signals, int width, int batch, int n,
-                           vc *cell) {
-    vi subcarrier = subcarriers_of(grid, batch, n);
+static void gather_by_lane(const symbol_layout *layout, const vc *signals, int width, int batch,
+                           int n, vc *cell) {
+    vi subcarrier = subcarriers_of(layout, batch, n);
     for (int lane = 0; lane < LANES; lane++) {
         const vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, from = subcarrier[lane] % LANES; i < width; i++) {
@@ -30,10 +30,11 @@ static void gather_by_lane(const link_grid *grid, const vc *signals, int width, 
     }
 }
 
-void rows_gather(const link_grid *grid, const vc *signals, int width, int batch, int n, vc *cell) {
-    int first = start_of_run(grid, batch, n), skip = first % LANES;
+void rows_gather(const symbol_layout *layout, const vc *signals, int width, int batch, int n,
+                 vc *cell) {
+    int first = start_of_run(layout, batch, n), skip = first % LANES;
     if (first < 0) {
-        gather_by_lane(grid, signals, width, batch, n, cell);
+        gather_by_lane(layout, signals, width, batch, n, cell);
         return;
     }
     const vc *row = signals + first / LANES * width;
@@ -44,13 +45,14 @@ void rows_gather(const link_grid *grid, const vc *signals, int width, int batch,
                        across_rows(&row[i].im, &row[width + i].im, skip)};
 }
 
-void rows_scatter(const link_grid *grid, vc *signals, int width, int batch, int n, const vc *cell) {
-    int first = start_of_run(grid, batch, n), count = MIN(LANES, grid->groups - batch * LANES);
+void rows_scatter(const symbol_layout *layout, vc *signals, int width, int batch, int n,
+                  const vc *cell) {
+    int first = start_of_run(layout, batch, n), count = MIN(LANES, layout->groups - batch * LANES);
     if (count == LANES && first % LANES == 0) {
         COPY(signals + first / LANES * width, cell, width);
         return;
     }
-    vi subcarrier = subcarriers_of(grid, batch, n);
+    vi subcarrier = subcarriers_of(layout, batch, n);
     for (int lane = 0; lane < count; lane++) {
         vc *row = signals + subcarrier[lane] / LANES * width;
         for (int i = 0, to = subcarrier[lane] % LANES; i < width; i++) {

@@ -6,12 +6,10 @@
 #include "base/fft.h"
 #include "kernels/lanes/fields.h"
 
-/* Sums along a signal are taken in this many parts at any vector width, so that they round alike.
- */
-enum { WIDEST_LANES = 16 };
-
+/* Sums along a signal are taken in WIDEST_LANES parts at any vector width, so that they round
+ * alike. */
 INLINE int rows_for(int length) {
-    return (length + WIDEST_LANES - 1) / WIDEST_LANES * (WIDEST_LANES / LANES);
+    return in_whole_vectors(length) / LANES;
 }
 
 INLINE int symbol_rows(const link_grid *grid) {
@@ -32,21 +30,27 @@ INLINE vi row_numbers(int row) {
 }
 
 /* Element n of the subblocks of a batch. Lanes past the last subblock repeat it. */
-INLINE vi subcarriers_of(const link_grid *grid, int batch, int n) {
-    vi g = row_numbers(batch);
-    g = (vi)choose_u(g < grid->groups, (vu)g, splat_u((uint32_t)grid->groups - 1));
-    vi k = grid->interleave ? n * grid->groups + g : g * grid->n + n;
-    return grid_first_used(grid) + k + (grid->dc_null & (k + k >= grid->used));
+INLINE vi subcarriers_of(const symbol_layout *layout, int batch, int n) {
+    vi subcarriers;
+    memcpy(&subcarriers, layout->subcarrier + n * layout->padded + batch * LANES,
+           sizeof subcarriers);
+    return subcarriers;
+}
+
+INLINE vi carries_data(const symbol_layout *layout, int row) {
+    vi cells;
+    memcpy(&cells, layout->cell + row * LANES, sizeof cells);
+    return cells == CELL_DATA;
 }
 
 /* `count` symbols, one after the other. */
 vc *rows_take(const link_grid *grid, int count, int width, arena *memory) PER_ISA(rows_take);
 
 /* These copy element n of a batch's subblocks from a symbol's rows to cell[signal], and back. */
-void rows_gather(const link_grid *grid, const vc *signals, int width, int batch, int n, vc *cell)
-    PER_ISA(rows_gather);
-void rows_scatter(const link_grid *grid, vc *signals, int width, int batch, int n, const vc *cell)
-    PER_ISA(rows_scatter);
+void rows_gather(const symbol_layout *layout, const vc *signals, int width, int batch, int n,
+                 vc *cell) PER_ISA(rows_gather);
+void rows_scatter(const symbol_layout *layout, vc *signals, int width, int batch, int n,
+                  const vc *cell) PER_ISA(rows_scatter);
 
 /* The sum over the rows of a* b, whose rows are a_width and b_width apart. */
 cplx rows_correlate(const vc *a, int a_width, const vc *b, int b_width, int rows)

@@ -29,15 +29,11 @@ training training_prepare(const estimator *exact, arena *memory) {
 void training_place_pilots(const training *s, vc *sent) {
     const link_receiver *receiver = s->exact->receiver;
     const link_grid *grid = receiver->grid;
-    for (int t = 0; t < receiver->tx; t++)
-        for (int symbol = t; symbol < grid_frame_symbols(grid);
-             symbol += estimator_training_distance(grid))
-            for (int k = 0; k < grid->used; k++) {
-                int at = grid_used_subcarrier(grid, k),
-                    row = symbol * symbol_rows(grid) + at / LANES;
-                lane_set(&sent[row * receiver->tx + t], at % LANES,
-                         estimator_pilot(s->exact, t, k));
-            }
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
+        for (int k = 0, t = grid->symbol[symbol].trainer; t != NO_TRAINER && k < grid->used; k++) {
+            int at = grid_used_subcarrier(grid, k), row = symbol * symbol_rows(grid) + at / LANES;
+            lane_set(&sent[row * receiver->tx + t], at % LANES, estimator_pilot(s->exact, t, k));
+        }
 }
 
 static vc *estimate_of(const training *s, int t, bool is_closing) {
@@ -100,7 +96,8 @@ void training_recall(const training *s, int symbol, vc *h) {
     for (int t = 0; t < tx; t++) {
         const vc *opening = estimate_of(s, t, false),
                  *closing = estimate_of(s, t, grid->closing > 0);
-        const vf share = splat((float)(symbol - t) / (float)estimator_training_distance(grid));
+        const vf share =
+            splat((float)grid_since_training(t, symbol) / (float)grid_training_distance(grid));
         for (int i = 0; i < count; i++)
             h[i * tx + t] = add_scaled(opening[i], sub(closing[i], opening[i]), share);
     }

@@ -2,19 +2,29 @@
 
 #include "kernels/registry.h"
 
+/* Fills before[symbol] with the batches of the earlier symbols, and returns those of the frame. */
+static int count_batches(const link_grid *grid, int *before) {
+    int count = 0;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++) {
+        before[symbol] = count;
+        count += batches_for(grid->symbol[symbol].count);
+    }
+    return count;
+}
+
 /* Where the frame's bit [t][g][p] lies among the lanes of all batches. */
-static int place_of(const link_radio *radio, int position) {
-    const link_modem *modem = radio->modem;
-    const link_grid *grid = radio->grid;
-    int g = position / modem->p % grid->subblocks, t = position / modem->p / grid->subblocks;
-    int number = g / grid->groups * symbol_batches(grid) + g % grid->groups / LANES;
-    int vector = number * modem->block_bits + t * modem->p + position % modem->p;
-    return vector * LANES + g % grid->groups % LANES;
+static int place_of(const link_grid *grid, const link_modem *modem, const int *before,
+                    int position) {
+    const int g = position / modem->p % grid->subblocks, t = position / modem->p / grid->subblocks;
+    const int symbol = grid_symbol_of(grid, g), within = g - grid->symbol[symbol].first;
+    const int batch = before[symbol] + within / LANES;
+    return (batch * modem->block_bits + t * modem->p + position % modem->p) * LANES +
+           within % LANES;
 }
 
 codeword codeword_prepare(const imlab_link *link, arena *memory) {
-    int vectors = link->grid.symbols / link->grid.slots * symbol_batches(&link->grid) *
-                  link->modem.block_bits;
+    int before[MAX_FRAME_SYMBOLS] = {0};
+    int vectors = count_batches(&link->grid, before) * link->modem.block_bits;
     int *place = TAKE(memory, int, link->modem.coding.code_bits);
     codeword c = {
         .sent = TAKE(memory, vu, vectors + 1),
@@ -29,7 +39,7 @@ codeword codeword_prepare(const imlab_link *link, arena *memory) {
     if (memory->failed)
         return c;
     for (int i = 0; i < link->modem.coding.code_bits; i++)
-        place[i] = place_of(&link->radio, link->modem.code_position[i]);
+        place[i] = place_of(&link->grid, &link->modem, before, link->modem.code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
         c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
     c.kernels_own = c.kernel->open(&link->modem, place, vectors * LANES, memory);

@@ -15,9 +15,9 @@ INLINE int block_words(const link_modem *modem) {
     return (modem->block_bits + 31) / 32;
 }
 
-/* A batch is LANES consecutive subblocks. These are the batches of one OFDM symbol. */
-INLINE int symbol_batches(const link_grid *grid) {
-    return (grid->groups + LANES - 1) / LANES;
+/* A batch is LANES consecutive subblocks. It never spans two OFDM symbols. */
+INLINE int batches_for(int subblocks) {
+    return (subblocks + LANES - 1) / LANES;
 }
 
 /* Fields of 1 to 32 bits, most significant first. They may straddle two words. */
