@@ -7,8 +7,8 @@
 #include "chain/signals.h"
 #include "chain/tally.h"
 #include "channel/multipath.h"
-#include "channel/noise.h"
 #include "detect/detect.h"
+#include "receiver/noise.h"
 
 enum { BEFORE_ALL_STAGES = -1, AFTER_ALL_STAGES = INT32_MAX, MAX_SIGNALS = 64 };
 

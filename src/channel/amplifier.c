@@ -3,7 +3,6 @@
 #include "base/fft.h"
 #include "base/random.h"
 #include "channel/covariance.h"
-#include "channel/estimator.h"
 #include "scheme/scheme.h"
 
 enum { ORDERS = 96, STEPS = 600 };
@@ -23,7 +22,7 @@ static double training_crest(const link_grid *grid, fft *fine) {
     double peak = 0;
     ZERO(samples, size);
     for (int k = 0; k < grid->used; k++)
-        samples[grid_used_subcarrier(grid, k)] = estimator_chirp(grid, k);
+        samples[grid_used_subcarrier(grid, k)] = grid_training_chirp(grid, k);
     fft_backward(fine);
     for (int i = 0; i < size; i++)
         peak = fmax(peak, energy(samples[i]));

@@ -4,7 +4,7 @@
 #define LINK_GRID_H
 
 #include "base/arena.h"
-#include "base/error.h"
+#include "base/common.h"
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_SYMBOLS = 64 };
 enum { MAX_FRAME_SYMBOLS = MAX_SYMBOLS + 2 * MAX_TX, NO_TRAINER = -1 };
@@ -113,6 +113,12 @@ static inline bool grid_is_closing(const link_grid *grid, int symbol) {
 /* How many symbols after antenna t's opening training this one comes. */
 static inline int grid_since_training(int t, int symbol) {
     return symbol - t;
+}
+
+/* The training's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
+ * chirp keeps the envelope nearly flat. */
+static inline cplx grid_training_chirp(const link_grid *grid, int k) {
+    return phasor(0.5 * k * k / grid->used);
 }
 
 /* Where a symbol's noise lies among the draws. The data takes the first, so that it meets the same

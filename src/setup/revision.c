@@ -1,7 +1,7 @@
 #include "setup/revision.h"
 
-#include "channel/noise.h"
 #include "detect/detect.h"
+#include "receiver/noise.h"
 
 extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
 

@@ -1,5 +1,5 @@
 /* Sending the particles at some noise scale, and detecting them. */
-#include "channel/noise.h"
+#include "receiver/noise.h"
 #include "scheme/parts/slots.h"
 #include "splitting/particles.h"
 

@@ -1,9 +1,9 @@
 #include "kernels/air/channel.h"
 
-#include "channel/noise.h"
 #include "kernels/air/band.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/slots.h"
+#include "receiver/noise.h"
 
 /* Complex numbers, in one thread's table of steering values or of H. */
 enum { LARGEST_TABLE = 1 << 20 };

@@ -1,12 +1,12 @@
 #include "kernels/air/ofdm.h"
 
-#include "channel/noise.h"
 #include "kernels/air/amplifier.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/multipath.h"
 #include "kernels/air/slots.h"
 #include "kernels/air/training.h"
 #include "kernels/air/whitening.h"
+#include "receiver/noise.h"
 
 struct ofdm_lanes {
     const imlab_link *link;

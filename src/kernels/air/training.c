@@ -42,7 +42,8 @@ static vc *estimate_of(const training *s, int t, bool is_closing) {
            (is_closing * receiver->tx + t) * symbol_rows(receiver->grid) * receiver->rx;
 }
 
-/* As in channel/estimator.c. The way back from the components is a sum like that over the paths. */
+/* As in estimate/estimator.c. The way back from the components is a sum like that over the paths.
+ */
 static void smooth(const training *s, training_conditions given, int t, vc *h) {
     const link_receiver *receiver = s->exact->receiver;
     const int rank = s->exact->covariance.rank, rx = receiver->rx,

@@ -1,8 +1,8 @@
-/* channel/estimator.h, in lanes. */
+/* estimate/estimator.h, in lanes. */
 #ifndef KERNELS_AIR_TRAINING_H
 #define KERNELS_AIR_TRAINING_H
 
-#include "channel/estimator.h"
+#include "estimate/estimator.h"
 #include "kernels/air/rows.h"
 
 typedef struct {

@@ -1,9 +1,9 @@
-/* channel/whitening.h, in lanes. */
+/* receiver/whitening.h, in lanes. */
 #ifndef KERNELS_AIR_WHITENING_H
 #define KERNELS_AIR_WHITENING_H
 
-#include "channel/whitening.h"
 #include "kernels/lanes/lanes.h"
+#include "receiver/whitening.h"
 
 INLINE void shrink_along(const vc *a, vf beta, int rx, vc *v, int stride) {
     vc along = {0};

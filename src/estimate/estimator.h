@@ -1,7 +1,7 @@
 /* Channel estimation from training symbols. Least squares divides each subcarrier by its pilot.
  * LMMSE then smooths along the eigenvectors of the channel's covariance (Edfors et al., 1998). */
-#ifndef CHANNEL_ESTIMATOR_H
-#define CHANNEL_ESTIMATOR_H
+#ifndef ESTIMATE_ESTIMATOR_H
+#define ESTIMATE_ESTIMATOR_H
 
 #include "channel/covariance.h"
 #include "link/receiver.h"
@@ -17,13 +17,7 @@ typedef struct {
 bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag cancel,
                        arena *memory, imlab_error *error);
 
-/* The pilot's phase on used subcarrier k. Equal pilots would add up to one spike in time, and a
- * chirp keeps the envelope nearly flat. */
-static inline cplx estimator_chirp(const link_grid *grid, int k) {
-    return phasor(0.5 * k * k / grid->used);
-}
-
-/* What antenna t radiates there. */
+/* What antenna t radiates on used subcarrier k of its training. */
 static inline cplx estimator_pilot(const estimator *e, int t, int k) {
     return sqrt(e->receiver->radio->pilot_energy[t]) * e->chirp[k];
 }

@@ -1,8 +1,8 @@
 /* What interference makes of the training, and so of the estimate. */
-#ifndef CHANNEL_LEAKS_H
-#define CHANNEL_LEAKS_H
+#ifndef RECEIVER_LEAKS_H
+#define RECEIVER_LEAKS_H
 
-#include "channel/noise.h"
+#include "receiver/noise.h"
 
 /* Fills the model's leaks and learnt_loss, and corrects its leak_share. It needs training_weight.
  */

@@ -3,8 +3,8 @@
  * Distortion d that is added before the channel gives y = H (x + d) + w, whose noise has the
  * covariance K = white I + H D H^H. Combining the receive antennas reduces the first term alone.
  * Detectors assume white noise, so they get W y and W H, with W K W^H = n0 I. */
-#ifndef CHANNEL_WHITENING_H
-#define CHANNEL_WHITENING_H
+#ifndef RECEIVER_WHITENING_H
+#define RECEIVER_WHITENING_H
 
 #include "link/receiver.h"
 

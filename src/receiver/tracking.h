@@ -1,7 +1,7 @@
 /* How well a straight line between the opening and the closing training follows a moving H. Without
  * `with_doppler`, only the oscillator moves it. */
-#ifndef CHANNEL_TRACKING_H
-#define CHANNEL_TRACKING_H
+#ifndef RECEIVER_TRACKING_H
+#define RECEIVER_TRACKING_H
 
 #include "link/receiver.h"
 

@@ -1,7 +1,7 @@
 /* The chirp visits each subcarrier at its own time. So a fault in time, such as a few lost samples,
  * does not reach the estimate as white noise, and LMMSE keeps most of it. To learn how much, probes
  * send the pilots through each path's faults. */
-#include "channel/leaks.h"
+#include "receiver/leaks.h"
 
 #include "base/linalg.h"
 #include "channel/fading.h"

@@ -1,4 +1,4 @@
-#include "channel/estimator.h"
+#include "estimate/estimator.h"
 
 #include "channel/amplifier.h"
 #include "channel/fading.h"
@@ -15,7 +15,7 @@ bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag 
     if (!arena_check(memory, error))
         return false;
     for (int k = 0; grid->training && k < grid->used; k++)
-        e->chirp[k] = estimator_chirp(grid, k);
+        e->chirp[k] = grid_training_chirp(grid, k);
     if (receiver->estimator != ESTIMATOR_LMMSE)
         return true;
     for (int k = 0, path = fading_direct_path(propagation); k < grid->used; k++)

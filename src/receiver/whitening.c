@@ -1,7 +1,7 @@
 /* K is the identity plus one term s a a^H for each transmit antenna, where a is its column of H.
  * I - beta a a^H whitens one such term, with beta = s / (q (1 + q)) and q = sqrt(1 + s |a|^2). It
  * also acts on the other columns, which then are the remaining terms. */
-#include "channel/whitening.h"
+#include "receiver/whitening.h"
 
 #include "detect/detect.h"
 

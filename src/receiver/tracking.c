@@ -1,8 +1,8 @@
-#include "channel/tracking.h"
+#include "receiver/tracking.h"
 
-#include "channel/estimator.h"
 #include "channel/fading.h"
 #include "channel/oscillator.h"
+#include "estimate/estimator.h"
 #include <stdlib.h>
 
 /* How the mean turns of a carrier in two FFT windows correlate, if they are some symbols apart. */

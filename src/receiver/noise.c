@@ -1,10 +1,10 @@
-#include "channel/noise.h"
+#include "receiver/noise.h"
 
 #include "channel/amplifier.h"
 #include "channel/fading.h"
 #include "channel/interference.h"
-#include "channel/leaks.h"
-#include "channel/tracking.h"
+#include "receiver/leaks.h"
+#include "receiver/tracking.h"
 
 /* The share of H's power that is left on a straight line between the trainings. */
 static double kept_on_chord(const noise_model *m) {

@@ -1,10 +1,10 @@
 /* The noise that the detector is told of: N0F, plus interference, plus the estimator's error. */
-#ifndef CHANNEL_NOISE_H
-#define CHANNEL_NOISE_H
+#ifndef RECEIVER_NOISE_H
+#define RECEIVER_NOISE_H
 
 #include "base/fft.h"
-#include "channel/estimator.h"
-#include "channel/whitening.h"
+#include "estimate/estimator.h"
+#include "receiver/whitening.h"
 
 /* What does not depend on the SNR. Powers of the estimate's error are for one antenna pair. */
 typedef struct {
