@@ -1,4 +1,5 @@
 /* Each instruction set against the others, and against the reference engine, frame by frame. */
+#include "estimate/estimator.h"
 #include "random_link.h"
 #include "setup/params.h"
 #include "sweep/worker.h"
@@ -161,10 +162,34 @@ static void symbols_with_different_numbers_of_subblocks_agree(void **unused) {
     }
 }
 
+/* Turns the estimates of the second transmit antenna around, on the lower half of the band. */
+static void turn_around(const estimator *e, training_conditions given, antenna_pair pair, cplx *h) {
+    (void)given;
+    for (int k = 0; pair.t == 1 && k < e->receiver->grid->used / 2; k++)
+        h[k] = -h[k];
+}
+
+static void an_estimator_needs_no_vector_form(void **unused) {
+    (void)unused;
+    imlab_error error;
+    imlab_link *link = imlab_link_open(
+        (const char *[]){"scheme=vblast", "estimator=ls", "used=100", "dc_null=true", NULL},
+        &error);
+    estimator_kind turning = *link->receiver.estimator;
+    turning.refine = turn_around;
+    link->receiver.estimator = &turning;
+    const int wrong = link->modem.channel_bits / 4; /* with BPSK, each turned estimate's bit */
+    assert_int_equal(simulate(link, NULL, 80, 1, false).errors, wrong);
+    for (int engine = 0; engine < LENGTH(fast_engines); engine++)
+        assert_int_equal(fast_engines[engine](link, 80, 1, false).errors, wrong);
+    imlab_link_close(link);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_links_agree),
         cmocka_unit_test(decoders_agree),
+        cmocka_unit_test(an_estimator_needs_no_vector_form),
         cmocka_unit_test(symbols_with_different_numbers_of_subblocks_agree),
         cmocka_unit_test(the_largest_sizes_agree),
     };

@@ -63,6 +63,27 @@ for _, scheme in ipairs(choices.scheme) do
   end)
 end
 
+for _, estimator in ipairs(choices.estimator) do
+  t.test(estimator .. " tells the detector its true error, and both engines agree on it", function()
+    local link = im.link { scheme = "vblast", mod = "qpsk", nfft = 128, estimator = estimator }
+    local measured, told = 0, 0
+    for index = 1, 40 do
+      local frame = link:frame { snr = 5, index = index }:run("deinterleave")
+      local y, h, x = frame.y, frame.h, frame.x
+      for g = 1, link.subblocks do
+        local gains = h[g][1][1]
+        measured = measured + (y[g][1][1] - gains[1] * x[1][g][1] - gains[2] * x[2][g][1]):abs2()
+        told = told + frame.detector_n0
+      end
+    end
+    t.near(measured / told, 1, 0.06)
+    t.equal(
+      t.counts(im.sweep { link, snr = 5, frames = 4 }),
+      t.counts(im.sweep { link, snr = 5, frames = 4, engine = "reference" })
+    )
+  end)
+end
+
 t.test("every detector serves some scheme", function()
   for _, detector in ipairs(choices.detector) do
     assert(served[detector], detector)
@@ -74,6 +95,7 @@ t.test("help lists every entry, and the prompt completes it", function()
     scheme = choices.scheme,
     detector = choices.detector,
     code = choices.code,
+    estimator = choices.estimator,
     stages = native.stages,
   } do
     local listed = t.succeeds(("%s -e 'help(%q)'"):format(t.program, topic))

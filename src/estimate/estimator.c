@@ -2,32 +2,21 @@
 
 #include "channel/amplifier.h"
 #include "channel/fading.h"
-#include "channel/responses.h"
 
 bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag cancel,
                        arena *memory, imlab_error *error) {
-    const link_propagation *propagation = receiver->propagation;
     const link_grid *grid = receiver->grid;
-    *e = (estimator){.receiver = receiver,
-                     .chirp = TAKE(memory, cplx, grid->used),
-                     .direct = TAKE(memory, cplx, grid->used),
-                     .cancel = cancel};
+    const estimator_kind *kind = receiver->estimator;
+    *e = (estimator){.receiver = receiver, .cancel = cancel};
+    if (!kind)
+        return true;
+    e->chirp = TAKE(memory, cplx, grid->used);
+    e->band = TAKE(memory, cplx, grid->used);
     if (!arena_check(memory, error))
         return false;
-    for (int k = 0; grid->training && k < grid->used; k++)
+    for (int k = 0; k < grid->used; k++)
         e->chirp[k] = grid_training_chirp(grid, k);
-    if (receiver->estimator != ESTIMATOR_LMMSE)
-        return true;
-    for (int k = 0, path = fading_direct_path(propagation); k < grid->used; k++)
-        e->direct[k] = propagation_has_taps(propagation)
-                           ? fading_steering(propagation, path, grid_used_subcarrier(grid, k))
-                           : 1;
-    if (propagation->draws.statistics)
-        return responses_covariance(&e->covariance, propagation, cancel, memory, error);
-    delay_profile expected = propagation->profile;
-    estimator_path_shares(receiver, expected.power);
-    return covariance_decompose(&e->covariance, grid, &expected, estimator_fading_power(receiver),
-                                cancel, memory, error);
+    return !kind->prepare || kind->prepare(e, memory, error);
 }
 
 /* A line of sight that turns, or that goes through a user's stage, is not known. It is then
@@ -64,43 +53,18 @@ void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
                 gain * estimator_pilot(e, t, k);
 }
 
-/* h = mean + w (h - mean) + U diag(w_i - w) U^H (h - mean), with the Wiener weights w_i along the
- * eigenvectors and w elsewhere. */
-static void smooth(const estimator *e, training_conditions given, int r, int t, cplx *h,
-                   int stride) {
-    const link_receiver *receiver = e->receiver;
-    const link_grid *grid = receiver->grid;
-    const covariance *c = &e->covariance;
-    const double mean = estimator_mean(receiver, r, t),
-                 elsewhere = estimator_keeps(e, given, t, c->rank);
-    cplx component[MAX_PATHS];
-    ZERO(component, c->rank);
-    for (int k = 0; k < grid->used; k++) {
-        cplx fading = h[grid_used_subcarrier(grid, k) * stride] - mean * e->direct[k];
-        for (int i = 0; i < c->rank; i++)
-            component[i] += conj(c->basis[k * c->rank + i]) * fading;
-    }
-    for (int i = 0; i < c->rank; i++)
-        component[i] *= estimator_keeps(e, given, t, i) - elsewhere;
-    for (int k = 0; k < grid->used; k++) {
-        cplx *gain = &h[grid_used_subcarrier(grid, k) * stride];
-        *gain = mean * e->direct[k] + elsewhere * (*gain - mean * e->direct[k]);
-        for (int i = 0; i < c->rank; i++)
-            *gain += c->basis[k * c->rank + i] * component[i];
-    }
-}
-
 /* One antenna pair on the used subcarriers, from the training symbol that was received. */
 static void estimate_pair(const estimator *e, const cplx *spectrum, training_conditions given,
                           int r, int t, cplx *h, int stride) {
     const link_receiver *receiver = e->receiver;
     const double amplitude = sqrt(receiver->radio->pilot_energy[t]);
-    for (int k = 0; k < receiver->grid->used; k++) {
-        int at = grid_used_subcarrier(receiver->grid, k);
-        h[at * stride] = conj(e->chirp[k]) * spectrum[at] / amplitude;
-    }
-    if (receiver->estimator == ESTIMATOR_LMMSE)
-        smooth(e, given, r, t, h, stride);
+    const link_grid *grid = receiver->grid;
+    for (int k = 0; k < grid->used; k++)
+        e->band[k] = conj(e->chirp[k]) * spectrum[grid_used_subcarrier(grid, k)] / amplitude;
+    if (receiver->estimator->refine)
+        receiver->estimator->refine(e, given, (antenna_pair){r, t}, e->band);
+    for (int k = 0; k < grid->used; k++)
+        h[grid_used_subcarrier(grid, k) * stride] = e->band[k];
 }
 
 /* Fills an antenna's other symbols of csi[symbol][k][r][t], once its closing training is there. */

@@ -9,8 +9,8 @@
 enum { MAX_H_ROWS = 2 * MAX_RX, MAX_LIST = 256, MAX_ITERATIONS = 32 };
 
 enum { NOISE_TOTAL, NOISE_THERMAL };
-enum { ESTIMATOR_PERFECT, ESTIMATOR_LS, ESTIMATOR_LMMSE };
 
+typedef struct estimator_kind estimator_kind;
 typedef struct detector_kind detector_kind;
 typedef struct detector detector;
 typedef struct subblock_batch subblock_batch;
@@ -33,8 +33,9 @@ typedef struct {
 } user_detector;
 
 typedef struct link_receiver {
+    const estimator_kind *estimator; /* or NULL */
     const detector_kind *detector;
-    int estimator, list, iterations, receiver_noise;
+    int list, iterations, receiver_noise;
     double csi_q, csi_error;
 
     const link_grid *grid;
@@ -79,10 +80,6 @@ static inline double receiver_csi_variance(const link_receiver *receiver, double
 static inline bool receiver_sees_extra_noise(const link_receiver *receiver) {
     return receiver_sees_interference(receiver) || radio_has_distortion(receiver->radio) ||
            receiver->grid->training || receiver->csi_error > 0;
-}
-
-static inline const char *estimator_title(const link_receiver *receiver) {
-    return receiver->estimator == ESTIMATOR_LS ? "LS" : "LMMSE";
 }
 
 #endif

@@ -59,36 +59,21 @@ typedef struct {
     double tracking_error, leak_share, distortion;
 } causes;
 
-/* LMMSE keeps the share l / (l + noise) of a component of power l, and of the errors on it. */
-static double component_error(const noise_model *m, causes counted, double power, double noise,
-                              double errors) {
-    double kept = power / (power + noise), lost = noise / (power + noise);
-    return (lost * lost - kept * counted.leak_share * m->learnt_loss) * power +
-           kept * kept * (errors + power * counted.tracking_error);
-}
-
 /* What the estimate of one pair with transmit antenna t adds to the noise. */
 static double pair_error(const noise_model *m, training_conditions given, causes counted, int t) {
     const estimator *e = m->estimator;
-    const link_receiver *receiver = e->receiver;
-    const link_radio *radio = receiver->radio;
-    const link_grid *grid = receiver->grid;
-    const int rank = e->covariance.rank;
-    const double noise = estimator_noise(radio, given, t);
-    const double leak = m->data_leak / radio->pilot_energy[t] + m->white_leak;
-    const double white =
-        ((given.n0 + counted.distortion) / radio->pilot_energy[t] + counted.leak_share * leak) *
-        m->training_weight;
-    if (receiver->estimator == ESTIMATOR_LS)
-        return white + estimator_fading_power(receiver) * counted.tracking_error +
-               counted.leak_share * (m->pilot_leak / grid->used -
-                                     fading_power(receiver->propagation) * m->learnt_loss);
-    double sum = (grid->used - rank) *
-                 component_error(m, counted, estimator_expects(e, given, rank), noise, white);
-    for (int i = 0; i < rank; i++)
-        sum += component_error(m, counted, estimator_expects(e, given, i), noise,
-                               white + counted.leak_share * m->component_leaks[i]);
-    return sum / grid->used;
+    const double pilot = e->receiver->radio->pilot_energy[t];
+    const double leak = m->data_leak / pilot + m->white_leak;
+    const least_squares_error raw = {
+        .white = ((given.n0 + counted.distortion) / pilot + counted.leak_share * leak) *
+                 m->training_weight,
+        .tracking = counted.tracking_error,
+        .leak_share = counted.leak_share,
+        .leak = m->pilot_leak / e->receiver->grid->used,
+        .leak_along = m->component_leaks,
+        .learnt_loss = m->learnt_loss,
+    };
+    return e->receiver->estimator->error(e, given, t, &raw);
 }
 
 static double estimation_error(const noise_model *m, training_conditions given, causes counted) {
@@ -120,7 +105,7 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
                              (causes){m->tracking_through_h, m->leak_share, given.on_training}) -
             estimation_error(m, given, (causes){0});
         const double of_pair = (whole - coherent) / modem_total_power(receiver->modem);
-        h_power = m->chord * h_power + (receiver->estimator == ESTIMATOR_LS ? of_pair : 0);
+        h_power = m->chord * h_power + (receiver->estimator->is_unbiased ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
     }
     return whitening_design(receiver,

@@ -4,6 +4,7 @@
 #include "base/plain_locale.h"
 #include "code/code.h"
 #include "detect/detect.h"
+#include "estimate/estimator.h"
 #include "setup/params.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -105,8 +106,8 @@ static void name_knowledge(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "csi_q"), " Q=%.12g", link->receiver.csi_q);
     if (link->receiver.csi_error > 0)
         error_append(part(parts, "csi_error"), " csi_error=%.12g", link->receiver.csi_error);
-    if (link->receiver.estimator != ESTIMATOR_PERFECT)
-        error_append(part(parts, "estimator"), " %s", estimator_title(&link->receiver));
+    if (link->receiver.estimator)
+        error_append(part(parts, "estimator"), " %s", link->receiver.estimator->title);
     if (link->receiver.receiver_noise == NOISE_THERMAL &&
         receiver_sees_extra_noise(&link->receiver))
         error_append(part(parts, "receiver_noise"), " thermal");

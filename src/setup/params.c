@@ -3,12 +3,12 @@
 #include "base/plain_locale.h"
 #include "code/ldpc/ldpc.h"
 #include "detect/detect.h"
+#include "estimate/estimator.h"
 #include <ctype.h>
 #include <stdlib.h>
 
 static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
-static const char *const estimator_names[] = {"perfect", "ls", "lmmse", NULL};
 static const char *const noise_names[] = {"total", "thermal", NULL};
 static const char *const no_stage[] = {"none", NULL};
 
@@ -105,7 +105,7 @@ const param params[] = {
      .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
     {IN(receiver, csi_error), NUMBER(0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
-    {IN(receiver, estimator), CHOICE(estimator_names), .initial = "perfect",
+    {IN(receiver, estimator), KIND(estimator_registry), .first_is_null = true, .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
              "before the data, and with Doppler, cfo or phase_noise as many after it."},
     {IN(receiver, receiver_noise), CHOICE(noise_names), .initial = "total",

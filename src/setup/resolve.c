@@ -115,7 +115,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     clear_untaken(link);
     share_sizes(link);
     link->grid.slots = scheme->second_slot ? 2 : 1;
-    link->grid.training = link->receiver.estimator == ESTIMATOR_PERFECT ? 0 : link->tx;
+    link->grid.training = link->receiver.estimator ? link->tx : 0;
     link->grid.closing = receiver_sees_motion(&link->receiver) ? link->grid.training : 0;
     if (!link->grid.symbols)
         link->grid.symbols = link_default_symbols(link);
@@ -168,13 +168,12 @@ static bool resolve_radio(imlab_link *link, imlab_error *error) {
 }
 
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
-    if (link->receiver.csi_q > 0 && link->receiver.estimator != ESTIMATOR_PERFECT)
+    if (link->receiver.csi_q > 0 && link->receiver.estimator)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "
                     "estimator = \"perfect\"",
                     link->receiver.csi_q);
-    if (link->receiver.csi_error > 0 &&
-        (link->receiver.csi_q > 0 || link->receiver.estimator != ESTIMATOR_PERFECT))
+    if (link->receiver.csi_error > 0 && (link->receiver.csi_q > 0 || link->receiver.estimator))
         return FAIL(error, "csi_error = %g stands in for %s; set csi_error = 0, or %s",
                     link->receiver.csi_error, link->grid.training ? "an estimator" : "csi_q",
                     link->grid.training ? "estimator = \"perfect\"" : "csi_q = false");

@@ -8,10 +8,6 @@ return {
   epa ...     six 3GPP profiles, up to tdl-c300, at their exact delays
   tdl-a ...   the five of TR 38.901, scaled to `delay_spread`; tdl-d and
               tdl-e have a line of sight]],
-  estimator = [[
-  perfect   the true H; if it moves, its mean over each OFDM symbol
-  ls        least squares on each subcarrier
-  lmmse     ls, smoothed across the band by the known delay profile]],
   receiver_noise = [[
   total     N0F, plus the mean power of interference and of the estimate's error
   thermal   N0F alone, which makes the detector too sure of its bits]],

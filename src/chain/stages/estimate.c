@@ -60,7 +60,7 @@ static double channel_over_error(const frame *f) {
 static void describe(const frame *f, imlab_error *text) {
     if (f->link->grid.training)
         error_write(text, "Estimated H from the training by %s",
-                    estimator_title(&f->link->receiver));
+                    f->link->receiver.estimator->title);
     else
         error_write(text, "Gave the receiver H plus an error");
     if (f->input.filtered_share > 0)

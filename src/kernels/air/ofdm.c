@@ -124,7 +124,8 @@ static void train(ofdm_lanes *r) {
         if (t == NO_TRAINER)
             continue;
         send_symbol(r, symbol, (senders){t, 1}, r->received, NULL);
-        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol), r->n0, r->received);
+        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol),
+                       (training_conditions){r->n0}, r->received);
     }
     if (!link->grid.closing)
         training_recall(&r->training, 0, r->own_h);

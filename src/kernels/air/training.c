@@ -1,28 +1,16 @@
 #include "kernels/air/training.h"
 
-#include "kernels/air/response.h"
-
 training training_prepare(const estimator *exact, arena *memory) {
     const link_receiver *receiver = exact->receiver;
     const link_grid *grid = receiver->grid;
-    int rank = exact->covariance.rank;
-    training s = {exact,
-                  rows_take(grid, receiver->tx, 1, memory),
-                  rows_take(grid, 1, 1, memory),
-                  rows_take(grid, 1, rank, memory),
-                  TAKE(memory, float, receiver->rx *rank),
-                  TAKE(memory, float, receiver->rx *rank),
+    training s = {exact, rows_take(grid, receiver->tx, 1, memory),
                   rows_take(grid, (grid->closing ? 2 : 1) * receiver->tx, receiver->rx, memory)};
-    for (int k = 0; !memory->failed && k < grid->used; k++) {
-        int row = grid_used_subcarrier(grid, k) / LANES,
-            lane = grid_used_subcarrier(grid, k) % LANES;
-        for (int t = 0; t < receiver->tx; t++)
-            lane_set(&s.unchirp[t * symbol_rows(grid) + row], lane,
+    if (receiver->estimator == &lmmse_estimator)
+        s.lmmse = lmmse_lanes_prepare(exact, memory);
+    for (int k = 0; !memory->failed && k < grid->used; k++)
+        for (int t = 0, at = grid_used_subcarrier(grid, k); t < receiver->tx; t++)
+            lane_set(&s.unchirp[t * symbol_rows(grid) + at / LANES], at % LANES,
                      1 / estimator_pilot(exact, t, k));
-        lane_set(&s.direct[row], lane, exact->direct[k]);
-        for (int i = 0; i < rank; i++)
-            lane_set(&s.basis[row * rank + i], lane, exact->covariance.basis[k * rank + i]);
-    }
     return s;
 }
 
@@ -42,52 +30,34 @@ static vc *estimate_of(const training *s, int t, bool is_closing) {
            (is_closing * receiver->tx + t) * symbol_rows(receiver->grid) * receiver->rx;
 }
 
-/* As in estimate/estimator.c. The way back from the components is a sum like that over the paths.
- */
-static void smooth(const training *s, training_conditions given, int t, vc *h) {
-    const link_receiver *receiver = s->exact->receiver;
-    const int rank = s->exact->covariance.rank, rx = receiver->rx,
-              rows = symbol_rows(receiver->grid);
-    const double elsewhere = estimator_keeps(s->exact, given, t, rank);
-    for (int i = 0; i < rank; i++) {
-        const double weight = estimator_keeps(s->exact, given, t, i) - elsewhere;
-        for (int r = 0; r < rx; r++) {
-            cplx kept = rows_correlate(s->basis + i, rank, h + r, rx, rows) * weight;
-            s->re[r * rank + i] = (float)creal(kept);
-            s->im[r * rank + i] = (float)cimag(kept);
+/* For a kind without a vector form. */
+static void refine_in_double(const estimator *e, training_conditions given, int t, vc *h) {
+    const link_grid *grid = e->receiver->grid;
+    for (int r = 0, rx = e->receiver->rx; r < rx; r++) {
+        for (int k = 0; k < grid->used; k++) {
+            const int at = grid_used_subcarrier(grid, k);
+            e->band[k] = lane_get(&h[at / LANES * rx + r], at % LANES);
+        }
+        e->receiver->estimator->refine(e, given, (antenna_pair){r, t}, e->band);
+        for (int k = 0; k < grid->used; k++) {
+            const int at = grid_used_subcarrier(grid, k);
+            lane_set(&h[at / LANES * rx + r], at % LANES, e->band[k]);
         }
     }
-    const pair_gains components = {s->re, s->im, rank, rx, rank};
-    for (int row = 0; row < rows; row++, h += rx) {
-        vc sum[MAX_RX];
-        response_sum(&components, s->basis + row * rank, elsewhere > 0 ? sum : h, 0);
-        for (int r = 0; elsewhere > 0 && r < rx; r++)
-            h[r] = add_scaled(sum[r], h[r], splat((float)elsewhere));
-    }
 }
 
-static void add_mean(const training *s, int t, double sign, vc *h) {
-    const link_receiver *receiver = s->exact->receiver;
-    for (int r = 0; r < receiver->rx; r++) {
-        float mean = (float)(sign * estimator_mean(receiver, r, t));
-        for (int row = 0; mean != 0 && row < symbol_rows(receiver->grid); row++)
-            h[row * receiver->rx + r] =
-                add_scaled(h[row * receiver->rx + r], s->direct[row], splat(mean));
-    }
-}
-
-void training_learn(const training *s, int t, bool is_closing, double n0, const vc *y) {
+void training_learn(const training *s, int t, bool is_closing, training_conditions given,
+                    const vc *y) {
     const link_receiver *receiver = s->exact->receiver;
     const int rx = receiver->rx, rows = symbol_rows(receiver->grid);
     vc *h = estimate_of(s, t, is_closing);
     for (int row = 0; row < rows; row++)
         for (int r = 0; r < rx; r++)
             h[row * rx + r] = mul(y[row * rx + r], s->unchirp[t * rows + row]);
-    if (receiver->estimator != ESTIMATOR_LMMSE)
-        return;
-    add_mean(s, t, -1, h);
-    smooth(s, (training_conditions){n0}, t, h);
-    add_mean(s, t, 1, h);
+    if (s->lmmse.exact)
+        lmmse_lanes_refine(&s->lmmse, given, t, h);
+    else if (receiver->estimator->refine)
+        refine_in_double(s->exact, given, t, h);
 }
 
 void training_recall(const training *s, int symbol, vc *h) {
