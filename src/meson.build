@@ -40,6 +40,7 @@ library_sources = files(
   'estimate/registry.c',
   'channel/fading.c',
   'channel/interference.c',
+  'receiver/belief.c',
   'receiver/leaks.c',
   'channel/multipath.c',
   'receiver/noise.c',

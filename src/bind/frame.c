@@ -77,7 +77,7 @@ static int step(lua_State *L) {
 }
 
 static int detector_n0(lua_State *L) {
-    lua_pushnumber(L, check_frame(L)->detector_n0);
+    lua_pushnumber(L, check_frame(L)->belief.n0);
     return 1;
 }
 

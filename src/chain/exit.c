@@ -24,7 +24,7 @@ static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) 
     subblock_batch batch = {.count = link->grid.subblocks,
                             .y = frame_input(f, &y_signal)->values,
                             .h = frame_input(f, &h_signal)->values,
-                            .n0 = f->detector_n0,
+                            .n0 = f->belief.n0,
                             .bits = f->decisions,
                             .bit_llr = f->decision_llrs,
                             .prior = f->decision_priors};

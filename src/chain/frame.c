@@ -1,7 +1,6 @@
 /* A frame's memory, and the order in which its signals are made. */
 #include "chain/stage.h"
 #include "channel/amplifier.h"
-#include "channel/fading.h"
 
 frame_signal *frame_find(const frame *f, const signal_kind *kind) {
     const frame_signal *s = f->signal;
@@ -65,8 +64,7 @@ static bool allocate(frame *f, imlab_error *error) {
     return f->detector &&
            multipath_prepare(&f->multipath, &link->propagation, f->plan, f->cancel, &f->memory,
                              error) &&
-           estimator_prepare(&f->estimator, &link->receiver, f->cancel, &f->memory, error) &&
-           noise_model_prepare(&f->noise, &f->estimator, f->plan, &f->memory, error);
+           belief_prepare(&f->model, &link->receiver, f->cancel, &f->memory, error);
 }
 
 frame *frame_open(const imlab_link *link, frame_detail detail, cancel_flag cancel,
@@ -98,34 +96,11 @@ void frame_close(frame *f) {
     arena_free(&f->memory);
 }
 
-/* A stage that lets nothing through has this power gain, so that the quotients stay finite. */
-static const double least_gain = 1e-30;
-
-static double power_gain(stage_effect effect) {
-    double of_filter = effect.filtered > 0 ? effect.filtered / effect.input : 0;
-    return fmax(energy(effect.gain) + of_filter, least_gain);
-}
-
-void frame_tell_noise(frame *f) {
-    stage_effect sent = f->own_effect[TX_SIDE], received = f->own_effect[RX_SIDE];
-    double tx_gain = power_gain(sent), rx_gain = power_gain(received);
-    const double arriving = f->link->tx * fading_power(&f->link->propagation) / tx_gain;
-    f->input = (training_conditions){(f->n0 + received.distortion / rx_gain) / tx_gain,
-                                     arriving * sent.training_distortion,
-                                     arriving * (sent.distortion + sent.gain_error * sent.input)};
-    if (sent.filtered > 0 || received.filtered > 0)
-        f->input.filtered_share = fmax(0, 1 - energy(frame_own_gain(f)) / tx_gain / rx_gain);
-    f->detector_n0 = f->link->receiver.receiver_noise == NOISE_THERMAL
-                         ? f->n0 * rx_gain
-                         : tx_gain * rx_gain * noise_model_variance(&f->noise, f->input);
-    f->whitening = noise_model_whitening(&f->noise, f->input, tx_gain * rx_gain);
-}
-
 void frame_start(frame *f, frame_id id, double n0) {
     f->id = id;
     f->n0 = n0;
-    f->own_effect[TX_SIDE] = f->own_effect[RX_SIDE] = (stage_effect){.gain = 1};
-    frame_tell_noise(f);
+    f->own_effects = no_stage_effects();
+    f->belief = belief_of(&f->model, n0, f->own_effects);
     f->stage = BEFORE_ALL_STAGES;
     f->round = 0;
 }

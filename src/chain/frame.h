@@ -8,22 +8,12 @@
 #include "chain/tally.h"
 #include "channel/multipath.h"
 #include "detect/detect.h"
-#include "receiver/noise.h"
+#include "receiver/belief.h"
 
 enum { BEFORE_ALL_STAGES = -1, AFTER_ALL_STAGES = INT32_MAX, MAX_SIGNALS = 64 };
 
 /* How much of the detector's work a frame keeps. */
 typedef enum { KEEP_DECISIONS, KEEP_BIT_LLRS, KEEP_EVERYTHING } frame_detail;
-
-/* What a user's stage has made of a frame: `gain` times its input, plus what a filter makes of it,
- * plus distortion. The powers are those of one antenna on a used subcarrier. Only an estimator can
- * learn the filter, so without one it counts as distortion. */
-typedef struct {
-    cplx gain;
-    double filtered, distortion, input;
-    /* On the training: its distortion, and the squared difference of its gain from the data's. */
-    double training_distortion, gain_error;
-} stage_effect;
 
 /* What one round between the detector and the decoder has made of a frame. The information is that
  * of their extrinsic LLRs, from 0 to 1 a bit, in a frame that keeps everything. */
@@ -35,11 +25,9 @@ typedef struct {
 typedef struct {
     const imlab_link *link;
     frame_id id;
-    double n0;          /* of the thermal noise */
-    double detector_n0; /* what the detector is told */
-    training_conditions input;
-    whitening whitening;
-    stage_effect own_effect[2]; /* by side */
+    double n0; /* of the thermal noise */
+    stage_effects own_effects;
+    belief belief;
     frame_detail detail;
     int stage;                        /* the number of the last one done */
     int round;                        /* which it was in, from 0 */
@@ -47,8 +35,7 @@ typedef struct {
 
     fft *plan, *fine_plan; /* the second for an amplifier */
     multipath multipath;
-    estimator estimator;
-    noise_model noise;
+    belief_model model;
     detector *detector;
     cancel_flag cancel;
     cplx *earlier;      /* [t][cp + nfft]: the OFDM symbol before the frame */
@@ -69,13 +56,6 @@ void frame_close(frame *f);
 
 /* Goes back to before the first stage. Pinned signals stay. */
 void frame_start(frame *f, frame_id id, double n0);
-
-/* Sets input, detector_n0 and whitening from own_effect. */
-void frame_tell_noise(frame *f);
-
-static inline cplx frame_own_gain(const frame *f) {
-    return f->own_effect[TX_SIDE].gain * f->own_effect[RX_SIDE].gain;
-}
 
 /* Steps are numbered as the stages are. After the last stage they go on through the further rounds,
  * each of which repeats the stages from the detector on. */

@@ -41,16 +41,20 @@ static void model_data(noise_model *m, fft *plan, arena *scratch) {
     m->h_power = tracking_correlation(receiver, false, 0);
 }
 
-bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
-                         imlab_error *error) {
+bool noise_model_prepare(noise_model *m, const estimator *e, arena *memory, imlab_error *error) {
+    const link_receiver *receiver = e->receiver;
     *m = (noise_model){.estimator = e};
-    if (e->receiver->receiver_noise == NOISE_THERMAL)
+    if (receiver->receiver_noise == NOISE_THERMAL)
         return true;
+    fft *plan = fft_open(receiver->grid->nfft, error);
+    if (!plan)
+        return false;
     arena scratch = {0};
     model_data(m, plan, &scratch);
     bool ok = arena_check(&scratch, error) &&
-              (!e->receiver->grid->training || model_training(m, plan, memory, &scratch, error));
+              (!receiver->grid->training || model_training(m, plan, memory, &scratch, error));
     arena_free(&scratch);
+    fft_close(plan);
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
 }
 

@@ -28,8 +28,7 @@ typedef struct {
     double chord; /* the share of that which the estimate keeps between the trainings */
 } noise_model;
 
-bool noise_model_prepare(noise_model *m, const estimator *e, fft *plan, arena *memory,
-                         imlab_error *error);
+bool noise_model_prepare(noise_model *m, const estimator *e, arena *memory, imlab_error *error);
 
 /* The mean of |y - Hx|^2 at a receive antenna, with the receiver's H. It leaves out the error of
  * csi_q, as the paper does. For receiver_noise = "thermal" it is given.n0. */
@@ -38,8 +37,7 @@ double noise_model_variance(const noise_model *m, training_conditions given);
 /* How to make that noise white. Users' stages give H the power gain. */
 whitening noise_model_whitening(const noise_model *m, training_conditions given, double power_gain);
 
-/* The part of the variance which csi_error causes. Links that need no chain have no other beyond
- * n0. */
+/* The part of the variance which csi_error causes. */
 static inline double noise_of_csi_error(const link_receiver *receiver) {
     return receiver->receiver_noise == NOISE_TOTAL
                ? modem_total_power(receiver->modem) * receiver->csi_error

@@ -1,7 +1,8 @@
 #include "setup/revision.h"
 
+#include "channel/fading.h"
 #include "detect/detect.h"
-#include "receiver/noise.h"
+#include "receiver/belief.h"
 
 extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
 
@@ -48,16 +49,12 @@ static const char *corrected_radio(const imlab_link *link) {
  * stage may make any amount of distortion. */
 static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *error) {
     arena memory = {0};
-    estimator e;
-    noise_model noise;
-    fft *plan = fft_open(link->grid.nfft, error);
-    bool ok = plan && estimator_prepare(&e, &link->receiver, NULL, &memory, error) &&
-              noise_model_prepare(&noise, &e, plan, &memory, error);
-    const training_conditions given = {
-        imlab_link_n0(link, MAX_SNR),
-        .on_data = link->radio.own_stage[TX_SIDE].name ? modem_total_power(&link->modem) : 0};
-    *whitens = ok && noise_model_whitening(&noise, given, 1).rows > 0;
-    fft_close(plan);
+    belief_model model;
+    stage_effects effects = no_stage_effects();
+    if (link->radio.own_stage[TX_SIDE].name)
+        effects.side[TX_SIDE].distortion = link->modem.activity / fading_power(&link->propagation);
+    bool ok = belief_prepare(&model, &link->receiver, NULL, &memory, error);
+    *whitens = ok && belief_of(&model, imlab_link_n0(link, MAX_SNR), effects).whitening.rows > 0;
     arena_free(&memory);
     return ok;
 }

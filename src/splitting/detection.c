@@ -1,5 +1,5 @@
 /* Sending the particles at some noise scale, and detecting them. */
-#include "receiver/noise.h"
+#include "receiver/belief.h"
 #include "scheme/parts/slots.h"
 #include "splitting/particles.h"
 
@@ -65,8 +65,7 @@ static bool detect_in_double(particle_set *s, const subblock_batch *all, int fir
 }
 
 static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *error) {
-    subblock_batch all = {s->size, s->y, h, s->n0 + noise_of_csi_error(&s->link->receiver),
-                          s->decided};
+    subblock_batch all = {s->size, s->y, h, belief_plain_n0(&s->link->receiver, s->n0), s->decided};
     if (in_double || !s->engine)
         return detect_in_double(s, &all, 0, s->size, error);
     if (!s->kernels->detect_many(s->engine, &all, s->imprecise, error))

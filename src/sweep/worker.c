@@ -34,7 +34,7 @@ static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_erro
     if (!frame_run_to(chain, to_the_end ? AFTER_ALL_STAGES : stage_number(&deinterleave_stage),
                       error))
         return false;
-    job->detector_n0 = chain->detector_n0;
+    job->detector_n0 = chain->belief.n0;
     job->y = frame_input(chain, &y_signal)->values;
     job->h = frame_input(chain, &h_signal)->values;
     return true;

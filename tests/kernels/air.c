@@ -94,7 +94,7 @@ static void compare_air(imlab_link *link, uint64_t seed) {
     kernels.transmit(e, &job, got);
     frame_start(f, job.id, job.n0);
     assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
-    assert_near(job.detector_n0, f->detector_n0, 1e-12, link->label);
+    assert_near(job.detector_n0, f->belief.n0, 1e-12, link->label);
     for (int i = 0; i < cells; i++)
         assert_near(got.y[i], frame_input(f, &y_signal)->values[i], 3e-5, link->label);
     for (int i = 0; i < cells * link->tx; i++)

@@ -62,7 +62,7 @@ static void fill_subblocks(trial *t, double snr) {
         if (t->prior)
             draw_priors(f, g, t->prior + i * t->width);
     }
-    t->n0 = (float)f->detector_n0;
+    t->n0 = (float)f->belief.n0;
     for (int i = 0; i < SUBBLOCKS; i++) {
         imlab_decision out = {.bits = t->bits + i * t->width, .bit_llr = t->bit_llr + i * t->width};
         assert_true(

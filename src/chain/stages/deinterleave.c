@@ -20,11 +20,10 @@ static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     for (int r = 0; r < link->rx; r++)
         y[r] = spectrum[r * length];
     COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
-    /* An estimate has the gain of users' stages in it already. */
     for (int i = 0; radio_has_own_stage(&link->radio) && !link->grid.training && i < pairs; i++)
-        h[i] *= frame_own_gain(f);
-    if (f->whitening.rows == link->rx)
-        whitening_apply(&link->receiver, &f->whitening, y, h);
+        h[i] *= f->belief.stage_gain;
+    if (f->belief.whitening.rows == link->rx)
+        whitening_apply(&link->receiver, &f->belief.whitening, y, h);
 }
 
 static bool gather(frame *f, imlab_error *error) {
@@ -41,8 +40,8 @@ static bool gather(frame *f, imlab_error *error) {
                                 slot * link->grid.nfft,
                             y + slot * link->rx, h + slot * link->rx * link->tx);
         slots_fold(&link->receiver, y, h);
-        if (f->whitening.rows > link->rx)
-            whitening_apply(&link->receiver, &f->whitening, y, h);
+        if (f->belief.whitening.rows > link->rx)
+            whitening_apply(&link->receiver, &f->belief.whitening, y, h);
     }
     all_y->filled = all_h->filled = true;
     return true;
@@ -66,10 +65,10 @@ const signal_kind h_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     error_write(text, "Gathered each subblock's y and H for the detector.");
-    if (f->whitening.rows)
+    if (f->belief.whitening.rows)
         error_append(
             text, " Of the noise, %.0f %% comes through H, so both were filtered to make it white.",
-            100 * (1 - pow(f->whitening.gain, -2)));
+            100 * (1 - pow(f->belief.whitening.gain, -2)));
 }
 
 const stage_kind deinterleave_stage = {

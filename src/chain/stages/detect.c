@@ -107,7 +107,7 @@ static bool detect(frame *f, imlab_error *error) {
         .count = link->grid.subblocks,
         .y = frame_input(f, &y_signal)->values,
         .h = frame_input(f, &h_signal)->values,
-        .n0 = f->detector_n0,
+        .n0 = f->belief.n0,
         .bits = f->decisions,
         .bit_llr = f->detail >= KEEP_BIT_LLRS ? f->decision_llrs : NULL,
         .expose = f->detail == KEEP_EVERYTHING ? collect : NULL,
@@ -152,7 +152,7 @@ static void describe(const frame *f, imlab_error *text) {
         causes[count++] = "distortion";
     if (link->grid.training || link->receiver.csi_error > 0)
         causes[count++] = "the estimate's error";
-    error_append(text, " It took the noise as %.3g: N0F = %.3g, plus", f->detector_n0, f->n0);
+    error_append(text, " It took the noise as %.3g: N0F = %.3g, plus", f->belief.n0, f->n0);
     for (int i = 0; i < count; i++)
         error_append(text, "%s %s", !i ? "" : i + 1 < count ? "," : " and", causes[i]);
     error_append(text, ".");

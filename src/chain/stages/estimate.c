@@ -17,8 +17,8 @@ static void disturb_response(frame *f, const frame_signal *out) {
 
 static void estimate_channel(frame *f, const frame_signal *out) {
     if (f->link->grid.training)
-        estimator_run(&f->estimator, frame_input(f, &spectrum_signal)->values, f->input,
-                      out->values);
+        estimator_run(&f->model.estimator, frame_input(f, &spectrum_signal)->values,
+                      f->belief.training, out->values);
     else
         disturb_response(f, out);
 }
@@ -50,7 +50,7 @@ static double channel_over_error(const frame *f) {
     for (int start = 0; start < csi->shape.dims[0]; start += link->grid.nfft)
         for (int i = 0; i < link->grid.used * pairs; i++) {
             int at = (start + grid_used_subcarrier(&link->grid, i / pairs)) * pairs + i % pairs;
-            cplx wanted = truth->values[at] * (link->grid.training ? frame_own_gain(f) : 1);
+            cplx wanted = truth->values[at] * (link->grid.training ? f->belief.stage_gain : 1);
             power += energy(wanted);
             missed += energy(csi->values[at] - wanted);
         }
@@ -63,7 +63,7 @@ static void describe(const frame *f, imlab_error *text) {
                     f->link->receiver.estimator->title);
     else
         error_write(text, "Gave the receiver H plus an error");
-    if (f->input.filtered_share > 0)
+    if (f->belief.training.filtered_share > 0)
         error_append(text, ", with your stage's filter in it.");
     else
         error_append(text, ". The error is %.1f dB below the channel.",

@@ -21,7 +21,7 @@ static void interleave(frame *f, const frame_signal *out) {
     ZERO(all, link->tx * length);
     for (int t = 0; t < link->tx; t++) {
         cplx *subcarriers = all + t * length;
-        estimator_place_pilots(&f->estimator, t, subcarriers);
+        estimator_place_pilots(&f->model.estimator, t, subcarriers);
         for (int g = 0; g < link->grid.subblocks; g++)
             for (int n = 0; n < link->modem.n; n++)
                 subcarriers[grid_position(&link->grid, g, n)] = *x++;

@@ -117,22 +117,22 @@ static void measure_training(moments data, moments all, stage_effect *effect) {
 static void measure(frame *f, link_side side) {
     const moments m = sum_moments(f, side, false);
     cplx excess = m.count >= FEWEST_VALUES && m.xx > 0 ? m.xd / m.xx : 0;
-    f->own_effect[side] =
+    f->own_effects.side[side] =
         (stage_effect){.gain = 1 + excess,
                        .distortion = fmax(0, m.dd - energy(excess) * m.xx) / m.count,
                        .input = m.xx / m.count};
     if (f->link->grid.training) {
-        stage_effect *effect = &f->own_effect[side];
+        stage_effect *effect = &f->own_effects.side[side];
         const moments all = sum_moments(f, side, true);
         separate_filter(f->link->grid.symbols > 1 ? m : all,
                         effect); /* one symbol fits any gains */
         measure_training(m, all, effect);
     }
-    frame_tell_noise(f);
+    f->belief = belief_of(&f->model, f->n0, f->own_effects);
 }
 
 static void describe(const frame *f, link_side side, imlab_error *text) {
-    stage_effect effect = f->own_effect[side];
+    stage_effect effect = f->own_effects.side[side];
     double signal = energy(effect.gain) * effect.input + effect.filtered;
     error_write(text, "Ran your stage \"%s\" on the %s samples. On the data it has the gain %.3g",
                 f->link->radio.own_stage[side].name, side == TX_SIDE ? "sent" : "received",

@@ -3,7 +3,7 @@
 #include "kernels/air/band.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/slots.h"
-#include "receiver/noise.h"
+#include "receiver/belief.h"
 
 /* Complex numbers, in one thread's table of steering values or of H. */
 enum { LARGEST_TABLE = 1 << 20 };
@@ -178,7 +178,7 @@ double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_n
     }
     if (c->whole)
         band_respond(&c->band, c->gains, c->whole);
-    return n0 + noise_of_csi_error(&c->link->receiver);
+    return belief_plain_n0(&c->link->receiver, n0);
 }
 
 void channel_cross(channel_lanes *c, int symbol, int batch) {

@@ -6,16 +6,15 @@
 #include "kernels/air/slots.h"
 #include "kernels/air/training.h"
 #include "kernels/air/whitening.h"
-#include "receiver/noise.h"
+#include "receiver/belief.h"
 
 struct ofdm_lanes {
     const imlab_link *link;
     cancel_flag cancel;
     frame_id frame;
     double n0;
-    estimator estimator;
-    noise_model noise;
-    whitening whitening;
+    belief_model model;
+    belief belief;
     amplifier_lanes amplifier;
     multipath_lanes multipath;
     training training;
@@ -31,19 +30,10 @@ static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
     return r->sent + (1 + frame_symbol) * symbol_rows(&r->link->grid) * r->link->tx;
 }
 
-static bool model_receiver(ofdm_lanes *r, imlab_error *error) {
-    fft *plan = fft_open(r->link->grid.nfft, error);
-    bool ok = plan &&
-              estimator_prepare(&r->estimator, &r->link->receiver, r->cancel, &r->memory, error) &&
-              noise_model_prepare(&r->noise, &r->estimator, plan, &r->memory, error);
-    fft_close(plan);
-    return ok;
-}
-
 static bool prepare(ofdm_lanes *r, imlab_error *error) {
     const imlab_link *link = r->link;
     arena *memory = &r->memory;
-    if (!model_receiver(r, error) ||
+    if (!belief_prepare(&r->model, &link->receiver, r->cancel, memory, error) ||
         !multipath_lanes_open(&r->multipath, link, r->cancel, memory, error))
         return false;
     if (link->radio.has_amplifier &&
@@ -54,7 +44,7 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     r->own_h = rows_take(&link->grid, link->grid.slots, link->rx * link->tx, memory);
     r->normals = TAKE(memory, vc, MAX(symbol_rows(&link->grid), link->tx) * link->rx + 1);
     if (link->grid.training)
-        r->training = training_prepare(&r->estimator, memory);
+        r->training = training_prepare(&r->model.estimator, memory);
     if (link->grid.training && !memory->failed) {
         training_place_pilots(&r->training, sent_in(r, 0));
         multipath_lanes_expect(&r->multipath, sent_in(r, 0), memory);
@@ -124,8 +114,8 @@ static void train(ofdm_lanes *r) {
         if (t == NO_TRAINER)
             continue;
         send_symbol(r, symbol, (senders){t, 1}, r->received, NULL);
-        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol),
-                       (training_conditions){r->n0}, r->received);
+        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol), r->belief.training,
+                       r->received);
     }
     if (!link->grid.closing)
         training_recall(&r->training, 0, r->own_h);
@@ -138,6 +128,7 @@ static void amplify(const ofdm_lanes *r, int symbol) {
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
+    r->belief = belief_of(&r->model, n0, no_stage_effects());
     const link_grid *grid = &r->link->grid;
     for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
          symbol++)
@@ -146,8 +137,7 @@ double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     multipath_lanes_draw(&r->multipath, frame);
     if (r->link->grid.training)
         train(r);
-    r->whitening = noise_model_whitening(&r->noise, (training_conditions){n0}, 1);
-    return noise_model_variance(&r->noise, (training_conditions){n0});
+    return r->belief.n0;
 }
 
 static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
@@ -185,8 +175,8 @@ static void gather_slot(const ofdm_lanes *r, const symbol_layout *layout, int sl
     rows_gather(layout, r->received + slot * symbol_rows(&link->grid) * link->rx, link->rx, batch,
                 n, y);
     rows_gather(layout, r->h[slot], link->rx * link->tx, batch, n, h);
-    if (r->whitening.rows == link->rx)
-        whiten_lanes(&link->receiver, &r->whitening, y, h);
+    if (r->belief.whitening.rows == link->rx)
+        whiten_lanes(&link->receiver, &r->belief.whitening, y, h);
 }
 
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
@@ -203,7 +193,7 @@ void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
         gather_slot(r, layout, 1, batch, n, y + rx, r->normals);
         slots_fold_y(&link->receiver, y);
         slots_fold_h(&link->receiver, r->normals, h);
-        if (r->whitening.rows > rx)
-            whiten_lanes(&link->receiver, &r->whitening, y, h);
+        if (r->belief.whitening.rows > rx)
+            whiten_lanes(&link->receiver, &r->belief.whitening, y, h);
     }
 }
