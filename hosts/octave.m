@@ -1,4 +1,4 @@
-% Runs a user's detector for imlab. lua/imlab/detectors/wire.lua describes the messages.
+% Runs a user's detector for imlab. lua/imlab/own/wire.lua describes the messages.
 1;
 
 function request = imlab_read(stream)

@@ -241,7 +241,7 @@ end)
 
 t.test("a silent detector is pointed out, and dies with imlab even if that is killed", function()
   python("hang.py", HANG)
-  local script = [[require("imlab.detectors.prints").PATIENCE_SECONDS = 1
+  local script = [[require("imlab.own.prints").PATIENCE_SECONDS = 1
     im.link{detector=im.detector("d", "hang.py")}:frame{snr=0}:run()]]
   t.write("log", "")
   local pid, wait = t.background(t.program .. " " .. t.write("hang.lua", script) .. " >>log 2>&1")
@@ -373,7 +373,7 @@ t.test("retrained weights are used by the next sweep, however they are read", fu
 end)
 
 t.test("a detector that is slow to load says that it is not loaded again", function()
-  local Process = require "imlab.detectors.process"
+  local Process = require "imlab.own.process"
   local link, usual = linked(python("slow.py", ALL_BITS:format(0))), Process.SLOW_LOAD_SECONDS
   local pid = link:frame({ snr = 0 }):inspect(1).pid
   Process.SLOW_LOAD_SECONDS = 0
@@ -414,7 +414,7 @@ t.test("a progress bar is shown while it runs, and is no silence", function()
   python("bar.py", [[for i in range(1, 9): os.write(2, b"\r%d/8" % i); time.sleep(0.25)
 while n0 < 1 and not os.path.exists("go"): time.sleep(0.05)
 ]] .. ALL_BITS:format(0))
-  local script = [[require("imlab.detectors.prints").PATIENCE_SECONDS = %d
+  local script = [[require("imlab.own.prints").PATIENCE_SECONDS = %d
     im.link{detector=im.detector("d", "bar.py")}:frame{snr=%d}:run()]]
   local errors = select(2, t.run(script:format(1, -10)))
   assert(errors:find("^%d/8\n8/8\n$"), errors)

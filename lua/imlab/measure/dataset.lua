@@ -91,7 +91,7 @@ end
 ---@param plan table
 ---@return table<string, string|Array>
 local function fixed_variables(plan)
-  local fields = require("imlab.detectors.batch").link_fields(plan.link)
+  local fields = require("imlab.own.batch").link_fields(plan.link)
   local link = Link.to_plain(plan.link)
   link.detector = nil
   local about = {

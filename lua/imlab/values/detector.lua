@@ -1,7 +1,7 @@
 -- Users' detectors: a Lua function, a Python or Octave file, or a shared object.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
-local own_code = require "imlab.values.code"
+local own_code = require "imlab.own.code"
 local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
@@ -58,7 +58,7 @@ end
 ---@param state table
 ---@param path string
 local function open_file(state, path)
-  local Process = require "imlab.detectors.process"
+  local Process = require "imlab.own.process"
   local language = Process.LANGUAGES[(path:match("%.(%w+)$") or ""):lower()]
   if language then
     state.process = Process.new(path, language)
@@ -167,7 +167,7 @@ end
 local function batch_adapter(process, holder)
   return function(y, h, n0, exposing, prior)
     local request = { y = y, h = h, n0 = n0, exposing = exposing, prior = prior }
-    return require("imlab.detectors.batch").detect(process, holder.link, request)
+    return require("imlab.own.batch").detect(process, holder.link, request)
   end
 end
 

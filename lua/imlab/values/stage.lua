@@ -1,7 +1,7 @@
 -- Users' stages: a Lua function on the sent or the received samples.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
-local own_code = require "imlab.values.code"
+local own_code = require "imlab.own.code"
 local value = require "imlab.util.value"
 
 local Stage = value.class("stage")

@@ -1,11 +1,11 @@
 -- The interpreter that runs a detector's file: started when needed, and again after an edit.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
-local prints = require "imlab.detectors.prints"
+local prints = require "imlab.own.prints"
 local settings = require "imlab.util.settings"
-local sources = require "imlab.detectors.sources"
+local sources = require "imlab.own.sources"
 local text = require "imlab.util.text"
-local wire = require "imlab.detectors.wire"
+local wire = require "imlab.own.wire"
 
 ---@class Process
 ---@field path string

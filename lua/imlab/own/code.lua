@@ -26,7 +26,7 @@ end
 ---@param state Code
 ---@return Inventory
 local function inventory(state)
-  local fingerprint = require "imlab.values.fingerprint"
+  local fingerprint = require "imlab.own.fingerprint"
   return fingerprint.undo(fingerprint.inventory(state.code, code.detectors), state.drift)
 end
 
@@ -34,7 +34,7 @@ end
 ---@param state Code
 ---@return string
 function code.fingerprint(state)
-  return state.fingerprint or require("imlab.values.fingerprint").hash(inventory(state))
+  return state.fingerprint or require("imlab.own.fingerprint").hash(inventory(state))
 end
 
 --- Call this before a sweep, and the function that it returns after it. A counter, a cache or a
@@ -44,7 +44,7 @@ end
 ---@return function?
 function code.watch(state)
   if not state.drift then return state.fingerprint end
-  local fingerprint, before = require "imlab.values.fingerprint", inventory(state)
+  local fingerprint, before = require "imlab.own.fingerprint", inventory(state)
   return fingerprint.hash(before),
     function()
       state.drift = fingerprint.drift(before, fingerprint.inventory(state.code, code.detectors))

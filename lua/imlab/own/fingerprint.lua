@@ -1,7 +1,7 @@
 -- What a Lua function depends on: its code, and every value that it captures or reads as a global,
 -- however deep. A saved sweep keeps a hash of that, so that it is not resumed with another detector.
 local native = require "imlab.native"
-local bytecode = require "imlab.values.bytecode"
+local bytecode = require "imlab.own.bytecode"
 local check = require "imlab.util.check"
 local value = require "imlab.util.value"
 
