@@ -1,4 +1,4 @@
-% Runs a user's detector for imlab. lua/imlab/own/wire.lua describes the messages.
+% Runs a user's code for imlab. lua/imlab/own/wire.lua describes the messages.
 1;
 
 function request = imlab_read(stream)
@@ -50,7 +50,11 @@ function bytes = imlab_array(name, value)
     error("the answer's %s is %s; expected an array of numbers", name,
           merge(isempty(value), "empty", ["of class ", class(value)]));
   end
-  header = sprintf("answer.%s %s%s\n", regexprep(name, '\s', "_"),
+  bytes = imlab_packed(["answer.", regexprep(name, '\s', "_")], value);
+end
+
+function bytes = imlab_packed(name, value)
+  header = sprintf("%s %s%s\n", name,
                    merge(iscomplex(value), "complex", "real"), sprintf(" %d", size(value)));
   values = permute(double(full(value)), ndims(value):-1:1)(:).';
   if iscomplex(value)
@@ -97,10 +101,10 @@ function keyboard(varargin)
 end
 
 % Whether Octave can call the file by its name, and get the function that is meant.
-function is_callable = imlab_is_callable(path, code)
+function is_callable = imlab_is_callable(path, code, entry)
   [~, name] = fileparts(path);
   names = regexp(code, '^\s*function\s+(?:[^=\n(]*=\s*)?(\w+)', "tokens", "lineanchors");
-  is_callable = isvarname(name) && !any(strcmp("detect", [names{2:end}])) ...
+  is_callable = isvarname(name) && !any(strcmp(entry, [names{2:end}])) ...
                 && is_same_file(file_in_loadpath([name, ".m"]), path);
 end
 
@@ -115,7 +119,7 @@ function imlab_source_copy(path)
   imlab_source(copy);
 end
 
-function [handle, files] = imlab_load(path)
+function [handle, files] = imlab_load(path, entry, parameters)
   path = make_absolute_filename(path);
   [folder, name] = fileparts(path);
   warning("off", "Octave:function-name-clash");
@@ -124,20 +128,48 @@ function [handle, files] = imlab_load(path)
   comments = {'^\s*[%#]\{\s*$.*?^\s*[%#]\}', '[%#][^\n]*'};
   code = regexprep(imlab_ascii(path), comments, "", "lineanchors");
   is_script = isempty(regexp(code, '^\s*function\>', "once"));
-  if !is_script && imlab_is_callable(path, code)
+  if !is_script && imlab_is_callable(path, code, entry)
     nargin(name);  % which parses it now
   else
     feval(merge(is_script, "imlab_source", "imlab_source_copy"), path);
-    name = "detect";
+    name = entry;
     if exist(name) != 103  % a function that a script has defined
-      error("it defines no function detect(y, h, n0, link)");
+      error("it defines no function %s(%s)", entry, parameters);
     end
   end
   handle = str2func(name);
   files = strjoin(imlab_files(path, {}), "\n");
 end
 
-function bytes = imlab_answer(detect, request, link)
+function imlab_send(stream, bytes)
+  fflush(stdout);
+  fwrite(stream, numel(bytes) + 1, "uint64");
+  fwrite(stream, [bytes, 10], "uint8");
+  fflush(stream);
+end
+
+% imlab's random values, which follow from the seed, the frame and the order of the calls.
+function values = imlab_draw(streams, kind, varargin)
+  sizes = [varargin{:}];
+  if !isnumeric(sizes) || numel(sizes) > 4 || any(sizes < 1 | sizes != round(sizes))
+    error("random.%s takes up to four sizes, each a whole number of 1 or more", kind);
+  end
+  imlab_send(streams.answers, [imlab_text("draw", kind), imlab_packed("count", prod(sizes))]);
+  values = imlab_read(streams.requests).values;
+  if numel(sizes) > 1
+    values = permute(reshape(values, fliplr(sizes)), numel(sizes):-1:1);
+  end
+end
+
+function bytes = imlab_stage(stage, request, link, streams)
+  random.normal = @(varargin) imlab_draw(streams, "normal", varargin{:});
+  random.uniform = @(varargin) imlab_draw(streams, "uniform", varargin{:});
+  given = {request.samples, random, request.n0, link};
+  taken = merge(nargin(stage) < 0, 4, min(4, nargin(stage)));  % it may leave out the last ones
+  bytes = imlab_array("samples", stage(given{1:taken}));
+end
+
+function bytes = imlab_detect(detect, request, link, ~)
   given = {request.y, request.h, request.n0, link};
   if isfield(request, "prior")
     given{5} = request.prior;
@@ -169,29 +201,26 @@ function text = imlab_describe(problem)
   if !isempty(imlab_copy), text = strrep(text, imlab_copy{:}); end
 end
 
-function imlab_serve(requests, answers)
+function imlab_serve(streams)
   links = {};
   files = "";
-  while isstruct(request = imlab_read(requests))
+  while isstruct(request = imlab_read(streams.requests))
     try
       bytes = uint8([]);
       if isfield(request, "load")
-        [detect, files] = imlab_load(request.load);
+        [own, files] = imlab_load(request.load, request.entry, request.arguments);
+        call = str2func(["imlab_", request.entry]);
       else
         if numfields(request.link) > 0, links{request.slot} = request.link; end
-        bytes = imlab_answer(detect, request, links{request.slot});
+        bytes = call(own, request, links{request.slot}, streams);
       end
     catch problem
       bytes = imlab_text("error", imlab_describe(problem));
     end
-    bytes = [bytes, imlab_text("files", files), 10];
-    fflush(stdout);
-    fwrite(answers, numel(bytes), "uint64");
-    fwrite(answers, bytes, "uint8");
-    fflush(answers);
+    imlab_send(streams.answers, [bytes, imlab_text("files", files)]);
   end
 end
 
 crash_dumps_octave_core(false);
 page_screen_output(false);
-imlab_serve(fopen("/dev/fd/3", "r"), fopen("/dev/fd/4", "w"));
+imlab_serve(struct("requests", fopen("/dev/fd/3", "r"), "answers", fopen("/dev/fd/4", "w")));

@@ -1,4 +1,4 @@
-"""Runs a user's detector for imlab. lua/imlab/own/wire.lua describes the messages."""
+"""Runs a user's code for imlab. lua/imlab/own/wire.lua describes the messages."""
 
 from __future__ import annotations
 
@@ -40,13 +40,13 @@ class Link(dict):
 
 
 class FileWatch:
-    """Notes the files that are read, since an edit to them changes the detector.
+    """Notes the files that are read, since an edit to them changes what the code does.
 
     The user's own make its fingerprint. The others only make imlab load it again when stepping.
     """
 
-    def __init__(self, detector: str) -> None:
-        self.folder = os.path.dirname(os.path.abspath(detector)) + "/"
+    def __init__(self, main_file: str) -> None:
+        self.folder = os.path.dirname(os.path.abspath(main_file)) + "/"
         self.read: set[str] = set()
         self.written: set[str] = set()
         self.others: set[str] = set()
@@ -159,8 +159,12 @@ def array_field(name: str, value: Any) -> list[bytes]:
         raise Refusal(f"the answer's {name} cannot be made an array: {reason}") from None
     if array.dtype.kind not in "biufc" or array.size == 0:
         raise Refusal(f"the answer's {name} is {value!r:.60}; expected an array of numbers")
+    return packed("answer." + "_".join(name.split()), array)
+
+
+def packed(name: str, array: Any) -> list[bytes]:
     kind, dtype = ("complex", complex) if array.dtype.kind == "c" else ("real", float)
-    header = " ".join(["answer." + "_".join(name.split()), kind, *map(str, array.shape)])
+    header = " ".join([name, kind, *map(str, array.shape)])
     return [header.encode(errors="replace") + b"\n", array.astype(dtype, copy=False).tobytes()]
 
 
@@ -170,7 +174,7 @@ def module_name(path: str) -> str:
     return "detector" if "." in name or name in sys.modules else name
 
 
-def load(path: str) -> Callable[..., Any]:
+def load(path: str, entry: str, arguments: str) -> Callable[..., Any]:
     if importlib.util.find_spec("numpy") is None:
         raise Refusal(
             f"the python3 on the PATH, {sys.executable}, has no NumPy; install it "
@@ -186,23 +190,50 @@ def load(path: str) -> Callable[..., Any]:
     module.__file__ = os.path.abspath(path)
     with open(path, "rb") as source:
         exec(compile(source.read(), path, "exec", dont_inherit=True), module.__dict__)
-    if not callable(getattr(module, "detect", None)):
-        raise Refusal("it defines no function detect(y, h, n0, link)")
-    return module.detect
+    if not callable(getattr(module, entry, None)):
+        raise Refusal(f"it defines no function {entry}({arguments})")
+    return getattr(module, entry)
 
 
-def check_takes_priors(detect: Callable[..., Any], arguments: list[Any]) -> None:
+def takes(function: Callable[..., Any], arguments: list[Any]) -> bool:
     try:
-        inspect.signature(detect).bind(*arguments)
+        inspect.signature(function).bind(*arguments)
     except TypeError:
-        raise Refusal(
-            "it takes no priors; define detect(y, h, n0, link, prior=None), or set iterations = 1"
-        ) from None
+        return False
+    return True
+
+
+class Random:
+    """imlab's random values, which follow from the seed, the frame and the order of the calls."""
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+
+    def draw(self, kind: str, sizes: tuple[Any, ...]) -> Any:
+        import numpy as np
+
+        shape = np.array(sizes[0] if len(sizes) == 1 else sizes).reshape(-1)
+        if len(shape) > 4 or len(shape) and (shape.dtype.kind not in "iu" or shape.min() < 1):
+            raise ValueError(f"random.{kind} takes up to four sizes, each 1 or more, not {sizes}")
+        self.host.send(text_field("draw", kind) + packed("count", shape.prod(keepdims=True)))
+        reply = read_request(self.host.requests) or sys.exit()
+        return reply["values"].reshape(tuple(shape))[()]
+
+    def normal(self, *sizes: Any) -> Any:
+        return self.draw("normal", sizes)
+
+    def uniform(self, *sizes: Any) -> Any:
+        return self.draw("uniform", sizes)
 
 
 class Host:
-    def __init__(self) -> None:
+    def __init__(self, requests: BinaryIO, answers: BinaryIO) -> None:
+        self.requests, self.answers = requests, answers
         self.links: dict[int, Link] = {}
+
+    def send(self, fields: list[bytes]) -> None:
+        self.answers.writelines([SIZE.pack(sum(map(len, fields)) + 1), *fields, b"\n"])
+        self.answers.flush()
 
     def link_of(self, request: dict[str, Any]) -> Link:
         fields = {name[5:]: value for name, value in request.items() if name.startswith("link.")}
@@ -215,13 +246,33 @@ class Host:
 
     def answer(self, request: dict[str, Any]) -> Iterator[bytes]:
         if "load" in request:
-            self.detect = load(request["load"])
-            return
+            self.entry = request["entry"]
+            self.function = load(request["load"], self.entry, request["arguments"])
+        else:
+            yield from getattr(self, self.entry)(request)
+
+    def stage(self, request: dict[str, Any]) -> list[bytes]:
+        arguments = [request["samples"], Random(self), request["n0"], self.link_of(request)]
+        while len(arguments) > 1 and not takes(self.function, arguments):
+            arguments.pop()  # as in Lua, it may leave out those that it does not need
+        answer = self.function(*arguments)
+        if answer is None or isinstance(answer, dict):
+            raise Refusal(
+                f"it returned {type(answer).__name__}; "
+                "expected the samples, in the shape that they came in"
+            )
+        return array_field("samples", answer)
+
+    def detect(self, request: dict[str, Any]) -> Iterator[bytes]:
         arguments = [request["y"], request["h"], request["n0"], self.link_of(request)]
         if "prior" in request:
             arguments.append(request["prior"])
-            check_takes_priors(self.detect, arguments)
-        answer = self.detect(*arguments)
+            if not takes(self.function, arguments):
+                raise Refusal(
+                    "it takes no priors; "
+                    "define detect(y, h, n0, link, prior=None), or set iterations = 1"
+                )
+        answer = self.function(*arguments)
         if not isinstance(answer, dict):
             raise Refusal(f"it returned {type(answer).__name__}; expected a dict with x or bits")
         for name, value in answer.items():
@@ -243,7 +294,7 @@ def describe(problem: BaseException) -> str:
 
 
 def serve(requests: BinaryIO, answers: BinaryIO) -> None:
-    host = Host()
+    host = Host(requests, answers)
     while request := read_request(requests):
         if "load" in request:
             watch = FileWatch(request["load"])
@@ -252,9 +303,7 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
         except BaseException as problem:  # sys.exit too
             parts = text_field("error", describe(problem))
         parts += text_field("files", watch.files())
-        parts += [*text_field("other_files", watch.new_other_files()), b"\n"]
-        answers.writelines([SIZE.pack(sum(map(len, parts))), *parts])
-        answers.flush()
+        host.send(parts + text_field("other_files", watch.new_other_files()))
 
 
 sys.dont_write_bytecode = True  # which would hide an edit within the same second

@@ -203,6 +203,7 @@ binding_sources = files(
   'bind/link.c',
   'bind/matrix.c',
   'bind/module.c',
+  'bind/plugin.c',
   'bind/splitting.c',
   'bind/stage.c',
   'bind/subblock.c',

@@ -94,6 +94,9 @@ lua_callback *callback_bind(lua_State *L, const char *kind);
 /* Runs call(adapter, argument), protected. */
 bool callback_run(const lua_callback *self, lua_CFunction call, void *argument, imlab_error *error);
 
+/* plugin.c: the function that a shared object defines for its kind. */
+void *plugin_entry(lua_State *L, int index);
+
 /* detector.c: makes `user` from the table on top, and replaces it by a value that must be kept. */
 void user_detector_bind(lua_State *L, user_detector *user);
 
@@ -139,7 +142,7 @@ void open_matrix(lua_State *L);
 void open_link(lua_State *L);
 void open_subblock(lua_State *L);
 void open_words(lua_State *L);
-void open_detector(lua_State *L);
+void open_plugins(lua_State *L);
 void open_stage(lua_State *L);
 void open_channel(lua_State *L);
 void open_child(lua_State *L);

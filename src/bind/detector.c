@@ -1,9 +1,6 @@
 /* Users' detectors: Lua functions, of a subblock or of a batch, and shared objects. */
-#include "base/hash.h"
 #include "bind/bind.h"
 #include "detect/detect.h"
-#include "io/plugin.h"
-#include <inttypes.h>
 
 typedef struct {
     const imlab_subblock *in;
@@ -114,7 +111,9 @@ static bool detect_batch_in_lua(void *context, const detector *d, subblock_batch
 
 static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_decision *out,
                              imlab_error *error) {
-    return ((const plugin *)context)->detect(in, out, error);
+    __typeof__(imlab_detect) *detect = NULL;
+    memcpy(&detect, &context, sizeof detect);
+    return detect(in, out, error);
 }
 
 /* The table is {name=, plugin=}, {name=, adapter=, place=}, or without a place one for batches. It
@@ -125,7 +124,7 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     user->name = luaL_checkstring(L, -1);
     if (lua_getfield(L, data, "plugin") != LUA_TNIL) {
         user->detect = detect_in_plugin;
-        user->context = luaL_checkudata(L, -1, "imlab.plugin");
+        user->context = plugin_entry(L, -1);
         lua_settop(L, data);
         return;
     }
@@ -133,35 +132,4 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     lua_callback *self = callback_bind(L, "detector");
     *user = (user_detector){user->name, self->place ? detect_in_lua : NULL,
                             self->place ? NULL : detect_batch_in_lua, self, true};
-}
-
-static int close_plugin(lua_State *L) {
-    plugin_close(luaL_checkudata(L, 1, "imlab.plugin"));
-    return 0;
-}
-
-/* plugin(path, content) */
-static int open_plugin(lua_State *L) {
-    const char *path = check_path(L, 1);
-    bytes content = bytes_check(L, 2);
-    imlab_error error;
-    check_ok(L, plugin_open(new_object(L, "imlab.plugin", sizeof(plugin)), path, content, &error),
-             &error);
-    return 1;
-}
-
-/* hash(string or array) */
-static int hash(lua_State *L) {
-    const array *a = array_test(L, 1);
-    size_t size = a ? (size_t)array_count(a) * sizeof(cplx) : 0;
-    const void *data = a ? (const void *)a->data : luaL_checklstring(L, 1, &size);
-    char text[17];
-    snprintf(text, sizeof text, "%016" PRIx64, hash_bytes(HASH_START, data, size));
-    lua_pushstring(L, text);
-    return 1;
-}
-
-void open_detector(lua_State *L) {
-    define_type(L, "imlab.plugin", NULL, close_plugin);
-    luaL_setfuncs(L, (luaL_Reg[]){{"plugin", open_plugin}, {"hash", hash}, {0}}, 0);
 }

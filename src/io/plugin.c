@@ -20,34 +20,34 @@ static void *load_copy(int fd, int flags) {
 
 /* Libraries that the object seeks beside itself are found only from its real place. Loading it from
  * there for a moment brings them in, or else gives an error under its real name. */
-static void *load(int fd, const char *path, imlab_error *error) {
+static void *load(int fd, const char *kind, const char *path, imlab_error *error) {
     void *library = load_copy(fd, RTLD_NOW | RTLD_LOCAL);
     if (library)
         return library;
     void *original = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     library = original ? load_copy(fd, RTLD_NOW | RTLD_LOCAL) : NULL;
     if (!library)
-        error_write(error, "cannot load the detector: %s", dlerror());
+        error_write(error, "cannot load the %s: %s", kind, dlerror());
     if (original)
         dlclose(original);
     return library;
 }
 
-bool plugin_open(plugin *p, const char *path, bytes content, imlab_error *error) {
-    int fd = memfd_create("detector", MFD_CLOEXEC);
+bool plugin_open(plugin *p, plugin_kind kind, const char *path, bytes content, imlab_error *error) {
+    int fd = memfd_create(kind.name, MFD_CLOEXEC);
     *p = (plugin){.copy = fd};
     if (fd < 0 || !write_all(fd, content.data, content.size))
-        error_write(error, "cannot load the detector %s: %s", path, strerror(errno));
+        error_write(error, "cannot load the %s %s: %s", kind.name, path, strerror(errno));
     else
-        p->library = load(fd, path, error);
+        p->library = load(fd, kind.name, path, error);
     if (!p->library) {
         if (fd >= 0)
             close(fd);
         return false;
     }
-    *(void **)&p->detect = dlsym(p->library, "imlab_detect");
-    return p->detect ||
-           FAIL(error, "%s does not define imlab_detect; see <imlab/detector.h>", path);
+    p->entry = dlsym(p->library, kind.entry);
+    return p->entry ||
+           FAIL(error, "%s does not define %s; see <imlab/%s.h>", path, kind.entry, kind.name);
 }
 
 void plugin_close(plugin *p) {

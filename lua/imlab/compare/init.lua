@@ -166,9 +166,9 @@ local function of_links(a, b, options)
   local axis = check.axis(options)
   local place = { [axis] = check.snr(options[axis], axis), seed = check.seed(options.seed) }
   local frames = check.integer("frames", options.frames or 20, 1, 1000000000)
-  local first, second = Link.own_process(a), Link.own_process(b)
-  if first then first:refresh() end
-  if second and second ~= first then second:refresh() end
+  for _, process in ipairs(Link.processes(a, b)) do
+    process:refresh()
+  end
   return {
     frames = frames,
     scope = text.count(frames, "frame") .. " at " .. text.decibels(place[axis], axis),

@@ -119,6 +119,10 @@ random.normal(size, ...) gives CN(0,1) values, and random.uniform(size, ...) rea
 They follow from the seed and the frame, so that sweeps repeat and any frame can be replayed, which
 math.random would not allow.
 
+In place of the function, give the path of a .py or .m file that defines stage(samples, random, n0,
+link), or of a shared object built against <imlab/stage.h>. They get the same random values, and are
+loaded as the files of im.detector are.
+
 In each frame imlab measures the stage's gain, which a perfect H then includes, and counts the rest
 of its output as noise. Eb/N0 is that before the stage.
 >> im.stage("hiss", function(samples, random)

@@ -137,6 +137,29 @@ local function write(path, plan, archive)
   draft:commit()
 end
 
+--- Users' stages are loaded afresh, and an edit to them waits until the file is written.
+---@param path string
+---@param plan table
+---@param archive Archive
+---@return boolean
+---@return any problem
+local function write_with_one_version(path, plan, archive)
+  local releases = {}
+  local ok, problem = native.protect(false, nil, function()
+    for _, process in ipairs(Link.processes(plan.link)) do
+      if process ~= Link.own_process(plan.link) then
+        process:refresh()
+        releases[#releases + 1] = process:hold()
+      end
+    end
+    write(path, plan, archive)
+  end)
+  for _, release in ipairs(releases) do
+    release()
+  end
+  return ok, problem
+end
+
 ---@param path string
 ---@param link Link
 ---@param options table
@@ -155,7 +178,7 @@ function dataset.write(path, link, options)
   require("imlab.workbench.launcher").check()
   if settings.leader then
     local archive = growing[extension](columns, fixed_variables(plan))
-    local ok, problem = native.protect(false, nil, write, path, plan, archive)
+    local ok, problem = write_with_one_version(path, plan, archive)
     if not ok then error(problem, 0) end
     if plan.total > plan.in_part then
       local words = "MATLAB reads 2 GiB an array, so %s has parts: y_1 to %s, and so on"

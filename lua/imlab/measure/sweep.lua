@@ -138,9 +138,11 @@ end
 local function watch_own_code(plan, at_end)
   plan.fingerprints = {}
   for i, link in ipairs(plan.links) do
-    local process = Link.own_process(link)
-    if process then process:refresh(plan.threads) end
-    plan.fingerprints[i], at_end[#at_end + 1] = {}, process and process:hold()
+    for _, process in ipairs(Link.processes(link)) do
+      process:refresh(plan.threads)
+      at_end[#at_end + 1] = process:hold()
+    end
+    plan.fingerprints[i] = {}
     for key, own in pairs(Link.own_code(link)) do
       plan.fingerprints[i][key], at_end[#at_end + 1] = parts[key].class.watch(own)
     end
@@ -349,8 +351,10 @@ end
 ---@param frame Frame
 ---@return Job
 function sweep.start_search(frame)
-  local stop, process = { frame_errors = 1, seconds = SEARCH_SECONDS }, Link.own_process(frame.link)
-  if process then process:make_current() end
+  local stop, processes = { frame_errors = 1, seconds = SEARCH_SECONDS }, Link.processes(frame.link)
+  for _, process in ipairs(processes) do
+    process:make_current()
+  end
   local job = launch({
     links = { frame.link },
     snr = { frame.snr },
@@ -359,7 +363,9 @@ function sweep.start_search(frame)
     stop = stop,
     after = frame.index,
   }, { { frames = frame.index } })
-  job.at_end[1] = process and process:hold()
+  for i, process in ipairs(processes) do
+    job.at_end[i] = process:hold()
+  end
   return job
 end
 

@@ -78,7 +78,7 @@ end
 ---@return table<string, Array>
 function batch.detect(process, link, request)
   local decisions, exposed = {}, {}
-  for key, value in pairs(process:detect(request, link, batch.link_fields)) do
+  for key, value in pairs(process:run(request, link, batch.link_fields)) do
     local name = key:match("^answer%.(.*)")
     if DECISIONS[name] then
       decisions[name] = value

@@ -1,4 +1,4 @@
--- What a detector's process prints, passed on as whole lines of plain text.
+-- What a user's process prints, passed on as whole lines of plain text.
 local native = require "imlab.native"
 local Progress = require "imlab.util.progress"
 local settings = require "imlab.util.settings"

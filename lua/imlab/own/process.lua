@@ -1,4 +1,4 @@
--- The interpreter that runs a detector's file: started when needed, and again after an edit.
+-- The interpreter that runs a user's file: started when needed, and again after an edit.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 local prints = require "imlab.own.prints"
@@ -10,6 +10,7 @@ local wire = require "imlab.own.wire"
 ---@class Process
 ---@field path string
 ---@field language table
+---@field kind OwnKind
 ---@field child userdata?
 ---@field is_loaded boolean?
 ---@field at_load table<string, true> the files that loading read, which make the fingerprint
@@ -17,7 +18,7 @@ local wire = require "imlab.own.wire"
 ---@field stamps table<string, string|false> of other files that it may have read, after its last answer
 ---@field loaded_at number?
 ---@field load_seconds number?
----@field is_unused boolean? it has detected nothing since it was loaded
+---@field is_unused boolean? it has run nothing since it was loaded
 ---@field threads integer? for its thread pools
 ---@field slots table<integer, Link> the links that the child has
 ---@field links_sent integer
@@ -53,10 +54,11 @@ Process.LANGUAGES = {
 
 ---@param path string
 ---@param language table
+---@param kind OwnKind
 ---@return Process
-function Process.new(path, language)
+function Process.new(path, language, kind)
   local process = { path = path, language = language, at_load = { [path] = true }, sweeps = 0 }
-  process.hashes, process.stamps = {}, {}
+  process.kind, process.hashes, process.stamps = kind, {}, {}
   return setmetatable(process, Process)
 end
 
@@ -71,7 +73,7 @@ function Process:is_edited()
     and (sources.have_changed(self.hashes) or sources.are_touched(self.stamps))
 end
 
---- A value that is another once the detector may decide differently.
+--- A value that is another once the code may answer differently.
 ---@return table|string
 function Process:version()
   return self:is_edited() and sources.fingerprint(self.hashes) or self.hashes
@@ -83,14 +85,30 @@ function Process:stop()
   self.child:stop()
 end
 
+--- Sends a request, and then what the child wishes for, until it answers.
 ---@param request table
+---@param hear function
+---@param draw (fun(wish: table): table)?
 ---@return table
-function Process:ask(request)
+function Process:exchange(request, hear, draw)
+  local answer = wire.decode(self.child:ask(wire.encode(request), hear))
+  while answer.draw do
+    self.is_loaded = false -- if this is cut short, the child is left waiting
+    local reply = assert(draw)(answer)
+    answer = wire.decode(self.child:ask(wire.encode(reply), hear))
+    self.is_loaded = true
+  end
+  return answer
+end
+
+---@param request table
+---@param draw (fun(wish: table): table)?
+---@return table
+function Process:ask(request, draw)
   local hear, finish = prints.listener(self.path)
-  local answered, message = pcall(self.child.ask, self.child, wire.encode(request), hear)
+  local answered, answer = pcall(self.exchange, self, request, hear, draw)
   finish()
-  if not answered then error(message, 0) end
-  local answer = wire.decode(message)
+  if not answered then error(answer, 0) end
   for path in answer.files:gmatch("[^\n]+") do
     self.hashes[path] = self.hashes[path] or sources.hash(path)
   end
@@ -133,7 +151,8 @@ function Process:start(threads)
   if not started then check.fail("%s (Debian: %s)", child, language.package) end
   self.child, self.is_loaded, self.slots, self.links_sent = child, false, {}, 0
   self.hashes, self.stamps = { [self.path] = sources.hash(self.path) }, {}
-  local loaded, answer = pcall(self.ask, self, { load = self.path })
+  local request = { load = self.path, entry = self.kind.entry, arguments = self.kind.arguments }
+  local loaded, answer = pcall(self.ask, self, request)
   if not loaded then
     child:stop()
     check.fail("cannot load %s: %s", self.path, answer)
@@ -165,9 +184,10 @@ function Process:refresh(threads)
     return self:start(threads)
   end
   text.warn(
-    "%s took %s to load, so it is not loaded again; if its weights have changed, call im.detector",
+    "%s took %s to load, so it is not loaded again; if its weights have changed, call im.%s",
     self.path,
-    text.duration(self.load_seconds)
+    text.duration(self.load_seconds),
+    self.kind.name
   )
 end
 
@@ -178,12 +198,13 @@ function Process:hold()
   return function() self.sweeps = self.sweeps - 1 end
 end
 
---- Sends a batch, and with it the link's fields unless the child has them.
+--- Sends a request, and with it the link's fields unless the child has them.
 ---@param request table
 ---@param link Link
 ---@param fields_of fun(link: Link): table
+---@param draw (fun(wish: table): table)? gives the random values that the child asks for
 ---@return table
-function Process:detect(request, link, fields_of)
+function Process:run(request, link, fields_of, draw)
   self:make_current()
   self.is_unused = false
   for slot, held in pairs(self.slots) do
@@ -196,7 +217,7 @@ function Process:detect(request, link, fields_of)
       request["link." .. name] = field
     end
   end
-  local answer = self:ask(request)
+  local answer = self:ask(request, draw)
   self.slots[request.slot] = link
   return answer
 end

@@ -1,4 +1,4 @@
--- The files that a detector depends on, and whether they have been edited.
+-- The files that a user's code depends on, and whether they have been edited.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 

@@ -1,14 +1,16 @@
--- The messages between imlab and the programs in hosts/, which run users' detectors.
+-- The messages between imlab and the programs in hosts/, which run users' code.
 --
 -- A message is a list of fields, and then an empty line. A field is a line of words, such as
 -- "y complex 128 4 2", with its name and its kind:
 --   whole, number, flag   the value is the third word
 --   text                  its number of bytes, which follow the line
 --   real, complex         an array's sizes; its doubles follow the line, last index fastest
--- A request has `load`, a path, or else y, h, n0, any prior, `exposing`, and a link's `slot`, with "link.tx" and
--- the rest when that slot gets a new link. An answer has `error`, or "answer.x" and the rest. It also
--- has `files`: those of the user's that the detector depends on, one on each line. Python adds
--- `other_files`: any more that it may have read since its last answer.
+-- The first request has `load`, a path, with the `entry` to find there and its `arguments`. Later ones
+-- have that function's arguments, and a link's `slot`, with "link.tx" and the rest when that slot gets
+-- a new link. An answer has `error`, or "answer.x" and the rest. It also has `files`: those of the
+-- user's that the code depends on, one on each line. Python adds `other_files`: any more that it may
+-- have read since its last answer. Before it answers, a child may send `draw`, "normal" or "uniform",
+-- with a `count`. It then gets so many `values`.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
 

@@ -47,7 +47,7 @@ function jobs.adopt(ui, job)
     local detector = Link.own_detector(link)
     job.runs_here = job.runs_here
       or Link.has_own_stage(link)
-      or detector ~= nil and not Detector.state(detector).plugin
+      or detector ~= nil and not Detector.program(detector).plugin
   end
 end
 

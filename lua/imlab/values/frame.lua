@@ -28,17 +28,25 @@ Frame.set_keys = text.append({ "snr", "esn0", "detector" }, Frame.signal_names)
 ---@type fun(state: table)?
 Frame.on_change = nil
 
---- Of a detector whose file can be edited.
+--- Of the code whose files can be edited.
 ---@param link Link
----@return table|string|nil
-local function detector_version(link)
-  local process = Link.own_process(link)
-  return process and process:version()
+---@return table<Process, table|string>
+local function code_versions(link)
+  local versions = {}
+  for _, process in ipairs(Link.processes(link)) do
+    versions[process] = process:version()
+  end
+  return versions
 end
 
 ---@param state table
 ---@return boolean
-local function is_outdated(state) return state.detector_version ~= detector_version(state.link) end
+local function is_outdated(state)
+  for process, version in pairs(state.code_versions) do
+    if process:version() ~= version then return true end
+  end
+  return false
+end
 
 ---@param state table
 ---@param stage integer
@@ -50,7 +58,7 @@ local function go_to(state, stage)
   end
   state.handle:run_to(stage)
   warn_of_contradictions(Link.state(state.link))
-  state.detector_version = detector_version(state.link)
+  state.code_versions = code_versions(state.link)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
 end
 
@@ -105,7 +113,7 @@ function Frame.rebuild(state, changes, stage)
     state[key] = changed
   end
   state.handle, state.pins, state.ahead = handle, pins, nil
-  state.detector_version = detector_version(state.link)
+  state.code_versions = code_versions(state.link)
   go_to(state, stage)
 end
 

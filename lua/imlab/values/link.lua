@@ -315,7 +315,22 @@ end
 ---@param link Link
 ---@return Process?
 function Link.own_process(link)
-  return Link.own_detector(link) and Detector.process(Link.own_detector(link))
+  return Link.own_detector(link) and Detector.program(Link.own_detector(link)).process
+end
+
+--- The interpreters of all the code in Python or Octave that these links have, each once.
+---@param ... Link
+---@return Process[]
+function Link.processes(...)
+  local found = {}
+  for _, link in ipairs { ... } do
+    local code = Link.own_code(link)
+    for _, key in ipairs(check.sorted_keys(code)) do
+      local process = parts[key].class.program(code[key]).process
+      if not check.position(process, found) then found[#found + 1] = process end
+    end
+  end
+  return found
 end
 
 ---@param a Link
@@ -323,9 +338,9 @@ end
 ---@param key string
 ---@return boolean
 local function same_parameter(a, b, key)
-  if key == "detector" and Link.own_detector(a) and Link.own_detector(b) then
-    return Detector.same(Link.own_detector(a), Link.own_detector(b))
-  end
+  local class = parts[key] and parts[key].named and parts[key].class
+  local first, second = Link.state(a).given[key], Link.state(b).given[key]
+  if class and class.is(first) and class.is(second) then return class.same(first, second) end
   if key == "channel" and Channel.is(a.channel) and Channel.is(b.channel) then
     return same(Channel.essence(a.channel), Channel.essence(b.channel))
   end

@@ -5,7 +5,6 @@ local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
 local Lut = require "imlab.values.lut"
 local Stage = require "imlab.values.stage"
-local check = require "imlab.util.check"
 
 ---@class Part
 ---@field class Class
@@ -14,18 +13,15 @@ local check = require "imlab.util.check"
 ---@field to_plain fun(own: any): table
 ---@field from_plain fun(plain: table): any
 
---- Of code, a file keeps only the name and a fingerprint.
----@param class Class
+---@param class OwnClass
 ---@return Part
 local function code_part(class)
   return {
     class = class,
     named = class.named,
     binding = class.binding,
-    to_plain = function(own) return { name = own.name, fingerprint = class.fingerprint(own) } end,
-    from_plain = function(plain)
-      return class.saved(plain.name, check.text("fingerprint", plain.fingerprint))
-    end,
+    to_plain = class.to_plain,
+    from_plain = class.from_plain,
   }
 end
 

@@ -1,0 +1,196 @@
+-- A kind of users' code, such as detectors or stages. What does not depend on the kind is here:
+-- loading a Lua function, a Python or Octave file or a shared object, names, and fingerprints.
+local native = require "imlab.native"
+local check = require "imlab.util.check"
+local own_code = require "imlab.own.code"
+local text = require "imlab.util.text"
+local traceback = require "imlab.workbench.traceback"
+local value = require "imlab.util.value"
+
+local kind = {}
+
+---@class OwnKind
+---@field name string as in im.detector
+---@field entry string the function that a file defines. A shared object puts "imlab_" in front.
+---@field arguments string that function's, for errors
+---@field check_name fun(name: string) refuses the names that are taken
+---@field bind fun(program: Program, holder: {link: Link}): table what native.link takes
+---@field named table<string, any>? where to keep them by name
+---@field older_fingerprint (fun(code: function): string)? as results of version 1 have it
+---@field use string? the parameters that take it, unless they have the kind's name
+
+--- Exactly one of `code`, `process` and `plugin` is set.
+---@class Program: Code
+---@field process Process?
+---@field plugin userdata?
+---@field older_fingerprint string?
+
+---@class OwnState
+---@field name string
+---@field program Program
+
+---@param description OwnKind
+---@param path string
+---@return Program
+local function open_file(description, path)
+  local Process = require "imlab.own.process"
+  local language = Process.LANGUAGES[(path:match("%.(%w+)$") or ""):lower()]
+  if language then
+    local process = Process.new(path, language, description)
+    process:start()
+    return { process = process }
+  end
+  path = path:find("/") and path or "./" .. path
+  local content = native.read(path, 64)
+  return {
+    fingerprint = native.hash(content),
+    plugin = native.plugin(path, content, description.name, "imlab_" .. description.entry),
+  }
+end
+
+---@param description OwnKind
+---@param code any
+---@return Program
+local function load_program(description, code)
+  if type(code) == "string" then return open_file(description, traceback.locate(code)) end
+  if type(code) ~= "function" then
+    local allowed = "a function(%s), or the path of a .py file, a .m file or a shared object"
+    check.refuse("the " .. description.name, code, allowed:format(description.arguments))
+  end
+  local older = description.older_fingerprint
+  return { code = code, drift = {}, older_fingerprint = older and older(code) }
+end
+
+--- A hash that changes whenever the code may answer differently.
+---@param state OwnState
+---@return string
+local function fingerprint(state)
+  local process = state.program.process
+  return process and process:fingerprint() or own_code.fingerprint(state.program)
+end
+
+---@param state OwnState
+---@param wanted string
+---@return boolean
+local function has_fingerprint(state, wanted)
+  return state.program.older_fingerprint == wanted or fingerprint(state) == wanted
+end
+
+---@param state OwnState
+---@return table
+local function identity(state)
+  local program = state.program
+  return { program.process and program.process:fingerprint() or program.fingerprint or program.code }
+end
+
+---@param program Program
+---@return string
+local function language_of(program)
+  local process = program.process
+  if process then return process.language.name .. " in " .. text.safe(process.path) end
+  return program.plugin and "C" or "Lua"
+end
+
+--- The class of one kind. Its functions take its values.
+---@class OwnClass: Class
+---@field named table<string, any> what links can ask for by name
+---@field make fun(name: any, code: any): table
+---@field program fun(own: any): Program
+---@field same fun(a: any, b: any): boolean
+---@field watch fun(own: any): string, function? as code.watch
+---@field binding fun(own: any, holder: {link: Link}): table
+---@field to_plain fun(own: any): table
+---@field from_plain fun(plain: table): table
+
+---@param description OwnKind
+---@param name any
+---@return string
+local function checked_name(description, name)
+  description.check_name(own_code.check_name(description.name, name))
+  return name
+end
+
+--- Stands in for code that a file names, and that is not defined here.
+---@param description OwnKind
+---@param plain table
+---@return Program
+local function missing_program(description, plain)
+  local advice = "its code is not in the file; define it with im.%s, then %s"
+  local step = description.use and "give it to link:with"
+    or ('use link:with{%s="%s"}'):format(description.name, plain.name)
+  return {
+    fingerprint = plain.fingerprint,
+    code = function(_, _, _, _, _) check.fail(advice, description.name, step) end,
+  }
+end
+
+--- Of code, a file keeps only the name and the fingerprint.
+---@param class OwnClass
+---@param description OwnKind
+local function add_saving(class, description)
+  function class.to_plain(own)
+    return { name = own.name, fingerprint = fingerprint(class.state(own)) }
+  end
+
+  function class.from_plain(plain)
+    check.text("fingerprint", plain.fingerprint)
+    local known = class.named[checked_name(description, plain.name)]
+    if known and has_fingerprint(class.state(known), plain.fingerprint) then return known end
+    return class.new { name = plain.name, program = missing_program(description, plain) }
+  end
+
+  function class.same(a, b)
+    local first, second = class.state(a), class.state(b)
+    return first == second
+      or first.name == second.name
+        and (has_fingerprint(first, fingerprint(second)) or has_fingerprint(
+          second,
+          fingerprint(first)
+        ))
+  end
+
+  function class.watch(own)
+    local state = class.state(own)
+    if state.program.process then return fingerprint(state) end
+    return own_code.watch(state.program)
+  end
+end
+
+---@param description OwnKind
+---@return OwnClass
+function kind.define(description)
+  local class = value.class(description.name) --[[@as OwnClass]]
+  value.expose(class, { "name" })
+  class.named, class.identity = description.named or {}, identity
+  add_saving(class, description)
+
+  function class.make(name, code)
+    local state = { name = checked_name(description, name) }
+    state.program = load_program(description, code)
+    local replaced = class.named[name] and class.program(class.named[name]).process
+    if replaced then replaced:stop() end -- a link that still has it starts it again
+    class.named[name] = class.new(state)
+    return class.named[name]
+  end
+
+  function class.program(own) return class.state(own).program end
+
+  function class.binding(own, holder)
+    local binding = description.bind(class.program(own), holder)
+    binding.name = own.name
+    return binding
+  end
+
+  function class.show(state)
+    local shown = ('%s "%s", written in %s'):format(
+      description.name,
+      state.name,
+      language_of(state.program)
+    )
+    return description.use and shown .. ", for " .. description.use or shown
+  end
+
+  return class
+end
+
+return kind
