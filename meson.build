@@ -125,6 +125,7 @@ embedded = [
   'lua/imlab/own/code.lua',
   'lua/imlab/own/fingerprint.lua',
   'lua/imlab/own/kind.lua',
+  'lua/imlab/own/options.lua',
   'lua/imlab/own/prints.lua',
   'lua/imlab/own/process.lua',
   'lua/imlab/own/sources.lua',

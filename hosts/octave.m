@@ -6,14 +6,16 @@ function request = imlab_read(stream)
   count = fread(stream, 1, "uint64");
   if isempty(count), return; end
   data = fread(stream, [1, count], "uint8=>uint8");
-  request = struct("link", struct());
+  request = struct("link", struct("options", struct()));
   at = 1;
   while data(at) != 10
     stop = at - 1 + find(data(at:min(at + 200, end)) == 10, 1);
     words = ostrsplit(char(data(at:stop - 1)), " ");
     [value, used] = imlab_value(words{2}, str2double(words(3:end)), data, stop);
     at = stop + used + 1;
-    if strncmp(words{1}, "link.", 5)
+    if strncmp(words{1}, "link.options.", 13)
+      request.link.options.(words{1}(14:end)) = value;
+    elseif strncmp(words{1}, "link.", 5)
       request.link.(words{1}(6:end)) = value;
     else
       request.(words{1}) = value;
@@ -211,7 +213,7 @@ function imlab_serve(streams)
         [own, files] = imlab_load(request.load, request.entry, request.arguments);
         call = str2func(["imlab_", request.entry]);
       else
-        if numfields(request.link) > 0, links{request.slot} = request.link; end
+        if numfields(request.link) > 1, links{request.slot} = request.link; end
         bytes = call(own, request, links{request.slot}, streams);
       end
     catch problem

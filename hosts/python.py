@@ -39,6 +39,16 @@ class Link(dict):
         return self[name]
 
 
+class Options(dict):
+    """The code's options, as link.options.bits or link.options["bits"]."""
+
+    def __getattribute__(self, name: str) -> Any:  # an option goes before a method of its name
+        return self[name] if name in self else super().__getattribute__(name)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"there is no option {name!r}; it has {', '.join(self) or 'none'}")
+
+
 class FileWatch:
     """Notes the files that are read, since an edit to them changes what the code does.
 
@@ -242,7 +252,10 @@ class Host:
                 value.setflags(write=False)  # it serves all later calls too
         if fields:
             self.links[request["slot"]] = Link(fields)
-        return Link(self.links[request["slot"]])
+        link = Link(self.links[request["slot"]])
+        names = [name for name in link if name.startswith("options.")]
+        link["options"] = Options({name.split(".")[1]: link.pop(name) for name in names})
+        return link
 
     def answer(self, request: dict[str, Any]) -> Iterator[bytes]:
         if "load" in request:

@@ -25,6 +25,8 @@ t.test("a clone builds a package that names its dependencies", function()
     "man1/imlab.1",
     "examples/labs/lab1.lua",
     "imlab/detector.h",
+    "imlab/options.h",
+    "imlab/stage.h",
     "copyright"
   )
 end)

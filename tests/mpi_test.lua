@@ -42,6 +42,18 @@ t.test("each rank runs a Python detector of its own, on data that rank 0 has wri
   t.equal({ output, status }, { "0\t48\n", 0 })
 end)
 
+t.test("ranks that each run a stage in Python with options count as one process does", function()
+  t.write(
+    "hiss.py",
+    "def stage(x, random, n0, link):\n    return x + link.options.level * random.normal(x.shape)\n"
+  )
+  local script = [[local hiss = im.stage("hiss", "hiss.py", {options={level=0.7}})
+    print(im.sweep{im.link{nfft=16, taps=2, rx_stage=hiss}, snr=30, frames=600}[1][1].errors)]]
+  local alone = t.run(script, "--quiet")
+  assert(tonumber(alone) > 100)
+  t.equal(mpirun(2, script), alone)
+end)
+
 t.test("the other ranks really do part of the work", function()
   mpirun(
     2,

@@ -116,12 +116,14 @@ static bool detect_in_plugin(void *context, const imlab_subblock *in, imlab_deci
     return detect(in, out, error);
 }
 
-/* The table is {name=, plugin=}, {name=, adapter=, place=}, or without a place one for batches. It
- * then also keeps the context alive. */
+/* The table has a name and a title, and either a plugin or an adapter. An adapter without a place
+ * takes batches. It then also keeps the context alive. */
 void user_detector_bind(lua_State *L, user_detector *user) {
     int data = lua_gettop(L);
     lua_getfield(L, data, "name");
     user->name = luaL_checkstring(L, -1);
+    lua_getfield(L, data, "title");
+    user->title = luaL_checkstring(L, -1);
     if (lua_getfield(L, data, "plugin") != LUA_TNIL) {
         user->detect = detect_in_plugin;
         user->context = plugin_entry(L, -1);
@@ -130,6 +132,10 @@ void user_detector_bind(lua_State *L, user_detector *user) {
     }
     lua_settop(L, data);
     lua_callback *self = callback_bind(L, "detector");
-    *user = (user_detector){user->name, self->place ? detect_in_lua : NULL,
-                            self->place ? NULL : detect_batch_in_lua, self, true};
+    *user = (user_detector){user->name,
+                            user->title,
+                            self->place ? detect_in_lua : NULL,
+                            self->place ? NULL : detect_batch_in_lua,
+                            self,
+                            true};
 }

@@ -19,13 +19,41 @@ static int close_plugin(lua_State *L) {
     return 0;
 }
 
-/* plugin(path, content, kind, entry) */
+/* From {name=, text=} or {name=, numbers=} on top, which keeps the strings alive. */
+static imlab_option read_option(lua_State *L, arena *memory) {
+    const int entry = lua_gettop(L);
+    lua_getfield(L, entry, "name");
+    lua_getfield(L, entry, "text");
+    imlab_option option = {luaL_checkstring(L, -2), luaL_optstring(L, -1, NULL)};
+    if (option.text)
+        return option;
+    const array *given = array_field(L, entry, "numbers", 1);
+    double *numbers = TAKE(memory, double, array_count(given));
+    option.count = array_count(given);
+    for (int i = 0; numbers && i < option.count; i++)
+        numbers[i] = creal(given->data[i]);
+    option.numbers = numbers;
+    return option;
+}
+
+/* plugin(path, content, kind, entry, options) */
 static int open_plugin(lua_State *L) {
     const char *path = check_path(L, 1);
     bytes content = bytes_check(L, 2);
     const plugin_kind kind = {luaL_checkstring(L, 3), luaL_checkstring(L, 4)};
+    luaL_checktype(L, 5, LUA_TTABLE);
+    const int count = (int)lua_rawlen(L, 5);
+    arena *memory = scoped_arena(L);
+    imlab_option *options = TAKE(memory, imlab_option, count);
+    for (int i = 0, top = lua_gettop(L); options && i < count; i++, lua_settop(L, top)) {
+        lua_rawgeti(L, 5, i + 1);
+        options[i] = read_option(L, memory);
+    }
     imlab_error error;
-    check_ok(L, plugin_open(new_object(L, type_name, sizeof(plugin)), kind, path, content, &error),
+    plugin *p = new_object(L, type_name, sizeof(plugin));
+    check_ok(L,
+             arena_check(memory, &error) && plugin_open(p, kind, path, content, &error) &&
+                 plugin_configure(p, path, options, count, &error),
              &error);
     return 1;
 }

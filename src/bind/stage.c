@@ -25,8 +25,10 @@ static bool run_in_lua(void *context, stage_call *call, imlab_error *error) {
 void user_stage_bind(lua_State *L, user_stage *own) {
     lua_getfield(L, -1, "name");
     const char *name = luaL_checkstring(L, -1);
-    lua_pop(L, 1);
-    *own = (user_stage){name, run_in_lua, callback_bind(L, "stage")};
+    lua_getfield(L, -2, "title");
+    const char *title = luaL_checkstring(L, -1);
+    lua_pop(L, 2);
+    *own = (user_stage){name, title, run_in_lua, callback_bind(L, "stage")};
 }
 
 typedef struct {

@@ -50,6 +50,20 @@ bool plugin_open(plugin *p, plugin_kind kind, const char *path, bytes content, i
            FAIL(error, "%s does not define %s; see <imlab/%s.h>", path, kind.entry, kind.name);
 }
 
+bool plugin_configure(const plugin *p, const char *path, const imlab_option *options, int count,
+                      imlab_error *error) {
+    __typeof__(imlab_configure) *configure = NULL;
+    *(void **)&configure = dlsym(p->library, "imlab_configure");
+    if (!configure)
+        return count == 0 || FAIL(error,
+                                  "%s takes no options, since it does not define imlab_configure; "
+                                  "see <imlab/options.h>",
+                                  path);
+    imlab_error reason = {"it gave no reason"};
+    return configure(options, count, &reason) ||
+           FAIL(error, "%s refuses its options: %s", path, reason.message);
+}
+
 void plugin_close(plugin *p) {
     if (!p->library)
         return;

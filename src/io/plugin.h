@@ -3,6 +3,7 @@
 #define IO_PLUGIN_H
 
 #include "io/file.h"
+#include <imlab/options.h>
 
 typedef struct {
     void *entry; /* the function that its kind calls for */
@@ -17,6 +18,8 @@ typedef struct {
 
 /* Loads `content`, which the caller has read from `path`. Close the plugin also after a failure. */
 bool plugin_open(plugin *p, plugin_kind kind, const char *path, bytes content, imlab_error *error);
+bool plugin_configure(const plugin *p, const char *path, const imlab_option *options, int count,
+                      imlab_error *error);
 void plugin_close(plugin *p);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    const char *title; /* the name with its options */
     bool (*run)(void *context, stage_call *, imlab_error *);
     void *context;
 } user_stage;

@@ -25,6 +25,7 @@ typedef struct {
  * alive as long as the link. */
 typedef struct {
     const char *name;
+    const char *title; /* the name with its options */
     bool (*detect)(void *context, const imlab_subblock *, imlab_decision *, imlab_error *);
     bool (*detect_batch)(void *context, const detector *, subblock_batch *, imlab_error *);
     void *context;

@@ -98,7 +98,7 @@ static void name_radio(const imlab_link *link, label_parts *parts) {
     for (int side = 0; side < 2; side++)
         if (link->radio.own_stage[side].name)
             error_append(part(parts, side == TX_SIDE ? "tx_stage" : "rx_stage"), " %s:%s",
-                         side == TX_SIDE ? "tx" : "rx", link->radio.own_stage[side].name);
+                         side == TX_SIDE ? "tx" : "rx", link->radio.own_stage[side].title);
 }
 
 static void name_knowledge(const imlab_link *link, label_parts *parts) {
@@ -127,7 +127,7 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
     if (scheme_takes(&link->modem, TAKES_MOD))
         name_constellation(link, part(parts, "mod"));
     if (receiver_has_own_detector(&link->receiver))
-        error_append(part(parts, "detector"), " %s", link->receiver.user.name);
+        error_append(part(parts, "detector"), " %s", link->receiver.user.title);
     else if (!scheme_is(&link->modem, SCHEME_ORTHOGONAL))
         error_append(part(parts, "detector"), " %s", link->receiver.detector->entry.name);
     if (link->receiver.detector->has_list)
@@ -149,7 +149,10 @@ void link_make_label(imlab_link *link) {
     imlab_error text = parts.text;
     if (strlen(text.message) > MAX_LABEL) { /* what is cut off may be all that differs */
         uint64_t hash = hash_bytes(HASH_START, text.message, strlen(text.message));
-        text.message[MAX_LABEL - strlen(" #123456")] = '\0';
+        size_t end = MAX_LABEL - strlen(" #123456");
+        while ((text.message[end] & 0xc0) == 0x80) /* inside a character of UTF-8 */
+            end--;
+        text.message[end] = '\0';
         add_tag(hash, &text);
     }
     snprintf(link->label, sizeof link->label, "%.*s", MAX_LABEL, text.message);

@@ -19,7 +19,13 @@ local OWN_PARTS = {
   end,
 }
 for _, key in ipairs { "detector", "tx_stage", "rx_stage" } do
-  OWN_PARTS[key] = function(plain) return serialize.source(plain.name) end
+  OWN_PARTS[key] = function(plain)
+    if not plain.options then return serialize.source(plain.name) end
+    return ("{name = %q, options = %s}"):format(
+      plain.name,
+      require("imlab.own.options").script(plain.options)
+    )
+  end
 end
 
 ---@param link Link

@@ -10,6 +10,7 @@ all parameters that bear on their numbers are. It also has:
   bits_per_frame   information bits, over all antennas
   efficiency       bit/s/Hz, with prefix, guard band, training and code
   points           the constellation, by label + 1
+  options          those of your own code, as im.detector describes
   table            the look-up table in use, as an im.lut
   codebook         all its words, up to 65536, as an im.codebook
 >> link = im.link{tx=4, rx=4, n=4, k=3, mod="qpsk"}
@@ -110,7 +111,7 @@ Reads a table of delay and power. The units come from its header, or from the op
 which columns hold them, by number or by name, and sheet which worksheet of an .xlsx.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
-== im.stage(name, function(samples, random, n0, link))
+== im.stage(name, function(samples, random, n0, link), {options=})
 Your own step in the chain, for `tx_stage` or `rx_stage`, which then also take its name. The function
 gets one frame's samples[antenna][i] with their prefixes, and returns them changed. On a full band
 the sent samples have unit power, and the noise in the received ones has the variance n0 N/K.
@@ -121,7 +122,7 @@ math.random would not allow.
 
 In place of the function, give the path of a .py or .m file that defines stage(samples, random, n0,
 link), or of a shared object built against <imlab/stage.h>. They get the same random values, and are
-loaded as the files of im.detector are.
+loaded as the files of im.detector are. options are as there too.
 
 In each frame imlab measures the stage's gain, which a perfect H then includes, and counts the rest
 of its output as noise. Eb/N0 is that before the stage.
@@ -158,7 +159,7 @@ Reads a table with one row of indices for each pattern. A file that has an index
 as IMToolkit's do. base=0 or base=1 settles it otherwise. columns lists those that hold the indices.
 >> io.open("table.txt", "w"):write("0 1\n2 3\n0 2\n1 3\n"):close()
 print(im.lut.load("table.txt"))
-== im.detector(name, function(y, h, n0, link) ... end)
+== im.detector(name, function(y, h, n0, link) ... end, {options=})
 Defines a detector, which links then take by its name or as this value. It gets one subblock,
 y[n][r] and h[n][r][t], with the noise variance that receiver_noise chooses. It returns a table with
 either x[t][n], the decided subblocks with 0 on inactive subcarriers, or bits, as link:detect does.
@@ -170,6 +171,11 @@ equivalent channel, with twice the receive antennas.
 
 On a link with iterations it gets a fifth argument, prior[t][bit]: ln P(0)/P(1) by the decoder, and zeros
 in the first round. Each bit_llr must then be extrinsic, which is the posterior less the bit's prior.
+
+options are your own settings, such as {bits=8}: numbers, strings, true, false, and lists of numbers.
+The function finds them in link.options. They show in labels, are saved with results, and a saved sweep
+goes on only with the same ones. detector={name="mine", options={bits=4}} gives a link the same code
+with other options.
 
 In place of the function, give the path of a file, in the current folder or beside the script:
 

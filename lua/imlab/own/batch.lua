@@ -34,6 +34,9 @@ function batch.link_fields(link)
   for _, key in ipairs(Link.DERIVED) do
     fields[key] = link[key]
   end
+  for name, given in pairs(link.options) do
+    fields["options." .. name] = type(given) == "table" and native.array_methods.copy(given) or given
+  end
   if state.info.has_patterns and 2 ^ link.p1 * link.n <= MOST_LISTED_VALUES then
     fields.patterns = patterns_of(link)
   end

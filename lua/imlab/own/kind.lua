@@ -1,13 +1,15 @@
 -- A kind of users' code, such as detectors or stages. What does not depend on the kind is here:
--- loading a Lua function, a Python or Octave file or a shared object, names, and fingerprints.
+-- loading a Lua function, a Python or Octave file or a shared object, names, options and
+-- fingerprints.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
+local options = require "imlab.own.options"
 local own_code = require "imlab.own.code"
 local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
 
-local kind = {}
+local kind = { keys = { "options" } }
 
 ---@class OwnKind
 ---@field name string as in im.detector
@@ -23,16 +25,20 @@ local kind = {}
 ---@class Program: Code
 ---@field process Process?
 ---@field plugin userdata?
+---@field reload (fun(with: Options): Program)? for a plugin, which keeps its options itself
+---@field is_missing boolean? its fingerprint is a file's, which covers the options already
 ---@field older_fingerprint string?
 
 ---@class OwnState
 ---@field name string
 ---@field program Program
+---@field options Options
 
 ---@param description OwnKind
 ---@param path string
+---@param given Options
 ---@return Program
-local function open_file(description, path)
+local function open_file(description, path, given)
   local Process = require "imlab.own.process"
   local language = Process.LANGUAGES[(path:match("%.(%w+)$") or ""):lower()]
   if language then
@@ -42,17 +48,22 @@ local function open_file(description, path)
   end
   path = path:find("/") and path or "./" .. path
   local content = native.read(path, 64)
-  return {
-    fingerprint = native.hash(content),
-    plugin = native.plugin(path, content, description.name, "imlab_" .. description.entry),
-  }
+  ---@param with Options
+  ---@return Program
+  local function reload(with)
+    local entry = "imlab_" .. description.entry
+    local plugin = native.plugin(path, content, description.name, entry, options.listed(with))
+    return { fingerprint = native.hash(content), plugin = plugin, reload = reload }
+  end
+  return reload(given)
 end
 
 ---@param description OwnKind
 ---@param code any
+---@param given Options
 ---@return Program
-local function load_program(description, code)
-  if type(code) == "string" then return open_file(description, traceback.locate(code)) end
+local function load_program(description, code, given)
+  if type(code) == "string" then return open_file(description, traceback.locate(code), given) end
   if type(code) ~= "function" then
     local allowed = "a function(%s), or the path of a .py file, a .m file or a shared object"
     check.refuse("the " .. description.name, code, allowed:format(description.arguments))
@@ -61,26 +72,49 @@ local function load_program(description, code)
   return { code = code, drift = {}, older_fingerprint = older and older(code) }
 end
 
+---@param state OwnState
+---@param of_code string
+---@return string
+local function with_options(state, of_code)
+  return state.program.is_missing and of_code or options.fingerprint(of_code, state.options)
+end
+
+---@param program Program
+---@return string
+local function code_fingerprint(program)
+  return program.process and program.process:fingerprint() or own_code.fingerprint(program)
+end
+
 --- A hash that changes whenever the code may answer differently.
 ---@param state OwnState
 ---@return string
-local function fingerprint(state)
-  local process = state.program.process
-  return process and process:fingerprint() or own_code.fingerprint(state.program)
-end
+local function fingerprint(state) return with_options(state, code_fingerprint(state.program)) end
 
 ---@param state OwnState
 ---@param wanted string
 ---@return boolean
 local function has_fingerprint(state, wanted)
-  return state.program.older_fingerprint == wanted or fingerprint(state) == wanted
+  return state.program.older_fingerprint == wanted and not next(state.options)
+    or fingerprint(state) == wanted
 end
 
 ---@param state OwnState
 ---@return table
 local function identity(state)
   local program = state.program
-  return { program.process and program.process:fingerprint() or program.fingerprint or program.code }
+  return {
+    program.process and program.process:fingerprint() or program.fingerprint or program.code,
+    next(state.options) and state.options or nil,
+  }
+end
+
+--- The same code with other options.
+---@param state OwnState
+---@param given Options
+---@return OwnState
+local function variant(state, given)
+  local reload = state.program.reload
+  return { name = state.name, program = reload and reload(given) or state.program, options = given }
 end
 
 ---@param program Program
@@ -94,7 +128,9 @@ end
 --- The class of one kind. Its functions take its values.
 ---@class OwnClass: Class
 ---@field named table<string, any> what links can ask for by name
----@field make fun(name: any, code: any): table
+---@field make fun(name: any, code: any, settings: any): table
+---@field by_name fun(wish: table): table from {name=, options=}
+---@field title fun(own: any): string its name, with its options
 ---@field program fun(own: any): Program
 ---@field same fun(a: any, b: any): boolean
 ---@field watch fun(own: any): string, function? as code.watch
@@ -119,24 +155,40 @@ local function missing_program(description, plain)
   local step = description.use and "give it to link:with"
     or ('use link:with{%s="%s"}'):format(description.name, plain.name)
   return {
+    is_missing = true,
     fingerprint = plain.fingerprint,
     code = function(_, _, _, _, _) check.fail(advice, description.name, step) end,
   }
 end
 
---- Of code, a file keeps only the name and the fingerprint.
+--- Of code, a file keeps only the name, the options and the fingerprint.
 ---@param class OwnClass
 ---@param description OwnKind
 local function add_saving(class, description)
   function class.to_plain(own)
-    return { name = own.name, fingerprint = fingerprint(class.state(own)) }
+    local state = class.state(own)
+    local given = next(state.options) and options.copy(state.options) or nil
+    return { name = state.name, fingerprint = fingerprint(state), options = given }
   end
 
   function class.from_plain(plain)
-    check.text("fingerprint", plain.fingerprint)
+    local wanted, given = check.text("fingerprint", plain.fingerprint), options.check(plain.options)
     local known = class.named[checked_name(description, plain.name)]
-    if known and has_fingerprint(class.state(known), plain.fingerprint) then return known end
-    return class.new { name = plain.name, program = missing_program(description, plain) }
+    if known and has_fingerprint(class.state(known), wanted) then return known end
+    if
+      known
+      and has_fingerprint(
+        { name = plain.name, program = class.program(known), options = given },
+        wanted
+      )
+    then
+      return class.new(variant(class.state(known), given))
+    end
+    return class.new {
+      name = plain.name,
+      program = missing_program(description, plain),
+      options = given,
+    }
   end
 
   function class.same(a, b)
@@ -152,7 +204,33 @@ local function add_saving(class, description)
   function class.watch(own)
     local state = class.state(own)
     if state.program.process then return fingerprint(state) end
-    return own_code.watch(state.program)
+    local of_code, finish = own_code.watch(state.program)
+    return with_options(state, of_code), finish
+  end
+end
+
+---@param class OwnClass
+---@param description OwnKind
+local function add_making(class, description)
+  --- A third argument that is no table is passed over: `require` and `gsub` return one more value.
+  function class.make(name, code, settings)
+    settings = type(settings) == "table" and settings or nil
+    settings = check.options("im." .. description.name, settings, kind.keys)
+    local state =
+      { name = checked_name(description, name), options = options.check(settings.options) }
+    state.program = load_program(description, code, state.options)
+    local replaced = class.named[name] and class.program(class.named[name]).process
+    if replaced then replaced:stop() end -- a link that still has it starts it again
+    class.named[name] = class.new(state)
+    return class.named[name]
+  end
+
+  function class.by_name(wish)
+    check.options("a " .. description.name .. " by name", wish, { "name", "options" })
+    if not class.named[wish.name] then
+      check.refuse("name", wish.name, "one that im." .. description.name .. " has defined")
+    end
+    return class.new(variant(class.state(class.named[wish.name]), options.check(wish.options)))
   end
 end
 
@@ -162,29 +240,25 @@ function kind.define(description)
   local class = value.class(description.name) --[[@as OwnClass]]
   value.expose(class, { "name" })
   class.named, class.identity = description.named or {}, identity
+  add_making(class, description)
   add_saving(class, description)
 
-  function class.make(name, code)
-    local state = { name = checked_name(description, name) }
-    state.program = load_program(description, code)
-    local replaced = class.named[name] and class.program(class.named[name]).process
-    if replaced then replaced:stop() end -- a link that still has it starts it again
-    class.named[name] = class.new(state)
-    return class.named[name]
-  end
+  function class.fields.options(state) return options.copy(state.options) end
+
+  function class.title(own) return options.title(own.name, class.state(own).options) end
 
   function class.program(own) return class.state(own).program end
 
   function class.binding(own, holder)
     local binding = description.bind(class.program(own), holder)
-    binding.name = own.name
+    binding.name, binding.title = own.name, class.title(own)
     return binding
   end
 
   function class.show(state)
     local shown = ('%s "%s", written in %s'):format(
       description.name,
-      state.name,
+      options.title(state.name, state.options),
       language_of(state.program)
     )
     return description.use and shown .. ", for " .. description.use or shown

@@ -6,8 +6,9 @@
 --   text                  its number of bytes, which follow the line
 --   real, complex         an array's sizes; its doubles follow the line, last index fastest
 -- The first request has `load`, a path, with the `entry` to find there and its `arguments`. Later ones
--- have that function's arguments, and a link's `slot`, with "link.tx" and the rest when that slot gets
--- a new link. An answer has `error`, or "answer.x" and the rest. It also has `files`: those of the
+-- have that function's arguments, and a link's `slot`, with "link.tx", "link.options.bits" and the
+-- rest when that slot gets a new link.
+-- An answer has `error`, or "answer.x" and the rest. It also has `files`: those of the
 -- user's that the code depends on, one on each line. Python adds `other_files`: any more that it may
 -- have read since its last answer. Before it answers, a child may send `draw`, "normal" or "uniform",
 -- with a `count`. It then gets so many `values`.

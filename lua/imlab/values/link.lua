@@ -29,15 +29,31 @@ function Link.choices(parameter)
   return text.append(check.copy(parameter.choices), check.sorted_keys(named or {}))
 end
 
+--- Holds the link that one piece of users' code is given. Beside other code that has options, it is
+--- a copy whose `options` are that piece's alone.
+---@param state table
+---@param own any
+---@return {link: Link}
+local function holder_for(state, own)
+  for key, part in pairs(parts) do
+    local other = part.named and part.class.is(state.given[key]) and state.given[key]
+    if other and other ~= own and next(other.options) then
+      return { link = Link.new(setmetatable({ only = own }, { __index = state })) }
+    end
+  end
+  return state
+end
+
 --- Splits the parameters into plain values and the data of users' own parts.
----@param given table
----@param holder {link: Link}
+---@param state table
 ---@return table
 ---@return table
-local function native_arguments(given, holder)
+local function native_arguments(state)
+  local given = state.given
   local values, custom = check.copy(given), {}
   for key, part in pairs(parts) do
     if part.class.is(given[key]) then
+      local holder = part.named and holder_for(state, given[key]) or state
       values[key], custom[key] = nil, part.binding(given[key], holder)
     end
   end
@@ -79,6 +95,9 @@ local function merge(before, changes)
   for key, new in pairs(changes) do
     local named = parts[key] and parts[key].named
     given[key] = named and named[new] or new
+    if named and check.is_plain(new) and new.name then
+      given[key] = parts[key].class.by_name(new)
+    end
     if new == false and (optional[key] or named and key ~= "detector") then given[key] = nil end
   end
   if type(changes.lut) == "table" or native.is_array(changes.lut) then
@@ -87,6 +106,11 @@ local function merge(before, changes)
   if Codebook.is(changes.scheme) then given.tx = changes.tx or changes.scheme.tx or given.tx end
   if changes.channel and not changes.delay_spread and not scales(changes.channel) then
     given.delay_spread = nil
+  end
+  if changes.options then
+    check.fail(
+      'options belong to your own code, as in detector = {name = "mine", options = {bits = 8}}'
+    )
   end
   if changes.label then check.text("label", changes.label, native.max_label) end
   return given
@@ -101,7 +125,7 @@ local function build(before, changes)
   end
   changes = changes or {}
   local state = { given = merge(before, changes) }
-  state.handle = native.link(native_arguments(state.given, state))
+  state.handle = native.link(native_arguments(state))
   state.info = state.handle:describe()
   for _, key in ipairs { "n", "k" } do
     if not state.info.takes[key] and (changes[key] or state.info[key]) ~= state.info[key] then
@@ -158,10 +182,28 @@ end
 ---@return string|Lut
 function Link.fields.lut(state) return state.info.lut or Lut.make(state.given.lut) end
 
-for key, part in pairs(parts) do
-  if part.named then
+local CODE_KEYS = {}
+for _, key in ipairs(check.sorted_keys(parts)) do
+  if parts[key].named then
+    CODE_KEYS[#CODE_KEYS + 1] = key
     Link.fields[key] = function(state) return state.info[key] or state.given[key].name end
   end
+end
+
+--- Those of the code that is given this link. Elsewhere, those of all its code, the detector's first.
+---@param state table
+---@return Options
+function Link.fields.options(state)
+  if state.only then return state.only.options end
+  local found = {}
+  for _, key in ipairs(CODE_KEYS) do
+    for name, given in
+      pairs(parts[key].class.is(state.given[key]) and state.given[key].options or {})
+    do
+      if found[name] == nil then found[name] = given end
+    end
+  end
+  return found
 end
 
 ---@param snr number
@@ -409,7 +451,8 @@ end
 ---@param key string
 ---@return string
 function Link.brief(link, key)
-  if parts[key] and parts[key].named then return link[key] end
+  local own = Link.own_code(link)[key]
+  if own then return parts[key].class.title(own) end
   if key == "scheme" then return Link.state(link).info.scheme_name end
   local plain = plain_parameter(link, key)
   if type(plain) == "table" then return "own" end

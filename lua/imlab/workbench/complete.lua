@@ -27,6 +27,8 @@ local function keys_for(callee)
     sweep = require("imlab.measure.sweep").keys,
     compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,
+    detector = require("imlab.own.kind").keys,
+    stage = require("imlab.own.kind").keys,
     codebook = require("imlab.values.codebook").keys,
     channel = require("imlab.values.channel").keys,
     design = require("imlab.values.lut").design_keys,

@@ -135,7 +135,7 @@ static bool detect(frame *f, imlab_error *error) {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     error_write(text, "Decided each subblock with %s%s.",
-                receiver_has_own_detector(&link->receiver) ? link->receiver.user.name
+                receiver_has_own_detector(&link->receiver) ? link->receiver.user.title
                                                            : link->receiver.detector->entry.name,
                 f->round ? " again, with what the decoder has learnt as priors" : "");
     if (!receiver_sees_extra_noise(&link->receiver))

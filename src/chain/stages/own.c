@@ -135,7 +135,7 @@ static void describe(const frame *f, link_side side, imlab_error *text) {
     stage_effect effect = f->own_effects.side[side];
     double signal = energy(effect.gain) * effect.input + effect.filtered;
     error_write(text, "Ran your stage \"%s\" on the %s samples. On the data it has the gain %.3g",
-                f->link->radio.own_stage[side].name, side == TX_SIDE ? "sent" : "received",
+                f->link->radio.own_stage[side].title, side == TX_SIDE ? "sent" : "received",
                 cabs(effect.gain));
     if (fabs(carg(effect.gain)) > 0.01)
         error_append(text, " at %.1f degrees", carg(effect.gain) * 180 / M_PI);
