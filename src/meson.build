@@ -258,6 +258,12 @@ lua = dependency('lua5.4', 'lua-5.4', 'lua', version: ['>=5.4.3', '<5.5'])
 # Every MPI's compiler wrapper can show its flags.
 mpi = dependency('', required: false)
 named_wrapper = run_command('printenv', 'MPICC', check: false).stdout().strip()
+if named_wrapper == '' # ninja configures again without the environment of the first time
+  named_wrapper = run_command('cat', meson.current_build_dir() / 'mpicc', check: false).stdout()
+endif
+if named_wrapper != ''
+  configure_file(output: 'mpicc', command: ['printf', '%s', named_wrapper], capture: true)
+endif
 if named_wrapper == '' and not get_option('mpi').disabled()
   mpi = dependency('mpi', language: 'c', required: false, include_type: 'system')
 endif

@@ -155,6 +155,7 @@ t.test("MPICC chooses MPICH, which counts alike and refuses Open MPI's launcher"
   if not t.exists(build .. "/build.ninja") then
     t.succeeds(("MPICC=mpicc.mpich meson setup %s %s"):format(t.quote(build), t.quote(t.source)))
   end
+  t.succeeds(("meson setup --reconfigure %s %s"):format(t.quote(build), t.quote(t.source)))
   t.succeeds(("ninja -C %s imlab"):format(t.quote(build)))
   local program = t.quote(build .. "/imlab") .. " --quiet "
   t.contains(t.succeeds(program .. "--version"), "MPI: MPICH")
