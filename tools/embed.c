@@ -1,10 +1,14 @@
-/* embed OUTPUT ROOT FILE...: writes the files, named by their paths below ROOT, as C arrays. */
+/* embed OUTPUT ROOT FILE...: writes the files as C arrays. Each path begins with ROOT, and the
+ * rest of it is the file's name. */
 #include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 
-static bool write_array(FILE *out, const char *root, const char *name, int number) {
-    char path[4096];
-    snprintf(path, sizeof path, "%s/%s", root, name);
+static bool write_array(FILE *out, const char *root, const char *path, int number) {
+    if (strncmp(path, root, strlen(root)) != 0 || path[strlen(root)] != '/') {
+        fprintf(stderr, "%s does not begin with %s/\n", path, root);
+        return false;
+    }
     FILE *in = fopen(path, "rb");
     if (!in) {
         perror(path);
@@ -29,7 +33,8 @@ int main(int argc, char **argv) {
         ok = write_array(out, argv[2], argv[i], i);
     fputs("const embedded_file embedded_files[] = {\n", out);
     for (int i = 3; i < argc; i++)
-        fprintf(out, "{\"%s\", file_%d, sizeof file_%d - 1},\n", argv[i], i, i);
+        fprintf(out, "{\"%s\", file_%d, sizeof file_%d - 1},\n", argv[i] + strlen(argv[2]) + 1, i,
+                i);
     fputs("{0}};\n", out);
     return fclose(out) == 0 && ok ? 0 : 1;
 }

@@ -1,0 +1,1 @@
+embedded += files('octave.m', 'python.py')

@@ -1,0 +1,8 @@
+embedded += files(
+  'diagnosis.lua',
+  'init.lua',
+  'relations.lua',
+  'side.lua',
+  'values.lua',
+  'verdict.lua',
+)

@@ -1,0 +1,11 @@
+embedded += files(
+  'arrays.lua',
+  'choices.lua',
+  'frames.lua',
+  'init.lua',
+  'labs.lua',
+  'links.lua',
+  'plots.lua',
+  'sweeps.lua',
+  'words.lua',
+)

@@ -1,0 +1,10 @@
+embedded += files(
+  'bare.lua',
+  'init.lua',
+  'marks.lua',
+  'measured.lua',
+  'question.lua',
+  'record.lua',
+  'rehearsal.lua',
+  'sitting.lua',
+)

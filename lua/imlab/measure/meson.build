@@ -1,0 +1,12 @@
+embedded += files(
+  'analysis.lua',
+  'checkpoint.lua',
+  'corrections.lua',
+  'dataset.lua',
+  'live.lua',
+  'ration.lua',
+  'replay.lua',
+  'splitting.lua',
+  'sweep.lua',
+  'theory.lua',
+)

@@ -1,0 +1,12 @@
+embedded += files(
+  'batch.lua',
+  'bytecode.lua',
+  'code.lua',
+  'fingerprint.lua',
+  'kind.lua',
+  'options.lua',
+  'prints.lua',
+  'process.lua',
+  'sources.lua',
+  'wire.lua',
+)

@@ -1,0 +1,7 @@
+embedded += files(
+  'explain.lua',
+  'link.lua',
+  'list.lua',
+  'results.lua',
+  'stages.lua',
+)

@@ -1,0 +1,11 @@
+embedded += files(
+  'errors.lua',
+  'figure.lua',
+  'help.lua',
+  'init.lua',
+  'output.lua',
+  'signal.lua',
+  'subblocks.lua',
+  'sweep.lua',
+  'table.lua',
+)

@@ -1,0 +1,9 @@
+embedded += files(
+  'base64.lua',
+  'check.lua',
+  'progress.lua',
+  'serialize.lua',
+  'settings.lua',
+  'text.lua',
+  'value.lua',
+)

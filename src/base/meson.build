@@ -1,0 +1,11 @@
+library_sources += files(
+  'arena.c',
+  'catalogue.c',
+  'common.c',
+  'error.c',
+  'fft.c',
+  'linalg.c',
+  'plain_locale.c',
+  'random.c',
+  'shortlist.c',
+)

@@ -1,0 +1,10 @@
+library_sources += files(
+  'exit.c',
+  'frame.c',
+  'rate.c',
+  'registry.c',
+  'signals.c',
+  'stage.c',
+)
+
+subdir('stages')

@@ -1,0 +1,12 @@
+library_sources += files(
+  'amplifier.c',
+  'covariance.c',
+  'fading.c',
+  'interference.c',
+  'multipath.c',
+  'ofdm.c',
+  'oscillator.c',
+  'rays.c',
+  'responses.c',
+  'tap_fit.c',
+)

@@ -1,0 +1,7 @@
+library_sources += files(
+  'code.c',
+  'convolutional.c',
+  'registry.c',
+)
+
+subdir('ldpc')

@@ -1,0 +1,7 @@
+library_sources += files(
+  'filter.c',
+  'linear.c',
+  'search.c',
+  'survivors.c',
+  'words.c',
+)

@@ -1,0 +1,6 @@
+library_sources += files(
+  'estimator.c',
+  'lmmse.c',
+  'ls.c',
+  'registry.c',
+)

@@ -1,0 +1,18 @@
+kernel_sources += files(
+  'amplifier.c',
+  'band.c',
+  'channel.c',
+  'doppler.c',
+  'draws.c',
+  'gains.c',
+  'intersymbol.c',
+  'lmmse.c',
+  'mapper.c',
+  'multipath.c',
+  'ofdm.c',
+  'oscillator.c',
+  'pilots.c',
+  'response.c',
+  'rows.c',
+  'training.c',
+)

@@ -1,0 +1,6 @@
+kernel_sources += files(
+  'codeword.c',
+  'ldpc.c',
+  'scalar.c',
+  'viterbi.c',
+)

@@ -1,0 +1,7 @@
+library_sources += files('dispatch.c')
+
+kernel_sources += files('engine.c', 'registry.c')
+
+subdir('air')
+subdir('decode')
+subdir('detect')

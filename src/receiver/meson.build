@@ -1,0 +1,7 @@
+library_sources += files(
+  'belief.c',
+  'leaks.c',
+  'noise.c',
+  'tracking.c',
+  'whitening.c',
+)

@@ -1,0 +1,7 @@
+library_sources += files(
+  'bounds.c',
+  'exact.c',
+  'semi_analytic.c',
+  'spectrum.c',
+  'theory.c',
+)
