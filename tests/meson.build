@@ -15,11 +15,11 @@ foreach name, arguments : isa_arguments
   )
 endforeach
 
-foreach name : ['cores', 'engines', 'grid', 'kernels', 'ldpc', 'statistics']
+foreach name : ['code/ldpc', 'kernels/engines', 'kernels/kernels', 'link/grid', 'sweep/cores', 'sweep/statistics']
   executable(
-    name + '_test',
+    name.split('/')[1] + '_test',
     name + '_test.c',
-    'random_link.c',
+    'support/random_link.c',
     include_directories: headers,
     link_with: [kernel_checks, core],
     dependencies: test_dependencies,

@@ -1,5 +1,5 @@
--- run.lua SUITE: runs tests/SUITE_test.lua, and prints "ok" or "not ok" for each test.
-package.path = os.getenv("IMLAB_SOURCE") .. "/tests/?.lua;" .. package.path
+-- run.lua FILE: runs a suite, and prints "ok" or "not ok" for each test.
+package.path = os.getenv("IMLAB_SOURCE") .. "/tests/support/?.lua;" .. package.path
 require("imlab.util.settings").plot = "none"
-require(arg[1] .. "_test")
+dofile(arg[1])
 os.exit(require("support").failures == 0, true)

@@ -3,7 +3,7 @@
 #ifndef TESTS_KERNELS_CHECK_H
 #define TESTS_KERNELS_CHECK_H
 
-#include "../random_link.h"
+#include "../support/random_link.h"
 #include "kernels/registry.h"
 #include <setjmp.h>
 #include <stdarg.h>

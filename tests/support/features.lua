@@ -97,7 +97,7 @@ local function list_features()
   local all = {}
   for _, parameter in ipairs(native.parameters) do
     local key, families = parameter.key, {}
-    assert(VALUES[key] or parameter.choices, key .. " needs values to try in tests/features.lua")
+    assert(VALUES[key] or parameter.choices, key .. " needs values to try in tests/support/features.lua")
     for _, choice in ipairs(parameter.choices or {}) do
       local family = family_of(key, choice)
       if not families[family] and (choice ~= parameter.default or next(parameter.kinds)) then
