@@ -7,4 +7,5 @@ local words = {
 }
 files["examples"] = { read_globals = words }
 files["tests"] = { read_globals = words }
+files["lua/types"] = { unused_args = false, max_comment_line_length = false }
 files["tools"] = { read_globals = words }

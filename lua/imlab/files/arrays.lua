@@ -13,7 +13,7 @@ local NPY_HEADER_BYTES, BYTES_AN_ELEMENT = 4200, 16
 ---@param path string
 ---@param visit fun(path: string, members: table, key: any)
 function arrays.walk(members, path, visit)
-  local keys = check.sorted_keys(members)
+  local keys = check.sorted_keys(members) ---@type any[] names, or places in a list
   for i = 1, #members do
     keys[i] = i
   end
@@ -94,7 +94,8 @@ local function from_npz(path)
   local zip <close> = native.zip(path)
   local found, passed_over, has_pickles = {}, {}, false
   for member, size in zip.next, zip do
-    local name, ok, content = member:gsub("%.npy$", ""), false, "it is too large" --[[@as any]]
+    local name, ok = member:gsub("%.npy$", ""), false
+    local content = "it is too large" ---@type Array|string
     local start = zip:read(NPY_HEADER_BYTES)
     if foreign.holds_objects(start) then
       content, has_pickles = "it is pickled", true

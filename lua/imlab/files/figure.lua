@@ -94,7 +94,9 @@ local function assign(x, y, notes)
     return false
   end
   x.field, y.field = x.quantity == "esn0" and "esn0" or "snr", is_rate and y.quantity or "ber"
-  local note = is_snr and is_rate and not columns.is_measure(y) and notes.add or notes.warn
+  local note = is_snr
+    and is_rate
+    and not columns.is_measure(y --[[@as Column]]) and notes.add or notes.warn
   local taken = ("%s against %s"):format(result.TITLES[y.field], result.TITLES[x.field])
   note(notes, '"%s" against "%s" is taken as %s', y.path, x.path, taken)
   y.words.bound = true -- a line may be one, and then pass 1
@@ -147,7 +149,7 @@ function figure.read(path, notes)
     for _, line in ipairs(lines) do
       number = number + 1
       local label = text_of(property(line, "DisplayName") or listed[number]):match(".+")
-        or "line " .. number
+        or ("line %d"):format(number)
       local ok, curve = pcall(curve_of, line, x, y, label)
       if shows_rates and not ok then notes:warn('"%s" is passed over: %s', label, curve) end
       all[#all + 1] = shows_rates and ok and curve or nil

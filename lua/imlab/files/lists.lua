@@ -40,8 +40,8 @@ local function array_of(body)
   for line in body:gmatch("[^];]+") do
     local row = {}
     for item in line:gmatch("[^%s,[()]+") do
-      local values = { tonumber(item) or cells.is_missing(item) and item ~= "-" and 0 / 0 or nil }
-      values = values[1] and values or range_of(item)
+      local single = tonumber(item) or cells.is_missing(item) and item ~= "-" and 0 / 0
+      local values = single and { single } or range_of(item)
       if not values then return nil end
       table.move(values, 1, #values, #row + 1, row)
     end

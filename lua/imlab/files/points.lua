@@ -77,10 +77,8 @@ local function places_of(sheet, column)
     end
     if #places == #sheet.rows then return places end
   end
-  return check.fail(
-    "%s does not give each label once, as bits or as a number",
-    sheet:describe(column)
-  )
+  local refusal = "%s does not give each label once, as bits or as a number"
+  error(refusal:format(sheet:describe(column)), 0)
 end
 
 ---@param sheets Sheet[]

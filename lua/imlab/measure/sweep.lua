@@ -51,6 +51,7 @@ end
 ---@field engine string
 ---@field method "counting"|"splitting"
 ---@field stop table
+---@field threads integer?
 ---@field rationed table<integer, true>? the curves that share the ration
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"

@@ -16,11 +16,13 @@ local MOST_OPTIONS, LONGEST_NAME, LONGEST_TEXT, LONGEST_LIST, WIDEST_TITLE = 64,
 local function check_value(name, given)
   if type(given) == "boolean" then return given end
   if type(given) == "string" then return check.text(name, given, LONGEST_TEXT) end
-  if type(given) == "number" and math.abs(given) < math.huge then return given end
   if native.is_array(given) or check.is_plain(given) and not check.sorted_keys(given)[1] then
     return check.numbers(name, given, LONGEST_LIST)
   end
-  return check.refuse(name, given, "a finite number, a string, true, false, or a list of numbers")
+  if type(given) ~= "number" or given ~= given or math.abs(given) == math.huge then
+    check.refuse(name, given, "a finite number, a string, true, false, or a list of numbers")
+  end
+  return given
 end
 
 --- A checked copy, so that later changes to the caller's table change nothing.

@@ -1,0 +1,70 @@
+---@meta
+-- The types of the values whose fields come from C or from a metatable. docs/reference.md has their
+-- meanings.
+
+--- An element is a number if the array is real and has one axis, and else an array.
+---@class Array
+---@field [integer] any
+---@field shape integer[]
+---@field re Array
+---@field im Array
+---@field abs fun(self: Array): Array
+---@field abs2 fun(self: Array): Array
+---@field adjoint fun(self: Array): Array
+---@field arg fun(self: Array): Array
+---@field column fun(self: Array, index: integer): Array
+---@field conj fun(self: Array): Array
+---@field copy fun(self: Array): Array
+---@field dot fun(self: Array, other: Array|table): number|Array
+---@field exp fun(self: Array): Array
+---@field max fun(self: Array): number
+---@field norm fun(self: Array): number
+---@field reshape fun(self: Array, ...: integer): Array
+---@field save fun(self: Array, path: string)
+---@field slice fun(self: Array, from: integer?, to: integer?, step: integer?): Array
+---@field sum fun(self: Array): any
+---@field table fun(self: Array): any
+---@field times fun(self: Array, other: Array|number): Array
+---@field transpose fun(self: Array): Array
+---@operator add(Array|number): Array
+---@operator sub(Array|number): Array
+---@operator mul(Array|number): Array
+---@operator div(Array|number): Array
+---@operator pow(number): Array
+---@operator unm: Array
+---@operator len: integer
+
+--- Only the parameters that checked code reads are listed.
+---@class Link
+---@field label string
+---@field tx integer
+---@field rx integer
+---@field n integer
+---@field k integer
+---@field code string
+---@field detector string
+---@field iterations integer
+---@field p1 integer
+---@field p2 integer
+---@field streams integer
+---@field subblocks integer
+---@field bits_per_frame integer
+---@field efficiency number
+---@field options Options
+---@field with fun(self: Link, changes: table): Link
+---@field n0 fun(self: Link, snr: number): number
+
+--- A link as C has it.
+---@class LinkHandle
+---@field describe fun(self: LinkHandle): table
+---@field cells fun(self: LinkHandle, symbol: integer): string
+---@field label_parts fun(self: LinkHandle): {key: string, text: string}[]
+---@field n0 fun(self: LinkHandle, snr: number): number
+---@field corrected_since fun(self: LinkHandle, revision: integer, takes_llrs: boolean): string?
+---@field take_llr_tallies fun(self: LinkHandle): table[]?
+---@field pattern fun(self: LinkHandle, index: integer): integer[]
+---@field best_index fun(self: LinkHandle, scores: number[]|Array): integer
+
+---@class Zip
+---@field next fun(self: Zip): string?, integer
+---@field read fun(self: Zip, bytes: integer): string
