@@ -114,7 +114,8 @@ static const double *read_priors(lua_State *L, int index, int subblocks, arena *
 /* Priors may be of any size here, so they get double precision. */
 static bool run(const imlab_link *link, const kernel_set *kernels, const cplx *y, const cplx *h,
                 double n0, const double *prior, imlab_decision *out, imlab_error *error) {
-    if (kernels && !prior && kernels_have_detector(link, out->bit_llr || link->modem.code)) {
+    if (kernels && !prior &&
+        kernels_have_detector(&link->receiver, out->bit_llr || link->modem.code)) {
         fast_engine *engine =
             kernels->open(link, out->bit_llr ? OUTPUT_LLRS : OUTPUT_BITS, &interrupt_signal, error);
         bool ok = engine && kernels->detect(engine, y, h, n0, out, error);

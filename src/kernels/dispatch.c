@@ -60,6 +60,6 @@ bool shared_normals_serve(const imlab_link *link) {
            normals <= 2 * SHARED_GROUPS && kernels_air(link) == AIR_BY_BATCH;
 }
 
-bool kernels_have_detector(const imlab_link *link, bool soft) {
-    return kernels_baseline.has_detector(link, soft);
+bool kernels_have_detector(const link_receiver *receiver, bool soft) {
+    return kernels_baseline.has_detector(receiver, soft);
 }

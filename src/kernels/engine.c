@@ -54,7 +54,7 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     if (kernels_air(link) == AIR_BY_BATCH)
         e->channel = channel_open(link, e->x, e->detection.y, e->detection.h, memory);
     if (link->modem.code)
-        e->codeword = codeword_prepare(link, memory);
+        e->codeword = codeword_prepare(&link->receiver, memory);
     if (link->receiver.iterations > 1)
         e->kept = TAKE(memory, vc,
                        (size_t)(e->codeword.vectors / link->modem.block_bits) * kept_size(link));
@@ -283,8 +283,8 @@ static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imla
     return detection_run_one(&e->detection, y, h, n0, out, error);
 }
 
-static bool has_detector(const imlab_link *link, bool soft) {
-    return detector_kernel_for(&link->receiver, soft) != NULL;
+static bool has_detector(const link_receiver *receiver, bool soft) {
+    return detector_kernel_for(receiver, soft) != NULL;
 }
 
 static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise,

@@ -53,7 +53,7 @@ typedef struct {
     /* As detector_run. decision->bit_llr needs OUTPUT_LLRS. */
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
-    bool (*has_detector)(const imlab_link *link, bool soft);
+    bool (*has_detector)(const link_receiver *receiver, bool soft);
     /* The vector code's decisions alone. Where imprecise[subblock] is set, they may be wrong. */
     bool (*detect_many)(fast_engine *e, const subblock_batch *b, bool *imprecise,
                         imlab_error *error);
@@ -80,6 +80,6 @@ air_kind kernels_air(const imlab_link *link);
 enum { MAX_SOFT_PATTERNS = 4096 };
 
 /* Whether the link's detector has a vector form. Others run lane by lane in double precision. */
-bool kernels_have_detector(const imlab_link *link, bool soft);
+bool kernels_have_detector(const link_receiver *receiver, bool soft);
 
 #endif

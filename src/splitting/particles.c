@@ -24,7 +24,7 @@ particle_set *particles_open(const imlab_link *link, const kernel_set *kernels, 
         .link = link,
         .size = size,
         .kernels = kernels,
-        .engine = kernels_have_detector(link, false) ? engine : NULL,
+        .engine = kernels_have_detector(&link->receiver, false) ? engine : NULL,
         .colouring = colouring_prepare(&link->propagation, &memory),
         .normals = TAKE(
             &memory, float,

@@ -27,7 +27,7 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     if (link->receiver.user.single_threaded)
         bit = link->receiver.user.detect_batch ? 100 : 1000;
     else if (!plan->kernels || radio_has_own_stage(&link->radio) || !kernels_can_run(link) ||
-             !kernels_have_detector(link, plan->llrs || link->modem.code))
+             !kernels_have_detector(&link->receiver, plan->llrs || link->modem.code))
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)
         bit += 30;

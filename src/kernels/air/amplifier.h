@@ -1,4 +1,4 @@
-/* channel/amplifier.h, in lanes. */
+/* channel/amplifier.h, in lanes: to the oversampled samples, through the limiter, and back. */
 #ifndef KERNELS_AIR_AMPLIFIER_H
 #define KERNELS_AIR_AMPLIFIER_H
 

@@ -3,44 +3,47 @@
 #include "channel/fading.h"
 #include "kernels/air/draws.h"
 
-bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_flag cancel,
-                          arena *memory, imlab_error *error) {
-    int pairs = link->rx * link->tx;
+bool multipath_lanes_open(multipath_lanes *p, const link_propagation *propagation,
+                          const link_radio *radio, cancel_flag cancel, arena *memory,
+                          imlab_error *error) {
+    int pairs = propagation->rx * propagation->tx;
     *p = (multipath_lanes){
-        .link = link,
+        .propagation = propagation,
+        .radio = radio,
         .cancel = cancel,
-        .band = band_prepare(&link->propagation, memory),
-        .h = rows_take(&link->grid, link->propagation.doppler == 0, pairs, memory),
-        .term = rows_take(&link->grid, 1, link->rx, memory),
-        .samples = rows_take(&link->grid, link->rx, 1, memory)};
-    if (!propagation_has_taps(&link->propagation) && fading_is_shaped(&link->propagation))
-        p->exact = TAKE(memory, cplx, link->grid.nfft * pairs);
-    doppler_prepare(&p->doppler, &link->propagation, memory);
-    if (radio_has_oscillator(&link->radio)) {
-        p->oscillator = oscillator_lanes_prepare(&link->radio, memory);
+        .band = band_prepare(propagation, memory),
+        .h = rows_take(propagation->grid, propagation->doppler == 0, pairs, memory),
+        .term = rows_take(propagation->grid, 1, propagation->rx, memory),
+        .samples = rows_take(propagation->grid, propagation->rx, 1, memory)};
+    if (!propagation_has_taps(propagation) && fading_is_shaped(propagation))
+        p->exact = TAKE(memory, cplx, propagation->grid->nfft * pairs);
+    doppler_prepare(&p->doppler, propagation, memory);
+    if (radio_has_oscillator(radio)) {
+        p->oscillator = oscillator_lanes_prepare(radio, memory);
         p->turned = gains_take(&p->doppler.source, memory);
     }
-    if (propagation_prefix_is_short(&link->propagation))
+    if (propagation_prefix_is_short(propagation))
         p->intersymbol = intersymbol_prepare(&p->band, &p->doppler, &p->transform, memory);
-    return transform_open(&p->transform, link->grid.nfft, memory, error);
+    return transform_open(&p->transform, propagation->grid->nfft, memory, error);
 }
 
 void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory) {
-    if (p->link->propagation.doppler > 0 && !radio_has_oscillator(&p->link->radio) &&
-        !propagation_prefix_is_short(&p->link->propagation))
-        p->pilots = pilots_prepare(p->link, &p->band, &p->doppler, &p->transform, pilots, memory);
+    if (p->propagation->doppler > 0 && !radio_has_oscillator(p->radio) &&
+        !propagation_prefix_is_short(p->propagation))
+        p->pilots = pilots_prepare(p->propagation, p->radio, &p->band, &p->doppler, &p->transform,
+                                   pilots, memory);
 }
 
 static void draw_response(const multipath_lanes *p, frame_id frame) {
-    const imlab_link *link = p->link;
-    const int pairs = link->rx * link->tx;
+    const link_propagation *propagation = p->propagation;
+    const int pairs = propagation->rx * propagation->tx;
     if (!p->exact) {
-        for (int row = 0; row < symbol_rows(&link->grid); row++)
+        for (int row = 0; row < symbol_rows(propagation->grid); row++)
             draw_normals(frame, DRAW_FADING, row_numbers(row), p->h + row * pairs, pairs);
         return;
     }
-    fading_draw_response(&link->propagation, frame, p->cancel, p->exact);
-    for (int k = 0; k < link->grid.nfft; k++)
+    fading_draw_response(propagation, frame, p->cancel, p->exact);
+    for (int k = 0; k < propagation->grid->nfft; k++)
         for (int pair = 0; pair < pairs; pair++)
             lane_set(&p->h[k / LANES * pairs + pair], k % LANES, p->exact[k * pairs + pair]);
 }
@@ -48,12 +51,12 @@ static void draw_response(const multipath_lanes *p, frame_id frame) {
 void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
     if (p->oscillator.radio)
         oscillator_lanes_draw(&p->oscillator, frame);
-    if (!propagation_has_taps(&p->link->propagation)) {
+    if (!propagation_has_taps(p->propagation)) {
         draw_response(p, frame);
         return;
     }
     doppler_draw(&p->doppler, frame);
-    if (p->link->propagation.doppler > 0)
+    if (p->propagation->doppler > 0)
         return;
     doppler_turn_to(&p->doppler, 0);
     band_respond(&p->band, p->doppler.term[0], p->h);
@@ -61,7 +64,7 @@ void multipath_lanes_draw(multipath_lanes *p, frame_id frame) {
 
 /* Fills y with what the mean channel makes of x. */
 static const vc *pass_mean(const multipath_lanes *p, senders from, const vc *x, vc *y, vc *room) {
-    bool moves = p->link->propagation.doppler > 0;
+    bool moves = p->propagation->doppler > 0;
     if (moves && !room) {
         band_pass(&p->band, p->doppler.term[0], from, x, y);
         return NULL;
@@ -75,7 +78,7 @@ static const vc *pass_mean(const multipath_lanes *p, senders from, const vc *x, 
 /* Adds a grid [row][r] to the samples, times a function of time. */
 static void add_in_time(const multipath_lanes *p, const vc *signals, const vf *weight) {
     const transform *t = &p->transform;
-    const int rx = p->link->rx;
+    const int rx = p->propagation->rx;
     for (int r = 0; r < rx; r++) {
         vc *samples = p->samples + r * t->rows;
         transform_signal(t, signals + r, rx, TO_TIME);
@@ -86,8 +89,8 @@ static void add_in_time(const multipath_lanes *p, const vc *signals, const vf *w
 
 static void add_samples_to(const multipath_lanes *p, vc *y) {
     const transform *t = &p->transform;
-    const int rx = p->link->rx;
-    const vf share = splat(1 / (float)p->link->grid.nfft);
+    const int rx = p->propagation->rx;
+    const vf share = splat(1 / (float)p->propagation->grid->nfft);
     for (int r = 0; r < rx; r++) {
         transform_signal(t, p->samples + r * t->rows, 1, TO_FREQUENCY);
         for (int row = 0; row < t->rows; row++)
@@ -97,7 +100,7 @@ static void add_samples_to(const multipath_lanes *p, vc *y) {
 
 /* Takes y, which has the mean channel's part, to time as well, and turns all of it. */
 static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
-    const int rx = p->link->rx, rows = symbol_rows(&p->link->grid);
+    const int rx = p->propagation->rx, rows = symbol_rows(p->propagation->grid);
     const vc *turn = oscillator_lanes_in(&p->oscillator, symbol);
     add_in_time(p, y, p->doppler.basis[0]);
     ZERO(y, rows * rx);
@@ -107,11 +110,12 @@ static void turn_samples(const multipath_lanes *p, int symbol, vc *y) {
 }
 
 static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
-    const imlab_link *link = p->link;
+    const link_propagation *propagation = p->propagation;
     const doppler_lanes *m = &p->doppler;
-    if (link->propagation.doppler == 0) {
+    if (propagation->doppler == 0) {
         const vc turn = splat_complex(oscillator_lanes_mean(&p->oscillator, symbol, m->basis[0]));
-        for (int i = 0, count = symbol_rows(&link->grid) * link->rx * link->tx; i < count; i++)
+        for (int i = 0, count = symbol_rows(propagation->grid) * propagation->rx * propagation->tx;
+             i < count; i++)
             h[i] = mul(p->h[i], turn);
         return h;
     }
@@ -125,15 +129,16 @@ static const vc *turn_response(const multipath_lanes *p, int symbol, vc *h) {
 
 /* Adds to y, which has the mean channel's part, all that takes the way through time. */
 static void interfere(const multipath_lanes *p, int symbol, senders from, const vc *x, vc *y) {
-    const imlab_link *link = p->link;
+    const link_propagation *propagation = p->propagation;
     const doppler_lanes *m = &p->doppler;
-    ZERO(p->samples, link->rx * symbol_rows(&link->grid));
+    ZERO(p->samples, propagation->rx * symbol_rows(propagation->grid));
     for (int q = 1; q < m->terms && !cancelled(p->cancel); q++) {
         band_pass(&p->band, m->term[q], from, x, p->term);
         add_in_time(p, p->term, m->basis[q]);
     }
     if (p->intersymbol.band)
-        intersymbol_add(&p->intersymbol, x - symbol_rows(&link->grid) * link->tx, x, p->samples);
+        intersymbol_add(&p->intersymbol, x - symbol_rows(propagation->grid) * propagation->tx, x,
+                        p->samples);
     if (p->oscillator.radio)
         turn_samples(p, symbol, y);
     add_samples_to(p, y);
@@ -142,9 +147,9 @@ static void interfere(const multipath_lanes *p, int symbol, senders from, const 
 const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, const vc *x, vc *y,
                                vc *room) {
     const bool turns = p->oscillator.radio != NULL;
-    if (p->link->propagation.doppler > 0)
+    if (p->propagation->doppler > 0)
         doppler_turn_to(&p->doppler, symbol);
-    if (p->pilots.arrivals && !grid_is_data_symbol(&p->link->grid, symbol)) {
+    if (p->pilots.arrivals && !grid_is_data_symbol(p->propagation->grid, symbol)) {
         pilots_send(&p->pilots, from.first, y);
         return NULL;
     }

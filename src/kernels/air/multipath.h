@@ -8,7 +8,8 @@
 #include "kernels/air/pilots.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
+    const link_radio *radio;
     cancel_flag cancel;
     transform transform;
     band band;
@@ -24,8 +25,9 @@ typedef struct {
 } multipath_lanes;
 
 /* It must then stay in its place. Close it after a failure too. */
-bool multipath_lanes_open(multipath_lanes *p, const imlab_link *link, cancel_flag cancel,
-                          arena *memory, imlab_error *error) PER_ISA(multipath_lanes_open);
+bool multipath_lanes_open(multipath_lanes *p, const link_propagation *propagation,
+                          const link_radio *radio, cancel_flag cancel, arena *memory,
+                          imlab_error *error) PER_ISA(multipath_lanes_open);
 
 static inline void multipath_lanes_close(const multipath_lanes *p) {
     transform_close(&p->transform);

@@ -34,7 +34,8 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     const imlab_link *link = r->link;
     arena *memory = &r->memory;
     if (!belief_prepare(&r->model, &link->receiver, r->cancel, memory, error) ||
-        !multipath_lanes_open(&r->multipath, link, r->cancel, memory, error))
+        !multipath_lanes_open(&r->multipath, &link->propagation, &link->radio, r->cancel, memory,
+                              error))
         return false;
     if (link->radio.has_amplifier &&
         !amplifier_lanes_open(&r->amplifier, &link->radio, memory, error))

@@ -1,4 +1,4 @@
-/* channel/oscillator.h, in lanes. */
+/* channel/oscillator.h, in lanes: to the samples, times the carrier, and back. */
 #ifndef KERNELS_AIR_OSCILLATOR_H
 #define KERNELS_AIR_OSCILLATOR_H
 

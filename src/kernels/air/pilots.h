@@ -7,7 +7,8 @@
 #include "kernels/air/doppler.h"
 
 typedef struct {
-    const imlab_link *link;
+    const link_propagation *propagation;
+    const link_radio *radio;
     const doppler_lanes *doppler;
     vc *arrivals;   /* [row][q][path], or NULL where the table would be too large */
     float *re, *im; /* [r][q][path]: the gains of the antenna that trains */
@@ -15,9 +16,9 @@ typedef struct {
 
 /* For a link on which only Doppler makes subcarriers interfere. The pilots are the first antenna's,
  * whose rows are tx apart. */
-pilot_table pilots_prepare(const imlab_link *link, const band *b, const doppler_lanes *m,
-                           const transform *t, const vc *pilots, arena *memory)
-    PER_ISA(pilots_prepare);
+pilot_table pilots_prepare(const link_propagation *propagation, const link_radio *radio,
+                           const band *b, const doppler_lanes *m, const transform *t,
+                           const vc *pilots, arena *memory) PER_ISA(pilots_prepare);
 
 /* Fills y[row][r] for antenna t's pilots, with the Doppler terms as they stand. */
 void pilots_send(const pilot_table *p, int t, vc *y) PER_ISA(pilots_send);

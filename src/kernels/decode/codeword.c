@@ -22,32 +22,33 @@ static int place_of(const link_grid *grid, const link_modem *modem, const int *b
            within % LANES;
 }
 
-codeword codeword_prepare(const imlab_link *link, arena *memory) {
+codeword codeword_prepare(const link_receiver *receiver, arena *memory) {
+    const link_modem *modem = receiver->modem;
     int before[MAX_FRAME_SYMBOLS] = {0};
-    int vectors = count_batches(&link->grid, before) * link->modem.block_bits;
-    int *place = TAKE(memory, int, link->modem.coding.code_bits);
+    int vectors = count_batches(receiver->grid, before) * modem->block_bits;
+    int *place = TAKE(memory, int, modem->coding.code_bits);
     codeword c = {
         .sent = TAKE(memory, vu, vectors + 1),
         .llr = TAKE(memory, vf, vectors + 1),
-        .prior = link->modem.gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
+        .prior = modem->gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
         .vectors = vectors,
-        .link = link,
-        .message = TAKE(memory, uint32_t, message_words(&link->modem)),
-        .decoded = TAKE(memory, uint32_t, message_words(&link->modem)),
-        .kernel = code_kernel_for(&link->receiver),
+        .modem = modem,
+        .message = TAKE(memory, uint32_t, message_words(modem)),
+        .decoded = TAKE(memory, uint32_t, message_words(modem)),
+        .kernel = code_kernel_for(receiver),
     };
     if (memory->failed)
         return c;
-    for (int i = 0; i < link->modem.coding.code_bits; i++)
-        place[i] = place_of(&link->grid, &link->modem, before, link->modem.code_position[i]);
+    for (int i = 0; i < modem->coding.code_bits; i++)
+        place[i] = place_of(receiver->grid, modem, before, modem->code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
         c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
-    c.kernels_own = c.kernel->open(&link->modem, place, vectors * LANES, memory);
+    c.kernels_own = c.kernel->open(modem, place, vectors * LANES, memory);
     return c;
 }
 
 void codeword_draw(const codeword *c, frame_id frame) {
-    const int length = c->link->modem.message_bits;
+    const int length = c->modem->message_bits;
     for (int group = 0; 128 * group < length; group++)
         COPY(c->message + 4 * group, random_words(frame, DRAW_MESSAGE, 0, group).word, 4);
     c->message[length / 32] &= ~(UINT32_MAX >> (length % 32));
@@ -56,7 +57,7 @@ void codeword_draw(const codeword *c, frame_id frame) {
 }
 
 bool codeword_decode(const codeword *c, bool feeds_back) {
-    ZERO(c->decoded, message_words(&c->link->modem));
+    ZERO(c->decoded, message_words(c->modem));
     bool checks_hold = c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded,
                                          feeds_back ? (float *)c->prior : NULL);
     for (int i = 0; feeds_back && i < c->vectors; i++)
@@ -65,7 +66,7 @@ bool codeword_decode(const codeword *c, bool feeds_back) {
 }
 
 int codeword_errors(const codeword *c) {
-    int errors = 0, words = message_words(&c->link->modem);
+    int errors = 0, words = message_words(c->modem);
     for (int i = 0; i < words; i++)
         errors += __builtin_popcount(c->message[i] ^ c->decoded[i]);
     return errors;

@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 #include "kernels/decode/kernel.h"
-#include "link/link.h"
+#include "link/receiver.h"
 
 typedef struct {
     vu *sent;  /* [batch][t][p], for all batches of the frame, and a spare vector */
@@ -12,13 +12,13 @@ typedef struct {
     vf *prior; /* the same shape: for the next round, on a link that has several */
     int vectors;
 
-    const imlab_link *link;
+    const link_modem *modem;
     uint32_t *message, *decoded;
     const code_kernel *kernel;
     void *kernels_own;
 } codeword;
 
-codeword codeword_prepare(const imlab_link *link, arena *memory) PER_ISA(codeword_prepare);
+codeword codeword_prepare(const link_receiver *receiver, arena *memory) PER_ISA(codeword_prepare);
 
 /* Draws the message, and fills `sent`. */
 void codeword_draw(const codeword *c, frame_id frame) PER_ISA(codeword_draw);
