@@ -15,7 +15,7 @@ static const char *const no_stage[] = {"none", NULL};
 enum { MOST_CHOICES = 64 };
 
 #define KEY(name, place) .key = #name, .offset = offsetof(imlab_link, place)
-#define IN(part, name) KEY(name, part.name)
+#define IN(part, name) KEY(name, part.name) // NOLINT(bugprone-macro-parentheses): a member's path
 #define INTEGER(least, most) .kind = PARAM_INTEGER, .min = (least), .max = (most)
 #define NUMBER(least, most) .kind = PARAM_NUMBER, .min = (least), .max = (most)
 #define CHOICE(names) .kind = PARAM_CHOICE, .choices = (names)
