@@ -6,11 +6,11 @@ local function errors_of(link, snr, frames)
 end
 
 t.test("where ml has a BER near 1e-4, it needs under 0.3 dB more", function()
-  for _, case in ipairs {
+  for _, case in ipairs(t.share {
     { tx = 4, mod = "qpsk", snr = 6.6, frames = 2000 },
     { tx = 4, mod = "16qam", snr = 11.4, frames = 500 },
     { tx = 8, mod = "qpsk", snr = 1.1, frames = 250 },
-  } do
+  }) do
     local link = im.link { tx = case.tx, rx = case.tx, k = 3, mod = case.mod, detector = "ml" }
     local best = errors_of(link, case.snr, case.frames)
     t.near(math.log(best / case.frames / link.bits_per_frame, 10), -4, 0.3, link.label)

@@ -20,6 +20,7 @@ for _, name in ipairs(PAGES) do
         t.write(file, block)
       end
       local options = name == "docs/labs.md" and "--check" or "--quiet --plot text"
+      if t.sanitized and name == "docs/plots.md" then options = options .. " -e " .. t.quote(t.coarse) end
       local output = t.succeeds(("%s %s page.lua"):format(t.program, options))
       for expected in text:gmatch("```text\n(.-)```") do
         t.contains(output, expected)

@@ -38,7 +38,7 @@ t.test("it is N0F alone for thermal, for csi_q and on the paper's links", functi
 end)
 
 t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
-  for _, causes in ipairs {
+  for _, causes in ipairs(t.share {
     { doppler = 1000 },
     { doppler = 4000, used = 12 },
     { doppler = 600, rician_k = 3, corr_tx = 0.9 },
@@ -88,7 +88,7 @@ t.test("it is the power of y - Hx, within 10 %, whatever the causes", function()
     { phase_noise = 20, estimator = "ls" },
     { phase_noise = 50, estimator = "lmmse" },
     { phase_noise = 10, cfo = 100, doppler = 200, estimator = "lmmse", used = 48 },
-  } do
+  }) do
     for _, snr in ipairs { 5, 50 } do
       local link = base:with(causes)
       t.near(told(link, snr) / met(link, snr), 1, 0.1, ("%s at %d dB"):format(link.label, snr))

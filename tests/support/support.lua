@@ -220,6 +220,16 @@ t.coarse = [[local sweep = im.sweep
     return sweep(options)
   end]]
 
+--- All the cases, or under the sanitizers every third. Those look for faults of memory, which long
+--- runs of like links show no better, and are ten times slower.
+function t.share(cases)
+  local kept = {}
+  for i = 1, #cases, t.sanitized and 3 or 1 do
+    kept[#kept + 1] = cases[i]
+  end
+  return kept
+end
+
 function t.pick(list) return list[math.random(#list)] end
 
 function t.normal()

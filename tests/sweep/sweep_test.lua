@@ -111,7 +111,10 @@ t.test("the SNRs may come in any order: the same points come back, in that order
   end
   t.equal(by_snr(shuffled), expected)
   t.equal(by_snr(im.range(40, 0, -5)), expected)
-  assert(#im.sweep { im.link { rx = 4 }, snr = { 20, 10, 0 } }[1] >= 2) -- under the default rule
+  for _, rule in ipairs(t.share { { max_frames = 1000 }, {} }) do -- the default's budget is large
+    rule[1], rule.snr = im.link { rx = 4 }, { 20, 10, 0 }
+    assert(#im.sweep(rule)[1] >= 2)
+  end
 end)
 
 t.test("no errors gives an upper limit", function()

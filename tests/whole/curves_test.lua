@@ -14,7 +14,7 @@ for _, file in ipairs { "ber.lua", "peers.lua", "radio.lua", "schemes.lua" } do
 end
 
 t.test("every case of outside.lua", function()
-  for _, case in ipairs(t.data("outside.lua")) do
+  for _, case in ipairs(t.share(t.data("outside.lua"))) do
     local link, metric = im.link(case.link), case.ber and "ber" or "fer"
     if case.fer_at_most then
       local point = im.sweep { link, snr = case.snr, frames = 2000 }[1][1]

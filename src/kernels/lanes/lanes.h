@@ -4,8 +4,11 @@
 
 #include "base/common.h"
 
-#if defined(__x86_64__)
+/* <immintrin.h> takes longer to parse than a kernel does to compile, so only its users get it. */
+#if defined(ISA_avx2) || defined(ISA_avx512)
 #include <immintrin.h>
+#elif defined(__x86_64__)
+#include <xmmintrin.h>
 #elif defined(__aarch64__)
 #include <arm_neon.h>
 #endif
