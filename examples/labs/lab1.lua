@@ -4,8 +4,13 @@ local lab = require "imlab.lab"
 lab.begin("Lab 1: the OFDM chain and the prefix",
   "follow one frame from bits to bits, and find out what the cyclic prefix buys and costs.")
 
-set{scheme = "vblast", tx = 1, rx = 1, mod = "16qam", nfft = 64, cp = 16, taps = 12, snr = 60}
+set{scheme = "vblast", tx = 1, rx = 1, mod = "16qam", nfft = 64, cp = 16, taps = 12, snr = 60,
+  label = "plain OFDM, 16-QAM"}
 local link = current.link
+
+lab.say[[
+imlab's name for OFDM without index modulation is "vblast". With one antenna, the detector only
+divides each subcarrier by the channel's gain and takes the nearest symbol.]]
 
 lab.pause[[
 This is plain OFDM with one antenna and almost no noise. Type step() until the stage is "channel",

@@ -33,6 +33,10 @@ local LABS = {
     "answer(50)",
     "p = sweep{snr=30}[1][1]",
     { 50, "100 * p.index_errors / p.errors" },
+    "answer(1)",
+    'r = sweep{current.link, current.link:with{scheme="vblast", label="plain OFDM"}, snr={0, 30}}',
+    { 1, "r[2][2].ber / r[1][2].ber" },
+    { '"a"', '"b"' },
   },
   lab3 = {
     "run()",
@@ -212,3 +216,29 @@ t.test(
     t.lacks(said, "\27")
   end
 )
+
+t.test("a number may have its unit or its name, and a percentage means what it says", function()
+  local lab = [[local lab = require "imlab.lab"
+    lab.begin("Units", "answer.")
+    print("guess " .. lab.predict("What will the BER be?"), lab.predict("How many percent?"))
+    lab.ask{"How many?", answer = 80}
+    lab.ask{"Which row?", answer = 2}
+    lab.ask{"What is the BER?", answer = 0.125}
+    lab.ask{"How many percent?", answer = 0.5}
+    lab.ask{"Wie viel Prozent?", answer = 20}
+    lab.ask{"Which gain?", answer = -3.5}
+    lab.ask{"What is the BER?", answer = 1e-3}
+    lab.finish()]]
+  local lines = {
+    "10%", "10 %", "80 thousand", "between 79 and 80", "80 samples", "row 2", "answer(12.5%)", "0.5 percent", "20%",
+    "about -3.5 dB", "1e-3 errors a bit",
+  }
+  t.write("typed", table.concat(lines, "\n"))
+  local output, errors = t.succeeds(("%s %s <typed"):format(t.program, t.write("units.lua", lab)))
+  t.contains(output, "guess 0.1\t10\n", "(12.5 % is 0.125)", "7 of 7 right at the first try")
+  t.equal({ select(2, output:gsub("Not marked", "")), errors }, { 2, "" })
+end)
+
+t.test("lab 1 calls plain OFDM by its name", function()
+  t.lacks(typed("lab1", { "go" }), "V-BLAST")
+end)

@@ -87,7 +87,9 @@ function lab.predict(words)
         step.guess, step.outcome = guess, "done"
       end
     end,
-  }, bare.number)
+  }, function(line)
+    return bare.number(line, function() return require("imlab.lab.number").asks_percent(words) end)
+  end)
   return step.guess
 end
 

@@ -3,6 +3,7 @@ embedded += files(
   'init.lua',
   'marks.lua',
   'measured.lua',
+  'number.lua',
   'question.lua',
   'record.lua',
   'rehearsal.lua',

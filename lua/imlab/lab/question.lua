@@ -204,6 +204,17 @@ function question.right_answer(q)
   end
 end
 
+--- Whether the answer is a number of percent, and not a share. No share is above 1.
+---@param q Question
+---@return boolean
+function question.wants_percent(q)
+  local is_known, expected = pcall(expected_of, q)
+  return require("imlab.lab.number").asks_percent(q[1])
+    or q.choices ~= nil
+    or q.free == true
+    or is_known and type(expected[1]) == "number" and math.abs(expected[1]) > 1
+end
+
 --- A number, or else a word on what to type.
 ---@param given any
 ---@return number
