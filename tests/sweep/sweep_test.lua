@@ -290,3 +290,34 @@ t.test("a saved sweep is not resumed on the other engine", function()
     "engine"
   )
 end)
+
+local function snrs_of(curve) return curve.snr:table() end
+
+t.test("a sweep that chooses its own SNRs finds a waterfall, and counts as one with those SNRs", function()
+  local coded = im.link { scheme = "vblast", tx = 1, rx = 1, channel = "awgn", cp = 0, code = "ldpc-1/2" }
+  for _, of in ipairs { coded, coded:with { rx = 4, channel = "iid" } } do
+    local rule = { of, max_frames = 300, min_ber = 1e-4 }
+    local curve, on_slope = sweep(rule)[1], 0
+    for _, point in ipairs(curve) do
+      on_slope = on_slope + (point.ber > 1e-4 and point.ber < 0.1 and 1 or 0)
+    end
+    assert(curve[1].ber > 1e-2 and on_slope >= 2 and curve[#curve].ber < 1e-4, tostring(curve))
+    rule.snr = snrs_of(curve)
+    t.equal(t.counts(im.sweep(rule)), t.counts { curve })
+  end
+end)
+
+t.test("it adds no points to a gentle curve, nor to SNRs that were asked for", function()
+  t.equal(snrs_of(sweep { im.link {}, max_frames = 100, min_ber = 1e-2 }[1]), { 0, 2.5, 5, 7.5, 10 })
+  t.equal(snrs_of(sweep { im.link { code = "ldpc-1/2" }, snr = { 0, 10 }, frames = 50 }[1]), { 0, 10 })
+end)
+
+t.test("with added points it is saved, and goes on from its file", function()
+  local rule = { im.link { code = "ldpc-1/2", channel = "awgn" }, max_frames = 200, min_ber = 1e-3,
+save = "refined.json", }
+  local first = sweep(rule)
+  assert(first[1][#first[1]].snr % 2.5 ~= 0, tostring(first))
+  local again = sweep(rule)
+  t.equal(t.counts(again), t.counts(first))
+  t.equal(again[1][#again[1]].seconds, first[1][#first[1]].seconds)
+end)

@@ -37,9 +37,12 @@ Goes to the next frame that has an error, and runs it. Gives up after three seco
 Prints frame:explain for the current frame: by default, its first error.
 >> explain()
 == sweep{...}
-im.sweep, with the current link and seed as defaults. Without snr it goes from 0 dB in steps of
-2.5 until the BER is below 1e-5, or to 50 dB, and unless you give a stop rule it ends after a minute.
-With method="splitting" the steps are 5 dB, to 1e-12 or 150 dB.
+Measures the bit error rate of the current link at several SNRs, and draws the curve. It takes the
+options of im.sweep.
+
+Without snr it goes from 0 dB in steps of 2.5 until the BER is below 1e-5, or to 50 dB. It then adds
+points where the curve is steep, and for a coded link below 0 dB if the curve begins there. Unless you
+give a stop rule it ends after a minute. With method="splitting" the steps are 5 dB, to 1e-12 or 150 dB.
 >> r = sweep{snr=im.range(0, 20, 5)}
 == save(path)
 Saves the last sweep as .json, .csv or .mat, or the current link and frame as a .lua script.

@@ -128,9 +128,8 @@ function Checkpoint.open(path, plan, lock)
   if not settings.leader then return self end
   native.write(path, nil, lock)
   self.stored = native.exists(path) and read_stored(path, plan) or nil
-  plan.replays = replay.record(plan, self.stored)
+  self.earlier = self:take_on(plan)
   if not self.stored then return self end
-  local positions = positions_of(plan.snr)
   for i, curve in ipairs(self.stored) do
     if (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then
       text.warn(
@@ -139,13 +138,25 @@ function Checkpoint.open(path, plan, lock)
         curve.link.detector
       )
     end
-    for _, point in ipairs(curve) do
-      local position = positions[point[plan.axis]]
-      if position then self.earlier[(i - 1) * #plan.snr + position] = point end
-    end
   end
   if not plan.quiet then text.warn("going on from %s", path) end
   return self
+end
+
+--- Gives the plan the replays for its SNRs, and returns the stored points at them.
+---@param plan Plan
+---@return table<integer, Point>
+function Checkpoint:take_on(plan)
+  if not settings.leader then return {} end
+  plan.replays = replay.record(plan, self.stored)
+  local earlier, positions = {}, positions_of(plan.snr)
+  for i, curve in ipairs(self.stored or {}) do
+    for _, point in ipairs(curve) do
+      local position = positions[point[plan.axis]]
+      if position then earlier[(i - 1) * #plan.snr + position] = point end
+    end
+  end
+  return earlier
 end
 
 --- The new result, with those stored points that it does not cover.

@@ -5,6 +5,7 @@ embedded += files(
   'dataset.lua',
   'live.lua',
   'ration.lua',
+  'refine.lua',
   'replay.lua',
   'splitting.lua',
   'sweep.lua',

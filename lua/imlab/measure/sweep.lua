@@ -4,6 +4,7 @@ local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local parts = require "imlab.values.parts"
 local ration = require "imlab.measure.ration"
+local refine = require "imlab.measure.refine"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local splitting = require "imlab.measure.splitting"
@@ -53,6 +54,7 @@ end
 ---@field stop table
 ---@field threads integer?
 ---@field rationed table<integer, true>? the curves that share the ration
+---@field refines boolean? it adds points where a curve is steep
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
 ---@field after integer? the frame from which a search goes on
@@ -85,6 +87,7 @@ local function read_plan(options, kind)
   plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
   plan.method = splitting.read_method(options.method, plan.stop)
   plan.rationed = ration.curves(options, plan)
+  plan.refines = refine.is_allowed(options)
   Link.isa_of(plan.engine)
   plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
   if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
@@ -99,11 +102,13 @@ end
 ---@field cuts string? what the ration has cut, once it is done
 ---@field checkpoint Checkpoint?
 ---@field at_end function[]
+---@field plot_is_asked_for boolean?
 
 ---@param plan Plan
 ---@param earlier table
+---@param seconds number? of the ration, if some is spent
 ---@return Job
-local function launch(plan, earlier)
+local function launch(plan, earlier, seconds)
   if settings.interrupted then check.fail("interrupted") end
   require("imlab.workbench.launcher").check()
   local handles = {}
@@ -118,7 +123,7 @@ local function launch(plan, earlier)
     seed = plan.seed,
     stop = plan.stop,
     rationed = plan.rationed,
-    ration_seconds = ration.SECONDS,
+    ration_seconds = seconds or ration.SECONDS,
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
@@ -170,6 +175,7 @@ function sweep.start(options, kind, lock)
     error(job, 0)
   end
   job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
+  job.plot_is_asked_for = options.plot ~= nil
   return job
 end
 
@@ -221,12 +227,31 @@ function sweep.snapshot(job)
     spent / (spent + left[false] + math.min(left[true], ration.seconds_left(job)))
 end
 
+--- Starts a finished job again with more SNRs, if it wants any. Returns whether it has.
+---@param job Job
+---@return boolean
+local function go_on_refined(job)
+  local plan, curves = job.plan, job.handle:read()
+  local snrs = refine.snrs(plan, curves)
+  if not snrs or native.signal() then return false end
+  plan.snr = snrs
+  local earlier = job.checkpoint and job.checkpoint:take_on(plan) or {}
+  for i, points in ipairs(curves) do
+    for _, point in ipairs(points) do
+      local place = (i - 1) * #snrs + check.position(point.snr, snrs)
+      earlier[place] = point.method and point or earlier[place]
+    end
+  end
+  job.handle = launch(plan, earlier, math.max(1, ration.seconds_left(job))).handle
+  return true
+end
+
 --- Waits a little, and writes a checkpoint when one is due. Returns whether the job has ended.
 ---@param job Job
 ---@param seconds number
 ---@return boolean
 function sweep.poll(job, seconds)
-  job.done = job.done or job.handle:wait(seconds)
+  job.done = job.done or job.handle:wait(seconds) and not (job.plan.refines and go_on_refined(job))
   for _, link in ipairs(job.plan.links) do
     warn_of_contradictions(Link.state(link))
   end

@@ -153,7 +153,9 @@ function workspace.fill_sweep(options)
       require("imlab.measure.ration").mark_unchosen(options)
     end
     local splits = options.method == "splitting"
-    options.snr = splits and im.range(0, 150, 5) or im.range(0, 50, 2.5)
+    local refine = require "imlab.measure.refine"
+    options.snr = splits and im.range(0, 150, 5) or im.range(0, 50, refine.FIRST_STEP)
+    if not splits then refine.allow(options) end
     options.min_ber = options.min_ber or splits and 1e-12 or 1e-5
   end
   return options
