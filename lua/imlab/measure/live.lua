@@ -12,7 +12,7 @@ local window = require "imlab.plot.window"
 local Live = {}
 Live.__index = Live
 
-local SMALLEST_PLOT = 12
+local SMALLEST_PLOT, TALLEST_PLOT = 12, 24
 
 --- Turns a sweep's `plot` option into the options of result:plot.
 ---@param option any
@@ -40,6 +40,7 @@ function Live.open(job)
     Live
   )
   self.window = job.plot.window or "sweep"
+  self.is_one_dot = #job.plan.snr == 1 and not job.plot_is_asked_for -- not worth a screen of text
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
@@ -119,11 +120,11 @@ function Live:figure(so_far) return require("imlab.plot").curve_figure({ so_far 
 function Live:redraw(so_far, progress)
   local width, height = native.terminal(2)
   local lines, room = {}, height - 2
-  if self.mode == "text" and room >= SMALLEST_PLOT then
+  if self.mode == "text" and not self.is_one_dot and room >= SMALLEST_PLOT then
     lines = require("imlab.plot").as_text(
       self:figure(so_far),
       2,
-      math.min(24, math.max(SMALLEST_PLOT, room * 2 // 3))
+      math.min(TALLEST_PLOT, math.max(SMALLEST_PLOT, room * 2 // 3))
     )
   end
   if not self.job.plan.quiet then
@@ -153,7 +154,8 @@ function Live:update(snapshot)
 end
 
 ---@param final Result
-function Live:draw_final(final)
+---@param height integer? of a plot in text
+function Live:draw_final(final, height)
   local file = self.job.plot.file
   if self.mode == "none" and not file then return end
   local plot, figure = require "imlab.plot", self:figure(final)
@@ -163,11 +165,11 @@ function Live:draw_final(final)
   then
     self:lose_window()
   end
-  if self.mode == "text" then
+  if self.mode == "text" and not self.is_one_dot then
     io.stdout:flush()
     self.stream:write(
       "\n",
-      table.concat(plot.as_text(figure, self.stream == io.stdout and 1 or 2), "\n"),
+      table.concat(plot.as_text(figure, self.stream == io.stdout and 1 or 2, height), "\n"),
       "\n"
     )
   end
@@ -198,12 +200,19 @@ function Live:close(final)
   self:paint({})
   settings.erase_progress = nil
   if not final or not settings.leader then return end
-  if not self.job.plan.quiet then
-    io.stdout:write(table.concat(report.result(final, native.terminal(1) or 100), "\n"), "\n")
+  local width, height = native.terminal(1)
+  local lines = not self.job.plan.quiet and report.result(final, width or 100)
+  -- On a terminal the table comes last, so that a plot in text cannot scroll it away.
+  local table_is_last = lines and height and self.mode == "text"
+  if table_is_last then
+    self:draw_final(final, math.max(SMALLEST_PLOT, math.min(TALLEST_PLOT, height - #lines - 2)))
+  end
+  if lines then
+    io.stdout:write(table.concat(lines, "\n"), "\n")
     settings.shown = final
     self:note_skipped_points(final)
   end
-  self:draw_final(final)
+  if not table_is_last then self:draw_final(final) end
   io.stdout:flush()
   if self.job.interrupted then text.warn("the sweep was stopped; it keeps its points so far") end
 end
