@@ -168,6 +168,8 @@ static int describe(lua_State *L) {
     set_integer(L, "streams", link->modem.streams);
     set_integer(L, "label_bits", link->modem.label_bits);
     set_boolean(L, "has_patterns", scheme_is(&link->modem, SCHEME_PATTERNS));
+    set_boolean(L, "has_two_sets", link->modem.scheme->has_two_sets);
+    set_string(L, "row_shows", link->modem.scheme->row_shows);
     set_boolean(L, "has_list", link->receiver.detector->has_list);
     set_string(L, "scheme_name", scheme_name(&link->modem));
     set_takes(L, link->modem.scheme);

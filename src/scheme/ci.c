@@ -35,6 +35,7 @@ static bool resolve(link_modem *modem, imlab_error *error) {
 const scheme_kind ci_scheme = {
     .entry = {"ci", "ofdm-im whose symbols swap coordinates, for twice the diversity"},
     .title = "CI",
+    .row_shows = "before the coordinates swap",
     TRELLIS_SCHEME,
     .takes = TAKES_N | TAKES_K | TAKES_MOD,
     .default_mod = "qpsk",

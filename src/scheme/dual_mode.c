@@ -39,6 +39,7 @@ static bool resolve(link_modem *modem, imlab_error *error) {
 const scheme_kind dual_mode_scheme = {
     .entry = {"dual-mode", "k of n subcarriers use one constellation, the rest another"},
     .title = "dual-mode",
+    .has_two_sets = true,
     TRELLIS_SCHEME,
     .takes = TAKES_N | TAKES_K | TAKES_MOD,
     .resolve = resolve,

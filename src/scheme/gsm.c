@@ -5,6 +5,7 @@
 const scheme_kind gsm_scheme = {
     .entry = {"gsm", "generalised sm: k antennas send, and lut lists antennas"},
     .title = "GSM",
+    .row_shows = "antennas",
     TRELLIS_SCHEME,
     .takes = TAKES_K | TAKES_MOD,
     .resolve = antennas_resolve,

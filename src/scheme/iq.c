@@ -51,6 +51,7 @@ static bool resolve(link_modem *modem, imlab_error *error) {
 const scheme_kind iq_scheme = {
     .entry = {"iq", "ofdm-im on the real parts, and again on the imaginary parts"},
     .title = "IQ",
+    .row_shows = "real or imaginary parts",
     TRELLIS_SCHEME,
     .takes = TAKES_N | TAKES_K | TAKES_MOD,
     .default_mod = "qpsk",

@@ -50,6 +50,9 @@ enum { MAX_COMPLEXITIES = 8 };
 struct scheme_kind {
     registry_entry entry;
     const char *title; /* in labels */
+    /* What a row of its look-up table shows, unless that is the subblock as it is sent. */
+    const char *row_shows;
+    bool has_two_sets; /* the subcarriers off the pattern are not empty, but use other points */
     unsigned traits, takes;
     const char *default_mod;       /* where that is not BPSK */
     int tx;                        /* the number of antennas that it needs, or 0 for any */

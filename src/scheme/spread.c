@@ -25,6 +25,7 @@ static bool resolve(link_modem *modem, imlab_error *error) {
 const scheme_kind spread_scheme = {
     .entry = {"spread", "ofdm-im spread over all n subcarriers by a Hadamard matrix"},
     .title = "spread",
+    .row_shows = "before spreading",
     TRELLIS_SCHEME,
     .takes = TAKES_N | TAKES_K | TAKES_MOD,
     .resolve = resolve,

@@ -147,6 +147,8 @@ static const char *apply_style(const char *text) {
         attrset(A_NORMAL);
     else if (code > 30 && code <= 30 + COLOURS)
         color_set((short)(code - 30), NULL);
+    else if (code == 27)
+        attroff(A_REVERSE);
     else
         attron(code == 1 ? A_BOLD : code == 2 ? A_DIM : A_REVERSE);
     return *end ? end + 1 : end;

@@ -39,7 +39,7 @@ t.test("no word is cut, in a long title or a long chain", function()
     .. "interleave=false, corr_tx=0.25, rician_k=1.5"
   local link = load("return im.link{" .. setup .. "}")()
   local screen = terminal:type(":set{" .. setup .. "}"):expect("─ 8 output")
-  local top = screen:match("^(.-)1signal")
+  local top = screen:match("^(.-)1 signal")
   for word in (link.label .. " " .. table.concat(link:frame { snr = 0 }.stages, " ")):gmatch("%S+") do
     t.contains(top, " " .. word)
   end
@@ -54,7 +54,7 @@ end)
 t.test("a click picks a stage, a tab, a parameter or a subblock, and the wheel scrolls", function()
   local terminal <close> = open()
   terminal:click(terminal:find("unprefix")):expect("[unprefix]")
-  terminal:click(terminal:find("subblocks")):expect("subblock 1,")
+  terminal:click(terminal:find("3 subblock")):expect("subblock 1,")
   local column, row = terminal:find("%.%.%.%.")
   terminal:click(column + 20, row):expect("subblock 21,")
   terminal:click(column, row + 2, 65):expect("subblock 22,")

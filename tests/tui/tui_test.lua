@@ -34,11 +34,11 @@ t.test("every view draws, for a plain and for a fully loaded link", function()
     for key, words in pairs {
       ["2"] = "After equalising",
       ["3"] = "antenna 1, subblock 1",
-      ["4"] = "sent active",
+      ["4"] = "█ sent ",
       ["5"] = "Taps",
       ["6"] = "indices",
       ["7"] = "Press s",
-      ["9"] = "weakest subcarrier after the filter",
+      ["9"] = "weakest subcarrier, after the filter",
       ["?"] = "next frame with an error",
     } do
       terminal:press(key):expect(words)

@@ -2,6 +2,7 @@
 -- so colour is never the only cue.
 local native = require "imlab.native"
 local axes = require "imlab.plot.axes"
+local bars = require "imlab.plot.bars"
 local style = require "imlab.plot.style"
 local text = require "imlab.util.text"
 local typeset = require "imlab.plot.typeset"
@@ -26,6 +27,7 @@ function canvas.mark(series)
     return SHADES[math.min(#SHADES, math.ceil(series.shade / 0.16))]
   end
   if series.style == "bars" then return BAR_MARKS[(series.colour - 1) % 2 + 1] end
+  if series.is_staircase then return native.utf8 and "┌" or "+" end
   if series.style == "curve" then return CURVE_MARKS:sub(turn, turn) end
   if series.style == "dashed" or series.style == "line" and series.colour > 1 then
     return ("-~'"):sub(turn % 3 + 1, turn % 3 + 1)
@@ -33,6 +35,9 @@ function canvas.mark(series)
   if series.style == "faint" then return native.utf8 and "°" or "," end
   return MARKS[series.style] or not native.utf8 and (series.style == "line" and "." or "*") or nil
 end
+
+local STEPS = native.utf8 and { up = "│", across = "─", to_right = "┌", to_top = "┘" }
+  or { up = "|", across = "_", to_right = "+", to_top = "+" }
 
 ---@class Grid cells of 2 x 4 dots, by row * columns + column
 local Grid = {}
@@ -88,23 +93,53 @@ function Grid:shade(series, x, y)
   end
 end
 
---- A histogram's bar. Cells are too coarse for two side by side, so each fills its bin, and a cell
---- that both cover has a shade between theirs.
+--- One column of a bar, from the foot of the plot or from 0. Where two series fill a cell, it has a
+--- shade between theirs. Otherwise the one that fills more of it shows.
 ---@param series Series
----@param x number the middle of the bin
----@param top number
-function Grid:bin(series, x, top)
-  local own = canvas.mark(series)
-  for column = math.ceil(self.x(x - series.width) / 2), math.ceil(self.x(x + series.width) / 2) - 1 do
-    for row = (top + 0.5) // 4, self.rows - 1 do
-      local earlier = self.marks[row * self.columns + column]
-      self:put(
-        2 * column,
-        4 * row,
-        style.ansi(series),
-        earlier and earlier ~= own and SHADES[4] or own
-      )
+---@param column integer
+---@param y number
+function Grid:bar(series, column, y)
+  local from, to = self.level(0), self.level(y)
+  local own, left = canvas.mark(series), bars.eighths(math.abs(to - from))
+  local row = math.floor(from + 0.5) - (to < from and 1 or 0)
+  while left > 0 and row >= 0 and row < self.rows do
+    local cell, eighths = row * self.columns + column, math.min(left, 8)
+    local mark = eighths == 8
+        and (self.filled[cell] == 8 and self.marks[cell] ~= own and SHADES[4] or own)
+      or to < from and bars.UPRIGHT[eighths]
+      or bars.hanging(eighths, self.coloured)
+    if
+      eighths >= (self.filled[cell] or 0)
+      and self:put(2 * column, 4 * row, style.ansi(series), mark)
+    then
+      self.filled[cell] = eighths
     end
+    row, left = row + (to < from and -1 or 1), left - 8
+  end
+end
+
+--- Steps in lines of the terminal's own, so that they cannot be taken for a curve. Each goes up and
+--- then to the right, and has its number at the corner between.
+---@param series Series
+function Grid:staircase(series)
+  local colour, last = style.ansi(series), nil
+  for i, x in ipairs(series.x) do
+    local here = { self.x(x), math.max(0, math.min(self.y(series.y[i]), 4 * self.rows - 1)) }
+    if last then
+      self:line(last[1], last[2], here[1], here[2], colour, i % 2 == 0 and STEPS.up or STEPS.across)
+    end
+    if i > 2 and i % 2 == 0 and (last[2] + 0.5) // 4 ~= (here[2] + 0.5) // 4 then
+      self:put(last[1], last[2], colour, STEPS.to_top)
+    end
+    last = here
+  end
+  for i = 2, #series.x, 2 do
+    self:put(
+      self.x(series.x[i]),
+      self.y(series.y[i]),
+      colour,
+      i < 20 and tostring(i // 2) or STEPS.to_right
+    )
   end
 end
 
@@ -116,15 +151,22 @@ function Grid:draw_lines(series)
     if kind == "tiles" then
       self:shade(series, x, series.y[i])
     elseif series.bin_offset then
-      self:bin(series, x - series.bin_offset, py)
+      local middle = x - series.bin_offset -- cells are too coarse for two bars in one bin
+      for column = math.ceil(self.x(middle - series.width) / 2), math.ceil(self.x(middle + series.width) / 2) - 1 do
+        self:bar(series, column, series.y[i])
+      end
     elseif kind == "bars" then
       local half = math.max(0, math.min((self.x(x + (series.width or 0.6) / 2) - px) - 0.5, 10))
-      for across = -half, half do
-        self:line(px + across, self.base, px + across, py, colour, canvas.mark(series))
+      for column = (px - half + 0.5) // 2, (px + half + 0.5) // 2 do
+        self:bar(series, math.floor(column), series.y[i])
       end
     elseif kind == "stems" then
       self:line(px, self.base, px, py, colour)
-    elseif i > 1 and (kind == "line" or kind == "curve" or kind == "dashed") then
+    elseif
+      i > 1
+      and not series.is_staircase
+      and (kind == "line" or kind == "curve" or kind == "dashed")
+    then
       self:line(self.x(series.x[i - 1]), self.y(series.y[i - 1]), px, py, colour)
     end
   end
@@ -134,10 +176,16 @@ end
 function Grid:draw_points(series)
   local mark, colour = canvas.mark(series), style.ansi(series)
   local is_line = series.style == "line" or series.style == "dashed"
-  for i = 1, (series.style == "tiles" or series.bin_offset) and 0 or #series.x, is_line and #series.x // 24 + 1 or 1 do
+  if series.is_staircase then return self:staircase(series) end
+  if series.style == "tiles" or series.style == "bars" then return end
+  for i = 1, #series.x, is_line and #series.x // 24 + 1 or 1 do
     local cell, tag =
       self:put(self.x(series.x[i]), self.y(series.y[i]), colour, mark),
       series.tags and series.tags[i]
+    for place = 1, series.names and #series.names[i] or 0 do
+      local x = self.x(series.x[i]) + 2 * (place - (#series.names[i] + 1) // 2)
+      self:put(x, self.y(series.y[i]), colour, series.names[i]:sub(place, place))
+    end
     if cell and tag then
       table.insert(
         self.spots,
@@ -182,13 +230,33 @@ local function legend(figure, width, coloured)
   return text.wrap(entries, width, "  ")
 end
 
+--- The range of the y axis. Bars begin on the edge of a row, so with them 0 is moved onto one.
+---@param figure Figure
+---@param rows integer
+---@return number
+---@return number
+local function vertical_range(figure, rows)
+  local from, to = axes.range(figure, "y")
+  if figure.in_text and figure.yrange == figure.in_text.whole then
+    return table.unpack(figure.in_text.yrange)
+  end
+  for _, series in ipairs(figure.series) do
+    if series.style == "bars" and from < 0 and to > 0 then
+      local above = math.max(1, math.min(rows - 1, math.floor(rows * to / (to - from) + 0.5)))
+      local each = math.max(to / above, -from / (rows - above))
+      return (above - rows) * each, above * each
+    end
+  end
+  return from, to
+end
+
 --- Tick labels by row, and the function from a value to a row of dots.
 ---@param figure Figure
 ---@param rows integer
 ---@return table<integer, string>
 ---@return fun(y: number): number
 local function vertical_axis(figure, rows)
-  local from, to = axes.range(figure, "y")
+  local from, to = vertical_range(figure, rows)
   if figure.logy then
     from, to = math.log(from, 10), math.log(to, 10)
   end
@@ -237,8 +305,9 @@ end
 ---@param columns integer
 ---@param rows integer
 ---@param place_y fun(y: number): number
+---@param coloured boolean
 ---@return Grid
-local function draw(figure, columns, rows, place_y)
+local function draw(figure, columns, rows, place_y, coloured)
   local from, to = axes.range(figure, "x")
   local grid = setmetatable({
     columns = columns,
@@ -247,11 +316,17 @@ local function draw(figure, columns, rows, place_y)
     marks = {},
     colours = {},
     tiles = {},
+    filled = {},
+    coloured = coloured,
     spots = {},
     y = place_y,
   }, Grid)
   grid.x = function(x) return (x - from) / (to - from) * (2 * columns - 1) end
   grid.base = figure.logy and 4 * rows - 1 or place_y(0)
+  grid.level = function(y) -- in rows from the top edge
+    local dots = (y == 0 or figure.logy and y < 0) and grid.base or place_y(y)
+    return math.max(0, math.min(rows, dots * rows / (4 * rows - 1)))
+  end
   for _, series in ipairs(figure.series) do
     grid:draw_lines(series)
   end
@@ -300,7 +375,7 @@ local function render_panel(figure, top, foot, width, height, coloured)
     margin = math.max(margin, text.width(label))
   end
   local columns = math.max(4, math.min(width - margin - 1, figure.square and 2 * rows + 3 or width))
-  local grid = draw(figure, columns, rows, place_y)
+  local grid = draw(figure, columns, rows, place_y, coloured)
   for row = 0, rows - 1 do
     local label = labels[row] or ""
     lines[#lines + 1] = (" "):rep(margin - text.width(label))

@@ -4,11 +4,12 @@ local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local explain = require "imlab.reports.explain"
 local parts = require "imlab.plot.series"
+local sets = require "imlab.reports.sets"
 local text = require "imlab.util.text"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
 local BLUE, ORANGE, RED = parts.BLUE, parts.ORANGE, parts.RED
-local BIT_LLR = { tex = "$\\ln P(0)/P(1)$" }
+local BIT_LLR = { tex = "ln $P(0)/P(1)$" }
 
 ---@type table<string, fun(frame: Frame, options: table, stepped: Frame): Figure>
 local KINDS = {}
@@ -27,12 +28,14 @@ local function values_sent(link)
   return points, has_zero
 end
 
---- Other schemes have no LLR of a subcarrier being active, and show their bit LLRs in its place.
+--- Where no subcarrier is ever off, or the scheme has no LLR of that, bit LLRs show in its place.
 ---@param frame Frame
 ---@param options table
 ---@return boolean
 local function shows_bits(frame, options)
-  return not options.value and not frame.llr and not Link.state(frame.link).info.has_patterns
+  local has_patterns = Link.state(frame.link).info.has_patterns
+  if options.value then return false end
+  return has_patterns and frame.link.k == frame.link.n or not has_patterns and not frame.llr
 end
 
 --- Calls visit(i, active, wrong) for the subcarriers of one antenna or all, by flat position.
@@ -40,12 +43,11 @@ end
 ---@param antenna integer?
 ---@param visit fun(i: integer, active: boolean, wrong: boolean)
 local function each_subcarrier(frame, antenna, visit)
-  local sent, missed = native.parts(frame.x:abs2()), native.parts((frame.x - frame.decided):abs2())
+  local sent, missed = sets.of_frame(frame), native.parts((frame.x - frame.decided):abs2())
   local each = #sent // frame.link.tx
   local first, last = antenna and (antenna - 1) * each + 1 or 1, antenna and antenna * each or #sent
-  local _, has_zero = values_sent(frame.link)
   for i = first, last do
-    visit(i, sent[i] > 1e-24 or not has_zero, missed[i] > 1e-18)
+    visit(i, sent[i], missed[i] > 1e-18)
   end
 end
 
@@ -118,7 +120,8 @@ local function equalised_cloud(frame, options)
   local source, note = having(frame, "estimate")
   local re, im =
     native.parts(source.gain and source.estimate / (source.gain + 1e-30) or source.estimate)
-  local on, off = new_series("active", "dots", BLUE), new_series("inactive", "faint", ORANGE)
+  local first, second = sets.names(frame.link)
+  local on, off = new_series(first, "dots", BLUE), new_series(second, "faint", ORANGE)
   local wrong, ideal = new_series("error", "errors", RED), new_series("ideal", "ideal", parts.BLACK)
   local points, has_zero = values_sent(frame.link)
   local reach = 0
@@ -143,7 +146,7 @@ local function equalised_cloud(frame, options)
     is_crowded = true,
     xrange = { -reach, reach },
     yrange = { -reach, reach },
-    series = has_zero and { on, off, wrong, ideal } or { on, wrong, ideal },
+    series = (has_zero or off.x[1]) and { on, off, wrong, ideal } or { on, wrong, ideal },
   }
 end
 
@@ -185,12 +188,15 @@ function KINDS.llr(frame, options)
   local name, source, note = options.value or "llr", having(frame, options.value and "x" or "llr")
   local inside = source:inspect(g)
   check.choice("value", name, (explain.value_names(frame.link, inside)))
+  local first, second = sets.names(frame.link)
   local on, off =
-    new_series("sent active", "bars", BLUE), new_series("sent inactive", "bars", ORANGE)
+    new_series("sent " .. first, "bars", BLUE), new_series("sent " .. second, "bars", ORANGE)
+  local is_on, before =
+    sets.of_frame(frame), ((t - 1) * frame.link.subblocks + g - 1) * frame.link.n
   local wrong = new_series("decided wrongly", "errors", RED)
   for n, height in ipairs(inside[name][t]) do
     height = type(height) == "number" and height or height:abs()
-    add(frame.x[t][g][n]:abs() > 0 and on or off, n, height)
+    add(is_on[before + n] and on or off, n, height)
     if (frame.x[t][g][n] - frame.decided[t][g][n]):abs() > 1e-9 then add(wrong, n, height) end
   end
   return {
@@ -247,7 +253,7 @@ local function bit_histogram(frame, antenna)
     table.insert(groups[bits[i] == 0 and 1 or 2], llr)
   end
   local figure = histogram(groups, { "sent 0", "sent 1" }, "ln P(0)/P(1)")
-  figure.title = "Bit LLRs"
+  figure.title = "Bit LLRs" .. (stream and " of " .. explain.sender(frame.link, stream) or "")
   return figure
 end
 
@@ -280,8 +286,14 @@ function KINDS.histogram(frame, options)
     options.antenna,
     function(i, active) table.insert(groups[active and 1 or 2], values[i]) end
   )
-  local figure = histogram(groups, { "sent active", "sent inactive" }, options.value or "LLR")
-  figure.title = "Active against inactive subcarriers" .. note
+  local first, second = sets.names(frame.link)
+  local figure = histogram(groups, { "sent " .. first, "sent " .. second }, options.value or "LLR")
+  figure.title = ("%s against %s%s%s"):format(
+    first:gsub("^.", string.upper),
+    second,
+    options.antenna and ", tx " .. options.antenna or "",
+    note
+  )
   return figure
 end
 
@@ -297,7 +309,9 @@ function KINDS.bit_llr(frame, options)
     add((llr[i] < 0) ~= (bits[i] == 1) and wrong or bits[i] == 0 and zeros or ones, i, llr[i])
   end
   return {
-    title = "Bit LLRs of " .. explain.sender(frame.link, t),
+    title = "Bit LLRs of "
+      .. explain.sender(frame.link, t)
+      .. parts.first_of(math.min(#bits, MOST_POINTS), #bits),
     xlabel = "Bit",
     ylabel = BIT_LLR,
     is_crowded = true,
@@ -305,27 +319,39 @@ function KINDS.bit_llr(frame, options)
   }
 end
 
+--- A column for each subblock. The rows are one antenna's subcarriers, or else the antennas, each
+--- with its subcarriers close together. A word of all antennas is always shown whole.
 ---@param frame Frame
 ---@param options table
 ---@return Figure
 function KINDS.grid(frame, options)
-  local link = frame.link
-  local on, wrong = new_series("sent active", "cells", BLUE), new_series("error", "errors", RED)
-  local shown = math.min(link.subblocks, 256)
-  each_subcarrier(frame, options.antenna, function(i, active, missed)
+  local link, first, second = frame.link, sets.names(frame.link)
+  local is_joint, has_two_sets = link.streams < link.tx, Link.state(link).info.has_two_sets
+  local antenna = link.n > 1 and not is_joint and (options.antenna or link.tx == 1 and 1) or nil
+  local on, wrong = new_series("sent " .. first, "cells", BLUE), new_series("error", "errors", RED)
+  local off, shown = new_series("sent " .. second, "faint", ORANGE), math.min(link.subblocks, 256)
+  each_subcarrier(frame, antenna, function(i, active, missed)
     local place = place_of(link, i)
-    local g, row = place.subblock, place.antenna + (place.n - (link.n + 1) / 2) / (link.n + 1)
-    if g <= shown and (missed or active) then add(missed and wrong or on, g, row) end
+    local row = antenna and place.n or place.antenna + (place.n - (link.n + 1) / 2) / (link.n + 1)
+    if place.subblock <= shown and (missed or active or has_two_sets) then
+      add(missed and wrong or active and on or off, place.subblock, row)
+    end
   end)
   return {
-    title = "Active subcarriers",
+    title = (
+      has_two_sets and "The two sets"
+      or link.n == 1 and "Active antennas"
+      or "Active subcarriers"
+    )
+      .. (antenna and link.tx > 1 and " of antenna " .. antenna or "")
+      .. parts.first_of(shown, link.subblocks, "subblocks"),
     xlabel = "Subblock",
-    ylabel = "Transmit antenna",
+    ylabel = antenna and "Subcarrier" or "Transmit antenna",
     whole_y = true,
     is_crowded = true,
     xrange = { 0, shown + 1 },
-    yrange = { (options.antenna or 1) - 0.5, (options.antenna or link.tx) + 0.5 },
-    series = { on, wrong },
+    yrange = { 0.5, (antenna and link.n or link.tx) + 0.5 },
+    series = has_two_sets and { on, off, wrong } or { on, wrong },
   }
 end
 

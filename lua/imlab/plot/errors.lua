@@ -40,10 +40,11 @@ local function power_of(frame)
     end
     return sum
   end,
-    "over all rx"
+    "summed over rx"
 end
 
---- By antenna and subblock, the channel's power on the weakest subcarrier in dB, and where it is taken.
+--- By stream and subblock, the channel's power on the weakest subcarrier in dB, and where it is taken.
+--- For a word of all antennas it is that of the weakest antenna.
 ---@param frame Frame that has run to its end
 ---@return number[][]
 ---@return string
@@ -51,16 +52,16 @@ function errors.strength(frame)
   local link, strength, power, where = frame.link, {}, power_of(frame)
   local size = link.n
   for t = 1, link.tx do
-    strength[t] = {}
+    local row = strength[explain.stream(link, t)] or {}
     for g = 1, link.subblocks do
-      local weakest = math.huge
       for n = (g - 1) * size, g * size - 1 do
-        weakest = math.min(weakest, power(t, n))
+        row[g] = math.min(row[g] or math.huge, 10 * math.log(power(t, n), 10))
       end
-      strength[t][g] = 10 * math.log(weakest, 10)
     end
+    strength[explain.stream(link, t)] = row
   end
-  return strength, where
+  return strength,
+    (link.streams < link.tx and "weakest antenna, " or "weakest subcarrier, ") .. where
 end
 
 --- By antenna and subblock, its mistake. A word that all antennas send is wrong on all of them.
@@ -111,10 +112,12 @@ function errors.figure(frame)
   end
   table.move({ in_index, in_symbol }, 1, 2, #series + 1, series)
   return {
-    title = "Errors, and the weakest subcarrier's power " .. where,
-    xlabel = shown < frame.link.subblocks and ("Subblock (the first %d)"):format(shown)
-      or "Subblock",
-    ylabel = "Transmit antenna",
+    title = ("Errors%s; power of the %s"):format(
+      parts.first_of(shown, frame.link.subblocks),
+      where
+    ),
+    xlabel = "Subblock",
+    ylabel = frame.link.streams < frame.link.tx and "All antennas" or "Transmit antenna",
     whole_x = true,
     whole_y = true,
     is_crowded = true,

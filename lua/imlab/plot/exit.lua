@@ -49,6 +49,7 @@ end
 return function(frame)
   local probed = iterated(frame)
   local path, x = new_series("this frame", "line", parts.BLACK), 0
+  path.is_staircase = true
   add(path, 0, 0)
   for round = 1, frame.round do
     local record = probed.rounds[round]
@@ -56,14 +57,19 @@ return function(frame)
     x = record.decoder_information
     add(path, x, record.detector_information)
   end
+  local detector, whole = transfer_curve(probed, "detector", parts.BLUE), { 0, 1 }
+  local all = table.move(path.y, 2, #path.y, #detector.y + 1, check.copy(detector.y))
+  local low, high = math.min(table.unpack(all)), math.max(table.unpack(all))
   return {
     title = "EXIT chart",
-    xlabel = "Information from the decoder (bits)",
-    ylabel = "Information from the detector (bits)",
+    -- A terminal has too few rows for steps of a few hundredths, so it shows only where they are.
+    in_text = { whole = whole, yrange = { math.max(0, low - 0.08), math.min(1, high + 0.04) } },
+    xlabel = "Decoder's information (bits)",
+    ylabel = "Detector's information (bits)",
     xrange = { -0.02, 1.02 },
-    yrange = { 0, 1 },
+    yrange = whole,
     series = {
-      transfer_curve(probed, "detector", parts.BLUE),
+      detector,
       transfer_curve(probed, "decoder", parts.ORANGE),
       path,
     },

@@ -31,6 +31,8 @@ local window = require "imlab.plot.window"
 ---@field bin_offset number? of a histogram's bars, from the middle of their bins
 ---@field height number? of tiles
 ---@field shade number? of tiles, from 0 to 1
+---@field names string[]? in text, what to write at each point
+---@field is_staircase boolean? a line that goes up and to the right in turn
 
 ---@class Figure
 ---@field title Words?
@@ -45,6 +47,7 @@ local window = require "imlab.plot.window"
 ---@field is_crowded boolean? it has no room for a legend, whatever its data
 ---@field xrange number[]?
 ---@field yrange number[]?
+---@field in_text {whole: number[], yrange: number[]}? a narrower range, while yrange is `whole`
 ---@field series Series[]
 ---@field panels Figure[]? in place of series: figures side by side
 ---@field aside string? the name of a panel that stands beside the main one

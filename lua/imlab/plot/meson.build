@@ -1,5 +1,6 @@
 embedded += files(
   'axes.lua',
+  'bars.lua',
   'canvas.lua',
   'curves.lua',
   'detection.lua',

@@ -31,6 +31,17 @@ function parts.add(series, x, y, tag)
   series.x[n], series.y[n], series.tags[n] = x, y, tag
 end
 
+--- For the title of a figure that leaves the rest out.
+---@param shown integer
+---@param count integer
+---@param things string?
+---@return string
+function parts.first_of(shown, count, things)
+  return shown < count
+      and (", the first %d of %d%s"):format(shown, count, things and " " .. things or "")
+    or ""
+end
+
 --- With a floor, so that a null does not stretch the axis.
 ---@param power number
 ---@return number

@@ -36,7 +36,7 @@ function signals.figure(frame, kind, options)
     frame.link.label,
     text.number(frame.snr, 4),
     frame.index
-  )
+  ) .. (frame.link.iterations > 1 and ", round " .. frame.round or "")
   return style.apply(figure, options)
 end
 

@@ -227,9 +227,9 @@ end
 ---@param stream integer
 ---@param g integer
 ---@param inside table
+---@param columns string[]
 ---@return string[]
-local function subcarrier_table(frame, stream, g, inside)
-  local columns = explain.value_names(frame.link, inside)
+local function subcarrier_table(frame, stream, g, inside, columns)
   local link = frame.link
   local is_joint = link.streams < link.tx
   local rows = { { not is_joint and "  n" or link.n > 1 and "  t n" or "  t", "sent", "decided" } }
@@ -248,6 +248,26 @@ local function subcarrier_table(frame, stream, g, inside)
     rows[#rows + 1] = row
   end
   return text.columns(rows)
+end
+
+--- Leaves out the detector's values until the table fits, the LLRs and the estimate last. A wrong row
+--- is longer by its mark, and right rows leave room for that, so that the columns do not come and go.
+---@param frame Frame
+---@param stream integer
+---@param g integer
+---@param inside table
+---@param width number
+---@return string[]
+local function table_within(frame, stream, g, inside, width)
+  local columns = explain.value_names(frame.link, inside)
+  while true do
+    local lines, spare = subcarrier_table(frame, stream, g, inside, columns), 1
+    if text.width(lines[1]) + #"  <" <= width or not columns[2] then return lines end
+    for i, name in ipairs(columns) do
+      spare = name ~= "llr" and i or spare
+    end
+    table.remove(columns, spare)
+  end
 end
 
 --- The decided pattern against the sent one, or if they agree against the runner-up.
@@ -375,8 +395,9 @@ end
 ---@param frame Frame
 ---@param antenna integer?
 ---@param subblock integer?
+---@param width integer?
 ---@return string[]
-function explain.lines(frame, antenna, subblock)
+function explain.lines(frame, antenna, subblock, width)
   local link, t, g = frame.link, explain.place(frame, antenna, subblock)
   local sent, decided =
     explain.word(link, frame.bits[t][g]), explain.word(link, frame.decided_bits[t][g])
@@ -395,7 +416,7 @@ function explain.lines(frame, antenna, subblock)
   local words = { word_row(link, "sent", sent), word_row(link, "decided", decided) }
   words[3] = overwritten and word_row(link, text.safe(link.detector), own)
   text.append(lines, text.columns(words, "lll"))
-  text.append(lines, subcarrier_table(frame, t, g, inside))
+  text.append(lines, table_within(frame, t, g, inside, width or math.huge))
   for _, name in ipairs(select(2, explain.value_names(link, inside))) do
     lines[#lines + 1] = ("  %s: %s"):format(text.safe(name), array.first_values(inside[name]))
   end

@@ -3,5 +3,6 @@ embedded += files(
   'link.lua',
   'list.lua',
   'results.lua',
+  'sets.lua',
   'stages.lua',
 )

@@ -69,7 +69,15 @@ end
 ---@param frame Frame
 ---@return string
 function stages.verdict(frame)
-  if frame.link.code ~= "none" then
+  if frame.link.iterations > 1 then -- the counts by kind are those of the first round
+    return ("Round %d: %d of %d information bits wrong; before its decoder, %s in %s."):format(
+      frame.round,
+      frame.errors,
+      frame.link.bits_per_frame,
+      text.count(frame.rounds[frame.round].detector_errors, "bit"),
+      text.count(#frame.mistakes, "subblock")
+    )
+  elseif frame.link.code ~= "none" then
     return ("%d of %d information bits wrong; before the decoder, %d index and %d symbol bits."):format(
       frame.errors,
       frame.link.bits_per_frame,

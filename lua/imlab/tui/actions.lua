@@ -25,8 +25,9 @@ local PAGE = 10
 ---@param ui Ui
 ---@param key string
 local function turn_view(ui, key)
-  local now = check.position(ui.view, views.order) or 0
-  focus.open(ui, views.order[(now - 1 + (key == "\t" and 1 or -1)) % #views.order + 1])
+  local order = views.of(workspace.current.link)
+  local now = check.position(ui.view, order) or 0
+  focus.open(ui, order[(now - 1 + (key == "\t" and 1 or -1)) % #order + 1])
 end
 
 ---@param ui Ui
@@ -182,11 +183,11 @@ actions.list = {
   end),
   action({ "m" }, "m", "mark a row, then swap it", "change", views.table.mark),
   action(
-    { "1", "2", "3", "4", "5", "6", "7", "8", "9" },
-    "1 to 9",
+    { "1", "2", "3", "4", "5", "6", "7", "8", "9", "0" },
+    "0 to 9",
     "choose a view",
     "look",
-    function(ui, key) focus.open(ui, views.order[tonumber(key)]) end
+    function(ui, key) focus.open(ui, views.order[key == "0" and 10 or tonumber(key)]) end
   ),
   action({ "\t", "KEY_BTAB" }, "Tab", "next view", "look", turn_view),
   action(

@@ -16,19 +16,36 @@ local layout = {}
 local LEAST_WIDTH, LEAST_HEIGHT, PANEL_FROM_WIDTH, BOXES_FROM_HEIGHT = 80, 24, 120, 36
 local HELP_BESIDE_FROM_HEIGHT = 36
 
---- In the order in which they are shown. On a narrow screen the last of each list go first.
+--- In the order in which they are shown, each with its turn to be added while there is room.
 local HINTS = {
-  { "n step", "b back", "f frame", "p play", "+- snr", "e edit", "s sweep", ": Lua" },
-  {
-    "r run",
-    "d detector",
-    "a antenna",
-    "x next error",
-    "F find error",
-    "z zoom",
-    "g window",
-    "w save",
-  },
+  { "n step", 1 },
+  { "b back", 2 },
+  { "r run", 1 },
+  { "x error", 1 },
+  { "f frame", 1 },
+  { "F find error", 6 },
+  { "p play", 3 },
+  { "+- snr", 1 },
+  { "d detector", 4 },
+  { "a antenna", 5 },
+  { "e edit", 1 },
+  { "s sweep", 1 },
+  { "z zoom", 7 },
+  { "g window", 8 },
+  { "w save", 9 },
+  { ": Lua", 1 },
+  { "? help", 1 },
+  { "q quit", 1 },
+}
+
+--- The tabs take these names, one after another, until they fit.
+local SHORT_NAMES = {
+  { "constellation", "I/Q" },
+  { "subblocks", "subblock" },
+  { "channel", "H" },
+  { "subblocks", "block" },
+  { "output", "out" },
+  { "LLRs", "LLR" },
 }
 local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter type  Esc done"
 
@@ -58,15 +75,28 @@ local function title(width, round)
   return lines
 end
 
+--- What the tabs say, by their views' names. Two spaces part them.
+---@param order string[]
+---@param width integer
+---@return table<string, string>
+local function tab_names(order, width)
+  local shown, needed = {}, #table.concat(order) + 4 * #order - 1
+  for _, short in ipairs(SHORT_NAMES) do
+    if needed <= width then break end
+    needed, shown[short[1]] = needed - #(shown[short[1]] or short[1]) + #short[2], short[2]
+  end
+  return shown
+end
+
 ---@param ui Ui
 ---@param page Screenful
 ---@param row integer
 ---@param width integer
 local function draw_tabs(ui, page, row, width)
-  local column, is_wide = 2, width >= #table.concat(views.order) + 5 * #views.order
-  for i, name in ipairs(views.order) do
-    local number = is_wide and " " .. i .. " " or tostring(i)
-    local words = name .. (is_wide and " " or "")
+  local order, column = views.of(workspace.current.link), 2
+  local shown = tab_names(order, width)
+  for _, name in ipairs(order) do
+    local number, words = views.key(name), " " .. (shown[name] or name)
     local tab = name == ui.view and text.styled(number .. words, text.REVERSE)
       or text.coloured(number, text.CYAN) .. words
     page:put(column, row, { tab })
@@ -74,7 +104,7 @@ local function draw_tabs(ui, page, row, width)
       { column = column, row = row, width = text.width(tab), height = 1 },
       { click = function() focus.open(ui, name) end }
     )
-    column = column + text.width(tab) + 1
+    column = column + text.width(tab) + 2
   end
 end
 
@@ -105,11 +135,16 @@ end
 ---@return string
 local function hints(ui, width)
   if ui.parameter then return EDITING_HINTS end
-  local shown, last = table.concat(HINTS[1], "  "), "  ? help  q quit"
-  for _, hint in ipairs(HINTS[2]) do
-    if #shown + #hint + 2 + #last < width then shown = shown .. "  " .. hint end
+  local fitting
+  for turn = 1, #HINTS do
+    local shown = {}
+    for _, hint in ipairs(HINTS) do
+      shown[#shown + 1] = hint[2] <= turn and hint[1] or nil
+    end
+    if turn > 1 and #table.concat(shown, "  ") >= width then break end
+    fitting = table.concat(shown, "  ")
   end
-  return #shown + #last < width and shown .. last or shown:gsub("  b back", "") .. last
+  return fitting
 end
 
 --- The message, or else what is going on.

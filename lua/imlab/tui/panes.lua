@@ -107,7 +107,7 @@ local function draw_pane(ui, page, name, area, is_paused)
   local drawn = content(ui, name, area.width - 2, room, is_paused)
   local skipped = math.max(0, math.min(ui.scroll[name] or 0, #drawn.lines - room))
   if not view.scrolls_itself then ui.scroll[name] = skipped end
-  local number = check.position(name, views.order)
+  local number = views.key(name)
   local pane = {
     title = (number and number .. " " or "")
       .. name

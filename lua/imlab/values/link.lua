@@ -175,7 +175,7 @@ end
 function Link.fields.table(state)
   if Codebook.is(state.given.scheme) then return nil end
   state.table = state.table or Lut.of_link(state.handle)
-  return Lut.make(state.table)
+  return Lut.as_used_by(Lut.make(state.table), state.info)
 end
 
 ---@param state table

@@ -230,18 +230,32 @@ end
 ---@return integer
 function Lut.meta.__len(self) return self.size end
 
+--- The links' descriptions, by the states of the tables that they have handed out.
+local schemes = setmetatable({}, { __mode = "k" })
+
+--- Has a table print its rows as this link sends them.
+---@param lut Lut
+---@param info {has_two_sets: boolean, row_shows: string?}
+---@return Lut
+function Lut.as_used_by(lut, info)
+  schemes[Lut.state(lut)] = info
+  return lut
+end
+
 --- Rows first to last as the paper prints them, under a heading.
 ---@param state table
 ---@param first integer
 ---@param last integer
 ---@return string[]
 function Lut.lines(state, first, last)
-  local rows = { { "row", "bits", "indices", "subblock" } }
+  local scheme = schemes[state] or {}
+  local rows = { { "row", "bits", "indices", scheme.row_shows or "subblock" } }
   for number = first, math.min(last, #state.rows) do
     local cells = {}
     for n = 1, state.n do
       local k = check.position(n, state.rows[number])
-      cells[n] = text.pad(k and "s" .. k or "0", #tostring(state.k) + 1)
+      cells[n] = scheme.has_two_sets and (k and "A" or "B")
+        or text.pad(k and "s" .. k or "0", #tostring(state.k) + 1)
     end
     rows[#rows + 1] = {
       tostring(number),

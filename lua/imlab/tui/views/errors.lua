@@ -1,6 +1,6 @@
 -- The wrong subblocks of each antenna, under bars for the channel's strength.
-local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
+local bars = require "imlab.plot.bars"
 local errors = require "imlab.plot.errors"
 local focus = require "imlab.tui.focus"
 local stages = require "imlab.reports.stages"
@@ -10,8 +10,7 @@ local workspace = require "imlab.workbench.workspace"
 local view = { move = focus.move_subblock, hint = "I wrong index, S wrong symbol" }
 
 local MARGIN, FOOT_DB, TOP_DB, WEAK_DB, TALLEST = 6, -20, 10, -5, 6
-local BLOCKS = native.utf8 and { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" }
-  or { "_", "_", "-", "-", "=", "=", "#", "#" }
+local BLOCKS = bars.UPRIGHT
 
 ---@return string
 function view.plot() return "errors" end
@@ -70,16 +69,17 @@ end
 ---@param ui Ui
 ---@param t integer
 ---@param cells table[]
+---@param is_joint boolean
 ---@return string
-local function letter_row(ui, t, cells)
+local function letter_row(ui, t, cells, is_joint)
   local out = {}
   for column, cell in ipairs(cells) do
     out[column] = errors.letter(
       cell.mistake,
-      t == ui.antenna and ui.subblock >= cell.first and ui.subblock <= cell.last
+      (is_joint or t == ui.antenna) and ui.subblock >= cell.first and ui.subblock <= cell.last
     )
   end
-  return text.pad("tx " .. t, MARGIN) .. table.concat(out)
+  return text.pad(is_joint and "all" or "tx " .. t, MARGIN) .. table.concat(out)
 end
 
 ---@param ui Ui
@@ -94,13 +94,13 @@ function view.draw(ui, width, height)
   local lines, columns, at_row =
     text.wrap(stages.verdict(frame), width), math.min(width - MARGIN, 4 * count), {}
   local key =
-    text.wrap(("Bars: weakest subcarrier %s, %d to %d dB"):format(where, FOOT_DB, TOP_DB), width)
+    text.wrap(("Bars: power of the %s, %d to %d dB"):format(where, FOOT_DB, TOP_DB), width)
   local rows = math.max(1, math.min(TALLEST, (height - #lines - #key - 1) // #strength - 1))
   for t = 1, #strength do
     local cells = summarise(strength[t], wrong[t], columns)
     for row = rows, 0, -1 do
       lines[#lines + 1] = row > 0 and (" "):rep(MARGIN) .. bar_row(cells, row, rows)
-        or letter_row(ui, t, cells)
+        or letter_row(ui, t, cells, #strength < frame.link.tx)
       at_row[#lines] = { antenna = t, cells = cells }
     end
   end

@@ -12,6 +12,7 @@
 ---@field scrolls_itself boolean?
 ---@field hint string?
 
+local check = require "imlab.util.check"
 local figure = require "imlab.tui.views.figure"
 
 ---@type table<string, View>
@@ -25,6 +26,7 @@ local views = {
   sweep = require "imlab.tui.views.sweep",
   output = require "imlab.tui.views.output",
   errors = require "imlab.tui.views.errors",
+  EXIT = figure.view("exit", "the numbers mark the rounds"),
   help = require "imlab.tui.views.help",
 }
 
@@ -38,6 +40,22 @@ views.order = {
   "sweep",
   "output",
   "errors",
+  "EXIT",
 }
+
+--- The key of a view, which for the tenth is 0.
+---@param name string
+---@return string?
+function views.key(name)
+  local number = check.position(name, views.order)
+  return number and tostring(number % 10)
+end
+
+--- The views that a link has something to show in.
+---@param link Link
+---@return string[]
+function views.of(link)
+  return table.move(views.order, 1, #views.order - (link.code == "none" and 1 or 0), 1, {})
+end
 
 return views

@@ -3,6 +3,7 @@ embedded += files(
   'figure.lua',
   'help.lua',
   'init.lua',
+  'mapping.lua',
   'output.lua',
   'signal.lua',
   'subblocks.lua',

@@ -4,6 +4,7 @@ local Frame = require "imlab.values.frame"
 local explain = require "imlab.reports.explain"
 local figure = require "imlab.tui.views.figure"
 local focus = require "imlab.tui.focus"
+local sets = require "imlab.reports.sets"
 local stages = require "imlab.reports.stages"
 local text = require "imlab.util.text"
 local workspace = require "imlab.workbench.workspace"
@@ -25,32 +26,39 @@ end
 
 ---@param frame Frame
 ---@param t integer
----@param g integer
----@return string
-local function bit_word(frame, t, g)
-  local word = explain.word(frame.link, frame.bits[t][g])
-  return word.index .. (word.index ~= "" and word.labels ~= "" and "|" or "") .. word.labels
+---@return fun(g: integer): string
+---@return string what it shows
+local function bit_words(frame, t)
+  return function(g)
+    local word = explain.word(frame.link, frame.bits[t][g])
+    return word.index .. (word.index ~= "" and word.labels ~= "" and "|" or "") .. word.labels
+  end,
+    frame.link.p1 == 0 and "bits" or frame.link.p2 == 0 and "index bits" or "index|symbol bits"
 end
 
 ---@param frame Frame
 ---@param t integer
----@param g integer
----@return string
-local function activity_word(frame, t, g)
-  local marks = {}
-  for antenna = t, t + frame.link.tx // frame.link.streams - 1 do
-    for _, x in ipairs(frame.x[antenna][g]) do
-      marks[#marks + 1] = x:abs() > 1e-12 and "#" or "."
+---@return fun(g: integer): string
+---@return string what it shows
+local function activity_words(frame, t)
+  local link, is_on = frame.link, sets.of_frame(frame)
+  local first, second = sets.names(link)
+  local on, off = first:match("%u") or "#", second:match("%u") or "."
+  return function(g)
+    local marks = {}
+    for antenna = t, t + link.tx // link.streams - 1 do
+      for n = 1, link.n do
+        marks[#marks + 1] = is_on[((antenna - 1) * link.subblocks + g - 1) * link.n + n] and on
+          or off
+      end
     end
-  end
-  return table.concat(marks)
+    return table.concat(marks)
+  end,
+    on == "#" and "# active and . inactive" or first .. " and " .. second
 end
 
 --- For signals that read better as a word for each subblock than as a plot.
-local STAGE_WORDS = {
-  bit_words = { bit_word, "index|symbol bits" },
-  activity_words = { activity_word, "# active and . inactive" },
-}
+local STAGE_WORDS = { bit_words = bit_words, activity_words = activity_words }
 
 ---@return string
 function view.plot() return STAGE_WORDS[stage_view()] and "grid" or stage_view() end
@@ -62,17 +70,22 @@ function view.plot() return STAGE_WORDS[stage_view()] and "grid" or stage_view()
 ---@return function
 local function draw_words(ui, width, height)
   local frame, words = Frame.finished(workspace.frame()), {}
-  local word, meaning = table.unpack(STAGE_WORDS[stage_view()])
   local stream = explain.stream(frame.link, ui.antenna)
-  local each = #word(frame, stream, 1) + 1
+  local word, meaning = STAGE_WORDS[stage_view()](frame, stream)
+  local each = #word(1) + 1
   local across = math.max(1, (width + 1) // each)
+  local shown = math.min(frame.link.subblocks, across * height)
   local lines = text.wrap(
-    ("The subblocks of %s, as %s:"):format(explain.sender(frame.link, stream), meaning),
+    ("The %ssubblocks of %s, as %s:"):format(
+      shown < frame.link.subblocks and ("first %d "):format(shown) or "",
+      explain.sender(frame.link, stream),
+      meaning
+    ),
     width
   )
   local above = #lines
-  for g = 1, math.min(frame.link.subblocks, across * height) do
-    words[g] = text.styled(word(frame, stream, g), g == ui.subblock and text.REVERSE or nil)
+  for g = 1, shown do
+    words[g] = text.styled(word(g), g == ui.subblock and text.REVERSE or nil)
   end
   return text.append(lines, text.wrap(words, width)),
     function(column, row)

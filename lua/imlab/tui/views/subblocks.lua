@@ -1,6 +1,6 @@
 -- Which subblocks are wrong, and the selected one explained.
 local Frame = require "imlab.values.frame"
-local canvas = require "imlab.plot.canvas"
+local bars = require "imlab.plot.bars"
 local errors = require "imlab.plot.errors"
 local explain = require "imlab.reports.explain"
 local figure = require "imlab.tui.views.figure"
@@ -30,21 +30,20 @@ local function strip(ui, frame, width)
   return table.concat(cells), first
 end
 
---- One bar a line, to the left of the axis for a negative value.
+--- One bar a line, for the size of a value, behind its sign.
 ---@param values number[]
----@param half integer
+---@param cells integer
 ---@return string[]
-local function sideways_bars(values, half)
-  local largest, bars, block = 1e-300, {}, canvas.mark { style = "bars", colour = 1 }
+local function signed_bars(values, cells)
+  local largest, drawn = 1e-300, {}
   for _, x in ipairs(values) do
     largest = math.max(largest, math.abs(x))
   end
   for n, x in ipairs(values) do
-    local length = math.ceil(math.abs(x) / largest * half)
-    bars[n] = x < 0 and (" "):rep(half - length) .. block:rep(length) .. "|"
-      or (" "):rep(half) .. "|" .. block:rep(length)
+    local bar = (x < 0 and "-" or "+") .. bars.sideways(math.abs(x) / largest * cells)
+    drawn[n] = text.coloured(bar, x < 0 and text.YELLOW or text.CYAN)
   end
-  return bars
+  return drawn
 end
 
 --- Where a plot of the LLRs has no room, they stand as bars beside the table, if they can.
@@ -54,9 +53,12 @@ end
 ---@param width integer
 local function add_bars(ui, frame, lines, width)
   local margin = text.width(lines[HEADING_ROW]) + 4
-  if not frame.llr or frame.link.streams < frame.link.tx or width - margin < 5 then return end
+  local link = frame.link
+  if not frame.llr or link.streams < link.tx or link.k == link.n or width - margin < 5 then
+    return
+  end
   local llr = frame.llr[ui.antenna][ui.subblock]:table()
-  for n, bar in ipairs(sideways_bars(llr, math.min(12, (width - margin - 1) // 2))) do
+  for n, bar in ipairs(signed_bars(llr, math.min(24, width - margin - 1))) do
     lines[HEADING_ROW + n] = text.pad(lines[HEADING_ROW + n], margin) .. bar
   end
 end
@@ -69,7 +71,7 @@ end
 function view.draw(ui, width, height)
   local frame = Frame.finished(workspace.frame())
   local explained, marks, first =
-    explain.lines(frame, ui.antenna, ui.subblock), strip(ui, frame, width)
+    explain.lines(frame, ui.antenna, ui.subblock, width), strip(ui, frame, width)
   local room = height - 1 - #text.fold(explained, width)
   if room < LEAST_PLOT then add_bars(ui, frame, explained, width) end
   local lines = text.append({ marks }, text.fold(explained, width))

@@ -2,20 +2,24 @@
 local Codebook = require "imlab.values.codebook"
 local Link = require "imlab.values.link"
 local Lut = require "imlab.values.lut"
+local canvas = require "imlab.plot.canvas"
 local check = require "imlab.util.check"
 local frames = require "imlab.tui.frames"
 local line = require "imlab.tui.line"
+local mapping = require "imlab.tui.views.mapping"
 local text = require "imlab.util.text"
 local workspace = require "imlab.workbench.workspace"
 
 local view = { hint = "Enter edits a row, m swaps two" }
 
-local PAGE = 10
+local PAGE, LEAST_PLOT_WIDTH, LEAST_PLOT_HEIGHT, TALLEST_PLOT = 10, 26, 9, 22
 
 --- Whether a link shows a table. Where it takes none and has more to show, it lists its words.
 ---@param link Link
 ---@return boolean
 function view.is_quick(link) return Link.takes(link, "lut") or Link.state(link).info.has_patterns end
+
+local NO_INDEX = "There are no index bits: every subcarrier is on, and bits only choose its symbol."
 
 local listing = {}
 
@@ -26,8 +30,10 @@ local function listing_of(link)
     local is_lut = view.is_quick(link)
     local class, listed = is_lut and Lut or Codebook, is_lut and link.table or link.codebook
     local state = class.state(listed)
-    local heading = is_lut and { Lut.summary(state) } or Codebook.summary(state)
+    local heading = is_lut and { link.p1 > 0 and Lut.summary(state) or NO_INDEX }
+      or Codebook.summary(state)
     listing = { link = link, class = class, state = state, size = #listed, heading = heading }
+    listing.use = is_lut and link.p1 > 0 and listed.use
   end
   return listing
 end
@@ -79,6 +85,36 @@ function view.mark(ui)
   end
 end
 
+--- Fills the room that the rows leave: the selected one's picture under them, or else beside them,
+--- and the constellation to the right.
+---@param shown table
+---@param row integer
+---@param lines string[]
+---@param taken integer the width of the rows
+---@param width integer
+---@param height integer
+---@return string[]
+local function with_pictures(shown, row, lines, taken, width, height)
+  local link, right = shown.link, {}
+  local left = math.max(taken, math.min(width - LEAST_PLOT_WIDTH - 4, 56))
+  local under = shown.use and mapping.row(link, shown.state, shown.use, row, left - 2) or {}
+  if #lines + #under <= height then
+    text.append(lines, under)
+  elseif shown.use and width - taken >= LEAST_PLOT_WIDTH then
+    left, right = taken, mapping.row(link, shown.state, shown.use, row, width - taken)
+  end
+  if
+    Link.takes(link, "mod")
+    and width - left >= LEAST_PLOT_WIDTH
+    and height - #right >= LEAST_PLOT_HEIGHT
+  then
+    shown.symbols = shown.symbols or mapping.symbols(link)
+    local rows = math.min(height - #right, TALLEST_PLOT)
+    text.append(right, (canvas.render(shown.symbols, width - left, rows, text.colour_allowed())))
+  end
+  return right[1] and text.beside(lines, left, table.move(right, 1, height, 1, {})) or lines
+end
+
 ---@param ui Ui
 ---@param width integer
 ---@param height integer
@@ -99,10 +135,15 @@ function view.draw(ui, width, height)
     )
     lines[i] = row == ui.row and text.styled(words, text.REVERSE) or words
   end
-  local above = #heading + 1
-  return text.append(heading, lines),
-    function(_, row)
-      if row > above and row < above + #lines then ui.row = first + row - above - 1 end
+  local above, listed, widest = #heading + 1, #lines, 0
+  for _, words in ipairs(lines) do
+    widest = math.max(widest, text.width(words))
+  end
+  return text.append(heading, with_pictures(shown, ui.row, lines, widest + 2, width, room + 1)),
+    function(column, row)
+      if row > above and row < above + listed and column <= widest + 2 then
+        ui.row = first + row - above - 1
+      end
     end
 end
 
