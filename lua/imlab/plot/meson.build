@@ -2,6 +2,7 @@ embedded += files(
   'axes.lua',
   'bars.lua',
   'canvas.lua',
+  'cells.lua',
   'curves.lua',
   'detection.lua',
   'errors.lua',
