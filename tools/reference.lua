@@ -1,6 +1,16 @@
--- Prints docs/reference.md from the text of help(): scripts/run tools/reference.lua > docs/reference.md
+-- Prints a page of the manual from the text of help():
+--   scripts/run tools/reference.lua > docs/reference.md
+--   scripts/run tools/reference.lua glossary > docs/glossary.md
 local help = require "imlab.help"
 local text = require "imlab.util.text"
+
+if arg[1] == "glossary" then
+  print('# Glossary\n\n`help("subblock")` at the prompt explains any of these terms.')
+  for _, term in ipairs(require("imlab.help.glossary").terms) do
+    print("\n" .. table.concat(text.wrap(("**%s.** %s"):format(term.name, term.text), 80), "\n"))
+  end
+  return
+end
 
 print("# Lua reference\n")
 print(

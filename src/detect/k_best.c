@@ -367,7 +367,7 @@ static double search_size(const link_receiver *receiver) {
 extern const detector_kind osic_detector;
 
 const detector_kind k_best_detector = {
-    .entry = {"k-best", "close to ml at any size, from a `list` on each subcarrier"},
+    .entry = {"k-best", "close to ml at any size, from `list` candidates a subcarrier"},
     .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = BEST_SYMBOL,
     .has_list = true,

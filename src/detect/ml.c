@@ -229,7 +229,7 @@ static double search_size(const link_receiver *receiver) {
 extern const detector_kind k_best_detector;
 
 const detector_kind ml_detector = {
-    .entry = {"ml", "exact maximum likelihood, in two cheap stages"},
+    .entry = {"ml", "exact maximum likelihood, fast enough for 4x4 links"},
     .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .suits = suits,
     .search_size = search_size,

@@ -66,7 +66,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 extern const detector_kind k_best_detector;
 
 const detector_kind near_ml_detector = {
-    .entry = {"near-ml", "each antenna's likeliest subblock by its marginals"},
+    .entry = {"near-ml", "each antenna's likeliest subblock, averaged over the others"},
     .serves = SCHEME_PATTERNS,
     .score = BEST_SYMBOL,
     .search_size = vector_count,

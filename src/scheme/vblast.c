@@ -12,7 +12,7 @@ static void complexities(const link_modem *modem, int rx, complexity rows[MAX_CO
 }
 
 const scheme_kind vblast_scheme = {
-    .entry = {"vblast", "classical MIMO-OFDM: one stream an antenna, every subcarrier"},
+    .entry = {"vblast", "no index bits: every antenna uses every subcarrier"},
     .title = "V-BLAST",
     .traits = SCHEME_PATTERNS,
     .takes = TAKES_MOD,

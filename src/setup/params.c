@@ -24,8 +24,8 @@ enum { MOST_CHOICES = 64 };
 const param params[] = {
     {IN(modem, scheme), KIND(scheme_registry), .initial = "ofdm-im", .heading = "Scheme",
      .is_basic = true, .also = "an im.codebook",
-     .help = "How bits become what the antennas send. Only the schemes that work across "
-             "subcarriers take n."},
+     .help = "How bits become what the antennas send. The schemes that choose among subcarriers "
+             "take n and k."},
     {KEY(tx, tx), INTEGER(1, MAX_TX), .initial = "2", .is_basic = true,
      .help = "Transmit antennas, the paper's T."},
     {KEY(rx, rx), INTEGER(1, MAX_RX), .initial = "2", .is_basic = true,
@@ -33,27 +33,28 @@ const param params[] = {
     {IN(modem, n), INTEGER(1, MAX_N), .initial = "4", .is_basic = true,
      .help = "Subcarriers in a subblock, the paper's N."},
     {IN(modem, k), INTEGER(1, MAX_N), .initial = "2", .is_basic = true,
-     .help =
-         "Active subcarriers in a subblock, the paper's K. At most n. For gsm, active antennas."},
+     .help = "Active subcarriers in a subblock, the paper's K. At most n. For gsm, it is the "
+             "number of active antennas."},
     {IN(modem, mod), CHOICE(constellation_names), .initial = "bpsk", .is_basic = true,
      .also = "an im.constellation",
      .help = "The constellation on active subcarriers. For qsm, ci and iq the default is qpsk."},
     {IN(modem, lut), CHOICE(lut_names), .initial = "auto", .also = "a list of rows or an im.lut",
-     .help = "How index bits choose the active subcarriers. \"auto\" is the paper's table for "
-             "(4,2) and (4,3), and combinatorial otherwise."},
+     .help = "The look-up table by which index bits choose the active subcarriers. \"auto\" is the "
+             "paper's table for (4,2) and (4,3). Otherwise it is \"combinatorial\", which works "
+             "each pattern out from its number."},
     {IN(receiver, detector), KIND(detector_registry), .initial = "mmse-llr", .heading = "Detector",
      .is_basic = true, .also = "an im.detector",
-     .help = "How the receiver decides on a subblock. Beyond ofdm-im, vblast and alamouti the "
-             "default is ml, unless several antennas' words make that slow."},
+     .help = "How the receiver decides which word was sent. For schemes other than ofdm-im, vblast "
+             "and alamouti the default is ml, unless that would be slow."},
     {IN(receiver, list), INTEGER(1, MAX_LIST), .initial = "16",
-     .help = "The vectors that \"k-best\" keeps on each subcarrier. More come closer to ml, and "
+     .help = "How many candidates \"k-best\" keeps on each subcarrier. More come closer to ml, and "
              "take longer."},
     {IN(modem, illegal), CHOICE(illegal_names), .initial = "repair",
-     .help = "What a detector does when the k likeliest subcarriers form no legal pattern: take "
-             "the best legal one, or keep them, with the low bits of their combinatorial number "
-             "for the index."},
+     .help = "What a detector does when the k likeliest subcarriers are no row of the table. "
+             "\"repair\" takes the best row. \"truncate\" keeps them, and takes the low bits of "
+             "their combinatorial number as the index."},
     {IN(grid, nfft), INTEGER(1, MAX_NFFT), .initial = "512", .heading = "OFDM",
-     .help = "FFT size."},
+     .help = "The size of the FFT, which is the number of subcarriers."},
     {IN(grid, used), INTEGER(1, MAX_NFFT), .optional = true,
      .initial = "nfft, or with dc_null as many as fit",
      .help = "Subcarriers in use, in the middle of the band. A multiple of n."},
@@ -64,7 +65,8 @@ const param params[] = {
     {IN(grid, spacing), NUMBER(1, 1e9), .initial = "15000",
      .help = "Subcarrier spacing in Hz. The sampling rate is nfft times this."},
     {IN(grid, interleave), .kind = PARAM_FLAG, .initial = "true",
-     .help = "Spread each subblock across the band."},
+     .help =
+         "Spread each subblock's subcarriers across the band, so that they fade independently."},
     {IN(grid, symbols), INTEGER(1, MAX_SYMBOLS), .optional = true,
      .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer if H moves",
      .help = "OFDM symbols of data in a frame. They share one channel draw and one code."},
@@ -72,7 +74,7 @@ const param params[] = {
      .is_basic = true, .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},
     {IN(propagation, taps), INTEGER(1, MAX_PATHS), .initial = "10",
-     .help = "Equal-power taps of the \"rayleigh\" channel."},
+     .help = "How many echoes of equal power the \"rayleigh\" channel has, one sample apart."},
     {IN(propagation, delay_spread), NUMBER(1e-12, 1e-2), .unit = "seconds", .optional = true,
      .initial = "1e-7 for tdl-a to tdl-e",
      .help = "The rms delay spread in seconds, to which the channels \"tdl-a\" to \"tdl-e\" are "
@@ -80,9 +82,10 @@ const param params[] = {
     {IN(propagation, rician_k), NUMBER(0, 1e6), .initial = "0",
      .help = "Line-of-sight power over scattered power, as a ratio and not in dB."},
     {IN(propagation, corr_tx), NUMBER(0, 1), .initial = "0",
-     .help = "Correlation of neighbouring transmit antennas (Kronecker, exponential)."},
+     .help = "How alike the fading of neighbouring transmit antennas is. Antennas i and j "
+             "correlate by this to the power |i - j|."},
     {IN(propagation, corr_rx), NUMBER(0, 1), .initial = "0",
-     .help = "Correlation of neighbouring receive antennas (Kronecker, exponential)."},
+     .help = "The same as corr_tx, for the receive antennas."},
     {IN(propagation, doppler), NUMBER(0, 1e9), .initial = "0",
      .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
              "from sample to sample."},
@@ -91,18 +94,19 @@ const param params[] = {
      .help = "Each antenna's amplifier clips at so many dB over the mean power of its input. false "
              "removes it."},
     {IN(radio, cfo), NUMBER(-1e9, 1e9), .initial = "0",
-     .help = "The carrier frequency offset in Hz, the same at all receive antennas. A perfect H "
-             "includes the mean turn of each OFDM symbol, and the rest is interference."},
+     .help = "The carrier frequency offset in Hz, the same at all receive antennas. It turns each "
+             "OFDM symbol, which a perfect H includes, and makes subcarriers interfere."},
     {IN(radio, phase_noise), NUMBER(0, 1e9), .initial = "0",
-     .help = "The linewidth of the receiver's oscillator in Hz. Its phase is a Wiener walk whose "
-             "variance grows by 2 pi times this a second."},
+     .help = "The linewidth of the receiver's oscillator in Hz. Its phase wanders at random, with "
+             "a variance that grows by 2 pi times this each second."},
     {IN(radio, tx_stage), CHOICE(no_stage), .initial = "none", .also = "an im.stage",
      .help = "Your own function on the sent samples, after any amplifier."},
     {IN(radio, rx_stage), CHOICE(no_stage), .initial = "none", .also = "an im.stage",
      .help = "Your own function on the received samples, after the noise."},
     {IN(receiver, csi_q), NUMBER(1e-6, 1e12), .optional = true, .initial = "none",
      .heading = "Channel knowledge",
-     .help = "The paper's Q: the receiver's H has an error of variance N0F/Q. false removes it."},
+     .help = "Gives the receiver's H a random error of variance N0F/Q, which shrinks with the "
+             "noise. This is the paper's Q. false removes it."},
     {IN(receiver, csi_error), NUMBER(0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
     {IN(receiver, estimator), KIND(estimator_registry), .first_is_null = true, .initial = "perfect",

@@ -1,7 +1,7 @@
 -- Help on frames. init.lua describes the format.
 return [[
 == link:frame{snr=, seed=1, index=1}
-One frame on the reference engine, before its first stage. It is the very frame that a sweep with
+Makes one transmission over the link, to step through and inspect. It is the very frame that a sweep with
 this seed simulates as number `index`. esn0 may take the place of snr, here and in frame:set and
 im.compare. It has the fields link, snr, esn0, seed, index, stage, stages and
 done, and each signal by name. n0 is the noise variance N0F, and detector_n0 is the variance that

@@ -1,6 +1,7 @@
 -- help(), and the reference manual, from one set of topics.
 local native = require "imlab.native"
 local check = require "imlab.util.check"
+local glossary = require "imlab.help.glossary"
 local text = require "imlab.util.text"
 
 local help = {}
@@ -181,7 +182,13 @@ end
 index.quit, index.link, index.frame = index.exit, index["im.link"], index["link:frame"]
 
 ---@return string[]
-function help.names() return check.sorted_keys(index) end
+function help.names()
+  local names = text.append(check.sorted_keys(index), { "glossary" })
+  for _, word in ipairs(glossary.words) do
+    names[#names + 1] = not index[word:lower()] and word:lower() or nil
+  end
+  return names
+end
 
 --- The topic of a function, a table of functions, or a value.
 ---@param thing any
@@ -226,7 +233,8 @@ A first sitting:
   plot.constellation()  plot.llr()            look at it
   r = sweep{snr=im.range(0, 30, 5)}           measure a curve; r:save("a.csv")
   pow2db(mean(r[1].ber))  who  exit           calculate; list variables; leave
-help("name") explains any of these, with an example. Tab completes.]])
+help("name") explains any of these, with an example. Tab completes.
+help("glossary") has the field's terms, such as subblock, LLR and diversity.]])
   for _, chapter in ipairs(chapters) do
     local names = {}
     for i, topic in ipairs(chapter.topics) do
@@ -240,12 +248,30 @@ help("name") explains any of these, with an example. Tab completes.]])
   return table.concat(lines, "\n")
 end
 
+---@param term Term
+---@return string
+local function definition(term)
+  return term.name .. "\n  " .. table.concat(text.wrap(term.text, 76), "\n  ")
+end
+
+---@return string
+local function whole_glossary()
+  local definitions = {}
+  for i, term in ipairs(glossary.terms) do
+    definitions[i] = definition(term)
+  end
+  return table.concat(definitions, "\n")
+end
+
 ---@param about any
 ---@return string
 function help.text(about)
+  if about == "glossary" then return whole_glossary() end
   if about == nil or about == "im" or about == require "imlab.im" then return overview() end
   local topic = type(about) == "string" and index[about:gsub("[({].*", "")]
     or type(about) ~= "string" and topic_of(about)
+  local term = type(about) == "string" and glossary.find(about)
+  if term and not topic then return definition(term) end
   if not topic then
     check.fail(
       "there is no help on %s%s; help() lists the topics",
@@ -260,6 +286,7 @@ function help.text(about)
   parts[#parts + 1] = "Example:\n  " .. topic.example:gsub("\n", "\n  ")
   local twin = index["im." .. topic.name]
   return table.concat(parts, "\n\n")
+    .. (term and "\n\n" .. definition(term) or "")
     .. (twin and ('\n\nSee also help("%s").'):format(twin.name) or "")
 end
 

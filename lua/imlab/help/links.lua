@@ -1,7 +1,7 @@
 -- Help on links and their parts. init.lua describes the format.
 return [[
 == im.link{key=value, ...}
-An immutable, checked set of link parameters, which read back as fields. Two links are equal when
+Makes a link: one whole set of parameters, which you can read as its fields but not change. Two links are equal when
 all parameters that bear on their numbers are. It also has:
 
   p1, p2           index bits and symbol bits in a subblock
@@ -33,10 +33,11 @@ and bit_llr leaves out each bit's own. It returns a table:
   bits        a string of 0 and 1 for each stream
   bit_llr     [t][bit]: ln P(0)/P(1), with soft=true
   estimate    [t][n]: the filter's output          (linear detectors, OSIC)
-  gain        [t][n]: Q_n
-  variance    [t][n]: C_n
-  llr         [t][n]: lambda, or for mmse, zf and near-ml its largest term
-  filter      [n][t][r]: W
+  gain        [t][n]: how much the filter shrinks a symbol
+  variance    [t][n]: the noise and interference that it leaves
+  llr         [t][n]: the LLR that a subcarrier is active, or for
+              mmse, zf and near-ml the largest term of its sum
+  filter      [n][t][r]: the filter's matrix
   order       the antennas as they were detected   (OSIC)
   residual    [round][n][r]: y after each cancellation
   posterior   [t][n][label + 1], inactive last     (near-ml)

@@ -2,6 +2,7 @@ embedded += files(
   'arrays.lua',
   'choices.lua',
   'frames.lua',
+  'glossary.lua',
   'init.lua',
   'labs.lua',
   'links.lua',

@@ -14,7 +14,7 @@ a result. Ctrl-C ends it early, with the points so far.
   save      a .json, .csv or .mat file to keep up to date and to resume from
   quiet     true for no progress and no table
 
-A point ends when it has met all the goals that are given, or has spent any budget:
+Each SNR gets frames until it has met all the goals that you give, or has spent any budget:
 
   errors         goal: bit errors
   frame_errors   goal: frames in error
@@ -31,9 +31,9 @@ of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == splitting
-im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. It takes
-wrong subblocks from loud noise down to the true noise, and multiplies the shares that stay wrong.
-The link must be uncoded, with y = Hx + w on each subcarrier and a channel from a model.
+im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. Counting
+cannot get there. Splitting starts at a low SNR, where errors are common, and raises it in steps. The
+BER is the product of the fractions of errors that survive each step. The link must be uncoded, with y = Hx + w on each subcarrier and a channel from a model.
 
 A point at which errors are common is counted. Any other is the mean of 32 or more independent
 runs. Its method is "splitting", and it has runs, ber and ser with their intervals, but no counts
@@ -121,7 +121,7 @@ of snr gives Es/N0, here and in im.rate.
 
   ml-bound     the union bound on ML detection
   mmse-bound   the union bound on the simple MMSE detector; rx >= tx
-  mmse-semi    its estimate from the exact law of the filter's SINR. It
+  mmse-semi    an estimate for it, from the SINR behind the filter. It
                leaves out index errors, so at low SNR it lies too low
   exact        rectangular QAM without index modulation: on AWGN, and on
                Rayleigh fading for tx = 1, for zf, and for Alamouti
@@ -131,12 +131,12 @@ use their covariance. A curve that cannot gives a warning, and its label names t
 The options samples and seed are taken, and change nothing.
 >> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
 == im.rate(link, snr, {frames=200, seed=, threads=, engine=})
-The rate that a code could reach over the detector's bit LLRs, as a curve whose points have `rate`
+The highest rate at which a good code could correct this detector's errors, as a curve whose points have `rate`
 in bit/s/Hz. It rises to the link's uncoded efficiency. Each point takes the LLRs at their best
 scale, so a detector loses nothing by being too sure, or too unsure, of all its bits alike.
 >> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
 == im.spectrum(link)
-The distance spectrum of ML detection: a list with distance (squared), subcarriers (on how many
+The ways to mistake one subblock for another, which set the BER of ML detection: a list with distance (squared), subcarriers (on how many
 the two differ), diversity, and as means for one subblock sent, pairs and bit_errors.
 >> print(im.spectrum(im.link{tx=1}))
 == im.complexity(link)

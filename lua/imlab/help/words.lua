@@ -34,7 +34,8 @@ Goes to the next frame, at the same stage.
 Goes to the next frame that has an error, and runs it. Gives up after three seconds.
 >> next_error()
 == explain(antenna, subblock)
-Prints frame:explain for the current frame: by default, its first error.
+Shows how one subblock of the current frame was detected, by default the first wrong one: what was
+sent, what was decided, and the detector's values for each subcarrier. help("signals") has their meanings.
 >> explain()
 == sweep{...}
 Measures the bit error rate of the current link at several SNRs, and draws the curve. It takes the
@@ -52,12 +53,13 @@ The same as im.plot. The functions plot.NAME{...} draw the current frame; see fr
 their options. Their windows follow as you step and change parameters.
 >> plot({1, 2, 3}, {1, 4, 9}, {title="squares"})
 == plot.constellation{antenna=, rx=}
-The received values beside the equalised ones, without their MMSE bias. Inactive subcarriers,
-errors and the ideal points are marked.
+The received values, and the same after the filter that separates the antennas, scaled back to
+their true size. Inactive subcarriers, errors and the ideal points are marked.
 >> plot.constellation()
 == plot.llr{antenna=, subblock=, value=}
-The LLRs of one subblock as bars: by default, the first wrong one. Schemes beyond ofdm-im, vblast
-and alamouti show their bit LLRs, here and in plot.histogram.
+The log-likelihood ratios (LLRs) of one subblock as bars: by default, the first wrong one. A bar above
+0 says that its subcarrier seems active. Other schemes than ofdm-im show the LLRs of their bits,
+here and in plot.histogram.
 >> plot.llr{antenna=1, subblock=5}
 == plot.histogram{antenna=, value=}
 The LLRs of active subcarriers against those of inactive ones. Their overlap makes index errors.
@@ -67,17 +69,17 @@ The outermost values are left out, and the axis says how many.
 One antenna's bit LLRs, with the wrong signs marked.
 >> plot.bit_llr()
 == plot.grid{antenna=}
-Which subcarriers are active in each subblock, with the errors marked.
+Which subcarriers or antennas are active in each of the first 256 subblocks, with the errors marked.
 >> plot.grid()
 == plot.errors{...}
 The wrong subblocks on a map of antennas against subblocks. Its shade is the channel's power on a
-subblock's weakest subcarrier. Under a built-in detector with a filter, that is what the filter
-leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive antennas.
+subblock's weakest subcarrier, so you can see that errors gather in fades. Under a built-in detector
+with a filter, the power is what the filter leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive antennas.
 >> plot.errors()
 == plot.exit{...}
-The EXIT chart of a coded frame: how much the detector and the decoder each tell of a bit, for what
-the other tells it. The curves are measured on this frame's channel, with Gaussian priors. The
-staircase is the frame's own way through its rounds.
+The EXIT chart of a coded frame shows whether more rounds will help. Each curve is the information
+that the detector or the decoder gives out for what it gets from the other. The curves are measured on this frame's channel, with Gaussian priors. The
+staircase is the frame's own way, with a step for each round.
 >> set{tx=4, rx=4, k=3, mod="qpsk", code="ldpc-1/2", iterations=4, snr=-0.5}
 run()
 plot.exit()
@@ -95,7 +97,7 @@ that it copies.
 plot.waveform()
 == plot.spectrum{antenna=, rx=, oversample=4, frames=}
 The power density of that signal. Before the channel it is oversampled and averaged over the next
-frames, so that the sidelobes and an amplifier's regrowth show. After the channel it is what the
+frames, so that the sidelobes show, and what an amplifier adds outside the band. After the channel it is what the
 receiver has sampled, with the sent one beside it if the link distorts it or `oversample` is given.
 >> set{used=400, backoff=5}
 plot.spectrum()

@@ -80,7 +80,7 @@ static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     error_write(text,
                 "Clipped the waveform at %g dB over its mean power, %.2g %% of the time, and made "
-                "up for Bussgang's gain of %.3f.",
+                "up for the gain of %.3f that clipping leaves.",
                 link->radio.backoff, 100 * clipped_share(f), amplifier_gain(&link->radio));
     if (amplifier_distortion(&link->radio) > 1e-15)
         error_append(text, " On average the distortion is %.1f dB below the signal.",

@@ -61,7 +61,7 @@ static void fade(frame *f, const frame_signal *out) {
 const signal_kind taps_signal = {
     .name = "taps",
     .axes = "[r][t][path]",
-    .help = "Path gains. Doppler adds a first index, time.",
+    .help = "The gain of each echo. Doppler adds a first index, time.",
     .type = ELEMENT_COMPLEX,
     .shape = taps_shape,
     .is_draw = true,

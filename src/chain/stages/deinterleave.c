@@ -58,7 +58,7 @@ const signal_kind y_signal = {
 const signal_kind h_signal = {
     .name = "h",
     .axes = "[g][n][r][t]",
-    .help = "Its channel as the detector gets it.",
+    .help = "Each subblock's channel gains, as the detector gets them.",
     .type = ELEMENT_COMPLEX,
     .shape = h_shape,
 };

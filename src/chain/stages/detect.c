@@ -4,7 +4,7 @@
 static const signal_kind prior_signal = {
     .name = "prior",
     .axes = "[t][g][bit]",
-    .help = "With iterations, the last round's extrinsic; in the first, zeros.",
+    .help = "With iterations, the decoder's LLRs from the round before, or 0.",
     .type = ELEMENT_REAL,
     .shape = priors_shape,
 };
@@ -21,7 +21,7 @@ const signal_kind decided_signal = {
 static const signal_kind estimate_signal = {
     .name = "estimate",
     .axes = "[t][g][n]",
-    .help = "The filter's output.",
+    .help = "What the detector's linear filter makes of each symbol.",
     .type = ELEMENT_COMPLEX,
     .shape = subblocks_shape,
     .is_inside = true,
@@ -30,7 +30,7 @@ static const signal_kind estimate_signal = {
 static const signal_kind gain_signal = {
     .name = "gain",
     .axes = "[t][g][n]",
-    .help = "The paper's Q_n: the estimate's mean is Q_n x.",
+    .help = "The factor, 0 to 1, by which the filter shrinks a symbol: Q_n.",
     .type = ELEMENT_REAL,
     .shape = subblocks_shape,
     .is_inside = true,
@@ -39,7 +39,7 @@ static const signal_kind gain_signal = {
 static const signal_kind variance_signal = {
     .name = "variance",
     .axes = "[t][g][n]",
-    .help = "The paper's C_n: the estimate's variance.",
+    .help = "The noise and interference that the filter leaves: C_n.",
     .type = ELEMENT_REAL,
     .shape = subblocks_shape,
     .is_inside = true,
@@ -48,7 +48,7 @@ static const signal_kind variance_signal = {
 static const signal_kind llr_signal = {
     .name = "llr",
     .axes = "[t][g][n]",
-    .help = "The paper's lambda: the evidence that a subcarrier is active.",
+    .help = "The log-likelihood ratio that a subcarrier is active: lambda.",
     .type = ELEMENT_REAL,
     .shape = subblocks_shape,
     .is_inside = true,
@@ -57,7 +57,7 @@ static const signal_kind llr_signal = {
 const signal_kind bit_llr_signal = {
     .name = "bit_llr",
     .axes = "[t][g][bit]",
-    .help = "ln P(0)/P(1) of each bit, without its own prior.",
+    .help = "Each bit's log-likelihood ratio, ln P(0)/P(1), less its prior.",
     .type = ELEMENT_REAL,
     .shape = bits_shape,
 };
@@ -141,7 +141,7 @@ static void describe(const frame *f, imlab_error *text) {
     if (!receiver_sees_extra_noise(&link->receiver))
         return;
     if (link->receiver.receiver_noise == NOISE_THERMAL) {
-        error_append(text, " It took N0F for all the noise.");
+        error_append(text, " It expected only the thermal noise, N0F.");
         return;
     }
     const char *causes[3];

@@ -19,7 +19,7 @@ const signal_kind spectrum_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Went back to subcarriers, where y = H x + w%s%s.",
+    error_write(text, "Went back to subcarriers with an FFT. On each, y = H x + noise%s%s.",
                 receiver_sees_interference(&f->link->receiver) ? " + interference" : "",
                 radio_has_distortion(&f->link->radio) ? " + distortion" : "");
 }

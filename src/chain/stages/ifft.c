@@ -19,7 +19,8 @@ const signal_kind samples_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Took each OFDM symbol to time with a %d-point IFFT.", f->link->grid.nfft);
+    error_write(text, "Turned the subcarriers into time samples with a %d-point inverse FFT.",
+                f->link->grid.nfft);
 }
 
 const stage_kind ifft_stage = {

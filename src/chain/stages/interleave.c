@@ -41,7 +41,8 @@ const signal_kind subcarriers_signal = {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     if (link->grid.interleave && link->modem.n > 1)
-        error_write(text, "Spread each subblock's subcarriers %d apart",
+        error_write(text,
+                    "To let them fade independently, set each subblock's subcarriers %d apart",
                     grid_first_layout(&link->grid)->groups);
     else
         error_write(text, "Placed the subblocks in order");

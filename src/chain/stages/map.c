@@ -25,15 +25,15 @@ static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     const char *mod = param_word(link, "mod");
     if (!scheme_is(&link->modem, SCHEME_PATTERNS))
-        error_write(text, "Each group of %d bits chose a word of %s (%s).", link->modem.p,
-                    scheme_name(&link->modem), link->modem.scheme->entry.help);
+        error_write(text, "Each group of %d bits chose a word of the scheme %s (%s).",
+                    link->modem.p, scheme_name(&link->modem), link->modem.scheme->entry.help);
     else if (link->modem.k == link->modem.n)
-        error_write(text, "Each label became a %s symbol.", mod);
+        error_write(text, "Each group of bits chose a %s symbol.", mod);
     else
-        error_write(
-            text,
-            "The index bits switched on %d of %d subcarriers, and the rest chose their %s symbols.",
-            link->modem.k, link->modem.n, mod);
+        error_write(text,
+                    "The index bits switched on %d of %d subcarriers, and the symbol bits chose a "
+                    "%s point for each.",
+                    link->modem.k, link->modem.n, mod);
 }
 
 const stage_kind map_stage = {

@@ -47,7 +47,7 @@ static void add_noise(frame *f, const frame_signal *out) {
 const signal_kind noise_signal = {
     .name = "noise",
     .axes = "[r][k]",
-    .help = "The noise on each subcarrier, CN(0, N0F).",
+    .help = "The complex Gaussian noise on each subcarrier, of variance N0F.",
     .type = ELEMENT_COMPLEX,
     .shape = rx_shape,
     .is_draw = true,
@@ -56,14 +56,14 @@ const signal_kind noise_signal = {
 const signal_kind received_signal = {
     .name = "received",
     .axes = "[r][i]",
-    .help = "The faded samples plus that noise, taken to time.",
+    .help = "The samples at each receive antenna, with the noise.",
     .type = ELEMENT_COMPLEX,
     .shape = rx_prefixed_shape,
     .setting = "snr",
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Added noise of variance N0F = %.3g on each subcarrier.", f->n0);
+    error_write(text, "Added thermal noise, of the variance N0F = %.3g on each subcarrier.", f->n0);
 }
 
 const stage_kind noise_stage = {

@@ -13,13 +13,15 @@ static void add_prefixes(frame *f, const frame_signal *out) {
 const signal_kind sent_signal = {
     .name = "sent",
     .axes = "[t][i]",
-    .help = "The same with their cyclic prefixes.",
+    .help = "The OFDM symbols in time, each behind its cyclic prefix.",
     .type = ELEMENT_COMPLEX,
     .shape = tx_prefixed_shape,
 };
 
 static void describe(const frame *f, imlab_error *text) {
-    error_write(text, "Copied each symbol's last %d samples to its front.", f->link->grid.cp);
+    error_write(text,
+                "Copied each OFDM symbol's last %d samples to its front, as its cyclic prefix.",
+                f->link->grid.cp);
 }
 
 const stage_kind prefix_stage = {

@@ -12,7 +12,7 @@ static void remove_prefixes(frame *f, const frame_signal *out) {
 const signal_kind stripped_signal = {
     .name = "stripped",
     .axes = "[r][i]",
-    .help = "The same without the prefixes.",
+    .help = "The received samples without their prefixes.",
     .type = ELEMENT_COMPLEX,
     .shape = rx_shape,
 };
