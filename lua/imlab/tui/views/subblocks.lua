@@ -10,7 +10,7 @@ local workspace = require "imlab.workbench.workspace"
 
 local view = { move = focus.move_subblock, hint = "I wrong index, S wrong symbol, x next" }
 
-local LEAST_PLOT, LARGEST_PLOT, HEADING_ROW = 10, 14, 4
+local LEAST_PLOT, LARGEST_PLOT, HEADING_ROW = 9, 14, 4
 
 ---@return string
 function view.plot() return "llr" end
