@@ -13,9 +13,7 @@ if arg[1] == "glossary" then
 end
 
 print("# Lua reference\n")
-print(
-  "`help()` at the prompt gives this same text. `tools/reference.lua` writes the page from it.\n"
-)
+print("`help()` at the prompt gives this same text, with an example for every name.\n")
 for _, chapter in ipairs(help.chapters) do
   print(("- [%s](#%s)"):format(chapter.title, (chapter.title:lower():gsub(",", ""):gsub(" ", "-"))))
 end
@@ -29,6 +27,8 @@ for _, chapter in ipairs(help.chapters) do
         "\n" .. (paragraph.is_block and "```\n" .. body .. "\n```" or body:gsub("[*<%[]", "\\%0"))
       )
     end
-    print("\n```lua\n" .. topic.example .. "\n```")
+    if topic.example:find("\n") then -- a single line says little beyond the heading
+      print("\n```lua\n" .. topic.example .. "\n```")
+    end
   end
 end

@@ -62,6 +62,8 @@ end)
 t.test("the reference, the key list and the man page are up to date", function()
   local generated = t.succeeds(t.program .. " " .. t.quote(t.source .. "/tools/reference.lua"))
   assert(generated == page("docs/reference.md"), "run tools/reference.lua")
+  generated = t.succeeds(("%s %s glossary"):format(t.program, t.quote(t.source .. "/tools/reference.lua")))
+  assert(generated == page("docs/glossary.md"), "run tools/reference.lua glossary")
   for _, action in ipairs(require("imlab.tui.actions").list) do
     t.contains(page("docs/tui.md"), ("| `%s` | %s |"):format(action.shown, action.help))
   end
@@ -76,6 +78,33 @@ t.test("links between the pages lead somewhere", function()
       assert(io.open(t.source .. "/" .. name:gsub("[^/]*$", "") .. target), target):close()
     end
   end
+end)
+
+t.test("links lead to headings that exist, and the README lists every page", function()
+  for _, name in ipairs(PAGES) do
+    assert(name == "README.md" or page("README.md"):find("(" .. name .. ")", 1, true), name)
+    for target, anchor in page(name):gmatch("%]%(([%w./_-]*)#([%w-]+)%)") do
+      local headings = {}
+      local linked = target == "" and page(name) or page(name:gsub("[^/]*$", "") .. target)
+      for heading in linked:gmatch("\n#+ ([^\n]+)") do
+        headings[heading:lower():gsub("[^%w -]", ""):gsub(" ", "-")] = true
+      end
+      assert(headings[anchor], ("%s links to %s#%s"):format(name, target, anchor))
+    end
+  end
+end)
+
+t.test("help() explains the field's terms, however they are written", function()
+  local help = require "imlab.help"
+  t.contains(help.text("subblock"), "A group of N subcarriers")
+  for _, word in ipairs { "LLR", "LLRs", "llr", "log-likelihood", "Log-likelihood ratio" } do
+    t.contains(help.text(word), "how much likelier")
+  end
+  t.contains(help.text("index modulation"), "OFDM-IM")
+  t.contains(help.text("detector"), "mmse-llr", "decides which word was sent")
+  t.contains(help.text("glossary"), "Cyclic prefix\n", "V-BLAST\n")
+  t.contains(help.text(), 'help("glossary")')
+  t.fails(function() help.text("subblok") end, 'did you mean "subblock"')
 end)
 
 for name, words in pairs {

@@ -106,7 +106,7 @@ end
 t.test("errors that louder noise would mend are allowed for", function()
   local link = faulty("offset", "((y + 0.01) / h).real", "iid")
   local point = split(link, 70)
-  t.contains(point.warning, "louder noise mends")
+  t.contains(point.warning, "stronger noise mends")
   point.warning = nil
   agrees(point, "ber", (0.01 ^ 2 + link:n0(70)) / 4) -- h lies in a circle whose diameter is the offset
 end)
@@ -114,7 +114,7 @@ end)
 t.test("a detector with errors that the runs can hardly find gets a warning", function()
   local noise = "np.abs(np.abs(z) - 1) / np.sqrt(n0 / 2)"
   local window = faulty("window", ("z * (np.abs(%s - 5.1) - 0.9)"):format(noise), "awgn")
-  t.contains(split(window, 20, { precision = 1 }), "not to be trusted", "louder noise mends")
+  t.contains(split(window, 20, { precision = 1 }), "not to be trusted", "stronger noise mends")
   local needle = faulty("needle", "z * (np.abs(np.abs(h) - 1) - 2.5e-5)", "iid") -- 4e-5 of the draws
   t.contains(split(needle, 66, { precision = 0.5 }), "not to be trusted")
 end)

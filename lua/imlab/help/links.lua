@@ -58,9 +58,11 @@ words[i][n][t] all send one together, and a link takes its tx from it.
 The words may be lists, an array, a .npy, .mat or .npz file, or a function(bits, number) that gets
 `bits` zeros and ones as a list, and their value, and returns that word.
 
-  index_bits   how many of the first bits are index bits, or a list of them
+  index_bits   how many of the first bits are index bits, or a list of them.
+               Errors are counted by it, and mmse-llr decides them first.
   joint        true for [i][n][t] and false for [i][n]; it says whether a last
-               axis of two reals is two antennas or {re, im}
+               axis of two reals is two antennas or {re, im}. Without it,
+               imlab warns of what it took.
   variable     which array of a file to take
 
 The fields are words (as sent), size, bits, n, tx, index_bits, rate (bits a subcarrier), min_distance
@@ -190,6 +192,7 @@ In place of the function, give the path of a file, in the current folder or besi
 Python and Octave keep running beside imlab, and start again after an edit. There, link has the
 parameters, p1, p2, streams and points. It also has patterns[row, n], which is 1 where a row of the
 look-up table is active, and words, laid out as in im.codebook, unless they exceed 2^20 values.
+Only ofdm-im, vblast and alamouti have patterns.
 >> im.detector("inverse", function(y, h)
   local x = im.solve(h[1], y[1])
   return {x = {{x[1]}, {x[2]}}}

@@ -83,10 +83,7 @@ Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has 
 Draws the curves, and any others that are listed. metric is "ber", "fer" or "ser". axis is "snr" or
 "esn0"; by default it is Es/N0 if all the curves were made over it, or if one has no other. min_ber
 is the foot of the plot. It also takes the options of help("style"). A curve has this method too.
-
-What the links share goes to the title. Of the parameters that differ, the last in the label sets
-the marker and the others the colour. A formula takes its link's colour. A point without errors is a
-triangle at the foot, or in text a v.
+A point without errors is a triangle at the foot, or in text a v.
 >> link = im.link{detector="ml"}
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
 r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}

@@ -60,7 +60,7 @@ function splitting.warning(point)
     return "its runs disagree too much"
   end
   if point.run_nested < LEAST_NESTED_SHARE * point.run_bers then
-    return "louder noise mends many of its errors, so some may be missed"
+    return "stronger noise mends many of its errors, so some may be missed"
   end
 end
 
