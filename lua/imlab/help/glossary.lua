@@ -1,9 +1,6 @@
 -- The field's terms, for help() and docs/glossary.md. Each entry begins with the term, and any other
 -- words that lead to it.
 local ENTRIES = [[
-Active subcarrier | active, inactive
-A subcarrier that carries a symbol. The inactive ones of a subblock send nothing.
-
 BER | bit error rate, FER, SER
 The bit error rate: the share of bits that arrive wrong. FER is the share of frames with any error,
 and SER that of wrong words.
@@ -36,10 +33,6 @@ EXIT chart | extrinsic information, prior
 A plot of how much the detector and the decoder each learn from the other. Each gets the other's
 LLRs as priors, and passes on only what it adds to them, the extrinsic information.
 
-Frame
-One transmission: a few OFDM symbols, with one draw of the bits, the channel and the noise. The seed
-and the frame's number fix those draws.
-
 Index bits | symbol bits, index error, symbol error
 The bits that choose a subblock's pattern. The others, its symbol bits, choose the constellation
 points.
@@ -47,9 +40,6 @@ points.
 Index modulation | IM, OFDM-IM
 Sending bits through the choice of which subcarriers, or antennas, are on. OFDM-IM (N,K) switches on
 K of every N subcarriers.
-
-Link
-One whole set of parameters, from the scheme to the detector.
 
 LLR | log-likelihood ratio, log-likelihood, likelihood
 A log-likelihood ratio: the logarithm of how much likelier one case is than another. Its sign is the
@@ -83,9 +73,9 @@ repeat.
 Spectral efficiency | efficiency
 The information bits a second that each hertz carries. Compare two schemes at the same one.
 
-Subblock | subblocks
-A group of N subcarriers that carries one word. Its subcarriers are spread across the band, so that
-they fade independently.
+Subblock | active subcarrier, active, inactive
+A group of N subcarriers that carries one word. The active ones have a symbol, and the others send
+nothing. They are spread across the band, so that they fade independently.
 
 Training | pilot, pilots
 OFDM symbols that the receiver knows beforehand, and from which it estimates H.

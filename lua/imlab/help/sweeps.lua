@@ -33,7 +33,8 @@ r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == splitting
 im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. Counting
 cannot get there. Splitting starts at a low SNR, where errors are common, and raises it in steps. The
-BER is the product of the fractions of errors that survive each step. The link must be uncoded, with y = Hx + w on each subcarrier and a channel from a model.
+BER is the product of the fractions of errors that survive each step. The link must be uncoded, with y
+= Hx + w on each subcarrier and a channel from a model.
 
 A point at which errors are common is counted. Any other is the mean of 32 or more independent
 runs. Its method is "splitting", and it has runs, ber and ser with their intervals, but no counts
@@ -133,8 +134,9 @@ in bit/s/Hz. It rises to the link's uncoded efficiency. Each point takes the LLR
 scale, so a detector loses nothing by being too sure, or too unsure, of all its bits alike.
 >> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
 == im.spectrum(link)
-The ways to mistake one subblock for another, which set the BER of ML detection: a list with distance (squared), subcarriers (on how many
-the two differ), diversity, and as means for one subblock sent, pairs and bit_errors.
+The ways to mistake one subblock for another, which set the BER of ML detection: a list with distance
+(squared), subcarriers (on how many the two differ), diversity, and as means for one subblock sent,
+pairs and bit_errors.
 >> print(im.spectrum(im.link{tx=1}))
 == im.complexity(link)
 The complex multiplications for one subcarrier that the paper's Table IV gives, by detector.

@@ -74,12 +74,14 @@ Which subcarriers or antennas are active in each of the first 256 subblocks, wit
 == plot.errors{...}
 The wrong subblocks on a map of antennas against subblocks. Its shade is the channel's power on a
 subblock's weakest subcarrier, so you can see that errors gather in fades. Under a built-in detector
-with a filter, the power is what the filter leaves: n0 gain^2/variance. Otherwise it is the sum of |h|^2 over the receive antennas.
+with a filter, the power is what the filter leaves: n0 gain^2/variance. Otherwise it is the sum of
+|h|^2 over the receive antennas.
 >> plot.errors()
 == plot.exit{...}
 The EXIT chart of a coded frame shows whether more rounds will help. Each curve is the information
-that the detector or the decoder gives out for what it gets from the other. The curves are measured on this frame's channel, with Gaussian priors. The
-staircase is the frame's own way, with a step for each round.
+that the detector or the decoder gives out for what it gets from the other. The curves are measured on
+this frame's channel, with Gaussian priors. The staircase is the frame's own way, with a step for each
+round.
 >> set{tx=4, rx=4, k=3, mod="qpsk", code="ldpc-1/2", iterations=4, snr=-0.5}
 run()
 plot.exit()
