@@ -1,6 +1,6 @@
 /* The LDPC code against the standard's own tables and rules. */
-#include "code/ldpc/ldpc.h"
 #include "../support/random_link.h"
+#include "code/ldpc/ldpc.h"
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>

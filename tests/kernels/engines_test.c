@@ -1,6 +1,6 @@
 /* Each instruction set against the others, and against the reference engine, frame by frame. */
-#include "estimate/estimator.h"
 #include "../support/random_link.h"
+#include "estimate/estimator.h"
 #include "setup/params.h"
 #include "sweep/worker.h"
 #include <setjmp.h>
