@@ -16,6 +16,7 @@
 ---@field max_rows integer
 ---@field max_rx integer
 ---@field max_snr integer
+---@field max_sweep_points integer
 ---@field max_threads integer
 ---@field max_tx integer
 ---@field min_snr integer

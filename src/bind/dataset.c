@@ -10,6 +10,7 @@
 static const char source_type[] = "imlab.source", draft_type[] = "imlab.draft";
 
 typedef struct {
+    sweep_curve curve;
     sweep_plan plan;
     worker worker;
     int capacity; /* frames */
@@ -46,7 +47,8 @@ static int open_source(lua_State *L) {
     frame_source *self = new_object(L, source_type, sizeof *self);
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);
-    self->plan = (sweep_plan){.links = {link},
+    self->curve.link = link;
+    self->plan = (sweep_plan){.curve = &self->curve,
                               .curves = 1,
                               .seed = (uint64_t)luaL_checkinteger(L, 2),
                               .kernels = kernels_check(L, 3)};
@@ -103,7 +105,7 @@ static int take_frames(lua_State *L) {
     frame_source *self = luaL_checkudata(L, 1, source_type);
     if (!self->worker.plan || self->is_busy)
         raise_error(L, "the source of frames is closed or busy");
-    const imlab_link *link = self->plan.links[0];
+    const imlab_link *link = self->curve.link;
     int64_t first = check_count(L, 2);
     int frames = check_range(L, 3, "frames", 1, self->capacity),
         total = frames * link->grid.subblocks;

@@ -116,35 +116,60 @@ static int list_field(lua_State *L, const char *key, int most) {
     return (int)lua_rawlen(L, -1);
 }
 
-static bool is_set(lua_State *L, const char *key) {
-    bool is_true = lua_getfield(L, 1, key) == LUA_TBOOLEAN && lua_toboolean(L, -1);
+static bool is_set_in(lua_State *L, int index, const char *key) {
+    bool is_true = lua_getfield(L, index, key) == LUA_TBOOLEAN && lua_toboolean(L, -1);
     lua_pop(L, 1);
     return is_true;
 }
 
-static void read_plan(lua_State *L, sweep_plan *plan) {
-    plan->curves = list_field(L, "links", MAX_CURVES);
+static bool is_set(lua_State *L, const char *key) {
+    return is_set_in(L, 1, key);
+}
+
+/* From {link=, stop=, snr_shift=, may_split=, is_rationed=} at the top of the stack. */
+static sweep_curve read_curve(lua_State *L) {
+    const int index = lua_gettop(L);
+    luaL_checktype(L, index, LUA_TTABLE);
+    lua_getfield(L, index, "link");
+    sweep_curve curve = {link_check(L, -1), get_number(L, index, "snr_shift"),
+                         .may_split = is_set_in(L, index, "may_split"),
+                         .is_rationed = is_set_in(L, index, "is_rationed")};
+    lua_getfield(L, index, "stop");
+    luaL_checktype(L, -1, LUA_TTABLE);
+    curve.rule = (stop_rule){get_integer(L, -1, "errors"),     get_integer(L, -1, "frame_errors"),
+                             get_number(L, -1, "precision"),   get_integer(L, -1, "frames"),
+                             get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
+                             get_number(L, -1, "min_ber")};
+    lua_settop(L, index);
+    imlab_error error;
+    check_ok(L, !curve.may_split || splitting_serves(curve.link, &error), &error);
+    return curve;
+}
+
+/* Pushes the block that holds the plan's curves. It keeps their links alive. */
+static void read_curves(lua_State *L, sweep_plan *plan) {
+    plan->curves = list_field(L, "curves", MAX_CURVES);
+    if (plan->curves * plan->points > MAX_SWEEP_POINTS)
+        raise_error(L, "a sweep takes up to %d points, and %d links at %d SNRs are more",
+                    MAX_SWEEP_POINTS, plan->curves, plan->points);
+    sweep_curve *curves = lua_newuserdatauv(L, (size_t)plan->curves * sizeof *curves, 1);
     for (int i = 0; i < plan->curves; i++, lua_pop(L, 1)) {
-        lua_rawgeti(L, -1, i + 1);
-        plan->links[i] = link_check(L, -1);
+        lua_rawgeti(L, -2, i + 1);
+        curves[i] = read_curve(L);
     }
-    bool has_ration = lua_getfield(L, 1, "rationed") == LUA_TTABLE;
-    for (int i = 0; has_ration && i < plan->curves; i++, lua_pop(L, 1))
-        plan->is_rationed[i] = lua_rawgeti(L, -1, i + 1) != LUA_TNIL;
+    lua_insert(L, -2);
+    lua_setiuservalue(L, -2, 1);
+    plan->curve = curves;
+}
+
+static void read_plan(lua_State *L, sweep_plan *plan) {
     plan->ration_seconds = get_number(L, 1, "ration_seconds");
     plan->points = list_field(L, "snr", MAX_SNR_POINTS);
     for (int i = 0; i < plan->points; i++, lua_pop(L, 1)) {
         lua_rawgeti(L, -1, i + 1);
         plan->snr[i] = lua_tonumber(L, -1);
     }
-    lua_getfield(L, 1, "stop");
-    luaL_checktype(L, -1, LUA_TTABLE);
-    plan->rule = (stop_rule){get_integer(L, -1, "errors"),     get_integer(L, -1, "frame_errors"),
-                             get_number(L, -1, "precision"),   get_integer(L, -1, "frames"),
-                             get_integer(L, -1, "max_frames"), get_number(L, -1, "seconds"),
-                             get_number(L, -1, "min_ber")};
     plan->over_esn0 = is_set(L, "over_esn0");
-    plan->may_split = is_set(L, "may_split");
     plan->seed = (uint64_t)get_integer(L, 1, "seed");
     if (lua_getfield(L, 1, "threads") != LUA_TNIL)
         plan->threads = check_range(L, -1, "threads", 1, MAX_THREADS);
@@ -161,9 +186,9 @@ static int start(lua_State *L) {
     luaL_checktype(L, 2, LUA_TTABLE);
     sweep_plan plan = {0};
     read_plan(L, &plan);
+    read_curves(L, &plan);
+    const int curves = lua_gettop(L);
     imlab_error error;
-    for (int i = 0; plan.may_split && i < plan.curves; i++)
-        check_ok(L, splitting_serves(plan.links[i], &error), &error);
     size_t cells = (size_t)plan.curves * (size_t)plan.points;
     counts *earlier = lua_newuserdatauv(L, cells * sizeof(counts), 0);
     for (int i = 0; i < (int)cells; i++, lua_pop(L, 1))
@@ -173,7 +198,7 @@ static int start(lua_State *L) {
     size_t per_cell = sizeof(sweep_point) + (counts_llrs ? sizeof(llr_histogram) : 0);
     lua_sweep *self = new_object(L, type_name, sizeof *self + cells * per_cell);
     plan.llrs = counts_llrs ? (llr_histogram *)(self->points + cells) : NULL;
-    lua_getfield(L, 1, "links");
+    lua_pushvalue(L, curves);
     lua_setiuservalue(L, -2, 1);
     self->plan = plan;
     self->schedule = schedule_open(&self->plan, earlier, &error);
@@ -293,10 +318,10 @@ static int read_points(lua_State *L) {
         for (int i = 0, listed = 0; i < plan->points; i++) {
             if (!points[i].wanted)
                 continue;
-            push_point(L, &points[i], plan->links[curve]);
+            push_point(L, &points[i], plan->curve[curve].link);
             if (plan->llrs && !self->pool)
                 set_number(L, "loss", histogram_least_loss(&plan->llrs[curve * plan->points + i]));
-            set_number(L, "snr", plan->snr[i]);
+            set_number(L, "snr", plan->snr[i] + plan->curve[curve].snr_shift);
             lua_rawseti(L, -2, ++listed);
         }
         lua_rawseti(L, -2, curve + 1);
@@ -347,4 +372,5 @@ void open_sweep(lua_State *L) {
     set_integer(L, "max_threads", MAX_THREADS);
     set_integer(L, "max_points", MAX_SNR_POINTS);
     set_integer(L, "max_curves", MAX_CURVES);
+    set_integer(L, "max_sweep_points", MAX_SWEEP_POINTS);
 }

@@ -197,12 +197,13 @@ static void digest_link(uint64_t *hash, const imlab_link *link) {
 static double fingerprint(const sweep_plan *plan) {
     uint64_t hash = HASH_START;
     digest(&hash, &plan->seed, sizeof plan->seed);
-    digest(&hash,
-           (bool[]){plan->kernels != NULL, plan->llrs != NULL, plan->over_esn0, plan->may_split},
-           4 * sizeof(bool));
+    digest(&hash, (bool[]){plan->kernels != NULL, plan->llrs != NULL, plan->over_esn0},
+           3 * sizeof(bool));
     digest(&hash, plan->snr, (size_t)plan->points * sizeof(double));
-    for (int curve = 0; curve < plan->curves; curve++)
-        digest_link(&hash, plan->links[curve]);
+    for (const sweep_curve *c = plan->curve; c < plan->curve + plan->curves; c++) {
+        digest(&hash, (double[]){c->snr_shift, c->may_split}, 2 * sizeof(double));
+        digest_link(&hash, c->link);
+    }
     return (double)(hash >> 11); /* what a double holds exactly */
 }
 

@@ -36,8 +36,9 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
 }
 
 double plan_n0(const sweep_plan *plan, int curve, int point) {
-    const imlab_link *link = plan->links[curve];
-    return imlab_link_n0(link, plan->snr[point] - (plan->over_esn0 ? link_esn0_offset(link) : 0));
+    const imlab_link *link = plan->curve[curve].link;
+    const double snr = plan->snr[point] + plan->curve[curve].snr_shift;
+    return imlab_link_n0(link, snr - (plan->over_esn0 ? link_esn0_offset(link) : 0));
 }
 
 /* The budget of runs is enough for runs whose deviation is twice their mean. */
@@ -50,8 +51,9 @@ static stop_rule with_splitting(stop_rule rule, const sweep_plan *plan, const im
     return rule;
 }
 
-stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
-    stop_rule rule = plan->rule;
+stop_rule rule_for(const sweep_plan *plan, int curve) {
+    const imlab_link *link = plan->curve[curve].link;
+    stop_rule rule = plan->curve[curve].rule;
     if (rule.frames)
         return (stop_rule){
             .frames = rule.frames, .max_frames = rule.frames, .min_ber = rule.min_ber};
@@ -61,7 +63,7 @@ stop_rule rule_for(const sweep_plan *plan, const imlab_link *link) {
         rule.frame_errors = 100;
         rule.precision = 0.1;
     }
-    if (plan->may_split)
+    if (plan->curve[curve].may_split)
         return with_splitting(rule, plan, link);
     if (!has_budget) { /* a few seconds of one core, or enough to see min_ber */
         double to_see = rule.min_ber > 0 ? 200 / rule.min_ber / link->modem.message_bits : 0;

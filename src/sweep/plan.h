@@ -5,7 +5,10 @@
 #include "kernels/kernels.h"
 #include "sweep/counts.h"
 
-enum { MAX_THREADS = 256, MAX_SNR_POINTS = 1000, MAX_CURVES = 64 };
+enum { MAX_THREADS = 256, MAX_SNR_POINTS = 1000, MAX_CURVES = 10000, MAX_SWEEP_POINTS = 200000 };
+
+/* Only so many curves are simulated at a time, so that no thread needs more engines. */
+enum { CURVES_AT_WORK = 64 };
 
 /* 0 leaves a field out. A point ends when it has met every goal, or has spent any budget. */
 typedef struct {
@@ -42,15 +45,19 @@ typedef struct {
 } sweep_point;
 
 typedef struct {
-    const imlab_link *links[MAX_CURVES];
+    const imlab_link *link;
+    double snr_shift; /* added to each of the plan's SNRs */
+    stop_rule rule;
+    bool may_split, is_rationed;
+} sweep_curve;
+
+typedef struct {
+    const sweep_curve *curve; /* [curves] */
     double snr[MAX_SNR_POINTS];
     bool over_esn0; /* `snr` holds Es/N0 */
-    bool may_split;
     int curves, points;
     uint64_t seed;
-    stop_rule rule;
     /* The curves that are rationed end together, once this run has spent so long on them. */
-    bool is_rationed[MAX_CURVES];
     double ration_seconds;
     int threads;
     const kernel_set *kernels; /* NULL for the reference engine */
@@ -59,8 +66,8 @@ typedef struct {
 
 double plan_n0(const sweep_plan *plan, int curve, int point);
 
-/* The plan's rule for one link, with defaults for what it leaves out. */
-stop_rule rule_for(const sweep_plan *plan, const imlab_link *link);
+/* A curve's rule, with defaults for what it leaves out. */
+stop_rule rule_for(const sweep_plan *plan, int curve);
 
 /* Frames are simulated and judged in batches whose ends depend on the link and the engine alone.
  * So a point's counts are the same on any threads or ranks, and after a restart. */

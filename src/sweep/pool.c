@@ -131,7 +131,7 @@ pool *pool_open(const sweep_plan *plan, task_source *source, int ranks, imlab_er
     pthread_mutex_init(&p->lock, NULL);
     int threads = 0;
     for (int curve = 0; curve < plan->curves; curve++)
-        if (link_is_serial(plan->links[curve]))
+        if (link_is_serial(plan->curve[curve].link))
             p->has_serial = true;
         else
             threads = plan->threads;

@@ -18,13 +18,21 @@ typedef struct {
     bool counted;   /* among the unfinished */
 } cell;
 
+typedef struct {
+    stop_rule rule;
+    int64_t largest; /* batch */
+    bool shares;     /* its draws */
+    bool is_begun;
+    int unfinished; /* its wanted points that have not stopped */
+} curve_state;
+
 struct schedule {
     task_source source;
     const sweep_plan *plan;
-    stop_rule rules[MAX_CURVES];
-    int64_t largest[MAX_CURVES];
-    bool shares[MAX_CURVES];
     pthread_mutex_t lock;
+    curve_state *curves;
+    int at_work[CURVES_AT_WORK], working; /* the curves that are begun and unfinished */
+    int begun;
     cell *cells; /* [curve][point] */
     /* For parallel and for serial curves: a binary tree whose leaves are the cells that want a
      * batch. Each node holds the needier of its two, so node 1 holds the neediest of all. */
@@ -57,18 +65,21 @@ static int needier(const schedule *s, int a, int b) {
 }
 
 static bool wants_a_batch(const schedule *s, int number) {
-    int64_t budget = point_budget(&s->cells[number].state, &s->rules[number / s->plan->points]);
-    return is_open(&s->cells[number]) && (!budget || s->cells[number].issued < budget);
+    const curve_state *curve = &s->curves[number / s->plan->points];
+    int64_t budget = point_budget(&s->cells[number].state, &curve->rule);
+    return curve->is_begun && is_open(&s->cells[number]) &&
+           (!budget || s->cells[number].issued < budget);
 }
 
 /* Call this after any change to a cell. It plays the cell's way up its tournament again. */
 static void requeue(schedule *s, int number) {
     cell *c = &s->cells[number];
     int curve = number / s->plan->points, at = s->plan->curves * s->plan->points + number;
-    int *winner = s->tournament[link_is_serial(s->plan->links[curve])];
+    int *winner = s->tournament[link_is_serial(s->plan->curve[curve].link)];
     s->unfinished += is_open(c) - c->counted;
+    s->curves[curve].unfinished += is_open(c) - c->counted;
     c->counted = is_open(c);
-    c->effort = c->state.splits ? (1 + c->issued) * s->rules[curve].trial_frames : c->issued;
+    c->effort = c->state.splits ? (1 + c->issued) * s->curves[curve].rule.trial_frames : c->issued;
     winner[at] = wants_a_batch(s, number) ? number : NO_CELL;
     for (at /= 2; at > 0; at /= 2)
         winner[at] = needier(s, winner[2 * at], winner[2 * at + 1]);
@@ -81,8 +92,8 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
     for (; s->next_higher[point] != NO_CELL; point = s->next_higher[point]) {
         const cell *c = &s->cells[cell_number(s, curve, point)];
         int next = cell_number(s, curve, s->next_higher[point]);
-        bool wanted = c->state.wanted &&
-                      !point_ends_curve(&c->state, &s->rules[curve], s->plan->links[curve]);
+        bool wanted = c->state.wanted && !point_ends_curve(&c->state, &s->curves[curve].rule,
+                                                           s->plan->curve[curve].link);
         if (s->cells[next].state.wanted == wanted)
             return;
         s->cells[next].state.wanted = wanted;
@@ -90,11 +101,26 @@ static void mark_wanted_after(schedule *s, int curve, int point) {
     }
 }
 
+/* Begins further curves, in their order, in the place of those that have finished. */
+static void begin_curves(schedule *s) {
+    int kept = 0;
+    for (int i = 0; i < s->working; i++)
+        if (s->curves[s->at_work[i]].unfinished)
+            s->at_work[kept++] = s->at_work[i];
+    for (s->working = kept; s->working < CURVES_AT_WORK && s->begun < s->plan->curves; s->begun++) {
+        s->curves[s->begun].is_begun = true;
+        for (int point = 0; point < s->plan->points; point++)
+            requeue(s, cell_number(s, s->begun, point));
+        if (s->curves[s->begun].unfinished)
+            s->at_work[s->working++] = s->begun;
+    }
+}
+
 static task issue(schedule *s, int number) {
     cell *c = &s->cells[number];
     int curve = number / s->plan->points;
-    int64_t end = c->state.splits ? c->issued + 1 : batch_end(c->issued, s->largest[curve]);
-    int64_t budget = point_budget(&c->state, &s->rules[curve]);
+    int64_t end = c->state.splits ? c->issued + 1 : batch_end(c->issued, s->curves[curve].largest);
+    int64_t budget = point_budget(&c->state, &s->curves[curve].rule);
     task t = {.curve = curve,
               .point = number % s->plan->points,
               .splits = c->state.splits,
@@ -124,7 +150,7 @@ static take_result take(task_source *source, bool serial, task *t) {
 static bool can_join(const schedule *s, int number, int64_t from, int64_t to) {
     const cell *c = &s->cells[number];
     int curve = number / s->plan->points;
-    return !c->state.splits && c->issued >= from && c->issued < to && s->shares[curve] &&
+    return !c->state.splits && c->issued >= from && c->issued < to && s->curves[curve].shares &&
            wants_a_batch(s, number) && 2 * c->issued <= 3 * c->state.counts.frames &&
            s->out < WAITING_ROOM;
 }
@@ -133,20 +159,22 @@ static bool can_join(const schedule *s, int number, int64_t from, int64_t to) {
  * bundle's frames reach to the end of its longest batch, so that they also stay in step. */
 static void fill(task_source *source, bundle *b) {
     schedule *s = (schedule *)source;
-    const int cells = s->plan->curves * s->plan->points;
+    const int points = s->plan->points, cells = MIN(s->plan->curves, CURVES_AT_WORK) * points;
     int64_t from = b->task[0].from, to = b->task[0].to;
-    if (b->task[0].splits || !s->shares[b->task[0].curve] || from < FEWEST_SHARED_FRAMES ||
+    if (b->task[0].splits || !s->curves[b->task[0].curve].shares || from < FEWEST_SHARED_FRAMES ||
         cells == 1 || cells > MOST_SHARING_CELLS)
         return;
     pthread_mutex_lock(&s->lock);
     for (int before = 0; b->count > before;) {
         before = b->count;
-        for (int number = 0; number < cells && b->count < LARGEST_BUNDLE; number++)
+        for (int i = 0; i < s->working * points && b->count < LARGEST_BUNDLE; i++) {
+            int number = cell_number(s, s->at_work[i / points], i % points);
             if (can_join(s, number, from, to)) {
                 b->task[b->count] = issue(s, number);
                 to = MAX(to, b->task[b->count].to);
                 b->count++;
             }
+        }
     }
     pthread_mutex_unlock(&s->lock);
 }
@@ -154,18 +182,19 @@ static void fill(task_source *source, bundle *b) {
 /* No frames are out when a point goes over to runs, since its trial was their budget. */
 static void judge(schedule *s, int curve, cell *c) {
     bool was_splitting = c->state.splits;
-    judge_point(&c->state, &s->rules[curve], s->plan->links[curve], s->largest[curve]);
+    judge_point(&c->state, &s->curves[curve].rule, s->plan->curve[curve].link,
+                s->curves[curve].largest);
     if (c->state.splits && !was_splitting)
         c->issued = point_done(&c->state);
 }
 
 static void spend_ration(schedule *s, const task *t) {
     const sweep_plan *plan = s->plan;
-    if (!plan->is_rationed[t->curve] || s->ration_spent >= plan->ration_seconds)
+    if (!plan->curve[t->curve].is_rationed || s->ration_spent >= plan->ration_seconds)
         return;
     s->ration_spent += t->counts.seconds;
     for (int i = 0; s->ration_spent >= plan->ration_seconds && i < plan->curves * plan->points; i++)
-        if (plan->is_rationed[i / plan->points] && s->cells[i].state.stop == STOP_NOT_YET) {
+        if (plan->curve[i / plan->points].is_rationed && s->cells[i].state.stop == STOP_NOT_YET) {
             s->cells[i].state.stop = STOP_SECONDS;
             s->cells[i].state.progress = 1;
             requeue(s, i);
@@ -201,6 +230,7 @@ static void give(task_source *source, const task *t) {
             i = -1;
         }
     spend_ration(s, t);
+    begin_curves(s);
     pthread_mutex_unlock(&s->lock);
 }
 
@@ -219,9 +249,9 @@ static int order_points(schedule *s) {
 }
 
 static void open_curve(schedule *s, int curve, int lowest, const counts *earlier) {
-    s->rules[curve] = rule_for(s->plan, s->plan->links[curve]);
-    s->largest[curve] = largest_batch(s->plan, s->plan->links[curve]);
-    s->shares[curve] = shares_draws(s->plan, s->plan->links[curve]);
+    s->curves[curve].rule = rule_for(s->plan, curve);
+    s->curves[curve].largest = largest_batch(s->plan, s->plan->curve[curve].link);
+    s->curves[curve].shares = shares_draws(s->plan, s->plan->curve[curve].link);
     for (int point = 0; earlier && point < s->plan->points; point++) {
         cell *c = &s->cells[cell_number(s, curve, point)];
         c->state.counts = earlier[cell_number(s, curve, point)];
@@ -237,6 +267,7 @@ schedule *schedule_open(const sweep_plan *plan, const counts *earlier, imlab_err
     arena memory = {0};
     int count = plan->curves * plan->points;
     schedule *s = TAKE(&memory, schedule, 1);
+    curve_state *curves = TAKE(&memory, curve_state, plan->curves);
     cell *cells = TAKE(&memory, cell, count);
     int *nodes = TAKE(&memory, int, 4 * count);
     task *waiting = TAKE(&memory, task, WAITING_ROOM);
@@ -244,14 +275,19 @@ schedule *schedule_open(const sweep_plan *plan, const counts *earlier, imlab_err
         arena_free(&memory);
         return NULL;
     }
-    *s = (schedule){{take, give, fill}, plan,
-                    .cells = cells,     .tournament = {nodes, nodes + 2 * count},
-                    .waiting = waiting, .memory = memory};
+    *s = (schedule){{take, give, fill},
+                    plan,
+                    .curves = curves,
+                    .cells = cells,
+                    .tournament = {nodes, nodes + 2 * count},
+                    .waiting = waiting,
+                    .memory = memory};
     pthread_mutex_init(&s->lock, NULL);
     for (int i = 0; i < 4 * count; i++)
         nodes[i] = NO_CELL;
     for (int curve = 0, lowest = order_points(s); curve < plan->curves; curve++)
         open_curve(s, curve, lowest, earlier);
+    begin_curves(s);
     return s;
 }
 

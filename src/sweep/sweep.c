@@ -4,7 +4,7 @@
 #include "sweep/schedule.h"
 #include <imlab/sweep.h>
 
-static bool make_plan(sweep_plan *plan, const imlab_link *link, const double *snr, int count,
+static bool make_plan(sweep_plan *plan, sweep_curve *curve, const double *snr, int count,
                       const imlab_sweep_settings *s, imlab_error *error) {
     if (count < 1 || count > MAX_SNR_POINTS)
         return FAIL(error, "count = %d is not allowed; use 1 to %d", count, MAX_SNR_POINTS);
@@ -12,20 +12,20 @@ static bool make_plan(sweep_plan *plan, const imlab_link *link, const double *sn
         return FAIL(error, "threads = %d is not allowed; use 0 to %d", s->threads, MAX_THREADS);
     if (s->frames < 0 || s->frame_errors < 0 || s->max_frames < 0 || !(s->precision >= 0))
         return FAIL(error, "frames, frame_errors, max_frames and precision must be 0 or more");
+    curve->rule = (stop_rule){.frames = s->frames,
+                              .frame_errors = s->frame_errors,
+                              .precision = s->precision,
+                              .max_frames = s->max_frames};
     *plan = (sweep_plan){
-        .links = {link},
+        .curve = curve,
         .curves = 1,
         .points = count,
         .seed = s->seed ? s->seed : 1,
-        .rule = {.frames = s->frames,
-                 .frame_errors = s->frame_errors,
-                 .precision = s->precision,
-                 .max_frames = s->max_frames},
         .threads = s->threads ? s->threads : usable_cores(),
         .kernels = kernels_find(NULL, error),
     };
-    plan->rule = rule_for(plan, link);
-    plan->rule.min_ber = 0; /* the caller gets every point */
+    curve->rule = rule_for(plan, 0);
+    curve->rule.min_ber = 0; /* the caller gets every point */
     for (int i = 0; i < count; i++) {
         if (!link_check_snr(snr[i], error))
             return false;
@@ -50,7 +50,8 @@ static bool run_plan(const sweep_plan *plan, sweep_point *points, imlab_error *e
 bool imlab_sweep(const imlab_link *link, const double *snr, int count,
                  const imlab_sweep_settings *settings, imlab_point *points, imlab_error *error) {
     sweep_plan plan;
-    if (!make_plan(&plan, link, snr, count, settings, error))
+    sweep_curve curve = {link};
+    if (!make_plan(&plan, &curve, snr, count, settings, error))
         return false;
     arena memory = {0};
     sweep_point *found = TAKE(&memory, sweep_point, count);

@@ -3,23 +3,48 @@
 #include "base/clock.h"
 #include "chain/stage.h"
 
+static void close_curve(const worker *w, curve_engines *e) {
+    if (e->engine)
+        w->plan->kernels->close(e->engine);
+    frame_close(e->chain);
+    group_close(e->group);
+    particles_close(e->particles);
+    arena_free(&e->memory);
+    *e = (curve_engines){0};
+}
+
 /* A curve gets the fast engine, the time-domain chain, or the chain feeding the fast engine. */
-static bool open_curve(worker *w, int curve, imlab_error *error) {
+static bool open_engines(const worker *w, curve_engines *e, imlab_error *error) {
     const sweep_plan *plan = w->plan;
-    const imlab_link *link = plan->links[curve];
-    if (w->engines[curve] || w->frames[curve])
-        return true;
+    const imlab_link *link = e->curve->link;
     if (plan->kernels && kernels_can_run(link)) {
-        w->engines[curve] =
+        e->engine =
             plan->kernels->open(link, plan->llrs ? OUTPUT_RATE : OUTPUT_BITS, w->cancel, error);
-        if (!w->engines[curve])
+        if (!e->engine)
             return false;
         if (kernels_air(link) != AIR_OF_CHAIN)
             return true;
     }
-    w->frames[curve] =
-        frame_open(link, plan->llrs ? KEEP_BIT_LLRS : KEEP_DECISIONS, w->cancel, error);
-    return w->frames[curve] != NULL;
+    e->chain = frame_open(link, plan->llrs ? KEEP_BIT_LLRS : KEEP_DECISIONS, w->cancel, error);
+    return e->chain != NULL;
+}
+
+static curve_engines *open_curve(worker *w, int number, imlab_error *error) {
+    const sweep_curve *curve = &w->plan->curve[number];
+    curve_engines *e = w->open;
+    for (int i = 1; i < CURVES_AT_WORK && e->curve != curve; i++)
+        if (w->open[i].curve == curve || w->open[i].last_use < e->last_use)
+            e = &w->open[i];
+    if (e->curve != curve) {
+        close_curve(w, e);
+        e->curve = curve;
+        if (!open_engines(w, e, error)) {
+            close_curve(w, e);
+            return NULL;
+        }
+    }
+    e->last_use = ++w->uses;
+    return e;
 }
 
 static fast_frame job_for(worker *w, int64_t index, double n0) {
@@ -40,9 +65,10 @@ static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_erro
     return true;
 }
 
-static bool simulate(worker *w, int curve, fast_frame job, frame_tally *tally, imlab_error *error) {
-    fast_engine *engine = w->engines[curve];
-    frame *chain = w->frames[curve];
+static bool simulate(worker *w, const curve_engines *e, fast_frame job, frame_tally *tally,
+                     imlab_error *error) {
+    fast_engine *engine = e->engine;
+    frame *chain = e->chain;
     if (chain && !job.decided && !run_chain(chain, &job, !engine, error))
         return false;
     if (engine)
@@ -64,13 +90,14 @@ bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
 
 bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
                      double *detector_n0, imlab_error *error) {
-    const imlab_link *link = w->plan->links[curve];
+    const imlab_link *link = w->plan->curve[curve].link;
     fast_frame job = job_for(w, index, n0);
-    if (!open_curve(w, curve, error))
+    const curve_engines *e = open_curve(w, curve, error);
+    if (!e)
         return false;
-    frame *chain = w->frames[curve];
+    frame *chain = e->chain;
     if (!chain) {
-        w->plan->kernels->transmit(w->engines[curve], &job, out);
+        w->plan->kernels->transmit(e->engine, &job, out);
     } else if (run_chain(chain, &job, false, error)) {
         COPY(out.y, job.y, link->grid.subblocks * receiver_y_size(&link->receiver));
         COPY(out.h, job.h, link->grid.subblocks * receiver_y_size(&link->receiver) * link->tx);
@@ -84,9 +111,9 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
 }
 
 /* Has the detector decide the task's next frames together. Returns how many, or 0 on failure. */
-static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error) {
-    const imlab_link *link = w->plan->links[t->curve];
-    frame_group **group = &w->groups[t->curve];
+static int detect_ahead(worker *w, curve_engines *e, const task *t, double n0, imlab_error *error) {
+    const imlab_link *link = e->curve->link;
+    frame_group **group = &e->group;
     /* A batch has one noise variance, and a user's stage gives each frame its own. */
     int64_t most = radio_has_own_stage(&link->radio) ? 1 : largest_batch(w->plan, link);
     if (!*group && worker_can_transmit(link, error))
@@ -104,35 +131,35 @@ static int detect_ahead(worker *w, const task *t, double n0, imlab_error *error)
 }
 
 /* The reference engine too takes its normals from the vector code. */
-static bool open_particles(worker *w, int curve, imlab_error *error) {
+static bool open_particles(const worker *w, curve_engines *e, imlab_error *error) {
     const sweep_plan *plan = w->plan;
-    if (!w->particles[curve])
-        w->particles[curve] = particles_open(
-            plan->links[curve], plan->kernels ? plan->kernels : kernels_find(NULL, error),
-            w->engines[curve], w->cancel, error);
-    return w->particles[curve] != NULL;
+    if (!e->particles)
+        e->particles = particles_open(e->curve->link,
+                                      plan->kernels ? plan->kernels : kernels_find(NULL, error),
+                                      e->engine, w->cancel, error);
+    return e->particles != NULL;
 }
 
-static level_list *levels_of(worker *w, const task *t) {
-    if (!w->levels)
-        w->levels = TAKE(&w->memory, level_list *, w->plan->curves * w->plan->points);
-    level_list **found = w->levels ? &w->levels[t->curve * w->plan->points + t->point] : NULL;
+static level_list *levels_of(const worker *w, curve_engines *e, int point) {
+    if (!e->levels)
+        e->levels = TAKE(&e->memory, level_list *, w->plan->points);
+    level_list **found = e->levels ? &e->levels[point] : NULL;
     if (found && !*found)
-        *found = TAKE(&w->memory, level_list, 1);
+        *found = TAKE(&e->memory, level_list, 1);
     return found ? *found : NULL;
 }
 
 /* Each worker runs the same calibration run for itself, so that none has to wait for another. */
-static bool advance_run(worker *w, task *t, double n0, imlab_error *error) {
-    level_list *levels = levels_of(w, t);
+static bool advance_run(worker *w, curve_engines *e, task *t, double n0, imlab_error *error) {
+    level_list *levels = levels_of(w, e, t->point);
     splitting_run *d = &w->splitting_run;
-    if (!arena_check(&w->memory, error) || !levels || !open_particles(w, t->curve, error))
+    if (!arena_check(&e->memory, error) || !levels || !open_particles(w, e, error))
         return false;
     if (d->n0 == 0 || d->is_over)
         *d = (splitting_run){{w->plan->seed, levels->is_whole ? (uint64_t)t->to : 0}, n0};
     if (!levels->is_whole)
-        return calibration_advance(d, w->particles[t->curve], levels, error);
-    if (!run_advance(d, w->particles[t->curve], levels, error))
+        return calibration_advance(d, e->particles, levels, error);
+    if (!run_advance(d, e->particles, levels, error))
         return false;
     if (d->is_over)
         t->counts.split = (split_sums){1,
@@ -147,20 +174,21 @@ static bool advance_run(worker *w, task *t, double n0, imlab_error *error) {
 
 bool worker_advance(worker *w, task *t, double n0, imlab_error *error) {
     const sweep_plan *plan = w->plan;
-    if (!open_curve(w, t->curve, error))
+    curve_engines *e = open_curve(w, t->curve, error);
+    if (!e)
         return false;
     if (t->splits)
-        return advance_run(w, t, n0, error);
-    const imlab_link *link = plan->links[t->curve];
-    bool in_groups = link->receiver.user.detect_batch && w->engines[t->curve];
-    int count = in_groups ? detect_ahead(w, t, n0, error) : 1;
+        return advance_run(w, e, t, n0, error);
+    const imlab_link *link = e->curve->link;
+    bool in_groups = link->receiver.user.detect_batch && e->engine;
+    int count = in_groups ? detect_ahead(w, e, t, n0, error) : 1;
     for (int i = 0; i < count; i++) {
         int64_t index = t->from + t->counts.frames + 1;
         fast_frame job = job_for(w, index, n0);
         frame_tally tally;
         if (in_groups)
-            group_answer(w->groups[t->curve], i, &job);
-        if (!simulate(w, t->curve, job, &tally, error))
+            group_answer(e->group, i, &job);
+        if (!simulate(w, e, job, &tally, error))
             return false;
         counts_add_frame(&t->counts, index, tally);
         if (link->propagation.draws.count)
@@ -208,11 +236,6 @@ bool worker_run_bundle(worker *w, bundle *b, imlab_error *error) {
 
 void worker_release(worker *w) {
     arena_free(&w->memory);
-    for (int curve = 0; curve < w->plan->curves; curve++) {
-        if (w->engines[curve])
-            w->plan->kernels->close(w->engines[curve]);
-        frame_close(w->frames[curve]);
-        group_close(w->groups[curve]);
-        particles_close(w->particles[curve]);
-    }
+    for (int i = 0; i < CURVES_AT_WORK; i++)
+        close_curve(w, &w->open[i]);
 }

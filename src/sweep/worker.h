@@ -7,18 +7,26 @@
 #include "sweep/group.h"
 #include "sweep/task.h"
 
+/* What one thread keeps for one curve. Each part is made when it is first needed. */
+typedef struct {
+    const sweep_curve *curve; /* NULL while the place is free */
+    uint64_t last_use;
+    fast_engine *engine;
+    frame *chain;
+    frame_group *group; /* for a detector that takes batches */
+    particle_set *particles;
+    level_list **levels; /* [point], for splitting */
+    arena memory;
+} curve_engines;
+
 typedef struct {
     const sweep_plan *plan;
     cancel_flag cancel;
-    /* Made for each curve when it is first needed. */
-    fast_engine *engines[MAX_CURVES];
-    frame *frames[MAX_CURVES];
-    frame_group *groups[MAX_CURVES]; /* for a detector that takes batches */
-    shared_normals *shared;          /* made for the first bundle */
+    /* A new curve takes the place that has gone unused for longest. */
+    curve_engines open[CURVES_AT_WORK];
+    uint64_t uses;
+    shared_normals *shared; /* made for the first bundle */
     bool is_sharing;
-    /* For splitting: */
-    particle_set *particles[MAX_CURVES];
-    level_list **levels;         /* [curve][point], each made for the point's first run here */
     splitting_run splitting_run; /* in hand, unless its n0 is 0 */
     arena memory;
     llr_histogram llrs; /* of the task in hand */

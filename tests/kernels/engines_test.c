@@ -15,12 +15,12 @@ static llr_histogram llrs; /* of the last soft run */
 
 static counts simulate(const imlab_link *link, const kernel_set *kernels, double snr, int frames,
                        bool soft) {
-    static sweep_plan plan;
-    plan = (sweep_plan){.links = {link},
-                        .curves = 1,
-                        .seed = UINT64_C(0x123456789),
-                        .kernels = kernels,
-                        .llrs = soft ? &llrs : NULL};
+    const sweep_curve curve = {link};
+    const sweep_plan plan = {.curve = &curve,
+                             .curves = 1,
+                             .seed = UINT64_C(0x123456789),
+                             .kernels = kernels,
+                             .llrs = soft ? &llrs : NULL};
     llrs = (llr_histogram){0};
     worker w = {.plan = &plan};
     task t = {.from = INT64_C(1) << 33, .to = (INT64_C(1) << 33) + frames};

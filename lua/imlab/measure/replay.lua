@@ -41,11 +41,10 @@ end
 ---@return table[] a point for each SNR
 local function count(plan, link, snrs, frames)
   local handle <close> = native.sweep({
-    links = { Link.state(link).handle },
+    curves = { { link = Link.state(link).handle, stop = { frames = frames } } },
     snr = snrs,
     over_esn0 = plan.axis == "esn0",
     seed = plan.seed,
-    stop = { frames = frames },
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
     alone = true,

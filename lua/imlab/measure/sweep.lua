@@ -84,6 +84,14 @@ local function read_plan(options, kind)
     Link.snr(link, plan.axis, math.min(table.unpack(plan.snr)))
     Link.snr(link, plan.axis, math.max(table.unpack(plan.snr)))
   end
+  if #plan.links * #plan.snr > native.max_sweep_points then
+    check.fail(
+      "%d links at %d SNRs are more than the %d points that a sweep takes",
+      #plan.links,
+      #plan.snr,
+      native.max_sweep_points
+    )
+  end
   plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
   plan.method = splitting.read_method(options.method, plan.stop)
   plan.rationed = ration.curves(options, plan)
@@ -111,18 +119,20 @@ end
 local function launch(plan, earlier, seconds)
   if settings.interrupted then check.fail("interrupted") end
   require("imlab.workbench.launcher").check()
-  local handles = {}
+  local curves = {}
   for i, link in ipairs(plan.links) do
-    handles[i] = Link.state(link).handle
+    curves[i] = {
+      link = Link.state(link).handle,
+      stop = plan.stop,
+      may_split = plan.method == "splitting",
+      is_rationed = plan.rationed and plan.rationed[i],
+    }
   end
   local handle = native.sweep({
-    links = handles,
+    curves = curves,
     snr = plan.snr,
     over_esn0 = plan.axis == "esn0",
-    may_split = plan.method == "splitting",
     seed = plan.seed,
-    stop = plan.stop,
-    rationed = plan.rationed,
     ration_seconds = seconds or ration.SECONDS,
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
