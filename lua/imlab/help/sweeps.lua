@@ -6,6 +6,7 @@ a result. Ctrl-C ends it early, with the points so far.
 
   esn0      in the place of snr: Es/N0, the energy of all antennas on a
             used subcarrier over N0F
+  vary      other parameters to go through: see help("vary")
   method    "counting", or "splitting" for rare errors: see help("splitting")
   seed      1. One seed gives the same counts on any threads or ranks.
   threads   all usable cores
@@ -30,6 +31,14 @@ these options at all, a curve ends where that budget finds fewer than 100 errors
 of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
+== vary
+An option of im.sweep that takes each link once with each value of a parameter. The result has a
+curve for each, in that order.
+
+Several keys give all combinations, and the last in the alphabet changes fastest. A combination that
+is no valid link is passed over with a note. An option of your own code is varied by its name, or as
+"options.NAME" if a parameter has that name too. One call takes up to 10,000 links.
+>> r = im.sweep{im.link{}, snr=20, vary={doppler={0, 500, 1000}}}
 == splitting
 im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. Counting
 cannot get there. Splitting starts at a low SNR, where errors are common, and raises it in steps. The

@@ -10,4 +10,5 @@ embedded += files(
   'splitting.lua',
   'sweep.lua',
   'theory.lua',
+  'vary.lua',
 )

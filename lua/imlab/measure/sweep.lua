@@ -9,6 +9,7 @@ local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
 local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
+local vary = require "imlab.measure.vary"
 local warn_of_contradictions = require "imlab.values.soft_answers"
 
 local sweep = {}
@@ -19,7 +20,7 @@ local STOP_KEYS =
   { "frames", "errors", "frame_errors", "precision", "max_frames", "seconds", "min_ber" }
 local STOP_RANGES = { precision = { 1e-4, 10 }, seconds = { 1e-3, 1e8 }, min_ber = { 1e-15, 1 } }
 sweep.keys = text.append(
-  { "snr", "esn0", "method", "seed", "threads", "engine", "plot", "save", "quiet" },
+  { "snr", "esn0", "vary", "method", "seed", "threads", "engine", "plot", "save", "quiet" },
   STOP_KEYS
 )
 
@@ -65,19 +66,9 @@ end
 ---@param kind string
 ---@return Plan
 local function read_plan(options, kind)
-  if #options == 0 or #options > native.max_curves then
-    check.fail(
-      "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}; this has %d",
-      native.max_curves,
-      #options
-    )
-  end
-  local plan =
-    { links = {}, kind = kind, engine = options.engine or "fast", threads = options.threads }
-  for i = 1, #options do
-    plan.links[i] = Link.state(options[i], "link " .. i).link
-  end
-  plan.labels = Link.distinct_labels(plan.links)
+  local plan = { kind = kind, engine = options.engine or "fast", threads = options.threads }
+  plan.links, plan.labels =
+    vary.links(options, "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}")
   plan.axis = check.axis(options)
   plan.snr = check.snr_list(options[plan.axis], plan.axis)
   for _, link in ipairs(plan.links) do

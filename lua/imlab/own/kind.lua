@@ -130,6 +130,7 @@ end
 ---@field named table<string, any> what links can ask for by name
 ---@field make fun(name: any, code: any, settings: any): table
 ---@field by_name fun(wish: table): table from {name=, options=}
+---@field with_option fun(own: any, name: string, given: any): table the same code, with one changed
 ---@field title fun(own: any): string its name, with its options
 ---@field program fun(own: any): Program
 ---@field same fun(a: any, b: any): boolean
@@ -244,6 +245,12 @@ function kind.define(description)
   add_saving(class, description)
 
   function class.fields.options(state) return options.copy(state.options) end
+
+  function class.with_option(own, name, given)
+    local changed = own.options
+    changed[name] = given
+    return class.new(variant(class.state(own), options.check(changed)))
+  end
 
   function class.title(own) return options.title(own.name, class.state(own).options) end
 

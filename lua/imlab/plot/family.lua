@@ -1,6 +1,7 @@
 -- What curves have in common and in what they differ, as a title, labels, colours and markers.
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local differences = require "imlab.values.differences"
 
 local family = {}
 
@@ -192,7 +193,7 @@ local function separate_labels(members)
       linked[n], links[n], labels[n] = member, member.curve.link, member.label
     end
   end
-  for i, label in ipairs(Link.distinct_labels(links, labels)) do
+  for i, label in ipairs(differences.labels(links, {}, labels)) do
     linked[i].label = label
   end
   for _, member in ipairs(members) do

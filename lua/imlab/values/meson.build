@@ -6,6 +6,7 @@ embedded += files(
   'constellation.lua',
   'curve.lua',
   'detector.lua',
+  'differences.lua',
   'draws.lua',
   'frame.lua',
   'link.lua',
