@@ -129,6 +129,10 @@ function native.frame(link, everything) end
 ---@return table
 function native.sweep(plan, earlier) end
 
+---@param text string
+---@return string
+function native.from_leader(text) end
+
 ---@param link LinkHandle
 ---@param seed integer
 ---@param isa string|boolean

@@ -337,6 +337,23 @@ static int await_leader(lua_State *L) {
     return 0;
 }
 
+/* from_leader(text) returns rank 0's text on every rank. */
+static int from_leader(lua_State *L) {
+    size_t size = 0;
+    const char *text = luaL_checklstring(L, 1, &size);
+    lua_settop(L, 1);
+    if (!bound_cluster)
+        return 1;
+    imlab_error error;
+    check_together(L, bound_cluster->announce(&size, &error), &error);
+    char *bytes = lua_newuserdatauv(L, size, 0);
+    if (bound_cluster->rank == 0)
+        memcpy(bytes, text, size);
+    bound_cluster->broadcast(bytes, size);
+    lua_pushlstring(L, bytes, size);
+    return 1;
+}
+
 /* This rank's share of its machine's cores, under MPI. */
 static int rank_threads(lua_State *L) {
     if (bound_cluster)
@@ -357,6 +374,7 @@ void open_sweep(lua_State *L) {
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"sweep", start},
                                {"await_leader", await_leader},
+                               {"from_leader", from_leader},
                                {"isa", isa_name},
                                {"rank_threads", rank_threads},
                                {0}},

@@ -158,7 +158,7 @@ static void add_up(uint64_t *values, size_t count) {
 }
 
 /* Places in a script, beside the sweeps, which are known by their fingerprints. */
-enum { AFTER_A_SAVE = -1000000, AT_THE_END = -2000000 };
+enum { AFTER_A_SAVE = -1000000, AT_THE_END = -2000000, BEFORE_A_MESSAGE = -3000000 };
 
 /* Whether this rank has come to the same place in the script as rank 0. */
 static bool agrees(double place, imlab_error *error) {
@@ -175,6 +175,13 @@ static bool agrees(double place, imlab_error *error) {
 
 static bool await_leader(imlab_error *error) {
     return agrees(AFTER_A_SAVE, error);
+}
+
+static bool announce(size_t *size, imlab_error *error) {
+    if (!agrees(BEFORE_A_MESSAGE, error))
+        return false;
+    broadcast(size, sizeof *size);
+    return true;
 }
 
 static void digest(uint64_t *hash, const void *data, size_t size) {
@@ -291,6 +298,7 @@ const cluster *cluster_start(void) {
                     .broadcast = broadcast,
                     .add_up = add_up,
                     .await_leader = await_leader,
+                    .announce = announce,
                     .finish = finish};
     MPI_Comm_rank(MPI_COMM_WORLD, &job.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &job.ranks);

@@ -14,6 +14,7 @@ typedef struct {
     void (*broadcast)(void *bytes, size_t size);    /* from rank 0, for which the others wait */
     void (*add_up)(uint64_t *values, size_t count); /* leaves every rank with the sums */
     bool (*await_leader)(imlab_error *error);
+    bool (*announce)(size_t *size, imlab_error *error); /* of rank 0's next broadcast */
     /* For a clean end. After a failure just exit: the launcher then ends the other ranks. */
     bool (*finish)(imlab_error *error);
 } cluster;

@@ -223,10 +223,11 @@ t.test("a saved sweep goes on in every format, and only with the same draws", fu
   end
   local other =
     link:with { channel = im.channel { taps = taps:slice(2, 40), delays_ns = link.channel.delays } }
-  t.fails(
-    function() im.sweep { other, snr = 3, frames = 300, save = "go.json" } end,
-    "another version of channel"
+  t.equal(
+    t.counts(im.sweep { other, snr = 3, frames = 300, save = "go.json" }),
+    t.counts(im.sweep { other, snr = 3, frames = 300 })
   )
+  t.equal(im.load("go.json")[2][1].errors, whole.errors)
 end)
 
 t.test("a saved result or frame finds its file again, and says if it has changed", function()
@@ -438,7 +439,11 @@ t.test("each draw may have delays of its own, which give the response of its pat
   t.equal(t.run 'print(im.load("rays2.json")[1][1]:frame().errors > 0)', "true\n")
   local function link_with(delays) return base:with { channel = im.channel { taps = gains, delays = delays } } end
   local moved = link_with(im.array(by_draw) + 0.1)
-  t.fails(function() im.sweep { moved, snr = 3, frames = 40, save = "rays1.json" } end, "another")
+  t.equal(
+    t.counts(im.sweep { moved, snr = 3, frames = 40, save = "rays1.json" }),
+    t.counts(im.sweep { moved, snr = 3, frames = 40 })
+  )
+  t.equal(#im.load("rays1.json"), 2)
   t.contains(t.warnings(function() link_with(im.array(by_draw) * 4.1) end), "spread past cp = 4")
   t.fails(function() link_with(im.array(by_draw) * 6) end, "path 2 of draw 2", "18 samples")
   t.fails(function() link_with(im.array(by_draw) * 1e-8) end, "if that is in seconds")

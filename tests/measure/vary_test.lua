@@ -82,7 +82,7 @@ t.test("labels keep what tells the curves apart", function()
 end)
 
 t.test("the options of users' code can be varied, however they are named", function()
-  local seen = {}
+  local seen
   local gain = im.stage("gain", function(samples, _, _, given)
     seen[given.options.by] = given.options.other
     return samples * given.options.by

@@ -95,10 +95,11 @@ for _, language in ipairs { "Lua", "Python", "Octave", "C" } do
       local path = language .. ".json"
       im.sweep { with_ones(2), snr = 0, frames = 2, save = path }
       t.equal(ones_of(im.load(path)[1].link), 2)
-      t.fails(
-        function() im.sweep { with_ones(3), snr = 0, frames = 4, save = path } end,
-        "detector = mine(ones=2), not mine(ones=3)"
-      )
+      local other = { with_ones(3), snr = 0, frames = 4 }
+      local fresh = im.sweep(other)
+      other.save = path
+      t.equal(t.counts(im.sweep(other)), t.counts(fresh))
+      t.equal(im.load(path)[2][1].frames, 2)
       t.equal(im.sweep { with_ones(2), snr = 0, frames = 4, save = path }[1][1].frames, 4)
     end
   )
@@ -167,7 +168,7 @@ t.test("labels tell options apart, however long and beside a label of the user's
     snr = 0,
     frames = 1,
   }
-  t.equal(result[2].label, "A, detector=mine(ones=2)")
+  t.equal({ result[1].label, result[2].label }, { "A, ones=1", "A, ones=2" })
 end)
 
 t.test("code that calls a detector depends on that one's options", function()

@@ -19,7 +19,10 @@ local SCRIPT = ([[
   print(require("support").counts(im.sweep{im.link{tx=1}, snr={5, 30}, method="splitting", precision=0.2}))
   if im.rank == 0 then second:save("second.csv") end
   print(require("support").counts(first), require("support").counts(second))
-  print(("%%a"):format(im.rate(link, {0, 5}, {frames=2000})[2].rate))
+  im.rate(link, 5, {frames=2000, save="rate" .. im.ranks .. ".json"})
+  local rates = im.rate(link, {0, 5}, {frames=2000, save="rate" .. im.ranks .. ".json"})
+  assert(rates[2].rate > rates[1].rate)
+  print(("%%a %%a"):format(rates[1].rate, rates[2].rate))
 ]]):format(package.path)
 
 t.test("ranks give the counts of one process, and only rank 0 prints", function()

@@ -220,7 +220,7 @@ t.test(
     for i = 1, 3 do
       t.contains(refusals[i], "a running sweep is saving to")
     end
-    t.fails(function() im.sweep { link, snr = 0, save = "busy.json" } end, "another experiment")
+    t.fails(function() im.sweep { link, snr = 0, seed = 9, save = "busy.json" } end, "another experiment")
     assert(brief("busy.json")[1][1].errors > 0 and not t.exists(".busy.json.lock"))
   end
 )
@@ -238,15 +238,11 @@ end)
 t.test("another experiment's file is left alone, and the message names the difference", function()
   im.sweep { link, snr = 0, save = "mine.json" }
   local before = t.read("mine.json")
-  t.fails(
-    function() im.sweep { link:with { taps = 4 }, snr = 0, save = "mine.json" } end,
-    "taps = 10, not 4"
-  )
+  t.fails(function() im.rate(link, 0, { save = "mine.json" }) end, "curve 1 is from im.sweep")
   t.fails(
     function() im.sweep { link, snr = 0, seed = 2, save = "mine.json" } end,
     "seed is 1, not 2"
   )
-  t.fails(function() im.sweep { link, link, snr = 0, save = "mine.json" } end, "1 link, not 2")
   t.equal(t.read("mine.json"), before)
   t.fails(
     function() im.sweep { link, snr = 0, save = t.write("notes.json", "{}") } end,

@@ -12,7 +12,8 @@ a result. Ctrl-C ends it early, with the points so far.
   threads   all usable cores
   engine    "fast" or "reference"
   plot      false, "window", "text", or the options of result:plot
-  save      a .json, .csv or .mat file to keep up to date and to resume from
+  save      a .json, .csv or .mat file that keeps every link's points, so
+            that only what it lacks is simulated
   quiet     true for no progress and no table
 
 Each SNR gets frames until it has met all the goals that you give, or has spent any budget:
@@ -137,10 +138,11 @@ Where a subblock's subcarriers fade together, as with one tap or without the int
 use their covariance. A curve that cannot gives a warning, and its label names the assumption.
 The options samples and seed are taken, and change nothing.
 >> print(im.theory(im.link{}, "ml-bound", {10, 20, 30}))
-== im.rate(link, snr, {frames=200, seed=, threads=, engine=})
+== im.rate(link, snr, {frames=200, seed=, threads=, engine=, save=})
 The highest rate at which a good code could correct this detector's errors, as a curve whose points have `rate`
 in bit/s/Hz. It rises to the link's uncoded efficiency. Each point takes the LLRs at their best
 scale, so a detector loses nothing by being too sure, or too unsure, of all its bits alike.
+save names a file that keeps the points of all its links, as for a sweep.
 >> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
 == im.spectrum(link)
 The ways to mistake one subblock for another, which set the BER of ML detection: a list with distance

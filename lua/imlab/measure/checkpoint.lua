@@ -1,9 +1,10 @@
--- The file behind im.sweep{save=...}: resuming from it, and keeping it up to date.
+-- The file behind the option `save`: resuming from it, and keeping it up to date.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local corrections = require "imlab.measure.corrections"
 local files = require "imlab.files"
+local matching = require "imlab.measure.matching"
 local replay = require "imlab.measure.replay"
 local result = require "imlab.values.result"
 local settings = require "imlab.util.settings"
@@ -13,7 +14,8 @@ local text = require "imlab.util.text"
 ---@field path string
 ---@field lock userdata?
 ---@field earlier table<integer, Point> by (curve - 1) * points + point
----@field stored Result? what the file held at the start
+---@field stored Curve[]? what the file held of each link at the start
+---@field others Curve[]? and of other links
 local Checkpoint = {}
 Checkpoint.__index = Checkpoint
 
@@ -29,38 +31,18 @@ local function positions_of(list)
   return positions
 end
 
---- How a stored result differs from the experiment that is asked for.
----@param stored Result
+--- A point cannot give up frames that it has counted.
+---@param stored Curve[]
 ---@param plan Plan
 ---@return string?
-local function difference(stored, plan)
-  for _, key in ipairs { "seed", "engine", "method" } do
-    if stored[key] ~= plan[key] then
-      return ("its %s is %s, not %s"):format(key, stored[key], plan[key])
-    end
-  end
-  if not stored[plan.axis] then return ("it is not over %s"):format(result.TITLES[plan.axis]) end
-  if #stored ~= #plan.links then
-    return ("it has %s, not %d"):format(text.count(#stored, "link"), #plan.links)
-  end
+local function surplus_of_frames(stored, plan)
   local asked = positions_of(plan.snr)
-  for i, link in ipairs(plan.links) do
-    if stored[i].kind ~= plan.kind then
-      return ("its curve %d is of the kind %s"):format(i, stored[i].kind)
-    end
-    local key = Link.difference(stored[i].link, link)
-    if key then
-      local was, is = Link.brief(stored[i].link, key), Link.brief(link, key)
-      return ("its link %d has %s"):format(
-        i,
-        was == is and "another version of " .. key or ("%s = %s, not %s"):format(key, was, is)
-      )
-    end
+  for i, link in ipairs(plan.stop.frames and plan.links or {}) do
     for _, point in ipairs(corrections.since(stored[i], link) and {} or stored[i]) do
-      if plan.stop.frames and point.frames > plan.stop.frames and asked[point[plan.axis]] then
-        return ("it has %d frames at %g dB, more than frames = %d"):format(
+      if point.frames > plan.stop.frames and (point.papr or asked[point[plan.axis]]) then
+        return ("it has %d frames%s, more than frames = %d"):format(
           point.frames,
-          point[plan.axis],
+          point.papr and "" or (" at %g dB"):format(point[plan.axis]),
           plan.stop.frames
         )
       end
@@ -70,12 +52,12 @@ end
 
 --- Empties the stored curves that a correction has outdated, once their file has a copy.
 ---@param path string
----@param stored Result
+---@param stored Curve[]
 ---@param plan Plan
 local function drop_outdated(path, stored, plan)
   local copy
   for i, curve in ipairs(stored) do
-    local reason = curve[1] and corrections.since(curve, plan.links[i])
+    local reason = (curve[1] or curve.trials) and corrections.since(curve, plan.links[i])
     if reason then
       copy = copy or corrections.keep_old_file(path)
       text.warn(
@@ -86,7 +68,7 @@ local function drop_outdated(path, stored, plan)
         copy
       )
       table.move({}, 1, #curve, 1, curve)
-      curve.replays = nil
+      curve.replays, curve.trials = nil, nil
     end
   end
 end
@@ -103,17 +85,22 @@ end
 --- Reads the file, and refuses it unless this sweep can go on from it.
 ---@param path string
 ---@param plan Plan
----@return Result
+---@return Curve[]
+---@return Curve[]
 local function read_stored(path, plan)
   local stored = check.within("save will not overwrite this file", files.load, path)
   local reason = (getmetatable(stored) ~= "result" or not stored.seed) and "it is no saved sweep"
-    or difference(stored, plan)
-    or replay.difference(path, stored, plan)
+    or matching.conflict(stored, plan)
+  local match = not reason and matching.of(stored, plan)
+  reason = reason
+    or match.conflict
+    or surplus_of_frames(match.curves, plan)
+    or replay.difference(path, match.curves, plan)
   if reason then
     check.fail("%s holds another experiment: %s; save under another name", path, reason)
   end
-  drop_outdated(path, stored, plan)
-  return stored
+  drop_outdated(path, match.curves, plan)
+  return match.curves, match.others
 end
 
 ---@param path string
@@ -127,11 +114,13 @@ function Checkpoint.open(path, plan, lock)
   )
   if not settings.leader then return self end
   native.write(path, nil, lock)
-  self.stored = native.exists(path) and read_stored(path, plan) or nil
+  if native.exists(path) then
+    self.stored, self.others = read_stored(path, plan)
+  end
   self.earlier = self:take_on(plan)
   if not self.stored then return self end
   for i, curve in ipairs(self.stored) do
-    if (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then
+    if curve.link and (curve.fingerprints or {}).detector ~= plan.fingerprints[i].detector then
       text.warn(
         'warning: %s is of version 1, which cannot show whether the tables and globals of "%s" have changed',
         path,
@@ -141,6 +130,13 @@ function Checkpoint.open(path, plan, lock)
   end
   if not plan.quiet then text.warn("going on from %s", path) end
   return self
+end
+
+--- Plain data from the file, which only rank 0 reads, for every rank.
+---@param data table
+---@return table
+function Checkpoint.share(data)
+  return native.decode_json(native.from_leader(native.encode_json(data, true)))
 end
 
 --- Gives the plan the replays for its SNRs, and returns the stored points at them.
@@ -153,29 +149,36 @@ function Checkpoint:take_on(plan)
   for i, curve in ipairs(self.stored or {}) do
     for _, point in ipairs(curve) do
       local position = positions[point[plan.axis]]
-      if position then earlier[(i - 1) * #plan.snr + position] = point end
+      -- A rate comes from all its LLRs at once, which the file does not have.
+      if position and (plan.kind ~= "rate" or point.frames == plan.stop.frames) then
+        earlier[(i - 1) * #plan.snr + position] = point
+      end
     end
   end
   return earlier
 end
 
---- The new result, with those stored points that it does not cover.
+--- The new result, with the stored points that it does not cover and the curves of other links.
 ---@param new Result
 ---@return Result
 function Checkpoint:with_stored_points(new)
   local merged = result.new(check.copy(new))
   for i, stored in ipairs(self.stored or {}) do
-    local curve, covered = result.new_curve(check.copy(new[i])), {}
-    for _, point in ipairs(curve) do
-      covered[point.snr] = true
+    local curve, places = result.new_curve(check.copy(new[i])), {}
+    local is_over_snr = curve.kind == "simulation" or curve.kind == "rate"
+    for place, point in ipairs(is_over_snr and curve or {}) do
+      places[point.snr] = place
     end
-    for _, point in ipairs(stored) do
-      if not covered[point.snr] then curve[#curve + 1] = point end
+    for _, point in ipairs(is_over_snr and stored or {}) do
+      local place = places[point.snr]
+      if not place or point.rate and point.frames > curve[place].frames then
+        curve[place or #curve + 1] = point
+      end
     end
     if #curve > #new[i] then table.sort(curve, function(a, b) return a.snr < b.snr end) end
     merged[i] = curve
   end
-  return merged
+  return text.append(merged, self.others or {})
 end
 
 --- Writes when it is time. A failure is reported once, and the sweep goes on.

@@ -1,6 +1,7 @@
 -- Saved curves whose numbers this release would give differently, since a result was corrected.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
+local check = require "imlab.util.check"
 local text = require "imlab.util.text"
 
 local corrections = {}
@@ -18,7 +19,9 @@ local corrections = {}
 function corrections.since(curve, link)
   if not curve.revision then return nil end
   if curve.kind == "mmse-semi" then return "mmse-semi at low BERs" end
-  if curve.kind ~= "simulation" and curve.kind ~= "rate" then return nil end
+  if not check.position(curve.kind, { "simulation", "rate", "required", "papr" }) then
+    return nil
+  end
   return Link.state(link or curve.link).handle:corrected_since(curve.revision, curve.kind == "rate")
 end
 

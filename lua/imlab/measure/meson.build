@@ -4,6 +4,7 @@ embedded += files(
   'corrections.lua',
   'dataset.lua',
   'live.lua',
+  'matching.lua',
   'ration.lua',
   'refine.lua',
   'replay.lua',

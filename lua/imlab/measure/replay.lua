@@ -114,7 +114,7 @@ local function evidence_of(plan, curve, link)
   end
   for _, point in ipairs(curve) do
     local at, total = point[plan.axis], point.frames
-    if total and not covered[at] then
+    if point.failing and not covered[at] then
       local frames = math.min(total, 4 * frames_for(plan, link))
       list[#list + 1] = { at = at, frames = frames, saved = point, fits = can_begin }
     end
@@ -165,13 +165,15 @@ end
 
 --- The first stored curve whose detector or stage decides differently now, as a reason to refuse.
 ---@param path string
----@param stored Result
+---@param stored Curve[]
 ---@param plan Plan
 ---@return string?
 function replay.difference(path, stored, plan)
   for i, link in ipairs(plan.links) do
     local keys = check.sorted_keys(Link.own_code(link))
-    local is_kept = keys[1] and stored[i][1] and not corrections.since(stored[i], link)
+    local is_kept = keys[1]
+      and (stored[i][1] or stored[i].trials)
+      and not corrections.since(stored[i], link)
     local change = is_kept and compare(path, plan, stored[i], link)
     if change then
       local code = table.concat(keys, " or ")
@@ -220,13 +222,13 @@ end
 
 --- The replays for the file, by curve: those that it has, and new ones for new SNRs.
 ---@param plan Plan
----@param stored Result?
+---@param stored Curve[]?
 ---@return table<integer, Replay[]>
 function replay.record(plan, stored)
   local all = {}
   for i, link in ipairs(plan.links) do
     if next(Link.own_code(link)) then
-      local kept = stored and stored[i][1] and stored[i].replays
+      local kept = stored and (stored[i][1] or stored[i].trials) and stored[i].replays
       all[i] = check.copy(kept or {})
       extend(all[i], plan, link, plan.snr)
       if not kept then add_noisy_replay(all[i], plan, link) end

@@ -58,6 +58,7 @@ end
 ---@field refines boolean? it adds points where a curve is steep
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"
+---@field rates table<string, table>? of a rate, the points that its file has
 ---@field after integer? the frame from which a search goes on
 ---@field fingerprints table<string, string>[] of each link's own code, as they were at the start
 ---@field replays table<integer, Replay[]>? of the curves with such code, in a sweep with `save`
@@ -156,6 +157,16 @@ local function watch_own_code(plan, at_end)
   end
 end
 
+---@param checkpoint Checkpoint
+---@return table<string, table> by SNR
+local function saved_rates(checkpoint)
+  local rates = {}
+  for _, point in pairs(checkpoint.earlier) do
+    rates[tostring(point[result.axis_of(point)] + 0.0)] = { rate = point.rate, doubt = point.doubt }
+  end
+  return checkpoint.share(rates)
+end
+
 ---@param options table
 ---@param kind string?
 ---@param lock userdata? on the file of options.save
@@ -169,6 +180,7 @@ function sweep.start(options, kind, lock)
     if options.save ~= nil then
       checkpoint = require("imlab.measure.checkpoint").open(options.save, plan, lock)
     end
+    if checkpoint and plan.kind == "rate" then plan.rates = saved_rates(checkpoint) end
     return launch(plan, checkpoint and checkpoint.earlier or {})
   end)
   if not started then
@@ -208,6 +220,10 @@ function sweep.snapshot(job)
     curve.replays = plan.replays and plan.replays[i]
     curve.fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil
     for _, point in ipairs(points) do
+      local saved = plan.rates and plan.rates[tostring(point.snr + 0.0)]
+      if saved then
+        point.rate, point.doubt, point.loss = saved.rate, saved.doubt, nil
+      end
       if point.method and point.loss == point.loss then -- NaN: only other ranks worked on it
         local is_rationed = plan.rationed[i] == true
         spent = spent + point.seconds
@@ -256,7 +272,7 @@ function sweep.poll(job, seconds)
   for _, link in ipairs(job.plan.links) do
     warn_of_contradictions(Link.state(link))
   end
-  if job.checkpoint and not job.done then
+  if job.checkpoint and not job.done and job.plan.kind ~= "rate" then
     job.checkpoint:keep_up(function() return (sweep.snapshot(job)) end)
   end
   return job.done
@@ -350,7 +366,7 @@ function sweep.run(options, kind)
   end)
 end
 
-sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine" }
+sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine", "save" }
 
 ---@param link Link
 ---@param snr number|number[]
@@ -366,12 +382,17 @@ function sweep.rate(link, snr, options)
     )
   end
   options[1], options.frames = state.link, options.frames or math.max(200, state.info.draws)
-  local job = sweep.start(options, "rate")
+  options.quiet = true
+  local lock <close> = options.save ~= nil
+      and require("imlab.measure.checkpoint").lock(options.save)
+    or nil
+  local job = sweep.start(options, "rate", lock)
   sweep.finish(job)
   if job.interrupted then text.warn("the rate was stopped; it keeps its points so far") end
-  local curve = sweep.snapshot(job)[1]
-  warn_of_unused_draws(curve)
-  return curve
+  local final = sweep.snapshot(job)
+  if job.checkpoint then shielded(function() job.checkpoint:finish(final, job.interrupted) end) end
+  warn_of_unused_draws(final[1])
+  return final[1]
 end
 
 --- Looks for the first frame in error after this one, as a sweep that resumes there.
