@@ -74,7 +74,7 @@ t.test("different links never share a label or a look", function()
   local named = link:with { label = "mine" }
   t.equal(
     column(figure_of { sweep_of(named), sweep_of(named:with { rx = 3 }) }, "label"),
-    { "mine", "mine, rx=3" }
+    { "mine, rx=2", "mine, rx=3" }
   )
 end)
 

@@ -9,7 +9,7 @@ return ([[
 == im.plot{...}
 Draws curves and results together, with the options of result:plot. Or draws numbers: im.plot(y),
 im.plot(x, y, options), or im.plot{series, ..., options}. A series has x, y, label, colour, marker,
-dash and style ("line", "points", "both" or "bars"). The options are logy and those of help("style").
+dash and style ("line", "points", "both" or "bars"). The options are logx, logy and those of help("style").
 >> im.plot{{y={1, 4, 9}, label="squares"}, {y={1, 8, 27}, label="cubes"}, logy=true}
 == style
 The options that every plot takes:

@@ -90,11 +90,15 @@ print(r[1][2].ber_high, r[1].ber)
 == result:save(path)
 Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
-== result:plot{curve, ..., metric=, axis=, min_ber=}
+== result:plot{curve, ..., metric=, axis=, logx=, min_ber=}
 Draws the curves, and any others that are listed. metric is "ber", "fer" or "ser". axis is "snr" or
 "esn0"; by default it is Es/N0 if all the curves were made over it, or if one has no other. min_ber
 is the foot of the plot. It also takes the options of help("style"). A curve has this method too.
 A point without errors is a triangle at the foot, or in text a v.
+
+axis may also be any number of the links, such as "doppler", "efficiency" or an option of your own
+code. Links that differ in nothing else then make one line for each SNR. A sweep at one SNR is drawn
+so by default. logx and logy choose logarithmic axes.
 >> link = im.link{detector="ml"}
 r = im.sweep{link, snr={0, 5, 10}, plot=false}
 r:plot{im.theory(link, "ml-bound", {0, 5, 10}), file="ml.svg"}

@@ -1,6 +1,5 @@
 -- The file behind the option `save`: resuming from it, and keeping it up to date.
 local native = require "imlab.native"
-local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local corrections = require "imlab.measure.corrections"
 local files = require "imlab.files"
@@ -57,7 +56,7 @@ end
 local function drop_outdated(path, stored, plan)
   local copy
   for i, curve in ipairs(stored) do
-    local reason = (curve[1] or curve.trials) and corrections.since(curve, plan.links[i])
+    local reason = (curve[1] or curve.probes) and corrections.since(curve, plan.links[i])
     if reason then
       copy = copy or corrections.keep_old_file(path)
       text.warn(
@@ -68,7 +67,7 @@ local function drop_outdated(path, stored, plan)
         copy
       )
       table.move({}, 1, #curve, 1, curve)
-      curve.replays, curve.trials = nil, nil
+      curve.replays, curve.probes = nil, nil
     end
   end
 end

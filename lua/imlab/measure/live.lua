@@ -22,11 +22,11 @@ function Live.read_plot_option(option, plan)
   if option == false or option == nil and settings.plot == "none" then return { mode = "none" } end
   local plot = require "imlab.plot"
   local options = check.is_plain(option) and option or { mode = option ~= true and option or nil }
-  local coming = {}
+  local coming = result.new { [plan.axis] = plan.snr }
   for i, link in ipairs(plan.links) do
     coming[i] = result.new_curve { label = plan.labels[i], link = link, kind = plan.kind }
   end
-  plot.curve_figure(coming, options)
+  plot.curve_figure({ coming }, options)
   if options.file and settings.leader then plot.check_file(options.file) end
   plot.mode(options.mode)
   return options
@@ -40,7 +40,8 @@ function Live.open(job)
     Live
   )
   self.window = job.plot.window or "sweep"
-  self.is_one_dot = #job.plan.snr == 1 and not job.plot_is_asked_for -- not worth a screen of text
+  -- One dot is not worth a screen of text.
+  self.is_one_dot = #job.plan.snr == 1 and not job.plot_is_asked_for and not job.is_varied
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"

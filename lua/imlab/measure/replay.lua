@@ -172,7 +172,7 @@ function replay.difference(path, stored, plan)
   for i, link in ipairs(plan.links) do
     local keys = check.sorted_keys(Link.own_code(link))
     local is_kept = keys[1]
-      and (stored[i][1] or stored[i].trials)
+      and (stored[i][1] or stored[i].probes)
       and not corrections.since(stored[i], link)
     local change = is_kept and compare(path, plan, stored[i], link)
     if change then
@@ -228,7 +228,7 @@ function replay.record(plan, stored)
   local all = {}
   for i, link in ipairs(plan.links) do
     if next(Link.own_code(link)) then
-      local kept = stored and (stored[i][1] or stored[i].trials) and stored[i].replays
+      local kept = stored and (stored[i][1] or stored[i].probes) and stored[i].replays
       all[i] = check.copy(kept or {})
       extend(all[i], plan, link, plan.snr)
       if not kept then add_noisy_replay(all[i], plan, link) end

@@ -103,6 +103,7 @@ end
 ---@field checkpoint Checkpoint?
 ---@field at_end function[]
 ---@field plot_is_asked_for boolean?
+---@field is_varied boolean?
 
 ---@param plan Plan
 ---@param earlier table
@@ -188,7 +189,7 @@ function sweep.start(options, kind, lock)
     error(job, 0)
   end
   job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
-  job.plot_is_asked_for = options.plot ~= nil
+  job.plot_is_asked_for, job.is_varied = options.plot ~= nil, options.vary ~= nil
   return job
 end
 

@@ -30,7 +30,11 @@ end
 function axes.range(figure, axis)
   if figure[axis .. "range"] then return table.unpack(figure[axis .. "range"]) end
   local least, largest = data_span(figure, axis)
-  if axis == "y" and figure.logy then
+  if axis == "x" and figure.logx then
+    least, largest = least or 1, largest or 10
+    local margin = largest > least * (1 + 1e-9) and (largest / least) ^ 0.02 or 2
+    return least / margin, largest * margin
+  elseif axis == "y" and figure.logy then
     local top = math.ceil(math.log(largest or 1, 10) - 1e-9)
     return 10.0 ^ math.min(math.floor(math.log(least or 0.1, 10) + 1e-9), top - 1), 10.0 ^ top
   end
@@ -48,7 +52,7 @@ end
 ---@return fun(value: number): number
 function axes.scale(figure, axis)
   local from, to = axes.range(figure, axis)
-  if axis == "y" and figure.logy then
+  if figure["log" .. axis] then
     return function(y) return math.log(y / from) / math.log(to / from) end
   end
   return function(v) return (v - from) / (to - from) end
@@ -75,6 +79,35 @@ function axes.ticks(from, to, most, whole)
     ticks[#ticks + 1] = i * step
   end
   return ticks, step
+end
+
+--- Round values on a logarithmic axis, at most `most` of them: its data's own, if they double.
+---@param figure Figure
+---@param most integer
+---@return number[]
+function axes.log_ticks(figure, most)
+  local from, to = axes.range(figure, "x")
+  local base, choices = 2, { { 1 } }
+  for _, series in ipairs(figure.series) do
+    for _, x in ipairs(series.x) do
+      if x < 1 or math.log(x, 2) % 1 ~= 0 then
+        base, choices = 10, { { 1, 2, 5 }, { 1 } }
+      end
+    end
+  end
+  local ticks
+  for _, factors in ipairs(choices) do
+    ticks = {}
+    local first, last = math.floor(math.log(from, base)), math.ceil(math.log(to, base))
+    for power = first, last, factors[2] and 1 or math.max(1, math.ceil((last - first - 1) / most)) do
+      for _, factor in ipairs(factors) do
+        local tick = factor * base ^ power
+        ticks[#ticks + 1] = tick >= from and tick <= to and tick or nil
+      end
+    end
+    if #ticks <= most then break end
+  end
+  return ticks[2] and ticks or (axes.ticks(from, to, most))
 end
 
 return axes

@@ -87,7 +87,10 @@ end
 local function horizontal_axis(figure, grid, margin)
   local from, to = axes.range(figure, "x")
   local floor, labels = {}, ""
-  for _, tick in ipairs((axes.ticks(from, to, math.max(4, grid.columns // 7), figure.whole_x))) do
+  local most = math.max(4, grid.columns // 7)
+  local ticks = figure.logx and axes.log_ticks(figure, most)
+    or axes.ticks(from, to, most, figure.whole_x)
+  for _, tick in ipairs(ticks) do
     local column, label = math.floor(grid.x(tick) + 0.5) // 2, text.number(tick, 4)
     local start = math.min(margin + 1 + column - #label // 2, margin + 1 + grid.columns - #label)
     floor[column] = FRAME.foot
@@ -106,7 +109,7 @@ end
 ---@param coloured boolean
 ---@return Grid
 local function draw(figure, columns, rows, place_y, coloured)
-  local from, to = axes.range(figure, "x")
+  local across = axes.scale(figure, "x")
   local grid = setmetatable({
     columns = columns,
     rows = rows,
@@ -119,7 +122,7 @@ local function draw(figure, columns, rows, place_y, coloured)
     spots = {},
     y = place_y,
   }, Grid)
-  grid.x = function(x) return (x - from) / (to - from) * (2 * columns - 1) end
+  grid.x = function(x) return across(math.max(x, figure.logx and 1e-300 or x)) * (2 * columns - 1) end
   grid.base = figure.logy and 4 * rows - 1 or place_y(0)
   grid.level = function(y) -- in rows from the top edge
     local dots = (y == 0 or figure.logy and y < 0) and grid.base or place_y(y)

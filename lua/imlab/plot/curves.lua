@@ -1,4 +1,5 @@
 -- Figures of BER curves, and of users' own numbers.
+local against = require "imlab.plot.against"
 local check = require "imlab.util.check"
 local family = require "imlab.plot.family"
 local parts = require "imlab.plot.series"
@@ -10,8 +11,8 @@ local typeset = require "imlab.plot.typeset"
 local SERIES_KEYS = text.append({ "x", "y", "style" }, style.series_keys)
 
 local curves = {
-  keys = text.append({ "metric", "axis", "min_ber" }, style.keys),
-  xy_keys = text.append(text.append(check.copy(SERIES_KEYS), { "logy" }), style.keys),
+  keys = text.append({ "metric", "axis", "min_ber", "logx", "logy" }, style.keys),
+  xy_keys = text.append(text.append(check.copy(SERIES_KEYS), { "logx", "logy" }), style.keys),
 }
 
 local AXES = { snr = { tex = "$E_b/N_0$ (dB)" }, esn0 = { tex = "$E_s/N_0$ (dB)" } }
@@ -66,10 +67,11 @@ end
 --- A curve's series, and its finished points without errors, which have no place on a log axis.
 ---@param member Member
 ---@param metric string
----@param axis Axis
+---@param axis string
+---@param figure Figure
 ---@return Series
 ---@return Point[]
-local function series_of(member, metric, axis)
+local function series_of(member, metric, axis, figure)
   local measured = member.curve.kind == "simulation" and metric ~= "rate"
   local series = {
     label = member.label,
@@ -81,14 +83,18 @@ local function series_of(member, metric, axis)
     colour = member.colour,
     marker = member.marker,
     turn = member.turn,
-    style = member.is_formula and "dashed" or "curve",
+    style = member.is_formula and "dashed"
+      or rawget(member.curve, "is_scattered") and "dots"
+      or "curve",
   }
   local points, clean = points_with(member.curve, metric), {}
   table.sort(points, function(a, b) return a[axis] < b[axis] end)
   for _, point in ipairs(points) do
     local y, n = point[metric], #series.x + 1
-    if y > 0 or metric == "rate" then
-      series.x[n], series.y[n], series.tags[n] = point[axis], y, point
+    if figure.logx and point[axis] <= 0 then
+      figure.lacks_points = true
+    elseif y > 0 or not figure.logy then
+      series.x[n], series.y[n], series.tags[n] = point[axis], y, point.source or point
       if measured then
         series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"]
       end
@@ -151,6 +157,41 @@ local function mark_clean_points(figure, clean, axis)
   end
 end
 
+--- A sweep at one SNR says nothing against the SNR, but may against what it has varied.
+---@param sources (Result|Curve)[]
+---@return boolean
+local function are_at_one_snr(sources)
+  for _, source in ipairs(sources) do
+    local snrs = getmetatable(source) == "result" and (source.snr or source.esn0)
+    if not snrs or snrs[2] then return false end
+    for _, curve in ipairs(source) do
+      if curve[2] then return false end
+    end
+  end
+  return true
+end
+
+--- The parameter that is the x axis, or nothing if that is an SNR.
+---@param list Curve[]
+---@param sources (Result|Curve)[]
+---@param asked any
+---@return string?
+local function parameter_axis(list, sources, asked)
+  if asked == nil then return are_at_one_snr(sources) and against.likely_key(list) or nil end
+  return not AXES[asked] and against.read_key(list, asked) or nil
+end
+
+---@param figure Figure
+---@return boolean
+local function has_whole_x(figure)
+  for _, series in ipairs(figure.series) do
+    for _, x in ipairs(series.x) do
+      if x % 1 ~= 0 then return false end
+    end
+  end
+  return true
+end
+
 --- The options may list more curves to draw.
 ---@param sources (Result|Curve)[]
 ---@param options table?
@@ -162,19 +203,28 @@ function curves.figure(sources, options)
   flatten(options, list)
   local metric =
     check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
-  local axis, members, shared = result.shared_axis(list, options.axis), family.arrange(list)
+  local key, notes =
+    parameter_axis(list, text.append(check.copy(sources), options), options.axis), {}
+  local axis = key and "x" or result.shared_axis(list, options.axis)
+  if key then
+    list, notes = against.lines(list, key)
+  end
+  local members, shared = family.arrange(list)
   local figure = {
-    shared = shared,
-    xlabel = AXES[axis],
+    xlabel = key and against.title(key) or AXES[axis],
     ylabel = METRICS[metric],
-    logy = metric ~= "rate",
+    logx = check.flag("logx", options.logx),
+    logy = check.flag("logy", options.logy) or options.logy == nil and metric ~= "rate",
     series = {},
   }
   for i, member in ipairs(members) do
-    figure.series[i], clean[i] = series_of(member, metric, axis)
+    figure.series[i], clean[i] = series_of(member, metric, axis, figure)
     figure.series[i].number = i
     footroom = clean[i][1] and 3 or footroom
   end
+  notes[#notes + 1] = figure.lacks_points and "(not shown: points at 0 or below)" or nil
+  shared = table.concat(text.append({ shared }, notes), " "):match(".+")
+  figure.shared, figure.whole_x = shared, key and has_whole_x(figure)
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
   figure.yrange = figure.logy and decades(figure.series, least, footroom) or nil
   style.apply(figure, options)
@@ -187,9 +237,9 @@ end
 
 ---@param given table
 ---@param colour integer
----@param logy boolean
+---@param figure Figure
 ---@return Series
-local function own_series(given, colour, logy)
+local function own_series(given, colour, figure)
   local y, x =
     check.numbers("y", given.y, MOST_VALUES),
     given.x ~= nil and check.numbers("x", given.x, MOST_VALUES)
@@ -204,7 +254,7 @@ local function own_series(given, colour, logy)
   }
   style.change_series(series, given)
   for i = 1, #y do
-    if not logy or y[i] > 0 then
+    if (not figure.logy or y[i] > 0) and (not figure.logx or not x or x[i] > 0) then
       series.x[#series.x + 1], series.y[#series.y + 1] = x and x[i] or i, y[i]
     end
   end
@@ -215,10 +265,17 @@ end
 ---@return Figure
 function curves.xy_figure(options)
   options = check.options("plot", options, curves.xy_keys, true)
-  local figure = { logy = check.flag("logy", options.logy), series = {} }
+  local figure = {
+    logx = check.flag("logx", options.logx),
+    logy = check.flag("logy", options.logy),
+    series = {},
+  }
   for i, given in ipairs(#options > 0 and options or { options }) do
     if given ~= options then check.options("series " .. i, given, SERIES_KEYS) end
-    figure.series[i] = own_series(given, i, figure.logy)
+    figure.series[i] = own_series(given, i, figure)
+    if figure.logx and figure.series[i].style == "bars" then
+      check.fail('logx cannot go with style = "bars", whose widths are all alike')
+    end
   end
   return style.apply(figure, options)
 end

@@ -2,6 +2,7 @@
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local differences = require "imlab.values.differences"
+local result = require "imlab.values.result"
 
 local family = {}
 
@@ -22,12 +23,14 @@ local function describe(curves)
   local members, keys = {}, {}
   for i, curve in ipairs(curves) do
     local parts, place = {}, 0
-    for _, part in ipairs(Link.is(curve.link) and Link.state(curve.link).handle:label_parts() or {}) do
+    local listed = rawget(curve, "parts")
+      or Link.is(curve.link) and Link.state(curve.link).handle:label_parts()
+    for _, part in ipairs(listed or {}) do
       parts[part.key] = part.text
       if not check.position(part.key, keys) then table.insert(keys, place + 1, part.key) end
       place = check.position(part.key, keys)
     end
-    local is_formula = not check.position(curve.kind, { "simulation", "rate", "data" })
+    local is_formula = result.is_formula(curve)
     members[i] = { curve = curve, parts = parts, is_formula = is_formula, label = curve.label }
   end
   return members, keys
@@ -165,7 +168,8 @@ end
 local function shorten_labels(members, keys)
   local shared, shortened = shared_parts(members, keys), false
   for _, member in ipairs(members) do
-    local start = member.parts.scheme and member.parts.antennas .. " " .. member.parts.scheme
+    local start = rawget(member.curve, "parts") and ""
+      or member.parts.antennas .. " " .. member.parts.scheme
     if
       shared[1]
       and member.label:sub(1, #start) == start

@@ -40,6 +40,7 @@ local window = require "imlab.plot.window"
 ---@field caption string? which frame it shows
 ---@field xlabel Words?
 ---@field ylabel Words?
+---@field logx boolean?
 ---@field logy boolean?
 ---@field square boolean?
 ---@field whole_x boolean? ticks only at whole numbers

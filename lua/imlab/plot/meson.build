@@ -1,4 +1,5 @@
 embedded += files(
+  'against.lua',
   'axes.lua',
   'bars.lua',
   'canvas.lua',

@@ -76,7 +76,8 @@ local function covers_data(panel, is_inside)
       for step = 0, (x0 ~= x or y0 ~= y) and STEPS or 0 do
         if is_inside(x + (x0 - x) * step / STEPS, y + (y0 - y) * step / STEPS) then return true end
       end
-      if series.low and is_inside(x, up(math.max(series.low[i], 1e-300))) then return true end
+      local low = series.low and math.max(series.low[i], panel.logy and 1e-300 or -math.huge)
+      if low and is_inside(x, up(low)) then return true end
     end
   end
   return false

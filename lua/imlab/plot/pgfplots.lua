@@ -81,7 +81,7 @@ end
 local function limiter(panel, axis)
   local REACH, from, to = 8, axes.range(panel, axis)
   local least, most = from - REACH * (to - from), to + REACH * (to - from)
-  if axis == "y" and panel.logy then
+  if panel["log" .. axis] then
     least, most = math.max(1e-300, from * (from / to) ^ REACH), to * (to / from) ^ REACH
   end
   return function(value) return math.max(least, math.min(most, value)) end
@@ -97,7 +97,7 @@ local function coordinates(series, panel)
     local x, y = across(series.x[i]), up(series.y[i])
     rows[i] = ("(%.9g, %.7g)"):format(x, y)
     if series.low then
-      local low = math.max(series.low[i], y * 1e-3)
+      local low = panel.logy and math.max(series.low[i], y * 1e-3) or series.low[i]
       rows[i] = ("%s += (0, %.7g) -= (0, %.7g)"):format(
         rows[i],
         series.high[i] - series.y[i],
@@ -172,12 +172,22 @@ local function axis_options(box, look, heading)
       words { panel[axis .. "label"] or "" },
       axis
     )
-    if panel["whole_" .. axis] then
+    if panel["whole_" .. axis] and not panel["log" .. axis] then
       options[#options + 1] = ("%stick distance=%g"):format(
         axis,
         select(2, axes.ticks(from, to, 10, true))
       )
     end
+  end
+  if panel.logx then
+    local ticks, labels = axes.log_ticks(panel, 8), {}
+    for i, tick in ipairs(ticks) do
+      ticks[i], labels[i] = ("%.12g"):format(tick), typeset.number(text.number(tick, 4))
+    end
+    options[#options + 1] = ("xmode=log, xtick={%s}, xticklabels={%s}"):format(
+      table.concat(ticks, ","),
+      table.concat(labels, ",")
+    )
   end
   options[#options + 1] = panel.logy and "ymode=log" or nil
   options[#options + 1] = panel.square and "axis equal image" or nil

@@ -105,13 +105,19 @@ local function drawing(series, look)
 end
 
 ---@param series Series
+---@param is_log boolean?
 ---@return string
-local function data_of(series)
+local function data_of(series, is_log)
   local rows = {}
   for i, x in ipairs(series.x) do
     rows[i] = ("%.9g %.7g"):format(x, series.y[i])
       .. (
-        series.low and (" %.7g %.7g"):format(math.max(series.low[i], 1e-300), series.high[i]) or ""
+        series.low
+          and (" %.7g %.7g"):format(
+            math.max(series.low[i], is_log and 1e-300 or -math.huge),
+            series.high[i]
+          )
+        or ""
       )
   end
   return table.concat(rows, "\n")
@@ -119,10 +125,11 @@ end
 
 ---@param series Series
 ---@param name string
+---@param is_log boolean?
 ---@param look Page
 ---@param commands string[]
 ---@param plots string[]
-local function add_series(series, name, look, commands, plots)
+local function add_series(series, name, is_log, look, commands, plots)
   local colour = (' lc rgb "#%s"'):format(style.rgb(series, look))
   local title = series.label and " title " .. words({ series.label }, look) or " notitle"
   if not series.x[1] then
@@ -131,7 +138,7 @@ local function add_series(series, name, look, commands, plots)
       or nil
     return
   end
-  commands[#commands + 1] = ("%s << EOD\n%s\nEOD"):format(name, data_of(series))
+  commands[#commands + 1] = ("%s << EOD\n%s\nEOD"):format(name, data_of(series, is_log))
   if series.low then -- gnuplot's own error bars blank out what lies behind their points
     plots[#plots + 1] = ("%s using 1:3:(0):($4-$3) with vectors nohead lw %g%s notitle"):format(
       name,
@@ -174,7 +181,7 @@ end
 ---@param commands string[]
 local function add_axes(box, look, commands)
   local figure = box.panel
-  commands[#commands + 1] = "unset logscale y"
+  commands[#commands + 1] = "unset logscale"
   for axis, room in ipairs { box.width / 4, box.height / 2.5 } do
     axis = ({ "x", "y" })[axis]
     local from, to = axes.range(figure, axis)
@@ -191,6 +198,13 @@ local function add_axes(box, look, commands)
       axis,
       words({ figure[axis .. "label"] or "" }, look)
     )
+  end
+  if figure.logx then
+    local ticks = axes.log_ticks(figure, math.min(12, box.width / 5 // look.fontsize))
+    for i, tick in ipairs(ticks) do
+      ticks[i] = ("%.12g"):format(tick)
+    end
+    commands[#commands + 1] = ("set logscale x; set xtics (%s)"):format(table.concat(ticks, ", "))
   end
   if figure.logy then
     local from, to = axes.range(figure, "y")
@@ -226,7 +240,14 @@ local function add_panel(layout, number, commands)
     { "set title " .. words(box.heading, layout.look) .. " offset 0,-0.5", legend(box, layout) }
   )
   for i, series in ipairs(box.panel.series) do
-    add_series(series, ("$data%d_%d"):format(number, i), layout.look, commands, plots)
+    add_series(
+      series,
+      ("$data%d_%d"):format(number, i),
+      box.panel.logy,
+      layout.look,
+      commands,
+      plots
+    )
   end
   commands[#commands + 1] = "plot NaN notitle"
     .. (plots[1] and ", \\\n  " or "")

@@ -211,7 +211,7 @@ local function change_axes(panel, options)
     local label, range = axis .. "label", axis .. "range"
     if options[label] ~= nil then panel[label] = typeset.check(label, options[label]) end
     if options[range] ~= nil then
-      local is_log = axis == "y" and panel.logy
+      local is_log = panel["log" .. axis]
       local from, to = table.unpack(pair(range, options[range], is_log and 1e-100 or -1e100, 1e100))
       if to - from <= 1e-9 * math.abs(to) + 1e-100 then
         check.fail(

@@ -168,6 +168,13 @@ function typeset.tex(words)
   )
 end
 
+--- A number such as 1.5e-3 as a formula of TeX.
+---@param shown string
+---@return string
+function typeset.number(shown)
+  return "$" .. shown:gsub("^1e(.*)", "10^{%1}"):gsub("e(.*)", "\\times10^{%1}") .. "$"
+end
+
 local SUPERSCRIPTS = { ["-"] = "⁻" }
 for digit, raised in ("0⁰1¹2²3³4⁴5⁵6⁶7⁷8⁸9⁹"):gmatch("(%d)([^%d]+)") do
   SUPERSCRIPTS[digit] = raised

@@ -48,6 +48,10 @@ function result.metric_of(point)
   return (not point or point.ber) and "ber" or point.fer and "fer" or point.ser and "ser" or "ber"
 end
 
+---@param curve Curve
+---@return boolean
+function result.is_formula(curve) return check.position(curve.kind, native.theory_kinds) ~= nil end
+
 --- The axis for these curves together: Es/N0 if all are over it, or if one knows no other.
 --- A curve without a link has one axis, since the two differ by a rate that only the user knows.
 ---@param curves Curve[]
