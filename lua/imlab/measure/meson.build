@@ -13,3 +13,5 @@ embedded += files(
   'theory.lua',
   'vary.lua',
 )
+
+subdir('required')

@@ -1,0 +1,6 @@
+embedded += files(
+  'bracket.lua',
+  'fit.lua',
+  'probe.lua',
+  'search.lua',
+)
