@@ -134,6 +134,10 @@ function native.sweep(plan, earlier) end
 function native.from_leader(text) end
 
 ---@param link LinkHandle
+---@return string?
+function native.splitting_obstacle(link) end
+
+---@param link LinkHandle
 ---@param seed integer
 ---@param isa string|boolean
 ---@param frames integer

@@ -354,6 +354,13 @@ static int from_leader(lua_State *L) {
     return 1;
 }
 
+/* splitting_obstacle(link) returns why the method does not serve it, or nothing. */
+static int splitting_obstacle(lua_State *L) {
+    imlab_error error;
+    lua_pushstring(L, splitting_serves(link_check(L, 1), &error) ? NULL : error.message);
+    return 1;
+}
+
 /* This rank's share of its machine's cores, under MPI. */
 static int rank_threads(lua_State *L) {
     if (bound_cluster)
@@ -375,6 +382,7 @@ void open_sweep(lua_State *L) {
                   (luaL_Reg[]){{"sweep", start},
                                {"await_leader", await_leader},
                                {"from_leader", from_leader},
+                               {"splitting_obstacle", splitting_obstacle},
                                {"isa", isa_name},
                                {"rank_threads", rank_threads},
                                {0}},

@@ -103,3 +103,33 @@ t.test("the options of users' code can be varied, however they are named", funct
     "no code with the option by"
   )
 end)
+
+t.test(
+  "a saved table has a column for each parameter that varies, and loads without a word",
+  function()
+    local stage = im.stage("idle", function(samples) return samples end, { options = { bits = 1 } })
+    local r = varied(
+      { doppler = { 0, 250.5 }, backoff = { false, 6 }, bits = { 4, 8 } },
+      link:with { rx_stage = stage }
+    )
+    r:save("columns.csv")
+    r:save("columns.mat")
+    t.write(
+      "columns.py",
+      [[import csv
+for row in list(csv.DictReader(open("columns.csv")))[::7]:
+    print(row["backoff"], row["options.bits"], row["doppler"], "cfo" in row)]]
+    )
+    t.equal(t.succeeds("python3 columns.py"), " 4 0 False\n6 8 250.5 False\n")
+    t.equal(require("imlab.files.arrays").from_mat("columns.mat").curves[8].doppler, 250.5)
+    t.equal(t.warnings(function() t.equal(t.counts(im.load("columns.csv")), t.counts(r)) end), "")
+  end
+)
+
+t.test("at one SNR the table has a row for each link", function()
+  local r = varied({ doppler = { 100, 500, 900 } }, link)
+  local lines = require("imlab.util.text").lines(tostring(r))
+  t.equal(#lines, 5)
+  t.contains(lines[1], "at Eb/N0 10 dB")
+  t.contains(lines[4], "500 Hz", require("imlab.util.text").rate(r[2][1].ber))
+end)

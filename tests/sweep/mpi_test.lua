@@ -19,6 +19,11 @@ local SCRIPT = ([[
   print(require("support").counts(im.sweep{im.link{tx=1}, snr={5, 30}, method="splitting", precision=0.2}))
   if im.rank == 0 then second:save("second.csv") end
   print(require("support").counts(first), require("support").counts(second))
+  for _, within in ipairs{1, 0.3} do
+    local found = im.required_snr{link, ber=1e-3, within=within, vary={k={2, 3}},
+      save="run" .. im.ranks .. "-found.json", quiet=true}
+    print(("%%a"):format(found[1][1].snr_low), found[2][1].frames)
+  end
   im.rate(link, 5, {frames=2000, save="rate" .. im.ranks .. ".json"})
   local rates = im.rate(link, {0, 5}, {frames=2000, save="rate" .. im.ranks .. ".json"})
   assert(rates[2].rate > rates[1].rate)

@@ -115,7 +115,9 @@ end
 ---@return table
 function arrays.read(path, extension, notes)
   local found, passed_over, has_pickles = (extension == "npz" and from_npz or arrays.from_mat)(path)
-  if passed_over[1] then notes:warn("passed over: %s", notes.list(passed_over)) end
+  if passed_over[1] and not found.imlab_json then -- whose curves have empty fields for what they lack
+    notes:warn("passed over: %s", notes.list(passed_over))
+  end
   if has_pickles then notes:warn("part of %s", (foreign.advice(path, "npz"):gsub("\n ", ""))) end
   return found
 end

@@ -9,12 +9,14 @@ local text = require "imlab.util.text"
 --- As many curves as a struct array in a .mat file takes.
 local document = { MOST_CURVES = 1 << 16 }
 
-local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 6, 12
+local FORMAT, VERSION, MOST_LISTED_INDEX_BITS = "imlab-result", 7, 12
 
 document.COUNTS = check.copy(native.counts)
 table.insert(document.COUNTS, check.position("frame_errors", native.counts), "bits")
 document.NUMBERS = {
   "snr",
+  "snr_low",
+  "snr_high",
   "esn0",
   "ber",
   "ber_low",
@@ -38,7 +40,7 @@ local RUN_SUMS = { "run_bers", "run_squares", "run_sers", "run_ser_squares", "ru
 local RUN_NUMBERS = text.append(check.copy(RUN_COUNTS), RUN_SUMS)
 text.append(document.NUMBERS, RUN_NUMBERS)
 
-local KINDS = text.append({ "simulation", "rate", "data" }, native.theory_kinds)
+local KINDS = text.append({ "simulation", "rate", "required", "data" }, native.theory_kinds)
 
 ---@param curve Curve
 ---@return table
@@ -48,7 +50,8 @@ local function plain_curve(curve)
   plain.axis = curve[1] and curve[1].axis
   if curve.link then
     plain.link, plain.revision = Link.to_plain(curve.link), curve.revision or native.revision
-    plain.replays = curve.replays
+    plain.replays, plain.reason = curve.replays, curve.reason
+    plain.target, plain.probes = curve.target, curve.probes
     for key, fingerprint in pairs(curve.fingerprints or {}) do
       if type(plain.link[key]) == "table" then plain.link[key].fingerprint = fingerprint end
     end
@@ -61,7 +64,7 @@ local function plain_curve(curve)
   for i, point in ipairs(curve) do
     plain.points[i] = {
       stop = point.stop == "running" and "interrupted" or point.stop,
-      method = point.runs and point.method,
+      method = point.method == "splitting" and point.method or nil,
       warning = point.warning,
       failing = point.failing,
       by_run = point.by_run,
@@ -100,12 +103,14 @@ end
 ---@param list any
 ---@param most integer?
 ---@return any[]
-local function check_list(name, list, most)
+function document.check_list(name, list, most)
   if type(list) ~= "table" or #list > (most or #list) or next(list) ~= nil and #list == 0 then
     check.refuse(name, list, most and ("a list of up to %d"):format(most) or "a list")
   end
   return list
 end
+
+local check_list = document.check_list
 
 --- The wrong bits, frames and words in each run of a user's channel draws.
 ---@param given any
@@ -246,6 +251,7 @@ function document.to_curve(plain, version)
     end
     curve.replays = plain.replays and read_replays(plain.replays)
   end
+  if curve.kind == "required" then return require("imlab.files.searches").read(plain, curve) end
   for i, point in ipairs(check_list("points", plain.points)) do
     curve[i] = check.within("point " .. i, read_point, point, curve, plain)
   end
@@ -258,7 +264,7 @@ function document.to_result(plain)
   if type(plain) ~= "table" or plain.format ~= FORMAT then
     check.fail("it is not an imlab result")
   end
-  if not check.position(plain.version, { 1, 2, 3, 4, 5, VERSION }) then
+  if not check.position(plain.version, { 1, 2, 3, 4, 5, 6, VERSION }) then
     check.fail(
       "it has format version %s, and this release reads versions 1 to %d",
       check.describe(plain.version),
@@ -268,8 +274,8 @@ function document.to_result(plain)
   local loaded =
     { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
   loaded.esn0 = plain.esn0 and check.snr_list(plain.esn0, "esn0")
-  if plain.engine then
-    loaded.engine = check.choice("engine", plain.engine, Link.ENGINES)
+  loaded.engine = plain.engine and check.choice("engine", plain.engine, Link.ENGINES)
+  if plain.engine and (plain.snr or plain.esn0) then
     loaded.stop =
       require("imlab.measure.sweep").read_stop_rule(check.is_plain(plain.stop) and plain.stop or {})
     loaded.method = splitting.read_method(plain.method, loaded.stop)

@@ -97,6 +97,7 @@ local function point_of(sheet, row, columns)
   if not next(point) then return nil end -- the row of a curve without points
   if not point.snr and not point.esn0 then sheet:number(row, columns.snr or columns.esn0) end
   point.stop = (row[columns.stop] or ""):lower():match(".+")
+  point.method, point.warning = row[columns.method], (row[columns.warning] or ""):match(".+")
   for _, key in ipairs { "failing", "by_run" } do
     point[key] = {}
     for item in (row[columns[key]] or ""):gmatch("%S+") do
@@ -165,6 +166,7 @@ function edited.read(sheet, notes)
     unused[#unused + 1] = not check.position(name, results.CSV_COLUMNS)
         and name ~= ""
         and not name:find("^setup_%d+$")
+        and not name:find("^options%.")
         and ('"%s"'):format(name)
       or nil
   end

@@ -46,7 +46,10 @@ end
 local function encode(path, content)
   if getmetatable(content) == "curve" then content = result.new { content } end
   if getmetatable(content) == "result" then
-    return results[check.extension(path, files.RESULT_FORMATS)](document.from_result(content))
+    return results[check.extension(path, files.RESULT_FORMATS)](
+      document.from_result(content),
+      content
+    )
   elseif Frame.is(content) then
     if check.extension(path, { "lua", "mat" }) == "mat" then
       return files.encode_variables(signals_so_far(content))

@@ -22,6 +22,7 @@ embedded += files(
   'readers.lua',
   'results.lua',
   'script.lua',
+  'searches.lua',
   'sheet.lua',
   'terminal.lua',
   'titles.lua',

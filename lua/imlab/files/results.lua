@@ -9,10 +9,18 @@ local results = {}
 
 local LINK_COLUMNS = { "scheme", "tx", "rx", "n", "k", "mod", "detector", "channel" }
 results.CSV_COLUMNS = text.append(
-  text.append(
-    { "label", "stop", "curve", "failing", "setup", "by_run", "method", "warning" },
-    LINK_COLUMNS
-  ),
+  text.append({
+    "label",
+    "stop",
+    "curve",
+    "failing",
+    "setup",
+    "by_run",
+    "method",
+    "warning",
+    "reason",
+    "efficiency",
+  }, require("imlab.values.link").keys),
   document.NUMBERS
 )
 
@@ -79,6 +87,9 @@ local function setup_of(plain, curve)
       link = curve.link,
       revision = curve.revision,
       replays = curve.replays,
+      target = curve.target,
+      probes = curve.probes,
+      reason = curve.reason,
     },
   }
   return native.encode_json(setup, true)
@@ -109,13 +120,45 @@ local function some_point_has(plain, key)
   return false
 end
 
+--- What the curves' links differ in, and each curve's values. The efficiency counts as a parameter.
+---@param saved Result
+---@return string[]
+---@return table<string, number|string>[]
+local function varying_in(saved)
+  local differences, links, keys, values = require "imlab.values.differences", {}, {}, {}
+  for _, curve in ipairs(saved) do
+    links[#links + 1] = curve.link
+    keys[1] = keys[1]
+      or curve.link and curve.link.efficiency ~= links[1].efficiency and "efficiency"
+      or nil
+  end
+  keys = text.append(differences.keys(links), keys)
+  for i, curve in ipairs(saved) do
+    values[i] = {}
+    for _, key in ipairs(curve.link and keys or {}) do
+      local held = differences.value(curve.link, key)
+      values[i][key] = type(held) == "number" and held or differences.words(curve.link)[key]
+    end
+  end
+  return keys, values
+end
+
 ---@param plain table
+---@param saved Result
 ---@return string
-function results.csv(plain)
-  local numbers = numbers_in(plain)
+function results.csv(plain, saved)
+  local numbers, more, varying, values = numbers_in(plain), {}, varying_in(saved)
+  for _, key in ipairs(varying) do
+    more[#more + 1] = not check.position(key, LINK_COLUMNS) and key or nil
+  end
+  for number, curve in ipairs(plain.curves) do
+    values[number].reason = curve.reason
+    more[#more + 1] = curve.reason and more[#more] ~= "reason" and "reason" or nil
+  end
   local heading =
     text.append(text.append(text.append({ "label" }, numbers), { "stop" }), LINK_COLUMNS)
-  local runs, splits = some_point_has(plain, "by_run"), some_point_has(plain, "runs")
+  local runs, splits = some_point_has(plain, "by_run"), some_point_has(plain, "method")
+  text.append(heading, more)
   text.append(heading, { "curve", "failing", "setup", runs and "by_run" or nil })
   text.append(heading, splits and { "method", "warning" } or {})
   local setups, most = {}, 1
@@ -137,6 +180,9 @@ function results.csv(plain)
       cells[#cells + 1] = cell(point.stop)
       for _, key in ipairs(LINK_COLUMNS) do
         cells[#cells + 1] = cell(curve.link and curve.link[key])
+      end
+      for _, key in ipairs(more) do
+        cells[#cells + 1] = cell(values[number][key])
       end
       text.append(cells, {
         cell(number),
@@ -167,10 +213,12 @@ local function trusted_points(curve)
 end
 
 ---@param plain table
+---@param saved Result
 ---@return string
-function results.mat(plain)
-  local fields, numbers, splits = {}, numbers_in(plain), some_point_has(plain, "runs")
-  for _, curve in ipairs(plain.curves) do
+function results.mat(plain, saved)
+  local fields, numbers, splits = {}, numbers_in(plain), some_point_has(plain, "method")
+  local varying, values = varying_in(saved)
+  for number, curve in ipairs(plain.curves) do
     fields[#fields + 1] = { "label", curve.label }
     for _, key in ipairs(numbers) do
       local column, has_any = {}, false
@@ -180,6 +228,11 @@ function results.mat(plain)
       fields[#fields + 1] = { key, has_any and native.array_methods.copy(column) or false }
     end
     if splits then fields[#fields + 1] = { "trusted", trusted_points(curve) } end
+    for _, key in ipairs(varying) do
+      local held = values[number][key]
+      fields[#fields + 1] =
+        { (key:gsub("%.", "_")), type(held) == "number" and native.array { held } or held or false }
+    end
   end
   local json = native.encode_json(plain, true)
   if #json >= 1 << 30 then

@@ -33,13 +33,28 @@ of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == vary
-An option of im.sweep that takes each link once with each value of a parameter. The result has a
+An option of im.sweep and im.required_snr that takes each link once with each value of a parameter. The result has a
 curve for each, in that order.
 
 Several keys give all combinations, and the last in the alphabet changes fastest. A combination that
 is no valid link is passed over with a note. An option of your own code is varied by its name, or as
 "options.NAME" if a parameter has that name too. One call takes up to 10,000 links.
 >> r = im.sweep{im.link{}, snr=20, vary={doppler={0, 500, 1000}}}
+== im.required_snr{link, ..., ber=, within=0.1}
+Finds the Eb/N0 at which each link has this BER, or with fer this frame error rate, to within so many
+dB. r[i][1] has snr, and snr_low and snr_high, its 95 % interval. The same three are there as esn0.
+
+A link whose errors have a floor above the target has no point, and r[i].reason says why. It takes
+vary, seed, threads, engine, plot, save and quiet as im.sweep does, and:
+
+  method       by default it counts errors, and uses splitting for a BER too
+               low for that; "counting" or "splitting" leaves it no choice
+  max_frames   a budget for each link, which may leave a wider interval
+
+A point's stop is "within", or else says why its interval is wider than that. The result plots against
+what was varied, or the efficiency.
+>> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
+r = im.required_snr{link, link:with{scheme="vblast"}, ber=1e-3}
 == splitting
 im.sweep{..., method="splitting"} reaches a BER of 1e-12 with any detector, often in seconds. Counting
 cannot get there. Splitting starts at a low SNR, where errors are common, and raises it in steps. The

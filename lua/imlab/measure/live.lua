@@ -25,6 +25,7 @@ function Live.read_plot_option(option, plan)
   local coming = result.new { [plan.axis] = plan.snr }
   for i, link in ipairs(plan.links) do
     coming[i] = result.new_curve { label = plan.labels[i], link = link, kind = plan.kind }
+    coming[i].target = plan.target
   end
   plot.curve_figure({ coming }, options)
   if options.file and settings.leader then plot.check_file(options.file) end
@@ -41,7 +42,9 @@ function Live.open(job)
   )
   self.window = job.plot.window or "sweep"
   -- One dot is not worth a screen of text.
-  self.is_one_dot = #job.plan.snr == 1 and not job.plot_is_asked_for and not job.is_varied
+  local has_dots = job.plan.kind == "simulation" and #job.plan.snr == 1
+    or job.plan.kind == "required"
+  self.is_one_dot = has_dots and not job.is_varied and not job.plot_is_asked_for
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
@@ -80,8 +83,12 @@ function Live.status(job, so_far, progress)
   local elapsed, bits, seconds = native.now() - job.started, 0, 0
   for _, curve in ipairs(so_far) do
     for _, point in ipairs(curve) do
-      bits, seconds = bits + (point.bits or 0), seconds + point.seconds
+      bits, seconds = bits + (point.bits or 0), seconds + (point.seconds or 0)
     end
+  end
+  if job.snapshot then
+    local words, links = "%.0f of %s done, %s frames, %s gone", text.count(#so_far, "link")
+    return words:format(progress * #so_far, links, text.number(job.frames), text.duration(elapsed))
   end
   if progress == 0 then return "starting" end
   local speed = text.number(bits / math.max(seconds, 1e-9) / 1e6) .. " Mbit/s, "
@@ -101,9 +108,10 @@ end
 local function table_within(so_far, width, height)
   local lines = report.result(so_far, width - 1)
   if #lines <= height then return lines end
-  local running = {}
+  local running = { snr = so_far.snr, esn0 = so_far.esn0 }
   for _, curve in ipairs(so_far) do
-    local rest = { label = curve.label, link = curve.link, kind = curve.kind }
+    local rest =
+      { label = curve.label, link = curve.link, kind = curve.kind, target = curve.target }
     for _, point in ipairs(curve) do
       rest[#rest + 1] = point.stop == "running" and point or nil
     end
@@ -184,7 +192,7 @@ end
 --- A user who gave no stop rule may not expect a curve to end early.
 ---@param final Result
 function Live:note_skipped_points(final)
-  if next(final.stop) or self.job.interrupted or self.job.cuts then return end
+  if self.job.snapshot or next(final.stop) or self.job.interrupted or self.job.cuts then return end
   for _, curve in ipairs(final) do
     if #curve < #self.job.plan.snr then
       io.stdout:flush()

@@ -51,23 +51,37 @@ end
 ---@field snr number[] on that axis
 ---@field seed integer
 ---@field engine string
----@field method "counting"|"splitting"
+---@field method "counting"|"splitting"|nil
 ---@field stop table
 ---@field threads integer?
 ---@field rationed table<integer, true>? the curves that share the ration
 ---@field refines boolean? it adds points where a curve is steep
 ---@field quiet boolean
----@field kind "simulation"|"rate"
+---@field kind "simulation"|"rate"|"required"|"papr"
+---@field target Target? of a required SNR
 ---@field rates table<string, table>? of a rate, the points that its file has
 ---@field after integer? the frame from which a search goes on
 ---@field fingerprints table<string, string>[] of each link's own code, as they were at the start
 ---@field replays table<integer, Replay[]>? of the curves with such code, in a sweep with `save`
 
+--- The options that every kind of experiment has.
+---@param options table
+---@param kind string
+---@return Plan
+function sweep.read_common(options, kind)
+  local plan = { kind = kind, engine = options.engine or "fast", threads = options.threads }
+  Link.isa_of(plan.engine)
+  plan.seed, plan.quiet =
+    check.seed(options.seed), check.flag("quiet", options.quiet) or settings.quiet
+  if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
+  return plan
+end
+
 ---@param options table
 ---@param kind string
 ---@return Plan
 local function read_plan(options, kind)
-  local plan = { kind = kind, engine = options.engine or "fast", threads = options.threads }
+  local plan = sweep.read_common(options, kind)
   plan.links, plan.labels =
     vary.links(options, "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}")
   plan.axis = check.axis(options)
@@ -84,34 +98,37 @@ local function read_plan(options, kind)
       native.max_sweep_points
     )
   end
-  plan.seed, plan.stop = check.seed(options.seed), sweep.read_stop_rule(options)
+  plan.stop = sweep.read_stop_rule(options)
   plan.method = splitting.read_method(options.method, plan.stop)
   plan.rationed = ration.curves(options, plan)
   plan.refines = refine.is_allowed(options)
-  Link.isa_of(plan.engine)
-  plan.quiet = check.flag("quiet", options.quiet) or settings.quiet
-  if plan.threads ~= nil then check.integer("threads", plan.threads, 1, native.max_threads) end
   return plan
 end
 
 ---@class Job
 ---@field plan Plan
----@field handle userdata
+---@field handle table|userdata with `wait` and `stop`
+---@field snapshot (fun(job: Job): Result, number)? of another experiment than a sweep
 ---@field started number
 ---@field done boolean?
+---@field frames integer? that such an experiment had at its last snapshot
 ---@field cuts string? what the ration has cut, once it is done
 ---@field checkpoint Checkpoint?
 ---@field at_end function[]
 ---@field plot_is_asked_for boolean?
 ---@field is_varied boolean?
 
+local function check_start()
+  if settings.interrupted then check.fail("interrupted") end
+  require("imlab.workbench.launcher").check()
+end
+
 ---@param plan Plan
 ---@param earlier table
 ---@param seconds number? of the ration, if some is spent
 ---@return Job
 local function launch(plan, earlier, seconds)
-  if settings.interrupted then check.fail("interrupted") end
-  require("imlab.workbench.launcher").check()
+  check_start()
   local curves = {}
   for i, link in ipairs(plan.links) do
     curves[i] = {
@@ -168,12 +185,13 @@ local function saved_rates(checkpoint)
   return checkpoint.share(rates)
 end
 
+--- Starts any kind of experiment. `start` gives its job a handle, once the plot and the file are checked.
+---@param plan Plan
 ---@param options table
----@param kind string?
 ---@param lock userdata? on the file of options.save
+---@param start fun(checkpoint: Checkpoint?): table
 ---@return Job
-function sweep.start(options, kind, lock)
-  local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
+function sweep.begin(plan, options, lock, start)
   local plot = require("imlab.measure.live").read_plot_option(options.plot, plan)
   local at_end, checkpoint = {}, nil
   local started, job = pcall(function()
@@ -181,16 +199,43 @@ function sweep.start(options, kind, lock)
     if options.save ~= nil then
       checkpoint = require("imlab.measure.checkpoint").open(options.save, plan, lock)
     end
-    if checkpoint and plan.kind == "rate" then plan.rates = saved_rates(checkpoint) end
-    return launch(plan, checkpoint and checkpoint.earlier or {})
+    check_start()
+    return start(checkpoint)
   end)
   if not started then
     call_all(at_end)
     error(job, 0)
   end
+  job.plan, job.started = plan, native.now()
   job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
   job.plot_is_asked_for, job.is_varied = options.plot ~= nil, options.vary ~= nil
   return job
+end
+
+---@param options table
+---@param kind string?
+---@param lock userdata? on the file of options.save
+---@return Job
+function sweep.start(options, kind, lock)
+  local plan = read_plan(check.options("im.sweep", options, sweep.keys, true), kind or "simulation")
+  return sweep.begin(plan, options, lock, function(checkpoint)
+    if checkpoint and plan.kind == "rate" then plan.rates = saved_rates(checkpoint) end
+    return launch(plan, checkpoint and checkpoint.earlier or {})
+  end)
+end
+
+--- The curve of the plan's link number i, still without points.
+---@param plan Plan
+---@param i integer
+---@return Curve
+function sweep.new_curve(plan, i)
+  return result.new_curve {
+    label = plan.labels[i],
+    link = plan.links[i],
+    kind = plan.kind,
+    replays = plan.replays and plan.replays[i],
+    fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil,
+  }
 end
 
 --- The bit-wise achievable rate: each bit on the channel carries 1 less its loss. Files also hold
@@ -208,6 +253,7 @@ end
 ---@return Result
 ---@return number
 function sweep.snapshot(job)
+  if job.snapshot then return job.snapshot(job) end
   local plan, spent, left = job.plan, 0, { [false] = 1e-9, [true] = 0 } -- by whether it is rationed
   local curves = {
     seed = plan.seed,
@@ -217,9 +263,7 @@ function sweep.snapshot(job)
     [plan.axis] = plan.snr,
   }
   for i, points in ipairs(job.handle:read()) do
-    local curve = { label = plan.labels[i], link = plan.links[i], kind = plan.kind }
-    curve.replays = plan.replays and plan.replays[i]
-    curve.fingerprints = next(plan.fingerprints[i]) and plan.fingerprints[i] or nil
+    local curve = sweep.new_curve(plan, i)
     for _, point in ipairs(points) do
       local saved = plan.rates and plan.rates[tostring(point.snr + 0.0)]
       if saved then
@@ -239,7 +283,7 @@ function sweep.snapshot(job)
         curve[#curve + 1] = result.new_point(point)
       end
     end
-    curves[i] = result.new_curve(curve)
+    curves[i] = curve
   end
   return result.new(curves),
     spent / (spent + left[false] + math.min(left[true], ration.seconds_left(job)))
@@ -339,14 +383,15 @@ local function warn_of_unused_draws(curve)
   end
 end
 
+--- Runs any kind of experiment to its end, with its live table, its plot and its file.
 ---@param options table
----@param kind string?
+---@param start fun(lock: userdata?): Job
 ---@return Result
-function sweep.run(options, kind)
+function sweep.conduct(options, start)
   return shielded(function()
     local saves = check.is_plain(options) and options.save ~= nil
     local lock <close> = saves and require("imlab.measure.checkpoint").lock(options.save) or nil
-    local job = sweep.start(options, kind, lock)
+    local job = start(lock)
     local live = require("imlab.measure.live").open(job)
     local problem = see_through(job, function()
       live:update(function() return sweep.snapshot(job) end)
@@ -359,12 +404,18 @@ function sweep.run(options, kind)
     live:close(not problem and final or nil)
     if job.cuts then text.warn("%s", job.cuts) end
     for _, curve in ipairs(final) do
-      warn_of_unused_draws(curve)
+      if curve.kind == "simulation" then warn_of_unused_draws(curve) end
       if job.plan.quiet then splitting.warn_of_doubts(curve) end
     end
     if problem or not saved then error(problem or unsaved, 0) end
     return final
   end)
+end
+
+---@param options table
+---@return Result
+function sweep.run(options)
+  return sweep.conduct(options, function(lock) return sweep.start(options, nil, lock) end)
 end
 
 sweep.rate_keys = { "frames", "esn0", "seed", "threads", "engine", "save" }

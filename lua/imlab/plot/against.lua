@@ -202,7 +202,7 @@ end
 local function condition_of(curve, point)
   local metric, axis = result.metric_of(point), result.axis_of(point)
   if curve.kind == "required" then
-    return ("for %s %s"):format(result.TITLES[metric], text.number(point[metric]))
+    return ("for %s %s"):format(result.TITLES[metric], text.target(point[metric]))
   end
   return "at " .. text.decibels(point[axis], axis)
 end
@@ -303,6 +303,13 @@ function against.lines(curves, key)
     line.label = label_of(line, lines)
   end
   notes = notes[2] and {} or notes
+  local unanswered = 0
+  for _, curve in ipairs(curves) do
+    unanswered = unanswered + (curve.reason and 1 or 0)
+  end
+  if unanswered > 0 then
+    notes[#notes + 1] = ("(not reached by %s)"):format(text.count(unanswered, "link"))
+  end
   if lacking > 0 then
     local name = differences.option_in(key) or key
     notes[#notes + 1] = ("(not shown: %s without %s)"):format(text.count(lacking, "link"), name)

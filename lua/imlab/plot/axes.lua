@@ -12,6 +12,10 @@ local function data_span(figure, axis)
       and not figure.logy
       and (series.style == "bars" or series.style == "stems")
     local foot = axis == "x" and figure.logy and figure.yrange and figure.yrange[1] or -math.huge
+    if axis == "y" and not figure.logy and series.low and series.low[1] then
+      least = math.min(least or math.huge, table.unpack(series.low))
+      largest = math.max(largest or -math.huge, table.unpack(series.high))
+    end
     for i, v in ipairs(series[axis]) do
       if math.abs(v) < math.huge and math.max(series.y[i], series.y[i - 1] or 0) >= foot then
         least, largest =

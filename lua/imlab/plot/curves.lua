@@ -21,7 +21,10 @@ local METRICS = {
   fer = "Frame error rate",
   ser = "Symbol error rate",
   rate = "Achievable rate (bit/s/Hz)",
+  snr = { tex = "Required $E_b/N_0$ (dB)" },
+  esn0 = { tex = "Required $E_s/N_0$ (dB)" },
 }
+local LINEAR_METRICS = { rate = true, snr = true, esn0 = true }
 local STYLES = { line = "line", points = "dots", both = "curve", bars = "bars" }
 local MOST_VALUES = 100000
 
@@ -49,11 +52,22 @@ local function points_with(curve, metric)
   return points
 end
 
+---@param list Curve[]
+---@param kind string
+---@return boolean
+local function are_all(list, kind)
+  for _, curve in ipairs(list) do
+    if curve.kind ~= kind then return false end
+  end
+  return list[1] ~= nil
+end
+
 --- The BER, unless a curve has only another error rate.
 ---@param list Curve[]
 ---@return string
 local function default_metric(list)
   if list[1] and list[1].kind == "rate" then return "rate" end
+  if are_all(list, "required") then return "snr" end
   for _, curve in ipairs(list) do
     local has_ber = false
     for _, point in ipairs(curve) do
@@ -72,7 +86,8 @@ end
 ---@return Series
 ---@return Point[]
 local function series_of(member, metric, axis, figure)
-  local measured = member.curve.kind == "simulation" and metric ~= "rate"
+  local measured = member.curve.kind == (AXES[metric] and "required" or "simulation")
+    and metric ~= "rate"
   local series = {
     label = member.label,
     x = {},
@@ -175,8 +190,23 @@ end
 ---@param list Curve[]
 ---@param sources (Result|Curve)[]
 ---@param asked any
+---@param metric string
 ---@return string?
-local function parameter_axis(list, sources, asked)
+local function parameter_axis(list, sources, asked, metric)
+  if AXES[metric] then
+    if not are_all(list, "required") then
+      check.refuse(
+        "metric",
+        metric,
+        '"ber", "fer" or "ser", unless the curves are from im.required_snr'
+      )
+    elseif AXES[asked] then
+      check.refuse("axis", asked, 'a number of the links, such as "efficiency", for a required SNR')
+    end
+    return asked ~= nil and against.read_key(list, asked)
+      or against.likely_key(list)
+      or "efficiency"
+  end
   if asked == nil then return are_at_one_snr(sources) and against.likely_key(list) or nil end
   return not AXES[asked] and against.read_key(list, asked) or nil
 end
@@ -204,7 +234,7 @@ function curves.figure(sources, options)
   local metric =
     check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
   local key, notes =
-    parameter_axis(list, text.append(check.copy(sources), options), options.axis), {}
+    parameter_axis(list, text.append(check.copy(sources), options), options.axis, metric), {}
   local axis = key and "x" or result.shared_axis(list, options.axis)
   if key then
     list, notes = against.lines(list, key)
@@ -214,7 +244,7 @@ function curves.figure(sources, options)
     xlabel = key and against.title(key) or AXES[axis],
     ylabel = METRICS[metric],
     logx = check.flag("logx", options.logx),
-    logy = check.flag("logy", options.logy) or options.logy == nil and metric ~= "rate",
+    logy = check.flag("logy", options.logy) or options.logy == nil and not LINEAR_METRICS[metric],
     series = {},
   }
   for i, member in ipairs(members) do
@@ -226,12 +256,15 @@ function curves.figure(sources, options)
   shared = table.concat(text.append({ shared }, notes), " "):match(".+")
   figure.shared, figure.whole_x = shared, key and has_whole_x(figure)
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
-  figure.yrange = figure.logy and decades(figure.series, least, footroom) or nil
+  figure.yrange = figure.logy
+      and not LINEAR_METRICS[metric]
+      and decades(figure.series, least, footroom)
+    or nil
   style.apply(figure, options)
   if figure.title and shared and typeset.plain(figure.title):find(shared, 1, true) then
     figure.shared = nil
   end
-  if figure.logy then mark_clean_points(figure, clean, axis) end
+  if figure.logy and figure.yrange then mark_clean_points(figure, clean, axis) end
   return figure
 end
 

@@ -2,6 +2,7 @@ embedded += files(
   'explain.lua',
   'link.lua',
   'list.lua',
+  'listing.lua',
   'results.lua',
   'sets.lua',
   'stages.lua',

@@ -1,4 +1,5 @@
 -- Results as tables of text.
+local listing = require "imlab.reports.listing"
 local result = require "imlab.values.result"
 local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
@@ -77,11 +78,29 @@ local function columns_of(curve)
   return columns
 end
 
+--- Whether each curve is better shown as one row: a sweep at one SNR that varies a parameter, or
+--- another experiment with one answer a link.
+---@param curves Curve[]
+---@return boolean
+local function is_listed(curves)
+  local kind, snrs = curves[1] and curves[1].kind, curves.snr or curves.esn0
+  for _, curve in ipairs(curves) do
+    if curve.kind ~= kind or kind == "simulation" and curve[2] then return false end
+  end
+  return kind == "required"
+    or kind == "simulation"
+      and curves[3] ~= nil
+      and snrs ~= nil
+      and not snrs[2]
+      and require("imlab.plot.against").likely_key(curves) ~= nil
+end
+
 --- Each curve's label, heading and rows. Curves with the same columns are aligned together.
 ---@param curves Curve[]
 ---@param width integer?
 ---@return string[]
 function report.result(curves, width)
+  if is_listed(curves) then return listing.lines(listing.of(curves), width or 80) end
   local groups, lines = {}, {}
   for i, note in ipairs(curves.notes or {}) do
     lines[i] = (i > 1 and "  " or "") .. text.safe(note)
@@ -145,6 +164,20 @@ end
 function report.point(point)
   local axis, metric = result.axis_of(point), result.metric_of(point)
   local place = text.decibels(point[axis], axis)
+  if point.snr_high then
+    local words = "%s %s needs %.2f dB, 95 %% interval %.2f to %.2f; stop: %s"
+    local target = text.target(point[metric])
+    return {
+      words:format(
+        result.TITLES[metric],
+        target,
+        point.snr,
+        point.snr_low,
+        point.snr_high,
+        point.stop
+      ),
+    }
+  end
   if point.rate then return { ("%s: %.3f bit/s/Hz"):format(place, point.rate) } end
   local lines = { ("%s: %s %s"):format(place, result.TITLES[metric], text.rate(point[metric])) }
   if not point.link then return lines end

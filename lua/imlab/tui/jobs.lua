@@ -18,7 +18,7 @@ local KEY_WAIT_SECONDS, WORK_SECONDS, KEPT_CURVES = 0.02, 0.005, 8
 ---@param ui Ui
 ---@param measured Result?
 function jobs.remember(ui, measured)
-  for _, curve in ipairs(measured or {}) do
+  for _, curve in ipairs(measured and measured[1].kind == "simulation" and measured or {}) do
     local place = #ui.curves + 1
     for i, old in ipairs(ui.curves) do
       if old.link == curve.link then place = i end

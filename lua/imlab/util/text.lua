@@ -212,6 +212,13 @@ local function short_exponent(s) return (s:gsub("e%+?(%-?)0*(%d)", "e%1%2")) end
 ---@return string
 function text.rate(x) return x == 0 and "0" or short_exponent(("%.2e"):format(x)) end
 
+--- A rate that someone has asked for, such as 1e-4 or 0.5.
+---@param x number
+---@return string
+function text.target(x)
+  return x >= 0.1 and ("%g"):format(x) or (short_exponent(("%.5e"):format(x)):gsub("%.?0*e", "e"))
+end
+
 ---@param x number
 ---@param digits integer?
 ---@return string

@@ -19,7 +19,10 @@ local Point = {}
 ---@field fingerprint string? the detector's among them
 ---@field replays Replay[]? what the user's code made of the first frames, in a sweep with `save`
 ---@field revision integer? of the release that measured it, if results have been corrected since
----@field kind string "simulation", "rate", "data", or a kind of theory
+---@field kind string "simulation", "rate", "required", "papr", "data", or a kind of theory
+---@field target Target? of a required SNR
+---@field probes Probe[]? from which that was found
+---@field reason string? why it was not
 local Curve = {}
 
 ---@class Result

@@ -25,6 +25,8 @@ local function keys_for(callee)
     frame = Frame.keys,
     detect = Link.detect_keys,
     sweep = require("imlab.measure.sweep").keys,
+    required_snr = require("imlab.measure.required").keys,
+    vary = Link.keys,
     compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,
     detector = require("imlab.own.kind").keys,

@@ -1,6 +1,7 @@
 embedded += files(
   'bracket.lua',
   'fit.lua',
+  'init.lua',
   'probe.lua',
   'search.lua',
 )
