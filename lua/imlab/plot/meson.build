@@ -16,6 +16,7 @@ embedded += files(
   'power.lua',
   'radio.lua',
   'script.lua',
+  'sent.lua',
   'series.lua',
   'signals.lua',
   'style.lua',
