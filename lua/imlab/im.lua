@@ -71,6 +71,7 @@ local im = {
 
   sweep = later("imlab.measure.sweep", "run", 1),
   required_snr = later("imlab.measure.required", "run", 1),
+  papr = later("imlab.measure.papr", "run", 1),
   rate = later("imlab.measure.sweep", "rate", 3),
   compare = later("imlab.compare", "run", 3),
   dataset = later("imlab.measure.dataset", "write", 3),

@@ -179,6 +179,11 @@ function native.rare_error(link, seed, index, n0) end
 ---@return Array
 function native.oversample(link, samples, factor) end
 
+---@param link LinkHandle
+---@param factor integer
+---@return {measure: fun(self: table, samples: Array, ratios: number[])}
+function native.peak_meter(link, factor) end
+
 ---@param draws Array
 ---@param order integer[]
 ---@param of_responses boolean

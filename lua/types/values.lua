@@ -41,6 +41,11 @@
 ---@field rx integer
 ---@field n integer
 ---@field k integer
+---@field nfft integer
+---@field cp integer
+---@field symbols integer
+---@field backoff number?
+---@field tx_stage string
 ---@field code string
 ---@field detector string
 ---@field iterations integer
@@ -53,6 +58,14 @@
 ---@field options Options
 ---@field with fun(self: Link, changes: table): Link
 ---@field n0 fun(self: Link, snr: number): number
+
+--- Only the fields that checked code reads are listed.
+---@class Frame
+---@field link Link
+---@field seed integer
+---@field index integer
+---@field n0 number
+---@field [string] any its signals
 
 --- A link as C has it.
 ---@class LinkHandle

@@ -88,7 +88,7 @@ end
 ---@param rows table<number, Row>
 ---@param notes Notes
 function curves.add_point(curve, point, row, rows, notes)
-  local snr = point.snr or point.esn0
+  local snr = point.snr or point.esn0 or point.papr
   local earlier = rows[snr]
   if not earlier then
     rows[snr], curve[#curve + 1] = row, point

@@ -28,6 +28,9 @@ document.NUMBERS = {
   "ser_low",
   "ser_high",
   "rate",
+  "papr",
+  "ccdf",
+  "count",
 }
 text.append(
   text.append(document.NUMBERS, document.COUNTS),
@@ -40,7 +43,7 @@ local RUN_SUMS = { "run_bers", "run_squares", "run_sers", "run_ser_squares", "ru
 local RUN_NUMBERS = text.append(check.copy(RUN_COUNTS), RUN_SUMS)
 text.append(document.NUMBERS, RUN_NUMBERS)
 
-local KINDS = text.append({ "simulation", "rate", "required", "data" }, native.theory_kinds)
+local KINDS = text.append({ "simulation", "rate", "required", "papr", "data" }, native.theory_kinds)
 
 ---@param curve Curve
 ---@return table
@@ -51,7 +54,7 @@ local function plain_curve(curve)
   if curve.link then
     plain.link, plain.revision = Link.to_plain(curve.link), curve.revision or native.revision
     plain.replays, plain.reason = curve.replays, curve.reason
-    plain.target, plain.probes = curve.target, curve.probes
+    plain.target, plain.probes, plain.oversample = curve.target, curve.probes, curve.oversample
     for key, fingerprint in pairs(curve.fingerprints or {}) do
       if type(plain.link[key]) == "table" then plain.link[key].fingerprint = fingerprint end
     end
@@ -217,6 +220,18 @@ local function read_point(plain, curve, setup)
   return result.new_point(point)
 end
 
+---@param plain any
+---@return Point
+local function read_papr(plain)
+  if type(plain) ~= "table" then check.refuse("the point", plain, "an object") end
+  return result.new_point {
+    papr = check.number("papr", plain.papr, 0, 100),
+    ccdf = check.number("ccdf", plain.ccdf, 1e-300, 1),
+    count = check.integer("count", plain.count, 1, math.maxinteger),
+    frames = check.integer("frames", plain.frames, 1, math.maxinteger),
+  }
+end
+
 ---@param list any
 ---@return Replay[]
 local function read_replays(list)
@@ -252,8 +267,12 @@ function document.to_curve(plain, version)
     curve.replays = plain.replays and read_replays(plain.replays)
   end
   if curve.kind == "required" then return require("imlab.files.searches").read(plain, curve) end
+  if curve.kind == "papr" then
+    curve.oversample = check.integer("oversample", plain.oversample, 1, native.most_oversampling)
+  end
   for i, point in ipairs(check_list("points", plain.points)) do
-    curve[i] = check.within("point " .. i, read_point, point, curve, plain)
+    curve[i] =
+      check.within("point " .. i, curve.oversample and read_papr or read_point, point, curve, plain)
   end
   return result.new_curve(curve)
 end

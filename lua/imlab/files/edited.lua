@@ -20,7 +20,7 @@ function edited.columns(sheet)
   end
   return columns.curve
       and (columns.setup or columns.failing)
-      and (columns.snr or columns.esn0)
+      and (columns.snr or columns.esn0 or columns.papr)
       and columns
     or nil
 end
@@ -95,7 +95,9 @@ local function point_of(sheet, row, columns)
     if not cells.is_missing(row[columns[key]]) then point[key] = sheet:number(row, columns[key]) end
   end
   if not next(point) then return nil end -- the row of a curve without points
-  if not point.snr and not point.esn0 then sheet:number(row, columns.snr or columns.esn0) end
+  if not (point.snr or point.esn0 or point.papr) then
+    sheet:number(row, columns.snr or columns.esn0 or columns.papr)
+  end
   point.stop = (row[columns.stop] or ""):lower():match(".+")
   point.method, point.warning = row[columns.method], (row[columns.warning] or ""):match(".+")
   for _, key in ipairs { "failing", "by_run" } do

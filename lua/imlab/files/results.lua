@@ -38,8 +38,11 @@ function results.json(plain) return native.encode_json(plain) .. "\n" end
 ---@param plain table
 ---@return string[]
 local function numbers_in(plain)
-  local present, keys = { snr = true, ber = true }, {}
+  local present, keys = {}, {}
   for _, curve in ipairs(plain.curves) do
+    for _, key in ipairs(curve.kind == "papr" and { "papr", "ccdf" } or { "snr", "ber" }) do
+      present[key] = true
+    end
     for _, point in ipairs(curve.points) do
       for key in pairs(point) do
         present[key] = true
@@ -90,6 +93,7 @@ local function setup_of(plain, curve)
       target = curve.target,
       probes = curve.probes,
       reason = curve.reason,
+      oversample = curve.oversample,
     },
   }
   return native.encode_json(setup, true)

@@ -33,7 +33,7 @@ of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == vary
-An option of im.sweep and im.required_snr that takes each link once with each value of a parameter. The result has a
+An option of im.sweep, im.required_snr and im.papr that takes each link once with each value of a parameter. The result has a
 curve for each, in that order.
 
 Several keys give all combinations, and the last in the alphabet changes fastest. A combination that
@@ -163,6 +163,14 @@ in bit/s/Hz. It rises to the link's uncoded efficiency. Each point takes the LLR
 scale, so a detector loses nothing by being too sure, or too unsure, of all its bits alike.
 save names a file that keeps the points of all its links, as for a sweep.
 >> im.rate(im.link{}, im.range(-10, 20, 5)):plot()
+== im.papr{link, ..., frames=, oversample=4}
+How often an OFDM symbol's peak power lies far above its mean, which an amplifier must allow for. It
+returns a curve for each link, in steps of 0.1 dB. A point has papr in dB, and as ccdf the share of
+symbols that reach it; count is their number. The lowest points rest on a few symbols.
+
+It takes each antenna's data symbols, without their prefix, after any amplifier and tx_stage. The
+default frames hold about 20,000 of them. It also takes vary, seed, plot, save and quiet.
+>> im.papr{im.link{}, vary={backoff={false, 6}}, frames=500}
 == im.spectrum(link)
 The ways to mistake one subblock for another, which set the BER of ML detection: a list with distance
 (squared), subcarriers (on how many the two differ), diversity, and as means for one subblock sent,

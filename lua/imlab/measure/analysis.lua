@@ -11,6 +11,7 @@ local analysis = {}
 ---@return Point[]
 local function measured(curve, axis)
   local points, has_ber = {}, not curve[1]
+  if curve.kind == "papr" then check.fail('"%s" has a PAPR and no BER', curve.label) end
   for _, point in ipairs(curve) do
     has_ber = has_ber or point.ber ~= nil
     if (point.ber or 0) > 0 then

@@ -22,7 +22,7 @@ function Live.read_plot_option(option, plan)
   if option == false or option == nil and settings.plot == "none" then return { mode = "none" } end
   local plot = require "imlab.plot"
   local options = check.is_plain(option) and option or { mode = option ~= true and option or nil }
-  local coming = result.new { [plan.axis] = plan.snr }
+  local coming = result.new { [plan.axis] = plan.kind ~= "papr" and plan.snr or nil }
   for i, link in ipairs(plan.links) do
     coming[i] = result.new_curve { label = plan.labels[i], link = link, kind = plan.kind }
     coming[i].target = plan.target

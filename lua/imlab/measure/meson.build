@@ -5,6 +5,7 @@ embedded += files(
   'dataset.lua',
   'live.lua',
   'matching.lua',
+  'papr.lua',
   'ration.lua',
   'refine.lua',
   'replay.lua',

@@ -173,7 +173,7 @@ function replay.difference(path, stored, plan)
     local keys = check.sorted_keys(Link.own_code(link))
     local is_kept = keys[1]
       and (stored[i][1] or stored[i].probes)
-      and not corrections.since(stored[i], link)
+      and not corrections.since(stored[i] --[[@as SavedCurve]], link)
     local change = is_kept and compare(path, plan, stored[i], link)
     if change then
       local code = table.concat(keys, " or ")

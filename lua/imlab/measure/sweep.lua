@@ -59,6 +59,7 @@ end
 ---@field quiet boolean
 ---@field kind "simulation"|"rate"|"required"|"papr"
 ---@field target Target? of a required SNR
+---@field oversample integer? of a PAPR
 ---@field rates table<string, table>? of a rate, the points that its file has
 ---@field after integer? the frame from which a search goes on
 ---@field fingerprints table<string, string>[] of each link's own code, as they were at the start

@@ -40,8 +40,9 @@ local function read_values(name, given)
       check.refuse(("%s[%d]"):format(name, i), value, "a value, or false for none")
     elseif seen[value] then
       check.fail("%s lists %s twice; each value must differ", name, check.describe(value))
+    else
+      seen[value] = true
     end
-    seen[value] = true
   end
   return given
 end
@@ -58,11 +59,12 @@ local function read_key(typed, links)
   for _, key in ipairs { typed, "options." .. tostring(typed) } do
     if check.position(key, known) then return key end
   end
-  return check.fail(
+  check.fail(
     "vary has %s, which is no parameter of a link and no option of these links' code%s",
     check.describe(typed),
     check.hint(typed, known)
   )
+  return typed
 end
 
 --- In the alphabetical order of their keys.
@@ -98,9 +100,12 @@ local function with_options(link, options)
   local changes = {}
   for name, value in pairs(options) do
     if link.options[name] == nil then check.fail("it has no code with the option %s", name) end
-    for key, own in pairs(Link.own_code(link)) do
+    for key, own in
+      pairs(Link.own_code(link) --[[@as table]])
+    do
       if own.options[name] ~= nil then
-        changes[key] = parts[key].class.with_option(changes[key] or own, name, value)
+        local class = parts[key].class --[[@as OwnClass]]
+        changes[key] = class.with_option(changes[key] or own, name, value)
       end
     end
   end

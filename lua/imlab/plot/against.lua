@@ -168,11 +168,12 @@ function against.title(key) return TITLES[key] or differences.option_in(key) or 
 ---@param part string
 ---@return LabelPart[]
 local function remainder_of(links, part)
-  local own, parts = Link.own_code(links[1])[part], {}
+  local parts, own = {}, Link.own_code(links[1])[part] --[[@as table?]]
   parts[1] = own and { key = part, text = own.name }
   for _, key in ipairs(differences.all_keys(links)) do
-    local option = own and differences.option_in(key)
-    local belongs = differences.PART_OF[key] == part or option and own.options[option] ~= nil
+    local option = differences.option_in(key)
+    local belongs = differences.PART_OF[key] == part
+      or own and option and own.options[option] ~= nil
     if belongs and differences.count(links, { key }) == 1 then
       parts[#parts + 1] = { key = key, text = differences.setting(links[1], key) }
     end

@@ -186,7 +186,7 @@ function Grid:draw_points(series)
   local is_line = series.style == "line" or series.style == "dashed"
   if series.is_staircase then self:staircase(series) end
   if series.is_staircase or series.style == "tiles" or series.style == "bars" then return end
-  for i = 1, #series.x, is_line and #series.x // 24 + 1 or 1 do
+  for i = 1, #series.x, series.mark_every or is_line and #series.x // 24 + 1 or 1 do
     local cell, tag =
       self:put(self.x(series.x[i]), self.y(series.y[i]), colour, mark),
       series.tags and series.tags[i]

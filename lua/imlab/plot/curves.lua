@@ -21,6 +21,7 @@ local METRICS = {
   fer = "Frame error rate",
   ser = "Symbol error rate",
   rate = "Achievable rate (bit/s/Hz)",
+  ccdf = "Share of symbols that reach it (CCDF)",
   snr = { tex = "Required $E_b/N_0$ (dB)" },
   esn0 = { tex = "Required $E_s/N_0$ (dB)" },
 }
@@ -68,6 +69,7 @@ end
 local function default_metric(list)
   if list[1] and list[1].kind == "rate" then return "rate" end
   if are_all(list, "required") then return "snr" end
+  if list[1] and list[1].kind == "papr" then return "ccdf" end
   for _, curve in ipairs(list) do
     local has_ber = false
     for _, point in ipairs(curve) do
@@ -102,6 +104,7 @@ local function series_of(member, metric, axis, figure)
       or rawget(member.curve, "is_scattered") and "dots"
       or "curve",
   }
+  series.mark_every = metric == "ccdf" and 5 or nil
   local points, clean = points_with(member.curve, metric), {}
   table.sort(points, function(a, b) return a[axis] < b[axis] end)
   for _, point in ipairs(points) do
@@ -207,6 +210,9 @@ local function parameter_axis(list, sources, asked, metric)
       or against.likely_key(list)
       or "efficiency"
   end
+  if metric == "ccdf" and asked ~= nil then
+    check.refuse("axis", asked, "none for a PAPR, which is its own axis")
+  end
   if asked == nil then return are_at_one_snr(sources) and against.likely_key(list) or nil end
   return not AXES[asked] and against.read_key(list, asked) or nil
 end
@@ -235,13 +241,13 @@ function curves.figure(sources, options)
     check.choice("metric", options.metric or default_metric(list), check.sorted_keys(METRICS))
   local key, notes =
     parameter_axis(list, text.append(check.copy(sources), options), options.axis, metric), {}
-  local axis = key and "x" or result.shared_axis(list, options.axis)
+  local axis = key and "x" or metric == "ccdf" and "papr" or result.shared_axis(list, options.axis)
   if key then
     list, notes = against.lines(list, key)
   end
   local members, shared = family.arrange(list)
   local figure = {
-    xlabel = key and against.title(key) or AXES[axis],
+    xlabel = key and against.title(key) or AXES[axis] or "PAPR (dB)",
     ylabel = METRICS[metric],
     logx = check.flag("logx", options.logx),
     logy = check.flag("logy", options.logy) or options.logy == nil and not LINEAR_METRICS[metric],

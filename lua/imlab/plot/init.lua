@@ -23,6 +23,7 @@ local window = require "imlab.plot.window"
 ---@field colour integer in style.COLOURS
 ---@field rgb string? in the place of that
 ---@field marker integer? in style.MARKERS, or 0 for none
+---@field mark_every integer? so many points, where they lie too close for a marker each
 ---@field dash integer? in style.DASHES
 ---@field turn integer? the dash of a formula, unless `dash` or the page says otherwise
 ---@field number integer? chooses a curve's character in text

@@ -66,9 +66,10 @@ local function drawing(series, look)
     look.ink,
     dash_pattern(style.dash(series, look)),
     marker
-        and (", mark=%s, mark size=%gpt, mark options={solid}"):format(
+        and (", mark=%s, mark size=%gpt, mark options={solid}%s"):format(
           marker.tikz,
-          2.3 * (marker.size or 1) * look.ink
+          2.3 * (marker.size or 1) * look.ink,
+          series.mark_every and ", mark repeat=" .. series.mark_every or ""
         )
       or ""
   )

@@ -2,6 +2,7 @@
 -- the band show only between the samples, so the sent waveforms are oversampled.
 local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
+local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
 local sent = require "imlab.plot.sent"
@@ -88,14 +89,15 @@ end
 ---@return Figure
 function KINDS.papr(frame, options)
   local link, ratios, all, factor = frame.link, {}, {}, sent.oversampling(options)
+  local meter <close> = native.peak_meter(Link.state(link).handle, 1)
   local enough = math.ceil(500000 / (link.tx * link.symbols * math.max(link.nfft, 256)))
   sent.each(
     frame,
     check.integer("frames", options.frames or enough, 1, 100000),
     factor,
-    function(number, samples, own)
+    function(number, samples)
       ratios[number] = ratios[number] or {}
-      sent.add_ratios(link, samples, own, ratios[number])
+      meter:measure(samples, ratios[number])
     end
   )
   for number, signal in ipairs(sent.signals(frame)) do

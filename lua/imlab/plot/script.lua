@@ -94,7 +94,8 @@ local function drawing(series, look)
   end
   return ("1:2 with %s lw %g dt %s"):format(
     marker
-        and ("linespoints pt %d ps %g"):format(
+        and ("linespoints%s pt %d ps %g"):format(
+          series.mark_every and " pi " .. series.mark_every or "",
           marker.gnuplot,
           (marker.size or 1) * ink * look.unit.point
         )

@@ -1,4 +1,4 @@
--- The transmitter's waveforms over many frames, oversampled, and their peaks.
+-- The transmitter's waveforms over many frames, oversampled.
 local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
@@ -45,7 +45,7 @@ end
 ---@param visit fun(number: integer, samples: Array, factor: integer)
 function sent.each(frame, count, factor, visit)
   local link = Link.state(frame.link).handle
-  local later = count > 1 and native.frame(link, false)
+  local later = count > 1 and native.frame(link, false) or {}
   for index = frame.index, frame.index + count - 1 do
     if index > frame.index then later:start(frame.seed, index, frame.n0) end
     for number, signal in ipairs(sent.signals(frame)) do
@@ -60,23 +60,6 @@ function sent.each(frame, count, factor, visit)
         own > 1 and samples or native.oversample(link, samples, factor),
         own > 1 and own or factor
       )
-    end
-  end
-end
-
---- Appends the PAPR of each data symbol, without its prefix.
----@param link Link
----@param samples Array
----@param factor integer
----@param ratios number[]
-function sent.add_ratios(link, samples, factor, ratios)
-  local info, length = Link.state(link).info, factor * (link.nfft + link.cp)
-  for _, symbols in ipairs(samples:abs2():reshape(link.tx, info.frame_symbols, length)) do
-    for i = 1, info.frame_symbols do
-      if Link.state(link).handle:cells(i):find("D") then
-        local power = symbols[i]:slice(factor * link.cp + 1, length)
-        ratios[#ratios + 1] = parts.decibels(power:max() * #power / (power:sum() + 1e-300))
-      end
     end
   end
 end

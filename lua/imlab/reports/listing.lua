@@ -5,6 +5,8 @@ local text = require "imlab.util.text"
 
 local listing = {}
 
+local PAPR_DECADES = 6
+
 --- The first column is text, and so are the last ones from `words_from` on. The rest are numbers.
 ---@class Listing
 ---@field title string?
@@ -110,7 +112,7 @@ end
 ---@return ListedColumn[]
 ---@return string? condition that holds for all rows
 local function columns_of_required(curves)
-  local format, first = decibel_format(curves), curves[1].target
+  local format, first = decibel_format(curves), curves[1].target --[[@as Target]]
   local columns = {
     {
       field = "link",
@@ -127,7 +129,7 @@ local function columns_of_required(curves)
     )
   then
     return columns,
-      ("for %s %s"):format(first.ber and "BER" or "FER", text.target(first.ber or first.fer))
+      ("for %s %s"):format(first.ber and "BER" or "FER", text.target(first.ber or first.fer or 0))
   end
   return text.append(
     filled(curves, { column("ber", "BER", text.target), column("fer", "FER", text.target) }),
@@ -160,6 +162,38 @@ local function columns_over_snr(curves)
   return filled(curves, columns), common and ("at %s %s dB"):format(result.TITLES[axis], common)
 end
 
+--- The PAPR that one symbol in ten reaches, one in a hundred, and so on while ten symbols do.
+---@param curve Curve
+---@return table
+local function summary_of_papr(curve)
+  local summary = { count = curve[1] and curve[1].count }
+  for i, point in ipairs(curve) do
+    for decade = 1, #curve > i and PAPR_DECADES or 0 do
+      local chance, after = 10.0 ^ -decade, curve[i + 1]
+      if point.ccdf >= chance and after.ccdf < chance and chance * summary.count >= 10 then
+        local share = math.log(point.ccdf / chance) / math.log(point.ccdf / after.ccdf)
+        summary["ccdf" .. decade] = point.papr + share * (after.papr - point.papr)
+      end
+    end
+  end
+  for decade = 1, curve[1] and PAPR_DECADES or 0 do -- where the last step has many symbols
+    local is_last = curve[#curve].ccdf >= 10.0 ^ -decade and 10.0 ^ -decade * summary.count >= 10
+    summary["ccdf" .. decade] = summary["ccdf" .. decade] or is_last and curve[#curve].papr or nil
+  end
+  return summary
+end
+
+---@param summaries table[] in the place of curves, each with one point
+---@return ListedColumn[]
+---@return string
+local function columns_of_papr(summaries)
+  local columns = { column("count", "symbols", "%d") }
+  for decade = 1, PAPR_DECADES do
+    columns[decade + 1] = column("ccdf" .. decade, "1e-" .. decade, "%.1f")
+  end
+  return filled(summaries, columns), "PAPR (dB) that this share of the symbols reaches"
+end
+
 ---@param made Listing
 ---@param label string
 ---@param curve Curve
@@ -178,7 +212,7 @@ end
 ---@param curves Curve[]
 ---@return Listing
 function listing.of(curves)
-  for _, kind in ipairs { "required", "rate" } do
+  for _, kind in ipairs { "required", "rate", "papr" } do
     ---@param curve Curve
     ---@return boolean
     local function is_like_first(curve) return (curve.kind == kind) == (curves[1].kind == kind) end
@@ -187,9 +221,13 @@ function listing.of(curves)
     end
   end
   local members, shared = require("imlab.plot.family").arrange(curves)
-  local columns, condition = (
-    curves[1].kind == "required" and columns_of_required or columns_over_snr
-  )(curves)
+  local kind, listed = curves[1].kind, {}
+  for i, curve in ipairs(curves) do
+    listed[i] = kind == "papr" and { summary_of_papr(curve) } or curve
+  end
+  local describe = ({ required = columns_of_required, papr = columns_of_papr })[kind]
+  local columns, condition = (describe or columns_over_snr)(listed)
+  shared = kind == "papr" and shared and shared .. ":" or shared
   local made = { heading = { "Link" }, rows = {}, words_from = #columns + 2 }
   if not members[1].label then
     members[1].label, shared = curves[1].label, nil
@@ -202,7 +240,7 @@ function listing.of(curves)
   for place, one in ipairs(columns) do
     made.heading[place + 1] = one.title
   end
-  for i, curve in ipairs(curves) do
+  for i, curve in ipairs(listed) do
     add_rows(made, members[i].label, curve, columns)
   end
   return made
@@ -219,12 +257,12 @@ function listing.lines(made, width)
   end
   local lines = made.title and text.wrap(text.safe(made.title), width) or {}
   for i, line in ipairs(text.columns(rows, "l")) do
-    local remark = i > 1 and made.rows[i - 1][count + 1]
-    local whole = remark and line .. "  " .. text.safe(remark) or line
-    local fits = not remark or text.width(whole) <= width
+    local remark = text.safe(i > 1 and made.rows[i - 1][count + 1] or "")
+    local whole = remark ~= "" and line .. "  " .. remark or line
+    local fits = remark == "" or text.width(whole) <= width
     text.append(
       lines,
-      fits and { whole } or text.append({ line }, text.fold({ "  " .. text.safe(remark) }, width))
+      fits and { whole } or text.append({ line }, text.fold({ "  " .. remark }, width))
     )
   end
   return lines

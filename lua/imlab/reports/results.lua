@@ -88,6 +88,7 @@ local function is_listed(curves)
     if curve.kind ~= kind or kind == "simulation" and curve[2] then return false end
   end
   return kind == "required"
+    or kind == "papr"
     or kind == "simulation"
       and curves[3] ~= nil
       and snrs ~= nil
@@ -102,6 +103,14 @@ end
 function report.result(curves, width)
   if is_listed(curves) then return listing.lines(listing.of(curves), width or 80) end
   local groups, lines = {}, {}
+  for _, curve in ipairs(curves) do
+    if curve.kind == "required" or curve.kind == "papr" then -- among curves of other kinds
+      for _, each in ipairs(curves) do
+        text.append(text.append(lines, { lines[1] and "" }), report.result({ each }, width))
+      end
+      return lines
+    end
+  end
   for i, note in ipairs(curves.notes or {}) do
     lines[i] = (i > 1 and "  " or "") .. text.safe(note)
   end
@@ -162,6 +171,9 @@ end
 ---@param point Point
 ---@return string[]
 function report.point(point)
+  if point.papr then
+    return { ("PAPR %g dB or more: %s"):format(point.papr, text.rate(point.ccdf)) }
+  end
   local axis, metric = result.axis_of(point), result.metric_of(point)
   local place = text.decibels(point[axis], axis)
   if point.snr_high then

@@ -23,6 +23,7 @@ local Point = {}
 ---@field target Target? of a required SNR
 ---@field probes Probe[]? from which that was found
 ---@field reason string? why it was not
+---@field oversample integer? of a PAPR
 local Curve = {}
 
 ---@class Result
@@ -63,6 +64,9 @@ function result.is_formula(curve) return check.position(curve.kind, native.theor
 function result.shared_axis(curves, asked)
   local lacking, all_over_esn0 = {}, nil
   for _, curve in ipairs(curves) do
+    if curve.kind == "papr" then
+      check.fail('"%s" has a PAPR, and nothing over the SNR', curve.label)
+    end
     for _, axis in ipairs(curve[1] and { "snr", "esn0" } or {}) do
       lacking[axis] = not curve[1][axis] and curve.label or lacking[axis]
       all_over_esn0 = all_over_esn0 ~= false and result.axis_of(curve[1]) == "esn0"

@@ -26,6 +26,7 @@ local function keys_for(callee)
     detect = Link.detect_keys,
     sweep = require("imlab.measure.sweep").keys,
     required_snr = require("imlab.measure.required").keys,
+    papr = require("imlab.measure.papr").keys,
     vary = Link.keys,
     compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,

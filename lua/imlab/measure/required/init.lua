@@ -105,7 +105,7 @@ end
 ---@field link Link
 ---@field subject Subject
 ---@field probes Probe[]
----@field step Step
+---@field step SearchStep the last that was worked out
 
 --- All links' searches, with the methods of a running sweep.
 ---@class Searches
@@ -130,7 +130,7 @@ end
 ---@param target Target
 local function advance(own, target)
   local is_waiting = first_open(own.probes) ~= nil
-  if is_waiting and own.step then return end
+  if is_waiting and next(own.step) then return end
   own.step = search.next(own.probes, target, own.subject)
   if not is_waiting then text.append(own.probes, own.step.probes or {}) end
 end
@@ -267,7 +267,7 @@ local function launch(plan, subjects, checkpoint)
   saved = checkpoint and checkpoint.share(saved) or saved
   local self = setmetatable({ plan = plan, all = {} }, Searches)
   for i, link in ipairs(plan.links) do
-    self.all[i] = { link = link, subject = subjects[i], probes = saved[i] }
+    self.all[i] = { link = link, subject = subjects[i], probes = saved[i], step = {} }
   end
   self:start_round()
   return { handle = self, snapshot = snapshot }

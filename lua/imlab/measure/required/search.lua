@@ -36,7 +36,7 @@ search.RARE_SUBBLOCK = 5e-5
 ---@field snr_low number
 ---@field snr_high number
 
----@class Step
+---@class SearchStep
 ---@field probes Probe[]? to simulate next; without them the search has ended
 ---@field answer Answer? as it stands
 ---@field stop string? why it has ended with an answer
@@ -110,7 +110,7 @@ end
 ---@param top Reading
 ---@param target Target
 ---@param subject Subject
----@return Step?
+---@return SearchStep?
 local function on_a_floor(top, target, subject)
   local rate, metric = probe.rate_of(target)
   local above = (top.level - probe.level_of(rate, metric)) * math.sqrt(top.events)
@@ -199,7 +199,7 @@ end
 ---@param all Pair[]
 ---@param target Target
 ---@param subject Subject
----@return Step
+---@return SearchStep
 local function refine(all, target, subject)
   local rate, metric = probe.rate_of(target)
   local last, by_frames = all[#all], metric == "fer" or subject.is_coded
@@ -241,7 +241,7 @@ end
 ---@param probes Probe[]
 ---@param target Target
 ---@param subject Subject
----@return Step
+---@return SearchStep
 local function choose(probes, target, subject)
   local rate, metric = probe.rate_of(target)
   local readings = probe.read_all(probes, metric)
@@ -305,7 +305,7 @@ end
 ---@param probes Probe[]
 ---@param target Target
 ---@param subject Subject
----@return Step
+---@return SearchStep
 function search.next(probes, target, subject)
   local step = choose(probes, target, subject)
   local left = (subject.max_frames or math.huge) - search.frames_of(probes)
