@@ -1,6 +1,7 @@
 /* Bounds, closed forms and distance spectra, from Lua. */
 #include "theory/theory.h"
 #include "bind/bind.h"
+#include "detect/complexity.h"
 #include "theory/spectrum.h"
 
 /* theory(link, kind, snr) returns the BERs, and whether they take correlated
@@ -69,18 +70,18 @@ static int distances(lua_State *L) {
     return 1;
 }
 
-/* complexities(link) returns a list of {detector=, count=, is_upper_bound=}. */
+/* complexities(link) returns a list of {detector=, count=, is_upper_bound=, is_published=}. */
 static int complexities(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
-    imlab_error error;
-    complexity rows[MAX_COMPLEXITIES] = {{0}};
-    check_ok(L, theory_complexities(link, rows, &error), &error);
+    complexity rows[MAX_COMPLEXITIES];
+    const int count = detector_complexities(&link->receiver, rows);
     lua_newtable(L);
-    for (int i = 0; i < MAX_COMPLEXITIES && rows[i].detector; i++) {
+    for (int i = 0; i < count; i++) {
         lua_newtable(L);
         set_string(L, "detector", rows[i].detector);
         set_number(L, "count", rows[i].count);
         set_boolean(L, "is_upper_bound", rows[i].is_upper_bound);
+        set_boolean(L, "is_published", rows[i].is_published);
         lua_rawseti(L, -2, i + 1);
     }
     return 1;

@@ -7,6 +7,8 @@
 
 enum { NO_SUBBLOCK = -1 };
 
+typedef struct detector_sizes detector_sizes;
+
 /* Subblocks that are detected in one call. Each array has them in front. */
 struct subblock_batch {
     int count;
@@ -29,6 +31,9 @@ struct detector_kind {
     bool has_list;       /* it takes the parameter `list` */
     /* The distances that it computes for one subblock. NULL for a detector that does not search. */
     double (*search_size)(const link_receiver *receiver);
+    /* Its complex multiplications for a subcarrier, as complexity.h counts them, or a bound. */
+    double (*multiplications)(const detector_sizes *sizes);
+    bool count_is_bound;
     /* Whether it suits the link in other ways. If not, it appends what it needs. May be NULL. */
     bool (*suits)(const link_receiver *receiver, imlab_error *need);
     const detector_kind *instead; /* what to recommend where it does not fit a link */

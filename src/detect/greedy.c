@@ -6,6 +6,7 @@
  * which no pattern cares about. */
 #include "base/linalg.h"
 #include "channel/fading.h"
+#include "detect/complexity.h"
 #include "detect/parts/parts.h"
 
 #include <float.h>
@@ -55,11 +56,17 @@ static bool suits(const link_receiver *receiver, imlab_error *need) {
     return receiver->tx == 1;
 }
 
+/* |y|^2, the matched filter, |h|^2, and the distances from the points. */
+static double multiplications(const detector_sizes *s) {
+    return 3 * s->r + s->symbols - s->has_index_bits;
+}
+
 const detector_kind greedy_detector = {
     .entry = {"greedy", "the legal pattern with the most received energy; needs tx = 1"},
     .serves = SCHEME_PATTERNS,
     .score = ALL_SYMBOLS,
     .is_noncoherent = true,
     .suits = suits,
+    .multiplications = multiplications,
     .detect = detect,
 };

@@ -12,6 +12,7 @@
  * message is one number: how much dearer silence is. Otherwise the messages come from the words'
  * trellis. */
 #include "base/linalg.h"
+#include "detect/complexity.h"
 #include "detect/parts/parts.h"
 #include "detect/parts/survivors.h"
 #include "scheme/parts/posteriors.h"
@@ -364,6 +365,15 @@ static double search_size(const link_receiver *receiver) {
     return (double)receiver->n * receiver->tx * receiver->list * most_symbols(receiver->modem);
 }
 
+/* The QR decomposition of H over its regularisation, and Q^H y. Then at each level, each survivor
+ * cancels the antennas before it and tries every symbol. The messages only add. */
+static double multiplications(const detector_sizes *s) {
+    double count = s->t * s->t * (s->r + s->t) + s->t * s->r;
+    for (int level = 0; level < (int)s->t; level++)
+        count += fmin(s->list, pow(s->symbols, level)) * (level + s->symbols);
+    return count;
+}
+
 extern const detector_kind osic_detector;
 
 const detector_kind k_best_detector = {
@@ -375,6 +385,7 @@ const detector_kind k_best_detector = {
     .suits = suits,
     .instead = &osic_detector,
     .prepare = prepare,
+    .multiplications = multiplications,
     .detect = detect,
     .detect_informed = detect_informed,
 };

@@ -1,5 +1,6 @@
 library_sources += files(
   'check.c',
+  'complexity.c',
   'detect.c',
   'greedy.c',
   'k_best.c',

@@ -4,6 +4,7 @@
  * minimum, the same two stages give exact bit posteriors. Schemes that have a trellis are searched
  * in parts/words.c, and so are all with priors, since a label's prior then depends on the pattern.
  */
+#include "detect/complexity.h"
 #include "detect/parts/joint.h"
 #include "detect/parts/parts.h"
 #include "scheme/parts/subblock.h"
@@ -226,6 +227,11 @@ static double search_size(const link_receiver *receiver) {
     return vector_count(receiver) + receiver->n * pow((double)modem->mapping.count, receiver->tx);
 }
 
+/* The second stage only adds. */
+static double multiplications(const detector_sizes *s) {
+    return multiplications_of_search(s, s->vectors);
+}
+
 extern const detector_kind k_best_detector;
 
 const detector_kind ml_detector = {
@@ -235,6 +241,7 @@ const detector_kind ml_detector = {
     .search_size = search_size,
     .instead = &k_best_detector,
     .prepare = prepare,
+    .multiplications = multiplications,
     .detect = detect,
     .detect_informed = detect_words,
     .searches_jointly = true,

@@ -1,6 +1,7 @@
 /* ml-brute (Section III-A): the joint search over all (C M^K)^T subblocks, as the paper writes it.
  * It minimises the sum over n of |y_n - H_n x_n|^2 (Basar, 2016). */
 #include "base/bits.h"
+#include "detect/complexity.h"
 #include "detect/parts/parts.h"
 
 /* The limit on a search keeps all antennas' bits together below this. */
@@ -66,12 +67,17 @@ static double search_size(const link_receiver *receiver) {
     return ldexp(receiver->n, receiver->modem->block_bits);
 }
 
+static double multiplications(const detector_sizes *s) {
+    return multiplications_of_search(s, s->blocks);
+}
+
 extern const detector_kind ml_detector;
 
 const detector_kind ml_brute_detector = {
     .entry = {"ml-brute", "the same decisions as ml, by trying everything", .for_checking = true},
     .search_size = search_size,
     .instead = &ml_detector,
+    .multiplications = multiplications,
     .detect = detect,
     .detect_informed = detect,
 };

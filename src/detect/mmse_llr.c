@@ -7,6 +7,7 @@
  *
  * Where all antennas send one word, nothing is cancelled. The means would come from that word's own
  * priors, and its LLRs would no longer be extrinsic. */
+#include "detect/complexity.h"
 #include "detect/parts/cancelling.h"
 #include "detect/parts/parts.h"
 #include "scheme/parts/posteriors.h"
@@ -124,11 +125,16 @@ static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decisio
     return true;
 }
 
+static double multiplications(const detector_sizes *s) {
+    return multiplications_of_filter(s, s->has_index_bits) + multiplications_of_slicing(s);
+}
+
 const detector_kind mmse_llr_detector = {
     .entry = {"mmse-llr", "MMSE filter, then the legal pattern with the largest LLR sum"},
     .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = ALL_SYMBOLS,
     .prepare = prepare,
+    .multiplications = multiplications,
     .detect = detect_linearly,
     .detect_informed = detect_informed,
 };

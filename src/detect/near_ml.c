@@ -1,5 +1,6 @@
 /* near-ml (Section III-B): each antenna's posterior on each subcarrier, then its likeliest legal
  * subblock. Everything is in the log domain. It follows Basar (2016). */
+#include "detect/complexity.h"
 #include "detect/parts/parts.h"
 
 typedef struct {
@@ -63,6 +64,10 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
     return true;
 }
 
+static double multiplications(const detector_sizes *s) {
+    return multiplications_of_search(s, s->vectors);
+}
+
 extern const detector_kind k_best_detector;
 
 const detector_kind near_ml_detector = {
@@ -72,5 +77,6 @@ const detector_kind near_ml_detector = {
     .search_size = vector_count,
     .instead = &k_best_detector,
     .prepare = prepare,
+    .multiplications = multiplications,
     .detect = detect,
 };

@@ -5,6 +5,7 @@
  * the probability e that they were not, a bit's value has at least (1 - e) times its probability by
  * those LLRs, and at most e more. Within that range it gets the probability that mmse-llr gives it.
  */
+#include "detect/complexity.h"
 #include "detect/parts/parts.h"
 
 typedef struct {
@@ -119,11 +120,18 @@ static bool suits(const link_receiver *receiver, imlab_error *need) {
     return !modem_is_joint(modem);
 }
 
+static double multiplications(const detector_sizes *s) {
+    const double t = s->t, r = s->r;
+    return pow(t, 4) + t * t * t * (2 * r + 3) + t * t * (4 * r + 3) + t * (3 * r + s->symbols);
+}
+
 const detector_kind osic_detector = {
     .entry = {"mmse-llr-osic", "mmse-llr on the safest antenna, cancel it, and repeat"},
     .serves = SCHEME_PATTERNS | SCHEME_TRELLIS,
     .score = ALL_SYMBOLS,
     .suits = suits,
     .prepare = prepare,
+    .multiplications = multiplications,
+    .count_is_bound = true,
     .detect = detect,
 };

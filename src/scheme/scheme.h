@@ -42,10 +42,10 @@ typedef struct {
 typedef struct {
     const char *detector;
     double count;
-    bool is_upper_bound;
+    bool is_upper_bound, is_published;
 } complexity;
 
-enum { MAX_COMPLEXITIES = 8 };
+enum { MAX_COMPLEXITIES = 32 };
 
 struct scheme_kind {
     registry_entry entry;

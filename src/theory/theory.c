@@ -91,16 +91,3 @@ bool theory_curve(int kind, const theory_request *request, theory_answer *answer
         return true;
     }
 }
-
-bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
-                         imlab_error *error) {
-    if (link->modem.scheme->complexities) {
-        link->modem.scheme->complexities(&link->modem, link->rx, rows);
-        return true;
-    }
-    error_write(error, "Table IV has no column for %s; use scheme", link->modem.scheme->title);
-    for (int i = 0, listed = 0; scheme_registry[i]; i++)
-        if (((const scheme_kind *)scheme_registry[i])->complexities)
-            error_append(error, "%s \"%s\"", listed++ ? " or" : "", scheme_registry[i]->name);
-    return false;
-}

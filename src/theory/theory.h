@@ -26,10 +26,6 @@ typedef struct {
 bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
                   imlab_error *error);
 
-/* The scheme's column of the paper's Table IV. */
-bool theory_complexities(const imlab_link *link, complexity rows[MAX_COMPLEXITIES],
-                         imlab_error *error);
-
 /* The largest correlation between two subcarriers of a subblock. */
 double subblock_correlation(const link_propagation *propagation);
 

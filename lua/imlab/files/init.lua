@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Frame = require "imlab.values.frame"
 local check = require "imlab.util.check"
 local document = require "imlab.files.document"
+local exports = require "imlab.files.exports"
 local result = require "imlab.values.result"
 local results = require "imlab.files.results"
 local settings = require "imlab.util.settings"
@@ -45,11 +46,14 @@ end
 ---@return string
 local function encode(path, content)
   if getmetatable(content) == "curve" then content = result.new { content } end
+  local counts = require("imlab.measure.complexity").listing(content)
+  if counts then return exports[check.extension(path, exports.FORMATS)](counts) end
   if getmetatable(content) == "result" then
-    return results[check.extension(path, files.RESULT_FORMATS)](
-      document.from_result(content),
-      content
-    )
+    local format = check.extension(path, { "json", "csv", "mat", table.unpack(exports.FORMATS) })
+    local plain = document.from_result(content)
+    if not exports[format] then return results[format](plain, content) end
+    if not content[1] then check.fail("the result has no curves to list") end
+    return exports[format](require("imlab.reports.listing").of(content))
   elseif Frame.is(content) then
     if check.extension(path, { "lua", "mat" }) == "mat" then
       return files.encode_variables(signals_so_far(content))

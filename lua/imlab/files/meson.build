@@ -5,6 +5,7 @@ embedded += files(
   'curves.lua',
   'document.lua',
   'edited.lua',
+  'exports.lua',
   'figure.lua',
   'foreign.lua',
   'grouping.lua',

@@ -175,6 +175,12 @@ end
 ---@return any
 function readers.any(path, options)
   if type(path) == "string" then foreign.check(path) end
+  if type(path) == "string" and check.position(extension_of(path), { "tex", "md" }) then
+    check.fail(
+      "%s is a table for a paper, and does not load again; save as .json, .csv or .mat",
+      path
+    )
+  end
   local extension = check.extension(path, check.sorted_keys(FORMATS))
   options = options and check.options("im.load", options, curves.keys)
   if next(options or {}) and (extension == "json" or extension == "fig") then

@@ -33,8 +33,8 @@ of your own detectors share one minute.
 >> link = im.link{tx=4, rx=4, k=3, mod="qpsk"}
 r = im.sweep{link, link:with{scheme="vblast"}, snr={0, 10, 20}}
 == vary
-An option of im.sweep, im.required_snr and im.papr that takes each link once with each value of a parameter. The result has a
-curve for each, in that order.
+An option of im.sweep, im.required_snr and im.papr that takes each link once with each value of a
+parameter. The result has a curve for each, in that order.
 
 Several keys give all combinations, and the last in the alphabet changes fastest. A combination that
 is no valid link is passed over with a note. An option of your own code is varied by its name, or as
@@ -103,7 +103,8 @@ subblock of OFDM-IM, an antenna with its point in spatial modulation.
 >> r = im.sweep{im.link{}, snr={0, 10}}
 print(r[1][2].ber_high, r[1].ber)
 == result:save(path)
-Writes .json, .csv or .mat, each of which im.load reads back whole. A curve has this method too.
+Writes .json, .csv or .mat, each of which im.load reads back whole. A .tex or .md file gets a table
+for a paper, in LaTeX or Markdown, and does not load again. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
 == result:plot{curve, ..., metric=, axis=, logx=, min_ber=}
 Draws the curves, and any others that are listed. metric is "ber", "fer" or "ser". axis is "snr" or
@@ -177,7 +178,10 @@ The ways to mistake one subblock for another, which set the BER of ML detection:
 pairs and bit_errors.
 >> print(im.spectrum(im.link{tx=1}))
 == im.complexity(link)
-The complex multiplications for one subcarrier that the paper's Table IV gives, by detector.
+The complex multiplications for one subcarrier, by the name of each built-in detector that suits the
+link. Rows of the paper's Table IV are as it has them, and the others are counted in its manner.
+im.complexity{link, ..., vary=} gives a list of these, which prints as one table. Either has
+:save(path), for .tex and .md.
 >> print(im.complexity(im.link{tx=4, rx=4, k=3, mod="qpsk"}))
 == im.rank
 This process's number in an MPI job, from 0, and im.ranks their count. Only rank 0 prints, plots

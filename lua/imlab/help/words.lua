@@ -46,7 +46,7 @@ points where the curve is steep, and for a coded link below 0 dB if the curve be
 give a stop rule it ends after a minute. With method="splitting" the steps are 5 dB, to 1e-12 or 150 dB.
 >> r = sweep{snr=im.range(0, 20, 5)}
 == save(path)
-Saves the last sweep as .json, .csv or .mat, or the current link and frame as a .lua script.
+Saves the last result as result:save does, or the current link and frame as a .lua script.
 >> save("sitting.lua")
 == plot(x, y, options)
 The same as im.plot. The functions plot.NAME{...} draw the current frame; see frame:plot for

@@ -1,6 +1,7 @@
 embedded += files(
   'analysis.lua',
   'checkpoint.lua',
+  'complexity.lua',
   'corrections.lua',
   'dataset.lua',
   'live.lua',

@@ -108,16 +108,4 @@ function theory.spectrum(link)
   return printing_as(entries, rows, "")
 end
 
---- The paper's Table IV: complex multiplications for one subcarrier.
----@param link Link
----@return table<string, number>
-function theory.complexity(link)
-  local counts, rows = {}, { { "detector", "multiplications" } }
-  for i, row in ipairs(native.complexities(Link.state(link, "link").handle)) do
-    rows[i + 1] = { row.detector, (row.is_upper_bound and "< " or "") .. text.number(row.count) }
-    counts[row.detector] = math.tointeger(row.count) or row.count
-  end
-  return printing_as(counts, rows, "l")
-end
-
 return theory

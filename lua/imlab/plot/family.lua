@@ -137,15 +137,17 @@ end
 --- The parts that all members have alike. A formula has no detector to differ in.
 ---@param members Member[]
 ---@param keys string[]
+---@param kept table<string, true> keys whose parts stay in the labels anyway
 ---@return string[]
-local function shared_parts(members, keys)
+local function shared_parts(members, keys, kept)
   local shared = {}
   for _, key in ipairs(keys) do
     local concerned = {}
     for _, member in ipairs(members) do
       concerned[#concerned + 1] = not (key == "detector" and member.is_formula) and member or nil
     end
-    shared[#shared + 1] = kinds_among(concerned, { key }) == 1 and concerned[1].parts[key] or nil
+    if kinds_among(concerned, { key }) > 1 then kept[key] = true end
+    shared[#shared + 1] = not kept[key] and concerned[1] and concerned[1].parts[key] or nil
   end
   return shared
 end
@@ -164,9 +166,10 @@ end
 --- Takes what is shared out of the labels that imlab has made, and returns it.
 ---@param members Member[]
 ---@param keys string[]
+---@param kept table<string, true>
 ---@return string?
-local function shorten_labels(members, keys)
-  local shared, shortened = shared_parts(members, keys), false
+local function shorten_labels(members, keys, kept)
+  local shared, shortened = shared_parts(members, keys, kept), false
   for _, member in ipairs(members) do
     local start = rawget(member.curve, "parts") and ""
       or member.parts.antennas .. " " .. member.parts.scheme
@@ -209,16 +212,17 @@ end
 
 --- Each curve's label and looks, and what they all share. A curve from outside shares nothing known.
 ---@param curves Curve[]
+---@param kept table<string, true>? the parts not to take out. It gains those that differ here.
 ---@return Member[]
 ---@return string?
-function family.arrange(curves)
+function family.arrange(curves, kept)
   local members, keys = describe(curves)
   choose_looks(members, keys)
   local all_linked = true
   for _, member in ipairs(members) do
     all_linked = all_linked and member.parts.scheme ~= nil
   end
-  local shared = all_linked and shorten_labels(members, keys) or nil
+  local shared = all_linked and shorten_labels(members, keys, kept or {}) or nil
   separate_labels(members)
   return members, shared
 end

@@ -7,12 +7,11 @@ local listing = {}
 
 local PAPR_DECADES = 6
 
---- The first column is text, and so are the last ones from `words_from` on. The rest are numbers.
+--- The first column is text, and the others are numbers. A row may have a remark after them.
 ---@class Listing
 ---@field title string?
 ---@field heading string[]
 ---@field rows string[][]
----@field words_from integer?
 
 ---@class ListedColumn
 ---@field title string
@@ -228,7 +227,7 @@ function listing.of(curves)
   local describe = ({ required = columns_of_required, papr = columns_of_papr })[kind]
   local columns, condition = (describe or columns_over_snr)(listed)
   shared = kind == "papr" and shared and shared .. ":" or shared
-  local made = { heading = { "Link" }, rows = {}, words_from = #columns + 2 }
+  local made = { heading = { "Link" }, rows = {} }
   if not members[1].label then
     members[1].label, shared = curves[1].label, nil
   end

@@ -235,7 +235,7 @@ end
 
 ---@param path string
 function words.save(path)
-  local is_script = check.extension(path, { "lua", "json", "csv", "mat" }) == "lua"
+  local is_script = check.extension(path, { "lua", "json", "csv", "mat", "tex", "md" }) == "lua"
   im.save(path, is_script and workspace.frame() or last_result())
 end
 
