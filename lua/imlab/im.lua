@@ -81,6 +81,7 @@ local im = {
   curve = later("imlab.values.curve", "make", 3),
   gain = later("imlab.measure.analysis", "gain", 3),
   plot = later("imlab.plot", "anything", 3),
+  figure = later("imlab.plot", "panels", 1),
   save = later("imlab.files", "save", 2),
   load = later("imlab.files", "load_for_user", 2),
 

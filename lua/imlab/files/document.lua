@@ -90,6 +90,7 @@ function document.from_result(saved)
     method = saved.method == "splitting" and saved.method or nil,
     snr = saved.snr,
     esn0 = saved.esn0,
+    varied = saved.varied,
     stop = next(saved.stop or {}) and saved.stop or nil,
     curves = {},
   }
@@ -293,6 +294,9 @@ function document.to_result(plain)
   local loaded =
     { seed = plain.seed and check.seed(plain.seed), snr = plain.snr and check.snr_list(plain.snr) }
   loaded.esn0 = plain.esn0 and check.snr_list(plain.esn0, "esn0")
+  for i, key in ipairs(plain.varied and check_list("varied", plain.varied, 256) or {}) do
+    loaded.varied = text.append(loaded.varied or {}, { check.text("varied[" .. i .. "]", key) })
+  end
   loaded.engine = plain.engine and check.choice("engine", plain.engine, Link.ENGINES)
   if plain.engine and (plain.snr or plain.esn0) then
     loaded.stop =

@@ -11,6 +11,16 @@ Draws curves and results together, with the options of result:plot. Or draws num
 im.plot(x, y, options), or im.plot{series, ..., options}. A series has x, y, label, colour, marker,
 dash and style ("line", "points", "both" or "bars"). The options are logx, logy and those of help("style").
 >> im.plot{{y={1, 4, 9}, label="squares"}, {y={1, 8, 27}, label="cubes"}, logy=true}
+== im.figure{panel, ..., columns=, file=}
+Several plots on one page or in one window, lettered (a), (b) and so on. A panel is what im.plot takes:
+a result, or a table of curves or numbers with its own options. A curve that is in several panels
+looks the same in each, and one legend below serves them all.
+
+file, mode, window, title, preset, size, font and fontsize are for the whole page, as in
+help("style"). With the preset "journal" it is one column of a paper wide, or both with more columns
+than one. A legend of "none" or a corner holds for each panel, and a panel may name its own.
+>> r = im.sweep{im.link{}, im.link{rx=4}, snr={0, 5, 10}, plot=false}
+im.figure{r, {r, metric="fer"}, file="both.pdf"}
 == style
 The options that every plot takes:
 

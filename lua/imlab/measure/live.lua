@@ -22,7 +22,7 @@ function Live.read_plot_option(option, plan)
   if option == false or option == nil and settings.plot == "none" then return { mode = "none" } end
   local plot = require "imlab.plot"
   local options = check.is_plain(option) and option or { mode = option ~= true and option or nil }
-  local coming = result.new { [plan.axis] = plan.kind ~= "papr" and plan.snr or nil }
+  local coming = result.new { [plan.axis] = plan.snr, varied = plan.varied }
   for i, link in ipairs(plan.links) do
     coming[i] = result.new_curve { label = plan.labels[i], link = link, kind = plan.kind }
     coming[i].target = plan.target
@@ -44,7 +44,7 @@ function Live.open(job)
   -- One dot is not worth a screen of text.
   local has_dots = job.plan.kind == "simulation" and #job.plan.snr == 1
     or job.plan.kind == "required"
-  self.is_one_dot = has_dots and not job.is_varied and not job.plot_is_asked_for
+  self.is_one_dot = has_dots and not job.plan.varied and not job.plot_is_asked_for
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
@@ -108,7 +108,7 @@ end
 local function table_within(so_far, width, height)
   local lines = report.result(so_far, width - 1)
   if #lines <= height then return lines end
-  local running = { snr = so_far.snr, esn0 = so_far.esn0 }
+  local running = { snr = so_far.snr, esn0 = so_far.esn0, varied = so_far.varied }
   for _, curve in ipairs(so_far) do
     local rest =
       { label = curve.label, link = curve.link, kind = curve.kind, target = curve.target }

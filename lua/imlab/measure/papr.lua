@@ -124,7 +124,7 @@ function Tallies.stop() end
 ---@return number share of the links that are done
 local function snapshot(job)
   local plan, done = job.plan, 0
-  local curves = { seed = plan.seed, engine = plan.engine }
+  local curves = { seed = plan.seed, engine = plan.engine, varied = plan.varied }
   job.frames = 0
   for i, tally in
     ipairs(job.handle --[[@as Tallies]])
@@ -162,7 +162,8 @@ end
 function papr.run(options)
   options = check.options("im.papr", options, papr.keys, true)
   local plan = sweep.read_common(options, "papr")
-  plan.links, plan.labels = vary.links(options, "im.papr takes 1 to %d links, as in im.papr{link}")
+  plan.links, plan.labels, plan.varied =
+    vary.links(options, "im.papr takes 1 to %d links, as in im.papr{link}")
   plan.engine, plan.axis, plan.snr = "reference", "snr", { SNR }
   plan.stop, plan.oversample =
     sweep.read_stop_rule { frames = options.frames }, sent.oversampling(options)

@@ -47,6 +47,7 @@ end
 ---@class Plan
 ---@field links Link[]
 ---@field labels string[]
+---@field varied string[]?
 ---@field axis Axis
 ---@field snr number[] on that axis
 ---@field seed integer
@@ -83,7 +84,7 @@ end
 ---@return Plan
 local function read_plan(options, kind)
   local plan = sweep.read_common(options, kind)
-  plan.links, plan.labels =
+  plan.links, plan.labels, plan.varied =
     vary.links(options, "a sweep takes 1 to %d links, as in im.sweep{link, snr=im.range(0, 30, 5)}")
   plan.axis = check.axis(options)
   plan.snr = check.snr_list(options[plan.axis], plan.axis)
@@ -117,7 +118,6 @@ end
 ---@field checkpoint Checkpoint?
 ---@field at_end function[]
 ---@field plot_is_asked_for boolean?
----@field is_varied boolean?
 
 local function check_start()
   if settings.interrupted then check.fail("interrupted") end
@@ -209,7 +209,7 @@ function sweep.begin(plan, options, lock, start)
   end
   job.plan, job.started = plan, native.now()
   job.plot, job.checkpoint, job.at_end = plot, checkpoint, at_end
-  job.plot_is_asked_for, job.is_varied = options.plot ~= nil, options.vary ~= nil
+  job.plot_is_asked_for = options.plot ~= nil
   return job
 end
 
@@ -261,6 +261,7 @@ function sweep.snapshot(job)
     engine = plan.engine,
     method = plan.method,
     stop = plan.stop,
+    varied = plan.varied,
     [plan.axis] = plan.snr,
   }
   for i, points in ipairs(job.handle:read()) do

@@ -198,11 +198,29 @@ local function expand(listed, variations)
   return links
 end
 
---- The links that a call lists and varies, and their labels.
+--- The parameters and options that have several values.
+---@param variations Variation[]
+---@return string[]
+local function keys_of(variations)
+  local found = {}
+  for _, variation in ipairs(variations) do
+    for _, value in ipairs(variation.values[2] ~= nil and variation.values or {}) do
+      local is_table = variation.key == "options"
+      for _, name in ipairs(is_table and check.is_plain(value) and check.sorted_keys(value) or {}) do
+        found["options." .. name] = true
+      end
+      found[variation.key] = not is_table or nil
+    end
+  end
+  return check.sorted_keys(found)
+end
+
+--- The links that a call lists and varies, their labels, and the keys of what is varied.
 ---@param options table
 ---@param usage string what takes them, with %d for the most that it takes
 ---@return Link[]
 ---@return string[]
+---@return string[]?
 function vary.links(options, usage)
   if #options == 0 or #options > native.max_curves then
     check.fail(usage .. "; this has %d", native.max_curves, #options)
@@ -214,14 +232,9 @@ function vary.links(options, usage)
   if options.vary ~= nil then
     local variations = read_variations(options.vary, links)
     links = expand(links, variations)
-    for _, variation in ipairs(variations) do
-      varied[#varied + 1] = variation.values[2] ~= nil
-          and variation.key ~= "options"
-          and variation.key
-        or nil
-    end
+    varied = keys_of(variations)
   end
-  return links, differences.labels(links, varied)
+  return links, differences.labels(links, varied), varied[1] and varied
 end
 
 return vary

@@ -120,15 +120,16 @@ local function groups_along(curves, key)
     or grouped(curves, text.append(check.copy(WORD_KEYS), FRAME_KEYS))
 end
 
---- The parameter with the most values along which these curves make a line, if there is one.
+--- Of the numbers that were varied, the one with the most values.
 ---@param curves Curve[]
+---@param varied string[]?
 ---@return string?
-function against.likely_key(curves)
-  local links, best, most = links_of(curves), nil, 1
-  local numeric = #links == #curves and against.numeric_keys(links) or {}
-  for _, key in ipairs(differences.keys(links)) do
+function against.likely_key(curves, varied)
+  local links, best, most = links_of(curves), nil, 0
+  local numeric = varied and #links == #curves and against.numeric_keys(links) or {}
+  for _, key in ipairs(varied or {}) do
     local count = check.position(key, numeric) and differences.count(links, { key }) or 0
-    if count > most and #groups_along(curves, key) < #curves then
+    if count > most then
       best, most = key, count
     end
   end

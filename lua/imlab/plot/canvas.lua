@@ -215,6 +215,40 @@ local function legends(figure, width, most, coloured)
   return all
 end
 
+local NARROWEST_PANEL, LOWEST_PANEL = 38, 14
+
+--- The panels of im.figure, in as many columns as fit, and their legend below them.
+---@param figure Figure
+---@param width integer
+---@param height integer
+---@param coloured boolean
+---@return string[]
+local function render_grid(figure, width, height, coloured)
+  local columns = math.max(1, math.min(figure.columns, width // NARROWEST_PANEL))
+  local each, shared = width // columns, legend(figure.legend, width, coloured)
+  local lines, row = text.wrap(text.safe(typeset.plain(figure.title)), width), {}
+  height =
+    math.max(LOWEST_PANEL, (height - #lines - #shared) // math.ceil(#figure.panels / columns))
+  for i, panel in ipairs(figure.panels) do
+    local place, names = panel.page.legend, heading(panel, nil, each - 1)
+    local title = typeset.plain(panel.title) .. (panel.shared and ", " .. panel.shared or "")
+    local foot = place ~= "auto" and place ~= "none" and legend(panel, each - 1, coloured) or {}
+    local top = { text.shorten(text.safe(title), each - 1), names }
+    row = text.beside(
+      row,
+      (i - 1) % columns * each,
+      (render_panel(panel, top, foot, each - 1, height, coloured))
+    )
+    if i % columns == 0 or i == #figure.panels then
+      for _, line in ipairs(row) do
+        lines[#lines + 1] = line:gsub(" +$", "")
+      end
+      row = {}
+    end
+  end
+  return text.append(lines, shared)
+end
+
 ---@param figure Figure
 ---@param width integer
 ---@param height integer
@@ -222,6 +256,7 @@ end
 ---@return string[]
 ---@return Spot[]
 function canvas.render(figure, width, height, coloured)
+  if figure.columns then return render_grid(figure, width, height, coloured), {} end
   local panels, lines, spots = figure.panels or { figure }, {}, {}
   local each = width // #panels
   local feet = legends(figure, each - 1, height // 2, coloured)

@@ -156,6 +156,7 @@ local function mark_clean_points(figure, clean, axis)
     local owner = figure.series[i]
     local marks =
       { x = {}, y = {}, style = "limits", colour = owner.colour, rgb = owner.rgb, follows = true }
+    marks.owner = owner
     for n, point in ipairs(points) do
       local x = point[axis]
       stacked[x] = (stacked[x] or 0) + 1
@@ -180,9 +181,10 @@ end
 ---@return boolean
 local function are_at_one_snr(sources)
   for _, source in ipairs(sources) do
-    local snrs = getmetatable(source) == "result" and (source.snr or source.esn0)
-    if not snrs or snrs[2] then return false end
-    for _, curve in ipairs(source) do
+    local is_result = getmetatable(source) == "result"
+    local snrs = is_result and (source.snr or source.esn0)
+    if snrs and snrs[2] then return false end
+    for _, curve in ipairs(is_result and source or { source }) do
       if curve[2] then return false end
     end
   end
@@ -196,6 +198,8 @@ end
 ---@param metric string
 ---@return string?
 local function parameter_axis(list, sources, asked, metric)
+  local varied = metric ~= "ccdf" and getmetatable(sources[1]) == "result" and sources[1].varied
+    or nil
   if AXES[metric] then
     if not are_all(list, "required") then
       check.refuse(
@@ -207,13 +211,15 @@ local function parameter_axis(list, sources, asked, metric)
       check.refuse("axis", asked, 'a number of the links, such as "efficiency", for a required SNR')
     end
     return asked ~= nil and against.read_key(list, asked)
-      or against.likely_key(list)
+      or against.likely_key(list, varied)
       or "efficiency"
   end
   if metric == "ccdf" and asked ~= nil then
     check.refuse("axis", asked, "none for a PAPR, which is its own axis")
   end
-  if asked == nil then return are_at_one_snr(sources) and against.likely_key(list) or nil end
+  if asked == nil then
+    return are_at_one_snr(sources) and against.likely_key(list, varied) or nil
+  end
   return not AXES[asked] and against.read_key(list, asked) or nil
 end
 
@@ -231,8 +237,9 @@ end
 --- The options may list more curves to draw.
 ---@param sources (Result|Curve)[]
 ---@param options table?
+---@param kept table<string, true>? as family.arrange takes it
 ---@return Figure
-function curves.figure(sources, options)
+function curves.figure(sources, options, kept)
   options = check.options("plot", options, curves.keys, true)
   local list, clean, footroom = {}, {}, 1
   flatten(sources, list)
@@ -245,7 +252,7 @@ function curves.figure(sources, options)
   if key then
     list, notes = against.lines(list, key)
   end
-  local members, shared = family.arrange(list)
+  local members, shared = family.arrange(list, kept)
   local figure = {
     xlabel = key and against.title(key) or AXES[axis] or "PAPR (dB)",
     ylabel = METRICS[metric],

@@ -33,6 +33,8 @@ local window = require "imlab.plot.window"
 ---@field height number? of tiles
 ---@field shade number? of tiles, from 0 to 1
 ---@field names string[]? in text, what to write at each point
+---@field owner Series? whose colour it has
+---@field is_styled boolean? the user has chosen its look
 ---@field is_staircase boolean? a line that goes up and to the right in turn
 
 ---@class Figure
@@ -52,6 +54,8 @@ local window = require "imlab.plot.window"
 ---@field in_text {whole: number[], yrange: number[]}? a narrower range, while yrange is `whole`
 ---@field series Series[]
 ---@field panels Figure[]? in place of series: figures side by side
+---@field columns integer? of the panels of im.figure, which fill rows
+---@field legend Figure? which those share: series without data
 ---@field aside string? the name of a panel that stands beside the main one
 ---@field page Page?
 
@@ -131,13 +135,17 @@ function plot.curves(sources, options)
   deliver("sweep", figure, options or {})
 end
 
---- im.plot: curves and results, series of numbers, or x and y themselves.
+--- What im.plot draws: curves and results, series of numbers, or x and y themselves.
 ---@param first any
 ---@param second any
 ---@param third table?
-function plot.anything(first, second, third)
+---@param kept table<string, true>? as family.arrange takes it
+---@return Figure
+---@return table options
+---@return string name of its window
+local function figure_of(first, second, third, kept)
   if getmetatable(first) == "curve" or getmetatable(first) == "result" then
-    return plot.curves({ first }, second)
+    return curves.figure({ first }, second, kept), second or {}, "sweep"
   end
   local options = first
   if native.is_array(first) or check.is_plain(first) and type(first[1]) == "number" then
@@ -146,10 +154,30 @@ function plot.anything(first, second, third)
       check.copy(check.options("plot", select(has_x and 2 or 1, second, third), curves.xy_keys))
     options.x, options.y = has_x and first or nil, has_x and second or first
   elseif check.is_plain(first) and type(getmetatable(first[1])) == "string" then
-    return plot.curves({}, first)
+    return curves.figure({}, first, kept), first, "sweep"
   end
-  deliver("xy", curves.xy_figure(options), options)
+  return curves.xy_figure(options), options, "xy"
 end
+
+---@param first any
+---@param second any
+---@param third table?
+function plot.anything(first, second, third)
+  local figure, options, name = figure_of(first, second, third)
+  deliver(name, figure, options)
+end
+
+---@param options table
+---@return Figure
+function plot.panel_figure(options)
+  return require("imlab.plot.panels").figure(
+    options,
+    function(panel, kept) return (figure_of(panel, nil, nil, kept)) end
+  )
+end
+
+---@param options table
+function plot.panels(options) deliver("figure", plot.panel_figure(options), options) end
 
 ---@param frame Frame
 ---@param kind string

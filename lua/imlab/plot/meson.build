@@ -12,6 +12,7 @@ embedded += files(
   'gnuplot.lua',
   'init.lua',
   'page.lua',
+  'panels.lua',
   'pgfplots.lua',
   'power.lua',
   'radio.lua',

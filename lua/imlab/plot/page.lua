@@ -130,11 +130,94 @@ end
 ---@field height number
 ---@field heading Words[] above several panels
 ---@field look Page
+---@field columns integer? of the boxes, which fill rows
 ---@field [integer] Box
+
+--- Of a panel in a grid, in centimetres. Two columns of a journal are one wide figure.
+---@param look Page
+---@param columns integer
+---@return number
+---@return number
+local function panel_size(look, columns)
+  if not look.is_narrow then
+    return look.size[1] * (columns > 1 and 0.75 or 1), 0.8 * look.size[2]
+  end
+  return columns > 1 and 2 * look.size[1] / columns or look.size[1], 0.9 * look.size[2]
+end
+
+--- A box along the foot, with a legend and no axes.
+---@param entries Figure
+---@param width number
+---@param look Page
+---@return Box?
+local function legend_box(entries, width, look)
+  local legend = measure_legend(entries, page.LEGEND_FONT * look.fontsize)
+  if legend.rows == 0 then return nil end
+  local rows = math.ceil(legend.rows / math.max(1, width // legend.width))
+  legend.place, legend.rows, legend.height = "alone", rows, legend.height * rows / legend.rows
+  local height = 1.1 * legend.height + look.fontsize
+  return {
+    panel = entries,
+    heading = {},
+    legend = legend,
+    x = 0,
+    y = 0,
+    width = width,
+    height = height,
+  }
+end
+
+--- The panels of im.figure. All headings have as many lines, so that the axes are in line.
+---@param figure Figure
+---@return Layout
+local function lay_out_grid(figure)
+  local look, columns = check.copy(style.page(figure)), figure.columns
+  local rows, per_point = math.ceil(#figure.panels / columns), 1 / (CHARACTER * look.fontsize)
+  local width, height = panel_size(look, columns)
+  local layout = { look = look, columns = columns }
+  layout.width = (look.is_fixed and look.size[1] or width * columns) * page.POINTS_PER_CM
+  layout.heading = heading({ figure.title or false }, layout.width * per_point)
+  local foot, lines = legend_box(figure.legend, layout.width, look), 0
+  local below, above = foot and foot.height or 0, (#layout.heading + 0.5) * LINE * look.fontsize
+  width, height = layout.width / columns, height * page.POINTS_PER_CM
+  if look.is_fixed then
+    height = math.max(1, look.size[2] * page.POINTS_PER_CM - below - above) / rows
+    if math.min(width, height) < 10 * look.fontsize then
+      local words =
+        "size = {%g, %g} leaves too little room for %s; make it larger, or change columns"
+      check.fail(words, look.size[1], look.size[2], text.count(#figure.panels, "panel"))
+    end
+  end
+  for i, panel in ipairs(figure.panels) do
+    layout[i] = {
+      panel = panel,
+      x = (i - 1) % columns * width,
+      y = below + (rows - 1 - (i - 1) // columns) * height,
+      width = width,
+      height = height,
+      heading = heading(
+        { panel.title, panel.shared or false },
+        (width - LEFT * look.fontsize) * per_point
+      ),
+    }
+    local own = setmetatable({ is_fixed = true, legend = panel.page.legend }, { __index = look })
+    own.legend = own.legend == "auto" and "none" or own.legend
+    place_legend(layout[i], own, false)
+    lines = math.max(lines, #layout[i].heading)
+  end
+  for _, box in ipairs(layout) do
+    while #box.heading < lines do
+      table.insert(box.heading, 1, " ")
+    end
+  end
+  layout[#layout + 1], layout.height = foot, below + rows * height + above
+  return layout
+end
 
 ---@param figure Figure
 ---@return Layout
 function page.lay_out(figure)
+  if figure.columns then return lay_out_grid(figure) end
   local look, panels = style.page(figure), figure.panels or { figure }
   local width, height = look.size[1] * page.POINTS_PER_CM, look.size[2] * page.POINTS_PER_CM
   local is_stacked, titles =

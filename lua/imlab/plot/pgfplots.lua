@@ -198,6 +198,54 @@ local function axis_options(box, look, heading)
   return options
 end
 
+---@param box Box
+---@param look Page
+---@param options string[]
+---@param lines string[]
+local function add_picture(box, look, options, lines)
+  lines[#lines + 1] = "\\begin{tikzpicture}[baseline]\n\\begin{axis}[\n  "
+    .. table.concat(options, ",\n  ")
+    .. ",\n]"
+  for _, series in ipairs(box.panel.series) do
+    add_series(series, box, look, lines)
+  end
+  lines[#lines + 1] = "\\end{axis}\n\\end{tikzpicture}"
+end
+
+--- The panels of im.figure as a table, with the title above and the legend below.
+---@param layout Layout
+---@param lines string[]
+local function add_grid(layout, lines)
+  local look, columns = layout.look, layout.columns
+  local font = ("\\fontsize{%g}{%g}\\selectfont"):format(look.fontsize, 1.2 * look.fontsize)
+  local across = ("\\multicolumn{%d}{@{}c@{}}{"):format(columns)
+  local shrink = (look.is_narrow or look.is_fixed) and 1
+    or look.size[1] * page.POINTS_PER_CM / layout.width
+  lines[#lines + 1] = ("\\begin{tabular}{@{}%s}"):format(("c@{}"):rep(columns))
+  for _, line in ipairs(layout.heading) do
+    lines[#lines + 1] = ("%s%s %s} \\\\"):format(across, font, words { line })
+  end
+  for number, box in ipairs(layout) do
+    box.width, box.height = box.width * shrink, box.height * math.sqrt(shrink)
+    if box.legend.place == "alone" then
+      lines[#lines + 1] = across .. "%"
+      add_picture(box, look, {
+        "hide axis, scale only axis, width=1cm, height=1pt, xmin=0, xmax=1, ymin=0, ymax=1",
+        ("font=%s, legend columns=%d"):format(font, math.max(1, box.width // box.legend.width)),
+        "legend cell align=left, legend style={cells={align=left}, draw=none, column sep=2pt}",
+      }, lines)
+      lines[#lines + 1] = "}"
+    else
+      local is_last = number % columns == 0
+        or not layout[number + 1]
+        or layout[number + 1].legend.place == "alone"
+      add_picture(box, look, axis_options(box, look, box.heading), lines)
+      lines[#lines + 1] = is_last and "\\\\" or "&"
+    end
+  end
+  lines[#lines + 1] = "\\end{tabular}"
+end
+
 ---@param layout Layout
 ---@return string
 return function(layout)
@@ -205,19 +253,14 @@ return function(layout)
   local lines = {
     "% A figure from imlab. The preamble needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}.",
   }
-  for number, box in ipairs(layout) do
+  if layout.columns then add_grid(layout, lines) end
+  for number, box in ipairs(layout.columns and {} or layout) do
     if layout[2] and not layout.look.is_narrow then -- a page is narrower than a screen
       box.width = layout.look.size[1] * page.POINTS_PER_CM / #layout
       box.height = math.min(box.height, box.width + box.legend.height)
     end
     local heading = text.append(text.append({}, number == 1 and layout.heading or {}), box.heading)
-    lines[#lines + 1] = "\\begin{tikzpicture}[baseline]\n\\begin{axis}[\n  "
-      .. table.concat(axis_options(box, layout.look, heading), ",\n  ")
-      .. ",\n]"
-    for _, series in ipairs(box.panel.series) do
-      add_series(series, box, layout.look, lines)
-    end
-    lines[#lines + 1] = "\\end{axis}\n\\end{tikzpicture}"
+    add_picture(box, layout.look, axis_options(box, layout.look, heading), lines)
   end
   return table.concat(lines, "\n") .. "\n"
 end

@@ -160,9 +160,20 @@ local function legend(box, layout)
     layout.look.in_grey and 4 or 3,
     box.legend.lines
   )
-  if place == "none" then return "unset key; set bmargin" end
+  if place == "alone" then
+    return ("set margins 0, 0, 0, 0; set key center center vertical maxrows %d%s"):format(
+      box.legend.rows,
+      rest
+    )
+  end
+  -- In a grid, the axes stay in line whatever their labels' heights.
+  local foot = layout.columns
+      and (" at screen %.4f"):format((box.y + 4.1 * layout.look.fontsize) / layout.height)
+    or ""
+  if place == "none" then return "unset key; set bmargin" .. foot end
   if place ~= "below" then
-    return ("set bmargin; set key %s%s"):format(
+    return ("set bmargin%s; set key %s%s"):format(
+      foot,
       place == "right" and "outside right top" or "inside " .. place,
       rest
     )
@@ -182,7 +193,7 @@ end
 ---@param commands string[]
 local function add_axes(box, look, commands)
   local figure = box.panel
-  commands[#commands + 1] = "unset logscale"
+  commands[#commands + 1] = "unset logscale; unset grid; set mytics default"
   for axis, room in ipairs { box.width / 4, box.height / 2.5 } do
     axis = ({ "x", "y" })[axis]
     local from, to = axes.range(figure, axis)
@@ -235,7 +246,13 @@ end
 ---@param commands string[]
 local function add_panel(layout, number, commands)
   local box, plots = layout[number], {}
-  add_axes(box, layout.look, commands)
+  if box.legend.place == "alone" then
+    commands[#commands + 1] =
+      "unset logscale; unset border; unset tics; unset grid; unset xlabel; unset ylabel"
+    commands[#commands + 1] = "set xrange [0:1]; set yrange [0:1]"
+  else
+    add_axes(box, layout.look, commands)
+  end
   text.append(
     commands,
     { "set title " .. words(box.heading, layout.look) .. " offset 0,-0.5", legend(box, layout) }
@@ -264,7 +281,12 @@ local function add_panels(layout, commands)
     highest = math.max(highest, box.y + box.height)
   end
   commands[#commands + 1] = "set multiplot title " .. words(layout.heading, layout.look)
-  for number, box in ipairs(layout) do
+  local order = {}
+  for number, box in ipairs(layout) do -- x11 may hide the curves that come before the first legend
+    table.insert(order, box.legend.place == "alone" and 1 or number, number)
+  end
+  for _, number in ipairs(order) do
+    local box = layout[number]
     commands[#commands + 1] = ("set origin %.4f, %.4f; set size %.4f, %.4f"):format(
       box.x / layout.width,
       top * box.y / highest,
@@ -272,8 +294,12 @@ local function add_panels(layout, commands)
       top * box.height / highest
     )
     add_panel(layout, number, commands)
+    commands[#commands + 1] = box.legend.place == "alone"
+        and "set border; set tics; set margins -1, -1, -1, -1"
+      or nil
   end
-  commands[#commands + 1] = "unset multiplot"
+  -- Once a multiplot has ended, a window that is resized or zoomed keeps only its last panel.
+  commands[#commands + 1] = layout.look.unit ~= UNITS.window and "unset multiplot" or nil
 end
 
 ---@param layout Layout
@@ -292,7 +318,7 @@ function script.commands(layout, format)
       script.IS_X11
     )
   end
-  if layout[2] then
+  if layout[2] or layout.columns then
     add_panels(layout, commands)
   else
     add_panel(layout, 1, commands)

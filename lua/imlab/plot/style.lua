@@ -131,15 +131,20 @@ function style.marker(series)
   return number > 0 and in_turn(style.MARKERS, number) or nil
 end
 
+--- A formula is never solid, and never has the dash of its simulation.
 ---@param series Series
 ---@param page Page
 ---@return number[]
 function style.dash(series, page)
-  local turn = series.turn or 1
-  return in_turn(
-    style.DASHES,
-    series.dash or page.in_grey and series.colour + math.max(0, turn - 2) or turn
-  )
+  local measured, others = in_turn(style.DASHES, page.in_grey and series.colour or 1), {}
+  if series.dash or not series.turn then
+    return series.dash and style.DASHES[series.dash] or measured
+  end
+  for step = 1, #style.DASHES - 1 do
+    local dash = in_turn(style.DASHES, check.position(measured, style.DASHES) + step)
+    others[#others + 1] = dash[1] and dash or nil
+  end
+  return in_turn(others, series.turn - 1)
 end
 
 ---@param name string
@@ -155,6 +160,7 @@ end
 ---@param given table with any of style.series_keys
 function style.change_series(series, given)
   local colour = given.colour
+  series.is_styled = (colour or given.marker or given.dash) ~= nil
   if type(colour) == "string" and colour:find("^#%x%x%x%x%x%x$") then
     series.rgb = colour:sub(2)
   elseif colour ~= nil then

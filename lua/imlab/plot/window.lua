@@ -94,18 +94,20 @@ local function draw(name, figure)
         height,
         session.place
       )
-      .. (" title 'imlab: %s'\"\n"):format(name)
+      .. (" title 'imlab: %s'\""):format(name)
+      .. (figure.columns and (' . (%s ? " noreplotonresize" : "")\n'):format(script.IS_X11) or "\n")
     session.width, session.height, session.font, session.place = width, height, font, ""
   end
-  ask(session, setup .. script.commands(layout, "window"))
+  ask(session, "unset multiplot\n" .. setup .. script.commands(layout, "window"))
 end
 
 --- A figure for each window, by its name. gnuplot redraws only the last panel of a window when it is
---- zoomed or resized, so each panel gets a window of its own.
+--- zoomed or resized, so each panel gets a window of its own, unless it is im.figure's.
 ---@param name string
 ---@param figure Figure
 ---@return {name: string, figure: Figure}[]
 local function split(name, figure)
+  if figure.columns then return { { name = name, figure = figure } } end
   local parts = {}
   for i, panel in ipairs(figure.panels or { figure }) do
     local alone = check.copy(panel)

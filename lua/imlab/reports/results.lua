@@ -89,11 +89,7 @@ local function is_listed(curves)
   end
   return kind == "required"
     or kind == "papr"
-    or kind == "simulation"
-      and curves[3] ~= nil
-      and snrs ~= nil
-      and not snrs[2]
-      and require("imlab.plot.against").likely_key(curves) ~= nil
+    or kind == "simulation" and curves.varied ~= nil and snrs ~= nil and not snrs[2]
 end
 
 --- Each curve's label, heading and rows. Curves with the same columns are aligned together.

@@ -31,6 +31,7 @@ local Curve = {}
 ---@field engine string?
 ---@field method string?
 ---@field stop table?
+---@field varied string[]? the keys that `vary` gave several values
 ---@field notes string[]? what a load took from where
 local Result = {}
 

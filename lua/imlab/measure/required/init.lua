@@ -90,7 +90,7 @@ end
 ---@return Plan
 local function read_plan(options)
   local plan = sweep.read_common(options, "required")
-  plan.links, plan.labels = vary.links(
+  plan.links, plan.labels, plan.varied = vary.links(
     options,
     "im.required_snr takes 1 to %d links, as in im.required_snr{link, ber=1e-4}"
   )
@@ -236,7 +236,7 @@ local function snapshot(job)
     job.handle, --[[@as Searches]]
     job.plan,
     0
-  local curves = { seed = plan.seed, engine = plan.engine }
+  local curves = { seed = plan.seed, engine = plan.engine, varied = plan.varied }
   job.frames = 0
   if self.handle and settings.leader then self:collect() end
   for i, own in ipairs(self.all) do
