@@ -213,3 +213,32 @@ t.test("overwritten decisions are not blamed on the detector", function()
   t.equal({ c.only_a, c.only_b, c.antenna, c.subblock, c.differs }, { 0, 1, 2, 7, "decision" })
   t.contains(c, "nfft=64, overwritten")
 end)
+
+t.test("a tolerance says which difference counts as none, and its size is given either way", function()
+  local scaled = with_bug(changing("estimate", function(v) return v * 1.01 end))
+  local function compared(tolerance) return im.compare(scaled, link, { snr = 10, frames = 2, tolerance = tolerance }) end
+  for _, strict in ipairs { compared(), compared(0.0098), compared(0) } do
+    t.equal(strict.differs, "estimate")
+    t.near(strict.difference, 0.01 / 1.01, 1e-12)
+    t.contains(flat(strict), "relative difference is up to 0.0099, and 0.0099 rms")
+  end
+  local lenient = compared(0.01)
+  t.equal({ lenient.differs, lenient.difference }, {})
+  t.near(lenient.differences.estimate, 0.01 / 1.01, 1e-12)
+  t.contains(flat(lenient), "estimate (to 0.0099)")
+  local frames = { scaled:frame { snr = 10 }, link:frame { snr = 10 } }
+  t.equal(im.compare(frames[1], frames[2], { tolerance = 0.01 }).differs, nil)
+  t.fails(function() im.compare(frames[1], frames[2], { tolerance = 0.01, snr = 1 }) end, "snr cannot")
+  t.fails(function() compared(-1) end, "tolerance = -1")
+end)
+
+t.test("a tight tolerance shows what passes for rounding, and a loose one hides no decision", function()
+  local single = with_bug(changing("llr", function(v) return each(v, as_single) end))
+  t.equal(im.compare(single, link, { snr = 10, frames = 2 }).differs, nil)
+  t.equal(im.compare(single, link, { snr = 10, frames = 2, tolerance = 1e-9 }).differs, "llr")
+  local flipped = with_bug(function(answer)
+    answer.bits[1] = answer.bits[1]:sub(1, 7) .. 1 - tonumber(answer.bits[1]:sub(8))
+    answer.x, answer.bit_llr = nil, nil
+  end)
+  t.equal(im.compare(flipped, link, { snr = 10, frames = 1, tolerance = 1 }).differs, "decision")
+end)

@@ -11,13 +11,26 @@ local verdict = require "imlab.compare.verdict"
 local Comparison = value.class("comparison")
 value.expose(
   Comparison,
-  { "frames", "only_a", "only_b", "both", "a", "b", "antenna", "subblock", "differs" }
+  {
+    "frames",
+    "only_a",
+    "only_b",
+    "both",
+    "a",
+    "b",
+    "antenna",
+    "subblock",
+    "differs",
+    "difference",
+    "differences",
+  }
 )
-Comparison.keys = { "snr", "esn0", "frames", "seed" }
+Comparison.keys = { "snr", "esn0", "frames", "seed", "tolerance" }
 
 ---@class Findings
 ---@field suspect "a"|"b" the side that is a user's, or else a
 ---@field is_overwritten boolean? its decisions are not its detector's
+---@field tolerance number?
 ---@field inputs table<string, Record> what the detectors get
 ---@field exposed table<string, Record>
 ---@field decisions table<string, Record> from the frames in which they differ
@@ -90,7 +103,7 @@ end
 ---@param theirs Side
 ---@param index integer
 local function compare_values(found, ours, theirs, index)
-  local frame = { index = index, constants = constants_of(theirs) }
+  local frame = { index = index, constants = constants_of(theirs), tolerance = found.tolerance }
   local our_stacks, their_stacks = { ours:stacks(index) }, { theirs:stacks(index) }
   for i, records in ipairs { found.inputs, found.exposed } do
     for name in pairs(their_stacks[i]) do
@@ -134,6 +147,7 @@ local function run(state, sides, first_index)
   local found = {
     suspect = suspect,
     is_overwritten = ours.is_overwritten,
+    tolerance = state.tolerance,
     inputs = {},
     exposed = {},
     decisions = {},
@@ -150,6 +164,13 @@ local function run(state, sides, first_index)
   local said = verdict.of(found)
   local place, title = choose_place(found, ours.is_suspect, said.place)
   state.differs, state.verdict, state.title = said.differs, said.words, title
+  state.differences = {}
+  for _, records in ipairs { found.inputs, found.exposed } do
+    for name, record in pairs(records) do
+      state.differences[name] = not record.is_transposed and record.worst or nil
+    end
+  end
+  state.difference = state.differences[said.differs]
   if place then
     state.a, state.b = sides.a:open(place.index), sides.b:open(place.index)
     state.antenna, state.subblock = place.antenna, place.subblock
@@ -182,7 +203,9 @@ end
 ---@return table<string, Side>
 local function of_frames(a, b, options)
   local key = check.sorted_keys(check.options("im.compare", options, Comparison.keys, true))[1]
-  if key then check.fail("two frames are compared as they are, so %s cannot be given", key) end
+  if key and key ~= "tolerance" then
+    check.fail("two frames are compared as they are, so %s cannot be given", key)
+  end
   return { frames = 1, scope = "the two frames" }, { a = Side.of_frame(a), b = Side.of_frame(b) }
 end
 
@@ -205,6 +228,8 @@ function Comparison.run(a, b, options)
     )
   end
   local state, sides = (are_frames and of_frames or of_links)(a, b, options)
+  local tolerance = options and options.tolerance
+  state.tolerance = tolerance ~= nil and check.number("tolerance", tolerance, 0, 1) or nil
   state.only_a, state.only_b, state.both, state.labels = 0, 0, 0, {}
   for name, side in pairs(sides) do
     state.labels[name] = text.safe(side.link.label)

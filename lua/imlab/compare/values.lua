@@ -19,6 +19,8 @@ local squeezed = array.squeezed
 ---@field slight Sample with `count`, of those that differ by no more than rounding might leave
 ---@field gross Sample with `count`, of the others
 ---@field worst number the largest gap
+---@field squares number the sum of all the gaps squared
+---@field tolerance number? the user's, up to which a gap counts as none
 ---@field is_transposed boolean?
 
 ---@param shape integer[]
@@ -30,7 +32,7 @@ local function shown(shape) return shape[1] and table.concat(shape, " x ") or "a
 ---@param constants table<string, number>
 ---@return Record
 local function new_record(name, stack, constants)
-  local record = { name = name, rows = 0, worst = 0 }
+  local record = { name = name, rows = 0, worst = 0, squares = 0 }
   for kind, tolerance in pairs { slight = SAME, gross = ROUNDED / 10 } do
     record[kind] = {
       count = 0,
@@ -62,7 +64,7 @@ end
 ---@param name string
 ---@param ours table<string, Stack>
 ---@param theirs table<string, Stack>
----@param frame {index: integer, constants: table<string, number>}
+---@param frame {index: integer, constants: table<string, number>, tolerance: number?}
 ---@return string?
 function values.add(records, name, ours, theirs, frame)
   local a, b = ours[name], theirs[name]
@@ -76,9 +78,11 @@ function values.add(records, name, ours, theirs, frame)
   local record = records[name] or new_record(name, b, frame.constants)
   records[name], record.rows = record, record.rows + #b.rows
   record.is_transposed = record.is_transposed or is_transposed
+  record.tolerance = name ~= "decided_bits" and frame.tolerance or nil
   for g, gap in ipairs(is_alike and native.row_gaps(a.rows, b.rows) or {}) do
     local sample = gap > ROUNDED and record.gross or gap > SAME and record.slight
-    record.worst = math.max(record.worst, gap)
+    if record.tolerance then sample = gap > record.tolerance and record.gross end
+    record.worst, record.squares = math.max(record.worst, gap), record.squares + gap ^ 2
     if sample then sample.count = sample.count + 1 end
     if sample and #sample < KEPT_ROWS then
       sample[#sample + 1] = {
@@ -97,6 +101,7 @@ end
 ---@param record Record
 ---@return boolean
 local function looks_rounded(record)
+  if record.tolerance then return false end
   return record.gross.count == 0
     or record.slight.count > record.rows / 4
       and record.gross.count < record.rows / 100
@@ -110,6 +115,7 @@ end
 ---@field rule string?
 ---@field count integer of the subblocks that differ
 ---@field rows integer
+---@field size string? how large the difference is, in words
 
 --- How a value differs, or nothing if it agrees within rounding.
 ---@param record Record
@@ -123,6 +129,12 @@ function values.finding(record)
   local is_rounded = looks_rounded(record)
   finding.sample = is_rounded and record.slight or record.gross
   if not finding.sample[1] then return nil end
+  finding.size = ("Its relative difference is up to %s"):format(text.number(record.worst, 2))
+    .. (
+      record.rows > 1
+        and (", and %s rms."):format(text.number(math.sqrt(record.squares / record.rows), 2))
+      or "."
+    )
   finding.count = record.gross.count + (is_rounded and record.slight.count or 0)
   finding.where, finding.rule = diagnosis.of(finding.sample, record.name == "decided_bits")
   local is_chance = is_rounded
@@ -135,7 +147,9 @@ end
 ---@return string
 function values.agreement(record)
   local name = text.safe(record.name)
-  return record.worst > SAME and ("%s (to %s)"):format(name, text.number(record.worst, 1)) or name
+  local digits = record.tolerance and 2 or 1
+  return record.worst > SAME and ("%s (to %s)"):format(name, text.number(record.worst, digits))
+    or name
 end
 
 --- In the order in which a receiver works them out. Users' own names go before the LLRs.

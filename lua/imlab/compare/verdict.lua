@@ -62,8 +62,9 @@ local function describe_decisions(found, has_shared)
     .. (finding.rule and (" In %s, %s."):format(found.suspect, finding.rule) or "")
     .. (
       has_shared
-        and not found.is_overwritten
-        and " So look at the step from the last value to x or bits."
+        and found.tolerance
+        and " A difference within the tolerance can turn a close decision."
+      or has_shared and not found.is_overwritten and " So look at the step from the last value to x or bits."
       or ""
     )
 end
@@ -113,6 +114,7 @@ function verdict.of(found)
   if findings[1] then
     said.differs = findings[1].name
     parts[#parts + 1], said.place = describe_value(found, findings[1])
+    parts[#parts + 1] = findings[1].size
     local later = {}
     for i = 2, #findings do
       later[i - 1] = text.safe(findings[i].name)
