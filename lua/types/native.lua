@@ -161,9 +161,7 @@ function native.detect(link, y, h, n0, soft, isa, prior) end
 ---@param n0 number
 ---@param index integer
 ---@param prior Array?
----@return Array bits
----@return Array bit_llr
----@return table exposed
+---@return table<string, Stack>
 function native.detect_frame(link, y, h, n0, index, prior) end
 
 ---@param link LinkHandle

@@ -133,6 +133,26 @@ static int take_frames(lua_State *L) {
     return 4;
 }
 
+static void push_rounded(lua_State *L, const cplx *values, shape size) {
+    array *a = array_new(L, size, false);
+    for (int i = 0; i < array_count(a); i++) {
+        const float re = (float)creal(values[i]), im = (float)cimag(values[i]);
+        a->data[i] = re + I * (double)im;
+    }
+}
+
+/* last() returns y and h of the frame that was taken last, rounded as the file has them. */
+static int last_frame(lua_State *L) {
+    frame_source *self = luaL_checkudata(L, 1, source_type);
+    if (!self->worker.plan || self->is_busy)
+        raise_error(L, "the source of frames is closed or busy");
+    const imlab_link *link = self->curve.link;
+    const int count = link->grid.subblocks, rows = link->receiver.h_rows;
+    push_rounded(L, self->frame.y, (shape){3, {count, link->modem.n, rows}});
+    push_rounded(L, self->frame.h, (shape){4, {count, link->modem.n, rows, link->tx}});
+    return 2;
+}
+
 /* draft(path, size) */
 static int open_draft(lua_State *L) {
     const char *path = check_path(L, 1);
@@ -195,7 +215,8 @@ static int npy_header(lua_State *L) {
 }
 
 void open_dataset(lua_State *L) {
-    define_type(L, source_type, (luaL_Reg[]){{"take", take_frames}, {0}}, close_source);
+    define_type(L, source_type, (luaL_Reg[]){{"take", take_frames}, {"last", last_frame}, {0}},
+                close_source);
     define_type(L, draft_type, (luaL_Reg[]){{"write", write_piece}, {"commit", commit}, {0}},
                 discard);
     luaL_setfuncs(L,

@@ -9,22 +9,19 @@ local values = require "imlab.compare.values"
 local verdict = require "imlab.compare.verdict"
 
 local Comparison = value.class("comparison")
-value.expose(
-  Comparison,
-  {
-    "frames",
-    "only_a",
-    "only_b",
-    "both",
-    "a",
-    "b",
-    "antenna",
-    "subblock",
-    "differs",
-    "difference",
-    "differences",
-  }
-)
+value.expose(Comparison, {
+  "frames",
+  "only_a",
+  "only_b",
+  "both",
+  "a",
+  "b",
+  "antenna",
+  "subblock",
+  "differs",
+  "difference",
+  "differences",
+})
 Comparison.keys = { "snr", "esn0", "frames", "seed", "tolerance" }
 
 ---@class Findings

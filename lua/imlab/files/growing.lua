@@ -7,7 +7,7 @@ local growing = {}
 
 ---@class Column an array that grows
 ---@field name string
----@field type "c8"|"f8"|"u1" as NumPy calls it
+---@field type "c8"|"c16"|"f8"|"u1" as NumPy calls it
 ---@field sizes integer[]
 
 ---@class Archive
@@ -16,7 +16,7 @@ local growing = {}
 ---@field append fun(draft: userdata, column: integer, rows_before: integer, data: string)
 ---@field finish fun(draft: userdata) writes all that lies between the columns
 
-local BYTES = { c8 = 8, f8 = 8, u1 = 1 }
+local BYTES = { c8 = 8, c16 = 16, f8 = 8, u1 = 1 }
 
 ---@param column Column
 ---@return integer
@@ -141,7 +141,7 @@ function growing.npz(columns, fixed)
 end
 
 --- Level 5's numbers for an array's class, and for the type of its elements.
-local MAT_TYPES = { c8 = { 7, 7 }, f8 = { 6, 9 }, u1 = { 9, 2 } }
+local MAT_TYPES = { c8 = { 7, 7 }, c16 = { 6, 9 }, f8 = { 6, 9 }, u1 = { 9, 2 } }
 local MAT_MATRIX, MAT_INT8, MAT_INT32, MAT_UINT32, MAT_COMPLEX = 14, 1, 5, 6, 0x800
 
 --- MATLAB reads no larger array from a level 5 file.
@@ -162,7 +162,7 @@ end
 ---@return integer
 local function lay_out_variable(column, place, marks)
   local class, element = table.unpack(MAT_TYPES[column.type])
-  local parts, starts = column.type == "c8" and 2 or 1, {}
+  local parts, starts = column.type:find("^c") and 2 or 1, {}
   local part_bytes = column.sizes[1] * growing.row_bytes(column) // parts
   local sizes = { column.sizes[1], column.sizes[2] or 1, table.unpack(column.sizes, 3) }
   local head = mat_element(MAT_UINT32, string.pack("=I4I4", class | (parts - 1) * MAT_COMPLEX, 0))

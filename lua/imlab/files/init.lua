@@ -41,6 +41,17 @@ local function signals_so_far(frame)
   return variables
 end
 
+--- A finished frame's signals, and what its detector has made of each subblock.
+---@param frame Frame
+---@return table<string, any>
+function files.with_outputs(frame)
+  local variables = signals_so_far(frame)
+  for name, stack in pairs(require("imlab.measure.outputs").named(Frame.inside(frame))) do
+    variables[name] = stack.rows:reshape(#stack.rows, table.unpack(stack.shape))
+  end
+  return variables
+end
+
 ---@param path string
 ---@param content any
 ---@return string

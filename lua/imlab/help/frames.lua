@@ -67,18 +67,26 @@ help("style"), which act on the main panel where there are two, it takes:
   value      for "llr" and "histogram": any [t][n] value of the detector
   frames     for "spectrum" and "papr", as is oversample
 >> im.link{}:frame{snr=5}:plot("constellation", {file="cloud.png"})
-== frame:save(path)
+== frame:save(path, {outputs=})
 Writes the signals so far to a .mat file, or a .lua script that restores the link and the frame.
+With outputs=true, a .mat has all the signals of this round, and the detector's values as
+im.dataset names them.
 >> im.link{}:frame{snr=5}:run():save("frame.mat")
-== im.compare(link_a, link_b, {snr=, frames=20, seed=1})
+== im.compare(link_a, link_b, {snr=, frames=20, seed=1, tolerance=})
 Runs two links that carry the same bits on the same frames, and counts the subblocks that are wrong
-in only_a, only_b and both. Two frames may stand in for the links, without options.
+in only_a, only_b and both. Two frames may stand in for the links, with no option but
+tolerance.
 
 Every value that both detectors expose under one name is compared in all subblocks. `differs` is the
 name of the first that does, "decision" if only that does, or nil. Printing the comparison says how:
 by a factor, a sign, a conjugate or an offset, on one antenna, or with swapped indices. It also
 explains one subblock from both sides, if possible one that only your own detector gets wrong. That
 is at antenna and subblock of the frames a and b.
+
+A value's difference in a subblock is |a - b| over the larger of |a| and |b|, taken as vectors.
+`differences` has the largest for each name, and `difference` that of the value in `differs`. Up to
+`tolerance` it counts as none, which suits a detector in fixed point. Without one, only what looks
+like rounding in single precision is passed over.
 >> link = im.link{}
 print(im.compare(link, link:with{detector="ml"}, {snr=10, frames=2}))
 ]]

@@ -199,7 +199,7 @@ Only ofdm-im, vblast and alamouti have patterns.
 end)
 set{scheme="vblast", detector="inverse"}
 run()
-== im.dataset(path, link, {snr=, frames=, seed=0})
+== im.dataset(path, link, {snr=, frames=, seed=0, outputs=})
 Writes training data to a .npz or .mat file, with a row b for each subblock, in the order of the frames:
 
   y[b, n, r], h[b, n, r, t]   as a detector gets them, in single precision
@@ -213,5 +213,9 @@ snr, or esn0, may be a list, and each value then gets that many frames of its ow
 is not that of sweeps, so that a network is tested on frames that it has not seen. The other options
 are engine and quiet. Memory stays the same for any number of frames. Past 2 GiB an array, a .mat has
 them in parts: y_1, y_2 and so on.
+
+With outputs=true it also has test vectors: what the link's detector makes of exactly that y and h,
+in double precision and without priors. They are detector_bits, detector_bit_llr, and likewise each
+value that the detector exposes, such as detector_estimate.
 >> im.dataset("training.npz", im.link{k=3, mod="qpsk"}, {snr={5, 10}, frames=20})
 ]]

@@ -4,12 +4,14 @@ local Link = require "imlab.values.link"
 local Progress = require "imlab.util.progress"
 local check = require "imlab.util.check"
 local growing = require "imlab.files.growing"
+local outputs = require "imlab.measure.outputs"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 
-local dataset = { keys = { "snr", "esn0", "frames", "seed", "engine", "quiet" } }
+local dataset = { keys = { "snr", "esn0", "frames", "seed", "engine", "outputs", "quiet" } }
 
-local VERSION, MOST_FRAMES, BYTES_AT_A_TIME = 1, 1 << 40, 1 << 21
+--- A file with a detector's outputs has version 2, and any other is as version 1 was.
+local MOST_FRAMES, BYTES_AT_A_TIME = 1 << 40, 1 << 21
 local MOST_BYTES = { npz = 1000000000000000, mat = 1000000000000 }
 
 --- Not the sweeps' default, or a network would be tested on the frames that it has learned.
@@ -34,14 +36,26 @@ local function read_plan(link, options)
   return plan
 end
 
+--- The detector's values, as they are in the first frame.
+---@param plan table
+---@return Column[]
+local function output_columns(plan)
+  local link = plan.link
+  local source <close> =
+    native.source(Link.state(link).handle, plan.seed, Link.isa_of(plan.engine), 1, false)
+  local detector_n0 = select(4, source:take(1, 1, link:n0(plan.snr[1])))
+  return outputs.columns(outputs.of_source(link, source, 1, detector_n0))
+end
+
 --- The arrays for this many frames, and the bytes of a frame in all of them and in the largest.
----@param link Link
+---@param plan table
 ---@param frames integer
 ---@param suffix string of their names
 ---@return Column[]
 ---@return integer
 ---@return integer
-local function columns_of(link, frames, suffix)
+local function columns_of(plan, frames, suffix)
+  local link = plan.link
   local rows, rx, all, largest = frames * link.subblocks, Link.state(link).info.h_rows, 0, 0
   local columns = {
     { name = "y", type = "c8", sizes = { rows, link.n, rx } },
@@ -51,6 +65,10 @@ local function columns_of(link, frames, suffix)
     { name = "detector_n0", type = "f8", sizes = { rows } },
     { name = "snr", type = "f8", sizes = { rows } },
   }
+  for _, output in ipairs(plan.outputs or {}) do
+    columns[#columns + 1] =
+      { name = output.name, type = output.type, sizes = { rows, table.unpack(output.sizes) } }
+  end
   for _, column in ipairs(columns) do
     local bytes = growing.row_bytes(column) * link.subblocks
     column.name, all, largest = column.name .. suffix, all + bytes, math.max(largest, bytes)
@@ -64,7 +82,7 @@ end
 ---@param extension string
 ---@return Column[]
 local function lay_out(plan, extension)
-  local _, frame_bytes, largest = columns_of(plan.link, 1, "")
+  local _, frame_bytes, largest = columns_of(plan, 1, "")
   local most = MOST_BYTES[extension] // (frame_bytes * #plan.snr)
   if plan.frames > most then
     check.refuse(
@@ -75,14 +93,12 @@ local function lay_out(plan, extension)
   end
   plan.total, plan.at_a_time = plan.frames * #plan.snr, math.max(1, BYTES_AT_A_TIME // frame_bytes)
   if Link.has_own_stage(plan.link) then plan.at_a_time = 1 end -- each frame has its detector_n0
+  if plan.outputs then plan.at_a_time = 1 end
   plan.in_part = extension == "mat" and math.max(1, growing.MOST_MAT_BYTES // largest) or plan.total
   local columns = {}
   for first = 0, plan.total - 1, plan.in_part do
     local suffix = plan.total > plan.in_part and "_" .. first // plan.in_part + 1 or ""
-    text.append(
-      columns,
-      (columns_of(plan.link, math.min(plan.in_part, plan.total - first), suffix))
-    )
+    text.append(columns, (columns_of(plan, math.min(plan.in_part, plan.total - first), suffix)))
   end
   return columns
 end
@@ -93,10 +109,10 @@ end
 local function fixed_variables(plan)
   local fields = require("imlab.own.batch").link_fields(plan.link)
   local link = Link.to_plain(plan.link)
-  link.detector = nil
+  link.detector = plan.outputs and link.detector or nil
   local about = {
     format = "imlab-dataset",
-    version = VERSION,
+    version = plan.outputs and 2 or 1,
     link = link,
     seed = plan.seed,
     frames = plan.frames,
@@ -126,6 +142,10 @@ local function write(path, plan, archive)
       math.min(plan.at_a_time, plan.frames - done % plan.frames, plan.in_part - in_part)
     local y, h, bits, detector_n0 = source:take(done + 1, frames, link:n0(snr))
     local values = { y, h, bits, link:n0(snr), detector_n0, snr }
+    local stacks = plan.outputs and outputs.of_source(link, source, done + 1, detector_n0)
+    for _, column in ipairs(plan.outputs or {}) do
+      values[#values + 1] = outputs.bytes(stacks[column.name], column, archive.by_planes)
+    end
     for i, data in ipairs(values) do
       data = type(data) == "number" and string.pack("d", data):rep(frames * link.subblocks) or data
       archive.append(draft, done // plan.in_part * #values + i, in_part * link.subblocks, data)
@@ -147,7 +167,7 @@ local function write_with_one_version(path, plan, archive)
   local releases = {}
   local ok, problem = native.protect(false, nil, function()
     for _, process in ipairs(Link.processes(plan.link)) do
-      if process ~= Link.own_process(plan.link) then
+      if plan.outputs or process ~= Link.own_process(plan.link) then
         process:refresh()
         releases[#releases + 1] = process:hold()
       end
@@ -168,6 +188,12 @@ function dataset.write(path, link, options)
   local extension = check.extension(path, { "npz", "mat" })
   local plan =
     read_plan(Link.state(link, "link").link, check.options("im.dataset", options, dataset.keys))
+  if check.flag("outputs", options.outputs) then
+    for _, process in ipairs(Link.processes(link)) do
+      process:make_current()
+    end
+    plan.outputs = output_columns(plan)
+  end
   local columns = lay_out(plan, extension)
   if Link.state(link).info.draws > 0 then
     text.warn(

@@ -6,6 +6,7 @@ embedded += files(
   'dataset.lua',
   'live.lua',
   'matching.lua',
+  'outputs.lua',
   'papr.lua',
   'ration.lua',
   'refine.lua',

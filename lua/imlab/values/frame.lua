@@ -433,6 +433,13 @@ function Frame.methods:plot(kind, options)
 end
 
 ---@param path string
-function Frame.methods:save(path) require("imlab.files").save(path, Frame.state(self).frame) end
+---@param options table?
+function Frame.methods:save(path, options)
+  local files, frame = require "imlab.files", Frame.state(self).frame
+  options = check.options("frame:save", type(options) == "table" and options or nil, { "outputs" })
+  if not check.flag("outputs", options.outputs) then return files.save(path, frame) end
+  check.extension(path, { "mat" })
+  files.save(path, files.with_outputs(Frame.finished(frame)))
+end
 
 return Frame
