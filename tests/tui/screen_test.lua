@@ -192,3 +192,25 @@ t.test("q typed straight after a save waits for it", function()
   terminal:press("2 w Enter q"):expect("imlab>")
   assert(t.read("constellation.png"):find("^\137PNG"))
 end)
+
+t.test("one key sweeps the chosen parameter, and a point opens a frame of its own link", function()
+  local terminal <close> = open("", 100, 30)
+  terminal:type(":set{nfft=64, cp=16}"):expect("nfft=64")
+  terminal:press("v"):expect("choose a parameter with e")
+  terminal:press("e NPage Right Right v"):expect("the sweep is done", "Receive antennas")
+  local point = im.sweep { im.link { nfft = 64, cp = 16, rx = 3 }, snr = 10, precision = 0.05, frame_errors = 100 }[1][1]
+  terminal:expect(" 3 " .. require("imlab.util.text").rate(point.ber))
+  terminal:press("Up Up Up Enter"):expect("2x3 IM", "first failing frame at 10 dB")
+  terminal:press("e NPage v"):expect("near-ml", "k-best", "Eb/N0")
+end)
+
+t.test("every parameter has values to sweep, of which two or more are valid on some link", function()
+  local link = im.link { channel = "tdl-a", code = "conv-1/2" }
+  for _, parameter in ipairs(require("imlab.native").parameters) do
+    local key, valid = parameter.key, 0
+    for _, value in ipairs(key ~= "label" and require("imlab.tui.ranges")(link, parameter) or {}) do
+      valid = valid + (pcall(t.warnings, function() link:with { [key] = value } end) and 1 or 0)
+    end
+    assert(valid >= 2 or key == "label" or key:find("_stage$"), key)
+  end
+end)

@@ -64,10 +64,10 @@ local function save(ui)
   local default = ui.view == "sweep" and "sweep.json"
     or views[ui.view].plot and ui.view:lower() .. ".png"
     or "frame.lua"
-  ui.message = ".png .svg .pdf .tex .gp: this view; .json .csv .mat: the sweeps; .lua: the frame"
+  ui.message = ".png .svg .pdf .tex .gp: this view; .json .csv .mat .md: sweeps; .lua: the frame"
   line.ask(ui, "save as: ", default, function(path)
     local extension =
-      check.extension(path, text.append({ "json", "csv", "mat", "lua" }, plot.FORMATS))
+      check.extension(path, text.append({ "json", "csv", "mat", "md", "lua" }, plot.FORMATS))
     if check.position(extension, plot.FORMATS) then
       plot_view(ui, { file = path })
     elseif extension == "lua" then
@@ -200,8 +200,9 @@ actions.list = {
   action({ "KEY_PPAGE", "KEY_NPAGE" }, "PgUp PgDn", "scroll", "look", page),
   action({ "s" }, "s", "start or stop a sweep", "work", start_or_stop),
   action({ "S" }, "S", "the same down to BER 1e-12", "work", start_or_stop),
+  action({ "v" }, "v", "sweep the chosen parameter", "work", parameters.sweep),
   action({ "c" }, "c", "clear the sweep's curves", "look", function(ui)
-    ui.curves, ui.latest = {}, nil
+    ui.curves, ui.latest, ui.varied = {}, nil, nil
   end),
   action({ "g" }, "g", "view in a gnuplot window", "work", to_window),
   action({ "w" }, "w", "save view, sweeps or frame", "look", save),

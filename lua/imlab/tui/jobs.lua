@@ -14,17 +14,29 @@ local jobs = {}
 
 local KEY_WAIT_SECONDS, WORK_SECONDS, KEPT_CURVES = 0.02, 0.005, 8
 
---- Adds a result's curves to those on view, in the place of older ones of the same links.
+--- Adds a result's curves to those on view, in the place of older ones of the same links. A sweep over
+--- a parameter has another axis, and hides them until the next.
 ---@param ui Ui
 ---@param measured Result?
 function jobs.remember(ui, measured)
-  for _, curve in ipairs(measured and measured[1].kind == "simulation" and measured or {}) do
+  if not measured or measured[1].kind ~= "simulation" then return end
+  local is_at_one_snr = not (measured.snr or measured.esn0)[2]
+  local key = is_at_one_snr and require("imlab.plot.against").likely_key(measured, measured.varied)
+  ui.varied = key and { result = measured, key = key } or nil
+  if key then
+    ui.latest = {}
+    for _, curve in ipairs(measured) do
+      ui.latest[#ui.latest + 1] = curve[1]
+    end
+    return
+  end
+  for _, curve in ipairs(measured) do
     local place = #ui.curves + 1
     for i, old in ipairs(ui.curves) do
       if old.link == curve.link then place = i end
     end
     ui.curves[place], ui.latest = curve, curve
-    if #ui.curves > KEPT_CURVES then table.remove(ui.curves, 1) end
+    if #ui.curves > math.max(KEPT_CURVES, #measured) then table.remove(ui.curves, 1) end
   end
 end
 
@@ -32,6 +44,7 @@ end
 ---@param ui Ui
 ---@return Result
 function jobs.shown(ui)
+  if ui.varied then return ui.varied.result end
   if not ui.curves[1] then check.fail("there is no sweep yet; s starts one") end
   return result.new(check.copy(ui.curves))
 end
@@ -56,6 +69,22 @@ end
 function jobs.start_sweep(ui, splits)
   local options = workspace.fill_sweep { plot = false, method = splits and "splitting" or nil }
   options.precision, options.frame_errors = splits and 0.2 or 0.05, not splits and 100 or nil
+  jobs.adopt(ui, sweep.start(options))
+end
+
+--- A number is swept at the current SNR, and each of a parameter's choices gets a whole curve.
+---@param ui Ui
+---@param parameter table
+function jobs.start_varied(ui, parameter)
+  local key, current = parameter.key, workspace.current
+  if ui.job then check.fail("a sweep is running; s stops it") end
+  if key == "snr" or key == "esn0" then return jobs.start_sweep(ui, false) end
+  if key == "seed" then check.fail("a sweep has one seed; choose a parameter of the link") end
+  local values = require("imlab.tui.ranges")(current.link, parameter)
+  local options = { plot = false, vary = { [key] = values } }
+  options.snr = type(values[1]) == "number" and current.snr or nil
+  require("imlab.measure.ration").mark_unchosen(workspace.fill_sweep(options))
+  options.precision, options.frame_errors = options.snr and 0.05 or 0.1, 100
   jobs.adopt(ui, sweep.start(options))
 end
 

@@ -47,7 +47,7 @@ local SHORT_NAMES = {
   { "output", "out" },
   { "LLRs", "LLR" },
 }
-local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter type  Esc done"
+local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter type  v sweep  Esc"
 
 --- The link's whole label, on as many rows as it needs, and the frame's figures after it.
 ---@param width integer

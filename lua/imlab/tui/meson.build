@@ -15,6 +15,7 @@ embedded += files(
   'panes.lua',
   'parameters.lua',
   'play.lua',
+  'ranges.lua',
   'screenful.lua',
   'work.lua',
 )

@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local frames = require "imlab.tui.frames"
+local jobs = require "imlab.tui.jobs"
 local line = require "imlab.tui.line"
 local serialize = require "imlab.util.serialize"
 local text = require "imlab.util.text"
@@ -110,13 +111,22 @@ function parameters.select(ui, number)
   ui.parameter, ui.last_parameter, ui.scroll.panel = number, number or ui.parameter, nil
 end
 
+--- Sweeps the parameter that is selected, or was last.
+---@param ui Ui
+function parameters.sweep(ui)
+  local number = ui.parameter or ui.last_parameter
+  if not number then check.fail("choose a parameter with e first; v then sweeps it") end
+  jobs.start_varied(ui, LISTED[number])
+  if ui.parameter then parameters.select(ui, nil) end
+end
+
 local MOVES = { KEY_RIGHT = 1, ["\t"] = 1, j = 1, KEY_LEFT = -1, KEY_BTAB = -1, k = -1 }
 local GROUP_MOVES = { KEY_NPAGE = 1, KEY_PPAGE = -1 }
 local NUDGES = { KEY_UP = 1, ["+"] = 1, KEY_DOWN = -1, ["-"] = -1 }
 
 ---@param key string
 ---@return string
-function parameters.cost(key) return NUDGES[key] and "change" or "look" end
+function parameters.cost(key) return NUDGES[key] and "change" or key == "v" and "work" or "look" end
 
 ---@param ui Ui
 ---@param key string
@@ -130,6 +140,8 @@ function parameters.press(ui, key)
     parameters.nudge(name, NUDGES[key])
   elseif key == "\r" or key == "KEY_ENTER" or key:find("^%d$") then
     ask_value(ui, name, key:match("^%d$") or "")
+  elseif key == "v" then
+    parameters.sweep(ui)
   elseif key == "\27" or key == "e" or key == "q" then
     parameters.select(ui, nil)
   end

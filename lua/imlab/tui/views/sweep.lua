@@ -2,6 +2,7 @@
 local canvas = require "imlab.plot.canvas"
 local check = require "imlab.util.check"
 local curves = require "imlab.plot.curves"
+local differences = require "imlab.values.differences"
 local focus = require "imlab.tui.focus"
 local frames = require "imlab.tui.frames"
 local report = require "imlab.reports.results"
@@ -52,10 +53,13 @@ function view.enter(ui)
 end
 
 ---@param point Point
+---@param key string? of the parameter that is the axis
 ---@return string[]
-local function row_of(point)
+local function row_of(point, key)
+  local place = point[result.axis_of(point)]
+  if key then place = differences.value(point.link, key) end
   return {
-    ("%g"):format(point[result.axis_of(point)]),
+    type(place) == "number" and ("%g"):format(place) or "none",
     point.ber > 0 and text.rate(point.ber) or "<" .. text.rate(point.ber_high),
     point.ber > 0 and ("%.0f%%"):format(50 * (point.ber_high - point.ber_low) / point.ber) or "",
     point.runs and text.count(point.runs, "run") or text.number(point.errors, 6),
@@ -72,10 +76,12 @@ end
 ---@return string[]
 ---@return integer
 local function table_of(ui, height)
+  local key = ui.varied and ui.varied.key
   local rows, first =
-    { { "dB", "BER", "+-", "errors", "" } }, math.max(1, selected(ui) - height + 2)
+    { { key and (differences.option_in(key) or key) or "dB", "BER", "+-", "errors", "" } },
+    math.max(1, selected(ui) - height + 2)
   for i = first, math.min(#ui.latest, first + height - 2) do
-    rows[#rows + 1] = row_of(ui.latest[i])
+    rows[#rows + 1] = row_of(ui.latest[i], key)
   end
   local lines, chosen = text.columns(rows, "", " "), selected(ui) - first + 2
   if chosen > 1 then lines[chosen] = text.styled(lines[chosen], text.REVERSE) end
@@ -91,7 +97,7 @@ function view.draw(ui, width, height)
   if not ui.latest then
     return text.fold({
       "",
-      " Press s to sweep this link, or S to go down to BER 1e-12. Curves stay for comparison until c clears them.",
+      " Press s to sweep this link, or S to go down to BER 1e-12. While you edit a parameter, v sweeps that. Curves stay for comparison until c clears them.",
     }, width)
   end
   local latest, listed, first, margin = ui.latest, {}, 1, 0
@@ -102,8 +108,12 @@ function view.draw(ui, width, height)
       margin = math.max(margin, text.width(line) + 1)
     end
   end
-  local drawn, spots =
-    canvas.render(curves.figure(ui.curves), width - margin, height, text.colour_allowed())
+  local drawn, spots = canvas.render(
+    curves.figure(ui.varied and { ui.varied.result } or ui.curves),
+    width - margin,
+    height,
+    text.colour_allowed()
+  )
   return text.beside(listed, margin, drawn),
     function(column, row)
       local in_table = column <= margin and row > 1 and listed[row]
