@@ -28,6 +28,7 @@ headers = include_directories('include', 'src')
 # Built into the program and the Lua module, so that both run from anywhere.
 embedded = files(
   'examples/adc.lua',
+  'examples/best-link.lua',
   'examples/detectors/energy.lua',
   'examples/detectors/learned.lua',
   'examples/detectors/mmse-llr.lua',
@@ -45,6 +46,7 @@ embedded = files(
   'examples/labs/lab4.lua',
   'examples/labs/lab5.lua',
   'examples/labs/lab6.lua',
+  'examples/letter.lua',
   'examples/paper/example1.lua',
   'examples/paper/fig3.lua',
   'examples/paper/fig4.lua',

@@ -80,6 +80,8 @@ end
 local FIGURES =
   '(cd "$(mktemp -d)" && for f in 3 4 5 6; do %s --threads 2 --example fig$f || exit; done; rm -r "$PWD")'
 
+local BEST_LINK = '(cd "$(mktemp -d)" && %s --threads 2 --example best-link && rm -r "$PWD")'
+
 --- What the machine itself gives for two cores: two programs that share nothing.
 local function two_programs()
   local command = sweep_command(MAIN, 100000)
@@ -295,6 +297,20 @@ local ROWS = {
     most = 15,
     once = true,
   },
+  {
+    "the example best-link on two cores, s",
+    seconds_of(BEST_LINK:format(program), 1),
+    most = 60,
+    once = true,
+  },
+  {
+    "memory for 6400 links / for 64",
+    outside("links", 6400),
+    outside("links", 64),
+    field = MEMORY,
+    once = true,
+  },
+  { "time for ten times the links", outside("links", 6400), outside("links", 640), most = 12 },
   { "start to prompt, ms", seconds_of("exec " .. program .. " -i", 10), times = 1000, most = 50 },
   { "first row, Mbit/s", main, times = BITS / 1e6 },
   {

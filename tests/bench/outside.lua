@@ -1,6 +1,7 @@
 -- outside.lua numpy LINK: the share of a sweep's time that is spent outside the NumPy example.
 -- outside.lua dataset LINK FRAMES: frames and bytes a second into a .npz, and peak memory in MB.
 -- outside.lua table COLUMNS, outside.lua marks RECORDS: the seconds that reading so many takes.
+-- outside.lua links COUNT: the seconds of a short sweep of so many, and its peak memory in MB.
 local now = require("imlab.native").now
 
 local link, scratch =
@@ -31,16 +32,22 @@ local function numpy()
   os.remove(scratch .. ".py")
 end
 
+local function peak_megabytes()
+  return io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") / 1024
+end
+
 local function dataset()
   local frames, start = tonumber(arg[3]), now()
   im.dataset(scratch .. ".npz", link, { snr = 10, frames = frames })
   local seconds, bytes = now() - start, io.open(scratch .. ".npz"):seek("end")
-  print(
-    frames / seconds,
-    bytes / seconds,
-    io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") / 1024
-  )
+  print(frames / seconds, bytes / seconds, peak_megabytes())
   os.remove(scratch .. ".npz")
+end
+
+local function many_links()
+  local start, vary = now(), { rician_k = im.range(1, tonumber(arg[2])) }
+  im.sweep { im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }, snr = 10, frames = 16, vary = vary }
+  print(now() - start, 0, peak_megabytes())
 end
 
 local function wide_table()
@@ -74,4 +81,6 @@ local function marks()
 end
 
 os.remove(scratch)
-assert(({ numpy = numpy, dataset = dataset, table = wide_table, marks = marks })[arg[1]])()
+local JOBS =
+  { numpy = numpy, dataset = dataset, links = many_links, table = wide_table, marks = marks }
+assert(JOBS[arg[1]])()

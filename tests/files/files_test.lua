@@ -87,8 +87,8 @@ t.test("files of format version 1 still open, and their counts still reproduce",
   local frame = t.data("frame-v1.lua")
   t.equal({ frame.stage, frame.index, frame.link.mod, frame.noise:norm() }, { "fft", 3, "qpsk", 0 })
   t.fails(
-    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 7}')) end,
-    "version 7"
+    function() im.load(t.write("new.json", '{"format": "imlab-result", "version": 8}')) end,
+    "version 8"
   )
 end)
 
@@ -130,6 +130,24 @@ t.test("files of format version 4 open, and their counts still reproduce", funct
     local again =
       im.sweep { old[1].link, old[2].link, staged, snr = old.snr, frames = old.stop.frames }
     t.equal({ t.counts(again), again[1][1].by_run }, { t.counts(old), old[1][1].by_run })
+  end
+end)
+
+t.test("files of format version 7 open, and their experiments find nothing left to do", function()
+  local link = im.link { nfft = 16, cp = 4, taps = 2 }
+  local function copied(name) return t.write(name, t.read(t.source .. "/tests/data/" .. name)) end
+  for _, extension in ipairs { "json", "csv", "mat" } do
+    local path = copied("result-v7." .. extension)
+    local old = im.load(path)
+    t.equal({ old.varied, old[2].link.doppler }, { { "doppler" }, 900 })
+    t.equal(t.counts(im.sweep { link, snr = 5, frames = 20, vary = { doppler = { 0, 900 } } }), t.counts(old))
+    path = copied("required-v7." .. extension)
+    old = im.load(path)
+    local again = im.required_snr { link, ber = 0.02, within = 1, vary = { csi_error = { 0, 1 } }, save = path }
+    t.equal({ again[1][1].seconds, again[2].reason }, { old[1][1].seconds, assert(old[2].reason) })
+    t.near(again[1][1].snr, old[1][1].snr, 1e-9)
+    old = im.load(copied("papr-v7." .. extension))
+    t.equal(im.papr { link, frames = 10 }[1].ccdf, old[1].ccdf)
   end
 end)
 

@@ -109,6 +109,7 @@ end)
 
 for name, words in pairs {
   ["first-sweep"] = "index modulation gains",
+  ["best-link"] = "22.42",
   fig3 = "4x4 IM (4,2) BPSK near-ml gains",
   fig4 = "mmse-llr-osic over 4x4 V-BLAST",
   fig5 = "(16,13) 8-QAM mmse-llr, 11.2 bit/s/Hz",
@@ -134,6 +135,23 @@ for name, words in pairs {
     assert(not name:find("^fig") or t.read(name .. ".png"):find("^\137PNG"))
   end)
 end
+
+t.test("the example letter makes its files, and a second run simulates nothing", function()
+  local command = ("%s --quiet -e %s --example letter"):format(t.program, t.quote(t.coarse))
+  local function saved()
+    local texts = {}
+    for i, name in ipairs { "ber.json", "doppler.csv", "snr.json", "papr.json", "rate.json" } do
+      texts[i] = t.read("letter-" .. name) -- with the seconds that each point has taken
+    end
+    return table.concat(texts)
+  end
+  t.contains(t.succeeds(command), "12500")
+  local first = saved()
+  t.succeeds(command)
+  assert(saved() == first)
+  t.contains(t.succeeds("pdftotext letter-ber.pdf -"), "(a)", "(b)", "ml-bound", "Doppler")
+  t.contains(t.read("letter-snr.tex") .. t.read("letter-complexity.tex"), "16-QAM", "k-best")
+end)
 
 t.test("Example 1, worked in Lua, agrees with the built-in near-ml", function()
   local output = t.succeeds(t.program .. " --example example1")

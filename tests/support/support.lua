@@ -218,6 +218,11 @@ t.coarse = [[local sweep = im.sweep
     options.frame_errors, options.precision = 10, nil
     options.max_frames = (options[1].doppler > 0 or options[1].rx_stage ~= "none") and 32 or nil
     return sweep(options)
+  end
+  local required_snr = im.required_snr
+  function im.required_snr(options)
+    options.ber, options.within = 0.05, 3
+    return required_snr(options)
   end]]
 
 --- All the cases, or under the sanitizers every third. Those look for faults of memory, which long

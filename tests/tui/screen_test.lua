@@ -194,14 +194,13 @@ t.test("q typed straight after a save waits for it", function()
 end)
 
 t.test("one key sweeps the chosen parameter, and a point opens a frame of its own link", function()
-  local terminal <close> = open("", 100, 30)
-  terminal:type(":set{nfft=64, cp=16}"):expect("nfft=64")
-  terminal:press("v"):expect("choose a parameter with e")
-  terminal:press("e NPage Right Right v"):expect("the sweep is done", "Receive antennas")
-  local point = im.sweep { im.link { nfft = 64, cp = 16, rx = 3 }, snr = 10, precision = 0.05, frame_errors = 100 }[1][1]
-  terminal:expect(" 3 " .. require("imlab.util.text").rate(point.ber))
-  terminal:press("Up Up Up Enter"):expect("2x3 IM", "first failing frame at 10 dB")
-  terminal:press("e NPage v"):expect("near-ml", "k-best", "Eb/N0")
+  local terminal <close> = open("", 160, 30)
+  terminal:press("z v"):expect("choose a parameter with e")
+  terminal:press("e NPage Right Right Right Right v"):expect("the sweep is done", "Active subcarriers")
+  local point = im.sweep { im.link { k = 3 }, snr = 10, precision = 0.05, frame_errors = 100 }[1][1]
+  terminal:expect("3 " .. require("imlab.util.text").rate(point.ber))
+  terminal:press("Up Enter"):expect("IM (4,3)", "first failing frame at 10 dB")
+  terminal:press("e NPage v"):expect("zf", "k-best", "Eb/N0")
 end)
 
 t.test("every parameter has values to sweep, of which two or more are valid on some link", function()

@@ -38,7 +38,7 @@ function Grid.mark(series)
   end
   if series.style == "bars" then return BAR_MARKS[(series.colour - 1) % 2 + 1] end
   if series.is_staircase then return native.utf8 and "┌" or "+" end
-  if series.style == "curve" or series.style == "dots" and series.number then
+  if series.style == "curve" or series.style == "dots" and (series.number or series.marker) then
     return CURVE_MARKS:sub(turn, turn)
   end
   if series.style == "dashed" or series.style == "line" and series.colour > 1 then

@@ -21,7 +21,7 @@ local METRICS = {
   fer = "Frame error rate",
   ser = "Symbol error rate",
   rate = "Achievable rate (bit/s/Hz)",
-  ccdf = "Share of symbols that reach it (CCDF)",
+  ccdf = "CCDF",
   snr = { tex = "Required $E_b/N_0$ (dB)" },
   esn0 = { tex = "Required $E_s/N_0$ (dB)" },
 }

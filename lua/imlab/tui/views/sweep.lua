@@ -97,7 +97,8 @@ function view.draw(ui, width, height)
   if not ui.latest then
     return text.fold({
       "",
-      " Press s to sweep this link, or S to go down to BER 1e-12. While you edit a parameter, v sweeps that. Curves stay for comparison until c clears them.",
+      " Press s to sweep this link, or S to go down to BER 1e-12. While you edit a parameter, v sweeps that. "
+        .. "Curves stay for comparison until c clears them.",
     }, width)
   end
   local latest, listed, first, margin = ui.latest, {}, 1, 0
