@@ -173,12 +173,11 @@ t.test("a version 1 sweep goes on where the receiver's noise makes no difference
     local first = old[1].link:with { receiver_noise = "total" }
     return im.sweep { first, second, snr = old.snr, seed = old.seed, frames = 30, save = "v1.json" }
   end
-  t.fails(
-    function() resume(old[2].link:with { receiver_noise = "total" }) end,
-    "link 2 has receiver_noise = thermal, not total"
-  )
   t.equal(resume(old[2].link)[1][1].frames, 30)
+  t.equal(#im.load("v1.json"), 2)
   t.equal(im.load("v1.json")[2].link.receiver_noise, "thermal")
+  resume(old[2].link:with { receiver_noise = "total" }) -- Here it does differ: a third link.
+  t.equal(#im.load("v1.json"), 3)
 end)
 
 t.test(

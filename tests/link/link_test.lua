@@ -274,7 +274,7 @@ t.test("a sweep tells apart the links that have inherited one label", function()
     im.sweep { mine, mine:with { rx = 3 }, mine:with { rx = 3, k = 1 }, mine, snr = 0, frames = 1 }
   t.equal(
     { result[1].label, result[2].label, result[3].label, result[4].label },
-    { "mine", "mine, rx=3", "mine, rx=3, k=1", "mine" }
+    { "mine, rx=2, k=2", "mine, rx=3, k=2", "mine, rx=3, k=1", "mine, rx=2, k=2" }
   )
 end)
 

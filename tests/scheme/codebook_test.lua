@@ -157,10 +157,11 @@ t.test("it comes from files, and is saved whole with results and frames", functi
       assert(loaded == link and loaded.label == link.label, path)
       t.equal(t.counts(im.sweep { loaded, snr = 0, frames = 8 }), t.counts(result))
       local other = link:with { scheme = (random_codebook(3, 4, tx or nil)) }
-      t.fails(
-        function() im.sweep { other, snr = 0, frames = 8, save = path } end,
-        "another version of scheme"
+      t.equal(
+        t.counts(im.sweep { other, snr = 0, frames = 8, save = path }),
+        t.counts(im.sweep { other, snr = 0, frames = 8 })
       )
+      t.equal(#im.load(path), 2)
     end
     link:frame({ snr = 0 }):save("frame.lua")
     assert(loadfile("frame.lua", "t", { require = require })().link == link)
