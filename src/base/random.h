@@ -30,6 +30,7 @@ typedef enum {
     DRAW_EXIT_LLRS,   /* position: two consecutive bits of [t][g][bit] */
     DRAW_SPLITTING,   /* the frame is a run; group: counts the draws of all its particles */
     DRAW_CALIBRATION, /* the same for the run that chooses the levels */
+    DRAW_PILOTS,      /* of frame 1 of seed 0. position: used subcarrier; group: symbol */
 } draw_purpose;
 
 typedef struct {

@@ -5,6 +5,7 @@
 #include "link/design.h"
 #include "setup/label.h"
 #include "setup/params.h"
+#include "setup/pilots.h"
 #include "setup/revision.h"
 
 static const char type_name[] = "imlab.link";
@@ -160,6 +161,10 @@ static int describe(lua_State *L) {
     set_integer(L, "training", link->grid.training);
     if (link->grid.training && !param_is_given(link, "symbols"))
         set_integer(L, "symbols_at_rest", grid_symbols_at_rest(&link->grid));
+    if (link->grid.pilot_spacing) {
+        set_integer(L, "widest_pilot_spacing", pilots_widest_spacing(&link->propagation));
+        set_integer(L, "longest_pilot_period", pilots_longest_period(&link->receiver));
+    }
     set_integer(L, "frame_symbols", grid_frame_symbols(&link->grid));
     set_integer(L, "bits_per_frame", link->modem.message_bits);
     set_integer(L, "channel_bits", link->modem.channel_bits);
@@ -197,17 +202,23 @@ static int describe(lua_State *L) {
     return 1;
 }
 
-/* link:cells(symbol) has a letter for each subcarrier: D for data, T for training, or a dot. */
+/* link:cells(symbol) has a letter for each subcarrier: D for data, T for training, a dot, or for a
+ * pilot its antenna as a small letter from a. */
 static int push_cells(lua_State *L) {
     const link_grid *grid = &link_check(L, 1)->grid;
     const lua_Integer symbol = luaL_checkinteger(L, 2);
     luaL_argcheck(L, symbol >= 1 && symbol <= grid_frame_symbols(grid), 2, "no such symbol");
     static const char letters[] = {[CELL_EMPTY] = '.', [CELL_DATA] = 'D', [CELL_TRAINING] = 'T'};
     luaL_Buffer text;
-    luaL_buffinit(L, &text);
+    char *cells = luaL_buffinitsize(L, &text, (size_t)grid->nfft);
     for (int k = 0; k < grid->nfft; k++)
-        luaL_addchar(&text, letters[grid->symbol[symbol - 1].layout->cell[k]]);
-    luaL_pushresult(&text);
+        cells[k] = letters[grid->symbol[symbol - 1].layout->cell[k]];
+    for (int k = 0; k < grid->used; k++) {
+        const int t = grid_pilot_antenna(grid, (int)symbol - 1, k);
+        if (t != NO_PILOT)
+            cells[grid_used_subcarrier(grid, k)] = (char)('a' + t);
+    }
+    luaL_pushresultsize(&text, (size_t)grid->nfft);
     return 1;
 }
 

@@ -12,7 +12,9 @@ double amplifier_rating(const link_radio *radio, int t) {
     double strongest = 0;
     for (int other = 0; other < modem->tx; other++)
         strongest = fmax(strongest, modem->antenna_power[other]);
-    return modem->antenna_power[t] > 0 ? modem->antenna_power[t] : strongest;
+    const double own = grid_data_share(radio->grid) * modem->antenna_power[t] +
+                       grid_pilot_share(radio->grid, t) * modem_total_power(modem);
+    return own > 0 ? own : strongest;
 }
 
 /* The training's peak power over its mean, at the amplifier's rate. */
@@ -29,9 +31,9 @@ static double training_crest(const link_grid *grid, fft *fine) {
     return peak / grid->used;
 }
 
-bool amplifier_fit_training(link_radio *radio, imlab_error *error) {
+bool amplifier_fit_pilots(link_radio *radio, imlab_error *error) {
     double headroom = INFINITY;
-    if (radio->has_amplifier) {
+    if (radio->has_amplifier && radio->grid->training) {
         fft *fine = fft_open(AMPLIFIER_OVERSAMPLING * radio->grid->nfft, error);
         if (!fine)
             return false;

@@ -16,13 +16,13 @@ static inline double amplifier_limit(const link_radio *radio) {
     return pow(10, radio->backoff / 20);
 }
 
-/* The energy on a subcarrier that antenna t's amplifier is built for: that of its data. An antenna
- * that only trains has an amplifier like the strongest. */
+/* The mean energy on a used subcarrier that antenna t's amplifier is built for: that of its data
+ * and pilots. An antenna that only trains has an amplifier like the strongest. */
 double amplifier_rating(const link_radio *radio, int t);
 
-/* Sets radio->pilot_energy. An antenna trains with the power that all share during the data, or
- * with the most that its amplifier gives without clipping the chirp. */
-bool amplifier_fit_training(link_radio *radio, imlab_error *error);
+/* Sets radio->pilot_energy, to the power that all antennas share during the data. Training gets no
+ * more than its amplifier gives without clipping the chirp. */
+bool amplifier_fit_pilots(link_radio *radio, imlab_error *error);
 
 /* Bussgang's g, which is 1 without an amplifier. */
 double amplifier_gain(const link_radio *radio);

@@ -60,7 +60,7 @@ double interference_between_symbols(const link_propagation *propagation) {
 }
 
 double interference_power(const link_receiver *receiver) {
-    return modem_total_power(receiver->modem) *
+    return modem_total_power(receiver->modem) * grid_load(receiver->grid) *
            (interference_between_subcarriers(receiver, USED_SUBCARRIERS) +
             2 * interference_between_symbols(receiver->propagation));
 }
@@ -163,7 +163,7 @@ static double intersymbol_through_h(const link_propagation *propagation, arena *
 double interference_through_h(const link_receiver *receiver, fft *plan, arena *scratch) {
     const double whole = interference_power(receiver);
     const double through =
-        fmin(whole, modem_total_power(receiver->modem) *
+        fmin(whole, modem_total_power(receiver->modem) * grid_load(receiver->grid) *
                         (intercarrier_through_h(receiver, plan, scratch) +
                          2 * intersymbol_through_h(receiver->propagation, scratch)));
     return through + (whole - through) * receive_coherence(receiver->propagation);

@@ -43,14 +43,14 @@ void estimator_path_shares(const link_receiver *receiver, double *share) {
                                            : share[path] / fading_power(propagation);
 }
 
-void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers) {
-    const link_receiver *receiver = e->receiver;
-    const link_grid *grid = receiver->grid;
-    const double gain = amplifier_gain(receiver->radio);
-    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
-        for (int k = 0; grid->symbol[symbol].trainer == t && k < grid->used; k++)
-            subcarriers[symbol * grid->nfft + grid_used_subcarrier(grid, k)] =
-                gain * estimator_pilot(e, t, k);
+/* No two antennas share a cell, which keeps them apart on a moving channel too. */
+cplx estimator_pilot(const link_radio *radio, int symbol, int k, int t) {
+    const link_grid *grid = radio->grid;
+    if (grid->symbol[symbol].trainer == t)
+        return sqrt(radio->pilot_energy[t]) * grid_training_chirp(grid, k);
+    return grid_pilot_antenna(grid, symbol, k) == t
+               ? sqrt(radio->pilot_energy[t]) * grid_pilot_phase(symbol, k)
+               : 0;
 }
 
 /* One antenna pair on the used subcarriers, from the training symbol that was received. */

@@ -67,9 +67,12 @@ bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag 
                        arena *memory, imlab_error *error);
 
 /* What antenna t radiates on used subcarrier k of its training. */
-static inline cplx estimator_pilot(const estimator *e, int t, int k) {
+static inline cplx estimator_training(const estimator *e, int t, int k) {
     return sqrt(e->receiver->radio->pilot_energy[t]) * e->chirp[k];
 }
+
+/* Its training or its pilot on that subcarrier of any symbol, or else 0. */
+cplx estimator_pilot(const link_radio *radio, int symbol, int k, int t);
 
 /* The variance of the noise in antenna t's least-squares estimate. */
 static inline double estimator_noise(const link_radio *radio, training_conditions given, int t) {
@@ -81,11 +84,6 @@ static inline double estimator_noise(const link_radio *radio, training_condition
 double estimator_mean(const link_receiver *receiver, int r, int t);
 double estimator_fading_power(const link_receiver *receiver);
 void estimator_path_shares(const link_receiver *receiver, double *share);
-
-/* The antennas train one at a time, which keeps them orthogonal on a moving channel too. This
- * writes antenna t's pilots into its subcarriers of the whole frame, as they are before the
- * amplifier's gain. */
-void estimator_place_pilots(const estimator *e, int t, cplx *subcarriers);
 
 /* csi[k][r][t] from spectrum[r][symbol][k]. If the link moves there is one for each OFDM symbol. */
 void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi);

@@ -2,29 +2,43 @@
  * n G + g, as the G x N block interleaver of Basar (2016) does. Without it, it takes g N + n. */
 #include "link/grid.h"
 
+#include "base/random.h"
+
+cplx grid_pilot_phase(int symbol, int k) {
+    const uint32_t word = random_words((frame_id){0, 1}, DRAW_PILOTS, k, symbol).word[0];
+    return M_SQRT1_2 * complex_of(word & 1 ? -1 : 1, word & 2 ? -1 : 1);
+}
+
+double grid_load(const link_grid *grid) {
+    double load = grid_data_share(grid);
+    for (int t = 0; t < grid->tx; t++)
+        load += grid_pilot_share(grid, t);
+    return load;
+}
+
 /* A subblock needs its subcarriers in all its slots. */
 static bool is_free(const link_grid *grid, int symbol, int k) {
-    for (int slot = 0; grid->is_reserved && slot < grid->slots; slot++)
-        if (grid->is_reserved(grid, symbol + slot, k))
+    for (int slot = 0; slot < grid->slots; slot++)
+        if (grid_pilot_antenna(grid, symbol + slot, k) != NO_PILOT)
             return false;
     return true;
 }
 
 static bool are_alike(const link_grid *grid, int symbol, int other) {
-    for (int k = 0; grid->is_reserved && k < grid->used; k++)
-        if (is_free(grid, symbol, k) != is_free(grid, other, k))
-            return false;
-    return true;
+    return is_free(grid, symbol, 0) == is_free(grid, other, 0); /* any pilots begin there */
 }
 
 static symbol_layout *take_layout(const link_grid *grid, int groups, arena *memory) {
     const int padded = in_whole_vectors(groups);
     const symbol_layout blank = {groups, padded, TAKE(memory, int, padded * grid->n),
+                                 TAKE(memory, int, in_whole_vectors(grid->nfft)),
                                  TAKE(memory, int, in_whole_vectors(grid->nfft))};
     symbol_layout *layout = TAKE(memory, symbol_layout, 1);
     if (memory->failed)
         return NULL;
     *layout = blank;
+    for (int i = 0; i < in_whole_vectors(grid->nfft); i++)
+        layout->element[i] = -1;
     return layout;
 }
 
@@ -44,6 +58,7 @@ static void place_element(const link_grid *grid, symbol_layout *layout, int numb
     for (int i = g; i < end; i++)
         layout->subcarrier[n * layout->padded + i] = subcarrier;
     layout->cell[subcarrier] = CELL_DATA;
+    layout->element[subcarrier] = n * layout->padded + g;
 }
 
 static const symbol_layout *lay_out_data(const link_grid *grid, int symbol, arena *memory) {

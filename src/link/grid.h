@@ -1,5 +1,5 @@
-/* The time-frequency grid of a frame: which cell holds data, training or nothing, and where each
- * subblock lies. Symbols count from 0 over the whole frame, training included. */
+/* The time-frequency grid of a frame: which cell holds data, training, a pilot or nothing, and
+ * where each subblock lies. Symbols count from 0 over the whole frame, training included. */
 #ifndef LINK_GRID_H
 #define LINK_GRID_H
 
@@ -7,7 +7,7 @@
 #include "base/common.h"
 
 enum { MAX_TX = 16, MAX_RX = 64, MAX_NFFT = 65536, MAX_SYMBOLS = 64 };
-enum { MAX_FRAME_SYMBOLS = MAX_SYMBOLS + 2 * MAX_TX, NO_TRAINER = -1 };
+enum { MAX_FRAME_SYMBOLS = MAX_SYMBOLS + 2 * MAX_TX, NO_TRAINER = -1, NO_PILOT = -1 };
 
 /* The most lanes that a vector has. */
 enum { WIDEST_LANES = 16 };
@@ -24,7 +24,8 @@ typedef struct {
     int padded; /* that, rounded up to whole vectors */
     /* [n][padded]: where element n of each subblock lies. The padding repeats the last subblock. */
     int *subcarrier;
-    int *cell; /* [nfft, padded likewise]: each a cell_kind */
+    int *cell;    /* [nfft, padded likewise]: each a cell_kind. A pilot's cell counts as empty. */
+    int *element; /* [nfft, padded likewise]: its place in `subcarrier`, or -1 without data */
 } symbol_layout;
 
 typedef struct {
@@ -35,22 +36,45 @@ typedef struct {
 
 typedef struct link_grid {
     int nfft, used, cp, symbols, interleave, dc_null;
+    int pilot_spacing, pilot_period; /* the first is 0 without pilots among the data */
     double spacing;
 
     int n;        /* subcarriers in a subblock */
     int slots;    /* OFDM symbols that a subblock spans: 1 or 2 */
     int training; /* OFDM symbols before the data: one for each antenna, or none */
     int closing;  /* training symbols after it, which a moving channel needs */
-    /* Whether used subcarrier k of a symbol is kept free of data. NULL where none is. */
-    bool (*is_reserved)(const struct link_grid *, int symbol, int k);
+    int tx;
 
     /* What grid_lay_out makes of the above: */
     grid_symbol symbol[MAX_FRAME_SYMBOLS];
     int subblocks; /* of one antenna, in the whole frame */
 } link_grid;
 
-/* In each symbol of data, the free subcarriers carry as many whole subblocks as fit, from the
- * lowest up. The rest stay empty. */
+static inline bool grid_has_pilots(const link_grid *grid, int symbol) {
+    return grid->pilot_spacing && symbol % grid->pilot_period == 0;
+}
+
+/* The antenna that has a pilot on used subcarrier k of a symbol, or NO_PILOT. */
+static inline int grid_pilot_antenna(const link_grid *grid, int symbol, int k) {
+    return grid_has_pilots(grid, symbol) && k % grid->pilot_spacing < grid->tx
+               ? k % grid->pilot_spacing
+               : NO_PILOT;
+}
+
+/* How many symbols have pilots, and how many antenna t has in each of those. */
+static inline int grid_pilot_symbols(const link_grid *grid) {
+    return grid->pilot_spacing ? (grid->symbols - 1) / grid->pilot_period + 1 : 0;
+}
+
+static inline int grid_pilot_count(const link_grid *grid, int t) {
+    return grid->pilot_spacing ? (grid->used - 1 - t) / grid->pilot_spacing + 1 : 0;
+}
+
+/* A QPSK point of unit energy, the same in every frame. Equal pilots would add up to peaks. */
+cplx grid_pilot_phase(int symbol, int k);
+
+/* In each symbol of data, the subcarriers without a pilot carry as many whole subblocks as fit,
+ * from the lowest up. The rest stay empty. */
 bool grid_lay_out(link_grid *grid, arena *memory, imlab_error *error);
 
 /* The symbol in which subblock g of the frame begins. */
@@ -65,13 +89,23 @@ static inline double grid_data_share(const link_grid *grid) {
     return (double)grid->subblocks * grid->n * grid->slots / grid->symbols / grid->used;
 }
 
-/* Whether they all do, so that the first symbol's layout serves for every one. */
+/* The share that carry one of antenna t's pilots. */
+static inline double grid_pilot_share(const link_grid *grid, int t) {
+    return (double)grid_pilot_symbols(grid) * grid_pilot_count(grid, t) / grid->symbols /
+           grid->used;
+}
+
+/* The share that carry anything. A pilot has as much energy as a cell of data. */
+double grid_load(const link_grid *grid);
+
+/* Whether all carry data, so that the first symbol's layout serves for every one. */
 static inline bool grid_is_full(const link_grid *grid) {
     return grid->subblocks * grid->n * grid->slots == grid->symbols * grid->used;
 }
 
+/* That of the first symbol with data. */
 static inline const symbol_layout *grid_first_layout(const link_grid *grid) {
-    return grid->symbol[grid->training].layout;
+    return grid->symbol[grid_symbol_of(grid, 0)].layout;
 }
 
 /* The subcarrier of element n of the symbol's subblock g. */

@@ -34,7 +34,7 @@ typedef struct link_radio {
     const link_modem *modem; /* whose signal it amplifies */
     bool has_amplifier;
     user_stage own_stage[2];     /* by side; all zero where there is none */
-    double pilot_energy[MAX_TX]; /* on a subcarrier of each antenna's training, as it is radiated */
+    double pilot_energy[MAX_TX]; /* of each antenna's pilots or training, as it is radiated */
 } link_radio;
 
 /* Whether the receiver's oscillator is off the carrier, or wanders. */

@@ -30,7 +30,7 @@ static bool model_training(noise_model *m, fft *plan, arena *memory, arena *scra
 static void model_data(noise_model *m, fft *plan, arena *scratch) {
     const link_receiver *receiver = m->estimator->receiver;
     const double leak = interference_power(receiver);
-    const double distortion = modem_total_power(receiver->modem) *
+    const double distortion = modem_total_power(receiver->modem) * grid_load(receiver->grid) *
                               fading_power(receiver->propagation) *
                               amplifier_distortion(receiver->radio);
     const double leak_through_h = leak > 0 ? interference_through_h(receiver, plan, scratch) : 0;

@@ -108,6 +108,9 @@ static void name_knowledge(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "csi_error"), " csi_error=%.12g", link->receiver.csi_error);
     if (link->receiver.estimator)
         error_append(part(parts, "estimator"), " %s", link->receiver.estimator->title);
+    if (link->grid.pilot_spacing)
+        error_append(part(parts, "pilot_spacing"), " pilot_spacing=%d", link->grid.pilot_spacing);
+    name_unless_default(link, "pilot_period", parts);
     if (link->receiver.receiver_noise == NOISE_THERMAL &&
         receiver_sees_extra_noise(&link->receiver))
         error_append(part(parts, "receiver_noise"), " thermal");

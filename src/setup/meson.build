@@ -3,6 +3,7 @@ library_sources += files(
   'draws.c',
   'label.c',
   'params.c',
+  'pilots.c',
   'resolve.c',
   'revision.c',
 )

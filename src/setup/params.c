@@ -68,8 +68,9 @@ const param params[] = {
      .help =
          "Spread each subblock's subcarriers across the band, so that they fade independently."},
     {IN(grid, symbols), INTEGER(1, MAX_SYMBOLS), .optional = true,
-     .initial = "1; 2 for Alamouti; with an estimator 4 tx, or fewer if H moves",
-     .help = "OFDM symbols of data in a frame. They share one channel draw and one code."},
+     .initial = "1; 2 for Alamouti; after training up to 4 tx; pilot_period + 1",
+     .help = "OFDM symbols in a frame, without any training. They share one channel draw and one "
+             "code."},
     {IN(propagation, channel), CHOICE(channel_names), .initial = "rayleigh", .heading = "Channel",
      .is_basic = true, .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},
@@ -112,6 +113,12 @@ const param params[] = {
     {IN(receiver, estimator), KIND(estimator_registry), .first_is_null = true, .initial = "perfect",
      .help = "Where the receiver's H comes from. \"ls\" and \"lmmse\" add tx training symbols "
              "before the data, and with Doppler, cfo or phase_noise as many after it."},
+    {IN(grid, pilot_spacing), INTEGER(1, MAX_NFFT), .optional = true, .initial = "none",
+     .help = "Puts pilots among the data, in the place of any training symbols. Each antenna has "
+             "one on every so many used subcarriers, where the other antennas are silent. At least "
+             "tx. false removes them."},
+    {IN(grid, pilot_period), INTEGER(1, MAX_SYMBOLS), .initial = "1",
+     .help = "With pilot_spacing, the first OFDM symbol has pilots, and then every so many."},
     {IN(receiver, receiver_noise), CHOICE(noise_names), .initial = "total",
      .help = "The noise variance that the detector is told. The two differ only where there is "
              "interference, distortion, an estimator or csi_error."},

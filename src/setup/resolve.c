@@ -8,6 +8,7 @@
 #include "setup/channel.h"
 #include "setup/label.h"
 #include "setup/params.h"
+#include "setup/pilots.h"
 #include <stdio.h>
 
 static void connect_parts(imlab_link *link) {
@@ -20,7 +21,7 @@ static void connect_parts(imlab_link *link) {
 }
 
 static void share_sizes(imlab_link *link) {
-    link->modem.tx = link->propagation.tx = link->receiver.tx = link->tx;
+    link->grid.tx = link->modem.tx = link->propagation.tx = link->receiver.tx = link->tx;
     link->propagation.rx = link->receiver.rx = link->rx;
     link->grid.n = link->receiver.n = link->modem.n;
 }
@@ -49,10 +50,12 @@ static bool is_trackable(const imlab_link *link, int symbols) {
            samples * oscillator_step_variance(&link->radio) <= 0.1;
 }
 
-/* Enough data to make the training cheap, as long as the estimate can follow H. */
+/* From one symbol with pilots to the next, or enough data to make the training cheap, as long as
+ * the estimate can follow H. */
 int link_default_symbols(const imlab_link *link) {
+    const int slots = link->grid.slots, period = link->grid.pilot_period;
     if (!link->grid.training)
-        return link->grid.slots;
+        return period > 1 ? MIN(MAX_SYMBOLS, (period + slots) / slots * slots) : slots;
     int symbols = grid_symbols_at_rest(&link->grid);
     while (symbols > 2 && !is_trackable(link, symbols + link->grid.training))
         symbols -= 2;
@@ -72,7 +75,7 @@ static bool resolve_band(imlab_link *link, imlab_error *error) {
     if (link->grid.used > room)
         return FAIL(error, "used = %d is not allowed; use at most nfft%s = %d", link->grid.used,
                     link->grid.dc_null ? " - 1" : "", room);
-    if (link->grid.used % link->modem.n)
+    if (link->grid.used % link->modem.n && !link->grid.pilot_spacing)
         return FAIL(error, "n = %d must divide used = %d; change n, or set used = %d",
                     link->modem.n, link->grid.used,
                     link->grid.dc_null ? even_band_within(link, link->grid.used)
@@ -115,7 +118,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     clear_untaken(link);
     share_sizes(link);
     link->grid.slots = scheme->second_slot ? 2 : 1;
-    link->grid.training = link->receiver.estimator ? link->tx : 0;
+    link->grid.training = link->receiver.estimator && !link->grid.pilot_spacing ? link->tx : 0;
     link->grid.closing = receiver_sees_motion(&link->receiver) ? link->grid.training : 0;
     if (!link->grid.symbols)
         link->grid.symbols = link_default_symbols(link);
@@ -132,7 +135,7 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
         return FAIL(error, "symbols = %d is not allowed; scheme \"%s\" needs an even number",
                     link->grid.symbols, scheme->entry.name);
     link->receiver.h_rows = link->rx * link->grid.slots;
-    return grid_lay_out(&link->grid, &link->memory, error);
+    return pilots_lay_out(&link->grid, &link->memory, error);
 }
 
 static bool resolve_bits(imlab_link *link, imlab_error *error) {
@@ -159,7 +162,7 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->radio.has_amplifier = param_is_given(link, "backoff");
-    if (link->grid.training && !amplifier_fit_training(&link->radio, error))
+    if (!amplifier_fit_pilots(&link->radio, error))
         return false;
     double most = grid_sample_rate(&link->grid) / 2;
     return fabs(link->radio.cfo) <= most ||
@@ -168,6 +171,8 @@ static bool resolve_radio(imlab_link *link, imlab_error *error) {
 }
 
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
+    if (link->receiver.estimator && link->grid.pilot_spacing)
+        return FAIL(error, "pilot_spacing needs estimator = \"perfect\"");
     if (link->receiver.csi_q > 0 && link->receiver.estimator)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "
@@ -272,12 +277,13 @@ double imlab_link_efficiency(const imlab_link *link) {
            ((double)grid_frame_symbols(&link->grid) * (link->grid.nfft + link->grid.cp));
 }
 
-/* All the energy of a frame, prefixes, training and distortion included, over its information bits.
+/* All the energy of a frame, prefixes, pilots, training and distortion included, over its
+ * information bits.
  */
 double imlab_link_n0(const imlab_link *link, double snr) {
     const link_grid *grid = &link->grid;
     /* Beyond the energy of a frame full of data, in OFDM symbols of it. */
-    double added = (amplifier_power(&link->radio) * grid_data_share(grid) - 1) * grid->symbols;
+    double added = (amplifier_power(&link->radio) * grid_load(grid) - 1) * grid->symbols;
     for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
         if (!grid_is_data_symbol(grid, symbol))
             added += link->radio.pilot_energy[grid->symbol[symbol].trainer] /

@@ -27,7 +27,9 @@ static const char *obstacle(const link_receiver *receiver) {
     if (receiver_sees_interference(receiver))
         return "it needs subcarriers that do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";
-    if (receiver->grid->training)
+    if (receiver->grid->pilot_spacing && !receiver->estimator)
+        return "it takes all OFDM symbols to be full of data; set pilot_spacing = false";
+    if (receiver->estimator)
         return "an estimator ties all the subblocks of a frame together; csi_q or csi_error can "
                "stand in for it";
     if (radio_has_distortion(receiver->radio))

@@ -11,7 +11,7 @@ static const char *broken_assumption(const imlab_link *link, int kind) {
         return "it is for plain symbols on patterns of subcarriers; use \"ml-bound\"";
     if (link->modem.code)
         return "it is for uncoded bits; set code = \"none\"";
-    if (receiver_has_csi_error(&link->receiver) || link->grid.training)
+    if (receiver_has_csi_error(&link->receiver) || link->receiver.estimator)
         return "it assumes perfect channel knowledge; remove csi_q, csi_error or the estimator";
     if (receiver_sees_interference(&link->receiver))
         return "it assumes that subcarriers do not interfere; remove doppler, cfo and phase_noise, "
@@ -44,6 +44,8 @@ static const char *against_closed_form(const imlab_link *link) {
 static const char *against_bound(const imlab_link *link, int kind) {
     if (link->propagation.channel == CHANNEL_AWGN)
         return "it averages over Rayleigh fading, and the channel is \"awgn\"";
+    if (link->grid.pilot_spacing)
+        return "it takes all OFDM symbols to be full of data; set pilot_spacing = false";
     if (link->grid.slots > 1)
         return "it is for one stream an antenna; Alamouti has \"exact\"";
     if (kind == THEORY_MMSE_BOUND && modem_is_joint(&link->modem))

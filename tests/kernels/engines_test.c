@@ -119,16 +119,12 @@ static void the_largest_sizes_agree(void **unused) {
         (const char *[]){"tx=1", "rx=1", "nfft=4000", "n=5", "taps=300", "cp=300", NULL}, 0, 1);
 }
 
-/* Of 100 subcarriers, four symbols in a row keep 75, all, none and all. */
-static bool is_reserved(const link_grid *grid, int symbol, int k) {
-    const int place = (symbol - grid->training) / grid->slots % 4;
-    return place == 2 || (place == 0 && k % 4 == 1);
-}
-
+/* Of 100 subcarriers, the symbols 0 and 4 keep 66, and the other six all. */
 static imlab_link *open_uneven(const char *const (*settings)[2]) {
     imlab_error error;
     imlab_link *link = link_begin(&error);
-    link->grid = (link_grid){128, 100, 16, 8, true, false, 15e3, .is_reserved = is_reserved};
+    link->grid = (link_grid){
+        128, 100, 16, 8, true, false, .spacing = 15e3, .pilot_spacing = 6, .pilot_period = 4};
     for (; (*settings)[0]; settings++)
         assert_true(param_parse(link, param_find((*settings)[0], &error), (*settings)[1], &error));
     if (!link_finish(link, &error))
@@ -142,14 +138,15 @@ static void symbols_with_different_numbers_of_subblocks_agree(void **unused) {
         {{"k", "3"}},
         {{"interleave", "false"}, {"csi_q", "1"}},
         {{"code", "conv-1/2"}, {"iterations", "2"}},
-        {{"scheme", "alamouti"}, {"estimator", "ls"}},
-        {{"estimator", "lmmse"}, {"doppler", "5"}},
+        {{"scheme", "alamouti"}},
+        {{"doppler", "5"}},
         {{"backoff", "5"}, {"dc_null", "true"}, {"cp", "8"}},
     };
     for (int i = 0; i < LENGTH(cases); i++) {
         imlab_link *link = open_uneven(cases[i]);
         assert_int_equal(link->grid.subblocks,
-                         (75 / link->grid.n + 200 / link->grid.n) * 2 / link->grid.slots);
+                         2 * (66 / link->grid.n) +
+                             (8 / link->grid.slots - 2) * (100 / link->grid.n));
         const counts exact = simulate(link, NULL, -2, 20, false);
         assert_true(exact.errors > 100);
         for (int engine = 0; engine < LENGTH(fast_engines); engine++) {

@@ -12,7 +12,8 @@ static link_grid laid_out(link_grid grid, arena *memory) {
 }
 
 /* A picture has a line for each symbol. Element n of subblock g is the letter number g, in capitals
- * for n = 0. Training shows as its antenna, a second slot as +, and an empty cell as a dot. */
+ * for n = 0. Training and pilots show as their antenna, a second slot as +, and an empty cell as a
+ * dot. */
 static void assert_picture(link_grid wanted, const char *picture) {
     arena memory = {0};
     const link_grid grid = laid_out(wanted, &memory);
@@ -21,7 +22,10 @@ static void assert_picture(link_grid wanted, const char *picture) {
     for (int i = 0; i < cells; i++) {
         const grid_symbol *s = &grid.symbol[i / grid.nfft];
         const int cell = s->layout->cell[i % grid.nfft];
-        drawn[i] = (char)(cell == CELL_TRAINING ? '0' + s->trainer : ".+"[cell]);
+        const int t = cell == CELL_TRAINING
+                          ? s->trainer
+                          : grid_pilot_antenna(&grid, i / grid.nfft, i % grid.nfft);
+        drawn[i] = (char)(t >= 0 ? '0' + t : ".+"[cell]);
     }
     for (int g = 0; g < grid.subblocks; g++)
         for (int n = 0; n < grid.n; n++) {
@@ -55,56 +59,60 @@ static void training_opens_and_closes_the_frame(void **unused) {
         ".1111.");
 }
 
-/* Every third subcarrier of symbol 0, none of symbol 1, and all of symbol 2. */
-static bool is_in_comb(const link_grid *grid, int symbol, int k) {
-    (void)grid;
-    return symbol == 2 || (symbol == 0 && k % 3 == 0);
-}
-
-static void symbols_hold_as_many_subblocks_as_fit(void **unused) {
+static void symbols_hold_as_many_subblocks_as_fit_between_the_pilots(void **unused) {
     (void)unused;
-    link_grid grid = {.nfft = 8,
-                      .used = 8,
+    link_grid grid = {.nfft = 9,
+                      .used = 9,
                       .symbols = 4,
                       .interleave = true,
+                      .pilot_spacing = 5,
+                      .pilot_period = 3,
+                      .tx = 2,
                       .n = 2,
-                      .slots = 1,
-                      .is_reserved = is_in_comb};
-    assert_picture(grid, ".AB.ab.."
-                         "CDEFcdef"
-                         "........"
-                         "GHIJghij");
+                      .slots = 1};
+    assert_picture(grid, "01ABa01b."
+                         "CDEFcdef."
+                         "GHIJghij."
+                         "01KLk01l.");
     grid.slots = 2;
-    assert_picture(grid, ".AB.ab.."
-                         ".++.++.."
-                         "........"
-                         "........");
+    assert_picture(grid, "01ABa01b."
+                         "..+++..+."
+                         "..CDc..d."
+                         "01+++01+.");
+    grid.slots = 1;
+    grid.pilot_spacing = 2;
+    assert_picture(grid, "010101010"
+                         "ABCDabcd."
+                         "EFGHefgh."
+                         "010101010");
 }
 
-/* Half of the cells give half of the bits for half of the energy. */
-static bool is_odd(const link_grid *grid, int symbol, int k) {
-    (void)grid;
-    return (symbol + k) % 2;
-}
-
-static void empty_cells_cost_rate_and_no_energy(void **unused) {
+/* Of 512 subcarriers 256 have pilots and 256 data, or 206 and 304 with two to spare. */
+static void pilots_cost_rate_and_energy_and_empty_cells_only_rate(void **unused) {
     (void)unused;
     imlab_error error;
-    imlab_link *full = imlab_link_open(NULL, &error), *half = link_begin(&error);
-    half->grid.is_reserved = is_odd;
-    assert_true(link_finish(half, &error));
-    assert_true(fabs(imlab_link_efficiency(half) / imlab_link_efficiency(full) - 0.5) < 1e-12);
-    assert_true(fabs(imlab_link_n0(half, 10) / imlab_link_n0(full, 10) - 1) < 1e-12);
+    imlab_link *full = imlab_link_open(NULL, &error);
+    const struct {
+        const char *setting;
+        double pilots, data;
+    } cases[] = {{"pilot_spacing=4", 256, 256}, {"pilot_spacing=5", 206, 304}};
+    for (int i = 0; i < LENGTH(cases); i++) {
+        imlab_link *link = imlab_link_open((const char *[]){cases[i].setting, NULL}, &error);
+        assert_true(fabs(imlab_link_efficiency(link) / imlab_link_efficiency(full) -
+                         cases[i].data / 512) < 1e-12);
+        assert_true(fabs(imlab_link_n0(link, 10) / imlab_link_n0(full, 10) - 1 -
+                         cases[i].pilots / cases[i].data) < 1e-12);
+        imlab_link_close(link);
+    }
     imlab_link_close(full);
-    imlab_link_close(half);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(subblocks_lie_in_order_or_interleaved),
         cmocka_unit_test(training_opens_and_closes_the_frame),
-        cmocka_unit_test(symbols_hold_as_many_subblocks_as_fit),
-        cmocka_unit_test(empty_cells_cost_rate_and_no_energy),
+        cmocka_unit_test(symbols_hold_as_many_subblocks_as_fit_between_the_pilots),
+        cmocka_unit_test(pilots_cost_rate_and_energy_and_empty_cells_only_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

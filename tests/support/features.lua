@@ -75,6 +75,8 @@ local VALUES = {
   rx_stage = { im.stage("echo", echo) },
   csi_q = { 4 },
   csi_error = { 0.02 },
+  pilot_spacing = { 6 },
+  pilot_period = { 2 },
   iterations = { 3 },
   label = {},
 }
@@ -97,7 +99,10 @@ local function list_features()
   local all = {}
   for _, parameter in ipairs(native.parameters) do
     local key, families = parameter.key, {}
-    assert(VALUES[key] or parameter.choices, key .. " needs values to try in tests/support/features.lua")
+    assert(
+      VALUES[key] or parameter.choices,
+      key .. " needs values to try in tests/support/features.lua"
+    )
     for _, choice in ipairs(parameter.choices or {}) do
       local family = family_of(key, choice)
       if not families[family] and (choice ~= parameter.default or next(parameter.kinds)) then
@@ -153,6 +158,10 @@ local SUPPORTS = {
   { k = 1 },
   { detector = "mmse-llr" },
   { code = "conv-1/2", tx = 1 },
+  { pilot_spacing = 6 },
+  { pilot_spacing = 6, tx = 1 },
+  { pilot_spacing = 6, code = "conv-1/2" },
+  { pilot_spacing = 6, channel = "tdl-a" },
 }
 
 local function merged(...)

@@ -50,6 +50,8 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"phase_noise", PICK(0, 0, 0, 0, 0, 0, 0, link->grid.spacing / 100)},
         {"csi_q", PICK(0, 0, 0, 5, 0.3)},
         {"csi_error", link->receiver.csi_q > 0 ? 0 : PICK(0, 0, 0, 0.02)},
+        {"pilot_spacing", PICK(0, 0, 0, 0, link->tx + pick(12))},
+        {"pilot_period", link->grid.pilot_spacing ? PICK(1, 1, 2, 3) : 1},
     };
     for (int i = 0; i < LENGTH(numbers); i++)
         if (strcmp(key, numbers[i].key) == 0)

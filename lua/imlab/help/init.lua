@@ -49,6 +49,8 @@ local EXAMPLES = {
   rx_stage = 'rx_stage=im.stage("real", function(samples) return samples.re end)',
   csi_q = "csi_q=1",
   csi_error = "csi_error=0.01",
+  pilot_spacing = 'estimator="ls", pilot_spacing=8',
+  pilot_period = 'estimator="lmmse", pilot_spacing=8, pilot_period=3',
   list = 'detector="k-best", list=32',
   iterations = 'code="ldpc-1/2", iterations=4',
   label = 'label="mine"',

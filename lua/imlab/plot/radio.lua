@@ -25,7 +25,7 @@ local function response_series(link, response, options, label, style, colour)
   local series = new_series(label, style, colour)
   local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
   local used = {}
-  for k in Link.state(link).handle:cells(1):gmatch("()[DT]") do
+  for k in Link.state(link).handle:cells(1):gmatch("()[^.]") do
     used[#used + 1] = k
   end
   for i = 1, #used, #used // MOST_POINTS + 1 do

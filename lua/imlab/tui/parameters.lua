@@ -39,7 +39,7 @@ local STEPS = {
   cp = 4,
 }
 
-local CAN_BE_NONE = { csi_q = true, delay_spread = true, backoff = true }
+local CAN_BE_NONE = { csi_q = true, delay_spread = true, backoff = true, pilot_spacing = true }
 
 ---@param key string
 ---@return string
@@ -58,11 +58,13 @@ local function neighbours(parameter, direction)
   if type(now) == "boolean" then return { not now } end
   if key == "nfft" then return { direction > 0 and now * 2 or now // 2 } end
   if key == "backoff" and not now then return { 6 } end
+  if key == "pilot_spacing" and not now then return { 4 * current.link.tx } end
   if key == "delay_spread" then return { (now or 1e-7) * 2 ^ direction } end
   if not parameter.choices then
     for i = 1, (key == "n" or key == "used" or key == "symbols") and 64 or 1 do
       list[i] = tonumber(("%.12g"):format((now or 0) + i * direction * (STEPS[key] or 1)))
     end
+    if key == "pilot_spacing" and direction < 0 then list[2] = false end
     return key == "csi_q" and list[1] <= 0 and { false } or list
   end
   local choices = {}

@@ -16,6 +16,8 @@ local FIXED = {
   backoff = { 0, 2, 4, 6, 8, 10 },
   csi_q = { 0.25, 0.5, 1, 2, 4, 8 },
   csi_error = { 0, 0.01, 0.02, 0.03, 0.04, 0.05 },
+  pilot_spacing = { 4, 6, 8, 12, 16, 24, 32, 48 },
+  pilot_period = { 1, 2, 3, 4, 6, 8 },
   iterations = { 1, 2, 3, 4, 6 },
 }
 

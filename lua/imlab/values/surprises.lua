@@ -12,8 +12,11 @@ local LARGEST_IN_SUBCARRIERS = { cfo = 2, doppler = 1 }
 ---@return string?
 local function doubt_unit(info, key)
   local size = math.abs(info[key])
-  if size == 0 or size > LARGEST_IN_SUBCARRIERS[key] or size > 1e-3 * info.spacing then return nil end
-  local words = "warning: %s = %g is in Hz, and so only %.1g of a subcarrier; if you meant subcarriers, set %s = %g"
+  if size == 0 or size > LARGEST_IN_SUBCARRIERS[key] or size > 1e-3 * info.spacing then
+    return nil
+  end
+  local words =
+    "warning: %s = %g is in Hz, and so only %.1g of a subcarrier; if you meant subcarriers, set %s = %g"
   return words:format(key, info[key], size / info.spacing, key, info[key] * info.spacing)
 end
 
@@ -22,7 +25,35 @@ end
 local function describe_short_frame(info)
   local words = "warning: H moves so fast that a frame has only %d symbols of data in the place of %d. "
     .. "Training is %.0f %% of it, which lowers the efficiency and counts in Eb; set symbols to choose the length"
-  return words:format(info.symbols, info.symbols_at_rest, 100 - 100 * info.symbols / info.frame_symbols)
+  return words:format(
+    info.symbols,
+    info.symbols_at_rest,
+    100 - 100 * info.symbols / info.frame_symbols
+  )
+end
+
+---@param info table
+---@return string[]
+local function doubt_pilots(info)
+  local doubts, period = {}, math.min(info.pilot_period, info.symbols)
+  if not info.pilot_spacing or info.estimator == "perfect" or info.estimator == "initial" then
+    return doubts
+  end
+  if info.pilot_spacing > info.widest_pilot_spacing then
+    local words = "warning: pilot_spacing = %d is too sparse for the channel's delay spread, "
+      .. "so the estimate errs at any SNR; use %s"
+    local fits = info.widest_pilot_spacing >= info.tx
+    doubts[1] = words:format(
+      info.pilot_spacing,
+      fits and "at most " .. info.widest_pilot_spacing or "training, with pilot_spacing = false"
+    )
+  end
+  if period > math.max(1, info.longest_pilot_period) then
+    local words = "warning: pilot_period = %d is too sparse for the Doppler and the oscillator, "
+      .. "so the estimate errs at any SNR; use at most %d"
+    doubts[#doubts + 1] = words:format(info.pilot_period, math.max(1, info.longest_pilot_period))
+  end
+  return doubts
 end
 
 --- Says what is unusual about a link, unless the link before it had the same said.
@@ -45,6 +76,9 @@ return function(info)
     if doubt then warnings[doubt] = true end
   end
   if info.symbols < (info.symbols_at_rest or 0) then warnings[describe_short_frame(info)] = true end
+  for _, doubt in ipairs(doubt_pilots(info)) do
+    warnings[doubt] = true
+  end
   if info.peaks_are_unusual then
     local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
       .. "its share of Eb and the distortion that the detector is told are rough"

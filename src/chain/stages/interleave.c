@@ -1,5 +1,19 @@
-/* Subblocks, and any training, go to their subcarriers. */
+/* Subblocks, and any pilots or training, go to their subcarriers. */
 #include "chain/stage.h"
+#include "channel/amplifier.h"
+
+/* No amplifier clips the training, so that is sent lower by the gain which makes up for clipping.
+ */
+static void place_pilots(const link_radio *radio, int t, cplx *subcarriers) {
+    const link_grid *grid = radio->grid;
+    const double gain = grid->training ? amplifier_gain(radio) : 1;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++) {
+        const bool has_any = grid->symbol[symbol].trainer == t || grid_has_pilots(grid, symbol);
+        for (int k = 0; has_any && k < grid->used; k++)
+            subcarriers[symbol * grid->nfft + grid_used_subcarrier(grid, k)] =
+                gain * estimator_pilot(radio, symbol, k, t);
+    }
+}
 
 /* all[t][k] has `length` subcarriers of each antenna. */
 static void fill_second_slots(const imlab_link *link, cplx *all, int length) {
@@ -21,7 +35,7 @@ static void interleave(frame *f, const frame_signal *out) {
     ZERO(all, link->tx * length);
     for (int t = 0; t < link->tx; t++) {
         cplx *subcarriers = all + t * length;
-        estimator_place_pilots(&f->model.estimator, t, subcarriers);
+        place_pilots(&link->radio, t, subcarriers);
         for (int g = 0; g < link->grid.subblocks; g++)
             for (int n = 0; n < link->modem.n; n++)
                 subcarriers[grid_position(&link->grid, g, n)] = *x++;
@@ -33,7 +47,7 @@ static void interleave(frame *f, const frame_signal *out) {
 const signal_kind subcarriers_signal = {
     .name = "subcarriers",
     .axes = "[t][k]",
-    .help = "The OFDM symbols, lowest frequency first, with any training.",
+    .help = "The OFDM symbols, lowest frequency first, with any pilots or training.",
     .type = ELEMENT_COMPLEX,
     .shape = tx_shape,
 };
@@ -53,6 +67,12 @@ static void describe(const frame *f, imlab_error *text) {
         error_append(text, ", %s-coded over two symbols", link->modem.scheme->title);
     if (link->grid.training)
         error_append(text, ", with %d training symbols", link->grid.training + link->grid.closing);
+    if (link->grid.pilot_spacing)
+        error_append(text, ", and between them each antenna's pilots, %d apart",
+                     link->grid.pilot_spacing);
+    if (link->grid.pilot_period > 1)
+        error_append(text, " in %d of the %d symbols", grid_pilot_symbols(&link->grid),
+                     link->grid.symbols);
     error_append(text, ".");
 }
 

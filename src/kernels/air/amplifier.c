@@ -13,13 +13,15 @@ bool amplifier_lanes_open(amplifier_lanes *c, const link_radio *radio, arena *me
     return transform_open(&c->fine, size, memory, error);
 }
 
-void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, vc *x) {
+void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, const vc *pilots,
+                         vc *x) {
     const transform *fine = &c->fine;
     const int tx = c->radio->modem->tx, rows = symbol_rows(c->radio->grid);
     for (int t = 0; t < tx; t++) {
         for (int row = 0; row < fine->rows; row++)
             transform_put(fine, row,
-                          row < rows ? where_c(carries_data(layout, row), x[row * tx + t])
+                          row < rows ? choose_c(carries_data(layout, row), x[row * tx + t],
+                                                pilots ? pilots[row * tx + t] : (vc){0})
                                      : (vc){0});
         single_fft_run(fine->plan, TO_TIME);
         for (int row = 0; row < fine->rows; row++) {

@@ -18,8 +18,9 @@ static inline void amplifier_lanes_close(const amplifier_lanes *c) {
     transform_close(&c->fine);
 }
 
-/* Replaces the data in x[row][t] by all that the amplifiers make of it in the band. */
-void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, vc *x)
-    PER_ISA(amplifier_lanes_run);
+/* Replaces the data in x[row][t] by all that the amplifiers make in the band of it and of
+ * pilots[row][t], which may be NULL. */
+void amplifier_lanes_run(const amplifier_lanes *c, const symbol_layout *layout, const vc *pilots,
+                         vc *x) PER_ISA(amplifier_lanes_run);
 
 #endif

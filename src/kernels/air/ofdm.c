@@ -19,6 +19,7 @@ struct ofdm_lanes {
     multipath_lanes multipath;
     training training;
     vc *sent;       /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
+    vc *pilots;     /* [symbol][row][t]: a copy for an amplifier, which overwrites them */
     vc *received;   /* [slot][row][r] */
     vc *own_h;      /* [slot][row][r][t] */
     const vc *h[2]; /* by slot: the receiver's H, which is in own_h unless it is the true one */
@@ -28,6 +29,21 @@ struct ofdm_lanes {
 
 static vc *sent_in(const ofdm_lanes *r, int frame_symbol) {
     return r->sent + (1 + frame_symbol) * symbol_rows(&r->link->grid) * r->link->tx;
+}
+
+/* Into rows[symbol][row][t]. Training is as it is radiated, since no amplifier clips it. */
+static void place_pilots(const link_radio *radio, vc *rows) {
+    const link_grid *grid = radio->grid;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
+        for (int k = 0; k < grid->used; k++) {
+            const int at = grid_used_subcarrier(grid, k),
+                      row = symbol * symbol_rows(grid) + at / LANES;
+            const int t =
+                grid->training ? grid->symbol[symbol].trainer : grid_pilot_antenna(grid, symbol, k);
+            if (t >= 0)
+                lane_set(&rows[row * grid->tx + t], at % LANES,
+                         estimator_pilot(radio, symbol, k, t));
+        }
 }
 
 static bool prepare(ofdm_lanes *r, imlab_error *error) {
@@ -46,10 +62,12 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     r->normals = TAKE(memory, vc, MAX(symbol_rows(&link->grid), link->tx) * link->rx + 1);
     if (link->grid.training)
         r->training = training_prepare(&r->model.estimator, memory);
-    if (link->grid.training && !memory->failed) {
-        training_place_pilots(&r->training, sent_in(r, 0));
+    if (link->grid.pilot_spacing && link->radio.has_amplifier)
+        r->pilots = rows_take(&link->grid, link->grid.symbols, link->tx, memory);
+    if (!memory->failed)
+        place_pilots(&link->radio, r->pilots ? r->pilots : sent_in(r, 0));
+    if (link->grid.training && !memory->failed)
         multipath_lanes_expect(&r->multipath, sent_in(r, 0), memory);
-    }
     return arena_check(memory, error);
 }
 
@@ -123,7 +141,9 @@ static void train(ofdm_lanes *r) {
 }
 
 static void amplify(const ofdm_lanes *r, int symbol) {
-    amplifier_lanes_run(&r->amplifier, r->link->grid.symbol[symbol].layout, sent_in(r, symbol));
+    const link_grid *grid = &r->link->grid;
+    const vc *pilots = r->pilots ? r->pilots + symbol * symbol_rows(grid) * grid->tx : NULL;
+    amplifier_lanes_run(&r->amplifier, grid->symbol[symbol].layout, pilots, sent_in(r, symbol));
 }
 
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {

@@ -30,11 +30,44 @@ static void gather_by_lane(const symbol_layout *layout, const vc *signals, int w
     }
 }
 
+/* The rows that hold element n of a batch. Shuffling them beats moving lanes if they are few. */
+typedef struct {
+    int first, end;
+} row_span;
+
+static row_span rows_of(const symbol_layout *layout, int batch, int n) {
+    return (row_span){layout_subcarrier(layout, batch * LANES, n) / LANES,
+                      layout_subcarrier(layout, batch * LANES + LANES - 1, n) / LANES + 1};
+}
+
+static bool are_few(row_span rows) {
+    return rows.end - rows.first <= LANES / 2;
+}
+
+INLINE vc shuffled(vc from, vu lane) {
+    return (vc){look_up_in(from.re, lane), look_up_in(from.im, lane)};
+}
+
+static void gather_by_row(vi subcarrier, row_span rows, const vc *signals, int width, vc *cell) {
+    const vu lane = (vu)subcarrier % LANES;
+    for (int i = 0; i < width; i++) {
+        vc found = shuffled(signals[rows.first * width + i], lane);
+        for (int row = rows.first + 1; row < rows.end; row++)
+            found = choose_c(subcarrier >= row * LANES, shuffled(signals[row * width + i], lane),
+                             found);
+        cell[i] = found;
+    }
+}
+
 void rows_gather(const symbol_layout *layout, const vc *signals, int width, int batch, int n,
                  vc *cell) {
     int first = start_of_run(layout, batch, n), skip = first % LANES;
     if (first < 0) {
-        gather_by_lane(layout, signals, width, batch, n, cell);
+        const row_span rows = rows_of(layout, batch, n);
+        if (are_few(rows))
+            gather_by_row(subcarriers_of(layout, batch, n), rows, signals, width, cell);
+        else
+            gather_by_lane(layout, signals, width, batch, n, cell);
         return;
     }
     const vc *row = signals + first / LANES * width;
@@ -45,11 +78,28 @@ void rows_gather(const symbol_layout *layout, const vc *signals, int width, int 
                        across_rows(&row[i].im, &row[width + i].im, skip)};
 }
 
+/* The batch begins at this place among the layout's elements. */
+static void scatter_by_row(const symbol_layout *layout, row_span rows, int start, vc *signals,
+                           int width, const vc *cell) {
+    for (int row = rows.first; row < rows.end; row++) {
+        vu lane;
+        memcpy(&lane, layout->element + row * LANES, sizeof lane);
+        lane -= (uint32_t)start;
+        for (int i = 0, at = row * width; i < width; i++, at++)
+            signals[at] = choose_c(lane < LANES, shuffled(cell[i], lane % LANES), signals[at]);
+    }
+}
+
 void rows_scatter(const symbol_layout *layout, vc *signals, int width, int batch, int n,
                   const vc *cell) {
     int first = start_of_run(layout, batch, n), count = MIN(LANES, layout->groups - batch * LANES);
     if (count == LANES && first % LANES == 0) {
         COPY(signals + first / LANES * width, cell, width);
+        return;
+    }
+    const row_span rows = rows_of(layout, batch, n);
+    if (are_few(rows)) {
+        scatter_by_row(layout, rows, n * layout->padded + batch * LANES, signals, width, cell);
         return;
     }
     vi subcarrier = subcarriers_of(layout, batch, n);

@@ -10,18 +10,8 @@ training training_prepare(const estimator *exact, arena *memory) {
     for (int k = 0; !memory->failed && k < grid->used; k++)
         for (int t = 0, at = grid_used_subcarrier(grid, k); t < receiver->tx; t++)
             lane_set(&s.unchirp[t * symbol_rows(grid) + at / LANES], at % LANES,
-                     1 / estimator_pilot(exact, t, k));
+                     1 / estimator_training(exact, t, k));
     return s;
-}
-
-void training_place_pilots(const training *s, vc *sent) {
-    const link_receiver *receiver = s->exact->receiver;
-    const link_grid *grid = receiver->grid;
-    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++)
-        for (int k = 0, t = grid->symbol[symbol].trainer; t != NO_TRAINER && k < grid->used; k++) {
-            int at = grid_used_subcarrier(grid, k), row = symbol * symbol_rows(grid) + at / LANES;
-            lane_set(&sent[row * receiver->tx + t], at % LANES, estimator_pilot(s->exact, t, k));
-        }
 }
 
 static vc *estimate_of(const training *s, int t, bool is_closing) {

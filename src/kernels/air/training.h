@@ -13,10 +13,6 @@ typedef struct {
 
 training training_prepare(const estimator *exact, arena *memory) PER_ISA(training_prepare);
 
-/* Writes the pilots into the rows sent[symbol][row][t] of a whole frame. They are as radiated,
- * since no amplifier clips them. */
-void training_place_pilots(const training *s, vc *sent) PER_ISA(training_place_pilots);
-
 /* Estimates antenna t's H from y[row][r] of its opening or its closing training. */
 void training_learn(const training *s, int t, bool is_closing, training_conditions given,
                     const vc *y) PER_ISA(training_learn);
