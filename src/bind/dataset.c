@@ -109,12 +109,12 @@ static int take_frames(lua_State *L) {
     int64_t first = check_count(L, 2);
     int frames = check_range(L, 3, "frames", 1, self->capacity),
         total = frames * link->grid.subblocks;
-    double n0 = luaL_checknumber(L, 4), detector_n0 = 0;
+    const double n0 = luaL_checknumber(L, 4);
+    frame_knowledge known = {0};
     for (int i = 0; i < frames; i++) {
         imlab_error error;
         self->is_busy = true;
-        bool ok =
-            worker_transmit(&self->worker, 0, first + i, n0, self->frame, &detector_n0, &error);
+        bool ok = worker_transmit(&self->worker, 0, first + i, n0, self->frame, &known, &error);
         self->is_busy = false;
         check_ok(L, ok, &error);
         placement at = {i * link->grid.subblocks, link->grid.subblocks, total, self->by_planes};
@@ -129,7 +129,7 @@ static int take_frames(lua_State *L) {
     lua_pushlstring(L, (char *)self->y, y_bytes);
     lua_pushlstring(L, (char *)self->h, y_bytes * (size_t)link->tx);
     lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->modem.block_bits));
-    lua_pushnumber(L, detector_n0);
+    lua_pushnumber(L, known.detector_n0);
     return 4;
 }
 

@@ -186,6 +186,7 @@ static int describe(lua_State *L) {
     set_boolean(L, "combinatorial", link->modem.mapping.combinatorial);
     set_boolean(L, "truncates",
                 link->modem.illegal == ILLEGAL_TRUNCATE && link->modem.mapping.has_illegal);
+    set_boolean(L, "knows_h", receiver_knows_h(&link->receiver));
     set_boolean(L, "extra_noise", receiver_sees_extra_noise(&link->receiver));
     set_boolean(L, "peaks_are_unusual",
                 link->radio.has_amplifier && !amplifier_gets_gaussian_samples(&link->radio));

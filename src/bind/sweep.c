@@ -96,6 +96,9 @@ static counts read_counts(lua_State *L, int index) {
     c.word_errors = get_integer(L, index, "word_errors");
     c.word_squares = lua_getfield(L, index, "word_squares") == LUA_TNIL ? NAN : lua_tonumber(L, -1);
     lua_pop(L, 1);
+    c.mse = get_number(L, index, "mse") * (double)c.frames;
+    c.mse_squares = lua_getfield(L, index, "mse_squares") == LUA_TNIL ? NAN : lua_tonumber(L, -1);
+    lua_pop(L, 1);
     c.split = read_split_sums(L, index);
     if (c.split.count) {
         c.frames = get_integer(L, index, "trial_frames");
@@ -283,6 +286,10 @@ static void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
         set_number(L, "word_squares", c->word_squares);
         set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"},
                      counts_rate(c, OF_WORDS, link->modem.streams * link->grid.subblocks, draws));
+    }
+    if (!isnan(c->mse_squares)) {
+        set_number(L, "mse_squares", c->mse_squares);
+        set_interval(L, (const char *[]){"mse", "mse_low", "mse_high"}, counts_mse(c, draws));
     }
     set_list(L, "failing", c->failing, MIN(c->frame_errors, KEPT_FAILURES));
     if (draws)

@@ -186,6 +186,7 @@ frame_tally frame_count_round(const frame *f) {
 frame_tally frame_count(const frame *f) {
     frame_tally last = frame_count_round(f), tally = f->round ? f->rounds[0].tally : last;
     tally.errors = last.errors;
+    tally.mse = frame_measure_estimate(f).mse;
     return tally;
 }
 

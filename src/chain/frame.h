@@ -81,6 +81,14 @@ frame_tally frame_count(const frame *f);
 /* The same with those of the round in hand. */
 frame_tally frame_count_round(const frame *f);
 
+/* The mean squared error of the receiver's H on the data's cells, and the mean power of the true H
+ * there. That has the gain of users' stages, which an estimate has too. */
+typedef struct {
+    double mse, power;
+} estimate_quality;
+
+estimate_quality frame_measure_estimate(const frame *f);
+
 /* Counts llr[t][g][bit] against the bits that were sent. */
 void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs);
 

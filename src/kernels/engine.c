@@ -242,6 +242,13 @@ static bool pass_decoder(fast_engine *e, const fast_frame *frame, imlab_error *e
     return true;
 }
 
+/* Once all of the frame has been through the air. */
+static void finish_frame(const fast_engine *e, fast_frame *frame) {
+    if (!frame->y && !frame->decided)
+        frame->mse = e->ofdm ? ofdm_lanes_mse(e->ofdm) : channel_mse(e->channel);
+    restore_subnormals(e->detection.callers_mode);
+}
+
 static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imlab_error *error) {
     const imlab_link *link = e->link;
     lane_tally lanes = {0};
@@ -260,7 +267,8 @@ static bool simulate(fast_engine *e, fast_frame *frame, frame_tally *tally, imla
                            .word_errors = sum_lanes(lanes.words)};
     tally->errors = link->modem.code ? codeword_errors(&e->codeword)
                                      : tally->index_errors + tally->symbol_errors;
-    restore_subnormals(e->detection.callers_mode);
+    finish_frame(e, frame);
+    tally->mse = frame->mse;
     return ok;
 }
 
@@ -275,7 +283,7 @@ static void transmit(fast_engine *e, fast_frame *frame, frame_inputs out) {
             fields_unload(e->sent, link->modem.block_bits, at.count,
                           out.bits + at.first * link->modem.block_bits);
     }
-    restore_subnormals(e->detection.callers_mode);
+    finish_frame(e, frame);
 }
 
 static bool detect(fast_engine *e, const cplx *y, const cplx *h, double n0, imlab_decision *out,

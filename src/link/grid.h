@@ -84,9 +84,13 @@ int grid_symbol_of(const link_grid *grid, int g);
  * slot is nfft further on. */
 int grid_position(const link_grid *grid, int g, int n);
 
+static inline int grid_data_cells(const link_grid *grid) {
+    return grid->subblocks * grid->n * grid->slots;
+}
+
 /* The share of the used cells that carry data, in the symbols of data. */
 static inline double grid_data_share(const link_grid *grid) {
-    return (double)grid->subblocks * grid->n * grid->slots / grid->symbols / grid->used;
+    return (double)grid_data_cells(grid) / grid->symbols / grid->used;
 }
 
 /* The share that carry one of antenna t's pilots. */
@@ -100,7 +104,7 @@ double grid_load(const link_grid *grid);
 
 /* Whether all carry data, so that the first symbol's layout serves for every one. */
 static inline bool grid_is_full(const link_grid *grid) {
-    return grid->subblocks * grid->n * grid->slots == grid->symbols * grid->used;
+    return grid_data_cells(grid) == grid->symbols * grid->used;
 }
 
 /* That of the first symbol with data. */

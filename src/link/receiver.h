@@ -73,6 +73,10 @@ static inline bool receiver_has_csi_error(const link_receiver *receiver) {
     return receiver->csi_q > 0 || receiver->csi_error > 0;
 }
 
+static inline bool receiver_knows_h(const link_receiver *receiver) {
+    return !receiver->estimator && !receiver_has_csi_error(receiver);
+}
+
 static inline double receiver_csi_variance(const link_receiver *receiver, double n0) {
     return receiver->csi_q > 0 ? n0 / receiver->csi_q : receiver->csi_error;
 }

@@ -21,6 +21,8 @@ void counts_add_frame(counts *c, int64_t index, frame_tally tally) {
     c->squares += (double)tally.errors * tally.errors;
     c->word_errors += tally.word_errors;
     c->word_squares += (double)tally.word_errors * tally.word_errors;
+    c->mse += tally.mse;
+    c->mse_squares += tally.mse * tally.mse;
 }
 
 static int run_count(int draws) {
@@ -58,6 +60,8 @@ void counts_merge(counts *c, const counts *later) {
     c->squares += later->squares;
     c->word_errors += later->word_errors;
     c->word_squares += later->word_squares;
+    c->mse += later->mse;
+    c->mse_squares += later->mse_squares;
     c->seconds += later->seconds;
     for (int kind = 0; kind < RATE_KINDS; kind++)
         for (int run = 0; run < MOST_RUNS; run++)
@@ -118,6 +122,20 @@ interval counts_ser(const counts *c, int words_per_frame) {
     if (c->word_errors == 0) /* or all of its words */
         return counts_fer(&(counts){.frames = c->frames});
     return over_frames((double)c->frames, (double)c->word_errors, c->word_squares, words_per_frame);
+}
+
+/* One frame says nothing of how they vary, and is taken to be exponential, as one value's is. */
+interval counts_mse(const counts *c, int draws) {
+    const double frames = (double)c->frames, mean = c->mse / frames;
+    const double samples = draws > 1 ? fmin(frames, draws) : frames;
+    const double variance = frames > 1
+                                ? variance_of_sum(frames, c->mse, c->mse_squares) / frames / samples
+                                : mean * mean;
+    if (!(variance > 1e-14 * mean * mean))
+        return (interval){mean, mean, mean};
+    const double shape = mean * mean / variance, z = frames > 1 ? student_95(samples - 1) : z_95;
+    return (interval){mean, mean * gamma_quantile(shape, -z) / shape,
+                      mean * gamma_quantile(shape + 1, z) / shape};
 }
 
 /* The first few runs may agree by chance, so they are taken to differ by a fifth at least. */

@@ -26,6 +26,7 @@ typedef struct {
     /* Files before version 3 have no count of wrong words, and word_squares is then NaN. */
     int64_t word_errors;
     double word_squares;
+    double mse, mse_squares;        /* sums over the frames; NaN from files before version 7 */
     double seconds;                 /* this point's share of the sweep's time */
     int64_t failing[KEPT_FAILURES]; /* the first frames in error */
     split_sums split;
@@ -59,6 +60,9 @@ typedef struct {
 interval counts_ber(const counts *c, int bits_per_frame);
 interval counts_ser(const counts *c, int words_per_frame);
 interval counts_fer(const counts *c);
+
+/* Frames that share one of so many draws count as one sample. */
+interval counts_mse(const counts *c, int draws);
 
 /* From the runs of splitting. An upper limit has the value 0. */
 interval split_ber(const split_sums *s);

@@ -24,6 +24,7 @@ frame_group *group_open(const imlab_link *link, int64_t frames, bool soft, cance
         .h = TAKE(&memory, cplx, values * (size_t)link->tx),
         .decided = TAKE(&memory, uint8_t, bits),
         .bit_llr = soft ? TAKE(&memory, double, bits) : NULL,
+        .mse = TAKE(&memory, double, capacity),
     };
     made.detector =
         arena_check(&memory, error) ? detector_open(&link->receiver, cancel, error) : NULL;
@@ -50,6 +51,7 @@ frame_inputs group_inputs(const frame_group *group, int i) {
 
 void group_answer(const frame_group *group, int i, fast_frame *frame) {
     int skipped = i * group->link->modem.channel_bits;
+    frame->mse = group->mse[i];
     frame->decided = group->decided + skipped;
     frame->bit_llr = group->bit_llr ? group->bit_llr + skipped : NULL;
 }

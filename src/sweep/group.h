@@ -11,6 +11,7 @@ typedef struct {
     cplx *y, *h;
     uint8_t *decided;
     double *bit_llr; /* or NULL */
+    double *mse;     /* [frame] */
     detector *detector;
     arena memory;
 } frame_group;

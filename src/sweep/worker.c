@@ -60,6 +60,7 @@ static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_erro
                       error))
         return false;
     job->detector_n0 = chain->belief.n0;
+    job->mse = to_the_end ? 0 : frame_measure_estimate(chain).mse;
     job->y = frame_input(chain, &y_signal)->values;
     job->h = frame_input(chain, &h_signal)->values;
     return true;
@@ -89,7 +90,7 @@ bool worker_can_transmit(const imlab_link *link, imlab_error *error) {
 }
 
 bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
-                     double *detector_n0, imlab_error *error) {
+                     frame_knowledge *known, imlab_error *error) {
     const imlab_link *link = w->plan->curve[curve].link;
     fast_frame job = job_for(w, index, n0);
     const curve_engines *e = open_curve(w, curve, error);
@@ -106,7 +107,7 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
     } else {
         return false;
     }
-    *detector_n0 = job.detector_n0;
+    *known = (frame_knowledge){job.detector_n0, job.mse};
     return !cancelled(w->cancel) || FAIL_CANCELLED(error);
 }
 
@@ -122,12 +123,13 @@ static int detect_ahead(worker *w, curve_engines *e, const task *t, double n0, i
         return 0;
     int64_t done = t->from + t->counts.frames;
     int count = (int)MIN(t->to - done, (*group)->capacity);
-    double detector_n0 = n0;
-    for (int i = 0; i < count; i++)
-        if (!worker_transmit(w, t->curve, done + 1 + i, n0, group_inputs(*group, i), &detector_n0,
-                             error))
+    frame_knowledge known = {n0};
+    for (int i = 0; i < count; i++) {
+        if (!worker_transmit(w, t->curve, done + 1 + i, n0, group_inputs(*group, i), &known, error))
             return 0;
-    return group_detect(*group, count, (uint64_t)done + 1, detector_n0, error) ? count : 0;
+        (*group)->mse[i] = known.mse;
+    }
+    return group_detect(*group, count, (uint64_t)done + 1, known.detector_n0, error) ? count : 0;
 }
 
 /* The reference engine too takes its normals from the vector code. */

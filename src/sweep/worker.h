@@ -42,9 +42,14 @@ bool worker_run_bundle(worker *w, bundle *b, imlab_error *error);
 /* Whether a whole frame's H is within the size of an array, as the next function needs. */
 bool worker_can_transmit(const imlab_link *link, imlab_error *error);
 
-/* Takes a frame as far as the detector, and gives the noise variance that it would be told. */
+typedef struct {
+    double detector_n0; /* the noise variance that the detector would be told */
+    double mse;         /* of its H */
+} frame_knowledge;
+
+/* Takes a frame as far as the detector. */
 bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_inputs out,
-                     double *detector_n0, imlab_error *error);
+                     frame_knowledge *known, imlab_error *error);
 
 void worker_release(worker *w);
 

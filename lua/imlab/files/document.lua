@@ -43,6 +43,10 @@ local RUN_SUMS = { "run_bers", "run_squares", "run_sers", "run_ser_squares", "ru
 local RUN_NUMBERS = text.append(check.copy(RUN_COUNTS), RUN_SUMS)
 text.append(document.NUMBERS, RUN_NUMBERS)
 
+--- A file leaves these out where the receiver has the true H, since they are then 0.
+local MSE_NUMBERS = { "mse", "mse_low", "mse_high", "mse_squares" }
+text.append(document.NUMBERS, MSE_NUMBERS)
+
 local KINDS = text.append({ "simulation", "rate", "required", "papr", "data" }, native.theory_kinds)
 
 ---@param curve Curve
@@ -74,6 +78,11 @@ local function plain_curve(curve)
     }
     for _, key in ipairs(document.NUMBERS) do
       plain.points[i][key] = point[key]
+    end
+    for _, key in
+      ipairs(point.frames and curve.link and Link.knows_h(curve.link) and MSE_NUMBERS or {})
+    do
+      plain.points[i][key] = nil
     end
   end
   return plain
@@ -156,6 +165,11 @@ local function read_counts(plain, point, link)
     point.word_errors = check.integer("word_errors", point.word_errors, 0, math.maxinteger)
   else
     point.word_errors, point.word_squares = nil, nil
+  end
+  for _, key in ipairs(MSE_NUMBERS) do
+    point[key] = Link.knows_h(link) and 0.0
+      or plain.mse and check.number(key, plain[key], 0, 1e300)
+      or nil
   end
   if Link.state(link).info.draws > 0 then point.by_run = read_runs(plain.by_run, point) end
   point.method, point.failing = "counting", {}

@@ -84,6 +84,7 @@ simulated is absent. The result also has seed, engine, method, stop, and snr or 
   ber, ber_low, ber_high        the BER and its 95 % interval
   fer, fer_low, fer_high        the same for frames
   ser, ser_low, ser_high        the same for symbols, before any decoder
+  mse, mse_low, mse_high        the mean squared error of the receiver's H
   errors, bits                  information bits wrong, and sent
   frame_errors, frames          frames wrong, and sent
   index_errors, symbol_errors   bit errors by kind, before any decoder
@@ -98,6 +99,9 @@ simulated is absent. The result also has seed, engine, method, stop, and snr or 
 Each of these numbers is also a field of the curve, as an array over its points: curve.snr,
 curve.ber and so on.
 
+The MSE is taken over the data's cells and the antenna pairs, against the mean of the true H in each
+OFDM symbol.
+
 A symbol is the word that one group of p1 + p2 bits chooses: a point of V-BLAST, one antenna's
 subblock of OFDM-IM, an antenna with its point in spatial modulation.
 >> r = im.sweep{im.link{}, snr={0, 10}}
@@ -107,8 +111,8 @@ Writes .json, .csv or .mat, each of which im.load reads back whole. A .tex or .m
 for a paper, in LaTeX or Markdown, and does not load again. A curve has this method too.
 >> im.sweep{im.link{}, snr=0}:save("run.csv")
 == result:plot{curve, ..., metric=, axis=, logx=, min_ber=}
-Draws the curves, and any others that are listed. metric is "ber", "fer" or "ser". axis is "snr" or
-"esn0"; by default it is Es/N0 if all the curves were made over it, or if one has no other. min_ber
+Draws the curves, and any others that are listed. metric is "ber", "fer", "ser" or "mse". axis is
+"snr" or "esn0"; by default it is Es/N0 if all the curves were made over it, or if one has no other. min_ber
 is the foot of the plot. It also takes the options of help("style"). A curve has this method too.
 A point without errors is a triangle at the foot, or in text a v.
 

@@ -20,6 +20,7 @@ local METRICS = {
   ber = "Bit error rate",
   fer = "Frame error rate",
   ser = "Symbol error rate",
+  mse = "Mean squared error of H",
   rate = "Achievable rate (bit/s/Hz)",
   ccdf = "CCDF",
   snr = { tex = "Required $E_b/N_0$ (dB)" },
@@ -116,6 +117,8 @@ local function series_of(member, metric, axis, figure)
       if measured then
         series.low[n], series.high[n] = point[metric .. "_low"], point[metric .. "_high"]
       end
+    elseif metric == "mse" then
+      figure.lacks_points = true
     elseif measured and point.stop ~= "running" then
       clean[#clean + 1] = point
     end
@@ -127,8 +130,9 @@ end
 ---@param all_series Series[]
 ---@param least_asked number?
 ---@param footroom number the factor by which the lowest point must lie above the foot
+---@param most number that is shown
 ---@return number[]
-local function decades(all_series, least_asked, footroom)
+local function decades(all_series, least_asked, footroom, most)
   local spans = {}
   for _, series in ipairs(all_series) do
     local span = spans[series.style == "dashed"] or { 1, 0 }
@@ -138,7 +142,7 @@ local function decades(all_series, least_asked, footroom)
     end
   end
   local span = spans[false] or spans[true] or { 1e-5, 1 }
-  local top = math.ceil(math.log(math.min(1, span[2]), 10) - 1e-9)
+  local top = math.ceil(math.log(math.min(most, span[2]), 10) - 1e-9)
   local least = least_asked
     or math.max(span[1] / footroom, span[2] * (spans[false] and 1e-24 or 1e-12))
   return { 10.0 ^ math.min(math.floor(math.log(least, 10) + 1e-9), top - 1), 10.0 ^ top }
@@ -205,7 +209,7 @@ local function parameter_axis(list, sources, asked, metric)
       check.refuse(
         "metric",
         metric,
-        '"ber", "fer" or "ser", unless the curves are from im.required_snr'
+        '"ber", "fer", "ser" or "mse", unless the curves are from im.required_snr'
       )
     elseif AXES[asked] then
       check.refuse("axis", asked, 'a number of the links, such as "efficiency", for a required SNR')
@@ -271,7 +275,7 @@ function curves.figure(sources, options, kept)
   local least = options.min_ber and check.number("min_ber", options.min_ber, 1e-300, 1)
   figure.yrange = figure.logy
       and not LINEAR_METRICS[metric]
-      and decades(figure.series, least, footroom)
+      and decades(figure.series, least, footroom, metric == "mse" and math.huge or 1)
     or nil
   style.apply(figure, options)
   if figure.title and shared and typeset.plain(figure.title):find(shared, 1, true) then

@@ -158,6 +158,9 @@ local function columns_over_snr(curves)
   if all_are(curves, function(curve) return curve.kind == "data" end) then
     columns[#columns + 1] = column("ser", "SER", text.rate)
   end
+  if not all_are(curves, function(curve) return not curve[1] or (curve[1].mse or 0) == 0 end) then
+    columns[#columns + 1] = column("mse", "MSE", text.rate)
+  end
   return filled(curves, columns), common and ("at %s %s dB"):format(result.TITLES[axis], common)
 end
 

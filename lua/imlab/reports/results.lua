@@ -53,7 +53,7 @@ local SPEED = {
 ---@return table[]
 local function columns_held(curve)
   local columns = { column_of(result.axis_of(curve[1]), plain) }
-  for _, key in ipairs { "ber", "fer", "ser" } do
+  for _, key in ipairs { "ber", "fer", "ser", "mse" } do
     for _, point in ipairs(curve) do
       if point[key] then
         columns[#columns + 1] = column_of(key, text.rate)
@@ -74,6 +74,7 @@ local function columns_of(curve)
     if point.runs then return { snr, METHOD, FRAMES, ERRORS, RUNS, BER, INTERVAL, STOP } end
   end
   local columns = { snr, FRAMES, ERRORS, BER, INTERVAL, INDEX, SYMBOL, SPEED, STOP }
+  if curve[1] and (curve[1].mse or 0) > 0 then columns[8] = column_of("mse", text.rate) end
   if curve.link.code ~= "none" then table.insert(columns, 6, FER) end
   return columns
 end
@@ -199,8 +200,14 @@ function report.point(point)
     point.stop
   )
   if point.ser then lines[2] = ("%s; SER %s"):format(lines[2], text.rate(point.ser)) end
+  if (point.mse or 0) > 0 then
+    local words = "  the receiver's H has the MSE %s, 95 %% interval %s..%s"
+    lines[3] =
+      words:format(text.rate(point.mse), text.rate(point.mse_low), text.rate(point.mse_high))
+  end
   if point.failing[1] then
-    lines[3] = "  failing frames, which :frame(i) opens: " .. table.concat(point.failing, ", ")
+    lines[#lines + 1] = "  failing frames, which :frame(i) opens: "
+      .. table.concat(point.failing, ", ")
   end
   return lines
 end

@@ -345,6 +345,11 @@ end
 ---@return boolean
 function Link.has_own_stage(link) return link.tx_stage ~= "none" or link.rx_stage ~= "none" end
 
+--- Whether the receiver has the true H.
+---@param link Link
+---@return boolean
+function Link.knows_h(link) return Link.state(link).info.knows_h end
+
 --- The user's own detector, if the link has one.
 ---@param link Link
 ---@return Detector?

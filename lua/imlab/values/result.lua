@@ -37,7 +37,8 @@ local Result = {}
 
 local result = { Point = Point, Curve = Curve, Result = Result }
 
-result.TITLES = { snr = "Eb/N0", esn0 = "Es/N0", ber = "BER", fer = "FER", ser = "SER" }
+result.TITLES =
+  { snr = "Eb/N0", esn0 = "Es/N0", ber = "BER", fer = "FER", ser = "SER", mse = "MSE" }
 
 --- The axis on which a point was asked for or given.
 ---@param point Point?
@@ -46,11 +47,14 @@ function result.axis_of(point)
   return point and (point.axis or not point.snr and point.esn0 and "esn0") or "snr"
 end
 
---- The first of the error rates that a point has.
+--- The first of the error rates that a point has, or else the error of its estimate.
 ---@param point Point?
----@return "ber"|"fer"|"ser"
+---@return "ber"|"fer"|"ser"|"mse"
 function result.metric_of(point)
-  return (not point or point.ber) and "ber" or point.fer and "fer" or point.ser and "ser" or "ber"
+  for _, metric in ipairs { "ber", "fer", "ser", "mse" } do
+    if not point or point[metric] then return metric end
+  end
+  return "ber"
 end
 
 ---@param curve Curve

@@ -33,31 +33,36 @@ const signal_kind csi_signal = {
 };
 
 static bool applies(const imlab_link *link) {
-    return link->grid.training || receiver_has_csi_error(&link->receiver);
+    return !receiver_knows_h(&link->receiver);
 }
 
 static bool is_modelled(const imlab_link *link) {
     return !link->grid.training;
 }
 
-/* On the used subcarriers. */
-static double channel_over_error(const frame *f) {
-    const imlab_link *link = f->link;
+estimate_quality frame_measure_estimate(const frame *f) {
+    const link_grid *grid = &f->link->grid;
     const frame_signal *csi = frame_find(f, &csi_signal);
     const frame_signal *truth = frame_input_of(f, &response_signal, csi->stage);
-    double power = 0, missed = 0;
-    int pairs = link->rx * link->tx;
-    for (int start = 0; start < csi->shape.dims[0]; start += link->grid.nfft)
-        for (int i = 0; i < link->grid.used * pairs; i++) {
-            int at = (start + grid_used_subcarrier(&link->grid, i / pairs)) * pairs + i % pairs;
-            cplx wanted = truth->values[at] * (link->grid.training ? f->belief.stage_gain : 1);
-            power += energy(wanted);
-            missed += energy(csi->values[at] - wanted);
+    const int pairs = f->link->rx * f->link->tx;
+    const cplx gain = f->belief.stage_gain, given = grid->training ? 1 : gain;
+    const double share = 1.0 / grid_data_cells(grid) / pairs;
+    estimate_quality sum = {0};
+    for (int cell = 0; csi->data && cell < grid_frame_symbols(grid) * grid->nfft; cell++) {
+        if (grid->symbol[cell / grid->nfft].layout->cell[cell % grid->nfft] != CELL_DATA)
+            continue;
+        const cplx *known = csi->values + cell % csi->shape.dims[0] * pairs;
+        const cplx *h = truth->values + cell % truth->shape.dims[0] * pairs;
+        for (int i = 0; i < pairs; i++) {
+            sum.mse += share * energy(given * known[i] - gain * h[i]);
+            sum.power += share * energy(gain * h[i]);
         }
-    return power / missed;
+    }
+    return sum;
 }
 
 static void describe(const frame *f, imlab_error *text) {
+    const estimate_quality found = frame_measure_estimate(f);
     if (f->link->grid.training)
         error_write(text, "Estimated H from the training by %s",
                     f->link->receiver.estimator->title);
@@ -67,7 +72,7 @@ static void describe(const frame *f, imlab_error *text) {
         error_append(text, ", with your stage's filter in it.");
     else
         error_append(text, ". The error is %.1f dB below the channel.",
-                     10 * log10(channel_over_error(f)));
+                     10 * log10(found.power / found.mse));
 }
 
 const stage_kind estimate_stage = {

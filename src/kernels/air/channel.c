@@ -24,6 +24,7 @@ struct channel_lanes {
     band band;
     vc *whole;   /* H[row][r][t] of the whole band, or NULL where each batch sums its own */
     vc *normals; /* [r][t], rounded up to even */
+    vf drawn;    /* the energy of the normals in the frame's errors of H */
 };
 
 static void steer(const channel_lanes *c, int batch, int n, vc *steering) {
@@ -99,31 +100,40 @@ INLINE void copy_shared_noise(const channel_lanes *c, int first, vc *out, int co
     }
 }
 
-INLINE void add_shared_errors(const channel_lanes *c, int first, vf deviation, vc *h, int count) {
+/* Returns the energy of the normals. */
+INLINE vf add_shared_errors(const channel_lanes *c, int first, vf deviation, vc *h, int count) {
+    vf drawn = {0};
     for (int i = 0; i < count; i += 2) {
         const vc *pair = shared_pair(c->shared, c->frame, DRAW_CSI_ERROR, (unsigned)first, i / 2);
         h[i] = add_scaled(h[i], pair[0], deviation);
         if (i + 1 < count)
             h[i + 1] = add_scaled(h[i + 1], pair[1], deviation);
+        drawn += i + 1 < count ? add_squared(squared(pair[0]), pair[1]) : squared(pair[0]);
     }
+    return drawn;
 }
 
-/* Adds `deviation` times fresh normals to the H of each subcarrier in the batch. */
-static void add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, float deviation) {
+/* Adds `deviation` times fresh normals to the H of each subcarrier in the batch, and returns their
+ * energy. */
+static vf add_to_channel(channel_lanes *c, draw_purpose purpose, int batch, float deviation) {
     const imlab_link *link = c->link;
     int pairs = link->rx * link->tx;
+    vf drawn = {0};
     for (int n = 0; n < link->modem.n; n++) {
         vc *h = c->h + n * link->receiver.h_rows * link->tx;
         if (c->shared && purpose == DRAW_CSI_ERROR) {
-            add_shared_errors(c, layout_subcarrier(c->layout, batch * LANES, n), splat(deviation),
-                              h, pairs);
+            drawn += add_shared_errors(c, layout_subcarrier(c->layout, batch * LANES, n),
+                                       splat(deviation), h, pairs);
             continue;
         }
         draw_normals(c->frame, purpose, subcarriers_of(c->layout, batch, n), c->normals, pairs);
-        for (int i = 0; i < pairs; i++)
+        for (int i = 0; i < pairs; i++) {
             h[i] = add_scaled(h[i], c->normals[i], splat(deviation));
+            drawn += squared(c->normals[i]);
+        }
     }
     fold_second_slot(link, c->h);
+    return where(batch * LANES + lane_numbers() < c->layout->groups, drawn);
 }
 
 static void make_channel(channel_lanes *c, int batch) {
@@ -170,6 +180,7 @@ INLINE void superpose_all(const channel_lanes *c, int tx) {
 double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_normals *shared) {
     c->frame = frame;
     c->shared = shared;
+    c->drawn = (vf){0};
     c->deviation = (float)sqrt(n0);
     c->csi_deviation = (float)sqrt(receiver_csi_variance(&c->link->receiver, n0));
     if (propagation_has_taps(&c->link->propagation)) {
@@ -192,5 +203,13 @@ void channel_cross(channel_lanes *c, int symbol, int batch) {
     else
         superpose_all(c, link->tx);
     if (receiver_has_csi_error(&link->receiver))
-        add_to_channel(c, DRAW_CSI_ERROR, batch, c->csi_deviation);
+        c->drawn += add_to_channel(c, DRAW_CSI_ERROR, batch, c->csi_deviation);
+}
+
+double channel_mse(const channel_lanes *c) {
+    const imlab_link *link = c->link;
+    return c->csi_deviation == 0
+               ? 0
+               : add_up(c->drawn) * c->csi_deviation * c->csi_deviation /
+                     (link->grid.subblocks * link->grid.n) / (link->rx * link->tx);
 }

@@ -22,4 +22,7 @@ double channel_start_frame(channel_lanes *c, frame_id frame, double n0, shared_n
 /* Sends one batch of an OFDM symbol. */
 void channel_cross(channel_lanes *c, int symbol, int batch) PER_ISA(channel_cross);
 
+/* Of the receiver's H, once the whole frame is sent. */
+double channel_mse(const channel_lanes *c) PER_ISA(channel_mse);
+
 #endif

@@ -24,6 +24,9 @@ struct ofdm_lanes {
     vc *own_h;      /* [slot][row][r][t] */
     const vc *h[2]; /* by slot: the receiver's H, which is in own_h unless it is the true one */
     vc *normals;    /* [row][r], or [r][t] */
+    vc *true_h;     /* [row][r][t]: room for it, if it moves and the receiver has another */
+    vf *missed;     /* [row]: the squared error of the H in hand, summed over the antenna pairs */
+    double all_missed; /* on the frame's data so far */
     arena memory;
 };
 
@@ -60,6 +63,9 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     r->received = rows_take(&link->grid, link->grid.slots, link->rx, memory);
     r->own_h = rows_take(&link->grid, link->grid.slots, link->rx * link->tx, memory);
     r->normals = TAKE(memory, vc, MAX(symbol_rows(&link->grid), link->tx) * link->rx + 1);
+    r->missed = TAKE(memory, vf, symbol_rows(&link->grid));
+    if (!receiver_knows_h(&link->receiver) && receiver_sees_motion(&link->receiver))
+        r->true_h = rows_take(&link->grid, 1, link->rx * link->tx, memory);
     if (link->grid.training)
         r->training = training_prepare(&r->model.estimator, memory);
     if (link->grid.pilot_spacing && link->radio.has_amplifier)
@@ -136,8 +142,6 @@ static void train(ofdm_lanes *r) {
         training_learn(&r->training, t, grid_is_closing(&link->grid, symbol), r->belief.training,
                        r->received);
     }
-    if (!link->grid.closing)
-        training_recall(&r->training, 0, r->own_h);
 }
 
 static void amplify(const ofdm_lanes *r, int symbol) {
@@ -149,6 +153,7 @@ static void amplify(const ofdm_lanes *r, int symbol) {
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
+    r->all_missed = 0;
     r->belief = belief_of(&r->model, n0, no_stage_effects());
     const link_grid *grid = &r->link->grid;
     for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
@@ -172,22 +177,56 @@ static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
     }
 }
 
-/* Sends a symbol of data, and returns the receiver's H. */
-static const vc *send_data(ofdm_lanes *r, int frame_symbol, int slot) {
+static void compare(const ofdm_lanes *r, const vc *truth, const vc *h) {
+    const link_grid *grid = &r->link->grid;
+    const int pairs = r->link->rx * r->link->tx;
+    for (int row = first_used_row(grid); row < used_rows_end(grid); row++) {
+        vf sum = {0};
+        for (int at = row * pairs; at < (row + 1) * pairs; at++)
+            sum += squared(sub(h[at], truth[at]));
+        r->missed[row] = sum;
+    }
+}
+
+static void add_missed(ofdm_lanes *r, int symbol) {
+    const link_grid *grid = &r->link->grid;
+    vf sum = {0};
+    for (int row = first_used_row(grid); row < used_rows_end(grid); row++)
+        sum += where(carries_data(grid->symbol[symbol].layout, row), r->missed[row]);
+    r->all_missed += add_up(sum);
+}
+
+/* The receiver's own H, which is made only once in a frame if neither it nor the truth moves. */
+static const vc *know(ofdm_lanes *r, int symbol, int slot, const vc *truth) {
     const imlab_link *link = r->link;
-    vc *y = r->received + slot * symbol_rows(&link->grid) * link->rx;
-    vc *own = r->own_h + slot * symbol_rows(&link->grid) * link->rx * link->tx;
-    const vc *truth =
-        send_symbol(r, frame_symbol, (senders){0, link->tx}, y, link->grid.training ? NULL : own);
-    if (link->grid.closing)
-        training_recall(&r->training, frame_symbol, own);
-    else if (link->grid.training)
-        return r->own_h;
-    else if (receiver_has_csi_error(&link->receiver))
-        disturb(r, truth, own);
+    const bool moves = receiver_sees_motion(&link->receiver);
+    vc *own = r->own_h + moves * slot * symbol_rows(&link->grid) * link->rx * link->tx;
+    if (!moves && symbol > grid_symbol_of(&link->grid, 0))
+        return own;
+    if (link->grid.training)
+        training_recall(&r->training, symbol * moves, own);
     else
-        return truth;
+        disturb(r, truth, own);
+    compare(r, truth, own);
     return own;
+}
+
+/* Sends a symbol of data, and returns the receiver's H. */
+static const vc *send_data(ofdm_lanes *r, int symbol, int slot) {
+    const imlab_link *link = r->link;
+    const senders all = {0, link->tx};
+    vc *y = r->received + slot * symbol_rows(&link->grid) * link->rx;
+    if (receiver_knows_h(&link->receiver))
+        return send_symbol(r, symbol, all, y,
+                           r->own_h + slot * symbol_rows(&link->grid) * link->rx * link->tx);
+    const vc *own = know(r, symbol, slot, send_symbol(r, symbol, all, y, r->true_h));
+    add_missed(r, symbol);
+    return own;
+}
+
+double ofdm_lanes_mse(const ofdm_lanes *r) {
+    const imlab_link *link = r->link;
+    return r->all_missed / grid_data_cells(&link->grid) / (link->rx * link->tx);
 }
 
 static void gather_slot(const ofdm_lanes *r, const symbol_layout *layout, int slot, int batch,

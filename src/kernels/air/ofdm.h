@@ -30,4 +30,7 @@ double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0)
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h)
     PER_ISA(ofdm_lanes_receive);
 
+/* After the last, the mean squared error of that H. */
+double ofdm_lanes_mse(const ofdm_lanes *r) PER_ISA(ofdm_lanes_mse);
+
 #endif

@@ -273,6 +273,13 @@ INLINE int sum_lanes(vu x) {
     return (int)sum;
 }
 
+INLINE double add_up(vf x) {
+    double sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        sum += x[lane];
+    return sum;
+}
+
 /* Subnormal numbers are a hundred times slower on some processors, and mean nothing here. */
 static inline unsigned flush_subnormals(void) {
 #ifdef __x86_64__
