@@ -85,3 +85,11 @@ bool covariance_decompose(covariance *c, const link_grid *grid, const delay_prof
     arena_free(&scratch);
     return ok;
 }
+
+cplx covariance_entry(const covariance *c, int k, int other) {
+    cplx sum = k == other ? c->rest : 0;
+    for (int i = 0; i < c->rank; i++)
+        sum += (c->eigenvalue[i] - c->rest) * c->basis[k * c->rank + i] *
+               conj(c->basis[other * c->rank + i]);
+    return sum;
+}

@@ -17,6 +17,9 @@ typedef struct {
 bool covariance_decompose(covariance *c, const link_grid *grid, const delay_profile *p,
                           double power, cancel_flag cancel, arena *memory, imlab_error *error);
 
+/* E[H(k) H*(other)] of two used subcarriers. */
+cplx covariance_entry(const covariance *c, int k, int other);
+
 /* E[H(k) H*(k + distance)], for a channel without a line of sight. */
 cplx covariance_between(const link_propagation *propagation, int distance);
 

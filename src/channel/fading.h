@@ -52,6 +52,13 @@ static inline double fading_power(const link_propagation *propagation) {
     return fading_mean_power(propagation) + fading_scattered_power(propagation);
 }
 
+typedef enum { SCATTERED_PART, DIRECT_PART, FADING_PARTS } fading_part;
+
+static inline double fading_part_power(const link_propagation *propagation, fading_part part) {
+    return part == DIRECT_PART ? fading_mean_power(propagation)
+                               : fading_scattered_power(propagation);
+}
+
 /* The share of a line of sight's power that lies outside the span of H's columns. */
 static inline double fading_mean_missed(const link_propagation *propagation) {
     const double scattered = fading_scattered_power(propagation);
@@ -76,6 +83,14 @@ void fading_draw_response(const link_propagation *propagation, frame_id frame, c
 static inline cplx fading_steering(const link_propagation *propagation, int path, int subcarrier) {
     return phasor(-propagation->profile.delay[path] *
                   grid_frequency(propagation->grid, subcarrier) / propagation->grid->nfft);
+}
+
+/* What the line of sight does to used subcarrier k. */
+static inline cplx fading_direct_response(const link_propagation *propagation, int k) {
+    return propagation_has_taps(propagation)
+               ? fading_steering(propagation, fading_direct_path(propagation),
+                                 grid_used_subcarrier(propagation->grid, k))
+               : 1;
 }
 
 #endif

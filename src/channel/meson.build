@@ -3,6 +3,7 @@ library_sources += files(
   'covariance.c',
   'fading.c',
   'interference.c',
+  'motion.c',
   'multipath.c',
   'ofdm.c',
   'oscillator.c',

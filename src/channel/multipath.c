@@ -63,6 +63,10 @@ static void average_taps(const multipath *m, const cplx *taps, const double *pha
     }
 }
 
+void multipath_first_response(const multipath *m, const cplx *taps, cplx *response) {
+    transform_taps(m, taps, response);
+}
+
 void multipath_response(const multipath *m, const cplx *taps, const double *phase, cplx *response) {
     const link_propagation *propagation = m->propagation;
     if (propagation->doppler == 0) {

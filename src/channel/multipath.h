@@ -25,6 +25,9 @@ bool multipath_prepare(multipath *m, const link_propagation *propagation, fft *p
  * which the gains are also turned by phase[sample] unless that is NULL. */
 void multipath_response(const multipath *m, const cplx *taps, const double *phase, cplx *response);
 
+/* response[k][r][t] of the gains at the frame's first sample. */
+void multipath_first_response(const multipath *m, const cplx *taps, cplx *response);
+
 /* faded[r][i] from sent[t][i], after the OFDM symbols earlier[t][cp + nfft]. */
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
                         cplx *faded);

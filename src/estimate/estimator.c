@@ -2,6 +2,15 @@
 
 #include "channel/amplifier.h"
 #include "channel/fading.h"
+#include "channel/responses.h"
+
+static bool prepare_cells(estimator *e, arena *memory, imlab_error *error) {
+    const link_grid *grid = e->receiver->grid;
+    e->band = TAKE(memory, cplx, grid->symbols * grid->used);
+    e->raw = TAKE(memory, cplx, grid_pilot_symbols(grid) * grid_pilot_count(grid, 0));
+    return arena_check(memory, error) && e->receiver->estimator->prepare_cells(e, memory, error) &&
+           (!cancelled(e->cancel) || FAIL_CANCELLED(error));
+}
 
 bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag cancel,
                        arena *memory, imlab_error *error) {
@@ -10,6 +19,8 @@ bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag 
     *e = (estimator){.receiver = receiver, .cancel = cancel};
     if (!kind)
         return true;
+    if (!grid->training)
+        return prepare_cells(e, memory, error);
     e->chirp = TAKE(memory, cplx, grid->used);
     e->band = TAKE(memory, cplx, grid->used);
     if (!arena_check(memory, error))
@@ -41,6 +52,16 @@ void estimator_path_shares(const link_receiver *receiver, double *share) {
     for (int path = 0; path < propagation->profile.count; path++)
         share[path] = knows_mean(receiver) ? propagation->profile.power[path]
                                            : share[path] / fading_power(propagation);
+}
+
+bool estimator_expect_covariance(estimator *e, arena *memory, imlab_error *error) {
+    const link_propagation *propagation = e->receiver->propagation;
+    if (propagation->draws.statistics)
+        return responses_covariance(&e->covariance, propagation, e->cancel, memory, error);
+    delay_profile expected = propagation->profile;
+    estimator_path_shares(e->receiver, expected.power);
+    return covariance_decompose(&e->covariance, propagation->grid, &expected,
+                                estimator_fading_power(e->receiver), e->cancel, memory, error);
 }
 
 /* No two antennas share a cell, which keeps them apart on a moving channel too. */
@@ -80,7 +101,8 @@ static void interpolate(const link_receiver *receiver, int closing_symbol, cplx 
     }
 }
 
-void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi) {
+static void run_on_training(const estimator *e, const cplx *spectrum, training_conditions given,
+                            cplx *csi) {
     const link_receiver *receiver = e->receiver;
     const link_grid *grid = receiver->grid;
     int pairs = receiver->rx * receiver->tx, symbols = grid_frame_symbols(grid);
@@ -93,4 +115,32 @@ void estimator_run(const estimator *e, const cplx *spectrum, training_conditions
         if (grid_is_closing(grid, symbol))
             interpolate(receiver, symbol, csi);
     }
+}
+
+/* Fills e->raw from one receive antenna's spectrum[symbol][k]. */
+static void divide_by_pilots(const estimator *e, const cplx *spectrum, int t) {
+    const link_grid *grid = e->receiver->grid;
+    cplx *raw = e->raw;
+    for (int symbol = 0; symbol < grid->symbols; symbol += grid->pilot_period)
+        for (int k = t; k < grid->used; k += grid->pilot_spacing)
+            *raw++ = spectrum[symbol * grid->nfft + grid_used_subcarrier(grid, k)] /
+                     estimator_pilot(e->receiver->radio, symbol, k, t);
+}
+
+static void run_on_pilots(const estimator *e, const cplx *spectrum, training_conditions given,
+                          cplx *csi) {
+    const link_receiver *receiver = e->receiver;
+    const link_grid *grid = receiver->grid;
+    const int pairs = receiver->rx * receiver->tx;
+    for (int i = 0; i < pairs && !cancelled(e->cancel); i++) {
+        const antenna_pair pair = {i / receiver->tx, i % receiver->tx};
+        divide_by_pilots(e, spectrum + pair.r * grid->symbols * grid->nfft, pair.t);
+        receiver->estimator->interpolate(e, given, pair, e->raw, e->band);
+        for (int cell = 0; cell < grid->symbols * grid->used; cell++)
+            csi[grid_used_position(grid, cell) * pairs + i] = e->band[cell];
+    }
+}
+
+void estimator_run(const estimator *e, const cplx *spectrum, training_conditions given, cplx *csi) {
+    (e->receiver->grid->training ? run_on_training : run_on_pilots)(e, spectrum, given, csi);
 }

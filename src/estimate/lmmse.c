@@ -7,7 +7,7 @@
 #include "estimate/lmmse.h"
 
 #include "channel/fading.h"
-#include "channel/responses.h"
+#include "estimate/wiener.h"
 
 static bool prepare(estimator *e, arena *memory, imlab_error *error) {
     const link_propagation *propagation = e->receiver->propagation;
@@ -15,16 +15,9 @@ static bool prepare(estimator *e, arena *memory, imlab_error *error) {
     cplx *direct = e->own = TAKE(memory, cplx, grid->used);
     if (!arena_check(memory, error))
         return false;
-    for (int k = 0, path = fading_direct_path(propagation); k < grid->used; k++)
-        direct[k] = propagation_has_taps(propagation)
-                        ? fading_steering(propagation, path, grid_used_subcarrier(grid, k))
-                        : 1;
-    if (propagation->draws.statistics)
-        return responses_covariance(&e->covariance, propagation, e->cancel, memory, error);
-    delay_profile expected = propagation->profile;
-    estimator_path_shares(e->receiver, expected.power);
-    return covariance_decompose(&e->covariance, grid, &expected,
-                                estimator_fading_power(e->receiver), e->cancel, memory, error);
+    for (int k = 0; k < grid->used; k++)
+        direct[k] = fading_direct_response(propagation, k);
+    return estimator_expect_covariance(e, memory, error);
 }
 
 /* What a user's stage filters is expected in all directions alike. */
@@ -82,9 +75,13 @@ static double mean_error(const estimator *e, training_conditions given, int t,
 }
 
 const estimator_kind lmmse_estimator = {
-    .entry = {"lmmse", "ls, smoothed across the band by the known delay profile"},
+    .entry = {"lmmse", "the Wiener filter, which knows the delay profile and the Doppler"},
     .title = "LMMSE",
     .prepare = prepare,
     .refine = refine,
     .error = mean_error,
+    .prepare_cells = wiener_prepare,
+    .interpolate = wiener_interpolate,
+    .add_errors = wiener_add_errors,
+    .has_comb_kernel = true,
 };

@@ -1,7 +1,7 @@
 /* Least squares: H = y / pilot on each subcarrier, with all the noise that y has (van de Beek et
  * al., 1995). */
 #include "channel/fading.h"
-#include "estimate/estimator.h"
+#include "estimate/lines.h"
 
 static double mean_error(const estimator *e, training_conditions given, int t,
                          const least_squares_error *raw) {
@@ -13,8 +13,12 @@ static double mean_error(const estimator *e, training_conditions given, int t,
 }
 
 const estimator_kind ls_estimator = {
-    .entry = {"ls", "least squares on each subcarrier"},
+    .entry = {"ls", "least squares on the pilots or the training, and straight lines between"},
     .title = "LS",
     .error = mean_error,
     .is_unbiased = true,
+    .prepare_cells = lines_prepare,
+    .interpolate = lines_interpolate,
+    .add_errors = lines_add_errors,
+    .has_comb_kernel = true,
 };

@@ -1,6 +1,9 @@
 library_sources += files(
   'estimator.c',
+  'initial.c',
+  'lines.c',
   'lmmse.c',
   'ls.c',
   'registry.c',
+  'wiener.c',
 )

@@ -44,8 +44,14 @@ static bool ofdm_lanes_fits(const link_propagation *propagation) {
                 fading_lines(propagation) * pairs * paths) <= ARRAY_MAX_COUNT;
 }
 
+static bool estimator_needs_chain(const link_receiver *receiver) {
+    return estimator_learns(receiver) && estimator_errs_by_cell(receiver) &&
+           !receiver->estimator->has_comb_kernel;
+}
+
 air_kind kernels_air(const imlab_link *link) {
-    if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link))
+    if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link) ||
+        estimator_needs_chain(&link->receiver))
         return AIR_OF_CHAIN;
     if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) && grid_is_full(&link->grid) &&
         (propagation_has_taps(&link->propagation) || !fading_is_shaped(&link->propagation)))

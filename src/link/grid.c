@@ -115,3 +115,11 @@ bool grid_is_aligned(const link_grid *grid) {
            grid_first_layout(grid)->groups % WIDEST_LANES == 0 && grid->nfft % WIDEST_LANES == 0 &&
            grid_first_used(grid) % WIDEST_LANES == 0;
 }
+
+double grid_mean_on_data(const link_grid *grid, const double *values) {
+    double sum = 0;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid); symbol++, values += grid->nfft)
+        for (int k = 0; k < grid->nfft; k++)
+            sum += grid->symbol[symbol].layout->cell[k] == CELL_DATA ? values[k] : 0;
+    return sum / grid_data_cells(grid);
+}

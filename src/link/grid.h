@@ -102,6 +102,9 @@ static inline double grid_pilot_share(const link_grid *grid, int t) {
 /* The share that carry anything. A pilot has as much energy as a cell of data. */
 double grid_load(const link_grid *grid);
 
+/* The mean of values[symbol][nfft] over the cells of data. */
+double grid_mean_on_data(const link_grid *grid, const double *values);
+
 /* Whether all carry data, so that the first symbol's layout serves for every one. */
 static inline bool grid_is_full(const link_grid *grid) {
     return grid_data_cells(grid) == grid->symbols * grid->used;
@@ -186,6 +189,11 @@ static inline int grid_first_used(const link_grid *grid) {
 /* The subcarrier that is number k, from 0, among the used ones. */
 static inline int grid_used_subcarrier(const link_grid *grid, int k) {
     return grid_first_used(grid) + k + (grid->dc_null && 2 * k >= grid->used);
+}
+
+/* Where a cell of [symbol][used] lies in [symbol][nfft]. */
+static inline int grid_used_position(const link_grid *grid, int cell) {
+    return cell / grid->used * grid->nfft + grid_used_subcarrier(grid, cell % grid->used);
 }
 
 /* Subcarriers run from the lowest frequency to the highest, in units of the spacing. */

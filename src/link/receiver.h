@@ -84,7 +84,7 @@ static inline double receiver_csi_variance(const link_receiver *receiver, double
 /* Whether interference, distortion or an estimator's error comes on top of N0F. */
 static inline bool receiver_sees_extra_noise(const link_receiver *receiver) {
     return receiver_sees_interference(receiver) || radio_has_distortion(receiver->radio) ||
-           receiver->grid->training || receiver->csi_error > 0;
+           receiver->estimator || receiver->csi_error > 0;
 }
 
 #endif

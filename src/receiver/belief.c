@@ -3,6 +3,7 @@
 #include "receiver/belief.h"
 
 #include "channel/fading.h"
+#include "detect/detect.h"
 
 bool belief_prepare(belief_model *model, const link_receiver *receiver, cancel_flag cancel,
                     arena *memory, imlab_error *error) {
@@ -12,6 +13,9 @@ bool belief_prepare(belief_model *model, const link_receiver *receiver, cancel_f
 
 /* A stage that lets nothing through has this power gain, so that the quotients stay finite. */
 static const double least_gain = 1e-30;
+
+/* No cell is taken to have less of the mean noise, so that single precision can hold them all. */
+static const double least_white_share = 1e-6;
 
 static double power_gain(stage_effect effect) {
     double of_filter = effect.filtered > 0 ? effect.filtered / effect.input : 0;
@@ -29,9 +33,59 @@ belief belief_of(const belief_model *model, double n0, stage_effects effects) {
                 sent.gain * received.gain};
     if (sent.filtered > 0 || received.filtered > 0)
         b.training.filtered_share = fmax(0, 1 - energy(b.stage_gain) / tx_gain / rx_gain);
+    b.training.on_pilots = model->noise.on_pilots;
+    b.power_gain = tx_gain * rx_gain;
     b.n0 = receiver->receiver_noise == NOISE_THERMAL
                ? n0 * rx_gain
                : tx_gain * rx_gain * noise_model_variance(&model->noise, b.training);
     b.whitening = noise_model_whitening(&model->noise, b.training, tx_gain * rx_gain);
     return b;
+}
+
+void belief_expect_errors(const belief_model *model, const belief *b, double *errors) {
+    const link_receiver *receiver = model->estimator.receiver;
+    ZERO(errors, grid_frame_symbols(receiver->grid) * receiver->grid->nfft);
+    for (int t = 0; t < receiver->tx; t++)
+        receiver->estimator->add_errors(&model->estimator, b->training, t,
+                                        b->power_gain * receiver->modem->antenna_power[t], errors);
+}
+
+static void average_in_subblock(const link_grid *grid, int symbol, int g, double *errors) {
+    const symbol_layout *layout = grid->symbol[symbol].layout;
+    const int cells = grid->n * grid->slots;
+    double mean = 0;
+    errors += symbol * grid->nfft;
+    for (int i = 0; i < cells; i++)
+        mean +=
+            errors[i / grid->n * grid->nfft + layout_subcarrier(layout, g, i % grid->n)] / cells;
+    for (int i = 0; i < cells; i++)
+        errors[i / grid->n * grid->nfft + layout_subcarrier(layout, g, i % grid->n)] = mean;
+}
+
+/* A decoder needs each cell's own noise. Without one a subblock's cells share theirs, so that ML
+ * goes by the Euclidean distance, as in the literature. So they do for a detector that compares
+ * energies, and would take the cells' gains for signal. */
+void belief_take_errors(const belief_model *model, belief *b, double *errors) {
+    const link_receiver *receiver = model->estimator.receiver;
+    if (receiver->receiver_noise == NOISE_THERMAL)
+        return;
+    b->training.cell_error = grid_mean_on_data(receiver->grid, errors) / b->power_gain;
+    b->n0 = b->power_gain * noise_model_variance(&model->noise, b->training);
+    b->whitening = noise_model_whitening(&model->noise, b->training, b->power_gain);
+    b->cell_errors = errors;
+    if (receiver->modem->code && !receiver->detector->is_noncoherent)
+        return;
+    for (int symbol = 0; symbol < grid_frame_symbols(receiver->grid); symbol++)
+        for (int g = 0; g < receiver->grid->symbol[symbol].count; g++)
+            average_in_subblock(receiver->grid, symbol, g, errors);
+}
+
+double belief_cell_gain(const belief *b, int position) {
+    if (!b->cell_errors)
+        return 1;
+    const double white =
+        b->whitening.rows ? b->n0 / (b->whitening.gain * b->whitening.gain) : b->n0;
+    const double beside_errors =
+        fmax(white - b->power_gain * b->training.cell_error, least_white_share * white);
+    return sqrt(white / (beside_errors + b->cell_errors[position]));
 }

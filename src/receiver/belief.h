@@ -31,9 +31,11 @@ typedef struct {
 
 typedef struct {
     training_conditions training; /* what the estimator is told */
-    cplx stage_gain;     /* of users' stages: an estimate has it, and any other H gets it */
-    double n0;           /* what the detector is told: all the noise, once it is white */
-    whitening whitening; /* how y and H get there */
+    cplx stage_gain;           /* of users' stages: an estimate has it, and any other H gets it */
+    double n0;                 /* what the detector is told: all the noise, once it is white */
+    whitening whitening;       /* how y and H get there */
+    double power_gain;         /* of users' stages */
+    const double *cell_errors; /* NULL, or what belief_take_errors has got */
 } belief;
 
 bool belief_prepare(belief_model *model, const link_receiver *receiver, cancel_flag cancel,
@@ -42,7 +44,20 @@ bool belief_prepare(belief_model *model, const link_receiver *receiver, cancel_f
 /* n0 is the thermal noise, N0F. */
 belief belief_of(const belief_model *model, double n0, stage_effects effects);
 
-/* The belief's n0 on a link that needs no model: one without training, interference or distortion.
+/* With an estimator that errs by cell, a belief takes two more steps. This fills
+ * errors[symbol][nfft] with what a built-in one adds to the noise of each cell, ... */
+void belief_expect_errors(const belief_model *model, const belief *b, double *errors);
+
+/* ... and this adds their mean to n0. It may even them out, and they must then stay in their place.
+ */
+void belief_take_errors(const belief_model *model, belief *b, double *errors);
+
+/* The factor on a cell's y and H that makes its noise like that of all others. It comes before the
+ * whitening. */
+double belief_cell_gain(const belief *b, int position);
+
+/* The belief's n0 on a link that needs no model: one without an estimator, interference or
+ * distortion.
  */
 static inline double belief_plain_n0(const link_receiver *receiver, double n0) {
     return n0 + noise_of_csi_error(receiver);

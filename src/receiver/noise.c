@@ -27,12 +27,19 @@ static bool model_training(noise_model *m, fft *plan, arena *memory, arena *scra
     return leaks_probe(m, plan, memory, scratch, error);
 }
 
+static double distortion_power(const link_receiver *receiver) {
+    return modem_total_power(receiver->modem) * grid_load(receiver->grid) *
+           fading_power(receiver->propagation) * amplifier_distortion(receiver->radio);
+}
+
+static bool models_training(const link_receiver *receiver) {
+    return receiver->estimator && !estimator_errs_by_cell(receiver);
+}
+
 static void model_data(noise_model *m, fft *plan, arena *scratch) {
     const link_receiver *receiver = m->estimator->receiver;
     const double leak = interference_power(receiver);
-    const double distortion = modem_total_power(receiver->modem) * grid_load(receiver->grid) *
-                              fading_power(receiver->propagation) *
-                              amplifier_distortion(receiver->radio);
+    const double distortion = distortion_power(receiver);
     const double leak_through_h = leak > 0 ? interference_through_h(receiver, plan, scratch) : 0;
     m->distortion = distortion;
     m->interference = leak + distortion;
@@ -44,6 +51,8 @@ static void model_data(noise_model *m, fft *plan, arena *scratch) {
 bool noise_model_prepare(noise_model *m, const estimator *e, arena *memory, imlab_error *error) {
     const link_receiver *receiver = e->receiver;
     *m = (noise_model){.estimator = e};
+    if (receiver->grid->pilot_spacing)
+        m->on_pilots = interference_power(receiver) + distortion_power(receiver);
     if (receiver->receiver_noise == NOISE_THERMAL)
         return true;
     fft *plan = fft_open(receiver->grid->nfft, error);
@@ -52,7 +61,7 @@ bool noise_model_prepare(noise_model *m, const estimator *e, arena *memory, imla
     arena scratch = {0};
     model_data(m, plan, &scratch);
     bool ok = arena_check(&scratch, error) &&
-              (!receiver->grid->training || model_training(m, plan, memory, &scratch, error));
+              (!models_training(receiver) || model_training(m, plan, memory, &scratch, error));
     arena_free(&scratch);
     fft_close(plan);
     return ok && (!cancelled(e->cancel) || FAIL_CANCELLED(error));
@@ -83,13 +92,23 @@ static double pair_error(const noise_model *m, training_conditions given, causes
 static double estimation_error(const noise_model *m, training_conditions given, causes counted) {
     const link_receiver *receiver = m->estimator->receiver;
     double sum = 0;
-    for (int t = 0; receiver->receiver_noise == NOISE_TOTAL && t < receiver->grid->training; t++)
+    for (int t = 0;
+         receiver->receiver_noise == NOISE_TOTAL && models_training(receiver) && t < receiver->tx;
+         t++)
         sum += receiver->modem->antenna_power[t] * pair_error(m, given, counted, t);
     return sum;
 }
 
+double noise_model_mse(const noise_model *m, training_conditions given) {
+    double sum = 0;
+    for (int t = 0, tx = m->estimator->receiver->tx; t < tx; t++)
+        sum += pair_error(m, given, (causes){m->tracking_error, 1, given.on_training}, t) / tx;
+    return sum;
+}
+
 double noise_model_variance(const noise_model *m, training_conditions given) {
-    return given.n0 + m->interference + given.on_data + noise_of_csi_error(m->estimator->receiver) +
+    return given.n0 + m->interference + given.on_data + given.cell_error +
+           noise_of_csi_error(m->estimator->receiver) +
            estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
 }
 
@@ -101,7 +120,7 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
     if (receiver->receiver_noise == NOISE_THERMAL)
         return (whitening){0};
     double through_h = m->through_h + given.on_data, h_power = m->h_power;
-    if (receiver->grid->training && (through_h > 0 || m->tracking_through_h > 0)) {
+    if (models_training(receiver) && (through_h > 0 || m->tracking_through_h > 0)) {
         const double whole =
             estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
         const double coherent =
@@ -111,6 +130,10 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
         const double of_pair = (whole - coherent) / modem_total_power(receiver->modem);
         h_power = m->chord * h_power + (receiver->estimator->is_unbiased ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
+    } else if (given.cell_error > 0 && estimator_learns(receiver)) {
+        const double of_pair = given.cell_error / modem_total_power(receiver->modem);
+        h_power += receiver->estimator->is_unbiased ? of_pair : 0;
+        through_h *= fmax(0, 1 - of_pair / h_power);
     }
     return whitening_design(receiver,
                             (noise_budget){noise_model_variance(m, given), through_h,

@@ -10,6 +10,7 @@
 typedef struct {
     const estimator *estimator;
     double interference;    /* with the amplifier's distortion */
+    double on_pilots;       /* the same where there are pilots, whatever the detector is told */
     double training_weight; /* the sum of the squared weights of the two trainings */
     double tracking_error;  /* of their straight line, as a share of the fading power */
     double data_leak;       /* the energy of data that spills into the training, on a subcarrier */
@@ -33,6 +34,9 @@ bool noise_model_prepare(noise_model *m, const estimator *e, arena *memory, imla
 /* The mean of |y - Hx|^2 at a receive antenna, with the receiver's H. It leaves out the error of
  * csi_q, as the paper does. For receiver_noise = "thermal" it is given.n0. */
 double noise_model_variance(const noise_model *m, training_conditions given);
+
+/* The mean squared error of an estimate from training, over all antenna pairs. */
+double noise_model_mse(const noise_model *m, training_conditions given);
 
 /* How to make that noise white. Users' stages give H the power gain. */
 whitening noise_model_whitening(const noise_model *m, training_conditions given, double power_gain);

@@ -4,6 +4,7 @@
 #include "channel/oscillator.h"
 #include "code/code.h"
 #include "detect/detect.h"
+#include "estimate/estimator.h"
 #include "scheme/parts/words.h"
 #include "setup/channel.h"
 #include "setup/label.h"
@@ -118,7 +119,8 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     clear_untaken(link);
     share_sizes(link);
     link->grid.slots = scheme->second_slot ? 2 : 1;
-    link->grid.training = link->receiver.estimator && !link->grid.pilot_spacing ? link->tx : 0;
+    link->grid.training =
+        estimator_learns(&link->receiver) && !link->grid.pilot_spacing ? link->tx : 0;
     link->grid.closing = receiver_sees_motion(&link->receiver) ? link->grid.training : 0;
     if (!link->grid.symbols)
         link->grid.symbols = link_default_symbols(link);
@@ -171,8 +173,12 @@ static bool resolve_radio(imlab_link *link, imlab_error *error) {
 }
 
 static bool check_knowledge(const imlab_link *link, imlab_error *error) {
-    if (link->receiver.estimator && link->grid.pilot_spacing)
-        return FAIL(error, "pilot_spacing needs estimator = \"perfect\"");
+    if (estimator_learns(&link->receiver) && link->grid.pilot_spacing &&
+        link->propagation.channel == CHANNEL_IID)
+        return FAIL(error,
+                    "pilot_spacing = %d cannot work on channel \"iid\", where a pilot says nothing "
+                    "of its neighbours; use training, with pilot_spacing = false",
+                    link->grid.pilot_spacing);
     if (link->receiver.csi_q > 0 && link->receiver.estimator)
         return FAIL(error,
                     "csi_q = %g stands in for an estimator; set csi_q = false, or "
@@ -180,8 +186,8 @@ static bool check_knowledge(const imlab_link *link, imlab_error *error) {
                     link->receiver.csi_q);
     if (link->receiver.csi_error > 0 && (link->receiver.csi_q > 0 || link->receiver.estimator))
         return FAIL(error, "csi_error = %g stands in for %s; set csi_error = 0, or %s",
-                    link->receiver.csi_error, link->grid.training ? "an estimator" : "csi_q",
-                    link->grid.training ? "estimator = \"perfect\"" : "csi_q = false");
+                    link->receiver.csi_error, link->receiver.estimator ? "an estimator" : "csi_q",
+                    link->receiver.estimator ? "estimator = \"perfect\"" : "csi_q = false");
     return true;
 }
 

@@ -151,6 +151,8 @@ local RARE = "tx=2,rx=4,k=3,mod='qpsk'"
 local rare_mmse, rare_ml = rare(RARE, 35.5), rare("detector='ml'", 52.5)
 
 local MOVING = "channel='eva',doppler=300,estimator='lmmse',symbols=2"
+local PILOTS = "pilot_spacing=16,pilot_period=3,symbols=7"
+local WIENER = MAIN .. "," .. PILOTS .. ",estimator='lmmse'"
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
 --- Each row is a name, what is measured, and what that is divided by.
@@ -202,6 +204,8 @@ local ROWS = {
   { "the same with ml", coded("'conv-1/2',iterations=4,detector='ml'", 16), main },
   variant("ls", "estimator='ls',symbols=16", 1500, 0.7, 16),
   variant("lmmse", "estimator='lmmse',symbols=16", 1500, 0.7, 16),
+  variant("ls on pilots", PILOTS .. ",estimator='ls'", 3000, 0.6, 6.25),
+  variant("lmmse on pilots", PILOTS .. ",estimator='lmmse'", 3000, 0.4, 6.25),
   variant("300 Hz of Doppler", "doppler=300", 8000, 0.25),
   variant("a prefix of 4", "cp=4", 10000, 0.25),
   variant("cfo of 300 Hz", "cfo=300", 10000, 0.25),
@@ -268,6 +272,12 @@ local ROWS = {
     most = 12,
   },
   {
+    "the same for lmmse on pilots",
+    sweep(WIENER, 3000),
+    sweep(WIENER .. ",nfft=5120", 300),
+    most = 15,
+  },
+  {
     "time for ten times a table's columns",
     outside("table", 10000),
     outside("table", 1000),
@@ -278,6 +288,14 @@ local ROWS = {
     "memory for ten times the frames",
     long,
     sweep(MAIN, 10000),
+    field = MEMORY,
+    most = 1.05,
+    once = true,
+  },
+  {
+    "the same with pilots",
+    sweep(WIENER, 10000),
+    sweep(WIENER, 1000),
     field = MEMORY,
     most = 1.05,
     once = true,

@@ -79,6 +79,9 @@ static void random_links_agree(void **unused) {
                 fail_msg("%s: %ld errors and a loss of %g, where the reference has %ld and %g",
                          link->label, (long)raw_errors(fast), fast_loss, (long)raw_errors(exact),
                          exact_loss);
+            if (fabs(fast.mse - exact.mse) > 1e-4 * exact.mse + 1e-10)
+                fail_msg("%s: the MSE is %g, where the reference has %g", link->label, fast.mse,
+                         exact.mse);
             differing[engine] += raw_errors(fast) != raw_errors(exact) ||
                                  fast.word_errors != exact.word_errors ||
                                  (!link->modem.code && fast.squares != exact.squares);
@@ -138,8 +141,8 @@ static void symbols_with_different_numbers_of_subblocks_agree(void **unused) {
         {{"k", "3"}},
         {{"interleave", "false"}, {"csi_q", "1"}},
         {{"code", "conv-1/2"}, {"iterations", "2"}},
-        {{"scheme", "alamouti"}},
-        {{"doppler", "5"}},
+        {{"scheme", "alamouti"}, {"estimator", "ls"}, {"taps", "1"}},
+        {{"estimator", "lmmse"}, {"doppler", "5"}},
         {{"backoff", "5"}, {"dc_null", "true"}, {"cp", "8"}},
     };
     for (int i = 0; i < LENGTH(cases); i++) {

@@ -230,11 +230,12 @@ function Frame.fields.esn0(state) return Link.esn0(state.link, state.snr) end
 ---@return number
 function Frame.fields.n0(state) return state.link:n0(state.snr) end
 
---- It depends on what a user's stage does to this frame, so with one it looks ahead.
+--- It depends on what a user's stage or an estimator makes of this frame, so with those it looks ahead.
 ---@param state table
 ---@return number
 function Frame.fields.detector_n0(state)
   local waits = Link.has_own_stage(state.link) and not select(2, Frame.stage_of(state, "stripped"))
+    or select(2, Frame.stage_of(state, "csi_noise")) == false
   return (waits and Frame.state(Frame.finished(state.frame)) or state).handle:detector_n0()
 end
 

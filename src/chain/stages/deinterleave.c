@@ -20,8 +20,12 @@ static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
     for (int r = 0; r < link->rx; r++)
         y[r] = spectrum[r * length];
     COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
-    for (int i = 0; radio_has_own_stage(&link->radio) && !link->grid.training && i < pairs; i++)
+    for (int i = 0;
+         radio_has_own_stage(&link->radio) && !estimator_learns(&link->receiver) && i < pairs; i++)
         h[i] *= f->belief.stage_gain;
+    const double gain = belief_cell_gain(&f->belief, position);
+    for (int i = 0; gain != 1 && i < pairs + link->rx; i++)
+        *(i < pairs ? h + i : y + i - pairs) *= gain;
     if (f->belief.whitening.rows == link->rx)
         whitening_apply(&link->receiver, &f->belief.whitening, y, h);
 }
@@ -65,6 +69,9 @@ const signal_kind h_signal = {
 
 static void describe(const frame *f, imlab_error *text) {
     error_write(text, "Gathered each subblock's y and H for the detector.");
+    if (f->belief.cell_errors && f->belief.training.cell_error > 0)
+        error_append(text, " Where the estimate is less sure, both were scaled down, so that all "
+                           "cells have the same noise.");
     if (f->belief.whitening.rows)
         error_append(
             text, " Of the noise, %.0f %% comes through H, so both were filtered to make it white.",

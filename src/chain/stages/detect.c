@@ -150,7 +150,7 @@ static void describe(const frame *f, imlab_error *text) {
         causes[count++] = "interference";
     if (radio_has_distortion(&link->radio))
         causes[count++] = "distortion";
-    if (link->grid.training || link->receiver.csi_error > 0)
+    if (link->receiver.estimator || link->receiver.csi_error > 0)
         causes[count++] = "the estimate's error";
     error_append(text, " It took the noise as %.3g: N0F = %.3g, plus", f->belief.n0, f->n0);
     for (int i = 0; i < count; i++)

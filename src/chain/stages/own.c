@@ -121,7 +121,7 @@ static void measure(frame *f, link_side side) {
         (stage_effect){.gain = 1 + excess,
                        .distortion = fmax(0, m.dd - energy(excess) * m.xx) / m.count,
                        .input = m.xx / m.count};
-    if (f->link->grid.training) {
+    if (estimator_learns(&f->link->receiver)) {
         stage_effect *effect = &f->own_effects.side[side];
         const moments all = sum_moments(f, side, true);
         separate_filter(f->link->grid.symbols > 1 ? m : all,

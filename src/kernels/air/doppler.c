@@ -140,3 +140,10 @@ void doppler_turn_to(const doppler_lanes *m, int symbol) {
         gains_add_mean(&m->source, turn[direct] * share[direct * MAX_TERMS], m->term[q]);
     }
 }
+
+void doppler_at_start(const doppler_lanes *m) {
+    gains_clear(&m->source, m->term[0]);
+    for (int line = 0; line < m->lines; line++)
+        gains_add(&m->source, m->turn[line], m->line[line], m->term[0]);
+    gains_add_mean(&m->source, 1, m->term[0]);
+}

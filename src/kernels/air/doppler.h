@@ -31,4 +31,7 @@ void doppler_draw(const doppler_lanes *m, frame_id frame) PER_ISA(doppler_draw);
 /* Fills the terms for one of the frame's OFDM symbols. */
 void doppler_turn_to(const doppler_lanes *m, int symbol) PER_ISA(doppler_turn_to);
 
+/* Fills term 0 with the gains at the frame's first sample. */
+void doppler_at_start(const doppler_lanes *m) PER_ISA(doppler_at_start);
+
 #endif

@@ -158,3 +158,24 @@ const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, con
         interfere(p, symbol, from, x, y);
     return turns && room ? turn_response(p, symbol, room) : h;
 }
+
+const vc *multipath_lanes_response(const multipath_lanes *p, int symbol, vc *room) {
+    if (p->propagation->doppler > 0)
+        doppler_turn_to(&p->doppler, symbol);
+    if (p->oscillator.radio)
+        return turn_response(p, symbol, room);
+    if (p->propagation->doppler == 0)
+        return p->h;
+    band_respond(&p->band, p->doppler.term[0], room);
+    return room;
+}
+
+void multipath_lanes_first_response(const multipath_lanes *p, vc *h) {
+    const link_propagation *propagation = p->propagation;
+    if (propagation->doppler == 0) {
+        COPY(h, p->h, symbol_rows(propagation->grid) * propagation->rx * propagation->tx);
+        return;
+    }
+    doppler_at_start(&p->doppler);
+    band_respond(&p->band, p->doppler.term[0], h);
+}

@@ -39,9 +39,17 @@ void multipath_lanes_expect(multipath_lanes *p, const vc *pilots, arena *memory)
 
 void multipath_lanes_draw(multipath_lanes *p, frame_id frame) PER_ISA(multipath_lanes_draw);
 
-/* Fills y[row][r] from x[row][t], which follows the grid of the symbol before. Unless `room` is
- * NULL it returns the symbol's H[row][r][t], which it may have put there. */
+/* Fills y[row][r] from x[row][t], which follows the grid of the symbol before. It returns the
+ * symbol's H[row][r][t], for which it needs `room` if that moves. */
 const vc *multipath_lanes_send(multipath_lanes *p, int symbol, senders from, const vc *x, vc *y,
                                vc *room) PER_ISA(multipath_lanes_send);
+
+/* That H alone. */
+const vc *multipath_lanes_response(const multipath_lanes *p, int symbol, vc *room)
+    PER_ISA(multipath_lanes_response);
+
+/* Fills h[row][r][t] as it is at the frame's first sample. */
+void multipath_lanes_first_response(const multipath_lanes *p, vc *h)
+    PER_ISA(multipath_lanes_first_response);
 
 #endif

@@ -1,32 +1,26 @@
 #include "kernels/air/ofdm.h"
 
 #include "kernels/air/amplifier.h"
+#include "kernels/air/csi.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/multipath.h"
 #include "kernels/air/slots.h"
-#include "kernels/air/training.h"
 #include "kernels/air/whitening.h"
-#include "receiver/belief.h"
 
 struct ofdm_lanes {
     const imlab_link *link;
     cancel_flag cancel;
     frame_id frame;
     double n0;
-    belief_model model;
-    belief belief;
     amplifier_lanes amplifier;
     multipath_lanes multipath;
-    training training;
-    vc *sent;       /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
-    vc *pilots;     /* [symbol][row][t]: a copy for an amplifier, which overwrites them */
-    vc *received;   /* [slot][row][r] */
-    vc *own_h;      /* [slot][row][r][t] */
-    const vc *h[2]; /* by slot: the receiver's H, which is in own_h unless it is the true one */
-    vc *normals;    /* [row][r], or [r][t] */
-    vc *true_h;     /* [row][r][t]: room for it, if it moves and the receiver has another */
-    vf *missed;     /* [row]: the squared error of the H in hand, summed over the antenna pairs */
-    double all_missed; /* on the frame's data so far */
+    csi_lanes csi;
+    vc *sent;              /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
+    vc *pilots;            /* [symbol][row][t]: a copy for an amplifier, which overwrites them */
+    vc *received;          /* [slot][row][r], and then the symbols whose pilots are learnt from */
+    vc *true_h;            /* [slot][row][r][t]: room for it, if it moves */
+    const vc *y[2], *h[2]; /* by slot, as the receiver has them */
+    vc *normals;           /* [row][r], or [r][t] */
     arena memory;
 };
 
@@ -51,28 +45,25 @@ static void place_pilots(const link_radio *radio, vc *rows) {
 
 static bool prepare(ofdm_lanes *r, imlab_error *error) {
     const imlab_link *link = r->link;
+    const link_grid *grid = &link->grid;
     arena *memory = &r->memory;
-    if (!belief_prepare(&r->model, &link->receiver, r->cancel, memory, error) ||
+    if (!csi_prepare(&r->csi, &link->receiver, r->cancel, memory, error) ||
         !multipath_lanes_open(&r->multipath, &link->propagation, &link->radio, r->cancel, memory,
                               error))
         return false;
     if (link->radio.has_amplifier &&
         !amplifier_lanes_open(&r->amplifier, &link->radio, memory, error))
         return false;
-    r->sent = rows_take(&link->grid, 1 + grid_frame_symbols(&link->grid), link->tx, memory);
-    r->received = rows_take(&link->grid, link->grid.slots, link->rx, memory);
-    r->own_h = rows_take(&link->grid, link->grid.slots, link->rx * link->tx, memory);
-    r->normals = TAKE(memory, vc, MAX(symbol_rows(&link->grid), link->tx) * link->rx + 1);
-    r->missed = TAKE(memory, vf, symbol_rows(&link->grid));
-    if (!receiver_knows_h(&link->receiver) && receiver_sees_motion(&link->receiver))
-        r->true_h = rows_take(&link->grid, 1, link->rx * link->tx, memory);
-    if (link->grid.training)
-        r->training = training_prepare(&r->model.estimator, memory);
-    if (link->grid.pilot_spacing && link->radio.has_amplifier)
-        r->pilots = rows_take(&link->grid, link->grid.symbols, link->tx, memory);
+    r->sent = rows_take(grid, 1 + grid_frame_symbols(grid), link->tx, memory);
+    r->received = rows_take(grid, grid->slots + grid_pilot_symbols(grid), link->rx, memory);
+    r->true_h = rows_take(grid, receiver_sees_motion(&link->receiver) * grid->slots,
+                          link->rx * link->tx, memory);
+    r->normals = TAKE(memory, vc, MAX(symbol_rows(grid), link->tx) * link->rx + 1);
+    if (grid->pilot_spacing && link->radio.has_amplifier)
+        r->pilots = rows_take(grid, grid->symbols, link->tx, memory);
     if (!memory->failed)
         place_pilots(&link->radio, r->pilots ? r->pilots : sent_in(r, 0));
-    if (link->grid.training && !memory->failed)
+    if (grid->training && !memory->failed)
         multipath_lanes_expect(&r->multipath, sent_in(r, 0), memory);
     return arena_check(memory, error);
 }
@@ -131,16 +122,24 @@ static const vc *send_symbol(ofdm_lanes *r, int frame_symbol, senders from, vc *
     return h;
 }
 
-static void train(ofdm_lanes *r) {
-    const imlab_link *link = r->link;
-    for (int symbol = 0; symbol < grid_frame_symbols(&link->grid) && !cancelled(r->cancel);
-         symbol++) {
-        const int t = link->grid.symbol[symbol].trainer;
-        if (t == NO_TRAINER)
+/* Where a symbol is kept that is sent ahead of the others for its pilots, or else NULL. */
+static vc *kept_for_pilots(const ofdm_lanes *r, int symbol) {
+    const link_grid *grid = &r->link->grid;
+    if (!r->csi.comb.receiver || !grid_has_pilots(grid, symbol))
+        return NULL;
+    return r->received +
+           (grid->slots + symbol / grid->pilot_period) * symbol_rows(grid) * r->link->rx;
+}
+
+static void learn_channel(ofdm_lanes *r) {
+    const link_grid *grid = &r->link->grid;
+    for (int symbol = 0; symbol < grid_frame_symbols(grid) && !cancelled(r->cancel); symbol++) {
+        const int t = grid->symbol[symbol].trainer;
+        vc *y = t == NO_TRAINER ? kept_for_pilots(r, symbol) : r->received;
+        if (!y)
             continue;
-        send_symbol(r, symbol, (senders){t, 1}, r->received, NULL);
-        training_learn(&r->training, t, grid_is_closing(&link->grid, symbol), r->belief.training,
-                       r->received);
+        send_symbol(r, symbol, t == NO_TRAINER ? (senders){0, grid->tx} : (senders){t, 1}, y, NULL);
+        csi_learn(&r->csi, symbol, y);
     }
 }
 
@@ -153,107 +152,58 @@ static void amplify(const ofdm_lanes *r, int symbol) {
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
     r->frame = frame;
     r->n0 = n0;
-    r->all_missed = 0;
-    r->belief = belief_of(&r->model, n0, no_stage_effects());
+    csi_start_frame(&r->csi, frame, n0);
     const link_grid *grid = &r->link->grid;
     for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
          symbol++)
         if (grid_is_data_symbol(grid, symbol) && !cancelled(r->cancel))
             amplify(r, symbol);
     multipath_lanes_draw(&r->multipath, frame);
-    if (r->link->grid.training)
-        train(r);
-    return r->belief.n0;
+    if (estimator_learns(&r->link->receiver))
+        learn_channel(r);
+    else if (r->link->receiver.estimator)
+        multipath_lanes_first_response(&r->multipath, r->csi.h);
+    return r->csi.belief.n0;
 }
 
-static void disturb(const ofdm_lanes *r, const vc *truth, vc *h) {
+static void send_data(ofdm_lanes *r, int symbol, int slot) {
     const imlab_link *link = r->link;
-    const int pairs = link->rx * link->tx;
-    const vf deviation = splat((float)sqrt(receiver_csi_variance(&link->receiver, r->n0)));
-    for (int row = first_used_row(&link->grid); row < used_rows_end(&link->grid); row++) {
-        draw_normals(r->frame, DRAW_CSI_ERROR, row_numbers(row), r->normals, pairs);
-        for (int i = 0, at = row * pairs; i < pairs; i++, at++)
-            h[at] = add_scaled(truth[at], r->normals[i], deviation);
-    }
+    const int size = symbol_rows(&link->grid) * link->rx;
+    vc *kept = kept_for_pilots(r, symbol), *y = kept ? kept : r->received + slot * size;
+    vc *room = receiver_sees_motion(&link->receiver) ? r->true_h + slot * size * link->tx : NULL;
+    const vc *truth = kept ? multipath_lanes_response(&r->multipath, symbol, room)
+                           : send_symbol(r, symbol, (senders){0, link->tx}, y, room);
+    r->y[slot] = y;
+    r->h[slot] =
+        receiver_knows_h(&link->receiver) ? truth : csi_recall(&r->csi, symbol, slot, truth);
 }
 
-static void compare(const ofdm_lanes *r, const vc *truth, const vc *h) {
-    const link_grid *grid = &r->link->grid;
-    const int pairs = r->link->rx * r->link->tx;
-    for (int row = first_used_row(grid); row < used_rows_end(grid); row++) {
-        vf sum = {0};
-        for (int at = row * pairs; at < (row + 1) * pairs; at++)
-            sum += squared(sub(h[at], truth[at]));
-        r->missed[row] = sum;
-    }
-}
-
-static void add_missed(ofdm_lanes *r, int symbol) {
-    const link_grid *grid = &r->link->grid;
-    vf sum = {0};
-    for (int row = first_used_row(grid); row < used_rows_end(grid); row++)
-        sum += where(carries_data(grid->symbol[symbol].layout, row), r->missed[row]);
-    r->all_missed += add_up(sum);
-}
-
-/* The receiver's own H, which is made only once in a frame if neither it nor the truth moves. */
-static const vc *know(ofdm_lanes *r, int symbol, int slot, const vc *truth) {
+static void gather_slot(const ofdm_lanes *r, int symbol, int slot, int batch, int n, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    const bool moves = receiver_sees_motion(&link->receiver);
-    vc *own = r->own_h + moves * slot * symbol_rows(&link->grid) * link->rx * link->tx;
-    if (!moves && symbol > grid_symbol_of(&link->grid, 0))
-        return own;
-    if (link->grid.training)
-        training_recall(&r->training, symbol * moves, own);
-    else
-        disturb(r, truth, own);
-    compare(r, truth, own);
-    return own;
-}
-
-/* Sends a symbol of data, and returns the receiver's H. */
-static const vc *send_data(ofdm_lanes *r, int symbol, int slot) {
-    const imlab_link *link = r->link;
-    const senders all = {0, link->tx};
-    vc *y = r->received + slot * symbol_rows(&link->grid) * link->rx;
-    if (receiver_knows_h(&link->receiver))
-        return send_symbol(r, symbol, all, y,
-                           r->own_h + slot * symbol_rows(&link->grid) * link->rx * link->tx);
-    const vc *own = know(r, symbol, slot, send_symbol(r, symbol, all, y, r->true_h));
-    add_missed(r, symbol);
-    return own;
-}
-
-double ofdm_lanes_mse(const ofdm_lanes *r) {
-    const imlab_link *link = r->link;
-    return r->all_missed / grid_data_cells(&link->grid) / (link->rx * link->tx);
-}
-
-static void gather_slot(const ofdm_lanes *r, const symbol_layout *layout, int slot, int batch,
-                        int n, vc *y, vc *h) {
-    const imlab_link *link = r->link;
-    rows_gather(layout, r->received + slot * symbol_rows(&link->grid) * link->rx, link->rx, batch,
-                n, y);
+    const symbol_layout *layout = link->grid.symbol[symbol].layout;
+    rows_gather(layout, r->y[slot], link->rx, batch, n, y);
     rows_gather(layout, r->h[slot], link->rx * link->tx, batch, n, h);
-    if (r->belief.whitening.rows == link->rx)
-        whiten_lanes(&link->receiver, &r->belief.whitening, y, h);
+    csi_whiten(&r->csi, symbol + slot, batch, n, y, h);
 }
 
 void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    const symbol_layout *layout = link->grid.symbol[symbol].layout;
     const int rx = link->rx, pairs = rx * link->tx;
     for (int slot = 0; batch == 0 && slot < link->grid.slots; slot++)
-        r->h[slot] = send_data(r, symbol + slot, slot);
+        send_data(r, symbol + slot, slot);
     for (int n = 0; n < link->modem.n;
          n++, y += link->receiver.h_rows, h += link->grid.slots * pairs) {
-        gather_slot(r, layout, 0, batch, n, y, h);
+        gather_slot(r, symbol, 0, batch, n, y, h);
         if (link->grid.slots == 1)
             continue;
-        gather_slot(r, layout, 1, batch, n, y + rx, r->normals);
+        gather_slot(r, symbol, 1, batch, n, y + rx, r->normals);
         slots_fold_y(&link->receiver, y);
         slots_fold_h(&link->receiver, r->normals, h);
-        if (r->belief.whitening.rows > rx)
-            whiten_lanes(&link->receiver, &r->belief.whitening, y, h);
+        if (r->csi.belief.whitening.rows > rx)
+            whiten_lanes(&link->receiver, &r->csi.belief.whitening, y, h);
     }
+}
+
+double ofdm_lanes_mse(const ofdm_lanes *r) {
+    return csi_mse(&r->csi);
 }

@@ -1,5 +1,5 @@
-/* The air a whole OFDM symbol at a time, for links with training, interference or an amplifier.
- * channel.h is quicker where each batch can go through alone. */
+/* The air a whole OFDM symbol at a time, for links with pilots, an estimator, interference or an
+ * amplifier. channel.h is quicker where each batch can go through alone. */
 #ifndef KERNELS_AIR_OFDM_H
 #define KERNELS_AIR_OFDM_H
 
@@ -21,7 +21,8 @@ enum { EARLIER_SYMBOL = -1 };
 /* First, every batch of the frame is given its x[n][t]. */
 void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) PER_ISA(ofdm_lanes_place);
 
-/* Then this draws the channel and trains. It returns the noise variance that the detector is told.
+/* Then this draws the channel and estimates it. It returns the noise variance that the detector is
+ * told.
  */
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0)
     PER_ISA(ofdm_lanes_start_frame);

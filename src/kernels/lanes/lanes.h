@@ -383,6 +383,11 @@ INLINE cplx lane_get(const vc *z, int lane) {
     return complex_of(z->re[lane], z->im[lane]);
 }
 
+/* One lane's value in all lanes. */
+INLINE vc lane_splat(const vc *z, unsigned lane) {
+    return splat_c(((const float *)&z->re)[lane], ((const float *)&z->im)[lane]);
+}
+
 INLINE void lane_set(vc *z, int lane, cplx value) {
     z->re[lane] = (float)creal(value);
     z->im[lane] = (float)cimag(value);
