@@ -219,6 +219,7 @@ function native.describe_word(link, word) end
 ---@param snr number[]
 ---@return number[]
 ---@return boolean ignores_correlation
+---@return boolean whitens_interference
 function native.theory(link, kind, snr) end
 
 ---@param link LinkHandle

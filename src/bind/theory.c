@@ -4,8 +4,8 @@
 #include "detect/complexity.h"
 #include "theory/spectrum.h"
 
-/* theory(link, kind, snr) returns the BERs, and whether they take correlated
- * subcarriers for independent. */
+/* theory(link, kind, snr) returns the BERs, whether they take correlated
+ * subcarriers for independent, and whether they take interference for white. */
 static int curve(lua_State *L) {
     const array *points = array_check(L, 3, 1, "snr");
     theory_request request = {link_check(L, 1), NULL, array_count(points), &interrupt_signal};
@@ -24,7 +24,8 @@ static int curve(lua_State *L) {
         lua_rawseti(L, -2, i + 1);
     }
     lua_pushboolean(L, answer.ignores_correlation);
-    return 2;
+    lua_pushboolean(L, answer.whitens_interference);
+    return 3;
 }
 
 /* The largest correlation within a subblock, or nothing where it is too small to matter. */

@@ -3,7 +3,7 @@
 
 #include "chain/stage.h"
 
-const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", NULL};
+const char *const theory_names[] = {"ml-bound", "mmse-bound", "mmse-semi", "exact", "mse", NULL};
 
 static const char *broken_assumption(const imlab_link *link, int kind) {
     if (!scheme_is(&link->modem, SCHEME_PATTERNS) &&
@@ -70,7 +70,13 @@ static double closed_form(const imlab_link *link, double snr) {
 bool theory_curve(int kind, const theory_request *request, theory_answer *answer,
                   imlab_error *error) {
     const imlab_link *link = request->link;
-    const char *reason = broken_assumption(link, kind);
+    const char *reason =
+        kind == THEORY_MSE ? mse_obstacle(&link->receiver) : broken_assumption(link, kind);
+    answer->whitens_interference = kind == THEORY_MSE && estimator_learns(&link->receiver) &&
+                                   (receiver_sees_motion(&link->receiver) ||
+                                    (link->radio.has_amplifier && !link->grid.training));
+    if (!reason && kind == THEORY_MSE)
+        return mse_curve(request, answer->ber, error);
     if (!reason)
         reason = kind == THEORY_EXACT ? against_closed_form(link) : against_bound(link, kind);
     if (reason)

@@ -5,7 +5,7 @@
 #include "link/link.h"
 #include "scheme/scheme.h"
 
-enum { THEORY_ML_BOUND, THEORY_MMSE_BOUND, THEORY_MMSE_SEMI, THEORY_EXACT };
+enum { THEORY_ML_BOUND, THEORY_MMSE_BOUND, THEORY_MMSE_SEMI, THEORY_EXACT, THEORY_MSE };
 
 extern const char *const theory_names[];
 
@@ -17,9 +17,11 @@ typedef struct {
 } theory_request;
 
 typedef struct {
-    double *ber;              /* [count] */
+    double *ber;              /* [count]; for THEORY_MSE, the error of the receiver's H */
     bool ignores_correlation; /* the formula takes the link's correlated subcarriers for independent
                                */
+    bool whitens_interference; /* it takes interference or distortion on the pilots for white noise
+                                */
 } theory_answer;
 
 /* Fills the answer, or says why this kind does not apply to the link. */
@@ -38,6 +40,10 @@ static inline bool subcarriers_are_correlated(const link_propagation *propagatio
 bool union_bound(const theory_request *request, int streams, int order, theory_answer *answer,
                  imlab_error *error);
 bool semi_analytic(const theory_request *request, double *ber, imlab_error *error);
+bool mse_curve(const theory_request *request, double *mse, imlab_error *error);
+
+/* Why that does not apply, or NULL. */
+const char *mse_obstacle(const link_receiver *receiver);
 
 /* Gray rectangular QAM at a mean symbol SNR of `snr` on each of `branches` Rayleigh branches,
  * or with branches = 0 at exactly that SNR. */

@@ -79,3 +79,60 @@ t.test("a point from a file without it never gets one from a part of its frames"
   t.write("old.json", (t.read("old.json"):gsub('"mse[%w_]*"%s*:%s*[%d.e+-]+,', "")))
   t.equal(point_of(link, { snr = 0, frames = 20, save = "old.json" }).mse, nil)
 end)
+
+t.test("the closed form is what a sweep measures", function()
+  local pilots = { pilot_spacing = 6, pilot_period = 2, symbols = 6 }
+  for _, changes in
+    ipairs(t.share {
+      {},
+      { used = 48, dc_null = true, channel = "tdl-b", delay_spread = 3e-7, cp = 16 },
+      { doppler = 400 },
+      { cfo = 400 },
+      { phase_noise = 50, scheme = "alamouti" },
+      { rician_k = 3, doppler = 400, corr_rx = 0.5 },
+      { rician_k = 3, cfo = -300, scheme = "sm" },
+      { channel = "awgn", cfo = 100 },
+      { backoff = 4, receiver_noise = "thermal" },
+    })
+  do
+    for _, estimator in ipairs { "ls", "lmmse", "initial" } do
+      for _, layout in ipairs { pilots, { symbols = 2 } } do
+        local link = small:with(changes):with(layout):with { estimator = estimator }
+        local point = point_of(link, { frames = 1500, snr = 12 })
+        local curve = im.theory(link, "mse", 12)
+        local is_rough = link.backoff or not link.pilot_spacing -- see help("im.theory")
+        local assumed = is_rough and curve.label:find("assuming white") and 0.1 * point.mse or 0
+        t.near(
+          curve[1].mse,
+          point.mse,
+          point.mse_high - point.mse_low + assumed + 1e-6 * point.mse,
+          link.label
+        )
+      end
+    end
+  end
+end)
+
+t.test("the closed form is the textbook's where there is one", function()
+  local flat = im.link { tx = 1, rx = 1, scheme = "vblast", nfft = 33, taps = 1, pilot_spacing = 2 }
+  local n0 = flat:n0(3)
+  t.near(im.theory(flat:with { estimator = "ls" }, "mse", 3)[1].mse, n0 / 2, 1e-12)
+  t.near(im.theory(flat:with { estimator = "lmmse" }, "mse", 3)[1].mse, n0 / (n0 + 17), 1e-12)
+  t.near(im.theory(flat:with { csi_q = 4 }, "mse", 3)[1].mse, n0 / 4, 1e-12)
+  t.equal(im.theory(flat, "mse", 3)[1].mse, 0)
+end)
+
+t.test("the closed form is saved and drawn, or refused with the reason", function()
+  local link = small:with { estimator = "lmmse", pilot_spacing = 4 }
+  local curve = im.theory(link, "mse", { 0, 10 })
+  for _, path in ipairs { "formula.json", "formula.csv", "formula.mat" } do
+    curve:save(path)
+    t.equal(tostring(im.load(path)[1]), tostring(curve))
+  end
+  t.equal(require("imlab.plot.curves").figure({ curve }).series[1].y, curve.mse:table())
+  t.fails(function() im.theory(link:with { cp = 1 }, "mse", 0) end, "lengthen cp")
+  t.fails(
+    function() im.theory(link:with { channel = "tdl-d", doppler = 50 }, "mse", 0) end,
+    "line of sight"
+  )
+end)

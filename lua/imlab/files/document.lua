@@ -209,7 +209,9 @@ local function read_point(plain, curve, setup)
   for _, key in ipairs(document.NUMBERS) do
     point[key] = plain[key] ~= nil and check.number(key, plain[key], -1e300, 1e300) or nil
   end
-  local axis, metric = check.choice("axis", setup.axis or "snr", { "snr", "esn0" }), "ber"
+  local axis, metric =
+    check.choice("axis", setup.axis or "snr", { "snr", "esn0" }),
+    curve.kind == "mse" and "mse" or "ber"
   if curve.kind == "data" then
     axis, metric = result.axis_of(point), result.metric_of(point)
   end

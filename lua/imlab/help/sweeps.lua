@@ -157,6 +157,9 @@ of snr gives Es/N0, here and in im.rate.
                leaves out index errors, so at low SNR it lies too low
   exact        rectangular QAM without index modulation: on AWGN, and on
                Rayleigh fading for tx = 1, for zf, and for Alamouti
+  mse          the mean squared error of a built-in estimator, as `mse`.
+               Doppler, the oscillator and clipping count as white noise on
+               the pilots, which can be off by a tenth
 
 Where a subblock's subcarriers fade together, as with one tap or without the interleaver, the bounds
 use their covariance. A curve that cannot gives a warning, and its label names the assumption.

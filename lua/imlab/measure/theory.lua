@@ -36,12 +36,13 @@ function theory.curve(link, kind, snr, options)
   -- A bound belongs to no detector, so it takes the detector's place in the label.
   local label, replaced =
     link.label:gsub(" " .. link.detector:gsub("%p", "%%%0") .. "%f[%z ]", " " .. kind, 1)
-  if replaced == 0 or kind == "exact" then label = link.label .. " " .. kind end
+  if replaced == 0 or kind == "exact" or kind == "mse" then label = link.label .. " " .. kind end
   if options.label ~= nil then check.text("label", options.label) end
   -- No formula draws anything. Scripts may still give these two.
   check.integer("samples", options.samples or 1, 1, 1000000000)
   check.seed(options.seed)
-  local bers, ignores_correlation = native.theory(handle, kind, ebn0)
+  local bers, ignores_correlation, whitens_interference = native.theory(handle, kind, ebn0)
+  if whitens_interference then label = label .. ", assuming white interference" end
   if ignores_correlation then
     label = label .. ", assuming independent subcarriers"
     warn_of_correlation(
@@ -59,7 +60,7 @@ function theory.curve(link, kind, snr, options)
   end
   local curve = { label = options.label or label, link = link, kind = kind }
   for i, ber in ipairs(bers) do
-    curve[i], points[i].ber = points[i], ber
+    curve[i], points[i][kind == "mse" and "mse" or "ber"] = points[i], ber
   end
   return result.new_curve(curve)
 end
