@@ -171,6 +171,22 @@ function bytes = imlab_stage(stage, request, link, streams)
   bytes = imlab_array("samples", stage(given{1:taken}));
 end
 
+% A batch has one frame. imlab takes the answer without that first axis.
+function bytes = imlab_estimate(estimate, request, link, ~)
+  given = {reshape(request.y, [1, size(request.y)]), request.pilots, request.n0, link};
+  answer = estimate(given{1:merge(nargin(estimate) < 0, 4, min(4, nargin(estimate)))});
+  if !isstruct(answer), answer = struct("h", {answer}); end
+  if !isscalar(answer) || !isfield(answer, "h") || numfields(answer) > 1 + isfield(answer, "variance")
+    error("it returned a struct with %s; expected h(b, s, k, r, t), or a struct with h and variance",
+          strjoin(fieldnames(answer), ", "));
+  end
+  bytes = uint8([]);
+  for [value, name] = answer
+    if rows(value) == 1, value = reshape(value, [size(value)(2:end), 1]); end
+    bytes = [bytes, imlab_array(name, value)];
+  end
+end
+
 function bytes = imlab_detect(detect, request, link, ~)
   given = {request.y, request.h, request.n0, link};
   if isfield(request, "prior")

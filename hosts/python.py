@@ -161,7 +161,7 @@ def as_array(name: str, value: Any) -> Any:
     return array
 
 
-def array_field(name: str, value: Any) -> list[bytes]:
+def numbers(name: str, value: Any) -> Any:
     try:
         array = as_array(name, value)
     except Exception as problem:
@@ -169,7 +169,24 @@ def array_field(name: str, value: Any) -> list[bytes]:
         raise Refusal(f"the answer's {name} cannot be made an array: {reason}") from None
     if array.dtype.kind not in "biufc" or array.size == 0:
         raise Refusal(f"the answer's {name} is {value!r:.60}; expected an array of numbers")
-    return packed("answer." + "_".join(name.split()), array)
+    return array
+
+
+def array_field(name: str, value: Any) -> list[bytes]:
+    return packed("answer." + "_".join(name.split()), numbers(name, value))
+
+
+def one_frame(variance: Any, shape: tuple[int, ...]) -> Any:
+    """An estimate's variance without the axis b. With all the axes of h, any may have length 1."""
+    import numpy as np
+
+    array = numbers("variance", variance)
+    if array.ndim < len(shape):
+        return array
+    try:
+        return np.broadcast_to(array, shape)[0]
+    except ValueError:
+        raise Refusal(f"the answer's variance has the shape {array.shape}, and h {shape}") from None
 
 
 def packed(name: str, array: Any) -> list[bytes]:
@@ -264,11 +281,33 @@ class Host:
         else:
             yield from getattr(self, self.entry)(request)
 
-    def stage(self, request: dict[str, Any]) -> list[bytes]:
-        arguments = [request["samples"], Random(self), request["n0"], self.link_of(request)]
+    def call(self, *given: Any) -> Any:
+        """As in Lua, the function may leave out the last arguments."""
+        arguments = list(given)
         while len(arguments) > 1 and not takes(self.function, arguments):
-            arguments.pop()  # as in Lua, it may leave out those that it does not need
-        answer = self.function(*arguments)
+            arguments.pop()
+        return self.function(*arguments)
+
+    def estimate(self, request: dict[str, Any]) -> Iterator[bytes]:
+        y, pilots = request["y"][None], request["pilots"]
+        answer = self.call(y, pilots, request["n0"], self.link_of(request))
+        answer = answer if isinstance(answer, dict) else {"h": answer}
+        if answer.get("h") is None or set(answer) - {"h", "variance"}:
+            found = ", ".join(str(name) for name in answer if answer[name] is not None)
+            raise Refusal(
+                f"it returned {found or 'nothing'}; "
+                "expected h[b, s, k, r, t], or a dict with h and variance"
+            )
+        shape = y.shape + pilots.shape[-1:]
+        h = numbers("h", answer["h"])
+        if h.shape != shape:
+            raise Refusal(f"the answer's h has the shape {h.shape}; [b, s, k, r, t] is {shape}")
+        yield from packed("answer.h", h[0])
+        if answer.get("variance") is not None:
+            yield from packed("answer.variance", one_frame(answer["variance"], shape))
+
+    def stage(self, request: dict[str, Any]) -> list[bytes]:
+        answer = self.call(request["samples"], Random(self), request["n0"], self.link_of(request))
         if answer is None or isinstance(answer, dict):
             raise Refusal(
                 f"it returned {type(answer).__name__}; "

@@ -262,6 +262,15 @@ function native.plugin(path, content, kind, entry, options) end
 ---@return Array
 function native.run_stage(plugin, samples, n0, side, seed, index) end
 
+---@param plugin userdata
+---@param link LinkHandle
+---@param y Array
+---@param pilots Array
+---@param n0 number
+---@return Array h
+---@return Array variance
+function native.run_estimator(plugin, link, y, pilots, n0) end
+
 ---@param side integer
 ---@param seed integer
 ---@param index integer

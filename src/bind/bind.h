@@ -85,11 +85,13 @@ bool channel_bind(lua_State *L, imlab_link *link, imlab_error *error);
  * caller. A second thread holds it at the bottom of a stack that never runs. */
 typedef struct {
     lua_State *thread, *store;
-    const char *kind;  /* such as "detector" */
+    const char *kind; /* such as "detector" */
+    const char *name, *title;
     const char *place; /* of the function in its source, or NULL */
 } lua_callback;
 
-/* From the table {adapter=, place=} on top, which then also keeps the callback alive. */
+/* From the table {adapter=, name=, title=, place=} on top, which then also keeps the callback
+ * alive. */
 lua_callback *callback_bind(lua_State *L, const char *kind);
 /* Runs call(adapter, argument), protected. */
 bool callback_run(const lua_callback *self, lua_CFunction call, void *argument, imlab_error *error);
@@ -102,6 +104,9 @@ void user_detector_bind(lua_State *L, user_detector *user);
 
 /* stage.c: the same for a stage. */
 void user_stage_bind(lua_State *L, user_stage *own);
+
+/* estimator.c: and for an estimator. */
+void user_estimator_bind(lua_State *L, user_estimator *own);
 
 /* batch.c: (adapter, batch_call) calls adapter(y, h, n0, exposing) and reads its answer. */
 typedef struct {
@@ -144,6 +149,7 @@ void open_subblock(lua_State *L);
 void open_words(lua_State *L);
 void open_plugins(lua_State *L);
 void open_stage(lua_State *L);
+void open_estimator(lua_State *L);
 void open_channel(lua_State *L);
 void open_child(lua_State *L);
 void open_dataset(lua_State *L);

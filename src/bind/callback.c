@@ -10,6 +10,10 @@ lua_callback *callback_bind(lua_State *L, const char *kind) {
     lua_setfield(L, data, "context");
     lua_getfield(L, data, "place");
     *self = (lua_callback){.kind = kind, .place = luaL_optstring(L, -1, NULL)};
+    lua_getfield(L, data, "name");
+    lua_getfield(L, data, "title");
+    self->name = luaL_checkstring(L, -2);
+    self->title = luaL_checkstring(L, -1);
     self->thread = lua_newthread(L);
     lua_setfield(L, data, "thread");
     self->store = lua_newthread(L);

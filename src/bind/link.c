@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 #include "channel/amplifier.h"
 #include "detect/detect.h"
+#include "estimate/users.h"
 #include "link/design.h"
 #include "setup/label.h"
 #include "setup/params.h"
@@ -58,7 +59,7 @@ static bool set_rows(lua_State *L, imlab_link *link, int data, imlab_error *erro
                              rows->shape.dims[0], rows->shape.dims[1], &link->memory, error);
 }
 
-/* A codebook, constellation, table, channel, detector or stage given as data, on top of the stack.
+/* A codebook, constellation, table, channel or piece of code given as data, on top of the stack.
  */
 static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_error *error) {
     int data = lua_gettop(L);
@@ -83,6 +84,11 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
         user_detector_bind(L, &link->receiver.user);
         link->receiver.user.tally = TAKE(&link->memory, llr_tally, 1);
         return arena_check(&link->memory, error);
+    }
+    if (!strcmp(key, "estimator")) {
+        link->receiver.estimator = &users_estimator;
+        user_estimator_bind(L, &link->receiver.own_estimator);
+        return true;
     }
     link_side side = strcmp(key, "tx_stage") ? RX_SIDE : TX_SIDE;
     *(side == TX_SIDE ? &link->radio.tx_stage : &link->radio.rx_stage) = CUSTOM;

@@ -23,12 +23,8 @@ static bool run_in_lua(void *context, stage_call *call, imlab_error *error) {
 }
 
 void user_stage_bind(lua_State *L, user_stage *own) {
-    lua_getfield(L, -1, "name");
-    const char *name = luaL_checkstring(L, -1);
-    lua_getfield(L, -2, "title");
-    const char *title = luaL_checkstring(L, -1);
-    lua_pop(L, 2);
-    *own = (user_stage){name, title, run_in_lua, callback_bind(L, "stage")};
+    lua_callback *callback = callback_bind(L, "stage");
+    *own = (user_stage){callback->name, callback->title, run_in_lua, callback};
 }
 
 typedef struct {

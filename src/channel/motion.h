@@ -12,4 +12,15 @@ cplx motion_between_symbols(const link_receiver *receiver, fading_part part, int
 /* E[g(symbol) g0*], where g0 is the gain at the frame's first sample. */
 cplx motion_since_start(const link_receiver *receiver, fading_part part, int symbol);
 
+/* A receiver that meets the same oscillator on a channel that stands still. It points into `room`.
+ */
+static inline link_receiver motion_of_oscillator(const link_receiver *receiver,
+                                                 link_propagation *room) {
+    link_receiver turning = *receiver;
+    *room = *receiver->propagation;
+    room->doppler = 0;
+    turning.propagation = room;
+    return turning;
+}
+
 #endif

@@ -19,7 +19,7 @@ bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag 
     *e = (estimator){.receiver = receiver, .cancel = cancel};
     if (!kind)
         return true;
-    if (!grid->training)
+    if (estimator_errs_by_cell(receiver))
         return prepare_cells(e, memory, error);
     e->chirp = TAKE(memory, cplx, grid->used);
     e->band = TAKE(memory, cplx, grid->used);

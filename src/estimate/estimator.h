@@ -19,6 +19,9 @@ typedef struct {
     cplx *raw;   /* [pilot symbol][pilot]: least squares of that pair */
     /* The directions along which the kind treats errors differently, if it has any. */
     covariance covariance;
+    /* What it misses of the oscillator's phase, if it errs by cell, as a mean share of H's power.
+     * That error is a multiple of H. */
+    double missed_turn;
     void *own; /* whatever else the kind needs */
     cancel_flag cancel;
 } estimator;
@@ -85,6 +88,11 @@ extern const registry_entry *const estimator_registry[];
 /* Whether H comes from what was received. */
 static inline bool estimator_learns(const link_receiver *receiver) {
     return receiver->estimator && !receiver->estimator->holds_first_h;
+}
+
+static inline const char *estimator_title(const link_receiver *receiver) {
+    return receiver->own_estimator.name ? receiver->own_estimator.title
+                                        : receiver->estimator->title;
 }
 
 /* Whether the detector is told an error for each cell, and not one for the frame. */

@@ -2,16 +2,22 @@
 #include "channel/motion.h"
 #include "estimate/estimator.h"
 
-/* E|g0 - g(symbol)|^2, for each symbol. */
+/* E|g0 - g(symbol)|^2 */
+static double drift(const link_receiver *receiver, fading_part part, int symbol) {
+    return fmax(0, 1 + creal(motion_between_symbols(receiver, part, 0)) -
+                       2 * creal(motion_since_start(receiver, part, symbol)));
+}
+
 static bool prepare(estimator *e, arena *memory, imlab_error *error) {
-    const link_receiver *receiver = e->receiver;
-    double *missed = e->own = TAKE(memory, double, receiver->grid->symbols);
-    for (fading_part part = 0; missed && part < FADING_PARTS; part++) {
-        const double power = fading_part_power(receiver->propagation, part);
-        const double kept = creal(motion_between_symbols(receiver, part, 0));
-        for (int symbol = 0; symbol < receiver->grid->symbols && !cancelled(e->cancel); symbol++)
-            missed[symbol] +=
-                power * fmax(0, 1 + kept - 2 * creal(motion_since_start(receiver, part, symbol)));
+    const int symbols = e->receiver->grid->symbols;
+    link_propagation room;
+    const link_receiver turning = motion_of_oscillator(e->receiver, &room);
+    double *missed = e->own = TAKE(memory, double, symbols);
+    for (int symbol = 0; missed && symbol < symbols && !cancelled(e->cancel); symbol++) {
+        for (fading_part part = 0; part < FADING_PARTS; part++)
+            missed[symbol] += fading_part_power(e->receiver->propagation, part) *
+                              drift(e->receiver, part, symbol);
+        e->missed_turn += drift(&turning, SCATTERED_PART, symbol) / symbols;
     }
     return arena_check(memory, error);
 }

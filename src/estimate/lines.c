@@ -72,12 +72,12 @@ static axis_error error_in_frequency(const estimator *e, const cplx *direct, int
     return error_along(line.share, among);
 }
 
-static void measure_in_time(const estimator *e, axis_error *errors) {
-    const link_grid *grid = e->receiver->grid;
+static void measure_in_time(const link_receiver *receiver, cancel_flag cancel, axis_error *errors) {
+    const link_grid *grid = receiver->grid;
     cplx by_lag[FADING_PARTS][MAX_SYMBOLS] = {0}, among[FADING_PARTS][3][3];
-    for (int i = 0; i < FADING_PARTS * grid->symbols && !cancelled(e->cancel); i++)
+    for (int i = 0; i < FADING_PARTS * grid->symbols && !cancelled(cancel); i++)
         by_lag[i % FADING_PARTS][i / FADING_PARTS] =
-            motion_between_symbols(e->receiver, (fading_part)(i % FADING_PARTS), i / FADING_PARTS);
+            motion_between_symbols(receiver, (fading_part)(i % FADING_PARTS), i / FADING_PARTS);
     for (int symbol = 0; symbol < grid->symbols; symbol++) {
         const line_segment line = lines_in_time(grid, symbol);
         const int at[3] = {line.first * grid->pilot_period, line.second * grid->pilot_period,
@@ -88,6 +88,21 @@ static void measure_in_time(const estimator *e, axis_error *errors) {
         }
         errors[symbol] = error_along(line.share, among);
     }
+}
+
+double lines_missed_turn(const estimator *e, link_radio radio) {
+    const int symbols = radio.grid->symbols;
+    link_propagation room;
+    link_receiver turning = motion_of_oscillator(e->receiver, &room);
+    turning.radio = &radio;
+    axis_error errors[MAX_SYMBOLS];
+    measure_in_time(&turning, e->cancel, errors);
+    double mean = 0;
+    for (int symbol = 0; symbol < symbols; symbol++) {
+        const line_moments *m = &errors[symbol].part[SCATTERED_PART];
+        mean += (m->truth - 2 * creal(m->between) + m->estimate) / symbols;
+    }
+    return fmax(0, mean);
 }
 
 static bool decompose_scattered(estimator *e, arena *memory, imlab_error *error) {
@@ -110,7 +125,8 @@ bool lines_prepare(estimator *e, arena *memory, imlab_error *error) {
         direct[k] = fading_direct_response(e->receiver->propagation, k);
     for (int i = 0; i < count && !cancelled(e->cancel); i++)
         errors->in_frequency[i] = error_in_frequency(e, direct, i / used, i % used);
-    measure_in_time(e, errors->in_time);
+    measure_in_time(e->receiver, e->cancel, errors->in_time);
+    e->missed_turn = lines_missed_turn(e, *e->receiver->radio);
     return true;
 }
 

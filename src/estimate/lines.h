@@ -17,6 +17,9 @@ line_segment lines_in_frequency(const link_grid *grid, int t, int k);
 /* Among the symbols that have pilots. */
 line_segment lines_in_time(const link_grid *grid, int symbol);
 
+/* The estimator's missed_turn, for straight lines and this oscillator. */
+double lines_missed_turn(const estimator *e, link_radio radio);
+
 /* As estimator_kind has them. */
 bool lines_prepare(estimator *e, arena *memory, imlab_error *error);
 void lines_interpolate(const estimator *e, training_conditions given, antenna_pair pair, cplx *raw,

@@ -5,5 +5,6 @@ library_sources += files(
   'lmmse.c',
   'ls.c',
   'registry.c',
+  'users.c',
   'wiener.c',
 )

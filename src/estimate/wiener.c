@@ -2,6 +2,7 @@
 
 #include "base/linalg.h"
 #include "channel/motion.h"
+#include "estimate/lines.h"
 
 enum { ROWS_AT_A_TIME = 64 };
 
@@ -101,12 +102,20 @@ static bool find_components(const estimator *e, int t, wiener_components *own, a
     return ok;
 }
 
+/* The modes follow an offset. Of a random walk, straight lines are the best guess. */
+static double missed_turn(const estimator *e) {
+    link_radio walking = *e->receiver->radio;
+    walking.cfo = 0;
+    return lines_missed_turn(e, walking);
+}
+
 bool wiener_prepare(estimator *e, arena *memory, imlab_error *error) {
     const int used = e->receiver->grid->used;
     wiener_filter *w = e->own = TAKE(memory, wiener_filter, 1);
     if (!arena_check(memory, error) || !estimator_expect_covariance(e, memory, error) ||
         !find_modes(e, w, error))
         return false;
+    e->missed_turn = missed_turn(e);
     w->direct = TAKE(memory, cplx, used);
     w->power = TAKE(memory, double, used);
     w->coefficients = TAKE(memory, cplx, w->modes * e->covariance.rank);

@@ -33,6 +33,21 @@ typedef struct {
     llr_tally *tally;
 } user_detector;
 
+typedef struct {
+    double n0;
+    array y, pilots;  /* [s][k][r] and [s][k][t], over all symbols and the used subcarriers */
+    array h;          /* [s][k][r][t], which it fills, ... */
+    double *variance; /* ... as it does the variance of each one's error */
+} estimate_call;
+
+/* An estimator from outside the library, which is kept and run as a user_stage is. */
+typedef struct {
+    const char *name;
+    const char *title; /* the name with its options */
+    bool (*run)(void *context, estimate_call *, imlab_error *);
+    void *context;
+} user_estimator;
+
 typedef struct link_receiver {
     const estimator_kind *estimator; /* or NULL */
     const detector_kind *detector;
@@ -44,14 +59,21 @@ typedef struct link_receiver {
     /* Of these two it knows the statistics, and never a frame's draws. */
     const link_propagation *propagation;
     const link_radio *radio;
-    const imlab_link *handle; /* what users' detectors get */
-    user_detector user;       /* all zero with a built-in detector */
+    const imlab_link *handle;     /* what users' detectors get */
+    user_detector user;           /* all zero with a built-in detector */
+    user_estimator own_estimator; /* all zero with any other */
     int tx, rx, n;
     int h_rows; /* rows of a subcarrier's H as the detector gets it: rx * slots */
 } link_receiver;
 
 static inline bool receiver_has_own_detector(const link_receiver *receiver) {
     return receiver->user.name != NULL;
+}
+
+/* Whether a user's stage or estimator runs before the detector. Each frame then has a noise level
+ * of its own, and only the thread that made the link can work it out. */
+static inline bool receiver_follows_own_code(const link_receiver *receiver) {
+    return radio_has_own_stage(receiver->radio) || receiver->own_estimator.name;
 }
 
 /* The values of one subblock's y[n][r]. Its H has tx times as many. */

@@ -50,6 +50,13 @@ void belief_expect_errors(const belief_model *model, const belief *b, double *er
                                         b->power_gain * receiver->modem->antenna_power[t], errors);
 }
 
+static double share_of_white(const noise_model *m, const belief *b) {
+    if (!b->whitening.rows)
+        return b->power_gain * b->training.cell_error / b->n0;
+    const double white_error = b->training.cell_error - noise_model_missed_turn(m, b->training);
+    return b->power_gain * white_error * b->whitening.gain * b->whitening.gain / b->n0;
+}
+
 static void average_in_subblock(const link_grid *grid, int symbol, int g, double *errors) {
     const symbol_layout *layout = grid->symbol[symbol].layout;
     const int cells = grid->n * grid->slots;
@@ -73,6 +80,7 @@ void belief_take_errors(const belief_model *model, belief *b, double *errors) {
     b->n0 = b->power_gain * noise_model_variance(&model->noise, b->training);
     b->whitening = noise_model_whitening(&model->noise, b->training, b->power_gain);
     b->cell_errors = errors;
+    b->error_share = share_of_white(&model->noise, b);
     if (receiver->modem->code && !receiver->detector->is_noncoherent)
         return;
     for (int symbol = 0; symbol < grid_frame_symbols(receiver->grid); symbol++)
@@ -81,11 +89,8 @@ void belief_take_errors(const belief_model *model, belief *b, double *errors) {
 }
 
 double belief_cell_gain(const belief *b, int position) {
-    if (!b->cell_errors)
+    if (!b->cell_errors || b->training.cell_error == 0)
         return 1;
-    const double white =
-        b->whitening.rows ? b->n0 / (b->whitening.gain * b->whitening.gain) : b->n0;
-    const double beside_errors =
-        fmax(white - b->power_gain * b->training.cell_error, least_white_share * white);
-    return sqrt(white / (beside_errors + b->cell_errors[position]));
+    const double excess = b->cell_errors[position] / (b->power_gain * b->training.cell_error) - 1;
+    return 1 / sqrt(fmax(1 + b->error_share * excess, least_white_share));
 }

@@ -36,6 +36,7 @@ typedef struct {
     whitening whitening;       /* how y and H get there */
     double power_gain;         /* of users' stages */
     const double *cell_errors; /* NULL, or what belief_take_errors has got */
+    double error_share;        /* of the white noise, which those make on average */
 } belief;
 
 bool belief_prepare(belief_model *model, const link_receiver *receiver, cancel_flag cancel,

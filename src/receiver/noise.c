@@ -112,6 +112,13 @@ double noise_model_variance(const noise_model *m, training_conditions given) {
            estimation_error(m, given, (causes){m->tracking_error, 1, given.on_training});
 }
 
+double noise_model_missed_turn(const noise_model *m, training_conditions given) {
+    const link_receiver *receiver = m->estimator->receiver;
+    return fmin(given.cell_error, modem_total_power(receiver->modem) *
+                                      fading_power(receiver->propagation) *
+                                      m->estimator->missed_turn);
+}
+
 /* An estimate's error comes through H too where it is a phase that was missed, or a leak. But the
  * receiver can only whiten by the estimate, whose own white error leads away from H. */
 whitening noise_model_whitening(const noise_model *m, training_conditions given,
@@ -130,10 +137,11 @@ whitening noise_model_whitening(const noise_model *m, training_conditions given,
         const double of_pair = (whole - coherent) / modem_total_power(receiver->modem);
         h_power = m->chord * h_power + (receiver->estimator->is_unbiased ? of_pair : 0);
         through_h = (through_h + coherent) * (1 - of_pair / h_power);
-    } else if (given.cell_error > 0 && estimator_learns(receiver)) {
-        const double of_pair = given.cell_error / modem_total_power(receiver->modem);
+    } else if (given.cell_error > 0) {
+        const double coherent = noise_model_missed_turn(m, given);
+        const double of_pair = (given.cell_error - coherent) / modem_total_power(receiver->modem);
         h_power += receiver->estimator->is_unbiased ? of_pair : 0;
-        through_h *= fmax(0, 1 - of_pair / h_power);
+        through_h = (through_h + coherent) * fmax(0, 1 - of_pair / h_power);
     }
     return whitening_design(receiver,
                             (noise_budget){noise_model_variance(m, given), through_h,

@@ -38,6 +38,9 @@ double noise_model_variance(const noise_model *m, training_conditions given);
 /* The mean squared error of an estimate from training, over all antenna pairs. */
 double noise_model_mse(const noise_model *m, training_conditions given);
 
+/* The part of given.cell_error that comes through H. */
+double noise_model_missed_turn(const noise_model *m, training_conditions given);
+
 /* How to make that noise white. Users' stages give H the power gain. */
 whitening noise_model_whitening(const noise_model *m, training_conditions given, double power_gain);
 

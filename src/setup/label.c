@@ -107,7 +107,7 @@ static void name_knowledge(const imlab_link *link, label_parts *parts) {
     if (link->receiver.csi_error > 0)
         error_append(part(parts, "csi_error"), " csi_error=%.12g", link->receiver.csi_error);
     if (link->receiver.estimator)
-        error_append(part(parts, "estimator"), " %s", link->receiver.estimator->title);
+        error_append(part(parts, "estimator"), " %s", estimator_title(&link->receiver));
     if (link->grid.pilot_spacing)
         error_append(part(parts, "pilot_spacing"), " pilot_spacing=%d", link->grid.pilot_spacing);
     name_unless_default(link, "pilot_period", parts);

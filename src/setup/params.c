@@ -111,7 +111,9 @@ const param params[] = {
     {IN(receiver, csi_error), NUMBER(0, 100), .initial = "0",
      .help = "The variance of an error in the receiver's H that is the same at every SNR."},
     {IN(receiver, estimator), KIND(estimator_registry), .first_is_null = true, .initial = "perfect",
-     .help = "Where the receiver's H comes from. Without pilot_spacing, \"ls\" and \"lmmse\" add "
+     .also = "an im.estimator",
+     .help = "Where the receiver's H comes from. Without pilot_spacing, all but \"perfect\" and "
+             "\"initial\" add "
              "tx training symbols "
              "before the data, and with Doppler, cfo or phase_noise as many after it."},
     {IN(grid, pilot_spacing), INTEGER(1, MAX_NFFT), .optional = true, .initial = "none",

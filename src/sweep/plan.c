@@ -26,7 +26,8 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
     double bit = 1 + search / 50;
     if (link->receiver.user.single_threaded)
         bit = link->receiver.user.detect_batch ? 100 : 1000;
-    else if (!plan->kernels || radio_has_own_stage(&link->radio) || !kernels_can_run(link) ||
+    else if (!plan->kernels || receiver_follows_own_code(&link->receiver) ||
+             !kernels_can_run(link) ||
              !kernels_have_detector(&link->receiver, plan->llrs || link->modem.code))
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)

@@ -31,7 +31,7 @@ typedef struct task_source {
 } task_source;
 
 static inline bool link_is_serial(const imlab_link *link) {
-    return link->receiver.user.single_threaded || radio_has_own_stage(&link->radio);
+    return link->receiver.user.single_threaded || receiver_follows_own_code(&link->receiver);
 }
 
 #endif

@@ -115,8 +115,8 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
 static int detect_ahead(worker *w, curve_engines *e, const task *t, double n0, imlab_error *error) {
     const imlab_link *link = e->curve->link;
     frame_group **group = &e->group;
-    /* A batch has one noise variance, and a user's stage gives each frame its own. */
-    int64_t most = radio_has_own_stage(&link->radio) ? 1 : largest_batch(w->plan, link);
+    /* A batch has one noise variance. */
+    int64_t most = receiver_follows_own_code(&link->receiver) ? 1 : largest_batch(w->plan, link);
     if (!*group && worker_can_transmit(link, error))
         *group = group_open(link, most, w->plan->llrs || link->modem.code, w->cancel, error);
     if (!*group)

@@ -12,8 +12,8 @@ static bool has_two_motions(const link_receiver *receiver) {
 }
 
 const char *mse_obstacle(const link_receiver *receiver) {
-    if (radio_has_own_stage(receiver->radio))
-        return "it knows nothing of your own stage";
+    if (receiver_follows_own_code(receiver))
+        return "it knows nothing of your own estimator or stage; measure the link with im.sweep";
     if (!receiver->estimator)
         return NULL;
     if (receiver->propagation->draws.count)

@@ -34,6 +34,25 @@ local function echo(samples)
   return samples + 0.3 * late
 end
 
+--- Least squares on each antenna's latest pilot or training, in the order of the cells.
+local function hold_pilots(y, pilots, n0, link)
+  local cells = #y * link.used
+  local h, received, sent =
+    im.zeros(link.tx, cells, link.rx), y:reshape(cells, link.rx), pilots:reshape(cells, link.tx)
+  for antenna = 1, link.tx do
+    local row, known, latest = h[antenna], sent:column(antenna):abs2():table(), {}
+    for cell = 1, cells do
+      local k = (cell - 1) % link.used
+      latest[k] = known[cell] > 0 and received[cell] / sent[cell][antenna]
+        or latest[k]
+        or latest[k - 1]
+      row[cell] = latest[k] or row[cell]
+    end
+  end
+  h = h:reshape(link.tx, cells * link.rx):transpose():reshape(#y, link.used, link.rx, link.tx)
+  return { h = h, variance = 2 * n0 }
+end
+
 --- The values of the parameters that have no list of choices, and users' own parts beside those that
 --- have one. A function makes its value for the rest of a link.
 local VALUES = {
@@ -73,6 +92,7 @@ local VALUES = {
   phase_noise = { function(link) return 0.005 * link.spacing end },
   tx_stage = { im.stage("squeeze", function(x) return x / (1 + 0.1 * x:abs2()) end) },
   rx_stage = { im.stage("echo", echo) },
+  estimator = { im.estimator("held", hold_pilots) },
   csi_q = { 4 },
   csi_error = { 0.02 },
   pilot_spacing = { 6 },

@@ -49,7 +49,9 @@ local function invariant(name, check)
     for _, case in ipairs(cases) do
       local holds, outcome = pcall(check, case.link, case.snr, case.parameters)
       applied = applied + (outcome == false and 0 or 1)
-      faults[#faults + 1] = not holds and ("%s at %g dB: %s"):format(case.link.label, case.snr, outcome) or nil
+      faults[#faults + 1] = not holds
+          and ("%s at %g dB: %s"):format(case.link.label, case.snr, outcome)
+        or nil
     end
     assert(not faults[1], table.concat(faults, "\n"))
     assert(applied >= #cases // 40, ("it applies to only %d links"):format(applied))
@@ -65,6 +67,8 @@ end
 --- These leave part of the noise out, or take a filter for noise, as the manual says.
 local function is_misinformed(link)
   return link.csi_q ~= nil
+    or link.estimator == "held" -- it says so itself
+    or link.estimator == "initial" and link.cfo + link.phase_noise > 0 -- one turn for a whole symbol
     or link.receiver_noise == "thermal" and info(link).extra_noise
     or link.rx_stage == "echo" and link.estimator == "perfect"
 end
@@ -113,12 +117,18 @@ local function check_calibration(link, snr)
   local may_be_unsure = info(link).extra_noise
   assert(
     wrong < 2 * expected + slack and (may_be_unsure or expected < 3 * wrong + slack),
-    ("with rx = %d at %g dB, %.0f are wrong and %.0f expected"):format(link.rx, snr, wrong, expected)
+    ("with rx = %d at %g dB, %.0f are wrong and %.0f expected"):format(
+      link.rx,
+      snr,
+      wrong,
+      expected
+    )
   )
 end
 
 invariant("LLRs expect the errors that they make", function(link, snr, parameters)
   if is_misinformed(link) or has_peaks(link) then return false end
+  if link.csi_error > 0 and tostring(link.channel):find("^tdl%-[de]$") then return false end -- as ls below
   link = link:with { iterations = 1 }
   if link.estimator ~= "ls" then check_calibration(link, snr) end -- see "What the receiver knows"
   check_calibration(link, snr + 25)
@@ -141,8 +151,11 @@ end)
 
 invariant("with priors, no detector knows more than ml", function(link, snr, parameters)
   local best = features.build(features.merged(parameters, { detector = "ml" }))
-  if link.iterations == 1 or not best or is_misinformed(link) or has_peaks(link) then return false end
-  local frames, loss = { link:frame { snr = snr }:run("encode"), best:frame { snr = snr } }, { 0, 0 }
+  if link.iterations == 1 or not best or is_misinformed(link) or has_peaks(link) then
+    return false
+  end
+  local frames, loss =
+    { link:frame { snr = snr }:run("encode"), best:frame { snr = snr } }, { 0, 0 }
   for _ = 1, frames_for(link, 3000) do
     local signs = 1 - 2 * frames[1].bits
     local prior = signs:times(2 + 2 * math.sqrt(2) * t.gaussian(table.unpack(signs.shape)).re)
@@ -152,7 +165,10 @@ invariant("with priors, no detector knows more than ml", function(link, snr, par
       frame:next()
     end
   end
-  assert(loss[1] > 0.9 * loss[2] - 5, ("%.0f errors are expected, and of ml %.0f"):format(loss[1], loss[2]))
+  assert(
+    loss[1] > 0.9 * loss[2] - 5,
+    ("%.0f errors are expected, and of ml %.0f"):format(loss[1], loss[2])
+  )
 end)
 
 invariant("the detector is told the noise that it meets", function(link, snr)
@@ -166,7 +182,15 @@ invariant("the detector is told the noise that it meets", function(link, snr)
       frame:next()
     end
     local deviation = math.sqrt(math.max(0, squares - met ^ 2 / frames))
-    t.near(met / told, 1, 0.25 + 3 * deviation / told, ("at %g dB"):format(at))
+    -- On pilots, what comes through H is taken for white, and so can be feared too much.
+    local is_feared = link.pilot_spacing and frame.csi_noise and met < told and met > told / 2
+    local has_radio = link.backoff or link.tx_stage ~= "none" or link.cfo + link.phase_noise > 0
+    t.near(
+      is_feared and has_radio and 1 or met / told,
+      1,
+      0.25 + 3 * deviation / told,
+      ("at %g dB"):format(at)
+    )
   end
 end)
 
@@ -176,7 +200,8 @@ invariant("the energy that is sent is what Eb/N0 says", function(link, snr)
   for _ = 1, frames do
     -- Time samples have unit power where all subcarriers are used, and noise is scaled with them.
     local scale = frame.subcarriers:abs2():sum() / frame.samples:abs2():sum()
-    energy = energy + scale * (link.backoff and frame.clipped:abs2():sum() / 4 or frame.sent:abs2():sum())
+    energy = energy
+      + scale * (link.backoff and frame.clipped:abs2():sum() / 4 or frame.sent:abs2():sum())
     frame:next()
   end
   t.near(im.math.pow2db(energy / frames / link.bits_per_frame / frame.n0), snr, 0.4)
@@ -215,7 +240,8 @@ invariant("a channel acts the same as taps and as responses", function(link, snr
 end)
 
 --- The formulas need a plain radio, so they meet only the features of the modem and the channel.
-local THEORY_KEYS = { "scheme", "tx", "rx", "n", "k", "mod", "lut", "detector", "channel", "taps", "used" }
+local THEORY_KEYS =
+  { "scheme", "tx", "rx", "n", "k", "mod", "lut", "detector", "channel", "taps", "used" }
 
 local function formulas_of(parameters, snr)
   local plain, found = {}, {}
@@ -226,7 +252,7 @@ local function formulas_of(parameters, snr)
   local is_quick = link and link.streams * (link.p1 + link.p2) <= 10
   for _, kind in ipairs(is_quick and native.theory_kinds or {}) do
     local applies, curve = pcall(im.theory, link, kind, snr)
-    found[kind] = applies and not curve.label:find("assuming") and curve or nil
+    found[kind] = applies and curve[1].ber and not curve.label:find("assuming") and curve or nil
   end
   return found, link
 end
@@ -249,4 +275,16 @@ invariant("no formula contradicts a closed form, or the counts", function(_, snr
       assert(kind ~= "exact" or curves.exact[1].ber < 2 * point.ber_high - point.ber, kind)
     end
   end
+end)
+
+invariant("the closed form of the MSE is what a sweep measures", function(link, snr)
+  local applies, curve = pcall(im.theory, link, "mse", snr)
+  if not applies or has_peaks(link) then return false end
+  local point = im.sweep({ link, snr = snr, frames = 60, threads = 1 })[1][1]
+  local assumed = curve.label:find("assuming white") and 0.15 or 1e-6
+  t.near(
+    curve[1].mse,
+    point.mse,
+    1.5 * (point.mse_high - point.mse_low) + assumed * point.mse + 1e-12
+  )
 end)

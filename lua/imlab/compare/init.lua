@@ -1,4 +1,4 @@
--- Two detectors on the same frames, or two frames.
+-- Two detectors or estimators on the same frames, or two frames.
 local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local Side = require "imlab.compare.side"
@@ -27,6 +27,7 @@ Comparison.keys = { "snr", "esn0", "frames", "seed", "tolerance" }
 ---@class Findings
 ---@field suspect "a"|"b" the side that is a user's, or else a
 ---@field is_overwritten boolean? its decisions are not its detector's
+---@field has_two_estimators boolean
 ---@field tolerance number?
 ---@field inputs table<string, Record> what the detectors get
 ---@field exposed table<string, Record>
@@ -144,6 +145,7 @@ local function run(state, sides, first_index)
   local found = {
     suspect = suspect,
     is_overwritten = ours.is_overwritten,
+    has_two_estimators = ours.shows_estimate,
     tolerance = state.tolerance,
     inputs = {},
     exposed = {},
@@ -229,6 +231,7 @@ function Comparison.run(a, b, options)
   state.tolerance = tolerance ~= nil and check.number("tolerance", tolerance, 0, 1) or nil
   state.only_a, state.only_b, state.both, state.labels = 0, 0, 0, {}
   for name, side in pairs(sides) do
+    side.shows_estimate = Link.brief(link_a, "estimator") ~= Link.brief(link_b, "estimator")
     state.labels[name] = text.safe(side.link.label)
       .. (side.is_overwritten and ", overwritten" or "")
   end

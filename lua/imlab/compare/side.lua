@@ -10,7 +10,8 @@ local explain = require "imlab.reports.explain"
 ---@field handle userdata at the end of a frame
 ---@field frame Frame? the one frame
 ---@field place table? of a link's frames: their seed and SNR
----@field is_suspect boolean its decisions are a user's
+---@field is_suspect boolean its decisions or its estimate are a user's
+---@field shows_estimate boolean? the other side has another estimator
 local Side = {}
 Side.__index = Side
 
@@ -21,6 +22,7 @@ local AXIS_WORDS = {
   n = "subcarrier",
   k = "subcarrier",
   i = "sample",
+  s = "symbol",
 }
 local OWN_AXES = {
   filter = "[n][t][r]",
@@ -44,7 +46,7 @@ function Side.of_link(link, place)
     handle = native.frame(Link.state(link).handle, false),
     place = place,
     n0 = link:n0(Link.snr(link, axis, place[axis])),
-    is_suspect = Link.own_detector(link) ~= nil,
+    is_suspect = Link.own_detector(link) ~= nil or Link.own_code(link).estimator ~= nil,
   }, Side)
 end
 
@@ -112,6 +114,26 @@ local function stack_of(name, signal)
   return with_axes({ rows = signal:reshape(rows, size), shape = shape }, axes)
 end
 
+--- The estimate, or the noise that it is taken to add, as [s][k]..., with 0 where no data lies.
+---@param name "csi"|"csi_noise"
+---@return Stack?
+function Side:estimate(name)
+  local signal, state, nfft = self:read(name), Link.state(self.link), self.link.nfft
+  if not signal then return nil end
+  local shape = { state.info.frame_symbols, nfft, table.unpack(signal.shape, 2) }
+  local pairs_of_antennas = name == "csi" and self.link.rx * self.link.tx or 1
+  local given = signal:reshape(#signal // nfft, nfft, pairs_of_antennas)
+  local shown = native.zeros(shape[1], nfft, pairs_of_antennas)
+  for symbol = 1, shape[1] do
+    local row, from = shown[symbol], given[math.min(symbol, #given)]
+    for k in state.handle:cells(symbol):gmatch("()D") do
+      row[k] = from[k]
+    end
+  end
+  local rows = shown:reshape(1, shape[1] * nfft * pairs_of_antennas)
+  return with_axes({ rows = rows, shape = shape }, name == "csi" and "[s][k][r][t]" or "[s][k]")
+end
+
 --- What the detector gets, which for one frame is all the signals before it, and what it exposes.
 ---@param index integer
 ---@return table<string, Stack>
@@ -133,6 +155,9 @@ function Side:stacks(index)
   for _, name in ipairs(self.frame and Side.EARLIER or { "y", "h", "prior" }) do
     local signal = self:read(name)
     inputs[name] = signal and stack_of(name, signal)
+  end
+  if self.shows_estimate then
+    inputs.csi, inputs.csi_noise = self:estimate("csi"), self:estimate("csi_noise")
   end
   return inputs, stacks
 end

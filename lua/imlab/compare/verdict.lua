@@ -80,7 +80,9 @@ local function sort_out(found)
     for _, name in ipairs(values.in_order(records, earlier)) do
       local finding = values.finding(records[name])
       findings[#findings + 1] = finding
-      if not finding and records == found.exposed then
+      if
+        not finding and (records == found.exposed or name == "csi" and found.has_two_estimators)
+      then
         agreeing[#agreeing + 1] = values.agreement(records[name])
       end
     end

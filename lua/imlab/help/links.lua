@@ -114,6 +114,26 @@ Reads a table of delay and power. The units come from its header, or from the op
 which columns hold them, by number or by name, and sheet which worksheet of an .xlsx.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
+== im.estimator(name, function(y, pilots, n0, link), {options=})
+Your own channel estimator, for `estimator`, which then also takes its name. With pilot_spacing it
+gets pilots among the data, and otherwise training symbols. s counts all OFDM symbols of one frame,
+and k the used subcarriers.
+
+  y[s][k][r]        what was received
+  pilots[s][k][t]   what was sent as pilots or training, and 0 elsewhere
+  n0                the variance of the thermal noise
+
+It returns h[s][k][r][t], or a table with `h` and the `variance` of its error, which the detector is
+then told. That is one number, or [k], [s][k] or [s][k][r][t]. Without it H is taken for exact.
+
+In place of the function, give the path of a .py or .m file that defines estimate(y, pilots, n0,
+link), or of a shared object built against <imlab/estimator.h>. In those two languages y and h have a
+first axis b, for a batch of frames. The files and options are as for im.detector.
+>> im.estimator("flat", function(y, pilots, n0, link)
+  local h = y:reshape(#y * link.used):dot(pilots:reshape(#y * link.used)):conj()
+  return im.zeros(#y, link.used, 1, 1) + h / pilots:abs2():sum()
+end)
+set{tx=1, rx=1, taps=1, estimator="flat", pilot_spacing=64}
 == im.stage(name, function(samples, random, n0, link), {options=})
 Your own step in the chain, for `tx_stage` or `rx_stage`, which then also take its name. The function
 gets one frame's samples[antenna][i] with their prefixes, and returns them changed. On a full band

@@ -92,7 +92,7 @@ local function lay_out(plan, extension)
     )
   end
   plan.total, plan.at_a_time = plan.frames * #plan.snr, math.max(1, BYTES_AT_A_TIME // frame_bytes)
-  if Link.has_own_stage(plan.link) then plan.at_a_time = 1 end -- each frame has its detector_n0
+  if Link.follows_own_code(plan.link) then plan.at_a_time = 1 end
   if plan.outputs then plan.at_a_time = 1 end
   plan.in_part = extension == "mat" and math.max(1, growing.MOST_MAT_BYTES // largest) or plan.total
   local columns = {}

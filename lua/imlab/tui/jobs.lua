@@ -59,7 +59,7 @@ function jobs.adopt(ui, job)
   for _, link in ipairs(job.plan.links) do
     local detector = Link.own_detector(link)
     job.runs_here = job.runs_here
-      or Link.has_own_stage(link)
+      or Link.follows_own_code(link)
       or detector ~= nil and not Detector.program(detector).plugin
   end
 end

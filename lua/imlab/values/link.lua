@@ -330,7 +330,7 @@ local function same(a, b)
   return #a == #b
 end
 
---- The user's detector and stages that the link has, by their parameters.
+--- The user's detector, estimator and stages that the link has, by their parameters.
 ---@param link Link
 ---@return table<string, Detector|Stage>
 function Link.own_code(link)
@@ -344,6 +344,13 @@ end
 ---@param link Link
 ---@return boolean
 function Link.has_own_stage(link) return link.tx_stage ~= "none" or link.rx_stage ~= "none" end
+
+--- Whether a user's stage or estimator runs before the detector, so that each frame has its own noise.
+---@param link Link
+---@return boolean
+function Link.follows_own_code(link)
+  return Link.has_own_stage(link) or Link.own_code(link).estimator ~= nil
+end
 
 --- Whether the receiver has the true H.
 ---@param link Link

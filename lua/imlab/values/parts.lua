@@ -3,6 +3,7 @@ local Channel = require "imlab.values.channel"
 local Codebook = require "imlab.values.codebook"
 local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
+local Estimator = require "imlab.values.estimator"
 local Lut = require "imlab.values.lut"
 local Stage = require "imlab.values.stage"
 
@@ -52,6 +53,7 @@ return {
     from_plain = Channel.from_plain,
   },
   detector = code_part(Detector),
+  estimator = code_part(Estimator),
   tx_stage = code_part(Stage),
   rx_stage = code_part(Stage),
 }

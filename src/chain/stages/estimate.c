@@ -1,5 +1,7 @@
 /* The receiver's own H, which later stages get in the place of the true one. */
 #include "chain/stage.h"
+#include "estimate/users.h"
+#include <inttypes.h>
 
 /* H + E, with E drawn once for each subcarrier. */
 static void disturb_response(frame *f, const frame_signal *out) {
@@ -58,10 +60,20 @@ static const signal_kind csi_noise_signal = {
     .shape = variance_shape,
 };
 
+static bool ask_user(frame *f, frame_signal *csi, frame_signal *noise, imlab_error *error) {
+    imlab_error problem;
+    csi->filled = noise->filled =
+        users_estimate(&f->model.estimator, frame_input(f, &spectrum_signal)->values, f->n0,
+                       csi->values, noise->reals, &problem);
+    return csi->filled || FAIL(error, "estimator \"%s\" failed in frame %" PRIu64 ": %s",
+                               f->link->receiver.own_estimator.name, f->id.index, problem.message);
+}
+
 static bool estimate_channel(frame *f, imlab_error *error) {
-    (void)error;
     const link_receiver *receiver = &f->link->receiver;
     frame_signal *csi = frame_find(f, &csi_signal), *noise = frame_find(f, &csi_noise_signal);
+    if (receiver->own_estimator.name)
+        return ask_user(f, csi, noise, error);
     if (!receiver->estimator)
         disturb_response(f, csi);
     else if (receiver->estimator->holds_first_h)
@@ -118,7 +130,7 @@ static void describe(const frame *f, imlab_error *text) {
     const link_receiver *receiver = &f->link->receiver;
     if (estimator_learns(receiver))
         error_write(text, "Estimated H from the %s by %s",
-                    receiver->grid->training ? "training" : "pilots", receiver->estimator->title);
+                    receiver->grid->training ? "training" : "pilots", estimator_title(receiver));
     else if (receiver->estimator)
         error_write(text, "Gave the receiver the H of the frame's first sample");
     else
