@@ -216,7 +216,9 @@ end)
 
 t.test("a tolerance says which difference counts as none, and its size is given either way", function()
   local scaled = with_bug(changing("estimate", function(v) return v * 1.01 end))
-  local function compared(tolerance) return im.compare(scaled, link, { snr = 10, frames = 2, tolerance = tolerance }) end
+  local function compared(tolerance)
+    return im.compare(scaled, link, { snr = 10, frames = 2, tolerance = tolerance })
+  end
   for _, strict in ipairs { compared(), compared(0.0098), compared(0) } do
     t.equal(strict.differs, "estimate")
     t.near(strict.difference, 0.01 / 1.01, 1e-12)
