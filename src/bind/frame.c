@@ -81,6 +81,14 @@ static int detector_n0(lua_State *L) {
     return 1;
 }
 
+/* The factor that a faultless csi would have over the true H: the gain of users' stages, if it is
+ * learnt. */
+static int estimate_gain(lua_State *L) {
+    const frame *f = check_frame(L);
+    push_element(L, estimator_learns(&f->link->receiver) ? f->belief.stage_gain : 1, false);
+    return 1;
+}
+
 /* has_stage(number) */
 static int has_stage(lua_State *L) {
     lua_pushboolean(L, stage_applies(check_range(L, 2, "stage", 1, stage_number(NULL)) - 1,
@@ -273,6 +281,7 @@ void open_frame(lua_State *L) {
                                        {"mistakes", mistakes},
                                        {"close", collect},
                                        {"detector_n0", detector_n0},
+                                       {"estimate_gain", estimate_gain},
                                        {0}};
     define_type(L, type_name, methods, collect);
     luaL_setfuncs(L, (luaL_Reg[]){{"frame", make}, {0}}, 0);

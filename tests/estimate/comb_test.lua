@@ -147,3 +147,37 @@ t.test("pilots that are too sparse are warned of, with the limit", function()
   t.equal(warned { pilot_spacing = 52, estimator = "perfect" }, "")
   t.fails(function() link:with { channel = "iid" } end, '"iid"', "pilot_spacing = false")
 end)
+
+t.test("explain blames the estimate where a receiver with the true H is right", function()
+  local link =
+    small:with { rx = 2, pilot_spacing = 6, symbols = 2, cfo = 100, receiver_noise = "thermal" }
+  local blamed = { [true] = 0, [false] = 0 }
+  for index = 1, 20 do
+    local frame = link:with({ estimator = "ls" }):frame({ snr = 10, index = index }):run()
+    local knowing = link:frame({ snr = 10, index = index }):run()
+    for _, mistake in ipairs(frame.mistakes) do
+      local antenna, g = mistake.antenna, mistake.subblock
+      local is_mended = knowing.decided_bits[antenna][g] == frame.bits[antenna][g]
+      t.contains(frame:explain(antenna, g), is_mended and "the estimate's fault" or "not to blame")
+      t.lacks(knowing:explain(antenna, g), "true H")
+      blamed[is_mended] = blamed[is_mended] + 1
+    end
+  end
+  assert(blamed[true] > 10 and blamed[false] > 10)
+end)
+
+t.test("the plots show the pilots where they are, and what was received on them", function()
+  local figure = require("imlab.plot.signals").figure
+  local frame =
+    small:with({ estimator = "ls", pilot_spacing = 9, pilot_period = 2 }):frame { snr = 10 }
+  local cells = figure(frame, "pilots", { antenna = 2 }).series
+  t.equal(
+    { cells[2].x, cells[2].y },
+    { { 2, 11, 20, 29, 2, 11, 20, 29 }, { 1, 1, 1, 1, 3, 3, 3, 3 } }
+  )
+  t.equal(#cells[1].x, frame.link.subblocks * 4)
+  local estimate, _, raw = table.unpack(figure(frame, "channel", { antenna = 2 }).panels[1].series)
+  for i, k in ipairs { 2, 11, 20, 29 } do
+    t.near(raw.y[i], estimate.y[k], 1e-9)
+  end
+end)

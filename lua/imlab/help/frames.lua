@@ -58,8 +58,8 @@ symbol was wrong. By default it takes the first error. Like inspect and plot, it
 to the end of the round without moving the frame.
 >> print(im.link{}:frame{snr=5}:explain())
 == frame:plot(kind, options)
-Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "exit", "channel", "phase",
-"waveform", "spectrum" or "papr". A window follows the frame as it changes. Besides the options of
+Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "exit", "channel", "pilots",
+"phase", "waveform", "spectrum" or "papr". A window follows the frame as it changes. Besides the options of
 help("style"), which act on the main panel where there are two, it takes:
 
   antenna    the transmit antenna; rx is the receive antenna

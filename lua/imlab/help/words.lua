@@ -86,8 +86,14 @@ round.
 run()
 plot.exit()
 == plot.channel{antenna=, rx=}
-One antenna pair's response and taps, and the receiver's estimate if it has one.
+One antenna pair's response and taps, the receiver's estimate if it has one, and what it saw on any
+pilots. Of several OFDM symbols it shows one near the middle.
 >> plot.channel{antenna=2, rx=1}
+== plot.pilots{antenna=}
+The frame's cells in time and frequency: data, pilots or training, and empty ones. A wide band is
+shown by its two ends.
+>> set{estimator="ls", pilot_spacing=8, pilot_period=3}
+plot.pilots()
 == plot.phase{...}
 The phase that cfo and phase_noise give each sample, and the mean turn that H has in each OFDM symbol.
 >> set{phase_noise=100, symbols=8}

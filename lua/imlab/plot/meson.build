@@ -14,6 +14,7 @@ embedded += files(
   'page.lua',
   'panels.lua',
   'pgfplots.lua',
+  'pilots.lua',
   'power.lua',
   'radio.lua',
   'script.lua',

@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
 local parts = require "imlab.plot.series"
+local pilots = require "imlab.plot.pilots"
 local waveforms = require "imlab.plot.waveforms"
 
 local new_series, add, MOST_POINTS = parts.new_series, parts.add, parts.MOST_POINTS
@@ -23,10 +24,12 @@ local KINDS = {}
 ---@return Series
 local function response_series(link, response, options, label, style, colour)
   local series = new_series(label, style, colour)
-  local middle = #response // link.nfft // 2 * link.nfft -- with Doppler, the symbol in the middle
+  local middle = (pilots.shown_symbol(link) - 1) * link.nfft % #response
   local used = {}
-  for k in Link.state(link).handle:cells(1):gmatch("()[^.]") do
-    used[#used + 1] = k
+  for k = 0, link.used - 1 do
+    used[k + 1] = (link.nfft - link.used) // 2
+      + k
+      + (link.dc_null and 2 * k >= link.used and 2 or 1)
   end
   for i = 1, #used, #used // MOST_POINTS + 1 do
     local k = used[i]
@@ -46,7 +49,14 @@ function KINDS.channel(frame, options)
     xlabel = "Subcarrier",
     ylabel = { tex = "$|H|^2$ (dB)" },
     series = {
-      frame.csi and response_series(link, frame.csi, options, "estimate", "faint", ORANGE) or nil,
+      frame.csi and response_series(
+        link,
+        frame.csi,
+        options,
+        "estimate",
+        link.pilot_spacing and "line" or "faint",
+        ORANGE
+      ) or nil,
     },
   }
   local label = Link.has_own_stage(link) and "true, without your stage's gain" or "true"
@@ -55,6 +65,7 @@ function KINDS.channel(frame, options)
     response.series,
     response_series(link, truth, options, frame.csi and label, "line", BLUE)
   )
+  response.series[#response.series + 1] = pilots.raw(frame, t, options.rx)
   if not frame.taps then return response end
   local taps, delays = new_series(nil, "stems", BLUE), Link.state(link).info.delays
   for path, gain in ipairs((#frame.taps.shape == 4 and frame.taps[1] or frame.taps)[options.rx][t]) do

@@ -15,6 +15,7 @@ for _, module in ipairs { "detection", "power", "radio" } do
   end
 end
 KINDS.errors = require("imlab.plot.errors").figure
+KINDS.pilots = require("imlab.plot.pilots").figure
 KINDS.exit = require "imlab.plot.exit"
 
 signals.kinds = check.sorted_keys(KINDS)

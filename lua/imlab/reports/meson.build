@@ -1,4 +1,5 @@
 embedded += files(
+  'estimate.lua',
   'explain.lua',
   'link.lua',
   'list.lua',

@@ -73,7 +73,16 @@ local function content(ui, name, width, height, is_paused)
   end
   local version = frame and (Frame.state(frame).owed and {} or Frame.version(frame)) or false
   local key, drawn =
-    { width, height, ui.antenna, ui.subblock, ui.row, workspace.current.link, version },
+    {
+      width,
+      height,
+      ui.antenna,
+      ui.subblock,
+      ui.row,
+      ui.shows_pilots or false,
+      workspace.current.link,
+      version,
+    },
     ui.drawn[name]
   if drawn and same_items(key, drawn.key) then return drawn end
   if is_paused then

@@ -250,6 +250,7 @@ for _, kind in ipairs {
   "channel",
   "exit",
   "phase",
+  "pilots",
   "waveform",
   "spectrum",
   "papr",

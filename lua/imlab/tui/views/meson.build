@@ -1,4 +1,5 @@
 embedded += files(
+  'channel.lua',
   'errors.lua',
   'figure.lua',
   'help.lua',

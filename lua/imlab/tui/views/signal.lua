@@ -21,7 +21,9 @@ local WELCOME = {
 --- What the last stage asks to be shown: a kind of plot, or one of STAGE_WORDS.
 ---@return string
 local function stage_view()
-  return (native.stage_kinds[workspace.frame().stage] or {}).view or "grid"
+  local frame = workspace.frame()
+  if frame.stage == "interleave" and frame.link.pilot_spacing then return "pilots" end
+  return (native.stage_kinds[frame.stage] or {}).view or "grid"
 end
 
 ---@param frame Frame
