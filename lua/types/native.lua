@@ -142,8 +142,14 @@ function native.splitting_obstacle(link) end
 ---@param isa string|boolean
 ---@param frames integer
 ---@param by_planes boolean
+---@param of_grids boolean?
 ---@return table
-function native.source(link, seed, isa, frames, by_planes) end
+function native.source(link, seed, isa, frames, by_planes, of_grids) end
+
+---@param link LinkHandle
+---@return Array pilots
+---@return Array data
+function native.pilots(link) end
 
 ---@param link LinkHandle
 ---@param y any

@@ -1,6 +1,8 @@
 /* What a dataset is made of: frames as far as the detector, and a file that is written in pieces.
  */
 #include "bind/bind.h"
+#include "chain/stage.h"
+#include "estimate/users.h"
 #include "io/elements.h"
 #include "io/npy.h"
 #include "io/save.h"
@@ -17,6 +19,7 @@ typedef struct {
     frame_inputs frame;
     float *y, *h; /* of all the frames in hand */
     uint8_t *bits;
+    frame *chain; /* for whole grids, whose y and true H then take those places */
     bool by_planes, is_busy;
     arena memory;
 } frame_source;
@@ -34,16 +37,23 @@ static int close_source(lua_State *L) {
     if (self->worker.plan)
         worker_release(&self->worker);
     self->worker.plan = NULL;
+    frame_close(self->chain);
+    self->chain = NULL;
     arena_free(&self->memory);
     return 0;
 }
 
-/* source(link, seed, isa, frames at a time, by_planes) */
+static shape grid_shape(const imlab_link *link, int last_axes) {
+    return (shape){2 + last_axes,
+                   {grid_frame_symbols(&link->grid), link->grid.used, link->rx, link->tx}};
+}
+
+/* source(link, seed, isa, frames at a time, by_planes, of_grids) */
 static int open_source(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
     imlab_error error;
     check_ok(L, worker_can_transmit(link, &error), &error);
-    lua_settop(L, 5);
+    lua_settop(L, 6);
     frame_source *self = new_object(L, source_type, sizeof *self);
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);
@@ -52,8 +62,14 @@ static int open_source(lua_State *L) {
                               .curves = 1,
                               .seed = (uint64_t)luaL_checkinteger(L, 2),
                               .kernels = kernels_check(L, 3)};
-    int y_size = link->grid.subblocks * receiver_y_size(&link->receiver),
-        h_size = y_size * link->tx;
+    if (lua_toboolean(L, 6)) {
+        self->chain = frame_open(link, KEEP_DECISIONS, &interrupt_signal, &error);
+        check_ok(L, self->chain, &error);
+        luaL_argcheck(L, shape_size(grid_shape(link, 2)) <= ARRAY_MAX_COUNT, 1, "too large");
+    }
+    const int y_size = self->chain ? (int)shape_size(grid_shape(link, 1))
+                                   : link->grid.subblocks * receiver_y_size(&link->receiver);
+    const int h_size = y_size * link->tx;
     self->capacity = check_range(L, 4, "frames", 1, ARRAY_MAX_COUNT / h_size);
     self->by_planes = lua_toboolean(L, 5);
     self->frame =
@@ -103,7 +119,7 @@ static void store_bits(const uint8_t *bits, shape one, placement at, uint8_t *ou
  */
 static int take_frames(lua_State *L) {
     frame_source *self = luaL_checkudata(L, 1, source_type);
-    if (!self->worker.plan || self->is_busy)
+    if (!self->worker.plan || self->chain || self->is_busy)
         raise_error(L, "the source of frames is closed or busy");
     const imlab_link *link = self->curve.link;
     int64_t first = check_count(L, 2);
@@ -131,6 +147,62 @@ static int take_frames(lua_State *L) {
     lua_pushlstring(L, (char *)self->bits, (size_t)(total * link->modem.block_bits));
     lua_pushnumber(L, known.detector_n0);
     return 4;
+}
+
+/* The true H has the gain of users' stages, as an estimate would. */
+static bool receive_grid(const frame_source *self, frame_id id, double n0, imlab_error *error) {
+    frame *f = self->chain;
+    const imlab_link *link = f->link;
+    frame_start(f, id, n0);
+    if (!frame_run_to(f, frame_find(f, &spectrum_signal)->stage, error))
+        return false;
+    users_list_received(&link->receiver, frame_input(f, &spectrum_signal)->values, self->frame.y);
+    const frame_signal *truth = frame_input_of(f, &response_signal, f->stage);
+    for (int i = 0, pairs = link->rx * link->tx; i < (int)shape_size(grid_shape(link, 2)); i++) {
+        const int at = grid_used_position(&link->grid, i / pairs) % truth->shape.dims[0];
+        self->frame.h[i] = f->belief.stage_gain * truth->values[at * pairs + i % pairs];
+    }
+    return true;
+}
+
+/* take_grids(first index, frames, n0) returns y and the true H as bytes. */
+static int take_grids(lua_State *L) {
+    frame_source *self = luaL_checkudata(L, 1, source_type);
+    if (!self->chain || self->is_busy)
+        raise_error(L, "the source of grids is closed or busy");
+    const shape of_y = grid_shape(self->curve.link, 1), of_h = grid_shape(self->curve.link, 2);
+    const int64_t first = check_count(L, 2);
+    const int frames = check_range(L, 3, "frames", 1, self->capacity);
+    const double n0 = luaL_checknumber(L, 4);
+    for (int i = 0; i < frames; i++) {
+        imlab_error error;
+        self->is_busy = true;
+        const bool ok =
+            receive_grid(self, (frame_id){self->plan.seed, (uint64_t)(first + i)}, n0, &error);
+        self->is_busy = false;
+        check_ok(L, ok, &error);
+        const placement at = {i, 1, frames, self->by_planes};
+        store_values(self->frame.y, of_y, at, self->y);
+        store_values(self->frame.h, of_h, at, self->h);
+    }
+    lua_pushlstring(L, (char *)self->y, (size_t)(frames * shape_size(of_y)) * 2 * sizeof(float));
+    lua_pushlstring(L, (char *)self->h, (size_t)(frames * shape_size(of_h)) * 2 * sizeof(float));
+    return 2;
+}
+
+/* pilots(link) returns pilots[s][k][t], and data[s][k], which is 1 on the cells of data. */
+static int push_pilots(lua_State *L) {
+    const imlab_link *link = link_check(L, 1);
+    const link_grid *grid = &link->grid;
+    const shape cells = grid_shape(link, 0);
+    users_list_pilots(&link->radio,
+                      array_new(L, (shape){3, {cells.dims[0], grid->used, grid->tx}}, false)->data);
+    array *data = array_new(L, (shape){2, {cells.dims[0], grid->used}}, true);
+    for (int i = 0; i < array_count(data); i++)
+        data->data[i] =
+            grid->symbol[i / grid->used].layout->cell[grid_used_subcarrier(grid, i % grid->used)] ==
+            CELL_DATA;
+    return 2;
 }
 
 static void push_rounded(lua_State *L, const cplx *values, shape size) {
@@ -204,8 +276,8 @@ static int checksum(lua_State *L) {
 
 /* npy_header(type, sizes...) */
 static int npy_header(lua_State *L) {
-    int64_t sizes[ARRAY_MAX_RANK];
-    int rank = MIN(lua_gettop(L) - 1, ARRAY_MAX_RANK);
+    int64_t sizes[1 + ARRAY_MAX_RANK]; /* an array for each frame */
+    int rank = MIN(lua_gettop(L) - 1, LENGTH(sizes));
     for (int i = 0; i < rank; i++)
         sizes[i] = check_count(L, i + 2);
     char header[NPY_HEADER_SIZE];
@@ -215,12 +287,15 @@ static int npy_header(lua_State *L) {
 }
 
 void open_dataset(lua_State *L) {
-    define_type(L, source_type, (luaL_Reg[]){{"take", take_frames}, {"last", last_frame}, {0}},
-                close_source);
+    define_type(
+        L, source_type,
+        (luaL_Reg[]){{"take", take_frames}, {"take_grids", take_grids}, {"last", last_frame}, {0}},
+        close_source);
     define_type(L, draft_type, (luaL_Reg[]){{"write", write_piece}, {"commit", commit}, {0}},
                 discard);
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"source", open_source},
+                               {"pilots", push_pilots},
                                {"draft", open_draft},
                                {"crc32", checksum},
                                {"npy_header", npy_header},

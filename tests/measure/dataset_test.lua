@@ -153,3 +153,47 @@ t.test("the example's network comes within half a decibel of ML", function()
   t.near(tonumber(output:match("is (%S+) dB behind ML")), 0.25, 0.25)
   assert(t.read("learned.png"):find("^\137PNG"))
 end)
+
+t.test("grids hold what an estimator gets, and the true H", function()
+  local seen = {}
+  local function record(y, pilots, _, link)
+    seen[#seen + 1] = { y = y, pilots = pilots }
+    return im.zeros(#y, link.used, link.rx, link.tx)
+  end
+  local link = im.link {
+    nfft = 16,
+    used = 12,
+    rx = 3,
+    taps = 2,
+    cp = 2,
+    pilot_spacing = 5,
+    pilot_period = 2,
+    cfo = 300,
+  }
+  local frame = link
+    :with({ estimator = im.estimator("record", record) })
+    :frame({ snr = 9, seed = 0, index = 4 })
+    :run()
+  t.write(
+    "pick.py",
+    [[
+import sys, numpy as np, scipy.io
+d = np.load(sys.argv[1]) if sys.argv[1].endswith("npz") else scipy.io.loadmat(sys.argv[1])
+assert d["h"].shape == (4, 3, 12, 3, 2) and d["snr"].ravel().tolist() == [3, 3, 9, 9]
+np.savez("last.npz", y=d["y"][3], h=d["h"][3], pilots=d["pilots"], data=d["data"])
+]]
+  )
+  for _, path in ipairs { "grids.npz", "grids.mat" } do
+    im.dataset(path, link, { snr = { 3, 9 }, frames = 2, grids = true })
+    t.succeeds("python3 pick.py " .. path)
+    local last = im.load("last.npz")
+    t.near(last.y, seen[1].y, 1e-5)
+    t.near(last.pilots, seen[1].pilots, 1e-12)
+    t.near(last.h[3], frame.turned_h:slice(35, 46), 1e-5)
+    t.equal(last.data[1]:table(), { 0, 0, 1, 1, 1, 0, 0, 1, 0, 0, 0, 0 })
+  end
+  t.fails(
+    function() im.dataset("d.npz", im.link {}, { snr = 0, frames = 1, grids = true }) end,
+    "pilot_spacing"
+  )
+end)

@@ -219,7 +219,7 @@ Only ofdm-im, vblast and alamouti have patterns.
 end)
 set{scheme="vblast", detector="inverse"}
 run()
-== im.dataset(path, link, {snr=, frames=, seed=0, outputs=})
+== im.dataset(path, link, {snr=, frames=, seed=0, outputs=, grids=})
 Writes training data to a .npz or .mat file, with a row b for each subblock, in the order of the frames:
 
   y[b, n, r], h[b, n, r, t]   as a detector gets them, in single precision
@@ -237,5 +237,12 @@ them in parts: y_1, y_2 and so on.
 With outputs=true it also has test vectors: what the link's detector makes of exactly that y and h,
 in double precision and without priors. They are detector_bits, detector_bit_llr, and likewise each
 value that the detector exposes, such as detector_estimate.
+
+With grids=true it is for training an estimator, and a row b is a whole frame. It then has n0, snr,
+about, and what im.estimator gets and should return:
+
+  y[b, s, k, r], pilots[s, k, t]   what was received, and the pilots sent
+  h[b, s, k, r, t]                 the true H, as its mean over each symbol
+  data[s, k]                       1 on the cells over which the MSE is taken
 >> im.dataset("training.npz", im.link{k=3, mod="qpsk"}, {snr={5, 10}, frames=20})
 ]]

@@ -1,4 +1,4 @@
--- Many frames' y, H and bits in one file, for training a detector.
+-- Many frames' y, H and bits in one file, for training a detector or an estimator.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local Progress = require "imlab.util.progress"
@@ -8,9 +8,10 @@ local outputs = require "imlab.measure.outputs"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 
-local dataset = { keys = { "snr", "esn0", "frames", "seed", "engine", "outputs", "quiet" } }
+local dataset =
+  { keys = { "snr", "esn0", "frames", "seed", "engine", "outputs", "grids", "quiet" } }
 
---- A file with a detector's outputs has version 2, and any other is as version 1 was.
+--- A file with a detector's outputs or with grids has version 2, and any other is as version 1 was.
 local MOST_FRAMES, BYTES_AT_A_TIME = 1 << 40, 1 << 21
 local MOST_BYTES = { npz = 1000000000000000, mat = 1000000000000 }
 
@@ -30,6 +31,13 @@ local function read_plan(link, options)
     snr = check.snr_list(options[axis], axis),
     quiet = check.flag("quiet", options.quiet) or settings.quiet,
   }
+  plan.grids = check.flag("grids", options.grids)
+  plan.rows = plan.grids and 1 or link.subblocks -- of a frame
+  if plan.grids and options.outputs then
+    check.fail("outputs are a detector's, and grids = true stops before it; leave one of them out")
+  elseif plan.grids and not link.pilot_spacing and Link.state(link).info.training == 0 then
+    check.fail('grids = true needs pilots or training; set pilot_spacing, or estimator = "ls"')
+  end
   for i, given in ipairs(plan.snr) do
     plan.snr[i] = Link.snr(link, axis, given)
   end
@@ -56,7 +64,7 @@ end
 ---@return integer
 local function columns_of(plan, frames, suffix)
   local link = plan.link
-  local rows, rx, all, largest = frames * link.subblocks, Link.state(link).info.h_rows, 0, 0
+  local rows, rx, all, largest = frames * plan.rows, Link.state(link).info.h_rows, 0, 0
   local columns = {
     { name = "y", type = "c8", sizes = { rows, link.n, rx } },
     { name = "h", type = "c8", sizes = { rows, link.n, rx, link.tx } },
@@ -65,12 +73,18 @@ local function columns_of(plan, frames, suffix)
     { name = "detector_n0", type = "f8", sizes = { rows } },
     { name = "snr", type = "f8", sizes = { rows } },
   }
+  if plan.grids then
+    local symbols = Link.state(link).info.frame_symbols
+    columns[1].sizes = { rows, symbols, link.used, link.rx }
+    columns[2].sizes = { rows, symbols, link.used, link.rx, link.tx }
+    columns = { columns[1], columns[2], columns[4], columns[6] }
+  end
   for _, output in ipairs(plan.outputs or {}) do
     columns[#columns + 1] =
       { name = output.name, type = output.type, sizes = { rows, table.unpack(output.sizes) } }
   end
   for _, column in ipairs(columns) do
-    local bytes = growing.row_bytes(column) * link.subblocks
+    local bytes = growing.row_bytes(column) * plan.rows
     column.name, all, largest = column.name .. suffix, all + bytes, math.max(largest, bytes)
   end
   return columns, all, largest
@@ -92,7 +106,7 @@ local function lay_out(plan, extension)
     )
   end
   plan.total, plan.at_a_time = plan.frames * #plan.snr, math.max(1, BYTES_AT_A_TIME // frame_bytes)
-  if Link.follows_own_code(plan.link) then plan.at_a_time = 1 end
+  if Link.follows_own_code(plan.link) and not plan.grids then plan.at_a_time = 1 end
   if plan.outputs then plan.at_a_time = 1 end
   plan.in_part = extension == "mat" and math.max(1, growing.MOST_MAT_BYTES // largest) or plan.total
   local columns = {}
@@ -112,13 +126,18 @@ local function fixed_variables(plan)
   link.detector = plan.outputs and link.detector or nil
   local about = {
     format = "imlab-dataset",
-    version = plan.outputs and 2 or 1,
+    version = (plan.outputs or plan.grids) and 2 or 1,
+    grids = plan.grids or nil,
     link = link,
     seed = plan.seed,
     frames = plan.frames,
     snr = plan.snr,
     engine = plan.engine,
   }
+  if plan.grids then
+    local pilots, data = native.pilots(Link.state(plan.link).handle)
+    return { about = native.encode_json(about, true), pilots = pilots, data = data }
+  end
   return {
     about = native.encode_json(about, true),
     points = fields.points,
@@ -132,23 +151,31 @@ end
 ---@param archive Archive
 local function write(path, plan, archive)
   local link, isa, done = plan.link, Link.isa_of(plan.engine), 0
-  local source <close> =
-    native.source(Link.state(link).handle, plan.seed, isa, plan.at_a_time, archive.by_planes)
+  local source <close> = native.source(
+    Link.state(link).handle,
+    plan.seed,
+    isa,
+    plan.at_a_time,
+    archive.by_planes,
+    plan.grids
+  )
   local draft <close> = native.draft(path, archive.size)
   local line <close> = Progress.open("writing " .. path, plan.quiet)
   while done < plan.total do
     local snr, in_part = plan.snr[done // plan.frames + 1], done % plan.in_part
     local frames =
       math.min(plan.at_a_time, plan.frames - done % plan.frames, plan.in_part - in_part)
-    local y, h, bits, detector_n0 = source:take(done + 1, frames, link:n0(snr))
-    local values = { y, h, bits, link:n0(snr), detector_n0, snr }
+    local take = plan.grids and source.take_grids or source.take
+    local y, h, bits, detector_n0 = take(source, done + 1, frames, link:n0(snr))
+    local values = plan.grids and { y, h, link:n0(snr), snr }
+      or { y, h, bits, link:n0(snr), detector_n0, snr }
     local stacks = plan.outputs and outputs.of_source(link, source, done + 1, detector_n0)
     for _, column in ipairs(plan.outputs or {}) do
       values[#values + 1] = outputs.bytes(stacks[column.name], column, archive.by_planes)
     end
     for i, data in ipairs(values) do
-      data = type(data) == "number" and string.pack("d", data):rep(frames * link.subblocks) or data
-      archive.append(draft, done // plan.in_part * #values + i, in_part * link.subblocks, data)
+      data = type(data) == "number" and string.pack("d", data):rep(frames * plan.rows) or data
+      archive.append(draft, done // plan.in_part * #values + i, in_part * plan.rows, data)
     end
     done = done + frames
     line:update(done / plan.total)
@@ -214,7 +241,7 @@ function dataset.write(path, link, options)
       text.warn(
         "wrote %s: %s, %s MB",
         path,
-        text.count(plan.total * link.subblocks, "subblock"),
+        text.count(plan.total * plan.rows, plan.grids and "frame" or "subblock"),
         text.number(archive.size / 1e6)
       )
     end
