@@ -140,12 +140,18 @@ t.test("files of format version 7 open, and their experiments find nothing left 
     local path = copied("result-v7." .. extension)
     local old = im.load(path)
     t.equal({ old.varied, old[2].link.doppler }, { { "doppler" }, 900 })
-    t.equal(t.counts(im.sweep { link, snr = 5, frames = 20, vary = { doppler = { 0, 900 } } }), t.counts(old))
+    t.equal(
+      t.counts(im.sweep { link, snr = 5, frames = 20, vary = { doppler = { 0, 900 } } }),
+      t.counts(old)
+    )
     path = copied("required-v7." .. extension)
     old = im.load(path)
-    local again = im.required_snr { link, ber = 0.02, within = 1, vary = { csi_error = { 0, 1 } }, save = path }
+    local again =
+      im.required_snr { link, ber = 0.02, within = 1, vary = { csi_error = { 0, 1 } }, save = path }
     t.equal({ again[1][1].seconds, again[2].reason }, { old[1][1].seconds, assert(old[2].reason) })
     t.near(again[1][1].snr, old[1][1].snr, 1e-9)
+    old = im.load(copied("pilots-v7." .. extension))
+    t.near(im.sweep({ old[1].link, snr = 5, frames = 20 })[1].mse_high, old[1].mse_high, 1e-6)
     old = im.load(copied("papr-v7." .. extension))
     t.equal(im.papr { link, frames = 10 }[1].ccdf, old[1].ccdf)
   end

@@ -20,7 +20,9 @@ for _, name in ipairs(PAGES) do
         t.write(file, block)
       end
       local options = name == "docs/labs.md" and "--check" or "--quiet --plot text"
-      if t.sanitized and name == "docs/plots.md" then options = options .. " -e " .. t.quote(t.coarse) end
+      if t.sanitized and name == "docs/plots.md" then
+        options = options .. " -e " .. t.quote(t.coarse)
+      end
       local output = t.succeeds(("%s %s page.lua"):format(t.program, options))
       for expected in text:gmatch("```text\n(.-)```") do
         t.contains(output, expected)
@@ -62,7 +64,8 @@ end)
 t.test("the reference, the key list and the man page are up to date", function()
   local generated = t.succeeds(t.program .. " " .. t.quote(t.source .. "/tools/reference.lua"))
   assert(generated == page("docs/reference.md"), "run tools/reference.lua")
-  generated = t.succeeds(("%s %s glossary"):format(t.program, t.quote(t.source .. "/tools/reference.lua")))
+  generated =
+    t.succeeds(("%s %s glossary"):format(t.program, t.quote(t.source .. "/tools/reference.lua")))
   assert(generated == page("docs/glossary.md"), "run tools/reference.lua glossary")
   for _, action in ipairs(require("imlab.tui.actions").list) do
     t.contains(page("docs/tui.md"), ("| `%s` | %s |"):format(action.shown, action.help))
@@ -118,6 +121,7 @@ for name, words in pairs {
   schemes = "2x4 spread (2,1) 8-PSK",
   ["variable-k"] = "64 words on 4 subcarriers",
   adc = "gain 0.8",
+  dft = "dft pilot_spacing=6",
   iterations = "V-BLAST QPSK ml eva",
   ["k-best"] = "dB  4x4 IM (16,13) 8-QAM k-best",
   ["rare-errors"] = "near-ml, diversity",

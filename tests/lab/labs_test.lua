@@ -78,6 +78,18 @@ local LABS = {
     { 1e-3, "r[1][3].ber" },
     "It has less distance between neighbours (I think).",
   },
+  lab7 = {
+    "go()",
+    { 0.5, 0.125 },
+    { 32, 6 },
+    "answer(2)",
+    "r = sweep{vary={pilot_spacing={2, 6, 16, 24}}, snr=15, frames=5000}",
+    { 2, 6 },
+    'set{estimator="lmmse"}',
+    "r = sweep{vary={pilot_spacing={2, 6, 16, 24}}, snr=15, frames=5000}",
+    { "r[1][1].mse", "r[4][1].mse" },
+    "Four times as dense.",
+  },
 }
 
 local function run(name, with_mistakes)
@@ -230,8 +242,17 @@ t.test("a number may have its unit or its name, and a percentage means what it s
     lab.ask{"What is the BER?", answer = 1e-3}
     lab.finish()]]
   local lines = {
-    "10%", "10 %", "80 thousand", "between 79 and 80", "80 samples", "row 2", "answer(12.5%)", "0.5 percent", "20%",
-    "about -3.5 dB", "1e-3 errors a bit",
+    "10%",
+    "10 %",
+    "80 thousand",
+    "between 79 and 80",
+    "80 samples",
+    "row 2",
+    "answer(12.5%)",
+    "0.5 percent",
+    "20%",
+    "about -3.5 dB",
+    "1e-3 errors a bit",
   }
   t.write("typed", table.concat(lines, "\n"))
   local output, errors = t.succeeds(("%s %s <typed"):format(t.program, t.write("units.lua", lab)))
@@ -239,6 +260,7 @@ t.test("a number may have its unit or its name, and a percentage means what it s
   t.equal({ select(2, output:gsub("Not marked", "")), errors }, { 2, "" })
 end)
 
-t.test("lab 1 calls plain OFDM by its name", function()
-  t.lacks(typed("lab1", { "go" }), "V-BLAST")
-end)
+t.test(
+  "lab 1 calls plain OFDM by its name",
+  function() t.lacks(typed("lab1", { "go" }), "V-BLAST") end
+)

@@ -56,7 +56,10 @@ t.test("ranks that each run a stage in Python with options count as one process 
     "def stage(x, random, n0, link):\n    return x + link.options.level * random.normal(x.shape)\n"
   )
   local script = [[local hiss = im.stage("hiss", "hiss.py", {options={level=0.7}})
-    print(im.sweep{im.link{nfft=16, taps=2, rx_stage=hiss}, snr=30, frames=600}[1][1].errors)]]
+    print(im.sweep{im.link{nfft=16, taps=2, rx_stage=hiss}, snr=30, frames=600}[1][1].errors)
+    local blind = im.estimator("blind", function(y) return im.zeros(#y, 16, 2, 2) + y[1][1][1] end)
+    local piloted = im.link{nfft=16, taps=2, pilot_spacing=4}
+    print(im.sweep{piloted, vary={estimator={"lmmse", blind}}, snr=9, frames=600}[2][1].mse)]]
   local alone = t.run(script, "--quiet")
   assert(tonumber(alone) > 100)
   t.equal(mpirun(2, script), alone)

@@ -70,6 +70,10 @@ OSIC | SIC, cancellation
 Ordered successive interference cancellation: detect the safest stream, subtract it from y, and
 repeat.
 
+Pilot | pilots, training, channel estimation, MSE
+A value that the receiver knows beforehand, from which it estimates H. Training is a whole OFDM
+symbol of them. The estimate is judged by its mean squared error (MSE).
+
 Spectral efficiency | efficiency
 The information bits a second that each hertz carries. Compare two schemes at the same one.
 
