@@ -132,7 +132,12 @@ for name, words in pairs {
   octave = "They decide alike",
 } do
   t.test("the example " .. name, function()
-    local coarse = not (name == "energy" or name == "numpy" or name == "octave")
+    local coarse = not (
+          name == "energy"
+          or name == "numpy"
+          or name == "octave"
+          or name == "dft"
+        )
         and "-e " .. t.quote(t.coarse)
       or ""
     t.contains(t.succeeds(("%s %s --example %s"):format(t.program, coarse, name)), words)

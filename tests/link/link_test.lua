@@ -246,7 +246,8 @@ t.test("links that differ in any parameter have different labels", function()
     phase_noise = { 5 },
     csi_q = { 1 },
     csi_error = { 0.1 },
-    estimator = { "ls", "lmmse" },
+    estimator = { "ls", "lmmse", "initial" },
+    pilot_spacing = { 4, 8 },
     receiver_noise = { "thermal" },
     code = { "conv-1/2" },
     illegal = { "truncate" },
@@ -261,6 +262,8 @@ t.test("links that differ in any parameter have different labels", function()
   local listed = base:with { detector = "k-best", code = "conv-1/2" }
   varied.list = listed.label ~= listed:with { list = 4 }.label
   varied.iterations = listed.label ~= listed:with { iterations = 2 }.label
+  local piloted = base:with { pilot_spacing = 4, symbols = 4 }
+  varied.pilot_period = piloted.label ~= piloted:with { pilot_period = 2 }.label
   local scaled = base:with { channel = "tdl-a" }
   varied.delay_spread = scaled.label ~= scaled:with { delay_spread = 2e-7 }.label
   for _, key in ipairs(require("imlab.values.link").keys) do

@@ -61,7 +61,7 @@ t.test("ranks that each run a stage in Python with options count as one process 
     local piloted = im.link{nfft=16, taps=2, pilot_spacing=4}
     print(im.sweep{piloted, vary={estimator={"lmmse", blind}}, snr=9, frames=600}[2][1].mse)]]
   local alone = t.run(script, "--quiet")
-  assert(tonumber(alone) > 100)
+  assert(tonumber(alone:match("%d+")) > 100)
   t.equal(mpirun(2, script), alone)
 end)
 

@@ -196,20 +196,34 @@ end)
 t.test("one key sweeps the chosen parameter, and a point opens a frame of its own link", function()
   local terminal <close> = open("", 160, 30)
   terminal:press("z v"):expect("choose a parameter with e")
-  terminal:press("e NPage Right Right Right Right v"):expect("the sweep is done", "Active subcarriers")
+  terminal
+    :press("e NPage Right Right Right Right v")
+    :expect("the sweep is done", "Active subcarriers")
   local point = im.sweep { im.link { k = 3 }, snr = 10, precision = 0.05, frame_errors = 100 }[1][1]
   terminal:expect("3 " .. require("imlab.util.text").rate(point.ber))
   terminal:press("Up Enter"):expect("IM (4,3)", "first failing frame at 10 dB")
   terminal:press("e NPage v"):expect("zf", "k-best", "Eb/N0")
 end)
 
-t.test("every parameter has values to sweep, of which two or more are valid on some link", function()
-  local link = im.link { channel = "tdl-a", code = "conv-1/2" }
-  for _, parameter in ipairs(require("imlab.native").parameters) do
-    local key, valid = parameter.key, 0
-    for _, value in ipairs(key ~= "label" and require("imlab.tui.ranges")(link, parameter) or {}) do
-      valid = valid + (pcall(t.warnings, function() link:with { [key] = value } end) and 1 or 0)
+t.test(
+  "every parameter has values to sweep, of which two or more are valid on some link",
+  function()
+    local link = im.link { channel = "tdl-a", code = "conv-1/2" }
+    local piloted = link:with { pilot_spacing = 8 }
+    for _, parameter in ipairs(require("imlab.native").parameters) do
+      local key, valid = parameter.key, 0
+      for _, value in ipairs(key ~= "label" and require("imlab.tui.ranges")(link, parameter) or {}) do
+        valid = valid
+          + (
+            pcall(
+                t.warnings,
+                function() (key == "pilot_period" and piloted or link):with { [key] = value } end
+              )
+              and 1
+            or 0
+          )
+      end
+      assert(valid >= 2 or key == "label" or key:find("_stage$"), key)
     end
-    assert(valid >= 2 or key == "label" or key:find("_stage$"), key)
   end
-end)
+)
