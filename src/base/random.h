@@ -31,6 +31,7 @@ typedef enum {
     DRAW_SPLITTING,   /* the frame is a run; group: counts the draws of all its particles */
     DRAW_CALIBRATION, /* the same for the run that chooses the levels */
     DRAW_PILOTS,      /* of frame 1 of seed 0. position: used subcarrier; group: symbol */
+    DRAW_SHIFTS,      /* position: path; its first word gives the angle of arrival */
 } draw_purpose;
 
 typedef struct {

@@ -87,15 +87,18 @@ static void shape_matrix(const link_propagation *propagation, cplx *gains, int s
  * for J0(x), which errs by 2 J_2M(x): negligible once 2M passes x by the margin below. */
 int fading_lines(const link_propagation *propagation) {
     double x = propagation_doppler_radians(propagation) * grid_frame_symbols(propagation->grid);
-    return propagation->doppler == 0 ? 1 : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
+    return propagation->doppler == 0 || propagation_has_shifts(propagation)
+               ? 1
+               : (int)ceil(0.5 * x + 2 * cbrt(x)) + 2;
 }
 
 double fading_line_turns(const link_propagation *propagation, int line) {
     double radians =
         propagation_doppler_radians(propagation) / MAX(1, fading_instants_per_symbol(propagation));
     int lines = fading_lines(propagation);
-    double share =
-        line < lines ? cos(M_PI * (line + 0.5) / lines) : fading_direct_share(propagation);
+    double share = line == lines                         ? fading_direct_share(propagation)
+                   : propagation_has_shifts(propagation) ? 1
+                                                         : cos(M_PI * (line + 0.5) / lines);
     return radians / (2 * M_PI) * share;
 }
 
@@ -103,12 +106,15 @@ static void add_line(const link_propagation *propagation, frame_id frame, int li
     int count = propagation->rx * propagation->tx * propagation->profile.count,
         instants = fading_instants(propagation);
     int lines = fading_lines(propagation);
-    cplx turn = cexp(complex_of(0, 2 * M_PI * fading_line_turns(propagation, line)));
+    const double turns = fading_line_turns(propagation, line);
+    cplx turn = cexp(complex_of(0, 2 * M_PI * turns));
     for (int first = 0; first < count; first += 2) {
         cplx pair[2];
         random_normal_pair(random_words(frame, DRAW_TAPS, first / 2, line), pair);
         for (int i = first; i < MIN(first + 2, count); i++) {
             cplx value = pair[i - first] / sqrt(lines);
+            if (propagation_has_shifts(propagation))
+                turn = phasor(turns * fading_shift_share(frame, i % propagation->profile.count));
             for (int instant = 0; instant < instants; instant++, value *= turn)
                 taps[instant * count + i] += value;
         }

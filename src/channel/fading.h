@@ -1,6 +1,6 @@
 /* Drawing a frame's channel: path gains and the frequency response. Paths fade independently, with
- * the Doppler spectrum of Jakes (1974), and antennas correlate by the Kronecker model (Kermoal et
- * al., 2002). */
+ * the Doppler spectrum of Jakes (1974) or one shift each, and antennas correlate by the Kronecker
+ * model (Kermoal et al., 2002). */
 #ifndef CHANNEL_FADING_H
 #define CHANNEL_FADING_H
 
@@ -28,9 +28,14 @@ static inline double fading_direct_share(const link_propagation *propagation) {
 }
 
 /* The spectral lines whose sum is a gain, and how far one of them turns from instant to instant.
- * The line of sight counts as one more after the last. */
+ * The first is the fastest, and the line of sight counts as one more after the last. */
 int fading_lines(const link_propagation *propagation);
 double fading_line_turns(const link_propagation *propagation, int line);
+
+/* With shifts there is one line, of which each path turns by this share in a frame. */
+static inline double fading_shift_share(frame_id frame, int path) {
+    return cos(2 * M_PI * random_uniform(random_words(frame, DRAW_SHIFTS, path, 0).word[0]));
+}
 
 static inline bool fading_is_correlated(const link_propagation *propagation) {
     return propagation->corr_tx > 0 || propagation->corr_rx > 0;

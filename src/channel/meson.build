@@ -1,6 +1,7 @@
 library_sources += files(
   'amplifier.c',
   'covariance.c',
+  'expansion.c',
   'fading.c',
   'interference.c',
   'motion.c',

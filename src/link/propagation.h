@@ -8,8 +8,10 @@
 #include "link/grid.h"
 #include "link/profile.h"
 
+enum { DOPPLER_JAKES, DOPPLER_SHIFTS };
+
 typedef struct link_propagation {
-    int channel, taps;
+    int channel, taps, doppler_model;
     double rician_k, corr_tx, corr_rx, doppler, delay_spread;
 
     const link_grid *grid;
@@ -29,6 +31,11 @@ static inline bool propagation_has_taps(const link_propagation *propagation) {
 /* Whether the channel outlasts the prefix, so that OFDM symbols interfere. */
 static inline bool propagation_prefix_is_short(const link_propagation *propagation) {
     return profile_span(&propagation->profile) > propagation->grid->cp;
+}
+
+/* Whether each path has one Doppler shift, and not the whole spectrum. */
+static inline bool propagation_has_shifts(const link_propagation *propagation) {
+    return propagation->doppler > 0 && propagation->doppler_model == DOPPLER_SHIFTS;
 }
 
 /* How far the fastest path's phase turns in one OFDM symbol. */

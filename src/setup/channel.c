@@ -3,6 +3,9 @@
 #include "setup/draws.h"
 #include "setup/params.h"
 
+/* In spacings. channel/expansion.h has terms enough for it. */
+enum { MOST_SHIFT = 8 };
+
 static bool check_fading(const imlab_link *link, imlab_error *error) {
     bool shaped = link->propagation.rician_k > 0 || link->propagation.corr_tx > 0 ||
                   link->propagation.corr_rx > 0;
@@ -16,12 +19,17 @@ static bool check_fading(const imlab_link *link, imlab_error *error) {
         (link->propagation.channel == CHANNEL_AWGN || link->propagation.channel == CHANNEL_IID))
         return FAIL(error, "doppler = %g needs a channel of fading taps, not \"%s\"",
                     link->propagation.doppler, channel_names[link->propagation.channel]);
+    if (propagation_has_shifts(&link->propagation))
+        return link->propagation.doppler <= MOST_SHIFT * link->grid.spacing ||
+               FAIL(error, "doppler = %s is not allowed; use at most %g, which is %d spacings",
+                    exact_text(link->propagation.doppler).text, MOST_SHIFT * link->grid.spacing,
+                    MOST_SHIFT);
     double fastest =
         link->grid.spacing * fmin(0.5, (double)link->grid.nfft / (link->grid.nfft + link->grid.cp));
     if (link->propagation.doppler > fastest)
         return FAIL(error,
                     "doppler = %s is not allowed; use at most %g, which is half the spacing or one "
-                    "turn a symbol",
+                    "turn a symbol, or set doppler_model = \"shifts\"",
                     exact_text(link->propagation.doppler).text, fastest);
     return true;
 }

@@ -86,6 +86,8 @@ static void name_channel(const imlab_link *link, label_parts *parts) {
                      link->propagation.corr_rx);
     if (link->propagation.doppler > 0)
         error_append(part(parts, "doppler"), " %.12g Hz", link->propagation.doppler);
+    if (propagation_has_shifts(&link->propagation))
+        error_append(part(parts, "doppler_model"), " shifts");
 }
 
 static void name_radio(const imlab_link *link, label_parts *parts) {

@@ -10,6 +10,7 @@
 static const char *const lut_names[] = {"auto", "combinatorial", NULL};
 static const char *const illegal_names[] = {"repair", "truncate", NULL};
 static const char *const noise_names[] = {"total", "thermal", NULL};
+static const char *const doppler_names[] = {"jakes", "shifts", NULL};
 static const char *const no_stage[] = {"none", NULL};
 
 enum { MOST_CHOICES = 64 };
@@ -88,8 +89,13 @@ const param params[] = {
     {IN(propagation, corr_rx), NUMBER(0, 1), .initial = "0",
      .help = "The same as corr_tx, for the receive antennas."},
     {IN(propagation, doppler), NUMBER(0, 1e9), .initial = "0",
-     .help = "Largest Doppler shift in Hz, at most half the spacing. The channel then changes "
+     .help = "Largest Doppler shift in Hz: at most half the spacing, or 8 spacings with "
+             "\"shifts\". The channel then changes "
              "from sample to sample."},
+    {IN(propagation, doppler_model), CHOICE(doppler_names), .initial = "jakes",
+     .help =
+         "With \"jakes\", each echo comes from all directions and fades. With \"shifts\" it comes "
+         "from one, drawn for each frame, and only turns, as in the literature on OTFS and AFDM."},
     {IN(radio, backoff), NUMBER(-20, 40), .unit = "dB", .optional = true, .initial = "none",
      .heading = "Radio",
      .help = "Each antenna's amplifier clips at so many dB over the mean power of its input. false "

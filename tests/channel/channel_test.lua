@@ -391,3 +391,43 @@ t.test("training counts in the energy and in the rate", function()
   local n0_in_time = link:n0(0) * link.n / link.k
   t.near(energy / link.bits_per_frame / n0_in_time, 1, 0.02)
 end)
+
+t.test(
+  "with shifts each path only turns, at the Doppler times the cosine of a uniform angle",
+  function()
+    local link = im.link { nfft = 16, cp = 4, taps = 3, doppler = 30e3, doppler_model = "shifts" }
+    local frame, sum, squares, frames = link:frame({ snr = 0 }):run("channel"), 0, 0, 500
+    for _ = 1, frames do
+      local turn, instants = frame.taps[2] / frame.taps[1], #frame.taps - 1
+      t.near(frame.taps[instants + 1], frame.taps[1]:times(turn ^ instants), 1e-9)
+      t.near(turn[2][1], turn[1][2], 1e-12, "the antenna pairs share it")
+      for _, of_path in ipairs(turn[1][1]) do
+        local share = of_path:arg() * instants / (2 * math.pi * 2 * 20 / 16)
+        assert(math.abs(share) <= 1 and math.abs(of_path:abs() - 1) < 1e-12)
+        sum, squares = sum + share, squares + share ^ 2
+      end
+      frame:next()
+    end
+    t.near(sum / (3 * frames), 0, 4 * math.sqrt(0.5 / (3 * frames)))
+    t.near(squares / (3 * frames), 0.5, 4 * math.sqrt(0.125 / (3 * frames)))
+    t.fails(function() link:with { doppler = 121e3 } end, "doppler = 121000", "120000")
+    t.fails(function() link:with { doppler_model = "jakes" } end, '"shifts"')
+  end
+)
+
+t.test("both engines follow shifts of up to 8 spacings, with any profile", function()
+  for _, changes in ipairs {
+    { doppler = 120e3 },
+    { doppler = 120e3, nfft = 32, cp = 32, taps = 2 },
+    { doppler = 40e3, channel = "tdl-d", delay_spread = 1e-6, cfo = 900, corr_rx = 0.5 },
+    { doppler = 3e3, cp = 2, estimator = "ls" },
+  } do
+    local link =
+      im.link({ nfft = 128, symbols = 2, doppler_model = "shifts", receiver_noise = "thermal" })
+        :with(changes)
+    im.dataset("moved.npz", link, { snr = 60, frames = 1, seed = 1 })
+    local fast, frame = im.load("moved.npz"), link:frame({ snr = 60 }):run("deinterleave")
+    t.near(fast.y, frame.y, 2e-4, link.label)
+    t.near(fast.h, frame.h, 2e-4, link.label)
+  end
+end)

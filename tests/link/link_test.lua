@@ -264,6 +264,8 @@ t.test("links that differ in any parameter have different labels", function()
   varied.iterations = listed.label ~= listed:with { iterations = 2 }.label
   local piloted = base:with { pilot_spacing = 4, symbols = 4 }
   varied.pilot_period = piloted.label ~= piloted:with { pilot_period = 2 }.label
+  varied.doppler_model = base:with { doppler = 9 }.label
+    ~= base:with { doppler = 9, doppler_model = "shifts" }.label
   local scaled = base:with { channel = "tdl-a" }
   varied.delay_spread = scaled.label ~= scaled:with { delay_spread = 2e-7 }.label
   for _, key in ipairs(require("imlab.values.link").keys) do

@@ -42,6 +42,7 @@ local EXAMPLES = {
   corr_tx = "corr_tx=0.5",
   corr_rx = "corr_rx=0.5",
   doppler = "doppler=300",
+  doppler_model = 'doppler=20e3, doppler_model="shifts"',
   backoff = "backoff=6",
   cfo = "cfo=500",
   phase_noise = "phase_noise=50",
