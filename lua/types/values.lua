@@ -48,6 +48,10 @@
 ---@field tx_stage string
 ---@field code string
 ---@field detector string
+---@field estimator string
+---@field equalizer string
+---@field waveform string
+---@field receiver_noise string
 ---@field iterations integer
 ---@field p1 integer
 ---@field p2 integer

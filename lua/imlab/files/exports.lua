@@ -70,7 +70,9 @@ local ENTITIES = { ["<"] = "&lt;", [">"] = "&gt;", ["&"] = "&amp;" }
 ---@param s string
 ---@return string
 local function escaped_for_markdown(s)
-  return (s:gsub("[\\`*_%[%]|~$#!^<>&]", function(sign) return ENTITIES[sign] or "\\" .. sign end))
+  return (
+    s:gsub("[\\`*_%[%]|~$#!^<>&]", function(sign) return ENTITIES[sign] or ("\\" .. sign) end)
+  )
 end
 
 ---@param listing Listing
