@@ -31,6 +31,31 @@ void linalg_multiply_large(const cplx *a, const cplx *b, cplx *c, int rows, int 
                 columns, &zero, c, columns);
 }
 
+void linalg_gram(const cplx *a, cplx *gram, int rows, int columns) {
+    prepare_blas();
+    cblas_zherk(CblasRowMajor, CblasUpper, CblasConjTrans, columns, rows, 1, a, columns, 0, gram,
+                columns);
+}
+
+static void conjugate_all(cplx *values, int count) {
+    for (int i = 0; i < count; i++)
+        values[i] = conj(values[i]);
+}
+
+/* Read by columns, the matrix is its own conjugate, with the lower triangle given. */
+bool linalg_solve_definite(cplx *a, cplx *b, double *diagonal, int size, imlab_error *error) {
+    prepare_blas();
+    conjugate_all(b, size);
+    if (LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', size, a, size) ||
+        LAPACKE_zpotrs_work(LAPACK_COL_MAJOR, 'L', size, 1, a, size, b, size) ||
+        LAPACKE_ztrtri_work(LAPACK_COL_MAJOR, 'L', 'N', size, a, size))
+        return FAIL(error, "a matrix that should be positive definite is not");
+    conjugate_all(b, size);
+    for (int i = 0; i < size; i++)
+        diagonal[i] = linalg_energy(a + i * size + i, size - i);
+    return true;
+}
+
 static void transpose(const cplx *a, cplx *out, int rows, int columns) {
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++)

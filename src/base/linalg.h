@@ -33,6 +33,13 @@ void linalg_multiply(const cplx *a, const cplx *b, cplx *c, int rows, int inner,
 /* The same on BLAS, which is much quicker for large matrices and rounds differently. */
 void linalg_multiply_large(const cplx *a, const cplx *b, cplx *c, int rows, int inner, int columns);
 
+/* gram[columns][columns] = a^H a. Only the entries from the diagonal to the right are made. */
+void linalg_gram(const cplx *a, cplx *gram, int rows, int columns);
+
+/* For a positive definite matrix of that form, which it overwrites: replaces b[size] by a^-1 b, and
+ * fills diagonal[size] with that of a^-1. */
+bool linalg_solve_definite(cplx *a, cplx *b, double *diagonal, int size, imlab_error *error);
+
 /* out[columns][rows] = a^H */
 void linalg_adjoint(const cplx *a, cplx *out, int rows, int columns);
 

@@ -184,7 +184,7 @@ static int rounds(lua_State *L) {
 
 /* transfer("detector" or "decoder", deviation) returns what it is told, and what it tells. */
 static int transfer(lua_State *L) {
-    const frame *f = check_frame(L);
+    frame *f = check_frame(L);
     exit_side side =
         (exit_side)luaL_checkoption(L, 2, NULL, (const char *[]){"detector", "decoder", NULL});
     double deviation = luaL_checknumber(L, 3);

@@ -8,6 +8,7 @@
 #include "setup/params.h"
 #include "setup/pilots.h"
 #include "setup/revision.h"
+#include "waveform/waveform.h"
 
 static const char type_name[] = "imlab.link";
 
@@ -181,6 +182,9 @@ static int describe(lua_State *L) {
     set_boolean(L, "has_patterns", scheme_is(&link->modem, SCHEME_PATTERNS));
     set_boolean(L, "has_two_sets", link->modem.scheme->has_two_sets);
     set_string(L, "row_shows", link->modem.scheme->row_shows);
+    set_boolean(L, "has_chirp", link->grid.waveform && link->grid.waveform->takes_chirp);
+    set_boolean(L, "spreads_over_frame", waveform_spreading(&link->grid) == OVER_FRAME);
+    set_boolean(L, "has_equalizer", link->receiver.equalizer != NULL);
     set_boolean(L, "has_list", link->receiver.detector->has_list);
     set_string(L, "scheme_name", scheme_name(&link->modem));
     set_takes(L, link->modem.scheme);

@@ -19,7 +19,7 @@ static void draw_llrs(const frame *f, double deviation, double *llr) {
 }
 
 /* Turns priors into the detector's LLRs, in their place. */
-static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) {
+static bool detect(frame *f, const frame_signal *llr, arena *memory, imlab_error *error) {
     const imlab_link *link = f->link;
     subblock_batch batch = {.count = link->grid.subblocks,
                             .y = frame_input(f, &y_signal)->values,
@@ -28,6 +28,14 @@ static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) 
                             .bits = f->decisions,
                             .bit_llr = f->decision_llrs,
                             .prior = f->decision_priors};
+    if (equalizer_weighs_words(&link->receiver)) {
+        const int count = link->grid.subblocks * receiver_y_size(&link->receiver);
+        cplx *y = TAKE(memory, cplx, count), *h = TAKE(memory, cplx, count * link->tx);
+        if (!arena_check(memory, error) || !frame_equalize_with(f, llr->reals, y, h, error))
+            return false;
+        batch.y = y;
+        batch.h = h;
+    }
     for (int g = 0; g < link->grid.subblocks; g++)
         block_read(llr, g, f->decision_priors + g * link->modem.block_bits);
     if (!detector_run_batch(f->detector, &batch, error)) {
@@ -39,7 +47,7 @@ static bool detect(const frame *f, const frame_signal *llr, imlab_error *error) 
     return true;
 }
 
-bool exit_measure(const frame *f, exit_side side, double deviation, exit_point *point,
+bool exit_measure(frame *f, exit_side side, double deviation, exit_point *point,
                   imlab_error *error) {
     arena memory = {0};
     frame_signal llr = *frame_find(f, &bit_llr_signal);
@@ -48,7 +56,7 @@ bool exit_measure(const frame *f, exit_side side, double deviation, exit_point *
         return false;
     draw_llrs(f, deviation, llr.reals);
     point->told = exit_information(f, llr.reals);
-    bool ok = side == EXIT_DECODER || detect(f, &llr, error);
+    bool ok = side == EXIT_DECODER || detect(f, &llr, &memory, error);
     if (side == EXIT_DECODER)
         code_decode(&f->link->modem, &f->code, llr.reals, f->decisions, llr.reals);
     point->telling = exit_information(f, llr.reals);

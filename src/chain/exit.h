@@ -17,7 +17,7 @@ typedef enum { EXIT_DETECTOR, EXIT_DECODER } exit_side;
 /* Gives one side Gaussian LLRs with this deviation, and the mean that suits it. The frame's link
  * has several rounds, and the frame has come as far as the detector. Its signals stay as they are.
  */
-bool exit_measure(const frame *f, exit_side side, double deviation, exit_point *point,
+bool exit_measure(frame *f, exit_side side, double deviation, exit_point *point,
                   imlab_error *error);
 
 #endif

@@ -42,6 +42,13 @@ static bool lay_out_signals(frame *f, imlab_error *error) {
                 largest, ARRAY_MAX_COUNT);
 }
 
+static bool prepare_equalizer(frame *f, imlab_error *error) {
+    if (!equalizer_open(&f->equalizer, &f->link->receiver, f->cancel, &f->memory, error))
+        return false;
+    f->dense = dense_prepare(&f->equalizer, &f->memory);
+    return arena_check(&f->memory, error);
+}
+
 static bool allocate(frame *f, imlab_error *error) {
     const imlab_link *link = f->link;
     for (frame_signal *s = f->signal; s->kind; s++)
@@ -58,6 +65,8 @@ static bool allocate(frame *f, imlab_error *error) {
         return false;
     if (link->radio.has_amplifier &&
         !(f->fine_plan = fft_open(AMPLIFIER_OVERSAMPLING * link->grid.nfft, error)))
+        return false;
+    if (link->receiver.equalizer && !prepare_equalizer(f, error))
         return false;
     f->plan = fft_open(link->grid.nfft, error);
     f->detector = f->plan ? detector_open(&link->receiver, f->cancel, error) : NULL;
@@ -91,6 +100,7 @@ void frame_close(frame *f) {
     if (!f)
         return;
     detector_close(f->detector);
+    equalizer_close(&f->equalizer);
     fft_close(f->plan);
     fft_close(f->fine_plan);
     arena_free(&f->memory);
@@ -140,6 +150,17 @@ static int round_of(int step) {
 static void leave_rounds(frame *f) {
     f->stage = stage_number(&deinterleave_stage);
     f->round = 0;
+    if (equalizer_weighs_words(&f->link->receiver))
+        f->stage = stage_number(&fft_stage);
+}
+
+/* An equalizer that takes priors works again as a part of each later round's first stage. */
+static bool run_step(frame *f, int stage, imlab_error *error) {
+    const bool equalizes = f->round && stage == stage_number(&detect_stage) &&
+                           equalizer_weighs_words(&f->link->receiver);
+    return (!equalizes || (run_stage(f, stage_number(&equalize_stage), error) &&
+                           run_stage(f, stage_number(&deinterleave_stage), error))) &&
+           run_stage(f, stage, error);
 }
 
 bool frame_run_to(frame *f, int last, imlab_error *error) {
@@ -153,7 +174,7 @@ bool frame_run_to(frame *f, int last, imlab_error *error) {
         int stage = step - f->round * frame_round_length();
         if (!stage_applies(stage, f->link))
             continue;
-        if (!run_stage(f, stage, error)) {
+        if (!run_step(f, stage, error)) {
             if (f->round)
                 leave_rounds(f);
             return false;

@@ -8,7 +8,7 @@
 #include "chain/tally.h"
 #include "channel/multipath.h"
 #include "detect/detect.h"
-#include "receiver/belief.h"
+#include "equalize/dense.h"
 
 enum { BEFORE_ALL_STAGES = -1, AFTER_ALL_STAGES = INT32_MAX, MAX_SIGNALS = 64 };
 
@@ -36,6 +36,8 @@ typedef struct {
     fft *plan, *fine_plan; /* the second for an amplifier */
     multipath multipath;
     belief_model model;
+    equalizer equalizer; /* all zero without one; it also has the waveform's map */
+    dense_equalizer dense;
     detector *detector;
     cancel_flag cancel;
     cplx *earlier;      /* [t][cp + nfft]: the OFDM symbol before the frame */
@@ -88,6 +90,19 @@ typedef struct {
 } estimate_quality;
 
 estimate_quality frame_measure_estimate(const frame *f);
+
+/* Fills f->equalizer.observation, after the stages before the equalizer. */
+void frame_observe(frame *f);
+
+/* Runs the equalizer on that with prior[t][g][bit], or NULL, and gathers y and H for the detector
+ * as the stage after it would. No signal changes. */
+bool frame_equalize_with(frame *f, const double *prior, cplx *y, cplx *h, imlab_error *error);
+
+/* Fills y[g][n][t] and h[g][n][t][t] from an equalizer's estimates in f->equalizer. */
+void frame_gather_equalized(const frame *f, cplx *y, cplx *h);
+
+/* The priors of the round in hand, or NULL. */
+const double *frame_priors(const frame *f);
 
 /* Counts llr[t][g][bit] against the bits that were sent. */
 void frame_count_llrs(const frame *f, const double *llr, llr_histogram *llrs);

@@ -1,6 +1,7 @@
 library_sources += files(
   'exit.c',
   'frame.c',
+  'observe.c',
   'rate.c',
   'registry.c',
   'signals.c',

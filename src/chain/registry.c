@@ -4,6 +4,7 @@
 extern const stage_kind bits_stage;
 extern const stage_kind encode_stage;
 extern const stage_kind interleave_stage;
+extern const stage_kind spread_stage;
 extern const stage_kind ifft_stage;
 extern const stage_kind prefix_stage;
 extern const stage_kind amplifier_stage;
@@ -13,7 +14,6 @@ extern const stage_kind oscillator_stage;
 extern const stage_kind noise_stage;
 extern const stage_kind own_rx_stage;
 extern const stage_kind unprefix_stage;
-extern const stage_kind fft_stage;
 extern const stage_kind estimate_stage;
 extern const stage_kind demap_stage;
 extern const stage_kind decode_stage;
@@ -24,6 +24,7 @@ const stage_kind *const stage_registry[] = {
     &encode_stage,
     &map_stage,
     &interleave_stage,
+    &spread_stage,
     &ifft_stage,
     &prefix_stage,
     &amplifier_stage,
@@ -35,6 +36,7 @@ const stage_kind *const stage_registry[] = {
     &unprefix_stage,
     &fft_stage,
     &estimate_stage,
+    &equalize_stage,
     &deinterleave_stage,
     &detect_stage,
     &demap_stage,

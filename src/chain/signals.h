@@ -39,7 +39,7 @@ typedef struct {
 /* The signals that other stages read. Each is described with its stage. */
 extern const signal_kind message_signal, bits_signal, x_signal, subcarriers_signal, samples_signal,
     sent_signal, taps_signal, response_signal, faded_signal, noise_signal, received_signal,
-    stripped_signal, spectrum_signal, csi_signal, y_signal, h_signal, decided_signal,
+    stripped_signal, spectrum_signal, csi_signal, phase_signal, y_signal, h_signal, decided_signal,
     bit_llr_signal, decided_bits_signal, decoded_signal, extrinsic_signal;
 
 /* The shapes that several signals have. */

@@ -50,6 +50,8 @@ bool amplifier_fit_pilots(link_radio *radio, imlab_error *error) {
 double amplifier_gain(const link_radio *radio) {
     if (!radio->has_amplifier)
         return 1;
+    if (radio->measured.gain > 0)
+        return radio->measured.gain;
     double limit = amplifier_limit(radio);
     return -expm1(-limit * limit) + sqrt(M_PI) / 2 * limit * erfc(limit);
 }
@@ -57,6 +59,8 @@ double amplifier_gain(const link_radio *radio) {
 double amplifier_power(const link_radio *radio) {
     if (!radio->has_amplifier)
         return 1;
+    if (radio->measured.gain > 0)
+        return radio->measured.power;
     return -expm1(-pow(amplifier_limit(radio), 2)) / pow(amplifier_gain(radio), 2);
 }
 
@@ -81,8 +85,8 @@ static void weigh_products(double limit, double amplitude[ORDERS]) {
  * band is used / size times the sum of rho^(2n + 2) over all lags. */
 double amplifier_distortion(const link_radio *radio) {
     const link_grid *grid = radio->grid;
-    if (!radio->has_amplifier)
-        return 0;
+    if (!radio->has_amplifier || radio->measured.gain > 0)
+        return radio->measured.distortion;
     double amplitude[ORDERS] = {0}, sum = 0;
     int size = AMPLIFIER_OVERSAMPLING * grid->nfft;
     weigh_products(amplifier_limit(radio), amplitude);
@@ -100,6 +104,8 @@ bool amplifier_gets_gaussian_samples(const link_radio *radio) {
     const link_modem *modem = radio->modem;
     const link_grid *grid = radio->grid;
     enum { WORDS = 1024, FEWEST_SUBCARRIERS = 48 };
+    if (radio->measured.gain > 0)
+        return true;
     cplx x[MAX_TX * MAX_N], mean[MAX_TX * MAX_N] = {0};
     double in_mean = 0;
     for (int word = 0; word < WORDS; word++) {

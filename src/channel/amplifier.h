@@ -24,6 +24,9 @@ double amplifier_rating(const link_radio *radio, int t);
  * more than its amplifier gives without clipping the chirp. */
 bool amplifier_fit_pilots(link_radio *radio, imlab_error *error);
 
+/* Sets radio->measured, from fixed random frames. The three below then return those figures. */
+bool amplifier_measure(link_radio *radio, imlab_error *error);
+
 /* Bussgang's g, which is 1 without an amplifier. */
 double amplifier_gain(const link_radio *radio);
 

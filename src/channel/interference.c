@@ -65,6 +65,54 @@ double interference_power(const link_receiver *receiver) {
             2 * interference_between_symbols(receiver->propagation));
 }
 
+/* The share of the power of a tone that turns by so much in a sample, which a straight line in the
+ * window explains. Its slope is from the means of the symbols around, or at an end of the one next
+ * to it. */
+static double explained_by_slope(const link_grid *grid, double turns) {
+    const double length = grid_symbol_length(grid), middle = 0.5 * (grid->nfft - 1);
+    const double spread = ((double)grid->nfft * grid->nfft - 1) / 12, at_ends = 2.0 / grid->symbols;
+    cplx mean = 0, moment = 0;
+    for (int i = 0; i < grid->nfft; i++) {
+        mean += phasor(turns * (i - middle)) / grid->nfft;
+        moment += (i - middle) * phasor(turns * (i - middle)) / grid->nfft;
+    }
+    const cplx one_sided = mean * (phasor(turns * length) - 1) / length,
+               central = I * cimag(one_sided);
+    return at_ends * (2 * creal(moment * conj(one_sided)) - spread * energy(one_sided)) +
+           (1 - at_ends) * (2 * creal(moment * conj(central)) - spread * energy(central));
+}
+
+/* Of the interference between subcarriers, by the Gauss-Chebyshev rule over the Doppler spectrum.
+ */
+static double explained_by_estimates(const link_receiver *receiver) {
+    enum { LINES = 32 };
+    const link_propagation *propagation = receiver->propagation;
+    const double rate = grid_sample_rate(receiver->grid), cfo = receiver->radio->cfo;
+    double sum =
+        fading_mean_power(propagation) *
+        explained_by_slope(receiver->grid,
+                           (cfo + fading_direct_share(propagation) * propagation->doppler) / rate);
+    for (int line = 0; line < LINES; line++)
+        sum += fading_scattered_power(propagation) / LINES *
+               explained_by_slope(receiver->grid,
+                                  (cfo + propagation->doppler * cos(M_PI * (line + 0.5) / LINES)) /
+                                      rate);
+    return sum;
+}
+
+double interference_left(const link_receiver *receiver) {
+    if (!receiver->resolves_motion)
+        return interference_power(receiver);
+    double leak = interference_of_phase_noise(receiver, USED_SUBCARRIERS);
+    if (receiver->estimator) {
+        const double all = interference_between_subcarriers(receiver, ALL_SUBCARRIERS);
+        const double in_band = interference_between_subcarriers(receiver, USED_SUBCARRIERS);
+        leak = fmax(leak, all > 0 ? in_band * (1 - explained_by_estimates(receiver) / all) : 0);
+    }
+    return modem_total_power(receiver->modem) * grid_load(receiver->grid) *
+           (leak + 2 * interference_between_symbols(receiver->propagation));
+}
+
 /* How the fading part of H correlates between a subcarrier and those that leak into it: the mean of
  * |rho|^2, and of rho's real part against the phase of the line of sight. */
 typedef struct {

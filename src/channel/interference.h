@@ -22,8 +22,11 @@ double interference_between_symbols(const link_propagation *propagation);
 /* The power of both at one receive antenna, in the units of N0F. */
 double interference_power(const link_receiver *receiver);
 
-/* The part of that which comes through the H of its own subcarrier, so that combining the receive
- * antennas does not reduce it. `plan` has nfft points. */
+/* What is left of that once an equalizer has done its work. */
+double interference_left(const link_receiver *receiver);
+
+/* The part of interference_power which comes through the H of its own subcarrier, so that combining
+ * the receive antennas does not reduce it. `plan` has nfft points. */
 double interference_through_h(const link_receiver *receiver, fft *plan, arena *scratch);
 
 /* How many samples of the FFT window a path fills with the symbol before. */

@@ -1,5 +1,6 @@
 library_sources += files(
   'amplifier.c',
+  'clipping.c',
   'covariance.c',
   'expansion.c',
   'fading.c',

@@ -46,7 +46,8 @@ static void *prepare(const link_receiver *receiver, arena *memory) {
     k_best made = {TAKE(memory, survivor_list, receiver->n),
                    TAKE(memory, symbol_set, receiver->n),
                    TAKE(memory, cplx, modem->constellation.size + 1),
-                   modem->by_value.section ? posteriors_open(modem, memory) : NULL,
+                   modem->by_value.section ? posteriors_open(&modem->by_value, modem->p, memory)
+                                           : NULL,
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),
                    TAKE(memory, double, size),

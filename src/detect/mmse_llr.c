@@ -23,7 +23,7 @@ static void *prepare(const link_receiver *receiver, arena *memory) {
     const trellis *t = &receiver->modem->by_value;
     canceller *c = t->section ? TAKE(memory, canceller, 1) : NULL;
     if (c)
-        *c = (canceller){posteriors_open(receiver->modem, memory),
+        *c = (canceller){posteriors_open(t, receiver->modem->p, memory),
                          TAKE(memory, double, t->cells *trellis_most_symbols(t)),
                          TAKE(memory, cplx, receiver->tx * receiver->n),
                          TAKE(memory, double, receiver->tx * receiver->n)};

@@ -31,6 +31,9 @@ bool kernels_can_run(const imlab_link *link) {
     if (link->receiver.user.detect_batch &&
         link->receiver.iterations > 1) /* it would get one subblock at a time */
         return false;
+    if (equalizer_weighs_words(&link->receiver) && link->receiver.iterations > 1 &&
+        kernels_air(link) == AIR_OF_CHAIN)
+        return false;
     return !stage_not_modelled(link, 0, stage_number(&map_stage)) &&
            !stage_not_modelled(link, stage_number(&deinterleave_stage), AFTER_ALL_STAGES);
 }

@@ -34,10 +34,14 @@ typedef struct {
     int trainer;      /* the antenna that trains in it, or NO_TRAINER */
 } grid_symbol;
 
+typedef struct waveform_kind waveform_kind;
+
 typedef struct link_grid {
     int nfft, used, cp, symbols, interleave, dc_null;
     int pilot_spacing, pilot_period; /* the first is 0 without pilots among the data */
     double spacing;
+    const waveform_kind *waveform; /* or NULL where the cells are the subcarriers */
+    int chirp;
 
     int n;        /* subcarriers in a subblock */
     int slots;    /* OFDM symbols that a subblock spans: 1 or 2 */

@@ -33,6 +33,10 @@ typedef struct link_radio {
     const link_grid *grid;
     const link_modem *modem; /* whose signal it amplifies */
     bool has_amplifier;
+    /* What the amplifier does to a waveform whose samples need not be Gaussian; else all zero. */
+    struct {
+        double gain, power, distortion;
+    } measured;
     user_stage own_stage[2];     /* by side; all zero where there is none */
     double pilot_energy[MAX_TX]; /* of each antenna's pilots or training, as it is radiated */
 } link_radio;

@@ -1,4 +1,5 @@
-/* From the FFT to the decisions: the estimator, the detector, and the rounds with the decoder. */
+/* From the FFT to the decisions: the estimator, any equalizer, the detector, and the rounds with
+ * the decoder. */
 #ifndef LINK_RECEIVER_H
 #define LINK_RECEIVER_H
 
@@ -11,6 +12,7 @@ enum { MAX_H_ROWS = 2 * MAX_RX, MAX_LIST = 256, MAX_ITERATIONS = 32 };
 enum { NOISE_TOTAL, NOISE_THERMAL };
 
 typedef struct estimator_kind estimator_kind;
+typedef struct equalizer_kind equalizer_kind;
 typedef struct detector_kind detector_kind;
 typedef struct detector detector;
 typedef struct subblock_batch subblock_batch;
@@ -50,6 +52,8 @@ typedef struct {
 
 typedef struct link_receiver {
     const estimator_kind *estimator; /* or NULL */
+    const equalizer_kind
+        *equalizer; /* or NULL, where the detector takes each subcarrier as it is */
     const detector_kind *detector;
     int list, iterations, receiver_noise;
     double csi_q, csi_error;
@@ -63,7 +67,9 @@ typedef struct link_receiver {
     user_detector user;           /* all zero with a built-in detector */
     user_estimator own_estimator; /* all zero with any other */
     int tx, rx, n;
-    int h_rows; /* rows of a subcarrier's H as the detector gets it: rx * slots */
+    int h_rows; /* of a cell's H as the detector gets it: rx * slots, or tx behind an equalizer */
+    bool resolves_motion; /* its equalizer undoes what Doppler or cfo do within a symbol */
+    trellis words;        /* as modem->by_value, for an equalizer that weighs them */
 } link_receiver;
 
 static inline bool receiver_has_own_detector(const link_receiver *receiver) {

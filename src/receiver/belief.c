@@ -69,9 +69,9 @@ static void average_in_subblock(const link_grid *grid, int symbol, int g, double
         errors[i / grid->n * grid->nfft + layout_subcarrier(layout, g, i % grid->n)] = mean;
 }
 
-/* A decoder needs each cell's own noise. Without one a subblock's cells share theirs, so that ML
- * goes by the Euclidean distance, as in the literature. So they do for a detector that compares
- * energies, and would take the cells' gains for signal. */
+/* A decoder or an equalizer needs each cell's own noise. Otherwise a subblock's cells share theirs,
+ * so that ML goes by the Euclidean distance, as in the literature. So they do for a detector that
+ * compares energies, and would take the cells' gains for signal. */
 void belief_take_errors(const belief_model *model, belief *b, double *errors) {
     const link_receiver *receiver = model->estimator.receiver;
     if (receiver->receiver_noise == NOISE_THERMAL)
@@ -81,7 +81,7 @@ void belief_take_errors(const belief_model *model, belief *b, double *errors) {
     b->whitening = noise_model_whitening(&model->noise, b->training, b->power_gain);
     b->cell_errors = errors;
     b->error_share = share_of_white(&model->noise, b);
-    if (receiver->modem->code && !receiver->detector->is_noncoherent)
+    if (receiver->equalizer || (receiver->modem->code && !receiver->detector->is_noncoherent))
         return;
     for (int symbol = 0; symbol < grid_frame_symbols(receiver->grid); symbol++)
         for (int g = 0; g < receiver->grid->symbol[symbol].count; g++)

@@ -38,9 +38,10 @@ static bool models_training(const link_receiver *receiver) {
 
 static void model_data(noise_model *m, fft *plan, arena *scratch) {
     const link_receiver *receiver = m->estimator->receiver;
-    const double leak = interference_power(receiver);
+    const double all = interference_power(receiver), leak = interference_left(receiver);
     const double distortion = distortion_power(receiver);
-    const double leak_through_h = leak > 0 ? interference_through_h(receiver, plan, scratch) : 0;
+    const double leak_through_h =
+        leak > 0 ? interference_through_h(receiver, plan, scratch) * (leak / all) : 0;
     m->distortion = distortion;
     m->interference = leak + distortion;
     m->through_h = leak_through_h + distortion;

@@ -22,7 +22,9 @@ static bool is_worth_whitening(const link_radio *radio, int rows, double share) 
 
 whitening whitening_design(const link_receiver *receiver, noise_budget noise) {
     const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
-    const int rows = 2 * noise.of_transmitter > noise.through_h ? receiver->h_rows : receiver->rx;
+    const int rows = 2 * noise.of_transmitter > noise.through_h
+                         ? receiver->rx * receiver->grid->slots
+                         : receiver->rx;
     if (receiver->detector->is_noncoherent ||
         !(is_worth_whitening(receiver->radio, rows, share) && h_power > 0))
         return (whitening){0};

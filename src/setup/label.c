@@ -4,7 +4,7 @@
 #include "base/plain_locale.h"
 #include "code/code.h"
 #include "detect/detect.h"
-#include "estimate/estimator.h"
+#include "equalize/equalizer.h"
 #include "setup/params.h"
 #include <ctype.h>
 #include <stdio.h>
@@ -118,6 +118,16 @@ static void name_knowledge(const imlab_link *link, label_parts *parts) {
         error_append(part(parts, "receiver_noise"), " thermal");
 }
 
+static void name_waveform(const imlab_link *link, label_parts *parts) {
+    const waveform_kind *waveform = link->grid.waveform;
+    if (waveform)
+        error_append(part(parts, "waveform"), " %s", waveform->title);
+    if (waveform && waveform->takes_chirp && param_is_given(link, "chirp"))
+        error_append(part(parts, "chirp"), " chirp=%d", link->grid.chirp);
+    if (link->receiver.equalizer)
+        error_append(part(parts, "equalizer"), " %s", link->receiver.equalizer->title);
+}
+
 void link_label_parts(const imlab_link *link, label_parts *parts) {
     locale_t earlier = use_plain_locale();
     *parts = (label_parts){0};
@@ -131,6 +141,7 @@ void link_label_parts(const imlab_link *link, label_parts *parts) {
         add_tag(link_hash_words(link, HASH_START), &parts->text);
     if (scheme_takes(&link->modem, TAKES_MOD))
         name_constellation(link, part(parts, "mod"));
+    name_waveform(link, parts);
     if (receiver_has_own_detector(&link->receiver))
         error_append(part(parts, "detector"), " %s", link->receiver.user.title);
     else if (!scheme_is(&link->modem, SCHEME_ORTHOGONAL))

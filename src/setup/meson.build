@@ -1,6 +1,7 @@
 library_sources += files(
   'channel.c',
   'draws.c',
+  'equalizer.c',
   'label.c',
   'params.c',
   'pilots.c',

@@ -3,7 +3,7 @@
 #include "base/plain_locale.h"
 #include "code/ldpc/ldpc.h"
 #include "detect/detect.h"
-#include "estimate/estimator.h"
+#include "equalize/equalizer.h"
 #include <ctype.h>
 #include <stdlib.h>
 
@@ -50,6 +50,9 @@ const param params[] = {
     {IN(receiver, list), INTEGER(1, MAX_LIST), .initial = "16",
      .help = "How many candidates \"k-best\" keeps on each subcarrier. More come closer to ml, and "
              "take longer."},
+    {IN(receiver, equalizer), KIND(equalizer_registry), .first_is_null = true, .initial = "one-tap",
+     .help = "What undoes the channel in front of the detector. \"mmse\" and \"ep\" know how H "
+             "moves within a symbol. For waveforms other than ofdm the default is \"mmse\"."},
     {IN(modem, illegal), CHOICE(illegal_names), .initial = "repair",
      .help = "What a detector does when the k likeliest subcarriers are no row of the table. "
              "\"repair\" takes the best row. \"truncate\" keeps them, and takes the low bits of "
@@ -72,6 +75,13 @@ const param params[] = {
      .initial = "1; 2 for Alamouti; after training up to 4 tx; pilot_period + 1",
      .help = "OFDM symbols in a frame, without any training. They share one channel draw and one "
              "code."},
+    {IN(grid, waveform), KIND(waveform_registry), .first_is_null = true, .initial = "ofdm",
+     .help = "How the cells that hold the subblocks are spread over the subcarriers. All keep one "
+             "cyclic prefix for each symbol."},
+    {IN(grid, chirp), INTEGER(1, MAX_NFFT), .optional = true,
+     .initial = "2 ceil(doppler / spacing) + 1",
+     .help = "How many times a chirp of \"afdm\" sweeps the band in a symbol. Its c1 is this over "
+             "2 used."},
     {IN(propagation, channel), CHOICE(channel_names), .initial = "rayleigh", .heading = "Channel",
      .is_basic = true, .also = "an im.channel",
      .help = "The fading model, drawn anew for each frame and antenna pair."},

@@ -7,6 +7,7 @@
 #include "estimate/estimator.h"
 #include "scheme/parts/words.h"
 #include "setup/channel.h"
+#include "setup/equalizer.h"
 #include "setup/label.h"
 #include "setup/params.h"
 #include "setup/pilots.h"
@@ -136,7 +137,6 @@ static bool resolve_sizes(imlab_link *link, imlab_error *error) {
     if (link->grid.symbols % link->grid.slots)
         return FAIL(error, "symbols = %d is not allowed; scheme \"%s\" needs an even number",
                     link->grid.symbols, scheme->entry.name);
-    link->receiver.h_rows = link->rx * link->grid.slots;
     return pilots_lay_out(&link->grid, &link->memory, error);
 }
 
@@ -164,6 +164,8 @@ static bool resolve_bits(imlab_link *link, imlab_error *error) {
 
 static bool resolve_radio(imlab_link *link, imlab_error *error) {
     link->radio.has_amplifier = param_is_given(link, "backoff");
+    if (link->radio.has_amplifier && link->grid.waveform && !amplifier_measure(&link->radio, error))
+        return false;
     if (!amplifier_fit_pilots(&link->radio, error))
         return false;
     double most = grid_sample_rate(&link->grid) / 2;
@@ -203,8 +205,8 @@ static bool resolve_rounds(imlab_link *link, imlab_error *error) {
 
 bool link_finish(imlab_link *link, imlab_error *error) {
     if (!resolve_sizes(link, error) || !resolve_bits(link, error) ||
-        !channel_resolve(link, error) || !resolve_radio(link, error) ||
-        !check_knowledge(link, error))
+        !channel_resolve(link, error) || !equalizer_resolve(link, error) ||
+        !resolve_radio(link, error) || !check_knowledge(link, error))
         return false;
     if (!receiver_has_own_detector(&link->receiver) && !param_is_given(link, "detector"))
         link->receiver.detector = detector_default(&link->receiver);

@@ -24,6 +24,9 @@ enum { MOVES_A_LEVEL = 2 * LENGTH(moves), STRIDE_TRIES = 12 };
 static const char *obstacle(const link_receiver *receiver) {
     if (receiver->modem->code)
         return "a code ties all the subblocks of a frame together; set code = \"none\"";
+    if (receiver->equalizer)
+        return "a waveform or an equalizer ties the subblocks together; set waveform = \"ofdm\" "
+               "and equalizer = \"one-tap\"";
     if (receiver_sees_interference(receiver))
         return "it needs subcarriers that do not interfere; remove doppler, cfo and phase_noise, "
                "or lengthen cp";

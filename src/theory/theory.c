@@ -9,6 +9,9 @@ static const char *broken_assumption(const imlab_link *link, int kind) {
     if (!scheme_is(&link->modem, SCHEME_PATTERNS) &&
         (kind == THEORY_MMSE_SEMI || kind == THEORY_EXACT))
         return "it is for plain symbols on patterns of subcarriers; use \"ml-bound\"";
+    if (link->receiver.equalizer)
+        return "it is for subcarriers that are detected alone; set waveform = \"ofdm\" and "
+               "equalizer = \"one-tap\"";
     if (link->modem.code)
         return "it is for uncoded bits; set code = \"none\"";
     if (receiver_has_csi_error(&link->receiver) || link->receiver.estimator)

@@ -39,6 +39,7 @@ static double pick_number(const imlab_link *link, const char *key) {
         {"cp", PICK(40, 40, 40, 2)},
         {"spacing", 7.68e6 / link->grid.nfft},
         {"symbols", PICK(0, 0, 2)},
+        {"chirp", PICK(0, 0, 4)},
         {"taps", PICK(1, 3, 10, 17)},
         {"delay_spread", link->propagation.channel >= CHANNEL_TDL ? PICK(0, 3e-8, 3e-7) : 0},
         {"rician_k", PICK(0, 0, 0, 2)},
@@ -65,6 +66,8 @@ static const char *pick_choice(const param *p) {
     int count = 0;
     while (param_choice(p, count))
         count++;
+    if (strcmp(p->key, "waveform") == 0 || strcmp(p->key, "equalizer") == 0)
+        return pick(5) ? p->initial : param_choice(p, pick(count));
     bool evenly = strcmp(p->key, "detector") == 0;
     return evenly || pick(2) ? param_choice(p, pick(count)) : p->initial;
 }
@@ -140,6 +143,8 @@ static bool is_quick(const imlab_link *link) {
         terms += 4 * trellis_terms(&link->modem.by_subcarrier, link->modem.streams);
     if (link->modem.by_value.section)
         terms += 4 * link->modem.streams * trellis_terms(&link->modem.by_value, 1);
+    if (link->receiver.resolves_motion && link->grid.used * link->tx > 64)
+        return false;
     return terms * link->grid.subblocks < 2e5 && link->modem.channel_bits < 20000;
 }
 

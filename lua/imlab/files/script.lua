@@ -34,7 +34,10 @@ local function link_source(link)
   local plain, parts = Link.to_plain(link), {}
   for _, parameter in ipairs(native.parameters) do
     local key, given = parameter.key, plain[parameter.key]
-    local varies = parameter.optional or key == "mod" or key == "detector" -- as their defaults do
+    local varies = parameter.optional
+      or key == "mod"
+      or key == "detector"
+      or key == "equalizer" and link.waveform ~= "ofdm" -- as their defaults do
     if given ~= nil and (varies or Link.brief(link, key) ~= parameter.default) then
       parts[#parts + 1] = ("%s = %s,"):format(
         key,

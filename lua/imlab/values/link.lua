@@ -410,6 +410,7 @@ function Link.matters(link, key)
   return key ~= "label"
     and (key ~= "receiver_noise" or info.extra_noise)
     and (key ~= "list" or info.has_list)
+    and (key ~= "chirp" or info.has_chirp)
     and (key ~= "doppler_model" or info.doppler > 0)
 end
 

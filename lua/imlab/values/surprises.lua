@@ -79,6 +79,11 @@ return function(info)
   for _, doubt in ipairs(doubt_pilots(info)) do
     warnings[doubt] = true
   end
+  if info.spreads_over_frame and info.symbols == 1 then
+    local words =
+      'warning: with one symbol, waveform "%s" is the same as "dft-s"; set symbols, as in symbols = 16'
+    warnings[words:format(info.waveform)] = true
+  end
   if info.peaks_are_unusual then
     local words = "warning: this link's samples are far from Gaussian, so the amplifier's gain, "
       .. "its share of Eb and the distortion that the detector is told are rough"

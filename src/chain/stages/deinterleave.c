@@ -34,6 +34,11 @@ static bool gather(frame *f, imlab_error *error) {
     (void)error;
     const imlab_link *link = f->link;
     frame_signal *all_y = frame_find(f, &y_signal), *all_h = frame_find(f, &h_signal);
+    all_y->filled = all_h->filled = true;
+    if (link->receiver.equalizer) {
+        frame_gather_equalized(f, all_y->values, all_h->values);
+        return true;
+    }
     for (int cell = 0; cell < link->grid.subblocks * link->modem.n && !cancelled(f->cancel);
          cell++) {
         cplx *y = all_y->values + cell * link->receiver.h_rows,
@@ -47,7 +52,6 @@ static bool gather(frame *f, imlab_error *error) {
         if (f->belief.whitening.rows > link->rx)
             whitening_apply(&link->receiver, &f->belief.whitening, y, h);
     }
-    all_y->filled = all_h->filled = true;
     return true;
 }
 
@@ -68,6 +72,11 @@ const signal_kind h_signal = {
 };
 
 static void describe(const frame *f, imlab_error *text) {
+    if (f->link->receiver.equalizer) {
+        error_write(text, "Gathered each subblock's estimates as y. H is diagonal, and large where "
+                          "the equalizer is sure.");
+        return;
+    }
     error_write(text, "Gathered each subblock's y and H for the detector.");
     if (f->belief.cell_errors && f->belief.training.cell_error > 0)
         error_append(text, " Where the estimate is less sure, both were scaled down, so that all "

@@ -84,14 +84,20 @@ static void collect(void *observer, int g, const imlab_value *value) {
             store_exposed(s, g, value);
 }
 
+const double *frame_priors(const frame *f) {
+    const frame_signal *prior = frame_find(f, &prior_signal);
+    return prior->pinned ? prior->pinned
+           : f->round    ? frame_find(f, &extrinsic_signal)->reals
+                         : NULL;
+}
+
 /* Fills the signal, and returns it as the detector takes it. NULL on a link with one round. */
 static const double *take_priors(frame *f) {
     frame_signal *prior = frame_find(f, &prior_signal);
     if (!prior->data)
         return NULL;
-    if (prior->pinned || f->round)
-        memcpy(prior->data, prior->pinned ? prior->pinned : frame_find(f, &extrinsic_signal)->data,
-               signal_bytes(prior));
+    if (frame_priors(f))
+        memcpy(prior->data, frame_priors(f), signal_bytes(prior));
     else
         memset(prior->data, 0, signal_bytes(prior));
     prior->filled = true;
@@ -138,7 +144,9 @@ static void describe(const frame *f, imlab_error *text) {
                 receiver_has_own_detector(&link->receiver) ? link->receiver.user.title
                                                            : link->receiver.detector->entry.name,
                 f->round ? " again, with what the decoder has learnt as priors" : "");
-    if (!receiver_sees_extra_noise(&link->receiver))
+    if (f->round && equalizer_weighs_words(&link->receiver))
+        error_append(text, " The equalizer had them first, and made y and H anew.");
+    if (!receiver_sees_extra_noise(&link->receiver) || link->receiver.equalizer)
         return;
     if (link->receiver.receiver_noise == NOISE_THERMAL) {
         error_append(text, " It expected only the thermal noise, N0F.");

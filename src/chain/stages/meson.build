@@ -7,6 +7,7 @@ library_sources += files(
   'demap.c',
   'detect.c',
   'encode.c',
+  'equalize.c',
   'estimate.c',
   'fft.c',
   'ifft.c',
@@ -16,5 +17,6 @@ library_sources += files(
   'oscillator.c',
   'own.c',
   'prefix.c',
+  'spread.c',
   'unprefix.c',
 )

@@ -11,7 +11,7 @@ static void draw_phase(frame *f, const frame_signal *out) {
     oscillator_draw(&f->link->radio, f->id, out->reals);
 }
 
-static const signal_kind phase_signal = {
+const signal_kind phase_signal = {
     .name = "phase",
     .axes = "[i]",
     .help = "The oscillator's phase in radians, with cfo or phase_noise.",

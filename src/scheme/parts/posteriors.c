@@ -7,8 +7,7 @@ struct posterior_search {
     double **ahead, **behind; /* [section][state]: the cost to the end, and from the start */
 };
 
-posterior_search *posteriors_open(const link_modem *modem, arena *memory) {
-    const trellis *t = &modem->by_value;
+posterior_search *posteriors_open(const trellis *t, int p, arena *memory) {
     posterior_search *s = TAKE(memory, posterior_search, 1);
     double **ahead = TAKE(memory, double *, t->cells + 2),
            **behind = TAKE(memory, double *, t->cells + 2);
@@ -18,7 +17,7 @@ posterior_search *posteriors_open(const link_modem *modem, arena *memory) {
     }
     if (memory->failed)
         return NULL;
-    *s = (posterior_search){t, modem->p, trellis_most_symbols(t), ahead, behind};
+    *s = (posterior_search){t, p, trellis_most_symbols(t), ahead, behind};
     return s;
 }
 
@@ -95,8 +94,20 @@ void posteriors_extrinsic(const posterior_search *s, const double *prior, const 
     weigh_symbols((pass){s, prior, cost, fmin}, extrinsic);
 }
 
-void posteriors_from_priors(const posterior_search *s, const double *prior, double *chance) {
-    weigh_symbols((pass){s, prior, NULL, by_both}, chance);
+static void add_own_costs(const double *cost, int count, double *extrinsic) {
+    double whole = INFINITY;
+    for (int i = 0; i < count; i++)
+        whole = by_both(whole, extrinsic[i] += cost[i]);
+    for (int i = 0; i < count; i++)
+        extrinsic[i] -= whole;
+}
+
+void posteriors_find(const posterior_search *s, const double *prior, const double *cost,
+                     double *chance) {
+    weigh_symbols((pass){s, prior, cost, by_both}, chance);
+    for (int cell = 0; cost && cell < s->trellis->cells; cell++)
+        add_own_costs(cost + cell * s->width, s->trellis->section[cell + 1].symbols,
+                      chance + cell * s->width);
     for (int i = 0; i < s->trellis->cells * s->width; i++)
         chance[i] = exp(-chance[i]);
 }

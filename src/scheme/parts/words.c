@@ -46,7 +46,7 @@ bool words_measure_antennas(link_modem *modem, imlab_error *error) {
         return true;
     const int width = trellis_most_symbols(t);
     arena scratch = {0};
-    const posterior_search *symbols = posteriors_open(modem, &scratch);
+    const posterior_search *symbols = posteriors_open(&modem->by_value, modem->p, &scratch);
     double *chance = TAKE(&scratch, double, t->cells *width);
     bool ok = arena_check(&scratch, error);
     if (ok) {

@@ -1,0 +1,6 @@
+library_sources += files(
+  'dense.c',
+  'equalizer.c',
+  'observation.c',
+  'registry.c',
+)
