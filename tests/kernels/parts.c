@@ -115,7 +115,8 @@ static bool lists_patterns(const imlab_link *link) {
     return has_patterns(link) && link->modem.mapping.count <= MAX_SOFT_PATTERNS;
 }
 
-static void compare_decision(const trial *t, const observation *o, const evidence *v, int lane) {
+static void compare_decision(const trial *t, const scalar_observation *o, const evidence *v,
+                             int lane) {
     const imlab_link *link = t->setup.receiver->handle;
     const constellation *c = &link->modem.constellation;
     double *likelihood = TAKE(t->memory, double, link->modem.n * c->size);
@@ -139,11 +140,11 @@ static void compare_decision(const trial *t, const observation *o, const evidenc
 
 static void compare_likelihoods(trial *t) {
     evidence v = evidence_prepare(&t->setup.receiver->handle->modem, t->memory);
-    observation o[MAX_N];
+    scalar_observation o[MAX_N];
     choice c;
     for (int n = 0; n < t->setup.receiver->handle->modem.n; n++) {
         vf precision = 1 + 4 * squared(random_lanes());
-        o[n] = (observation){scale(random_lanes(), precision), precision};
+        o[n] = (scalar_observation){scale(random_lanes(), precision), precision};
     }
     t->setup.soft = pick(2);
     t->batch.is_shown = true;

@@ -68,12 +68,12 @@ static void cancel_stream(const canceller *c, const batch *b, int stream) {
 }
 
 /* The gain is 1 less a product, and so is right to some 1e-7. Dividing by g^2 magnifies that. */
-static observation observe_value(const canceller *c, int at, vi *imprecise) {
+static scalar_observation observe_value(const canceller *c, int at, vi *imprecise) {
     const filter_lanes *f = c->filter;
-    observation o = observe(f, f->estimate[at], f->mse[at]);
+    scalar_observation o = observe(f, f->estimate[at], f->mse[at]);
     vf g = c->scale[at], inverse = 1 / g, w = o.w * inverse * inverse;
     *imprecise |= (gain_of(f, f->mse[at]) < 0.3F * LEAST_LEFT_OVER) & (g < 0.01F);
-    return (observation){add_scaled(scale(o.u, inverse), c->mean[at], w), w};
+    return (scalar_observation){add_scaled(scale(o.u, inverse), c->mean[at], w), w};
 }
 
 static void detect(void *own, batch *b) {

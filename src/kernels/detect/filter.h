@@ -36,9 +36,9 @@ INLINE vf gain_of(const filter_lanes *f, vf mse) {
     return larger(1 - f->ridge * mse, splat(0));
 }
 
-INLINE observation observe(const filter_lanes *f, vc estimate, vf mse) {
+INLINE scalar_observation observe(const filter_lanes *f, vc estimate, vf mse) {
     vf precision = 1 / (f->n0 * mse);
-    return (observation){scale(estimate, precision), gain_of(f, mse) * precision};
+    return (scalar_observation){scale(estimate, precision), gain_of(f, mse) * precision};
 }
 
 /* Hard decisions without an index need no likelihoods: each is the symbol nearest to its estimate.

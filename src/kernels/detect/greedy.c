@@ -18,7 +18,7 @@ static void detect(void *own, batch *b) {
     const greedy_lanes *s = own;
     const link_receiver *receiver = s->setup->receiver;
     const float power = (float)fading_power(receiver->propagation);
-    observation o[MAX_N];
+    scalar_observation o[MAX_N];
     choice c;
     combine_subcarriers(receiver, b, o);
     weigh_labels(s->setup, o, &s->evidence);

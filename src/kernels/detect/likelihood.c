@@ -4,7 +4,7 @@ INLINE vf axis_likelihood(vf u, vf w, vf amplitude) {
     return amplitude * fused_off(w, amplitude, u + u);
 }
 
-INLINE vf point_likelihood(observation o, vc s) {
+INLINE vf point_likelihood(scalar_observation o, vc s) {
     return axis_likelihood(o.u.re, o.w, s.re) + axis_likelihood(o.u.im, o.w, s.im);
 }
 
@@ -19,7 +19,7 @@ typedef struct {
     vi level[2]; /* of a RECTANGLE */
 } peak;
 
-INLINE peak find_peak(const alphabet *a, symbol_form form, observation o) {
+INLINE peak find_peak(const alphabet *a, symbol_form form, scalar_observation o) {
     peak best = {.likelihood = splat(-INFINITY)};
     if (form == BINARY_AXES) {
         best.likelihood = fused(magnitude(o.u.re), splat(2 * a->unit[0]),
@@ -43,13 +43,13 @@ INLINE peak find_peak(const alphabet *a, symbol_form form, observation o) {
 }
 
 /* The weight of the wrong sign against the right one, on an axis of two levels. */
-INLINE vf wrong_sign_weight(const alphabet *a, int axis, observation o) {
+INLINE vf wrong_sign_weight(const alphabet *a, int axis, scalar_observation o) {
     return weight_of(magnitude(axis_of(o.u, axis)) * (-4 * a->unit[axis]));
 }
 
 /* The sum of exp(l - peak) over one axis. Outward from the peak, each ratio of neighbouring terms
  * is the last one times `decay`, so two exponentials serve any number of levels. */
-INLINE vf axis_total(const alphabet *a, int axis, observation o, vi level, vf decay) {
+INLINE vf axis_total(const alphabet *a, int axis, scalar_observation o, vi level, vf decay) {
     float step = 2 * a->unit[axis];
     int last = (1 << a->axis_bits[axis]) - 1;
     if (last == 1)
@@ -70,7 +70,7 @@ INLINE vf axis_total(const alphabet *a, int axis, observation o, vi level, vf de
 }
 
 /* The sum over all symbols of exp(l(s) - peak). */
-INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf top) {
+INLINE vf total_weight(const alphabet *a, symbol_form form, scalar_observation o, vf top) {
     if (form == BINARY_AXES) {
         vf total = 1 + wrong_sign_weight(a, 0, o);
         if (a->bits == 2)
@@ -90,7 +90,7 @@ INLINE vf total_weight(const alphabet *a, symbol_form form, observation o, vf to
 }
 
 /* Turns the scores from peaks into the paper's lambda: ln of the sum of exp l(s). */
-INLINE void sum_likelihoods(const detector_setup *s, symbol_form form, const observation *o,
+INLINE void sum_likelihoods(const detector_setup *s, symbol_form form, const scalar_observation *o,
                             evidence v) {
     const alphabet a = s->alphabet;
     const int count = s->receiver->n;
@@ -101,7 +101,7 @@ INLINE void sum_likelihoods(const detector_setup *s, symbol_form form, const obs
 }
 
 /* Fills odds[bit][2] for one axis, and returns its sum of exp(l - peak). */
-INLINE vf axis_odds(const alphabet *a, int axis, observation o, const peak *best, vf *weight,
+INLINE vf axis_odds(const alphabet *a, int axis, scalar_observation o, const peak *best, vf *weight,
                     vf *odds) {
     int width = a->axis_bits[axis];
     vf u = axis_of(o.u, axis);
@@ -121,7 +121,7 @@ INLINE vf axis_odds(const alphabet *a, int axis, observation o, const peak *best
 }
 
 /* Fills odds[bit][2], and returns lambda. `weight` is working space, one value a symbol. */
-static vf weigh_symbols(const alphabet *a, observation o, vf *weight, vf *odds) {
+static vf weigh_symbols(const alphabet *a, scalar_observation o, vf *weight, vf *odds) {
     peak best = find_peak(a, a->form, o);
     if (a->form == ANY_POINTS) {
         for (int s = 0; s < a->size; s++)
@@ -134,7 +134,7 @@ static vf weigh_symbols(const alphabet *a, observation o, vf *weight, vf *odds) 
     return best.likelihood + logarithm(total);
 }
 
-INLINE void find_peaks(const detector_setup *s, symbol_form form, const observation *o,
+INLINE void find_peaks(const detector_setup *s, symbol_form form, const scalar_observation *o,
                        const evidence *v) {
     const alphabet a = s->alphabet;
     for (int n = 0; n < s->receiver->n; n++) {
@@ -162,7 +162,7 @@ static bool expects_a_lead(const detector_setup *s, const batch *b) {
     return !s->soft && !b->is_shown && b->n0 * (float)s->receiver->n < 0.25F * distance * distance;
 }
 
-void weigh_labels(const detector_setup *s, const observation *o, const evidence *v) {
+void weigh_labels(const detector_setup *s, const scalar_observation *o, const evidence *v) {
     const alphabet *a = &s->alphabet;
     switch (a->form) {
     case BINARY_AXES: find_peaks(s, BINARY_AXES, o, v); break;
@@ -173,7 +173,7 @@ void weigh_labels(const detector_setup *s, const observation *o, const evidence 
         v->lambda[n] = weigh_symbols(a, o[n], v->share, v->odds + 2 * n * a->bits);
 }
 
-static void sum_scores(const detector_setup *s, const observation *o, const evidence *v) {
+static void sum_scores(const detector_setup *s, const scalar_observation *o, const evidence *v) {
     if (s->soft)
         COPY(v->score, v->lambda, s->receiver->n);
     else if (s->alphabet.form == BINARY_AXES)
@@ -182,8 +182,8 @@ static void sum_scores(const detector_setup *s, const observation *o, const evid
         sum_likelihoods(s, s->alphabet.form, o, *v);
 }
 
-void choose_from(const detector_setup *s, const batch *b, const observation *o, const evidence *v,
-                 choice *c) {
+void choose_from(const detector_setup *s, const batch *b, const scalar_observation *o,
+                 const evidence *v, choice *c) {
     const link_receiver *receiver = s->receiver;
     bool sums = receiver->detector->score == ALL_SYMBOLS &&
                 (receiver->modem->k < receiver->n || b->is_shown);

@@ -18,7 +18,7 @@ static void decide_words(const filter_lanes *f, batch *b) {
 
 static void decide_patterns(filter_lanes *f, batch *b) {
     const int tx = f->setup->receiver->tx, count = f->setup->receiver->n;
-    observation o[MAX_N];
+    scalar_observation o[MAX_N];
     choice c;
     for (int t = 0; t < tx; t++) {
         for (int n = 0; n < count; n++)

@@ -55,7 +55,7 @@ static vf *measure_symbols(const link_receiver *receiver, const batch *b, int n,
 static void detect(void *own, batch *b) {
     const ml_words *s = own;
     const link_receiver *receiver = s->receiver;
-    observation o[MAX_N];
+    scalar_observation o[MAX_N];
     if (receiver->tx == 1)
         combine_subcarriers(receiver, b, o);
     for (int n = 0; n < receiver->n; n++)

@@ -66,7 +66,7 @@ INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi
 
 /* Each of the next two decides from o[n], files that under whichever antenna each lane has chosen,
  * and gives llr[p] and, unless it is NULL, x[n]. */
-static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const observation *o,
+static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const scalar_observation *o,
                            vf *llr, vc *x) {
     const link_receiver *receiver = f->setup->receiver;
     choice c;
@@ -83,8 +83,8 @@ static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const ob
             where_c(is_active(&c.pattern, n), point_of(&f->setup->alphabet, f->evidence.label[n]));
 }
 
-static void decide_word(const filter_lanes *f, batch *b, const vi *chosen, const observation *o,
-                        vf *llr, vc *x) {
+static void decide_word(const filter_lanes *f, batch *b, const vi *chosen,
+                        const scalar_observation *o, vf *llr, vc *x) {
     const link_receiver *receiver = f->setup->receiver;
     const link_modem *modem = receiver->modem;
     for (int n = 0; n < receiver->n; n++)
@@ -122,7 +122,7 @@ static void allow_for_errors(osic *s, const vi *chosen, vf *llr) {
     }
 }
 
-static void decide(osic *s, batch *b, const vi *chosen, const observation *o, vc *x) {
+static void decide(osic *s, batch *b, const vi *chosen, const scalar_observation *o, vc *x) {
     filter_lanes *f = s->filter;
     const link_receiver *receiver = f->setup->receiver;
     vf llr[16 + MAX_N * MAX_LABEL_BITS];
@@ -154,7 +154,7 @@ INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last
     vi chosen[MAX_TX];
     vc estimate[MAX_N], x[MAX_N];
     vf mse[MAX_N];
-    observation o[MAX_N];
+    scalar_observation o[MAX_N];
     const bool slices = count == 1 && !f->paths && only_slices(f->setup, b);
     vu antenna = safest_antenna(f, tx, count, open);
     UNROLL
@@ -197,7 +197,7 @@ static void weigh_linearly(osic *s, batch *b) {
     const link_receiver *receiver = f->setup->receiver;
     const vi none[MAX_TX] = {{0}};
     for (int t = 0; t < receiver->tx; t++) {
-        observation o[MAX_N];
+        scalar_observation o[MAX_N];
         for (int n = 0; n < receiver->n; n++)
             o[n] = observe(f, f->estimate[n * receiver->tx + t], f->mse[n * receiver->tx + t]);
         if (f->paths)

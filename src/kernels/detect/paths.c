@@ -65,7 +65,7 @@ void path_lanes_set_priors(path_lanes *s, const vf *prior) {
 
 /* -l(s) is w |s|^2 - 2 Re(u s*). Where w is large those two cancel, and w |s - u/w|^2, which
  * differs by a constant, does not. */
-void path_lanes_observe(const path_lanes *s, int cell, observation o) {
+void path_lanes_observe(const path_lanes *s, int cell, scalar_observation o) {
     const trellis_section *section = &s->trellis->section[cell + 1];
     vf *cost = path_lanes_costs(s, cell);
     vi is_sharp = o.w > 1;

@@ -19,7 +19,8 @@ path_lanes *path_lanes_open(const detector_setup *setup, const trellis *t, int s
 vf *path_lanes_costs(const path_lanes *s, int cell) PER_ISA(path_lanes_costs);
 
 /* Fills those of a cell that is one stream's value, from its observation. */
-void path_lanes_observe(const path_lanes *s, int cell, observation o) PER_ISA(path_lanes_observe);
+void path_lanes_observe(const path_lanes *s, int cell, scalar_observation o)
+    PER_ISA(path_lanes_observe);
 
 /* As trellis_toll, with prior[p]. */
 INLINE vf toll_of(const trellis_edge *e, const vf *prior, int p) {
