@@ -83,3 +83,42 @@ void single_fft_close(single_fft *plan) {
 void single_fft_run(single_fft *plan, fft_direction direction) {
     fftwf_execute(plan->by_direction[direction]);
 }
+
+/* FFTW transforms split arrays one way, and with the two parts exchanged the other. */
+struct parallel_fft {
+    fftw_plan by_direction[2];
+    int count;
+};
+
+parallel_fft *parallel_fft_open(int size, int count, double *values, imlab_error *error) {
+    parallel_fft *plan = malloc(sizeof *plan);
+    if (!plan) {
+        error_write(error, "not enough memory for an FFT of %d points", size);
+        return NULL;
+    }
+    const fftw_iodim along = {size, 2 * count, 2 * count}, across = {count, 1, 1};
+    plan->count = count;
+    pthread_mutex_lock(&planner);
+    for (int direction = 0; direction < 2; direction++) {
+        double *re = values + (direction == TO_TIME) * count,
+               *im = values + (direction != TO_TIME) * count;
+        plan->by_direction[direction] =
+            fftw_plan_guru_split_dft(1, &along, 1, &across, re, im, re, im, FFTW_ESTIMATE);
+    }
+    pthread_mutex_unlock(&planner);
+    return plan;
+}
+
+void parallel_fft_close(parallel_fft *plan) {
+    pthread_mutex_lock(&planner);
+    for (int direction = 0; plan && direction < 2; direction++)
+        fftw_destroy_plan(plan->by_direction[direction]);
+    pthread_mutex_unlock(&planner);
+    free(plan);
+}
+
+void parallel_fft_run(const parallel_fft *plan, fft_direction direction, double *values) {
+    double *re = values + (direction == TO_TIME) * plan->count,
+           *im = values + (direction != TO_TIME) * plan->count;
+    fftw_execute_split_dft(plan->by_direction[direction], re, im, re, im);
+}

@@ -25,4 +25,13 @@ typedef enum { TO_FREQUENCY, TO_TIME } fft_direction;
 
 void single_fft_run(single_fft *plan, fft_direction direction);
 
+/* In place, on `count` signals side by side: values[size][real or imaginary][count]. */
+typedef struct parallel_fft parallel_fft;
+
+parallel_fft *parallel_fft_open(int size, int count, double *values, imlab_error *error);
+void parallel_fft_close(parallel_fft *plan);
+
+/* On any values that are aligned as those were. */
+void parallel_fft_run(const parallel_fft *plan, fft_direction direction, double *values);
+
 #endif

@@ -1,6 +1,7 @@
 /* The fast engine. A frame takes three passes: through the air, the detector and the decoder.
  * The first two take turns batch by batch, so that y and H stay in the cache. Further rounds repeat
  * the last two. */
+#include "equalize/equalizer.h"
 #include "kernels/air/channel.h"
 #include "kernels/air/draws.h"
 #include "kernels/air/mapper.h"
@@ -139,7 +140,7 @@ static void pass_air(fast_engine *e, const fast_frame *frame, batch_place at) {
     if (frame->y) {
         detection_load(&e->detection, frame->y + skipped, frame->h + skipped * link->tx, at.count);
     } else if (e->ofdm) {
-        ofdm_lanes_receive(e->ofdm, at.symbol, at.number, e->detection.y, e->detection.h);
+        ofdm_lanes_receive(e->ofdm, at, e->detection.y, e->detection.h);
     } else {
         map_sent(e);
         channel_cross(e->channel, at.symbol, at.number);
@@ -220,11 +221,16 @@ static void keep_batch(const fast_engine *e, batch_place at) {
 static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *error) {
     const imlab_link *link = e->link;
     const int cells = receiver_y_size(&link->receiver);
+    const bool equalizes = equalizer_weighs_words(&link->receiver);
     bool ok = true;
+    if (equalizes)
+        ofdm_lanes_equalize_again(e->ofdm, e->codeword.prior);
     for (batch_place at = first_batch(&link->grid); ok && at.count;
          at = next_batch(&link->grid, at)) {
         COPY(e->detection.y, kept_at(e, at), cells);
         COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
+        if (equalizes)
+            ofdm_lanes_receive(e->ofdm, at, e->detection.y, e->detection.h);
         e->detection.batch.prior = e->codeword.prior + coded_offset(e, at);
         ok = detection_run(&e->detection, frame, at.first, at.count, error) &&
              pass_llrs_on(e, at, error);

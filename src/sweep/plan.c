@@ -1,6 +1,7 @@
 #include "sweep/plan.h"
 
 #include "detect/detect.h"
+#include "equalize/equalizer.h"
 
 const char *const stop_names[] = {"running",    "frames",  "errors", "frame_errors", "precision",
                                   "max_frames", "seconds", "draws",  "runs",         "reach"};
@@ -32,6 +33,9 @@ static double frame_cost(const sweep_plan *plan, const imlab_link *link) {
         bit = 100 + 2 * search;
     else if (kernels_air(link) != AIR_BY_BATCH)
         bit += 30;
+    if (link->receiver.equalizer)
+        bit += (plan->kernels ? 30 : link->grid.used * link->tx) * link->tx *
+               link->receiver.equalizer->passes;
     return bit * link->receiver.iterations *
            MAX(link->modem.channel_bits, 16 * link->modem.block_bits);
 }

@@ -126,10 +126,14 @@ end)
 
 t.test("ep takes the decoder's priors, and stepping through the rounds repeats", function()
   local link = small:with { waveform = "otfs", equalizer = "ep", code = "conv-1/2", iterations = 3 }
-  local frame = link:frame({ snr = 3 }):run("decode", 1)
-  local first, variance = frame.y, frame.uncertainty:sum()
-  assert(frame:run().uncertainty:sum() < 0.8 * variance)
-  t.equal(frame:run("detect", 1).y, first)
+  local gain = 0
+  for index = 1, 20 do
+    local frame = link:frame({ snr = 3, index = index }):run("decode", 1)
+    local first, variance = frame.y, frame.uncertainty:sum()
+    gain = gain + frame:run().uncertainty:sum() / variance / 20
+    t.equal(frame:run("detect", 1).y, first)
+  end
+  assert(gain < 0.8, gain)
   local r = im.sweep { link, link:with { iterations = 1 }, snr = 3, frames = 150 }
   assert(r[1][1].ber_high < r[2][1].ber_low, tostring(r))
 end)

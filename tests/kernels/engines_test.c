@@ -122,6 +122,39 @@ static void the_largest_sizes_agree(void **unused) {
         (const char *[]){"tx=1", "rx=1", "nfft=4000", "n=5", "taps=300", "cp=300", NULL}, 0, 1);
 }
 
+/* The fast filter's variances are approximate, which tips a few decisions either way. */
+static void equalizers_agree_and_leave_no_floor(void **unused) {
+    (void)unused;
+    static const char *const cases[][5] = {
+        {"nfft=32", "doppler=4500", "equalizer=mmse", "mod=64qam"},
+        {"nfft=60", "doppler=4500", "waveform=otfs", "equalizer=ep"},
+        {"nfft=34", "doppler=60000", "doppler_model=shifts", "waveform=afdm"},
+        {"nfft=28", "used=24", "cfo=9000", "waveform=dft-s"},
+        {"nfft=32", "doppler=900", "equalizer=mmse", "estimator=ls", "pilot_spacing=4"},
+        {"nfft=32", "waveform=otfs", "equalizer=ep", "code=conv-1/2", "iterations=2"},
+    };
+    for (int i = 0; i < 2 * LENGTH(cases); i++) {
+        imlab_error error;
+        const char *const *own = cases[i / 2];
+        imlab_link *link = imlab_link_open(
+            (const char *[]){i % 2 ? "tx=2" : "tx=1", i % 2 ? "rx=2" : "rx=1", "k=3", "taps=4",
+                             "cp=4", "symbols=5", own[0], own[1], own[2], own[3], own[4], NULL},
+            &error);
+        assert_non_null(link);
+        for (int snr = 0; snr <= 50; snr += 25) {
+            const int64_t exact = raw_errors(simulate(link, NULL, snr, 30, false));
+            assert_true(snr > 0 || exact > 100);
+            for (int engine = 0; engine < LENGTH(fast_engines); engine++) {
+                const int64_t fast = raw_errors(fast_engines[engine](link, snr, 30, false));
+                if (llabs(fast - exact) > 3 * exact / 100 + link->modem.p)
+                    fail_msg("%s at %d dB: %ld errors, where the reference has %ld", link->label,
+                             snr, (long)fast, (long)exact);
+            }
+        }
+        imlab_link_close(link);
+    }
+}
+
 /* Of 100 subcarriers, the symbols 0 and 4 keep 66, and the other six all. */
 static imlab_link *open_uneven(const char *const (*settings)[2]) {
     imlab_error error;
@@ -189,6 +222,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_links_agree),
         cmocka_unit_test(decoders_agree),
+        cmocka_unit_test(equalizers_agree_and_leave_no_floor),
         cmocka_unit_test(an_estimator_needs_no_vector_form),
         cmocka_unit_test(symbols_with_different_numbers_of_subblocks_agree),
         cmocka_unit_test(the_largest_sizes_agree),

@@ -98,6 +98,7 @@ local VALUES = {
   pilot_spacing = { 6 },
   pilot_period = { 2 },
   iterations = { 3 },
+  chirp = { 5 },
   label = {},
 }
 
@@ -178,6 +179,7 @@ local SUPPORTS = {
   { k = 1 },
   { detector = "mmse-llr" },
   { code = "conv-1/2", tx = 1 },
+  { waveform = "afdm" },
   { pilot_spacing = 6 },
   { pilot_spacing = 6, tx = 1 },
   { pilot_spacing = 6, code = "conv-1/2" },

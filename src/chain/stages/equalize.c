@@ -138,6 +138,7 @@ const stage_kind equalize_stage = {
     .run = equalize,
     .after = take_signals,
     .applies = applies,
+    .has_kernel = true,
     .describe = describe,
     .view = "passes",
 };

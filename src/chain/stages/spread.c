@@ -37,6 +37,7 @@ const stage_kind spread_stage = {
     .name = "spread",
     .outputs = {{&spread_signal, spread}},
     .applies = applies,
+    .has_kernel = true,
     .describe = describe,
     .view = "cells",
 };

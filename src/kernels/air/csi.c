@@ -93,7 +93,7 @@ static void compare(const csi_lanes *c, const vc *truth, const vc *h) {
 
 const vc *csi_recall(csi_lanes *c, int symbol, int slot, const vc *truth) {
     const link_grid *grid = c->receiver->grid;
-    const bool is_new = !c->is_steady || symbol == grid_symbol_of(grid, 0);
+    const bool is_new = !c->is_steady || symbol <= grid_symbol_of(grid, 0);
     vc *h =
         c->h + (c->is_steady ? 0 : slot * symbol_rows(grid) * c->receiver->rx * c->receiver->tx);
     if (is_new)

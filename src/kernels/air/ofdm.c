@@ -6,6 +6,7 @@
 #include "kernels/air/multipath.h"
 #include "kernels/air/slots.h"
 #include "kernels/air/whitening.h"
+#include "kernels/equalize/equalizer.h"
 
 struct ofdm_lanes {
     const imlab_link *link;
@@ -15,7 +16,8 @@ struct ofdm_lanes {
     amplifier_lanes amplifier;
     multipath_lanes multipath;
     csi_lanes csi;
-    vc *sent;              /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
+    equalizer_lanes equalizer; /* all zero without one */
+    vc *sent;                  /* [1 + symbol][row][t]: the earlier symbol, then the whole frame */
     vc *pilots;            /* [symbol][row][t]: a copy for an amplifier, which overwrites them */
     vc *received;          /* [slot][row][r], and then the symbols whose pilots are learnt from */
     vc *true_h;            /* [slot][row][r][t]: room for it, if it moves */
@@ -54,6 +56,9 @@ static bool prepare(ofdm_lanes *r, imlab_error *error) {
     if (link->radio.has_amplifier &&
         !amplifier_lanes_open(&r->amplifier, &link->radio, memory, error))
         return false;
+    if (link->receiver.equalizer &&
+        !equalizer_lanes_open(&r->equalizer, &link->receiver, r->cancel, memory, error))
+        return false;
     r->sent = rows_take(grid, 1 + grid_frame_symbols(grid), link->tx, memory);
     r->received = rows_take(grid, grid->slots + grid_pilot_symbols(grid), link->rx, memory);
     r->true_h = rows_take(grid, receiver_sees_motion(&link->receiver) * grid->slots,
@@ -85,6 +90,7 @@ void ofdm_lanes_close(ofdm_lanes *r) {
         return;
     amplifier_lanes_close(&r->amplifier);
     multipath_lanes_close(&r->multipath);
+    equalizer_lanes_close(&r->equalizer);
     arena_free(&r->memory);
 }
 
@@ -149,24 +155,8 @@ static void amplify(const ofdm_lanes *r, int symbol) {
     amplifier_lanes_run(&r->amplifier, grid->symbol[symbol].layout, pilots, sent_in(r, symbol));
 }
 
-double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
-    r->frame = frame;
-    r->n0 = n0;
-    csi_start_frame(&r->csi, frame, n0);
-    const link_grid *grid = &r->link->grid;
-    for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
-         symbol++)
-        if (grid_is_data_symbol(grid, symbol) && !cancelled(r->cancel))
-            amplify(r, symbol);
-    multipath_lanes_draw(&r->multipath, frame);
-    if (estimator_learns(&r->link->receiver))
-        learn_channel(r);
-    else if (r->link->receiver.estimator)
-        multipath_lanes_first_response(&r->multipath, r->csi.h);
-    return r->csi.belief.n0;
-}
-
-static void send_data(ofdm_lanes *r, int symbol, int slot) {
+/* Returns the true H. */
+static const vc *send_data(ofdm_lanes *r, int symbol, int slot) {
     const imlab_link *link = r->link;
     const int size = symbol_rows(&link->grid) * link->rx;
     vc *kept = kept_for_pilots(r, symbol), *y = kept ? kept : r->received + slot * size;
@@ -176,6 +166,43 @@ static void send_data(ofdm_lanes *r, int symbol, int slot) {
     r->y[slot] = y;
     r->h[slot] =
         receiver_knows_h(&link->receiver) ? truth : csi_recall(&r->csi, symbol, slot, truth);
+    return truth;
+}
+
+static void equalize(ofdm_lanes *r) {
+    const link_grid *grid = &r->link->grid;
+    equalizer_lanes_believe(&r->equalizer, &r->csi.belief);
+    for (int symbol = grid->training;
+         symbol < grid_training_distance(grid) && !cancelled(r->cancel); symbol++) {
+        const vc *truth = send_data(r, symbol, 0);
+        equalizer_lanes_observe(&r->equalizer, &r->multipath, symbol, r->y[0], r->h[0], truth);
+    }
+    equalizer_lanes_run(&r->equalizer, NULL);
+}
+
+double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
+    r->frame = frame;
+    r->n0 = n0;
+    csi_start_frame(&r->csi, frame, n0);
+    const link_grid *grid = &r->link->grid;
+    if (grid->waveform)
+        equalizer_lanes_spread(&r->equalizer, sent_in(r, grid->training));
+    for (int symbol = 0; r->link->radio.has_amplifier && symbol < grid_frame_symbols(grid);
+         symbol++)
+        if (grid_is_data_symbol(grid, symbol) && !cancelled(r->cancel))
+            amplify(r, symbol);
+    multipath_lanes_draw(&r->multipath, frame);
+    if (estimator_learns(&r->link->receiver))
+        learn_channel(r);
+    else if (r->link->receiver.estimator)
+        multipath_lanes_first_response(&r->multipath, r->csi.h);
+    if (r->link->receiver.equalizer)
+        equalize(r);
+    return r->csi.belief.n0;
+}
+
+void ofdm_lanes_equalize_again(ofdm_lanes *r, const vf *prior) {
+    equalizer_lanes_run(&r->equalizer, prior);
 }
 
 static void gather_slot(const ofdm_lanes *r, int symbol, int slot, int batch, int n, vc *y, vc *h) {
@@ -186,9 +213,13 @@ static void gather_slot(const ofdm_lanes *r, int symbol, int slot, int batch, in
     csi_whiten(&r->csi, symbol + slot, batch, n, y, h);
 }
 
-void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h) {
+void ofdm_lanes_receive(ofdm_lanes *r, batch_place at, vc *y, vc *h) {
     const imlab_link *link = r->link;
-    const int rx = link->rx, pairs = rx * link->tx;
+    const int rx = link->rx, pairs = rx * link->tx, symbol = at.symbol, batch = at.number;
+    if (link->receiver.equalizer) {
+        equalizer_lanes_gather(&r->equalizer, at, y, h);
+        return;
+    }
     for (int slot = 0; batch == 0 && slot < link->grid.slots; slot++)
         send_data(r, symbol + slot, slot);
     for (int n = 0; n < link->modem.n;

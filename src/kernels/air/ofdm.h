@@ -4,8 +4,7 @@
 #define KERNELS_AIR_OFDM_H
 
 #include "base/random.h"
-#include "kernels/lanes/lanes.h"
-#include "link/link.h"
+#include "kernels/batches.h"
 
 typedef struct ofdm_lanes ofdm_lanes;
 
@@ -28,8 +27,11 @@ double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0)
     PER_ISA(ofdm_lanes_start_frame);
 
 /* Then each batch in turn gets y[n][r] and h[n][r][t] as the receiver has them. */
-void ofdm_lanes_receive(ofdm_lanes *r, int symbol, int batch, vc *y, vc *h)
-    PER_ISA(ofdm_lanes_receive);
+void ofdm_lanes_receive(ofdm_lanes *r, batch_place at, vc *y, vc *h) PER_ISA(ofdm_lanes_receive);
+
+/* With an equalizer that takes priors, they can get new ones after this. It has
+ * prior[batch][stream][bit]. */
+void ofdm_lanes_equalize_again(ofdm_lanes *r, const vf *prior) PER_ISA(ofdm_lanes_equalize_again);
 
 /* After the last, the mean squared error of that H. */
 double ofdm_lanes_mse(const ofdm_lanes *r) PER_ISA(ofdm_lanes_mse);

@@ -240,6 +240,36 @@ INLINE vf root(vf x) {
 #endif
 }
 
+/* Half as many lanes in double precision, as doubles.h computes with them. */
+enum { DOUBLES = LANES / 2 };
+typedef double vd __attribute__((vector_size(8 * DOUBLES)));
+
+INLINE vd fused_d(vd a, vd b, vd c) {
+#if defined(X86)
+    return X86(fmadd_pd)(a, b, c);
+#elif defined(__aarch64__)
+    return vfmaq_f64(c, a, b);
+#else
+    return a * b + c;
+#endif
+}
+
+INLINE vd fused_off_d(vd a, vd b, vd c) {
+#if defined(X86)
+    return X86(fnmadd_pd)(a, b, c);
+#else
+    return fused_d(-a, b, c);
+#endif
+}
+
+INLINE vd root_d(vd x) {
+#ifdef X86
+    return X86(sqrt_pd)(x);
+#else
+    return (vd){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
 /* a b + c, rounded once. Baseline x86 has no such instruction, and rounds twice. */
 INLINE vf fused(vf a, vf b, vf c) {
 #if defined(X86)
