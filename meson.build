@@ -37,6 +37,8 @@ embedded = files(
   'examples/detectors/network.py',
   'examples/detectors/numpy.lua',
   'examples/detectors/octave.lua',
+  'examples/equalizers/lmmse.lua',
+  'examples/equalizers/lmmse.py',
   'examples/estimators/dft.lua',
   'examples/estimators/dft.py',
   'examples/first-sweep.lua',

@@ -187,6 +187,16 @@ function bytes = imlab_estimate(estimate, request, link, ~)
   end
 end
 
+function bytes = imlab_equalize(equalize, request, link, ~)
+  given = {request.y, request.h, request.n0, link};
+  answer = equalize(given{1:merge(nargin(equalize) < 0, 4, min(4, nargin(equalize)))});
+  if !isstruct(answer) || !isscalar(answer) || !isequal(sort(fieldnames(answer)), {"estimate"; "variance"})
+    error("it returned %s; expected a struct with estimate and variance",
+          merge(isstruct(answer), "other fields", class(answer)));
+  end
+  bytes = [imlab_array("estimate", answer.estimate), imlab_array("variance", answer.variance)];
+end
+
 function bytes = imlab_detect(detect, request, link, ~)
   given = {request.y, request.h, request.n0, link};
   if isfield(request, "prior")

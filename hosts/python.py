@@ -306,6 +306,17 @@ class Host:
         if answer.get("variance") is not None:
             yield from packed("answer.variance", one_frame(answer["variance"], shape))
 
+    def equalize(self, request: dict[str, Any]) -> Iterator[bytes]:
+        answer = self.call(request["y"], request["h"], request["n0"], self.link_of(request))
+        if not isinstance(answer, dict) or set(answer) != {"estimate", "variance"}:
+            found = ", ".join(map(str, answer)) if isinstance(answer, dict) else ""
+            raise Refusal(
+                f"it returned {found or type(answer).__name__}; "
+                "expected a dict with estimate and variance"
+            )
+        for name, value in answer.items():
+            yield from array_field(name, value)
+
     def stage(self, request: dict[str, Any]) -> list[bytes]:
         answer = self.call(request["samples"], Random(self), request["n0"], self.link_of(request))
         if answer is None or isinstance(answer, dict):

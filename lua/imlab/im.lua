@@ -59,6 +59,7 @@ local im = {
   codebook = Codebook.make,
   constellation = Constellation.make,
   detector = Detector.make,
+  equalizer = require("imlab.values.equalizer").make,
   estimator = require("imlab.values.estimator").make,
   stage = Stage.make,
   channel = value.callable({ load = load_channel }, Channel.make),

@@ -277,6 +277,15 @@ function native.run_stage(plugin, samples, n0, side, seed, index) end
 ---@return Array variance
 function native.run_estimator(plugin, link, y, pilots, n0) end
 
+---@param plugin userdata
+---@param link LinkHandle
+---@param y Array
+---@param h Array
+---@param n0 number
+---@return Array estimate
+---@return Array variance
+function native.run_equalizer(plugin, link, y, h, n0) end
+
 ---@param side integer
 ---@param seed integer
 ---@param index integer

@@ -108,6 +108,9 @@ void user_stage_bind(lua_State *L, user_stage *own);
 /* estimator.c: and for an estimator. */
 void user_estimator_bind(lua_State *L, user_estimator *own);
 
+/* equalizer.c: and for an equalizer. */
+void user_equalizer_bind(lua_State *L, user_equalizer *own);
+
 /* batch.c: (adapter, batch_call) calls adapter(y, h, n0, exposing) and reads its answer. */
 typedef struct {
     const detector *detector;
@@ -150,6 +153,7 @@ void open_words(lua_State *L);
 void open_plugins(lua_State *L);
 void open_stage(lua_State *L);
 void open_estimator(lua_State *L);
+void open_equalizer(lua_State *L);
 void open_channel(lua_State *L);
 void open_child(lua_State *L);
 void open_dataset(lua_State *L);

@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 #include "channel/amplifier.h"
 #include "detect/detect.h"
+#include "equalize/users.h"
 #include "estimate/users.h"
 #include "link/design.h"
 #include "setup/label.h"
@@ -91,6 +92,11 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
         user_estimator_bind(L, &link->receiver.own_estimator);
         return true;
     }
+    if (!strcmp(key, "equalizer")) {
+        link->receiver.equalizer = &users_equalizer;
+        user_equalizer_bind(L, &link->receiver.own_equalizer);
+        return true;
+    }
     link_side side = strcmp(key, "tx_stage") ? RX_SIDE : TX_SIDE;
     *(side == TX_SIDE ? &link->radio.tx_stage : &link->radio.rx_stage) = CUSTOM;
     user_stage_bind(L, &link->radio.own_stage[side]);
@@ -155,6 +161,19 @@ static void set_takes(lua_State *L, const scheme_kind *scheme) {
     lua_setfield(L, -2, "takes");
 }
 
+static void set_grid(lua_State *L, const imlab_link *link) {
+    set_integer(L, "training", link->grid.training);
+    if (link->grid.training && !param_is_given(link, "symbols"))
+        set_integer(L, "symbols_at_rest", grid_symbols_at_rest(&link->grid));
+    if (link->grid.pilot_spacing) {
+        set_integer(L, "widest_pilot_spacing", pilots_widest_spacing(&link->propagation));
+        set_integer(L, "longest_pilot_period", pilots_longest_period(&link->receiver));
+    }
+    set_integer(L, "frame_symbols", grid_frame_symbols(&link->grid));
+    set_boolean(L, "has_chirp", link->grid.waveform && link->grid.waveform->takes_chirp);
+    set_boolean(L, "spreads_over_frame", waveform_spreading(&link->grid) == OVER_FRAME);
+}
+
 /* The parameters that have plain values, and what they resolve to. */
 static int describe(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
@@ -165,14 +184,7 @@ static int describe(lua_State *L) {
     set_integer(L, "p2", link->modem.p2);
     set_integer(L, "subblocks", link->grid.subblocks);
     set_integer(L, "h_rows", link->receiver.h_rows);
-    set_integer(L, "training", link->grid.training);
-    if (link->grid.training && !param_is_given(link, "symbols"))
-        set_integer(L, "symbols_at_rest", grid_symbols_at_rest(&link->grid));
-    if (link->grid.pilot_spacing) {
-        set_integer(L, "widest_pilot_spacing", pilots_widest_spacing(&link->propagation));
-        set_integer(L, "longest_pilot_period", pilots_longest_period(&link->receiver));
-    }
-    set_integer(L, "frame_symbols", grid_frame_symbols(&link->grid));
+    set_grid(L, link);
     set_integer(L, "bits_per_frame", link->modem.message_bits);
     set_integer(L, "channel_bits", link->modem.channel_bits);
     set_number(L, "efficiency", imlab_link_efficiency(link));
@@ -182,8 +194,6 @@ static int describe(lua_State *L) {
     set_boolean(L, "has_patterns", scheme_is(&link->modem, SCHEME_PATTERNS));
     set_boolean(L, "has_two_sets", link->modem.scheme->has_two_sets);
     set_string(L, "row_shows", link->modem.scheme->row_shows);
-    set_boolean(L, "has_chirp", link->grid.waveform && link->grid.waveform->takes_chirp);
-    set_boolean(L, "spreads_over_frame", waveform_spreading(&link->grid) == OVER_FRAME);
     set_boolean(L, "has_equalizer", link->receiver.equalizer != NULL);
     set_boolean(L, "has_list", link->receiver.detector->has_list);
     set_string(L, "scheme_name", scheme_name(&link->modem));

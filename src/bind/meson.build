@@ -9,6 +9,7 @@ binding_sources += files(
   'convert.c',
   'dataset.c',
   'detector.c',
+  'equalizer.c',
   'estimator.c',
   'files.c',
   'frame.c',

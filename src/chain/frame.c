@@ -45,7 +45,10 @@ static bool lay_out_signals(frame *f, imlab_error *error) {
 static bool prepare_equalizer(frame *f, imlab_error *error) {
     if (!equalizer_open(&f->equalizer, &f->link->receiver, f->cancel, &f->memory, error))
         return false;
-    f->dense = dense_prepare(&f->equalizer, &f->memory);
+    if (f->link->receiver.own_equalizer.name)
+        f->own_equalizer = users_equalizer_prepare(&f->equalizer, &f->memory);
+    else
+        f->dense = dense_prepare(&f->equalizer, &f->memory);
     return arena_check(&f->memory, error);
 }
 

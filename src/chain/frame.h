@@ -9,6 +9,7 @@
 #include "channel/multipath.h"
 #include "detect/detect.h"
 #include "equalize/dense.h"
+#include "equalize/users.h"
 
 enum { BEFORE_ALL_STAGES = -1, AFTER_ALL_STAGES = INT32_MAX, MAX_SIGNALS = 64 };
 
@@ -36,8 +37,9 @@ typedef struct {
     fft *plan, *fine_plan; /* the second for an amplifier */
     multipath multipath;
     belief_model model;
-    equalizer equalizer; /* all zero without one; it also has the waveform's map */
-    dense_equalizer dense;
+    equalizer equalizer;         /* all zero without one; it also has the waveform's map */
+    dense_equalizer dense;       /* for a built-in one, ... */
+    own_equalizer own_equalizer; /* ... and for a user's */
     detector *detector;
     cancel_flag cancel;
     cplx *earlier;      /* [t][cp + nfft]: the OFDM symbol before the frame */

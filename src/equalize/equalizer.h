@@ -24,6 +24,11 @@ static inline bool equalizer_weighs_words(const link_receiver *receiver) {
     return receiver->equalizer && receiver->equalizer->passes > 1;
 }
 
+static inline const char *equalizer_title(const link_receiver *receiver) {
+    return receiver->own_equalizer.name ? receiver->own_equalizer.title
+                                        : receiver->equalizer->title;
+}
+
 /* Independent Gaussians, one for each cell or subcarrier. */
 typedef struct {
     cplx *mean;

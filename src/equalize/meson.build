@@ -3,4 +3,5 @@ library_sources += files(
   'equalizer.c',
   'observation.c',
   'registry.c',
+  'users.c',
 )

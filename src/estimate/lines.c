@@ -95,7 +95,7 @@ double lines_missed_turn(const estimator *e, link_radio radio) {
     link_propagation room;
     link_receiver turning = motion_of_oscillator(e->receiver, &room);
     turning.radio = &radio;
-    axis_error errors[MAX_SYMBOLS];
+    axis_error errors[MAX_SYMBOLS] = {0};
     measure_in_time(&turning, e->cancel, errors);
     double mean = 0;
     for (int symbol = 0; symbol < symbols; symbol++) {

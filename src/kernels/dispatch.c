@@ -54,7 +54,7 @@ static bool estimator_needs_chain(const link_receiver *receiver) {
 
 air_kind kernels_air(const imlab_link *link) {
     if (!scheme_is(&link->modem, SCHEME_PATTERNS | SCHEME_TRELLIS) || stage_needs_chain(link) ||
-        estimator_needs_chain(&link->receiver))
+        estimator_needs_chain(&link->receiver) || link->receiver.own_equalizer.name)
         return AIR_OF_CHAIN;
     if (!stage_not_modelled(link, 0, AFTER_ALL_STAGES) && grid_is_full(&link->grid) &&
         (propagation_has_taps(&link->propagation) || !fading_is_shaped(&link->propagation)))

@@ -50,10 +50,23 @@ typedef struct {
     void *context;
 } user_estimator;
 
+/* For each block b of cells, y = H x + w. Rows i are [cell][r], and columns j are [cell][t]. */
+typedef struct {
+    double n0;
+    array y, h;               /* [b][i] and [b][i][j] */
+    array estimate, variance; /* [b][j], which it fills */
+} equalize_call;
+
+/* An equalizer from outside the library, likewise. */
+typedef struct {
+    const char *name, *title;
+    bool (*run)(void *context, equalize_call *, imlab_error *);
+    void *context;
+} user_equalizer;
+
 typedef struct link_receiver {
     const estimator_kind *estimator; /* or NULL */
-    const equalizer_kind
-        *equalizer; /* or NULL, where the detector takes each subcarrier as it is */
+    const equalizer_kind *equalizer; /* or NULL: the detector takes each subcarrier as it is */
     const detector_kind *detector;
     int list, iterations, receiver_noise;
     double csi_q, csi_error;
@@ -66,6 +79,7 @@ typedef struct link_receiver {
     const imlab_link *handle;     /* what users' detectors get */
     user_detector user;           /* all zero with a built-in detector */
     user_estimator own_estimator; /* all zero with any other */
+    user_equalizer own_equalizer; /* likewise */
     int tx, rx, n;
     int h_rows; /* of a cell's H as the detector gets it: rx * slots, or tx behind an equalizer */
     bool resolves_motion; /* its equalizer undoes what Doppler or cfo do within a symbol */
@@ -76,10 +90,11 @@ static inline bool receiver_has_own_detector(const link_receiver *receiver) {
     return receiver->user.name != NULL;
 }
 
-/* Whether a user's stage or estimator runs before the detector. Each frame then has a noise level
- * of its own, and only the thread that made the link can work it out. */
+/* Whether a user's stage, estimator or equalizer runs before the detector. Each frame then has a
+ * noise level of its own, and only the thread that made the link can work it out. */
 static inline bool receiver_follows_own_code(const link_receiver *receiver) {
-    return radio_has_own_stage(receiver->radio) || receiver->own_estimator.name;
+    return radio_has_own_stage(receiver->radio) || receiver->own_estimator.name ||
+           receiver->own_equalizer.name;
 }
 
 /* The values of one subblock's y[n][r]. Its H has tx times as many. */

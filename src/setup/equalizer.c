@@ -1,7 +1,7 @@
 /* Which waveforms and equalizers go with which links. */
 #include "setup/equalizer.h"
 
-#include "equalize/equalizer.h"
+#include "equalize/users.h"
 #include "scheme/parts/build_trellis.h"
 #include "scheme/scheme.h"
 #include "setup/params.h"
@@ -55,6 +55,8 @@ bool equalizer_resolve(imlab_link *link, imlab_error *error) {
                     "scheme \"%s\" needs each subcarrier alone in two symbols; use waveform = "
                     "\"ofdm\" and equalizer = \"one-tap\"",
                     scheme_name(&link->modem));
+    if (receiver->own_equalizer.name && !users_equalizer_fits(receiver, error))
+        return false;
     receiver->resolves_motion = receiver->equalizer->sees_motion && knows_motion(receiver);
     return !equalizer_weighs_words(receiver) || find_words(link, error);
 }

@@ -125,7 +125,7 @@ static void name_waveform(const imlab_link *link, label_parts *parts) {
     if (waveform && waveform->takes_chirp && param_is_given(link, "chirp"))
         error_append(part(parts, "chirp"), " chirp=%d", link->grid.chirp);
     if (link->receiver.equalizer)
-        error_append(part(parts, "equalizer"), " %s", link->receiver.equalizer->title);
+        error_append(part(parts, "equalizer"), " %s", equalizer_title(&link->receiver));
 }
 
 void link_label_parts(const imlab_link *link, label_parts *parts) {

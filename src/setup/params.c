@@ -51,6 +51,7 @@ const param params[] = {
      .help = "How many candidates \"k-best\" keeps on each subcarrier. More come closer to ml, and "
              "take longer."},
     {IN(receiver, equalizer), KIND(equalizer_registry), .first_is_null = true, .initial = "one-tap",
+     .also = "an im.equalizer",
      .help = "What undoes the channel in front of the detector. \"mmse\" and \"ep\" know how H "
              "moves within a symbol. For waveforms other than ofdm the default is \"mmse\"."},
     {IN(modem, illegal), CHOICE(illegal_names), .initial = "repair",

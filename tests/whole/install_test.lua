@@ -26,6 +26,7 @@ t.test("a clone builds a package that names its dependencies", function()
     "examples/labs/lab1.lua",
     "imlab/detector.h",
     "imlab/options.h",
+    "imlab/equalizer.h",
     "imlab/estimator.h",
     "imlab/stage.h",
     "copyright"

@@ -46,7 +46,9 @@ function Side.of_link(link, place)
     handle = native.frame(Link.state(link).handle, false),
     place = place,
     n0 = link:n0(Link.snr(link, axis, place[axis])),
-    is_suspect = Link.own_detector(link) ~= nil or Link.own_code(link).estimator ~= nil,
+    is_suspect = Link.own_detector(link) ~= nil
+      or Link.own_code(link).estimator ~= nil
+      or Link.own_code(link).equalizer ~= nil,
   }, Side)
 end
 

@@ -18,7 +18,7 @@ local OWN_PARTS = {
     return "im.channel" .. serialize.source(Channel.options(link.channel))
   end,
 }
-for _, key in ipairs { "detector", "estimator", "tx_stage", "rx_stage" } do
+for _, key in ipairs { "detector", "estimator", "equalizer", "tx_stage", "rx_stage" } do
   OWN_PARTS[key] = function(plain)
     if not plain.options then return serialize.source(plain.name) end
     return ("{name = %q, options = %s}"):format(
@@ -46,7 +46,7 @@ local function link_source(link)
     end
   end
   local lines = { "local link = im.link{" }
-  for _, key in ipairs { "detector", "estimator" } do
+  for _, key in ipairs { "detector", "estimator", "equalizer" } do
     if type(plain[key]) == "table" then
       table.insert(lines, 1, ("-- Define the %s with im.%s first."):format(key, key))
     end

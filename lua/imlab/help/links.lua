@@ -134,6 +134,26 @@ first axis b, for a batch of frames. The files and options are as for im.detecto
   return im.zeros(#y, link.used, 1, 1) + h / pilots:abs2():sum()
 end)
 set{tx=1, rx=1, taps=1, estimator="flat", pilot_spacing=64}
+== im.equalizer(name, function(y, h, n0, link), {options=})
+Your own equalizer, for `equalizer`, which then also takes its name. It gets y = Hx + w for one block
+of cells: an OFDM symbol's used cells, or with "otfs" the whole frame's. The waveform's map is part of
+H, and the noise w is white, with the variance n0.
+
+  y[i]      i counts the cells, and within each the receive antennas
+  h[i][j]   j counts the cells, and within each the transmit antennas
+
+It returns a table with the unbiased `estimate` of each x[j] and the `variance` of its error, which
+may be one number. Pilots have been taken off y, so x is 0 on cells without data. A frame's H may have
+up to 16,777,216 values, which is 64 x 64 cells of OTFS with one antenna.
+
+In place of the function, give the path of a .py or .m file that defines equalize(y, h, n0, link), or
+of a shared object built against <imlab/equalizer.h>. In those two languages all arrays have a first
+axis b, for the frame's blocks. The files and options are as for im.detector.
+>> im.equalizer("zero-forcing", function(y, h, n0)
+  local inverse = im.inverse(h)
+  return {estimate = inverse * y, variance = n0 * inverse:abs2() * (im.zeros(#y).re + 1)}
+end)
+set{tx=1, rx=1, nfft=32, cp=8, taps=4, waveform="afdm", equalizer="zero-forcing"}
 == im.stage(name, function(samples, random, n0, link), {options=})
 Your own step in the chain, for `tx_stage` or `rx_stage`, which then also take its name. The function
 gets one frame's samples[antenna][i] with their prefixes, and returns them changed. On a full band

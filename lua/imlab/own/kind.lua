@@ -235,6 +235,19 @@ local function add_making(class, description)
   end
 end
 
+--- The `check_name` of a kind whose parameter also has built-in choices.
+---@param key string
+---@return fun(name: string)
+function kind.refusing_built_in(key)
+  return function(name)
+    for _, parameter in ipairs(native.parameters) do
+      if parameter.key == key and parameter.kinds[name:lower():gsub("[-_]", "")] then
+        check.fail('"%s" is a built-in %s; choose another name', name, key)
+      end
+    end
+  end
+end
+
 ---@param description OwnKind
 ---@return OwnClass
 function kind.define(description)

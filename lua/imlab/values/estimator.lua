@@ -5,15 +5,6 @@ local kind = require "imlab.own.kind"
 local own_code = require "imlab.own.code"
 local text = require "imlab.util.text"
 
----@param name string
-local function check_name(name)
-  for _, parameter in ipairs(native.parameters) do
-    if parameter.key == "estimator" and parameter.kinds[name:lower():gsub("[-_]", "")] then
-      check.fail('"%s" is a built-in estimator; choose another name', name)
-    end
-  end
-end
-
 ---@param code function
 ---@param link Link
 ---@param request {y: Array, pilots: Array, n0: number}
@@ -85,6 +76,6 @@ return kind.define {
   name = "estimator",
   entry = "estimate",
   arguments = "y, pilots, n0, link",
-  check_name = check_name,
+  check_name = kind.refusing_built_in "estimator",
   bind = bind,
 }

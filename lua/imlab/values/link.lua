@@ -330,7 +330,7 @@ local function same(a, b)
   return #a == #b
 end
 
---- The user's detector, estimator and stages that the link has, by their parameters.
+--- The user's code that the link has, by their parameters.
 ---@param link Link
 ---@return table<string, Detector|Stage>
 function Link.own_code(link)
@@ -345,11 +345,12 @@ end
 ---@return boolean
 function Link.has_own_stage(link) return link.tx_stage ~= "none" or link.rx_stage ~= "none" end
 
---- Whether a user's stage or estimator runs before the detector, so that each frame has its own noise.
+--- Whether a user's code runs before the detector, so that each frame has its own noise.
 ---@param link Link
 ---@return boolean
 function Link.follows_own_code(link)
-  return Link.has_own_stage(link) or Link.own_code(link).estimator ~= nil
+  local own = Link.own_code(link)
+  return Link.has_own_stage(link) or own.estimator ~= nil or own.equalizer ~= nil
 end
 
 --- Whether the receiver has the true H.

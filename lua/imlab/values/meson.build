@@ -8,6 +8,7 @@ embedded += files(
   'detector.lua',
   'differences.lua',
   'draws.lua',
+  'equalizer.lua',
   'estimator.lua',
   'frame.lua',
   'link.lua',

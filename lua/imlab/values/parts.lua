@@ -3,6 +3,7 @@ local Channel = require "imlab.values.channel"
 local Codebook = require "imlab.values.codebook"
 local Constellation = require "imlab.values.constellation"
 local Detector = require "imlab.values.detector"
+local Equalizer = require "imlab.values.equalizer"
 local Estimator = require "imlab.values.estimator"
 local Lut = require "imlab.values.lut"
 local Stage = require "imlab.values.stage"
@@ -54,6 +55,7 @@ return {
   },
   detector = code_part(Detector),
   estimator = code_part(Estimator),
+  equalizer = code_part(Equalizer),
   tx_stage = code_part(Stage),
   rx_stage = code_part(Stage),
 }

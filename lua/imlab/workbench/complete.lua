@@ -32,6 +32,7 @@ local function keys_for(callee)
     compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,
     detector = require("imlab.own.kind").keys,
+    equalizer = require("imlab.own.kind").keys,
     estimator = require("imlab.own.kind").keys,
     stage = require("imlab.own.kind").keys,
     codebook = require("imlab.values.codebook").keys,

@@ -1,5 +1,6 @@
 /* An equalizer undoes the channel and the waveform for all cells of the frame. */
 #include "chain/stage.h"
+#include <inttypes.h>
 
 static shape passes_shape(const imlab_link *link) {
     const shape one = tx_shape(link);
@@ -56,13 +57,26 @@ static void keep_pass(void *context, int pass, gaussians estimate) {
             estimate.mean[i];
 }
 
+static bool run_equalizer(frame *f, bool keeps_passes, imlab_error *error) {
+    const char *own = f->link->receiver.own_equalizer.name;
+    const equalizer_steps steps = {filter, weigh_words, keeps_passes ? keep_pass : NULL, f};
+    imlab_error problem;
+    if (!own)
+        return equalizer_run(&f->equalizer, &steps, error);
+    if (users_equalize(&f->own_equalizer, &problem))
+        return true;
+    return cancelled(f->cancel) ? FAIL_CANCELLED(error)
+                                : FAIL(error, "equalizer \"%s\" failed in frame %" PRIu64 ": %s",
+                                       own, f->id.index, problem.message);
+}
+
 static bool equalize(frame *f, imlab_error *error) {
     frame_signal *estimate = frame_find(f, &equalized_signal),
                  *variance = frame_find(f, &uncertainty_signal);
     if (!f->round)
         frame_observe(f);
     f->dense.prior = frame_priors(f);
-    if (!equalizer_run(&f->equalizer, &(equalizer_steps){filter, weigh_words, keep_pass, f}, error))
+    if (!run_equalizer(f, true, error))
         return false;
     for (int i = 0; i < f->link->tx * f->equalizer.cells; i++) {
         estimate->values[place_of(f, i)] = f->equalizer.estimate.mean[i];
@@ -96,8 +110,7 @@ void frame_gather_equalized(const frame *f, cplx *y, cplx *h) {
 
 bool frame_equalize_with(frame *f, const double *prior, cplx *y, cplx *h, imlab_error *error) {
     f->dense.prior = prior;
-    const bool ok =
-        equalizer_run(&f->equalizer, &(equalizer_steps){filter, weigh_words, NULL, f}, error);
+    const bool ok = run_equalizer(f, false, error);
     frame_gather_equalized(f, y, h);
     take_signals(f);
     return ok;
@@ -122,11 +135,14 @@ static void describe(const frame *f, imlab_error *text) {
             power += energy(sent[place_of(f, i)]);
             missed += energy(found[place_of(f, i)] - sent[place_of(f, i)]);
         }
-    error_write(text, "Equalized %s", knowledge[f->equalizer.observation.source]);
+    if (receiver->own_equalizer.name)
+        error_write(text, "Equalized by %s", equalizer_title(receiver));
+    else
+        error_write(text, "Equalized %s", knowledge[f->equalizer.observation.source]);
     if (equalizer_weighs_words(receiver))
         error_append(text, ", in %d passes that each use what the words allow",
                      receiver->equalizer->passes);
-    if (receiver->grid->waveform)
+    if (receiver->grid->waveform && !receiver->own_equalizer.name)
         error_append(text, ", and undid the map");
     error_append(text, ". The cells' signal-to-error ratio is %.1f dB.",
                  10 * log10(power / fmax(missed, 1e-30 * power)));
