@@ -59,8 +59,9 @@ to the end of the round without moving the frame.
 >> print(im.link{}:frame{snr=5}:explain())
 == frame:plot(kind, options)
 Draws "constellation", "llr", "histogram", "bit_llr", "grid", "errors", "exit", "channel", "pilots",
-"phase", "waveform", "spectrum" or "papr". A window follows the frame as it changes. Besides the options of
-help("style"), which act on the main panel where there are two, it takes:
+"phase", "cells", "doppler", "matrix", "passes", "waveform", "spectrum" or "papr". A window follows
+the frame as it changes. Besides the options of help("style"), which act on the main panel where
+there are several, it takes:
 
   antenna    the transmit antenna; rx is the receive antenna
   subblock   for "llr"

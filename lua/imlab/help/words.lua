@@ -94,6 +94,25 @@ The frame's cells in time and frequency: data, pilots or training, and empty one
 shown by its two ends.
 >> set{estimator="ls", pilot_spacing=8, pilot_period=3}
 plot.pilots()
+== plot.cells{antenna=}
+The energy of the cells before a waveform's map, and of the subcarriers after it. The cells that
+index modulation leaves off show only before.
+>> set{nfft=32, cp=8, taps=4, symbols=8, waveform="otfs"}
+plot.cells()
+== plot.doppler{antenna=, rx=}
+The channel's paths in delay and Doppler shift. A longer frame shows the shifts more sharply.
+>> set{nfft=32, cp=8, taps=4, symbols=32, doppler=4500, doppler_model="shifts"}
+plot.doppler()
+== plot.matrix{antenna=, rx=}
+How much of each sent cell reaches each received one: the true H in y = Hx + w, for the first OFDM
+symbol, or with "otfs" for the frame. A tile of a large H shows the largest of its values.
+>> set{nfft=32, cp=8, taps=4, waveform="afdm", doppler=15000, doppler_model="shifts"}
+plot.matrix()
+== plot.passes{antenna=}
+The equalizer's estimates of the cells, after each pass if it is "ep". A title has their
+signal-to-error ratio. Cells that were sent as 0 are pale.
+>> set{nfft=32, cp=8, taps=4, symbols=8, waveform="otfs", doppler=4500, equalizer="ep"}
+plot.passes()
 == plot.phase{...}
 The phase that cfo and phase_noise give each sample, and the mean turn that H has in each OFDM symbol.
 >> set{phase_noise=100, symbols=8}

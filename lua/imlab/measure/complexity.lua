@@ -36,6 +36,12 @@ local function cell_of(row) return (row.is_upper_bound and "< " or "") .. text.n
 ---@return table<string, number>
 ---@return table[]
 local function of_link(link)
+  if Link.state(link, "link").info.has_equalizer then
+    check.fail(
+      "im.complexity counts detectors, and an equalizer's work depends on each frame's channel; "
+        .. 'set waveform = "ofdm" and equalizer = "one-tap", or compare the Mbit/s of a sweep'
+    )
+  end
   local counts, rows = setmetatable({}, meta), native.complexities(Link.state(link, "link").handle)
   listings[counts] = { heading = { "detector", "multiplications" }, rows = {} }
   for i, row in ipairs(rows) do

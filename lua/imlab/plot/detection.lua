@@ -96,8 +96,15 @@ end
 local function received_cloud(frame, options)
   local cloud, re, im = new_series(nil, "dots", BLUE), native.parts(frame.y)
   local h_rows = frame.y.shape[3]
-  for i = options.rx, math.min(#re, MOST_POINTS * h_rows), h_rows do
-    add(cloud, re[i], im[i])
+  if frame.equalized then -- y is then made of the equalizer's estimates
+    re, im = native.parts(frame.spectrum[options.rx])
+    for i, variance in ipairs((native.parts(frame.uncertainty[1]))) do
+      if variance > 0 and #cloud.x < MOST_POINTS then add(cloud, re[i], im[i]) end
+    end
+  else
+    for i = options.rx, math.min(#re, MOST_POINTS * h_rows), h_rows do
+      add(cloud, re[i], im[i])
+    end
   end
   local range = extent(cloud.x, cloud.y, 1.5)
   return {

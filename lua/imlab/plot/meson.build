@@ -11,6 +11,7 @@ embedded += files(
   'family.lua',
   'gnuplot.lua',
   'init.lua',
+  'mobility.lua',
   'page.lua',
   'panels.lua',
   'pgfplots.lua',

@@ -176,7 +176,8 @@ local function lay_out_grid(figure)
   local width, height = panel_size(look, columns)
   local layout = { look = look, columns = columns }
   layout.width = (look.is_fixed and look.size[1] or width * columns) * page.POINTS_PER_CM
-  layout.heading = heading({ figure.title or false }, layout.width * per_point)
+  layout.heading =
+    heading({ figure.title or false, figure.caption or false }, layout.width * per_point)
   local foot, lines = legend_box(figure.legend, layout.width, look), 0
   local below, above = foot and foot.height or 0, (#layout.heading + 0.5) * LINE * look.fontsize
   width, height = layout.width / columns, height * page.POINTS_PER_CM
@@ -200,7 +201,10 @@ local function lay_out_grid(figure)
         (width - LEFT * look.fontsize) * per_point
       ),
     }
-    local own = setmetatable({ is_fixed = true, legend = panel.page.legend }, { __index = look })
+    local own = setmetatable(
+      { is_fixed = true, legend = (panel.page or look).legend },
+      { __index = look }
+    )
     own.legend = own.legend == "auto" and "none" or own.legend
     place_legend(layout[i], own, false)
     lines = math.max(lines, #layout[i].heading)

@@ -9,7 +9,7 @@ local signals = {
 }
 
 local KINDS = {}
-for _, module in ipairs { "detection", "power", "radio" } do
+for _, module in ipairs { "detection", "mobility", "power", "radio" } do
   for kind, make in pairs(require("imlab.plot." .. module)) do
     KINDS[kind] = make
   end

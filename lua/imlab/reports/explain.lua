@@ -5,6 +5,7 @@ local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
 local blame_estimate = require "imlab.reports.estimate"
 local check = require "imlab.util.check"
+local equalizer_report = require "imlab.reports.equalizer"
 local list_report = require "imlab.reports.list"
 local text = require "imlab.util.text"
 
@@ -428,6 +429,7 @@ function explain.lines(frame, antenna, subblock, width)
     is_informed and prior_note(prior, sent) or pattern_margin(link, inside, t, sent, own) or false,
     metric_margin(inside, frame.detector_n0) or false,
     bit_margin(inside.bit_llr[t], sent, own) or false,
+    equalizer_report(frame, t, g) or false,
     blame_estimate(frame, t, g) or false,
     overwritten_note(frame, verdict(sent, own)) or false,
   } do

@@ -1,4 +1,5 @@
 embedded += files(
+  'equalizer.lua',
   'estimate.lua',
   'explain.lua',
   'link.lua',

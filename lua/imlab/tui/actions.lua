@@ -178,7 +178,7 @@ actions.list = {
     "look",
     function(ui) ui.has_panel = not ui.shows_panel end
   ),
-  action({ "\r", "KEY_ENTER" }, "Enter", "edit, open, or show pilots", "change", function(ui)
+  action({ "\r", "KEY_ENTER" }, "Enter", "edit, open, or next picture", "change", function(ui)
     if views[ui.view].enter then views[ui.view].enter(ui) end
   end),
   action({ "m" }, "m", "mark a row, then swap it", "change", views.table.mark),

@@ -25,7 +25,7 @@ local REDRAW_SECONDS = 0.2
 ---@field view string
 ---@field visible table<string, boolean> the views on the screen
 ---@field antenna integer
----@field shows_pilots boolean? in the view of the channel
+---@field channel_picture integer? how often Enter was pressed in the view of the channel
 ---@field subblock integer
 ---@field row integer the selected row of the look-up table
 ---@field point integer? the selected point of the last curve

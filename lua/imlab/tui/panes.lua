@@ -79,11 +79,10 @@ local function content(ui, name, width, height, is_paused)
       ui.antenna,
       ui.subblock,
       ui.row,
-      ui.shows_pilots or false,
+      ui.channel_picture or false,
       workspace.current.link,
       version,
-    },
-    ui.drawn[name]
+    }, ui.drawn[name]
   if drawn and same_items(key, drawn.key) then return drawn end
   if is_paused then
     local lines = {}

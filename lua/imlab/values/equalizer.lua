@@ -53,6 +53,11 @@ local function run_block(program, link, y, h, n0)
   return answer.estimate, answer.variance
 end
 
+---@param rows Array
+---@param b integer
+---@param values Array
+local function set_row(rows, b, values) rows[b] = values end
+
 --- What native.link takes. `holder.link` must be the link by the time that the equalizer runs.
 ---@param program Program
 ---@param holder {link: Link}
@@ -77,8 +82,20 @@ local function bind(program, holder)
     local estimates, variances = native.zeros(blocks, columns), native.zeros(blocks, columns)
     for b = 1, blocks do
       local estimate, variance = run_block(program, link, y[b], h[b], n0)
-      estimates[b] = flattened("estimate", estimate, columns)
-      variances[b] = flattened("variance", variance, columns)
+      check.within(
+        "the answer's estimate",
+        set_row,
+        estimates,
+        b,
+        flattened("estimate", estimate, columns)
+      )
+      check.within(
+        "the answer's variance",
+        set_row,
+        variances,
+        b,
+        flattened("variance", variance, columns)
+      )
     end
     return estimates, variances
   end

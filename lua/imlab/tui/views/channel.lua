@@ -1,12 +1,21 @@
--- The channel and its estimate, or the grid with the pilots.
+-- The channel and its estimate, or the other pictures that the link has of it.
 local figure = require "imlab.tui.views.figure"
+local workspace = require "imlab.workbench.workspace"
 
-local view, kind = figure.view("channel", "Enter: H or the pilots"), "channel"
+local view, kind = figure.view("channel", "Enter: the next picture"), "channel"
+
+---@param ui table
+local function choose(ui)
+  local link, kinds = workspace.frame().link, { "channel", "pilots" }
+  kinds[#kinds + 1] = (link.doppler or 0) > 0 and "doppler" or nil
+  if (link.doppler or 0) > 0 or link.waveform ~= "ofdm" then kinds[#kinds + 1] = "matrix" end
+  kind = kinds[(ui.channel_picture or 0) % #kinds + 1]
+end
 
 ---@param ui table
 function view.enter(ui)
-  ui.shows_pilots = not ui.shows_pilots
-  kind = ui.shows_pilots and "pilots" or "channel"
+  ui.channel_picture = (ui.channel_picture or 0) + 1
+  choose(ui)
 end
 
 ---@return string
@@ -18,7 +27,7 @@ function view.plot() return kind end
 ---@return string[]
 ---@return function
 function view.draw(ui, width, height)
-  kind = ui.shows_pilots and "pilots" or "channel"
+  choose(ui)
   return figure.draw(ui, kind, width, height)
 end
 
