@@ -153,6 +153,19 @@ local rare_mmse, rare_ml = rare(RARE, 35.5), rare("detector='ml'", 52.5)
 local MOVING = "channel='eva',doppler=300,estimator='lmmse',symbols=2"
 local PILOTS = "pilot_spacing=16,pilot_period=3,symbols=7"
 local WIENER = MAIN .. "," .. PILOTS .. ",estimator='lmmse'"
+local OTFS = "tx=1,rx=1,k=3,mod='qpsk',cp=4,taps=4,symbols=16,waveform='otfs',doppler=1850,"
+  .. "doppler_model='shifts',nfft="
+local function otfs(equalizer, frames, least)
+  local name, link = "1x1 OTFS with " .. equalizer, OTFS .. ("64,equalizer='%s'"):format(equalizer)
+  local bits = 64 * 16 * 2
+  return {
+    name .. " / first row, in bits",
+    sweep(link, frames),
+    main,
+    least = least,
+    times = bits / BITS,
+  }
+end
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
 --- Each row is a name, what is measured, and what that is divided by.
@@ -206,6 +219,8 @@ local ROWS = {
   variant("lmmse", "estimator='lmmse',symbols=16", 1500, 0.7, 16),
   variant("ls on pilots", PILOTS .. ",estimator='ls'", 3000, 0.6, 6.25),
   variant("lmmse on pilots", PILOTS .. ",estimator='lmmse'", 3000, 0.4, 6.25),
+  otfs("mmse", 4000, 0.03),
+  otfs("ep", 1000, 0.006),
   variant("300 Hz of Doppler", "doppler=300", 8000, 0.25),
   variant("a prefix of 4", "cp=4", 10000, 0.25),
   variant("cfo of 300 Hz", "cfo=300", 10000, 0.25),
@@ -277,6 +292,7 @@ local ROWS = {
     sweep(WIENER .. ",nfft=5120", 300),
     most = 15,
   },
+  { "the same for OTFS with mmse", sweep(OTFS .. 64, 8000), sweep(OTFS .. 640, 800), most = 15 },
   {
     "time for ten times a table's columns",
     outside("table", 10000),

@@ -122,6 +122,8 @@ for name, words in pairs {
   ["variable-k"] = "64 words on 4 subcarriers",
   adc = "gain 0.8",
   dft = "dft pilot_spacing=6",
+  lmmse = "OTFS numpy",
+  mobility = "FER 0.05, LDPC, ep, 3 rounds",
   iterations = "V-BLAST QPSK ml eva",
   ["k-best"] = "dB  4x4 IM (16,13) 8-QAM k-best",
   ["rare-errors"] = "near-ml, diversity",

@@ -90,6 +90,20 @@ local LABS = {
     { "r[1][1].mse", "r[4][1].mse" },
     "Four times as dense.",
   },
+  lab8 = {
+    "go()",
+    { 6700, 1853 },
+    "answer(100)",
+    "r = sweep{snr={20, 40}, frames=4000}",
+    { 1e-5, "r[1][2].ber" },
+    'set{equalizer="mmse"}',
+    "r = sweep{snr=20, frames=4000}",
+    { 0.1, "r[1][1].ber" },
+    'set{waveform="otfs"}',
+    "r = sweep{snr=15, frames=4000}",
+    { 0.1, "r[1][1].ber" },
+    "Little gain, as the code has the diversity already.",
+  },
 }
 
 local function run(name, with_mistakes)

@@ -25,9 +25,16 @@ Diversity order | diversity
 The decades by which the BER falls for each 10 dB at high SNR. It is the number of independent gains
 that must all fade to cause an error.
 
+Doppler shift | Doppler spread, intercarrier interference, ICI
+The change of frequency that motion gives a path. It makes subcarriers leak into their neighbours.
+
 Eb/N0 | SNR, Es/N0, N0F, EbN0
 The energy sent for each information bit, over the noise density. It is imlab's `snr`, in dB. Es/N0
 counts the energy on a subcarrier in its place, and N0F is the noise variance on a subcarrier.
+
+Equalizer | equaliser, EP, expectation propagation
+It undoes the channel, before a detector decides. Expectation propagation (EP) does so in passes,
+each of which uses what the last one found about the words.
 
 EXIT chart | extrinsic information, prior
 A plot of how much the detector and the decoder each learn from the other. Each gets the other's
@@ -58,7 +65,7 @@ ML | maximum likelihood
 Maximum-likelihood detection takes the words whose Hx lies nearest to y. No detector gets fewer
 subblocks wrong.
 
-MMSE | ZF, zero forcing, equaliser, equalizer
+MMSE | ZF, zero forcing
 A linear filter that separates the streams with the minimum mean squared error. Zero forcing (ZF)
 removes the other streams wholly, and lets in more noise.
 
@@ -70,6 +77,10 @@ OSIC | SIC, cancellation
 Ordered successive interference cancellation: detect the safest stream, subtract it from y, and
 repeat.
 
+OTFS | AFDM, DFT-spread OFDM, delay-Doppler
+Orthogonal time frequency space modulation spreads each symbol over all of a frame's subcarriers.
+Affine frequency-division multiplexing (AFDM) and DFT-spread OFDM do so within one OFDM symbol.
+
 Pilot | pilots, training, channel estimation, MSE
 A value that the receiver knows beforehand, from which it estimates H. Training is a whole OFDM
 symbol of them. The estimate is judged by its mean squared error (MSE).
@@ -80,9 +91,6 @@ The information bits a second that each hertz carries. Compare two schemes at th
 Subblock | active subcarrier, active, inactive
 A group of N subcarriers that carries one word. The active ones have a symbol, and the others send
 nothing. They are spread across the band, so that they fade independently.
-
-Training | pilot, pilots
-OFDM symbols that the receiver knows beforehand, and from which it estimates H.
 
 Union bound
 An upper limit on the BER, from adding up the chances of every single mistake. It is close at high
