@@ -13,7 +13,8 @@ static bool has_two_motions(const link_receiver *receiver) {
 
 const char *mse_obstacle(const link_receiver *receiver) {
     if (receiver_follows_own_code(receiver))
-        return "it knows nothing of your own estimator or stage; measure the link with im.sweep";
+        return "it knows nothing of your own estimator or other code; measure the link with "
+               "im.sweep";
     if (!receiver->estimator)
         return NULL;
     if (receiver->propagation->draws.count)
@@ -23,6 +24,10 @@ const char *mse_obstacle(const link_receiver *receiver) {
     if (estimator_learns(receiver) && !receiver->estimator->is_unbiased &&
         has_two_motions(receiver))
         return "it assumes that all paths move alike, and here a line of sight turns on its own";
+    if (estimator_learns(receiver) && !receiver->estimator->is_unbiased &&
+        receiver_sees_motion(receiver) && !propagation_has_taps(receiver->propagation))
+        return "it adds the errors of noise and of motion, and without paths both shrink the "
+               "estimate";
     return NULL;
 }
 

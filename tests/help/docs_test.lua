@@ -139,6 +139,7 @@ for name, words in pairs {
           or name == "numpy"
           or name == "octave"
           or name == "dft"
+          or name == "lmmse"
         )
         and "-e " .. t.quote(t.coarse)
       or ""

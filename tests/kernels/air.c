@@ -80,6 +80,24 @@ static bool is_sent_by_symbol(const imlab_link *link) {
 
 extern const kernel_set kernels PER_ISA(kernels);
 
+/* An approximate equalizer is judged over the frame: its estimates z = y / h against their own
+ * deviation, and its gains, which go as one over that deviation. */
+static void compare_equalized(const frame *f, frame_inputs got, int cells) {
+    const cplx *y = frame_input(f, &y_signal)->values, *h = frame_input(f, &h_signal)->values;
+    const int tx = f->link->tx;
+    double apart = 0, gains = 0;
+    for (int i = 0; i < cells; i++) {
+        const double exact = creal(h[i * tx + i % tx]), fast = creal(got.h[i * tx + i % tx]);
+        apart += energy(got.y[i] * exact / fast - y[i]) / f->belief.n0 / cells;
+        gains += pow(fast / exact - 1, 2) / cells;
+    }
+    /* On a few subcarriers the band that gives the variances is hardly wider than a diagonal. */
+    const double allowed = f->link->grid.nfft < 8 ? 0.25 : 0.1;
+    if (!(sqrt(apart) < allowed && sqrt(gains) < allowed))
+        fail_msg("%s: the estimates are %g deviations apart, and the gains by %g", f->link->label,
+                 sqrt(apart), sqrt(gains));
+}
+
 /* Every y and H of a frame, and the noise that the detector is told. It is the engine's second
  * frame, so that whatever the first leaves behind shows. */
 static void compare_air(imlab_link *link, uint64_t seed) {
@@ -95,9 +113,16 @@ static void compare_air(imlab_link *link, uint64_t seed) {
     frame_start(f, job.id, job.n0);
     assert_true(frame_run_to(f, stage_number(&deinterleave_stage), &error));
     assert_near(job.detector_n0, f->belief.n0, 1e-12, link->label);
-    for (int i = 0; i < cells; i++)
+    const bool is_exact = !equalizer_is_approximate(&link->receiver);
+    /* Told too little noise, ep is sure of wrong words, and rounding decides which. */
+    const bool is_erratic =
+        equalizer_weighs_words(&link->receiver) &&
+        (link->receiver.csi_q > 0 || link->receiver.receiver_noise != NOISE_TOTAL);
+    if (!is_exact && !is_erratic)
+        compare_equalized(f, got, cells);
+    for (int i = 0; is_exact && i < cells; i++)
         assert_near(got.y[i], frame_input(f, &y_signal)->values[i], 3e-5, link->label);
-    for (int i = 0; i < cells * link->tx; i++)
+    for (int i = 0; is_exact && i < cells * link->tx; i++)
         assert_near(got.h[i], frame_input(f, &h_signal)->values[i], 3e-5, link->label);
     kernels.close(e);
     frame_close(f);

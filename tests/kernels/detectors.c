@@ -93,11 +93,12 @@ static void shake(const imlab_link *link, const cplx *from, cplx *to, int count)
         to[i] = from[i] * (1 + 1e-3 * link->modem.constellation.min_distance * random_normal());
 }
 
-/* Sparse pilots can leave an estimate of 0, and all labels on that subcarrier then tie. */
+/* Sparse pilots or an equalizer can leave an H of 0, and all labels on that subcarrier then tie. */
 static bool has_dead_column(const trial *t, int subblock) {
     const int tx = t->link->tx, rows = t->link->receiver.h_rows;
     const cplx *h = t->h + subblock * t->cells * tx;
-    for (int column = 0; t->link->grid.pilot_spacing && column < t->link->modem.n * tx; column++) {
+    const bool may_have = t->link->grid.pilot_spacing || t->link->receiver.equalizer;
+    for (int column = 0; may_have && column < t->link->modem.n * tx; column++) {
         double power = 0;
         for (int r = 0; r < rows; r++)
             power += energy(h[(column / tx * rows + r) * tx + column % tx]);
@@ -151,9 +152,11 @@ static bool has_a_list_tie(trial *t, int subblock) {
     cplx *y = TAKE(&t->memory, cplx, t->cells);
     imlab_decision out = {TAKE(&t->memory, uint8_t, t->width), TAKE(&t->memory, double, t->width)};
     bool jumps = false;
-    for (int attempt = 0; attempt < 20 && !jumps; attempt++) {
+    for (int attempt = 0; attempt < 40 && !jumps; attempt++) {
         for (int i = 0; i < t->cells; i++)
             y[i] = t->y[subblock * t->cells + i] + 1e-3 * sqrt(t->n0) * random_normal();
+        if (attempt >= 20)
+            shake(t->link, t->y + subblock * t->cells, y, t->cells);
         assert_true(
             detect_exactly(t, d, subblock, y, t->h + subblock * t->cells * t->link->tx, &out));
         jumps = !llrs_agree(t, out.bit_llr, t->bit_llr + subblock * t->width);

@@ -1,6 +1,5 @@
 /* Each instruction set against the others, and against the reference engine, frame by frame. */
 #include "../support/random_link.h"
-#include "equalize/equalizer.h"
 #include "estimate/estimator.h"
 #include "setup/params.h"
 #include "sweep/worker.h"
@@ -62,12 +61,8 @@ static int64_t raw_errors(counts c) {
     return c.index_errors + c.symbol_errors;
 }
 
-/* The fast filter's variances are approximate under motion, and ep's passes magnify rounding. Such
- * links are held to their own bounds: each one loosely, and their sum closely. */
-static bool is_approximate(const imlab_link *link) {
-    return link->receiver.resolves_motion || equalizer_weighs_words(&link->receiver);
-}
-
+/* Links with an approximate equalizer have their own bounds: each one loosely, and their sum
+ * closely. */
 static void compare_roughly(const imlab_link *link, counts fast, counts exact, int64_t sums[2]) {
     if (llabs(raw_errors(fast) - raw_errors(exact)) > link->modem.p + raw_errors(exact) / 5)
         fail_msg("%s: %ld errors, where the reference has %ld", link->label, (long)raw_errors(fast),
@@ -89,7 +84,7 @@ static void random_links_agree(void **unused) {
         double exact_loss = histogram_least_loss(&llrs) * FRAMES * link->modem.channel_bits;
         for (int engine = 0; engine < LENGTH(fast_engines); engine++) {
             counts fast = fast_engines[engine](link, snr, FRAMES, soft);
-            if (is_approximate(link)) {
+            if (equalizer_is_approximate(&link->receiver)) {
                 compare_roughly(link, fast, exact, sums);
                 continue;
             }

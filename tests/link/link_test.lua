@@ -251,6 +251,8 @@ t.test("links that differ in any parameter have different labels", function()
     receiver_noise = { "thermal" },
     code = { "conv-1/2" },
     illegal = { "truncate" },
+    equalizer = { "mmse", "ep" },
+    waveform = { "dft-s", "afdm" },
   } do
     varied[key] = true
     for _, new in ipairs(values) do
@@ -266,6 +268,8 @@ t.test("links that differ in any parameter have different labels", function()
   varied.pilot_period = piloted.label ~= piloted:with { pilot_period = 2 }.label
   varied.doppler_model = base:with { doppler = 9 }.label
     ~= base:with { doppler = 9, doppler_model = "shifts" }.label
+  varied.chirp = base:with { waveform = "afdm" }.label
+    ~= base:with { waveform = "afdm", chirp = 5 }.label
   local scaled = base:with { channel = "tdl-a" }
   varied.delay_spread = scaled.label ~= scaled:with { delay_spread = 2e-7 }.label
   for _, key in ipairs(require("imlab.values.link").keys) do

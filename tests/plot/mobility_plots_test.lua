@@ -49,10 +49,7 @@ t.test("a path lies at its delay, and at the shift by which its gain turns", fun
       t.near(hertz, shift, 300) -- the window's main lobe, and half a row
     end, true)
   end
-  t.fails(
-    function() figure(link:with({ channel = "iid" }):frame { snr = 0 }, "doppler") end,
-    "no paths"
-  )
+  t.contains(figure(link:with({ channel = "iid" }):frame { snr = 0 }, "doppler").title, "no paths")
 end)
 
 t.test("cells that are off show before the map, and each pass has its cloud", function()

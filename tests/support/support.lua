@@ -221,7 +221,7 @@ t.coarse = [[local sweep = im.sweep
   end
   local required_snr = im.required_snr
   function im.required_snr(options)
-    options.ber, options.within = 0.05, 3
+    options.ber, options.fer, options.within = 0.05, nil, 3
     return required_snr(options)
   end]]
 

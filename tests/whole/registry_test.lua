@@ -114,6 +114,7 @@ t.test("every stage runs on some link, and the TUI can show it", function()
     estimator = "ls",
     cfo = 100,
     backoff = 3,
+    waveform = "dft-s",
     tx_stage = im.stage("same", function(x) return x end),
     rx_stage = "same",
   }

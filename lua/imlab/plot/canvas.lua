@@ -256,6 +256,9 @@ end
 ---@return string[]
 ---@return Spot[]
 function canvas.render(figure, width, height, coloured)
+  if figure.shows_ends_in_text then
+    figure = { panels = { figure.panels[1], figure.panels[#figure.panels] }, page = figure.page }
+  end
   if figure.columns then return render_grid(figure, width, height, coloured), {} end
   local panels, lines, spots = figure.panels or { figure }, {}, {}
   local each = width // #panels

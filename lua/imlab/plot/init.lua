@@ -55,6 +55,7 @@ local window = require "imlab.plot.window"
 ---@field series Series[]
 ---@field panels Figure[]? in place of series: figures side by side
 ---@field columns integer? of the panels of im.figure, which fill rows
+---@field shows_ends_in_text boolean? there, only the first and the last of those
 ---@field legend Figure? which those share: series without data
 ---@field aside string? the name of a panel that stands beside the main one
 ---@field page Page?

@@ -9,10 +9,10 @@ local parts = require "imlab.plot.series"
 ---@type table<string, fun(frame: table, options: table): table>
 local KINDS = {}
 
-local MOST_TILES, DOPPLER_ROWS, SHOWN_CELLS, SHOWN_SYMBOLS = 128, 65, 32, 16
+local MOST_TILES, DOPPLER_ROWS, SHOWN_CELLS, SHOWN_SYMBOLS = 128, 65, 16, 8
 
 --- Each shade reaches down to this many dB below the peak.
-local SHADES = { { 5, 1 }, { 10, 0.65 }, { 20, 0.35 }, { 30, 0.12 } }
+local SHADES = { { 5, 1 }, { 10, 0.47 }, { 20, 0.25 }, { 30, 0.1 } }
 
 --- Tiles that are darker for more power.
 ---@param spots {x: number, y: number, power: number}[]
@@ -63,7 +63,7 @@ local function energy_panel(frame, values, title, xlabel)
     is_crowded = true,
     xrange = { guard + 0.5, guard + cells + 0.5 },
     yrange = { info.training + 0.5, info.training + symbols + 0.5 },
-    series = shaded(spots, 0.9, 0.9),
+    series = shaded(spots, 0.8, 0.8),
   }
 end
 
@@ -130,7 +130,7 @@ function KINDS.passes(frame, options)
     panels[pass] = cloud_panel(frame, estimates, options.antenna, "Pass " .. pass)
     panels[pass].aside = pass < #frame.passes and "pass " .. pass or nil
   end
-  return { panels = panels, columns = 4, legend = { series = {} } }
+  return { panels = panels, columns = 4, shows_ends_in_text = true, legend = { series = {} } }
 end
 
 --- One path's power in each of DOPPLER_ROWS rows up to `reach`, by a periodogram with Hann's window.
@@ -154,7 +154,11 @@ end
 
 function KINDS.doppler(frame, options)
   local link, t, info = frame.link, options.antenna or 1, Link.state(frame.link).info
-  if not frame.taps then check.fail("this channel has no paths to draw; use plot.channel()") end
+  if not frame.taps then
+    local response = require("imlab.plot.radio").channel(frame, options)
+    response.title = "This channel has no paths, but only a response"
+    return response
+  end
   local duration = info.frame_symbols * (link.nfft + link.cp) / link.nfft / link.spacing
   local moves, spots = #frame.taps.shape == 4, {}
   local reach = moves and link.doppler + 2 / duration or link.spacing
@@ -199,6 +203,7 @@ local function true_matrix(frame)
   local own = Equalizer.new { name = "plot", program = { code = keep, drift = {} }, options = {} }
   local changes = { equalizer = own, code = "none", iterations = 1, csi_q = false, csi_error = 0 }
   changes.estimator, changes.pilot_spacing, changes.pilot_period = "perfect", false, 1
+  changes.scheme = link.scheme == "alamouti" and "vblast" or nil -- H is the same for both
   local keeps_symbols = Link.state(link).info.spreads_over_frame or pins.taps or pins.response
   changes.symbols = keeps_symbols and link.symbols or 1
   local twin = link:with(changes):frame { snr = frame.snr, seed = frame.seed, index = frame.index }

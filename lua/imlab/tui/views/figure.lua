@@ -19,9 +19,6 @@ local TWO_PANELS_FROM = 70
 ---@return function
 function figure.draw(ui, kind, width, height)
   local made = signals.figure(workspace.frame(), kind, focus.plot_options(ui))
-  if made.columns then -- the screen has room for one row
-    made.panels, made.columns = { made.panels[1], made.panels[#made.panels] }, nil
-  end
   local lines, spots = canvas.render(
     width < TWO_PANELS_FROM and style.main_panel(made) or made,
     width,
