@@ -356,7 +356,7 @@ local ROWS = {
 for round = 1, ROUNDS do
   io.stderr:write(("round %d of %d\n"):format(round, ROUNDS))
   for _, row in ipairs(ROWS) do
-    if row[2] and (round == 1 or not row.once) then
+    if row[2] and row[1]:find(arg[2] or "", 1, true) and (round == 1 or not row.once) then
       local field = row.field or SPEED
       local ratio = row[2]()[field] / (row[3] and row[3]()[field] or 1)
       row.samples = text.append(row.samples or {}, { ratio * (row.times or 1) })
@@ -384,6 +384,7 @@ for _, row in ipairs(ROWS) do
   end
 end
 print(table.concat(text.columns(lines, "lrrrl"), "\n"))
+if arg[2] then return end
 print(
   ("\nThe two sides' BER at N0F = %g: MMSE %.2e and %.2e; ML %.2e and %.2e"):format(
     N0F,
