@@ -38,6 +38,17 @@ t.test(
   end
 )
 
+t.test("H is that of the frame's data, also behind training and with overwritten taps", function()
+  local frame =
+    link:with({ doppler = 3000, estimator = "ls", symbols = 2 }):frame({ snr = 0 }):run()
+  local steady = 0 * frame.taps
+  for instant = (#steady - 1) // 4 + 1, #steady do
+    steady[instant][1][1][1] = 1
+  end
+  local count = each_tile(figure(frame:set { taps = steady }, "matrix"), t.equal)
+  t.equal(count, 16)
+end)
+
 t.test("a path lies at its delay, and at the shift by which its gain turns", function()
   local moving = link:with { taps = 1, symbols = 64, doppler = 6000, doppler_model = "shifts" }
   for index = 1, 4 do

@@ -111,6 +111,8 @@ local function cloud_panel(frame, estimates, antenna, title)
     title = ("%s: %.1f dB"):format(title, parts.decibels(power / error)),
     xlabel = "I",
     ylabel = "Q",
+    whole_x = true,
+    whole_y = true,
     square = true,
     xrange = { -reach, reach },
     yrange = { -reach, reach },
@@ -126,6 +128,7 @@ function KINDS.passes(frame, options)
     return cloud_panel(frame, frame.equalized, options.antenna, "Equalized")
   end
   local panels = {}
+  options.size = options.size or not options.preset and { 26, 15 } or nil
   for pass, estimates in ipairs(frame.passes) do
     panels[pass] = cloud_panel(frame, estimates, options.antenna, "Pass " .. pass)
     panels[pass].aside = pass < #frame.passes and "pass " .. pass or nil
@@ -204,10 +207,22 @@ local function true_matrix(frame)
   local changes = { equalizer = own, code = "none", iterations = 1, csi_q = false, csi_error = 0 }
   changes.estimator, changes.pilot_spacing, changes.pilot_period = "perfect", false, 1
   changes.scheme = link.scheme == "alamouti" and "vblast" or nil -- H is the same for both
-  local keeps_symbols = Link.state(link).info.spreads_over_frame or pins.taps or pins.response
-  changes.symbols = keeps_symbols and link.symbols or 1
+  local info = Link.state(link).info
+  changes.symbols = info.spreads_over_frame and link.symbols or 1
+  ---@param values Array? over the whole frame in time, with `extra` more at its end
+  ---@param extra integer
+  ---@return Array?
+  local function in_block(values, extra)
+    local each = values and (#values - extra) // info.frame_symbols
+    return values
+      and values:slice(info.training * each + 1, (info.training + changes.symbols) * each + extra)
+  end
+  local drawn = { taps = frame.taps, response = pins.response }
+  if link.doppler > 0 then
+    drawn = { taps = in_block(frame.taps, 1), response = in_block(pins.response, 0) }
+  end
   local twin = link:with(changes):frame { snr = frame.snr, seed = frame.seed, index = frame.index }
-  twin:set({ taps = pins.taps, response = pins.response }):run("equalize")
+  twin:set(drawn):run("equalize")
   return found --[[@as Array]]
 end
 
