@@ -50,6 +50,7 @@
 ---@field detector string
 ---@field estimator string
 ---@field equalizer string
+---@field doppler number
 ---@field waveform string
 ---@field receiver_noise string
 ---@field iterations integer

@@ -122,7 +122,7 @@ end
 
 function KINDS.passes(frame, options)
   if not frame.equalized then
-    return require("imlab.plot.detection").constellation(frame, options)
+    return require("imlab.plot.detection").constellation(frame, options, frame)
   end
   if not frame.passes then
     return cloud_panel(frame, frame.equalized, options.antenna, "Equalized")
@@ -158,7 +158,7 @@ end
 function KINDS.doppler(frame, options)
   local link, t, info = frame.link, options.antenna or 1, Link.state(frame.link).info
   if not frame.taps then
-    local response = require("imlab.plot.radio").channel(frame, options)
+    local response = require("imlab.plot.radio").channel(frame, options, frame)
     response.title = "This channel has no paths, but only a response"
     return response
   end

@@ -7,8 +7,8 @@ local view, kind = figure.view("channel", "Enter: the next picture"), "channel"
 ---@param ui table
 local function choose(ui)
   local link, kinds = workspace.frame().link, { "channel", "pilots" }
-  kinds[#kinds + 1] = (link.doppler or 0) > 0 and "doppler" or nil
-  if (link.doppler or 0) > 0 or link.waveform ~= "ofdm" then kinds[#kinds + 1] = "matrix" end
+  kinds[#kinds + 1] = link.doppler > 0 and "doppler" or nil
+  if link.doppler > 0 or link.waveform ~= "ofdm" then kinds[#kinds + 1] = "matrix" end
   kind = kinds[(ui.channel_picture or 0) % #kinds + 1]
 end
 
