@@ -157,8 +157,7 @@ static void equalizers_agree_and_leave_no_floor(void **unused) {
             (const char *[]){i % 2 ? "tx=2" : "tx=1", i % 2 ? "rx=2" : "rx=1", "k=3", "taps=4",
                              "cp=4", "symbols=5", own[0], own[1], own[2], own[3], own[4], NULL},
             &error);
-        if (!link)
-            fail_msg("%s", error.message);
+        assert_non_null(link);
         for (int snr = 0; snr <= 50; snr += 25) {
             const int64_t exact = raw_errors(simulate(link, NULL, snr, 30, false));
             assert_true(snr > 0 || exact > 100);
