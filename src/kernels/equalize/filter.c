@@ -66,7 +66,7 @@ bool symbol_filter_open(symbol_filter *f, const equalizer *e, arena *memory, iml
     return arena_check(memory, error);
 }
 
-int symbol_filter_choose_terms(symbol_filter *f) {
+void symbol_filter_choose_terms(symbol_filter *f) {
     const observation *o = &f->equalizer->observation;
     const double signal =
         modem_total_power(o->receiver->modem) * fading_power(o->receiver->propagation);
@@ -74,7 +74,7 @@ int symbol_filter_choose_terms(symbol_filter *f) {
     while (o->source == MOTION_TRUE && terms > 1 &&
            o->expansion.missing[terms - 2] * signal < negligible_terms * o->n0)
         terms--;
-    return f->normal.terms = terms;
+    f->normal.terms = terms;
 }
 
 static int lanes_in(const symbol_filter *f, int group) {

@@ -27,8 +27,8 @@ static inline void symbol_filter_close(const symbol_filter *f) {
     fft_lanes_close(&f->normal.fft);
 }
 
-/* Once the observation has its belief, this says how many of its terms the noise lets matter. */
-int symbol_filter_choose_terms(symbol_filter *f) PER_ISA(symbol_filter_choose_terms);
+/* Once the observation has its belief, this keeps the terms that the noise lets matter. */
+void symbol_filter_choose_terms(symbol_filter *f) PER_ISA(symbol_filter_choose_terms);
 
 /* Once it has those terms and y. */
 void symbol_filter_load(const symbol_filter *f) PER_ISA(symbol_filter_load);
