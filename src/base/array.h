@@ -2,6 +2,7 @@
 #ifndef BASE_ARRAY_H
 #define BASE_ARRAY_H
 
+#include "base/arena.h"
 #include "base/common.h"
 
 enum { ARRAY_MAX_RANK = 4, ARRAY_MAX_COUNT = 1 << 24 };
@@ -28,6 +29,11 @@ static inline double shape_size(shape s) {
 
 static inline int array_count(const array *a) {
     return (int)shape_size(a->shape);
+}
+
+/* A complex one. A failure is left in `memory`. */
+static inline array array_take(shape size, arena *memory) {
+    return (array){size, false, TAKE(memory, cplx, (size_t)shape_size(size))};
 }
 
 static inline bool shape_equal(shape a, shape b) {

@@ -66,6 +66,9 @@ array *array_check(lua_State *L, int index, int rank, const char *name);
 const array *array_field(lua_State *L, int index, const char *key, int rank);
 /* The same, with this shape but for axes of length 1. `axes` names them, as in "[n][r]". */
 array *array_check_shape(lua_State *L, int index, shape wanted, const char *name, const char *axes);
+
+/* Raises an error unless all its values are real, and 0 or more. */
+void array_check_variances(lua_State *L, const array *given, const char *name);
 void shape_describe(shape s, imlab_error *text);
 
 /* files.c: a string, which stays alive on the stack. */

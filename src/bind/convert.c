@@ -175,3 +175,10 @@ const array *array_field(lua_State *L, int index, const char *key, int rank) {
     lua_getfield(L, index, key);
     return array_check(L, -1, rank, key);
 }
+
+void array_check_variances(lua_State *L, const array *given, const char *name) {
+    for (int i = 0, count = array_count(given); i < count; i++)
+        if (cimag(given->data[i]) != 0 || creal(given->data[i]) < 0)
+            raise_error(L, "%s holds %s; it must be real, and 0 or more", name,
+                        exact_text(given->data[i]).text);
+}

@@ -15,10 +15,7 @@ static int call_adapter(lua_State *L) {
         array_check_shape(L, 1, call->estimate.shape, "the answer's estimate", "[b][j]");
     const array *variance =
         array_check_shape(L, 2, call->estimate.shape, "the answer's variance", "[b][j]");
-    for (int j = 0; j < count; j++)
-        if (cimag(variance->data[j]) != 0 || creal(variance->data[j]) < 0)
-            raise_error(L, "the answer's variance holds %s; it must be real, and 0 or more",
-                        exact_text(variance->data[j]).text);
+    array_check_variances(L, variance, "the answer's variance");
     COPY(call->estimate.data, estimate->data, count);
     COPY(call->variance.data, variance->data, count);
     return 0;

@@ -16,10 +16,7 @@ static void read_variance(lua_State *L, int index, estimate_call *call) {
     else if (size != 1)
         given = array_check_shape(L, index, full, "the answer's variance",
                                   "one number, [k], [s][k], or [s][k][r][t]");
-    for (int i = 0; i < size; i++)
-        if (cimag(given->data[i]) != 0 || creal(given->data[i]) < 0)
-            raise_error(L, "the answer's variance holds %s; it must be real, and 0 or more",
-                        exact_text(given->data[i]).text);
+    array_check_variances(L, given, "the answer's variance");
     for (int i = 0; i < count; i++)
         call->variance[i] = creal(given->data[i / each % size]);
 }

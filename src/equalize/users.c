@@ -17,10 +17,6 @@ bool users_equalizer_fits(const link_receiver *receiver, imlab_error *error) {
                 receiver->own_equalizer.name, size, ARRAY_MAX_COUNT);
 }
 
-static array take_array(shape size, arena *memory) {
-    return (array){size, false, TAKE(memory, cplx, (size_t)shape_size(size))};
-}
-
 own_equalizer users_equalizer_prepare(const equalizer *e, arena *memory) {
     const link_receiver *receiver = e->receiver;
     const int size = block_cells(receiver->grid), blocks = e->cells / size;
@@ -28,9 +24,9 @@ own_equalizer users_equalizer_prepare(const equalizer *e, arena *memory) {
               used = receiver->grid->used;
     const shape of_x = {2, {blocks, columns}};
     return (own_equalizer){e,
-                           {0, take_array((shape){2, {blocks, rows}}, memory),
-                            take_array((shape){3, {blocks, rows, columns}}, memory),
-                            take_array(of_x, memory), take_array(of_x, memory)},
+                           {0, array_take((shape){2, {blocks, rows}}, memory),
+                            array_take((shape){3, {blocks, rows, columns}}, memory),
+                            array_take(of_x, memory), array_take(of_x, memory)},
                            TAKE(memory, cplx, used * receiver->rx * used * receiver->tx),
                            TAKE(memory, cplx, e->cells)};
 }

@@ -14,19 +14,15 @@ void users_list_received(const link_receiver *receiver, const cplx *spectrum, cp
             *y++ = spectrum[r * symbols * grid->nfft + grid_used_position(grid, cell)];
 }
 
-static array take_array(shape size, arena *memory) {
-    return (array){size, false, TAKE(memory, cplx, (size_t)shape_size(size))};
-}
-
 static bool prepare(estimator *e, arena *memory, imlab_error *error) {
     const link_receiver *receiver = e->receiver;
     const int symbols = grid_frame_symbols(receiver->grid), used = receiver->grid->used;
     const shape of_h = {4, {symbols, used, receiver->rx, receiver->tx}};
     estimate_call *call = e->own = TAKE(memory, estimate_call, 1);
     if (call)
-        *call = (estimate_call){0, take_array((shape){3, {symbols, used, receiver->rx}}, memory),
-                                take_array((shape){3, {symbols, used, receiver->tx}}, memory),
-                                take_array(of_h, memory),
+        *call = (estimate_call){0, array_take((shape){3, {symbols, used, receiver->rx}}, memory),
+                                array_take((shape){3, {symbols, used, receiver->tx}}, memory),
+                                array_take(of_h, memory),
                                 TAKE(memory, double, (size_t)shape_size(of_h))};
     if (!arena_check(memory, error) || !call)
         return false;
