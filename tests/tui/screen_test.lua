@@ -62,9 +62,7 @@ t.test("a click picks a stage, a tab, a parameter or a subblock, and the wheel s
   terminal:press("E"):expect("rx=2")
   terminal:click(terminal:find("rx=2")):expect("Receive antennas")
   terminal:press("Up"):expect("2x3 IM")
-  for _ = 1, 14 do
-    terminal:click(5, 10, 65)
-  end
+  terminal:write(("\27[<65;5;10M"):rep(14)) -- quicker than the screen is drawn
   terminal:expect("code=none")
 end)
 

@@ -58,4 +58,15 @@ function box.around(pane, lines, width, height)
   return framed
 end
 
+--- Gives the lines to skip after each turn of the wheel. Several may come before the next drawing.
+---@param skipped integer as drawn
+---@param most integer
+---@return fun(direction: integer): integer
+function box.wheel(skipped, most)
+  return function(direction)
+    skipped = math.max(0, math.min(skipped + 2 * direction, most))
+    return skipped
+  end
+end
+
 return box

@@ -72,6 +72,7 @@ function panel.draw(ui, page, area)
       area.height
     )
   )
+  local turned = box.wheel(skipped, #rows - room)
   page:listen(area, {
     edits = true,
     click = function(_, column, row)
@@ -80,7 +81,7 @@ function panel.draw(ui, page, area)
       if number and number == ui.parameter then return parameters.press(ui, "\r") end
       if number then parameters.select(ui, number) end
     end,
-    wheel = function(_, direction) ui.scroll.panel = skipped + 2 * direction end,
+    wheel = function(_, direction) ui.scroll.panel = turned(direction) end,
   })
 end
 

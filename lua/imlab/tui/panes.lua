@@ -133,6 +133,7 @@ local function draw_pane(ui, page, name, area, is_paused)
       area.height
     )
   )
+  local turned = box.wheel(skipped, #drawn.lines - room)
   page:listen(area, {
     cost = view.pick_cost,
     click = function(_, column, row)
@@ -141,7 +142,7 @@ local function draw_pane(ui, page, name, area, is_paused)
     end,
     wheel = function(_, direction)
       if #drawn.lines <= room then return panes.move(ui, name, direction) end
-      ui.scroll[name] = skipped + 2 * direction
+      ui.scroll[name] = turned(direction)
     end,
   })
 end
