@@ -13,12 +13,12 @@ packages_for() {
         echo gcc libc6-dev meson ninja-build pkg-config liblua5.4-dev libreadline-dev \
             libncurses-dev libfftw3-dev liblapacke-dev libopenblas-dev librandom123-dev \
             libjansson-dev libcsv-dev libmatio-dev zlib1g-dev gnuplot-x11 \
-            libminizip-dev libhdf5-dev libexpat1-dev fonts-dejavu-core
+            libminizip-dev libhdf5-dev libexpat1-dev libsndfile1-dev libsoxr-dev fonts-dejavu-core
         ;;
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
             python3-scipy python3-hdf5storage python3-openpyxl locales \
-            octave texlive-latex-base texlive-pictures poppler-utils ccache \
+            octave texlive-latex-base texlive-pictures poppler-utils ccache sox \
             "$(packages_for mpi)" "$(packages_for mpich)"
         ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;

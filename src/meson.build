@@ -125,6 +125,8 @@ bindings = static_library(
     dependency('jansson'),
     dependency('zlib'),
     dependency('minizip', include_type: 'system'),
+    dependency('sndfile', include_type: 'system').partial_dependency(compile_args: true, includes: true),
+    dependency('soxr', include_type: 'system').partial_dependency(compile_args: true, includes: true),
     matio.partial_dependency(compile_args: true, includes: true),
     cc.find_library('csv', has_headers: 'csv.h'),
   ],

@@ -440,6 +440,14 @@ function native.nearest(typed, names) end
 ---@return table # which restores the locale when closed
 function native.plain_locale() end
 
+---@param path string
+---@param type string
+---@param channels integer?
+---@param header integer?
+---@param trailer integer?
+---@return SampleFile
+function native.samples(path, type, channels, header, trailer) end
+
 ---@return table
 function native.gnuplot() end
 

@@ -83,6 +83,10 @@
 ---@field pattern fun(self: LinkHandle, index: integer): integer[]
 ---@field best_index fun(self: LinkHandle, scores: number[]|Array): integer
 
+---@class SampleFile
+---@field describe fun(self: SampleFile): table
+---@field read fun(self: SampleFile, first: integer, count: integer): Array
+
 ---@class Zip
 ---@field next fun(self: Zip): string?, integer
 ---@field read fun(self: Zip, bytes: integer): string

@@ -6,7 +6,7 @@
 #define BIND_BIND_H
 
 #include "base/array.h"
-#include "io/file.h"
+#include "io/samples.h"
 #include "kernels/kernels.h"
 #include "sweep/cluster.h"
 #include <lauxlib.h>
@@ -75,6 +75,9 @@ void shape_describe(shape s, imlab_error *text);
 bytes bytes_check(lua_State *L, int index);
 /* Raises the error, or pushes the bytes and returns 1. */
 int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error);
+
+/* samples.c */
+const sample_file *samples_check(lua_State *L, int index);
 
 /* link.c */
 const imlab_link *link_check(lua_State *L, int index);
@@ -166,6 +169,7 @@ void open_sweep(lua_State *L);
 void open_splitting(lua_State *L);
 void open_theory(lua_State *L);
 void open_files(lua_State *L);
+void open_samples(lua_State *L);
 void open_archives(lua_State *L);
 void open_json(lua_State *L);
 void open_gnuplot(lua_State *L);

@@ -1,4 +1,5 @@
 binding_sources += files(
+  'audio_api.c',
   'child.c',
   'elements.c',
   'file.c',
@@ -12,6 +13,7 @@ binding_sources += files(
   'matio_api.c',
   'npy.c',
   'plugin.c',
+  'samples_read.c',
   'save.c',
   'spawn.c',
   'text.c',

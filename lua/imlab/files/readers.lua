@@ -11,6 +11,7 @@ local document = require "imlab.files.document"
 local edited = require "imlab.files.edited"
 local foreign = require "imlab.files.foreign"
 local result = require "imlab.values.result"
+local samples = require "imlab.files.samples"
 local text = require "imlab.util.text"
 local variables = require "imlab.files.variables"
 
@@ -153,6 +154,9 @@ local FORMATS = {
   h5 = read_variables,
   hdf5 = read_variables,
 }
+for extension in pairs(samples.TYPES) do
+  FORMATS[extension] = samples.load
+end
 
 --- Runs a format's reader. Its errors get the file's name, and its warnings wait for its success.
 ---@param path string
@@ -161,7 +165,8 @@ local FORMATS = {
 ---@return any
 local function load(path, format, options)
   local _ <close> = native.plain_locale()
-  foreign.check(path, native.read_start(path, 256))
+  local start = native.read_start(path, 256)
+  if format ~= samples.load then foreign.check(path, start) end -- samples may begin with any bytes
   if options and options.sheet ~= nil and extension_of(path) ~= "xlsx" then
     check.fail("sheet chooses a worksheet of an .xlsx file, and %s is none", path)
   end

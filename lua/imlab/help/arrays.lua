@@ -74,6 +74,8 @@ By the file's extension:
   .npy                   an array
   .mat .npz .h5 .hdf5    a saved result, or a table of the file's variables.
                          With options, even {}, the curves among them.
+  .sigmf-meta .wav       the samples of a recording, as [i] or [channel][i].
+  .cf32 .cs16 .cs8 .cu8  Integers run from -1 to 1. These four have one channel.
 
 Options name a table's columns, by number or name, or a file's variables.
 Each may be a list:

@@ -168,7 +168,7 @@ end
 ---@param known string[]
 ---@return string
 function check.extension(path, known)
-  local extension = type(path) == "string" and (path:match("%.(%w+)$") or ""):lower()
+  local extension = type(path) == "string" and (path:match("%.([%w-]+)$") or ""):lower()
   if not check.position(extension, known) then
     check.refuse("file", path, "a name that ends in ." .. table.concat(known, ", ."))
   end
