@@ -7,6 +7,7 @@ local growing = require "imlab.files.growing"
 local outputs = require "imlab.measure.outputs"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
+local with_one_version = require "imlab.own.one_version"
 
 local dataset =
   { keys = { "snr", "esn0", "frames", "seed", "engine", "outputs", "grids", "quiet" } }
@@ -184,27 +185,15 @@ local function write(path, plan, archive)
   draft:commit()
 end
 
---- Users' stages are loaded afresh, and an edit to them waits until the file is written.
----@param path string
+--- The interpreters of the code that runs. A detector does so only for its outputs.
 ---@param plan table
----@param archive Archive
----@return boolean
----@return any problem
-local function write_with_one_version(path, plan, archive)
-  local releases = {}
-  local ok, problem = native.protect(false, nil, function()
-    for _, process in ipairs(Link.processes(plan.link)) do
-      if plan.outputs or process ~= Link.own_process(plan.link) then
-        process:refresh()
-        releases[#releases + 1] = process:hold()
-      end
-    end
-    write(path, plan, archive)
-  end)
-  for _, release in ipairs(releases) do
-    release()
+---@return Process[]
+local function processes_at_work(plan)
+  local found = {}
+  for _, process in ipairs(Link.processes(plan.link)) do
+    if plan.outputs or process ~= Link.own_process(plan.link) then found[#found + 1] = process end
   end
-  return ok, problem
+  return found
 end
 
 ---@param path string
@@ -231,8 +220,7 @@ function dataset.write(path, link, options)
   require("imlab.workbench.launcher").check()
   if settings.leader then
     local archive = growing[extension](columns, fixed_variables(plan))
-    local ok, problem = write_with_one_version(path, plan, archive)
-    if not ok then error(problem, 0) end
+    with_one_version(processes_at_work(plan), function() write(path, plan, archive) end)
     if plan.total > plan.in_part then
       local words = "MATLAB reads 2 GiB an array, so %s has parts: y_1 to %s, and so on"
       text.warn(words, path, "y" .. columns[#columns].name:match("_%d+$"))

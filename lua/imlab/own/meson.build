@@ -4,6 +4,7 @@ embedded += files(
   'code.lua',
   'fingerprint.lua',
   'kind.lua',
+  'one_version.lua',
   'options.lua',
   'prints.lua',
   'process.lua',
