@@ -9,6 +9,7 @@
 ---@field max_curves integer
 ---@field max_elements integer
 ---@field max_label integer
+---@field max_loop_frames integer
 ---@field max_n integer
 ---@field max_nfft integer
 ---@field max_paths integer
@@ -22,6 +23,7 @@
 ---@field min_snr integer
 ---@field most_oversampling integer
 ---@field most_runs integer
+---@field preamble_version integer
 ---@field revision integer
 ---@field round_length integer
 ---@field counts string[]
@@ -447,6 +449,11 @@ function native.plain_locale() end
 ---@param trailer integer?
 ---@return SampleFile
 function native.samples(path, type, channels, header, trailer) end
+
+---@param plan table
+---@return {advance: fun(self: table): number}
+---@return integer length
+function native.transmitter(plan) end
 
 ---@return table
 function native.gnuplot() end

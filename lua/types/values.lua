@@ -42,6 +42,9 @@
 ---@field n integer
 ---@field k integer
 ---@field nfft integer
+---@field used integer
+---@field spacing number
+---@field pilot_spacing integer?
 ---@field cp integer
 ---@field symbols integer
 ---@field backoff number?

@@ -32,6 +32,8 @@ typedef enum {
     DRAW_CALIBRATION, /* the same for the run that chooses the levels */
     DRAW_PILOTS,      /* of frame 1 of seed 0. position: used subcarrier; group: symbol */
     DRAW_SHIFTS,      /* position: path; its first word gives the angle of arrival */
+    DRAW_PREAMBLE,    /* of frame 1 of seed 0. position: pair of tones */
+    DRAW_LINK_CHECK,  /* of that frame. position: a cell of [t][k] */
 } draw_purpose;
 
 typedef struct {

@@ -76,6 +76,8 @@ bytes bytes_check(lua_State *L, int index);
 /* Raises the error, or pushes the bytes and returns 1. */
 int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error);
 
+enum { MOST_OVERSAMPLING = 16 };
+
 /* samples.c */
 const sample_file *samples_check(lua_State *L, int index);
 
@@ -170,6 +172,7 @@ void open_splitting(lua_State *L);
 void open_theory(lua_State *L);
 void open_files(lua_State *L);
 void open_samples(lua_State *L);
+void open_transmitter(lua_State *L);
 void open_archives(lua_State *L);
 void open_json(lua_State *L);
 void open_gnuplot(lua_State *L);

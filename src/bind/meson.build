@@ -28,6 +28,7 @@ binding_sources += files(
   'sweep.c',
   'system.c',
   'theory.c',
+  'transmitter.c',
   'waveform.c',
   'words.c',
   'xml.c',

@@ -3,8 +3,6 @@
 #include "chain/signals.h"
 #include "channel/ofdm.h"
 
-enum { MOST_OVERSAMPLING = 16 };
-
 /* oversample(link, samples, factor), for all transmit antennas' samples with their prefixes. */
 static int oversample(lua_State *L) {
     const imlab_link *link = link_check(L, 1);

@@ -9,7 +9,6 @@ extern const stage_kind ifft_stage;
 extern const stage_kind prefix_stage;
 extern const stage_kind amplifier_stage;
 extern const stage_kind own_tx_stage;
-extern const stage_kind channel_stage;
 extern const stage_kind oscillator_stage;
 extern const stage_kind noise_stage;
 extern const stage_kind own_rx_stage;

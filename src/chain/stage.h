@@ -34,7 +34,7 @@ extern const stage_kind *const stage_registry[];
 /* Between these two the fast engine can take over from the chain. */
 extern const stage_kind map_stage, deinterleave_stage;
 
-extern const stage_kind fft_stage, equalize_stage;
+extern const stage_kind channel_stage, fft_stage, equalize_stage;
 
 /* Each round begins with this one. */
 extern const stage_kind detect_stage;

@@ -14,6 +14,7 @@ binding_sources += files(
   'npy.c',
   'plugin.c',
   'samples_read.c',
+  'samples_write.c',
   'save.c',
   'spawn.c',
   'text.c',

@@ -16,6 +16,7 @@ local function assert_handled(what, ok, problem)
 end
 
 local link = im.link { nfft = 16, taps = 2 }
+local trained = link:with { estimator = "ls" }
 local result = im.sweep { link, snr = { 0, 10 }, frames = 40 }
 local cycle = {}
 cycle[1], cycle.x = cycle, cycle
@@ -137,6 +138,7 @@ local function sound_calls(o)
     ["im.link"] = { { nfft = 16, tx = 2, lut = "auto" } },
     ["link:detect"] = { link, { y = o.y, h = o.h, n0 = 1, soft = true, engine = "fast" } },
     ["link:frame"] = { link, { snr = 0, seed = 1, index = 1 } },
+    ["link:transmit"] = { trained, "f.cs16", { frames = 1, oversample = 2, carrier = 0, seed = 1 } },
     ["frame:set"] = { o.frame, { noise = 0, snr = 1 } },
     ["frame:plot"] = { o.frame, "llr", { antenna = 1, subblock = 1, value = "gain" } },
   }
@@ -222,7 +224,7 @@ t.test("every function survives wrong types, shapes and extremes", function()
         local arguments = wild_arguments(name, o, pool)
         local options = check.is_plain(arguments[1]) and arguments[1] or {}
         if name == "plot.papr" then options.frames = options.frames or 1 end
-        if name == "im.dataset" then keep_small(arguments[3]) end
+        if name == "im.dataset" or name == "link:transmit" then keep_small(arguments[3]) end
         calls = calls + 1
         assert_handled(
           function() return name .. require("imlab.util.serialize").pretty(arguments) end,

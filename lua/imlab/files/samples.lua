@@ -36,6 +36,12 @@ samples.TYPES = {
 ---@return string
 function samples.extension(path) return check.extension(path, check.sorted_keys(samples.TYPES)) end
 
+--- What a WAV file keeps beside its samples.
+---@param carrier number
+---@param seed integer
+---@return string
+function samples.comment(carrier, seed) return ("imlab carrier=%.17g seed=%d"):format(carrier, seed) end
+
 --- Errors leave the file's name to the caller.
 ---@param path string
 ---@param channels integer of a file that does not say

@@ -90,4 +90,31 @@ function sigmf.read(path)
   }
 end
 
+--- The metadata of a transmission.
+---@param link Link
+---@param plan {type: string, hertz: number, frequency: number?, frames: integer, seed: integer}
+---@param length integer
+---@return string
+function sigmf.encode(link, plan, length)
+  if plan.hertz > 1e12 then check.fail("SigMF takes up to 1e12 samples a second; lower spacing") end
+  return native.encode_json {
+    global = {
+      ["core:version"] = "1.2.0",
+      ["core:datatype"] = plan.type,
+      ["core:sample_rate"] = plan.hertz,
+      ["core:num_channels"] = link.tx,
+      ["core:description"] = link.label,
+      ["core:recorder"] = "imlab " .. native.version,
+      ["core:extensions"] = { { name = "imlab", version = "1.0.0", optional = true } },
+      ["imlab:preamble"] = native.preamble_version,
+      ["imlab:frames"] = plan.frames,
+      ["imlab:seed"] = plan.seed,
+    },
+    captures = { { ["core:sample_start"] = 0, ["core:frequency"] = plan.frequency } },
+    annotations = {
+      { ["core:sample_start"] = 0, ["core:sample_count"] = length, ["core:label"] = "one loop" },
+    },
+  } .. "\n"
+end
+
 return sigmf

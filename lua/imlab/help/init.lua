@@ -143,6 +143,7 @@ local chapters = {
     topics = text.append(parse(require "imlab.help.frames"), { stage_topic(), signal_topic() }),
   },
   { title = "Sweeps, results and theory", topics = parse(require "imlab.help.sweeps") },
+  { title = "Recordings", topics = parse(require "imlab.help.recordings") },
   { title = "Plots", topics = parse(require "imlab.help.plots") },
   { title = "Arrays and files", topics = parse(require "imlab.help.arrays") },
   { title = "Labs", topics = parse(require "imlab.help.labs") },

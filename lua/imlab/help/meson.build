@@ -7,6 +7,7 @@ embedded += files(
   'labs.lua',
   'links.lua',
   'plots.lua',
+  'recordings.lua',
   'sweeps.lua',
   'words.lua',
 )

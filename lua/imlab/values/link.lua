@@ -283,6 +283,12 @@ function Link.methods:frame(options)
   return require("imlab.values.frame").make(self, options)
 end
 
+---@param path string
+---@param options table?
+function Link.methods:transmit(path, options)
+  require("imlab.recording.transmit").run(Link.state(self).link, path, options)
+end
+
 --- A parameter as plain data, for files and for comparing links.
 ---@param link Link
 ---@param key string

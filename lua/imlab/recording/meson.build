@@ -1,0 +1,4 @@
+embedded += files(
+  'band.lua',
+  'transmit.lua',
+)

@@ -1,0 +1,7 @@
+binding_sources += files(
+  'header.c',
+  'mixer.c',
+  'preamble.c',
+  'resampler.c',
+  'transmitter.c',
+)
