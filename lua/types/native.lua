@@ -10,6 +10,7 @@
 ---@field max_elements integer
 ---@field max_label integer
 ---@field max_loop_frames integer
+---@field most_offset integer in subcarriers, of a recording
 ---@field max_n integer
 ---@field max_nfft integer
 ---@field max_paths integer
@@ -454,6 +455,12 @@ function native.samples(path, type, channels, header, trailer) end
 ---@return {advance: fun(self: table): number}
 ---@return integer length
 function native.transmitter(plan) end
+
+---@param file SampleFile
+---@param link LinkHandle
+---@param plan table
+---@return RecordingHandle
+function native.recording(file, link, plan) end
 
 ---@return table
 function native.gnuplot() end

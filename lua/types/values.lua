@@ -54,6 +54,7 @@
 ---@field estimator string
 ---@field equalizer string
 ---@field doppler number
+---@field cfo number
 ---@field waveform string
 ---@field receiver_noise string
 ---@field iterations integer
@@ -89,6 +90,39 @@
 ---@class SampleFile
 ---@field describe fun(self: SampleFile): table
 ---@field read fun(self: SampleFile, first: integer, count: integer): Array
+
+--- The first header of another version, link or seed.
+---@class Stranger
+---@field count integer of all such
+---@field version integer
+---@field seed_check integer
+---@field has_seed boolean
+---@field has_link boolean
+---@field cfo number in subcarriers
+
+---@class Scan
+---@field found integer
+---@field missed integer
+---@field jumps integer
+---@field frames integer of a loop
+---@field cut integer the number of a frame that the file ends in, or 0
+---@field preamble_size integer of its FFT
+---@field period number from one frame to the next, in the link's samples
+---@field cfo number in subcarriers
+---@field clock number
+---@field peak number
+---@field share_at_peak number
+---@field stranger Stranger?
+
+---@class RecordingHandle
+---@field scan fun(self: RecordingHandle, limit: number?): number, boolean
+---@field describe fun(self: RecordingHandle): Scan
+---@field receive fun(self: RecordingHandle, link: LinkHandle, isa: string|boolean): Reception
+
+---@class Reception
+---@field decode fun(self: Reception, first: integer): integer
+---@field counts fun(self: Reception): table
+---@field take fun(self: Reception, number: integer): table
 
 ---@class Zip
 ---@field next fun(self: Zip): string?, integer

@@ -41,6 +41,13 @@ void fft_close(fft *plan) {
     free(plan);
 }
 
+int fft_quick_size(int least) {
+    int power = 1;
+    while (6 * power < least)
+        power *= 2;
+    return MAX(4, (least + power - 1) / power) * power;
+}
+
 cplx *fft_buffer(fft *plan) {
     return plan->buffer;
 }

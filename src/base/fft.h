@@ -10,6 +10,9 @@ typedef struct fft fft;
 fft *fft_open(int size, imlab_error *error);
 void fft_close(fft *plan);
 
+/* The least size from this one up that is 4, 5 or 6 times a power of two. */
+int fft_quick_size(int least);
+
 /* Both work in place on the plan's own buffer. */
 cplx *fft_buffer(fft *plan);
 void fft_forward(fft *plan);

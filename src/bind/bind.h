@@ -147,6 +147,9 @@ void interrupt_request_pause(lua_State *L);
 /* Makes Lua code on this thread stop at an interrupt, also while the caller is shielded. */
 void interrupt_watch(lua_State *thread);
 
+/* sweep.c: sets the counts, rates and intervals in the table on top. */
+void set_counts(lua_State *L, const counts *c, const imlab_link *link);
+
 /* sweep.c: set by the program before it runs a script. */
 extern const cluster *bound_cluster;
 
@@ -173,6 +176,7 @@ void open_theory(lua_State *L);
 void open_files(lua_State *L);
 void open_samples(lua_State *L);
 void open_transmitter(lua_State *L);
+void open_recording(lua_State *L);
 void open_archives(lua_State *L);
 void open_json(lua_State *L);
 void open_gnuplot(lua_State *L);

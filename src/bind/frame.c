@@ -50,6 +50,25 @@ static int start(lua_State *L) {
     return 0;
 }
 
+/* feed{spectrum=, timing=, seconds=, cfo=, clock=}, for a recorded link. It copies the arrays. */
+static int feed(lua_State *L) {
+    frame *f = check_frame(L);
+    luaL_checktype(L, 2, LUA_TTABLE);
+    const array *given[] = {array_field(L, 2, "spectrum", 2), array_field(L, 2, "timing", 1)};
+    luaL_argcheck(L,
+                  shape_equal(given[0]->shape, rx_shape(f->link)) &&
+                      array_count(given[1]) == TIMING_POINTS,
+                  2, "wrong shapes");
+    cplx *copy = TAKE(&f->memory, cplx, array_count(given[0]) + TIMING_POINTS);
+    imlab_error error;
+    check_ok(L, arena_check(&f->memory, &error), &error);
+    COPY(copy, given[1]->data, TIMING_POINTS);
+    COPY(copy + TIMING_POINTS, given[0]->data, array_count(given[0]));
+    f->recorded = (recorded_frame){copy + TIMING_POINTS, copy, get_number(L, 2, "seconds"),
+                                   get_number(L, 2, "cfo"), get_number(L, 2, "clock")};
+    return 0;
+}
+
 static int last_step(void) {
     return stage_number(NULL) + (MAX_ITERATIONS - 1) * frame_round_length();
 }
@@ -99,7 +118,9 @@ static int has_stage(lua_State *L) {
 /* What the last stage did. */
 static int describe(lua_State *L) {
     const frame *f = check_frame(L);
-    imlab_error text = {"Nothing has been sent yet."};
+    imlab_error text;
+    error_write(&text, "Nothing has been %s yet.",
+                f->link->radio.is_recorded ? "received" : "sent");
     if (f->stage != BEFORE_ALL_STAGES)
         stage_registry[f->stage]->describe(f, &text);
     lua_pushstring(L, text.message);
@@ -258,6 +279,8 @@ static void set_stage_tables(lua_State *L) {
         lua_newtable(L);
         set_string(L, "view", stage_registry[i]->view);
         set_boolean(L, "is_optional", stage_registry[i]->applies != NULL);
+        set_boolean(L, "is_simulated", stage_registry[i]->origin == ONLY_SIMULATED);
+        set_boolean(L, "is_recorded", stage_registry[i]->origin == ONLY_RECORDED);
         lua_setfield(L, -2, stage_registry[i]->name);
     }
     lua_setfield(L, -3, "stage_kinds");
@@ -266,6 +289,7 @@ static void set_stage_tables(lua_State *L) {
 
 void open_frame(lua_State *L) {
     static const luaL_Reg methods[] = {{"start", start},
+                                       {"feed", feed},
                                        {"run_to", run_to},
                                        {"stage", stage},
                                        {"step", step},

@@ -103,15 +103,18 @@ static bool set_custom(lua_State *L, imlab_link *link, const char *key, imlab_er
     return true;
 }
 
-/* link(values, custom): both by parameter key. The link keeps `custom`, in which it may point. */
+/* link(values, custom, is_recorded): the first two are by parameter key. The link keeps `custom`,
+ * in which it may point. */
 static int make(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
+    const bool is_recorded = lua_toboolean(L, 3);
     lua_settop(L, 2);
     imlab_error error;
     imlab_link **handle = new_object(L, type_name, sizeof(imlab_link *));
     imlab_link *link = *handle = link_begin(&error);
     check_ok(L, link, &error);
+    link->radio.is_recorded = is_recorded;
     lua_pushvalue(L, 2);
     lua_setiuservalue(L, 3, 1);
     for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1)) {
@@ -123,6 +126,7 @@ static int make(lua_State *L) {
         if (p->also && lua_getfield(L, 2, p->key) == LUA_TTABLE)
             check_ok(L, set_custom(L, link, p->key, &error), &error);
     check_ok(L, link_finish(link, &error), &error);
+    luaL_argcheck(L, !is_recorded || estimator_learns(&link->receiver), 3, "it needs an estimator");
     lua_gc(L, LUA_GCSTEP, (int)(sizeof *link / 1024)); /* Lua cannot see what the link holds */
     return 1;
 }

@@ -21,6 +21,7 @@ binding_sources += files(
   'matrix.c',
   'module.c',
   'plugin.c',
+  'recording.c',
   'samples.c',
   'splitting.c',
   'stage.c',

@@ -16,12 +16,12 @@ static int embedded(lua_State *L) {
 
 static int open_native(lua_State *L) {
     static void (*const parts[])(lua_State *) = {
-        open_array,    open_algebra,    open_matrix,    open_link,      open_subblock,
-        open_words,    open_plugins,    open_frame,     open_waveform,  open_channel,
-        open_stage,    open_estimator,  open_sweep,     open_theory,    open_files,
-        open_archives, open_json,       open_gnuplot,   open_interrupt, open_system,
-        open_child,    open_dataset,    open_splitting, open_xml,       open_equalizer,
-        open_samples,  open_transmitter};
+        open_array,    open_algebra,     open_matrix,    open_link,      open_subblock,
+        open_words,    open_plugins,     open_frame,     open_waveform,  open_channel,
+        open_stage,    open_estimator,   open_sweep,     open_theory,    open_files,
+        open_archives, open_json,        open_gnuplot,   open_interrupt, open_system,
+        open_child,    open_dataset,     open_splitting, open_xml,       open_equalizer,
+        open_samples,  open_transmitter, open_recording};
     lua_newtable(L);
     for (int i = 0; i < LENGTH(parts); i++)
         parts[i](L);

@@ -40,6 +40,7 @@ static int describe(lua_State *L) {
     set_integer(L, "length", file->length);
     set_boolean(L, "is_real", file->format.is_real);
     set_boolean(L, "is_cut", file->is_cut);
+    set_boolean(L, "has_changed", samples_have_changed(file));
     set_string(L, "comment", file->comment);
     if (file->rate > 0)
         set_number(L, "rate", file->rate);

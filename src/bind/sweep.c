@@ -271,8 +271,8 @@ static void set_split_sums(lua_State *L, const counts *c) {
     set_interval(L, (const char *[]){"ser", "ser_low", "ser_high"}, split_ser(s));
 }
 
-static void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
-    const int draws = link->propagation.draws.count;
+void set_counts(lua_State *L, const counts *c, const imlab_link *link) {
+    const int draws = link->radio.is_recorded ? 0 : link->propagation.draws.count;
     for (const count_field *field = count_fields; field->name; field++)
         set_integer(L, field->name, *count_in(c, field));
     set_integer(L, "bits", c->frames * link->modem.message_bits);

@@ -23,8 +23,21 @@ typedef struct {
     double detector_information, decoder_information;
 } round_record;
 
+/* The timing metric has so many values, from a preamble's FFT size before its peak to as far after.
+ */
+enum { TIMING_POINTS = 513 };
+
+/* What a frame of a recorded link has in the place of a channel. The caller keeps the arrays. */
+typedef struct {
+    const cplx *spectrum; /* [r][symbol][k] */
+    const cplx *timing;   /* NULL, or [TIMING_POINTS] as real numbers */
+    double seconds;       /* into the recording */
+    double cfo, clock;    /* in Hz, and as a share */
+} recorded_frame;
+
 typedef struct {
     const imlab_link *link;
+    recorded_frame recorded;
     frame_id id;
     double n0; /* of the thermal noise */
     stage_effects own_effects;

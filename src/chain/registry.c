@@ -31,6 +31,7 @@ const stage_kind *const stage_registry[] = {
     &channel_stage,
     &oscillator_stage,
     &noise_stage,
+    &synchronise_stage,
     &own_rx_stage,
     &unprefix_stage,
     &fft_stage,

@@ -9,7 +9,9 @@ int stage_number(const stage_kind *stage) {
 }
 
 bool stage_applies(int stage, const imlab_link *link) {
-    return !stage_registry[stage]->applies || stage_registry[stage]->applies(link);
+    const stage_kind *kind = stage_registry[stage];
+    return kind->origin != (link->radio.is_recorded ? ONLY_SIMULATED : ONLY_RECORDED) &&
+           (!kind->applies || kind->applies(link));
 }
 
 static bool is_beyond_model(int number, const imlab_link *link) {

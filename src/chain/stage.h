@@ -6,6 +6,8 @@
 
 enum { MAX_OUTPUTS = 8 };
 
+typedef enum { IN_ANY_FRAME, ONLY_SIMULATED, ONLY_RECORDED } stage_origin;
+
 typedef struct {
     const char *name;
     /* The signals that it writes, in order, each from what frame_input gives. A stage takes over a
@@ -17,6 +19,7 @@ typedef struct {
     bool (*run)(frame *f, imlab_error *error); /* for work that can fail; may be NULL */
     void (*after)(frame *f); /* once its signals are in place, also overwritten ones; may be NULL */
     bool (*applies)(const imlab_link *link); /* NULL for a stage that every link has */
+    stage_origin origin;
     /* Whether y = Hx + w on each subcarrier, with H as it is drawn, accounts for it on this link.
      * If not, or with NULL, the formulas refuse the link, ... */
     bool (*is_modelled)(const imlab_link *link);
@@ -34,7 +37,7 @@ extern const stage_kind *const stage_registry[];
 /* Between these two the fast engine can take over from the chain. */
 extern const stage_kind map_stage, deinterleave_stage;
 
-extern const stage_kind channel_stage, fft_stage, equalize_stage;
+extern const stage_kind channel_stage, synchronise_stage, fft_stage, equalize_stage;
 
 /* Each round begins with this one. */
 extern const stage_kind detect_stage;

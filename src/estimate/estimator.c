@@ -30,11 +30,11 @@ bool estimator_prepare(estimator *e, const link_receiver *receiver, cancel_flag 
     return !kind->prepare || kind->prepare(e, memory, error);
 }
 
-/* A line of sight that turns, or that goes through a user's stage, is not known. It is then
- * estimated like any fading. */
+/* A line of sight that turns, or that goes through a user's stage or a real radio, is not known. It
+ * is then estimated like any fading. */
 static bool knows_mean(const link_receiver *receiver) {
     return !radio_has_oscillator(receiver->radio) && !radio_has_own_stage(receiver->radio) &&
-           fading_direct_share(receiver->propagation) == 0;
+           !receiver->radio->is_recorded && fading_direct_share(receiver->propagation) == 0;
 }
 
 double estimator_mean(const link_receiver *receiver, int r, int t) {

@@ -5,6 +5,7 @@
 
 #include "base/common.h"
 #include "io/save.h"
+#include <time.h>
 
 enum { MAX_CHANNELS = 64 };
 
@@ -34,12 +35,16 @@ typedef struct {
     bool is_cut;    /* it ends inside a sample, or before its header says */
     double rate;    /* in Hz, or 0 if it does not say */
     const char *comment;
+    struct timespec modified; /* as it was opened */
 } sample_file;
 
 /* A raw file may have bytes to pass over at both ends. Messages leave its name to the caller. */
 bool samples_open(sample_file *file, const char *path, sample_format format, int64_t header,
                   int64_t trailer, imlab_error *error);
 void samples_close(sample_file *file);
+
+/* Whether it has been written to since it was opened. */
+bool samples_have_changed(const sample_file *file);
 
 /* Fills out[count][channel]. Before the first sample and after the last there is silence. */
 bool samples_read(const sample_file *file, int64_t first, int count, cplx *out, imlab_error *error);

@@ -70,6 +70,7 @@ bool samples_open(sample_file *file, const char *path, sample_format format, int
         return FAIL(error, "%s", strerror(errno));
     if (fstat(file->fd, &status) != 0 || !S_ISREG(status.st_mode))
         return FAIL(error, "it is not a regular file");
+    file->modified = status.st_mtim;
     if (format.is_wav)
         return open_wav(file, error);
     const int64_t size = MAX(0, status.st_size - header - trailer);
@@ -86,6 +87,12 @@ void samples_close(sample_file *file) {
     if (file->is_open)
         close(file->fd);
     *file = (sample_file){0};
+}
+
+bool samples_have_changed(const sample_file *file) {
+    struct stat status;
+    return fstat(file->fd, &status) != 0 || status.st_mtim.tv_sec != file->modified.tv_sec ||
+           status.st_mtim.tv_nsec != file->modified.tv_nsec;
 }
 
 typedef union {

@@ -123,6 +123,10 @@ static void start_frame(fast_engine *e, fast_frame *frame) {
         codeword_draw(&e->codeword, frame->id);
     if (frame->y || frame->decided)
         return;
+    if (frame->recorded) {
+        frame->detector_n0 = ofdm_lanes_start_recorded(e->ofdm, frame->recorded, frame->n0);
+        return;
+    }
     if (e->ofdm)
         load_symbols(e, frame->id);
     frame->detector_n0 = e->ofdm

@@ -19,7 +19,8 @@ typedef struct {
     double n0;
     /* The variance that the detector is to take. The engine fills it where it makes y and H. */
     double detector_n0;
-    double mse; /* likewise, of the receiver's H */
+    double mse;           /* likewise, of the receiver's H */
+    const cplx *recorded; /* on a recorded link, the spectrum[r][symbol][k] that has arrived */
     /* NULL, or the frame's y[g][n][r] and h[g][n][r][t] from the time-domain chain */
     const cplx *y, *h;
     /* NULL, or what the detector has made of the frame already: [g][t][bit] */

@@ -33,6 +33,9 @@ typedef struct link_radio {
     const link_grid *grid;
     const link_modem *modem; /* whose signal it amplifies */
     bool has_amplifier;
+    /* Its frames come from a recording, and the channel and oscillator are only what the receiver
+     * expects. It is set before the link is finished. */
+    bool is_recorded;
     /* What the amplifier does to a waveform whose samples need not be Gaussian; else all zero. */
     struct {
         double gain, power, distortion;

@@ -17,20 +17,25 @@ int header_seed_check(uint64_t seed) {
 
 /* A weighted sum of one frame's cells. A hash of their bytes would change with the last digit,
  * which processors round differently. */
-bool header_link_check(frame *f, int *check, imlab_error *error) {
-    const frame_id first = {0, 1};
-    frame_start(f, first, 1);
-    if (!frame_run_to(f, frame_find(f, &samples_signal)->stage, error))
-        return false;
+static double weigh_cells(const frame *f) {
     const frame_signal *cells = frame_input(f, &subcarriers_signal);
     double sum = 0;
     for (int i = 0, count = (int)shape_size(cells->shape); i < count; i++) {
-        const random_block weights = random_words(first, DRAW_LINK_CHECK, i, 0);
+        const random_block weights = random_words(f->id, DRAW_LINK_CHECK, i, 0);
         sum += (random_uniform(weights.word[0]) - 0.5) * creal(cells->values[i]) +
                (random_uniform(weights.word[1]) - 0.5) * cimag(cells->values[i]);
     }
-    *check = (int)((llrint(1024 * sum) + f->link->grid.cp) & CHECK_MASK);
-    return true;
+    return sum;
+}
+
+bool header_link_check(const imlab_link *link, cancel_flag cancel, int *check, imlab_error *error) {
+    frame *f = frame_open(link, KEEP_DECISIONS, cancel, error);
+    if (f)
+        frame_start(f, (frame_id){0, 1}, 1);
+    const bool ok = f && frame_run_to(f, frame_find(f, &samples_signal)->stage, error);
+    *check = ok ? (int)((llrint(1024 * weigh_cells(f)) + link->grid.cp) & CHECK_MASK) : 0;
+    frame_close(f);
+    return ok;
 }
 
 bool header_code_prepare(header_code *code, arena *memory, imlab_error *error) {

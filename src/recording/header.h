@@ -16,9 +16,8 @@ typedef struct {
 /* A seed below 65536 is its own check. */
 int header_seed_check(uint64_t seed);
 
-/* It is alike for links that put the same on their subcarriers, whatever their receivers are. The
- * frame, which is of that link, is left at some stage. */
-bool header_link_check(frame *f, int *check, imlab_error *error);
+/* It is alike for links that put the same on their subcarriers, whatever their receivers are. */
+bool header_link_check(const imlab_link *link, cancel_flag cancel, int *check, imlab_error *error);
 
 static inline frame_header header_later(frame_header h, int64_t frames) {
     h.number = (int)(((h.number - 1 + frames) % h.count + h.count) % h.count) + 1;

@@ -1,7 +1,16 @@
 binding_sources += files(
+  'acquire.c',
+  'align.c',
+  'baseband.c',
+  'demodulator.c',
+  'frame_list.c',
   'header.c',
   'mixer.c',
   'preamble.c',
+  'reception.c',
+  'recording.c',
   'resampler.c',
+  'search.c',
+  'sounder.c',
   'transmitter.c',
 )

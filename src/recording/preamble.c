@@ -53,11 +53,9 @@ void preamble_spectra(const preamble *p, frame_header header, int t, cplx *spect
     ZERO(spectra, 2 * p->size);
     for (int pair = t; pair < p->pairs; pair += p->tx) {
         const cplx known = spectra[preamble_tone(p, pair)] = p->amplitude * p->known[pair];
-        double chips[4];
-        for (int part = 0, chip = 4 * pair; part < 4; part++, chip++)
-            chips[part] = bits[p->bit_of[chip]] ? -p->sign[chip] : p->sign[chip];
-        for (int tone = 0; tone < 2; tone++)
+        for (int tone = 0, chip = 4 * pair; tone < 2; tone++, chip += 2)
             spectra[p->size + preamble_tone(p, pair) + tone] =
-                known * complex_of(chips[2 * tone], chips[2 * tone + 1]) / 2;
+                known * complex_of(preamble_chip(p, bits, chip), preamble_chip(p, bits, chip + 1)) /
+                2;
     }
 }

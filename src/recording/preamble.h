@@ -43,6 +43,10 @@ static inline int preamble_tone(const preamble *p, int pair) {
     return p->size / 2 + p->lowest + 2 * pair;
 }
 
+static inline int preamble_chip(const preamble *p, const uint8_t *codeword, int chip) {
+    return p->sign[chip] * (1 - 2 * codeword[p->bit_of[chip]]);
+}
+
 /* Fills spectra[symbol][size] for antenna t. */
 void preamble_spectra(const preamble *p, frame_header header, int t, cplx *spectra);
 

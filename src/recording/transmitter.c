@@ -70,7 +70,7 @@ static bool prepare(transmitter *t, cancel_flag cancel, imlab_error *error) {
     t->header =
         (frame_header){PREAMBLE_VERSION, 1, t->plan.frames, header_seed_check(t->plan.seed)};
     t->chain = frame_open(t->plan.link, KEEP_DECISIONS, cancel, error);
-    if (!t->chain || !header_link_check(t->chain, &t->header.link_check, error) ||
+    if (!t->chain || !header_link_check(t->plan.link, cancel, &t->header.link_check, error) ||
         !preamble_prepare(&t->preamble, grid, &t->memory, error))
         return false;
     const size_t longest = (size_t)factor * (size_t)preamble_symbol_length(p);

@@ -50,12 +50,14 @@ static curve_engines *open_curve(worker *w, int number, imlab_error *error) {
 static fast_frame job_for(worker *w, int64_t index, double n0) {
     return (fast_frame){.id = {w->plan->seed, (uint64_t)index},
                         .n0 = n0,
+                        .recorded = w->recorded,
                         .shared = w->is_sharing ? w->shared : NULL,
                         .llrs = w->plan->llrs ? &w->llrs : NULL};
 }
 
 static bool run_chain(frame *chain, fast_frame *job, bool to_the_end, imlab_error *error) {
     frame_start(chain, job->id, job->n0);
+    chain->recorded.spectrum = job->recorded;
     if (!frame_run_to(chain, to_the_end ? AFTER_ALL_STAGES : stage_number(&deinterleave_stage),
                       error))
         return false;

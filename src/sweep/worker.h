@@ -22,6 +22,8 @@ typedef struct {
 typedef struct {
     const sweep_plan *plan;
     cancel_flag cancel;
+    const cplx
+        *recorded; /* for a recorded link, the spectrum of the frame that is asked for next */
     /* A new curve takes the place that has gone unused for longest. */
     curve_engines open[CURVES_AT_WORK];
     uint64_t uses;

@@ -76,8 +76,12 @@ local function plain_values()
   }
 end
 
+trained:transmit("sent.cs16", { frames = 2 })
+
 local function objects()
   return {
+    recording = im.receive("sent.cs16", trained),
+    recorded = im.receive("sent.cs16", trained):frame(1):run(),
     link = link,
     frame = link:frame { snr = 0 }:run(),
     fresh = link:frame { snr = 0 },
@@ -107,7 +111,7 @@ for _, keys in ipairs {
   require("imlab.plot.curves").xy_keys,
   require("imlab.values.channel").keys,
   require("imlab.files.curves").keys,
-  { "index", "size", "samples", "metric", "base", "delay", "power" },
+  { "index", "size", "samples", "metric", "base", "delay", "power", "sample_rate", "carrier" },
 } do
   table.move(keys, 1, #keys, #KEYS + 1, KEYS)
 end
@@ -139,6 +143,7 @@ local function sound_calls(o)
     ["link:detect"] = { link, { y = o.y, h = o.h, n0 = 1, soft = true, engine = "fast" } },
     ["link:frame"] = { link, { snr = 0, seed = 1, index = 1 } },
     ["link:transmit"] = { trained, "f.cs16", { frames = 1, oversample = 2, carrier = 0, seed = 1 } },
+    ["im.receive"] = { "sent.cs16", trained, { frames = 2, seed = 1, carrier = 0, engine = "fast" } },
     ["frame:set"] = { o.frame, { noise = 0, snr = 1 } },
     ["frame:plot"] = { o.frame, "llr", { antenna = 1, subblock = 1, value = "gain" } },
   }
@@ -161,7 +166,7 @@ local function functions_under_test()
     end
   end
   collect("", require("imlab.workbench.workspace").words)
-  for _, name in ipairs { "link", "frame", "lut", "result", "curve", "point", "matrix" } do
+  for _, name in ipairs { "link", "frame", "lut", "result", "curve", "point", "matrix", "recording" } do
     rawset(_G, "object", o[name])
     for _, method in ipairs(require("imlab.workbench.complete")("object:", "")) do
       found[name .. ":" .. method] = o[name][method]

@@ -1,6 +1,7 @@
 -- What must hold of any link, on links in which every pair of features meets. None of it needs a
 -- reference. IMLAB_INVARIANT_ROUNDS and IMLAB_INVARIANT_SEED choose a longer or another run.
 local t = require "support"
+local air = require "air"
 local features = require "features"
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
@@ -296,4 +297,17 @@ invariant("the closed form of the MSE is what a sweep measures", function(link, 
     point.mse,
     1.5 * (point.mse_high - point.mse_low) + assumed * point.mse + 1e-12
   )
+end)
+
+invariant("a recording is received alike by both engines and by stepping", function(link, snr)
+  if link.estimator == "perfect" or link.estimator == "initial" then return false end
+  local path = air.flat(link, 2, math.max(10, snr))
+  local fast, errors = air.receive(path, link), 0
+  for i = 1, fast.found do
+    errors = errors + fast:frame(i):run().errors
+  end
+  local reference = air.receive(path, link, { engine = "reference" })
+  t.equal({ fast.found, reference.errors }, { 2, errors })
+  -- The fast engine's other equalizers are approximate, and the suite `engines` bounds that.
+  if link.equalizer == "one-tap" then t.equal(fast.errors, errors) end
 end)

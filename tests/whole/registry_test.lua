@@ -118,10 +118,16 @@ t.test("every stage runs on some link, and the TUI can show it", function()
     tx_stage = im.stage("same", function(x) return x end),
     rx_stage = "same",
   }
-  local frame = link:frame { snr = 10 }:run()
-  t.equal(frame.stages, native.stages)
+  local radio, frames = link:with { cfo = 0 }, {}
+  radio:transmit("frames.cf32", { frames = 1 })
+  for _, frame in ipairs { im.receive("frames.cf32", radio):frame(1), link:frame { snr = 10 } } do
+    for _, name in ipairs(frame:run().stages) do
+      frames[name] = frame
+    end
+  end
   for _, name in ipairs(native.stages) do
     local view = native.stage_kinds[name].view
-    assert(view:find("_words$") or require("imlab.plot.signals").figure(frame, view), name)
+    assert(frames[name], name)
+    assert(view:find("_words$") or require("imlab.plot.signals").figure(frames[name], view), name)
   end
 end)

@@ -56,6 +56,9 @@ end
 ---@param content any
 ---@return string
 local function encode(path, content)
+  if getmetatable(content) == "recording" then
+    content = require("imlab.values.recording").curve(content)
+  end
   if getmetatable(content) == "curve" then content = result.new { content } end
   local counts = require("imlab.measure.complexity").listing(content)
   if counts then return exports[check.extension(path, exports.FORMATS)](counts) end

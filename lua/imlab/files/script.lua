@@ -62,14 +62,27 @@ end
 
 ---@param frame Frame
 ---@return string
+local function frame_source(frame)
+  local recorded = Frame.recorded(frame)
+  if not recorded then
+    return "link:frame" .. serialize.source { snr = frame.snr, seed = frame.seed, index = frame.index }
+  end
+  return ("im.receive(%s, link, %s):frame(%d)"):format(
+    serialize.source(recorded.source.path),
+    serialize.source(recorded.source.options),
+    recorded.number
+  )
+end
+
+---@param frame Frame
+---@return string
 return function(frame)
   local lines = {
     "-- imlab frame, version 2. Restore it with dofile, or with imlab -i.",
     'local im = require "imlab"',
   }
   text.append(lines, link_source(frame.link))
-  lines[#lines + 1] = "local frame = link:frame"
-    .. serialize.source { snr = frame.snr, seed = frame.seed, index = frame.index }
+  lines[#lines + 1] = "local frame = " .. frame_source(frame)
   local pins = Frame.state(frame).pins
   if #check.sorted_keys(pins) > 0 then lines[#lines + 1] = "frame:set" .. serialize.source(pins) end
   local round = frame.round > 1 and ", " .. frame.round or ""

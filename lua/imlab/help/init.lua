@@ -118,8 +118,9 @@ end
 
 ---@return Topic
 local function stage_topic()
-  local optional = {}
+  local simulated, optional = {}, {}
   for _, name in ipairs(native.stages) do
+    simulated[#simulated + 1] = not native.stage_kinds[name].is_recorded and name or nil
     optional[#optional + 1] = native.stage_kinds[name].is_optional and name or nil
   end
   return {
@@ -127,9 +128,9 @@ local function stage_topic()
     call = "stages",
     example = "show(current.frame.stages)",
     text = ('A frame goes through the stages "%s". A link has these only if it needs them: "%s".'):format(
-      table.concat(native.stages, '", "'),
+      table.concat(simulated, '", "'),
       table.concat(optional, '", "')
-    ),
+    ) .. ' A frame of a recording begins at "synchronise", in the place of all up to "noise".',
   }
 end
 

@@ -117,6 +117,13 @@ plot.passes()
 The phase that cfo and phase_noise give each sample, and the mean turn that H has in each OFDM symbol.
 >> set{phase_noise=100, symbols=8}
 plot.phase()
+== plot.timing{...}
+For a frame of a recording, the metric that has found its preamble. It compares the two halves of a window,
+and is near 1 where the window lies in the preamble's first symbol, whose halves are equal.
+>> link = im.link{estimator="ls"}
+link:transmit("frames.cs8", {frames=2})
+set(im.receive("frames.cs8", link):frame(2))
+plot.timing()
 == plot.waveform{antenna=, rx=}
 The latest time-domain signal that the frame has reached. A prefix is shaded, and so are the samples
 that it copies.

@@ -36,6 +36,8 @@ local function flatten(sources, list)
   for i, source in ipairs(sources) do
     if getmetatable(source) == "result" then
       flatten(source, list)
+    elseif getmetatable(source) == "recording" then
+      list[#list + 1] = require("imlab.values.recording").curve(source)
     else
       list[#list + 1] = result.check(source, "curve", "item " .. i)
     end
@@ -90,7 +92,8 @@ end
 ---@return Point[]
 local function series_of(member, metric, axis, figure)
   local measured = member.curve.kind == (AXES[metric] and "required" or "simulation")
-    and metric ~= "rate"
+      and metric ~= "rate"
+    or member.curve.kind == "data" and (member.curve[1] or {})[metric .. "_high"] ~= nil
   local series = {
     label = member.label,
     x = {},
@@ -186,6 +189,7 @@ end
 local function are_at_one_snr(sources)
   for _, source in ipairs(sources) do
     local is_result = getmetatable(source) == "result"
+    if getmetatable(source) == "recording" then return false end
     local snrs = is_result and (source.snr or source.esn0)
     if snrs and snrs[2] then return false end
     for _, curve in ipairs(is_result and source or { source }) do

@@ -145,7 +145,7 @@ end
 ---@return table options
 ---@return string name of its window
 local function figure_of(first, second, third, kept)
-  if getmetatable(first) == "curve" or getmetatable(first) == "result" then
+  if check.position(getmetatable(first), { "curve", "result", "recording" }) then
     return curves.figure({ first }, second, kept), second or {}, "sweep"
   end
   local options = first

@@ -156,6 +156,7 @@ local function doppler_spectrum(gains, duration, reach)
 end
 
 function KINDS.doppler(frame, options)
+  Frame.check_simulated(frame, "true paths")
   local link, t, info = frame.link, options.antenna or 1, Link.state(frame.link).info
   if not frame.taps then
     local response = require("imlab.plot.radio").channel(frame, options, frame)
@@ -227,6 +228,7 @@ local function true_matrix(frame)
 end
 
 function KINDS.matrix(frame, options)
+  Frame.check_simulated(frame, "true H")
   local link, t = frame.link, options.antenna or 1
   local h = check.within("this plot needs the whole of H", true_matrix, frame)
   local columns = h:slice(options.rx, -1, link.rx):transpose():slice(t, -1, link.tx)

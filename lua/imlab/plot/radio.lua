@@ -1,7 +1,9 @@
 -- Figures of the channel and of the waveforms. Each takes a frame that has run to its end.
 local native = require "imlab.native"
+local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local array = require "imlab.values.array"
+local check = require "imlab.util.check"
 local parts = require "imlab.plot.series"
 local pilots = require "imlab.plot.pilots"
 local waveforms = require "imlab.plot.waveforms"
@@ -59,6 +61,11 @@ function KINDS.channel(frame, options)
       ) or nil,
     },
   }
+  if Frame.recorded(frame) then
+    response.title, response.series[1].style = response.title .. "; the true H is unknown", "line"
+    response.series[2] = pilots.raw(frame, t, options.rx)
+    return response
+  end
   local label = Link.has_own_stage(link) and "true, without your stage's gain" or "true"
   local truth = frame.turned_h or frame.response
   table.insert(
@@ -88,7 +95,28 @@ end
 
 ---@param frame Frame
 ---@return Figure
+function KINDS.timing(frame)
+  if not Frame.recorded(frame) then
+    check.fail("a simulated frame needs no timing; this plot is for a frame of im.receive")
+  end
+  local metric, reach = new_series(nil, "line", BLUE), Frame.recorded(frame).source.scan.preamble_size
+  for i, height in ipairs((native.parts(frame.timing))) do
+    add(metric, (2 * (i - 1) / (#frame.timing - 1) - 1) * reach, height)
+  end
+  return {
+    title = "How alike the two halves of a window are",
+    xlabel = "Start of the window, from the preamble (samples)",
+    ylabel = "Timing metric",
+    xrange = { -reach, reach },
+    yrange = { 0, 1.05 },
+    series = { metric },
+  }
+end
+
+---@param frame Frame
+---@return Figure
 function KINDS.phase(frame)
+  Frame.check_simulated(frame, "true phase")
   local link = frame.link
   local signal = frame.phase or native.zeros(#frame.faded[1]).re
   local phase = native.parts(signal)

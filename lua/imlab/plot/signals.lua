@@ -33,10 +33,10 @@ function signals.figure(frame, kind, options)
     or nil
   options.rx = check.integer("rx", options.rx or 1, 1, frame.link.rx)
   local figure = KINDS[kind](Frame.finished(frame), options, frame)
-  figure.caption = ("%s, %s dB, frame %d"):format(
+  figure.caption = ("%s, %s dB, %s"):format(
     frame.link.label,
     text.number(frame.snr, 4),
-    frame.index
+    Frame.name(frame)
   ) .. (frame.link.iterations > 1 and ", round " .. frame.round or "")
   return style.apply(figure, options)
 end

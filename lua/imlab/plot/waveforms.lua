@@ -24,7 +24,8 @@ function waveforms.latest(frame, stepped, options)
   for _, signal in ipairs(native.signals) do
     local side, _, reached =
       ANTENNAS[signal.axes], Frame.stage_of(Frame.state(stepped), signal.name)
-    if side and (reached or not latest) then latest = { name = signal.name, side = side } end
+    local is_absent = Frame.recorded(frame) and (side == "tx" or reached == nil)
+    if side and not is_absent and (reached or not latest) then latest = { name = signal.name, side = side } end
   end
   local antenna = latest.side == "rx" and options.rx or options.antenna or 1
   latest.samples = frame[latest.name][antenna]

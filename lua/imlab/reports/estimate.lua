@@ -33,6 +33,7 @@ return function(frame, stream, subblock)
   if Link.knows_h(frame.link) or is_overwritten or frame.decided_bits[stream][subblock] == sent then
     return nil
   end
+  if state.recorded then return "A recording has no true H, so the estimate may or may not be to blame." end
   state.signals[WITH_TRUE_H] = state.signals[WITH_TRUE_H] or with_true_h(frame)
   return state.signals[WITH_TRUE_H].decided_bits[stream][subblock] == sent
       and "It is the estimate's fault: with the true H, it would have been right."

@@ -406,8 +406,8 @@ function explain.lines(frame, antenna, subblock, width)
   local inside, overwritten = explain.inspect(frame, g), explain.overwritten(frame)
   local own = overwritten and explain.word(link, bits_of(inside.bits[t])) or decided
   local lines = {
-    ("Frame %d, %s, subblock %d, %s: %s%s"):format(
-      frame.index,
+    ("%s, %s, subblock %d, %s: %s%s"):format(
+      Frame.name(frame):gsub("^%l", string.upper),
       explain.sender(link, t),
       g,
       overwritten and "decisions overwritten" or link.detector,

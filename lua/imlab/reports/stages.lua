@@ -114,15 +114,22 @@ local function round_table(frame)
 end
 
 ---@param frame Frame
+---@return string
+local function heading(frame)
+  local recorded = Frame.recorded(frame)
+  if recorded then return ("Recorded frame %d, sent as %d,"):format(recorded.number, frame.index) end
+  return ("Frame %d of seed %d"):format(frame.index, frame.seed)
+end
+
+---@param frame Frame
 ---@param width integer?
 ---@return string[]
 function stages.describe(frame, width)
   local all, rows = frame.stages, {}
   local _, is_in_rounds = Frame.stage_of(Frame.state(frame), "prior")
   local lines = {
-    ("Frame %d of seed %d at %s dB, %sstage %d of %d: %s"):format(
-      frame.index,
-      frame.seed,
+    ("%s at %s dB, %sstage %d of %d: %s"):format(
+      heading(frame),
       text.number(frame.snr, 4),
       is_in_rounds and ("round %d of %d, "):format(frame.round, frame.link.iterations) or "",
       check.position(frame.stage, all) or 0,
@@ -135,7 +142,9 @@ function stages.describe(frame, width)
   end
   for _, name in ipairs(stages.signals(frame)) do
     rows[#rows + 1] = signal_row(frame, name)
-    rows[#rows + 1] = kind_of(name).replaces and signal_row(frame, kind_of(name).replaces)
+    local replaced = kind_of(name).replaces
+    local has_both = replaced and Frame.stage_of(Frame.state(frame), replaced)
+    rows[#rows + 1] = has_both and signal_row(frame, replaced) or nil
   end
   text.append(lines, text.columns(rows, "lllll"))
   local overwritten = check.sorted_keys(Frame.state(frame).pins)

@@ -43,7 +43,13 @@ function frames.step(count)
   Frame.aim(workspace.frame(), steps.moved(workspace.frame(), aim(), count))
 end
 
-function frames.next() frames.set { index = workspace.current.index + 1 } end
+function frames.next()
+  if not Frame.recorded(workspace.open_frame()) then
+    return frames.set { index = workspace.current.index + 1 }
+  end
+  Frame.postpone(workspace.frame())
+  workspace.frame():next()
+end
 
 --- Makes a frame of any link the current one, at its end.
 ---@param link Link

@@ -1,5 +1,6 @@
 -- The sweep or the search that runs behind the full-screen view.
 local Detector = require "imlab.values.detector"
+local Frame = require "imlab.values.frame"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local frames = require "imlab.tui.frames"
@@ -92,10 +93,15 @@ end
 ---@param ui Ui
 function jobs.start_search(ui)
   if ui.job then check.fail("a sweep is running; s stops it") end
+  ui.tally.is_playing = false
+  if Frame.recorded(workspace.open_frame()) then
+    Frame.aim(workspace.frame():next_error(), nil)
+    ui.wanted_mistakes = { "first" }
+    return
+  end
   local current = workspace.current
   local link, snr, seed = current.link, current.snr, current.seed
   jobs.adopt(ui, sweep.start_search(workspace.frame()))
-  ui.tally.is_playing = false
   function ui.job.on_done(search)
     if link ~= current.link or snr ~= current.snr or seed ~= current.seed then return end
     frames.set { index = sweep.found(search) }

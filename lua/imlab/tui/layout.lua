@@ -1,5 +1,6 @@
 -- The whole screen: title, chain, tabs, side panel and panes, message and key hints.
 local native = require "imlab.native"
+local Frame = require "imlab.values.frame"
 local Screenful = require "imlab.tui.screenful"
 local chain = require "imlab.tui.chain"
 local focus = require "imlab.tui.focus"
@@ -56,11 +57,11 @@ local EDITING_HINTS = "Left Right choose  Up Down change  PgUp PgDn group  Enter
 local function title(width, round)
   local current = workspace.current
   local lines = text.wrap(text.safe(current.link.label), width - 2)
-  local figures = ("snr=%s dB  %.2f bit/s/Hz  N0F %s  frame %d"):format(
+  local figures = ("snr=%s dB  %.2f bit/s/Hz  N0F %s  %s"):format(
     text.number(current.snr, 4),
     current.link.efficiency,
     text.number(current.link:n0(current.snr)),
-    current.index
+    workspace.open_frame() and Frame.name(workspace.frame()) or "frame " .. current.index
   ) .. (round and current.link.iterations > 1 and "  round " .. round or "")
   if text.width(lines[#lines] or "") + #figures + 4 > width then
     figures = figures:gsub("N0F %S+  ", "")

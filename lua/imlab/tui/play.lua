@@ -11,30 +11,45 @@ local WORK_SECONDS = 0.04
 
 ---@class Tally of the frames played on one link, at one SNR and seed
 ---@field link Link?
----@field snr number?
+---@field snr (number|Source)? or the recording that they are from
 ---@field seed integer?
 ---@field last integer the number of the last frame counted
 ---@field frames integer
 ---@field errors integer
 ---@field is_playing boolean?
 
+--- The current frame's number, and what stands for its SNR.
+---@return integer
+---@return number|Source
+local function place()
+  local recorded = Frame.recorded(workspace.open_frame())
+  if recorded then return recorded.number, recorded.source end
+  return workspace.current.index, workspace.current.snr
+end
+
 ---@param tally Tally
 ---@return boolean
 local function is_current(tally)
   local current = workspace.current
   return rawequal(tally.link, current.link)
-    and tally.snr == current.snr
+    and tally.snr == select(2, place())
     and tally.seed == current.seed
+end
+
+---@return boolean
+local function is_at_end()
+  local recorded = Frame.recorded(workspace.open_frame())
+  return recorded ~= nil and recorded.number == recorded.source.scan.found
 end
 
 --- A tally goes on after a pause, unless its frames would be counted twice.
 ---@param ui Ui
 local function renew(ui)
-  local current = workspace.current
-  if is_current(ui.tally) and current.index >= ui.tally.last then return end
+  local current, number, snr = workspace.current, place()
+  if is_current(ui.tally) and number >= ui.tally.last then return end
   ui.tally = {
     link = current.link,
-    snr = current.snr,
+    snr = snr,
     seed = current.seed,
     last = 0,
     frames = 0,
@@ -56,11 +71,14 @@ function play.advance(ui)
   renew(ui)
   repeat
     local frame, tally = workspace.frame(), ui.tally
-    if frame.index == tally.last or next(Frame.state(frame).pins) then frames.next() end
+    if place() == tally.last or next(Frame.state(frame).pins) then
+      if is_at_end() then return play.toggle(ui) end
+      frames.next()
+    end
     frames.go_to(nil)
     local errors = frame:run().errors
     native.protect(false, nil, function() -- so that no key stops it between two of these
-      tally.last, tally.frames, tally.errors = frame.index, tally.frames + 1, tally.errors + errors
+      tally.last, tally.frames, tally.errors = place(), tally.frames + 1, tally.errors + errors
     end)
   until native.now() > deadline or not ui.tally.is_playing
 end
@@ -69,7 +87,7 @@ end
 ---@return string
 function play.status(ui)
   local tally = ui.tally
-  local key = tally.is_playing and "p pauses" or "p goes on"
+  local key = tally.is_playing and "p pauses" or is_at_end() and "the recording ends here" or "p goes on"
   if tally.frames == 0 or not is_current(tally) then return "no frame is counted yet; " .. key end
   return ("running BER %s, from %s in %s; %s"):format(
     text.rate(tally.errors / (tally.frames * tally.link.bits_per_frame)),

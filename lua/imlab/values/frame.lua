@@ -22,6 +22,7 @@ for number, signal in ipairs(native.signals) do
   Frame.signal_names[number], signal_number[signal.name] = signal.name, number
   if signal.setting then first_after[signal.setting] = number end
 end
+local SYNCHRONISE = check.position("synchronise", native.stages)
 Frame.set_keys = text.append({ "snr", "esn0", "detector" }, Frame.signal_names)
 
 --- Called with a frame's state after each change. Plot windows follow frames through it.
@@ -57,7 +58,7 @@ local function go_to(state, stage)
     state.handle:run_to(0)
   end
   state.handle:run_to(stage)
-  warn_of_contradictions(Link.state(state.link))
+  warn_of_contradictions(Link.state(state.link), state.recorded and Link.recorded_handle(state.link))
   state.code_versions = code_versions(state.link)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
 end
@@ -97,13 +98,21 @@ end
 function Frame.version(frame) return Frame.state(frame).signals end
 
 --- Changes the link, snr, seed, index or pins, and redoes the stages. An error changes nothing.
+--- With `recorded`, a RecordedFrame, the snr, seed and index are the recording's.
 ---@param state table
 ---@param changes table
 ---@param stage integer?
 function Frame.rebuild(state, changes, stage)
-  local new = setmetatable(check.copy(changes), { __index = state })
-  local handle, pins = native.frame(Link.state(new.link).handle, true), {}
+  changes = check.copy(changes)
+  local new = setmetatable(changes, { __index = state })
+  if new.recorded and (rawget(new, "link") or rawget(new, "recorded")) then
+    new.taken = rawget(new, "taken") or new.recorded.source:take(new.link, new.recorded.number)
+    new.snr, new.seed, new.index = new.taken.snr, new.taken.seed, new.taken.index
+  end
+  local link = new.recorded and Link.recorded_handle(new.link) or Link.state(new.link).handle
+  local handle, pins = native.frame(link, true), {}
   handle:start(new.seed, new.index, new.link:n0(new.snr))
+  if new.recorded then handle:feed(new.taken) end
   for name, values in pairs(new.pins) do
     pins[name] = handle:pin(signal_number[name], values)
   end
@@ -142,6 +151,35 @@ function Frame.make(link, options)
   }, 0)
 end
 
+---@param link Link
+---@param recorded RecordedFrame
+---@return Frame
+function Frame.of_recording(link, recorded)
+  return open({ link = link, recorded = recorded, pins = {} }, 0)
+end
+
+--- Where a frame is in its recording, or nothing for a simulated one.
+---@param frame Frame?
+---@return RecordedFrame?
+function Frame.recorded(frame) return frame and Frame.state(frame).recorded end
+
+--- Such as "frame 3", or "recorded frame 3", which counts as recording:frame does.
+---@param frame Frame
+---@return string
+function Frame.name(frame)
+  local recorded = Frame.recorded(frame)
+  return recorded and "recorded frame " .. recorded.number or "frame " .. frame.index
+end
+
+--- Refuses, on a frame of a recording, what only a simulation knows.
+---@param frame Frame
+---@param what string
+function Frame.check_simulated(frame, what)
+  if Frame.recorded(frame) then
+    check.fail("a recorded frame has no %s, which only a simulation knows", what)
+  end
+end
+
 ---@return Frame
 function Frame.methods:copy()
   local state = Frame.state(self)
@@ -151,6 +189,8 @@ function Frame.methods:copy()
     seed = state.seed,
     index = state.index,
     pins = state.pins,
+    recorded = state.recorded,
+    taken = state.taken,
   }, state.handle:step())
 end
 
@@ -199,7 +239,8 @@ end
 function Frame.fields.stages(state)
   local names = {}
   for number, name in ipairs(native.stages) do
-    if state.handle:has_stage(number) then names[#names + 1] = name end
+    local is_shown = not state.recorded or number >= SYNCHRONISE
+    if is_shown and state.handle:has_stage(number) then names[#names + 1] = name end
   end
   return names
 end
@@ -262,11 +303,14 @@ end
 for name, number in pairs(signal_number) do
   Frame.fields[name] = function(state)
     local stage, reached = Frame.stage_of(state, name)
+    if not stage and native.stage_kinds[native.signals[number].stage].is_simulated then
+      Frame.check_simulated(state.frame, name)
+    end
     if stage and not reached then
       check.fail(
         '%s comes from the stage "%s", and this frame is at "%s"; run it further first',
         name,
-        stage,
+        check.position(stage, Frame.fields.stages(state)) and stage or "synchronise",
         Frame.fields.stage(state)
       )
     end
@@ -308,15 +352,30 @@ function Frame.methods:step(count) return move(self, count, 1) end
 ---@return Frame
 function Frame.methods:back(count) return move(self, count, -1) end
 
+---@param state table
+---@param number integer
+---@param stage integer?
+---@return Frame
+local function go_to_recorded(state, number, stage)
+  Frame.rebuild(state, { recorded = { source = state.recorded.source, number = number }, pins = {} }, stage)
+  return state.frame
+end
+
 ---@return Frame
 function Frame.methods:next()
   local state = Frame.state(self)
+  if state.recorded then return go_to_recorded(state, state.recorded.source:next(state.recorded.number)) end
   Frame.rebuild(state, { index = state.index + 1, pins = {} })
   return self
 end
 
 ---@return Frame
 function Frame.methods:next_error()
+  local recorded = Frame.recorded(self)
+  if recorded then
+    local number = recorded.source:next_error(self.link, recorded.number)
+    return go_to_recorded(Frame.state(self), number, native.last_step)
+  end
   local sweep = require "imlab.measure.sweep"
   local search = sweep.start_search(Frame.state(self).frame)
   sweep.finish(search)
@@ -356,6 +415,18 @@ local function warn_of_dropped_pins(before, after, changes, setting)
   )
 end
 
+--- A recording has fixed all that lies before its first stage.
+---@param state table
+---@param changes table
+local function check_recorded_changes(state, changes)
+  for key in pairs(changes) do
+    local stage = signal_number[key] and state.handle:stage_of(signal_number[key])
+    if key == "snr" or key == "esn0" or stage and stage < SYNCHRONISE then
+      check.fail("%s is fixed by the recording; a frame of link:frame can have another", key)
+    end
+  end
+end
+
 ---@param changes table
 ---@return Frame
 function Frame.methods:set(changes)
@@ -366,6 +437,7 @@ function Frame.methods:set(changes)
     )
   end
   changes = check.options("frame:set", changes, Frame.set_keys)
+  if state.recorded then check_recorded_changes(state, changes) end
   local new, axis = { pins = state.pins }, check.axis(changes)
   if changes[axis] ~= nil then
     new.snr, new.pins =
@@ -396,7 +468,10 @@ end
 
 ---@param state table
 ---@return table
-function Frame.identity(state) return { state.link, state.snr, state.seed, state.index, state.pins } end
+function Frame.identity(state)
+  local arrived = state.recorded and state.taken.spectrum
+  return { state.link, state.snr, state.seed, state.index, state.pins, arrived }
+end
 
 ---@param state table
 ---@param key any

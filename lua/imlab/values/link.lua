@@ -142,6 +142,19 @@ local function build(before, changes)
   return state.link
 end
 
+--- The link as C has it for frames that come from a recording.
+---@param link Link
+---@return LinkHandle
+function Link.recorded_handle(link)
+  local state = Link.state(link)
+  if not state.recorded_handle then
+    require("imlab.recording.band").check_estimator(link)
+    local values, custom = native_arguments(state)
+    state.recorded_handle = native.link(values, custom, true)
+  end
+  return state.recorded_handle
+end
+
 ---@param parameters table?
 ---@return Link
 function Link.make(parameters)

@@ -14,6 +14,7 @@ embedded += files(
   'link.lua',
   'lut.lua',
   'parts.lua',
+  'recording.lua',
   'result.lua',
   'soft_answers.lua',
   'stage.lua',

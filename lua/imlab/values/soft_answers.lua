@@ -34,8 +34,9 @@ end
 
 --- Warns once, and again only after answers that agreed.
 ---@param state {handle: table, link: table, has_contradicted: boolean?} of a link
-return function(state)
-  local tallies = state.handle:take_llr_tallies()
+---@param handle LinkHandle? the one that has run, if not the link's usual one
+return function(state, handle)
+  local tallies = (handle or state.handle):take_llr_tallies()
   if not tallies then return end
   local fault = diagnose(tallies)
   if fault and not state.has_contradicted then

@@ -81,6 +81,18 @@ local function move_to(place, same_draws)
   end
 end
 
+--- A recorded frame takes another receiver, and nothing else.
+---@param changes table
+local function change_receiver(changes)
+  local frame, LEAVE = state.frame, "set(current.link) returns to a simulation"
+  for _, key in ipairs { "snr", "esn0", "seed", "index" } do
+    if changes[key] ~= nil then check.fail("%s is fixed by the recording; %s", key, LEAVE) end
+  end
+  local link, stage = frame.link:with(changes), frame.done and native.last_step or nil
+  local ok, problem = pcall(Frame.rebuild, Frame.state(frame), { link = link, pins = {} }, stage)
+  if not ok then check.fail("%s; %s", problem, LEAVE) end
+end
+
 ---@param changes table|Link|Frame
 function workspace.set(changes)
   if Frame.is(changes) then
@@ -91,6 +103,12 @@ function workspace.set(changes)
   local link = Link.is(changes) and changes
   changes =
     check.copy(check.options("set", not link and (changes or false) or nil, workspace.set_keys))
+  if Frame.recorded(state.frame) then
+    if not link then return change_receiver(changes) end
+    local frame = state.frame
+    state.frame, state.link, state.snr, state.seed = nil, frame.link, frame.snr, frame.seed
+    state.index = frame.index
+  end
   local axis = check.axis(changes)
   local snr = changes[axis] or current[axis]
   local place = {
@@ -250,6 +268,7 @@ for _, kind in ipairs {
   "channel",
   "exit",
   "phase",
+  "timing",
   "pilots",
   "cells",
   "doppler",

@@ -112,6 +112,7 @@ const stage_kind channel_stage = {
                 {&faded_signal, fade}},
     .is_modelled = is_modelled,
     .has_kernel = true,
+    .origin = ONLY_SIMULATED,
     .describe = describe,
     .view = "channel",
 };

@@ -112,7 +112,8 @@ estimate_quality frame_measure_estimate(const frame *f) {
     const cplx gain = f->belief.stage_gain, given = estimator_learns(&f->link->receiver) ? 1 : gain;
     const double share = 1.0 / grid_data_cells(grid) / pairs;
     estimate_quality sum = {0};
-    for (int cell = 0; csi->data && cell < grid_frame_symbols(grid) * grid->nfft; cell++) {
+    for (int cell = 0; csi->data && truth->data && cell < grid_frame_symbols(grid) * grid->nfft;
+         cell++) {
         if (grid->symbol[cell / grid->nfft].layout->cell[cell % grid->nfft] != CELL_DATA)
             continue;
         const cplx *known = csi->values + cell % csi->shape.dims[0] * pairs;
@@ -135,7 +136,9 @@ static void describe(const frame *f, imlab_error *text) {
         error_write(text, "Gave the receiver the H of the frame's first sample");
     else
         error_write(text, "Gave the receiver H plus an error");
-    if (f->belief.training.filtered_share > 0)
+    if (f->link->radio.is_recorded)
+        error_append(text, ". A recording has no true H to hold it against.");
+    else if (f->belief.training.filtered_share > 0)
         error_append(text, ", with your stage's filter in it.");
     else if (found.mse == 0)
         error_append(text, ". It has no error.");

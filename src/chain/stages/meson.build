@@ -18,5 +18,6 @@ library_sources += files(
   'own.c',
   'prefix.c',
   'spread.c',
+  'synchronise.c',
   'unprefix.c',
 )

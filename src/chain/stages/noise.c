@@ -70,6 +70,7 @@ const stage_kind noise_stage = {
     .name = "noise",
     .outputs = {{&noise_signal, draw_noise}, {&received_signal, add_noise}},
     .is_modelled = always,
+    .origin = ONLY_SIMULATED,
     .describe = describe,
     .view = "waveform",
 };

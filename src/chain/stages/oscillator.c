@@ -105,6 +105,7 @@ const stage_kind oscillator_stage = {
                 {&turned_h_signal, turn_response}},
     .applies = applies,
     .has_kernel = true,
+    .origin = ONLY_SIMULATED,
     .describe = describe,
     .view = "phase",
 };

@@ -13,6 +13,7 @@ struct ofdm_lanes {
     cancel_flag cancel;
     frame_id frame;
     double n0;
+    const cplx *recorded; /* NULL in a simulation */
     amplifier_lanes amplifier;
     multipath_lanes multipath;
     csi_lanes csi;
@@ -120,8 +121,26 @@ static void add_noise(const ofdm_lanes *r, int frame_symbol, vc *y) {
         y[i] = add_scaled(y[i], r->normals[i], deviation);
 }
 
-/* Returns the true H, which is in `room` if that is not NULL and the channel moves. */
+static void load_recorded(const ofdm_lanes *r, int frame_symbol, vc *y) {
+    const link_grid *grid = &r->link->grid;
+    for (int antenna = 0, rx = r->link->rx; antenna < rx; antenna++) {
+        const cplx *spectrum =
+            r->recorded + (antenna * grid_frame_symbols(grid) + frame_symbol) * grid->nfft;
+        for (unsigned k = 0; k < (unsigned)grid->nfft; k++) {
+            vc *row = y + (int)(k / LANES) * rx + antenna;
+            lanes_of(&row->re)[k % LANES] = (float)creal(spectrum[k]);
+            lanes_of(&row->im)[k % LANES] = (float)cimag(spectrum[k]);
+        }
+    }
+}
+
+/* Returns the true H, which is in `room` if that is not NULL and the channel moves. A recording has
+ * none, and the estimate stands in for it. */
 static const vc *send_symbol(ofdm_lanes *r, int frame_symbol, senders from, vc *y, vc *room) {
+    if (r->recorded) {
+        load_recorded(r, frame_symbol, y);
+        return r->csi.h;
+    }
     const vc *h =
         multipath_lanes_send(&r->multipath, frame_symbol, from, sent_in(r, frame_symbol), y, room);
     add_noise(r, frame_symbol, y);
@@ -161,8 +180,9 @@ static const vc *send_data(ofdm_lanes *r, int symbol, int slot) {
     const int size = symbol_rows(&link->grid) * link->rx;
     vc *kept = kept_for_pilots(r, symbol), *y = kept ? kept : r->received + slot * size;
     vc *room = receiver_sees_motion(&link->receiver) ? r->true_h + slot * size * link->tx : NULL;
-    const vc *truth = kept ? multipath_lanes_response(&r->multipath, symbol, room)
-                           : send_symbol(r, symbol, (senders){0, link->tx}, y, room);
+    const vc *truth = kept && !r->recorded
+                          ? multipath_lanes_response(&r->multipath, symbol, room)
+                          : send_symbol(r, symbol, (senders){0, link->tx}, y, room);
     r->y[slot] = y;
     r->h[slot] =
         receiver_knows_h(&link->receiver) ? truth : csi_recall(&r->csi, symbol, slot, truth);
@@ -196,6 +216,15 @@ double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0) {
         learn_channel(r);
     else if (r->link->receiver.estimator)
         multipath_lanes_first_response(&r->multipath, r->csi.h);
+    if (r->link->receiver.equalizer)
+        equalize(r);
+    return r->csi.belief.n0;
+}
+
+double ofdm_lanes_start_recorded(ofdm_lanes *r, const cplx *spectrum, double n0) {
+    r->recorded = spectrum;
+    csi_start_frame(&r->csi, r->frame, n0);
+    learn_channel(r);
     if (r->link->receiver.equalizer)
         equalize(r);
     return r->csi.belief.n0;

@@ -26,6 +26,11 @@ void ofdm_lanes_place(ofdm_lanes *r, int symbol, int batch, const vc *x) PER_ISA
 double ofdm_lanes_start_frame(ofdm_lanes *r, frame_id frame, double n0)
     PER_ISA(ofdm_lanes_start_frame);
 
+/* On a recorded link, this takes the place of both. It reads spectrum[r][symbol][k] until the last
+ * batch. */
+double ofdm_lanes_start_recorded(ofdm_lanes *r, const cplx *spectrum, double n0)
+    PER_ISA(ofdm_lanes_start_recorded);
+
 /* Then each batch in turn gets y[n][r] and h[n][r][t] as the receiver has them. */
 void ofdm_lanes_receive(ofdm_lanes *r, batch_place at, vc *y, vc *h) PER_ISA(ofdm_lanes_receive);
 

@@ -1,4 +1,5 @@
 -- The channel and its estimate, or the other pictures that the link has of it.
+local Frame = require "imlab.values.frame"
 local figure = require "imlab.tui.views.figure"
 local workspace = require "imlab.workbench.workspace"
 
@@ -7,8 +8,12 @@ local view, kind = figure.view("channel", "Enter: the next picture"), "channel"
 ---@param ui table
 local function choose(ui)
   local link, kinds = workspace.frame().link, { "channel", "pilots" }
-  kinds[#kinds + 1] = link.doppler > 0 and "doppler" or nil
-  if link.doppler > 0 or link.waveform ~= "ofdm" then kinds[#kinds + 1] = "matrix" end
+  if Frame.recorded(workspace.frame()) then
+    kinds[3] = "timing"
+  else
+    kinds[#kinds + 1] = link.doppler > 0 and "doppler" or nil
+    if link.doppler > 0 or link.waveform ~= "ofdm" then kinds[#kinds + 1] = "matrix" end
+  end
   kind = kinds[(ui.channel_picture or 0) % #kinds + 1]
 end
 
