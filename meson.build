@@ -52,6 +52,7 @@ embedded = files(
   'examples/labs/lab6.lua',
   'examples/labs/lab7.lua',
   'examples/labs/lab8.lua',
+  'examples/labs/lab9.lua',
   'examples/letter.lua',
   'examples/mobility.lua',
   'examples/paper/example1.lua',

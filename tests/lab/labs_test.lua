@@ -104,6 +104,21 @@ local LABS = {
     { 0.1, "r[1][1].ber" },
     "Little gain, as the code has the diversity already.",
   },
+  lab9 = {
+    { 6000, 3000 },
+    { 343, 5.5 },
+    "answer(0.01)",
+    "room()",
+    'r = im.receive("heard.wav", current.link)',
+    { 0, "r.esn0" },
+    "set(r:frame(1)) step()",
+    { 0.1, 5001 / 48 },
+    "run() plot.channel() plot.errors()",
+    "go()",
+    "set(current.link:with{channel=r:channel()})",
+    "im.plot{sweep{snr=im.range(0, 25, 5)}, r}",
+    "Nearly, since the estimates have noise of their own.",
+  },
 }
 
 local function run(name, with_mistakes)
