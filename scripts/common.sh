@@ -25,6 +25,7 @@ packages_for() {
     mpich) echo libmpich-dev mpich ;;
     lint) echo clang clang-format clang-tidy lua-check shellcheck flake8 mypy git ;;
     bench) echo g++ libitpp-dev python3-numpy "$(packages_for mpi)" ;;
+    gnuradio) echo gnuradio ;;
     pictures) echo xterm imagemagick ;;
     arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user mmdebstrap ;;
     package) echo dpkg-dev "$(packages_for mpi)" ;;
