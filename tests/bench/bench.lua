@@ -113,6 +113,18 @@ end
 
 local dataset = outside("dataset", MAIN, 5000)
 
+--- Through a channel that leaves every correction to be made.
+local function recording(frames, more, extension)
+  local command = ("%s %s %s %d %s"):format(
+    program,
+    quote(here .. "/recording.lua"),
+    quote("{tx=1,rx=1,k=3,mod='qpsk',used=400,estimator='ls'" .. (more or "") .. "}"),
+    frames,
+    extension or "cf32"
+  )
+  return function() return numbers_from(command) end
+end
+
 --- The row for the first row's link with more parameters, which give it `symbols` OFDM symbols of
 --- data a frame.
 local function variant(name, more, frames, least, symbols)
@@ -271,6 +283,17 @@ local ROWS = {
     outside("dataset", MAIN, 500),
     field = MEMORY,
     most = 1.2,
+    once = true,
+  },
+  { "a 1x1 recording, million samples a second", recording(20000), times = 1e-6, least = 20 },
+  { "the same with 64 subcarriers", recording(20000, ",nfft=64,used=48,cp=8,taps=4"), times = 1e-6 },
+  { "the same from a WAV file", recording(200, ",spacing=10", "wav"), times = 1e-6 },
+  {
+    "a recording's memory for ten times the frames",
+    recording(20000),
+    recording(2000),
+    field = MEMORY,
+    most = 1.05,
     once = true,
   },
   { "eight SNR points in one sweep / first row", sweep(MAIN, 5000, { points = 8 }), main },
