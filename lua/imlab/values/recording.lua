@@ -125,7 +125,7 @@ function Recording.show(state)
     { "  offset", ("%s, and the clock %.1f ppm"):format(band.hertz(state.cfo), 1e6 * state.clock) },
   }
   local lines = text.append(
-    { text.safe(("%s, received as %s"):format(source.path, state.link.label)) },
+    text.wrap(text.safe(("%s, received as %s"):format(source.path, state.link.label)), 80),
     text.columns(rows, "ll")
   )
   if counts.failing[1] then
