@@ -51,7 +51,8 @@ _G.room = room
 ---@return table
 local function recording()
   local ok, found = pcall(im.receive, "heard.wav", link, { quiet = true })
-  return ok and found or lab.wait(tostring(found))
+  if not ok then lab.wait(tostring(found)) end
+  return found
 end
 
 lab.ask {

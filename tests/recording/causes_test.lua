@@ -87,6 +87,12 @@ t.test("errors that the noise does not explain get their likely cause", function
   t.contains(select(2, air.receive("heard.cf32", link:with { estimator = "lmmse" })), 'try "ls"')
 end)
 
+t.test("one frame cannot show the clock", function()
+  local wide = link:with { nfft = 2048, used = 1600 }
+  air.send(wide, { frames = 1 })
+  t.contains(select(2, air.receive(air.cross { ppm = 100, noise = 1e-4 }, wide)), "record several")
+end)
+
 t.test("bad options name themselves", function()
   air.send(link, { frames = 1 })
   refused("sent.cf32", link, { sample_rate = 1000 }, "sample_rate = 1000", "at least 735000")

@@ -67,8 +67,10 @@ end
 function sigmf.read(path)
   path = sigmf.paths(path)
   local document = native.decode_json(native.decode_text(native.read(path, MEBIBYTES)))
-  local global = type(document) == "table" and document.global
-  if type(global) ~= "table" then check.fail('it lacks the object "global" that SigMF requires') end
+  if type(document) ~= "table" or type(document.global) ~= "table" then
+    check.fail('it lacks the object "global" that SigMF requires')
+  end
+  local global = document.global
   local captures = segments(document, "captures")
   local first, rate = captures[1] or {}, global["core:sample_rate"]
   for i = 2, #captures do

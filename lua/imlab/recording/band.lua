@@ -82,7 +82,10 @@ end
 ---@param carrier number within the file, in Hz
 function band.check(link, rate, is_real, carrier)
   check_width(link, rate)
-  if is_real then return check_real(link, rate, carrier) end
+  if is_real then
+    check_real(link, rate, carrier)
+    return
+  end
   local room = (1.005 * rate - band.width(link)) / 2
   if room < 0 then
     local allowed = "at least %.10g, which is the width of the link's band in Hz"

@@ -19,7 +19,9 @@ local SMALLEST_ERROR = 1e-3
 ---@param link Link
 ---@return string
 local function likely_cause(source, link)
-  if band.width(link) > 0.9 * source.rate then
+  if source.scan.found == 1 then
+    return "one frame does not show how far the clock is off, so record several"
+  elseif band.width(link) > 0.9 * source.rate then
     return "a band that fills the sample rate loses its edges, so oversample, or lower used"
   end
   return "look for distortion, motion, or echoes past the prefix"

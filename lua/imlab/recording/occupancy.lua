@@ -46,7 +46,7 @@ end
 ---@param facts SampleFacts
 ---@return Occupancy
 return function(file, facts)
-  local length, found, most = math.min(facts.length, BINS * SEGMENTS), { loudest = 0 }, 0
+  local length, found, most = math.min(facts.length or 0, BINS * SEGMENTS), { loudest = 0 }, 0
   local window, total = {}, native.zeros(BINS)
   for i = 1, BINS do
     window[i] = math.sin(math.pi * (i - 0.5) / BINS) ^ 2

@@ -76,8 +76,10 @@ end
 ---@param number integer
 ---@return integer
 function Source:next(number)
-  if number < self.scan.found then return number + 1 end
-  return check.fail("that was the last of the %d frames in %s", number, self.path)
+  if number == self.scan.found then
+    check.fail("that was the last of the %d frames in %s", number, self.path)
+  end
+  return number + 1
 end
 
 ---@param link Link
@@ -85,12 +87,11 @@ end
 ---@return integer
 function Source:next_error(link, number)
   local reception <close> = self:receive(link)
-  while number < self.scan.found do
+  repeat
+    if number == self.scan.found then check.fail("no later frame of %s has an error", self.path) end
     number = reception:decode(number + 1)
-    local failing = reception:counts().failing[1]
-    if failing then return failing end
-  end
-  return check.fail("no later frame of %s has an error", self.path)
+  until reception:counts().failing[1]
+  return reception:counts().failing[1]
 end
 
 return Source

@@ -10,7 +10,9 @@ local result = require "imlab.values.result"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
 
----@class Recording
+---@alias Recording table
+
+---@class RecordingClass: Class
 local Recording = value.class("recording")
 
 local RATES = { "ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high" }
@@ -47,7 +49,7 @@ function Recording.fields.failing(state) return check.copy(state.counts.failing)
 
 --- Its one point, for plots and files.
 ---@param recording Recording
----@return Curve
+---@return table curve
 function Recording.curve(recording)
   local state = Recording.state(recording)
   local point = result.new_point { snr = state.snr, esn0 = state.esn0 }
@@ -55,7 +57,7 @@ function Recording.curve(recording)
     point[key] = state.counts[key]
   end
   local label = text.safe(state.source.path:match("[^/]*$"))
-  return result.new_curve { point, label = label, kind = "data", is_scattered = true }
+  return result.new_curve { point, label = label, kind = "data" }
 end
 
 ---@param number integer?
@@ -67,7 +69,7 @@ function Recording.methods:frame(number)
 end
 
 --- The receiver's H in the middle of each frame, or of evenly spread ones.
----@return Channel
+---@return table channel
 function Recording.methods:channel()
   local state = Recording.state(self)
   local link, number = state.link, check.position("csi", Frame.signal_names)
