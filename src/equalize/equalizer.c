@@ -84,6 +84,23 @@ static bool filter(const equalizer *e, const equalizer_steps *steps, bool has_me
     return !cancelled(e->cancel) || FAIL_CANCELLED(error);
 }
 
+/* The antennas' estimates on a subcarrier come from the same y, and each leans on the others'
+ * priors. Taken as independent, they confirm each other from pass to pass, right or wrong. A word
+ * of several antennas closes that loop within one pass, less tightly if a map spreads it. So the
+ * words get variances that are wider by this factor. Its values are measured: a larger one makes
+ * the LLRs more honest, and leaves less of the gain over the first pass. */
+static double tempering(const link_receiver *receiver) {
+    if (!modem_is_joint(receiver->modem))
+        return receiver->tx > 1 ? 2 : 1;
+    return waveform_spreading(receiver->grid) == OVER_ONE ? 4 : 2.5;
+}
+
+static void temper_estimates(const equalizer *e) {
+    const double factor = tempering(e->receiver);
+    for (int i = 0; i < e->receiver->tx * e->cells; i++)
+        e->estimate.variance[i] *= factor;
+}
+
 /* The new prior is the posterior divided by the estimate, where that is a Gaussian. */
 static void update_priors(const equalizer *e) {
     average(e, e->posterior.variance);
@@ -107,6 +124,7 @@ bool equalizer_run(const equalizer *e, const equalizer_steps *steps, imlab_error
                 e->is_data[cell] * receiver->modem->antenna_power[t];
     for (int pass = 0; pass < receiver->equalizer->passes; pass++) {
         if (pass) {
+            temper_estimates(e);
             steps->weigh_words(steps->context, e->estimate, e->posterior);
             update_priors(e);
         }

@@ -2,6 +2,7 @@
 
 #include "channel/fading.h"
 #include "detect/detect.h"
+#include "equalize/equalizer.h"
 #include "receiver/belief.h"
 
 extern const detector_kind k_best_detector, mmse_llr_detector, osic_detector;
@@ -61,8 +62,9 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
 
 bool revision_check(const imlab_link *link, int revision, bool takes_llrs, const char **reason,
                     imlab_error *error) {
-    *reason = NULL;
-    if (revision >= 2)
+    const bool is_tempered = equalizer_weighs_words(&link->receiver) && link->tx > 1;
+    *reason = revision < 3 && is_tempered ? "ep with several antennas" : NULL;
+    if (*reason || revision >= 2)
         return true;
     *reason = corrected_detector(link, takes_llrs || link->modem.code);
     *reason = *reason ? *reason : corrected_draws(link);

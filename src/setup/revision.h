@@ -7,7 +7,7 @@
 
 /* Saved curves carry this number. A release that corrects any count raises it, and adds its rule.
  */
-enum { REVISION = 2 };
+enum { REVISION = 3 };
 
 /* Sets *reason to what has been corrected for the link since that revision, or to NULL. The rules
  * may name a link whose counts happen to be the same, but never miss one. */

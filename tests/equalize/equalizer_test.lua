@@ -102,6 +102,36 @@ t.test("the LLRs expect the errors that they make", function()
   end
 end)
 
+local still = small:with { cp = 4, symbols = 8, doppler = 0, equalizer = "ep" }
+
+t.test("with several antennas too, ep's LLRs expect the errors that they make", function()
+  for _, changes in
+    ipairs(t.share {
+      {},
+      { scheme = "vblast" },
+      { scheme = "sm" },
+      { scheme = "qsm" },
+      { scheme = "gsm", tx = 4, rx = 4 },
+      { scheme = "sm", waveform = "otfs" },
+    })
+  do
+    local link = still:with(changes)
+    local wrong, expected = t.calibration(link, link.tx == 4 and 2 or 4, 60)
+    t.near(wrong / expected, 1, 0.25, link.label)
+  end
+end)
+
+t.test("on words of several antennas, ep beats mmse, and does not mislead a decoder", function()
+  local function both(link, snr, frames)
+    local r = im.sweep { link, link:with { equalizer = "mmse" }, snr = snr, frames = frames }
+    return r[1][1], r[2][1]
+  end
+  local ep, mmse = both(still:with { scheme = "sm", code = "ldpc-1/2" }, 7, 4000)
+  assert(ep.fer_low < mmse.fer_high, ("%g against %g"):format(ep.fer, mmse.fer))
+  ep, mmse = both(still:with { scheme = "gsm", tx = 4, rx = 4 }, 8, 200)
+  assert(ep.ber_high < mmse.ber_low / 2, ("%g against %g"):format(ep.ber, mmse.ber))
+end)
+
 t.test("an estimator's slope lowers the floor, though not as far as the true motion", function()
   local link = im.link {
     tx = 1,

@@ -85,3 +85,15 @@ t.test("each kind of correction knows its links", function()
     t.contains(since(case[2], case[3]), case[1])
   end
 end)
+
+t.test("after revision 2 only ep with several antennas has moved", function()
+  local function since(parameters, kind)
+    local curve = { link = im.link(parameters), kind = kind or "simulation", revision = 2 }
+    return require("imlab.measure.corrections").since(curve) or "nothing"
+  end
+  t.contains(since { equalizer = "ep" }, "ep with several antennas")
+  t.equal(since { equalizer = "ep", tx = 1 }, "nothing")
+  t.equal(since { equalizer = "mmse" }, "nothing")
+  t.equal(since { detector = "k-best", scheme = "iq" }, "nothing")
+  t.equal(since({}, "mmse-semi"), "nothing")
+end)

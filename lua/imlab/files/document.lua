@@ -218,7 +218,7 @@ local function read_point(plain, curve, setup)
   point[axis], point[metric] =
     check.snr(plain[axis], axis), check.number(metric, plain[metric], 0, 1e300)
   if curve.link then Link.place_point(curve.link, point, axis, point[axis]) end
-  if curve.revision and curve.link.backoff and curve.link.estimator ~= "perfect" then
+  if curve.revision == 1 and curve.link.backoff and curve.link.estimator ~= "perfect" then
     -- Its training had more energy than it has now, so its two axes lay further apart.
     point.snr, point.esn0 = plain.snr or point.snr, plain.esn0 or point.esn0
   end

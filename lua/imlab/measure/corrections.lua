@@ -18,7 +18,7 @@ local corrections = {}
 ---@return string?
 function corrections.since(curve, link)
   if not curve.revision then return nil end
-  if curve.kind == "mmse-semi" then return "mmse-semi at low BERs" end
+  if curve.kind == "mmse-semi" and curve.revision == 1 then return "mmse-semi at low BERs" end
   if not check.position(curve.kind, { "simulation", "rate", "required", "papr" }) then
     return nil
   end
