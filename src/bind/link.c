@@ -169,6 +169,8 @@ static void set_grid(lua_State *L, const imlab_link *link) {
     set_integer(L, "training", link->grid.training);
     if (link->grid.training && !param_is_given(link, "symbols"))
         set_integer(L, "symbols_at_rest", grid_symbols_at_rest(&link->grid));
+    else if (link->grid.training)
+        set_integer(L, "trackable_symbols", link_trackable_symbols(link, link->grid.symbols));
     if (link->grid.pilot_spacing) {
         set_integer(L, "widest_pilot_spacing", pilots_widest_spacing(&link->propagation));
         set_integer(L, "longest_pilot_period", pilots_longest_period(&link->receiver));

@@ -75,7 +75,7 @@ static double mean_error(const estimator *e, training_conditions given, int t,
 }
 
 const estimator_kind lmmse_estimator = {
-    .entry = {"lmmse", "the Wiener filter, which knows the delay profile and the Doppler"},
+    .entry = {"lmmse", "the Wiener filter for the delay profile, and on pilots for the Doppler"},
     .title = "LMMSE",
     .prepare = prepare,
     .refine = refine,

@@ -28,6 +28,9 @@ bool link_finish(imlab_link *link, imlab_error *error);
 /* The frame's data symbols, unless the parameter is set. */
 int link_default_symbols(const imlab_link *link);
 
+/* How many data symbols, up to `most`, an estimate from training can follow H over. May be 0. */
+int link_trackable_symbols(const imlab_link *link, int most);
+
 /* Each adds to a hash the data of one part that users can bring. */
 uint64_t link_hash_points(const imlab_link *link, uint64_t hash);
 uint64_t link_hash_rows(const imlab_link *link, uint64_t hash);

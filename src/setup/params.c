@@ -132,7 +132,8 @@ const param params[] = {
      .help = "Where the receiver's H comes from. Without pilot_spacing, all but \"perfect\" and "
              "\"initial\" add "
              "tx training symbols "
-             "before the data, and with Doppler, cfo or phase_noise as many after it."},
+             "before the data, and with Doppler, cfo or phase_noise as many after it. "
+             "Between the two, \"ls\" and \"lmmse\" both draw a straight line."},
     {IN(grid, pilot_spacing), INTEGER(1, MAX_NFFT), .optional = true, .initial = "none",
      .help = "Puts pilots among the data, in the place of any training symbols. Each antenna has "
              "one on every so many used subcarriers, where the other antennas are silent. At least "

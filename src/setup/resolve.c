@@ -52,16 +52,20 @@ static bool is_trackable(const imlab_link *link, int symbols) {
            samples * oscillator_step_variance(&link->radio) <= 0.1;
 }
 
+int link_trackable_symbols(const imlab_link *link, int most) {
+    int symbols = most;
+    while (symbols > 0 && !is_trackable(link, symbols + link->grid.training))
+        symbols -= link->grid.slots;
+    return symbols;
+}
+
 /* From one symbol with pilots to the next, or enough data to make the training cheap, as long as
  * the estimate can follow H. */
 int link_default_symbols(const imlab_link *link) {
     const int slots = link->grid.slots, period = link->grid.pilot_period;
     if (!link->grid.training)
         return period > 1 ? MIN(MAX_SYMBOLS, (period + slots) / slots * slots) : slots;
-    int symbols = grid_symbols_at_rest(&link->grid);
-    while (symbols > 2 && !is_trackable(link, symbols + link->grid.training))
-        symbols -= 2;
-    return symbols;
+    return MAX(2, link_trackable_symbols(link, grid_symbols_at_rest(&link->grid)) / 2 * 2);
 }
 
 /* The most subcarriers up to `limit` that make whole subblocks and two equal halves. */

@@ -17,9 +17,25 @@ end)
 t.test("a default frame that motion has shortened says what that costs", function()
   t.contains(of_link { estimator = "ls", doppler = 900 }, "only 2 symbols", "place of 8", "67 %")
   t.contains(of_link { estimator = "lmmse", phase_noise = 40 }, "efficiency")
-  t.equal(of_link { estimator = "ls", doppler = 900, symbols = 2 }, "")
+  t.contains(of_link { estimator = "ls", doppler = 500 }, "only 2 symbols")
+  t.equal(of_link { estimator = "ls", doppler = 500, symbols = 2 }, "")
   t.equal(of_link { estimator = "ls", doppler = 50 }, "")
   t.equal(of_link { doppler = 900 }, "")
+end)
+
+t.test("a frame that is too long for its training says how long it may be", function()
+  -- 200 Hz turn by 2 pi 200 (548 / 512) / 15000 = 0.0897 in a symbol. A radian is 11, of which 2 train.
+  local function said(symbols, scheme)
+    return of_link { estimator = "ls", doppler = 200, symbols = symbols, scheme = scheme }
+  end
+  t.contains(said(10), "symbols = 10", "too sparse", "at most 9")
+  t.equal(said(9), "")
+  t.contains(said(16, "alamouti"), "at most 8")
+  local fast = { tx = 1, waveform = "otfs", estimator = "lmmse", doppler = 1850, symbols = 16 }
+  t.contains(of_link(fast), "no frame is short enough")
+  t.contains(of_link { estimator = "lmmse", phase_noise = 40, symbols = 32 }, "too sparse")
+  t.equal(of_link { estimator = "ls", symbols = 64 }, "")
+  t.equal(of_link { estimator = "ls", doppler = 900, symbols = 64, pilot_spacing = 8 }, "")
 end)
 
 t.test("an overwritten signal that a new SNR or detector drops is named", function()

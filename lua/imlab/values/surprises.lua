@@ -33,6 +33,16 @@ local function describe_short_frame(info)
 end
 
 ---@param info table
+---@return string
+local function describe_long_frame(info)
+  local words = "warning: with symbols = %d the training is too sparse for the Doppler and the oscillator, "
+    .. "so the estimate errs at any SNR; %s"
+  local remedy = info.trackable_symbols > 0 and "use at most " .. info.trackable_symbols
+    or "no frame is short enough, so use a wider spacing, or pilot_spacing in OFDM"
+  return words:format(info.symbols, remedy)
+end
+
+---@param info table
 ---@return string[]
 local function doubt_pilots(info)
   local doubts, period = {}, math.min(info.pilot_period, info.symbols)
@@ -76,6 +86,9 @@ return function(info)
     if doubt then warnings[doubt] = true end
   end
   if info.symbols < (info.symbols_at_rest or 0) then warnings[describe_short_frame(info)] = true end
+  if info.symbols > (info.trackable_symbols or math.huge) then
+    warnings[describe_long_frame(info)] = true
+  end
   for _, doubt in ipairs(doubt_pilots(info)) do
     warnings[doubt] = true
   end
