@@ -44,6 +44,17 @@ t.test("what is no valid link is passed over with a note, unless all are", funct
   t.fails(function() varied({ k = { 5, 6 } }, link) end, "no valid link", "k=5")
 end)
 
+t.test("a note says when motion gives the links unlike frames, and how to hold them", function()
+  local trained, motion = link:with { estimator = "ls" }, { doppler = { 0, 50, 900 } }
+  local function said(vary, base)
+    return t.warnings(function() varied(vary, base) end)
+  end
+  t.contains(said(motion, trained), "2 to 8 symbols", "efficiency", "symbols = 2")
+  assert(not said(motion, trained:with { symbols = 2 }):find("note:"))
+  t.equal(said(motion, link), "")
+  t.equal(said({ tx = { 1, 2 }, doppler = { 0, 50 } }, trained), "")
+end)
+
 t.test("bad input is refused", function()
   for _, case in ipairs {
     { 5, "vary = 5", "table of lists" },

@@ -39,6 +39,8 @@ parameter. The result has a curve for each, in that order.
 Several keys give all combinations, and the last in the alphabet changes fastest. A combination that
 is no valid link is passed over with a note. An option of your own code is varied by its name, or as
 "options.NAME" if a parameter has that name too. One call takes up to 10,000 links.
+
+Behind training, more motion shortens the default frame, and a note says so. Set symbols to hold it.
 >> r = im.sweep{im.link{}, snr=20, vary={doppler={0, 500, 1000}}}
 == im.required_snr{link, ..., ber=, within=0.1}
 Finds the Eb/N0 at which each link has this BER, or with fer this frame error rate, to within so many

@@ -168,6 +168,28 @@ local function report_passed_over(notes)
   end
 end
 
+--- Says so if motion has shortened the default frame of some links more than that of others.
+---@param links Link[]
+local function report_unlike_frames(links)
+  local ranges = {} -- by the length at rest, which follows from tx
+  for _, link in ipairs(links) do
+    local at_rest = Link.state(link).info.symbols_at_rest
+    if at_rest then
+      local range = ranges[at_rest] or { at_rest, 0 }
+      ranges[at_rest] = { math.min(range[1], link.symbols), math.max(range[2], link.symbols) }
+    end
+  end
+  for _, link in ipairs(links) do
+    local range = ranges[Link.state(link).info.symbols_at_rest]
+    if range and range[1] < range[2] then
+      local words = "note: the default frame follows the motion, so these links have %d to %d symbols "
+        .. "of data, and differ in efficiency; to hold it fixed, set symbols, as in symbols = %d"
+      text.warn(words, range[1], range[2], range[1])
+      break
+    end
+  end
+end
+
 ---@param listed Link[]
 ---@param variations Variation[]
 ---@return Link[]
@@ -195,6 +217,7 @@ local function expand(listed, variations)
   end
   if not links[1] then check.fail("vary gives no valid link; the first is %s", notes[1]) end
   report_passed_over(notes)
+  report_unlike_frames(links)
   return links
 end
 
