@@ -77,3 +77,17 @@ t.test("cells that are off show before the map, and each pass has its cloud", fu
   t.contains(tostring(frame:explain()), "Equalizer ep expected a squared error")
   t.fails(function() im.complexity(frame.link) end, "an equalizer's work")
 end)
+
+t.test("a picture of only some cells says so, also as narrow text", function()
+  local function drawn(changes, width)
+    local made = figure(link:with(changes):frame({ snr = 10 }):run(), "cells")
+    return table.concat(require("imlab.plot.canvas").render(made, width, 16, false), "\n")
+  end
+  t.contains(
+    drawn({ waveform = "otfs", nfft = 32, symbols = 16 }, 70),
+    "Before the map, 16x8 of 32x16",
+    "After the map, 16x8 of 32x16"
+  )
+  t.contains(drawn({ nfft = 512 }, 40), "16x1 of 512x1")
+  assert(not drawn({ waveform = "otfs", symbols = 8 }, 70):find(" of "))
+end)

@@ -54,6 +54,9 @@ local function energy_panel(frame, values, title, xlabel)
       spots[#spots + 1] = { x = k, y = symbol, power = power[(symbol - 1) * link.nfft + k] }
     end
   end
+  if cells * symbols < link.used * link.symbols then -- as text, only the title is sure to show
+    title = ("%s, %dx%d of %dx%d"):format(title, cells, symbols, link.used, link.symbols)
+  end
   return {
     title = title,
     xlabel = xlabel .. parts.first_of(cells, link.used),
@@ -70,14 +73,9 @@ end
 function KINDS.cells(frame, options)
   local t = options.antenna or 1
   if not frame.spread then
-    return energy_panel(
-      frame,
-      frame.subcarriers[t],
-      "In OFDM the cells are the subcarriers",
-      "Subcarrier"
-    )
+    return energy_panel(frame, frame.subcarriers[t], "Cells are subcarriers", "Subcarrier")
   end
-  local before = energy_panel(frame, frame.subcarriers[t], "Energy before the map", "Position")
+  local before = energy_panel(frame, frame.subcarriers[t], "Before the map", "Position")
   before.aside = "before"
   if Link.state(frame.link).info.spreads_over_frame then
     before.xlabel, before.ylabel = before.xlabel:gsub("Position", "Delay"), "Doppler"
