@@ -163,6 +163,9 @@ t.test("the example letter makes its files, and a second run simulates nothing",
   assert(saved() == first)
   t.contains(t.succeeds("pdftotext letter-ber.pdf -"), "(a)", "(b)", "ml-bound", "Doppler")
   t.contains(t.read("letter-snr.tex") .. t.read("letter-complexity.tex"), "16-QAM", "k-best")
+  t.contains(t.succeeds("pdftotext letter-papr.pdf -"), "PAPR")
+  t.contains(t.read(t.source .. "/docs/experiments.md"), "in thirty lines")
+  t.equal(select(2, t.read(t.source .. "/examples/letter.lua"):gsub("\n", "")), 30)
 end)
 
 t.test("Example 1, worked in Lua, agrees with the built-in near-ml", function()
