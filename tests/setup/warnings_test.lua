@@ -38,6 +38,21 @@ t.test("a frame that is too long for its training says how long it may be", func
   t.equal(of_link { estimator = "ls", doppler = 900, symbols = 64, pilot_spacing = 8 }, "")
 end)
 
+t.test("a chirp that does nothing, or wraps the paths onto each other, is named", function()
+  t.contains(of_link { chirp = 3 }, 'no effect on waveform "ofdm"')
+  t.contains(of_link { chirp = 3, waveform = "dft-s" }, 'no effect on waveform "dft-s"')
+  t.equal(of_link { waveform = "dft-s" }, "")
+  local afdm = im.link { waveform = "afdm", nfft = 32, cp = 16, taps = 5 }
+  local function said(changes)
+    return t.warnings(function() afdm:with(changes) end)
+  end
+  t.contains(said { chirp = 8 }, "chirp = 8", "4 samples", "nfft = 32")
+  t.equal(said { chirp = 7 }, "")
+  t.equal(said { chirp = 7, used = 16 }, "") -- half the band resolves half the delay
+  t.contains(said { taps = 12, doppler = 3000 }, "chirp = 3")
+  t.equal(said { waveform = "ofdm" }, "")
+end)
+
 t.test("an overwritten signal that a new SNR or detector drops is named", function()
   local function said(pin, changes)
     local frame = im.link { nfft = 16 }:frame { snr = 5 }:run()

@@ -66,6 +66,21 @@ local function doubt_pilots(info)
   return doubts
 end
 
+--- A sample of delay moves a cell of AFDM by chirp / nfft of the band, around which it wraps.
+---@param info table
+---@return string?
+local function doubt_chirp(info)
+  if not info.chirp then return nil end
+  if not info.has_chirp then
+    local words = 'warning: chirp has no effect on waveform "%s"; it is for "afdm"'
+    return words:format(info.waveform)
+  end
+  if info.chirp * info.span < info.nfft then return nil end
+  local words = "warning: chirp = %d times the channel's spread of %d samples reaches nfft = %d, "
+    .. "so AFDM may not keep the paths apart; use a smaller chirp or a larger nfft"
+  return words:format(info.chirp, info.span, info.nfft)
+end
+
 --- Says what is unusual about a link, unless the link before it had the same said.
 ---@param info table what the native link says of itself
 return function(info)
@@ -92,6 +107,8 @@ return function(info)
   for _, doubt in ipairs(doubt_pilots(info)) do
     warnings[doubt] = true
   end
+  local of_chirp = doubt_chirp(info)
+  if of_chirp then warnings[of_chirp] = true end
   if info.spreads_over_frame and info.symbols == 1 then
     local words =
       'warning: with one symbol, waveform "%s" is the same as "dft-s"; set symbols, as in symbols = 16'
