@@ -180,6 +180,15 @@ t.test("a few channel draws of the user's leave an interval that frames cannot n
   assert(point.snr_high - point.snr_low > 2 and point.frames % 32 == 0)
 end)
 
+t.test("one link's answers for two targets are labelled by them", function()
+  for _, ber in ipairs { 0.1, 0.01 } do
+    required { bpsk, ber = ber, within = 1, save = "two.json" }
+  end
+  local listed = tostring(im.load("two.json"))
+  t.contains(listed, ", BER 0.1", ", BER 1e-2")
+  assert(not listed:find("(2)", 1, true), listed)
+end)
+
 t.test("bad input is refused before any work", function()
   for _, case in ipairs {
     { {}, "either ber or fer" },

@@ -3,6 +3,7 @@ local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
 local differences = require "imlab.values.differences"
 local result = require "imlab.values.result"
+local text = require "imlab.util.text"
 
 local family = {}
 
@@ -190,6 +191,23 @@ local function shorten_labels(members, keys, kept)
   return shortened and table.concat(shared, " ") or nil
 end
 
+--- Required SNRs that would share a label get their targets, where those differ.
+---@param members Member[]
+local function name_targets(members)
+  local names, first, differs = {}, {}, {}
+  for i, member in ipairs(members) do
+    local target, label = member.curve.target, member.label
+    if target and label then
+      names[i] = (target.ber and "BER " or "FER ") .. text.target(target.ber or target.fer or 0)
+      first[label] = first[label] or names[i]
+      differs[label] = differs[label] or names[i] ~= first[label]
+    end
+  end
+  for i, name in pairs(names) do
+    if differs[members[i].label] then members[i].label = members[i].label .. ", " .. name end
+  end
+end
+
 --- A label that two curves would share gets what differs added, or else a number.
 ---@param members Member[]
 local function separate_labels(members)
@@ -203,6 +221,7 @@ local function separate_labels(members)
   for i, label in ipairs(differences.labels(links, {}, labels)) do
     linked[i].label = label
   end
+  name_targets(members)
   for _, member in ipairs(members) do
     local label = member.label or ""
     count[label] = (count[label] or 0) + 1
