@@ -176,6 +176,7 @@ static void set_grid(lua_State *L, const imlab_link *link) {
         set_integer(L, "longest_pilot_period", pilots_longest_period(&link->receiver));
     }
     set_integer(L, "frame_symbols", grid_frame_symbols(&link->grid));
+    set_boolean(L, "has_map", waveform_spreading(&link->grid) != OVER_ONE);
     set_boolean(L, "has_chirp", link->grid.waveform && link->grid.waveform->takes_chirp);
     set_boolean(L, "spreads_over_frame", waveform_spreading(&link->grid) == OVER_FRAME);
 }

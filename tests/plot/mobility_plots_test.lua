@@ -91,3 +91,12 @@ t.test("a picture of only some cells says so, also as narrow text", function()
   t.contains(drawn({ nfft = 512 }, 40), "16x1 of 512x1")
   assert(not drawn({ waveform = "otfs", symbols = 8 }, 70):find(" of "))
 end)
+
+t.test("under a map the subblocks are on cells, and in OFDM on subcarriers", function()
+  for waveform, unit in pairs { ofdm = "Subcarrier", afdm = "Cell" } do
+    local frame = link:with({ waveform = waveform }):frame({ snr = 10 }):run()
+    local grid = figure(frame, "grid")
+    t.equal({ grid.title, grid.ylabel }, { "Active " .. unit:lower() .. "s", unit })
+    t.contains(select(2, require("imlab.plot.errors").strength(frame)), "weakest " .. unit:lower())
+  end
+end)

@@ -208,7 +208,7 @@ function KINDS.llr(frame, options)
   end
   return {
     title = ("Antenna %d, subblock %d%s"):format(t, g, note),
-    xlabel = { tex = "Subcarrier $n$" },
+    xlabel = { tex = select(2, sets.unit(frame.link)) .. " $n$" },
     whole_x = true,
     ylabel = name == "llr" and "LLR" or name,
     xrange = { 0.4, frame.link.n + 0.6 },
@@ -348,12 +348,12 @@ function KINDS.grid(frame, options)
     title = (
       has_two_sets and "The two sets"
       or link.n == 1 and "Active antennas"
-      or "Active subcarriers"
+      or ("Active %ss"):format((sets.unit(link)))
     )
       .. (antenna and link.tx > 1 and " of antenna " .. antenna or "")
       .. parts.first_of(shown, link.subblocks, "subblocks"),
     xlabel = "Subblock",
-    ylabel = antenna and "Subcarrier" or "Transmit antenna",
+    ylabel = antenna and select(2, sets.unit(link)) or "Transmit antenna",
     whole_y = true,
     is_crowded = true,
     xrange = { 0, shown + 1 },

@@ -3,6 +3,7 @@ local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local explain = require "imlab.reports.explain"
 local parts = require "imlab.plot.series"
+local sets = require "imlab.reports.sets"
 local text = require "imlab.util.text"
 
 local errors = {}
@@ -61,7 +62,7 @@ function errors.strength(frame)
     strength[explain.stream(link, t)] = row
   end
   return strength,
-    (link.streams < link.tx and "weakest antenna, " or "weakest subcarrier, ") .. where
+    ("weakest %s, %s"):format(link.streams < link.tx and "antenna" or sets.unit(link), where)
 end
 
 --- By antenna and subblock, its mistake. A word that all antennas send is wrong on all of them.

@@ -1,5 +1,6 @@
 -- The list of k-best, as explain shows it.
 local native = require "imlab.native"
+local sets = require "imlab.reports.sets"
 local text = require "imlab.util.text"
 
 local SHOWN_ENTRIES, SHOWN_ANTENNAS = 4, 4
@@ -65,8 +66,9 @@ return function(frame, t, g, inside)
       rows[#rows + 1] = row
     end
   end
-  local heading = ("  The list of %d on subcarrier %d, with |y - Hx|^2. What was sent is %s."):format(
+  local heading = ("  The list of %d on %s %d, with |y - Hx|^2. What was sent is %s."):format(
     #list,
+    (sets.unit(frame.link)),
     n,
     sent and "number " .. sent or "not in it"
   )

@@ -14,6 +14,15 @@ function sets.names(link)
   return "active", "inactive"
 end
 
+--- What one place of a subblock is called. Under a waveform's map it is no subcarrier.
+---@param link Link
+---@return string word
+---@return string capitalised
+function sets.unit(link)
+  if Link.state(link).info.has_map then return "cell", "Cell" end
+  return "subcarrier", "Subcarrier"
+end
+
 --- Whether each value of frame.x, by its flat position, is in the first set.
 ---@param frame table
 ---@return boolean[]

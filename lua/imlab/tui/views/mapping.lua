@@ -70,7 +70,7 @@ end
 ---@return string[]
 function mapping.row(link, lut, use, row, width)
   local info, lines = Link.state(link).info, { "" }
-  local unit = link.streams < link.tx and "antenna" or "subcarrier"
+  local unit = link.streams < link.tx and "antenna" or sets.unit(link)
   local each = math.min(5, (width - NAME_WIDTH - 1) // lut.n)
   ---@param is_top boolean
   ---@return fun(n: integer): string

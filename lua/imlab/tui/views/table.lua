@@ -7,6 +7,7 @@ local check = require "imlab.util.check"
 local frames = require "imlab.tui.frames"
 local line = require "imlab.tui.line"
 local mapping = require "imlab.tui.views.mapping"
+local sets = require "imlab.reports.sets"
 local text = require "imlab.util.text"
 local workspace = require "imlab.workbench.workspace"
 
@@ -19,7 +20,7 @@ local PAGE, LEAST_PLOT_WIDTH, LEAST_PLOT_HEIGHT, TALLEST_PLOT = 10, 26, 9, 22
 ---@return boolean
 function view.is_quick(link) return Link.takes(link, "lut") or Link.state(link).info.has_patterns end
 
-local NO_INDEX = "There are no index bits: every subcarrier is on, and bits only choose its symbol."
+local NO_INDEX = "There are no index bits: every %s is on, and bits only choose its symbol."
 
 local listing = {}
 
@@ -30,7 +31,8 @@ local function listing_of(link)
     local is_lut = view.is_quick(link)
     local class, listed = is_lut and Lut or Codebook, is_lut and link.table or link.codebook
     local state = class.state(listed)
-    local heading = is_lut and { link.p1 > 0 and Lut.summary(state) or NO_INDEX }
+    local no_index = NO_INDEX:format((sets.unit(link)))
+    local heading = is_lut and { link.p1 > 0 and Lut.summary(state) or no_index }
       or Codebook.summary(state)
     listing = { link = link, class = class, state = state, size = #listed, heading = heading }
     listing.use = is_lut and link.p1 > 0 and listed.use
