@@ -121,6 +121,14 @@ t.test("with several antennas too, ep's LLRs expect the errors that they make", 
   end
 end)
 
+t.test("with too few receive antennas, ep errs no more than it says", function()
+  for _, changes in ipairs { { scheme = "sm" }, { scheme = "gsm", tx = 4, rx = 2 } } do
+    local link = still:with({ rx = 1, symbols = 2 }):with(changes)
+    local ratio = error_over_variance(link, 30)
+    assert(ratio < 1.15, ("%s: %g"):format(link.label, ratio))
+  end
+end)
+
 t.test("on words of several antennas, ep beats mmse, and does not mislead a decoder", function()
   local function both(link, snr, frames)
     local r = im.sweep { link, link:with { equalizer = "mmse" }, snr = snr, frames = frames }
