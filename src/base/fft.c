@@ -3,6 +3,7 @@
 #include <fftw3.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 struct fft {
     cplx *buffer;
@@ -11,6 +12,13 @@ struct fft {
 
 /* FFTW's planner is not thread-safe. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+pid_t fft_safe_fork(void) {
+    pthread_mutex_lock(&planner);
+    const pid_t pid = fork();
+    pthread_mutex_unlock(&planner);
+    return pid;
+}
 
 fft *fft_open(int size, imlab_error *error) {
     fft *plan = malloc(sizeof *plan);

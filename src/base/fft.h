@@ -4,11 +4,15 @@
 
 #include "base/common.h"
 #include "base/error.h"
+#include <sys/types.h>
 
 typedef struct fft fft;
 
 fft *fft_open(int size, imlab_error *error);
 void fft_close(fft *plan);
+
+/* As fork, at a moment when no other thread is making a plan. */
+pid_t fft_safe_fork(void);
 
 /* The least size from this one up that is 4, 5 or 6 times a power of two. */
 int fft_quick_size(int least);

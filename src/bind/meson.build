@@ -12,6 +12,7 @@ binding_sources += files(
   'equalizer.c',
   'estimator.c',
   'files.c',
+  'forks.c',
   'frame.c',
   'gnuplot.c',
   'helpers.c',

@@ -1,5 +1,5 @@
 /* A sweep that runs in the background while Lua watches it. */
-#include "bind/bind.h"
+#include "bind/forks.h"
 #include "splitting/levels.h"
 #include "sweep/cores.h"
 #include "sweep/pool.h"
@@ -15,6 +15,7 @@ typedef struct {
     sweep_plan plan;
     schedule *schedule;
     pool *pool;
+    forks forks;
     const cluster *cluster; /* NULL if this rank does all the work itself */
     bool joined;            /* the other ranks still use the schedule */
     bool waiting;           /* a user's detector could call back into the sweep that it serves */
@@ -46,6 +47,7 @@ static int collect(lua_State *L) {
     lua_sweep *self = luaL_checkudata(L, 1, type_name);
     pool_close(self->pool);
     self->pool = NULL;
+    forks_close(&self->forks);
     if (self->schedule)
         schedule_read(self->schedule, self->points);
     if (!self->joined)
@@ -183,7 +185,15 @@ static void read_plan(lua_State *L, sweep_plan *plan) {
     lua_settop(L, 2);
 }
 
-/* sweep(plan, earlier): `earlier` holds counts by (curve - 1) * points + point. */
+/* Not under MPI, whose libraries may not survive a fork, and whose ranks do the same job. */
+static void fork_if_asked(lua_State *L, lua_sweep *self) {
+    if (lua_getfield(L, 1, "in_fork") == LUA_TFUNCTION && !bound_cluster && self->plan.threads > 1)
+        forks_open(&self->forks, L, &self->plan);
+    lua_pop(L, 1);
+}
+
+/* sweep(plan, earlier): `earlier` holds counts by (curve - 1) * points + point. With the function
+ * plan.in_fork, the serial curves also run in forks, which call it first. */
 static int start(lua_State *L) {
     luaL_checktype(L, 1, LUA_TTABLE);
     luaL_checktype(L, 2, LUA_TTABLE);
@@ -204,6 +214,7 @@ static int start(lua_State *L) {
     lua_pushvalue(L, curves);
     lua_setiuservalue(L, -2, 1);
     self->plan = plan;
+    fork_if_asked(L, self);
     self->schedule = schedule_open(&self->plan, earlier, &error);
     task_source *source = self->schedule ? schedule_source(self->schedule) : NULL;
     self->cluster = is_set(L, "alone") ? NULL : bound_cluster;

@@ -47,7 +47,7 @@ static void tie_lifeline(int their_end, pid_t group) {
 bool child_start(child *c, char *const arguments[], char *const settings[], bytes input,
                  imlab_error *error) {
     int theirs[CHILD_PIPES + 1] = {memfd_create("input", MFD_CLOEXEC), -1, -1, -1, -1, -1};
-    *c = (child){.ends = {-1, -1, -1, -1, -1}};
+    *c = (child){.parent = getpid(), .ends = {-1, -1, -1, -1, -1}};
     bool ready = theirs[0] >= 0 && write_all(theirs[0], input.data, input.size) &&
                  lseek(theirs[0], 0, SEEK_SET) == 0 && open_pipes(c, theirs);
     int failure =
@@ -88,13 +88,23 @@ static int end(child *c, double seconds) {
     return status;
 }
 
+static void forget_if_inherited(child *c) {
+    if (c->pid && c->parent != getpid()) {
+        close_all(c->ends, CHILD_PIPES);
+        close(c->own_reader);
+        *c = (child){0};
+    }
+}
+
 bool child_is_running(child *c) {
+    forget_if_inherited(c);
     if (c->pid && has_ended(c))
         end(c, 0);
     return c->pid != 0;
 }
 
 void child_stop(child *c) {
+    forget_if_inherited(c);
     if (c->pid)
         end(c, exit_seconds);
 }

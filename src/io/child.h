@@ -14,6 +14,7 @@ enum { CHILD_PIPES = 5 };
 /* {0} is none. */
 typedef struct {
     pid_t pid;
+    pid_t parent;          /* in a fork of that, it counts as ended, and is left alone */
     int ends[CHILD_PIPES]; /* ours, of the pipes that it has as descriptors 1 to 5 */
     int own_reader;        /* of the requests: with it, a write to a dead child raises no SIGPIPE */
 } child;

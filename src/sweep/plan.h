@@ -60,6 +60,8 @@ typedef struct {
     /* The curves that are rationed end together, once this run has spent so long on them. */
     double ration_seconds;
     int threads;
+    struct remote_worker **remote; /* [remotes], fewer than the threads */
+    int remotes;
     const kernel_set *kernels; /* NULL for the reference engine */
     llr_histogram *llrs; /* NULL, or [curve][point], in which all threads count the bit LLRs */
 } sweep_plan;

@@ -14,8 +14,9 @@ struct pool {
     const sweep_plan *plan;
     task_source *source;
     int ranks;
-    pthread_t threads[MAX_THREADS];
+    pthread_t threads[2 * MAX_THREADS];
     int started;
+    atomic_int remotes_served;
     atomic_int stop;
 
     pthread_mutex_t lock; /* over the next three */
@@ -99,16 +100,40 @@ static void *run_thread(void *argument) {
     return NULL;
 }
 
+static int serial_sharers(const pool *p) {
+    return p->ranks * (1 + p->plan->remotes);
+}
+
+static void *serve_remote(void *argument) {
+    pool *p = argument;
+    remote_worker *w = p->plan->remote[atomic_fetch_add(&p->remotes_served, 1)];
+    imlab_error error;
+    task t;
+    bool ok = w->await_start(w, &p->stop, &error);
+    while (ok && !cancelled(&p->stop)) {
+        if (!take_task(p, true, &t))
+            continue;
+        const double start = clock_seconds();
+        ok = w->run(w, &t, &p->stop, &error);
+        t.counts.seconds += (clock_seconds() - start) / serial_sharers(p);
+        if (ok)
+            p->source->give(p->source, &t);
+    }
+    if (!ok)
+        end_work(p, &error);
+    return NULL;
+}
+
 /* The threads block every signal, which leaves Ctrl-C to the host's own thread. */
-static bool start_threads(pool *p, int count, imlab_error *error) {
+static bool start_threads(pool *p, int more, void *(*body)(void *), imlab_error *error) {
+    const int count = p->started + more;
     sigset_t all, before;
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before);
-    while (p->started < count &&
-           pthread_create(&p->threads[p->started], &attributes, run_thread, p) == 0)
+    while (p->started < count && pthread_create(&p->threads[p->started], &attributes, body, p) == 0)
         p->started++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
@@ -135,7 +160,8 @@ pool *pool_open(const sweep_plan *plan, task_source *source, int ranks, imlab_er
             p->has_serial = true;
         else
             threads = plan->threads;
-    if (start_threads(p, threads, error))
+    if (start_threads(p, threads, run_thread, error) &&
+        start_threads(p, plan->remotes, serve_remote, error))
         return p;
     pool_close(p);
     return NULL;
@@ -157,7 +183,7 @@ pool_state pool_wait(pool *p, double seconds, imlab_error *error) {
     double deadline = clock_seconds() + seconds;
     while (p->has_serial && !cancelled(&p->stop) && clock_seconds() < deadline)
         if (!task_is_done(&p->serial) || take_task(p, true, &p->serial))
-            work_on(p, &p->caller, &p->serial, p->ranks, deadline);
+            work_on(p, &p->caller, &p->serial, serial_sharers(p), deadline);
     struct timespec until = timespec_of(deadline);
     pthread_mutex_lock(&p->lock);
     while (p->state == POOL_WORKING && pthread_cond_timedwait(&p->ended, &p->lock, &until) == 0)

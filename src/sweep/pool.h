@@ -6,7 +6,8 @@
 
 typedef struct pool pool;
 
-/* Starts plan->threads threads. `ranks` is the number of pools that share the source. */
+/* Starts plan->threads threads, and one for each remote worker. `ranks` is the number of pools that
+ * share the source. */
 pool *pool_open(const sweep_plan *plan, task_source *source, int ranks, imlab_error *error);
 
 /* Stops the threads. Batches that they had not finished are dropped. */

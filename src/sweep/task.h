@@ -30,6 +30,12 @@ typedef struct task_source {
     void (*fill)(struct task_source *source, bundle *b);
 } task_source;
 
+/* Another process that can run the serial curves too. Both functions wait for it. */
+typedef struct remote_worker {
+    bool (*await_start)(struct remote_worker *w, cancel_flag cancel, imlab_error *error);
+    bool (*run)(struct remote_worker *w, task *t, cancel_flag cancel, imlab_error *error);
+} remote_worker;
+
 static inline bool link_is_serial(const imlab_link *link) {
     return link->receiver.user.single_threaded || receiver_follows_own_code(&link->receiver);
 }

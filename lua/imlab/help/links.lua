@@ -114,7 +114,7 @@ Reads a table of delay and power. The units come from its header, or from the op
 which columns hold them, by number or by name, and sheet which worksheet of an .xlsx.
 >> io.open("room.csv", "w"):write("delay (ns),power (dB)\n0,0\n150,-6\n"):close()
 print(im.channel.load("room.csv"))
-== im.estimator(name, function(y, pilots, n0, link), {options=})
+== im.estimator(name, function(y, pilots, n0, link), {options=, parallel=})
 Your own channel estimator, for `estimator`, which then also takes its name. With pilot_spacing it
 gets pilots among the data, and otherwise training symbols. s counts all OFDM symbols of one frame,
 and k the used subcarriers.
@@ -134,7 +134,7 @@ first axis b, for a batch of frames. The files and options are as for im.detecto
   return im.zeros(#y, link.used, 1, 1) + h / pilots:abs2():sum()
 end)
 set{tx=1, rx=1, taps=1, estimator="flat", pilot_spacing=64}
-== im.equalizer(name, function(y, h, n0, link), {options=})
+== im.equalizer(name, function(y, h, n0, link), {options=, parallel=})
 Your own equalizer, for `equalizer`, which then also takes its name. It gets y = Hx + w for one block
 of cells: an OFDM symbol's used cells, or with "otfs" the whole frame's. The waveform's map is part of
 H, and the noise w is white, with the variance n0.
@@ -154,7 +154,7 @@ axis b, for the frame's blocks. The files and options are as for im.detector.
   return {estimate = inverse * y, variance = n0 * inverse:abs2() * (im.zeros(#y).re + 1)}
 end)
 set{tx=1, rx=1, nfft=32, cp=8, taps=4, waveform="afdm", equalizer="zero-forcing"}
-== im.stage(name, function(samples, random, n0, link), {options=})
+== im.stage(name, function(samples, random, n0, link), {options=, parallel=})
 Your own step in the chain, for `tx_stage` or `rx_stage`, which then also take its name. The function
 gets one frame's samples[antenna][i] with their prefixes, and returns them changed. On a full band
 the sent samples have unit power, and the noise in the received ones has the variance n0 N/K.
@@ -202,7 +202,7 @@ Reads a table with one row of indices for each pattern. A file that has an index
 as IMToolkit's do. base=0 or base=1 settles it otherwise. columns lists those that hold the indices.
 >> io.open("table.txt", "w"):write("0 1\n2 3\n0 2\n1 3\n"):close()
 print(im.lut.load("table.txt"))
-== im.detector(name, function(y, h, n0, link) ... end, {options=})
+== im.detector(name, function(y, h, n0, link) ... end, {options=, parallel=})
 Defines a detector, which links then take by its name or as this value. It gets one subblock,
 y[n][r] and h[n][r][t], with the noise variance that receiver_noise chooses. It returns a table with
 either x[t][n], the decided subblocks with 0 on inactive subcarriers, or bits, as link:detect does.
@@ -220,6 +220,9 @@ The function finds them in link.options. They show in labels, are saved with res
 goes on only with the same ones. detector={name="mine", options={bits=4}} gives a link the same code
 with other options.
 
+parallel=true lets a sweep run it on all cores, each with a copy of its own, with the same counts. It must
+then answer from its arguments alone, since what one copy keeps or counts does not reach the others.
+
 In place of the function, give the path of a file, in the current folder or beside the script:
 
   "mine.py"   defines detect(y, h, n0, link) on a batch, y[b, n, r] and
@@ -227,7 +230,7 @@ In place of the function, give the path of a file, in the current folder or besi
               with b in front; bits are then 0 and 1 in [b, t, bit]
   "mine.m"    the same in Octave, with a struct
   "mine.so"   is built against <imlab/detector.h>, and runs on all threads,
-              where the others use one
+              where the others need parallel=true
 
 Python and Octave keep running beside imlab, and start again after an edit. There, link has the
 parameters, p1, p2, streams and points. It also has patterns[row, n], which is 1 where a row of the

@@ -2,6 +2,7 @@
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
 local check = require "imlab.util.check"
+local parallel = require "imlab.own.parallel"
 local parts = require "imlab.values.parts"
 local ration = require "imlab.measure.ration"
 local refine = require "imlab.measure.refine"
@@ -148,6 +149,7 @@ local function launch(plan, earlier, seconds)
     threads = plan.threads or settings.threads,
     isa = Link.isa_of(plan.engine),
     rate = plan.kind == "rate",
+    in_fork = parallel.fork_start(plan.links),
   }, earlier)
   return { plan = plan, handle = handle, started = native.now(), at_end = {} }
 end
@@ -163,10 +165,11 @@ end
 ---@param plan Plan
 ---@param at_end function[]
 local function watch_own_code(plan, at_end)
+  local has_forks = parallel.is_allowed(plan.links) and not native.rank_threads()
   plan.fingerprints = {}
   for i, link in ipairs(plan.links) do
     for _, process in ipairs(Link.processes(link)) do
-      process:refresh(plan.threads)
+      process:refresh(has_forks and 1 or plan.threads)
       at_end[#at_end + 1] = process:hold()
     end
     plan.fingerprints[i] = {}

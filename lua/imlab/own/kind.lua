@@ -9,7 +9,7 @@ local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
 
-local kind = { keys = { "options" } }
+local kind = { keys = { "options", "parallel" } }
 
 ---@class OwnKind
 ---@field name string as in im.detector
@@ -33,6 +33,7 @@ local kind = { keys = { "options" } }
 ---@field name string
 ---@field program Program
 ---@field options Options
+---@field is_parallel boolean? a sweep may run it on several cores
 
 ---@param description OwnKind
 ---@param path string
@@ -114,7 +115,8 @@ end
 ---@return OwnState
 local function variant(state, given)
   local reload = state.program.reload
-  return { name = state.name, program = reload and reload(given) or state.program, options = given }
+  local program = reload and reload(given) or state.program
+  return { name = state.name, program = program, options = given, is_parallel = state.is_parallel }
 end
 
 ---@param program Program
@@ -219,6 +221,7 @@ local function add_making(class, description)
     settings = check.options("im." .. description.name, settings, kind.keys)
     local state =
       { name = checked_name(description, name), options = options.check(settings.options) }
+    state.is_parallel = check.flag("parallel", settings.parallel)
     state.program = load_program(description, code, state.options)
     local replaced = class.named[name] and class.program(class.named[name]).process
     if replaced then replaced:stop() end -- a link that still has it starts it again

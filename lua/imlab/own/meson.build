@@ -6,6 +6,7 @@ embedded += files(
   'kind.lua',
   'one_version.lua',
   'options.lua',
+  'parallel.lua',
   'prints.lua',
   'process.lua',
   'sources.lua',

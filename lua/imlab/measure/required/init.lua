@@ -164,6 +164,7 @@ function Searches:start_round()
       seed = plan.seed ~ (lowest << SEED_SHIFT),
       threads = plan.threads or settings.threads,
       isa = Link.isa_of(plan.engine),
+      in_fork = require("imlab.own.parallel").fork_start(plan.links),
     }, earlier)
   return self.handle ~= nil
 end
