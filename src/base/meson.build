@@ -2,6 +2,7 @@ library_sources += files(
   'arena.c',
   'catalogue.c',
   'common.c',
+  'combine.c',
   'error.c',
   'fft.c',
   'linalg.c',

@@ -54,4 +54,15 @@ void random_normal_pair(random_block block, cplx pair[2]);
 void random_normals(frame_id frame, draw_purpose purpose, int position, cplx *out, int count);
 void random_bits(frame_id frame, draw_purpose purpose, int position, uint8_t *out, int count);
 
+/* For the first `each` normals of `count` positions, scaled, as out[normal][position]. */
+typedef struct {
+    draw_purpose purpose;
+    int first, count, each;
+    double deviation;
+    cplx *out;
+    int stride; /* from one normal to the next */
+} normals_request;
+
+typedef void normals_source(frame_id frame, normals_request request);
+
 #endif

@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
     const imlab_link *link;
     recorded_frame recorded;
+    normals_source *quick_normals; /* NULL, or the fast engine's, in single precision */
     frame_id id;
     double n0; /* of the thermal noise */
     stage_effects own_effects;

@@ -1,7 +1,11 @@
 #include "channel/multipath.h"
 
+#include "base/combine.h"
 #include "channel/fading.h"
 #include "channel/ofdm.h"
+
+/* Their H stays in the cache while it is filled pair by pair. */
+enum { SUBCARRIERS_AT_A_TIME = 32 };
 
 bool multipath_prepare(multipath *m, const link_propagation *propagation, fft *plan,
                        cancel_flag cancel, arena *memory, imlab_error *error) {
@@ -32,13 +36,18 @@ bool multipath_prepare(multipath *m, const link_propagation *propagation, fft *p
 static void transform_taps(const multipath *m, const cplx *taps, cplx *response) {
     int pairs = m->propagation->rx * m->propagation->tx, paths = m->propagation->profile.count,
         nfft = m->propagation->grid->nfft;
-    for (int k = 0; k < nfft && !cancelled(m->cancel); k++)
+    const cplx *steering[MAX_PATHS];
+    for (int first = 0; first < nfft && !cancelled(m->cancel); first += SUBCARRIERS_AT_A_TIME) {
+        const int count = MIN(SUBCARRIERS_AT_A_TIME, nfft - first);
+        for (int path = 0; path < paths; path++)
+            steering[path] = m->steering + path * nfft + first;
         for (int pair = 0; pair < pairs; pair++) {
-            cplx sum = 0;
-            for (int path = 0; path < paths; path++)
-                sum += taps[pair * paths + path] * m->steering[path * nfft + k];
-            response[k * pairs + pair] = sum;
+            cplx sum[SUBCARRIERS_AT_A_TIME] = {0};
+            combine(sum, count, steering, taps + pair * paths, paths);
+            for (int k = 0; k < count; k++)
+                response[(first + k) * pairs + pair] = sum[k];
         }
+    }
 }
 
 /* The mean of the piecewise linear gains over one symbol's FFT window. */
@@ -108,11 +117,14 @@ static void add_path(const link_propagation *propagation, const cplx *gain, int 
                      const cplx *in, cplx *out) {
     int length = grid_frame_length(propagation->grid);
     double rate = fading_instants_per_sample(propagation);
+    if (rate == 0) {
+        combine(out, length, &in, gain, 1);
+        return;
+    }
     for (int i = 0, instant = 0; i < length; instant++, gain += stride) {
-        int end = rate > 0 ? (int)fmin(length, ceil((instant + 1) / rate)) : length;
-        cplx slope = rate > 0 ? (gain[stride] - gain[0]) * rate : 0;
-        for (cplx now = rate > 0 ? gain[0] + (i - instant / rate) * slope : *gain; i < end;
-             i++, now += slope)
+        int end = (int)fmin(length, ceil((instant + 1) / rate));
+        cplx slope = (gain[stride] - gain[0]) * rate;
+        for (cplx now = gain[0] + (i - instant / rate) * slope; i < end; i++, now += slope)
             out[i] += now * in[i];
     }
 }
@@ -130,6 +142,19 @@ static void load_stream(const multipath *m, const cplx *earlier, const cplx *sen
                         m->spectra + symbol * grid->nfft, 1);
 }
 
+/* For whole delays and gains that stand still, which all read the one stream. */
+static void add_all_paths(const multipath *m, const cplx *taps, int t, cplx *faded) {
+    const link_propagation *propagation = m->propagation;
+    const int paths = propagation->profile.count, length = grid_frame_length(propagation->grid);
+    const cplx *delayed[MAX_PATHS];
+    for (int path = 0; path < paths; path++)
+        delayed[path] = m->stream + grid_symbol_length(propagation->grid) -
+                        (int)propagation->profile.delay[path];
+    for (int r = 0; r < propagation->rx && !cancelled(m->cancel); r++)
+        combine(faded + r * length, length, delayed, taps + (r * propagation->tx + t) * paths,
+                paths);
+}
+
 void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlier, const cplx *sent,
                         cplx *faded) {
     const link_propagation *propagation = m->propagation;
@@ -138,6 +163,10 @@ void multipath_convolve(const multipath *m, const cplx *taps, const cplx *earlie
     ZERO(faded, propagation->rx * length);
     for (int t = 0; t < propagation->tx; t++) {
         load_stream(m, earlier + t * grid_symbol_length(grid), sent + t * length);
+        if (propagation->doppler == 0 && profile_is_sample_spaced(&propagation->profile)) {
+            add_all_paths(m, taps, t, faded);
+            continue;
+        }
         for (int path = 0; path < paths && !cancelled(m->cancel); path++) {
             int lag = (int)ceil(propagation->profile.delay[path]);
             const cplx *delayed = advance_stream(m, path) + (grid_symbol_length(grid) - lag);

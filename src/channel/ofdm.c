@@ -10,12 +10,18 @@ static int bin_of(const link_grid *grid, int subcarrier) {
     return fine_bin_of(grid, 1, subcarrier);
 }
 
+static void copy_scaled(cplx *restrict to, const cplx *from, int count, double scale) {
+    for (int i = 0; i < count; i++)
+        to[i] = scale * from[i];
+}
+
 void ofdm_modulate(const link_grid *grid, fft *plan, const cplx *subcarriers, cplx *samples,
                    double scale) {
     cplx *buffer = fft_buffer(plan);
+    const int negative = -grid_frequency(grid, 0), others = grid->nfft - negative;
     scale /= sqrt(grid->nfft);
-    for (int k = 0; k < grid->nfft; k++)
-        buffer[bin_of(grid, k)] = scale * subcarriers[k];
+    copy_scaled(buffer + others, subcarriers, negative, scale);
+    copy_scaled(buffer, subcarriers + negative, others, scale);
     fft_backward(plan);
     COPY(samples, buffer, grid->nfft);
 }
@@ -26,8 +32,9 @@ void ofdm_demodulate(const link_grid *grid, fft *plan, const cplx *samples, cplx
     scale /= sqrt(grid->nfft);
     COPY(buffer, samples, grid->nfft);
     fft_forward(plan);
-    for (int k = 0; k < grid->nfft; k++)
-        subcarriers[k] = scale * buffer[bin_of(grid, k)];
+    const int negative = -grid_frequency(grid, 0), others = grid->nfft - negative;
+    copy_scaled(subcarriers, buffer + others, negative, scale);
+    copy_scaled(subcarriers + negative, buffer, others, scale);
 }
 
 void ofdm_add_prefix(const link_grid *grid, const cplx *body, cplx *symbol) {

@@ -320,6 +320,6 @@ static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
-const kernel_set kernels PER_ISA(kernels) = {ISA_NAME,     open_engine, close_engine,
-                                             simulate,     transmit,    detect,
-                                             has_detector, detect_many, draw_in_bulk};
+const kernel_set kernels PER_ISA(kernels) = {ISA_NAME,     open_engine,  close_engine, simulate,
+                                             transmit,     detect,       has_detector, detect_many,
+                                             draw_in_bulk, draw_in_order};

@@ -62,6 +62,7 @@ typedef struct {
     /* Fills out[count][2] with CN(0,1) values, and may write on to a multiple of NORMALS_AT_A_TIME.
      */
     void (*normals)(frame_id frame, draw_purpose purpose, int group, float *out, int count);
+    normals_source *normals_in_order;
 } kernel_set;
 
 extern const char *const isa_names[];

@@ -72,6 +72,8 @@ static bool simulate(worker *w, const curve_engines *e, fast_frame job, frame_ta
                      imlab_error *error) {
     fast_engine *engine = e->engine;
     frame *chain = e->chain;
+    if (chain)
+        chain->quick_normals = engine ? w->plan->kernels->normals_in_order : NULL;
     if (chain && !job.decided && !run_chain(chain, &job, !engine, error))
         return false;
     if (engine)
@@ -99,6 +101,8 @@ bool worker_transmit(worker *w, int curve, int64_t index, double n0, frame_input
     if (!e)
         return false;
     frame *chain = e->chain;
+    if (chain) /* what is handed out has the very noise of a stepped frame */
+        chain->quick_normals = NULL;
     if (!chain) {
         w->plan->kernels->transmit(e->engine, &job, out);
     } else if (run_chain(chain, &job, false, error)) {

@@ -11,18 +11,17 @@ static shape h_shape(const imlab_link *link) {
 }
 
 /* y[r] and h[r][t] at one of the frame's positions. */
-static void gather_position(const frame *f, int position, cplx *y, cplx *h) {
+static void gather_position(const frame *f, const frame_signal *known, const cplx *spectrum,
+                            int position, cplx *y, cplx *h) {
     const imlab_link *link = f->link;
-    const frame_signal *known = frame_input(f, &response_signal);
-    const cplx *spectrum = frame_input(f, &spectrum_signal)->values + position;
     const int pairs = link->rx * link->tx,
               length = grid_frame_symbols(&link->grid) * link->grid.nfft;
     for (int r = 0; r < link->rx; r++)
-        y[r] = spectrum[r * length];
+        y[r] = spectrum[r * length + position];
     COPY(h, known->values + position % known->shape.dims[0] * pairs, pairs);
-    for (int i = 0;
-         radio_has_own_stage(&link->radio) && !estimator_learns(&link->receiver) && i < pairs; i++)
-        h[i] *= f->belief.stage_gain;
+    const cplx stage_gain = estimator_learns(&link->receiver) ? 1 : f->belief.stage_gain;
+    for (int i = 0; stage_gain != 1 && i < pairs; i++)
+        h[i] *= stage_gain;
     const double gain = belief_cell_gain(&f->belief, position);
     for (int i = 0; gain != 1 && i < pairs + link->rx; i++)
         *(i < pairs ? h + i : y + i - pairs) *= gain;
@@ -39,12 +38,14 @@ static bool gather(frame *f, imlab_error *error) {
         frame_gather_equalized(f, all_y->values, all_h->values);
         return true;
     }
+    const frame_signal *known = frame_input(f, &response_signal);
+    const cplx *spectrum = frame_input(f, &spectrum_signal)->values;
     for (int cell = 0; cell < link->grid.subblocks * link->modem.n && !cancelled(f->cancel);
          cell++) {
         cplx *y = all_y->values + cell * link->receiver.h_rows,
              *h = all_h->values + cell * link->receiver.h_rows * link->tx;
         for (int slot = 0; slot < link->grid.slots; slot++)
-            gather_position(f,
+            gather_position(f, known, spectrum,
                             grid_position(&link->grid, cell / link->modem.n, cell % link->modem.n) +
                                 slot * link->grid.nfft,
                             y + slot * link->rx, h + slot * link->rx * link->tx);

@@ -33,13 +33,13 @@ static void interleave(frame *f, const frame_signal *out) {
     const cplx *x = frame_input(f, &x_signal)->values;
     cplx *all = out->values;
     ZERO(all, link->tx * length);
-    for (int t = 0; t < link->tx; t++) {
-        cplx *subcarriers = all + t * length;
-        place_pilots(&link->radio, t, subcarriers);
-        for (int g = 0; g < link->grid.subblocks; g++)
-            for (int n = 0; n < link->modem.n; n++)
-                subcarriers[grid_position(&link->grid, g, n)] = *x++;
-    }
+    for (int t = 0; t < link->tx; t++)
+        place_pilots(&link->radio, t, all + t * length);
+    const int cells = link->grid.subblocks * link->modem.n;
+    for (int g = 0; g < link->grid.subblocks; g++)
+        for (int n = 0; n < link->modem.n; n++, x++)
+            for (int t = 0, at = grid_position(&link->grid, g, n); t < link->tx; t++)
+                all[t * length + at] = x[t * cells];
     if (link->modem.scheme->second_slot)
         fill_second_slots(link, all, length);
 }

@@ -2,29 +2,43 @@
 #include "chain/stage.h"
 #include "channel/ofdm.h"
 
-static void draw_noise(frame *f, const frame_signal *out) {
-    const imlab_link *link = f->link;
-    int length = grid_frame_symbols(&link->grid) * link->grid.nfft;
-    double deviation = sqrt(f->n0);
-    for (int i = 0; i < length && !cancelled(f->cancel); i++) {
-        int position = grid_first_draw(&link->grid, i / link->grid.nfft) + i % link->grid.nfft;
-        cplx drawn[MAX_RX];
-        random_normals(f->id, DRAW_NOISE, position, drawn, link->rx);
-        for (int r = 0; r < link->rx; r++)
-            out->values[r * length + i] = deviation * drawn[r];
+/* In double precision, or by the quicker source that a fast sweep has given the frame. */
+static void draw(const frame *f, normals_request request) {
+    if (f->quick_normals) {
+        f->quick_normals(f->id, request);
+        return;
     }
+    for (int i = 0; i < request.count && !cancelled(f->cancel); i++) {
+        cplx drawn[MAX_RX];
+        random_normals(f->id, request.purpose, request.first + i, drawn, request.each);
+        for (int r = 0; r < request.each; r++)
+            request.out[r * request.stride + i] = request.deviation * drawn[r];
+    }
+}
+
+static void draw_noise(frame *f, const frame_signal *out) {
+    const link_grid *grid = &f->link->grid;
+    const int symbols = grid_frame_symbols(grid);
+    for (int symbol = 0; symbol < symbols && !cancelled(f->cancel); symbol++)
+        draw(f, (normals_request){DRAW_NOISE, grid_first_draw(grid, symbol), grid->nfft,
+                                  f->link->rx, sqrt(f->n0), out->values + symbol * grid->nfft,
+                                  symbols * grid->nfft});
 }
 
 /* The receiver drops these samples. They are noisy so that the waveform is true. */
 static void add_prefix_noise(frame *f, int symbol, cplx *received) {
+    enum { PIECE = 16 };
     const imlab_link *link = f->link;
-    int length = link->grid.nfft + link->grid.cp, symbols = grid_frame_symbols(&link->grid);
-    for (int i = 0; i < link->grid.cp; i++) {
-        cplx drawn[MAX_RX];
-        random_normals(f->id, DRAW_PREFIX_NOISE, symbol * link->grid.cp + i, drawn, link->rx);
-        for (int r = 0; r < link->rx; r++)
-            received[(r * symbols + symbol) * length + i] +=
-                sqrt(f->n0) * time_scale(&link->modem) * drawn[r];
+    const int cp = link->grid.cp, length = grid_frame_length(&link->grid);
+    cplx drawn[MAX_RX * PIECE];
+    received += symbol * grid_symbol_length(&link->grid);
+    for (int first = 0; first < cp; first += PIECE) {
+        const int count = MIN(PIECE, cp - first);
+        draw(f, (normals_request){DRAW_PREFIX_NOISE, symbol * cp + first, count, link->rx,
+                                  sqrt(f->n0) * time_scale(&link->modem), drawn, PIECE});
+        for (int r = 0; r < link->rx && !cancelled(f->cancel); r++)
+            for (int i = 0; i < count; i++)
+                received[r * length + first + i] += drawn[r * PIECE + i];
     }
 }
 

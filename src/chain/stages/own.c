@@ -52,7 +52,8 @@ typedef struct {
     double gains, explained;
 } moments;
 
-static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_training, moments *m) {
+static moments add_antenna(frame *f, const cplx *in, const cplx *out, bool with_training,
+                           moments sums) {
     const imlab_link *link = f->link;
     cplx *x = f->scratch, *y = x + link->grid.nfft, *xx = y + link->grid.nfft,
          *xd = xx + link->grid.nfft;
@@ -64,21 +65,23 @@ static void add_antenna(frame *f, const cplx *in, const cplx *out, bool with_tra
         ofdm_demodulate(&link->grid, f->plan, in + body, x, 1 / time_scale(&link->modem));
         ofdm_demodulate(&link->grid, f->plan, out + body, y, 1 / time_scale(&link->modem));
         for (int k = 0; k < link->grid.used; k++) {
-            int at = grid_used_subcarrier(&link->grid, k);
-            xx[k] += energy(x[at]);
-            xd[k] += conj(x[at]) * (y[at] - x[at]);
-            m->dd += energy(y[at] - x[at]);
+            const int at = grid_used_subcarrier(&link->grid, k);
+            const cplx before = x[at], change = y[at] - before;
+            xx[k] += energy(before);
+            xd[k] += conj(before) * change;
+            sums.dd += energy(change);
         }
-        m->count += link->grid.used;
+        sums.count += link->grid.used;
     }
     for (int k = 0; k < link->grid.used; k++) {
-        m->xx += creal(xx[k]);
-        m->xd += xd[k];
+        sums.xx += creal(xx[k]);
+        sums.xd += xd[k];
         if (creal(xx[k]) > NEGLIGIBLE_POWER * NEGLIGIBLE_POWER) {
-            m->gains++;
-            m->explained += energy(xd[k]) / creal(xx[k]);
+            sums.gains++;
+            sums.explained += energy(xd[k]) / creal(xx[k]);
         }
     }
+    return sums;
 }
 
 static moments sum_moments(frame *f, link_side side, bool with_training) {
@@ -87,7 +90,7 @@ static moments sum_moments(frame *f, link_side side, bool with_training) {
     moments m = {0};
     for (int antenna = 0, length = grid_frame_length(&f->link->grid); antenna < out->shape.dims[0];
          antenna++)
-        add_antenna(f, in + antenna * length, out->values + antenna * length, with_training, &m);
+        m = add_antenna(f, in + antenna * length, out->values + antenna * length, with_training, m);
     return m;
 }
 

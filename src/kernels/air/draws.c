@@ -115,3 +115,16 @@ void draw_in_bulk(frame_id frame, draw_purpose purpose, int group, float *out, i
         }
     }
 }
+
+void draw_in_order(frame_id frame, normals_request request) {
+    for (int first = 0; first < request.count; first += LANES) {
+        vc values[MAX_RX + 1];
+        draw_normals(frame, request.purpose, request.first + first + lane_numbers(), values,
+                     request.each);
+        for (int i = 0; i < request.each; i++) {
+            cplx *out = request.out + i * request.stride + first;
+            for (int lane = 0; lane < MIN(LANES, request.count - first); lane++)
+                out[lane] = request.deviation * complex_of(values[i].re[lane], values[i].im[lane]);
+        }
+    }
+}

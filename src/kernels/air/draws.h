@@ -43,4 +43,7 @@ INLINE const vc *shared_pair(shared_normals *s, frame_id frame, draw_purpose pur
     return rows + first % SHARED_CHUNK / LANES * 2;
 }
 
+/* A normals_source. */
+void draw_in_order(frame_id frame, normals_request request) PER_ISA(draw_in_order);
+
 #endif
