@@ -1,5 +1,7 @@
 #include "kernels/detect/filter.h"
 
+#include "kernels/detect/elimination.h"
+
 filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena *memory) {
     const link_receiver *receiver = setup->receiver;
     const link_modem *modem = receiver->modem;
@@ -31,98 +33,15 @@ bool filter_fits(const link_receiver *receiver, bool soft) {
                                                       : patterns_fit(receiver, soft);
 }
 
-/* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */
-INLINE void normal_equations(const vc *h, const vc *y, int tx, int rx, float ridge,
-                             vc gram[][MAX_TX], vf *diagonal, vc *matched) {
-    UNROLL
-    for (int i = 0; i < tx; i++) {
-        diagonal[i] = add_squared(splat(ridge), h[i]);
-        matched[i] = conj_mul(h[i], y[0]);
-        UNROLL
-        for (int j = 0; j < i; j++)
-            gram[i][j] = conj_mul(h[i], h[j]);
-    }
-    for (int r = 1; r < rx; r++) {
-        const vc *row = h + r * tx;
-        UNROLL
-        for (int i = 0; i < tx; i++) {
-            diagonal[i] = add_squared(diagonal[i], row[i]);
-            matched[i] = add_conj_mul(matched[i], row[i], y[r]);
-            UNROLL
-            for (int j = 0; j < i; j++)
-                gram[i][j] = add_conj_mul(gram[i][j], row[i], row[j]);
-        }
-    }
-}
-
-/* Gaussian elimination to M G M^H = D, with M unit lower triangular. Leaves M below the diagonal
- * of `m`, 1/D in `reciprocal`, and M b in b. */
-INLINE void eliminate(vc m[][MAX_TX], const vf *diagonal, vf *reciprocal, vc *b, int tx) {
-    vf pivot[MAX_TX];
-    UNROLL
-    for (int i = 0; i < tx; i++)
-        pivot[i] = diagonal[i];
-    UNROLL
-    for (int k = 0; k < tx; k++) {
-        /* A pivot that has cancelled is held positive. Its inflation then marks the lane. */
-        reciprocal[k] = 1 / larger(pivot[k], fused(diagonal[k], splat(1e-7F), splat(1e-30F)));
-        UNROLL
-        for (int i = tx - 1; i > k; i--) {
-            vc factor = scale(m[i][k], reciprocal[k]);
-            pivot[i] = sub_dot(pivot[i], factor, m[i][k]);
-            b[i] = sub_mul(b[i], factor, b[k]);
-            UNROLL
-            for (int j = k + 1; j < i; j++)
-                m[i][j] = sub_conj_mul(m[i][j], m[j][k], factor);
-            UNROLL
-            for (int j = 0; j < k; j++)
-                m[i][j] = sub_mul(m[i][j], factor, m[k][j]);
-            m[i][k] = (vc){-factor.re, -factor.im};
-        }
-    }
-}
-
-/* A = M^H D^-1 M, off its diagonal. */
-INLINE void store_inverse(vc m[][MAX_TX], const vf *reciprocal, int tx, vc *inverse) {
-    UNROLL
-    for (int i = 1; i < tx; i++) {
-        UNROLL
-        for (int j = 0; j < i; j++) {
-            vc sum = scale(m[i][j], reciprocal[i]);
-            UNROLL
-            for (int k = i + 1; k < tx; k++)
-                sum = add_scaled(sum, conj_mul(m[k][i], m[k][j]), reciprocal[k]);
-            inverse[i * tx + j] = sum;
-        }
-    }
-}
-
 INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
     const link_receiver *receiver = f.setup->receiver;
     const int rx = receiver->h_rows;
-    vi sound = ~(vi){0};
-    for (int n = 0; n < receiver->n; n++) {
-        vc m[MAX_TX][MAX_TX], b[MAX_TX];
-        vf diagonal[MAX_TX], reciprocal[MAX_TX];
-        normal_equations(in->h + n * rx * tx, in->y + n * rx, tx, rx, f.ridge, m, diagonal, b);
-        eliminate(m, diagonal, reciprocal, b, tx);
-        UNROLL
-        for (int t = tx - 1; t >= 0; t--) {
-            vc estimate = b[t] = scale(b[t], reciprocal[t]);
-            vf mse = reciprocal[t];
-            UNROLL
-            for (int i = t + 1; i < tx; i++) {
-                estimate = add_conj_mul(estimate, m[i][t], b[i]);
-                mse = fused(squared(m[i][t]), reciprocal[i], mse);
-            }
-            f.estimate[n * tx + t] = estimate;
-            f.mse[n * tx + t] = mse;
-            sound &= mse * diagonal[t] < f.inflation_limit;
-        }
-        if (f.inverse)
-            store_inverse(m, reciprocal, tx, f.inverse + n * tx * tx);
-    }
-    in->imprecise |= ~sound;
+    const filtered all = {f.estimate, f.mse, f.inverse};
+    vi unsound = {0};
+    for (int n = 0; n < receiver->n; n++)
+        unsound |= ~solve(in->h + n * rx * tx, in->y + n * rx, tx, rx, splat(f.ridge),
+                          splat(f.inflation_limit), filtered_at(all, tx, n));
+    in->imprecise |= unsound;
 }
 
 /* The paper's antenna counts get unrolled code whose matrices stay in registers. */

@@ -1,6 +1,6 @@
 /* mmse-llr-osic, in lanes. */
 #include "kernels/air/mapper.h"
-#include "kernels/detect/filter.h"
+#include "kernels/detect/elimination.h"
 
 typedef struct {
     filter_lanes *filter;
@@ -34,34 +34,6 @@ INLINE vu safest_antenna(const filter_lanes *f, int tx, int count, const vi *ope
         offer(&least, &best, gamma, splat_u((uint32_t)t));
     }
     return best;
-}
-
-/* Cancelling a decided antenna is conditioning a Gaussian on one entry: with a its column of A,
- * A -= a a^H / a_t, and the other estimates move by a / a_t times its error. No matrix is inverted
- * again. Antennas that are no longer open keep the values on which they were decided. */
-INLINE void condition(filter_lanes *f, int tx, int n, const vi *chosen, const vi *open, vc error,
-                      vf mse) {
-    vc *inverse = f->inverse + n * tx * tx, column[MAX_TX];
-    vf reciprocal = 1 / mse;
-    UNROLL
-    for (int i = 0; i < tx; i++) {
-        column[i] = (vc){0};
-        UNROLL
-        for (int j = 0; j < tx; j++)
-            if (j != i)
-                column[i] = choose_c(chosen[j] & open[i],
-                                     j < i ? inverse[i * tx + j] : conjugate(inverse[j * tx + i]),
-                                     column[i]);
-    }
-    UNROLL
-    for (int i = 0; i < tx; i++) {
-        vc pull = scale(column[i], reciprocal);
-        f->estimate[n * tx + i] = sub_mul(f->estimate[n * tx + i], pull, error);
-        f->mse[n * tx + i] = sub_dot(f->mse[n * tx + i], pull, column[i]);
-        UNROLL
-        for (int j = 0; j < i; j++)
-            inverse[i * tx + j] = sub_conj_mul(inverse[i * tx + j], column[j], pull);
-    }
 }
 
 /* Each of the next two decides from o[n], files that under whichever antenna each lane has chosen,
@@ -152,8 +124,9 @@ INLINE vc slice_one(const filter_lanes *f, batch *b, int tx, const vi *chosen, v
 INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last) {
     filter_lanes *f = s->filter;
     vi chosen[MAX_TX];
-    vc estimate[MAX_N], x[MAX_N];
-    vf mse[MAX_N];
+    const filtered all = {f->estimate, f->mse, f->inverse};
+    filter_output own[MAX_N];
+    vc x[MAX_N];
     scalar_observation o[MAX_N];
     const bool slices = count == 1 && !f->paths && only_slices(f->setup, b);
     vu antenna = safest_antenna(f, tx, count, open);
@@ -163,24 +136,16 @@ INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last
         open[t] &= ~chosen[t];
     }
     for (int n = 0; n < count; n++) {
-        vc own = f->estimate[n * tx];
-        vf error = f->mse[n * tx];
-        UNROLL
-        for (int t = 1; t < tx; t++) {
-            own = choose_c(chosen[t], f->estimate[n * tx + t], own);
-            error = choose(chosen[t], f->mse[n * tx + t], error);
-        }
-        estimate[n] = own;
-        mse[n] = error;
+        own[n] = output_of(filtered_at(all, tx, n), tx, chosen);
         if (!slices)
-            o[n] = observe(f, own, error);
+            o[n] = observe(f, own[n].estimate, own[n].mse);
     }
     if (slices)
-        x[0] = slice_one(f, b, tx, chosen, estimate[0], mse[0]);
+        x[0] = slice_one(f, b, tx, chosen, own[0].estimate, own[0].mse);
     else
         decide(s, b, chosen, o, last ? NULL : x);
     for (int n = 0; !last && n < count; n++)
-        condition(f, tx, n, chosen, open, sub(estimate[n], x[n]), mse[n]);
+        condition(filtered_at(all, tx, n), tx, chosen, open, own[n], x[n]);
 }
 
 INLINE void cancel_in_turn(osic *s, batch *b, int tx) {

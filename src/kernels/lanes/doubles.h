@@ -27,6 +27,14 @@ INLINE vd choose_d(vl mask, vd yes, vd no) {
     return (vd)((((vl)yes ^ (vl)no) & mask) ^ (vl)no);
 }
 
+INLINE vz choose_z(vl mask, vz yes, vz no) {
+    return (vz){choose_d(mask, yes.re, no.re), choose_d(mask, yes.im, no.im)};
+}
+
+INLINE vd larger_d(vd a, vd b) {
+    return choose_d(a > b, a, b);
+}
+
 INLINE bool any_d(vl mask) {
     return any((vi)mask);
 }
@@ -37,6 +45,10 @@ INLINE vz add_d(vz a, vz b) {
 
 INLINE vz sub_d(vz a, vz b) {
     return (vz){a.re - b.re, a.im - b.im};
+}
+
+INLINE vz conjugate_d(vz a) {
+    return (vz){a.re, -a.im};
 }
 
 INLINE vz scale_d(vz a, vd factor) {
@@ -77,6 +89,14 @@ INLINE vz sub_conj_mul_d(vz sum, vz a, vz b) {
 
 INLINE vd squared_d(vz a) {
     return fused_d(a.im, a.im, a.re * a.re);
+}
+
+INLINE vd add_squared_d(vd sum, vz a) {
+    return fused_d(a.im, a.im, fused_d(a.re, a.re, sum));
+}
+
+INLINE vd sub_dot_d(vd sum, vz a, vz b) {
+    return fused_off_d(a.im, b.im, fused_off_d(a.re, b.re, sum));
 }
 
 /* Re(a* b) */
