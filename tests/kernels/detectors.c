@@ -1,4 +1,4 @@
-/* The vector detectors: bit by bit and LLR by LLR, with no second try in double precision. */
+/* The vector detectors: bit by bit and LLR by LLR, with no second try in the scalar code. */
 #include "chain/stage.h"
 #include "check.h"
 #include "kernels/detect/detection.h"
@@ -46,7 +46,16 @@ static bool detect_exactly(const trial *t, detector *d, int subblock, const cplx
                                  out, &error);
 }
 
-static void fill_subblocks(trial *t, double snr) {
+/* Leaves the last receive antenna only 3e-6 of what is its own, and else a copy of the first. The
+ * subblock's y[r] and h[r][t] then no longer fit in floats. */
+static void make_all_but_singular(const imlab_link *link, cplx *y, cplx *h) {
+    const int last = link->receiver.h_rows - 1;
+    y[last] = y[0] + 3e-6 * y[last];
+    for (int t = 0; t < link->tx; t++)
+        h[last * link->tx + t] = h[t] + 3e-6 * h[last * link->tx + t];
+}
+
+static void fill_subblocks(trial *t, double snr, int singular) {
     imlab_error error;
     int entries = t->cells * t->link->tx;
     frame *f = frame_open(t->link, KEEP_DECISIONS, NULL, &error);
@@ -59,6 +68,10 @@ static void fill_subblocks(trial *t, double snr) {
                        t->cells);
         copy_as_floats(t->h + i * entries, frame_input(f, &h_signal)->values + g * entries,
                        entries);
+        for (int fade = 0, first = singular ? pick(t->link->modem.n) : 0; fade < singular; fade++) {
+            int cell = i * t->cells + (first + fade) % t->link->modem.n * t->link->receiver.h_rows;
+            make_all_but_singular(t->link, t->y + cell, t->h + cell * t->link->tx);
+        }
         if (t->prior)
             draw_priors(f, g, t->prior + i * t->width);
     }
@@ -71,7 +84,8 @@ static void fill_subblocks(trial *t, double snr) {
     frame_close(f);
 }
 
-static trial open_trial(const imlab_link *link, double snr) {
+/* H is all but singular on that many subcarriers of each subblock. */
+static trial open_trial(const imlab_link *link, double snr, int singular) {
     trial t = {.link = link,
                .cells = link->modem.n * link->receiver.h_rows,
                .width = link->modem.block_bits};
@@ -83,7 +97,7 @@ static trial open_trial(const imlab_link *link, double snr) {
     t.found.bit_llr = TAKE(&t.memory, double, SUBBLOCKS *t.width);
     t.found.imprecise = TAKE(&t.memory, bool, SUBBLOCKS);
     t.prior = link->receiver.iterations > 1 ? TAKE(&t.memory, double, SUBBLOCKS *t.width) : NULL;
-    fill_subblocks(&t, snr);
+    fill_subblocks(&t, snr, singular);
     return t;
 }
 
@@ -208,12 +222,16 @@ static void compare_lanes(trial *t, bool soft, coverage *seen) {
     detection_close(&r);
 }
 
-static void compare_link(const imlab_link *link, double snr, coverage *seen) {
-    trial t = open_trial(link, snr);
+static void compare_in_fades(const imlab_link *link, double snr, int singular, coverage *seen) {
+    trial t = open_trial(link, snr, singular);
     for (int soft = 0; soft < 2; soft++)
         if (detector_kernel_for(&link->receiver, soft || link->modem.code))
             compare_lanes(&t, soft, seen);
     arena_free(&t.memory);
+}
+
+static void compare_link(const imlab_link *link, double snr, coverage *seen) {
+    compare_in_fades(link, snr, 0, seen);
 }
 
 static bool has_kernel(const imlab_link *link) {
@@ -274,6 +292,47 @@ static void osic_llrs_agree_where_it_is_overloaded(void **unused) {
     assert_true(seen.llrs > 10000 && seen.ties < seen.lanes / 100);
 }
 
+/* Shaking so sensitive an H would pass any wrong bit as a tie, so none is allowed. */
+static coverage compare_past_single_precision(const char *const *settings, double snr,
+                                              int singular) {
+    imlab_error error;
+    coverage seen = {0};
+    imlab_link *link = imlab_link_open(settings, &error);
+    assert_non_null(link);
+    for (int repeat = 0; repeat < 10; repeat++)
+        compare_in_fades(link, snr + repeat, singular, &seen);
+    print_message("# %s: %ld lanes, %ld imprecise, %ld ties, %ld LLRs\n", link->label, seen.lanes,
+                  seen.imprecise, seen.ties, seen.llrs);
+    assert_int_equal(seen.ties, 0);
+    imlab_link_close(link);
+    return seen;
+}
+
+static void filters_go_on_in_double_precision(void **unused) {
+    (void)unused;
+    const char *const settings[][8] = {
+        {"nfft=64", "tx=4", "rx=4", "k=3", "mod=qpsk", NULL},
+        {"nfft=64", "tx=4", "rx=4", "k=3", "mod=qpsk", "detector=mmse-llr-osic", NULL},
+        {"nfft=64", "tx=2", "rx=2", "scheme=vblast", "mod=16qam", "detector=zf", NULL},
+        {"nfft=64", "tx=3", "rx=3", "scheme=iq", "mod=qpsk", "detector=mmse-llr-osic", NULL},
+        {"nfft=64", "tx=4", "rx=2", "k=3", "mod=qpsk", "detector=mmse", NULL},
+        {"nfft=64", "tx=5", "rx=3", "k=3", "mod=qpsk", "detector=mmse-llr-osic", NULL}};
+    for (int i = 0; i < LENGTH(settings); i++) {
+        const bool is_square = i < 4;
+        coverage seen = compare_past_single_precision(settings[i], is_square ? 105 : 60, is_square);
+        assert_true(seen.imprecise < seen.lanes / 5);
+    }
+}
+
+/* Two such subcarriers beside two good ones, or less noise than even a double can tell. */
+static void filters_know_where_double_precision_ends(void **unused) {
+    (void)unused;
+    const char *const square[] = {"nfft=64", "tx=4", "rx=4", "k=3", "mod=qpsk", NULL};
+    const char *const overloaded[] = {"nfft=64", "tx=4", "rx=2", "k=3", "mod=qpsk", NULL};
+    compare_past_single_precision(square, 105, 2);
+    compare_past_single_precision(overloaded, 145, 0);
+}
+
 static void compare_each(const char *const settings[][9], const double *snr, int count,
                          int repeats) {
     for (int i = 0; i < count; i++) {
@@ -315,9 +374,12 @@ static void detectors_agree_with_priors(void **unused) {
 }
 
 int check_detectors(void) {
-    const struct CMUnitTest tests[] = {
-        KERNEL_TEST(detectors_agree), KERNEL_TEST(k_best_agrees_at_its_edges),
-        KERNEL_TEST(detectors_agree_with_priors), KERNEL_TEST(near_ml_agrees_where_it_is_misled),
-        KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded)};
+    const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
+                                       KERNEL_TEST(k_best_agrees_at_its_edges),
+                                       KERNEL_TEST(detectors_agree_with_priors),
+                                       KERNEL_TEST(near_ml_agrees_where_it_is_misled),
+                                       KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded),
+                                       KERNEL_TEST(filters_go_on_in_double_precision),
+                                       KERNEL_TEST(filters_know_where_double_precision_ends)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -139,6 +139,16 @@ static void the_largest_sizes_agree(void **unused) {
         (const char *[]){"tx=1", "rx=1", "nfft=4000", "n=5", "taps=300", "cp=300", NULL}, 0, 1);
 }
 
+/* With more streams than receive antennas and so little noise, single precision is not enough. */
+static void overloaded_filters_agree(void **unused) {
+    (void)unused;
+    assert_engines_agree((const char *[]){"tx=4", "rx=2", "k=3", "mod=qpsk", "nfft=100", NULL}, 80,
+                         10);
+    assert_engines_agree(
+        (const char *[]){"tx=3", "rx=2", "k=3", "mod=16qam", "detector=mmse-llr-osic", NULL}, 80,
+        4);
+}
+
 /* The fast filter's variances are approximate, which tips a few decisions either way. */
 static void equalizers_agree_and_leave_no_floor(void **unused) {
     (void)unused;
@@ -243,6 +253,7 @@ int main(void) {
         cmocka_unit_test(an_estimator_needs_no_vector_form),
         cmocka_unit_test(symbols_with_different_numbers_of_subblocks_agree),
         cmocka_unit_test(the_largest_sizes_agree),
+        cmocka_unit_test(overloaded_filters_agree),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -76,7 +76,8 @@ static void take_decisions(detection_lanes *r, const fast_frame *frame, int firs
     }
 }
 
-static void run_kernel(detection_lanes *r, double n0) {
+static void run_kernel(detection_lanes *r, originals unrounded, double n0) {
+    r->batch.unrounded = unrounded;
     ZERO(r->batch.bits, block_words(r->setup.receiver->modem));
     r->batch.n0 = (float)fmax(n0, least_n0);
     const detector_kernel *kernel = r->batch.prior ? r->informed : r->kernel;
@@ -111,13 +112,20 @@ static bool redo_lane(detection_lanes *r, const fast_frame *frame, int g, int la
     return true;
 }
 
+static originals originals_in(const link_receiver *receiver, const fast_frame *frame, int first,
+                              int count) {
+    const int skipped = first * receiver_y_size(receiver);
+    return frame->y ? (originals){frame->y + skipped, frame->h + skipped * receiver->tx, count}
+                    : (originals){0};
+}
+
 bool detection_run(detection_lanes *r, const fast_frame *frame, int first, int count,
                    imlab_error *error) {
     if (frame->decided) {
         take_decisions(r, frame, first, count);
         return true;
     }
-    run_kernel(r, frame->detector_n0);
+    run_kernel(r, originals_in(r->setup.receiver, frame, first, count), frame->detector_n0);
     for (int lane = 0; any(r->batch.imprecise) && lane < count; lane++)
         if (r->batch.imprecise[lane] && !redo_lane(r, frame, first + lane, lane, error))
             return false;
@@ -128,7 +136,7 @@ void detection_run_lanes(detection_lanes *r, const cplx *y, const cplx *h, int c
                          lane_decisions out) {
     int width = r->setup.receiver->modem->block_bits;
     detection_load(r, y, h, count);
-    run_kernel(r, n0);
+    run_kernel(r, (originals){y, h, count}, n0);
     for (int lane = 0; lane < count; lane++)
         out.imprecise[lane] = r->batch.imprecise[lane];
     fields_unload(r->batch.bits, width, count, out.bits);

@@ -12,9 +12,9 @@ typedef struct {
     vcomplex *inverse;
 } filtered;
 
-INLINE filtered filtered_at(filtered all, int tx, int n) {
+INLINE filtered filtered_at(filtered all, int tx, int n, bool with_inverse) {
     return (filtered){all.estimate + n * tx, all.mse + n * tx,
-                      all.inverse ? all.inverse + n * tx * tx : NULL};
+                      with_inverse ? all.inverse + n * tx * tx : NULL};
 }
 
 /* The lower triangle of H^H H + ridge I, and H^H y. The diagonal is kept apart, being real. */

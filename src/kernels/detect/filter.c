@@ -14,6 +14,7 @@ filter_lanes *filter_open(const detector_setup *setup, bool with_inverse, arena 
         .estimate = TAKE(memory, vc, cells),
         .mse = TAKE(memory, vf, cells),
         .inverse = with_inverse ? TAKE(memory, vc, cells * receiver->tx) : NULL,
+        .unsound = TAKE(memory, vi, receiver->n),
         .llr = TAKE(memory, vf, cells),
         .evidence = evidence_prepare(modem, memory),
     };
@@ -39,8 +40,9 @@ INLINE void filter_subcarriers(filter_lanes f, batch *in, int tx) {
     const filtered all = {f.estimate, f.mse, f.inverse};
     vi unsound = {0};
     for (int n = 0; n < receiver->n; n++)
-        unsound |= ~solve(in->h + n * rx * tx, in->y + n * rx, tx, rx, splat(f.ridge),
-                          splat(f.inflation_limit), filtered_at(all, tx, n));
+        unsound |= f.unsound[n] =
+            ~solve(in->h + n * rx * tx, in->y + n * rx, tx, rx, splat(f.ridge),
+                   splat(f.inflation_limit), filtered_at(all, tx, n, f.inverse != NULL));
     in->imprecise |= unsound;
 }
 

@@ -9,11 +9,15 @@ typedef struct {
     vc *estimate;    /* [n][t] */
     vf *mse;         /* [n][t]: in units of N0F, which is A_tt of A = (H^H H + I/rho)^-1 */
     vc *inverse;     /* [n][t][t]: A below its diagonal, or NULL */
+    vi *unsound;     /* [n]: the lanes past the inflation limit */
     vf *llr;         /* [n][t]: for a batch that is shown */
     float n0, ridge; /* the ridge is 1/rho, or 0 */
     float inflation_limit;
     evidence evidence; /* of the antenna in hand, for a scheme of patterns */
     path_lanes *paths; /* for a scheme with a trellis, or NULL */
+    /* For refinement.h: */
+    struct refinement *refinement;
+    vi refined; /* the lanes in which some subcarrier is filtered in double precision */
 } filter_lanes;
 
 /* NULL if memory fails. */

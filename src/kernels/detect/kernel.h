@@ -16,13 +16,20 @@ typedef struct {
     cancel_flag cancel;
 } detector_setup;
 
+/* Subblocks in double precision: y[count][n][r] and h[count][n][r][t]. */
+typedef struct {
+    const cplx *y, *h;
+    int count;
+} originals;
+
 /* One subblock in each lane. */
 typedef struct {
     const vc *y;     /* [n][r] */
     const vc *h;     /* [n][r][t] */
     const vf *prior; /* [t][p], within PRIOR_LIMIT, for a kernel that takes priors; or NULL */
     float n0;
-    bool is_shown; /* its values will be exposed, so none may be skipped */
+    originals unrounded; /* what y and h were rounded from, if its count is not 0 */
+    bool is_shown;       /* its values will be exposed, so none may be skipped */
     /* The answer. `bits` and `imprecise` come in as zero. */
     vu *bits;     /* [words] */
     vf *bit_llr;  /* [t][p], if soft */

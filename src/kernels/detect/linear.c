@@ -1,8 +1,8 @@
 /* mmse, mmse-llr and zf, in lanes. */
-#include "kernels/detect/filter.h"
+#include "kernels/detect/refinement.h"
 
 static void *prepare(const detector_setup *setup, arena *memory) {
-    return filter_open(setup, false, memory);
+    return refined_filter_open(setup, false, memory);
 }
 
 static void decide_words(const filter_lanes *f, batch *b) {
@@ -24,6 +24,8 @@ static void decide_patterns(filter_lanes *f, batch *b) {
         for (int n = 0; n < count; n++)
             o[n] = observe(f, f->estimate[n * tx + t], f->mse[n * tx + t]);
         choose_from(f->setup, b, o, &f->evidence, &c);
+        if (any(f->refined))
+            b->imprecise |= refined_scores_drown(f, o);
         emit_antenna(f->setup, &f->evidence, t, &c, b);
         if (b->is_shown)
             filter_keep_llrs(f, t, ~(vi){0});
@@ -41,7 +43,7 @@ INLINE void slice_symbols(const filter_lanes *f, symbol_form form, batch *b) {
 
 static void detect(void *own, batch *b) {
     filter_lanes *f = own;
-    filter_batch(f, b);
+    refined_filter_batch(f, b);
     if (f->paths)
         decide_words(f, b);
     else if (!only_slices(f->setup, b))

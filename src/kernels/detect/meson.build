@@ -16,6 +16,7 @@ kernel_sources += files(
   'paths.c',
   'patterns.c',
   'posteriors.c',
+  'refinement.c',
   'survivors.c',
   'tree.c',
   'tree_least.c',

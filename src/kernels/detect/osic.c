@@ -1,6 +1,7 @@
 /* mmse-llr-osic, in lanes. */
 #include "kernels/air/mapper.h"
 #include "kernels/detect/elimination.h"
+#include "kernels/detect/refinement.h"
 
 typedef struct {
     filter_lanes *filter;
@@ -11,7 +12,7 @@ typedef struct {
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     osic *s = TAKE(memory, osic, 1);
-    filter_lanes *f = filter_open(setup, true, memory);
+    filter_lanes *f = refined_filter_open(setup, true, memory);
     if (s)
         *s = (osic){f, TAKE(memory, vf, setup->receiver->modem->block_bits)};
     /* With more streams than receive antennas, every lane starts from a nearly singular matrix. The
@@ -43,6 +44,8 @@ static void decide_pattern(filter_lanes *f, batch *b, const vi *chosen, const sc
     const link_receiver *receiver = f->setup->receiver;
     choice c;
     choose_from(f->setup, b, o, &f->evidence, &c);
+    if (any(f->refined))
+        b->imprecise |= refined_scores_drown(f, o);
     if (f->setup->soft)
         soft_bits(receiver->modem, &f->evidence, llr);
     for (int t = 0; t < receiver->tx; t++) {
@@ -136,7 +139,7 @@ INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last
         open[t] &= ~chosen[t];
     }
     for (int n = 0; n < count; n++) {
-        own[n] = output_of(filtered_at(all, tx, n), tx, chosen);
+        own[n] = output_of(filtered_at(all, tx, n, true), tx, chosen);
         if (!slices)
             o[n] = observe(f, own[n].estimate, own[n].mse);
     }
@@ -145,7 +148,9 @@ INLINE void osic_round(osic *s, batch *b, int tx, int count, vi *open, bool last
     else
         decide(s, b, chosen, o, last ? NULL : x);
     for (int n = 0; !last && n < count; n++)
-        condition(filtered_at(all, tx, n), tx, chosen, open, own[n], x[n]);
+        condition(filtered_at(all, tx, n, true), tx, chosen, open, own[n], x[n]);
+    if (!last && any(f->refined))
+        refined_filter_condition(f, chosen, open, x);
 }
 
 INLINE void cancel_in_turn(osic *s, batch *b, int tx) {
@@ -180,7 +185,7 @@ static void expose(const void *own, const imlab_decision *out) {
 static void detect(void *own, batch *b) {
     osic *s = own;
     filter_lanes *f = s->filter;
-    filter_batch(f, b);
+    refined_filter_batch(f, b);
     if (f->setup->soft)
         weigh_linearly(s, b);
     switch (f->setup->receiver->tx) {

@@ -113,4 +113,27 @@ INLINE void lane_set_d(vz *z, int lane, cplx value) {
     ((double *)&z->im)[lane] = cimag(value);
 }
 
+/* The doubles hold one half, 0 or 1, of a vector of single precision. */
+typedef float half_vf __attribute__((vector_size(sizeof(vf) / 2), may_alias));
+typedef int32_t half_vi __attribute__((vector_size(sizeof(vi) / 2), may_alias));
+
+INLINE vl widen_mask(const vi *mask, int half) {
+    return __builtin_convertvector(((const half_vi *)mask)[half], vl);
+}
+
+INLINE vd widen(const vf *x, int half) {
+    return __builtin_convertvector(((const half_vf *)x)[half], vd);
+}
+
+INLINE vz widen_c(const vc *z, int half) {
+    return (vz){widen(&z->re, half), widen(&z->im, half)};
+}
+
+/* Rounds x into one half of `to`, in the lanes of the mask. */
+INLINE void narrow_where(const vi *mask, int half, vd x, vf *to) {
+    const half_vi rounded = (half_vi) __builtin_convertvector(x, half_vf);
+    half_vi *place = (half_vi *)to + half;
+    *place ^= (*place ^ rounded) & ((const half_vi *)mask)[half];
+}
+
 #endif
