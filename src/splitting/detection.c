@@ -3,15 +3,19 @@
 #include "scheme/parts/slots.h"
 #include "splitting/particles.h"
 
-/* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. */
+/* y[r] = h[r][t] x[t] + deviation w[r], where the entries of x are N apart. Summing apart
+ * for the two parts of x leaves one product with j for the whole row. */
 static inline void superpose(const link_receiver *receiver, int tx, const cplx *h, const cplx *x,
                              double deviation, const cplx *w, cplx *restrict y) {
     const int count = receiver->n, rows = receiver->h_rows;
     for (int r = 0; r < rows; r++) {
-        cplx sum = deviation * w[r];
-        for (int t = 0; t < tx; t++)
-            sum += h[r * tx + t] * x[t * count];
-        y[r] = sum;
+        cplx by_real = deviation * w[r] + h[r * tx] * creal(x[0]),
+             by_imaginary = h[r * tx] * cimag(x[0]);
+        for (int t = 1; t < tx; t++) {
+            by_real += h[r * tx + t] * creal(x[t * count]);
+            by_imaginary += h[r * tx + t] * cimag(x[t * count]);
+        }
+        y[r] = by_real + complex_of(-cimag(by_imaginary), creal(by_imaginary));
     }
 }
 
@@ -30,23 +34,46 @@ static void fold_channel(const link_receiver *receiver, const cplx *h, double si
 
 /* The receiver has H + E, so -E x is noise to it. That grows with the noise scale, as w does, and
  * y = (H + (1 - noise scale) E) x + noise scale w. */
-static void receive(const particle_set *s, particle m, double noise_scale, cplx *y, cplx *known) {
-    const imlab_link *link = s->link;
-    const int pairs = link->rx * link->tx, rows = link->receiver.h_rows;
+static void receive_with_other_h(particle_set *s, particle all, double noise_scale) {
+    const link_receiver *receiver = &s->link->receiver;
+    const int tx = receiver->tx, rows = receiver->h_rows;
     const double deviation = noise_scale * sqrt(s->n0),
-                 miss = sqrt(receiver_csi_variance(&link->receiver, s->n0));
-    for (int n = 0; n < link->modem.n; n++, y += rows, known += rows * link->tx) {
-        const cplx *h = m.h + n * pairs, *w = m.w + n * particle_noise_size(&link->receiver);
-        if (!knows_plain_h(&link->receiver)) {
-            fold_channel(&link->receiver, h, (1 - noise_scale) * miss, w + rows, known);
-            superpose(&link->receiver, link->tx, known, m.x + n, deviation, w, y);
-            fold_channel(&link->receiver, h, miss, w + rows, known);
-        } else if (link->tx == 2) { /* which the compiler then unrolls */
-            superpose(&link->receiver, 2, h, m.x + n, deviation, w, y);
-        } else {
-            superpose(&link->receiver, link->tx, h, m.x + n, deviation, w, y);
+                 miss = sqrt(receiver_csi_variance(receiver, s->n0));
+    cplx *y = s->y, *known = s->known_h;
+    for (int i = 0; i < s->size; i++) {
+        const particle m = particle_at(s, all, i);
+        for (int n = 0; n < receiver->n; n++, y += rows, known += rows * tx) {
+            const cplx *h = m.h + n * receiver->rx * tx,
+                       *w = m.w + n * particle_noise_size(receiver);
+            fold_channel(receiver, h, (1 - noise_scale) * miss, w + rows, known);
+            superpose(receiver, tx, known, m.x + n, deviation, w, y);
+            fold_channel(receiver, h, miss, w + rows, known);
         }
     }
+}
+
+static inline void receive_plainly(particle_set *s, particle all, int tx, double deviation) {
+    const link_receiver *receiver = &s->link->receiver;
+    const int count = receiver->n, rows = receiver->h_rows;
+    for (int i = 0, cell = 0; i < s->size; i++)
+        for (int n = 0; n < count; n++, cell += rows)
+            superpose(receiver, tx, all.h + cell * tx, all.x + i * tx * count + n, deviation,
+                      all.w + cell, s->y + cell);
+}
+
+/* Fills s->y, and returns the H that the detector gets. The usual antenna counts are unrolled. */
+static const cplx *receive(particle_set *s, particle all, double noise_scale) {
+    if (!knows_plain_h(&s->link->receiver)) {
+        receive_with_other_h(s, all, noise_scale);
+        return s->known_h;
+    }
+    const double deviation = noise_scale * sqrt(s->n0);
+    switch (s->link->tx) {
+    case 2: receive_plainly(s, all, 2, deviation); break;
+    case 4: receive_plainly(s, all, 4, deviation); break;
+    default: receive_plainly(s, all, s->link->tx, deviation);
+    }
+    return all.h;
 }
 
 static bool detect_in_double(particle_set *s, const subblock_batch *all, int first, int count,
@@ -78,12 +105,8 @@ static bool detect(particle_set *s, const cplx *h, bool in_double, imlab_error *
 
 bool particles_detect(particle_set *s, particle all, const level *at, double *share,
                       imlab_error *error) {
-    const imlab_link *link = s->link;
-    const int cells = receiver_y_size(&link->receiver), width = link->modem.block_bits;
-    for (int i = 0; i < s->size; i++)
-        receive(s, particle_at(s, all, i), at->noise_scale, s->y + i * cells,
-                s->known_h + i * cells * link->tx);
-    if (!detect(s, knows_plain_h(&link->receiver) ? all.h : s->known_h, at->in_double, error))
+    const int width = s->link->modem.block_bits;
+    if (!detect(s, receive(s, all, at->noise_scale), at->in_double, error))
         return false;
     int wrong = 0;
     for (int i = 0; i < s->size; i++)
