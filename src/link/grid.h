@@ -173,6 +173,11 @@ static inline int grid_first_draw(const link_grid *grid, int symbol) {
     return (symbol - grid->training + symbols) % symbols * grid->nfft;
 }
 
+/* What the places of a subblock are called. */
+static inline const char *grid_cells_word(const link_grid *grid) {
+    return grid->waveform ? "cells" : "subcarriers";
+}
+
 static inline double grid_sample_rate(const link_grid *grid) {
     return grid->nfft * grid->spacing;
 }

@@ -100,3 +100,9 @@ t.test("under a map the subblocks are on cells, and in OFDM on subcarriers", fun
     t.contains(select(2, require("imlab.plot.errors").strength(frame)), "weakest " .. unit:lower())
   end
 end)
+
+t.test("the stages before a map speak of cells", function()
+  local frame = im.link({ nfft = 32, waveform = "afdm" }):frame { snr = 10 }
+  t.contains(tostring(frame:run("map")), "2 of 4 cells")
+  t.contains(tostring(frame:run("interleave")), "subblock's cells")
+end)

@@ -55,12 +55,12 @@ const signal_kind subcarriers_signal = {
 static void describe(const frame *f, imlab_error *text) {
     const imlab_link *link = f->link;
     if (link->grid.interleave && link->modem.n > 1)
-        error_write(text,
-                    "To let them fade independently, set each subblock's subcarriers %d apart",
-                    grid_first_layout(&link->grid)->groups);
+        error_write(text, "To let them fade independently, set each subblock's %s %d apart",
+                    grid_cells_word(&link->grid), grid_first_layout(&link->grid)->groups);
     else
         error_write(text, "Placed the subblocks in order");
-    error_append(text, ", on %d of %d subcarriers", link->grid.used, link->grid.nfft);
+    error_append(text, ", on %d of %d %s", link->grid.used, link->grid.nfft,
+                 grid_cells_word(&link->grid));
     if (link->grid.dc_null)
         error_append(text, " around an empty middle one");
     if (link->grid.slots > 1)

@@ -31,9 +31,9 @@ static void describe(const frame *f, imlab_error *text) {
         error_write(text, "Each group of bits chose a %s symbol.", mod);
     else
         error_write(text,
-                    "The index bits switched on %d of %d subcarriers, and the symbol bits chose a "
+                    "The index bits switched on %d of %d %s, and the symbol bits chose a "
                     "%s point for each.",
-                    link->modem.k, link->modem.n, mod);
+                    link->modem.k, link->modem.n, grid_cells_word(&link->grid), mod);
 }
 
 const stage_kind map_stage = {
