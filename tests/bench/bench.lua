@@ -149,6 +149,11 @@ local function ldpc_peer()
 end
 local function coded(more, frames) return sweep(MAIN .. ",code=" .. more, frames, IN_FADING) end
 
+local function with_rounds(name, detector, frames, least)
+  local more = ("'conv-1/2',iterations=4,detector='%s'"):format(detector)
+  return { name, coded(more, frames), main, least = least }
+end
+
 local function rare(link, snr, how)
   local command = ("%s --threads 2 %s %s %g %s"):format(
     program,
@@ -180,6 +185,15 @@ local function otfs(equalizer, frames, least)
 end
 local PASS = "rx_stage=im.stage('pass',function(samples) return samples end)"
 
+local function parallel(name, code, frames)
+  local detector = "(function() local built_in = im.link{%s} return im.detector('own', %s, {parallel=true}) end)()"
+  local link = MAIN .. ",detector=" .. detector:format(MAIN, code)
+  local two, one = sweep(link, frames, TWO_THREADS), sweep(link, frames)
+  return { name .. " in parallel, two threads / one", two, one, least = 1.7 }
+end
+
+local FEWER_RX = "tx=4,rx=2,k=3,mod='qpsk'"
+
 --- Each row is a name, what is measured, and what that is divided by.
 local ROWS = {
   { "4x4 QPSK (4,3) mmse-llr / IT++ V-BLAST MMSE", main, peer, least = 60 },
@@ -201,6 +215,12 @@ local ROWS = {
     least = 0.5,
   },
   { "3x5 QPSK (4,3) / first row", sweep("tx=3,rx=5,k=3,mod='qpsk'", 20000), main, least = 0.5 },
+  { "4x2 at N0F = 1e-6 / first row", sweep(FEWER_RX, 10000, { n0 = 1e-6 }), main },
+  {
+    "4x2 OSIC with conv-1/2 at N0F = 1e-3 / first row",
+    sweep(FEWER_RX .. ",detector='mmse-llr-osic',code='conv-1/2'", 3000, { n0 = 1e-3 }),
+    main,
+  },
   variant("conv-1/2", "code='conv-1/2'", 8000, 0.25),
   variant("ml with conv-1/2", "detector='ml',code='conv-1/2'", 2500, 0.1),
   variant("k-best", "detector='k-best'", 5000, 0.2),
@@ -218,15 +238,16 @@ local ROWS = {
   },
   {
     "16x16 256-QAM k-best / first row",
-    sweep("tx=16,rx=16,k=3,mod='256qam',detector='k-best'", 30),
+    sweep("tx=16,rx=16,k=3,mod='256qam',detector='k-best'", 100),
     main,
+    least = 0.005,
   },
   { "a 1x1 LDPC link / IT++'s decoder alone", ldpc, ldpc_peer, least = 50 },
   { "ldpc-1/2 at FER 1e-2 / first row", coded("'ldpc-1/2'", 5000), main, least = 0.2 },
   { "the same with four rounds", coded("'ldpc-1/2',iterations=4", 5000), main },
-  { "conv-1/2 with four rounds / first row", coded("'conv-1/2',iterations=4", 600), main },
-  { "the same with k-best", coded("'conv-1/2',iterations=4,detector='k-best'", 200), main },
-  { "the same with ml", coded("'conv-1/2',iterations=4,detector='ml'", 16), main },
+  with_rounds("conv-1/2 with four rounds / first row", "mmse-llr", 1000, 0.07),
+  with_rounds("the same with k-best", "k-best", 400, 0.03),
+  with_rounds("the same with ml", "ml", 50, 0.003),
   variant("ls", "estimator='ls',symbols=16", 1500, 0.7, 16),
   variant("lmmse", "estimator='lmmse',symbols=16", 1500, 0.7, 16),
   variant("ls on pilots", PILOTS .. ",estimator='ls'", 3000, 0.6, 6.25),
@@ -241,7 +262,7 @@ local ROWS = {
   variant("tdl-c", "channel='tdl-c'", 15000),
   variant("EVA, 300 Hz and lmmse", MOVING, 2000, 0.1, 2),
   variant("3 kHz of Doppler", "doppler=3000", 3000),
-  variant("an rx_stage that does nothing", PASS, 400),
+  variant("an rx_stage that does nothing", PASS, 2000, 0.15),
   {
     "4x4 QPSK sm, ml / first row",
     sweep("scheme='sm',tx=4,rx=4,mod='qpsk',detector='ml'", 15000),
@@ -265,8 +286,14 @@ local ROWS = {
   },
   { "BER 1e-12 to 10 %, 2x4 QPSK (4,3) mmse-llr, s", rare_mmse, most = 10 },
   { "the same for 2x2 BPSK (4,2) ml, s", rare_ml, most = 10 },
-  { "the same for 4x4 QPSK (4,3) mmse-llr, s", rare(MAIN, 106), once = true },
-  { "the same with mmse-llr-osic, s", rare(MAIN .. ",detector='mmse-llr-osic'", 82), once = true },
+  { "4x4 QPSK (4,3) mmse-llr at 1e-12 / the 2x4 link", rare(MAIN, 106), rare_mmse, most = 2 },
+  {
+    "the same with mmse-llr-osic",
+    rare(MAIN .. ",detector='mmse-llr-osic'", 82),
+    rare_mmse,
+    most = 8,
+    once = true,
+  },
   {
     "counting / splitting, in time to 10 % at BER 1e-7",
     rare(RARE, 18.9, "counting"),
@@ -299,6 +326,8 @@ local ROWS = {
   { "eight SNR points in one sweep / first row", sweep(MAIN, 5000, { points = 8 }), main },
   { "AVX2 / AVX-512", avx2, main, least = 0.6 },
   { "two threads / one", sweep(MAIN, 200000, TWO_THREADS), long, least = 1.85 },
+  parallel("a Lua detector", "function(y,h,n0) return built_in:detect{y=y,h=h,n0=n0} end", 1000),
+  parallel("the NumPy example", ("%q"):format(here .. "/../../examples/detectors/mmse_llr.py"), 4000),
   { "two MPI ranks / one", sweep(MAIN, 200000, { launcher = MPIRUN }), long, least = 1.85 },
   { "two separate programs / one", two_programs, long },
   { "time for ten times the frames", sweep(MAIN, 10000), long, times = 10, least = 8, most = 12 },
