@@ -141,13 +141,15 @@ static bool read_parts(const sample_file *file, int64_t first, int count, double
                FAIL(error, "its samples end before its header says");
     raw_parts raw;
     const int each = sample_parts(format) * format->width;
-    for (ssize_t done = 0, size = count * each; done < size;) {
+    ssize_t done = 0;
+    const ssize_t size = count * each;
+    do {
         const ssize_t got = pread(file->fd, raw.u8 + done, (size_t)(size - done),
                                   file->offset + first * each + done);
         if (got == 0 || (got < 0 && errno != EINTR))
             return FAIL(error, "%s", got ? strerror(errno) : "it has become shorter");
         done += MAX(got, 0);
-    }
+    } while (done < size);
     if (format->is_big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__))
         reverse_bytes(raw.u8, format->width, count * sample_parts(format));
     convert(format, &raw, count * sample_parts(format), out);
@@ -201,9 +203,9 @@ bool samples_inspect(const sample_file *file, sample_levels *levels, imlab_error
     const int64_t apart = MAX(each, file->length / PIECES);
     extreme highest = {-INFINITY}, lowest = {-INFINITY};
     double seen = 0;
+    cplx values[VALUES] = {0};
     *levels = (sample_levels){0};
     for (int64_t first = 0; first < file->length; first += apart) {
-        cplx values[VALUES];
         const int count = (int)MIN(each, file->length - first);
         if (!samples_read(file, first, count, values, error))
             return false;

@@ -10,14 +10,15 @@ static const double near_enough = 0.005;
 /* The last convergent of the ratio's continued fraction whose terms are small. A resampler that
  * starts at any multiple of them gives the same samples. */
 static void approximate(double ratio, int *up, int *down) {
-    double above[2] = {0, 1}, below[2] = {1, 0};
-    for (double rest = ratio; rest < 1e12; rest = 1 / (rest - floor(rest))) {
+    double above[2] = {0, 1}, below[2] = {1, 0}, rest = ratio;
+    while (rest < 1e12) {
         const double whole = floor(rest);
         const double next[] = {whole * above[1] + above[0], whole * below[1] + below[0]};
         if (above[1] * below[1] > 0 && fmax(next[0], next[1]) > LARGEST_TERM)
             break;
         above[0] = above[1], above[1] = next[0];
         below[0] = below[1], below[1] = next[1];
+        rest = 1 / (rest - whole);
     }
     *up = (int)above[1];
     *down = (int)below[1];

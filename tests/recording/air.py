@@ -52,9 +52,10 @@ def through(x: np.ndarray, air: Air) -> np.ndarray:
     y = fade(x, air, rng)
     y = np.pad(y, ((max(0, -int(air.start)), 64), (0, 0)))[max(0, int(air.start)):]
     if air.ppm:  # the length is padded so that the new one is whole
+        clock = air.ppm / 1e6
         whole = round(np.ceil(len(y) * abs(air.ppm) / 1e6) * 1e6 / abs(air.ppm))
         padded = np.pad(y, ((0, whole - len(y)), (0, 0)))
-        y = resample(padded, round(whole * (1 + air.ppm / 1e6)))[:round(len(y) * (1 + air.ppm / 1e6))]
+        y = resample(padded, round(whole * (1 + clock)))[:round(len(y) * (1 + clock))]
     y = y * np.exp(2j * np.pi * air.cfo * np.arange(len(y)))[:, None]
     y = y + np.sqrt(air.noise) * gaussian(rng, *y.shape) + air.dc * np.exp(1j)
     y = np.clip(y.real, -air.clip, air.clip) + 1j * np.clip(y.imag, -air.clip, air.clip)

@@ -14,7 +14,7 @@ function parallel.is_allowed(links)
   local has_code = false
   for _, link in ipairs(links) do
     for key, own in pairs(Link.own_code(link)) do
-      local class = parts[key].class
+      local class = parts[key].class --[[@as OwnClass]]
       if key ~= "detector" or not class.program(own).plugin then
         if not class.state(own).is_parallel then return false end
         has_code = true
