@@ -62,6 +62,16 @@ t.test("with such a list V-BLAST gets ml's decisions, and with one antenna its L
   end
 end)
 
+t.test("on large QAM the fast engine finds the lists of the reference, which tries all", function()
+  for _, mod in ipairs { "64qam", "512qam" } do
+    local link = im.link { tx = 4, rx = 4, k = 3, mod = mod, detector = "k-best", nfft = 128 }
+    local function counts(engine)
+      return t.counts(im.sweep { link, snr = 10, frames = 6, engine = engine })
+    end
+    t.equal(counts("fast"), counts("reference"), mod)
+  end
+end)
+
 t.test("its LLRs carry nearly what ml's do, and far more than mmse-llr's", function()
   local link, rate = im.link { tx = 4, rx = 4, k = 3, mod = "qpsk" }, {}
   for _, detector in ipairs { "mmse-llr", "k-best", "ml" } do

@@ -361,6 +361,16 @@ static void k_best_agrees_at_its_edges(void **unused) {
     compare_each(settings, (double[]){12, -3, 10, 3, 0}, LENGTH(settings), 2);
 }
 
+/* The fast engine walks outwards from the nearest point, and the reference tries all points. */
+static void k_best_agrees_on_large_grids(void **unused) {
+    (void)unused;
+    const char *const settings[][9] = {
+        {"detector=k-best", "tx=4", "rx=4", "mod=64qam", "nfft=64", "k=3", NULL},
+        {"detector=k-best", "tx=3", "rx=3", "mod=512qam", "nfft=64", "list=3", NULL},
+        {"detector=k-best", "tx=2", "rx=2", "mod=1024qam", "nfft=64", "list=40", "k=4", NULL}};
+    compare_each(settings, (double[]){8, 15, 15}, LENGTH(settings), 2);
+}
+
 static void detectors_agree_with_priors(void **unused) {
     (void)unused;
     const char *const settings[][9] = {
@@ -376,6 +386,7 @@ static void detectors_agree_with_priors(void **unused) {
 int check_detectors(void) {
     const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
                                        KERNEL_TEST(k_best_agrees_at_its_edges),
+                                       KERNEL_TEST(k_best_agrees_on_large_grids),
                                        KERNEL_TEST(detectors_agree_with_priors),
                                        KERNEL_TEST(near_ml_agrees_where_it_is_misled),
                                        KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded),

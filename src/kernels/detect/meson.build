@@ -12,6 +12,7 @@ kernel_sources += files(
   'ml.c',
   'ml_words.c',
   'near_ml.c',
+  'nearest.c',
   'osic.c',
   'paths.c',
   'patterns.c',

@@ -6,11 +6,11 @@
  * tells which children are the best. Two costs within some 1e-4 of each other can change places. */
 #include "kernels/detect/survivors.h"
 
-#include "kernels/lanes/sorting.h"
+#include "kernels/detect/nearest.h"
 
 /* Children are sorted a group of symbols at a time, with a row for each symbol. Row 0 has the best
  * of the groups before. */
-enum { NUMBER_BITS = 9, USUAL_ROW_BITS = 4 };
+enum { NUMBER_BITS = MOST_NUMBER_BITS };
 
 _Static_assert(2 * MAX_LIST <= 1 << NUMBER_BITS, "a group has a symbol");
 
@@ -24,6 +24,7 @@ struct list_search {
     uint32_t shift_of[MAX_TX]; /* and its field */
     vf *child;                 /* [row][parent]: its cost */
     vi *key;
+    nearest_search *nearest;  /* or NULL */
     vu *kept;                 /* [entry]: symbol << row_bits | parent */
     vf *cost;                 /* [entry] */
     vc *centre;               /* [entry] */
@@ -38,13 +39,6 @@ struct list_search {
     vc u[MAX_TX][MAX_TX], z[MAX_TX];
     vf d[MAX_TX];
 };
-
-static int bits_for(int count) {
-    int bits = 1;
-    while (1 << bits < count)
-        bits++;
-    return bits;
-}
 
 lane_list lane_list_prepare(const link_receiver *receiver, const cplx *values, int symbols,
                             arena *memory) {
@@ -66,7 +60,7 @@ lane_list lane_list_prepare(const link_receiver *receiver, const cplx *values, i
 
 list_search *list_search_open(const detector_setup *setup, int width, arena *memory) {
     const link_receiver *receiver = setup->receiver;
-    const int row_bits = MAX(USUAL_ROW_BITS, bits_for(receiver->list)), row = 1 << row_bits;
+    const int row_bits = block_bits_for(receiver->list), row = 1 << row_bits;
     list_search *s = TAKE(memory, list_search, 1);
     if (s)
         *s = (list_search){receiver,
@@ -78,6 +72,7 @@ list_search *list_search_open(const detector_setup *setup, int width, arena *mem
                            32 / bits_for(width),
                            .child = TAKE(memory, vf, 1 << NUMBER_BITS),
                            .key = TAKE(memory, vi, 1 << NUMBER_BITS),
+                           .nearest = nearest_open(setup, memory),
                            .kept = TAKE(memory, vu, 2 * row),
                            .cost = TAKE(memory, vf, row),
                            .centre = TAKE(memory, vc, row),
@@ -165,7 +160,16 @@ INLINE void factor(list_search *s, const vc *h, int n, int tx, int rx) {
     }
 }
 
-static void find_centres(const list_search *s, const lane_list *symbols, int level) {
+/* On rectangular QAM, a point is quicker to work out than to fetch from a long table. */
+INLINE vc value_on_grid(const alphabet *a, vu symbol) {
+    const int low = a->axis_bits[1], most_bits = MAX_LABEL_BITS / 2; /* a constant, to unroll */
+    const vc point = {level_amplitude(a, 0, level_of_label(symbol >> low, most_bits)),
+                      level_amplitude(a, 1, level_of_label(symbol & ((1U << low) - 1), most_bits))};
+    return where_c(symbol != (uint32_t)a->size, point);
+}
+
+INLINE void find_centres(const list_search *s, const lane_list *symbols, int level, bool on_grid) {
+    const alphabet a = s->filter->setup->alphabet;
     const lane_list l = *symbols;
     const uint32_t mask = (1U << s->symbol_bits) - 1;
     const vc z = s->z[level];
@@ -176,14 +180,12 @@ static void find_centres(const list_search *s, const lane_list *symbols, int lev
         const vu *path = s->path + s->first_of[j];
         const vu shift = splat_u(s->shift_of[j]);
         const vc u = s->u[level][j];
-        for (int entry = 0; entry < l.count; entry++)
+        for (int entry = 0; entry < l.count; entry++) {
+            const vu symbol = (path[entry] >> shift) & mask;
             centre[entry] = sub_mul(j == last ? z : centre[entry], u,
-                                    symbol_value(&l, (path[entry] >> shift) & mask));
+                                    on_grid ? value_on_grid(&a, symbol) : symbol_value(&l, symbol));
+        }
     }
-}
-
-INLINE vi key_of(vf cost, uint32_t numbers, vu number) {
-    return (vi)(((vu)cost & ~numbers) | number);
 }
 
 /* With so few bits given over, a key still has all that is needed of its cost. */
@@ -212,15 +214,9 @@ INLINE vi *add_children(const list_search *s, const lane_list *l, int symbol, vf
 
 /* Returns how many are left. */
 static int sort_keys(const list_search *s, int count, bool in_order) {
-    const int wanted = MIN(s->receiver->list, count), blocks = ((count - 1) >> s->row_bits) + 1;
-    if (count == wanted && !in_order)
-        return count;
-    for (int i = count; i < blocks << s->row_bits; i++)
-        s->key[i] = (vi)splat_u(INT32_MAX);
-    if (s->row_bits == USUAL_ROW_BITS)
-        keep_least(s->key, blocks, USUAL_ROW_BITS, wanted);
-    else
-        keep_least(s->key, blocks, MAX(USUAL_ROW_BITS, s->row_bits), wanted);
+    const int wanted = MIN(s->receiver->list, count);
+    if (count > wanted || in_order)
+        sort_least(s->key, count, s->row_bits, wanted);
     return wanted;
 }
 
@@ -309,13 +305,12 @@ static vf weigh_dropped(const list_search *s, const lane_list *l, int level, con
     return last - logarithm(larger(sum, splat(1)));
 }
 
-/* Returns what weigh_dropped does, or FAR_COST. */
-static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
+/* Leaves the best children in row 0, and returns their number. */
+static int try_all_symbols(const list_search *s, const lane_list *l, int level, vf weight,
+                           const vf *bias) {
     const int group = (1 << (NUMBER_BITS - s->row_bits)) - 1;
     const uint32_t numbers = (1U << (s->row_bits + bits_for(1 + MIN(l->symbols, group)))) - 1;
-    const vf weight = s->d[level] * (1 / s->filter->n0);
     int count = 0;
-    find_centres(s, l, level);
     for (int first = 0; first < l->symbols; first += group) {
         vi *key = s->key;
         for (int entry = 0; entry < count; entry++)
@@ -328,11 +323,22 @@ static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
         count = sort_keys(s, (int)(key - s->key), level == 0);
         keep_children(s, count, first, numbers);
     }
+    return count;
+}
+
+/* Returns what weigh_dropped does, or FAR_COST. */
+static vf grow(list_search *s, lane_list *l, int level, const vf *bias) {
+    const vf weight = s->d[level] * (1 / s->filter->n0);
+    const bool by_nearest = s->nearest && !bias; /* a bias can favour any point */
+    const lane_parents parents = {l->count, s->cost, s->centre, weight, l->lift};
+    find_centres(s, l, level, by_nearest);
+    const int count = by_nearest ? nearest_children(s->nearest, &parents, s->child, s->kept)
+                                 : try_all_symbols(s, l, level, weight, bias);
     const bool drops = s->weighs_dropped && l->count * l->symbols > count;
     const vf dropped = drops ? weigh_dropped(s, l, level, bias, count) : splat(FAR_COST);
     for (int entry = 0; entry < count; entry++)
         s->cost[entry] = s->child[entry];
-    extend_paths(s, level, l->count = count, l->symbols <= s->receiver->list);
+    extend_paths(s, level, l->count = count, !by_nearest && l->symbols <= s->receiver->list);
     return dropped;
 }
 

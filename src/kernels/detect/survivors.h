@@ -4,9 +4,7 @@
 
 #include "detect/parts/survivors.h"
 #include "kernels/detect/gaussians.h"
-
-/* Dearer than any real cost, and still safe to add up. */
-#define FAR_COST 1e30F
+#include "kernels/lanes/sorting.h"
 
 /* One subcarrier's symbols and list. */
 typedef struct {

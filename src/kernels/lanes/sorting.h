@@ -5,6 +5,31 @@
 
 #include "kernels/lanes/lanes.h"
 
+/* Dearer than any real cost, and still safe to add up. */
+#define FAR_COST 1e30F
+
+/* Blocks of the usual size have unrolled code. A key gives at most so many bits to its number. */
+enum { USUAL_BLOCK_BITS = 4, MOST_NUMBER_BITS = 9 };
+
+/* Sorts behind all others. */
+#define NO_KEY ((vi)splat_u(INT32_MAX))
+
+static inline int bits_for(int count) {
+    int bits = 1;
+    while (1 << bits < count)
+        bits++;
+    return bits;
+}
+
+static inline int block_bits_for(int wanted) {
+    return MAX(USUAL_BLOCK_BITS, bits_for(wanted));
+}
+
+/* A cost of 0 or more, with the bits of the mask `numbers` given over to its number. */
+INLINE vi key_of(vf cost, uint32_t numbers, vu number) {
+    return (vi)(((vu)cost & ~numbers) | number);
+}
+
 INLINE void put_in_order(vi *low, vi *high) {
     vi least = least_of(*low, *high);
     *high = greatest_of(*low, *high);
@@ -36,6 +61,16 @@ INLINE void sort_hill(vi *key, int bits) {
     }
 }
 
+/* Leaves the lesser half of two blocks in the first, which is in order before and after. */
+INLINE void merge_block(vi *key, vi *block, int bits) {
+    const int size = 1 << bits;
+    sort_block(block, bits);
+    UNROLL_LONG
+    for (int i = 0; i < size; i++)
+        key[i] = least_of(key[i], block[size - 1 - i]);
+    sort_hill(key, bits);
+}
+
 INLINE bool any_below(const vi *key, int count, vi limit) {
     vi least = key[0];
     for (int i = 1; i < count; i++)
@@ -47,17 +82,21 @@ INLINE bool any_below(const vi *key, int count, vi limit) {
  * Of many blocks, most have nothing to add. */
 INLINE void keep_least(vi *key, int blocks, int bits, int wanted) {
     const int size = 1 << bits, few = 6;
-    for (vi *block = key; block < key + blocks * size; block += size) {
-        if (block > key && blocks > few && !any_below(block, size, key[wanted - 1]))
-            continue;
-        sort_block(block, bits);
-        if (block == key)
-            continue;
-        UNROLL_LONG
-        for (int i = 0; i < size; i++)
-            key[i] = least_of(key[i], block[size - 1 - i]);
-        sort_hill(key, bits);
-    }
+    sort_block(key, bits);
+    for (vi *block = key + size; block < key + blocks * size; block += size)
+        if (blocks <= few || any_below(block, size, key[wanted - 1]))
+            merge_block(key, block, bits);
+}
+
+/* The same for `count` keys, whose last block it fills up. `bits` is USUAL_BLOCK_BITS or more. */
+INLINE void sort_least(vi *key, int count, int bits, int wanted) {
+    const int blocks = ((count - 1) >> bits) + 1;
+    for (int i = count; i < blocks << bits; i++)
+        key[i] = NO_KEY;
+    if (bits == USUAL_BLOCK_BITS)
+        keep_least(key, blocks, USUAL_BLOCK_BITS, wanted);
+    else
+        keep_least(key, blocks, MAX(USUAL_BLOCK_BITS, bits), wanted);
 }
 
 #endif
