@@ -219,6 +219,11 @@ function native.words_of(link) end
 function native.values_of(link) end
 
 ---@param link LinkHandle
+---@param is_first boolean
+---@return Array[]
+function native.set_of(link, is_first) end
+
+---@param link LinkHandle
 ---@param word integer
 ---@return string
 function native.describe_word(link, word) end

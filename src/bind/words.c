@@ -1,7 +1,7 @@
 /* Codebooks, and the words of any link, from Lua. */
+#include "scheme/parts/words.h"
 #include "base/bits.h"
 #include "bind/bind.h"
-#include "scheme/scheme.h"
 
 /* Pushes the words as [i][n], or if they are for all antennas as [i][n][t]. */
 static void push_words(lua_State *L, const codebook *c) {
@@ -73,6 +73,25 @@ static int values_of(lua_State *L) {
     return 1;
 }
 
+/* set_of(link, is_first): by label, the points that a scheme with two sets sends on its pattern, or
+ * off it. There are none off a pattern that fills the subblock. */
+static int set_of(lua_State *L) {
+    const link_modem *modem = &link_check(L, 1)->modem;
+    luaL_argcheck(L, modem->scheme->has_two_sets, 1, "no two sets");
+    const bool is_first = lua_toboolean(L, 2);
+    int n = 0;
+    while (n < modem->n && pattern_has(pattern_in(modem, 0), n) != is_first)
+        n++;
+    lua_newtable(L);
+    for (int label = 0; n < modem->n && label < modem->constellation.size; label++) {
+        cplx x[MAX_N];
+        scheme_word(modem, (uint64_t)label << label_shift(modem, n), x);
+        push_element(L, x[n], false);
+        lua_rawseti(L, -2, label + 1);
+    }
+    return 1;
+}
+
 /* describe_word(link, word) for such a scheme. */
 static int describe_word(lua_State *L) {
     const imlab_link *link = link_check(L, 1);
@@ -91,6 +110,7 @@ void open_words(lua_State *L) {
                                {"measure_words", measure_words},
                                {"words_of", words_of},
                                {"values_of", values_of},
+                               {"set_of", set_of},
                                {"describe_word", describe_word},
                                {0}},
                   0);

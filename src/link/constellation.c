@@ -56,7 +56,8 @@ void constellation_standard(constellation *c, int which) {
     c->bits = standard[which].bits;
     c->size = 1 << c->bits;
     c->rectangular = standard[which].family == RECTANGLE;
-    if (standard[which].family == CIRCLE)
+    c->circular = standard[which].family == CIRCLE;
+    if (c->circular)
         for (int i = 0; i < c->size; i++)
             c->points[gray_code(i)] = phasor((double)i / c->size);
     else

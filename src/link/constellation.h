@@ -11,6 +11,7 @@ typedef struct {
     int bits, size;
     cplx points[MAX_POINTS]; /* by label */
     double min_distance;
+    bool circular; /* PSK of 8 points or more */
     /* Rectangular Gray QAM separates into two axes: the label is I's bits, then Q's. */
     bool rectangular;
     int axis_bits[2];

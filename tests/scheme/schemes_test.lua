@@ -11,6 +11,8 @@ local SMALL = {
   { scheme = "gsm", tx = 5, lut = { { 1, 2, 3 }, { 1, 2, 4 } } },
   { scheme = "qsm", tx = 4, mod = "16qam" },
   { scheme = "dual-mode", tx = 1, n = 3, k = 1, mod = "qpsk", nfft = 48 },
+  { scheme = "dual-mode", tx = 1, n = 3, k = 1, mod = "8qam", nfft = 48 },
+  { scheme = "dual-mode", tx = 1, n = 2, k = 1, mod = "8psk" },
   { scheme = "dual-mode", tx = 3, n = 2, k = 1 },
   { scheme = "ci", tx = 1, n = 5, k = 4, nfft = 40 },
   { scheme = "ci", tx = 1, n = 2, mod = "16qam" },
@@ -59,6 +61,7 @@ end)
 t.test("words too many to list are still found", function()
   for _, parameters in ipairs {
     { scheme = "dual-mode", tx = 1, n = 16, k = 14, mod = "qpsk" },
+    { scheme = "dual-mode", tx = 1, mod = "256qam" },
     { scheme = "iq", tx = 1, n = 8, k = 6, mod = "16qam" },
     { scheme = "ci", tx = 1, n = 8, k = 4, mod = "16qam" },
     { scheme = "gsm", tx = 12, rx = 12, k = 6, mod = "16qam" },
@@ -99,7 +102,7 @@ t.test("what a scheme cannot take is refused, with what it can", function()
     [{ scheme = "gsm", k = 3 }] = { "k = 3", "tx = 2" },
     [{ scheme = "gsm", tx = 3, lut = { { 1, 4 }, { 2, 3 } } }] = { "2 of 4 antennas", "tx = 3" },
     [{ scheme = "qsm", mod = "8psk" }] = { '"8psk"', "on the axes" },
-    [{ scheme = "dual-mode", mod = "16qam" }] = { '"16qam"', '"bpsk" or "qpsk"' },
+    [{ scheme = "dual-mode", mod = im.constellation { 1, 2 } }] = { "im.constellation", "built-in" },
     [{ scheme = "ci", mod = "bpsk" }] = { '"bpsk"', '"64qam"' },
     [{ scheme = "ci", k = 3 }] = { "k = 3", "even" },
     [{ scheme = "iq", mod = "32qam" }] = { '"32qam"', "rectangular" },
@@ -113,6 +116,29 @@ t.test("what a scheme cannot take is refused, with what it can", function()
     [{ scheme = "gsm", tx = 16, k = 8, mod = "qpsk", detector = "ml" }] = { "2^29", "; use " },
   } do
     t.fails(function() im.link(parameters) end, table.unpack(parts))
+  end
+end)
+
+t.test("in dual-mode a wrong pattern is as far away as a wrong symbol", function()
+  local function least_distance(points, others)
+    local least = math.huge
+    for i, point in ipairs(points) do
+      for j = others and 1 or i + 1, #(others or points) do
+        least = math.min(least, (point - (others or points)[j]):abs())
+      end
+    end
+    return least
+  end
+  for _, mod in ipairs { "bpsk", "8psk", "16psk", "8qam", "16qam", "32qam", "64qam" } do
+    local link, a, b = im.link { scheme = "dual-mode", tx = 1, n = 2, k = 1, mod = mod }, {}, {}
+    local book, size = link.codebook, #link.points
+    for label = 1, size do
+      local word = book[(label - 1) * size + label]
+      a[label], b[label] = word[link.table[1][1]], word[link.table[2][1]]
+    end
+    t.near(im.array(a):abs2():sum() + im.array(b):abs2():sum(), 2 * size, 1e-9, mod)
+    t.near(math.sqrt(2) * least_distance(a, b), least_distance(a), 1e-12, mod)
+    assert(least_distance(b) > least_distance(a) - 1e-12, mod)
   end
 end)
 

@@ -55,8 +55,14 @@ DEFINITIONS["dual-mode"] = function(link, take)
     local s = link.points[take(log2(#link.points)) + 1]
     if link.mod == "bpsk" then
       x[n] = is_a[n] and s or J * s
-    else
+    elseif link.mod == "qpsk" then
       x[n] = is_a[n] and math.sqrt(2) * s or (1 + math.sqrt(3)) * turn(-1 / 8) * s
+    elseif link.mod:find("psk") then
+      local angle = math.pi / #link.points
+      x[n] = is_a[n] and s or (math.cos(angle) + math.sin(angle)) * (angle * J):exp() * s
+    else
+      local half_step = 1 / (1 / im.array(link.points).re:abs()):max()
+      x[n] = s + ((is_a[n] and 1 or 0) - link.k / link.n) * half_step * (1 + J)
     end
   end
   return x

@@ -74,6 +74,25 @@ t.test("dual-mode shows two sets, and nothing that is off", function()
   end
 end)
 
+t.test("beside its table are all points of both sets, and every frame keeps to them", function()
+  for _, mod in ipairs { "qpsk", "8psk", "256qam" } do
+    local link = im.link { scheme = "dual-mode", tx = 1, rx = 4, k = 3, mod = mod, nfft = 64 }
+    local drawn, letter_at = require("imlab.tui.views.mapping").symbols(link).series, {}
+    local function place(x, y) return ("%.6f %.6f"):format(x + 9, y + 9) end
+    for _, set in ipairs(drawn) do
+      t.equal(#set.x, #link.points)
+      for i, letter in ipairs(set.names) do
+        letter_at[place(set.x[i], set.y[i])] = letter
+      end
+    end
+    local frame = link:frame { snr = 0 }:run("map")
+    local is_first = require("imlab.reports.sets").of_frame(frame)
+    for i, x in ipairs(frame.x:reshape(64)) do
+      t.equal(letter_at[place(x.re, x.im)], is_first[i] and "A" or "B", mod)
+    end
+  end
+end)
+
 t.test("every scheme has every plot and every view", function()
   local views, ui =
     require "imlab.tui.views", { antenna = 2, subblock = 3, row = 2, scroll = {}, log = {} }

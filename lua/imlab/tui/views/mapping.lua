@@ -94,19 +94,18 @@ function mapping.row(link, lut, use, row, width)
   return text.append(lines, text.wrap(neighbours(lut.rows, row, unit), width))
 end
 
---- Dual-mode's two constellations, as a frame shows them.
+--- Dual-mode's two constellations, with each point as its set's letter.
 ---@param link table
 ---@return table[] series
 local function two_sets(link)
-  local frame = link:frame { snr = 0 }:run("map")
-  local is_first, re, im = sets.of_frame(frame), native.parts(frame.x)
-  local series =
-    { parts.new_series(nil, "ideal", parts.BLUE), parts.new_series(nil, "ideal", parts.ORANGE) }
-  series[1].names, series[2].names = {}, {}
-  for i = 1, math.min(#re, parts.MOST_POINTS) do
-    local own = series[is_first[i] and 1 or 2]
-    parts.add(own, re[i], im[i])
-    own.names[#own.x] = is_first[i] and "A" or "B"
+  local series = {}
+  for i, letter in ipairs { "A", "B" } do
+    series[i] = parts.new_series(nil, "ideal", i == 1 and parts.BLUE or parts.ORANGE)
+    series[i].names = {}
+    for label, point in ipairs(native.set_of(Link.state(link).handle, i == 1)) do
+      parts.add(series[i], point.re, point.im)
+      series[i].names[label] = letter
+    end
   end
   return series
 end
