@@ -9,6 +9,10 @@ static detector_sizes sizes_of(const link_receiver *receiver) {
         .symbols = has_trellis ? trellis_most_symbols(&modem->by_value) : choice_count(modem),
         .words = ldexp(1, modem->p),
         .blocks = pow(2, modem->block_bits),
+        .indices = ldexp(1, modem->p1),
+        .senders = !modem_is_joint(modem)  ? 0
+                   : modem->codebook.words ? receiver->tx
+                                           : modem->k,
         .list = receiver->list,
         .has_index_bits = modem->p1 > 0 || has_trellis,
     };

@@ -11,6 +11,8 @@ struct detector_sizes {
     double vectors; /* that all antennas can send there together */
     double words;   /* of one stream */
     double blocks;  /* of all streams together */
+    double indices; /* of one stream */
+    double senders; /* the antennas that a word for all uses at once, or else 0 */
     double list;
     bool has_index_bits;
 };

@@ -10,11 +10,14 @@
  *
  * Each passes on only what it did not get from the other. With plain patterns and no priors, a
  * message is one number: how much dearer silence is. Otherwise the messages come from the words'
- * trellis. */
+ * trellis.
+ *
+ * Where all antennas send one word, the list is one of words: see parts/word_list.h. */
 #include "base/linalg.h"
 #include "detect/complexity.h"
 #include "detect/parts/parts.h"
 #include "detect/parts/survivors.h"
+#include "detect/parts/word_list.h"
 #include "scheme/parts/posteriors.h"
 #include "scheme/parts/subblock.h"
 
@@ -39,6 +42,8 @@ static int most_symbols(const link_modem *modem) {
 
 static void *prepare(const link_receiver *receiver, arena *memory) {
     const link_modem *modem = receiver->modem;
+    if (modem_is_joint(modem))
+        return word_list_open(receiver, memory);
     const int size = receiver->tx * receiver->n * most_symbols(modem),
               entries = receiver->n * receiver->list;
     k_best *own = TAKE(memory, k_best, 1);
@@ -203,6 +208,8 @@ static void send_extrinsic(const k_best *own, int t, const double *cost, double 
 
 static bool detect_words(detector *d, const imlab_subblock *in, bool is_informed,
                          imlab_decision *out, imlab_error *error) {
+    if (modem_is_joint(d->receiver->modem))
+        return word_list_detect(d->own, in, d->cancel, out, error);
     const trellis *words = &d->receiver->modem->by_value;
     k_best *own = d->own;
     own->in = in;
@@ -354,21 +361,31 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
 
 static bool suits(const link_receiver *receiver, imlab_error *need) {
     const link_modem *modem = receiver->modem;
-    if (modem_is_joint(modem))
-        error_append(need, "searches one antenna at a time, but scheme \"%s\" has one word for all",
-                     scheme_name(modem));
-    else if (modem->illegal == ILLEGAL_TRUNCATE)
+    if (modem->illegal == ILLEGAL_TRUNCATE)
         error_append(need, "finds only legal patterns, and so needs illegal = \"repair\"");
-    return !modem_is_joint(modem) && modem->illegal != ILLEGAL_TRUNCATE;
+    return modem->illegal != ILLEGAL_TRUNCATE;
 }
 
 static double search_size(const link_receiver *receiver) {
-    return (double)receiver->n * receiver->tx * receiver->list * most_symbols(receiver->modem);
+    const link_modem *modem = receiver->modem;
+    const double of_indices = modem_is_joint(modem) ? ldexp(receiver->tx, modem->p1) : 0;
+    return receiver->n * receiver->tx * (of_indices + receiver->list * most_symbols(modem));
+}
+
+/* H^H H and H^H y, and for each index the Cholesky factor of the antennas that send. Then the
+ * levels are those antennas. */
+static double multiplications_for_one_word(const detector_sizes *s) {
+    double count = s->t * s->t * s->r + s->t * s->r + s->indices * pow(s->senders, 3);
+    for (int level = 0; level < (int)s->senders; level++)
+        count += fmin(s->list, s->indices * pow(s->symbols, level)) * (level + s->symbols);
+    return count;
 }
 
 /* The QR decomposition of H over its regularisation, and Q^H y. Then at each level, each survivor
  * cancels the antennas before it and tries every symbol. The messages only add. */
 static double multiplications(const detector_sizes *s) {
+    if (s->senders > 0)
+        return multiplications_for_one_word(s);
     double count = s->t * s->t * (s->r + s->t) + s->t * s->r;
     for (int level = 0; level < (int)s->t; level++)
         count += fmin(s->list, pow(s->symbols, level)) * (level + s->symbols);

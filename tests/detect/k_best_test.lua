@@ -172,7 +172,6 @@ t.test("a refused search recommends it, and it says what it cannot do", function
       'use "k-best"'
     )
   end
-  t.fails(function() im.link { scheme = "sm", detector = "k-best" } end, "one word for all")
   t.fails(function() im.link { illegal = "truncate", detector = "k-best" } end, '"repair"')
   t.fails(function() im.link { list = 0 } end, "list = 0", "1 to 256")
   t.contains(im.link { detector = "k-best", list = 8 }.label, "k-best list=8")

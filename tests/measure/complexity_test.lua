@@ -61,6 +61,8 @@ t.test("counts that Table IV lacks follow their formulas", function()
     { vblast.mmse, vblast.mmse, vblast["ml-brute"] }
   )
   t.equal(vblast["k-best"], (4 * 4 + 2 * 2) + 16 + 4 * (1 + 16))
+  local gsm = im.complexity(im.link { scheme = "gsm", tx = 4, k = 2, mod = "qpsk" })
+  t.equal(gsm["k-best"], (16 * 2 + 4 * 2) + 4 * 8 + 4 * 5 + 16 * (1 + 5))
   t.equal(im.complexity(im.link { scheme = "alamouti", mod = "qpsk" }).mmse, 3 * 2 + 4)
   t.equal(im.complexity(im.link { tx = 1, mod = "qpsk" }).greedy, 3 * 2 + 4)
   t.equal(im.complexity(im.link { tx = 3, rx = 2 }).zf, nil)

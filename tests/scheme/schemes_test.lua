@@ -113,7 +113,7 @@ t.test("what a scheme cannot take is refused, with what it can", function()
     [{ scheme = "sm", detector = "mmse-llr-osic" }] = { "one word for all", "; use " },
     [{ scheme = "ci", detector = "near-ml" }] = { 'scheme "ci"', 'use "k-best"' },
     [{ scheme = "ci", tx = 8, detector = "ml" }] = { "terms", 'use "k-best"' },
-    [{ scheme = "gsm", tx = 16, k = 8, mod = "qpsk", detector = "ml" }] = { "2^29", "; use " },
+    [{ scheme = "gsm", tx = 16, k = 8, mod = "qpsk", detector = "ml" }] = { "2^29", 'use "k-best"' },
   } do
     t.fails(function() im.link(parameters) end, table.unpack(parts))
   end

@@ -1,7 +1,9 @@
 library_sources += files(
   'filter.c',
+  'index_model.c',
   'linear.c',
   'search.c',
   'survivors.c',
+  'word_list.c',
   'words.c',
 )
