@@ -19,13 +19,12 @@ static vu add_messages(const list_messages *messages, int n, vf *total) {
     const lane_list *l = &messages->lists[n];
     vf least = splat(INFINITY);
     vu best = {0};
-    for (int entry = 0; entry < l->count; entry++) {
-        vf sum = l->cost[entry];
-        for (int t = 0; t < messages->receiver->tx; t++)
-            sum += gather(messages->message + message_cell(messages, t, n),
-                          l->symbol[t * messages->receiver->list + entry]);
-        offer(&least, &best, total[entry] = sum, splat_u((uint32_t)entry));
-    }
+    COPY(total, l->cost, l->count);
+    for (int t = 0; t < messages->receiver->tx; t++)
+        add_by_symbol(l, l->symbol + t * messages->receiver->list,
+                      messages->message + message_cell(messages, t, n), 1, total);
+    for (int entry = 0; entry < l->count; entry++)
+        offer(&least, &best, total[entry], splat_u((uint32_t)entry));
     return best;
 }
 
@@ -35,11 +34,18 @@ static void read_list(const list_messages *messages, int t, int n, const vf *tot
     const vu *symbol = l->symbol + t * messages->receiver->list;
     const vf *message = messages->message + message_cell(messages, t, n);
     vf *cost = messages->cost + message_cell(messages, t, n);
-    for (int s = 0; s < l->symbols; s++) {
-        vf least = splat(FAR_COST);
-        for (int entry = 0, count = l->count; entry < count; entry++)
-            least = smaller_unless(symbol[entry] != (uint32_t)s, total[entry], least);
-        cost[s] = least - message[s];
+    for (int first = 0; first < l->symbols; first += FEW_SYMBOLS) {
+        vf least[FEW_SYMBOLS]; /* side by side, so that none waits for its last step */
+        for (int i = 0; i < FEW_SYMBOLS; i++)
+            least[i] = splat(FAR_COST);
+        for (int entry = 0, count = l->count; entry < count; entry++) {
+            UNROLL_LONG
+            for (int i = 0; i < FEW_SYMBOLS; i++)
+                least[i] =
+                    smaller_unless(symbol[entry] != (uint32_t)(first + i), total[entry], least[i]);
+        }
+        for (int s = first; s < MIN(first + FEW_SYMBOLS, l->symbols); s++)
+            cost[s] = least[s - first] - message[s];
     }
 }
 
@@ -63,7 +69,7 @@ static void try_neighbours(const list_messages *messages, const batch *b, int t,
     }
 }
 
-/* `messageed` is what the other antennas' messages add to their bias. */
+/* `expected` is what the other antennas' messages add to their bias. */
 static void add_dropped(const lane_list *l, int t, float n0, vf expected, vf *cost) {
     const lane_gaussian *g = &l->antenna[t];
     const vf precision = 1 / (n0 * l->mse[t]), prior_precision = 1 / g->variance;

@@ -125,15 +125,15 @@ INLINE vc reduced_gram(const list_search *s, int i, int j, int rx) {
 
 static void order_gaussians(list_search *s, const lane_gaussian *g) {
     for (int i = 0; i < s->receiver->tx; i++) {
-        lane_gaussian *own = &s->on_level[i];
-        *own = g[0];
+        lane_gaussian own = g[0];
         for (int t = 1; t < s->receiver->tx; t++) {
             const vi is_here = s->antenna[i] == (uint32_t)t;
-            *own = (lane_gaussian){choose_c(is_here, g[t].mean, own->mean),
-                                   choose(is_here, g[t].variance, own->variance),
-                                   choose(is_here, g[t].lift, own->lift),
-                                   choose(is_here, g[t].log_weight, own->log_weight)};
+            own.mean = choose_c(is_here, g[t].mean, own.mean);
+            own.variance = choose(is_here, g[t].variance, own.variance);
+            own.lift = choose(is_here, g[t].lift, own.lift);
+            own.log_weight = choose(is_here, g[t].log_weight, own.log_weight);
         }
+        s->on_level[i] = own;
     }
 }
 
@@ -298,7 +298,7 @@ static vf weigh_dropped(const list_search *s, const lane_list *l, int level, con
         for (int entry = 0; entry < l->count; entry++) {
             const vf lead =
                 fused_off(squared(sub(s->centre[entry], value)), weight, room - s->cost[entry]);
-            if (has_weight_within(lead, FARTHEST))
+            if (l->symbols <= FEW_SYMBOLS || has_weight_within(lead, FARTHEST))
                 sum += weight_within(smaller(lead, splat(0)), FARTHEST);
         }
     }
@@ -363,9 +363,9 @@ static void finish_list(const list_search *s, lane_list *l, const vf *bias) {
         l->cost[entry] = s->cost[entry] - best;
     for (int t = 0; t < s->receiver->tx; t++) {
         read_symbols(s, l, t);
-        for (int entry = 0; bias && entry < l->count; entry++)
-            l->cost[entry] -= gather(bias + t * s->receiver->n * s->width,
-                                     l->symbol[t * s->receiver->list + entry]);
+        if (bias)
+            add_by_symbol(l, l->symbol + t * s->receiver->list,
+                          bias + t * s->receiver->n * s->width, -1, l->cost);
     }
 }
 

@@ -29,6 +29,31 @@ INLINE vc symbol_value(const lane_list *l, vu symbol) {
     return (vc){look_up(l->re, symbol), look_up(l->im, symbol)};
 }
 
+/* Up to so many symbols, which is QPSK with silence, it is quicker to go through all of them than
+ * to fetch or to skip some. */
+enum { FEW_SYMBOLS = 5 };
+
+/* Adds `sign` times by_symbol[symbol[entry]] to each total[entry]. */
+INLINE void add_by_symbol(const lane_list *l, const vu *symbol, const vf *by_symbol, float sign,
+                          vf *total) {
+    const int count = l->count;
+    if (l->symbols > FEW_SYMBOLS) {
+        for (int entry = 0; entry < count; entry++)
+            total[entry] += sign * gather(by_symbol, symbol[entry]);
+        return;
+    }
+    vf table[FEW_SYMBOLS];
+    for (int s = 0; s < FEW_SYMBOLS; s++)
+        table[s] = sign * by_symbol[MIN(s, l->symbols - 1)];
+    for (int entry = 0; entry < count; entry++) {
+        vf own = table[0];
+        UNROLL
+        for (uint32_t s = 1; s < FEW_SYMBOLS; s++)
+            own = choose(symbol[entry] == s, table[s], own);
+        total[entry] += own;
+    }
+}
+
 lane_list lane_list_prepare(const link_receiver *receiver, const cplx *values, int symbols,
                             arena *memory) PER_ISA(lane_list_prepare);
 
