@@ -1,5 +1,7 @@
 #include "kernels/registry.h"
 
+#include "detect/parts/word_list.h"
+
 extern const detector_kind mmse_llr_detector, mmse_detector, zf_detector, osic_detector,
     ml_detector, near_ml_detector, k_best_detector, greedy_detector;
 extern const code_kind conv_1_2_code, ldpc_1_2_code;
@@ -40,10 +42,18 @@ static const struct {
     {&ldpc_1_2_code, &ldpc_kernel},
 };
 
+/* k-best's list of words for all antennas has no vector form, but ml's will do where they agree. */
+static const detector_kind *kind_in_lanes(const link_receiver *receiver) {
+    if (receiver->detector != &k_best_detector || !modem_is_joint(receiver->modem))
+        return receiver->detector;
+    return word_list_is_exact(receiver) && receiver->modem->by_subcarrier.section ? &ml_detector
+                                                                                  : NULL;
+}
+
 const detector_kernel *detector_kernel_for(const link_receiver *receiver, bool soft) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == receiver->detector &&
+        if (detectors[i].kind == kind_in_lanes(receiver) &&
             scheme_is(receiver->modem, SCHEME_PATTERNS | SCHEME_TRELLIS))
             kernel = scheme_is(receiver->modem, SCHEME_PATTERNS) ? detectors[i].of_patterns
                                                                  : detectors[i].of_trellis;
@@ -53,7 +63,7 @@ const detector_kernel *detector_kernel_for(const link_receiver *receiver, bool s
 const detector_kernel *informed_kernel_for(const link_receiver *receiver) {
     const detector_kernel *kernel = NULL;
     for (int i = 0; i < LENGTH(detectors); i++)
-        if (detectors[i].kind == receiver->detector)
+        if (detectors[i].kind == kind_in_lanes(receiver))
             kernel = detectors[i].informed;
     if (kernel == &cancelling_kernel && modem_is_joint(receiver->modem)) /* see detect/mmse_llr.c */
         kernel = &linear_kernel;

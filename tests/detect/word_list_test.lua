@@ -25,7 +25,7 @@ local EXACT = {
 t.test("with a list that is long enough it has ml's bits and LLRs, under priors too", function()
   for _, parameters in ipairs(EXACT) do
     local link = im.link(parameters):with { detector = "k-best" }
-    for _, n0 in ipairs { 0.02, 1, 5 } do
+    for _, n0 in ipairs { 0.002, 1, 5 } do
       local input = {
         y = t.gaussian(link.n, link.rx),
         h = t.gaussian(link.n, link.rx, link.tx),
@@ -66,6 +66,15 @@ t.test("with 16 of 2048 words it errs nearly as seldom as ml, and its LLRs carry
   assert(r[1][1].errors > 300 and r[2][1].errors < 1.1 * r[1][1].errors)
   local function rate(link) return im.rate(link, -4, { frames = 3 })[1].rate end
   assert(rate(listed) > 0.95 * rate(GSM))
+end)
+
+t.test("with a list just too short for that, the engines still agree", function()
+  local link = im.link { scheme = "sm", tx = 4, rx = 1, mod = "qpsk", detector = "k-best", list = 3 }
+  local function counts(own, engine)
+    return t.counts(im.sweep { own, snr = 10, frames = 2, engine = engine })
+  end
+  t.equal(counts(link, "fast"), counts(link, "reference"))
+  assert(counts(link) ~= counts(link:with { detector = "ml" }))
 end)
 
 t.test("where the list is far too short, its LLRs expect the errors that they make", function()

@@ -4,6 +4,9 @@
 #include "detect/parts/index_model.h"
 #include "detect/parts/parts.h"
 
+/* Past this cost a mass nears underflow, and is added by its logarithm, which is slower. */
+enum { FAINT_COST = 600 };
+
 /* The beginning of a word, up to where the trellis next branches. */
 typedef struct {
     double cost;
@@ -29,8 +32,10 @@ struct word_list {
     double *distances; /* [n][entry] */
     /* During a call, and by a bit's place in the word, from the least significant: */
     bool is_soft, has_priors;
-    double toll[MAX_WORD_BITS][2]; /* -ln of twice each value's prior probability */
-    bit_odds odds[MAX_WORD_BITS];
+    double chance[MAX_WORD_BITS][2]; /* of each value, by the priors */
+    double toll[MAX_WORD_BITS][2];   /* -ln of twice that */
+    double mass[MAX_WORD_BITS][2];
+    bit_odds faint[MAX_WORD_BITS]; /* the rest of that mass */
 };
 
 word_list *word_list_open(const link_receiver *receiver, arena *memory) {
@@ -60,6 +65,7 @@ static void set_priors(word_list *s, const double *prior) {
         const double against = s->has_priors ? (i % 2 ? 1 : -1) * prior[p - 1 - i / 2] : 0;
         s->toll[i / 2][i % 2] =
             against == 0 ? 0 : MAX(against, 0) + log1p(exp(-fabs(against))) - M_LN2;
+        s->chance[i / 2][i % 2] = against == 0 ? 0.5 : exp(-s->toll[i / 2][i % 2]) / 2;
     }
 }
 
@@ -117,9 +123,9 @@ static beginning child_of(const word_list *s, int parent, int edge, int slot, do
     return b;
 }
 
-static void add_to_odds(word_list *s, const beginning *b) {
+static void add_faint_mass(word_list *s, const beginning *b) {
     for (int bit = 0; bit < s->receiver->modem->p; bit++) {
-        logsum *value = s->odds[bit].value;
+        logsum *value = s->faint[bit].value;
         if ((b->settled >> bit) & 1)
             logsum_add(&value[(b->bits >> bit) & 1], -b->cost);
         else
@@ -128,11 +134,37 @@ static void add_to_odds(word_list *s, const beginning *b) {
     }
 }
 
+static void add_mass(word_list *s, const beginning *b) {
+    if (b->cost > FAINT_COST) {
+        add_faint_mass(s, b);
+        return;
+    }
+    const double mass = exp(-b->cost);
+    for (int bit = 0; bit < s->receiver->modem->p; bit++)
+        if ((b->settled >> bit) & 1)
+            s->mass[bit][(b->bits >> bit) & 1] += mass;
+        else
+            for (int i = 0; i < 2; i++)
+                s->mass[bit][i] += mass * s->chance[bit][i];
+}
+
+static void write_llrs(word_list *s, const double *prior, double *llr) {
+    const int p = s->receiver->modem->p;
+    for (int i = 0; i < s->list.count; i++)
+        add_mass(s, &s->list.entry[i]);
+    for (int bit = p - 1, at = 0; bit >= 0; bit--, at++) {
+        for (int i = 0; i < 2; i++)
+            if (s->mass[bit][i] > 0)
+                logsum_add(&s->faint[bit].value[i], log(s->mass[bit][i]));
+        llr[at] = odds_llr(s->faint[bit]) - (s->has_priors ? prior[at] : 0);
+    }
+}
+
 static void offer_child(word_list *s, const beginning *child) {
     const int capacity = s->receiver->list;
     const beginning *last = &s->next.entry[capacity - 1];
     if (s->is_soft && s->next.count == capacity)
-        add_to_odds(s, child->cost < last->cost ? last : child);
+        add_mass(s, child->cost < last->cost ? last : child);
     shortlist_offer(s->next.entry, &s->next.count, capacity, sizeof *child, child);
 }
 
@@ -186,7 +218,8 @@ bool word_list_detect(word_list *s, const imlab_subblock *in, cancel_flag cancel
     index_model_observe(s->indices, in);
     set_priors(s, in->prior);
     s->is_soft = out->bit_llr != NULL;
-    ZERO(s->odds, p);
+    ZERO(s->mass, p);
+    ZERO(s->faint, p);
     s->list.entry[0] = (beginning){0};
     s->list.count = 1;
     while (!grow(s, cancel))
@@ -194,10 +227,8 @@ bool word_list_detect(word_list *s, const imlab_subblock *in, cancel_flag cancel
     if (cancelled(cancel))
         return FAIL_CANCELLED(error);
     bits_write(out->bits, p, s->list.entry[0].bits);
-    for (int i = 0; s->is_soft && i < s->list.count; i++)
-        add_to_odds(s, &s->list.entry[i]);
-    for (int i = 0; s->is_soft && i < p; i++)
-        out->bit_llr[i] = odds_llr(s->odds[p - 1 - i]) - (s->has_priors ? in->prior[i] : 0);
+    if (out->bit_llr)
+        write_llrs(s, in->prior, out->bit_llr);
     if (out->expose)
         expose_list(s, in, out);
     return true;

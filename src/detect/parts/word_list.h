@@ -10,6 +10,12 @@
 
 #include "detect/detect.h"
 
+/* Whether that is sure on this link. A built-in word branches last for its last label. */
+static inline bool word_list_is_exact(const link_receiver *receiver) {
+    const link_modem *modem = receiver->modem;
+    return ldexp(1, modem->p - (modem->codebook.words ? 0 : modem->label_bits)) <= receiver->list;
+}
+
 typedef struct word_list word_list;
 
 /* NULL if memory fails. */

@@ -59,7 +59,7 @@ static void detect(void *own, batch *b) {
 }
 
 static bool fits(const link_receiver *receiver, bool soft) {
-    return !modem_is_joint(receiver->modem) && one_stream_fits(receiver, soft) &&
+    return one_stream_fits(receiver, soft) &&
            list_search_fits(receiver, trellis_most_symbols(&receiver->modem->by_value));
 }
 
