@@ -25,7 +25,7 @@ t.test("what only a simulation knows is absent, and says so", function()
     t.fails(function() return frame[name] end, name, "only a simulation")
   end
   local unknown = { phase = true, doppler = true, matrix = true }
-  for _, kind in ipairs(signals.kinds) do
+  for _, kind in ipairs(signals.all_kinds) do
     local ok, problem = pcall(signals.figure, frame, kind, { frames = 2 })
     if unknown[kind] then t.contains(problem, "only a simulation") end
     assert(ok or unknown[kind] or kind == "exit", problem)

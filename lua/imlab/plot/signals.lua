@@ -18,7 +18,11 @@ KINDS.errors = require("imlab.plot.errors").figure
 KINDS.pilots = require("imlab.plot.pilots").figure
 KINDS.exit = require "imlab.plot.exit"
 
-signals.kinds = check.sorted_keys(KINDS)
+signals.all_kinds = check.sorted_keys(KINDS)
+
+--- Those of a simulated frame.
+signals.kinds = check.copy(signals.all_kinds)
+table.remove(signals.kinds, check.position("timing", signals.kinds))
 
 --- A frame that has not reached the signals is run ahead, as a copy.
 ---@param frame Frame
@@ -26,7 +30,7 @@ signals.kinds = check.sorted_keys(KINDS)
 ---@param options table?
 ---@return Figure
 function signals.figure(frame, kind, options)
-  check.choice("the kind of plot", kind, signals.kinds)
+  check.choice("the kind of plot", kind, signals.all_kinds)
   options = check.copy(check.options("plot." .. kind, options, signals.keys))
   options.antenna = options.antenna ~= nil
       and check.integer("antenna", options.antenna, 1, frame.link.tx)

@@ -13,7 +13,7 @@ local function keys_for(callee)
   local owner, name = callee:match("([%w_]*)[.:]?([%w_]*)$")
   name = name ~= "" and name or owner
   local plots = require "imlab.plot.curves"
-  if owner == "plot" and check.position(name, require("imlab.plot.signals").kinds) then
+  if owner == "plot" and check.position(name, require("imlab.plot.signals").all_kinds) then
     return require("imlab.plot.signals").keys
   end
   if callee == "plot" then return plots.xy_keys end
@@ -72,7 +72,7 @@ local function strings_after(before)
     marker = style.names(style.MARKERS),
     dash = style.names(style.DASHES),
     close = require("imlab.plot.window").list(),
-    plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").kinds,
+    plot = key and require("imlab.plot").MODES or require("imlab.plot.signals").all_kinds,
   })[key or callee] or {}
 end
 
