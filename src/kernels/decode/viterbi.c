@@ -7,6 +7,10 @@
  * came from LEAP steps ago. Tracing back then reads one word a leap. */
 enum { LEAP = 32 - CODE_MEMORY, STATE_VECTORS = CODE_STATES / LANES, HALF = STATE_VECTORS / 2 };
 
+/* The values of a step's two outputs, and the steps after which the costs to the end are made small
+ * again. Those are the same at any width, so that all round alike. */
+enum { PAIRS = 4, RECENTRE = 16 };
+
 typedef struct {
     int steps;
     int *slot;        /* [step][2]: the place of each encoder output in `sent` and `llr` */
@@ -97,8 +101,11 @@ INLINE void run_trellis(const viterbi *v, const float *llr, vf *behind) {
             now.path[i] = (vu)(i * LANES + lane_numbers());
         }
         for (int left = MIN(LEAP, steps - first); left > 0; left--, slot += 2) {
-            for (int i = 0; behind && i < STATE_VECTORS; i++)
-                *behind++ = now.cost[i];
+            if (behind) {
+                UNROLL_LONG
+                for (int i = 0; i < STATE_VECTORS; i++)
+                    *behind++ = now.cost[i];
+            }
             advance_trellis(&now, sign, llr[slot[0]], llr[slot[1]]);
         }
         for (int i = 0; i < STATE_VECTORS; i++)
@@ -106,45 +113,83 @@ INLINE void run_trellis(const viterbi *v, const float *llr, vf *behind) {
     }
 }
 
-INLINE float least_lane(vf x) {
-    for (int width = LANES; width > 1; width /= 2)
-        x = smaller(EVENS(x, x), ODDS(x, x));
-    return x[0];
-}
-
-/* As in code/convolutional.c, with the butterflies of advance_trellis. */
-INLINE void retreat(const viterbi *v, vf *ahead, const vf *behind, const float llr[2],
-                    vf least[2][2]) {
-    vf earlier[STATE_VECTORS];
-    least[0][0] = least[0][1] = least[1][0] = least[1][1] = splat(INFINITY);
-    for (int i = 0; i < HALF; i++) {
-        vf branch = fused(v->sign[i][0], splat(llr[0]), v->sign[i][1] * llr[1]);
+/* As in code/convolutional.c, with the butterflies of advance_trellis. least[outputs] gets the
+ * cheapest whole paths, without this step's own cost. The code is linear, so in each lane the true
+ * outputs differ from those by the outputs of the lane's number. */
+INLINE void retreat(const viterbi *v, vf *ahead, const vf *behind, float first_llr,
+                    float second_llr, vf *least) {
+    vf earlier[STATE_VECTORS], found[PAIRS];
+    UNROLL
+    for (int outputs = 0; outputs < PAIRS; outputs++)
+        found[outputs] = splat(INFINITY);
+    _Pragma("GCC unroll 8") for (int i = 0; i < HALF; i++) {
+        const int outputs = code_outputs(2U * LANES * (unsigned)i), flipped = outputs ^ (PAIRS - 1);
+        vf branch = fused(v->sign[i][0], splat(first_llr), v->sign[i][1] * second_llr);
         vf even = EVENS(ahead[2 * i], ahead[2 * i + 1]), odd = ODDS(ahead[2 * i], ahead[2 * i + 1]);
         earlier[i] = smaller(even + branch, odd - branch);
         earlier[HALF + i] = smaller(even - branch, odd + branch);
-        vf as_signed = smaller(behind[i] + even, behind[HALF + i] + odd) + branch;
-        vf flipped = smaller(behind[i] + odd, behind[HALF + i] + even) - branch;
-        for (int output = 0; output < 2; output++) {
-            vi sends_one = v->sign[i][output] > 0;
-            least[output][0] = smaller(choose(sends_one, flipped, as_signed), least[output][0]);
-            least[output][1] = smaller(choose(sends_one, as_signed, flipped), least[output][1]);
-        }
+        found[outputs] = smaller(smaller(behind[i] + even, behind[HALF + i] + odd), found[outputs]);
+        found[flipped] = smaller(smaller(behind[i] + odd, behind[HALF + i] + even), found[flipped]);
     }
+    UNROLL_LONG
     for (int i = 0; i < STATE_VECTORS; i++)
-        ahead[i] = earlier[i] - earlier[0][0];
+        ahead[i] = earlier[i];
+    UNROLL
+    for (int outputs = 0; outputs < PAIRS; outputs++)
+        least[outputs] = found[outputs];
 }
 
-/* A bit costs plus or minus its LLR here, so differences are twice the LLRs. */
+/* From least[step][outputs] with states in the lanes, to least[0][outputs] with steps in them. Each
+ * pass halves a step's lanes, and so does away with one bit of their number. */
+INLINE void fold_states(vf least[LANES][PAIRS]) {
+    UNROLL
+    for (int bit = 0; bit < __builtin_ctz(LANES); bit++) {
+        const int change = code_outputs(2U << bit);
+        for (int i = 0; i < LANES >> (bit + 1); i++) {
+            const vf *a = least[2 * i], *b = least[2 * i + 1];
+            vf folded[PAIRS];
+            UNROLL
+            for (int k = 0; k < PAIRS; k++)
+                folded[k] = smaller(EVENS(a[k], b[k]), ODDS(a[k ^ change], b[k ^ change]));
+            UNROLL
+            for (int k = 0; k < PAIRS; k++)
+                least[i][k] = folded[k];
+        }
+    }
+}
+
+/* For `count` steps, one in each lane. A bit costs plus or minus its LLR here, so differences are
+ * twice the LLRs. */
+INLINE void write_extrinsic(const vf *least, const int *slot, int count, const float *llr,
+                            float *extrinsic) {
+    for (int i = 0; i < 2; i++) {
+        const int own = 1 << i, other = 2 >> i;
+        float beside[LANES] = {0}, found[LANES];
+        for (int step = 0; step < count; step++)
+            beside[step] = llr[slot[2 * step + 1 - i]];
+        const vf price = load_unaligned(beside);
+        const vf zero = smaller(least[0] - price, least[other] + price);
+        const vf one = smaller(least[own] - price, least[own | other] + price);
+        store_unaligned(found, 0.5F * (one - zero));
+        for (int step = 0; step < count; step++)
+            extrinsic[slot[2 * step + i]] = found[step];
+    }
+}
+
 static void feed_back(const viterbi *v, const float *llr, float *extrinsic) {
-    vf ahead[STATE_VECTORS], least[2][2];
+    vf ahead[STATE_VECTORS], least[LANES][PAIRS] = {0};
     start_at_zero(ahead);
-    for (int step = v->steps - 1; step >= 0; step--) {
-        const int *slot = v->slot + 2 * step;
-        const float pair[2] = {llr[slot[0]], llr[slot[1]]};
-        retreat(v, ahead, v->behind + step * STATE_VECTORS, pair, least);
-        for (int i = 0; i < 2; i++)
-            extrinsic[slot[i]] =
-                0.5F * (least_lane(least[i][1]) - least_lane(least[i][0])) - pair[i];
+    for (int first = (v->steps - 1) / LANES * LANES; first >= 0; first -= LANES) {
+        const int *slot = v->slot + 2 * first, count = MIN(LANES, v->steps - first);
+        for (int step = count - 1; step >= 0; step--)
+            retreat(v, ahead, v->behind + (first + step) * STATE_VECTORS, llr[slot[2 * step]],
+                    llr[slot[2 * step + 1]], least[step]);
+        fold_states(least);
+        write_extrinsic(least[0], slot, count, llr, extrinsic);
+        const float origin = first % RECENTRE == 0 ? ahead[0][0] : 0;
+        UNROLL_LONG
+        for (int i = 0; i < STATE_VECTORS; i++)
+            ahead[i] -= origin;
     }
 }
 
