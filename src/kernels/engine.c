@@ -263,13 +263,20 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, int round, iml
     return ok;
 }
 
-/* Once the code's checks hold, more rounds would change nothing. */
+/* Once the code's checks hold, more rounds would change nothing. Nor would a round with the same
+ * priors as the last, unless a user's detector remembers its calls. */
 static bool pass_decoder(fast_engine *e, const fast_frame *frame, imlab_error *error) {
-    const int rounds = e->link->receiver.iterations;
-    for (int next = 1; !codeword_decode(&e->codeword, next < rounds) && next < rounds; next++)
+    const link_receiver *receiver = &e->link->receiver;
+    for (int next = 1;; next++) {
+        const bool is_last = next == receiver->iterations;
+        if (codeword_decode(&e->codeword, !is_last) || is_last)
+            return true;
+        if (!codeword_update_priors(&e->codeword) && next > 1 &&
+            !receiver_has_own_detector(receiver))
+            return true;
         if (!detect_again(e, frame, next, error))
             return false;
-    return true;
+    }
 }
 
 /* Once all of the frame has been through the air. */

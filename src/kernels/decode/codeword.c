@@ -32,6 +32,7 @@ codeword codeword_prepare(const link_receiver *receiver, arena *memory) {
         .llr = TAKE(memory, vf, vectors + 1),
         .prior = modem->gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
         .vectors = vectors,
+        .extrinsic = modem->gives_extrinsic ? TAKE(memory, vf, vectors + 1) : NULL,
         .modem = modem,
         .message = TAKE(memory, uint32_t, message_words(modem)),
         .decoded = TAKE(memory, uint32_t, message_words(modem)),
@@ -42,7 +43,7 @@ codeword codeword_prepare(const link_receiver *receiver, arena *memory) {
     for (int i = 0; i < modem->coding.code_bits; i++)
         place[i] = place_of(receiver->grid, modem, before, modem->code_position[i]);
     for (int i = 0; c.prior && i < vectors; i++)
-        c.prior[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
+        c.extrinsic[i] = splat(PRIOR_LIMIT); /* the bits that the code leaves over are 0 */
     c.kernels_own = c.kernel->open(modem, place, vectors * LANES, memory);
     return c;
 }
@@ -58,11 +59,18 @@ void codeword_draw(const codeword *c, frame_id frame) {
 
 bool codeword_decode(const codeword *c, bool feeds_back) {
     ZERO(c->decoded, message_words(c->modem));
-    bool checks_hold = c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded,
-                                         feeds_back ? (float *)c->prior : NULL);
-    for (int i = 0; feeds_back && i < c->vectors; i++)
-        c->prior[i] = limited(c->prior[i], splat(PRIOR_LIMIT));
-    return checks_hold;
+    return c->kernel->decode(c->kernels_own, (const float *)c->llr, c->decoded,
+                             feeds_back ? (float *)c->extrinsic : NULL);
+}
+
+bool codeword_update_priors(const codeword *c) {
+    vi moved = {0};
+    for (int i = 0; i < c->vectors; i++) {
+        const vf prior = limited(c->extrinsic[i], splat(PRIOR_LIMIT));
+        moved |= prior != c->prior[i];
+        c->prior[i] = prior;
+    }
+    return any(moved);
 }
 
 int codeword_errors(const codeword *c) {

@@ -13,6 +13,7 @@ typedef struct {
     int vectors;
 
     const link_modem *modem;
+    vf *extrinsic; /* as `prior`, before it is limited */
     uint32_t *message, *decoded;
     const code_kernel *kernel;
     void *kernels_own;
@@ -23,8 +24,11 @@ codeword codeword_prepare(const link_receiver *receiver, arena *memory) PER_ISA(
 /* Draws the message, and fills `sent`. */
 void codeword_draw(const codeword *c, frame_id frame) PER_ISA(codeword_draw);
 
-/* Decodes `llr`, and returns whether the code's checks hold. With `feeds_back` it fills `prior`. */
+/* Decodes `llr`, and returns whether the code's checks hold. */
 bool codeword_decode(const codeword *c, bool feeds_back) PER_ISA(codeword_decode);
+
+/* Fills `prior` from a decoding that fed back, and returns whether any of them has changed. */
+bool codeword_update_priors(const codeword *c) PER_ISA(codeword_update_priors);
 
 /* How many decoded bits differ from the message. */
 int codeword_errors(const codeword *c) PER_ISA(codeword_errors);
