@@ -185,7 +185,8 @@ static void compare_lane(trial *t, int subblock, int lane, bool soft, coverage *
     seen->imprecise += t->found.imprecise[lane];
     if (t->found.imprecise[lane])
         return;
-    if (memcmp(bits, t->bits + subblock * t->width, (size_t)t->width) != 0) {
+    const bool has_bits = !t->prior; /* under priors a kernel owes only its LLRs */
+    if (has_bits && memcmp(bits, t->bits + subblock * t->width, (size_t)t->width) != 0) {
         if (!has_dead_column(t, subblock) && !is_a_tie(t, subblock, bits))
             fail_msg("%s: the bits differ in lane %d", t->link->label, lane);
         seen->ties++;
@@ -383,11 +384,27 @@ static void detectors_agree_with_priors(void **unused) {
     compare_each(settings, (double[]){3, 0, 0, 2}, LENGTH(settings), 20);
 }
 
+/* A receiver that underrates its noise finds all words too light for a float, and must search. */
+static void ml_agrees_with_priors_where_it_is_misled(void **unused) {
+    (void)unused;
+    imlab_error error;
+    coverage seen = {0};
+    imlab_link *link = imlab_link_open(
+        (const char *[]){"iterations=2", "code=conv-1/2", "tx=3", "rx=3", "csi_error=0.3",
+                         "receiver_noise=thermal", "detector=ml", "nfft=64", NULL},
+        &error);
+    for (int snr = 0; snr < 25; snr += 2)
+        compare_link(link, snr, &seen);
+    assert_true(seen.llrs > 300 && seen.imprecise < seen.lanes / 5);
+    imlab_link_close(link);
+}
+
 int check_detectors(void) {
     const struct CMUnitTest tests[] = {KERNEL_TEST(detectors_agree),
                                        KERNEL_TEST(k_best_agrees_at_its_edges),
                                        KERNEL_TEST(k_best_agrees_on_large_grids),
                                        KERNEL_TEST(detectors_agree_with_priors),
+                                       KERNEL_TEST(ml_agrees_with_priors_where_it_is_misled),
                                        KERNEL_TEST(near_ml_agrees_where_it_is_misled),
                                        KERNEL_TEST(osic_llrs_agree_where_it_is_overloaded),
                                        KERNEL_TEST(filters_go_on_in_double_precision),

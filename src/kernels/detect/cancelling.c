@@ -2,12 +2,14 @@
 #include "detect/parts/cancelling.h"
 #include "kernels/detect/filter.h"
 #include "kernels/detect/posteriors.h"
+#include "kernels/detect/roles.h"
 
 typedef struct {
     const link_receiver *receiver;
     filter_lanes *filter;
     posterior_lanes *symbols;
     path_lanes *paths;
+    role_lanes *roles; /* or NULL */
     int width;
     vf *chance; /* [cell][symbol], of one stream */
     vc *mean;   /* [n][t] */
@@ -25,6 +27,7 @@ static void *prepare(const detector_setup *setup, arena *memory) {
                          filter_open(setup, false, memory),
                          posterior_lanes_open(modem, memory),
                          path_lanes_open(setup, &modem->by_value, 1, memory),
+                         role_lanes_open(modem, &modem->by_value, 1, memory),
                          width,
                          TAKE(memory, vf, modem->by_value.cells * width),
                          TAKE(memory, vc, receiver->n * receiver->tx),
@@ -52,7 +55,12 @@ static void cancel_mean(const canceller *c, const batch *b, int t, int n, vc mea
 
 static void cancel_stream(const canceller *c, const batch *b, int stream) {
     const link_modem *modem = c->receiver->modem;
-    posterior_lanes_from_priors(c->symbols, b->prior + stream * modem->p, c->chance);
+    if (c->roles) {
+        role_lanes_set_priors(c->roles, stream, b->prior + stream * modem->p);
+        role_lanes_chances(c->roles, stream, c->chance);
+    } else {
+        posterior_lanes_from_priors(c->symbols, b->prior + stream * modem->p, c->chance);
+    }
     for (int cell = 0; cell < modem->by_value.cells; cell++) {
         const trellis_section *section = &modem->by_value.section[cell + 1];
         const vf *chance = c->chance + cell * c->width;
@@ -91,7 +99,8 @@ static void detect(void *own, batch *b) {
             int at = cell * receiver->tx + stream;
             path_lanes_observe(c->paths, cell, observe_value(c, at, &b->imprecise));
         }
-        path_lanes_decide(c->paths, stream, b);
+        role_lanes_extrinsic(c->roles, c->paths, stream, b->prior + stream * modem->p,
+                             b->bit_llr + stream * modem->p, &b->imprecise);
     }
 }
 

@@ -32,7 +32,8 @@ typedef struct {
     vf *kept;  /* in a frame with several rounds, as this batch's last round left it; or NULL */
     originals unrounded; /* what y and h were rounded from, if its count is not 0 */
     bool is_shown;       /* its values will be exposed, so none may be skipped */
-    /* The answer. `bits` and `imprecise` come in as zero. */
+    /* The answer. `bits` and `imprecise` come in as zero. Under priors only the decoder listens,
+     * and the bits may stay so. */
     vu *bits;     /* [words] */
     vf *bit_llr;  /* [t][p], if soft */
     vi imprecise; /* lanes where single precision is not enough, and the rest may be wrong */

@@ -18,6 +18,7 @@ kernel_sources += files(
   'patterns.c',
   'posteriors.c',
   'refinement.c',
+  'roles.c',
   'survivors.c',
   'tree.c',
   'tree_least.c',

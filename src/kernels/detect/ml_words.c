@@ -1,17 +1,21 @@
 /* ml of a scheme with a trellis, or of any with priors, in lanes. */
-#include "kernels/detect/paths.h"
+#include "kernels/detect/roles.h"
 
 typedef struct {
     const link_receiver *receiver;
     path_lanes *paths;
+    role_lanes *roles; /* or NULL */
 } ml_words;
 
 static void *prepare(const detector_setup *setup, arena *memory) {
     const link_receiver *receiver = setup->receiver;
+    const link_modem *modem = receiver->modem;
     ml_words *s = TAKE(memory, ml_words, 1);
     if (s)
-        *s = (ml_words){receiver, path_lanes_open(setup, &receiver->modem->by_subcarrier,
-                                                  receiver->modem->streams, memory)};
+        *s = (ml_words){receiver,
+                        path_lanes_open(setup, &modem->by_subcarrier, modem->streams, memory)};
+    if (s && receiver->iterations > 1)
+        s->roles = role_lanes_open(modem, &modem->by_subcarrier, modem->streams, memory);
     return s;
 }
 
@@ -52,6 +56,13 @@ static vf *measure_symbols(const link_receiver *receiver, const batch *b, int n,
     return cost;
 }
 
+static void weigh_under_priors(const ml_words *s, batch *b) {
+    const link_modem *modem = s->receiver->modem;
+    for (int stream = 0; s->roles && stream < modem->streams; stream++)
+        role_lanes_set_priors(s->roles, stream, b->prior + stream * modem->p);
+    role_lanes_extrinsic(s->roles, s->paths, 0, b->prior, b->bit_llr, &b->imprecise);
+}
+
 static void detect(void *own, batch *b) {
     const ml_words *s = own;
     const link_receiver *receiver = s->receiver;
@@ -64,7 +75,11 @@ static void detect(void *own, batch *b) {
         else
             measure_symbols(receiver, b, n, 0, b->y + n * receiver->h_rows,
                             path_lanes_costs(s->paths, n));
-    path_lanes_set_priors(s->paths, b->prior);
+    if (b->prior) {
+        weigh_under_priors(s, b);
+        return;
+    }
+    path_lanes_set_priors(s->paths, NULL);
     wide_put(b->bits, 0, receiver->modem->block_bits, ~(vi){0},
              path_lanes_search(s->paths, BEST_SYMBOL, b->bit_llr, &b->imprecise));
 }

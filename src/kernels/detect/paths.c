@@ -4,9 +4,6 @@
 
 #include "scheme/parts/walk.h"
 
-/* In nats. Beyond it a cost has too few digits left for an LLR. */
-static const float largest_cost = 1e4F;
-
 typedef struct {
     int states;
     vf *cost;   /* [symbol] */
@@ -247,7 +244,7 @@ wide path_lanes_search(const path_lanes *s, score_rule rule, vf *llr, vi *imprec
             pass_section(s, i, MINIMISE_WIDE);
     if (!by_index && !s->setup->soft)
         return s->layer[0].bits[0];
-    *imprecise |= ~(magnitude(s->layer[0].ahead[0]) < largest_cost);
+    *imprecise |= ~(magnitude(s->layer[0].ahead[0]) < LARGEST_PATH_COST);
     for (int i = s->trellis->cells; i > 0; i--)
         pass_section(s, i, SUM);
     if (s->setup->soft)

@@ -6,6 +6,9 @@
 
 typedef struct path_lanes path_lanes;
 
+/* In nats. Beyond it a cost has too few digits left for an LLR. */
+#define LARGEST_PATH_COST 1e4F
+
 /* Whether the words of all streams fit in a `wide`, and the working space in some 100 MB. */
 INLINE bool path_lanes_fit(const link_modem *modem, const trellis *t, int streams) {
     return streams * modem->p <= 64 && trellis_terms(t, streams) <= 0x1p21;
