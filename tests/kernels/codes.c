@@ -7,7 +7,8 @@ static uint8_t bit_of(const uint32_t *words, int bit) {
 }
 
 /* Returns how many bits the noise leaves wrong. The kernel's places are the frame's. */
-static int compare_codeword(imlab_link *link, const code_kernel *kernel, double deviation) {
+static int compare_codeword(imlab_link *link, const code_kernel *kernel, double size_of_llrs,
+                            double deviation) {
     arena *memory = &link->memory;
     int size = link->modem.channel_bits, wrong = 0;
     code_work work = code_prepare(&link->modem, memory);
@@ -25,7 +26,8 @@ static int compare_codeword(imlab_link *link, const code_kernel *kernel, double 
     code_encode(&link->modem, &work, message, bits);
     for (int i = 0; i < size; i++) {
         assert_int_equal(sent[i], bits[i]);
-        exact_llr[i] = llr[i] = (float)(1 - 2 * bits[i] + deviation * creal(random_normal()));
+        exact_llr[i] = llr[i] = (float)saturate_llr(
+            size_of_llrs * (1 - 2 * bits[i] + deviation * creal(random_normal())));
     }
     ZERO(words, message_words(&link->modem));
     bool checks_hold = kernel->decode(own, llr, words, extrinsic);
@@ -52,9 +54,12 @@ static void compare_code(const char *name) {
         assert_true(link_finish(link, &error));
         const code_kernel *kernels[] = {code_kernel_for(&link->receiver), &scalar_code_kernel};
         for (int i = 0; i < 2; i++) {
-            assert_int_equal(compare_codeword(link, kernels[i], 0), 0);
-            wrong += compare_codeword(link, kernels[i], 1.6);
+            assert_int_equal(compare_codeword(link, kernels[i], 1, 0), 0);
+            wrong += compare_codeword(link, kernels[i], 1, 1.6);
         }
+        /* From where some extrinsic LLRs reach the limit of a prior to where all do. */
+        for (int size = 2; !link->modem.code->has_checks && nfft < 256 && size < 20; size++)
+            compare_codeword(link, kernels[0], size, 0.8);
         imlab_link_close(link);
     }
     assert_true(wrong > 100);

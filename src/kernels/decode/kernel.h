@@ -12,7 +12,7 @@ typedef struct {
     void *(*open)(const link_modem *modem, const int *place, int spare, arena *memory);
     void (*encode)(void *own, const uint32_t *message, uint32_t *sent);
     /* `message` comes in as zero. The rest is as in code_kind, with `extrinsic` laid out as `llr`.
-     */
+     * Beyond PRIOR_LIMIT only its sign need be right. */
     bool (*decode)(void *own, const float *llr, uint32_t *message, float *extrinsic);
 } code_kernel;
 

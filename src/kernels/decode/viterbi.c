@@ -17,6 +17,7 @@ typedef struct {
     vu *paths;        /* [leap][state] */
     vf *behind;       /* [step][state]: the cost from the start, on a link with several rounds */
     vf sign[HALF][2]; /* [state][output]: 1 where a 0 coming in sends a 1, and otherwise -1 */
+    float sign_into[CODE_STATES][2]; /* the same for the branch into a state from the lower one */
 } viterbi;
 
 static void *prepare(const link_modem *modem, const int *place, int spare, arena *memory) {
@@ -30,6 +31,9 @@ static void *prepare(const link_modem *modem, const int *place, int spare, arena
     for (int j = 0; j < CODE_STATES / 2; j++)
         for (int i = 0; i < 2; i++)
             v->sign[j / LANES][i][j % LANES] = (code_outputs(2U * (unsigned)j) >> i) & 1 ? 1 : -1;
+    for (unsigned state = 0; state < CODE_STATES; state++)
+        for (int i = 0; i < 2; i++)
+            v->sign_into[state][i] = (code_outputs(state) >> i) & 1 ? 1 : -1;
     for (int i = 0; !memory->failed && i < 2 * p->steps; i++)
         v->slot[i] = p->sent_as[i] == PUNCTURED ? spare : place[p->sent_as[i]];
     return v;
@@ -87,10 +91,10 @@ INLINE void start_at_zero(vf *cost) {
         cost[i] = where(i * LANES + lane_numbers() != 0, splat(1e6F));
 }
 
-/* With `behind`, it also keeps the costs before each step. */
-INLINE void run_trellis(const viterbi *v, const float *llr, vf *behind) {
+/* It keeps either the paths, or the costs before each step. */
+INLINE void run_trellis(const viterbi *v, const float *llr, bool keeps_costs) {
     const int steps = v->steps, *slot = v->slot;
-    vf sign[HALF][2];
+    vf sign[HALF][2], *behind = v->behind;
     survivors now;
     COPY(sign, v->sign, HALF);
     start_at_zero(now.cost);
@@ -101,14 +105,14 @@ INLINE void run_trellis(const viterbi *v, const float *llr, vf *behind) {
             now.path[i] = (vu)(i * LANES + lane_numbers());
         }
         for (int left = MIN(LEAP, steps - first); left > 0; left--, slot += 2) {
-            if (behind) {
+            if (keeps_costs) {
                 UNROLL_LONG
                 for (int i = 0; i < STATE_VECTORS; i++)
                     *behind++ = now.cost[i];
             }
             advance_trellis(&now, sign, llr[slot[0]], llr[slot[1]]);
         }
-        for (int i = 0; i < STATE_VECTORS; i++)
+        for (int i = 0; !keeps_costs && i < STATE_VECTORS; i++)
             v->paths[first / LEAP * STATE_VECTORS + i] = now.path[i];
     }
 }
@@ -160,14 +164,12 @@ INLINE void fold_states(vf least[LANES][PAIRS]) {
 
 /* For `count` steps, one in each lane. A bit costs plus or minus its LLR here, so differences are
  * twice the LLRs. */
-INLINE void write_extrinsic(const vf *least, const int *slot, int count, const float *llr,
+INLINE void write_extrinsic(const vf *least, const int *slot, int count, float llr[2][LANES],
                             float *extrinsic) {
     for (int i = 0; i < 2; i++) {
         const int own = 1 << i, other = 2 >> i;
-        float beside[LANES] = {0}, found[LANES];
-        for (int step = 0; step < count; step++)
-            beside[step] = llr[slot[2 * step + 1 - i]];
-        const vf price = load_unaligned(beside);
+        float found[LANES];
+        const vf price = load_unaligned(llr[1 - i]);
         const vf zero = smaller(least[0] - price, least[other] + price);
         const vf one = smaller(least[own] - price, least[own | other] + price);
         store_unaligned(found, 0.5F * (one - zero));
@@ -176,16 +178,62 @@ INLINE void write_extrinsic(const vf *least, const int *slot, int count, const f
     }
 }
 
-static void feed_back(const viterbi *v, const float *llr, float *extrinsic) {
+/* How much more it costs to reach a state from the higher state before it than from the lower. */
+INLINE float merge_margin(const viterbi *v, unsigned state, const vf *behind, float first_llr,
+                          float second_llr) {
+    const float *cost = (const float *)behind + state / 2, *sign = v->sign_into[state];
+    const float branch = sign[0] * first_llr + sign[1] * second_llr;
+    return (cost[CODE_STATES / 2] - branch) - (cost[0] + branch);
+}
+
+/* On the cheapest path, just as advance_trellis has chosen it. */
+INLINE unsigned state_before(unsigned state, float margin) {
+    return state / 2 + CODE_STATES / 2 * (unsigned)(margin < 0);
+}
+
+/* Traces the message back for as long as no other path comes near it, and returns whether that is
+ * to the start. Each rival merges with it somewhere, and costs at least the margin there more. So
+ * all extrinsic LLRs then pass PRIOR_LIMIT, and only their signs matter. */
+static bool feed_back_if_sure(const viterbi *v, const float *llr, uint32_t *message,
+                              float *extrinsic) {
+    const float least_margin = 2 * (PRIOR_LIMIT + LLR_LIMIT + 1);
+    unsigned state = 0;
+    for (int step = v->steps - 1; step >= 0; step--) {
+        const int *slot = v->slot + 2 * step;
+        const float margin =
+            merge_margin(v, state, v->behind + step * STATE_VECTORS, llr[slot[0]], llr[slot[1]]);
+        if (!(fabsf(margin) > least_margin))
+            return false;
+        const float sure =
+            copysignf(PRIOR_LIMIT, -margin); /* the higher state flips both outputs */
+        for (int i = 0; i < 2; i++)
+            extrinsic[slot[i]] = sure * v->sign_into[state][i];
+        message[step / 32] |= (state & 1) << (31 - step % 32);
+        state = state_before(state, margin);
+    }
+    return true;
+}
+
+/* It also traces the message back, which costs little beside the vectors' work. */
+static void feed_back(const viterbi *v, const float *llr, uint32_t *message, float *extrinsic) {
     vf ahead[STATE_VECTORS], least[LANES][PAIRS] = {0};
+    float pair[2][LANES] = {0};
+    unsigned state = 0;
     start_at_zero(ahead);
     for (int first = (v->steps - 1) / LANES * LANES; first >= 0; first -= LANES) {
         const int *slot = v->slot + 2 * first, count = MIN(LANES, v->steps - first);
-        for (int step = count - 1; step >= 0; step--)
-            retreat(v, ahead, v->behind + (first + step) * STATE_VECTORS, llr[slot[2 * step]],
-                    llr[slot[2 * step + 1]], least[step]);
+        uint32_t inputs = 0;
+        for (int step = count - 1; step >= 0; step--) {
+            const vf *behind = v->behind + (first + step) * STATE_VECTORS;
+            const float first_llr = pair[0][step] = llr[slot[2 * step]];
+            const float second_llr = pair[1][step] = llr[slot[2 * step + 1]];
+            retreat(v, ahead, behind, first_llr, second_llr, least[step]);
+            inputs = inputs >> 1 | state << 31;
+            state = state_before(state, merge_margin(v, state, behind, first_llr, second_llr));
+        }
+        message[first / 32] |= inputs >> first % 32;
         fold_states(least);
-        write_extrinsic(least[0], slot, count, llr, extrinsic);
+        write_extrinsic(least[0], slot, count, pair, extrinsic);
         const float origin = first % RECENTRE == 0 ? ahead[0][0] : 0;
         UNROLL_LONG
         for (int i = 0; i < STATE_VECTORS; i++)
@@ -193,16 +241,9 @@ static void feed_back(const viterbi *v, const float *llr, float *extrinsic) {
     }
 }
 
-static bool decode(void *own, const float *llr, uint32_t *message, float *extrinsic) {
-    const viterbi *v = own;
+static void trace_paths(const viterbi *v, uint32_t *message) {
     const uint32_t *paths = (const uint32_t *)v->paths;
     uint32_t state = 0;
-    if (extrinsic) {
-        run_trellis(v, llr, v->behind);
-        feed_back(v, llr, extrinsic);
-    } else {
-        run_trellis(v, llr, NULL);
-    }
     for (int leap = (v->steps - 1) / LEAP; leap >= 0; leap--) {
         int first = leap * LEAP, count = MIN(LEAP, v->steps - first);
         uint32_t path = paths[leap * CODE_STATES + (int)state];
@@ -210,6 +251,18 @@ static bool decode(void *own, const float *llr, uint32_t *message, float *extrin
         message[first / 32] |= (uint32_t)(window >> 32);
         message[first / 32 + 1] |= (uint32_t)window;
         state = path >> count;
+    }
+}
+
+static bool decode(void *own, const float *llr, uint32_t *message, float *extrinsic) {
+    const viterbi *v = own;
+    if (extrinsic) {
+        run_trellis(v, llr, true);
+        if (!feed_back_if_sure(v, llr, message, extrinsic))
+            feed_back(v, llr, message, extrinsic);
+    } else {
+        run_trellis(v, llr, false);
+        trace_paths(v, message);
     }
     return false;
 }

@@ -24,7 +24,6 @@
 #define X86(operation) _mm256_##operation
 #define X86_INTEGERS __m256i
 #define ZIP_FROM(i) ZIP_4(i), ZIP_4((i) + 2)
-#define EVERY_OTHER(i) SKIP_4(i), SKIP_4((i) + 8)
 #else
 #define LANES 4
 #define ZIP_FROM(i) ZIP_4(i)
@@ -37,8 +36,14 @@
 #define ZIP_HIGH(a, b) SHUFFLE(a, b, ZIP_FROM(LANES / 2))
 /* And back: the even and the odd lanes of two vectors. */
 #define SKIP_4(i) (i), (i) + 2, (i) + 4, (i) + 6
+#ifdef ISA_avx2 /* GCC would permute each vector whole, which is slow on AMD's processors */
+#define HALVES(a, b, which) _mm256_permute2f128_ps(a, b, which)
+#define EVENS(a, b) _mm256_shuffle_ps(HALVES(a, b, 0x20), HALVES(a, b, 0x31), 0x88)
+#define ODDS(a, b) _mm256_shuffle_ps(HALVES(a, b, 0x20), HALVES(a, b, 0x31), 0xdd)
+#else
 #define EVENS(a, b) SHUFFLE(a, b, EVERY_OTHER(0))
 #define ODDS(a, b) SHUFFLE(a, b, EVERY_OTHER(1))
+#endif
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else /* GCC has clang's form only from version 12 */
