@@ -4,15 +4,23 @@
  * An antenna's LLRs after cancelling hold only if the antennas before it were decided right. With
  * the probability e that they were not, a bit's value has at least (1 - e) times its probability by
  * those LLRs, and at most e more. Within that range it gets the probability that mmse-llr gives it.
- */
+ *
+ * With priors it cancels softly. For an antenna's LLRs, those before it are cancelled by their
+ * posteriors, and those after it by their priors. The posteriors and the order are found without
+ * the priors of any antenna that is still open. Otherwise an antenna's own priors would come back
+ * to it through them, and its LLRs would not be extrinsic. */
 #include "detect/complexity.h"
-#include "detect/parts/parts.h"
+#include "detect/parts/canceller.h"
 
 typedef struct {
     cplx *h;         /* [n][r][t], with the columns of cancelled antennas zeroed */
     cplx *residual;  /* [round][n][r]: y before each round, and after the last */
     filter *filters; /* [n] */
     double *linear;  /* [t][p]: the bit LLRs without cancelling */
+    /* With priors: */
+    canceller *canceller;
+    moments *found; /* [t][n]: the posteriors of the antennas so far */
+    double *cost;   /* [n][symbol], of one antenna */
 } osic;
 
 static void *prepare(const link_receiver *receiver, arena *memory) {
@@ -27,17 +35,22 @@ static void *prepare(const link_receiver *receiver, arena *memory) {
     for (int n = 0; n < receiver->n; n++)
         made.filters[n].w = rows + n * receiver->tx * receiver->h_rows;
     *o = made;
+    o->canceller = canceller_open(receiver, memory);
+    if (o->canceller) {
+        o->found = TAKE(memory, moments, receiver->tx * receiver->n);
+        o->cost = TAKE(memory, double, receiver->n * o->canceller->width);
+    }
     return o;
 }
 
 /* The antenna with the least gamma_t = max over n of |row t of G^+|^2, which is A_tt. */
-static int safest_antenna(const osic *o, const imlab_subblock *in, const bool *done) {
+static int safest_antenna(const filter *filters, const imlab_subblock *in, const bool *done) {
     int best = -1;
     double least = INFINITY;
     for (int t = 0; t < in->tx; t++) {
         double gamma = 0;
         for (int n = 0; n < in->n; n++)
-            gamma = fmax(gamma, o->filters[n].mse[t]);
+            gamma = fmax(gamma, filters[n].mse[t]);
         if (!done[t] && (best < 0 || gamma < least)) {
             best = t;
             least = gamma;
@@ -79,6 +92,12 @@ static double allow_for_errors(double *llr, const double *linear, int p, double 
     return after;
 }
 
+static void expose_rounds(const osic *o, const imlab_subblock *in, const double *order,
+                          const imlab_decision *out) {
+    expose_reals(out, "order", order, in->tx, 0, 0);
+    expose_complexes(out, "residual", o->residual + in->n * in->rx, in->tx, in->n, in->rx);
+}
+
 static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, imlab_error *error) {
     osic *o = d->own;
     const int p = d->receiver->modem->p;
@@ -96,7 +115,7 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
             if (!filter_design(d->receiver, o->h + n * in->rx * in->tx, in->n0, &o->filters[n],
                                error))
                 return false;
-        int t = safest_antenna(o, in, done);
+        int t = safest_antenna(o->filters, in, done);
         for (int n = 0; n < in->n; n++)
             filter_apply(d, &o->filters[n], y + n * in->rx, t, n);
         decide_filtered(d, t, out, x);
@@ -107,8 +126,78 @@ static bool detect(detector *d, const imlab_subblock *in, imlab_decision *out, i
         order[round] = t + 1;
     }
     filter_expose(d, out);
-    expose_reals(out, "order", order, in->tx, 0, 0);
-    expose_complexes(out, "residual", o->residual + cells, in->tx, in->n, in->rx);
+    expose_rounds(o, in, order, out);
+    return true;
+}
+
+static void expect_nothing(const link_modem *modem, moments *m, int count) {
+    for (int i = 0; i < count; i++)
+        m[i] = (moments){0, modem->activity};
+}
+
+/* Fills antenna t's `found` from its filtered values. A symbol counts as its likeliest word. */
+static void find_posteriors(const osic *o, const detector *d, const imlab_subblock *in, int t) {
+    const link_modem *modem = d->receiver->modem;
+    const trellis_section *section = modem->by_value.section + 1;
+    const canceller *c = o->canceller;
+    for (int n = 0; n < in->n; n++)
+        for (int i = 0; i < section[n].symbols; i++)
+            o->cost[n * c->width + i] = -filter_likelihood(d, t * in->n + n, section[n].symbol[i]);
+    posteriors_extrinsic(c->symbols, in->prior + t * modem->p, o->cost, c->chance);
+    for (int n = 0; n < in->n; n++) {
+        double *chance = c->chance + n * c->width, least = INFINITY, total = 0;
+        for (int i = 0; i < section[n].symbols; i++)
+            least = fmin(least, chance[i] += o->cost[n * c->width + i]);
+        for (int i = 0; i < section[n].symbols; i++)
+            total += chance[i] = exp(least - chance[i]);
+        for (int i = 0; i < section[n].symbols; i++)
+            chance[i] /= total;
+    }
+    canceller_moments(c, o->found + t * in->n);
+}
+
+/* Decides antenna t, with all others cancelled as far as they are known. */
+static bool decide_informed(detector *d, const imlab_subblock *in, int t, imlab_decision *out,
+                            imlab_error *error) {
+    const osic *o = d->own;
+    const canceller *c = o->canceller;
+    expect_nothing(d->receiver->modem, c->expected + t * in->n, in->n);
+    if (!canceller_design(c, in, c->expected, error))
+        return false;
+    canceller_apply(c, d, t);
+    decide_word(d, t, in->prior, out, NULL);
+    COPY(c->expected + t * in->n, o->found + t * in->n, in->n);
+    return true;
+}
+
+static bool detect_informed(detector *d, const imlab_subblock *in, imlab_decision *out,
+                            imlab_error *error) {
+    osic *o = d->own;
+    const canceller *c = o->canceller;
+    const int cells = in->n * in->rx;
+    bool done[MAX_TX] = {0};
+    double order[MAX_TX];
+    canceller_expect(c, in);
+    expect_nothing(d->receiver->modem, o->found, in->tx * in->n);
+    COPY(o->h, in->h, cells * in->tx);
+    COPY(o->residual, in->y, cells);
+    for (int round = 0; round < in->tx; round++) {
+        cplx mean[MAX_N];
+        if (!canceller_design(c, in, o->found, error))
+            return false;
+        const int t = safest_antenna(c->filters, in, done);
+        canceller_apply(c, d, t);
+        find_posteriors(o, d, in, t);
+        if (!decide_informed(d, in, t, out, error))
+            return false;
+        for (int n = 0; n < in->n; n++)
+            mean[n] = o->found[t * in->n + n].mean;
+        cancel_antenna(o, in, t, mean, o->residual + round * cells);
+        done[t] = true;
+        order[round] = t + 1;
+    }
+    canceller_expose(d, out);
+    expose_rounds(o, in, order, out);
     return true;
 }
 
@@ -134,4 +223,5 @@ const detector_kind osic_detector = {
     .multiplications = multiplications,
     .count_is_bound = true,
     .detect = detect,
+    .detect_informed = detect_informed,
 };

@@ -8,6 +8,7 @@ extern const code_kind conv_1_2_code, ldpc_1_2_code;
 
 extern const detector_kernel linear_kernel PER_ISA(linear_kernel);
 extern const detector_kernel osic_kernel PER_ISA(osic_kernel);
+extern const detector_kernel informed_osic_kernel PER_ISA(informed_osic_kernel);
 extern const detector_kernel ml_kernel PER_ISA(ml_kernel);
 extern const detector_kernel ml_words_kernel PER_ISA(ml_words_kernel);
 extern const detector_kernel near_ml_kernel PER_ISA(near_ml_kernel);
@@ -24,9 +25,9 @@ static const struct {
     const detector_kernel *informed;                 /* with priors */
 } detectors[] = {
     {&mmse_llr_detector, &linear_kernel, &linear_kernel, &cancelling_kernel},
-    {&mmse_detector, &linear_kernel, &linear_kernel},
+    {&mmse_detector, &linear_kernel, &linear_kernel, &cancelling_kernel},
     {&zf_detector, &linear_kernel, &linear_kernel},
-    {&osic_detector, &osic_kernel, &osic_kernel},
+    {&osic_detector, &osic_kernel, &osic_kernel, &informed_osic_kernel},
     {&ml_detector, &ml_kernel, &ml_words_kernel, &ml_words_kernel},
     {&near_ml_detector, &near_ml_kernel, NULL},
     {&k_best_detector, &k_best_kernel, &k_best_words_kernel, &k_best_words_kernel},
@@ -65,7 +66,8 @@ const detector_kernel *informed_kernel_for(const link_receiver *receiver) {
     for (int i = 0; i < LENGTH(detectors); i++)
         if (detectors[i].kind == kind_in_lanes(receiver))
             kernel = detectors[i].informed;
-    if (kernel == &cancelling_kernel && modem_is_joint(receiver->modem)) /* see detect/mmse_llr.c */
+    if (kernel == &cancelling_kernel &&
+        modem_is_joint(receiver->modem)) /* see detect_by_cancelling */
         kernel = &linear_kernel;
     return kernel && kernel->fits(receiver, true) ? kernel : NULL;
 }

@@ -246,3 +246,15 @@ t.test(
     end
   end
 )
+
+t.test("the fast engine ends the rounds early, and still counts as the reference does", function()
+  for _, detector in ipairs { "mmse", "mmse-llr-osic", "ml" } do
+    local small = im.link { k = 3, mod = "qpsk", nfft = 32, code = "conv-1/2", detector = detector }
+    local function errors(rounds, engine)
+      local plan = { small:with { iterations = rounds }, snr = 5, frames = 60, engine = engine }
+      return im.sweep(plan)[1][1].errors
+    end
+    t.equal(errors(5, "fast"), errors(5, "reference"))
+    assert(errors(5, "fast") < errors(2, "fast"), detector) -- so the later rounds do matter here
+  end
+end)

@@ -86,7 +86,12 @@ t.test("once the other antennas are known, every detector has the LLRs of one al
   local alone = link
     :with { tx = 1, detector = "ml-brute" }
     :detect { y = y, h = h, n0 = frame.n0, soft = true, prior = { prior[1] } }
-  for detector, tolerance in pairs { ["mmse-llr"] = 0.05, ["k-best"] = 1e-6 } do
+  for detector, tolerance in pairs {
+    ["mmse-llr"] = 0.05,
+    mmse = 0.05,
+    ["mmse-llr-osic"] = 0.05,
+    ["k-best"] = 1e-6,
+  } do
     local found =
       link
         :with { detector = detector, list = 17 }
@@ -112,10 +117,46 @@ t.test("mmse-llr cancels the priors' means, and filters what is left as noise", 
   end
 end)
 
-t.test("the faintest priors leave mmse-llr and ml as they are without", function()
+t.test("OSIC cancels the safer antenna by its posterior, and the other by its prior", function()
+  local link = im.link { scheme = "vblast", tx = 2, rx = 1, detector = "mmse-llr-osic" }
+  local y, h, n0 = im.complex(0.4, -0.9), { im.complex(-0.5, 0.8), im.complex(1.1, 0.3) }, 0.2
+  local prior = { -0.7, 1.6 }
+  local function llr_of(own, others_llr)
+    local other, mean = h[3 - own], 1 - 2 / (1 + math.exp(others_llr))
+    return 4 * (h[own]:conj() * (y - other * mean)).re / (n0 + other:abs2() * (1 - mean ^ 2))
+  end
+  local found = link:detect {
+    y = { { y } },
+    h = { { h } },
+    n0 = n0,
+    soft = true,
+    prior = { { prior[1] }, { prior[2] } },
+  }
+  t.equal(found.order[1], 2)
+  t.near(found.bit_llr[2][1], llr_of(2, prior[1]), 1e-9)
+  t.near(found.bit_llr[1][1], llr_of(1, prior[2] + llr_of(2, 0)), 1e-9)
+end)
+
+t.test("no LLR of mmse or mmse-llr-osic moves with its own prior", function()
+  for _, detector in ipairs { "mmse", "mmse-llr-osic" } do
+    for _, scheme in ipairs { "ofdm-im", "ci", "dual-mode" } do
+      local link = im.link { scheme = scheme, tx = 3, rx = 3, mod = "qpsk", detector = detector }
+      local input = { y = t.gaussian(4, 3), h = t.gaussian(4, 3, 3), n0 = 0.4, soft = true }
+      for stream = 1, 3 do
+        input.prior = priors_for(link, 3):copy()
+        local before = link:detect(input).bit_llr[stream][3]
+        input.prior[stream][3] = input.prior[stream][3] + 7
+        t.near(link:detect(input).bit_llr[stream][3], before, 1e-9, link.label)
+      end
+    end
+  end
+end)
+
+t.test("the faintest priors leave mmse, mmse-llr and ml as they are without", function()
   for _, parameters in ipairs {
     { k = 3, mod = "8qam" },
     { scheme = "ci" },
+    { k = 3, mod = "8qam", detector = "mmse" },
     { k = 3, detector = "ml" },
   } do
     local link = im.link { detector = "mmse-llr" }:with(parameters)
@@ -182,7 +223,7 @@ t.test("priors are refused where they cannot be used", function()
   t.fails(
     function() link:with { detector = "near-ml" } end,
     "iterations = 2",
-    '"mmse-llr", "ml", "k-best", or your own'
+    '"mmse-llr", "mmse", "mmse-llr-osic", "ml", "k-best", or your own'
   )
   t.fails(function() link:with { n = 32, k = 16 } end, "29 index", "too large")
   t.fails(

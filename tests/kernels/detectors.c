@@ -380,8 +380,12 @@ static void detectors_agree_with_priors(void **unused) {
          "nfft=16", NULL},
         {"iterations=2", "code=conv-1/2", "tx=4", "rx=4", "k=3", "detector=k-best", "nfft=64",
          NULL},
-        {"iterations=2", "code=conv-1/2", "k=3", "mod=qpsk", "detector=ml", "nfft=64", NULL}};
-    compare_each(settings, (double[]){3, 0, 0, 2}, LENGTH(settings), 20);
+        {"iterations=2", "code=conv-1/2", "k=3", "mod=qpsk", "detector=ml", "nfft=64", NULL},
+        {"iterations=2", "code=conv-1/2", "tx=4", "rx=4", "k=3", "detector=mmse-llr-osic",
+         "nfft=64", NULL},
+        {"iterations=2", "code=conv-1/2", "scheme=ci", "detector=mmse-llr-osic", "nfft=64", NULL},
+        {"iterations=2", "code=conv-1/2", "scheme=dual-mode", "detector=mmse", "nfft=64", NULL}};
+    compare_each(settings, (double[]){3, 0, 0, 2, 0, 3, 3}, LENGTH(settings), 20);
 }
 
 /* A receiver that underrates its noise finds all words too light for a float, and must search. */

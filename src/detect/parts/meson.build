@@ -1,4 +1,5 @@
 library_sources += files(
+  'canceller.c',
   'filter.c',
   'index_model.c',
   'linear.c',

@@ -50,7 +50,7 @@ static gaussian gaussian_for(symbol_set symbols, int t, double activity) {
     return g;
 }
 
-/* The MMSE filter under those Gaussians, as in mmse_llr.c. */
+/* The MMSE filter under those Gaussians, as in canceller.c. */
 static bool filter_antennas(const imlab_subblock *in, int n, gaussian *g, imlab_error *error) {
     cplx y[MAX_H_ROWS], h[MAX_H_ROWS * MAX_TX], w[MAX_TX * MAX_H_ROWS], estimate[MAX_TX];
     double scale[MAX_TX];

@@ -1,4 +1,5 @@
 kernel_sources += files(
+  'canceller.c',
   'cancelling.c',
   'detection.c',
   'filter.c',
@@ -14,6 +15,7 @@ kernel_sources += files(
   'near_ml.c',
   'nearest.c',
   'osic.c',
+  'osic_informed.c',
   'paths.c',
   'patterns.c',
   'posteriors.c',
