@@ -77,11 +77,18 @@
 ---@field [string] any its signals
 
 --- A link as C has it.
+--- What detecting a slow frame takes, by a count of operations.
+---@class Effort
+---@field seconds number
+---@field quicker string? a detector that the link accepts
+---@field quicker_seconds number?
+
 ---@class LinkHandle
 ---@field describe fun(self: LinkHandle): table
 ---@field cells fun(self: LinkHandle, symbol: integer): string
 ---@field label_parts fun(self: LinkHandle): {key: string, text: string}[]
 ---@field n0 fun(self: LinkHandle, snr: number): number
+---@field effort fun(self: LinkHandle, on_fast_engine: boolean, soft: boolean): Effort?
 ---@field corrected_since fun(self: LinkHandle, revision: integer, takes_llrs: boolean): string?
 ---@field take_llr_tallies fun(self: LinkHandle): table[]?
 ---@field pattern fun(self: LinkHandle, index: integer): integer[]

@@ -9,6 +9,7 @@
 #include "setup/params.h"
 #include "setup/pilots.h"
 #include "setup/revision.h"
+#include "sweep/effort.h"
 #include "waveform/waveform.h"
 
 static const char type_name[] = "imlab.link";
@@ -297,6 +298,21 @@ static int corrected_since(lua_State *L) {
     return 1;
 }
 
+/* effort(on_fast_engine, soft) returns nothing unless a frame is slow. */
+static int effort(lua_State *L) {
+    const frame_effort e =
+        effort_of_frame(link_check(L, 1), lua_toboolean(L, 2), lua_toboolean(L, 3));
+    if (e.seconds < SLOW_FRAME)
+        return 0;
+    lua_newtable(L);
+    set_number(L, "seconds", e.seconds);
+    if (e.quicker) {
+        set_string(L, "quicker", e.quicker->entry.name);
+        set_number(L, "quicker_seconds", e.quicker_seconds);
+    }
+    return 1;
+}
+
 static int n0(lua_State *L) {
     lua_pushnumber(L, imlab_link_n0(link_check(L, 1), luaL_checknumber(L, 2)));
     return 1;
@@ -388,6 +404,7 @@ void open_link(lua_State *L) {
                              {"cells", push_cells},
                              {"label_parts", push_label_parts},
                              {"n0", n0},
+                             {"effort", effort},
                              {"corrected_since", corrected_since},
                              {"take_llr_tallies", take_llr_tallies},
                              {"pattern", pattern},

@@ -30,7 +30,7 @@ static bool suits(const detector_kind *kind, const link_receiver *receiver) {
 
 /* Orthogonal streams need no detector but a combiner (Alamouti, 1998): for each symbol a matched
  * filter of 2R terms, R for its half of |H|^2, and the distances. */
-static double count_of(const detector_kind *kind, const link_receiver *receiver) {
+double detector_multiplications(const detector_kind *kind, const link_receiver *receiver) {
     const detector_sizes s = sizes_of(receiver);
     return scheme_is(receiver->modem, SCHEME_ORTHOGONAL) && !kind->entry.for_checking
                ? 3 * s.r + s.symbols
@@ -51,7 +51,7 @@ int detector_complexities(const link_receiver *receiver, complexity rows[MAX_COM
         for (int row = 0; row < published; row++)
             is_new = is_new && strcmp(rows[row].detector, kind->entry.name) != 0;
         if (is_new)
-            rows[count++] = (complexity){kind->entry.name, count_of(kind, receiver),
+            rows[count++] = (complexity){kind->entry.name, detector_multiplications(kind, receiver),
                                          kind->count_is_bound && scheme_streams_interfere(modem)};
     }
     return count;

@@ -33,6 +33,9 @@ static inline double multiplications_of_slicing(const detector_sizes *s) {
     return s->t * (s->r + s->symbols);
 }
 
+/* The count of a built-in detector that suits the link. */
+double detector_multiplications(const detector_kind *kind, const link_receiver *receiver);
+
 /* A row for each built-in detector that suits the link, however long it would search. The scheme's
  * column of Table IV comes first, as it is printed. Returns the number of rows. */
 int detector_complexities(const link_receiver *receiver, complexity rows[MAX_COMPLEXITIES]);

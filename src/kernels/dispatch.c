@@ -72,3 +72,7 @@ bool shared_normals_serve(const imlab_link *link) {
 bool kernels_have_detector(const link_receiver *receiver, bool soft) {
     return kernels_baseline.has_detector(receiver, soft);
 }
+
+bool kernels_have_informed_detector(const link_receiver *receiver) {
+    return kernels_baseline.has_informed_detector(receiver);
+}

@@ -332,6 +332,10 @@ static bool has_detector(const link_receiver *receiver, bool soft) {
     return detector_kernel_for(receiver, soft) != NULL;
 }
 
+static bool has_informed_detector(const link_receiver *receiver) {
+    return informed_kernel_for(receiver) != NULL;
+}
+
 static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise,
                         imlab_error *error) {
     const imlab_link *link = e->link;
@@ -347,6 +351,6 @@ static bool detect_many(fast_engine *e, const subblock_batch *b, bool *imprecise
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
-const kernel_set kernels PER_ISA(kernels) = {ISA_NAME,     open_engine,  close_engine, simulate,
-                                             transmit,     detect,       has_detector, detect_many,
-                                             draw_in_bulk, draw_in_order};
+const kernel_set kernels PER_ISA(kernels) = {
+    ISA_NAME,     open_engine,           close_engine, simulate,     transmit,     detect,
+    has_detector, has_informed_detector, detect_many,  draw_in_bulk, draw_in_order};

@@ -56,6 +56,7 @@ typedef struct {
     bool (*detect)(fast_engine *e, const cplx *y, const cplx *h, double n0,
                    imlab_decision *decision, imlab_error *error);
     bool (*has_detector)(const link_receiver *receiver, bool soft);
+    bool (*has_informed_detector)(const link_receiver *receiver);
     /* The vector code's decisions alone. Where imprecise[subblock] is set, they may be wrong. */
     bool (*detect_many)(fast_engine *e, const subblock_batch *b, bool *imprecise,
                         imlab_error *error);
@@ -84,5 +85,8 @@ enum { MAX_SOFT_PATTERNS = 4096 };
 
 /* Whether the link's detector has a vector form. Others run lane by lane in double precision. */
 bool kernels_have_detector(const link_receiver *receiver, bool soft);
+
+/* The same for the rounds with priors, on a link that has them. */
+bool kernels_have_informed_detector(const link_receiver *receiver);
 
 #endif

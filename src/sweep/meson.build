@@ -1,6 +1,7 @@
 library_sources += files(
   'cores.c',
   'counts.c',
+  'effort.c',
   'group.c',
   'plan.c',
   'pool.c',

@@ -98,3 +98,45 @@ t.test("a dataset on one's own draws says that sweeps meet the same", function()
   t.contains(said(im.channel { taps = t.gaussian(4, 2, 2, 3) }), "same channel draws", "own part")
   t.equal(said("rayleigh"), "")
 end)
+
+--- What a piece of work warns of first. The warning then stops it.
+local function first_warning(work)
+  local text = require "imlab.util.text"
+  local warn = text.warn
+  text.warn = function(message, ...) error(message:format(...), 0) end
+  local ok, said = pcall(work)
+  text.warn = warn
+  return ok and "" or said
+end
+
+t.test("a slow link says so before it starts, and names a detector that it accepts", function()
+  local ci = { scheme = "ci", mod = "16qam", detector = "ml", code = "conv-1/2", iterations = 2 }
+  for _, parameters in ipairs {
+    ci,
+    { k = 3, mod = "16qam", tx = 1, n = 8, nfft = 64 * 512, detector = "ml-brute" },
+    { tx = 5, rx = 5, k = 3, mod = "16qam", detector = "near-ml", symbols = 16 },
+    { scheme = "gsm", tx = 8, k = 4, mod = "8psk", detector = "ml-brute" },
+  } do
+    for _, work in ipairs {
+      function(link) link:frame { snr = 5 }:run() end,
+      function(link) im.sweep { link, snr = 5, frames = 1 } end,
+      function(link) im.sweep { link, snr = 5, frames = 1, engine = "reference" } end,
+    } do
+      local link = im.link(parameters)
+      local said = first_warning(function() work(link) end)
+      t.contains(said, ('detector "%s" will take roughly'):format(parameters.detector))
+      local quicker = link:with { detector = assert(said:match('detector = "(.-)"'), said) }
+      assert(quicker.detector ~= link.detector)
+    end
+  end
+  local small = im.link(ci):with { nfft = 64 }
+  t.equal(first_warning(function() small:frame { snr = 5 }:run("deinterleave") end), "")
+  t.contains(first_warning(function() im.required_snr { small, ber = 1e-2 } end), "will take roughly")
+end)
+
+t.test("a link that is slow only on the reference engine sweeps without a word", function()
+  local link =
+    im.link { tx = 4, rx = 4, k = 3, mod = "qpsk", detector = "ml", code = "conv-1/2", iterations = 4 }
+  t.equal(first_warning(function() im.sweep { link, snr = 5, frames = 1 } end), "")
+  t.contains(first_warning(function() link:frame { snr = 5 }:run() end), "reference", '"k-best"')
+end)

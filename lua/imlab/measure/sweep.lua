@@ -12,6 +12,7 @@ local splitting = require "imlab.measure.splitting"
 local text = require "imlab.util.text"
 local vary = require "imlab.measure.vary"
 local warn_of_contradictions = require "imlab.values.soft_answers"
+local warn_of_slowness = require "imlab.values.slowness"
 
 local sweep = {}
 
@@ -133,6 +134,7 @@ local function launch(plan, earlier, seconds)
   check_start()
   local curves = {}
   for i, link in ipairs(plan.links) do
+    warn_of_slowness(Link.state(link), plan.engine, plan.kind == "rate")
     curves[i] = {
       link = Link.state(link).handle,
       stop = plan.stop,

@@ -10,6 +10,7 @@ local samples = require "imlab.files.samples"
 local settings = require "imlab.util.settings"
 local text = require "imlab.util.text"
 local warn_of_contradictions = require "imlab.values.soft_answers"
+local warn_of_slowness = require "imlab.values.slowness"
 local warn_of_flaws = require "imlab.recording.flaws"
 local with_one_version = require "imlab.own.one_version"
 
@@ -93,6 +94,7 @@ end
 ---@param is_quiet boolean
 ---@return table counts
 local function decode(source, link, engine, is_quiet)
+  warn_of_slowness(Link.state(link), engine, false)
   local reception <close> = source:receive(link, engine)
   local line <close> = Progress.open("decoding " .. source.path, is_quiet)
   local done = 0

@@ -6,6 +6,7 @@ local steps = require "imlab.values.steps"
 local text = require "imlab.util.text"
 local value = require "imlab.util.value"
 local warn_of_contradictions = require "imlab.values.soft_answers"
+local warn_of_slowness = require "imlab.values.slowness"
 
 local Frame = value.class("frame")
 value.expose(Frame, { "link", "snr", "seed", "index" })
@@ -23,6 +24,7 @@ for number, signal in ipairs(native.signals) do
   if signal.setting then first_after[signal.setting] = number end
 end
 local SYNCHRONISE = check.position("synchronise", native.stages)
+local DETECT = check.position("detect", native.stages)
 Frame.set_keys = text.append({ "snr", "esn0", "detector" }, Frame.signal_names)
 
 --- Called with a frame's state after each change. Plot windows follow frames through it.
@@ -49,6 +51,14 @@ local function is_outdated(state)
   return false
 end
 
+---@param handle table
+---@param link Link
+---@param stage integer
+local function run_to(handle, link, stage)
+  if stage >= DETECT then warn_of_slowness(Link.state(link), "reference", true) end
+  handle:run_to(stage)
+end
+
 ---@param state table
 ---@param stage integer
 local function go_to(state, stage)
@@ -57,7 +67,7 @@ local function go_to(state, stage)
     state.ahead = nil
     state.handle:run_to(0)
   end
-  state.handle:run_to(stage)
+  run_to(state.handle, state.link, stage)
   warn_of_contradictions(Link.state(state.link), state.recorded and Link.recorded_handle(state.link))
   state.code_versions = code_versions(state.link)
   if Frame.on_change and not state.owed then Frame.on_change(state) end
@@ -117,7 +127,7 @@ function Frame.rebuild(state, changes, stage)
     pins[name] = handle:pin(signal_number[name], values)
   end
   stage = stage or state.handle:step()
-  handle:run_to(stage)
+  run_to(handle, new.link, stage)
   for key, changed in pairs(changes) do
     state[key] = changed
   end

@@ -16,6 +16,7 @@ embedded += files(
   'parts.lua',
   'recording.lua',
   'result.lua',
+  'slowness.lua',
   'soft_answers.lua',
   'stage.lua',
   'steps.lua',

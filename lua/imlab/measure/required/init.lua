@@ -11,6 +11,7 @@ local splitting = require "imlab.measure.splitting"
 local sweep = require "imlab.measure.sweep"
 local text = require "imlab.util.text"
 local vary = require "imlab.measure.vary"
+local warn_of_slowness = require "imlab.values.slowness"
 
 local required = {
   keys = {
@@ -149,6 +150,7 @@ function Searches:start_round()
     if first_open(own.probes) == lowest then
       local p, place = own.probes[lowest], #curves + 1
       self.members[place], earlier[place] = own, p
+      warn_of_slowness(Link.state(own.link), plan.engine, false)
       curves[place] = {
         link = Link.state(own.link).handle,
         snr_shift = p.snr,
