@@ -21,10 +21,7 @@ struct fast_engine {
     ofdm_lanes *ofdm;
     detection_lanes detection;
     codeword codeword;
-    /* On a link with several rounds: */
-    vc *kept;           /* [batch][y and H] */
-    vf *detectors_kept; /* [batch][detectors_size] */
-    size_t detectors_size;
+    vc *kept; /* [batch][y and H], on a link with several rounds */
     arena memory;
 };
 
@@ -38,15 +35,6 @@ static void close_engine(fast_engine *e) {
 
 static size_t kept_size(const imlab_link *link) {
     return (size_t)receiver_y_size(&link->receiver) * (size_t)(1 + link->tx);
-}
-
-static void prepare_rounds(fast_engine *e) {
-    const size_t batches = (size_t)(e->codeword.vectors / e->link->modem.block_bits);
-    const detector_kernel *informed = e->detection.informed;
-    e->kept = TAKE(&e->memory, vc, batches * kept_size(e->link));
-    if (informed && informed->kept_size)
-        e->detectors_size = informed->kept_size(&e->link->receiver);
-    e->detectors_kept = TAKE(&e->memory, vf, batches * e->detectors_size);
 }
 
 static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag cancel,
@@ -69,7 +57,8 @@ static bool prepare_passes(fast_engine *e, engine_output output, cancel_flag can
     if (link->modem.code)
         e->codeword = codeword_prepare(&link->receiver, memory);
     if (link->receiver.iterations > 1)
-        prepare_rounds(e);
+        e->kept = TAKE(memory, vc,
+                       (size_t)(e->codeword.vectors / link->modem.block_bits) * kept_size(link));
     return arena_check(memory, error);
 }
 
@@ -212,22 +201,10 @@ static bool pass_llrs_on(fast_engine *e, batch_place at, imlab_error *error) {
     return !cancelled(e->detection.setup.cancel) || FAIL_CANCELLED(error);
 }
 
-static bool detect_batch(fast_engine *e, const fast_frame *frame, batch_place at, int round,
-                         imlab_error *error) {
-    batch *b = &e->detection.batch;
-    b->round = round;
-    b->prior = round ? e->codeword.prior + coded_offset(e, at) : NULL;
-    b->kept = e->detectors_size ? e->detectors_kept + (size_t)at.index * e->detectors_size : NULL;
-    bool ok = detection_run(&e->detection, frame, at.first, at.count, error);
-    b->round = 0;
-    b->prior = b->kept = NULL;
-    return ok;
-}
-
 /* Counts the raw errors, and leaves the LLRs for the decoder. */
 static bool pass_detector(fast_engine *e, const fast_frame *frame, batch_place at,
                           lane_tally *tally, imlab_error *error) {
-    if (!detect_batch(e, frame, at, 0, error))
+    if (!detection_run(&e->detection, frame, at.first, at.count, error))
         return false;
     count_errors(e, lane_numbers() < at.count, tally);
     if (frame->llrs)
@@ -245,7 +222,7 @@ static void keep_batch(const fast_engine *e, batch_place at) {
     COPY(kept_at(e, at) + cells, e->detection.h, cells * e->link->tx);
 }
 
-static bool detect_again(fast_engine *e, const fast_frame *frame, int round, imlab_error *error) {
+static bool detect_again(fast_engine *e, const fast_frame *frame, imlab_error *error) {
     const imlab_link *link = e->link;
     const int cells = receiver_y_size(&link->receiver);
     const bool equalizes = equalizer_weighs_words(&link->receiver);
@@ -258,8 +235,11 @@ static bool detect_again(fast_engine *e, const fast_frame *frame, int round, iml
         COPY(e->detection.h, kept_at(e, at) + cells, cells * link->tx);
         if (equalizes)
             ofdm_lanes_receive(e->ofdm, at, e->detection.y, e->detection.h);
-        ok = detect_batch(e, frame, at, round, error) && pass_llrs_on(e, at, error);
+        e->detection.batch.prior = e->codeword.prior + coded_offset(e, at);
+        ok = detection_run(&e->detection, frame, at.first, at.count, error) &&
+             pass_llrs_on(e, at, error);
     }
+    e->detection.batch.prior = NULL;
     return ok;
 }
 
@@ -274,7 +254,7 @@ static bool pass_decoder(fast_engine *e, const fast_frame *frame, imlab_error *e
         if (!codeword_update_priors(&e->codeword) && next > 1 &&
             !receiver_has_own_detector(receiver))
             return true;
-        if (!detect_again(e, frame, next, error))
+        if (!detect_again(e, frame, error))
             return false;
     }
 }

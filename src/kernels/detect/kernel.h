@@ -28,8 +28,6 @@ typedef struct {
     const vc *h;     /* [n][r][t] */
     const vf *prior; /* [t][p], within PRIOR_LIMIT, for a kernel that takes priors; or NULL */
     float n0;
-    int round; /* from 0 */
-    vf *kept;  /* in a frame with several rounds, as this batch's last round left it; or NULL */
     originals unrounded; /* what y and h were rounded from, if its count is not 0 */
     bool is_shown;       /* its values will be exposed, so none may be skipped */
     /* The answer. `bits` and `imprecise` come in as zero. Under priors only the decoder listens,
@@ -46,9 +44,6 @@ typedef struct {
     void (*expose)(const void *own, const imlab_decision *out);
     /* Whether it takes a link of this size. NULL if it takes all. */
     bool (*fits)(const link_receiver *receiver, bool soft);
-    /* For a kernel that takes priors: how many vectors it wants in each batch's `kept`. The kernel
-     * of the first round gets the same ones. May be NULL. */
-    size_t (*kept_size)(const link_receiver *receiver);
 } detector_kernel;
 
 #endif
