@@ -21,7 +21,9 @@ static bool is_worth_whitening(const link_radio *radio, int rows, double share) 
 }
 
 whitening whitening_design(const link_receiver *receiver, noise_budget noise) {
-    const double share = fmin(noise.through_h / noise.n0, 1 - least_white), h_power = noise.h_power;
+    /* An estimate that has lost nearly all of H can make the model's share negative. */
+    const double share = fmax(0, fmin(noise.through_h / noise.n0, 1 - least_white));
+    const double h_power = noise.h_power;
     const int rows = 2 * noise.of_transmitter > noise.through_h
                          ? receiver->rx * receiver->grid->slots
                          : receiver->rx;

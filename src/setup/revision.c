@@ -60,10 +60,21 @@ static bool ever_whitens(const imlab_link *link, bool *whitens, imlab_error *err
     return ok;
 }
 
+/* Only where combining loses did a negative share of the noise count as worth whitening. */
+static const char *corrected_in_3(const imlab_link *link) {
+    if (equalizer_weighs_words(&link->receiver) && link->tx > 1)
+        return "ep with several antennas";
+    const bool is_biased = link->grid.training && !link->receiver.estimator->is_unbiased;
+    if (is_biased && !link->modem.code && link->rx < modem_senders(&link->modem) &&
+        (radio_has_oscillator(&link->radio) || link->radio.has_amplifier ||
+         radio_has_own_stage(&link->radio)))
+        return "noise that comes through H";
+    return NULL;
+}
+
 bool revision_check(const imlab_link *link, int revision, bool takes_llrs, const char **reason,
                     imlab_error *error) {
-    const bool is_tempered = equalizer_weighs_words(&link->receiver) && link->tx > 1;
-    *reason = revision < 3 && is_tempered ? "ep with several antennas" : NULL;
+    *reason = revision < 3 ? corrected_in_3(link) : NULL;
     if (*reason || revision >= 2)
         return true;
     *reason = corrected_detector(link, takes_llrs || link->modem.code);

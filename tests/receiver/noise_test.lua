@@ -138,3 +138,9 @@ t.test("a coded BER does not rise with the SNR, as it does with thermal noise al
   local thermal = curve { doppler = 1000, receiver_noise = "thermal" }
   assert(thermal[2].ber_low > thermal[1].ber_high)
 end)
+
+t.test("an estimate that has lost H leaves y and H as they are", function()
+  local lost = { tx = 4, rx = 2, nfft = 32, cp = 40, spacing = 240000, cfo = -80000, symbols = 2 }
+  local frame = im.link(lost):with({ estimator = "lmmse", taps = 17 }):frame({ snr = 10 }):run()
+  t.near(frame.y:abs2():sum(), frame.spectrum:transpose():slice(129, 192):abs2():sum(), 1e-9)
+end)

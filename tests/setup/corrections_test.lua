@@ -86,7 +86,7 @@ t.test("each kind of correction knows its links", function()
   end
 end)
 
-t.test("after revision 2 only ep with several antennas has moved", function()
+t.test("after revision 2 only ep with several antennas and some whitening have moved", function()
   local function since(parameters, kind)
     local curve = { link = im.link(parameters), kind = kind or "simulation", revision = 2 }
     return require("imlab.measure.corrections").since(curve) or "nothing"
@@ -94,6 +94,8 @@ t.test("after revision 2 only ep with several antennas has moved", function()
   t.contains(since { equalizer = "ep" }, "ep with several antennas")
   t.equal(since { equalizer = "ep", tx = 1 }, "nothing")
   t.equal(since { equalizer = "mmse" }, "nothing")
+  t.contains(since { rx = 1, estimator = "lmmse", cfo = 100 }, "through H")
+  t.equal(since { estimator = "lmmse", cfo = 100 }, "nothing")
   t.equal(since { detector = "k-best", scheme = "iq" }, "nothing")
   t.equal(since({}, "mmse-semi"), "nothing")
 end)
