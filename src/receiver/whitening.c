@@ -10,14 +10,16 @@ static const double least_white = 1e-6;
 
 /* Taken for white, the share c of the noise that comes through H makes the LLRs too large by
  * 1 + c (rx / senders - 1) on average. It also varies with each subcarrier's gain, which matters
- * only to a decoder. Echoes and Doppler come through H only in part, and only on average over the
- * draws, so on their own they must at least double the LLRs. */
-static bool is_worth_whitening(const link_radio *radio, int rows, double share) {
+ * only to a decoder or an equalizer. Echoes and Doppler come through H only in part, and only on
+ * average over the draws, so on their own they must at least double the LLRs. */
+static bool is_worth_whitening(const link_receiver *receiver, int rows, double share) {
+    const link_radio *radio = receiver->radio;
     const double least_excess = 0.15;
     const double combining = (double)rows / modem_senders(radio->modem);
     if (!radio_has_oscillator(radio) && !radio->has_amplifier && !radio->own_stage[TX_SIDE].name)
         return share * (combining - 1) >= 1;
-    return share * (radio->modem->code ? fmax(1, combining) : combining - 1) >= least_excess;
+    const bool weighs_cells = radio->modem->code || receiver->equalizer;
+    return share * (weighs_cells ? fmax(1, combining) : combining - 1) >= least_excess;
 }
 
 whitening whitening_design(const link_receiver *receiver, noise_budget noise) {
@@ -28,7 +30,7 @@ whitening whitening_design(const link_receiver *receiver, noise_budget noise) {
                          ? receiver->rx * receiver->grid->slots
                          : receiver->rx;
     if (receiver->detector->is_noncoherent ||
-        !(is_worth_whitening(receiver->radio, rows, share) && h_power > 0))
+        !(is_worth_whitening(receiver, rows, share) && h_power > 0))
         return (whitening){0};
     whitening w = {rows, 1 / sqrt(1 - share)};
     for (int t = 0; t < receiver->tx; t++)

@@ -144,3 +144,8 @@ t.test("an estimate that has lost H leaves y and H as they are", function()
   local frame = im.link(lost):with({ estimator = "lmmse", taps = 17 }):frame({ snr = 10 }):run()
   t.near(frame.y:abs2():sum(), frame.spectrum:transpose():slice(129, 192):abs2():sum(), 1e-9)
 end)
+
+t.test("an equalizer knows that an amplifier's distortion comes through H", function()
+  local link = im.link { scheme = "vblast", nfft = 64, rician_k = 4, backoff = 2, equalizer = "mmse" }
+  t.near(met(link, 35) / told(link, 35), 1, 0.1)
+end)

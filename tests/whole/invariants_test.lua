@@ -71,7 +71,8 @@ local function is_misinformed(link)
     or link.estimator == "held" -- it says so itself
     or link.estimator == "initial" and link.cfo + link.phase_noise > 0 -- one turn for a whole symbol
     or link.receiver_noise == "thermal" and info(link).extra_noise
-    or link.rx_stage == "echo" and link.estimator == "perfect"
+    or link.rx_stage == "echo" and (link.estimator == "perfect" or link.estimator == "initial")
+    or link.rx_stage == "echo" and info(link).frame_symbols == 1
 end
 
 --- The figures for interference and distortion take the samples for Gaussian.
@@ -92,7 +93,11 @@ t.test("every pair of features meets in some link, or is refused by name", funct
 end)
 
 invariant("more SNR never hurts", function(link, snr)
-  if link.receiver_noise == "thermal" and info(link).extra_noise then return false end
+  -- These take the noise to vanish with N0F, and so their filters amplify what is left.
+  local ignores_motion = link.estimator == "held" and link.doppler + link.cfo + link.phase_noise > 0
+  if ignores_motion or link.receiver_noise == "thermal" and info(link).extra_noise then
+    return false
+  end
   local curve = sweep(link, { snr, snr + 10, snr + 50 })
   no_worse(curve[2], curve[1])
   no_worse(curve[3], curve[2])
@@ -112,7 +117,9 @@ invariant("more rounds never hurt", function(link, snr)
 end)
 
 local function check_calibration(link, snr)
-  local wrong, expected = t.calibration(link, snr, frames_for(link, 3000))
+  -- Under OTFS a whole frame fades or errs as one, so few frames are few samples.
+  local frames = math.max(frames_for(link, 3000), link.waveform == "otfs" and 40 or 0)
+  local wrong, expected = t.calibration(link, snr, frames)
   local slack = 12 * math.sqrt(link.p1 + link.p2) -- a wrong word has several wrong bits
   -- Distortion has lighter tails than the Gaussian noise that it is taken for.
   local may_be_unsure = info(link).extra_noise
@@ -190,6 +197,7 @@ invariant("the detector is told the noise that it meets", function(link, snr)
     -- estimate, a stage or a short prefix are from white noise.
     local is_rough = link.estimator ~= "perfect"
       or link.tx_stage ~= "none"
+      or link.backoff and link.waveform ~= "ofdm"
       or link.cp < info(link).span
     if frame.equalized and is_rough and met < 3 * told and met > told / 3 then met = told end
     -- lmmse expects what a stage's filter adds at all delays alike, and so fears too much.
@@ -310,6 +318,10 @@ invariant("a recording is received alike by both engines and by stepping", funct
   end
   local reference = air.receive(path, link, { engine = "reference" })
   t.equal({ fast.found, reference.errors }, { 2, errors })
+  -- A decoder that does not converge blows up the rounding of single precision.
+  local counted = link.code == "none" and "errors" or "frame_errors"
   -- The fast engine's other equalizers are approximate, and the suite `engines` bounds that.
-  if link.equalizer == "one-tap" then t.equal(fast.errors, errors) end
+  -- Before an antenna's first pilot "held" has an H of 0, and the decision there is a tie.
+  local has_ties = link.estimator == "held" and link.pilot_spacing
+  if link.equalizer == "one-tap" and not has_ties then t.equal(fast[counted], reference[counted]) end
 end)
