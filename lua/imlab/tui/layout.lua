@@ -157,8 +157,10 @@ local function status(ui, is_paused)
   local working = seconds > 0
     and ui.work.kind ~= "sweeping"
     and (seconds > 1 or not ui.tally.is_playing)
+  local waiting = working and ("working for %s; Ctrl-C stops"):format(text.duration(seconds))
+  if waiting and (ui.message or ""):find("^warning:") then return waiting .. "; " .. ui.message end
   return ui.message
-    or working and ("working for %s; Ctrl-C stops"):format(text.duration(seconds))
+    or waiting
     or ui.tally.is_playing and play.status(ui)
     or ui.status
     or ""
