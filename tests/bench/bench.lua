@@ -270,7 +270,7 @@ local ROWS = {
     main,
     least = 0.5,
   },
-  { "the same with k-best", sweep("scheme='sm',tx=4,rx=4,mod='qpsk',detector='k-best'", 15000), main },
+  { "4x4 QPSK sm, k-best / first row", sweep("scheme='sm',tx=4,rx=4,mod='qpsk',detector='k-best'", 15000), main },
   { "1x1 QPSK (4,2) dual-mode, ml / ofdm-im", single "dual-mode", single_im, least = 0.25 },
   { "the same for ci", single "ci", single_im, least = 0.25 },
   { "the same for iq", single "iq", single_im, least = 0.25 },
