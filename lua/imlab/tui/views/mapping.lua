@@ -102,8 +102,9 @@ local function two_sets(link)
   for i, letter in ipairs { "A", "B" } do
     series[i] = parts.new_series(nil, "ideal", i == 1 and parts.BLUE or parts.ORANGE)
     series[i].names = {}
-    for label, point in ipairs(native.set_of(Link.state(link).handle, i == 1)) do
-      parts.add(series[i], point.re, point.im)
+    local re, im = native.parts(native.set_of(Link.state(link).handle, i == 1))
+    for label = 1, #re do
+      parts.add(series[i], re[label], im[label])
       series[i].names[label] = letter
     end
   end
