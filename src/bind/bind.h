@@ -40,6 +40,7 @@ void set_names(lua_State *L, const char *key, const char *const *names);
 /* A field of the table at `index`, or 0. */
 int64_t get_integer(lua_State *L, int index, const char *key);
 double get_number(lua_State *L, int index, const char *key);
+bool get_flag(lua_State *L, int index, const char *key);
 
 int check_range(lua_State *L, int index, const char *name, int least, int most);
 const char *check_path(lua_State *L, int index);

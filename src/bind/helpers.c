@@ -90,6 +90,12 @@ double get_number(lua_State *L, int index, const char *key) {
     return value;
 }
 
+bool get_flag(lua_State *L, int index, const char *key) {
+    bool is_true = lua_getfield(L, index, key) == LUA_TBOOLEAN && lua_toboolean(L, -1);
+    lua_pop(L, 1);
+    return is_true;
+}
+
 int check_range(lua_State *L, int index, const char *name, int least, int most) {
     int is_whole = 0;
     lua_Integer value = lua_tointegerx(L, index, &is_whole);

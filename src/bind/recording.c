@@ -38,13 +38,6 @@ static int close_recording(lua_State *L) {
     return 0;
 }
 
-static bool get_flag(lua_State *L, int index, const char *key) {
-    lua_getfield(L, index, key);
-    const bool is_set = lua_toboolean(L, -1);
-    lua_pop(L, 1);
-    return is_set;
-}
-
 /* recording(file, link, {ratio=, carrier=, is_swapped=, seed=, is_trial=, first=}) */
 static int make(lua_State *L) {
     luaL_checktype(L, 3, LUA_TTABLE);

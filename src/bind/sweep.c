@@ -121,14 +121,8 @@ static int list_field(lua_State *L, const char *key, int most) {
     return (int)lua_rawlen(L, -1);
 }
 
-static bool is_set_in(lua_State *L, int index, const char *key) {
-    bool is_true = lua_getfield(L, index, key) == LUA_TBOOLEAN && lua_toboolean(L, -1);
-    lua_pop(L, 1);
-    return is_true;
-}
-
 static bool is_set(lua_State *L, const char *key) {
-    return is_set_in(L, 1, key);
+    return get_flag(L, 1, key);
 }
 
 /* From {link=, stop=, snr_shift=, may_split=, is_rationed=} at the top of the stack. */
@@ -137,8 +131,8 @@ static sweep_curve read_curve(lua_State *L) {
     luaL_checktype(L, index, LUA_TTABLE);
     lua_getfield(L, index, "link");
     sweep_curve curve = {link_check(L, -1), get_number(L, index, "snr_shift"),
-                         .may_split = is_set_in(L, index, "may_split"),
-                         .is_rationed = is_set_in(L, index, "is_rationed")};
+                         .may_split = get_flag(L, index, "may_split"),
+                         .is_rationed = get_flag(L, index, "is_rationed")};
     lua_getfield(L, index, "stop");
     luaL_checktype(L, -1, LUA_TTABLE);
     curve.rule = (stop_rule){get_integer(L, -1, "errors"),     get_integer(L, -1, "frame_errors"),

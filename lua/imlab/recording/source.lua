@@ -1,6 +1,7 @@
 -- An open recording whose frames have been found. Any receiver for those frames can decode them.
 local native = require "imlab.native"
 local Link = require "imlab.values.link"
+local band = require "imlab.recording.band"
 local check = require "imlab.util.check"
 
 ---@class Source
@@ -27,7 +28,7 @@ Source.__index = Source
 ---@return RecordingHandle
 function Source:search(link, changes)
   local plan = {
-    ratio = self.rate / (link.nfft * link.spacing),
+    ratio = self.rate / band.rate(link),
     carrier = self.shift / self.rate,
     seed = self.seed,
     first = 0,
