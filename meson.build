@@ -68,6 +68,7 @@ embedded = files(
 )
 subdir('hosts')
 subdir('lua/imlab')
+subdir('python')
 
 embed = executable('embed', 'tools/embed.c', native: true)
 embedded_source = custom_target(

@@ -36,17 +36,27 @@ Process.SLOW_LOAD_SECONDS = 5
 local THREAD_VARIABLES =
   { "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS" }
 
+--- The Python host, with a call that hands it the modules which it shares with the package.
+---@return string
+local function python_host()
+  local files, modules = native.embedded(), {}
+  for i, name in ipairs { "wire", "calls", "files" } do
+    modules[i] = { name, files["python/imlab/_host/" .. name .. ".py"] }
+  end
+  return ("%srun(*%s)\n"):format(files["hosts/python.py"], native.encode_json(modules, true))
+end
+
 --- By a file's extension. Each program reads its host from standard input.
 Process.LANGUAGES = {
   py = {
     name = "Python",
-    host = "hosts/python.py",
+    host = python_host,
     command = { "python3", "-u", "-" },
     package = "python3-numpy",
   },
   m = {
     name = "Octave",
-    host = "hosts/octave.m",
+    host = function() return native.embedded()["hosts/octave.m"] end,
     command = { "octave-cli", "--quiet", "--no-history", "--eval", "eval(char(fread(stdin)'))" },
     package = "octave",
   },
@@ -142,12 +152,8 @@ function Process:start(threads)
   if self.child then self.child:stop() end
   local language, began = self.language, native.now()
   self.threads = threads or settings.threads
-  local started, child = pcall(
-    native.spawn,
-    native.embedded()[language.host],
-    language.command,
-    environment_for(self.threads)
-  )
+  local started, child =
+    pcall(native.spawn, language.host(), language.command, environment_for(self.threads))
   if not started then check.fail("%s (Debian: %s)", child, language.package) end
   self.child, self.is_loaded, self.slots, self.links_sent = child, false, {}, 0
   self.hashes, self.stamps = { [self.path] = sources.hash(self.path) }, {}
