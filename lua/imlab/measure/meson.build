@@ -14,6 +14,7 @@ embedded += files(
   'splitting.lua',
   'sweep.lua',
   'theory.lua',
+  'training.lua',
   'vary.lua',
 )
 
