@@ -77,6 +77,7 @@ local im = {
   rate = later("imlab.measure.sweep", "rate", 3),
   compare = later("imlab.compare", "run", 3),
   dataset = later("imlab.measure.dataset", "write", 3),
+  batches = later("imlab.measure.batches", "open", 2),
   receive = later("imlab.recording.receive", "run", 3),
   theory = later("imlab.measure.theory", "curve", 4),
   spectrum = later("imlab.measure.theory", "spectrum", 1),

@@ -268,4 +268,12 @@ about, and what im.estimator gets and should return:
   h[b, s, k, r, t]                 the true H, as its mean over each symbol
   data[s, k]                       1 on the cells over which the MSE is taken
 >> im.dataset("training.npz", im.link{k=3, mod="qpsk"}, {snr={5, 10}, frames=20})
+== im.batches(link, {snr=, frames=, count=, seed=0})
+Training data without a file, for a `for` loop. Each batch has the arrays of im.dataset but `about`, and
+takes its options but quiet. The first batch is what that file would hold, and each later one goes on with
+the seed's next frames, so none comes twice. There are `count` batches, or without it no end of them.
+One may have up to 1 GiB.
+>> for batch in im.batches(im.link{}, {snr={5, 10}, frames=2, count=3}) do
+  print(#batch.y, batch.bits[1][1])
+end
 ]]

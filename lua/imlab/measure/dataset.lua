@@ -79,6 +79,9 @@ end
 ---@param options table
 function dataset.write(path, link, options)
   local _ <close> = native.plain_locale()
+  if path == nil or Link.is(path) then
+    check.fail("im.dataset takes a file's name first; im.batches gives the same without a file")
+  end
   local extension = check.extension(path, { "npz", "mat" })
   local plan = training.plan(link, check.options("im.dataset", options, dataset.keys))
   local columns = lay_out(plan, extension)

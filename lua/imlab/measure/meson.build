@@ -1,5 +1,6 @@
 embedded += files(
   'analysis.lua',
+  'batches.lua',
   'checkpoint.lua',
   'complexity.lua',
   'corrections.lua',

@@ -31,6 +31,7 @@ local function keys_for(callee)
     vary = Link.keys,
     compare = require("imlab.compare").keys,
     dataset = require("imlab.measure.dataset").keys,
+    batches = require("imlab.measure.batches").keys,
     receive = require("imlab.recording.receive").keys,
     transmit = require("imlab.recording.transmit").keys,
     detector = require("imlab.own.kind").keys,
