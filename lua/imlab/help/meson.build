@@ -4,6 +4,7 @@ embedded += files(
   'frames.lua',
   'glossary.lua',
   'init.lua',
+  'keys.lua',
   'labs.lua',
   'links.lua',
   'plots.lua',
