@@ -317,6 +317,21 @@ function native.spawn(input, command, environment) end
 ---@return integer after
 function native.unpack_array(text, position, is_real, ...) end
 
+---@param socket integer
+---@param parts (string|Array)[]
+---@return boolean
+function native.send_message(socket, parts) end
+
+---@param socket integer
+---@return string|false|nil
+function native.receive_message(socket) end
+
+---@param socket integer
+function native.keep_from_children(socket) end
+
+---@param path string
+function native.change_folder(path) end
+
 ---@return table<string, string>
 function native.embedded() end
 

@@ -77,6 +77,9 @@ bytes bytes_check(lua_State *L, int index);
 /* Raises the error, or pushes the bytes and returns 1. */
 int push_bytes(lua_State *L, bool ok, const bytes *b, const imlab_error *error);
 
+/* child.c: the string on top as it is, or the array as doubles, with two for a complex value. */
+bytes message_part(lua_State *L, arena *memory);
+
 enum { MOST_OVERSAMPLING = 16 };
 
 /* samples.c */
@@ -168,6 +171,7 @@ void open_estimator(lua_State *L);
 void open_equalizer(lua_State *L);
 void open_channel(lua_State *L);
 void open_child(lua_State *L);
+void open_parent(lua_State *L);
 void open_dataset(lua_State *L);
 void open_frame(lua_State *L);
 void open_waveform(lua_State *L);

@@ -34,8 +34,7 @@ static int spawn(lua_State *L) {
     return 1;
 }
 
-/* A string as it is, and an array as doubles, with two for a complex value. */
-static bytes part_on_top(lua_State *L, arena *memory) {
+bytes message_part(lua_State *L, arena *memory) {
     const array *a = array_test(L, -1);
     if (!a) {
         luaL_checktype(L, -1, LUA_TSTRING);
@@ -85,7 +84,7 @@ static int ask(lua_State *L) {
     luaL_checkstack(L, count + LUA_MINSTACK, NULL);
     for (int i = 0; i < count; i++) {
         lua_rawgeti(L, 2, i + 1);
-        parts[i] = part_on_top(L, memory);
+        parts[i] = message_part(L, memory);
     }
     imlab_error error;
     self->asking = true;

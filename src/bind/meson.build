@@ -21,6 +21,7 @@ binding_sources += files(
   'link.c',
   'matrix.c',
   'module.c',
+  'parent.c',
   'plugin.c',
   'recording.c',
   'samples.c',

@@ -21,7 +21,7 @@ static int open_native(lua_State *L) {
         open_stage,    open_estimator,   open_sweep,     open_theory,    open_files,
         open_archives, open_json,        open_gnuplot,   open_interrupt, open_system,
         open_child,    open_dataset,     open_splitting, open_xml,       open_equalizer,
-        open_samples,  open_transmitter, open_recording};
+        open_samples,  open_transmitter, open_recording, open_parent};
     lua_newtable(L);
     for (int i = 0; i < LENGTH(parts); i++)
         parts[i](L);

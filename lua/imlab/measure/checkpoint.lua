@@ -127,7 +127,7 @@ function Checkpoint.open(path, plan, lock)
       )
     end
   end
-  if not plan.quiet then text.warn("going on from %s", path) end
+  if not plan.quiet then text.inform("going on from %s", path) end
   return self
 end
 

@@ -95,7 +95,7 @@ function dataset.write(path, link, options)
       text.warn(words, path, "y" .. columns[#columns].name:match("_%d+$"))
     end
     if not plan.quiet then
-      text.warn(
+      text.inform(
         "wrote %s: %s, %s MB",
         path,
         text.count(plan.total * plan.rows, plan.grids and "frame" or "subblock"),

@@ -1,5 +1,6 @@
 -- What a running sweep shows: its table, its progress and its curves.
 local native = require "imlab.native"
+local Link = require "imlab.values.link"
 local Progress = require "imlab.util.progress"
 local check = require "imlab.util.check"
 local report = require "imlab.reports.results"
@@ -33,6 +34,18 @@ function Live.read_plot_option(option, plan)
   return options
 end
 
+--- Code in the program that has started imlab prints, and is debugged, where the live table would be.
+---@param plan Plan
+---@return boolean
+local function shares_terminal(plan)
+  for _, link in ipairs(plan.links) do
+    for _, process in ipairs(Link.processes(link)) do
+      if process.runs_in_parent then return true end
+    end
+  end
+  return false
+end
+
 ---@param job Job
 ---@return Live
 function Live.open(job)
@@ -48,12 +61,17 @@ function Live.open(job)
   if job.plot.mode ~= "none" and not settings.watch then
     self.mode = require("imlab.plot").mode(job.plot.mode)
     local unasked = (job.plot.mode or settings.plot) == "auto"
-    if self.mode == "text" and unasked and job.plan.quiet then self.mode = "none" end
+    if self.mode ~= "window" and unasked and job.plan.quiet and not (settings.inline and job.plot_is_asked_for) then
+      self.mode = "none"
+    end
     self.text_will_do = unasked and not job.plan.quiet
     -- Where standard output is data for another program, a plot nobody asked for stays out of it.
     self.stream = unasked and not native.terminal(1) and io.stderr or io.stdout
   end
-  self.redraws = settings.leader and text.is_interactive(2) and not settings.watch
+  self.inline = settings.inline and settings.inline.open()
+  self.redraws = settings.leader
+    and text.is_interactive(2)
+    and not (settings.watch or self.inline or shares_terminal(job.plan))
   settings.erase_progress = function() self:paint({}) end
   return self
 end
@@ -154,12 +172,17 @@ function Live:update(snapshot)
   end
   if self.redraws then
     self:redraw(so_far, progress)
+  elseif self.inline and not self.job.plan.quiet then
+    self.inline:show_progress(progress, Live.status(self.job, so_far, progress))
   elseif not self.job.plan.quiet and now > self.logged + Progress.LOG_SECONDS then
     self.logged = now
-    text.warn("%s", Live.status(self.job, so_far, progress))
+    text.inform("%s", Live.status(self.job, so_far, progress))
   end
   -- Drawing takes at most a twentieth of one core, however large the sweep.
   self.due = now + math.max(Progress.REDRAW_SECONDS, 20 * (native.now() - now))
+  if self.mode == "inline" and not self.is_one_dot then
+    self.inline:offer(function() return self:figure(so_far) end)
+  end
 end
 
 ---@param final Result
@@ -174,6 +197,7 @@ function Live:draw_final(final, height)
   then
     self:lose_window()
   end
+  if self.mode == "inline" and not self.is_one_dot then self.inline:draw(figure) end
   if self.mode == "text" and not self.is_one_dot then
     io.stdout:flush()
     self.stream:write(
@@ -208,6 +232,7 @@ end
 function Live:close(final)
   self:paint({})
   settings.erase_progress = nil
+  if self.inline then self.inline:clear_progress() end
   if not final or not settings.leader then return end
   local width, height = native.terminal(1)
   local lines = not self.job.plan.quiet and report.result(final, width or 100)
@@ -217,7 +242,8 @@ function Live:close(final)
     self:draw_final(final, math.max(SMALLEST_PLOT, math.min(TALLEST_PLOT, height - #lines - 2)))
   end
   if lines then
-    io.stdout:write(table.concat(lines, "\n"), "\n")
+    -- A notebook shows a result by itself.
+    if not self.inline then io.stdout:write(table.concat(lines, "\n"), "\n") end
     settings.shown = final
     self:note_skipped_points(final)
   end

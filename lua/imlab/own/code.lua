@@ -7,6 +7,10 @@ local code = {}
 ---@type table<string, Detector>
 code.detectors = {}
 
+--- The functions that only call one of another program's, each with the maker of its Process.
+---@type table<function, fun(kind: OwnKind): Process>
+code.outside = setmetatable({}, { __mode = "k" })
+
 ---@param kind string
 ---@param name any
 ---@return string

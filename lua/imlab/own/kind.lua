@@ -5,7 +5,6 @@ local native = require "imlab.native"
 local check = require "imlab.util.check"
 local options = require "imlab.own.options"
 local own_code = require "imlab.own.code"
-local text = require "imlab.util.text"
 local traceback = require "imlab.workbench.traceback"
 local value = require "imlab.util.value"
 
@@ -69,6 +68,7 @@ local function load_program(description, code, given)
     local allowed = "a function(%s), or the path of a .py file, a .m file or a shared object"
     check.refuse("the " .. description.name, code, allowed:format(description.arguments))
   end
+  if own_code.outside[code] then return { process = own_code.outside[code](description) } end
   local older = description.older_fingerprint
   return { code = code, drift = {}, older_fingerprint = older and older(code) }
 end
@@ -122,9 +122,7 @@ end
 ---@param program Program
 ---@return string
 local function language_of(program)
-  local process = program.process
-  if process then return process.language.name .. " in " .. text.safe(process.path) end
-  return program.plugin and "C" or "Lua"
+  return program.process and program.process.origin or program.plugin and "C" or "Lua"
 end
 
 --- The class of one kind. Its functions take its values.
@@ -222,6 +220,12 @@ local function add_making(class, description)
     local state =
       { name = checked_name(description, name), options = options.check(settings.options) }
     state.is_parallel = check.flag("parallel", settings.parallel)
+    if state.is_parallel and own_code.outside[code] then
+      check.fail(
+        "parallel needs a copy of the code for each core, and a function of the running program "
+          .. "has none; put it in a .py file, and give that file's path"
+      )
+    end
     state.program = load_program(description, code, state.options)
     local replaced = class.named[name] and class.program(class.named[name]).process
     if replaced then replaced:stop() end -- a link that still has it starts it again

@@ -10,6 +10,8 @@ local wire = require "imlab.own.wire"
 ---@class Process
 ---@field path string
 ---@field language table
+---@field origin string such as "Python in mine.py"
+---@field runs_in_parent boolean? it is no child, but the program that has started imlab
 ---@field kind OwnKind
 ---@field child userdata?
 ---@field is_loaded boolean?
@@ -69,6 +71,7 @@ Process.LANGUAGES = {
 function Process.new(path, language, kind)
   local process = { path = path, language = language, at_load = { [path] = true }, sweeps = 0 }
   process.kind, process.hashes, process.stamps = kind, {}, {}
+  process.origin = language.name .. " in " .. text.safe(path)
   return setmetatable(process, Process)
 end
 

@@ -65,11 +65,12 @@ local plot = { curve_figure = curves.figure, MODES = { "auto", "window", "text",
 plot.FORMATS = { "png", "svg", "pdf", "tex", "gp" }
 
 ---@param asked any
----@return "window"|"text"|"none"
+---@return "window"|"text"|"inline"|"none"
 function plot.mode(asked)
   local mode = check.choice("the plot mode", asked or settings.plot, plot.MODES)
   if not settings.leader or settings.plot == "none" then return "none" end
   if mode ~= "auto" then return mode end
+  if settings.inline then return "inline" end
   return (os.getenv("DISPLAY") or "") .. (os.getenv("WAYLAND_DISPLAY") or "") ~= "" and "window"
     or "text"
 end
@@ -125,6 +126,7 @@ local function deliver(name, figure, options)
   if mode == "none" or options.file and not (options.mode or options.window) then return false end
   following[options.window or name] = nil
   if mode == "window" and window.show(options.window or name, figure) then return true end
+  if mode == "inline" and settings.inline.open():draw(figure) then return false end
   io.stdout:write(table.concat(plot.as_text(figure, 1), "\n"), "\n")
   return false
 end

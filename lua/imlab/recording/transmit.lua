@@ -79,7 +79,7 @@ local function write(link, plan, is_quiet)
   end
   if metadata then native.write(plan.metadata, metadata) end
   if is_quiet then return end
-  text.warn(
+  text.inform(
     "wrote %s: %s in %s s, at %.10g samples a second",
     plan.metadata or plan.path,
     text.count(plan.frames, "frame"),

@@ -2,6 +2,7 @@ embedded += files(
   'equalizer.lua',
   'estimate.lua',
   'explain.lua',
+  'html.lua',
   'link.lua',
   'list.lua',
   'listing.lua',

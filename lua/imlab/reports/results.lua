@@ -93,6 +93,37 @@ local function is_listed(curves)
     or kind == "simulation" and curves.varied ~= nil and snrs ~= nil and not snrs[2]
 end
 
+--- A curve's heading, and a row for each point.
+---@param curve Curve
+---@return string[][]
+local function rows_of(curve)
+  local columns, rows = columns_of(curve), {}
+  for i = 0, #curve do
+    rows[i + 1] = {}
+    for j, column in ipairs(columns) do
+      rows[i + 1][j] = i == 0 and column[1] or column[2](curve[i])
+    end
+  end
+  return rows
+end
+
+--- The same tables that report.result prints, as data.
+---@param curves Curve[]
+---@return Listing[]
+function report.listings(curves)
+  if is_listed(curves) then return { listing.of(curves) } end
+  local listings = {}
+  for i, curve in ipairs(curves) do
+    if is_listed { curve } then
+      listings[i] = listing.of { curve }
+    else
+      local rows = rows_of(curve)
+      listings[i] = { title = text.safe(curve.label), heading = table.remove(rows, 1), rows = rows }
+    end
+  end
+  return listings
+end
+
 --- Each curve's label, heading and rows. Curves with the same columns are aligned together.
 ---@param curves Curve[]
 ---@param width integer?
@@ -112,14 +143,8 @@ function report.result(curves, width)
     lines[i] = (i > 1 and "  " or "") .. text.safe(note)
   end
   for _, curve in ipairs(curves) do
-    local columns, rows = columns_of(curve), {}
-    for i = 0, #curve do
-      rows[i + 1] = {}
-      for j, column in ipairs(columns) do
-        rows[i + 1][j] = i == 0 and column[1] or column[2](curve[i])
-      end
-    end
-    groups[#columns] = text.append(groups[#columns] or {}, rows)
+    local rows = rows_of(curve)
+    groups[#rows[1]] = text.append(groups[#rows[1]] or {}, rows)
   end
   for size, rows in pairs(groups) do
     local align = size > 4 and ("r"):rep(size - 1) .. "l" or ""

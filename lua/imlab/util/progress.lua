@@ -29,7 +29,7 @@ function Progress:update(share)
   local left = text.duration((now - self.started) * (1 / share - 1))
   local line = ("%s: %d %% done, about %s left"):format(self.words, math.floor(100 * share), left)
   self.shown, self.is_drawn = now, self.redraws
-  if not self.redraws then return text.warn("%s", line) end
+  if not self.redraws then return text.inform("%s", line) end
   io.stderr:write(
     "\r",
     text.shorten(text.safe(line) .. "; Ctrl-C stops", native.terminal(2) - 1),

@@ -14,5 +14,7 @@
 ---@field keeps_prompt boolean? a lab has ended, and the prompt follows its script
 ---@field shown any the value that was printed last, which the prompt need not echo
 ---@field note fun(message: string)? tells of a likely slip, while a typed command runs
+---@field on_warning fun(message: string)? gets them in the place of standard error
+---@field inline Inline? shows plots and progress, in a notebook
 ---@field erase_progress fun()? clears the live table, before other text is written
 return { plot = "auto", quiet = false, leader = true }

@@ -272,11 +272,21 @@ function text.duration(seconds)
   return seconds < 6000 and ("%.0f min"):format(seconds / 60) or ("%.1f h"):format(seconds / 3600)
 end
 
+--- Says on standard error what imlab is doing.
+---@param message string
+---@param ... any
+function text.inform(message, ...)
+  if settings.erase_progress then settings.erase_progress() end
+  if settings.leader then io.stderr:write("imlab: ", text.safe(message:format(...)), "\n") end
+end
+
+--- The same for what a user may not expect.
 ---@param message string
 ---@param ... any
 function text.warn(message, ...)
+  if not settings.on_warning then return text.inform(message, ...) end
   if settings.erase_progress then settings.erase_progress() end
-  if settings.leader then io.stderr:write("imlab: ", text.safe(message:format(...)), "\n") end
+  if settings.leader then settings.on_warning(text.safe(message:format(...))) end
 end
 
 return text

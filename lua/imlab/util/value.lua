@@ -3,6 +3,10 @@ local check = require "imlab.util.check"
 
 local value = {}
 
+--- The classes that have been loaded, by name.
+---@type table<string, Class>
+value.classes = {}
+
 local classes = setmetatable({}, { __mode = "k" })
 
 ---@class Class
@@ -69,7 +73,7 @@ end
 function value.class(name)
   local states = setmetatable({}, { __mode = "k" })
   local class = { methods = {}, fields = {} }
-  class.meta = make_metatable(class, name, states)
+  class.meta, value.classes[name] = make_metatable(class, name, states), class
   ---@param state table
   ---@return table
   function class.new(state)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import inspect
-import sys
-from typing import Any, BinaryIO, Callable, Iterator
+from typing import Any, Callable, Iterator
 
-from .wire import SIZE, packed, read_request, text_field, without_tensors
+from .wire import packed, text_field, without_tensors
+
+# Sends these fields to imlab, and returns its reply.
+Ask = Callable[[list[bytes]], dict[str, Any]]
 
 
 class Refusal(Exception):
@@ -76,14 +78,16 @@ def takes(function: Callable[..., Any], arguments: list[Any]) -> bool:
         inspect.signature(function).bind(*arguments)
     except TypeError:
         return False
+    except ValueError:  # compiled code need not say
+        pass
     return True
 
 
 class Random:
     """imlab's random values, which follow from the seed, the frame and the order of the calls."""
 
-    def __init__(self, host: Host) -> None:
-        self.host = host
+    def __init__(self, ask: Ask) -> None:
+        self.ask = ask
 
     def draw(self, kind: str, sizes: tuple[Any, ...]) -> Any:
         import numpy as np
@@ -91,8 +95,9 @@ class Random:
         shape = np.array(sizes[0] if len(sizes) == 1 else sizes).reshape(-1)
         if len(shape) > 4 or len(shape) and (shape.dtype.kind not in "iu" or shape.min() < 1):
             raise ValueError(f"random.{kind} takes up to four sizes, each 1 or more, not {sizes}")
-        self.host.send(text_field("draw", kind) + packed("count", shape.prod(keepdims=True)))
-        reply = read_request(self.host.requests) or sys.exit()
+        reply = self.ask(text_field("draw", kind) + packed("count", shape.prod(keepdims=True)))
+        if "error" in reply:
+            raise ValueError(f"random.{kind}: {reply['error']}")
         return reply["values"].reshape(tuple(shape))[()]
 
     def normal(self, *sizes: Any) -> Any:
@@ -103,16 +108,11 @@ class Random:
 
 
 class Host:
-    entry: str
-    function: Callable[..., Any]
+    """Answers imlab's requests for one function."""
 
-    def __init__(self, requests: BinaryIO, answers: BinaryIO) -> None:
-        self.requests, self.answers = requests, answers
+    def __init__(self, function: Callable[..., Any], entry: str, ask: Ask) -> None:
+        self.function, self.entry, self.ask = function, entry, ask
         self.links: dict[int, Link] = {}
-
-    def send(self, fields: list[bytes]) -> None:
-        self.answers.writelines([SIZE.pack(sum(map(len, fields)) + 1), *fields, b"\n"])
-        self.answers.flush()
 
     def link_of(self, request: dict[str, Any]) -> Link:
         fields = {name[5:]: value for name, value in request.items() if name.startswith("link.")}
@@ -166,7 +166,8 @@ class Host:
             yield from array_field(name, value)
 
     def stage(self, request: dict[str, Any]) -> list[bytes]:
-        answer = self.call(request["samples"], Random(self), request["n0"], self.link_of(request))
+        random, link = Random(self.ask), self.link_of(request)
+        answer = self.call(request["samples"], random, request["n0"], link)
         if answer is None or isinstance(answer, dict):
             raise Refusal(
                 f"it returned {type(answer).__name__}; "

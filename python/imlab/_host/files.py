@@ -11,7 +11,7 @@ import types
 from typing import Any, BinaryIO, Callable
 
 from .calls import Host, Refusal
-from .wire import read_request, text_field
+from .wire import framed, read_message, text_field
 
 INSTALLED = ("/usr/", "/lib/", "/etc/", "/proc/", "/sys/", "/dev/")
 # Of an installed package, its first __init__.py is enough to show that it was replaced.
@@ -116,15 +116,22 @@ def describe(problem: BaseException) -> str:
 
 
 def serve(requests: BinaryIO, answers: BinaryIO) -> None:
-    host = Host(requests, answers)
-    while request := read_request(requests):
+    def ask(fields: list[bytes]) -> dict[str, Any]:
+        answers.writelines(framed(fields))
+        answers.flush()
+        return read_message(requests) or sys.exit()
+
+    request = read_message(requests) or sys.exit()
+    path = os.fsdecode(request["load"].encode(errors="surrogateescape"))
+    watch = FileWatch(path)
+    while True:
         try:
             if "load" in request:
-                watch, host.entry, parts = FileWatch(request["load"]), request["entry"], []
-                host.function = load(request["load"], host.entry, request["arguments"])
+                function = load(path, request["entry"], request["arguments"])
+                host, parts = Host(function, request["entry"], ask), []
             else:
                 parts = list(host.answer(request))
         except BaseException as problem:  # sys.exit too
             parts = text_field("error", describe(problem))
         parts += text_field("files", watch.files())
-        host.send(parts + text_field("other_files", watch.new_other_files()))
+        request = ask(parts + text_field("other_files", watch.new_other_files()))

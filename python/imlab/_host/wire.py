@@ -2,35 +2,80 @@
 
 from __future__ import annotations
 
-import os
 import struct
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Callable
 
 SIZE = struct.Struct("=Q")
 
+# Makes something of a "value" field's number and class.
+Resolve = Callable[[int, str], Any]
 
-def read_value(stream: BinaryIO, kind: str, sizes: list[str]) -> Any:
-    if kind == "text":
-        return os.fsdecode(stream.read(int(sizes[0])))
-    if kind == "flag":
-        return sizes[0] == "1"
-    if kind in ("whole", "number"):
-        return int(sizes[0]) if kind == "whole" else float(sizes[0])
+
+class Record(dict):
+    """A table of imlab's, as record.name or record["name"]."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"there is no field {name!r}; it has {', '.join(map(str, self))}")
+        return self[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *map(str, self)]
+
+
+def read_array(stream: BinaryIO, dtype: Any, sizes: list[str]) -> Any:
     import numpy as np
 
-    values = np.empty([int(size) for size in sizes], complex if kind == "complex" else float)
-    stream.readinto(values.reshape(-1).view(np.uint8))  # type: ignore[attr-defined]
-    return values
+    values = np.empty([int(size) for size in sizes], dtype)
+    room = values.reshape(-1).view(np.uint8)
+    if stream.readinto(room) < room.size:  # type: ignore[attr-defined]
+        raise EOFError
+    return values if sizes else values.item()
 
 
-def read_request(stream: BinaryIO) -> dict[str, Any] | None:
-    if not stream.read(SIZE.size):
+def read_table(stream: BinaryIO, count: int, resolve: Resolve | None) -> Record:
+    items = [(read_field(stream, resolve)[1], read_field(stream, resolve)[1]) for _ in range(count)]
+    return Record(sorted(items, key=lambda item: str(item[0])))
+
+
+def read_field(stream: BinaryIO, resolve: Resolve | None) -> tuple[str, Any]:
+    """Returns its name and its value. The name is empty at the end of a message."""
+    line = stream.readline()
+    if not line.endswith(b"\n"):
+        raise EOFError
+    name, kind, *words = line.decode().split() or ["", "none"]
+    if kind == "text":
+        return name, stream.read(int(words[0])).decode(errors="surrogateescape")
+    if kind == "flag":
+        return name, words[0] == "1"
+    if kind in ("whole", "number"):
+        return name, int(words[0]) if kind == "whole" else float(words[0])
+    if kind in ("real", "complex"):
+        return name, read_array(stream, complex if kind == "complex" else float, words)
+    if kind == "packed":
+        return name, read_array(stream, words[0], words[1:])
+    if kind == "list":
+        return name, [read_field(stream, resolve)[1] for _ in range(int(words[0]))]
+    if kind == "table":
+        return name, read_table(stream, int(words[0]), resolve)
+    return name, resolve(int(words[0]), words[1]) if resolve and kind == "value" else None
+
+
+def read_message(stream: BinaryIO, resolve: Resolve | None = None) -> dict[str, Any] | None:
+    """Returns None once the other side has gone."""
+    message = {}
+    try:
+        stream.read(SIZE.size)
+        while (field := read_field(stream, resolve))[0]:
+            message[field[0]] = field[1]
+    except EOFError:
         return None
-    request = {}
-    while (line := stream.readline().decode()).strip():
-        name, kind, *sizes = line.split()
-        request[name] = read_value(stream, kind, sizes)
-    return request
+    return message
+
+
+def framed(fields: list[bytes]) -> list[bytes]:
+    """The parts of a whole message."""
+    return [SIZE.pack(sum(map(len, fields)) + 1), *fields, b"\n"]
 
 
 def text_field(name: str, text: str) -> list[bytes]:
