@@ -8,9 +8,12 @@
 im.help() lists the topics of the help, and im.help("sweep") explains one.
 """
 
+import builtins as _builtins
+
 from ._api import public_names as _public_names
 
 _names = _public_names()
 globals().update(_names)
-__all__ = sorted(_names)
+# `from imlab import *` must not replace Python's range with one that includes its end.
+__all__ = sorted(set(_names) - set(dir(_builtins)))
 __version__ = _names["version"]

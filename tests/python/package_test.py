@@ -153,7 +153,7 @@ def test_no_arguments_end_imlab():
     frame = LINK.frame(snr=0)
     values = [None, -1, 2, 0.5, float("nan"), 1 << 70, 1j, True, "", "a\0\udcff", b"\xff", [], {}]
     values += [[None], [[1], 2], {0: 1}, {"lut": [[]]}, ring, np.zeros(0), np.eye(2), LINK, frame]
-    functions = [getattr(im, name) for name in im.__all__ if name not in ("help", "detector")]
+    functions = [getattr(im, name) for name in [*im.__all__, "range", "complex"]]
     functions += [getattr(frame, name) for name in ("run", "set", "explain", "plot", "inspect")]
     for function in filter(inspect.isroutine, functions):
         keys = [*inspect.signature(function).parameters, "unknown"]
@@ -214,7 +214,7 @@ def test_batches_are_what_a_file_would_hold():
 
 def test_every_function_and_class_is_there_with_its_help():
     names = lua('return require("imlab.util.check").sorted_keys(im)')
-    assert set(names) <= set(dir(im)) and len(names) > 30
+    assert set(names) <= set(dir(im)) and len(names) > 30 and "range" not in im.__all__
     for path in Path(SOURCE, "lua/imlab").rglob("*.lua"):
         for name in re.findall(r'value\.class\("(\w+)"', path.read_text()):
             assert name == "workspace" or name.capitalize() in dir(im), name
