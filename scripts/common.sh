@@ -18,7 +18,7 @@ packages_for() {
     test)
         echo libcmocka-dev lua5.4 tmux xvfb xauth xdotool x11-apps procps git dpkg-dev \
             python3-scipy python3-hdf5storage python3-openpyxl locales \
-            python3-ipykernel python3-pandas python3-venv python3-setuptools python3-wheel \
+            python3-ipykernel python3-pandas python3-pip python3-setuptools python3-wheel \
             octave texlive-latex-base texlive-pictures poppler-utils ccache sox \
             "$(packages_for mpi)" "$(packages_for mpich)"
         ;;

@@ -9,6 +9,8 @@ t.test("a clone builds a package that names its dependencies", function()
     git -C origin -c user.name=test -c user.email=test@localhost commit -qm test
     git clone -q "file://$PWD/origin" clone
     clone/scripts/package
+    "$IMLAB_PYTHON" -m venv --system-site-packages --without-pip venv
+    venv/bin/python -m pip install -q --no-index --no-build-isolation "git+file://$PWD/origin"
     rm -rf origin clone
     dpkg-deb --extract imlab_*.deb root
     mkdir elsewhere]]):format(t.quote(t.source)))
@@ -29,6 +31,8 @@ t.test("a clone builds a package that names its dependencies", function()
     "imlab/equalizer.h",
     "imlab/estimator.h",
     "imlab/stage.h",
+    "dist-packages/imlab/__init__.pyi",
+    "examples/notebook.ipynb",
     "copyright"
   )
 end)
@@ -41,6 +45,17 @@ t.test("the installed program draws Figure 3 in any directory", function()
     "4x4 IM (4,2) BPSK near-ml gains"
   )
   assert(t.read("elsewhere/fig3.png"):find("^\137PNG"))
+end)
+
+t.test("Python imports it from the .deb, and from pip", function()
+  local script = t.quote([[import imlab as im, os
+print(im.sweep(im.link(), snr=5, frames=30, quiet=True)[0][0].errors, os.listdir(im.__path__[0]))]])
+  local errors = im.sweep { im.link {}, snr = 5, frames = 30 }[1][1].errors .. " ["
+  local packaged = 'PYTHONPATH=root/usr/lib/python3/dist-packages "$IMLAB_PYTHON" -c '
+  t.contains(t.succeeds(packaged .. script), errors)
+  t.contains(t.succeeds("IMLAB=root/usr/bin/imlab venv/bin/python -c " .. script), errors, "py.typed", ".pyi")
+  t.succeeds([[dpkg-deb --control imlab_*.deb control && DPKG_ROOT=$PWD/root control/prerm remove
+    ! find root -name __pycache__ | grep .]])
 end)
 
 t.test("stock Lua loads the module", function()
