@@ -111,6 +111,17 @@ local function plain_write()
   return { 0, 400 * 2 ^ 20 / seconds }
 end
 
+local function python(arguments)
+  local command = ("IMLAB=%s PYTHONPATH=%s python3 -B %s %s"):format(
+    quote(build .. "/imlab"),
+    quote(here .. "/../../python"),
+    quote(here .. "/package.py"),
+    arguments
+  )
+  return function() return numbers_from(command) end
+end
+local MAIN_SNR = 10 * math.log(im.link({ tx = 4, rx = 4, k = 3, mod = "qpsk" }):n0(0) / N0F, 10)
+
 local dataset = outside("dataset", MAIN, 5000)
 
 --- Through a channel that leaves every correction to be made.
@@ -304,6 +315,9 @@ local ROWS = {
   },
   { "imlab's share of the time with the NumPy example, 4x4", outside("numpy", MAIN), most = 0.25 },
   { "the same for 2x2 BPSK (4,2)", outside("numpy", ""), most = 0.25 },
+  { "a sweep's time from Python / from Lua", long, python("sweep " .. MAIN_SNR .. " 100000"), most = 1.05 },
+  { "a small call from Python, ms", python "call", most = 0.5 },
+  { "im.batches from Python / first row", function() return { python("call")()[2] } end, main },
   { "im.dataset / first row", dataset, main },
   { "im.dataset / a plain write of its bytes", dataset, plain_write, field = 2 },
   {
