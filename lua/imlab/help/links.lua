@@ -236,6 +236,8 @@ Python and Octave keep running beside imlab, and start again after an edit. Ther
 parameters, p1, p2, streams and points. It also has patterns[row, n], which is 1 where a row of the
 look-up table is active, and words, laid out as in im.codebook, unless they exceed 2^20 values.
 Only ofdm-im, vblast and alamouti have patterns.
+
+After `import imlab`, a function of that Python program may stand in place of the file.
 >> im.detector("inverse", function(y, h)
   local x = im.solve(h[1], y[1])
   return {x = {{x[1]}, {x[2]}}}
