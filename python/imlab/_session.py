@@ -96,8 +96,10 @@ class Session:
             protocol = None
         if protocol != PROTOCOL:
             self.program.close()
-            what = "is of another release than this package" if protocol else "has not answered"
-            raise Error(f"{self.program.path} {what}; install the two from one clone. {ADVICE}")
+            what = "is of another release than this package, so"
+            if not protocol:  # as under the launcher of another MPI
+                what = "has not answered. Unless it has printed another reason,"
+            raise Error(f"{self.program.path} {what} install the two from one clone. {ADVICE}")
         if shell := _output.shell():
             shell.events.register("pre_run_cell", self.forget_stop)
 
