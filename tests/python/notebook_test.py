@@ -64,7 +64,8 @@ def test_a_sweep_shows_itself_live_and_the_stop_button_keeps_its_points():
     assert "<progress" in bars[0] and "% done" in bars[-2] and bars[-1] == ""
     assert [output["type"] for output in outputs].count("display_data") == 2
     assert "keeps its points so far" in printed(outputs)
-    after = "print(r[0][0].stop, r[0][0].frames > 0, im.sweep(r[0].link, snr=0, frames=2)[0].frames)"
+    after = "again = im.sweep(r[0].link, snr=0, frames=2)\n"
+    after += "print(r[0][0].stop, r[0][0].frames > 0, again[0].frames)"
     assert printed(execute(after)) == "interrupted True [2.]\n"
 
 
